@@ -1,0 +1,65 @@
+/** The facts behind an error: offsets, sizes, paths. */
+export type ErrorDetails = Readonly<Record<string, unknown>>;
+
+/** Every failure that zipfork expects. Match on `code`, which is stable; the message may improve. */
+export class ZipforkError extends Error {
+  override readonly name: string = "ZipforkError";
+  readonly code: string;
+  readonly details: ErrorDetails;
+
+  constructor(code: string, message: string, details: ErrorDetails = {}) {
+    super(message);
+    this.code = code;
+    this.details = details;
+  }
+}
+
+/** The bytes are damaged, or are not what they were taken for. */
+export class FormatError extends ZipforkError {
+  override readonly name: string = "FormatError";
+}
+
+/** The input is sound, but uses something that zipfork does not read or cannot write. */
+export class UnsupportedError extends ZipforkError {
+  override readonly name: string = "UnsupportedError";
+}
+
+/** The input passes one of the `Limits`. `details.limit` says which. */
+export class LimitError extends ZipforkError {
+  override readonly name: string = "LimitError";
+}
+
+/** An entry is encrypted, and the password is missing or wrong. */
+export class PasswordError extends ZipforkError {
+  override readonly name: string = "PasswordError";
+}
+
+/** The operation was refused because content would be lost. Nothing was written. */
+export class ContentLossError extends ZipforkError {
+  override readonly name: string = "ContentLossError";
+}
+
+/** An option has a value that makes no sense. */
+export class UsageError extends ZipforkError {
+  override readonly name: string = "UsageError";
+}
+
+/** A file could not be read or written. */
+export class IoError extends ZipforkError {
+  override readonly name: string = "IoError";
+}
+
+/** Narrows a caught value, and throws anything else onward: our own bugs must not pass for bad input. */
+export function expected(error: unknown): ZipforkError {
+  if (error instanceof ZipforkError) return error;
+  throw error;
+}
+
+/** Returns the result of `parse`, or the typed error that it threw. */
+export function attempt<T>(parse: () => T): T | ZipforkError {
+  try {
+    return parse();
+  } catch (error) {
+    return expected(error);
+  }
+}

@@ -1,0 +1,51 @@
+import { LimitError } from "./errors.js";
+
+/** Bounds on what an input may ask of us. */
+export interface Limits {
+  /** Entries in one archive or folder. */
+  readonly entries: number;
+  /** Bytes in one header, resource fork or other piece of metadata, which is read into memory whole. */
+  readonly headerSize: number;
+  /** Levels of archives inside archives. */
+  readonly depth: number;
+  /** Objects visited in one property list or bookmark. */
+  readonly plistObjects: number;
+  /** Pixels in one decoded picture. */
+  readonly pixels: number;
+  /** Bytes inflated from one input, nested archives included. */
+  readonly totalSize: number;
+  /** ZIP entries that share bytes with another entry. */
+  readonly overlaps: number;
+}
+
+export const DEFAULT_LIMITS: Limits = {
+  entries: 5_000_000,
+  headerSize: 128 * 2 ** 20,
+  depth: 5,
+  plistObjects: 100_000,
+  pixels: 64_000_000,
+  totalSize: 256 * 2 ** 30,
+  overlaps: 0,
+};
+
+/** What each limit counts, and the command-line flag that sets it. */
+export const LIMIT_FLAGS: Readonly<Record<keyof Limits, { readonly flag: string; readonly counts: string }>> = {
+  entries: { flag: "--max-entries", counts: "entries" },
+  headerSize: { flag: "--max-header-size", counts: "bytes in one header" },
+  depth: { flag: "--max-depth", counts: "levels of nested archives" },
+  plistObjects: { flag: "--max-plist-objects", counts: "objects in one property list" },
+  pixels: { flag: "--max-pixels", counts: "pixels in one picture" },
+  totalSize: { flag: "--max-total-size", counts: "inflated bytes" },
+  overlaps: { flag: "--max-overlaps", counts: "overlapping entries" },
+};
+
+export function limitError(limits: Limits, limit: keyof Limits, path?: string): LimitError {
+  const { flag, counts } = LIMIT_FLAGS[limit];
+  const maximum = limits[limit];
+  const message = `${path ?? "it"} is past the limit of ${maximum} ${counts}; ${flag} raises it`;
+  return new LimitError(`limit.${flag.slice("--max-".length)}`, message, { limit, maximum, path: path ?? null });
+}
+
+export function checkLimit(limits: Limits, limit: keyof Limits, actual: number, path?: string): void {
+  if (actual > limits[limit]) throw limitError(limits, limit, path);
+}

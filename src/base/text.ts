@@ -1,0 +1,115 @@
+import { UsageError } from "./errors.js";
+
+/** Turns bytes in some encoding into text. */
+export type Decode = (bytes: Uint8Array) => string;
+
+const lenientUtf8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
+const utf8Encoder = /* @__PURE__ */ new TextEncoder();
+
+const CP437_UPPER_HALF =
+  "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐" +
+  "└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0";
+
+let macRomanDecoder: TextDecoder | undefined;
+let macRomanUpperHalf: string | undefined;
+
+export function decodeUtf8(bytes: Uint8Array): string {
+  return lenientUtf8.decode(bytes);
+}
+
+export function encodeUtf8(text: string): Uint8Array {
+  return utf8Encoder.encode(text);
+}
+
+/** The text, or null if the bytes are not valid UTF-8. */
+export function tryUtf8(bytes: Uint8Array): string | null {
+  const text = lenientUtf8.decode(bytes);
+  if (!text.includes("\ufffd")) return text;
+  const again = encodeUtf8(text);
+  return again.length === bytes.length && again.every((byte, at) => byte === bytes[at]) ? text : null;
+}
+
+/** The text, or null if the bytes are not UTF-8 or hold control characters that no text file has. */
+export function tryReadableText(bytes: Uint8Array): string | null {
+  const text = tryUtf8(bytes);
+  return text === null || /[^\P{Cc}\t\n\r]/u.test(text) ? null : text;
+}
+
+export function decodeMacRoman(bytes: Uint8Array): string {
+  macRomanDecoder ??= new TextDecoder("macintosh");
+  return macRomanDecoder.decode(bytes);
+}
+
+/** The bytes, or null if the text has a character that Mac Roman lacks and there is no `substitute`. */
+export function encodeMacRoman(text: string): Uint8Array | null;
+export function encodeMacRoman(text: string, substitute: string): Uint8Array;
+export function encodeMacRoman(text: string, substitute?: string): Uint8Array | null {
+  macRomanUpperHalf ??= decodeMacRoman(Uint8Array.from({ length: 128 }, (_, index) => 128 + index));
+  const codes: number[] = [];
+  for (const character of text.normalize("NFC")) {
+    const code = character.charCodeAt(0);
+    const upper = code < 128 ? -1 : macRomanUpperHalf.indexOf(character);
+    if (code < 128) codes.push(code);
+    else if (upper >= 0) codes.push(128 + upper);
+    else if (substitute === undefined) return null;
+    else codes.push(substitute.charCodeAt(0));
+  }
+  return Uint8Array.from(codes);
+}
+
+/** For text that declares no encoding: UTF-8 if it is valid, and otherwise what a classic Mac wrote. */
+export function decodeUtf8OrMacRoman(bytes: Uint8Array): string {
+  return tryUtf8(bytes) ?? decodeMacRoman(bytes);
+}
+
+export function decodeUtf16be(bytes: Uint8Array): string {
+  return new TextDecoder("utf-16be", { ignoreBOM: true }).decode(bytes);
+}
+
+export function decodeCp437(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => (byte < 128 ? String.fromCharCode(byte) : CP437_UPPER_HALF[byte - 128])).join("");
+}
+
+/** A character for each byte, with the same number. */
+export function decodeBinary(bytes: Uint8Array): string {
+  let text = "";
+  for (let at = 0; at < bytes.length; at += 8192) text += String.fromCharCode(...bytes.subarray(at, at + 8192));
+  return text;
+}
+
+export function encodeBinary(text: string): Uint8Array {
+  return Uint8Array.from(text, (character) => character.charCodeAt(0));
+}
+
+/** The decoder for `cp437`, `macroman` or any label of the WHATWG Encoding Standard. */
+export function decoderFor(label: string): Decode {
+  const plain = label.toLowerCase().replace(/[^a-z0-9]/g, "");
+  if (plain === "cp437" || plain === "ibm437") return decodeCp437;
+  if (plain === "macroman") return decodeMacRoman;
+  try {
+    const decoder = new TextDecoder(label);
+    return (bytes) => decoder.decode(bytes);
+  } catch {
+    const message = `"${label}" is not a known encoding; try one such as shift_jis, gbk, cp437 or macroman`;
+    throw new UsageError("usage.encoding", message, { label });
+  }
+}
+
+export function toHex(bytes: Uint8Array): string {
+  let text = "";
+  for (const byte of bytes) text += byte.toString(16).padStart(2, "0");
+  return text;
+}
+
+export function toBase64(bytes: Uint8Array): string {
+  return btoa(decodeBinary(bytes));
+}
+
+/** The bytes, or null if the text is not base64. Padding is optional. */
+export function fromBase64(text: string): Uint8Array | null {
+  try {
+    return encodeBinary(atob(text));
+  } catch {
+    return null;
+  }
+}
