@@ -1,0 +1,38 @@
+import { untilNul } from "../../base/bytes.js";
+import { encodeUtf8, toHex, tryUtf8 } from "../../base/text.js";
+import { parseAliasRecord } from "../alias.js";
+import type { Resource } from "../resource-fork.js";
+import type { Context } from "./context.js";
+import { damaged } from "./problems.js";
+import { textFile } from "./text.js";
+import type { Output } from "./types.js";
+
+/** Windows launches whatever a `.url` names, so `file:`, `javascript:` and the like are written as plain text. */
+const HARMLESS_ADDRESS = /^(https?|ftps?|sftp|afp|mailto|news|nntp|gopher|feed|rtsp):/i;
+/** The id of the record in an alias file, as opposed to one that an application keeps for itself. */
+const ALIAS_FILE_ID = 0;
+
+export function readUrl({ data }: Resource, { options }: Context): string {
+  const bytes = untilNul(data);
+  return (tryUtf8(bytes) ?? options.decode(bytes)).trim();
+}
+
+export function convertUrl(resource: Resource, context: Context): Output {
+  const url = readUrl(resource, context);
+  if (url === "") throw damaged("it holds no address");
+  // With only visible ASCII left, the address cannot start a line of its own, such as IconFile=.
+  const escaped = url.replace(/[^!-~]+/g, (run) => toHex(encodeUtf8(run)).toUpperCase().replace(/../g, "%$&"));
+  const stem = context.stemOf(resource);
+  const keepRaw = resource.data.subarray(untilNul(resource.data).length).some(Boolean);
+  if (!HARMLESS_ADDRESS.test(escaped)) return { files: [textFile("link", `${stem}.txt`, `${escaped}\n`)], keepRaw };
+  const shortcut = textFile("link", `${stem}.url`, `[InternetShortcut]\nURL=${escaped}\n`);
+  return { files: [{ ...shortcut, mediaType: "application/x-mswinurl" }], keepRaw };
+}
+
+export function convertAlias(resource: Resource, context: Context): Output {
+  const { path } = parseAliasRecord(resource.data);
+  if (path === null) throw damaged("the alias names no target");
+  const stem = resource.id === ALIAS_FILE_ID ? `${context.options.fileName} target` : context.stemOf(resource);
+  // The record also has the dates and file numbers that find a target which has moved.
+  return { files: [textFile("link", `${stem}.txt`, `${path}\n`)], keepRaw: true };
+}
