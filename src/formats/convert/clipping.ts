@@ -1,7 +1,7 @@
 import type { Resource } from "../resource-fork.js";
 import { CLIPPING_ID, type Context } from "./context.js";
 import { convertUrl, readUrl } from "./link.js";
-import { readText, TEXT_FLAVOURS, textFile } from "./text.js";
+import { fitsInString, readText, TEXT_FLAVOURS, textFile } from "./text.js";
 import type { Output } from "./types.js";
 
 /** Resources that become one file together. */
@@ -17,7 +17,9 @@ export interface Group {
 export function clippingGroups(chosen: ReadonlySet<Resource>, context: Context): Group[] {
   if (!context.isClipping) return [];
   const flavours = (types: readonly string[]): Resource[] =>
-    types.flatMap((type) => context.find(type, CLIPPING_ID) ?? []).filter((resource) => chosen.has(resource));
+    types
+      .flatMap((type) => context.find(type, CLIPPING_ID) ?? [])
+      .filter((resource) => chosen.has(resource) && fitsInString(resource));
   const texts = flavours(TEXT_FLAVOURS);
   const [url] = flavours(["url "]);
 

@@ -42,7 +42,7 @@ export class Context {
     return this.byTypeAndId.get(`${type}${id}`);
   }
 
-  /** Whether Finder made the file from something dragged to it. A bare fork has no type code, but lists its flavours. */
+  /** Whether Finder made the file from something dragged. A bare fork has no type code, but lists its flavours. */
   get isClipping(): boolean {
     return (
       /^(clp[tps]|il[a-z]{2})$/.test(this.options.fileType ?? "") || this.find("drag", FLAVOUR_LIST_ID) !== undefined

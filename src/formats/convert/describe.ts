@@ -97,7 +97,8 @@ function describeIcns({ data }: Resource): string {
 
 function describeSound({ data }: Resource): string {
   const sound = readSound(data);
-  const format = `${Math.round(sound.rate)} Hz, ${["mono", "stereo"][sound.channels - 1] ?? `${sound.channels} channels`}`;
+  const channels = ["mono", "stereo"][sound.channels - 1] ?? `${sound.channels} channels`;
+  const format = `${Math.round(sound.rate)} Hz, ${channels}`;
   // A compressed sound counts packets, whose length depends on the codec.
   if (isCompressed(sound)) return `sound compressed with ${sound.codec}, ${format}`;
   return `sound, ${(sound.frames / sound.rate).toFixed(2)} s, ${format}, ${sound.bits}-bit`;

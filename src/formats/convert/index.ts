@@ -99,7 +99,7 @@ function run(resources: readonly Resource[], sources: readonly Resource[], conve
   const compression = sources.map(compressionOf).find(Boolean);
   if (compression) {
     const { decompressor, size } = compression;
-    const message = `it is compressed with dcmp ${decompressor} (${plural(size, "byte")} in full), which zipfork does not expand`;
+    const message = `it is ${plural(size, "byte")} compressed with dcmp ${decompressor}, which zipfork does not expand`;
     return { resources, files: [], keepRaw: true, problem: { code: "resource.compressed", message } };
   }
   const output = attempt(convert);

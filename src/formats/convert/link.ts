@@ -9,6 +9,7 @@ import type { Output } from "./types.js";
 
 /** Windows launches whatever a `.url` names, so `file:`, `javascript:` and the like are written as plain text. */
 const HARMLESS_ADDRESS = /^(https?|ftps?|sftp|afp|mailto|news|nntp|gopher|feed|rtsp):/i;
+const LONGEST_ADDRESS = 2 ** 20;
 /** The id of the record in an alias file, as opposed to one that an application keeps for itself. */
 const ALIAS_FILE_ID = 0;
 
@@ -18,6 +19,7 @@ export function readUrl({ data }: Resource, { options }: Context): string {
 }
 
 export function convertUrl(resource: Resource, context: Context): Output {
+  if (resource.data.length > LONGEST_ADDRESS) throw damaged("it is far too long for an address");
   const url = readUrl(resource, context);
   if (url === "") throw damaged("it holds no address");
   // With only visible ASCII left, the address cannot start a line of its own, such as IconFile=.

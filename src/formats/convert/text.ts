@@ -3,7 +3,7 @@ import { ByteReader } from "../../base/reader.js";
 import { type Decode, decodeBinary, decodeUtf8, encodeUtf8 } from "../../base/text.js";
 import type { Resource } from "../resource-fork.js";
 import { CLIPPING_ID, type Context } from "./context.js";
-import { damaged } from "./problems.js";
+import { damaged, unsupported } from "./problems.js";
 import type { ConvertedFile, Output, RecoveredKind } from "./types.js";
 
 export interface Reading {
@@ -27,11 +27,23 @@ export const TEXT_FLAVOURS: readonly string[] = ["utf8", "utxt", "TEXT"];
 /** Development, alpha and beta. A release has no letter. */
 const RELEASE_STAGES: Readonly<Record<number, string>> = { 32: "d", 64: "a", 96: "b" };
 
+/** The Resource Manager cannot address a larger fork, and text several times this size would strain a string. */
+const LONGEST_TEXT = 16 * 2 ** 20;
+
+export function fitsInString({ data }: Resource): boolean {
+  return data.length <= LONGEST_TEXT;
+}
+
+function checkTextSize(resource: Resource): void {
+  if (!fitsInString(resource)) throw unsupported("it is over 16 MiB, which is too long to convert as text");
+}
+
 export function textFile(kind: RecoveredKind, name: string, text: string): ConvertedFile {
   return { kind, name, mediaType: "text/plain; charset=utf-8", bytes: encodeUtf8(text), companion: false };
 }
 
 export function convertText(resource: Resource, context: Context): Output {
+  checkTextSize(resource);
   const { text, exact } = readText(resource, context);
   return { files: [textFile("text", `${context.stemOf(resource)}.txt`, text)], keepRaw: !exact };
 }
@@ -99,6 +111,7 @@ export function readVersion(data: Uint8Array, decode: Decode): Version {
 }
 
 export function convertRtf(resource: Resource, context: Context): Output {
+  checkTextSize(resource);
   const { data, id } = resource;
   if (!hasSignature(data, "{\\rtf")) throw damaged("it does not start as rich text does");
   // After \bin come bytes that must not change.

@@ -57,7 +57,7 @@ function writeBdf(strike: Strike, face: Face, decode: Decode): string {
   ].join("\n");
 }
 
-/** The fields of an X logical font description, in its order. FreeType maps characters only if the last two say Unicode. */
+/** The fields of an X logical font description, in order. FreeType needs the last two to map the characters. */
 function logicalNameOf({ glyphs }: Strike, { family, size, style }: Face): Record<string, string | number> {
   const advances = glyphs.map(({ advance }) => advance).filter((advance) => advance > 0);
   const width = style & STYLE.condensed ? "Condensed" : style & STYLE.extended ? "Expanded" : "Normal";

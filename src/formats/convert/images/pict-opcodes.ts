@@ -82,7 +82,7 @@ export function readSized(reader: ByteReader): Uint8Array {
   return reader.bytes(reader.u16() - 2);
 }
 
-/** Whether the opcode draws a line, a shape or text. Erasing does not count: many pictures start by clearing the page. */
+/** Whether the opcode draws a line, a shape or text. Erasing does not count: many pictures first clear the page. */
 export function drawsSomething(opcode: number): boolean {
   if (opcode >= SHAPES.first && opcode <= SHAPES.last) return MARKING_VERBS.includes(opcode & 7);
   return LINES_AND_TEXT.includes(opcode);
