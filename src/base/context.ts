@@ -1,0 +1,76 @@
+import type { Engine, Spool } from "./engine.js";
+import { UsageError } from "./errors.js";
+import { checkLimit, DEFAULT_LIMITS, type Limits } from "./limits.js";
+import type { Chunks } from "./source.js";
+import { type Decode, decoderFor } from "./text.js";
+
+/** How far the current stage has come. The unit varies; only the ratio means something. */
+export interface Progress {
+  readonly stage: "reading" | "working" | "writing";
+  readonly done: number;
+  readonly total: number;
+}
+
+/** How to read an input. These hold for every operation on it. */
+export interface OpenOptions {
+  /** For ZipCrypto and WinZip AES entries. */
+  readonly password?: string;
+  /** For names and Mac text that are not UTF-8: a label such as `shift_jis`, or a decoder. */
+  readonly encoding?: string | Decode;
+  /** Read the complete entries of an archive that is cut short or whose directory is damaged. */
+  readonly salvage?: boolean;
+  /** Open the AppleSingle, MacBinary and BinHex files found inside, as items with metadata. */
+  readonly unwrap?: boolean;
+  readonly limits?: Partial<Limits>;
+  /** Stops any operation on the input, which then rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+/** The settings, running totals and open resources that an input shares with the archives nested in it. */
+export class Context {
+  readonly engine: Engine;
+  readonly options: OpenOptions;
+  readonly limits: Limits;
+  /** Undefined where the user named no encoding and each format's own default applies. */
+  readonly decode: Decode | undefined;
+  private inflated = 0;
+  private readonly spools = new Set<Spool>();
+
+  constructor(engine: Engine, options: OpenOptions) {
+    this.engine = engine;
+    this.options = options;
+    this.decode = typeof options.encoding === "string" ? decoderFor(options.encoding) : options.encoding;
+    const given = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);
+    for (const [name, value] of given) {
+      if (!(name in DEFAULT_LIMITS && value >= 0)) throw new UsageError("usage.limit", `${name}: ${value} is no limit`);
+    }
+    this.limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(given) };
+  }
+
+  checkAborted(): void {
+    this.options.signal?.throwIfAborted();
+  }
+
+  progress(stage: Progress["stage"], done: number, total: number): void {
+    this.checkAborted();
+    this.options.onProgress?.({ stage, done, total });
+  }
+
+  charge(inflatedBytes: number): void {
+    this.inflated += inflatedBytes;
+    checkLimit(this.limits, "totalSize", this.inflated);
+  }
+
+  /** Gives `chunks` random access until the result or this context is closed. */
+  async spool(chunks: Chunks): Promise<Spool> {
+    const spool = await this.engine.spool(chunks);
+    this.spools.add(spool);
+    return { ...spool, close: () => this.spools.delete(spool) && spool.close() };
+  }
+
+  close(): void {
+    for (const spool of this.spools) spool.close();
+    this.spools.clear();
+  }
+}

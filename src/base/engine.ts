@@ -1,0 +1,36 @@
+import { FormatError } from "./errors.js";
+import type { Chunks, Source } from "./source.js";
+
+/** A small raw deflate stream, with what its archive claims about the result. */
+export interface Deflated {
+  readonly bytes: Uint8Array;
+  readonly size: number;
+  readonly crc: number;
+}
+
+/** What differs between Node and a browser: compression, and somewhere to put bytes that need random access. */
+export interface Engine {
+  crc32(bytes: Uint8Array, seed?: number): number;
+  /**
+   * Inflates each stream, giving null for one that does not match its size and CRC. It is done with the input by
+   * the time that it returns its promise.
+   */
+  inflateMany(streams: readonly Deflated[]): Promise<(Uint8Array | null)[]>;
+  /** Whatever the first bytes of a raw stream inflate to, or null if they are damaged. */
+  inflateStart(bytes: Uint8Array): Uint8Array | null;
+  inflate(chunks: Chunks, framing: "raw" | "gzip"): AsyncIterable<Uint8Array>;
+  deflate(chunks: Chunks, framing: "raw" | "gzip"): AsyncIterable<Uint8Array>;
+  deflateBytes(bytes: Uint8Array): Uint8Array;
+  spool(chunks: Chunks): Promise<Spool>;
+}
+
+export interface Spool extends Source {
+  close(): void;
+}
+
+export function inflateError(cause: unknown): FormatError {
+  const reason = cause instanceof Error ? cause.message : String(cause);
+  return /unexpected (end|EOF)/.test(reason)
+    ? new FormatError("input.truncated", "its compressed data is cut short")
+    : new FormatError("entry.damaged", `its compressed data is damaged (${reason})`);
+}

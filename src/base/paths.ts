@@ -1,0 +1,70 @@
+import { encodeUtf8 } from "./text.js";
+import { ByteWriter } from "./writer.js";
+
+/** The path of the top folder itself. */
+export const ROOT = ".";
+
+/** Drops `.` segments and doubled or trailing slashes. A leading slash and `..` stay, so that they can be reported. */
+export function tidyPath(name: string): string {
+  if (!/(^|\/)\.(\/|$)|\/\/|\/$|^$/.test(name)) return name;
+  const segments = name.split("/").filter((segment) => segment !== "" && segment !== ".");
+  if (segments.length === 0) return ROOT;
+  return (name.startsWith("/") ? "/" : "") + segments.join("/");
+}
+
+export function baseName(path: string): string {
+  return path.slice(path.lastIndexOf("/") + 1);
+}
+
+/** Everything before the last segment, with its slash: `a/b/` for `a/b/c`, and nothing for `c`. */
+export function folderOf(path: string): string {
+  return path.slice(0, path.lastIndexOf("/") + 1);
+}
+
+/** `report.pdf` is `report` and `.pdf`. A leading dot starts no extension. */
+export function splitExtension(name: string): [stem: string, extension: string] {
+  const dot = name.lastIndexOf(".");
+  return dot > 0 ? [name.slice(0, dot), name.slice(dot)] : [name, ""];
+}
+
+export function toNfc(path: string): string {
+  return /[^ -~]/.test(path) ? path.normalize("NFC") : path;
+}
+
+/** Whether following the path as it stands could lead outside the folder that it is unpacked in. */
+export function escapesFolder(path: string): boolean {
+  return /^[/\\]|^[a-z]:[/\\]|(^|[/\\])\.\.([/\\]|$)/i.test(path);
+}
+
+/** Whether a symbolic link at `path` points outside the folder that it is unpacked in. */
+export function linkEscapes(path: string, target: string): boolean {
+  let depth = path.split("/").length - 1;
+  for (const segment of target.split("/")) {
+    if (segment === "..") depth--;
+    else if (segment !== "" && segment !== ".") depth++;
+    if (depth < 0) return true;
+  }
+  return target.startsWith("/");
+}
+
+const RAW_BYTE = /[\udc80-\udcff]/u;
+
+/** Stands for one byte of a name that is not UTF-8: a lone surrogate, which no real text has. */
+export function rawByte(byte: number): string {
+  return String.fromCharCode(byte < 0x80 ? byte : 0xdc00 + byte);
+}
+
+export function hasRawBytes(path: string): boolean {
+  return RAW_BYTE.test(path);
+}
+
+/** UTF-8, apart from the bytes that `rawByte` stands for. */
+export function encodePath(path: string): Uint8Array {
+  if (!hasRawBytes(path)) return encodeUtf8(path);
+  const bytes = new ByteWriter();
+  for (const character of path) {
+    if (hasRawBytes(character)) bytes.u8(character.charCodeAt(0));
+    else bytes.bytes(encodeUtf8(character));
+  }
+  return bytes.finish();
+}

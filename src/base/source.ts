@@ -1,0 +1,92 @@
+import { concat, NO_BYTES, plainBytes } from "./bytes.js";
+import { FormatError, IoError } from "./errors.js";
+
+/** Random-access bytes: a file, a `Blob`, an array, a range of any of them. */
+export interface Source {
+  readonly size: number;
+  /**
+   * Returns `length` bytes from `offset`, or fewer only where the source ends. `scratch`, if given, has room for
+   * them and may be used to hold the result.
+   */
+  read(offset: number, length: number, scratch?: Uint8Array): Promise<Uint8Array>;
+}
+
+/** Bytes in order. Each chunk belongs to whoever receives it. */
+export type Chunks = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
+
+/** How much is read or written at once. */
+export const BLOCK_SIZE = 2 ** 20;
+
+export function bytesSource(input: Uint8Array): Source {
+  const bytes = plainBytes(input);
+  return { size: bytes.length, read: async (offset, length) => bytes.subarray(offset, offset + length) };
+}
+
+export function blobSource(blob: Blob): Source {
+  return {
+    size: blob.size,
+    async read(offset, length) {
+      try {
+        return new Uint8Array(await blob.slice(offset, offset + length).arrayBuffer());
+      } catch {
+        throw new IoError("io.unreadable", "it could not be read: it is a folder, or it changed after it was chosen");
+      }
+    },
+  };
+}
+
+export function sliceSource(source: Source, start: number, size: number): Source {
+  return {
+    size,
+    read: async (offset, length, scratch) =>
+      offset >= size ? NO_BYTES : source.read(start + offset, Math.min(length, size - offset), scratch),
+  };
+}
+
+export async function readExactly(
+  source: Source,
+  offset: number,
+  length: number,
+  scratch?: Uint8Array,
+): Promise<Uint8Array> {
+  const bytes = offset + length > source.size ? NO_BYTES : await source.read(offset, length, scratch);
+  if (bytes.length === length) return bytes;
+  const message = `it is cut short: ${length} bytes are expected at offset ${offset}`;
+  throw new FormatError("input.truncated", message, { offset, length });
+}
+
+export async function* readRange(source: Source, start: number, end: number): AsyncGenerator<Uint8Array> {
+  for (let at = start; at < end; at += BLOCK_SIZE) yield await readExactly(source, at, Math.min(BLOCK_SIZE, end - at));
+}
+
+export async function collect(chunks: Chunks): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  for await (const chunk of chunks) parts.push(chunk);
+  return parts.length === 1 && parts[0] ? parts[0] : concat(parts);
+}
+
+/** The first `length` bytes, reading no further than it must. */
+export async function firstBytes(chunks: Chunks, length: number): Promise<Uint8Array> {
+  let head = NO_BYTES;
+  for await (const chunk of chunks) {
+    head = concat([head, chunk.subarray(0, length - head.length)]);
+    if (head.length === length) break;
+  }
+  return head;
+}
+
+/** Serves small forward reads from a larger block, for formats that must be walked record by record. */
+export function readAhead(source: Source, blockSize = 2 ** 16): Source {
+  let block = NO_BYTES;
+  let start = 0;
+  return {
+    size: source.size,
+    async read(offset, length) {
+      if (offset < start || offset + length > start + block.length) {
+        block = await source.read(offset, Math.max(length, blockSize));
+        start = offset;
+      }
+      return block.subarray(offset - start, offset - start + length);
+    },
+  };
+}
