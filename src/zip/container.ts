@@ -1,0 +1,219 @@
+import { NO_BYTES } from "../base/bytes.js";
+import {
+  type Container,
+  type EntryKind,
+  type EntryStat,
+  HEAD_SIZE,
+  type Loaded,
+  SMALL_ENTRY,
+  settle,
+  type Xattr,
+} from "../base/container.js";
+import type { Context } from "../base/context.js";
+import type { Diagnostic } from "../base/diagnostics.js";
+import type { Deflated } from "../base/engine.js";
+import type { ZipforkError } from "../base/errors.js";
+import { collect, firstBytes, type Source, sliceSource } from "../base/source.js";
+import { fromDosTime } from "../base/time.js";
+import type { ZipDirectory } from "./directory.js";
+import type { ZipEnd } from "./end.js";
+import { entryData, obstacleTo } from "./entry-data.js";
+import { ZipLayout } from "./layout.js";
+import { CENTRAL, FLAG, METHOD } from "./records.js";
+import { mayHaveWrappedSize } from "./wrapped.js";
+
+/** Enough packed bytes for a Huffman table and `HEAD_SIZE` literals of the greatest length. */
+const PACKED_HEAD = 2 * HEAD_SIZE + 512;
+/** Up to this size, inflating all of an entry in a batch is quicker than a call of its own for just the start. */
+const WHOLE_HEAD = 8 * 1024;
+
+const NO_XATTRS: readonly Xattr[] = [];
+
+export class ZipContainer implements Container {
+  readonly format = "zip";
+  readonly count: number;
+  readonly diagnostics: Diagnostic[] = [];
+  readonly source: Source;
+  readonly directory: ZipDirectory;
+  readonly layout: ZipLayout;
+  readonly end: ZipEnd;
+  readonly context: Context;
+  /** The directory was made from local headers. */
+  salvaged = false;
+  /** How much of each entry has counted toward the limit already, since some are read twice. */
+  private readonly charged: Float64Array;
+
+  constructor(source: Source, directory: ZipDirectory, end: ZipEnd, context: Context) {
+    this.source = source;
+    this.directory = directory;
+    this.end = end;
+    this.context = context;
+    this.count = directory.count;
+    this.layout = new ZipLayout(source, directory, end.directoryStart, context.limits);
+    this.charged = new Float64Array(this.count);
+  }
+
+  /** Where the first entry starts. Before it is a prefix, such as a self-extractor. */
+  get prefixLength(): number {
+    const [first] = this.layout.fileOrder;
+    return first === undefined ? this.end.directoryStart : this.directory.offset(first);
+  }
+
+  name(index: number): string {
+    return this.directory.name(index);
+  }
+
+  kind(index: number): EntryKind {
+    return this.directory.kind(index);
+  }
+
+  size(index: number): number {
+    return this.directory.size(index);
+  }
+
+  stat(index: number): EntryStat {
+    const times = this.directory.utcTimes(index);
+    return {
+      mode: this.directory.mode(index) & 0o7777 || null,
+      modified: times?.modified ?? this.localTime(index),
+      accessed: times?.accessed ?? null,
+    };
+  }
+
+  /** The MS-DOS stamp, which is the wall clock of whoever made the archive. */
+  localTime(index: number): number | null {
+    return fromDosTime(this.directory.field(index, CENTRAL.date), this.directory.field(index, CENTRAL.time));
+  }
+
+  xattrs(): readonly Xattr[] {
+    return NO_XATTRS;
+  }
+
+  isEncrypted(index: number): boolean {
+    return (this.directory.field(index, CENTRAL.flags) & FLAG.encrypted) !== 0;
+  }
+
+  private isStored(index: number): boolean {
+    return this.directory.field(index, CENTRAL.method) === METHOD.stored;
+  }
+
+  private isOrdinary(index: number): boolean {
+    return (
+      !this.isEncrypted(index) &&
+      (this.directory.field(index, CENTRAL.method) === METHOD.deflate || this.isStored(index))
+    );
+  }
+
+  obstacle(index: number): ZipforkError | null {
+    return this.isOrdinary(index) ? null : obstacleTo(this.directory.record(index), this.context.options.password);
+  }
+
+  load(indices: readonly number[]): Promise<Loaded[]> {
+    const wanted = indices.filter((index) => this.isBatchable(index, SMALL_ENTRY));
+    return this.withFallback(indices, this.loadSmall(wanted), (index) => collect(this.stream(index)));
+  }
+
+  heads(indices: readonly number[]): Promise<Loaded[]> {
+    const small = indices.filter((index) => this.isBatchable(index, WHOLE_HEAD));
+    const large = indices.filter((index) => this.isOrdinary(index) && this.size(index) > WHOLE_HEAD);
+    const batched = this.loadSmall(small).then((found) => this.addStarts(large, found));
+    return this.withFallback(indices, batched, (index) => firstBytes(this.stream(index), HEAD_SIZE));
+  }
+
+  private isBatchable(index: number, largest: number): boolean {
+    const size = this.size(index);
+    // No honest entry packs to far more than its size, and a liar must meet the streaming reader's early stop.
+    return size <= largest && this.directory.packedSize(index) <= size + size / 4 + 64 && this.isOrdinary(index);
+  }
+
+  /** What a batch did not deliver is streamed, which either works or says exactly what is wrong. */
+  private async withFallback(
+    indices: readonly number[],
+    batched: Promise<Map<number, Uint8Array>>,
+    readOne: (index: number) => Promise<Uint8Array>,
+  ): Promise<Loaded[]> {
+    const found = await batched;
+    const results: Loaded[] = [];
+    for (const index of indices)
+      results.push(found.get(index) ?? this.obstacle(index) ?? (await settle(readOne(index))));
+    return results;
+  }
+
+  private async loadSmall(indices: readonly number[]): Promise<Map<number, Uint8Array>> {
+    const { directory, layout } = this;
+    const { engine } = this.context;
+    const found = new Map<number, Uint8Array>();
+    const inflating: Promise<void>[] = [];
+    for await (const block of layout.blocks(indices, SMALL_ENTRY * 2)) {
+      const streams: (Deflated & { index: number })[] = [];
+      for (const index of block.indices) {
+        const at = layout.dataPosition(index, block);
+        if (at < 0) continue;
+        const [size, crc] = [directory.size(index), directory.crc(index)];
+        const bytes = block.bytes.subarray(at, at + directory.packedSize(index));
+        this.charge(index, size);
+        if (!this.isStored(index)) streams.push({ index, bytes, size, crc });
+        else if (bytes.length === size && engine.crc32(bytes) === crc)
+          found.set(index, size ? bytes.slice() : NO_BYTES);
+      }
+      const keep = (results: (Uint8Array | null)[]): void => {
+        streams.forEach(({ index }, at) => {
+          if (results[at]) found.set(index, results[at]);
+        });
+      };
+      if (streams.length > 0) inflating.push(engine.inflateMany(streams).then(keep));
+    }
+    await Promise.all(inflating);
+    return found;
+  }
+
+  private async addStarts(
+    indices: readonly number[],
+    found: Map<number, Uint8Array>,
+  ): Promise<Map<number, Uint8Array>> {
+    for await (const block of this.layout.blocks(indices, PACKED_HEAD)) {
+      for (const index of block.indices) {
+        const at = this.layout.dataPosition(index, block);
+        if (at < 0) continue;
+        const packed = block.bytes.subarray(at, at + Math.min(PACKED_HEAD, this.directory.packedSize(index)));
+        const start = this.isStored(index) ? packed : this.context.engine.inflateStart(packed);
+        if (start && start.length >= HEAD_SIZE) found.set(index, start.slice(0, HEAD_SIZE));
+      }
+    }
+    return found;
+  }
+
+  private charge(index: number, inflatedSoFar: number): void {
+    const more = inflatedSoFar - (this.charged[index] as number);
+    if (more <= 0) return;
+    this.charged[index] = inflatedSoFar;
+    this.context.charge(more);
+  }
+
+  private async stored(index: number): Promise<Source> {
+    const { dataStart, dataEnd } = await this.layout.locate(index);
+    return sliceSource(this.source, dataStart, dataEnd - dataStart);
+  }
+
+  async *stream(index: number): AsyncGenerator<Uint8Array> {
+    const obstacle = this.obstacle(index);
+    if (obstacle) throw obstacle;
+    const mayWrap = mayHaveWrappedSize(this.directory, index);
+    let size = 0;
+    for await (const chunk of entryData(
+      await this.stored(index),
+      this.directory.record(index),
+      this.context,
+      mayWrap,
+    )) {
+      size += chunk.length;
+      this.charge(index, size);
+      yield chunk;
+    }
+  }
+
+  /** Never: random access would pass by the CRC. */
+  async slice(): Promise<null> {
+    return null;
+  }
+}
