@@ -122,3 +122,14 @@ export function compressionOf({ attributes, data }: Resource): { decompressor: n
   if (!(attributes & COMPRESSED) || data.length < 18 || !hasSignature(data, "\xa8\x9fer")) return null;
   return { decompressor: i16be(data, u16be(data, 6) === 0x0801 ? 14 : 12), size: u32be(data, 8) };
 }
+
+/** Whether a fork holds nothing: no bytes, or a sound map with no types and no data, like macOS's placeholder. */
+export function isEmptyFork(fork: Uint8Array): boolean {
+  if (fork.length === 0) return true;
+  const mapAt = u32be(fork, 4);
+  return (
+    looksLikeResourceFork(fork, fork.length) &&
+    u32be(fork, 8) === 0 &&
+    u16be(fork, mapAt + u16be(fork, mapAt + 24)) === 0xffff
+  );
+}

@@ -1,0 +1,45 @@
+import { isZero } from "../base/bytes.js";
+import { formatSize } from "../base/words.js";
+import { entryLabel } from "./apple-entries.js";
+import { ENTRY } from "./apple-file.js";
+import type { Dates } from "./dates.js";
+import type { MacMetadata } from "./metadata.js";
+import { isEmptyFork } from "./resource-fork.js";
+
+/** What a format holds of one file's metadata. Whatever is left out, it does not hold. */
+export interface Capacity {
+  readonly fork?: boolean;
+  /** The ranges of the Finder Info's 32 bytes. */
+  readonly finderInfo?: readonly (readonly [start: number, end: number])[];
+  readonly xattrs?: boolean;
+  readonly comment?: boolean;
+  /** The dates as they would be read back. */
+  readonly dates?: Partial<Dates>;
+  readonly otherEntries?: boolean;
+}
+
+export const ALL_FINDER_INFO: Capacity["finderInfo"] = [[0, 32]];
+
+const DATE_WORDS = { created: "creation", backedUp: "backup" };
+
+/** Names each part of `metadata` that a format of this capacity would lose. */
+export function unheldParts(metadata: MacMetadata, capacity: Capacity): string[] {
+  const { finderInfo, resourceFork, xattrs, comment, dates, otherEntries } = metadata;
+  const parts: string[] = [];
+  if (!capacity.fork && !isEmptyFork(resourceFork))
+    parts.push(`the resource fork (${formatSize(resourceFork.length)})`);
+  if (finderInfo?.some((byte, at) => byte && !capacity.finderInfo?.some(([start, end]) => at >= start && at < end))) {
+    parts.push(capacity.finderInfo ? "the icon position or other minor Finder Info" : "the Finder Info");
+  }
+  if (!capacity.xattrs) for (const { name } of xattrs) parts.push(`the attribute ${name}`);
+  if (!capacity.comment && comment) parts.push("the comment");
+  // The modification date also goes on the written file itself, and an access date lasts only until a file is read.
+  for (const name of ["created", "backedUp"] as const) {
+    if (dates[name] !== null && (capacity.dates?.[name] ?? null) === null) parts.push(`the ${DATE_WORDS[name]} date`);
+  }
+  for (const { id, bytes } of capacity.otherEntries ? [] : otherEntries) {
+    const saysNothing = id <= ENTRY.directoryId && isZero(bytes);
+    if (!saysNothing) parts.push(entryLabel(id));
+  }
+  return parts;
+}

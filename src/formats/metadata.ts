@@ -1,0 +1,102 @@
+import { equalBytes, isZero, NO_BYTES } from "../base/bytes.js";
+import type { Xattr } from "../base/container.js";
+import { type AppleEntry, ENTRY } from "./apple-file.js";
+import { FINDER_INFO_SIZE } from "./attribute-block.js";
+import { type Dates, hasDates, mapDates, NO_DATES } from "./dates.js";
+import { parseProdosInfo, prodosToMac } from "./prodos.js";
+import { isEmptyFork } from "./resource-fork.js";
+
+/** Everything about a Mac file but its data fork, whatever it was stored in. */
+export interface MacMetadata {
+  /** 32 bytes, or null where they would all be zero. */
+  readonly finderInfo: Uint8Array | null;
+  readonly resourceFork: Uint8Array;
+  readonly xattrs: readonly Xattr[];
+  /** The name on the file's home system. It is untrusted, and may hold slashes. */
+  readonly realName: string | null;
+  /** The classic Finder comment, usually Mac Roman. */
+  readonly comment: Uint8Array | null;
+  readonly dates: Dates;
+  /** The home file system that a version 1 file named. */
+  readonly home: string | null;
+  /** The remaining AppleSingle entries, known or not, as version 2 has them. */
+  readonly otherEntries: readonly AppleEntry[];
+}
+
+export const NO_METADATA: MacMetadata = {
+  finderInfo: null,
+  resourceFork: NO_BYTES,
+  xattrs: [],
+  realName: null,
+  comment: null,
+  dates: NO_DATES,
+  home: null,
+  otherEntries: [],
+};
+
+export const FINDER_INFO_XATTR = "com.apple.FinderInfo";
+export const RESOURCE_FORK_XATTR = "com.apple.ResourceFork";
+
+/** Finder Info of the full length from bytes that may be fewer or more, or null if they are all zero. */
+export function toFinderInfo(bytes: Uint8Array): Uint8Array | null {
+  if (isZero(bytes, 0, Math.min(bytes.length, FINDER_INFO_SIZE))) return null;
+  const finderInfo = new Uint8Array(FINDER_INFO_SIZE);
+  finderInfo.set(bytes.subarray(0, FINDER_INFO_SIZE));
+  return finderInfo;
+}
+
+/** Adds attributes, of which two are really the fork and the Finder Info. One that would displace a fork stays as it is. */
+export function withXattrs(metadata: MacMetadata, all: readonly Xattr[]): MacMetadata {
+  let { finderInfo, resourceFork } = metadata;
+  const xattrs = [...metadata.xattrs];
+  for (const xattr of all) {
+    const { name, bytes } = xattr;
+    if (name === FINDER_INFO_XATTR) finderInfo = toFinderInfo(bytes) ?? finderInfo;
+    else if (name === RESOURCE_FORK_XATTR && (isEmptyFork(resourceFork) || equalBytes(bytes, resourceFork)))
+      resourceFork = bytes;
+    else xattrs.push(xattr);
+  }
+  return { ...metadata, finderInfo, resourceFork, xattrs };
+}
+
+export function findEntry(metadata: MacMetadata, id: number): Uint8Array | undefined {
+  return metadata.otherEntries.find((entry) => entry.id === id)?.bytes;
+}
+
+export function isBlank(metadata: MacMetadata): boolean {
+  const { finderInfo, resourceFork, xattrs, realName, comment, dates, otherEntries } = metadata;
+  const hasLists = xattrs.length > 0 || otherEntries.length > 0;
+  return !finderInfo && !comment && realName === null && !hasLists && !hasDates(dates) && isEmptyFork(resourceFork);
+}
+
+/** The Finder Info for a format that knows nothing of ProDOS: a ProDOS type stands in for a missing Mac type. */
+export function finderInfoForMac(metadata: MacMetadata): Uint8Array {
+  const finderInfo = new Uint8Array(FINDER_INFO_SIZE);
+  finderInfo.set(metadata.finderInfo ?? NO_BYTES);
+  const prodos = findEntry(metadata, ENTRY.prodosInfo);
+  if (prodos && !isZero(prodos, 2) && isZero(finderInfo, 0, 8)) finderInfo.set(prodosToMac(parseProdosInfo(prodos)));
+  return finderInfo;
+}
+
+/** Joins two accounts of one file, or returns null if they disagree, when joining would lose something. */
+export function combineMetadata(first: MacMetadata, second: MacMetadata): MacMetadata | null {
+  const differ = (a: Uint8Array | null | undefined, b: Uint8Array | null): boolean => !!a && !!b && !equalBytes(a, b);
+  const forkOf = ({ resourceFork }: MacMetadata): Uint8Array | null =>
+    isEmptyFork(resourceFork) ? null : resourceFork;
+  const known = new Map(first.xattrs.map(({ name, bytes }) => [name, bytes]));
+  // A header spells the quarantine value a little differently from a live attribute.
+  const clashes = ({ name, bytes }: Xattr): boolean =>
+    name !== "com.apple.quarantine" && differ(known.get(name), bytes);
+  if (differ(forkOf(first), forkOf(second)) || differ(first.finderInfo, second.finderInfo)) return null;
+  if (differ(first.comment, second.comment) || second.xattrs.some(clashes)) return null;
+  return {
+    finderInfo: first.finderInfo ?? second.finderInfo,
+    resourceFork: forkOf(first) ?? (second.resourceFork.length > 0 ? second : first).resourceFork,
+    xattrs: [...first.xattrs, ...second.xattrs.filter(({ name }) => !known.has(name))],
+    realName: first.realName ?? second.realName,
+    comment: first.comment ?? second.comment,
+    dates: mapDates(first.dates, (date, name) => date ?? second.dates[name]),
+    home: first.home ?? second.home,
+    otherEntries: [...first.otherEntries, ...second.otherEntries],
+  };
+}

@@ -1,0 +1,55 @@
+/** What an attribute is about. `audit` names its findings after these. */
+export type XattrTopic =
+  | "download-url"
+  | "quarantine"
+  | "download-date"
+  | "last-used"
+  | "finder-comment"
+  | "finder-tags"
+  | "screenshot"
+  | "acl"
+  | "application-id"
+  | "spotlight"
+  | "sync-id"
+  | "private-attribute"
+  | "code-signature"
+  | "compressed-data"
+  | "harmless"
+  | "unknown-attribute";
+
+/** The first row that matches wins. A name may end in `#` and flag letters, which are ignored here. */
+const TOPICS: readonly (readonly [RegExp, XattrTopic])[] = [
+  [/^com\.apple\.quarantine(#|$)/, "quarantine"],
+  [/^com\.apple\.metadata:kMDItemWhereFroms(#|$)/, "download-url"],
+  [/^com\.apple\.metadata:kMDItemDownloadedDate(#|$)/, "download-date"],
+  [/^com\.apple\.lastuseddate(#|$)/, "last-used"],
+  [/^com\.apple\.metadata:kMDItemFinderComment(#|$)/, "finder-comment"],
+  [/^com\.apple\.metadata:(_kMDItemUserTags|kMDItemOMUserTags)(#|$)/, "finder-tags"],
+  [/^com\.apple\.metadata:kMDItem(Is)?ScreenCapture/, "screenshot"],
+  [/^com\.apple\.metadata:/, "spotlight"],
+  [/^com\.apple\.acl\.text$/, "acl"],
+  [/^com\.apple\.(macl|provenance)(#|$)/, "application-id"],
+  [/^com\.apple\.cs\./, "code-signature"],
+  [/^com\.apple\.decmpfs$/, "compressed-data"],
+  [/^com\.(dropbox|google\.drivefs|microsoft\.OneDrive|box|apple\.fileprovider|apple\.icloud)\./, "sync-id"],
+  // The first holds the path of an application, which may be in a home folder. The flag P means "not for export".
+  [/^com\.apple\.LaunchServices\.OpenWith$|#[A-Za-z]*P[A-Za-z]*$/, "private-attribute"],
+  [/^com\.apple\.(TextEncoding|xcode\.PlistType|diskimages\.(fsck|recentcksum)|Preview\.UIstate\.v1)$/, "harmless"],
+];
+
+const NOT_PRIVATE: readonly XattrTopic[] = ["code-signature", "compressed-data", "harmless", "unknown-attribute"];
+
+export function xattrTopic(name: string): XattrTopic {
+  for (const [pattern, topic] of TOPICS) if (pattern.test(name)) return topic;
+  return "unknown-attribute";
+}
+
+/** Whether the attribute says something about a person or a machine. */
+export function isPrivateXattr(name: string): boolean {
+  return !NOT_PRIVATE.includes(xattrTopic(name));
+}
+
+/** Linux's own attributes, such as capabilities and SELinux labels, are not Mac metadata. */
+export function isLinuxXattr(name: string): boolean {
+  return /^(security|system|trusted|user)\./.test(name);
+}
