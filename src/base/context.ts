@@ -65,12 +65,13 @@ export class Context {
   /** Gives `chunks` random access until the result or this context is closed. */
   async spool(chunks: Chunks): Promise<Spool> {
     const spool = await this.engine.spool(chunks);
+    if (!spool.close) return spool;
     this.spools.add(spool);
-    return { ...spool, close: () => this.spools.delete(spool) && spool.close() };
+    return { ...spool, close: () => this.spools.delete(spool) && spool.close?.() };
   }
 
   close(): void {
-    for (const spool of this.spools) spool.close();
+    for (const spool of this.spools) spool.close?.();
     this.spools.clear();
   }
 }

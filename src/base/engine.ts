@@ -25,7 +25,8 @@ export interface Engine {
 }
 
 export interface Spool extends Source {
-  close(): void;
+  /** Absent where the garbage collector is enough. */
+  close?(): void;
 }
 
 export function inflateError(cause: unknown): FormatError {

@@ -106,7 +106,7 @@ async function spool(chunks: Chunks): Promise<Spool> {
   // A browser may keep a Blob on disk, which it never does for an array.
   const parts: Blob[] = [];
   for await (const chunk of chunks) parts.push(new Blob([chunk as BlobPart]));
-  return { ...blobSource(new Blob(parts)), close: () => {} };
+  return blobSource(new Blob(parts));
 }
 
 /** Runs anywhere. `zipfork/node` brings a faster one. */

@@ -49,7 +49,7 @@ async function* unpack(stored: Source, record: ZipRecord, context: Context): Asy
   try {
     yield* inflate64(decrypted ?? stored, record);
   } finally {
-    decrypted?.close();
+    decrypted?.close?.();
   }
 }
 

@@ -1,0 +1,75 @@
+import type { Container } from "../base/container.js";
+import type { Context } from "../base/context.js";
+import type { Diagnostic } from "../base/diagnostics.js";
+import { ZipContainer } from "../zip/container.js";
+import type { Item, LoadedItem } from "./item.js";
+import { ItemLoader, type LoadOptions } from "./load-items.js";
+import { type Pairing, pair } from "./pairing.js";
+
+/** An opened input: a ZIP, a tar, a folder or a loose file. `open` makes one, and every operation takes one. */
+export class Archive {
+  /** What it is called in records and findings. */
+  readonly name: string;
+  /** @internal */
+  readonly container: Container;
+  /** @internal */
+  readonly context: Context;
+  private paired: Promise<Pairing> | undefined;
+  private readonly release: () => void;
+
+  /** @internal */
+  constructor(name: string, container: Container, context: Context, release = (): void => context.close()) {
+    this.name = name;
+    this.container = container;
+    this.context = context;
+    this.release = release;
+  }
+
+  get format(): "zip" | "tar" | "tar.gz" | "folder" | "file" {
+    return this.container.format;
+  }
+
+  /** Problems with the input as a whole. Those of one item are on the item. */
+  get diagnostics(): readonly Diagnostic[] {
+    return this.container.diagnostics;
+  }
+
+  /** Whether any entry is encrypted. */
+  get encrypted(): boolean {
+    const { container } = this;
+    if (!(container instanceof ZipContainer)) return false;
+    for (let index = 0; index < container.count; index++) if (container.isEncrypted(index)) return true;
+    return false;
+  }
+
+  /** Every item, in the order of the input. */
+  async *items(): AsyncGenerator<Item> {
+    for await (const batch of this.batches({ data: "heads" })) yield* batch;
+  }
+
+  /** Releases files and temporary copies. */
+  close(): void {
+    this.release();
+  }
+
+  /** @internal */
+  pairing(): Promise<Pairing> {
+    this.paired ??= pair(this.container, this.context);
+    return this.paired;
+  }
+
+  /** @internal */
+  async *batches(options: Partial<LoadOptions> & Pick<LoadOptions, "data">): AsyncGenerator<LoadedItem[]> {
+    const { container, context } = this;
+    const unwrap = options.unwrap ?? context.options.unwrap ?? false;
+    for await (const batch of new ItemLoader(container, await this.pairing(), context, {
+      ...options,
+      unwrap,
+    }).batches()) {
+      const entry = batch.at(-1)?.entry ?? -1;
+      // Where data is wanted it is being written, and the writer reports its bytes.
+      if (options.data === "heads" && entry >= 0) context.progress("working", entry, container.count);
+      yield batch;
+    }
+  }
+}

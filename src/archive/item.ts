@@ -1,0 +1,64 @@
+import type { Loaded } from "../base/container.js";
+import type { Diagnostic } from "../base/diagnostics.js";
+import type { ZipforkError } from "../base/errors.js";
+import type { AppleFile } from "../formats/apple-file.js";
+import type { WrapperKind } from "../formats/file-kinds.js";
+import type { MacMetadata } from "../formats/metadata.js";
+
+/** A path, its data if any, and its Mac metadata if any. Every input becomes a sequence of these. */
+export interface Item {
+  /** With `/` between folders, in NFC, and with no trailing slash. It is untrusted: it may hold `..`. */
+  readonly path: string;
+  /** The same in the Unicode form in which it was stored. */
+  readonly storedPath: string;
+  readonly kind: "file" | "directory" | "symlink";
+  /** An orphan is metadata with nothing to describe. */
+  readonly status: "paired" | "orphan" | "plain";
+  /** Of the data fork. Null where the input has no entry for the data. */
+  readonly size: number | null;
+  /** The path of the header or wrapper that the metadata came from. */
+  readonly header: string | null;
+  /** Null for a plain item. */
+  readonly metadata: MacMetadata | null;
+  /** Permission bits. */
+  readonly mode: number | null;
+  /** Milliseconds since 1970. */
+  readonly modified: number | null;
+  readonly diagnostics: readonly Diagnostic[];
+  /** Streams the data fork, or a link's target, and checks it against its checksum. */
+  data(): AsyncIterable<Uint8Array>;
+}
+
+/** One place that an item's metadata came from. */
+export interface Origin {
+  /** Such as `AppleDouble 2`. */
+  readonly format: string;
+  readonly path: string | null;
+  readonly metadata: MacMetadata;
+  /** Whether `strip` reaches it. */
+  readonly strippable: boolean;
+  readonly appleFile?: AppleFile;
+  /** The stored bytes of a sidecar. */
+  readonly bytes?: Uint8Array;
+  /** `metadata` is not all that `bytes` holds. */
+  readonly damaged?: boolean;
+  /** Why nothing of it could be read. */
+  readonly failure?: ZipforkError;
+}
+
+/** An item with what the operations need to know besides. */
+export interface LoadedItem extends Item {
+  readonly accessed: number | null;
+  readonly origins: readonly Origin[];
+  /** The entry that has the data as it stands, or -1. */
+  readonly entry: number;
+  /** The start of the data, or all of it if that is `size` long. Undefined where there is none or it was not asked for. */
+  readonly start: Loaded | undefined;
+  /** The kind of wrapper that the data is, where it has not been opened. */
+  readonly wrapper: WrapperKind | null;
+}
+
+/** The whole data fork, where it has been loaded already. */
+export function loadedData({ start, size }: LoadedItem): Uint8Array | null {
+  return start instanceof Uint8Array && start.length === size ? start : null;
+}

@@ -1,0 +1,124 @@
+// Turns each place that metadata is kept into an `Origin`, and joins the origins of one file.
+import type { Loaded, Xattr } from "../base/container.js";
+import type { Context } from "../base/context.js";
+import { type Diagnostic, diagnose, type Problem } from "../base/diagnostics.js";
+import { attempt, IoError, PasswordError, UnsupportedError, ZipforkError } from "../base/errors.js";
+import { baseName } from "../base/paths.js";
+import { parseAppleFile } from "../formats/apple-file.js";
+import { damaged, HEADER_DAMAGED, readMetadata } from "../formats/apple-read.js";
+import { unescapeUnixName } from "../formats/foreign-names.js";
+import { parseMetaJson } from "../formats/meta-json.js";
+import { combineMetadata, type MacMetadata, NO_METADATA, toFinderInfo, withXattrs } from "../formats/metadata.js";
+import { isLinuxXattr } from "../formats/xattr-topics.js";
+import type { Claim } from "./conventions.js";
+import type { Origin } from "./item.js";
+
+export const HEADER_UNREADABLE = "header.unreadable";
+
+export type Complain = (severity: Diagnostic["severity"], problem: Problem) => void;
+
+export function complainTo(diagnostics: Diagnostic[], path: string): Complain {
+  return (severity, problem) => diagnostics.push(diagnose(severity, path, problem));
+}
+
+/** Decodes an AppleDouble header as far as its damage allows. */
+export function headerOrigin(
+  bytes: Uint8Array,
+  path: string,
+  strippable: boolean,
+  context: Context,
+  complain: Complain,
+): Origin {
+  const appleFile = attempt(() => parseAppleFile(bytes, { lenient: true }));
+  if (appleFile instanceof ZipforkError) {
+    complain("warning", damaged(bytes.length === 0 ? "it is empty" : appleFile.message));
+    return { format: "AppleDouble", path, metadata: NO_METADATA, strippable, bytes, damaged: true };
+  }
+  const { metadata, problems } = readMetadata(appleFile, context.decode);
+  for (const problem of problems) complain("warning", problem);
+  const format = appleFile.version === 1 ? "AppleDouble 1" : "AppleDouble 2";
+  return {
+    format,
+    path,
+    metadata,
+    strippable,
+    appleFile,
+    bytes,
+    damaged: problems.some(({ code }) => code === HEADER_DAMAGED),
+  };
+}
+
+export function sidecarOrigin(
+  claim: Claim,
+  path: string,
+  loaded: Loaded,
+  context: Context,
+  complain: Complain,
+): Origin {
+  const strippable = claim.convention === "macos";
+  if (loaded instanceof ZipforkError) {
+    const couldBeSound =
+      loaded instanceof UnsupportedError || loaded instanceof IoError || loaded.code === "password.wrong";
+    // One sentence for all the encrypted headers lets a front end say it once.
+    const subject = loaded instanceof PasswordError ? "its header" : `its header ${path}`;
+    complain(couldBeSound ? "error" : "warning", {
+      code: HEADER_UNREADABLE,
+      message: `${subject} cannot be read: ${loaded.message}`,
+    });
+    return { format: "unreadable", path, metadata: NO_METADATA, strippable, failure: loaded };
+  }
+  const origin = (format: string, fields: Partial<MacMetadata>): Origin => ({
+    format,
+    path,
+    metadata: { ...NO_METADATA, ...fields },
+    strippable,
+    bytes: loaded,
+  });
+  if (claim.content === "fork") return origin("resource fork", { resourceFork: loaded });
+  if (claim.content === "finder-info") return origin("Finder Info", { finderInfo: toFinderInfo(loaded) });
+  if (claim.content === "meta-json") {
+    const parsed = attempt(() => parseMetaJson(loaded));
+    if (!(parsed instanceof ZipforkError)) return origin("meta.json", parsed.metadata);
+    complain("warning", { code: HEADER_DAMAGED, message: parsed.message });
+    return { ...origin("meta.json", {}), damaged: true };
+  }
+  const header = headerOrigin(loaded, path, strippable, context, complain);
+  const name = baseName(claim.target);
+  if (claim.convention !== "percent" || header.metadata.realName !== null || unescapeUnixName(name) === name)
+    return header;
+  return { ...header, metadata: { ...header.metadata, realName: unescapeUnixName(name) } };
+}
+
+/** Null where none of the attributes is a Mac's. */
+export function xattrOrigin(xattrs: readonly Xattr[], inTar: boolean): Origin | null {
+  const mac = xattrs.length > 0 && inTar ? xattrs.filter(({ name }) => !isLinuxXattr(name)) : xattrs;
+  if (mac.length === 0) return null;
+  return {
+    format: inTar ? "pax records" : "native attributes",
+    path: null,
+    metadata: withXattrs(NO_METADATA, mac),
+    strippable: inTar,
+  };
+}
+
+export interface Joined {
+  readonly metadata: MacMetadata | null;
+  readonly origins: readonly Origin[];
+  /** Those that contradict the others. Each becomes an orphan, so that nothing is lost. */
+  readonly rivals: readonly Origin[];
+}
+
+export function joinOrigins(all: readonly Origin[]): Joined {
+  if (all.length <= 1) return { metadata: all[0]?.metadata ?? null, origins: all, rivals: [] };
+  let metadata = NO_METADATA;
+  let hasHeader = false;
+  const [origins, rivals]: [Origin[], Origin[]] = [[], []];
+  for (const origin of all) {
+    const isHeader = origin.format.startsWith("AppleDouble");
+    const joined: MacMetadata | null = isHeader && hasHeader ? null : combineMetadata(metadata, origin.metadata);
+    (joined ? origins : rivals).push(origin);
+    metadata = joined ?? metadata;
+    hasHeader ||= isHeader && joined !== null;
+  }
+  return { metadata, origins, rivals };
+}

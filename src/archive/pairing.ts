@@ -1,0 +1,79 @@
+import type { Container } from "../base/container.js";
+import type { Context } from "../base/context.js";
+import type { Problem } from "../base/diagnostics.js";
+import { toNfc } from "../base/paths.js";
+import type { MacExtra } from "../formats/mac-extras.js";
+import { readMacExtras } from "./classic-zip.js";
+import { inMacosxFolder, isSidecarFolder } from "./conventions.js";
+import { holdsAny, PathIndex, sortedFoldersOf } from "./path-index.js";
+import { findSidecars, type Sidecar } from "./sidecars.js";
+
+/** Which entries make up which items. An item stands at the index of its data, or else of its first sidecar. */
+export interface Pairing {
+  readonly paths: PathIndex;
+  /** The indices that items stand at, in order. */
+  readonly slots: readonly number[];
+  readonly sidecars: ReadonlyMap<number, readonly Sidecar[]>;
+  readonly extras: ReadonlyMap<number, MacExtra>;
+  readonly problems: ReadonlyMap<number, Problem>;
+}
+
+export async function pair(container: Container, context: Context): Promise<Pairing> {
+  const problems = new Map<number, Problem>();
+  const extras = await readMacExtras(container, (index, problem) => problems.set(index, problem));
+  const paths = new PathIndex(container);
+  for (const [index, { hasSuffix }] of extras)
+    if (hasSuffix) paths.all[index] = paths.at(index).replace(/(?<=[^/])[dr]$/, "");
+
+  const found = await findSidecars(container, paths, extras, context);
+  const sidecars = attach(found, paths);
+  const isSidecar = new Set(found.map(({ index }) => index));
+  let sidecarFolders: string[] | undefined;
+  const isScaffolding = (path: string): boolean => {
+    if (!isSidecarFolder(path)) return inMacosxFolder(path);
+    sidecarFolders ??= sortedFoldersOf(found.map(({ index }) => paths.at(index)));
+    return holdsAny(sidecarFolders, path);
+  };
+  const slots: number[] = [];
+  for (let index = 0; index < container.count; index++) {
+    const hidden = isSidecar.has(index) || (container.kind(index) === "directory" && isScaffolding(paths.at(index)));
+    if (!hidden || sidecars.has(index)) slots.push(index);
+  }
+  return { paths, slots, sidecars, extras, problems };
+}
+
+/** Gives each sidecar to the entry that it describes, or to a slot shared with the other sidecars of a missing one. */
+function attach(found: readonly Sidecar[], paths: PathIndex): Map<number, Sidecar[]> {
+  const isSidecar = new Uint8Array(paths.all.length);
+  for (const { index } of found) isSidecar[index] = 1;
+  const bySlot = new Map<number, Sidecar[]>();
+  const missing = new Map<string, number>();
+  const queues = new Map<string, { owners: number[]; next: number }>();
+
+  const ownerOf = ({ convention, content, target }: Sidecar): number | undefined => {
+    const named = convention === "msdos" ? paths.findStem(target) : paths.find(target);
+    if (named.length <= 1) return named.find((index) => !isSidecar[index]);
+    // Of several entries with one name, the second takes the second header. The exact spelling goes first.
+    const key = `${convention} ${content} ${target}`;
+    let queue = queues.get(key);
+    if (!queue) {
+      const files = named.filter((index) => !isSidecar[index]);
+      const exact = files.filter((index) => paths.at(index) === target);
+      queue = { owners: exact.length > 0 ? exact : files, next: 0 };
+      queues.set(key, queue);
+    }
+    return queue.owners[Math.min(queue.next++, queue.owners.length - 1)];
+  };
+
+  for (const sidecar of found) {
+    let slot = ownerOf(sidecar);
+    if (slot === undefined) {
+      slot = missing.get(toNfc(sidecar.target)) ?? sidecar.index;
+      missing.set(toNfc(sidecar.target), slot);
+    }
+    const group = bySlot.get(slot);
+    if (group) group.push(sidecar);
+    else bySlot.set(slot, [sidecar]);
+  }
+  return bySlot;
+}

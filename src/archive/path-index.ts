@@ -1,0 +1,94 @@
+import type { Container } from "../base/container.js";
+import { folderOf, ROOT, splitExtension, tidyPath, toNfc } from "../base/paths.js";
+import { isDotUnderscore } from "./conventions.js";
+
+const NONE: readonly number[] = [];
+
+function keyOf(path: string): string {
+  return toNfc(path.startsWith("/") ? path.slice(1) : path);
+}
+
+/** Maps a key to one entry or several, without an array for each of the many keys that have just one. */
+class Lookup {
+  private readonly found = new Map<string, number | number[]>();
+
+  constructor(paths: readonly string[], keyFor: (path: string) => string | null) {
+    paths.forEach((path, index) => {
+      const key = keyFor(path);
+      if (key === null) return;
+      const known = this.found.get(key);
+      if (Array.isArray(known)) known.push(index);
+      else this.found.set(key, known === undefined ? index : [known, index]);
+    });
+  }
+
+  get(key: string): readonly number[] {
+    const known = this.found.get(key) ?? NONE;
+    return typeof known === "number" ? [known] : known;
+  }
+}
+
+/** The paths of a container's entries. Each way of looking them up is built when first needed. */
+export class PathIndex {
+  /** Tidied, and otherwise as stored. */
+  readonly all: string[];
+  private plain: Lookup | undefined;
+  private dotted: Lookup | undefined;
+  private stems: Lookup | undefined;
+  private sortedFolders: string[] | undefined;
+
+  constructor(container: Container) {
+    this.all = Array.from({ length: container.count }, (_, index) => tidyPath(container.name(index)));
+  }
+
+  at(index: number): string {
+    return this.all[index] as string;
+  }
+
+  /** The entries with this path in any Unicode form. */
+  find(path: string): readonly number[] {
+    // Half of a Mac archive is `._` names, and they are hardly ever looked for.
+    if (isDotUnderscore(path)) {
+      this.dotted ??= new Lookup(this.all, (other) => (isDotUnderscore(other) ? keyOf(other) : null));
+      return this.dotted.get(keyOf(path));
+    }
+    this.plain ??= new Lookup(this.all, (other) => (isDotUnderscore(other) ? null : keyOf(other)));
+    return this.plain.get(keyOf(path));
+  }
+
+  /** The entries with this path and any extension or none, in any letter case, as on MS-DOS. */
+  findStem(stem: string): readonly number[] {
+    const stemOf = (path: string): string => folderOf(path) + splitExtension(path.slice(folderOf(path).length))[0];
+    this.stems ??= new Lookup(this.all, (path) => stemOf(path).toUpperCase());
+    return this.stems.get(stem.toUpperCase());
+  }
+
+  /** Whether any entry lies inside `path`. A folder need not have an entry of its own. */
+  isFolder(path: string): boolean {
+    this.sortedFolders ??= sortedFoldersOf(this.all);
+    return path === ROOT || holdsAny(this.sortedFolders, path);
+  }
+
+  has(path: string): boolean {
+    return this.find(path).length > 0 || this.isFolder(path);
+  }
+}
+
+/** The distinct folders that `paths` lie directly in. A set of all their ancestors would be quadratic in the depth. */
+export function sortedFoldersOf(paths: readonly string[]): string[] {
+  const folders = new Set<string>();
+  for (const path of paths) folders.add(folderOf(path));
+  return [...folders].map(keyOf).sort();
+}
+
+/** Whether one of `sortedFolders` is `folder` or lies inside it. */
+export function holdsAny(sortedFolders: readonly string[], folder: string): boolean {
+  const prefix = `${keyOf(folder)}/`;
+  let [low, high] = [0, sortedFolders.length];
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if ((sortedFolders[middle] as string) < prefix) low = middle + 1;
+    else high = middle;
+  }
+  return sortedFolders[low]?.startsWith(prefix) ?? false;
+}

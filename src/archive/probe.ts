@@ -1,0 +1,55 @@
+import { hasSignature, isZero } from "../base/bytes.js";
+import { type Container, type Loaded, SMALL_ENTRY } from "../base/container.js";
+import type { Context } from "../base/context.js";
+import { checkLimit } from "../base/limits.js";
+import { batches, loadAhead } from "../base/spans.js";
+import { appleFileKind } from "../formats/apple-file.js";
+
+export interface Probed {
+  readonly indices: readonly number[];
+  /** All of each small entry, and the head of each large one. */
+  readonly loaded: readonly Loaded[];
+}
+
+export function isSmall(container: Container, index: number): boolean {
+  return container.size(index) <= SMALL_ENTRY;
+}
+
+export async function probeBatch(container: Container, indices: readonly number[]): Promise<Probed> {
+  const large = indices.filter((index) => !isSmall(container, index));
+  if (large.length === 0) return { indices, loaded: await container.load(indices) };
+  const wholes = (await container.load(indices.filter((index) => isSmall(container, index)))).reverse();
+  const heads = (await container.heads(large)).reverse();
+  return { indices, loaded: indices.map((index) => (isSmall(container, index) ? wholes : heads).pop() as Loaded) };
+}
+
+/** Looks into many entries, in batches. A large file with a sidecar's name is not loaded just to learn that it is none. */
+export async function* probe(
+  container: Container,
+  indices: readonly number[],
+  context: Context,
+): AsyncGenerator<Probed> {
+  const all = batches(indices, (index) => Math.min(container.size(index), SMALL_ENTRY));
+  for await (const probed of loadAhead(all, (batch) => probeBatch(container, batch))) {
+    context.progress("reading", probed.indices[0] ?? 0, container.count);
+    yield probed;
+  }
+}
+
+/** Loads one entry that is, or holds, metadata. */
+export async function loadMetadata(container: Container, index: number, context: Context): Promise<Loaded> {
+  checkLimit(context.limits, "headerSize", container.size(index), container.name(index));
+  return (await container.load([index]))[0] as Loaded;
+}
+
+/** What is in a file with a header's name. `other` is somebody's data. */
+export type HeaderState = "header" | "empty" | "damaged" | "unreadable" | "other";
+
+export function headerState(loaded: Loaded): HeaderState {
+  if (!(loaded instanceof Uint8Array)) return "unreadable";
+  if (appleFileKind(loaded) === "double") return "header";
+  if (loaded.length === 0) return "empty";
+  const cutInsideMagic = hasSignature(loaded, "\0\x05\x16".slice(0, loaded.length)) && loaded.length < 4;
+  const macosFiller = hasSignature(loaded, "Mac OS X        \0", 8) && appleFileKind(loaded) === null;
+  return cutInsideMagic || macosFiller || (loaded.length <= 4096 && isZero(loaded)) ? "damaged" : "other";
+}

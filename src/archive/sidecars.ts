@@ -1,0 +1,118 @@
+import type { Container, Loaded } from "../base/container.js";
+import type { Context } from "../base/context.js";
+import { attempt, ZipforkError } from "../base/errors.js";
+import { checkLimit } from "../base/limits.js";
+import type { MacExtra } from "../formats/mac-extras.js";
+import { isMetaJson, parseMetaJson } from "../formats/meta-json.js";
+import { looksLikeResourceFork } from "../formats/resource-fork.js";
+import { type Claim, claimsOf, inMacosxFolder, isDotUnderscore, mayBeSidecar } from "./conventions.js";
+import { looseRole } from "./file-list.js";
+import type { PathIndex } from "./path-index.js";
+import { headerState, isSmall, loadMetadata, probe } from "./probe.js";
+
+/** An entry that holds metadata for some path. */
+export interface Sidecar extends Claim {
+  readonly index: number;
+  /** Kept from the first look, while there is room. */
+  readonly loaded: Loaded | undefined;
+}
+
+/** Enough to read the headers of an ordinary archive only once. Each also costs about 100 bytes as an object. */
+const CACHE_BYTES = 96 * 2 ** 20;
+
+/** Finds the entries whose content bears out what their name or extra field claims. */
+export async function findSidecars(
+  container: Container,
+  paths: PathIndex,
+  extras: ReadonlyMap<number, MacExtra>,
+  context: Context,
+): Promise<Sidecar[]> {
+  const claimsAt = (index: number): Claim[] => {
+    const [path, role] = [paths.at(index), looseRole(container, index)];
+    if (role?.is === "header") {
+      return [{ convention: claimsOf(path)[0]?.convention ?? "loose", content: "header", target: role.of }];
+    }
+    if (extras.get(index)?.holds !== "resource-fork") return claimsOf(path);
+    return [{ convention: "maczip", content: "fork", target: path.replace(/^XtraStuf\.mac\//, "") }];
+  };
+  const candidates: number[] = [];
+  paths.all.forEach((path, index) => {
+    const role = looseRole(container, index);
+    const claimed = role ? role.is === "header" : mayBeSidecar(path) || extras.get(index)?.holds === "resource-fork";
+    if (claimed && container.kind(index) === "file") candidates.push(index);
+  });
+
+  const sidecars: Sidecar[] = [];
+  let room = CACHE_BYTES;
+  for await (const probed of probe(container, candidates, context)) {
+    probed.indices.forEach((index, at) => {
+      const loaded = probed.loaded[at] as Loaded;
+      const size = container.size(index);
+      const borneOut = claimsAt(index).filter((claim) => bearsOut(claim, paths.at(index), loaded, size, paths));
+      const claim =
+        borneOut.length > 1 ? (borneOut.find(({ target }) => paths.has(target)) ?? borneOut[0]) : borneOut[0];
+      if (!claim) return;
+      const keep = isSmall(container, index) && size + 100 <= room;
+      if (keep) room -= size + 100;
+      sidecars.push({
+        convention: claim.convention,
+        content: claim.content,
+        target: claim.target,
+        index,
+        loaded: keep ? loaded : undefined,
+      });
+    });
+  }
+  const confirmed = await withoutDataFiles(sidecars, container, paths, context);
+  for (const { index } of confirmed) checkLimit(context.limits, "headerSize", container.size(index), paths.at(index));
+  return confirmed;
+}
+
+function bearsOut(
+  { convention, content, target }: Claim,
+  path: string,
+  loaded: Loaded,
+  size: number,
+  paths: PathIndex,
+): boolean {
+  if (content === "header") {
+    const state = headerState(loaded);
+    if (state === "header" || state === "other" || convention !== "macos") return state === "header";
+    return inMacosxFolder(path) || (state === "unreadable" && paths.has(target));
+  }
+  if (convention === "maczip") return true;
+  if (loaded instanceof ZipforkError) return false;
+  if (content === "meta-json") return isMetaJson(loaded);
+  if (content === "finder-info") return (size === 16 || size === 32) && paths.has(target);
+  // For NAME.rsrc there is more to weigh, once NAME.meta.json is known.
+  return convention === "rsrc" || paths.has(target) || looksLikeResourceFork(loaded, size);
+}
+
+/** `NAME.rsrc` is also an ordinary name for a data file, so it counts as a fork only on good evidence. */
+async function withoutDataFiles(
+  sidecars: Sidecar[],
+  container: Container,
+  paths: PathIndex,
+  context: Context,
+): Promise<Sidecar[]> {
+  const isRawRsrc = ({ convention, content }: Sidecar): boolean => convention === "rsrc" && content === "fork";
+  if (!sidecars.some(isRawRsrc)) return sidecars;
+  const described = new Set(sidecars.map(({ target }) => target));
+  const metaJsons = new Map(
+    sidecars.filter(({ content }) => content === "meta-json").map((meta) => [meta.target, meta]),
+  );
+
+  const isFork = async ({ index, target, loaded }: Sidecar): Promise<boolean> => {
+    const meta = metaJsons.get(target);
+    const metaBytes = meta && (meta.loaded ?? (await loadMetadata(container, meta.index, context)));
+    const parsed = metaBytes instanceof Uint8Array ? attempt(() => parseMetaJson(metaBytes)) : undefined;
+    if (parsed && !(parsed instanceof ZipforkError)) return parsed.resourceForkSize > 0;
+    const besideFile = paths.find(target).some((other) => container.kind(other) === "file");
+    if (!besideFile || described.has(paths.at(index)) || isDotUnderscore(target)) return false;
+    const head = loaded ?? (await container.heads([index]))[0];
+    return head instanceof Uint8Array && looksLikeResourceFork(head, container.size(index));
+  };
+  const confirmed: Sidecar[] = [];
+  for (const sidecar of sidecars) if (!isRawRsrc(sidecar) || (await isFork(sidecar))) confirmed.push(sidecar);
+  return confirmed;
+}

@@ -1,0 +1,66 @@
+import type { Container } from "../base/container.js";
+import type { Context } from "../base/context.js";
+import type { Problem } from "../base/diagnostics.js";
+import type { Spool } from "../base/engine.js";
+import { FormatError } from "../base/errors.js";
+import { checkLimit } from "../base/limits.js";
+import { baseName, folderOf } from "../base/paths.js";
+import { type Chunks, readExactly, readRange, type Source } from "../base/source.js";
+import { readAppleSingle } from "../formats/apple-single.js";
+import { readBinHex } from "../formats/binhex.js";
+import { decodeBinHexText, findBinHex } from "../formats/binhex-text.js";
+import { wrapperKind } from "../formats/file-kinds.js";
+import { readMacBinary } from "../formats/macbinary.js";
+import { NO_METADATA } from "../formats/metadata.js";
+import type { Unwrapped } from "../formats/wrapper.js";
+
+/** How much mail may come before BinHex text. */
+export const BINHEX_SEARCH = 2 ** 20;
+
+/** Random access to an entry, by way of a temporary copy if it is compressed. */
+export async function entrySource(container: Container, index: number, context: Context): Promise<Spool> {
+  return (await container.slice(index)) ?? context.spool(container.stream(index));
+}
+
+/** Opens an AppleSingle, MacBinary or BinHex file. */
+export async function unwrap(source: Source, context: Context): Promise<Unwrapped> {
+  const { limits, decode } = context;
+  const head = await source.read(0, Math.min(source.size, BINHEX_SEARCH));
+  const kind = wrapperKind(head, source.size);
+  if (kind === "AppleSingle") return readAppleSingle(source, limits, decode);
+  if (kind === "MacBinary") return readMacBinary(source, limits, decode);
+  if (kind === null) throw new FormatError("input.unknown", "it is not AppleSingle, MacBinary or BinHex");
+
+  const problems: Problem[] = [];
+  const binary = decodeBinHexText(readRange(source, findBinHex(head), source.size), () => {
+    problems.push({
+      code: "binhex.several",
+      message: "more BinHex files follow this one in the text; save each on its own to read it",
+    });
+  });
+  return { ...(await readBinHex(await context.spool(charged(binary, context)), limits, decode)), problems };
+}
+
+async function* charged(chunks: Chunks, context: Context): AsyncGenerator<Uint8Array> {
+  for await (const chunk of chunks) {
+    context.charge(chunk.length);
+    yield chunk;
+  }
+}
+
+/** A bare resource fork, such as a `.rsrc` or `.dfont` file, as a wrapper with nothing else in it. */
+export async function unwrapFork(source: Source, context: Context): Promise<Unwrapped> {
+  checkLimit(context.limits, "headerSize", source.size);
+  const metadata = { ...NO_METADATA, resourceFork: await readExactly(source, 0, source.size) };
+  return { format: "resource fork", metadata, data: null, problems: [] };
+}
+
+/** A classic name may hold slashes. macOS stores those as colons. */
+export function nameFromRealName(realName: string | null): string | null {
+  return realName === null || /^\.{1,2}$/.test(realName) ? null : realName.replaceAll("/", ":");
+}
+
+/** The path of the file inside the wrapper at `path`. */
+export function unwrappedPath(path: string, realName: string | null): string {
+  return folderOf(path) + (nameFromRealName(realName) ?? baseName(path).replace(/(?<=.)\.(as|bin|hqx|rsrc)$/i, ""));
+}
