@@ -1,3 +1,4 @@
+import { concat } from "./bytes.js";
 import { BLOCK_SIZE, readExactly, type Source } from "./source.js";
 
 /** Receives output in order. The bytes may be overwritten once it has returned or resolved, so copy what you keep. */
@@ -39,6 +40,12 @@ export class Output {
   }
 }
 
+export async function copySource(source: Source, sink: Sink, onCopied?: (offset: number) => void): Promise<void> {
+  const output = new Output(sink);
+  await output.copy(source, 0, source.size, onCopied);
+  await output.flush();
+}
+
 /** Turns code that writes to a `Sink` into chunks that are made only as fast as they are taken. */
 export async function* pull(produce: (sink: Sink) => Promise<void>): AsyncGenerator<Uint8Array> {
   const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
@@ -54,4 +61,18 @@ export async function* pull(produce: (sink: Sink) => Promise<void>): AsyncGenera
     // A failure has already surfaced through `read`; cancelling only stops a producer that is still going.
     await Promise.allSettled([reader.cancel(), produced]);
   }
+}
+
+/** Collects what `produce` writes in a `Blob`, which a browser may keep on disk. */
+export async function toBlob(produce: (sink: Sink) => Promise<unknown>, type = "application/zip"): Promise<Blob> {
+  const parts: Blob[] = [];
+  await produce((bytes) => void parts.push(new Blob([bytes as BlobPart])));
+  return new Blob(parts, { type });
+}
+
+/** Collects what `produce` writes in memory. */
+export async function toBytes(produce: (sink: Sink) => Promise<unknown>): Promise<Uint8Array> {
+  const parts: Uint8Array[] = [];
+  await produce((bytes) => void parts.push(new Uint8Array(bytes)));
+  return concat(parts);
 }

@@ -29,7 +29,7 @@ export function blobSource(blob: Blob): Source {
       try {
         return new Uint8Array(await blob.slice(offset, offset + length).arrayBuffer());
       } catch {
-        throw new IoError("io.unreadable", "it could not be read: it is a folder, or it changed after it was chosen");
+        throw new IoError("io.read", "it could not be read: it is a folder, or it changed after it was chosen");
       }
     },
   };

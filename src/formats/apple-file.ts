@@ -54,7 +54,11 @@ export interface Descriptor {
 const FIELD = { version: 4, filler: 8, count: 24, descriptors: 26 } as const;
 const DESCRIPTOR_SIZE = 12;
 const MAGIC = { single: 0x00051600, double: 0x00051607 } as const;
-export const LONGEST_TABLE = FIELD.descriptors + 0xffff * DESCRIPTOR_SIZE;
+
+/** The size of the fixed fields and a table of `count` entries. */
+export function tableSize(count: number): number {
+  return FIELD.descriptors + count * DESCRIPTOR_SIZE;
+}
 
 /** Which of the two containers `head` starts, if either. */
 export function appleFileKind(head: Uint8Array): AppleFile["kind"] | null {
@@ -70,7 +74,7 @@ export function parseAppleTable(head: Uint8Array): Omit<AppleFile, "entries"> & 
   const littleEndian = head[1] === 0x16;
   const u32 = littleEndian ? u32le : u32be;
   const count = (littleEndian ? u16le : u16be)(head, FIELD.count);
-  const end = FIELD.descriptors + count * DESCRIPTOR_SIZE;
+  const end = tableSize(count);
   if (end > head.length) {
     throw new FormatError("apple.table-truncated", "its table of entries is cut short", { end, size: head.length });
   }
@@ -132,7 +136,7 @@ export function writeAppleFile(file: AppleFile): Uint8Array {
 export function writeAppleHead(file: AppleFile, dataSize: number | null): Uint8Array {
   const lengths = file.entries.map(({ id, bytes }) => ({ id, length: bytes.length }));
   if (dataSize !== null) lengths.push({ id: ENTRY.dataFork, length: dataSize });
-  let offset = FIELD.descriptors + lengths.length * DESCRIPTOR_SIZE;
+  let offset = tableSize(lengths.length);
   const out = new ByteWriter(file.entries.reduce((sum, { bytes }) => sum + bytes.length, offset));
   out.u32(MAGIC[file.kind]).u32(file.version * 0x10000);
   out.ascii(file.filler.slice(0, 16).padEnd(16, file.filler ? " " : "\0")).u16(lengths.length);

@@ -7,9 +7,9 @@ import { entryLabel } from "./apple-entries.js";
 import {
   type AppleEntry,
   ENTRY,
-  LONGEST_TABLE,
   overlappingEntries,
   parseAppleTable,
+  tableSize,
   writeAppleHead,
 } from "./apple-file.js";
 import { readMetadata } from "./apple-read.js";
@@ -19,7 +19,7 @@ import type { DataFork, Unwrapped, Wrapped } from "./wrapper.js";
 
 /** Reads everything but the data fork, which may be gigabytes and stays where it is. */
 export async function readAppleSingle(source: Source, limits: Limits, decode?: Decode): Promise<Unwrapped> {
-  const { descriptors, ...header } = parseAppleTable(await source.read(0, Math.min(source.size, LONGEST_TABLE)));
+  const { descriptors, ...header } = parseAppleTable(await source.read(0, Math.min(source.size, tableSize(0xffff))));
   const dataForks = descriptors.filter(({ id }) => id === ENTRY.dataFork);
   const data = dataForks.find(({ length }) => length > 0) ?? dataForks[0];
   const entries: AppleEntry[] = [];

@@ -102,6 +102,13 @@ export function moveAttributeBlock(entry: Uint8Array, from: number | undefined, 
   return moved;
 }
 
+/** How much of entry 9 its Finder Info, records and values take when they are packed together. */
+export function attributeBlockSize(entry: Uint8Array): number {
+  if (!hasBlock(entry)) return Math.min(entry.length, FINDER_INFO_SIZE);
+  const { records, end } = readTable(entry);
+  return records.reduce((sum, at) => sum + u32be(entry, at + RECORD.length), end);
+}
+
 /** Divides attributes into those that one block can hold, and the rest. */
 export function fitAttributes(xattrs: readonly Xattr[]): { held: Xattr[]; unheld: Xattr[] } {
   const [held, unheld]: [Xattr[], Xattr[]] = [[], []];

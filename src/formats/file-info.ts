@@ -7,7 +7,8 @@ import { type Dates, NO_DATES } from "./dates.js";
 import { fromProdosTime, toProdosTime } from "./prodos.js";
 
 /** The home file systems for which version 1 defines File Info. */
-export type Home = "ProDOS" | "Macintosh" | "MS-DOS" | "Unix";
+export const HOMES = ["ProDOS", "Macintosh", "MS-DOS", "Unix"] as const;
+export type Home = (typeof HOMES)[number];
 
 interface Layout {
   readonly datesLength: number;

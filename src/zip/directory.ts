@@ -162,6 +162,10 @@ export class ZipDirectory {
     return type === MODE.symlink ? "symlink" : "file";
   }
 
+  hasComment(index: number): boolean {
+    return this.field(index, CENTRAL.commentLength) > 0;
+  }
+
   comment(index: number): Uint8Array {
     return this.bytes.subarray(this.extrasEnd(index), this.position(index + 1));
   }

@@ -104,6 +104,10 @@ export class ZipWriter {
     this.engine = engine;
   }
 
+  get position(): number {
+    return this.output.position;
+  }
+
   async add(entry: NewEntry): Promise<void> {
     const modified = entry.modified ?? Date.now();
     const stamp = new ByteWriter().u8(1).u32le(Math.floor(modified / 1000));
