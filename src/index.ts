@@ -1,0 +1,57 @@
+// The browser-safe public API. Whatever is exported here stays in every later release, so export deliberately.
+
+// Opening
+export type { Archive } from "./archive/archive.js";
+export type { Item } from "./archive/item.js";
+export { type Input, type NamedInput, type NamedOpenOptions, open } from "./archive/open.js";
+export type { Xattr } from "./base/container.js";
+export type { OpenOptions, Progress } from "./base/context.js";
+export type { Diagnostic } from "./base/diagnostics.js";
+export {
+  ContentLossError,
+  FormatError,
+  IoError,
+  LimitError,
+  PasswordError,
+  UnsupportedError,
+  UsageError,
+  ZipforkError,
+} from "./base/errors.js";
+export { DEFAULT_LIMITS, LIMIT_FLAGS, type Limits } from "./base/limits.js";
+export { type Sink, toBlob, toBytes } from "./base/sink.js";
+export type { Source } from "./base/source.js";
+export { formatSize, plural, printable } from "./base/words.js";
+
+// Codecs
+export { type AppleEntry, type AppleFile, parseAppleFile, writeAppleFile } from "./formats/apple-file.js";
+export { readMetadata } from "./formats/apple-read.js";
+export { type BuildOptions, type BuiltFile, buildAppleFile } from "./formats/apple-write.js";
+export type { ConvertedFile, RecoveredKind } from "./formats/convert/types.js";
+export type { Dates } from "./formats/dates.js";
+export type { Home } from "./formats/file-info.js";
+export { type FinderInfo, parseFinderInfo } from "./formats/finder-info.js";
+export { NAME_CONVENTIONS, type NameConvention } from "./formats/foreign-names.js";
+export type { MacMetadata } from "./formats/metadata.js";
+export type { Json } from "./formats/plist.js";
+export { parseResourceFork, type Resource, writeResourceFork } from "./formats/resource-fork.js";
+
+// Operations
+export { type AuditOptions, audit } from "./ops/audit/audit.js";
+export { FINDING_CODES, type FindingCode, LEVELS, type Level } from "./ops/audit/codes.js";
+export { csvReport } from "./ops/audit/csv.js";
+export { type Finding, unreadableFinding } from "./ops/audit/finding.js";
+export { htmlReport } from "./ops/audit/html.js";
+export { compareFindings, countFindings, describeValue } from "./ops/audit/summary.js";
+export { type ExtractOptions, extract } from "./ops/extract.js";
+export { type ListOptions, type ListRecord, list, type ReportOptions } from "./ops/list.js";
+export { MERGE_FORMATS, type MergeFormat, type MergeOptions, merge } from "./ops/merge.js";
+export { convertItem, describeItem } from "./ops/preview.js";
+export { type RecoveredFile, type RecoverOptions, type RecoverSummary, recover } from "./ops/recover.js";
+export { type ShowOptions, type ShowRecord, show } from "./ops/show.js";
+export type { StripSummary } from "./ops/strip/draft.js";
+export { planStrip, type StripPlan, strip } from "./ops/strip/plan.js";
+export type { Loss } from "./ops/strip/refusal.js";
+export type { StripClass, StripOptions } from "./ops/strip/selection.js";
+export type { Destination, NameRules, OutputFile, Target } from "./ops/write/destination.js";
+export type { WriteSummary } from "./ops/write/item-writer.js";
+export { LAYOUTS, type Layout } from "./ops/write/layouts.js";

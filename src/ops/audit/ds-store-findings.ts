@@ -1,0 +1,51 @@
+import type { PathIndex } from "../../archive/path-index.js";
+import type { Context } from "../../base/context.js";
+import { attempt, ZipforkError } from "../../base/errors.js";
+import { folderOf, toNfc } from "../../base/paths.js";
+import { type DsStoreRecord, parseDsStore } from "../../formats/ds-store.js";
+import { isBinaryPlist, parseBinaryPlist } from "../../formats/plist.js";
+import { isDsStore } from "../strip/junk.js";
+import type { Note } from "./finding.js";
+import { noteLink } from "./item-findings.js";
+
+/** The alias or bookmark of a window's background picture, if the record has one. */
+function linkIn({ property, value }: DsStoreRecord, context: Context): Uint8Array | null {
+  if (!(value instanceof Uint8Array)) return null;
+  if (property === "pBBk" || property === "pict") return value;
+  const settings =
+    property === "icvp" && isBinaryPlist(value) ? attempt(() => parseBinaryPlist(value, context.limits)) : null;
+  const alias = settings instanceof Map ? settings.get("backgroundImageAlias") : null;
+  return alias instanceof Uint8Array ? alias : null;
+}
+
+export function noteDsStore(bytes: Uint8Array, path: string, paths: PathIndex, context: Context, note: Note): void {
+  // `strip` goes by the name, and this file was known by its content.
+  const removable = isDsStore(path);
+  const store = attempt(() => parseDsStore(bytes));
+  if (store instanceof ZipforkError || !store.complete) {
+    const cause = store instanceof ZipforkError ? store.message : "some of its records are damaged";
+    note("damaged-header", cause, { message: "Could not be decoded in full, so not all of it was audited", removable });
+  }
+  if (store instanceof ZipforkError) return;
+
+  const names = new Set(store.records.map(({ name }) => toNfc(name)));
+  const absent = [...names].filter((name) => name !== "." && !paths.has(folderOf(path) + name.replaceAll("/", ":")));
+  if (absent.length > 0) note("ds-store-names", absent, { removable });
+  const putBackNames = new Map(
+    store.records.filter(({ property }) => property === "ptbN").map(({ name, value }) => [name, value]),
+  );
+  for (const record of store.records) {
+    const { name, property, value } = record;
+    const link = linkIn(record, context);
+    if (link) noteLink(link, context, note, { removable });
+    if (typeof value !== "string" || value === "") continue;
+    if (property === "cmmt") note("ds-store-comment", { name, comment: value }, { removable });
+    if (property !== "ptbL") continue;
+    const formerName = putBackNames.get(name);
+    note(
+      "ds-store-put-back",
+      { name, path: value.replace(/\/?$/, "/") + (typeof formerName === "string" ? formerName : name) },
+      { removable },
+    );
+  }
+}

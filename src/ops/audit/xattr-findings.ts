@@ -1,0 +1,46 @@
+import type { Xattr } from "../../base/container.js";
+import type { Limits } from "../../base/limits.js";
+import { toHex } from "../../base/text.js";
+import type { Json } from "../../formats/plist.js";
+import { isPrivateXattr, type XattrTopic, xattrTopic } from "../../formats/xattr-topics.js";
+import { decodeXattr } from "../../formats/xattrs.js";
+import type { Note } from "./finding.js";
+
+const SECRET_PARAMETER =
+  /[?&#;][^=&#?;]{0,64}(token|secret|sig|key|auth|passw|pwd|session|credential|jwt|\bcode|policy)[^=&#?;]{0,64}=[^&#]/i;
+const USER_IN_ADDRESS = /^[a-z][a-z0-9+.-]*:\/\/[^/?#]*@/i;
+
+/** Topics that cover several attributes, whose findings therefore need the name too. */
+const NAMED: readonly XattrTopic[] = [
+  "screenshot",
+  "spotlight",
+  "sync-id",
+  "private-attribute",
+  "application-id",
+  "unknown-attribute",
+];
+
+function describeSource(values: readonly Json[]): string {
+  const texts = values.filter((value) => typeof value === "string");
+  // Mail stores the sender, the subject and a link to the message.
+  if (texts.some((text) => /^message:/i.test(text) || (/\S@\S/.test(text) && !/^[a-z][a-z0-9+.-]*:/i.test(text)))) {
+    return "Came by mail, from this sender and with this subject";
+  }
+  if (texts.some((text) => USER_IN_ADDRESS.test(text))) return "Downloaded from this address, which holds credentials";
+  const hasToken = texts.some((text) => !text.startsWith("data:") && SECRET_PARAMETER.test(text));
+  return hasToken ? "Downloaded from this address, which seems to hold a token" : "Downloaded from this address";
+}
+
+export function noteXattr(xattr: Xattr, strippable: boolean, limits: Limits, note: Note): void {
+  const { name, bytes } = xattr;
+  const topic = xattrTopic(name);
+  if (topic === "harmless" || topic === "code-signature" || topic === "compressed-data") return;
+  const removable = strippable && isPrivateXattr(name);
+  const { value, problem } = decodeXattr(xattr, limits, topic);
+  if (problem) note("undecodable-attribute", { name, hex: toHex(bytes) }, { message: problem.message, removable });
+  else if (NAMED.includes(topic))
+    note(topic, value === null ? { name, hex: toHex(bytes) } : { name, value }, { removable });
+  else if (value === "" || (Array.isArray(value) && value.length === 0)) return;
+  else if (topic === "download-url") note(topic, value, { message: describeSource(value as Json[]), removable });
+  else note(topic, value ?? toHex(bytes), { removable });
+}

@@ -1,0 +1,32 @@
+import type { Archive } from "../archive/archive.js";
+import { HOMES, type Home } from "../formats/file-info.js";
+import { NAME_CONVENTIONS, type NameConvention } from "../formats/foreign-names.js";
+import type { ReportOptions } from "./list.js";
+import { checkChoice } from "./options.js";
+import type { Target } from "./write/destination.js";
+import { type WriteSummary, writeItems } from "./write/item-writer.js";
+import { arrangerFor, defaultNames, LAYOUTS, type Layout, writeWith } from "./write/layouts.js";
+import { styleFor } from "./write/name-styles.js";
+
+export interface ExtractOptions extends ReportOptions {
+  /** Where the metadata goes. `rsrc` by default. */
+  readonly layout?: Layout;
+  /** Spell names by a convention of Apple's specification. By default they change only where they must. */
+  readonly names?: NameConvention;
+  /** Of the AppleDouble headers, in a layout that has them. 2 by default. */
+  readonly version?: 1 | 2;
+  /** For version 1. By default it is chosen from the metadata. */
+  readonly home?: Home;
+}
+
+/** Unpacks the input with each file's metadata beside it. */
+export async function extract(archive: Archive, target: Target, options: ExtractOptions = {}): Promise<WriteSummary> {
+  const { layout = "rsrc", version, home } = options;
+  checkChoice("layout", layout, LAYOUTS);
+  checkChoice("name convention", options.names, NAME_CONVENTIONS);
+  checkChoice("home", home, HOMES);
+  const settings = { ...options, style: styleFor(options.names ?? defaultNames(layout), true) };
+  return writeItems(archive, target, settings, (item, writer) =>
+    writeWith(arrangerFor(layout), item, writer, { version, home }),
+  );
+}

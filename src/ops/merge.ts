@@ -1,0 +1,85 @@
+import type { Archive } from "../archive/archive.js";
+import type { LoadedItem } from "../archive/item.js";
+import { splitExtension } from "../base/paths.js";
+import { wrapAppleSingle } from "../formats/apple-single.js";
+import { wrapBinHex } from "../formats/binhex.js";
+import { HOMES, type Home } from "../formats/file-info.js";
+import { fileType } from "../formats/finder-info.js";
+import { NAME_CONVENTIONS, type NameConvention } from "../formats/foreign-names.js";
+import { wrapMacBinary } from "../formats/macbinary.js";
+import { finderInfoForMac, type MacMetadata, NO_METADATA } from "../formats/metadata.js";
+import { isEmptyFork } from "../formats/resource-fork.js";
+import type { DataFork, Wrapped } from "../formats/wrapper.js";
+import type { ReportOptions } from "./list.js";
+import { checkChoice } from "./options.js";
+import type { Target } from "./write/destination.js";
+import { namedMetadata } from "./write/headers.js";
+import { type ItemWriter, type WriteSummary, writeItems } from "./write/item-writer.js";
+import { dataOnly, dotUnderscore, writeWith } from "./write/layouts.js";
+import { styleFor } from "./write/name-styles.js";
+
+export const MERGE_FORMATS = ["applesingle", "applesingle-v1", "macbinary", "binhex"] as const;
+export type MergeFormat = (typeof MERGE_FORMATS)[number];
+
+export interface MergeOptions extends ReportOptions {
+  /** `applesingle` by default. */
+  readonly format?: MergeFormat;
+  /** Wrap just the files that have resources or a type code. */
+  readonly onlyForks?: boolean;
+  /** For `applesingle-v1`. By default it is chosen from the metadata. */
+  readonly home?: Home;
+  /** Spell names by a convention of Apple's specification. */
+  readonly names?: NameConvention;
+}
+
+interface Wrapper {
+  readonly title: string;
+  readonly extension: string;
+  wrap(metadata: MacMetadata, data: DataFork | null, home?: Home): Wrapped;
+}
+
+export const WRAPPERS: Readonly<Record<MergeFormat, Wrapper>> = {
+  applesingle: {
+    title: "AppleSingle",
+    extension: ".as",
+    wrap: (metadata, data) => wrapAppleSingle(metadata, data, {}),
+  },
+  "applesingle-v1": {
+    title: "AppleSingle 1",
+    extension: ".as",
+    wrap: (metadata, data, home) => wrapAppleSingle(metadata, data, { version: 1, home }),
+  },
+  macbinary: { title: "MacBinary", extension: ".bin", wrap: wrapMacBinary },
+  binhex: { title: "BinHex", extension: ".hqx", wrap: wrapBinHex },
+};
+
+function hasForkOrType({ metadata, kind }: LoadedItem): boolean {
+  const type = kind === "file" ? fileType(finderInfoForMac(metadata ?? NO_METADATA)) : null;
+  // Finder gives .DS_Store a type of four spaces.
+  return !isEmptyFork((metadata ?? NO_METADATA).resourceFork) || (type !== null && type !== "    ");
+}
+
+/** Joins each file with its metadata in one file. Other files are written unchanged. */
+export async function merge(archive: Archive, target: Target, options: MergeOptions = {}): Promise<WriteSummary> {
+  const { format = "applesingle", names, home, onlyForks } = options;
+  checkChoice("format", format, MERGE_FORMATS);
+  checkChoice("name convention", names, NAME_CONVENTIONS);
+  checkChoice("home", home, HOMES);
+  const { title, extension, wrap } = WRAPPERS[format];
+  const wrapperName = (name: string): string => {
+    // Neither system has room for a second extension.
+    if (names === "prodos") return name;
+    return names === "msdos" ? splitExtension(name)[0] + extension.toUpperCase() : name + extension;
+  };
+  const asWrapper = async (item: LoadedItem, writer: ItemWriter): Promise<void> => {
+    const wrapped = wrap(namedMetadata(item), writer.dataOf(item), home);
+    await writer.addWrapper(item, writer.place(item, () => [], wrapperName).paths[0] ?? "", wrapped);
+    writer.dropped(item, title, wrapped.dropped);
+    await writer.keepDamagedHeaders(item);
+  };
+  return writeItems(archive, target, { ...options, style: styleFor(names, false) }, (item, writer) => {
+    // A folder or a link cannot become a file, so its metadata goes beside it.
+    const arrange = onlyForks && !hasForkOrType(item) ? dataOnly : item.kind === "file" ? asWrapper : dotUnderscore;
+    return writeWith(arrange, item, writer, {});
+  });
+}

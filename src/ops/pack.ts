@@ -1,0 +1,64 @@
+import type { Archive } from "../archive/archive.js";
+import type { LoadedItem } from "../archive/item.js";
+import { baseName, folderOf, ROOT } from "../base/paths.js";
+import { unheldParts } from "../formats/capacity.js";
+import { isBlank, NO_METADATA } from "../formats/metadata.js";
+import { toHeaderForm } from "../formats/quarantine.js";
+import { isEmptyFork } from "../formats/resource-fork.js";
+import { contentReason, isIconFile } from "./content.js";
+import type { ReportOptions } from "./list.js";
+import { contentRefusal, type Loss } from "./strip/refusal.js";
+import type { Destination } from "./write/destination.js";
+import { metadataBeside, strictMacosHeader } from "./write/headers.js";
+import { type ItemWriter, type WriteSummary, writeItems } from "./write/item-writer.js";
+import { writePlain, writeWith } from "./write/layouts.js";
+
+export interface PackOptions extends ReportOptions {
+  /** Leave out all Mac metadata, `.DS_Store` and `Icon\r`. It is refused where content would be lost. */
+  readonly clean?: boolean;
+  /** With `clean`, go ahead even so. */
+  readonly force?: boolean;
+}
+
+async function withMacosxHeader(item: LoadedItem, writer: ItemWriter): Promise<void> {
+  const { paths, name } = writer.place(item, () => []);
+  const [path = ""] = paths;
+  const metadata = metadataBeside(item, name);
+  // Finder restores a header only onto a file, so a file that is all fork gets an empty one.
+  await writer.addData(item, path, !isEmptyFork(metadata.resourceFork));
+  if (path === ROOT) return writer.dropped(item, "the top of a ZIP", unheldParts(metadata, {}));
+  const header = strictMacosHeader({ ...metadata, xattrs: metadata.xattrs.map(toHeaderForm) });
+  if (!isBlank(metadata) || item.header?.includes("._")) {
+    const [headerPath = ""] = writer.namer.placeFile(`__MACOSX/${folderOf(path)}._${name}`, (own) => [own]).paths;
+    await writer.addBytes(item, headerPath, header.bytes);
+  }
+  writer.dropped(item, "a Finder ZIP", [
+    ...header.dropped,
+    ...(metadata.realName === null ? [] : [`the real name ${metadata.realName}`]),
+  ]);
+  await writer.keepDamagedHeaders(item);
+}
+
+async function refuseLosses(archive: Archive): Promise<void> {
+  const losses: Loss[] = [];
+  for await (const { metadata, path, size } of archive.items()) {
+    const reason = contentReason(metadata ?? NO_METADATA, path, () => !size);
+    if (reason) losses.push({ path, reason });
+  }
+  if (losses.length > 0) throw contentRefusal(losses);
+}
+
+/** Lays items out as Finder does in a ZIP, each header in `__MACOSX` right after its file. */
+export async function packInto(
+  archive: Archive,
+  destination: Destination,
+  options: PackOptions,
+): Promise<WriteSummary> {
+  if (options.clean && !options.force) await refuseLosses(archive);
+  return writeItems(archive, destination, options, async (item, writer) => {
+    if (!options.clean) return writeWith(withMacosxHeader, item, writer, {});
+    const isJunk =
+      item.kind === "file" && (baseName(item.path) === ".DS_Store" || (isIconFile(item.path) && !item.size));
+    if (!isJunk) await writePlain(item, writer);
+  });
+}

@@ -1,0 +1,16 @@
+import type { Archive } from "../archive/archive.js";
+import type { Item, LoadedItem } from "../archive/item.js";
+import { type ConvertedFile, convertResources } from "../formats/convert/index.js";
+import { resourcesOf } from "./list.js";
+import { convertOptions, type ShowRecord, showRecord } from "./show.js";
+
+/** What `show` says of one item from `archive.items()`, without reading the archive again. */
+export function describeItem(archive: Archive, item: Item): ShowRecord {
+  return showRecord(archive, item as LoadedItem, () => {});
+}
+
+/** The finished files that `recover` makes of one item's resource fork, in memory and one at a time. */
+export function* convertItem(archive: Archive, item: Item): Generator<ConvertedFile> {
+  const resources = resourcesOf(item, () => {}) ?? [];
+  for (const { files } of convertResources(resources, convertOptions(item, archive.context))) yield* files;
+}

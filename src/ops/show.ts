@@ -1,0 +1,126 @@
+import type { Archive } from "../archive/archive.js";
+import type { Item, LoadedItem } from "../archive/item.js";
+import type { Context } from "../base/context.js";
+import { diagnose, type Report } from "../base/diagnostics.js";
+import { baseName } from "../base/paths.js";
+import { decodeMacRoman, toBase64, tryUtf8 } from "../base/text.js";
+import { isoTime } from "../base/time.js";
+import { entryName, type SystemInfo, systemInfo } from "../formats/apple-entries.js";
+import { ENTRY } from "../formats/apple-file.js";
+import { describeResources } from "../formats/convert/describe.js";
+import type { ConvertOptions } from "../formats/convert/types.js";
+import { type Dates, mapDates } from "../formats/dates.js";
+import { type FinderInfo, fileType, parseFinderInfo } from "../formats/finder-info.js";
+import { type MacMetadata, NO_METADATA } from "../formats/metadata.js";
+import type { Json } from "../formats/plist.js";
+import { compressionOf, resourceAttributeNames } from "../formats/resource-fork.js";
+import { decodeXattr } from "../formats/xattrs.js";
+import { type ListRecord, listRecord, type ReportOptions, reporterFor, reportLookedAt, resourcesOf } from "./list.js";
+import { PathFilter } from "./path-filter.js";
+
+export interface ShowOptions extends ReportOptions {
+  /** Paths, folders or globs. One with no slash also matches a name in any folder. By default, all items with metadata. */
+  readonly paths?: readonly string[];
+}
+
+/** One line of `show --json`. */
+export interface ShowRecord extends ListRecord, SystemInfo {
+  /** `value` is null where the bytes have no better form than hex, or where `error` says why. */
+  readonly xattrs: readonly { name: string; size: number; base64: string; value: Json; error: string | null }[];
+  readonly resources: readonly {
+    type: string;
+    id: number;
+    name: string | null;
+    size: number;
+    attributes: string[];
+    compressed: boolean;
+    description: string | null;
+  }[];
+  readonly realName: string | null;
+  readonly comment: string | null;
+  readonly dates: Readonly<Record<keyof Dates, string | null>>;
+  readonly finderInfo: FinderInfo | null;
+  /** What the metadata was stored in, such as `AppleDouble 2`. */
+  readonly format: string | null;
+  /** The home file system that a version 1 file names. */
+  readonly home: string | null;
+  /** The entries of the header or AppleSingle file. `base64` is given for those that no other field shows. */
+  readonly entries: readonly { id: number; name: string | null; size: number; base64: string | null }[];
+}
+
+export function convertOptions({ path, metadata }: Item, { decode = decodeMacRoman, limits }: Context): ConvertOptions {
+  return { fileName: baseName(path), fileType: fileType(metadata?.finderInfo ?? null), decode, limits };
+}
+
+/** The metadata's own dates, and failing those the ones that the container gives. */
+export function datesOf({ metadata, modified, accessed }: LoadedItem): Dates {
+  const { dates } = metadata ?? NO_METADATA;
+  return { ...dates, modified: dates.modified ?? modified, accessed: dates.accessed ?? accessed };
+}
+
+export function commentOf({ comment }: MacMetadata, { decode = decodeMacRoman }: Context): string | null {
+  return comment && (tryUtf8(comment) ?? decode(comment));
+}
+
+function entriesOf({ origins, size, metadata }: LoadedItem): ShowRecord["entries"] {
+  const file = origins.find(({ appleFile }) => appleFile)?.appleFile;
+  return (file?.entries ?? metadata?.otherEntries ?? []).map(({ id, bytes }) => {
+    const name = entryName(id);
+    const isOpaque = name === null || id === ENTRY.icon || id === ENTRY.colorIcon || id > ENTRY.dataPathname;
+    const isData = id === ENTRY.dataFork && file?.kind === "single";
+    return { id, name, size: isData ? (size ?? 0) : bytes.length, base64: isOpaque ? toBase64(bytes) : null };
+  });
+}
+
+export function showRecord(archive: Archive, item: LoadedItem, report: Report): ShowRecord {
+  const { context } = archive;
+  const metadata = item.metadata ?? NO_METADATA;
+  const resources = resourcesOf(item, report);
+  const descriptions = describeResources(resources ?? [], convertOptions(item, context));
+  return {
+    ...listRecord(archive.name, item, resources),
+    xattrs: metadata.xattrs.map((xattr) => {
+      const { value, problem } = decodeXattr(xattr, context.limits);
+      if (problem) report(diagnose("warning", item.path, problem));
+      return {
+        name: xattr.name,
+        size: xattr.bytes.length,
+        base64: toBase64(xattr.bytes),
+        value,
+        error: problem?.message ?? null,
+      };
+    }),
+    resources: (resources ?? []).map((resource, at) => ({
+      type: resource.type,
+      id: resource.id,
+      name: resource.name,
+      size: resource.data.length,
+      attributes: resourceAttributeNames(resource),
+      compressed: compressionOf(resource) !== null,
+      description: descriptions[at] ?? null,
+    })),
+    realName: metadata.realName,
+    comment: commentOf(metadata, context),
+    dates: mapDates(datesOf(item), isoTime),
+    finderInfo:
+      metadata.finderInfo && parseFinderInfo(metadata.finderInfo, item.kind === "directory" ? "directory" : "file"),
+    format: item.origins.map(({ format }) => format).join(", ") || null,
+    home: metadata.home,
+    entries: entriesOf(item),
+    ...systemInfo(metadata),
+  };
+}
+
+/** Everything about the chosen items, decoded. A path that matches nothing is reported as an error. */
+export async function* show(archive: Archive, options: ShowOptions = {}): AsyncGenerator<ShowRecord> {
+  const report = reporterFor(archive, options);
+  const filter = await PathFilter.from(options.paths);
+  for await (const batch of archive.batches({ data: "heads" })) {
+    for (const item of batch) {
+      if (!filter.wants(item)) continue;
+      reportLookedAt(item, report);
+      if (options.paths?.length || item.metadata) yield showRecord(archive, item, report);
+    }
+  }
+  filter.reportUnmatched(report);
+}

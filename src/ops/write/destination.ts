@@ -1,0 +1,72 @@
+import type { Xattr } from "../../base/container.js";
+import type { Engine } from "../../base/engine.js";
+import { IoError, LimitError, ZipforkError } from "../../base/errors.js";
+import type { Sink } from "../../base/sink.js";
+import type { Chunks } from "../../base/source.js";
+import { ZipWriter } from "../../zip/writer.js";
+
+/** What names a destination can hold, and tell apart. */
+export interface NameRules {
+  /** `zip` has no backslashes or drive letters. `windows` is also what is safe everywhere. */
+  readonly characters: "unix" | "zip" | "windows";
+  readonly ignoresCase: boolean;
+  readonly ignoresUnicodeForm: boolean;
+}
+
+export interface OutputFile {
+  /** Relative, safe under the destination's rules, and not used before. Its folders may not have been added. */
+  readonly path: string;
+  readonly kind: "file" | "directory" | "symlink";
+  readonly mode: number | null;
+  readonly modified: number | null;
+  readonly size: number;
+  /** For a link, its target. */
+  readonly chunks: Chunks;
+}
+
+/** Somewhere to put files. `writeFolder` of `zipfork/node` provides one for a folder. */
+export interface Destination {
+  readonly rules: NameRules;
+  /** If `chunks` fails, nothing of the file remains. An `IoError` means that the whole output is lost. */
+  add(file: OutputFile): Promise<void>;
+  /** Sets real extended attributes on something already added, and returns those that were refused. */
+  setXattrs?(path: string, xattrs: readonly Xattr[]): Promise<readonly Xattr[]>;
+}
+
+/** Where an operation writes its files: a `Sink` receives them as a ZIP. */
+export type Target = Destination | Sink;
+
+export const EXACT_NAMES: NameRules = { characters: "unix", ignoresCase: false, ignoresUnicodeForm: false };
+export const PORTABLE_NAMES: NameRules = { characters: "windows", ignoresCase: true, ignoresUnicodeForm: true };
+
+/** Whether a failure concerns only the file in hand, so that the others can still be written. */
+export function concernsOneFile(error: unknown): error is ZipforkError {
+  if (error instanceof IoError) return error.code === "io.read";
+  return error instanceof ZipforkError && !(error instanceof LimitError);
+}
+
+/** A ZIP cannot take back the part of an entry that it has sent, so that entry's failure is the whole output's. */
+export function spoiledZip(path: string, error: unknown): unknown {
+  if (!concernsOneFile(error)) return error;
+  return new IoError("output.spoiled", `${path}: ${error.message}; write to a folder to get the other files`, {
+    cause: error.code,
+  });
+}
+
+export async function withDestination<T>(
+  target: Target,
+  engine: Engine,
+  work: (destination: Destination) => Promise<T>,
+): Promise<T> {
+  if (typeof target !== "function") return work(target);
+  const writer = new ZipWriter(target, engine);
+  const add = async (file: OutputFile): Promise<void> => {
+    const before = writer.position;
+    await writer.add(file).catch((error: unknown) => {
+      throw writer.position === before ? error : spoiledZip(file.path, error);
+    });
+  };
+  const result = await work({ rules: EXACT_NAMES, add });
+  await writer.finish();
+  return result;
+}

@@ -1,0 +1,198 @@
+import type { Archive } from "../../archive/archive.js";
+import { type LoadedItem, loadedData } from "../../archive/item.js";
+import { HEADER_UNREADABLE } from "../../archive/origins.js";
+import type { Context } from "../../base/context.js";
+import { type Diagnostic, diagnose, type Report, warning } from "../../base/diagnostics.js";
+import { ZipforkError } from "../../base/errors.js";
+import { checkLimit } from "../../base/limits.js";
+import { baseName, linkEscapes, ROOT } from "../../base/paths.js";
+import { type Chunks, readRange } from "../../base/source.js";
+import { decodeUtf8 } from "../../base/text.js";
+import { fileType } from "../../formats/finder-info.js";
+import type { DataFork, Wrapped } from "../../formats/wrapper.js";
+import { type ReportOptions, reporterFor, reportItem } from "../list.js";
+import {
+  concernsOneFile,
+  type Destination,
+  type NameRules,
+  type OutputFile,
+  type Target,
+  withDestination,
+} from "./destination.js";
+import { NAMES_AS_THEY_ARE, type NameStyle } from "./name-styles.js";
+import { Namer, type NameSet, type Placed } from "./namer.js";
+
+export interface WriteSummary {
+  /** Files and links written, sidecars included. */
+  files: number;
+  /** Items whose metadata was written in some form. */
+  withMetadata: number;
+  /** Items that could not be written, or not whole. Each was reported as an error. */
+  failed: number;
+}
+
+export interface WriteSettings extends ReportOptions {
+  readonly style?: NameStyle;
+  /** In place of the destination's own. */
+  readonly rules?: NameRules;
+  /** Whether the data of every item will be read. */
+  readonly readsData?: boolean;
+}
+
+/** Lets an empty file count for something in the progress. */
+const ENTRY_WEIGHT = 4096;
+
+/** What the operations that make files have in common: naming, writing, and saying what went wrong. */
+export class ItemWriter {
+  readonly destination: Destination;
+  readonly context: Context;
+  readonly report: Report;
+  readonly namer: Namer;
+  readonly summary: WriteSummary = { files: 0, withMetadata: 0, failed: 0 };
+  private done = 0;
+  private readonly total: number;
+
+  constructor(archive: Archive, destination: Destination, settings: WriteSettings) {
+    const { container, context } = archive;
+    this.destination = destination;
+    this.context = context;
+    this.report = reporterFor(archive, settings);
+    this.namer = new Namer(settings.rules ?? destination.rules, settings.style ?? NAMES_AS_THEY_ARE);
+    let bytes = 0;
+    for (let index = 0; index < container.count; index++) bytes += container.size(index);
+    if (settings.readsData !== false && container.format !== "folder") checkLimit(context.limits, "totalSize", bytes);
+    this.total = bytes + container.count * ENTRY_WEIGHT;
+  }
+
+  /** Finds paths for the item itself, which is `paths[0]`, and for its sidecars. */
+  place(item: LoadedItem, sidecars: NameSet, ownName: (name: string) => string = (name) => name): Placed {
+    const isText = fileType(item.metadata?.finderInfo ?? null) === "TEXT";
+    const placed =
+      item.kind === "directory"
+        ? this.namer.placeFolder(item.storedPath, sidecars)
+        : this.namer.placeFile(item.storedPath, (name) => [ownName(name), ...sidecars(name)], isText);
+    if (placed.problem) this.report(diagnose("warning", item.path, placed.problem));
+    return placed;
+  }
+
+  /** Null for an item with no data. Throws where the data is already known to be unreadable. */
+  dataOf(item: LoadedItem): DataFork | null {
+    if (item.start instanceof ZipforkError) throw item.start;
+    if (item.size === null) return null;
+    const whole = loadedData(item);
+    return { size: item.size, chunks: whole ? [whole] : this.watched(item.data()) };
+  }
+
+  private async *watched(chunks: Chunks): AsyncGenerator<Uint8Array> {
+    let read = 0;
+    for await (const chunk of chunks) {
+      read += chunk.length;
+      this.context.progress("writing", this.done + read, this.total);
+      yield chunk;
+    }
+  }
+
+  /** Writes the item's data as it is, or makes its folder. An orphan has nothing to write unless `evenIfMissing`. */
+  async addData(item: LoadedItem, path: string, evenIfMissing = false): Promise<void> {
+    const { kind, mode, modified } = item;
+    const data = kind === "directory" ? null : this.dataOf(item);
+    if (path === ROOT || (!data && kind !== "directory" && !evenIfMissing)) return;
+    if (kind === "symlink" && linkEscapes(path, decodeUtf8(loadedData(item) ?? new Uint8Array(0)))) {
+      this.report(
+        warning(
+          "link.outside",
+          item.path,
+          "it is a link to somewhere outside the output; nothing is written through it",
+        ),
+      );
+    }
+    await this.add({ path, kind, mode, modified, size: data?.size ?? 0, chunks: data?.chunks ?? [] });
+  }
+
+  addBytes(item: LoadedItem, path: string, bytes: Uint8Array): Promise<void> {
+    return this.add({ path, kind: "file", mode: null, modified: item.modified, size: bytes.length, chunks: [bytes] });
+  }
+
+  async addWrapper(item: LoadedItem, path: string, wrapped: Wrapped): Promise<void> {
+    const file = { path, kind: "file", mode: item.mode, modified: item.modified } as const;
+    if (wrapped.size !== null) return this.add({ ...file, size: wrapped.size, chunks: wrapped.chunks });
+    const spool = await this.context.spool(wrapped.chunks);
+    await this.add({ ...file, size: spool.size, chunks: readRange(spool, 0, spool.size) }).finally(() =>
+      spool.close?.(),
+    );
+  }
+
+  private async add(file: OutputFile): Promise<void> {
+    await this.destination.add(file);
+    if (file.kind !== "directory") this.summary.files++;
+  }
+
+  /** Says what `holder`, such as "MacBinary", had no room for. */
+  dropped(item: LoadedItem, holder: string, parts: readonly string[]): void {
+    if (parts.length > 0)
+      this.report(warning("output.dropped", item.path, `${holder} cannot hold ${parts.join(", ")}`));
+  }
+
+  /** A damaged header may hold more than could be read from it, so its bytes go out too. */
+  async keepDamagedHeaders(item: LoadedItem): Promise<void> {
+    for (const { damaged, bytes } of item.origins) {
+      if (!damaged || !bytes?.length) continue;
+      const [path = ""] = this.namer.placeFile(item.storedPath, (name) => [`${name}.damaged-header`]).paths;
+      await this.addBytes(item, path, bytes);
+      this.report(
+        diagnose("note", item.path, {
+          code: "header.kept",
+          message: `the damaged header is kept as ${baseName(path)}`,
+        }),
+      );
+    }
+  }
+
+  /** Runs `write` for one item. What fails for that item alone is reported, and the rest goes on. */
+  async handle(item: LoadedItem, write: (item: LoadedItem) => Promise<void>): Promise<void> {
+    let failed = false;
+    const report = (diagnostic: Diagnostic): void => {
+      failed ||= diagnostic.severity === "error";
+      this.report(diagnostic);
+    };
+    if (item.diagnostics.length > 0 || item.wrapper)
+      reportItem(item, (diagnostic) => report(gradeForWriting(diagnostic, item)));
+    try {
+      if (!item.diagnostics.some(({ code }) => code === "entry.special")) await write(item);
+    } catch (error) {
+      if (!concernsOneFile(error)) throw error;
+      report(diagnose("error", item.path, error));
+    }
+    if (failed) this.summary.failed++;
+    this.done += (item.size ?? 0) + ENTRY_WEIGHT * (1 + item.origins.length);
+    this.context.progress("writing", Math.min(this.done, this.total), this.total);
+  }
+}
+
+/** A header that is locked or fails its CRC is only a warning to a listing, but here it is metadata that is not written. */
+function gradeForWriting(diagnostic: Diagnostic, { origins }: LoadedItem): Diagnostic {
+  const isLost =
+    diagnostic.code === HEADER_UNREADABLE && origins.some(({ failure }) => failure && failure.code !== "entry.size");
+  return isLost ? { ...diagnostic, severity: "error" } : diagnostic;
+}
+
+/** Whether some of the item's metadata could be read. */
+export function hasReadableMetadata({ origins }: LoadedItem): boolean {
+  return origins.some(({ failure, damaged, appleFile }) => !failure && (!damaged || appleFile));
+}
+
+export function writeItems(
+  archive: Archive,
+  target: Target,
+  settings: WriteSettings,
+  write: (item: LoadedItem, writer: ItemWriter) => Promise<void>,
+): Promise<WriteSummary> {
+  return withDestination(target, archive.context.engine, async (destination) => {
+    const writer = new ItemWriter(archive, destination, settings);
+    const writeOne = (item: LoadedItem): Promise<void> => write(item, writer);
+    for await (const batch of archive.batches({ data: settings.readsData === false ? "heads" : "small" })) {
+      for (const item of batch) await writer.handle(item, writeOne);
+    }
+    return writer.summary;
+  });
+}
