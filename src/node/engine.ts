@@ -1,0 +1,99 @@
+import { pipeline, Readable, type Transform } from "node:stream";
+import zlib from "node:zlib";
+import { plainBytes, viewOf } from "../base/bytes.js";
+import { crc32 as portableCrc32 } from "../base/crc32.js";
+import { type Deflated, type Engine, inflateError } from "../base/engine.js";
+import type { Chunks } from "../base/source.js";
+import { spool } from "./spool.js";
+
+const STREAM_OPTIONS = { chunkSize: 512 * 1024 };
+const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0);
+const GZIP_TRAILER_SIZE = 8;
+/** Below this, handing the work to another thread takes longer than doing it. */
+const WORTH_A_THREAD = 64 * 1024;
+
+// Native from Node 20.15. Given no bytes it may forget its seed.
+const crc32: Engine["crc32"] = zlib.crc32
+  ? (bytes, seed = 0) => (bytes.length > 0 ? zlib.crc32(bytes, seed) : seed)
+  : portableCrc32;
+
+/** zlib's default chunk is far slower for small entries, and the cap stops a liar. */
+function sizedFor(size: number): zlib.ZlibOptions {
+  return { chunkSize: Math.max(size + 1, zlib.constants.Z_MIN_CHUNK), maxOutputLength: Math.max(size, 1) };
+}
+
+/** Frames each stream as a gzip member. zlib inflates members one after another with no return to JavaScript. */
+function asGzipMembers(streams: readonly Deflated[]): Uint8Array {
+  const overhead = GZIP_HEADER.length + GZIP_TRAILER_SIZE;
+  const joined = plainBytes(
+    Buffer.allocUnsafeSlow(streams.reduce((sum, { bytes }) => sum + bytes.length + overhead, 0)),
+  );
+  const view = viewOf(joined);
+  let at = 0;
+  for (const { bytes, size, crc } of streams) {
+    joined.set(GZIP_HEADER, at);
+    joined.set(bytes, at + GZIP_HEADER.length);
+    at += bytes.length + overhead;
+    view.setUint32(at - 8, crc, true);
+    view.setUint32(at - 4, size, true);
+  }
+  return joined;
+}
+
+function orNull(inflate: () => Uint8Array): Uint8Array | null {
+  try {
+    return plainBytes(inflate());
+  } catch {
+    return null;
+  }
+}
+
+function gunzip(members: Uint8Array, size: number): Promise<Uint8Array | null> | Uint8Array | null {
+  if (size < WORTH_A_THREAD) return orNull(() => zlib.gunzipSync(members, sizedFor(size)));
+  return new Promise((resolve) =>
+    zlib.gunzip(members, sizedFor(size), (error, plain) => resolve(error ? null : plainBytes(plain))),
+  );
+}
+
+/** A call to zlib costs more than inflating a small entry does, so many go in one call. */
+async function inflateMany(streams: readonly Deflated[]): Promise<(Uint8Array | null)[]> {
+  const members = asGzipMembers(streams);
+  const all = await gunzip(
+    members,
+    streams.reduce((sum, { size }) => sum + size, 0),
+  );
+  let [memberAt, plainAt] = [0, 0];
+  return streams.map(({ bytes, size, crc }) => {
+    const packedAt = memberAt + GZIP_HEADER.length;
+    memberAt = packedAt + bytes.length + GZIP_TRAILER_SIZE;
+    plainAt += size;
+    // One bad stream fails the whole call, and then each is tried alone.
+    const plain =
+      all?.subarray(plainAt - size, plainAt) ??
+      orNull(() => zlib.inflateRawSync(members.subarray(packedAt, packedAt + bytes.length), sizedFor(size)));
+    // zlib has checked the members that it saw, but a crafted stream could have moved their boundaries.
+    return plain?.length === size && crc32(plain) === crc ? plain : null;
+  });
+}
+
+async function* through(chunks: Chunks, transform: Transform): AsyncGenerator<Uint8Array> {
+  // A failure on either side destroys `transform`, and so surfaces in the loop.
+  pipeline(Readable.from(chunks, { highWaterMark: 1 }), transform, () => {});
+  try {
+    for await (const chunk of transform) yield plainBytes(chunk);
+  } catch (error) {
+    throw String((error as NodeJS.ErrnoException)?.code).startsWith("Z_") ? inflateError(error) : error;
+  }
+}
+
+export const nodeEngine: Engine = {
+  crc32,
+  inflateMany,
+  inflateStart: (bytes) => orNull(() => zlib.inflateRawSync(bytes, { finishFlush: zlib.constants.Z_SYNC_FLUSH })),
+  inflate: (chunks, framing) =>
+    through(chunks, (framing === "raw" ? zlib.createInflateRaw : zlib.createGunzip)(STREAM_OPTIONS)),
+  deflate: (chunks, framing) =>
+    through(chunks, (framing === "raw" ? zlib.createDeflateRaw : zlib.createGzip)(STREAM_OPTIONS)),
+  deflateBytes: (bytes) => plainBytes(zlib.deflateRawSync(bytes, { chunkSize: bytes.length + 128 })),
+  spool,
+};

@@ -1,0 +1,76 @@
+import { closeSync, fstatSync, openSync, type Stats, statSync } from "node:fs";
+import { IoError } from "../base/errors.js";
+import type { Source } from "../base/source.js";
+import { breathe, readAt } from "./descriptors.js";
+import { inputChanged, reading } from "./io-errors.js";
+
+/** A path as the system has it, which need not be UTF-8. */
+export type DiskPath = string | Buffer;
+
+export function isSameFile(a: Stats, b: Stats): boolean {
+  return a.dev === b.dev && a.ino === b.ino;
+}
+
+/** The change time is compared too, because a writer can put the modification time back. */
+function isUnchanged(before: Stats, now: Stats | undefined): boolean {
+  return (
+    !!now &&
+    isSameFile(before, now) &&
+    before.size === now.size &&
+    before.mtimeMs === now.mtimeMs &&
+    before.ctimeMs === now.ctimeMs
+  );
+}
+
+/** A file on disk that notices being changed. It stays open only if asked to: a folder may have a million. */
+export class FileSource implements Source {
+  readonly path: DiskPath;
+  readonly stats: Stats;
+  readonly size: number;
+  private fd: number | "closed" | undefined;
+
+  constructor(path: DiskPath, stats: Stats) {
+    this.path = path;
+    this.stats = stats;
+    this.size = stats.size;
+  }
+
+  keepOpen(): this {
+    this.fd = reading(() => openSync(this.path, "r"));
+    return this;
+  }
+
+  async read(offset: number, length: number, scratch?: Uint8Array): Promise<Uint8Array> {
+    await breathe();
+    const wanted = Math.max(0, Math.min(length, this.size - offset));
+    const bytes = reading(() => {
+      if (this.fd === "closed") throw new IoError("input.closed", "it has been closed");
+      if (this.fd !== undefined) return readAt(this.fd, offset, wanted, scratch);
+      const fd = openSync(this.path, "r");
+      try {
+        const read = readAt(fd, offset, wanted, scratch);
+        if (!isUnchanged(this.stats, fstatSync(fd))) throw inputChanged();
+        return read;
+      } finally {
+        closeSync(fd);
+      }
+    });
+    if (bytes.length < wanted) throw inputChanged();
+    return bytes;
+  }
+
+  checkUnchanged(): void {
+    if (
+      !isUnchanged(
+        this.stats,
+        reading(() => statSync(this.path, { throwIfNoEntry: false })),
+      )
+    )
+      throw inputChanged();
+  }
+
+  close(): void {
+    if (typeof this.fd === "number") closeSync(this.fd);
+    this.fd = "closed";
+  }
+}

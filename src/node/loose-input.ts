@@ -1,0 +1,112 @@
+// A file named by itself: a wrapper, a header whose data is nearby, or a data file whose metadata is.
+import { readdirSync, realpathSync, type Stats, statSync } from "node:fs";
+import { basename, dirname, join, relative, resolve, sep } from "node:path";
+import { claimsOf, sidecarNames } from "../archive/conventions.js";
+import { FileList, type LooseRole } from "../archive/file-list.js";
+import { headerOrigin } from "../archive/origins.js";
+import { pair } from "../archive/pairing.js";
+import { notAnArchive, roleOf } from "../archive/recognise.js";
+import type { Context } from "../base/context.js";
+import { checkLimit } from "../base/limits.js";
+import { escapesFolder, splitExtension } from "../base/paths.js";
+import { readExactly } from "../base/source.js";
+import { dataPathname } from "../formats/apple-entries.js";
+import type { FileSource } from "./file-source.js";
+import { type DiskFile, diskFile } from "./folder-input.js";
+import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
+
+/** Undefined for anything that cannot be reached: these paths are only guesses. */
+function statOf(path: string): Stats | undefined {
+  try {
+    return statSync(path);
+  } catch {
+    return undefined;
+  }
+}
+
+function withSlashes(path: string): string {
+  return path.split(sep).join("/");
+}
+
+/** The file at `path`, if there is one, called `name`. */
+function fileAt(name: string, path: string, native: NativeXattrs | null): DiskFile[] {
+  const stats = statOf(path);
+  return stats ? [diskFile(name, path, stats, native)] : [];
+}
+
+/** Finder's `__MACOSX` tree starts wherever the archive was unpacked, which may be any folder above. */
+function macosxHeader(path: string): DiskFile[] {
+  const name = `._${basename(path)}`;
+  for (let top = dirname(path); ; top = dirname(top)) {
+    const found = fileAt(`__MACOSX/${name}`, join(top, "__MACOSX", relative(top, dirname(path)), name), null);
+    if (found.length > 0 || top === dirname(top)) return found;
+  }
+}
+
+/** `file`, and those of the files near it that prove to be its sidecars. */
+async function withSidecars(file: DiskFile, path: string, context: Context): Promise<DiskFile[]> {
+  const nearby = sidecarNames(file.name).flatMap((name) => fileAt(name, join(dirname(path), name), null));
+  const distinct = nearby.filter(
+    ({ name }) => !(name.endsWith(".adf") && nearby.some((other) => other.name.endsWith(".ADF"))),
+  );
+  const candidates = [file, ...distinct, ...macosxHeader(path)];
+  const { sidecars } = await pair(new FileList("file", candidates), context);
+  const own = new Set(sidecars.get(0)?.map(({ index }) => index));
+  return candidates.filter((_, index) => index === 0 || own.has(index));
+}
+
+/** The paths that entry 100 suggests. It is untrusted, so only those inside the header's folder count. */
+async function statedDataPaths(header: FileSource, path: string, context: Context): Promise<string[]> {
+  checkLimit(context.limits, "headerSize", header.size);
+  const stated = dataPathname(
+    headerOrigin(await readExactly(header, 0, header.size), path, false, context, () => {}).metadata,
+  );
+  if (!stated) return [];
+  const folder = dirname(path);
+  const inside = (other: string): boolean =>
+    !!statOf(other)?.isFile() && !escapesFolder(relative(realpathSync(folder), realpathSync(other)));
+  return [resolve(folder, stated), join(folder, stated.replace(/^.*[/:\\]/s, ""))].filter(inside);
+}
+
+function conventionalDataPaths(path: string): string[] {
+  return claimsOf(withSlashes(path)).flatMap(({ convention, content, target }) => {
+    if (content !== "header") return [];
+    if (convention !== "msdos") return [resolve(target)];
+    const hasStem = (name: string): boolean => splitExtension(name)[0].toUpperCase() === basename(target).toUpperCase();
+    return readdirSync(dirname(path))
+      .filter(hasStem)
+      .map((name) => join(dirname(path), name));
+  });
+}
+
+async function headerWithData(
+  source: FileSource,
+  path: string,
+  role: LooseRole,
+  context: Context,
+): Promise<DiskFile[]> {
+  const header = diskFile(basename(path), path, source.stats, null);
+  const guesses = [...(await statedDataPaths(source, path, context)), ...conventionalDataPaths(path)];
+  const dataPath = guesses.find((guess) => guess !== path && statOf(guess));
+  if (dataPath === undefined) return [{ ...header, role }];
+  return [...fileAt(basename(dataPath), dataPath, null), { ...header, role: { is: "header", of: basename(dataPath) } }];
+}
+
+export async function openLoose(source: FileSource, givenPath: string, context: Context): Promise<FileList<DiskFile>> {
+  const path = resolve(givenPath);
+  const name = basename(path);
+  const role = await roleOf(source, name);
+  if (role?.is === "header") return new FileList("file", await headerWithData(source, path, role, context));
+
+  const native = await loadNativeXattrs();
+  // A raw fork or a .meta.json stands for the data file that it lies beside.
+  for (const { content, target } of claimsOf(withSlashes(path))) {
+    const [data] = content === "header" ? [] : fileAt(basename(target), resolve(target), native);
+    const files = data ? await withSidecars(data, resolve(target), context) : [];
+    if (files.some((file) => file.path === path)) return new FileList("file", files);
+  }
+  const file = { ...diskFile(name, realpathSync(path), source.stats, native), role };
+  const files = await withSidecars(file, path, context);
+  if (!role && files.length === 1 && !file.xattrs?.().length) throw await notAnArchive(source);
+  return new FileList("file", files);
+}

@@ -1,0 +1,44 @@
+import { plainBytes } from "../base/bytes.js";
+import type { Xattr } from "../base/container.js";
+import { toHeaderForm } from "../formats/quarantine.js";
+
+export interface NativeXattrs {
+  /** None where the file system has none. */
+  read(path: string): Xattr[];
+  /** Whether the file system took it. */
+  write(path: string, xattr: Xattr): boolean;
+}
+
+/** Linux lets a user's attributes live only under this name. On macOS the fork and Finder Info are attributes too. */
+const PREFIX = process.platform === "darwin" ? "" : "user.";
+
+/** Null on Windows, and where the optional package is not installed. */
+export async function loadNativeXattrs(): Promise<NativeXattrs | null> {
+  const binding = process.platform === "win32" ? null : await import("@napi-rs/xattr").catch(() => null);
+  if (!binding) return null;
+  return {
+    read(path) {
+      try {
+        return binding
+          .listAttributesSync(path)
+          .filter((name) => name.startsWith(PREFIX))
+          .map((name) =>
+            toHeaderForm({
+              name: name.slice(PREFIX.length),
+              bytes: plainBytes(binding.getAttributeSync(path, name) ?? Buffer.of()),
+            }),
+          );
+      } catch {
+        return [];
+      }
+    },
+    write(path, { name, bytes }) {
+      try {
+        binding.setAttributeSync(path, PREFIX + name, bytes);
+        return true;
+      } catch {
+        return false;
+      }
+    },
+  };
+}

@@ -1,0 +1,67 @@
+import { closeSync, fstatSync, openSync } from "node:fs";
+import yauzl from "yauzl";
+import { equalBytes, NO_BYTES } from "../base/bytes.js";
+import type { Edits } from "../base/container.js";
+import { IoError } from "../base/errors.js";
+import type { ZipContainer } from "../zip/container.js";
+import { readAt } from "./descriptors.js";
+
+const BLOCK = 64 * 1024;
+
+/** yauzl reads a few dozen bytes at a time, in turn from the directory and from the entries. Each gets a block. */
+class BlockReader extends yauzl.RandomAccessReader {
+  private readonly fd: number;
+  private blocks = [0, 1].map(() => ({ start: 0, bytes: NO_BYTES }));
+
+  constructor(fd: number) {
+    super();
+    this.fd = fd;
+  }
+
+  override read(
+    buffer: Buffer,
+    offset: number,
+    length: number,
+    position: number,
+    done: (error: Error | null, count?: number) => void,
+  ): void {
+    const holding = this.blocks.find(
+      ({ start, bytes }) => position >= start && position + length <= start + bytes.length,
+    );
+    const block = holding ?? { start: position, bytes: readAt(this.fd, position, Math.max(length, BLOCK)) };
+    this.blocks = [block, ...this.blocks.filter((other) => other !== block)].slice(0, 2);
+    const part = block.bytes.subarray(position - block.start, position - block.start + length);
+    buffer.set(part, offset);
+    queueMicrotask(() => done(null, part.length));
+  }
+}
+
+/** Has yauzl, which shares no code with our reader or writer, confirm that `path` holds just the entries that stay. */
+export async function checkRewrittenZip(path: string, original: ZipContainer, edits: Edits): Promise<void> {
+  const { directory } = original;
+  const kept = [...edits.removed.keys()].filter((index) => !edits.removed[index]);
+  const fd = openSync(path, "r");
+  try {
+    // yauzl refuses bytes after the archive's end, which are copied as they were.
+    const size = fstatSync(fd).size - (original.source.size - original.end.archiveEnd);
+    const options = { lazyEntries: true, decodeStrings: false, validateEntrySizes: false, autoClose: false };
+    const zip = await yauzl.fromRandomAccessReaderPromise(new BlockReader(fd), size, options);
+    if (zip.entryCount !== kept.length) throw new Error(`${zip.entryCount} entries in place of ${kept.length}`);
+    let at = 0;
+    for await (const entry of zip.eachEntry()) {
+      const index = kept[at++] as number;
+      const sums = [entry.crc32, entry.compressedSize, entry.uncompressedSize].join();
+      const sameData =
+        edits.replaced.has(index) ||
+        sums === [directory.crc(index), directory.packedSize(index), directory.size(index)].join();
+      if (!sameData || !equalBytes(entry.fileNameRaw, directory.rawName(index)))
+        throw new Error(`${directory.name(index)} differs`);
+      await zip.readLocalFileHeaderPromise(entry, { minimal: true });
+    }
+  } catch (error) {
+    const message = `a second reader rejects the rewritten archive (${(error as Error).message}); -o writes it for you to check`;
+    throw new IoError("output.rejected", message);
+  } finally {
+    closeSync(fd);
+  }
+}

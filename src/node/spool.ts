@@ -1,0 +1,49 @@
+import { closeSync, openSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { concat } from "../base/bytes.js";
+import type { Spool } from "../base/engine.js";
+import { bytesSource, type Chunks } from "../base/source.js";
+import { breathe, readAt, writeAll } from "./descriptors.js";
+import { reading, writing } from "./io-errors.js";
+import { discard, temporaryPath } from "./temporary.js";
+
+const IN_MEMORY = 16 * 2 ** 20;
+
+/** The file loses its name at once, so that not even a kill leaves it behind. */
+function openNameless(): number {
+  const path = temporaryPath(tmpdir());
+  try {
+    return openSync(path, "wx+", 0o600);
+  } finally {
+    discard(path);
+  }
+}
+
+export async function spool(chunks: Chunks): Promise<Spool> {
+  const where = `a temporary file in ${tmpdir()}`;
+  const held: Uint8Array[] = [];
+  let size = 0;
+  let fd = -1;
+  const close = (): void => {
+    if (fd >= 0) closeSync(fd);
+    fd = -1;
+  };
+  try {
+    for await (const chunk of chunks) {
+      held.push(chunk);
+      size += chunk.length;
+      if (size <= IN_MEMORY) continue;
+      if (fd < 0) fd = writing(where, openNameless);
+      for (const part of held.splice(0)) writing(where, () => writeAll(fd, part));
+    }
+  } catch (error) {
+    close();
+    throw error;
+  }
+  if (fd < 0) return bytesSource(concat(held));
+  const read: Spool["read"] = async (offset, length, scratch) => {
+    await breathe();
+    return reading(() => readAt(fd, offset, Math.max(0, Math.min(length, size - offset)), scratch));
+  };
+  return { size, read, close };
+}

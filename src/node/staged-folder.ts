@@ -1,0 +1,157 @@
+import {
+  chmodSync,
+  closeSync,
+  existsSync,
+  fchmodSync,
+  futimesSync,
+  lstatSync,
+  lutimesSync,
+  mkdirSync,
+  openSync,
+  rmdirSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  utimesSync,
+  writeFileSync,
+} from "node:fs";
+import { join, sep } from "node:path";
+import type { Xattr } from "../base/container.js";
+import { UnsupportedError } from "../base/errors.js";
+import { encodePath, folderOf, hasRawBytes } from "../base/paths.js";
+import { collect } from "../base/source.js";
+import type { Destination, NameRules, OutputFile } from "../ops/write/destination.js";
+import { breathe, writeAll } from "./descriptors.js";
+import type { DiskPath } from "./file-source.js";
+import { causeOf, systemCode, writeError } from "./io-errors.js";
+import type { NativeXattrs } from "./native-xattrs.js";
+
+/** Failures that concern one name, and leave the other files writable. */
+const NAME_FAILURES = ["ENAMETOOLONG", "EEXIST", "EILSEQ", "EINVAL"];
+const LONGEST_LINK = 4095;
+
+/** Asks the file system itself: an exFAT stick on Linux ignores case, and a Mac volume need not. */
+function probeRules(folder: string): NameRules {
+  const [probe, colon] = [join(folder, "probe-\u00e9"), join(folder, "probe:?")];
+  mkdirSync(probe);
+  const ignoresCase = existsSync(join(folder, "PROBE-\u00e9"));
+  const ignoresUnicodeForm = existsSync(join(folder, "probe-e\u0301"));
+  rmdirSync(probe);
+  try {
+    mkdirSync(colon);
+    rmdirSync(colon);
+    return { characters: "unix", ignoresCase, ignoresUnicodeForm };
+  } catch {
+    return { characters: "windows", ignoresCase, ignoresUnicodeForm };
+  }
+}
+
+export function inFolder(folder: string, path: string): DiskPath {
+  const joined = folder + sep + path;
+  return hasRawBytes(path) ? Buffer.from(encodePath(joined)) : joined;
+}
+
+/**
+ * Fills a new folder. Files are created exclusively and links only at the end, so nothing can be written
+ * over a file or through a link, whatever names the file system takes for the same.
+ */
+export class StagedFolder implements Destination {
+  readonly rules: NameRules;
+  isEmpty = true;
+  private readonly staging: string;
+  private readonly final: string;
+  private readonly umask: number;
+  private readonly madeFolders = new Set([""]);
+  private readonly folders: OutputFile[] = [];
+  private readonly links: (OutputFile & { readonly target: Buffer })[] = [];
+  private native: Promise<NativeXattrs | null> | undefined;
+
+  constructor(staging: string, final: string) {
+    this.staging = staging;
+    this.final = final;
+    this.rules = probeRules(staging);
+    // The folder was made with every permission, less these.
+    this.umask = ~statSync(staging).mode & 0o777;
+  }
+
+  async add(file: OutputFile): Promise<void> {
+    await breathe();
+    try {
+      this.makeFolder(file.kind === "directory" ? `${file.path}/` : folderOf(file.path));
+      if (file.kind === "directory") this.folders.push(file);
+      else if (file.kind === "symlink") await this.addLink(file);
+      else await this.addFile(file);
+      this.isEmpty = false;
+    } catch (error) {
+      if (!NAME_FAILURES.includes(systemCode(error) ?? "")) throw writeError(join(this.final, file.path), error);
+      throw new UnsupportedError("output.name", `the file system refuses ${file.path}: ${causeOf(error)}`);
+    }
+  }
+
+  private makeFolder(path: string): void {
+    if (this.madeFolders.has(path)) return;
+    mkdirSync(inFolder(this.staging, path), { recursive: true });
+    this.madeFolders.add(path);
+  }
+
+  private async addFile({ path, mode, modified, chunks }: OutputFile): Promise<void> {
+    const where = inFolder(this.staging, path);
+    const fd = openSync(where, "wx", mode === null ? 0o666 : mode & 0o777);
+    try {
+      if (Array.isArray(chunks)) for (const chunk of chunks) writeAll(fd, chunk);
+      else for await (const chunk of chunks) writeAll(fd, chunk);
+      // The umask has had its say at creation, but the archive's mode is the one to keep. Set-id bits are not.
+      if (mode !== null && mode & this.umask) fchmodSync(fd, mode & 0o777);
+      if (modified !== null) futimesSync(fd, new Date(modified), new Date(modified));
+    } catch (error) {
+      rmSync(where, { force: true });
+      throw error;
+    } finally {
+      closeSync(fd);
+    }
+  }
+
+  private async addLink(file: OutputFile): Promise<void> {
+    if (file.size > LONGEST_LINK) return this.addFile({ ...file, mode: null });
+    this.links.push({ ...file, target: Buffer.from(await collect(file.chunks)) });
+  }
+
+  async setXattrs(path: string, xattrs: readonly Xattr[]): Promise<readonly Xattr[]> {
+    this.native ??= import("./native-xattrs.js").then(({ loadNativeXattrs }) => loadNativeXattrs());
+    const native = await this.native;
+    const where = inFolder(this.staging, path);
+    const before = statSync(where);
+    // A folder that is in the output already is not replaced by the one here, and neither are its attributes.
+    if (!native || typeof where !== "string" || (before.isDirectory() && existsSync(join(this.final, path))))
+      return xattrs;
+    chmodSync(where, before.mode | 0o200);
+    const refused = xattrs.filter((xattr) => !native.write(where, xattr));
+    chmodSync(where, before.mode);
+    utimesSync(where, before.atime, before.mtime);
+    return refused;
+  }
+
+  /** Returns a function that gives the new folders their modes and times, to call once they are in place. */
+  finish(): () => void {
+    for (const { path, target, modified } of this.links) {
+      const where = inFolder(this.staging, path);
+      try {
+        symlinkSync(target, where);
+        if (modified !== null) lutimesSync(where, new Date(modified), new Date(modified));
+      } catch {
+        // Windows and FAT may allow no links. As Git does there, keep the target as the file's text.
+        writeFileSync(where, target, { flag: "wx" });
+      }
+    }
+    const isNew = ({ path }: OutputFile): boolean => !existsSync(inFolder(this.final, path));
+    const deepestFirst = this.folders.filter(isNew).sort((a, b) => b.path.length - a.path.length);
+    return () => {
+      for (const { path, mode, modified } of deepestFirst) {
+        const where = inFolder(this.final, path);
+        if (!lstatSync(where).isDirectory()) continue;
+        if (modified !== null) utimesSync(where, new Date(modified), new Date(modified));
+        if (mode !== null) chmodSync(where, (mode & 0o777) | 0o500);
+      }
+    };
+  }
+}
