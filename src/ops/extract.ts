@@ -14,14 +14,14 @@ export interface ExtractOptions extends ReportOptions {
   /** Spell names by a convention of Apple's specification. By default they change only where they must. */
   readonly names?: NameConvention;
   /** Of the AppleDouble headers, in a layout that has them. 2 by default. */
-  readonly version?: 1 | 2;
+  readonly headerVersion?: 1 | 2;
   /** For version 1. By default it is chosen from the metadata. */
   readonly home?: Home;
 }
 
 /** Unpacks the input with each file's metadata beside it. */
 export async function extract(archive: Archive, target: Target, options: ExtractOptions = {}): Promise<WriteSummary> {
-  const { layout = "rsrc", version, home } = options;
+  const { layout = "rsrc", headerVersion: version, home } = options;
   checkChoice("layout", layout, LAYOUTS);
   checkChoice("name convention", options.names, NAME_CONVENTIONS);
   checkChoice("home", home, HOMES);

@@ -3,7 +3,7 @@ import type { Finding } from "./finding.js";
 import { describeValue } from "./summary.js";
 
 /** The byte-order mark is how Excel knows that the file is UTF-8. */
-export const CSV_HEADER = "\ufeffinput,path,code,level,message,value,advice\r\n";
+const CSV_HEADER = "\ufeffinput,path,code,level,message,value,advice\r\n";
 
 function cell(text: string): string {
   // A spreadsheet runs a cell that starts like a formula, quoted or not.
@@ -11,11 +11,12 @@ function cell(text: string): string {
   return /[",;]/.test(inert) ? `"${inert.replaceAll('"', '""')}"` : inert;
 }
 
-export function csvRow({ input, path, code, level, message, value, advice }: Finding): string {
+function csvRow({ input, path, code, level, message, value, advice }: Finding): string {
   return `${[input, path ?? "", code, level, message, describeValue(value).join(" | "), advice].map(cell).join(",")}\r\n`;
 }
 
-/** The findings for a spreadsheet. Every cell stays text. */
-export function csvReport(findings: Iterable<Finding>): string {
-  return CSV_HEADER + Array.from(findings, csvRow).join("");
+/** The findings for a spreadsheet, in pieces to write one after another. Every cell stays text. */
+export function* csvReport(findings: Iterable<Finding>): Generator<string> {
+  yield CSV_HEADER;
+  for (const finding of findings) yield csvRow(finding);
 }

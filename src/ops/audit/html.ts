@@ -83,14 +83,17 @@ function row({ input, path, code, level, message, value }: Finding, nameInput: b
   return `<tr class="${level}"><td>${cells.join("</td><td>")}</td></tr>`;
 }
 
-/** One self-contained page with a summary, a timeline of downloads and a table to filter. It loads nothing. */
-export function htmlReport(all: Iterable<Finding>, inputs: readonly string[]): string {
+/**
+ * One self-contained page with a summary, a timeline of downloads and a table to filter. It loads nothing. It comes
+ * in pieces to write one after another, since it may be longer than a string can be.
+ */
+export function* htmlReport(all: Iterable<Finding>, inputs: readonly string[]): Generator<string> {
   const findings = [...all].sort(compareFindings);
   const nameInputs = inputs.length !== 1;
   const subject = nameInputs ? plural(inputs.length, "input") : text(inputs[0] ?? "");
-  const rows = findings.map((finding) => row(finding, nameInputs));
+  const rows = findings.slice(0, PAGE).map((finding) => row(finding, nameInputs));
   const options = LEVELS.toReversed().map((level) => `<option>${level}</option>`);
-  return `<!doctype html>
+  yield `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
@@ -111,9 +114,11 @@ ${timeline(downloadsIn(findings, nameInputs))}
 <select name="level" aria-label="Level"><option value="">all levels</option>${options.join("")}</select>
 <span id="status" class="soft" role="status"></span></form>
 <div class="scroll"><table><thead><tr><th>Level</th><th>Code</th><th>Where</th><th>What</th></tr></thead>
-<tbody id="rows">${rows.slice(0, PAGE).join("\n")}</tbody></table></div>
+<tbody id="rows">${rows.join("\n")}</tbody></table></div>
 <button id="more" hidden>Show more</button>
-<script id="rest" type="text/plain">${rows.slice(PAGE).join("\n")}</script>
+<script id="rest" type="text/plain">`;
+  for (const finding of findings.slice(PAGE)) yield `${row(finding, nameInputs)}\n`;
+  yield `</script>
 <script>const PAGE = ${PAGE};${SCRIPT}</script>
 </body>
 </html>

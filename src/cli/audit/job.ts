@@ -1,0 +1,32 @@
+import { type AuditOptions, audit, checkUnchanged, type Finding, ZipforkError } from "../../node/index.js";
+import { type InputSettings, openInput } from "../inputs.js";
+
+export type JobSettings = InputSettings & AuditOptions;
+
+const BATCH_SIZE = 512;
+
+/** Audits one input, handing its findings over in batches. Returns why it could not be read to its end, or null. */
+export async function auditOne(
+  input: string,
+  settings: JobSettings,
+  take: (findings: Finding[]) => unknown,
+): Promise<string | null> {
+  const batch: Finding[] = [];
+  try {
+    const archive = await openInput(input, settings);
+    try {
+      for await (const finding of audit(archive, settings))
+        if (batch.push(finding) >= BATCH_SIZE) await take(batch.splice(0));
+      checkUnchanged(archive);
+    } finally {
+      archive.close();
+    }
+    return null;
+  } catch (error) {
+    // Not even a bug of ours may end a run over ten thousand archives.
+    if (!(error instanceof ZipforkError) && process.env.ZIPFORK_DEBUG) throw error;
+    return error instanceof ZipforkError ? error.message : `internal error: ${String(error)}`;
+  } finally {
+    await take(batch);
+  }
+}

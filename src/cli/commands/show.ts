@@ -1,0 +1,18 @@
+import { checkUnchanged, show } from "../../node/index.js";
+import type { CommonFlags } from "../flags.js";
+import { forEachInput, withTerminal } from "../inputs.js";
+import { itemDetails } from "../views/item-details.js";
+
+export function runShow(input: string, paths: readonly string[], flags: CommonFlags): Promise<void> {
+  return withTerminal(flags, (terminal) =>
+    forEachInput(terminal, [input], flags, {}, async (archive, reporter) => {
+      let count = 0;
+      for await (const record of show(archive, { paths, onDiagnostic: reporter.report })) {
+        if (flags.json) await terminal.printJson(record);
+        else await terminal.print((count++ > 0 ? "\n" : "") + itemDetails(record, terminal.paint, !!flags.verbose));
+      }
+      checkUnchanged(archive);
+      if (!flags.json && count === 0 && paths.length === 0) reporter.say("note", "no item has Mac metadata");
+    }),
+  );
+}

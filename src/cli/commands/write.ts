@@ -1,0 +1,66 @@
+// The commands that write an input's items out in another arrangement.
+import {
+  type Archive,
+  ContentLossError,
+  type ExtractOptions,
+  extract,
+  type MergeOptions,
+  merge,
+  type PackOptions,
+  pack,
+  plural,
+  printable,
+  type WriteSummary,
+} from "../../node/index.js";
+import type { OutputFlags } from "../flags.js";
+import { forEachInput, withTerminal } from "../inputs.js";
+import { printSummary, toFile, toFolderOrZip } from "../outputs.js";
+import type { Reporter } from "../reporter.js";
+import type { Terminal } from "../terminal.js";
+import { recoverCommand, refuse } from "../views/refusal.js";
+
+type Write = (terminal: Terminal, archive: Archive, reporter: Reporter) => Promise<WriteSummary>;
+
+function run(input: string, flags: OutputFlags & { readonly keepParent?: boolean }, write: Write): Promise<void> {
+  return withTerminal(flags, (terminal) =>
+    forEachInput(terminal, [input], flags, { keepParent: flags.keepParent }, async (archive, reporter) => {
+      let summary: WriteSummary;
+      try {
+        summary = await write(terminal, archive, reporter);
+      } catch (error) {
+        if (!(error instanceof ContentLossError)) throw error;
+        return refuse(terminal, reporter, error, [
+          [recoverCommand(input, flags), "gets the content out"],
+          ["--force", "drops it"],
+        ]);
+      }
+      reporter.finish();
+      const { files, withMetadata, failed } = summary;
+      const parts = [
+        `wrote ${plural(files, "file")} to ${flags.output === "-" ? "standard output" : flags.output}`,
+        withMetadata > 0 && `with the Mac metadata of ${plural(withMetadata, "item")}`,
+        failed > 0 && `but failed on ${plural(failed, "item")}`,
+      ];
+      const text = printable(`${input}: ${parts.filter(Boolean).join(", ")}`);
+      printSummary(terminal, flags, text, { input, output: flags.output, ...summary });
+    }),
+  );
+}
+
+export function runMerge(input: string, flags: OutputFlags & MergeOptions): Promise<void> {
+  return run(input, flags, (terminal, archive, { report }) =>
+    toFolderOrZip(terminal, archive, flags, (target) => merge(archive, target, { ...flags, onDiagnostic: report })),
+  );
+}
+
+export function runExtract(input: string, flags: OutputFlags & ExtractOptions): Promise<void> {
+  return run(input, flags, (terminal, archive, { report }) =>
+    toFolderOrZip(terminal, archive, flags, (target) => extract(archive, target, { ...flags, onDiagnostic: report })),
+  );
+}
+
+export function runPack(input: string, flags: OutputFlags & PackOptions): Promise<void> {
+  return run(input, flags, (terminal, archive, { report }) =>
+    toFile(terminal, archive, flags, (sink) => pack(archive, sink, { ...flags, onDiagnostic: report })),
+  );
+}

@@ -1,0 +1,72 @@
+// Completion scripts, made from the commands' own definitions so that they cannot fall behind.
+import type { Command, Option } from "commander";
+
+export const SHELLS = ["bash", "zsh", "fish"] as const;
+
+function spellings({ short, long }: Option): string[] {
+  return [short, long].filter((flag) => flag !== undefined);
+}
+
+function quoted(text: string): string {
+  return `'${text.replaceAll("'", "'\\''")}'`;
+}
+
+function bash(commands: readonly Command[]): string {
+  const cases = commands.flatMap((command) => [
+    ...command.options.flatMap((option) => {
+      const patterns = spellings(option).map((flag) => `${command.name()}:${flag}:*`);
+      return option.required ? [`${patterns.join("|")}) words=${quoted(option.argChoices?.join(" ") ?? "")} ;;`] : [];
+    }),
+    `${command.name()}:*:-*) words=${quoted([...command.options.flatMap(spellings), "--help"].join(" "))} ;;`,
+  ]);
+  return `_zipfork() {
+  local current=\${COMP_WORDS[COMP_CWORD]} words=
+  case \${COMP_WORDS[1]}:\${COMP_WORDS[COMP_CWORD - 1]}:$current in
+    ${cases.join("\n    ")}
+    completions:completions:*) words=${quoted(SHELLS.join(" "))} ;;
+  esac
+  ((COMP_CWORD == 1)) && words=${quoted(`${commands.map((command) => command.name()).join(" ")} --help --version`)}
+  COMPREPLY=($(compgen -W "$words" -- "$current"))
+}
+complete -o default -F _zipfork zipfork
+`;
+}
+
+function zsh(commands: readonly Command[]): string {
+  const specs = (option: Option): string[] => {
+    const value = option.argChoices ? `(${option.argChoices.join(" ").replaceAll(":", "\\:")})` : "_files";
+    const ending = option.required ? `:value:${value}` : "";
+    return spellings(option).map((flag) => quoted(`*${flag}[${option.description}]${ending}`));
+  };
+  const cases = commands.map(
+    (command) => `${command.name()}) _arguments ${command.options.flatMap(specs).join(" ")} '*:file:_files' ;;`,
+  );
+  return `#compdef zipfork
+_zipfork() {
+  local -a subcommands=(${commands.map((command) => quoted(`${command.name()}:${command.description()}`)).join(" ")})
+  ((CURRENT == 2)) && { _describe command subcommands; return; }
+  shift words
+  ((CURRENT--))
+  case $words[1] in
+    ${cases.join("\n    ")}
+  esac
+}
+if [[ $funcstack[1] == _zipfork ]]; then _zipfork "$@"; else compdef _zipfork zipfork; fi
+`;
+}
+
+function fish(commands: readonly Command[]): string {
+  const lines = commands.flatMap((command) => [
+    `-n __fish_use_subcommand -f -a ${command.name()} -d ${quoted(command.description())}`,
+    ...command.options.map(({ short, long = "", required, argChoices, description }) => {
+      const value = argChoices ? ` -x -a ${quoted(argChoices.join(" "))}` : required ? " -r" : "";
+      const flags = `${short ? `-s ${short.slice(1)} ` : ""}-l ${long.slice(2)}`;
+      return `-n '__fish_seen_subcommand_from ${command.name()}' ${flags}${value} -d ${quoted(description)}`;
+    }),
+  ]);
+  return lines.map((line) => `complete -c zipfork ${line}\n`).join("");
+}
+
+export function completionScript(program: Command, shell: (typeof SHELLS)[number]): string {
+  return { bash, zsh, fish }[shell](program.commands);
+}

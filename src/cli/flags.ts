@@ -1,0 +1,95 @@
+// The flags that several commands share.
+import { type Command, InvalidArgumentError, Option } from "commander";
+import { DEFAULT_LIMITS, LIMIT_FLAGS, type Limits } from "../index.js";
+
+export interface CommonFlags {
+  readonly json?: boolean;
+  readonly quiet?: boolean;
+  readonly verbose?: boolean;
+  readonly password?: string;
+  readonly encoding?: string;
+  readonly salvage?: boolean;
+  readonly unwrap?: boolean;
+  readonly limits: Partial<Limits>;
+}
+
+export interface OutputFlags extends CommonFlags {
+  readonly output: string;
+  readonly overwrite?: boolean;
+}
+
+const UNITS = "KMGT";
+
+/** `500`, `64K` or `1.5GB`. Sizes go by 1,024 and counts by 1,000. */
+function parseAmount(text: string, step: number): number {
+  const [, digits, unit = ""] = /^(\d+(?:\.\d+)?) ?([KMGT]?)(?:i?B)?$/i.exec(text.trim()) ?? [];
+  if (digits === undefined) throw new InvalidArgumentError("Give a number such as 500, 64K, 10M or 2G.");
+  return Math.floor(Number(digits) * step ** (unit ? UNITS.indexOf(unit.toUpperCase()) + 1 : 0));
+}
+
+function formatAmount(amount: number, step: number): string {
+  let power = 0;
+  while (amount > 0 && power < UNITS.length && amount % step ** (power + 1) === 0) power++;
+  return `${amount / step ** power}${UNITS[power - 1] ?? ""}`;
+}
+
+export function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
+/** An option that may be repeated, or given a list with commas. A choice such as `xattr:GLOB` stands for its prefix. */
+export function listOption(flags: string, description: string, choices?: readonly string[]): Option {
+  const allows = (value: string): boolean =>
+    !choices ||
+    choices.some((choice) => choice === value || (choice.endsWith(":GLOB") && value.startsWith(choice.slice(0, -4))));
+  const option = new Option(flags, description).argParser((text: string, earlier: string[] = []) => {
+    // A comma between braces belongs to a glob.
+    const values = text.split(/,(?![^{]*})/).map((value) => value.trim());
+    if (!values.every(allows)) throw new InvalidArgumentError(`Allowed choices are ${choices?.join(", ")}.`);
+    return [...earlier, ...values];
+  });
+  option.argChoices = choices && [...choices];
+  return option;
+}
+
+/** Any spelling of a choice will do: `msdos` for `MS-DOS`. */
+export function choiceOption(flags: string, description: string, choices: readonly string[]): Option {
+  const plain = (text: string): string => text.toLowerCase().replaceAll("-", "");
+  return new Option(flags, description).choices(choices).argParser((text: string) => {
+    const choice = choices.find((candidate) => plain(candidate) === plain(text));
+    if (!choice) throw new InvalidArgumentError(`Allowed choices are ${choices.join(", ")}.`);
+    return choice;
+  });
+}
+
+export function addOutputFlags(command: Command, name: string, description: string): Command {
+  return command
+    .requiredOption(`-o, --output <${name}>`, description)
+    .option("--overwrite", "replace files that are there already");
+}
+
+export function addCommonFlags(command: Command): Command {
+  command
+    .option("--json", "print JSON Lines")
+    .option("-q, --quiet", "print no summary, warning or progress")
+    .option("-v, --verbose", "shorten no list of warnings, files or findings")
+    .optionsGroup("Reading:")
+    .option("--password <text>", "for encrypted entries; or set ZIPFORK_PASSWORD")
+    .option("--encoding <name>", "of names and Mac text that are not UTF-8, such as shift_jis")
+    .option("--salvage", "read the complete entries of an archive that is cut short")
+    .option("--unwrap", "open the AppleSingle, MacBinary and BinHex files inside")
+    .optionsGroup("Limits:");
+  const limits: Partial<Record<keyof Limits, number>> = {};
+  for (const name of Object.keys(LIMIT_FLAGS) as (keyof Limits)[]) {
+    const { flag, counts } = LIMIT_FLAGS[name];
+    const step = name.endsWith("Size") ? 1024 : 1000;
+    command.option(`${flag} <n>`, `${counts} (default: ${formatAmount(DEFAULT_LIMITS[name], step)})`, (text) => {
+      limits[name] = parseAmount(text, step);
+      return limits[name];
+    });
+  }
+  return command.setOptionValue("limits", limits);
+}

@@ -1,0 +1,51 @@
+import { type Diagnostic, plural, printable } from "../index.js";
+import { EXIT, raiseExitCode } from "./exit.js";
+import type { CommonFlags } from "./flags.js";
+import type { Terminal } from "./terminal.js";
+
+/** How often one and the same message is printed before the rest are only counted. */
+const MOST_REPEATS = 10;
+const COLOURS = { note: "dim", warning: "yellow", error: "red" } as const;
+
+/** Prints the warnings and errors of one input. Any error makes the exit code 2. */
+export class Reporter {
+  private readonly terminal: Terminal;
+  private readonly input: string;
+  private readonly flags: CommonFlags;
+  private readonly repeats = new Map<string, { severity: Diagnostic["severity"]; count: number }>();
+
+  constructor(terminal: Terminal, input: string, flags: CommonFlags) {
+    this.terminal = terminal;
+    this.input = input === "-" ? "standard input" : input;
+    this.flags = flags;
+  }
+
+  readonly report = ({ code, severity, path, message }: Diagnostic): void => {
+    if (severity === "error") raiseExitCode(EXIT.failed);
+    const seen = this.repeats.get(message) ?? { severity, count: 0 };
+    // Every file that loses its content is named, however many there are.
+    if (!this.flags.verbose && code !== "output.content-dropped") seen.count++;
+    this.repeats.set(message, seen);
+    if (seen.count <= MOST_REPEATS) this.say(severity, path === null ? message : `${path}: ${message}`);
+  };
+
+  say(severity: Diagnostic["severity"], message: string): void {
+    if (this.flags.quiet && severity !== "error") return;
+    const label = this.terminal.paintError(COLOURS[severity], `${severity}:`);
+    this.terminal.complain(`${label} ${printable(`${this.input && `${this.input}: `}${message}`)}`);
+  }
+
+  fail(message: string): void {
+    raiseExitCode(EXIT.failed);
+    this.finish();
+    this.say("error", message);
+  }
+
+  finish(): void {
+    for (const [message, { severity, count }] of this.repeats) {
+      if (count <= MOST_REPEATS) continue;
+      this.say(severity, `${plural(count - MOST_REPEATS, "more item")} (--verbose names them): ${message}`);
+    }
+    this.repeats.clear();
+  }
+}

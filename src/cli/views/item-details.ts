@@ -1,0 +1,63 @@
+import { describeFields, describeValue, formatSize, plural, printable, type ShowRecord } from "../../index.js";
+import type { Paint } from "../colours.js";
+
+const HEX_PER_LINE = 32;
+const HEX_LINES = 4;
+
+function hexLines(base64: string, verbose: boolean): string[] {
+  const bytes = Buffer.from(base64, "base64");
+  const shown = verbose ? bytes : bytes.subarray(0, HEX_PER_LINE * HEX_LINES);
+  const lines: string[] = [];
+  for (let at = 0; at < shown.length; at += HEX_PER_LINE) {
+    lines.push(shown.toString("hex", at, at + HEX_PER_LINE).replace(/.{8}(?=.)/g, "$& "));
+  }
+  return shown.length < bytes.length ? [...lines, `and ${plural(bytes.length - shown.length, "more byte")}`] : lines;
+}
+
+/** Pads every column but the last. Those in `rightAligned` hold numbers. */
+function table(rows: readonly (readonly string[])[], rightAligned: readonly number[]): string[] {
+  const cells = rows.map((row) => row.map(printable));
+  const widths = (cells[0] ?? []).map((_, at) => cells.reduce((most, row) => Math.max(most, row[at]?.length ?? 0), 0));
+  const pad = (cell: string, at: number): string =>
+    rightAligned.includes(at) ? cell.padStart(widths[at] ?? 0) : cell.padEnd(widths[at] ?? 0);
+  return cells.map((row) => row.map(pad).join("  ").trimEnd());
+}
+
+function attributeLines({ xattrs }: ShowRecord, paint: Paint, verbose: boolean): string[] {
+  return xattrs.flatMap(({ name, size, base64, value, error }) => {
+    const lines = value === null ? hexLines(base64, verbose) : describeValue(value);
+    const heading = `${paint("cyan", printable(name))} ${paint("dim", `(${formatSize(size)}${error ? ", undecodable" : ""})`)}`;
+    return [heading, ...lines.filter(Boolean).map((line) => `  ${printable(line)}`)];
+  });
+}
+
+function resourceLines({ resources }: ShowRecord): string[] {
+  const rows = resources.map(({ type, id, name, size, attributes, description }) => {
+    const words = [name && `"${name}"`, description, attributes.length > 0 && `[${attributes.join(", ")}]`];
+    return [type, String(id), formatSize(size), words.filter(Boolean).join(" ")];
+  });
+  return table(rows, [1, 2]);
+}
+
+function entryLines({ entries, format }: ShowRecord): string[] {
+  // Every header from macOS has these two, so listing them says nothing.
+  if (format === "AppleDouble 2" && entries.map(({ id }) => id).join() === "9,2") return [];
+  return table(
+    entries.map(({ id, name, size }) => [String(id), formatSize(size), name ?? "unknown"]),
+    [0, 1],
+  );
+}
+
+export function itemDetails(record: ShowRecord, paint: Paint, verbose: boolean): string {
+  const fields = describeFields(record);
+  const width = Math.max(...fields.map(([label]) => label.length));
+  const section = (title: string, lines: readonly string[]): string[] =>
+    lines.length > 0 ? [`  ${paint("dim", title)}`, ...lines.map((line) => `    ${line}`)] : [];
+  return [
+    paint("bold", printable(record.path)),
+    ...fields.map(([label, text]) => `  ${paint("dim", label.padEnd(width))}  ${printable(text)}`),
+    ...section("Attributes", attributeLines(record, paint, verbose)),
+    ...section("Resources", resourceLines(record)),
+    ...section("Entries", entryLines(record)),
+  ].join("\n");
+}
