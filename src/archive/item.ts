@@ -38,6 +38,10 @@ export interface Origin {
   /** Whether `strip` reaches it. */
   readonly strippable: boolean;
   readonly appleFile?: AppleFile;
+  /** It has a place for dates, so one that it leaves unknown is not taken from the container. */
+  readonly statesDates?: boolean;
+  /** The size of a fork that it says is kept beside it. */
+  readonly expectedForkSize?: number;
   /** The stored bytes of a sidecar. */
   readonly bytes?: Uint8Array;
   /** `metadata` is not all that `bytes` holds. */

@@ -107,6 +107,15 @@ export class ItemLoader {
     if (extra) origins.push({ format: "ZIP extra field", path: null, metadata: extra.metadata, strippable: false });
     const native = this.isData(slot) && xattrOrigin(container.xattrs(slot), container.format.startsWith("tar"));
     if (native) origins.push(native);
+    if (
+      origins.some((origin) => origin.expectedForkSize) &&
+      !origins.some(({ metadata }) => metadata.resourceFork.length)
+    ) {
+      complain("warning", {
+        code: "fork.missing",
+        message: "its .meta.json speaks of a fork, but its .rsrc file is missing",
+      });
+    }
     const problem = pairing.problems.get(slot);
     if (problem) complain("warning", problem);
     return origins;
@@ -187,7 +196,14 @@ export class ItemLoader {
     const outside = outer.origins.map((origin) =>
       opened.metadata.finderInfo ? { ...origin, metadata: { ...origin.metadata, finderInfo: null } } : origin,
     );
-    const inside: Origin = { format, path: outer.path, metadata: opened.metadata, strippable: isTheInput, appleFile };
+    const inside: Origin = {
+      format,
+      path: outer.path,
+      metadata: opened.metadata,
+      strippable: isTheInput,
+      appleFile,
+      statesDates: true,
+    };
     const { metadata, origins, rivals } = joinOrigins([inside, ...outside]);
     for (const rival of rivals) rivalItems.push(rivalOf(outer, rival));
     return {

@@ -4,7 +4,7 @@ import type { Context } from "../base/context.js";
 import { type Diagnostic, diagnose, type Problem } from "../base/diagnostics.js";
 import { attempt, IoError, PasswordError, UnsupportedError, ZipforkError } from "../base/errors.js";
 import { baseName } from "../base/paths.js";
-import { parseAppleFile } from "../formats/apple-file.js";
+import { ENTRY, parseAppleFile } from "../formats/apple-file.js";
 import { damaged, HEADER_DAMAGED, readMetadata } from "../formats/apple-read.js";
 import { unescapeUnixName } from "../formats/foreign-names.js";
 import { parseMetaJson } from "../formats/meta-json.js";
@@ -43,6 +43,7 @@ export function headerOrigin(
     metadata,
     strippable,
     appleFile,
+    statesDates: appleFile.entries.some(({ id }) => id === ENTRY.dates || id === ENTRY.fileInfo),
     bytes,
     damaged: problems.some(({ code }) => code === HEADER_DAMAGED),
   };
@@ -78,7 +79,8 @@ export function sidecarOrigin(
   if (claim.content === "finder-info") return origin("Finder Info", { finderInfo: toFinderInfo(loaded) });
   if (claim.content === "meta-json") {
     const parsed = attempt(() => parseMetaJson(loaded));
-    if (!(parsed instanceof ZipforkError)) return origin("meta.json", parsed.metadata);
+    if (!(parsed instanceof ZipforkError))
+      return { ...origin("meta.json", parsed.metadata), statesDates: true, expectedForkSize: parsed.resourceForkSize };
     complain("warning", { code: HEADER_DAMAGED, message: parsed.message });
     return { ...origin("meta.json", {}), damaged: true };
   }

@@ -30,7 +30,9 @@ export async function findSidecars(
   const claimsAt = (index: number): Claim[] => {
     const [path, role] = [paths.at(index), looseRole(container, index)];
     if (role?.is === "header") {
-      return [{ convention: claimsOf(path)[0]?.convention ?? "loose", content: "header", target: role.of }];
+      const named = claimsOf(path)[0]?.convention;
+      // Its data file has been found already, so an MS-DOS stem needs no more matching.
+      return [{ convention: !named || named === "msdos" ? "loose" : named, content: "header", target: role.of }];
     }
     if (extras.get(index)?.holds !== "resource-fork") return claimsOf(path);
     return [{ convention: "maczip", content: "fork", target: path.replace(/^XtraStuf\.mac\//, "") }];

@@ -74,7 +74,8 @@ export function finderInfoForMac(metadata: MacMetadata): Uint8Array {
   const finderInfo = new Uint8Array(FINDER_INFO_SIZE);
   finderInfo.set(metadata.finderInfo ?? NO_BYTES);
   const prodos = findEntry(metadata, ENTRY.prodosInfo);
-  if (prodos && !isZero(prodos, 2) && isZero(finderInfo, 0, 8)) finderInfo.set(prodosToMac(parseProdosInfo(prodos)));
+  // Netatalk gives every file this entry, with nothing in it.
+  if (prodos && !isZero(prodos) && isZero(finderInfo, 0, 8)) finderInfo.set(prodosToMac(parseProdosInfo(prodos)));
   return finderInfo;
 }
 

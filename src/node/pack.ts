@@ -32,7 +32,8 @@ class YazlDestination implements Destination {
   async add(file: OutputFile): Promise<void> {
     if (this.failure) throw this.failure.error;
     const { path, kind, size, chunks } = file;
-    const options = { mode: unixMode(file), mtime: new Date(file.modified ?? Date.now()) };
+    // yazl throws, where nothing can catch it, on a time before 1970.
+    const options = { mode: unixMode(file), mtime: new Date(Math.max(0, file.modified ?? Date.now())) };
     if (kind === "directory") return this.zip.addEmptyDirectory(path, options);
     if (kind === "symlink" || size === 0) {
       // These are stored, and a reader that goes from front to back needs a stored entry's size before its data.

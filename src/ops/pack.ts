@@ -34,6 +34,7 @@ async function withMacosxHeader(item: LoadedItem, writer: ItemWriter): Promise<v
   }
   writer.dropped(item, "a Finder ZIP", [
     ...header.dropped,
+    ...((item.modified ?? 0) < 0 ? ["a modification date before 1970"] : []),
     ...(metadata.realName === null ? [] : [`the real name ${metadata.realName}`]),
   ]);
   await writer.keepDamagedHeaders(item);

@@ -53,8 +53,9 @@ export function convertOptions({ path, metadata }: Item, { decode = decodeMacRom
 }
 
 /** The metadata's own dates, and failing those the ones that the container gives. */
-export function datesOf({ metadata, modified, accessed }: LoadedItem): Dates {
+export function datesOf({ metadata, modified, accessed, origins }: LoadedItem): Dates {
   const { dates } = metadata ?? NO_METADATA;
+  if (origins.some(({ statesDates }) => statesDates)) return dates;
   return { ...dates, modified: dates.modified ?? modified, accessed: dates.accessed ?? accessed };
 }
 

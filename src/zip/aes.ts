@@ -1,7 +1,4 @@
-import { ecb } from "@noble/ciphers/aes.js";
-import { hmac } from "@noble/hashes/hmac.js";
-import { sha1 } from "@noble/hashes/legacy.js";
-import { pbkdf2 } from "@noble/hashes/pbkdf2.js";
+// The ciphers are loaded only when an entry needs them.
 import { viewOf } from "../base/bytes.js";
 import { encodeUtf8 } from "../base/text.js";
 
@@ -20,7 +17,11 @@ export interface WinZipAes {
 async function deriveKeys(password: Uint8Array, salt: Uint8Array, length: number): Promise<Uint8Array> {
   // Web Crypto is some ten times faster, which counts once for each entry, but a page on plain HTTP has none.
   const subtle = globalThis.crypto?.subtle;
-  if (!subtle) return pbkdf2(sha1, password, salt, { c: ITERATIONS, dkLen: length });
+  if (!subtle) {
+    const { sha1 } = await import("@noble/hashes/legacy.js");
+    const { pbkdf2 } = await import("@noble/hashes/pbkdf2.js");
+    return pbkdf2(sha1, password, salt, { c: ITERATIONS, dkLen: length });
+  }
   const key = await subtle.importKey("raw", password.slice(), "PBKDF2", false, ["deriveBits"]);
   const parameters = { name: "PBKDF2", hash: "SHA-1", salt: salt.slice(), iterations: ITERATIONS };
   return new Uint8Array(await subtle.deriveBits(parameters, key, length * 8));
@@ -28,6 +29,9 @@ async function deriveKeys(password: Uint8Array, salt: Uint8Array, length: number
 
 /** WinZip's AES is counter mode with a little-endian counter from 1, which no standard CTR offers. */
 export async function winZipAes(password: string, salt: Uint8Array): Promise<WinZipAes> {
+  const { ecb } = await import("@noble/ciphers/aes.js");
+  const { hmac } = await import("@noble/hashes/hmac.js");
+  const { sha1 } = await import("@noble/hashes/legacy.js");
   const keyLength = 2 * salt.length;
   const keys = await deriveKeys(encodeUtf8(password), salt, 2 * keyLength + 2);
   const mac = hmac.create(sha1, keys.slice(keyLength, 2 * keyLength));

@@ -3,6 +3,7 @@ import { crc32Step } from "../base/crc32.js";
 import { FormatError, PasswordError } from "../base/errors.js";
 import { type Chunks, readExactly, readRange, type Source } from "../base/source.js";
 import { encodeUtf8 } from "../base/text.js";
+import { winZipAes } from "./aes.js";
 import { EXTRA } from "./extras.js";
 import { FLAG, METHOD, type ZipRecord } from "./records.js";
 
@@ -59,7 +60,6 @@ export async function* decrypt(stored: Source, record: ZipRecord, password: stri
   }
   const saltLength = aes.keyLength / 2;
   const header = await readExactly(stored, 0, saltLength + AES.verifier + AES.code);
-  const { winZipAes } = await import("./aes.js");
   const cipher = await winZipAes(password, header.subarray(0, saltLength));
   if (!equalBytes(cipher.verifier, header.subarray(saltLength, -AES.code))) throw wrongPassword();
   const codeAt = stored.size - AES.code;
@@ -87,7 +87,6 @@ export async function* encrypt(packed: Chunks, record: ZipRecord, password: stri
     return;
   }
   const salt = random(aes.keyLength / 2);
-  const { winZipAes } = await import("./aes.js");
   const cipher = await winZipAes(password, salt);
   yield concat([salt, cipher.verifier]);
   for await (const chunk of packed) {

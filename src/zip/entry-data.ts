@@ -1,6 +1,7 @@
 import type { Context } from "../base/context.js";
 import { FormatError, PasswordError, UnsupportedError, type ZipforkError } from "../base/errors.js";
 import { type Chunks, readRange, type Source } from "../base/source.js";
+import { inflate64 } from "./deflate64.js";
 import { aesField, decrypt, wrongPassword } from "./encryption.js";
 import { FLAG, METHOD, WRAP, type ZipRecord } from "./records.js";
 
@@ -44,7 +45,6 @@ async function* unpack(stored: Source, record: ZipRecord, context: Context): Asy
   const method = methodOf(record);
   if (method === METHOD.stored || stored.size === 0) return yield* packed;
   if (method === METHOD.deflate) return yield* context.engine.inflate(packed, "raw");
-  const { inflate64 } = await import("./deflate64.js");
   const decrypted = encrypted ? await context.spool(packed) : null;
   try {
     yield* inflate64(decrypted ?? stored, record);

@@ -43,7 +43,11 @@ function entryLines({ entries, format }: ShowRecord): string[] {
   // Every header from macOS has these two, so listing them says nothing.
   if (format === "AppleDouble 2" && entries.map(({ id }) => id).join() === "9,2") return [];
   return table(
-    entries.map(({ id, name, size }) => [String(id), formatSize(size), name ?? "unknown"]),
+    entries.map(({ id, name, size }) => [
+      id < 2 ** 31 ? String(id) : `0x${id.toString(16)}`,
+      formatSize(size),
+      name ?? "unknown",
+    ]),
     [0, 1],
   );
 }

@@ -81,7 +81,13 @@ export function noteItem(item: LoadedItem, context: Context, note: Note): void {
   for (const { code, message } of item.diagnostics) {
     if (code === "entry.look-alike") note("look-alike", null);
     else if (code === "binhex.several" || code === "wrapper.damaged") note("unreadable", message);
-    else if (code.startsWith("header.") && code !== "header.unreadable") note("damaged-header", message);
+    else if (code.startsWith("header.") && code !== "header.unreadable") {
+      // A header that cannot be decoded at all stays where it may be all that there is of its file.
+      const removable = origins.some(
+        ({ damaged, strippable, appleFile }) => damaged && strippable && (appleFile || item.size),
+      );
+      note("damaged-header", message, { removable });
+    }
   }
   if (!metadata) return;
 

@@ -6,6 +6,7 @@ import { headerState, isSmall, loadMetadata, probe } from "../../archive/probe.j
 import type { Loaded, Replacement } from "../../base/container.js";
 import { diagnose } from "../../base/diagnostics.js";
 import { IoError, PasswordError, ZipforkError } from "../../base/errors.js";
+import { checkLimit } from "../../base/limits.js";
 import { toNfc } from "../../base/paths.js";
 import { bytesSource } from "../../base/source.js";
 import { isBlank, NO_METADATA } from "../../formats/metadata.js";
@@ -79,6 +80,7 @@ class HeaderPlanner {
     const { draft } = this;
     const { selection } = draft;
     const target = macosTarget(draft.paths.at(index));
+    checkLimit(draft.archive.context.limits, "headerSize", bytes.length, draft.paths.at(index));
     const origin = this.decode(index, bytes, complainTo(draft.diagnostics, toNfc(target)));
     if (!origin.appleFile && this.mayHideContent(index, target) && !this.mayDropUnseen(target, "is damaged")) return;
     const reduced = this.reduce(origin, target);
@@ -127,7 +129,7 @@ class HeaderPlanner {
         diagnose("error", toNfc(path), { code: "header.unreadable", message: `it stays as it is; ${why}` }),
       );
     } else if (
-      this.mayHideContent(index, target) &&
+      this.mayHideContent(index, target, cause.code === "entry.size") &&
       !this.mayDropUnseen(target, locked ? "is encrypted" : "cannot be read")
     ) {
       draft.warn("header.unreadable", path, `it stays, as it may hold content; ${why}`);
@@ -138,9 +140,9 @@ class HeaderPlanner {
   }
 
   /** Whether a header that cannot be decoded is large enough, and its file empty enough, to be all that there is. */
-  private mayHideContent(index: number, target: string): boolean {
+  private mayHideContent(index: number, target: string, sizeIsFalse = false): boolean {
     const { draft } = this;
-    const isLargeEnough = draft.archive.container.size(index) >= SMALLEST_WITH_RESOURCE;
+    const isLargeEnough = sizeIsFalse || draft.archive.container.size(index) >= SMALLEST_WITH_RESOURCE;
     return (
       isLargeEnough &&
       draft.subject(target).lacksData() &&
