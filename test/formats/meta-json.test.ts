@@ -1,0 +1,65 @@
+import { expect, test } from "vitest";
+import { finderInfo, TEXT_FORK } from "../support/apple.js";
+import { bytes, utf8 } from "../support/bytes.js";
+import { asFolder, codesOf, itemsOf, listed, statuses } from "../support/library.js";
+
+// Users keep these files. Never edit this one: add another for each new version.
+const VERSION_1 = `{
+  "format": "zipfork-meta",
+  "version": 1,
+  "realName": "a/b",
+  "home": null,
+  "dates": { "created": "2000-01-01T00:00:00Z", "modified": "2023-11-14T22:13:20Z", "backedUp": null, "accessed": null },
+  "finderInfo": { "type": "TEXT", "creator": "ttxt", "base64": "VEVYVHR0eHQAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAAA=" },
+  "comment": { "text": "café", "base64": "Y2Fmjg==" },
+  "resourceForkSize": 326,
+  "xattrs": [{ "name": "note", "value": "hi", "base64": "aGk=" }],
+  "entries": [{ "id": 999, "base64": "AQI=" }]
+}
+`;
+
+const folderWith = (json) => asFolder({ a: "data", "a.rsrc": TEXT_FORK, "a.meta.json": json });
+
+test.each([
+  ["as it was written", utf8(VERSION_1)],
+  ["with a byte-order mark and CRLF", utf8(`\ufeff${VERSION_1.replaceAll("\n", "\r\n")}`)],
+  ["as UTF-16", Buffer.from(`\ufeff${VERSION_1}`, "utf16le")],
+])("version 1 opens whole, %s", async (_, json) => {
+  expect((await itemsOf(folderWith(json))).map(({ metadata }) => metadata)).toEqual([
+    {
+      realName: "a/b",
+      home: null,
+      dates: { created: 946_684_800_000, modified: 1_700_000_000_000, backedUp: null, accessed: null },
+      finderInfo: finderInfo("TEXTttxt"),
+      comment: bytes("caf\x8e"),
+      resourceFork: TEXT_FORK,
+      xattrs: [{ name: "note", bytes: bytes("hi") }],
+      otherEntries: [{ id: 999, bytes: bytes([1, 2]) }],
+    },
+  ]);
+});
+
+test.each([
+  ['"version": 1', '"version": 2', "a newer zipfork"],
+  ['"aGk="', '"!"', "base64"],
+  ["2000-01-01T00:00:00Z", "01/02/2000", "01/02/2000"],
+  ['"home": null,', '"home": null', "not well formed"],
+])("%s as %s is reported", async (from, to, cause) => {
+  const { diagnostics } = await listed(folderWith(utf8(VERSION_1.replace(from, to))));
+  expect([codesOf(diagnostics), diagnostics[0].message]).toEqual([
+    ["header.damaged a"],
+    expect.stringContaining(cause),
+  ]);
+});
+
+test("a fork that has gone missing is reported", async () => {
+  const { diagnostics } = await listed(asFolder({ a: "data", "a.meta.json": utf8(VERSION_1) }));
+  expect(codesOf(diagnostics)).toEqual(["fork.missing a"]);
+});
+
+test("another program's .meta.json is an ordinary file", async () => {
+  expect(await statuses(asFolder({ a: "x", "a.meta.json": '{"version":1}' }))).toEqual([
+    "plain a",
+    "plain a.meta.json",
+  ]);
+});

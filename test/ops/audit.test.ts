@@ -1,0 +1,175 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { csvReport, FINDING_CODES } from "../../src/index.js";
+import {
+  CLIPPING,
+  COMMENT,
+  HEADER,
+  header,
+  PRIVATE_HEADER,
+  plist,
+  plistOfObjects,
+  TAGS,
+  WHERE_FROMS,
+} from "../support/apple.js";
+import { bytes, hex, resourceFork, zeros } from "../support/bytes.js";
+import { audited, stripped, written } from "../support/library.js";
+import { aliasRecord, bookmark, dsStore, dsStoreRecord, resource } from "../support/resources.js";
+import { pair, SYMLINK, zip } from "../support/zip.js";
+
+const withXattr = (name, value) => zip(pair("a", header({ xattrs: { [name]: value } })));
+const withFork = (...resources) => zip(pair("a", header({ fork: resourceFork(resources) })));
+const nested = (levels) => (levels === 0 ? zip([]) : zip([["z", nested(levels - 1)]]));
+const PUT_BACK = dsStore([dsStoreRecord("a", "ptbL", "ustr", "Users/ann/"), dsStoreRecord("a", "ptbN", "ustr", "old")]);
+
+const CASES = [
+  [
+    "download-url",
+    withXattr(WHERE_FROMS, plist(["https://example.com/a", "https://example.com/"])),
+    "a",
+    ["https://example.com/a", "https://example.com/"],
+  ],
+  [
+    "quarantine",
+    zip(pair("a")),
+    "a",
+    { agent: "Safari", time: "2023-11-14T22:13:20Z", eventId: "0A1B2C3D-0000-4000-8000-123456789ABC" },
+  ],
+  [
+    "download-date",
+    withXattr("com.apple.metadata:kMDItemDownloadedDate", plist([new Date(0)])),
+    "a",
+    ["1970-01-01T00:00:00Z"],
+  ],
+  ["last-used", withXattr("com.apple.lastuseddate#PS", bytes([60], zeros(15))), "a", "1970-01-01T00:01:00Z"],
+  ["finder-comment", withXattr(COMMENT, plist("hush")), "a", "hush"],
+  ["finder-tags", withXattr(TAGS, plist(["Work\n4"])), "a", [{ name: "Work", color: "blue" }]],
+  [
+    "screenshot",
+    withXattr("com.apple.metadata:kMDItemScreenCaptureGlobalRect", plist([1, 2, 3, 4])),
+    "a",
+    { value: [1, 2, 3, 4] },
+  ],
+  ["acl", withXattr("com.apple.acl.text", "!#acl 1\nuser:U:ann:501:allow:read\n"), "a", [{ name: "ann", id: 501 }]],
+  ["spotlight", withXattr("com.apple.metadata:kMDItemOwnerName", plist("Ann")), "a", { value: "Ann" }],
+  ["sync-id", withXattr("com.dropbox.attrs", hex("0a00ff")), "a", { name: "com.dropbox.attrs", hex: "0a00ff" }],
+  ["private-attribute", withXattr("org.example#P", "x"), "a", { value: "x" }],
+  [
+    "application-id",
+    withXattr("com.apple.provenance", hex("0102000102030405060708")),
+    "a",
+    { hex: "0102000102030405060708" },
+  ],
+  ["unknown-attribute", withXattr("org.example", "x"), "a", { name: "org.example", value: "x" }],
+  ["undecodable-attribute", withXattr(WHERE_FROMS, plistOfObjects([[0xa1, 0]])), "a", { name: WHERE_FROMS }],
+  ["code-signature", withXattr("com.apple.cs.CodeDirectory", "x"), "a", ["com.apple.cs.CodeDirectory"]],
+  [
+    "alias-target",
+    withFork(resource("alis", 0, aliasRecord())),
+    "a",
+    { path: "/Users/ann/plan.txt", volume: "Macintosh HD" },
+  ],
+  ["alias-target", zip([["a", bookmark({ aliasFile: true })]]), "a", { path: "/Users/ann/plan.txt", user: "ann" }],
+  ["link-address", withFork(resource("url ", 256, bytes("https://example.com/"))), "a", "https://example.com/"],
+  ["thumbnail", withFork(resource("pnot", 0, zeros(14)), resource("PICT", 5, zeros(20))), "a", { type: "PICT", id: 5 }],
+  ["content-in-header", zip(pair("a", CLIPPING, "")), "a", { type: "clpt", resourceTypes: ["TEXT"] }],
+  [
+    "ds-store-names",
+    zip([
+      ["d/.DS_Store", dsStore()],
+      ["d/plan.txt", "x"],
+    ]),
+    "d/.DS_Store",
+    ["salaries.xlsx"],
+  ],
+  ["ds-store-comment", zip([[".DS_Store", dsStore()]]), ".DS_Store", { name: "salaries.xlsx", comment: "Do not send" }],
+  ["ds-store-put-back", zip([[".DS_Store", PUT_BACK]]), ".DS_Store", { name: "a", path: "Users/ann/old" }],
+  ["orphan", zip([["__MACOSX/._gone", HEADER]]), "gone", "gone"],
+  [
+    "volume-folder",
+    zip([
+      ["usb/.Trashes/501/a", "x"],
+      ["usb/.Trashes/501/b", "x"],
+    ]),
+    "usb/.Trashes",
+    null,
+  ],
+  ["damaged-header", zip(pair("a", HEADER.subarray(0, 20))), "a", expect.stringContaining("cut short")],
+  ["look-alike", zip([["._notes", "text"]]), "._notes", null],
+  ["unsafe-path", zip([["../a", "x"]]), "../a", "../a"],
+  ["unsafe-path", zip([["l", "/etc", { mode: SYMLINK }]]), "l", "/etc"],
+  ["unreadable", zip([["a", "x", { method: 14 }]]), "a", expect.stringContaining("LZMA")],
+  ["unreadable", zip([["a.zip", zip([["b", "x"]]).subarray(0, 60)]]), "a.zip", expect.stringContaining("cut short")],
+  ["encrypted", zip([["a", "x".repeat(20), { flags: 1 }]]), "a", expect.stringContaining("--password")],
+  ["too-deep", nested(6), "z!/z!/z!/z!/z!/z", expect.stringContaining("--max-depth")],
+  ["unopened-archive", zip([["a", "Rar!\x1a\x07\0"]]), "a", "a RAR archive"],
+  ["stray-bytes", zip([["a"]], { gap: "secret" }), null, 6],
+  ["owner-id", zip([["a"], ["b"]]), null, { uid: 501, gid: 20, entries: 2 }],
+  ["time-zone", zip([["a", "", { time: 0xb1aa - (8 << 11) }]]), null, "UTC-08:00"],
+  ["archive-comment", zip([], { comment: "for Ann" }), null, "for Ann"],
+];
+
+test.each(CASES)("%s is found, and a scrub removes it just when it says so (%#)", async (code, input, path, value) => {
+  const found = (await audited(input)).filter((finding) => finding.code === code);
+  expect(found).toMatchObject([{ path, value }]);
+  const after = await audited((await stripped(input, { only: ["private"] })).output);
+  expect(after.some((finding) => finding.code === code)).toBe(!found[0].removable);
+});
+
+test("every code has a case above and a row in the docs", () => {
+  const codes = Object.keys(FINDING_CODES).sort();
+  expect([...new Set(CASES.map(([code]) => code))].sort()).toEqual(codes);
+  const rows = [...readFileSync("docs/audit.md", "utf8").matchAll(/^\| `([a-z-]+)` \| (high|warning|info) \|/gm)];
+  expect(rows.map(([, code, level]) => [code, level]).sort()).toEqual(
+    codes.map((code) => [code, FINDING_CODES[code].level]),
+  );
+});
+
+test.each([
+  [["https://example.com/a?page=2"], /^Downloaded from this address$/],
+  [["https://example.com/a?X-Amz-Signature=1f"], /token/],
+  [["https://ann:pw@example.com/"], /credentials/],
+  [["Ann <ann@example.com>", "The plan", "message:%3C1@example.com%3E"], /mail/],
+])("%o is explained", async (values, message) => {
+  expect((await audited(withXattr(WHERE_FROMS, plist(values))))[0]).toMatchObject({
+    level: "high",
+    value: values,
+    message: expect.stringMatching(message),
+  });
+});
+
+test("nested archives and wrappers give the same findings under their own paths", async () => {
+  const inner = zip(pair("report.pdf", PRIVATE_HEADER));
+  const ofItems = async (input) =>
+    (await audited(input))
+      .filter(({ code }) => code !== "owner-id")
+      .map(({ path, code, value }) => [path, code, value]);
+  const direct = await ofItems(inner);
+  expect(direct.map(([, code]) => code)).toEqual(["quarantine", "download-url", "finder-tags", "finder-comment"]);
+  expect(await ofItems(zip([["inner.zip", inner]]))).toEqual(
+    direct.map(([path, ...rest]) => [`inner.zip!/${path}`, ...rest]),
+  );
+  expect(await ofItems(zip(Object.entries((await written("merge", inner)).files)))).toEqual(direct);
+});
+
+test("files with equal headers each get their findings, and codes can be ignored", async () => {
+  const input = zip([...pair("a", CLIPPING), ...pair("b", CLIPPING, ""), ...pair("c", CLIPPING)]);
+  expect((await audited(input, { ignore: ["owner-id"] })).map(({ path, code }) => `${path} ${code}`)).toEqual([
+    "a quarantine",
+    "b quarantine",
+    "b content-in-header",
+    "c quarantine",
+  ]);
+});
+
+describe("CSV", () => {
+  test.each([
+    ["=1+1.txt", "'=1+1.txt"],
+    ["@cmd", "'@cmd"],
+    ['a,"b"', '"a,""b"""'],
+    ["a\nb", "a\\nb"],
+  ])("the name %j stays text", async (name, cell) => {
+    const rows = [...csvReport(await audited(zip(pair(name)), { name: "a.zip" }))];
+    expect(rows[1].startsWith(`a.zip,${cell},quarantine,warning,`)).toBe(true);
+  });
+});

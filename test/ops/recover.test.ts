@@ -1,0 +1,80 @@
+import { expect, test } from "vitest";
+import { appleFile, CLIPPING, header } from "../support/apple.js";
+import { bytes, resourceFork, utf8, zeros } from "../support/bytes.js";
+import { codesOf, written } from "../support/library.js";
+import { bookmark, compressedResource, resource, sampleResources, sound } from "../support/resources.js";
+import { pair, zip } from "../support/zip.js";
+
+const withResources = (...resources) => zip(pair("d/File", header({ fork: resourceFork(resources) }), ""));
+const MIXED = withResources(
+  resource("snd ", 1, sound()),
+  resource("CODE", 0, bytes("code")),
+  resource("STR ", 2, bytes("\x02hi")),
+);
+
+test("a clipping becomes one text file in UTF-8 with LF", async () => {
+  expect((await written("recover", zip(pair("note", CLIPPING, "")))).files).toEqual({
+    "note/note.txt": utf8("café\nsecond line"),
+  });
+});
+
+test("finished files lie on top, and what is not converted lies raw below", async () => {
+  const { names, files, summary } = await written("recover", MIXED);
+  expect(names).toEqual(["d/File/STR 2.txt", "d/File/raw/CODE 0.bin", "d/File/snd 1.wav"]);
+  expect([files["d/File/raw/CODE 0.bin"], summary.recovered, summary.raw]).toEqual([
+    bytes("code"),
+    { sound: 1, text: 1 },
+    new Map([["CODE", 1]]),
+  ]);
+});
+
+test("types select, and raw converts nothing", async () => {
+  expect((await written("recover", MIXED, { types: ["snd"] })).names).toEqual(["d/File/snd 1.wav"]);
+  const all = sampleResources();
+  const { files } = await written("recover", withResources(...all), { raw: true });
+  expect(Object.values(files)).toHaveLength(all.length);
+  expect(Object.values(files)).toEqual(expect.arrayContaining(all.map(({ data }) => data)));
+});
+
+test("a damaged or compressed resource is reported, and comes out raw", async () => {
+  const { names, diagnostics } = await written(
+    "recover",
+    withResources(resource("ICN#", 1, bytes("short")), compressedResource("TEXT", 2)),
+  );
+  expect(names).toEqual(["d/File/raw/ICN# 1.bin", "d/File/raw/TEXT 2.compressed.bin"]);
+  expect(codesOf(diagnostics)).toEqual(["resource.damaged d/File", "resource.compressed d/File"]);
+});
+
+test("a fork that is no map comes out whole", async () => {
+  expect((await written("recover", zip(pair("a", header({ fork: bytes("?") }))))).files).toEqual({
+    "a/raw/resource fork.bin": bytes("?"),
+  });
+});
+
+test("names from a fork are safe everywhere", async () => {
+  const named = (type, id) => resource(type, id, bytes("\x01x"), { name: "../a:b\\c\x1b" });
+  const { names } = await written("recover", withResources(named("STR ", 1), named("ABCD", 1), named("abcd", 1)));
+  expect(names).toEqual([
+    "d/File/STR 1 .._a_b_c_.txt",
+    "d/File/raw/ABCD 1 .._a_b_c_.bin",
+    "d/File/raw/abcd 1 .._a_b_c_ (2).bin",
+  ]);
+});
+
+test("another Mac script can be named", async () => {
+  const { files } = await written("recover", withResources(resource("TEXT", 1, bytes("\x95\\"))), {
+    encoding: "MacJapanese",
+  });
+  expect(Object.values(files)).toEqual([utf8("表")]);
+});
+
+test("a .dfont, an alias file and an icon entry are sources too", async () => {
+  const input = zip([
+    ["a.dfont", resourceFork([resource("STR ", 1, bytes("\x01x"))])],
+    ["link", bookmark({ aliasFile: true })],
+    ["i.as", appleFile([[5, zeros(128)]])],
+  ]);
+  const { files, names } = await written("recover", input, { unwrap: true });
+  expect(names).toEqual(["a.dfont/STR 1.txt", expect.stringMatching(/^i\/.*\.png$/), "link/target.txt"]);
+  expect(files["link/target.txt"]).toEqual(utf8("/Users/ann/plan.txt\n"));
+});
