@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename } from "node:path";
-import { build, type Plugin } from "esbuild";
+import { type BuildOptions, build, type Plugin } from "esbuild";
 import { build as buildWithVite } from "vite";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
@@ -25,6 +25,15 @@ const commandsApart: Plugin = {
   },
 };
 
+/** Commander loads this slow module only to run subcommands that are programs, and we have none. */
+const withoutChildProcess: Plugin = {
+  name: "without-child-process",
+  setup(bundler) {
+    bundler.onResolve({ filter: /^node:child_process$/ }, ({ path }) => ({ path, namespace: "empty" }));
+    bundler.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "" }));
+  },
+};
+
 /** The packages that are copied into a bundle keep their licences beside it. */
 function licencesOf(inputs: readonly string[]): string {
   const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
@@ -35,43 +44,58 @@ function licencesOf(inputs: readonly string[]): string {
   return [...folders].sort().map(notice).join("\n");
 }
 
-/** CommonJS, because Node starts it some 15 ms sooner than a module. */
+/** CommonJS, because Node starts it sooner than a module. */
 async function buildCommand(): Promise<void> {
-  const common = {
-    bundle: true,
-    platform: "node",
-    format: "cjs",
-    target: "node20",
-    outdir: "dist/cli",
-    outExtension: { ".js": ".cjs" },
-    metafile: true,
-    logLevel: "warning",
-  } as const;
-  const main = await build({
-    ...common,
-    entryPoints: { zipfork: "src/cli/main.ts" },
+  const inputs: string[] = [];
+  const bundle = async (options: BuildOptions): Promise<string[]> => {
+    const { metafile } = await build({
+      bundle: true,
+      platform: "node",
+      format: "cjs",
+      target: "node20",
+      outdir: "dist/cli",
+      outExtension: { ".js": ".cjs" },
+      entryNames: "[name]",
+      minifySyntax: true,
+      minifyWhitespace: !process.env.ZIPFORK_DEBUG,
+      lineLimit: 200,
+      logLevel: "warning",
+      // Few runs need these, and those that do load them as they go.
+      external: ["@napi-rs/xattr", "@noble/*", "@zip.js/*", "iconv-lite", "picomatch", "yauzl", "yazl"],
+      ...options,
+      metafile: true,
+    });
+    inputs.push(...Object.keys(metafile.inputs));
+    return Object.keys(metafile.outputs);
+  };
+  await bundle({ entryPoints: { zipfork: "src/cli/launcher.ts", worker: "src/cli/audit/worker.ts" } });
+  await bundle({
+    entryPoints: ["src/cli/main.ts"],
     define: { ZIPFORK_VERSION: JSON.stringify(manifest.version) },
     supported: { "dynamic-import": false },
-    plugins: [commandsApart],
+    plugins: [commandsApart, withoutChildProcess],
   });
-  const commands = await build({
-    ...common,
-    entryPoints: [
-      ...readdirSync("src/cli/commands").map((name) => `src/cli/commands/${name}`),
-      "src/cli/audit/worker.ts",
-    ],
-    entryNames: "[name]",
-    // Few runs need these, and those that do load them as they go.
-    external: ["@napi-rs/xattr", "@noble/*", "@zip.js/*", "iconv-lite", "picomatch", "yauzl", "yazl"],
-  });
-  writeFileSync(
-    "dist/cli/licenses.md",
-    licencesOf(Object.keys({ ...main.metafile.inputs, ...commands.metafile.inputs })),
-  );
+  // A script that is made from saved code cannot use import(), so the launcher lends it its own.
+  for (const path of await bundle({ entryPoints: ["src/cli/commands/*.ts"] })) {
+    writeFileSync(path, readFileSync(path, "utf8").replace(/\bimport\(/g, "importLater("));
+  }
+  writeFileSync("dist/cli/licenses.md", licencesOf(inputs));
   chmodSync(manifest.bin.zipfork, 0o755);
+}
+
+/** Runs the commands that scripts call most, so that the launcher saves their compiled code. */
+function saveCompiledCode(): void {
+  for (const args of [
+    ["audit", "zips/tour.zip"],
+    ["strip", "--force", "zips/tour.zip", "-o", "dist/warm-up.zip"],
+  ]) {
+    execFileSync(process.execPath, [manifest.bin.zipfork, ...args], { env: { ZIPFORK_SAVE_CODE: "1" }, stdio: "pipe" });
+  }
+  rmSync("dist/warm-up.zip");
 }
 
 rmSync("dist", { recursive: true, force: true });
 buildLibrary();
 await buildCommand();
+saveCompiledCode();
 if (existsSync("src/web")) await buildWithVite({ configFile: "scripts/vite.config.ts" });

@@ -3,7 +3,8 @@
 // Opening
 export type { Archive } from "./archive/archive.js";
 export type { Item } from "./archive/item.js";
-export { type Input, type NamedInput, type NamedOpenOptions, open } from "./archive/open.js";
+export type { Input, NamedInput, NamedOpenOptions } from "./archive/open.js";
+export { open } from "./archive/open-portable.js";
 export type { Xattr } from "./base/container.js";
 export type { OpenOptions, Progress } from "./base/context.js";
 export type { Diagnostic } from "./base/diagnostics.js";

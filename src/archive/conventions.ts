@@ -15,6 +15,7 @@ export interface Claim {
 }
 
 const MACOSX_SEGMENT = /(?:^|\/)__MACOSX(?:\/|$)/i;
+const DOT_UNDERSCORE = /(?:^|\/)\._[^/]*$/;
 const MAY_BE_SIDECAR =
   /(?:^|\/)(?:\._|%|[Rr]\.|\.AppleDouble\/|\.rsrc\/|\.finf\/|XtraStuf\.mac\/)|\.(?:rsrc|meta\.json|ADF|adf)$/;
 const MACZIP_FOLDER = "XtraStuf.mac/";
@@ -25,7 +26,7 @@ export function inMacosxFolder(path: string): boolean {
 }
 
 export function isDotUnderscore(path: string): boolean {
-  return path.startsWith("._", path.lastIndexOf("/") + 1);
+  return DOT_UNDERSCORE.test(path);
 }
 
 /** The path that `folder/._name` describes. */

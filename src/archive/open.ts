@@ -78,17 +78,6 @@ export function defaultName(input: unknown): string {
   return typeof name === "string" ? name : "-";
 }
 
-/**
- * Opens a ZIP, a tar, a tar.gz or a loose AppleSingle, AppleDouble, MacBinary, BinHex or resource file, known by its
- * content. A list of files is opened as a folder. Nothing is loaded whole.
- */
-export async function open(input: Input | readonly NamedInput[], options: NamedOpenOptions = {}): Promise<Archive> {
-  const { portableEngine } = await import("../base/portable-engine.js");
-  return withContext(portableEngine, options, (context) =>
-    openInput(input, options.name ?? defaultName(input), context),
-  );
-}
-
 /** Opens the archive in `source`, which is `depth` levels down, or returns null if it is none. Closing it closes `source`. */
 export async function openNested(
   source: Spool,

@@ -30,19 +30,29 @@ class Lookup {
 
 /** The paths of a container's entries. Each way of looking them up is built when first needed. */
 export class PathIndex {
-  /** Tidied, and otherwise as stored. */
-  readonly all: string[];
+  private readonly container: Container;
+  private paths: string[] | undefined;
   private plain: Lookup | undefined;
   private dotted: Lookup | undefined;
   private stems: Lookup | undefined;
+  private emptyPaths: Set<string> | undefined;
   private sortedFolders: string[] | undefined;
 
   constructor(container: Container) {
-    this.all = Array.from({ length: container.count }, (_, index) => tidyPath(container.name(index)));
+    this.container = container;
+  }
+
+  /** Tidied, and otherwise as stored. */
+  get all(): string[] {
+    if (this.paths) return this.paths;
+    const paths: string[] = [];
+    for (let index = 0; index < this.container.count; index++) paths.push(this.at(index));
+    this.paths = paths;
+    return paths;
   }
 
   at(index: number): string {
-    return this.all[index] as string;
+    return this.paths?.[index] ?? tidyPath(this.container.name(index));
   }
 
   /** The entries with this path in any Unicode form. */
@@ -54,6 +64,21 @@ export class PathIndex {
     }
     this.plain ??= new Lookup(this.all, (other) => (isDotUnderscore(other) ? null : keyOf(other)));
     return this.plain.get(keyOf(path));
+  }
+
+  /**
+   * Whether there is a file at `path`, and none there is empty. The entry `near` is tried first: a header nearly always
+   * follows its file, which saves indexing every name.
+   */
+  hasData(path: string, near = -1): boolean {
+    const { container } = this;
+    const [entries, key] = [near >= 0 && this.at(near) === path ? [near] : this.find(path), keyOf(path)];
+    if (!this.emptyPaths) {
+      this.emptyPaths = new Set();
+      for (let index = 0; index < container.count; index++)
+        if (container.size(index) === 0) this.emptyPaths.add(keyOf(this.at(index)));
+    }
+    return entries.length > 0 && !this.emptyPaths.has(key);
   }
 
   /** The entries with this path and any extension or none, in any letter case, as on MS-DOS. */

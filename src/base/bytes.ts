@@ -13,8 +13,11 @@ export function i16be(bytes: Uint8Array, at: number): number {
   return (u16be(bytes, at) << 16) >> 16;
 }
 
+// Spelt out, since calls are slow until the compiler has warmed up, and most runs are over by then.
 export function u32be(bytes: Uint8Array, at: number): number {
-  return u16be(bytes, at) * 0x10000 + u16be(bytes, at + 2);
+  return (
+    (((bytes[at] ?? 0) << 24) | ((bytes[at + 1] ?? 0) << 16) | ((bytes[at + 2] ?? 0) << 8) | (bytes[at + 3] ?? 0)) >>> 0
+  );
 }
 
 export function u16le(bytes: Uint8Array, at: number): number {
@@ -22,7 +25,9 @@ export function u16le(bytes: Uint8Array, at: number): number {
 }
 
 export function u32le(bytes: Uint8Array, at: number): number {
-  return u16le(bytes, at) + u16le(bytes, at + 2) * 0x10000;
+  return (
+    ((bytes[at] ?? 0) | ((bytes[at + 1] ?? 0) << 8) | ((bytes[at + 2] ?? 0) << 16) | ((bytes[at + 3] ?? 0) << 24)) >>> 0
+  );
 }
 
 export function u64le(bytes: Uint8Array, at: number): number {

@@ -2,6 +2,7 @@ import { BLOCK_SIZE, readExactly, type Source } from "./source.js";
 
 /** Reading this much unwanted data costs about as much as one more read call. */
 const LARGEST_GAP = 32 * 1024;
+const BATCH_LENGTH = 1024;
 
 /** One read that covers the spans of `indices`. `bytes` is good only until the next block is taken. */
 export interface SpanBlock {
@@ -11,6 +12,9 @@ export interface SpanBlock {
   readonly indices: readonly number[];
 }
 
+/** A buffer that no reading is using. A fresh one costs more in page faults than filling it does. */
+let spareBlock: Uint8Array | undefined;
+
 /** Reads many small spans in few large blocks, in the order given. A read and a promise for each is far too slow. */
 export async function* readSpans(
   source: Source,
@@ -18,36 +22,50 @@ export async function* readSpans(
   startOf: (index: number) => number,
   endOf: (index: number) => number,
 ): AsyncGenerator<SpanBlock> {
-  let scratch = new Uint8Array(0);
+  const scratch = spareBlock ?? new Uint8Array(BLOCK_SIZE);
+  spareBlock = undefined;
   for (let first = 0; first < indices.length; ) {
-    const start = startOf(indices[first] as number);
-    let end = endOf(indices[first] as number);
-    let next = first + 1;
-    for (; next < indices.length; next++) {
-      const index = indices[next] as number;
-      const gap = startOf(index) - end;
-      if (startOf(index) < start || gap > LARGEST_GAP || endOf(index) - start > BLOCK_SIZE) break;
-      end = Math.max(end, endOf(index));
-    }
-    if (scratch.length < end - start) scratch = new Uint8Array(Math.max(end - start, 2 * scratch.length));
-    yield { bytes: await readExactly(source, start, end - start, scratch), start, indices: indices.slice(first, next) };
+    const { start, end, next } = nextBlock(indices, first, startOf, endOf);
+    const bytes = await readExactly(source, start, end - start, end - start <= BLOCK_SIZE ? scratch : undefined);
+    yield { bytes, start, indices: indices.slice(first, next) };
     first = next;
   }
+  spareBlock = scratch;
+}
+
+function nextBlock(
+  indices: readonly number[],
+  first: number,
+  startOf: (index: number) => number,
+  endOf: (index: number) => number,
+): { start: number; end: number; next: number } {
+  const start = startOf(indices[first] as number);
+  let end = endOf(indices[first] as number);
+  let next = first + 1;
+  for (; next < indices.length; next++) {
+    const index = indices[next] as number;
+    const from = startOf(index);
+    const to = endOf(index);
+    if (from < start || from - end > LARGEST_GAP || to - start > BLOCK_SIZE) break;
+    if (to > end) end = to;
+  }
+  return { start, end, next };
 }
 
 /** Splits `indices` into runs that are cheap to hold in memory together. */
-export function* batches(indices: Iterable<number>, sizeOf: (index: number) => number): Generator<number[]> {
-  let batch: number[] = [];
-  let bytes = 0;
-  for (const index of indices) {
-    batch.push(index);
-    bytes += sizeOf(index);
-    if (batch.length < 1024 && bytes < BLOCK_SIZE) continue;
-    yield batch;
-    batch = [];
-    bytes = 0;
+export function* batches(indices: readonly number[], sizeOf: (index: number) => number): Generator<number[]> {
+  for (let first = 0; first < indices.length; ) {
+    const end = batchEnd(indices, first, sizeOf);
+    yield indices.slice(first, end);
+    first = end;
   }
-  if (batch.length > 0) yield batch;
+}
+
+function batchEnd(indices: readonly number[], first: number, sizeOf: (index: number) => number): number {
+  const last = Math.min(indices.length, first + BATCH_LENGTH);
+  let end = first;
+  for (let bytes = 0; end < last && bytes < BLOCK_SIZE; end++) bytes += sizeOf(indices[end] as number);
+  return end;
 }
 
 /** Loads the next batch while the caller works on this one, which lets inflating use a second core. */
@@ -68,8 +86,4 @@ export async function* loadAhead<Batch, Loaded>(
   } finally {
     await Promise.allSettled([pending]);
   }
-}
-
-export function* range(count: number): Generator<number> {
-  for (let index = 0; index < count; index++) yield index;
 }

@@ -42,7 +42,7 @@ export async function reporting(reporter: Reporter, work: () => Promise<void>): 
 export async function withTerminal(flags: CommonFlags, work: (terminal: Terminal) => Promise<void>): Promise<void> {
   const terminal = new Terminal(!flags.quiet);
   await reporting(new Reporter(terminal, "", flags), () => work(terminal));
-  await terminal.flush();
+  terminal.flush();
 }
 
 /** Opens each input in turn. One that fails does not stop the others. */
@@ -61,6 +61,6 @@ export async function forEachInput(
       await work(archive, reporter).finally(() => archive.close());
     });
     terminal.endProgress();
-    await terminal.flush();
+    terminal.flush();
   }
 }

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { CommanderError } from "commander";
 import { EXIT } from "./exit.js";
 import { createProgram } from "./program.js";
@@ -15,4 +14,4 @@ function fail(error: unknown): void {
 }
 
 process.on("uncaughtException", fail);
-createProgram().parseAsync().catch(fail);
+createProgram(process.argv[2]).parseAsync().catch(fail);

@@ -9,7 +9,7 @@ import {
   writeFolder,
 } from "../node/index.js";
 import type { CommonFlags, OutputFlags } from "./flags.js";
-import type { Terminal } from "./terminal.js";
+import { inertJson, type Terminal } from "./terminal.js";
 
 export async function toFile<T>(
   terminal: Terminal,
@@ -18,7 +18,7 @@ export async function toFile<T>(
   produce: (sink: Sink) => Promise<T>,
 ): Promise<T> {
   if (output !== "-") return writeFile(output, produce, { overwrite, input });
-  if (process.stdout.isTTY) {
+  if (terminal.output.isTerminal) {
     throw new UsageError("usage.output", "standard output is a terminal; redirect it, or name a file with -o");
   }
   const result = await produce((bytes) => terminal.write(bytes));
@@ -49,6 +49,7 @@ export function printSummary(
   record: object,
 ): void {
   if (flags.quiet && !flags.json) return;
-  if (flags.output === "-") terminal.complain(flags.json ? JSON.stringify(record) : text);
-  else void (flags.json ? terminal.printJson(record) : terminal.print(text));
+  const line = flags.json ? inertJson(record) : text;
+  if (flags.output === "-") terminal.complain(line);
+  else terminal.print(line);
 }

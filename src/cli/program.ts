@@ -171,23 +171,29 @@ function defineCompletions(command: Command): void {
   withExamples(command, "completions bash >> ~/.bashrc", "completions fish > ~/.config/fish/completions/zipfork.fish");
 }
 
-export function createProgram(): Command {
+const COMMANDS: Readonly<Record<string, (command: Command) => void>> = {
+  list: defineList,
+  show: defineShow,
+  audit: defineAudit,
+  strip: defineStrip,
+  merge: defineMerge,
+  extract: defineExtract,
+  recover: defineRecover,
+  pack: definePack,
+  web: defineWeb,
+  completions: defineCompletions,
+};
+
+/** Defining every command takes as long as cleaning a small archive, so where one is `called` the others are left out. */
+export function createProgram(called = ""): Command {
   const program = new Command("zipfork")
     .description("Clean, recover and audit the Mac metadata in archives.")
     .version(ZIPFORK_VERSION)
     .configureHelp({ subcommandTerm: (command) => command.name() })
     .showHelpAfterError("(add --help for usage)")
     .exitOverride();
-  defineList(program.command("list"));
-  defineShow(program.command("show"));
-  defineAudit(program.command("audit"));
-  defineStrip(program.command("strip"));
-  defineMerge(program.command("merge"));
-  defineExtract(program.command("extract"));
-  defineRecover(program.command("recover"));
-  definePack(program.command("pack"));
-  defineWeb(program.command("web"));
-  defineCompletions(program.command("completions"));
+  const needsAll = called === "completions" || !Object.hasOwn(COMMANDS, called);
+  for (const [name, define] of Object.entries(COMMANDS)) if (needsAll || name === called) define(program.command(name));
   return withExamples(program, "strip site.zip", "recover fonts.zip -o fonts", "audit release.zip").addHelpText(
     "after",
     "\nExit codes: 0 done, 1 a check found something, 2 wrong usage or a failed\nread or write, 3 refused because content would be lost.",

@@ -31,7 +31,7 @@ export class Reporter {
 
   say(severity: Diagnostic["severity"], message: string): void {
     if (this.flags.quiet && severity !== "error") return;
-    const label = this.terminal.paintError(COLOURS[severity], `${severity}:`);
+    const label = this.terminal.errors.paint(COLOURS[severity], `${severity}:`);
     this.terminal.complain(`${label} ${printable(`${this.input && `${this.input}: `}${message}`)}`);
   }
 

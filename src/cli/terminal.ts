@@ -1,9 +1,11 @@
 import { type Progress, removeTemporaryFiles } from "../node/index.js";
-import { isLiveTerminal, type Paint, painterFor } from "./colours.js";
 import { EXIT } from "./exit.js";
 import { ProgressBar } from "./progress-bar.js";
+import { StandardStream } from "./standard-stream.js";
 
 const FLUSH_SIZE = 64 * 1024;
+/** What writing to a pipe or socket gives once its reader has gone, on Unix and on Windows. */
+const READER_GONE = ["EPIPE", "ECONNRESET", "EOF"];
 
 /** JSON.stringify leaves these as they are, though a terminal obeys them. */
 const ACTIVE_CHARACTERS = /[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
@@ -12,30 +14,23 @@ function escapeInJson(character: string): string {
   return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
 }
 
-/** Standard output and standard error: results in blocks, messages in order with them, and a bar that gives way. */
+export function inertJson(record: object): string {
+  return JSON.stringify(record).replace(ACTIVE_CHARACTERS, escapeInJson);
+}
+
+/** Results in blocks, messages in order with them, and a progress bar that gives way to both. */
 export class Terminal {
-  readonly paint: Paint = painterFor(process.stdout);
-  readonly paintError: Paint = painterFor(process.stderr);
+  readonly output = new StandardStream(1);
+  readonly errors = new StandardStream(2);
   /** Set it where the work matters although nobody reads the output any more. */
   outlivesReader = false;
   private readonly bar: ProgressBar | null;
   private pending = "";
-  private closed = false;
+  private readerIsGone = false;
 
   constructor(showsProgress: boolean) {
-    this.bar = showsProgress && isLiveTerminal(process.stderr) ? new ProgressBar() : null;
-    process.stdout.on("error", (error) => this.onOutputError(error));
-    process.stderr.on("error", () => {});
+    this.bar = showsProgress && this.errors.isLive ? new ProgressBar() : null;
     for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.once(signal, () => this.onSignal(signal));
-  }
-
-  private onOutputError({ code }: NodeJS.ErrnoException): void {
-    this.closed = true;
-    if (code === "EPIPE" && this.outlivesReader) return;
-    if (code === "EPIPE") process.exit();
-    const cause = code === "ENOSPC" ? "the disk is full" : `the system reported ${code}`;
-    this.complain(`zipfork: standard output cannot be written: ${cause}`);
-    process.exit(EXIT.failed);
   }
 
   private onSignal(signal: NodeJS.Signals): void {
@@ -45,38 +40,38 @@ export class Terminal {
     process.kill(process.pid, signal);
   }
 
-  /** Returns a promise now and then, which a long listing should await so that a slow reader holds it back. */
-  print(line: string): Promise<void> | undefined {
+  print(line: string): void {
     this.pending += `${line}\n`;
-    return this.pending.length >= FLUSH_SIZE ? this.flush() : undefined;
+    if (this.pending.length >= FLUSH_SIZE) this.flush();
   }
 
-  printJson(record: object): Promise<void> | undefined {
-    return this.print(JSON.stringify(record).replace(ACTIVE_CHARACTERS, escapeInJson));
+  printJson(record: object): void {
+    this.print(inertJson(record));
   }
 
-  flush(): Promise<void> {
+  flush(): void {
     const text = this.pending;
     this.pending = "";
-    if (process.stdout.isTTY) this.bar?.clear();
-    return text ? this.write(text) : Promise.resolve();
+    if (text) this.write(text);
   }
 
-  /** It resolves once the data has been taken, so it serves as a `Sink`. */
-  write(data: string | Uint8Array): Promise<void> {
-    if (this.closed) return Promise.resolve();
-    return new Promise((resolve) =>
-      process.stdout.write(data, (error) => {
-        if (error && !this.closed) this.onOutputError(error);
-        resolve();
-      }),
-    );
+  write(data: string | Uint8Array): void {
+    if (this.output.isTerminal) this.bar?.clear();
+    const failure = this.readerIsGone ? null : this.output.write(data);
+    if (failure === null) return;
+    this.readerIsGone = true;
+    if (!READER_GONE.includes(failure)) {
+      const cause = failure === "ENOSPC" ? "the disk is full" : `the system reported ${failure}`;
+      this.complain(`error: standard output cannot be written: ${cause}`);
+      process.exit(EXIT.failed);
+    }
+    if (!this.outlivesReader) process.exit();
   }
 
   complain(line: string): void {
-    void this.flush();
+    this.flush();
     this.bar?.clear();
-    process.stderr.write(`${line}\n`);
+    this.errors.write(`${line}\n`);
   }
 
   /** Undefined where there is no bar to draw. */

@@ -10,7 +10,9 @@ const STREAM_OPTIONS = { chunkSize: 512 * 1024 };
 const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0);
 const GZIP_TRAILER_SIZE = 8;
 /** Below this, handing the work to another thread takes longer than doing it. */
-const WORTH_A_THREAD = 64 * 1024;
+const WORTH_A_THREAD = 24 * 1024;
+const WORTH_STARTING_THREADS = 2 ** 19;
+let inflatedSoFar = 0;
 
 // Native from Node 20.15. Given no bytes it may forget its seed.
 const crc32: Engine["crc32"] = zlib.crc32
@@ -49,7 +51,9 @@ function orNull(inflate: () => Uint8Array): Uint8Array | null {
 }
 
 function gunzip(members: Uint8Array, size: number): Promise<Uint8Array | null> | Uint8Array | null {
-  if (size < WORTH_A_THREAD) return orNull(() => zlib.gunzipSync(members, sizedFor(size)));
+  inflatedSoFar += size;
+  if (size < WORTH_A_THREAD || inflatedSoFar < WORTH_STARTING_THREADS)
+    return orNull(() => zlib.gunzipSync(members, sizedFor(size)));
   return new Promise((resolve) =>
     zlib.gunzip(members, sizedFor(size), (error, plain) => resolve(error ? null : plainBytes(plain))),
   );

@@ -11,6 +11,7 @@ import { FileSource } from "./file-source.js";
 import type { DiskFile } from "./folder-input.js";
 import { causeOf, systemCode } from "./io-errors.js";
 import { archiveFile, open } from "./open.js";
+import { checkRewrittenZip } from "./second-opinion.js";
 import { replaceFile } from "./write-file.js";
 
 function notOnDisk(): UsageError {
@@ -19,8 +20,7 @@ function notOnDisk(): UsageError {
 
 async function checkRewritten(temporary: string, draft: Draft): Promise<void> {
   const { container, context } = draft.archive;
-  if (container instanceof ZipContainer)
-    return (await import("./second-opinion.js")).checkRewrittenZip(temporary, container, draft);
+  if (container instanceof ZipContainer) return checkRewrittenZip(temporary, container, draft);
   const again = await open(temporary, { limits: context.limits });
   again.close();
   if (again.container.count !== keptEntries(draft).length) {

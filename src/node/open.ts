@@ -17,7 +17,9 @@ import { UsageError } from "../base/errors.js";
 import { loadDecoder } from "./encodings.js";
 import { nodeEngine } from "./engine.js";
 import { FileSource } from "./file-source.js";
+import { listFolder } from "./folder-input.js";
 import { readError, reading } from "./io-errors.js";
+import { openLoose } from "./loose-input.js";
 
 /** A path, a stream, or anything that the browser-safe `open` takes. */
 export type NodeInput = string | URL | AsyncIterable<Uint8Array> | Input | readonly NamedInput[];
@@ -66,7 +68,6 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
   const name = options.name ?? path;
   const stats = reading(() => statSync(path));
   if (stats.isDirectory()) {
-    const { listFolder } = await import("./folder-input.js");
     return new Archive(
       name,
       await listFolder(path, options.keepParent ? basename(resolve(path)) : "", context),
@@ -77,8 +78,7 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
 
   const file = new FileSource(path, stats).keepOpen();
   try {
-    const container =
-      (await openContainer(file, context)) ?? (await (await import("./loose-input.js")).openLoose(file, path, context));
+    const container = (await openContainer(file, context)) ?? (await openLoose(file, path, context));
     const archive = new Archive(name, container, context, () => {
       file.close();
       context.close();

@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync } from "node:fs";
-import yauzl from "yauzl";
+import type { RandomAccessReader } from "yauzl";
 import { equalBytes, NO_BYTES } from "../base/bytes.js";
 import type { Edits } from "../base/container.js";
 import { IoError } from "../base/errors.js";
@@ -9,35 +9,21 @@ import { readAt } from "./descriptors.js";
 const BLOCK = 64 * 1024;
 
 /** yauzl reads a few dozen bytes at a time, in turn from the directory and from the entries. Each gets a block. */
-class BlockReader extends yauzl.RandomAccessReader {
-  private readonly fd: number;
-  private blocks = [0, 1].map(() => ({ start: 0, bytes: NO_BYTES }));
-
-  constructor(fd: number) {
-    super();
-    this.fd = fd;
-  }
-
-  override read(
-    buffer: Buffer,
-    offset: number,
-    length: number,
-    position: number,
-    done: (error: Error | null, count?: number) => void,
-  ): void {
-    const holding = this.blocks.find(
-      ({ start, bytes }) => position >= start && position + length <= start + bytes.length,
-    );
-    const block = holding ?? { start: position, bytes: readAt(this.fd, position, Math.max(length, BLOCK)) };
-    this.blocks = [block, ...this.blocks.filter((other) => other !== block)].slice(0, 2);
+function readInBlocks(fd: number): RandomAccessReader["read"] {
+  let blocks = [0, 1].map(() => ({ start: 0, bytes: NO_BYTES }));
+  return (buffer, offset, length, position, done: (error: Error | null, count?: number) => void) => {
+    const holding = blocks.find(({ start, bytes }) => position >= start && position + length <= start + bytes.length);
+    const block = holding ?? { start: position, bytes: readAt(fd, position, Math.max(length, BLOCK)) };
+    blocks = [block, ...blocks.filter((other) => other !== block)].slice(0, 2);
     const part = block.bytes.subarray(position - block.start, position - block.start + length);
     buffer.set(part, offset);
     queueMicrotask(() => done(null, part.length));
-  }
+  };
 }
 
 /** Has yauzl, which shares no code with our reader or writer, confirm that `path` holds just the entries that stay. */
 export async function checkRewrittenZip(path: string, original: ZipContainer, edits: Edits): Promise<void> {
+  const { default: yauzl } = await import("yauzl");
   const { directory } = original;
   const kept = [...edits.removed.keys()].filter((index) => !edits.removed[index]);
   const fd = openSync(path, "r");
@@ -45,7 +31,10 @@ export async function checkRewrittenZip(path: string, original: ZipContainer, ed
     // yauzl refuses bytes after the archive's end, which are copied as they were.
     const size = fstatSync(fd).size - (original.source.size - original.end.archiveEnd);
     const options = { lazyEntries: true, decodeStrings: false, validateEntrySizes: false, autoClose: false };
-    const zip = await yauzl.fromRandomAccessReaderPromise(new BlockReader(fd), size, options);
+    class BlockReader extends yauzl.RandomAccessReader {
+      override read = readInBlocks(fd);
+    }
+    const zip = await yauzl.fromRandomAccessReaderPromise(new BlockReader(), size, options);
     if (zip.entryCount !== kept.length) throw new Error(`${zip.entryCount} entries in place of ${kept.length}`);
     let at = 0;
     for await (const entry of zip.eachEntry()) {

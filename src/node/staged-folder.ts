@@ -24,7 +24,7 @@ import type { Destination, NameRules, OutputFile } from "../ops/write/destinatio
 import { breathe, writeAll } from "./descriptors.js";
 import type { DiskPath } from "./file-source.js";
 import { causeOf, systemCode, writeError } from "./io-errors.js";
-import type { NativeXattrs } from "./native-xattrs.js";
+import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
 
 /** Failures that concern one name, and leave the other files writable. */
 const NAME_FAILURES = ["ENAMETOOLONG", "EEXIST", "EILSEQ", "EINVAL"];
@@ -117,7 +117,7 @@ export class StagedFolder implements Destination {
   }
 
   async setXattrs(path: string, xattrs: readonly Xattr[]): Promise<readonly Xattr[]> {
-    this.native ??= import("./native-xattrs.js").then(({ loadNativeXattrs }) => loadNativeXattrs());
+    this.native ??= loadNativeXattrs();
     const native = await this.native;
     const where = inFolder(this.staging, path);
     const before = statSync(where);

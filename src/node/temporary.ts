@@ -1,4 +1,4 @@
-import { rmSync } from "node:fs";
+import { lstatSync, rmSync, unlinkSync } from "node:fs";
 import { join } from "node:path";
 
 const pending = new Set<string>();
@@ -21,7 +21,10 @@ export function temporaryPath(folder: string): string {
 
 export function discard(path: string): void {
   try {
-    rmSync(path, { recursive: true, force: true });
+    // rmSync takes a while to load, and is needed only for a folder.
+    const stats = lstatSync(path, { throwIfNoEntry: false });
+    if (stats?.isDirectory()) rmSync(path, { recursive: true, force: true });
+    else if (stats) unlinkSync(path);
   } catch {
     // The failure that led here is the one to report, and usually means that nothing was made.
   }

@@ -1,4 +1,3 @@
-import { NO_BYTES } from "../base/bytes.js";
 import {
   type Container,
   type EntryKind,
@@ -11,7 +10,6 @@ import {
 } from "../base/container.js";
 import type { Context } from "../base/context.js";
 import type { Diagnostic } from "../base/diagnostics.js";
-import type { Deflated } from "../base/engine.js";
 import type { ZipforkError } from "../base/errors.js";
 import { collect, firstBytes, type Source, sliceSource } from "../base/source.js";
 import { fromDosTime } from "../base/time.js";
@@ -20,6 +18,7 @@ import type { ZipEnd } from "./end.js";
 import { entryData, obstacleTo } from "./entry-data.js";
 import { ZipLayout } from "./layout.js";
 import { CENTRAL, FLAG, METHOD } from "./records.js";
+import { loadSmallEntries } from "./small-entries.js";
 import { mayHaveWrappedSize } from "./wrapped.js";
 
 /** Enough packed bytes for a Huffman table and `HEAD_SIZE` literals of the greatest length. */
@@ -108,16 +107,21 @@ export class ZipContainer implements Container {
     return this.isOrdinary(index) ? null : obstacleTo(this.directory.record(index), this.context.options.password);
   }
 
-  load(indices: readonly number[]): Promise<Loaded[]> {
-    const wanted = indices.filter((index) => this.isBatchable(index, SMALL_ENTRY));
-    return this.withFallback(indices, this.loadSmall(wanted), (index) => collect(this.stream(index)));
+  async load(indices: readonly number[]): Promise<Loaded[]> {
+    const small = indices.filter((index) => this.isBatchable(index, SMALL_ENTRY));
+    return this.withFallback(indices, small, await loadSmallEntries(this, small), (index) =>
+      collect(this.stream(index)),
+    );
   }
 
-  heads(indices: readonly number[]): Promise<Loaded[]> {
+  async heads(indices: readonly number[]): Promise<Loaded[]> {
     const small = indices.filter((index) => this.isBatchable(index, WHOLE_HEAD));
-    const large = indices.filter((index) => this.isOrdinary(index) && this.size(index) > WHOLE_HEAD);
-    const batched = this.loadSmall(small).then((found) => this.addStarts(large, found));
-    return this.withFallback(indices, batched, (index) => firstBytes(this.stream(index), HEAD_SIZE));
+    const starts = await this.loadStarts(
+      indices.filter((index) => this.size(index) > WHOLE_HEAD && this.isOrdinary(index)),
+    );
+    const readOne = async (index: number): Promise<Uint8Array> =>
+      starts.get(index) ?? firstBytes(this.stream(index), HEAD_SIZE);
+    return this.withFallback(indices, small, await loadSmallEntries(this, small), readOne);
   }
 
   private isBatchable(index: number, largest: number): boolean {
@@ -129,48 +133,22 @@ export class ZipContainer implements Container {
   /** What a batch did not deliver is streamed, which either works or says exactly what is wrong. */
   private async withFallback(
     indices: readonly number[],
-    batched: Promise<Map<number, Uint8Array>>,
+    batched: readonly number[],
+    delivered: readonly (Uint8Array | undefined)[],
     readOne: (index: number) => Promise<Uint8Array>,
   ): Promise<Loaded[]> {
-    const found = await batched;
+    if (batched.length === indices.length && !delivered.includes(undefined)) return delivered as Uint8Array[];
     const results: Loaded[] = [];
-    for (const index of indices)
-      results.push(found.get(index) ?? this.obstacle(index) ?? (await settle(readOne(index))));
+    let next = 0;
+    for (const index of indices) {
+      const bytes = batched[next] === index ? delivered[next++] : undefined;
+      results.push(bytes ?? this.obstacle(index) ?? (await settle(readOne(index))));
+    }
     return results;
   }
 
-  private async loadSmall(indices: readonly number[]): Promise<Map<number, Uint8Array>> {
-    const { directory, layout } = this;
-    const { engine } = this.context;
+  private async loadStarts(indices: readonly number[]): Promise<Map<number, Uint8Array>> {
     const found = new Map<number, Uint8Array>();
-    const inflating: Promise<void>[] = [];
-    for await (const block of layout.blocks(indices, SMALL_ENTRY * 2)) {
-      const streams: (Deflated & { index: number })[] = [];
-      for (const index of block.indices) {
-        const at = layout.dataPosition(index, block);
-        if (at < 0) continue;
-        const [size, crc] = [directory.size(index), directory.crc(index)];
-        const bytes = block.bytes.subarray(at, at + directory.packedSize(index));
-        this.charge(index, size);
-        if (!this.isStored(index)) streams.push({ index, bytes, size, crc });
-        else if (bytes.length === size && engine.crc32(bytes) === crc)
-          found.set(index, size ? bytes.slice() : NO_BYTES);
-      }
-      const keep = (results: (Uint8Array | null)[]): void => {
-        streams.forEach(({ index }, at) => {
-          if (results[at]) found.set(index, results[at]);
-        });
-      };
-      if (streams.length > 0) inflating.push(engine.inflateMany(streams).then(keep));
-    }
-    await Promise.all(inflating);
-    return found;
-  }
-
-  private async addStarts(
-    indices: readonly number[],
-    found: Map<number, Uint8Array>,
-  ): Promise<Map<number, Uint8Array>> {
     for await (const block of this.layout.blocks(indices, PACKED_HEAD)) {
       for (const index of block.indices) {
         const at = this.layout.dataPosition(index, block);
@@ -183,7 +161,7 @@ export class ZipContainer implements Container {
     return found;
   }
 
-  private charge(index: number, inflatedSoFar: number): void {
+  charge(index: number, inflatedSoFar: number): void {
     const more = inflatedSoFar - (this.charged[index] as number);
     if (more <= 0) return;
     this.charged[index] = inflatedSoFar;

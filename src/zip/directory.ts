@@ -1,10 +1,11 @@
-import { hasSignature, u8, u16le, u32le, u64le } from "../base/bytes.js";
-import type { EntryKind } from "../base/container.js";
+import { hasSignature, u8, u16le, u32le, u64le, viewOf } from "../base/bytes.js";
+import { type EntryKind, SMALL_ENTRY } from "../base/container.js";
 import { crc32 } from "../base/crc32.js";
 import { checkLimit, type Limits } from "../base/limits.js";
 import { type Decode, decodeCp437, decodeMacRoman, tryUtf8 } from "../base/text.js";
 import { damagedDirectory, type ZipEnd } from "./end.js";
 import { EXTRA, extraLength, findExtra, parseExtras, type UtcTimes, utcTimes } from "./extras.js";
+import { PlainNames } from "./plain-names.js";
 import { CENTRAL, HOST, LOCAL, MODE, SEE_ZIP64, type ZipRecord } from "./records.js";
 
 const CENTRAL_SIGNATURE = 0x02014b50;
@@ -20,6 +21,9 @@ export class ZipDirectory {
   readonly offsets: Float64Array;
   readonly packedSizes: Float64Array;
   readonly sizes: Float64Array;
+  /** The entries whose 32-bit packed size is not small. Only those can have a size that has wrapped. */
+  readonly large: number[] = [];
+  private readonly plainNames: PlainNames;
   private readonly decode: Decode | undefined;
 
   constructor(bytes: Uint8Array, end: ZipEnd, limits: Limits, decode: Decode | undefined) {
@@ -30,10 +34,17 @@ export class ZipDirectory {
     this.offsets = new Float64Array(this.count);
     this.packedSizes = new Float64Array(this.count);
     this.sizes = new Float64Array(this.count);
+    this.plainNames = new PlainNames(this);
+    const view = viewOf(bytes);
     for (let index = 0; index < this.count; index++) {
-      this.sizes[index] = this.wideField(index, CENTRAL.size);
-      this.packedSizes[index] = this.wideField(index, CENTRAL.packedSize);
-      this.offsets[index] = this.wideField(index, CENTRAL.offset) + end.shift;
+      const at = this.position(index);
+      const size = view.getUint32(at + CENTRAL.size, true);
+      const packedSize = view.getUint32(at + CENTRAL.packedSize, true);
+      const offset = view.getUint32(at + CENTRAL.offset, true);
+      this.sizes[index] = size === SEE_ZIP64 ? this.wideField(index, CENTRAL.size) : size;
+      this.packedSizes[index] = packedSize === SEE_ZIP64 ? this.wideField(index, CENTRAL.packedSize) : packedSize;
+      this.offsets[index] = (offset === SEE_ZIP64 ? this.wideField(index, CENTRAL.offset) : offset) + end.shift;
+      if (packedSize > SMALL_ENTRY) this.large.push(index);
     }
   }
 
@@ -63,13 +74,13 @@ export class ZipDirectory {
   }
 
   private wideField(index: number, field: number): number {
-    const value = u32le(this.bytes, this.position(index) + field);
-    const wideAt = value === SEE_ZIP64 ? this.zip64Position(index, field) : -1;
-    return wideAt < 0 ? value : u64le(this.bytes, wideAt);
+    const wideAt = this.zip64Position(index, field);
+    return wideAt < 0 ? SEE_ZIP64 : u64le(this.bytes, wideAt);
   }
 
   /** Where the ZIP64 extra holds the value of a size or offset field, or -1 if the field holds its own. */
   zip64Position(index: number, field: number): number {
+    if (u32le(this.bytes, this.position(index) + field) !== SEE_ZIP64) return -1;
     const start = this.findExtra(index, EXTRA.zip64);
     let at = start;
     for (const candidate of [CENTRAL.size, CENTRAL.packedSize, CENTRAL.offset]) {
@@ -131,6 +142,8 @@ export class ZipDirectory {
   }
 
   name(index: number): string {
+    const plain = this.plainNames.at(index);
+    if (plain !== null && this.findExtra(index, EXTRA.unicodePath) < 0) return plain;
     const raw = this.rawName(index);
     // Apple's archivers write UTF-8 with the flag clear, so the bytes decide and the flag does not.
     const name = this.unicodePath(index, raw) ?? tryUtf8(raw) ?? this.legacyName(index, raw);
@@ -206,9 +219,11 @@ function findRecords(bytes: Uint8Array, end: ZipEnd, limits: Limits): Uint32Arra
   const positions = new Uint32Array(Math.floor(bytes.length / CENTRAL.name) + 2);
   let count = 0;
   let at = 0;
-  while (at + CENTRAL.name <= bytes.length && u32le(bytes, at) === CENTRAL_SIGNATURE) {
-    const nameAndExtras = u16le(bytes, at + CENTRAL.nameLength) + u16le(bytes, at + CENTRAL.extraLength);
-    at += CENTRAL.name + nameAndExtras + u16le(bytes, at + CENTRAL.commentLength);
+  const view = viewOf(bytes);
+  while (at + CENTRAL.name <= bytes.length && view.getUint32(at, true) === CENTRAL_SIGNATURE) {
+    const nameAndExtras =
+      view.getUint16(at + CENTRAL.nameLength, true) + view.getUint16(at + CENTRAL.extraLength, true);
+    at += CENTRAL.name + nameAndExtras + view.getUint16(at + CENTRAL.commentLength, true);
     positions[++count] = at;
   }
   checkLimit(limits, "entries", count);

@@ -63,15 +63,21 @@ export class ZipLayout {
     return this.bounds[index] as number;
   }
 
-  /** Blocks that hold each entry's local header and, of its data, up to `dataWanted` bytes. */
+  /** Where to stop reading to have the entry's local header and, of its data, up to `dataWanted` bytes. */
+  private spanEnd(index: number, dataWanted: number): number {
+    const packedSize = this.directory.packedSize(index);
+    const latestEnd = this.directory.offset(index) + LONGEST_HEADER + packedSize + LONGEST_DESCRIPTOR;
+    return Math.min(this.bound(index), latestEnd) - Math.max(0, packedSize - dataWanted);
+  }
+
   blocks(indices: readonly number[], dataWanted: number): AsyncGenerator<SpanBlock> {
-    const { directory } = this;
-    const endOf = (index: number): number => {
-      const packedSize = directory.packedSize(index);
-      const latestEnd = directory.offset(index) + LONGEST_HEADER + packedSize + LONGEST_DESCRIPTOR;
-      return Math.min(this.bound(index), latestEnd) - Math.max(0, packedSize - dataWanted);
-    };
-    return readSpans(this.source, indices, (index) => directory.offset(index), endOf);
+    const { source, directory } = this;
+    return readSpans(
+      source,
+      indices,
+      (index) => directory.offset(index),
+      (index) => this.spanEnd(index, dataWanted),
+    );
   }
 
   /** Where the entry's data starts in the block, or -1 if its local header is missing or does not fit. */
@@ -108,7 +114,12 @@ export class ZipLayout {
 
   /** Looks at one entry, of any size. */
   async locate(index: number): Promise<LocalEntry> {
-    const block = (await this.blocks([index], 0).next()).value as SpanBlock;
+    const start = this.directory.offset(index);
+    const block = {
+      start,
+      bytes: await readExactly(this.source, start, this.spanEnd(index, 0) - start),
+      indices: [index],
+    };
     const dataAt = this.dataPosition(index, block);
     if (dataAt < 0) throw this.missingHeader(index);
     const dataStart = block.start + dataAt;

@@ -62,7 +62,7 @@ async function openWhole(source: Source, head: Uint8Array, end: ZipEnd, context:
     const message = `it is two or more archives joined; the first ${formatSize(end.shift)} are not looked into`;
     zip.diagnostics.push(warning("archive.joined", null, message));
   }
-  for (let index = 0; index < zip.count; index++) {
+  for (const index of directory.large) {
     if (mayHaveWrappedSize(directory, index) && !looksIncompressible(directory, index))
       await settle(measure(zip, index));
   }

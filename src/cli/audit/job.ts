@@ -9,14 +9,14 @@ const BATCH_SIZE = 512;
 export async function auditOne(
   input: string,
   settings: JobSettings,
-  take: (findings: Finding[]) => unknown,
+  take: (findings: Finding[]) => void,
 ): Promise<string | null> {
   const batch: Finding[] = [];
   try {
     const archive = await openInput(input, settings);
     try {
       for await (const finding of audit(archive, settings))
-        if (batch.push(finding) >= BATCH_SIZE) await take(batch.splice(0));
+        if (batch.push(finding) >= BATCH_SIZE) take(batch.splice(0));
       checkUnchanged(archive);
     } finally {
       archive.close();
@@ -27,6 +27,6 @@ export async function auditOne(
     if (!(error instanceof ZipforkError) && process.env.ZIPFORK_DEBUG) throw error;
     return error instanceof ZipforkError ? error.message : `internal error: ${String(error)}`;
   } finally {
-    await take(batch);
+    take(batch);
   }
 }

@@ -9,8 +9,8 @@ import type { Outcome } from "./worker.js";
 
 /** Hears of the inputs one after another, in their order, however the work was shared out. */
 export interface Listener {
-  take(findings: readonly Finding[]): Promise<void>;
-  finish(input: string, failure: string | null): Promise<void>;
+  take(findings: readonly Finding[]): void;
+  finish(input: string, failure: string | null): void;
   progressFor(label: string): ((progress: Progress) => void) | undefined;
 }
 
@@ -60,8 +60,8 @@ async function auditInThreads(
   for (const [done, input] of inputs.entries()) {
     underWay.push(...inputs.slice(done + underWay.length, done + count * LOOKAHEAD).map(auditInTurn));
     const { findings, failure } = await (underWay.shift() as Promise<Outcome>);
-    await listener.take(findings);
-    await listener.finish(input, failure);
+    listener.take(findings);
+    listener.finish(input, failure);
     onProgress?.({ stage: "working", done, total: inputs.length });
   }
   await Promise.all(idle.map((worker) => worker.terminate()));
@@ -79,6 +79,6 @@ export async function auditAll(
   if (count > 1 && !inputs.includes("-")) return auditInThreads(inputs, settings, count, listener);
   for (const input of inputs) {
     const own = { ...settings, prompts: inputs.length === 1, onProgress: listener.progressFor(input) };
-    await listener.finish(input, await auditOne(input, own, listener.take));
+    listener.finish(input, await auditOne(input, own, listener.take));
   }
 }

@@ -89,23 +89,21 @@ export function runAudit(named: readonly string[], flags: AuditFlags): Promise<v
 
     const totals: Record<Level, number> = { high: 0, warning: 0, info: 0 };
     let groups = new FindingGroups();
-    const take = async (findings: readonly Finding[]): Promise<void> => {
+    const take = (findings: readonly Finding[]): void => {
       for (const finding of findings) {
         totals[finding.level]++;
         forReports?.push(finding);
         if (printsText) groups.add(finding);
-        const full = flags.json && terminal.printJson(finding);
-        if (full) await full;
+        if (flags.json) terminal.printJson(finding);
       }
     };
-    const finish = async (input: string, failure: string | null): Promise<void> => {
+    const finish = (input: string, failure: string | null): void => {
       if (failure !== null) new Reporter(terminal, input, flags).fail(failure);
-      if (failure !== null && !ignore.includes("unreadable"))
-        await take([unreadableFinding(input, { message: failure })]);
+      if (failure !== null && !ignore.includes("unreadable")) take([unreadableFinding(input, { message: failure })]);
       if (printsText && (failure === null || groups.size > 1))
-        await terminal.print(groups.render(input, terminal.paint, !!flags.verbose));
+        terminal.print(groups.render(input, terminal.output.paint, !!flags.verbose));
       groups = new FindingGroups();
-      if (process.stdout.isTTY) await terminal.flush();
+      if (terminal.output.isTerminal) terminal.flush();
     };
     await auditAll(inputs, { ...openOptions(flags), ignore }, flags.jobs, {
       take,
@@ -115,7 +113,7 @@ export function runAudit(named: readonly string[], flags: AuditFlags): Promise<v
     terminal.endProgress();
 
     if (failOn && LEVELS.slice(LEVELS.indexOf(failOn)).some((level) => totals[level] > 0)) raiseExitCode(EXIT.found);
-    if (printsText && inputs.length > 1) await terminal.print(totalLine(inputs.length, totals, terminal.paint));
+    if (printsText && inputs.length > 1) terminal.print(totalLine(inputs.length, totals, terminal.output.paint));
     if (html !== undefined) await writeReport(terminal, html, htmlReport(forReports ?? [], inputs), flags);
     if (csv !== undefined) await writeReport(terminal, csv, csvReport(forReports ?? []), flags);
   });

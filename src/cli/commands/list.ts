@@ -8,11 +8,11 @@ export function runList(inputs: readonly string[], flags: CommonFlags & { readon
     forEachInput(terminal, inputs, flags, {}, async (archive, reporter) => {
       const table = flags.json ? null : new ListTable(terminal, archive.name, inputs.length > 1);
       for await (const record of list(archive, { all: flags.all, onDiagnostic: reporter.report })) {
-        const full = table ? table.add(record) : terminal.printJson(record);
-        if (full) await full;
+        if (table) table.add(record);
+        else terminal.printJson(record);
       }
       checkUnchanged(archive);
-      await table?.finish(!flags.quiet);
+      table?.finish(!flags.quiet);
     }),
   );
 }

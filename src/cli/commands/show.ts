@@ -8,8 +8,8 @@ export function runShow(input: string, paths: readonly string[], flags: CommonFl
     forEachInput(terminal, [input], flags, {}, async (archive, reporter) => {
       let count = 0;
       for await (const record of show(archive, { paths, onDiagnostic: reporter.report })) {
-        if (flags.json) await terminal.printJson(record);
-        else await terminal.print((count++ > 0 ? "\n" : "") + itemDetails(record, terminal.paint, !!flags.verbose));
+        if (flags.json) terminal.printJson(record);
+        else terminal.print((count++ > 0 ? "\n" : "") + itemDetails(record, terminal.output.paint, !!flags.verbose));
       }
       checkUnchanged(archive);
       if (!flags.json && count === 0 && paths.length === 0) reporter.say("note", "no item has Mac metadata");

@@ -106,7 +106,7 @@ async function stripOne(
 
   const listsChanges = flags.dryRun || flags.verbose;
   if (listsChanges && !flags.json && output !== "-") {
-    for (const { action, path } of plan.changes()) await terminal.print(`${action.padEnd(7)} ${printable(path)}`);
+    for (const { action, path } of plan.changes()) terminal.print(`${action.padEnd(7)} ${printable(path)}`);
   }
   if (refusal) refuseStrip(terminal, reporter, refusal, input, flags);
   if (refusal && !flags.json) return;

@@ -9,7 +9,7 @@ import {
   plural,
   printable,
 } from "../../index.js";
-import type { Paint } from "../colours.js";
+import type { Paint } from "../standard-stream.js";
 
 const COLOURS = { high: "red", warning: "yellow", info: "cyan" } as const;
 /** Below the level `high`, only this many different values of one code are printed. */

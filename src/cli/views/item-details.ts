@@ -1,5 +1,5 @@
 import { describeFields, describeValue, formatSize, plural, printable, type ShowRecord } from "../../index.js";
-import type { Paint } from "../colours.js";
+import type { Paint } from "../standard-stream.js";
 
 const HEX_PER_LINE = 32;
 const HEX_LINES = 4;

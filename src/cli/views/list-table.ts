@@ -47,11 +47,11 @@ export class ListTable {
     this.namesInput = namesInput;
   }
 
-  add(record: ListRecord): Promise<void> | undefined {
+  add(record: ListRecord): void {
     if (record.status !== "plain") this.counts.withMetadata++;
     if (record.status === "orphan") this.counts.orphans++;
     if (record.resourceCount !== 0) this.counts.withResources++;
-    return this.rows.push(cellsOf(record)) >= PAGE ? this.printPage() : undefined;
+    if (this.rows.push(cellsOf(record)) >= PAGE) this.printPage();
   }
 
   private align(cells: readonly string[]): string[] {
@@ -61,13 +61,13 @@ export class ListTable {
     });
   }
 
-  private async printPage(): Promise<void> {
+  private printPage(): void {
     const { terminal, widths, rows } = this;
-    const { paint } = terminal;
+    const { paint } = terminal.output;
     for (const cells of rows)
       for (const [at, cell] of cells.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length);
-    if (!this.started && this.namesInput) await terminal.print(paint("bold", `${this.input}:`));
-    if (!this.started) await terminal.print(paint("dim", this.align(HEADINGS).join("  ")));
+    if (!this.started && this.namesInput) terminal.print(paint("bold", `${this.input}:`));
+    if (!this.started) terminal.print(paint("dim", this.align(HEADINGS).join("  ")));
     this.started = true;
     this.rows = [];
     const colour = (cell: string, at: number): string =>
@@ -78,22 +78,25 @@ export class ListTable {
           : at === 0 && cell.endsWith("orphan")
             ? paint("yellow", cell)
             : cell;
-    await terminal.print(rows.map((cells) => this.align(cells).map(colour).join("  ")).join("\n"));
+    terminal.print(rows.map((cells) => this.align(cells).map(colour).join("  ")).join("\n"));
   }
 
-  async finish(withSummary: boolean): Promise<void> {
-    if (this.rows.length > 0) await this.printPage();
+  finish(withSummary: boolean): void {
+    if (this.rows.length > 0) this.printPage();
     const { withMetadata, withResources, orphans } = this.counts;
     if (!withSummary) return;
     // Where there is no row, a script may test for empty output.
-    if (!this.started) return this.terminal.complain(`${this.input}: no item has Mac metadata`);
+    if (!this.started) {
+      this.terminal.complain(`${this.input}: no item has Mac metadata`);
+      return;
+    }
     const parts = [
       `${plural(withMetadata, "item")} with Mac metadata`,
       withResources > 0 && plural(withResources, "resource fork"),
       orphans > 0 && plural(orphans, "orphan"),
     ];
-    await this.terminal.print(
-      this.terminal.paint("dim", parts.filter(Boolean).join(", ")) + (this.namesInput ? "\n" : ""),
+    this.terminal.print(
+      this.terminal.output.paint("dim", parts.filter(Boolean).join(", ")) + (this.namesInput ? "\n" : ""),
     );
   }
 }

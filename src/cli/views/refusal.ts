@@ -34,5 +34,6 @@ export function refuse(
   for (const { path, reason } of error.details.losses as readonly Loss[])
     terminal.complain(`  ${printable(path)}: ${reason}`);
   terminal.complain("Choose a way on:");
-  for (const [command, effect] of ways) terminal.complain(`  ${terminal.paintError("bold", command)}\n      ${effect}`);
+  for (const [command, effect] of ways)
+    terminal.complain(`  ${terminal.errors.paint("bold", command)}\n      ${effect}`);
 }

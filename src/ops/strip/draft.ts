@@ -81,13 +81,9 @@ export class Draft implements Edits {
     this.diagnostics.push(warning(code, path && toNfc(path), message));
   }
 
-  /** The file at `path`. Of several entries with that name, one empty one is enough to make a fork its only content. */
-  subject(path: string): Subject {
-    const lacksData = (): boolean => {
-      const entries = this.paths.find(path);
-      return entries.length === 0 || entries.some((index) => this.archive.container.size(index) === 0);
-    };
-    return { path, lacksData };
+  /** The file that the entry `header` describes. */
+  subject(path: string, header: number): Subject {
+    return { path, lacksData: () => !this.paths.hasData(path, header - 1) };
   }
 
   /** Records what a reduction loses, and what it has to leave. */

@@ -2,14 +2,15 @@
 import { inMacosxFolder, isDotUnderscore, macosTarget } from "../../archive/conventions.js";
 import type { Origin } from "../../archive/item.js";
 import { type Complain, complainTo, headerOrigin } from "../../archive/origins.js";
-import { headerState, isSmall, loadMetadata, probe } from "../../archive/probe.js";
-import type { Loaded, Replacement } from "../../base/container.js";
+import { headerState, isSmall, loadMetadata, type Probed, probe } from "../../archive/probe.js";
+import { type Loaded, type Replacement, SMALL_ENTRY } from "../../base/container.js";
 import { diagnose } from "../../base/diagnostics.js";
 import { IoError, PasswordError, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { toNfc } from "../../base/paths.js";
 import { bytesSource } from "../../base/source.js";
 import { isBlank, NO_METADATA } from "../../formats/metadata.js";
+import { isRoutineHeader } from "../../formats/routine-header.js";
 import { dotUnderscoreHeader } from "../write/headers.js";
 import type { Draft } from "./draft.js";
 import { junkKind, warnOfLookAlike } from "./junk.js";
@@ -23,10 +24,10 @@ const SMALLEST_WITH_RESOURCE = 392;
 export async function planHeaders(draft: Draft, candidates: readonly number[]): Promise<void> {
   const { container, context } = draft.archive;
   const planner = new HeaderPlanner(draft, await Selection.from({}));
-  for await (const { indices, loaded } of probe(container, candidates, context)) {
-    for (let at = 0; at < indices.length; at++) {
-      const index = indices[at] as number;
-      const start = loaded[at] as Loaded;
+  for await (const probed of probe(container, candidates, context)) {
+    for (const at of planner.removeRoutine(probed)) {
+      const index = probed.indices[at] as number;
+      const start = probed.loaded[at] as Loaded;
       const needsRest = !isSmall(container, index) && headerState(start) === "header";
       planner.plan(index, needsRest ? await loadMetadata(container, index, context) : start);
     }
@@ -42,6 +43,27 @@ class HeaderPlanner {
     this.everything = everything;
   }
 
+  /** Removes the headers that need no closer look, and returns the places of the others. */
+  removeRoutine({ indices, loaded }: Probed): number[] {
+    const { draft } = this;
+    const { container, context } = draft.archive;
+    const largest = draft.selection.keepsOnlyContent ? Math.min(SMALL_ENTRY, context.limits.headerSize) : -1;
+    const others: number[] = [];
+    let routine: Loaded | undefined;
+    for (let at = 0; at < indices.length; at++) {
+      const index = indices[at] as number;
+      const bytes = loaded[at];
+      if (
+        container.size(index) <= largest &&
+        (bytes === routine || (bytes instanceof Uint8Array && isRoutineHeader(bytes)))
+      ) {
+        draft.remove(index, "headers");
+        routine = bytes;
+      } else others.push(at);
+    }
+    return others;
+  }
+
   plan(index: number, loaded: Loaded): void {
     const { draft } = this;
     const path = draft.paths.at(index);
@@ -52,21 +74,22 @@ class HeaderPlanner {
     else if (inMacosxFolder(path)) this.planReadable(index, loaded);
     else if (!draft.paths.has(macosTarget(path)))
       draft.warn("entry.look-alike", path, "it is empty and describes no file, so it stays");
-    else if (draft.selection.removesTheRest || this.goesWithItsFile(macosTarget(path))) draft.remove(index, "headers");
+    else if (draft.selection.removesTheRest || this.goesWithItsFile(index, macosTarget(path)))
+      draft.remove(index, "headers");
   }
 
-  private goesWithItsFile(target: string): boolean {
-    return junkKind(this.draft, target, this.draft.subject(target).lacksData) !== null;
+  private goesWithItsFile(index: number, target: string): boolean {
+    return junkKind(this.draft, target, this.draft.subject(target, index).lacksData) !== null;
   }
 
   private decode(index: number, bytes: Uint8Array, complain: Complain): Origin {
     return headerOrigin(bytes, this.draft.paths.at(index), true, this.draft.archive.context, complain);
   }
 
-  private reduce(origin: Origin, target: string): Reduced {
+  private reduce(index: number, origin: Origin, target: string): Reduced {
     const { draft } = this;
-    const subject = draft.subject(target);
-    if (draft.selection.removesEverything || this.goesWithItsFile(target))
+    const subject = draft.subject(target, index);
+    if (draft.selection.removesEverything || this.goesWithItsFile(index, target))
       return reduce(origin.metadata, subject, this.everything);
     const reduced = reduce(origin.metadata, subject, draft.selection);
     // An orphan gives away the name of a file that was left out.
@@ -83,14 +106,14 @@ class HeaderPlanner {
     checkLimit(draft.archive.context.limits, "headerSize", bytes.length, draft.paths.at(index));
     const origin = this.decode(index, bytes, complainTo(draft.diagnostics, toNfc(target)));
     if (!origin.appleFile && this.mayHideContent(index, target) && !this.mayDropUnseen(target, "is damaged")) return;
-    const reduced = this.reduce(origin, target);
+    const reduced = this.reduce(index, origin, target);
     draft.account(reduced, target);
 
     // What could not be decoded, or lies in padding, may be private too.
     const mustRebuild =
       selection.removes(["private"]) && !selection.removesEverything && (origin.damaged || hasLeftovers(origin));
     const isChanged = reduced.kept !== origin.metadata || mustRebuild;
-    if (isBlank(reduced.kept) && (isChanged || selection.removesTheRest || this.goesWithItsFile(target)))
+    if (isBlank(reduced.kept) && (isChanged || selection.removesTheRest || this.goesWithItsFile(index, target)))
       draft.remove(index, "headers");
     else if (isChanged) {
       draft.summary.rewrittenHeaders++;
@@ -108,6 +131,7 @@ class HeaderPlanner {
       return bytesSource(
         dotUnderscoreHeader(
           this.reduce(
+            index,
             this.decode(index, bytes, () => {}),
             target,
           ).kept,
@@ -124,7 +148,7 @@ class HeaderPlanner {
     const locked = cause instanceof PasswordError;
     const why = `could not look inside ${locked ? "it" : "the header"}: ${cause.message}`;
     if (!inMacosxFolder(path)) draft.warn("header.unreadable", path, `it stays, as it may be no header; ${why}`);
-    else if (!draft.selection.removesTheRest && !this.goesWithItsFile(target)) {
+    else if (!draft.selection.removesTheRest && !this.goesWithItsFile(index, target)) {
       draft.diagnostics.push(
         diagnose("error", toNfc(path), { code: "header.unreadable", message: `it stays as it is; ${why}` }),
       );
@@ -145,9 +169,9 @@ class HeaderPlanner {
     const isLargeEnough = sizeIsFalse || draft.archive.container.size(index) >= SMALLEST_WITH_RESOURCE;
     return (
       isLargeEnough &&
-      draft.subject(target).lacksData() &&
+      draft.subject(target, index).lacksData() &&
       !draft.paths.isFolder(target) &&
-      !this.goesWithItsFile(target)
+      !this.goesWithItsFile(index, target)
     );
   }
 

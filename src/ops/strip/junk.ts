@@ -17,21 +17,46 @@ export function junkKind({ selection, options }: Draft, path: string, isEmpty: (
   return isIconFile(path) && selection.removes(["icons", "forks"]) && isEmpty() ? "iconFiles" : null;
 }
 
-/** Removes junk, and returns the entries that may be headers and the folders that may become empty. */
-export function sortEntries(draft: Draft): { headers: number[]; macosxFolders: number[] } {
+/** The entries that their names alone do not settle. */
+export interface SortedEntries {
+  /** Those that may be headers. */
+  readonly headers: number[];
+  /** The `__MACOSX` folders, which may become empty. */
+  readonly macosxFolders: number[];
+  /** The other files in those. */
+  readonly lookAlikes: number[];
+}
+
+/** Every name that `strip` has a rule for has a part that starts with one of these. */
+const MAY_HAVE_A_RULE = /(?:^|\/)(?:\.|__|Icon\r)/;
+
+/** Removes junk, and sorts out what needs more thought. */
+export function sortEntries(draft: Draft): SortedEntries {
   const { container } = draft.archive;
-  const [headers, macosxFolders]: [number[], number[]] = [[], []];
+  const sorted: SortedEntries = { headers: [], macosxFolders: [], lookAlikes: [] };
+  const removesVolumes = draft.options.also?.includes("volume");
   for (let index = 0; index < container.count; index++) {
-    const path = draft.paths.at(index);
-    const kind = container.kind(index);
-    const junk = junkKind(draft, path, () => container.size(index) === 0);
-    if (kind === "file" && isDotUnderscore(path) && junk !== "volumeEntries") headers.push(index);
-    else if (junk && (kind === "file" || junk === "volumeEntries")) draft.remove(index, junk);
-    else if (!inMacosxFolder(path)) continue;
-    else if (kind === "directory") macosxFolders.push(index);
-    else warnOfLookAlike(draft, path);
+    const name = container.name(index);
+    if (!MAY_HAVE_A_RULE.test(name)) continue;
+    if (!removesVolumes && isDotUnderscore(name) && container.kind(index) === "file") sorted.headers.push(index);
+    else sortEntry(draft, index, sorted);
   }
-  return { headers, macosxFolders };
+  return sorted;
+}
+
+function sortEntry(draft: Draft, index: number, { headers, macosxFolders, lookAlikes }: SortedEntries): void {
+  const { container } = draft.archive;
+  const path = draft.paths.at(index);
+  const kind = container.kind(index);
+  const junk = junkKind(draft, path, () => container.size(index) === 0);
+  if (kind === "file" && isDotUnderscore(path) && junk !== "volumeEntries") headers.push(index);
+  else if (junk && (kind === "file" || junk === "volumeEntries")) draft.remove(index, junk);
+  else if (!inMacosxFolder(path)) return;
+  else if (kind === "directory") macosxFolders.push(index);
+  else {
+    lookAlikes.push(index);
+    warnOfLookAlike(draft, path);
+  }
 }
 
 export function warnOfLookAlike(draft: Draft, path: string): void {
@@ -40,12 +65,10 @@ export function warnOfLookAlike(draft: Draft, path: string): void {
 }
 
 /** Removes the `__MACOSX` folders in which nothing stays. */
-export function removeEmptyFolders(draft: Draft, folders: readonly number[], headers: readonly number[]): void {
+export function removeEmptyFolders(draft: Draft, { headers, macosxFolders, lookAlikes }: SortedEntries): void {
   const { paths, removed, selection } = draft;
-  if (folders.length === 0 || (!selection.removesTheRest && !headers.some((index) => removed[index]))) return;
-  const isFolder = new Set(folders);
-  const staying = sortedFoldersOf(
-    paths.all.filter((path, index) => !removed[index] && inMacosxFolder(path) && !isFolder.has(index)),
-  );
-  for (const index of folders) if (!holdsAny(staying, paths.at(index))) draft.remove(index, "folders");
+  const keptHeaders = headers.filter((index) => !removed[index]);
+  if (!selection.removesTheRest && keptHeaders.length === headers.length) return;
+  const staying = sortedFoldersOf(keptHeaders.concat(lookAlikes).map((index) => paths.at(index)));
+  for (const index of macosxFolders) if (!holdsAny(staying, paths.at(index))) draft.remove(index, "folders");
 }

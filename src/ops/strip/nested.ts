@@ -12,20 +12,25 @@ import type { Draft, StripSummary } from "./draft.js";
 import { writeArchive } from "./write.js";
 
 const ARCHIVE_NAME = /\.(zip|tar|tgz|tar\.gz|jar|war|aar|apk|ipa|epub|cbz|kmz|whl|xpi|vsix|nupkg)$/i;
+const SMALLEST_ARCHIVE = 22;
 /** Without `nested`, looking inside is a courtesy that must not slow a raw copy. This much is done unasked. */
 const UNASKED = { files: 256, bytes: 32 * 2 ** 20 } as const;
 
 export type PlanInner = (archive: Archive) => Promise<Draft>;
 
-async function findArchives(draft: Draft): Promise<number[]> {
-  const { container, context } = draft.archive;
+function worthALook({ archive: { container }, options, removed, replaced }: Draft): number[] {
   const files: number[] = [];
   for (let index = 0; index < container.count; index++) {
-    if (draft.removed[index] || draft.replaced.has(index) || container.size(index) < 22) continue;
-    const isWorthALook =
-      draft.options.nested || files.length < UNASKED.files || ARCHIVE_NAME.test(draft.paths.at(index));
-    if (isWorthALook && container.kind(index) === "file") files.push(index);
+    if (removed[index] || container.size(index) < SMALLEST_ARCHIVE) continue;
+    const isWanted = options.nested || files.length < UNASKED.files || ARCHIVE_NAME.test(container.name(index));
+    if (isWanted && !replaced.has(index) && container.kind(index) === "file") files.push(index);
   }
+  return files;
+}
+
+async function findArchives(draft: Draft): Promise<number[]> {
+  const { container, context } = draft.archive;
+  const files = worthALook(draft);
   const archives: number[] = [];
   for (const batch of batches(files, (index) => Math.min(container.size(index), 8192))) {
     (await container.heads(batch)).forEach((head, at) => {

@@ -97,12 +97,20 @@ async function planOwners(draft: Draft): Promise<void> {
   draft.summary.editedEntries += named;
 }
 
+function countKeptFiles({ archive: { container }, removed }: Draft): number {
+  let count = 0;
+  for (let index = 0; index < removed.length; index++) {
+    if (!removed[index] && (container.size(index) > 0 || container.kind(index) !== "directory")) count++;
+  }
+  return count;
+}
+
 async function draftPlan(archive: Archive, options: StripOptions, selection: Selection, depth: number): Promise<Draft> {
   const { container } = archive;
   const draft = new Draft(archive, options, selection);
-  const { headers, macosxFolders } = sortEntries(draft);
-  await planHeaders(draft, headers);
-  removeEmptyFolders(draft, macosxFolders, headers);
+  const sorted = sortEntries(draft);
+  await planHeaders(draft, sorted.headers);
+  removeEmptyFolders(draft, sorted);
   const role = container.count > 0 ? looseRole(container, 0)?.is : undefined;
   if (role === "wrapper" || role === "fork") await planWrapper(draft, 0);
   await planNested(draft, depth, (inner) => draftPlan(inner, options, selection, depth + 1));
@@ -111,9 +119,7 @@ async function draftPlan(archive: Archive, options: StripOptions, selection: Sel
 
   const broken = draft.changed && container instanceof ZipContainer ? await brokenSignature(container, draft) : null;
   if (broken) draft.objections.push(`${broken}, and cleaning would break it`);
-  for (let index = 0; index < container.count; index++) {
-    if (!draft.removed[index] && container.kind(index) !== "directory") draft.summary.keptFiles++;
-  }
+  draft.summary.keptFiles = countKeptFiles(draft);
   if (draft.changed && draft.summary.keptFiles === 0)
     draft.warn("strip.empty", null, "the result is empty: there was nothing but Mac metadata");
   return draft;

@@ -52,11 +52,14 @@ export class Selection {
   private readonly only: Choice | null;
   private readonly keep: Choice;
   readonly removesEverything: boolean;
+  /** Whether everything goes but content, which may go too. */
+  readonly keepsOnlyContent: boolean;
 
   private constructor(only: Choice | null, keep: Choice) {
     this.only = only;
     this.keep = keep;
     this.removesEverything = only === null && keep.classes.length === 0;
+    this.keepsOnlyContent = only === null && keep.classes.every((name) => name === "content");
   }
 
   static async from({ only = [], keep = [], also = [] }: StripOptions): Promise<Selection> {

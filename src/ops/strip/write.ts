@@ -17,8 +17,7 @@ function copyAll(source: Source, draft: Draft, sink: Sink): Promise<void> {
 /** Whether other tools would misread the archive as it stands, so that even a clean one is worth rewriting. */
 function needsRepair({ salvaged, end, directory, count }: ZipContainer): boolean {
   if (salvaged || end.wrapped || (!end.zip64 && count > 0xffff)) return true;
-  for (let index = 0; index < count; index++) if (directory.hasWrappedSize(index)) return true;
-  return false;
+  return directory.large.some((index) => directory.hasWrappedSize(index));
 }
 
 /** Writes a ZIP or tar with its edits. With nothing to change, the output is the input. */

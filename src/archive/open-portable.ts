@@ -1,0 +1,13 @@
+import { portableEngine } from "../base/portable-engine.js";
+import type { Archive } from "./archive.js";
+import { defaultName, type Input, type NamedInput, type NamedOpenOptions, openInput, withContext } from "./open.js";
+
+/**
+ * Opens a ZIP, a tar, a tar.gz or a loose AppleSingle, AppleDouble, MacBinary, BinHex or resource file, known by its
+ * content. A list of files is opened as a folder. Nothing is loaded whole.
+ */
+export function open(input: Input | readonly NamedInput[], options: NamedOpenOptions = {}): Promise<Archive> {
+  return withContext(portableEngine, options, (context) =>
+    openInput(input, options.name ?? defaultName(input), context),
+  );
+}
