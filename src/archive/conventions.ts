@@ -16,6 +16,7 @@ export interface Claim {
 
 const MACOSX_SEGMENT = /(?:^|\/)__MACOSX(?:\/|$)/i;
 const DOT_UNDERSCORE = /(?:^|\/)\._[^/]*$/;
+const USUAL_HEADER = /^__MACOSX\/((?:[^/]+\/)*)\._([^/]*)$/;
 const MAY_BE_SIDECAR =
   /(?:^|\/)(?:\._|%|[Rr]\.|\.AppleDouble\/|\.rsrc\/|\.finf\/|XtraStuf\.mac\/)|\.(?:rsrc|meta\.json|ADF|adf)$/;
 const MACZIP_FOLDER = "XtraStuf.mac/";
@@ -31,6 +32,8 @@ export function isDotUnderscore(path: string): boolean {
 
 /** The path that `folder/._name` describes. */
 export function macosTarget(path: string): string {
+  const usual = USUAL_HEADER.exec(path);
+  if (usual && !inMacosxFolder(usual[1] as string)) return tidyPath(`${usual[1]}${usual[2]}`);
   return tidyPath(folderOf(path).replace(/(?<=^|\/)__MACOSX\//gi, "") + baseName(path).slice(2));
 }
 

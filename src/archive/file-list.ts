@@ -52,6 +52,10 @@ export class FileList<File extends ListedFile = ListedFile> implements Container
     return this.stat(index).source.size;
   }
 
+  get sizes(): Float64Array {
+    return Float64Array.from({ length: this.count }, (_, index) => this.size(index));
+  }
+
   xattrs(index: number): readonly Xattr[] {
     return this.stat(index).xattrs?.() ?? [];
   }

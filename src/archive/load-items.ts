@@ -66,7 +66,7 @@ export class ItemLoader {
   }
 
   private sidecarsAt(slot: number): readonly Sidecar[] {
-    return this.pairing.sidecars.get(slot) ?? NO_SIDECARS;
+    return this.pairing.sidecars[slot] ?? NO_SIDECARS;
   }
 
   /** Whether the entry at `slot` is the item's data, and not the first sidecar of an item that has none. */
@@ -101,7 +101,7 @@ export class ItemLoader {
     const { container, pairing, context } = this;
     const origins = this.sidecarsAt(slot).map((sidecar) => {
       const bytes = sidecar.loaded ?? (loaded.get(sidecar.index) as Loaded);
-      return sidecarOrigin(sidecar, container.name(sidecar.index), bytes, context, complain);
+      return sidecarOrigin(sidecar, pairing.paths.at(sidecar.index), bytes, context, complain);
     });
     const extra = pairing.extras.get(slot);
     if (extra) origins.push({ format: "ZIP extra field", path: null, metadata: extra.metadata, strippable: false });

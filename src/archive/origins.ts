@@ -4,7 +4,8 @@ import type { Context } from "../base/context.js";
 import { type Diagnostic, diagnose, type Problem } from "../base/diagnostics.js";
 import { attempt, IoError, PasswordError, UnsupportedError, ZipforkError } from "../base/errors.js";
 import { baseName } from "../base/paths.js";
-import { ENTRY, parseAppleFile } from "../formats/apple-file.js";
+import { rememberingRecent } from "../base/recent.js";
+import { type AppleFile, ENTRY, parseAppleFile } from "../formats/apple-file.js";
 import { damaged, HEADER_DAMAGED, readMetadata } from "../formats/apple-read.js";
 import { unescapeUnixName } from "../formats/foreign-names.js";
 import { parseMetaJson } from "../formats/meta-json.js";
@@ -21,6 +22,27 @@ export function complainTo(diagnostics: Diagnostic[], path: string): Complain {
   return (severity, problem) => diagnostics.push(diagnose(severity, path, problem));
 }
 
+interface DecodedHeader {
+  readonly appleFile: AppleFile | undefined;
+  readonly metadata: MacMetadata;
+  readonly problems: readonly Problem[];
+}
+
+function decodeHeader(bytes: Uint8Array, context: Context): DecodedHeader {
+  const appleFile = attempt(() => parseAppleFile(bytes, { lenient: true }));
+  if (appleFile instanceof ZipforkError) {
+    return {
+      appleFile: undefined,
+      metadata: NO_METADATA,
+      problems: [damaged(bytes.length === 0 ? "it is empty" : appleFile.message)],
+    };
+  }
+  const { metadata, problems } = readMetadata(appleFile, context.decode);
+  return { appleFile, metadata, problems };
+}
+
+const decodeSharedHeader = /* @__PURE__ */ rememberingRecent(decodeHeader);
+
 /** Decodes an AppleDouble header as far as its damage allows. */
 export function headerOrigin(
   bytes: Uint8Array,
@@ -29,21 +51,15 @@ export function headerOrigin(
   context: Context,
   complain: Complain,
 ): Origin {
-  const appleFile = attempt(() => parseAppleFile(bytes, { lenient: true }));
-  if (appleFile instanceof ZipforkError) {
-    complain("warning", damaged(bytes.length === 0 ? "it is empty" : appleFile.message));
-    return { format: "AppleDouble", path, metadata: NO_METADATA, strippable, bytes, damaged: true };
-  }
-  const { metadata, problems } = readMetadata(appleFile, context.decode);
+  const { appleFile, metadata, problems } = decodeSharedHeader(bytes, context);
   for (const problem of problems) complain("warning", problem);
-  const format = appleFile.version === 1 ? "AppleDouble 1" : "AppleDouble 2";
   return {
-    format,
+    format: !appleFile ? "AppleDouble" : appleFile.version === 1 ? "AppleDouble 1" : "AppleDouble 2",
     path,
     metadata,
     strippable,
     appleFile,
-    statesDates: appleFile.entries.some(({ id }) => id === ENTRY.dates || id === ENTRY.fileInfo),
+    statesDates: appleFile?.entries.some(({ id }) => id === ENTRY.dates || id === ENTRY.fileInfo),
     bytes,
     damaged: problems.some(({ code }) => code === HEADER_DAMAGED),
   };
@@ -85,9 +101,9 @@ export function sidecarOrigin(
     return { ...origin("meta.json", {}), damaged: true };
   }
   const header = headerOrigin(loaded, path, strippable, context, complain);
+  if (claim.convention !== "percent") return header;
   const name = baseName(claim.target);
-  if (claim.convention !== "percent" || header.metadata.realName !== null || unescapeUnixName(name) === name)
-    return header;
+  if (header.metadata.realName !== null || unescapeUnixName(name) === name) return header;
   return { ...header, metadata: { ...header.metadata, realName: unescapeUnixName(name) } };
 }
 

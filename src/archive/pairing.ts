@@ -13,7 +13,8 @@ export interface Pairing {
   readonly paths: PathIndex;
   /** The indices that items stand at, in order. */
   readonly slots: readonly number[];
-  readonly sidecars: ReadonlyMap<number, readonly Sidecar[]>;
+  /** By slot. */
+  readonly sidecars: readonly (readonly Sidecar[] | undefined)[];
   readonly extras: ReadonlyMap<number, MacExtra>;
   readonly problems: ReadonlyMap<number, Problem>;
 }
@@ -26,8 +27,9 @@ export async function pair(container: Container, context: Context): Promise<Pair
     if (hasSuffix) paths.all[index] = paths.at(index).replace(/(?<=[^/])[dr]$/, "");
 
   const found = await findSidecars(container, paths, extras, context);
-  const sidecars = attach(found, paths);
-  const isSidecar = new Set(found.map(({ index }) => index));
+  const isSidecar = new Uint8Array(container.count);
+  for (const { index } of found) isSidecar[index] = 1;
+  const sidecars = attach(found, isSidecar, paths);
   let sidecarFolders: string[] | undefined;
   const isScaffolding = (path: string): boolean => {
     if (!isSidecarFolder(path)) return inMacosxFolder(path);
@@ -36,17 +38,15 @@ export async function pair(container: Container, context: Context): Promise<Pair
   };
   const slots: number[] = [];
   for (let index = 0; index < container.count; index++) {
-    const hidden = isSidecar.has(index) || (container.kind(index) === "directory" && isScaffolding(paths.at(index)));
-    if (!hidden || sidecars.has(index)) slots.push(index);
+    const hidden = isSidecar[index] || (container.kind(index) === "directory" && isScaffolding(paths.at(index)));
+    if (!hidden || sidecars[index]) slots.push(index);
   }
   return { paths, slots, sidecars, extras, problems };
 }
 
 /** Gives each sidecar to the entry that it describes, or to a slot shared with the other sidecars of a missing one. */
-function attach(found: readonly Sidecar[], paths: PathIndex): Map<number, Sidecar[]> {
-  const isSidecar = new Uint8Array(paths.all.length);
-  for (const { index } of found) isSidecar[index] = 1;
-  const bySlot = new Map<number, Sidecar[]>();
+function attach(found: readonly Sidecar[], isSidecar: Uint8Array, paths: PathIndex): (Sidecar[] | undefined)[] {
+  const bySlot = new Array<Sidecar[] | undefined>(isSidecar.length).fill(undefined);
   const missing = new Map<string, number>();
   const queues = new Map<string, { owners: number[]; next: number }>();
 
@@ -71,9 +71,9 @@ function attach(found: readonly Sidecar[], paths: PathIndex): Map<number, Sideca
       slot = missing.get(toNfc(sidecar.target)) ?? sidecar.index;
       missing.set(toNfc(sidecar.target), slot);
     }
-    const group = bySlot.get(slot);
+    const group = bySlot[slot];
     if (group) group.push(sidecar);
-    else bySlot.set(slot, [sidecar]);
+    else bySlot[slot] = [sidecar];
   }
   return bySlot;
 }

@@ -1,4 +1,4 @@
-import type { Container } from "../base/container.js";
+import { type Container, placesOf } from "../base/container.js";
 import { folderOf, ROOT, splitExtension, tidyPath, toNfc } from "../base/paths.js";
 import { isDotUnderscore } from "./conventions.js";
 
@@ -71,14 +71,9 @@ export class PathIndex {
    * follows its file, which saves indexing every name.
    */
   hasData(path: string, near = -1): boolean {
-    const { container } = this;
-    const [entries, key] = [near >= 0 && this.at(near) === path ? [near] : this.find(path), keyOf(path)];
-    if (!this.emptyPaths) {
-      this.emptyPaths = new Set();
-      for (let index = 0; index < container.count; index++)
-        if (container.size(index) === 0) this.emptyPaths.add(keyOf(this.at(index)));
-    }
-    return entries.length > 0 && !this.emptyPaths.has(key);
+    this.emptyPaths ??= new Set(placesOf(0, this.container.sizes).map((index) => keyOf(this.at(index))));
+    const exists = (near >= 0 && this.at(near) === path) || this.find(path).length > 0;
+    return exists && !this.emptyPaths.has(keyOf(path));
   }
 
   /** The entries with this path and any extension or none, in any letter case, as on MS-DOS. */

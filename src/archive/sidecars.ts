@@ -5,7 +5,7 @@ import { checkLimit } from "../base/limits.js";
 import type { MacExtra } from "../formats/mac-extras.js";
 import { isMetaJson, parseMetaJson } from "../formats/meta-json.js";
 import { looksLikeResourceFork } from "../formats/resource-fork.js";
-import { type Claim, claimsOf, inMacosxFolder, isDotUnderscore, mayBeSidecar } from "./conventions.js";
+import { type Claim, claimsOf, inMacosxFolder, isDotUnderscore, macosTarget, mayBeSidecar } from "./conventions.js";
 import { looseRole } from "./file-list.js";
 import type { PathIndex } from "./path-index.js";
 import { headerState, isSmall, loadMetadata, probe } from "./probe.js";
@@ -37,6 +37,14 @@ export async function findSidecars(
     if (extras.get(index)?.holds !== "resource-fork") return claimsOf(path);
     return [{ convention: "maczip", content: "fork", target: path.replace(/^XtraStuf\.mac\//, "") }];
   };
+  const claimOf = (index: number, loaded: Loaded): Claim | undefined => {
+    const path = paths.at(index);
+    if (isDotUnderscore(path) && headerState(loaded) === "header" && !looseRole(container, index)) {
+      return { convention: "macos", content: "header", target: macosTarget(path) };
+    }
+    const borneOut = claimsAt(index).filter((claim) => bearsOut(claim, path, loaded, container.size(index), paths));
+    return (borneOut.length > 1 && borneOut.find(({ target }) => paths.has(target))) || borneOut[0];
+  };
   const candidates: number[] = [];
   paths.all.forEach((path, index) => {
     const role = looseRole(container, index);
@@ -50,9 +58,7 @@ export async function findSidecars(
     probed.indices.forEach((index, at) => {
       const loaded = probed.loaded[at] as Loaded;
       const size = container.size(index);
-      const borneOut = claimsAt(index).filter((claim) => bearsOut(claim, paths.at(index), loaded, size, paths));
-      const claim =
-        borneOut.length > 1 ? (borneOut.find(({ target }) => paths.has(target)) ?? borneOut[0]) : borneOut[0];
+      const claim = claimOf(index, loaded);
       if (!claim) return;
       const keep = isSmall(container, index) && size + 100 <= room;
       if (keep) room -= size + 100;

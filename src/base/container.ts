@@ -39,6 +39,8 @@ export interface Container {
   name(index: number): string;
   kind(index: number): EntryKind;
   size(index: number): number;
+  /** The same for all the entries, to search at once. */
+  readonly sizes: Float64Array;
   stat(index: number): EntryStat;
   /** Attributes that the container itself holds. */
   xattrs(index: number): readonly Xattr[];
@@ -51,6 +53,13 @@ export interface Container {
   stream(index: number): AsyncIterable<Uint8Array>;
   /** Random access to an entry, where it is stored as it is. */
   slice(index: number): Promise<Source | null>;
+}
+
+/** Where `value` stands in `array`. The built-in search needs no warming up, unlike a loop of ours. */
+export function placesOf(value: number, array: Float64Array | Uint8Array): number[] {
+  const places: number[] = [];
+  for (let at = array.indexOf(value); at >= 0; at = array.indexOf(value, at + 1)) places.push(at);
+  return places;
 }
 
 /** Turns a failure that concerns one entry into a value. A passed limit concerns the whole input. */

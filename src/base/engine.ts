@@ -11,6 +11,8 @@ export interface Deflated {
 /** What differs between Node and a browser: compression, and somewhere to put bytes that need random access. */
 export interface Engine {
   crc32(bytes: Uint8Array, seed?: number): number;
+  /** A character for each byte. Only the ASCII ones need to be right. */
+  decodeBytewise(bytes: Uint8Array): string;
   /**
    * Inflates each stream, giving null for one that does not match its size and CRC. It is done with the input by
    * the time that it returns its promise.

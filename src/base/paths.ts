@@ -6,7 +6,7 @@ export const ROOT = ".";
 
 /** Drops `.` segments and doubled or trailing slashes. A leading slash and `..` stay, so that they can be reported. */
 export function tidyPath(name: string): string {
-  if (!/(^|\/)\.(\/|$)|\/\/|\/$|^$/.test(name)) return name;
+  if (!/\/\.?(?:\/|$)/.test(name) && !/^\.?(?:\/|$)/.test(name)) return name;
   const segments = name.split("/").filter((segment) => segment !== "" && segment !== ".");
   if (segments.length === 0) return ROOT;
   return (name.startsWith("/") ? "/" : "") + segments.join("/");

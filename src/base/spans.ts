@@ -73,17 +73,16 @@ export async function* loadAhead<Batch, Loaded>(
   all: Iterable<Batch>,
   load: (batch: Batch) => Promise<Loaded>,
 ): AsyncGenerator<Loaded> {
-  let pending: Promise<Loaded> | undefined;
+  const pending: Promise<Loaded>[] = [];
   try {
     for (const batch of all) {
-      const ready = pending && [await pending];
-      pending = load(batch);
+      const loading = load(batch);
       // Its failure is met when its turn comes; until then it must not count as unhandled.
-      pending.catch(() => {});
-      if (ready) yield* ready;
+      loading.catch(() => {});
+      if (pending.push(loading) > 1) yield await (pending.shift() as Promise<Loaded>);
     }
-    if (pending) yield await pending;
+    while (pending.length > 0) yield await (pending.shift() as Promise<Loaded>);
   } finally {
-    await Promise.allSettled([pending]);
+    await Promise.allSettled(pending);
   }
 }

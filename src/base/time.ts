@@ -4,11 +4,21 @@
 /** Seconds from 1904, where classic Mac time starts, to 1970. */
 const MAC_EPOCH = 2_082_844_800;
 
+const DAY = 86_400_000;
+let lastDay = { number: Number.NaN, text: "" };
+
+const TWO_DIGITS = /* @__PURE__ */ Array.from({ length: 60 }, (_, value) => String(value).padStart(2, "0"));
+
 /** ISO 8601 in UTC, with a fraction only where there is one. Null for a time that no calendar holds. */
 export function isoTime(time: number | null): string | null {
   if (time === null || !(time >= -62_167_219_200_000 && time < 253_402_300_800_000)) return null;
-  const text = new Date(time).toISOString();
-  return text.endsWith(".000Z") ? `${text.slice(0, 19)}Z` : text;
+  const number = Math.floor(time / DAY);
+  // toISOString is slow, and the times in an archive mostly share their day.
+  if (number !== lastDay.number) lastDay = { number, text: new Date(number * DAY).toISOString().slice(0, 11) };
+  const rest = (time - number * DAY) | 0;
+  const seconds = (rest / 1000) | 0;
+  const clock = `${TWO_DIGITS[(seconds / 3600) | 0]}:${TWO_DIGITS[((seconds / 60) | 0) % 60]}:${TWO_DIGITS[seconds % 60]}`;
+  return `${lastDay.text}${clock}${rest % 1000 ? `.${String(rest % 1000).padStart(3, "0")}` : ""}Z`;
 }
 
 export function fromMacTime(seconds: number): number | null {
@@ -23,8 +33,7 @@ export function toMacTime(time: number | null): number {
 
 export function fromDosTime(date: number, time: number): number | null {
   if (date === 0) return null;
-  const [year, month, day] = [1980 + (date >> 9), (date >> 5) & 15, date & 31];
-  return Date.UTC(year, month - 1, day, time >> 11, (time >> 5) & 63, (time & 31) * 2);
+  return Date.UTC(1980 + (date >> 9), ((date >> 5) & 15) - 1, date & 31, time >> 11, (time >> 5) & 63, (time & 31) * 2);
 }
 
 /** Zeros for a time outside 1980 to 2107. */

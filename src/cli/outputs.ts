@@ -9,7 +9,7 @@ import {
   writeFolder,
 } from "../node/index.js";
 import type { CommonFlags, OutputFlags } from "./flags.js";
-import { inertJson, type Terminal } from "./terminal.js";
+import type { Terminal } from "./terminal.js";
 
 export async function toFile<T>(
   terminal: Terminal,
@@ -49,7 +49,7 @@ export function printSummary(
   record: object,
 ): void {
   if (flags.quiet && !flags.json) return;
-  const line = flags.json ? inertJson(record) : text;
+  const line = flags.json ? JSON.stringify(record) : text;
   if (flags.output === "-") terminal.complain(line);
   else terminal.print(line);
 }

@@ -10,12 +10,9 @@ const READER_GONE = ["EPIPE", "ECONNRESET", "EOF"];
 /** JSON.stringify leaves these as they are, though a terminal obeys them. */
 const ACTIVE_CHARACTERS = /[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
 
-function escapeInJson(character: string): string {
-  return `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
-}
-
-export function inertJson(record: object): string {
-  return JSON.stringify(record).replace(ACTIVE_CHARACTERS, escapeInJson);
+/** For JSON. Other text has been through `printable`, and has none of them. */
+function inert(text: string): string {
+  return text.replace(ACTIVE_CHARACTERS, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
 /** Results in blocks, messages in order with them, and a progress bar that gives way to both. */
@@ -46,13 +43,13 @@ export class Terminal {
   }
 
   printJson(record: object): void {
-    this.print(inertJson(record));
+    this.print(JSON.stringify(record));
   }
 
   flush(): void {
     const text = this.pending;
     this.pending = "";
-    if (text) this.write(text);
+    if (text) this.write(inert(text));
   }
 
   write(data: string | Uint8Array): void {
@@ -71,7 +68,7 @@ export class Terminal {
   complain(line: string): void {
     this.flush();
     this.bar?.clear();
-    this.errors.write(`${line}\n`);
+    this.errors.write(inert(`${line}\n`));
   }
 
   /** Undefined where there is no bar to draw. */

@@ -1,4 +1,4 @@
-import { isZero, trimNuls, u32be } from "../base/bytes.js";
+import { isZero, NO_BYTES, trimNuls, u32be } from "../base/bytes.js";
 import type { Problem } from "../base/diagnostics.js";
 import { type Decode, decodeMacRoman, tryUtf8 } from "../base/text.js";
 import { entryLabel } from "./apple-entries.js";
@@ -6,7 +6,14 @@ import { type AppleEntry, type AppleFile, ENTRY } from "./apple-file.js";
 import { parseAttributeBlock } from "./attribute-block.js";
 import { NO_DATES, parseDates } from "./dates.js";
 import { isHome, parseFileInfo } from "./file-info.js";
-import { type MacMetadata, NO_METADATA, RESOURCE_FORK_XATTR, toFinderInfo, withXattrs } from "./metadata.js";
+import {
+  FINDER_INFO_XATTR,
+  type MacMetadata,
+  NO_METADATA,
+  RESOURCE_FORK_XATTR,
+  toFinderInfo,
+  withXattrs,
+} from "./metadata.js";
 
 export const HEADER_DAMAGED = "header.damaged";
 
@@ -56,7 +63,17 @@ export function readMetadata(
 ): { metadata: MacMetadata; problems: Problem[] } {
   const home = file.version === 1 ? file.filler || null : null;
   const otherEntries: AppleEntry[] = [];
-  const fields = { ...NO_METADATA, home, otherEntries };
+  // Spelt out, since a spread costs more than all the rest of reading a small header.
+  const fields: { -readonly [Key in keyof MacMetadata]: MacMetadata[Key] } = {
+    finderInfo: null,
+    resourceFork: NO_BYTES,
+    xattrs: NO_METADATA.xattrs,
+    realName: null,
+    comment: null,
+    dates: NO_DATES,
+    home,
+    otherEntries,
+  };
   const problems: Problem[] = [];
   const seen = new Set<number>();
   let { xattrs } = NO_METADATA;
@@ -101,7 +118,10 @@ export function readMetadata(
   }
   if (entriesOverlap(file.entries))
     problems.push({ code: "header.overlapping", message: "entries of its header overlap" });
-  return { metadata: xattrs.length > 0 ? withXattrs(fields, xattrs) : fields, problems };
+  if (forkIsAttribute || xattrs.some(({ name }) => name === FINDER_INFO_XATTR))
+    return { metadata: withXattrs(fields, xattrs), problems };
+  fields.xattrs = xattrs;
+  return { metadata: fields, problems };
 }
 
 function entriesOverlap(entries: readonly AppleEntry[]): boolean {

@@ -14,6 +14,7 @@ const PIECE = 16 * 1024;
 
 /** Where the encoded characters start, after the marker line and a colon, or -1. Any text, such as a mail, may come first. */
 export function findBinHex(head: Uint8Array): number {
+  if (findSignature(head, MARKER) < 0) return -1;
   const isBreak = (byte: number | undefined): boolean => byte === undefined || byte === 0x0a || byte === 0x0d;
   const text = head.subarray(0, head.indexOf(0) < 0 ? head.length : head.indexOf(0));
   let marker = findSignature(text, MARKER);

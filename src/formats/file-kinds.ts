@@ -44,7 +44,7 @@ export const DMG_TRAILER = { size: 512, signature: "koly\0\0\0\x04" } as const;
 /** Names an archive format that zipfork knows of but does not read. */
 export function unreadArchiveKind(head: Uint8Array): string | null {
   if (hasSignature(head, "BZh") && hasSignature(head, "1AY&SY", 4)) return "a bzip2 file";
-  return UNREAD_ARCHIVES.find(([signature]) => hasSignature(head, signature))?.[1] ?? null;
+  return UNREAD_ARCHIVES.find((row) => hasSignature(head, row[0]))?.[1] ?? null;
 }
 
 /** A guess at what a file that is no archive is, for an error message. */

@@ -60,7 +60,9 @@ const EXTENDED_FLAGS: readonly (readonly [number, string])[] = [
 ];
 
 export function namesOfBits(value: number, names: readonly (readonly [number, string])[]): string[] {
-  return names.filter(([bit]) => value & bit).map(([, name]) => name);
+  const set: string[] = [];
+  for (const row of names) if (value & row[0]) set.push(row[1]);
+  return set;
 }
 
 function codeAt(bytes: Uint8Array | null, at: number): string | null {

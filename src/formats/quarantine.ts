@@ -27,19 +27,23 @@ const FLAGS = [
 export function parseQuarantine(bytes: Uint8Array): Quarantine {
   const fields = /^(?:q\/)?([0-9a-f]{1,8});([0-9a-f]{0,10})(?:;([^;]*))?(?:;([^\0]*))?\0*$/i.exec(decodeUtf8(bytes));
   if (!fields) throw new FormatError("xattr.quarantine", "it is not of the form flags;time;agent;event");
-  const [, flags = "", time = "", agent = "", eventId = ""] = fields;
-  const seconds = Number.parseInt(time, 16);
+  const flags = fields[1] ?? "";
+  const agent = fields[3] ?? "";
+  const seconds = Number.parseInt(fields[2] ?? "", 16);
   return {
-    agent: agent.replace(/(?:\\x[0-9a-f]{2})+/gi, unescapeBytes) || null,
+    agent: unescapeAgent(agent) || null,
     time: seconds ? isoTime(seconds * 1000) : null,
-    eventId: eventId || null,
+    eventId: fields[4] || null,
     flags: namesOfBits(Number.parseInt(flags, 16), FLAGS),
   };
 }
 
-function unescapeBytes(escapes: string): string {
-  if (escapes === "\\x20") return " ";
-  return decodeUtf8(Uint8Array.from(escapes.split("\\x").slice(1), (digits) => Number.parseInt(digits, 16)));
+function unescapeAgent(agent: string): string {
+  const spaced = agent.replaceAll("\\x20", " ");
+  if (!spaced.includes("\\")) return spaced;
+  return spaced.replace(/(?:\\x[0-9a-f]{2})+/gi, (escapes) =>
+    decodeUtf8(Uint8Array.from(escapes.split("\\x").slice(1), (digits) => Number.parseInt(digits, 16))),
+  );
 }
 
 /** An attribute from a header, as a file system wants it. */

@@ -39,9 +39,16 @@ const TOPICS: readonly (readonly [RegExp, XattrTopic])[] = [
 
 const NOT_PRIVATE: readonly XattrTopic[] = ["code-signature", "compressed-data", "harmless", "unknown-attribute"];
 
+/** An archive has few distinct names, and asks about each many times. */
+const knownTopics = new Map<string, XattrTopic>();
+
 export function xattrTopic(name: string): XattrTopic {
-  for (const [pattern, topic] of TOPICS) if (pattern.test(name)) return topic;
-  return "unknown-attribute";
+  let topic = knownTopics.get(name);
+  if (topic) return topic;
+  topic = TOPICS.find(([pattern]) => pattern.test(name))?.[1] ?? "unknown-attribute";
+  if (knownTopics.size >= 1000) knownTopics.clear();
+  knownTopics.set(name, topic);
+  return topic;
 }
 
 /** Whether the attribute says something about a person or a machine. */

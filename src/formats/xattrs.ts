@@ -36,9 +36,9 @@ export interface DecodedXattr {
   readonly problem: Problem | null;
 }
 
-export function decodeXattr({ name, bytes }: Xattr, limits: Limits, topic = xattrTopic(name)): DecodedXattr {
+export function decodeXattr({ name, bytes }: Xattr, limits: Limits): DecodedXattr {
   try {
-    return { value: (DECODERS[topic] ?? decodeAny)(bytes, limits), problem: null };
+    return { value: (DECODERS[xattrTopic(name)] ?? decodeAny)(bytes, limits), problem: null };
   } catch (error) {
     return {
       value: null,

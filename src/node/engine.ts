@@ -11,7 +11,8 @@ const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0);
 const GZIP_TRAILER_SIZE = 8;
 /** Below this, handing the work to another thread takes longer than doing it. */
 const WORTH_A_THREAD = 24 * 1024;
-const WORTH_STARTING_THREADS = 2 ** 19;
+/** Early in a run the second core is busy compiling, and a job sent there only waits. */
+const WORTH_STARTING_THREADS = 6 * 2 ** 20;
 let inflatedSoFar = 0;
 
 // Native from Node 20.15. Given no bytes it may forget its seed.
@@ -66,7 +67,8 @@ async function inflateMany(streams: readonly Deflated[]): Promise<(Uint8Array | 
     members,
     streams.reduce((sum, { size }) => sum + size, 0),
   );
-  let [memberAt, plainAt] = [0, 0];
+  let memberAt = 0;
+  let plainAt = 0;
   return streams.map(({ bytes, size, crc }) => {
     const packedAt = memberAt + GZIP_HEADER.length;
     memberAt = packedAt + bytes.length + GZIP_TRAILER_SIZE;
@@ -92,6 +94,7 @@ async function* through(chunks: Chunks, transform: Transform): AsyncGenerator<Ui
 
 export const nodeEngine: Engine = {
   crc32,
+  decodeBytewise: (bytes) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1"),
   inflateMany,
   inflateStart: (bytes) => orNull(() => zlib.inflateRawSync(bytes, { finishFlush: zlib.constants.Z_SYNC_FLUSH })),
   inflate: (chunks, framing) =>

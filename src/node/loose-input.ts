@@ -51,7 +51,7 @@ async function withSidecars(file: DiskFile, path: string, context: Context): Pro
   );
   const candidates = [file, ...distinct, ...macosxHeader(path)];
   const { sidecars } = await pair(new FileList("file", candidates), context);
-  const own = new Set(sidecars.get(0)?.map(({ index }) => index));
+  const own = new Set(sidecars[0]?.map(({ index }) => index));
   return candidates.filter((_, index) => index === 0 || own.has(index));
 }
 

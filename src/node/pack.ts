@@ -1,6 +1,7 @@
 import { Readable } from "node:stream";
 import type { ZipFile } from "yazl";
 import type { Archive } from "../archive/archive.js";
+import { SMALL_ENTRY } from "../base/container.js";
 import { Output, type Sink } from "../base/sink.js";
 import { collect } from "../base/source.js";
 import { type PackOptions, packInto } from "../ops/pack.js";
@@ -8,13 +9,17 @@ import { type Destination, EXACT_NAMES, type OutputFile, spoiledZip } from "../o
 import type { WriteSummary } from "../ops/write/item-writer.js";
 import { unixMode } from "../zip/writer.js";
 
-/** Feeds yazl one entry at a time, so that it holds no data in memory. */
+const MOST_QUEUED = 8;
+/** Deflate saves next to nothing on this little, and takes long to set up. Most headers are smaller. */
+const WORTH_DEFLATING = 400;
+
+/** Feeds yazl a few entries at a time, so that it holds little data in memory. */
 class YazlDestination implements Destination {
   // yazl would turn a backslash into a folder separator, and refuses what looks like a drive letter.
   readonly rules = { ...EXACT_NAMES, characters: "zip" } as const;
-  private readonly zip: ZipFile & { entries: unknown[] };
+  private readonly zip: ZipFile & { entries: { doFileDataPump: unknown }[] };
   private readonly written: Promise<void>;
-  private readonly finished: unknown[] = [];
+  private readonly finished: YazlDestination["zip"]["entries"] = [];
   private failure: { readonly error: unknown } | undefined;
   private interrupt: (error: unknown) => void = () => {};
 
@@ -39,6 +44,10 @@ class YazlDestination implements Destination {
       // These are stored, and a reader that goes from front to back needs a stored entry's size before its data.
       return this.zip.addBuffer(Buffer.from(await collect(chunks)), path, { ...options, compress: false });
     }
+    // A buffer costs far less than a stream, but only a stream tells when yazl has caught up.
+    if (size <= SMALL_ENTRY && this.zip.entries.length < MOST_QUEUED) {
+      return this.zip.addBuffer(Buffer.from(await collect(chunks)), path, { ...options, compress: size >= WORTH_DEFLATING });
+    }
     return new Promise((resolve, reject) => {
       this.interrupt = reject;
       const stream = Readable.from(chunks, { objectMode: false });
@@ -52,7 +61,11 @@ class YazlDestination implements Destination {
 
   /** yazl searches all its entries for the next unfinished one, which is quadratic unless the others are out of its sight. */
   private setFinishedAside(): void {
-    for (const entry of this.zip.entries.splice(0, this.zip.entries.length - 1)) this.finished.push(entry);
+    for (const entry of this.zip.entries.splice(0, this.zip.entries.length - 1)) {
+      // This closure holds the data, which is written by now.
+      entry.doFileDataPump = null;
+      this.finished.push(entry);
+    }
   }
 
   finish(): Promise<void> {

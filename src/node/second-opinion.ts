@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync } from "node:fs";
 import type { RandomAccessReader } from "yauzl";
 import { equalBytes, NO_BYTES } from "../base/bytes.js";
-import type { Edits } from "../base/container.js";
+import { type Edits, placesOf } from "../base/container.js";
 import { IoError } from "../base/errors.js";
 import type { ZipContainer } from "../zip/container.js";
 import { readAt } from "./descriptors.js";
@@ -25,7 +25,7 @@ function readInBlocks(fd: number): RandomAccessReader["read"] {
 export async function checkRewrittenZip(path: string, original: ZipContainer, edits: Edits): Promise<void> {
   const { default: yauzl } = await import("yauzl");
   const { directory } = original;
-  const kept = [...edits.removed.keys()].filter((index) => !edits.removed[index]);
+  const kept = placesOf(0, edits.removed);
   const fd = openSync(path, "r");
   try {
     // yauzl refuses bytes after the archive's end, which are copied as they were.

@@ -37,6 +37,7 @@ export class TarContainer implements Container {
   readonly context: Context;
   /** For each hard link, the member that has its data. */
   readonly hardLinks = new Map<number, number>();
+  private lastReading: Promise<unknown> = Promise.resolve();
 
   constructor(file: Source, source: Source, index: TarIndex, context: Context) {
     this.format = file === source ? "tar" : "tar.gz";
@@ -82,6 +83,10 @@ export class TarContainer implements Container {
     return { mode, modified, accessed: null };
   }
 
+  get sizes(): Float64Array {
+    return Float64Array.from({ length: this.count }, (_, index) => this.size(index));
+  }
+
   xattrs(index: number): readonly Xattr[] {
     return paxXattrs(this.member(index).pax.flatMap(({ records }) => records));
   }
@@ -110,7 +115,14 @@ export class TarContainer implements Container {
     return this.read(indices, HEAD_SIZE, (index) => firstBytes(this.stream(index), HEAD_SIZE));
   }
 
-  private async read(
+  /** Readings take turns, since two at once would send a gzip stream back to its start again and again. */
+  private read(...request: Parameters<TarContainer["readInTurn"]>): Promise<Loaded[]> {
+    const reading = this.lastReading.then(() => this.readInTurn(...request));
+    this.lastReading = reading.catch(() => {});
+    return reading;
+  }
+
+  private async readInTurn(
     indices: readonly number[],
     most: number,
     readOther: (index: number) => Promise<Uint8Array>,

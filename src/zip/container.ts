@@ -13,11 +13,11 @@ import type { Diagnostic } from "../base/diagnostics.js";
 import type { ZipforkError } from "../base/errors.js";
 import { collect, firstBytes, type Source, sliceSource } from "../base/source.js";
 import { fromDosTime } from "../base/time.js";
-import type { ZipDirectory } from "./directory.js";
+import { TRAIT, type ZipDirectory } from "./directory.js";
 import type { ZipEnd } from "./end.js";
 import { entryData, obstacleTo } from "./entry-data.js";
 import { ZipLayout } from "./layout.js";
-import { CENTRAL, FLAG, METHOD } from "./records.js";
+import { CENTRAL, FLAG } from "./records.js";
 import { loadSmallEntries } from "./small-entries.js";
 import { mayHaveWrappedSize } from "./wrapped.js";
 
@@ -70,6 +70,10 @@ export class ZipContainer implements Container {
     return this.directory.size(index);
   }
 
+  get sizes(): Float64Array {
+    return this.directory.sizes;
+  }
+
   stat(index: number): EntryStat {
     const times = this.directory.utcTimes(index);
     return {
@@ -92,15 +96,8 @@ export class ZipContainer implements Container {
     return (this.directory.field(index, CENTRAL.flags) & FLAG.encrypted) !== 0;
   }
 
-  private isStored(index: number): boolean {
-    return this.directory.field(index, CENTRAL.method) === METHOD.stored;
-  }
-
   private isOrdinary(index: number): boolean {
-    return (
-      !this.isEncrypted(index) &&
-      (this.directory.field(index, CENTRAL.method) === METHOD.deflate || this.isStored(index))
-    );
+    return this.directory.is(index, TRAIT.stored | TRAIT.deflated);
   }
 
   obstacle(index: number): ZipforkError | null {
@@ -108,14 +105,14 @@ export class ZipContainer implements Container {
   }
 
   async load(indices: readonly number[]): Promise<Loaded[]> {
-    const small = indices.filter((index) => this.isBatchable(index, SMALL_ENTRY));
+    const small = this.batchable(indices, SMALL_ENTRY);
     return this.withFallback(indices, small, await loadSmallEntries(this, small), (index) =>
       collect(this.stream(index)),
     );
   }
 
   async heads(indices: readonly number[]): Promise<Loaded[]> {
-    const small = indices.filter((index) => this.isBatchable(index, WHOLE_HEAD));
+    const small = this.batchable(indices, WHOLE_HEAD);
     const starts = await this.loadStarts(
       indices.filter((index) => this.size(index) > WHOLE_HEAD && this.isOrdinary(index)),
     );
@@ -124,10 +121,17 @@ export class ZipContainer implements Container {
     return this.withFallback(indices, small, await loadSmallEntries(this, small), readOne);
   }
 
-  private isBatchable(index: number, largest: number): boolean {
-    const size = this.size(index);
-    // No honest entry packs to far more than its size, and a liar must meet the streaming reader's early stop.
-    return size <= largest && this.directory.packedSize(index) <= size + size / 4 + 64 && this.isOrdinary(index);
+  private batchable(indices: readonly number[], largest: number): number[] {
+    const { sizes, packedSizes } = this.directory;
+    const small: number[] = [];
+    for (let at = 0; at < indices.length; at++) {
+      const index = indices[at] as number;
+      const size = sizes[index] as number;
+      // No honest entry packs to far more than its size, and a liar must meet the streaming reader's early stop.
+      if (size <= largest && (packedSizes[index] as number) <= 1.25 * size + 64 && this.isOrdinary(index))
+        small.push(index);
+    }
+    return small;
   }
 
   /** What a batch did not deliver is streamed, which either works or says exactly what is wrong. */
@@ -154,17 +158,23 @@ export class ZipContainer implements Container {
         const at = this.layout.dataPosition(index, block);
         if (at < 0) continue;
         const packed = block.bytes.subarray(at, at + Math.min(PACKED_HEAD, this.directory.packedSize(index)));
-        const start = this.isStored(index) ? packed : this.context.engine.inflateStart(packed);
+        const start = this.directory.is(index, TRAIT.stored) ? packed : this.context.engine.inflateStart(packed);
         if (start && start.length >= HEAD_SIZE) found.set(index, start.slice(0, HEAD_SIZE));
       }
     }
     return found;
   }
 
-  charge(index: number, inflatedSoFar: number): void {
-    const more = inflatedSoFar - (this.charged[index] as number);
-    if (more <= 0) return;
-    this.charged[index] = inflatedSoFar;
+  /** Counts entries toward the limit on inflated bytes: all of each, or `inflatedSoFar` of it. */
+  charge(indices: readonly number[], inflatedSoFar?: number): void {
+    const { charged, directory } = this;
+    let more = 0;
+    for (let at = 0; at < indices.length; at++) {
+      const index = indices[at] as number;
+      const size = Math.max(inflatedSoFar ?? (directory.sizes[index] as number), charged[index] as number);
+      more += size - (charged[index] as number);
+      charged[index] = size;
+    }
     this.context.charge(more);
   }
 
@@ -185,7 +195,7 @@ export class ZipContainer implements Container {
       mayWrap,
     )) {
       size += chunk.length;
-      this.charge(index, size);
+      this.charge([index], size);
       yield chunk;
     }
   }

@@ -1,15 +1,22 @@
-import { hasSignature, u8, u16le, u32le, u64le, viewOf } from "../base/bytes.js";
+import { u8, u16le, u32le, u64le, viewOf } from "../base/bytes.js";
 import { type EntryKind, SMALL_ENTRY } from "../base/container.js";
+import type { Context } from "../base/context.js";
 import { crc32 } from "../base/crc32.js";
 import { checkLimit, type Limits } from "../base/limits.js";
-import { type Decode, decodeCp437, decodeMacRoman, tryUtf8 } from "../base/text.js";
+import { decodeCp437, decodeMacRoman, tryUtf8 } from "../base/text.js";
 import { damagedDirectory, type ZipEnd } from "./end.js";
 import { EXTRA, extraLength, findExtra, parseExtras, type UtcTimes, utcTimes } from "./extras.js";
-import { PlainNames } from "./plain-names.js";
-import { CENTRAL, HOST, LOCAL, MODE, SEE_ZIP64, type ZipRecord } from "./records.js";
+import { CENTRAL, FLAG, HOST, LOCAL, METHOD, MODE, SEE_ZIP64, type ZipRecord } from "./records.js";
 
 const CENTRAL_SIGNATURE = 0x02014b50;
+/** How many records are turned into text at once. A call to a decoder costs more than a name does. */
+const PAGE = 64;
+/** Every encoding agrees on ASCII, but not on what a backslash is. */
+const NEEDS_DECODING = /[^ -[\]-~]/;
 const [SLASH, BACKSLASH] = [0x2f, 0x5c];
+
+/** What the loops over every entry ask. An encrypted entry is neither stored nor deflated; `file` is a sure one. */
+export const TRAIT = { stored: 1, deflated: 2, file: 4 } as const;
 
 /** The central directory, kept as its bytes. Names and records are made when asked for. */
 export class ZipDirectory {
@@ -21,31 +28,51 @@ export class ZipDirectory {
   readonly offsets: Float64Array;
   readonly packedSizes: Float64Array;
   readonly sizes: Float64Array;
-  /** The entries whose 32-bit packed size is not small. Only those can have a size that has wrapped. */
+  /** The entries whose packed size is not small. Only those can have a size that has wrapped. */
   readonly large: number[] = [];
-  private readonly plainNames: PlainNames;
-  private readonly decode: Decode | undefined;
+  private readonly traits: Uint8Array;
+  /** The records from `pageStart` on, with a character for each byte. */
+  private page = "";
+  private pageStart = 0;
+  private readonly context: Context;
 
-  constructor(bytes: Uint8Array, end: ZipEnd, limits: Limits, decode: Decode | undefined) {
+  constructor(bytes: Uint8Array, end: ZipEnd, context: Context) {
     this.bytes = bytes;
-    this.decode = decode;
-    this.positions = findRecords(bytes, end, limits);
+    this.context = context;
+    this.positions = findRecords(bytes, end, context.limits);
     this.count = this.positions.length - 1;
     this.offsets = new Float64Array(this.count);
     this.packedSizes = new Float64Array(this.count);
     this.sizes = new Float64Array(this.count);
-    this.plainNames = new PlainNames(this);
-    const view = viewOf(bytes);
-    for (let index = 0; index < this.count; index++) {
-      const at = this.position(index);
+    this.traits = new Uint8Array(this.count);
+    this.readNumbers(end.shift);
+  }
+
+  private readNumbers(shift: number): void {
+    const { positions, sizes, packedSizes, offsets, traits } = this;
+    const view = viewOf(this.bytes);
+    for (let index = 0; index < traits.length; index++) {
+      const at = positions[index] as number;
       const size = view.getUint32(at + CENTRAL.size, true);
       const packedSize = view.getUint32(at + CENTRAL.packedSize, true);
       const offset = view.getUint32(at + CENTRAL.offset, true);
-      this.sizes[index] = size === SEE_ZIP64 ? this.wideField(index, CENTRAL.size) : size;
-      this.packedSizes[index] = packedSize === SEE_ZIP64 ? this.wideField(index, CENTRAL.packedSize) : packedSize;
-      this.offsets[index] = (offset === SEE_ZIP64 ? this.wideField(index, CENTRAL.offset) : offset) + end.shift;
+      sizes[index] = size === SEE_ZIP64 ? this.wideField(index, CENTRAL.size) : size;
+      packedSizes[index] = packedSize === SEE_ZIP64 ? this.wideField(index, CENTRAL.packedSize) : packedSize;
+      offsets[index] = (offset === SEE_ZIP64 ? this.wideField(index, CENTRAL.offset) : offset) + shift;
       if (packedSize > SMALL_ENTRY) this.large.push(index);
+
+      const method =
+        view.getUint16(at + CENTRAL.flags, true) & FLAG.encrypted ? -1 : view.getUint16(at + CENTRAL.method, true);
+      const isFile = size > 0 && (view.getUint16(at + CENTRAL.mode, true) & MODE.typeMask) !== MODE.symlink;
+      traits[index] =
+        (method === METHOD.stored ? TRAIT.stored : method === METHOD.deflate ? TRAIT.deflated : 0) |
+        (isFile ? TRAIT.file : 0);
     }
+  }
+
+  /** Whether the entry has any of these `TRAIT` bits. */
+  is(index: number, traits: number): boolean {
+    return ((this.traits[index] as number) & traits) !== 0;
   }
 
   position(index: number): number {
@@ -124,10 +151,6 @@ export class ZipDirectory {
     return this.bytes.subarray(this.position(index) + CENTRAL.name, this.extrasStart(index));
   }
 
-  nameStartsWith(index: number, prefix: string): boolean {
-    return hasSignature(this.bytes, prefix, this.position(index) + CENTRAL.name);
-  }
-
   private host(index: number): number {
     return u8(this.bytes, this.position(index) + CENTRAL.host);
   }
@@ -142,8 +165,25 @@ export class ZipDirectory {
   }
 
   name(index: number): string {
-    const plain = this.plainNames.at(index);
-    if (plain !== null && this.findExtra(index, EXTRA.unicodePath) < 0) return plain;
+    const { bytes } = this;
+    const record = this.position(index);
+    const nameEnd = record + CENTRAL.name + u16le(bytes, record + CENTRAL.nameLength);
+    if (record < this.pageStart || nameEnd > this.pageStart + this.page.length) this.turnPage(index);
+    const name = this.page.slice(record + CENTRAL.name - this.pageStart, nameEnd - this.pageStart);
+    const extrasEnd = nameEnd + u16le(bytes, record + CENTRAL.extraLength);
+    const hasField = findExtra(bytes, nameEnd, extrasEnd, EXTRA.unicodePath) >= 0;
+    return hasField || NEEDS_DECODING.test(name) ? this.decodeName(index) : name;
+  }
+
+  private turnPage(index: number): void {
+    const first = index - (index % PAGE);
+    this.pageStart = this.position(first);
+    this.page = this.context.engine.decodeBytewise(
+      this.bytes.subarray(this.pageStart, this.position(Math.min(this.count, first + PAGE))),
+    );
+  }
+
+  private decodeName(index: number): string {
     const raw = this.rawName(index);
     // Apple's archivers write UTF-8 with the flag clear, so the bytes decide and the flag does not.
     const name = this.unicodePath(index, raw) ?? tryUtf8(raw) ?? this.legacyName(index, raw);
@@ -157,7 +197,7 @@ export class ZipDirectory {
   }
 
   private legacyName(index: number, raw: Uint8Array): string {
-    if (this.decode) return this.decode(raw);
+    if (this.context.decode) return this.context.decode(raw);
     return this.host(index) === HOST.macintosh ? decodeMacRoman(raw) : decodeCp437(raw);
   }
 
@@ -167,6 +207,10 @@ export class ZipDirectory {
   }
 
   kind(index: number): EntryKind {
+    return this.is(index, TRAIT.file) ? "file" : this.decodeKind(index);
+  }
+
+  private decodeKind(index: number): EntryKind {
     const last = this.bytes[this.extrasStart(index) - 1];
     const type = this.mode(index) & MODE.typeMask;
     // In Shift JIS the byte of a backslash can be half of a character, so only the decoded name can tell.

@@ -25,6 +25,16 @@ export function fitsDescriptor(room: number): boolean {
   return room >= 12 && room <= LONGEST_DESCRIPTOR && room % 4 === 0;
 }
 
+function inFileOrder(offsets: Float64Array): number[] {
+  const order: number[] = [];
+  let isSorted = true;
+  for (let index = 0; index < offsets.length; index++) {
+    order.push(index);
+    if (index > 0 && (offsets[index] as number) < (offsets[index - 1] as number)) isSorted = false;
+  }
+  return isSorted ? order : order.sort((a, b) => (offsets[a] as number) - (offsets[b] as number));
+}
+
 /** Where the entries lie in the file, and how to get at their local headers. */
 export class ZipLayout {
   /** The entries in the order of their offsets, which need not be that of the directory. */
@@ -37,25 +47,23 @@ export class ZipLayout {
   constructor(source: Source, directory: ZipDirectory, directoryStart: number, limits: Limits) {
     this.source = source;
     this.directory = directory;
-    this.fileOrder = new Array<number>(directory.count);
-    let sorted = true;
-    for (let index = 0; index < directory.count; index++) {
-      this.fileOrder[index] = index;
-      if (index > 0 && directory.offset(index) < directory.offset(index - 1)) sorted = false;
-    }
-    if (!sorted) this.fileOrder.sort((a, b) => directory.offset(a) - directory.offset(b));
-
     this.bounds = new Float64Array(directory.count);
+    this.fileOrder = inFileOrder(directory.offsets);
+    this.findBounds(directoryStart, limits);
+  }
+
+  private findBounds(directoryStart: number, limits: Limits): void {
+    const { directory, fileOrder, bounds } = this;
+    const { offsets, packedSizes } = directory;
     let overlaps = 0;
-    for (let rank = directory.count - 1, next = directoryStart; rank >= 0; rank--) {
-      const index = this.fileOrder[rank] as number;
-      if (directory.leastEnd(index) > directoryStart) {
+    for (let rank = fileOrder.length - 1, next = directoryStart; rank >= 0; rank--) {
+      const index = fileOrder[rank] as number;
+      const leastEnd = (offsets[index] as number) + LOCAL.name + (packedSizes[index] as number);
+      if (leastEnd > directoryStart)
         throw damagedDirectory(`its directory puts ${directory.name(index)} past the end of the data`);
-      }
-      const overlapping = directory.leastEnd(index) > next;
-      if (overlapping) checkLimit(limits, "overlaps", ++overlaps, directory.name(index));
-      this.bounds[index] = overlapping ? directoryStart : next;
-      next = directory.offset(index);
+      if (leastEnd > next) checkLimit(limits, "overlaps", ++overlaps, directory.name(index));
+      bounds[index] = leastEnd > next ? directoryStart : next;
+      next = offsets[index] as number;
     }
   }
 

@@ -16,6 +16,8 @@ import {
 } from "./records.js";
 import { writeEntry } from "./writer.js";
 
+const LONGEST_RECORD = CENTRAL.name + 3 * 0xffff + 32;
+
 /**
  * Copies an archive with `edits`. An untouched entry is copied raw, and its central record changes only in its
  * offset. Returns the number of bytes left out because they belonged to no entry.
@@ -42,16 +44,17 @@ class Rewriter {
   }
 
   async run(): Promise<number> {
-    const { zip, output, edits } = this;
+    const { zip, output } = this;
     // The new offsets count the prefix whether or not the old ones did: more readers accept that.
     await output.copy(zip.source, 0, zip.prefixLength);
-    const kept = zip.layout.fileOrder.filter((index) => !edits.removed[index]);
-    for (let first = 0; first < kept.length; first++) {
-      const special = this.findSpecial(kept, first);
-      if (special > first) await this.copySmall(kept.slice(first, special));
-      if (special < kept.length) await this.writeOne(kept[special] as number);
-      first = special;
+    const { kept, special } = this.sortEntries();
+    let first = 0;
+    for (const place of special) {
+      if (place > first) await this.copySmall(kept.slice(first, place));
+      await this.writeOne(kept[place] as number);
+      first = place + 1;
     }
+    await this.copySmall(kept.slice(first));
     const directoryStart = output.position;
     await this.writeDirectory();
     await output.write(encodeEnd({ ...zip.end, count: kept.length, directoryStart, directoryEnd: output.position }));
@@ -60,14 +63,20 @@ class Rewriter {
     return this.strayBytes;
   }
 
-  /** The next place in `kept` of an entry that is too large, or too changed, to be copied in a block. */
-  private findSpecial(kept: readonly number[], from: number): number {
-    let at = from;
-    for (; at < kept.length; at++) {
-      const index = kept[at] as number;
-      if (this.zip.directory.packedSize(index) > SMALL_ENTRY || this.needsNewHeaders(index)) break;
+  /** The entries that stay, and the places among them of those too large or too changed to be copied in a block. */
+  private sortEntries(): { kept: number[]; special: number[] } {
+    const { fileOrder } = this.zip.layout;
+    const { packedSizes } = this.zip.directory;
+    const { removed, replaced, removeOwners } = this.edits;
+    const [kept, special]: [number[], number[]] = [[], []];
+    for (let rank = 0; rank < fileOrder.length; rank++) {
+      const index = fileOrder[rank] as number;
+      if (removed[index]) continue;
+      if (removeOwners || (packedSizes[index] as number) > SMALL_ENTRY || replaced.has(index))
+        special.push(kept.length);
+      kept.push(index);
     }
-    return at;
+    return { kept, special };
   }
 
   private needsNewHeaders(index: number): boolean {
@@ -140,25 +149,36 @@ class Rewriter {
 
   /** Fills `staging` with central records, from entry `first` on. */
   private stageRecords(first: number): { length: number; next: number } {
+    const { staging, newOffsets, rebuilt } = this;
     const { directory } = this.zip;
-    const longestRecord = CENTRAL.name + 3 * 0xffff + 32;
-    const view = viewOf(this.staging);
-    let [length, index] = [0, first];
-    for (; index < directory.count && length + longestRecord <= this.staging.length; index++) {
-      if (this.edits.removed[index]) continue;
-      const offset = this.newOffsets[index] as number;
-      const start = directory.position(index);
-      const wideAt = directory.zip64Position(index, CENTRAL.offset);
-      const changed = this.rebuilt.get(index) ?? (offset >= SEE_ZIP64 && wideAt < 0 ? directory.record(index) : null);
-      const record = changed
-        ? encodeCentral(changed, offset)
-        : directory.bytes.subarray(start, directory.position(index + 1));
-      this.staging.set(record, length);
-      if (!changed && wideAt < 0) view.setUint32(length + CENTRAL.offset, offset, true);
-      else if (!changed) view.setBigUint64(length + wideAt - start, BigInt(offset), true);
-      length += record.length;
+    const { removed } = this.edits;
+    const view = viewOf(staging);
+    const staged = { length: 0, next: first };
+    for (; staged.next < removed.length && staged.length + LONGEST_RECORD <= staging.length; staged.next++) {
+      const index = staged.next;
+      if (removed[index]) continue;
+      const offset = newOffsets[index] as number;
+      const record = directory.bytes.subarray(directory.position(index), directory.position(index + 1));
+      staging.set(record, staged.length);
+      const isRoutine =
+        offset < SEE_ZIP64 && view.getUint32(staged.length + CENTRAL.offset, true) !== SEE_ZIP64 && !rebuilt.has(index);
+      if (isRoutine) view.setUint32(staged.length + CENTRAL.offset, offset, true);
+      staged.length += isRoutine ? record.length : this.restage(index, offset, staged.length);
     }
-    return { length, next: index };
+    return staged;
+  }
+
+  /** Corrects the copy at `at` of a record that is rebuilt or has a 64-bit offset. Returns its length. */
+  private restage(index: number, offset: number, at: number): number {
+    const { directory } = this.zip;
+    const wideAt = directory.zip64Position(index, CENTRAL.offset);
+    if (wideAt >= 0 && !this.rebuilt.has(index)) {
+      viewOf(this.staging).setBigUint64(at + wideAt - directory.position(index), BigInt(offset), true);
+      return directory.position(index + 1) - directory.position(index);
+    }
+    const record = encodeCentral(this.rebuilt.get(index) ?? directory.record(index), offset);
+    this.staging.set(record, at);
+    return record.length;
   }
 
   private progress(offset: number): void {

@@ -3,9 +3,11 @@ import type { Edits } from "../base/container.js";
 import { checkLimit } from "../base/limits.js";
 import { decodeBinary, decodeUtf8, encodeBinary } from "../base/text.js";
 import type { ZipContainer } from "./container.js";
+import { CENTRAL } from "./records.js";
 
 const APK_MAGIC = "APK Sig Block 42";
-const META_INF = "META-INF/";
+/** The first letter of META-INF. */
+const M = 0x4d;
 
 /** Says how `edits` would break the archive's signature, or returns null if they would not. */
 export async function brokenSignature(zip: ZipContainer, edits: Edits): Promise<string | null> {
@@ -24,10 +26,11 @@ export async function brokenSignature(zip: ZipContainer, edits: Edits): Promise<
 /** The entries that a JAR's signature files, or the manifest that they sign, list. */
 async function signedNames(zip: ZipContainer): Promise<Set<string>> {
   const { directory } = zip;
+  const { bytes } = directory;
   const lists: number[] = [];
   let isSigned = false;
   for (let index = 0; index < zip.count; index++) {
-    if (!directory.nameStartsWith(index, META_INF)) continue;
+    if (bytes[directory.position(index) + CENTRAL.name] !== M) continue;
     const name = zip.name(index);
     if (/^META-INF\/[^/]+\.(RSA|DSA|EC)$/i.test(name)) isSigned = true;
     if (/^META-INF\/(MANIFEST\.MF|(?!\._)[^/]+\.SF)$/i.test(name)) lists.push(index);

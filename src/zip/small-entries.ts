@@ -3,7 +3,7 @@ import { SMALL_ENTRY } from "../base/container.js";
 import type { Deflated } from "../base/engine.js";
 import type { SpanBlock } from "../base/spans.js";
 import type { ZipContainer } from "./container.js";
-import { CENTRAL, METHOD } from "./records.js";
+import { TRAIT } from "./directory.js";
 
 /** The distinct deflate streams of one block. */
 interface Streams {
@@ -20,9 +20,10 @@ export async function loadSmallEntries(
   zip: ZipContainer,
   indices: readonly number[],
 ): Promise<(Uint8Array | undefined)[]> {
-  const results = new Array<Uint8Array | undefined>(indices.length);
+  const results = new Array<Uint8Array | undefined>(indices.length).fill(undefined);
   const inflating: Promise<void>[] = [];
   let done = 0;
+  zip.charge(indices);
   for await (const block of zip.layout.blocks(indices, SMALL_ENTRY * 2)) {
     const first = done;
     const { distinct, places } = takeBlock(zip, block, results, first);
@@ -52,8 +53,7 @@ function takeBlock(zip: ZipContainer, block: SpanBlock, results: (Uint8Array | u
     const size = directory.size(index);
     const packedSize = directory.packedSize(index);
     const crc = directory.crc(index);
-    zip.charge(index, size);
-    if (directory.field(index, CENTRAL.method) === METHOD.stored) {
+    if (directory.is(index, TRAIT.stored)) {
       const bytes = packedSize > 0 ? block.bytes.slice(start, start + packedSize) : NO_BYTES;
       if (packedSize === size && zip.context.engine.crc32(bytes) === crc) results[first + at] = bytes;
       continue;

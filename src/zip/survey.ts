@@ -39,7 +39,8 @@ export async function surveyZip(zip: ZipContainer): Promise<ZipSurvey> {
 export function impliedTimeZones(zip: ZipContainer): Map<number, number> {
   const zones = new Map<number, number>();
   for (let index = 0; index < zip.count; index++) {
-    const [utc, local] = [zip.directory.utcTimes(index)?.modified, zip.localTime(index)];
+    const utc = zip.directory.utcTimes(index)?.modified;
+    const local = utc === undefined ? null : zip.localTime(index);
     if (utc === undefined || local === null) continue;
     const minutes = Math.round((local - utc) / 900_000) * 15;
     // The local stamp counts in steps of two seconds. Any other remainder is no time zone.

@@ -1,6 +1,7 @@
 // Archive Utility's older style never writes ZIP64: it stores every offset and size modulo 2³². Its archives start
 // at byte 0 and have no gaps, which is what makes the true values recoverable.
 import { equalBytes, hasSignature } from "../base/bytes.js";
+import { SMALL_ENTRY } from "../base/container.js";
 import type { Source } from "../base/source.js";
 import type { ZipDirectory } from "./directory.js";
 import { damagedDirectory } from "./end.js";
@@ -28,6 +29,7 @@ export async function unwrapOffsets(source: Source, directory: ZipDirectory, dir
       missing > 0 &&
       !(next < directory.count && (await isAt(source, directory, next, directory.offset(next) + added)))
     ) {
+      if (directory.packedSize(index) <= SMALL_ENTRY) directory.large.push(index);
       directory.packedSizes[index] = directory.packedSize(index) + WRAP;
       if (directory.field(index, CENTRAL.method) === METHOD.stored)
         directory.sizes[index] = directory.size(index) + WRAP;

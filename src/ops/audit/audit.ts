@@ -78,19 +78,24 @@ async function* auditArchive(archive: Archive, { input, within, depth }: Place):
     }
   }
 
+  /** Notes all that needs no more reading, and says what kind of data is left to look into. */
+  const survey = (item: LoadedItem): DataKind | null => {
+    const volumeFolder = volumeFolderOf(item.path);
+    if (volumeFolder !== null && !volumeFolders.has(volumeFolder)) {
+      volumeFolders.add(volumeFolder);
+      path = fullPath(volumeFolder);
+      note("volume-folder", null);
+    }
+    path = fullPath(item.path);
+    noteItem(item, context, note);
+    const unread = item.start instanceof Uint8Array ? unreadArchiveKind(item.start) : null;
+    if (unread) note("unopened-archive", unread);
+    return dataKind(item, context);
+  };
+
   for await (const batch of archive.batches({ data: "heads", unwrap: true })) {
     for (const item of batch) {
-      const volumeFolder = volumeFolderOf(item.path);
-      if (volumeFolder !== null && !volumeFolders.has(volumeFolder)) {
-        volumeFolders.add(volumeFolder);
-        path = fullPath(volumeFolder);
-        note("volume-folder", null);
-      }
-      path = fullPath(item.path);
-      noteItem(item, context, note);
-      const unread = item.start instanceof Uint8Array ? unreadArchiveKind(item.start) : null;
-      if (unread) note("unopened-archive", unread);
-      const kind = dataKind(item, context);
+      const kind = survey(item);
       try {
         if (kind) yield* lookInside(item, kind);
       } catch (error) {

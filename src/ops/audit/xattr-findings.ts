@@ -1,5 +1,6 @@
 import type { Xattr } from "../../base/container.js";
 import type { Limits } from "../../base/limits.js";
+import { rememberingRecent } from "../../base/recent.js";
 import { toHex } from "../../base/text.js";
 import type { Json } from "../../formats/plist.js";
 import { isPrivateXattr, type XattrTopic, xattrTopic } from "../../formats/xattr-topics.js";
@@ -31,12 +32,14 @@ function describeSource(values: readonly Json[]): string {
   return hasToken ? "Downloaded from this address, which seems to hold a token" : "Downloaded from this address";
 }
 
+const decodeSharedXattr = /* @__PURE__ */ rememberingRecent(decodeXattr);
+
 export function noteXattr(xattr: Xattr, strippable: boolean, limits: Limits, note: Note): void {
   const { name, bytes } = xattr;
   const topic = xattrTopic(name);
   if (topic === "harmless" || topic === "code-signature" || topic === "compressed-data") return;
   const removable = strippable && isPrivateXattr(name);
-  const { value, problem } = decodeXattr(xattr, limits, topic);
+  const { value, problem } = decodeSharedXattr(xattr, limits);
   if (problem) note("undecodable-attribute", { name, hex: toHex(bytes) }, { message: problem.message, removable });
   else if (NAMED.includes(topic))
     note(topic, value === null ? { name, hex: toHex(bytes) } : { name, value }, { removable });

@@ -36,6 +36,7 @@ export class Draft implements Edits {
   readonly selection: Selection;
   readonly paths: PathIndex;
   readonly removed: Uint8Array;
+  removedCount = 0;
   readonly replaced = new Map<number, Replacement>();
   readonly removedXattrs = new Map<number, ReadonlySet<string>>();
   removeOwners = false;
@@ -74,6 +75,7 @@ export class Draft implements Edits {
 
   remove(index: number, kind: RemovedKind): void {
     this.removed[index] = 1;
+    this.removedCount++;
     this.summary[kind]++;
   }
 

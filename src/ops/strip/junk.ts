@@ -5,6 +5,7 @@ import { holdsAny, sortedFoldersOf } from "../../archive/path-index.js";
 import { isIconFile } from "../content.js";
 import { volumeFolderOf } from "../volume-folders.js";
 import type { Draft, RemovedKind } from "./draft.js";
+import { ARCHIVE_NAME } from "./nested.js";
 
 export function isDsStore(path: string): boolean {
   return path === ".DS_Store" || path.endsWith("/.DS_Store");
@@ -25,15 +26,16 @@ export interface SortedEntries {
   readonly macosxFolders: number[];
   /** The other files in those. */
   readonly lookAlikes: number[];
+  readonly namedAsArchives: number[];
 }
 
-/** Every name that `strip` has a rule for has a part that starts with one of these. */
-const MAY_HAVE_A_RULE = /(?:^|\/)(?:\.|__|Icon\r)/;
+/** Every name that `strip` has a rule for has a part that starts in one of these ways, or an archive's extension. */
+const MAY_HAVE_A_RULE = new RegExp(`(?:^|/)(?:\\.|__|Icon\r)|${ARCHIVE_NAME.source}`, "i");
 
 /** Removes junk, and sorts out what needs more thought. */
 export function sortEntries(draft: Draft): SortedEntries {
   const { container } = draft.archive;
-  const sorted: SortedEntries = { headers: [], macosxFolders: [], lookAlikes: [] };
+  const sorted: SortedEntries = { headers: [], macosxFolders: [], lookAlikes: [], namedAsArchives: [] };
   const removesVolumes = draft.options.also?.includes("volume");
   for (let index = 0; index < container.count; index++) {
     const name = container.name(index);
@@ -44,11 +46,16 @@ export function sortEntries(draft: Draft): SortedEntries {
   return sorted;
 }
 
-function sortEntry(draft: Draft, index: number, { headers, macosxFolders, lookAlikes }: SortedEntries): void {
+function sortEntry(
+  draft: Draft,
+  index: number,
+  { headers, macosxFolders, lookAlikes, namedAsArchives }: SortedEntries,
+): void {
   const { container } = draft.archive;
   const path = draft.paths.at(index);
   const kind = container.kind(index);
   const junk = junkKind(draft, path, () => container.size(index) === 0);
+  if (ARCHIVE_NAME.test(path)) namedAsArchives.push(index);
   if (kind === "file" && isDotUnderscore(path) && junk !== "volumeEntries") headers.push(index);
   else if (junk && (kind === "file" || junk === "volumeEntries")) draft.remove(index, junk);
   else if (!inMacosxFolder(path)) return;

@@ -11,26 +11,30 @@ import { batches } from "../../base/spans.js";
 import type { Draft, StripSummary } from "./draft.js";
 import { writeArchive } from "./write.js";
 
-const ARCHIVE_NAME = /\.(zip|tar|tgz|tar\.gz|jar|war|aar|apk|ipa|epub|cbz|kmz|whl|xpi|vsix|nupkg)$/i;
+export const ARCHIVE_NAME = /\.(?:zip|tar|tgz|tar\.gz|jar|war|aar|apk|ipa|epub|cbz|kmz|whl|xpi|vsix|nupkg)$/i;
 const SMALLEST_ARCHIVE = 22;
 /** Without `nested`, looking inside is a courtesy that must not slow a raw copy. This much is done unasked. */
 const UNASKED = { files: 256, bytes: 32 * 2 ** 20 } as const;
 
 export type PlanInner = (archive: Archive) => Promise<Draft>;
 
-function worthALook({ archive: { container }, options, removed, replaced }: Draft): number[] {
+/** Every file that stays, or without `nested` the first few and those that are named as archives. */
+function worthALook({ archive: { container }, options, removed, replaced }: Draft, named: readonly number[]): number[] {
+  const mayBeArchive = (index: number): boolean =>
+    !removed[index] &&
+    !replaced.has(index) &&
+    container.size(index) >= SMALLEST_ARCHIVE &&
+    container.kind(index) === "file";
   const files: number[] = [];
-  for (let index = 0; index < container.count; index++) {
-    if (removed[index] || container.size(index) < SMALLEST_ARCHIVE) continue;
-    const isWanted = options.nested || files.length < UNASKED.files || ARCHIVE_NAME.test(container.name(index));
-    if (isWanted && !replaced.has(index) && container.kind(index) === "file") files.push(index);
-  }
-  return files;
+  let next = 0;
+  for (; next < container.count && (options.nested || files.length < UNASKED.files); next++)
+    if (mayBeArchive(next)) files.push(next);
+  return files.concat(named.filter((index) => index >= next && mayBeArchive(index)));
 }
 
-async function findArchives(draft: Draft): Promise<number[]> {
+async function findArchives(draft: Draft, named: readonly number[]): Promise<number[]> {
   const { container, context } = draft.archive;
-  const files = worthALook(draft);
+  const files = worthALook(draft, named);
   const archives: number[] = [];
   for (const batch of batches(files, (index) => Math.min(container.size(index), 8192))) {
     (await container.heads(batch)).forEach((head, at) => {
@@ -43,10 +47,15 @@ async function findArchives(draft: Draft): Promise<number[]> {
 }
 
 /** Cleans the archives inside this one with `nested`, and otherwise says which of them need it. */
-export async function planNested(draft: Draft, depth: number, planInner: PlanInner): Promise<void> {
+export async function planNested(
+  draft: Draft,
+  named: readonly number[],
+  depth: number,
+  planInner: PlanInner,
+): Promise<void> {
   const { container, context } = draft.archive;
   let allowance = draft.options.nested ? Number.POSITIVE_INFINITY : UNASKED.bytes;
-  for (const index of await findArchives(draft)) {
+  for (const index of await findArchives(draft, named)) {
     const path = toNfc(draft.paths.at(index));
     // It is opened again for writing, so that no more than one is held at a time.
     const withInner = async <T>(use: (inner: Draft) => Promise<T>): Promise<T | null> => {

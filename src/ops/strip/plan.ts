@@ -1,5 +1,6 @@
 import type { Archive } from "../../archive/archive.js";
 import { looseRole } from "../../archive/file-list.js";
+import { placesOf } from "../../base/container.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
 import { ContentLossError, UsageError } from "../../base/errors.js";
 import { toNfc } from "../../base/paths.js";
@@ -97,12 +98,11 @@ async function planOwners(draft: Draft): Promise<void> {
   draft.summary.editedEntries += named;
 }
 
-function countKeptFiles({ archive: { container }, removed }: Draft): number {
-  let count = 0;
-  for (let index = 0; index < removed.length; index++) {
-    if (!removed[index] && (container.size(index) > 0 || container.kind(index) !== "directory")) count++;
-  }
-  return count;
+function countKeptFiles({ archive: { container }, removed, removedCount }: Draft): number {
+  const folders = placesOf(0, container.sizes).filter(
+    (index) => !removed[index] && container.kind(index) === "directory",
+  );
+  return container.count - removedCount - folders.length;
 }
 
 async function draftPlan(archive: Archive, options: StripOptions, selection: Selection, depth: number): Promise<Draft> {
@@ -113,7 +113,7 @@ async function draftPlan(archive: Archive, options: StripOptions, selection: Sel
   removeEmptyFolders(draft, sorted);
   const role = container.count > 0 ? looseRole(container, 0)?.is : undefined;
   if (role === "wrapper" || role === "fork") await planWrapper(draft, 0);
-  await planNested(draft, depth, (inner) => draftPlan(inner, options, selection, depth + 1));
+  await planNested(draft, sorted.namedAsArchives, depth, (inner) => draftPlan(inner, options, selection, depth + 1));
   if (container instanceof TarContainer) planTarRecords(draft, container);
   if (options.also?.includes("owner")) await planOwners(draft);
 

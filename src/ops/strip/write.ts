@@ -1,3 +1,4 @@
+import { placesOf } from "../../base/container.js";
 import { copySource, type Sink } from "../../base/sink.js";
 import { readRange, type Source } from "../../base/source.js";
 import { formatSize } from "../../base/words.js";
@@ -73,7 +74,7 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
 }
 
 export function keptEntries({ removed }: Draft): number[] {
-  return [...removed.keys()].filter((index) => !removed[index]);
+  return placesOf(0, removed);
 }
 
 export async function writeStripped(draft: Draft, target: Target): Promise<void> {

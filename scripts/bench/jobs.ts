@@ -1,0 +1,57 @@
+import type { Workload } from "./workloads.js";
+
+/** In a command, `IN` is the workload. Outputs are called `out` or `out.zip`. */
+export interface Job {
+  readonly command: string;
+  readonly workload: Workload;
+  /** The first is the one that the target is stated against. */
+  readonly peers: readonly string[];
+  readonly mostTime?: number;
+  readonly mostMegabytes?: number;
+  readonly rounds: number;
+}
+
+const STRIP = "zipfork strip IN -o out.zip";
+const EXTRACT = "zipfork extract --layout appledouble IN -o out";
+const STRIP_PEERS = ["zip -q -d IN __MACOSX/* *.DS_Store --out out.zip", "cp IN out.zip"];
+const UNZIP = "unzip -q IN -d out";
+
+export const JOBS: readonly Job[] = [
+  { command: STRIP, workload: "many", peers: STRIP_PEERS, mostTime: 1, mostMegabytes: 120, rounds: 31 },
+  { command: STRIP, workload: "huge-count", peers: STRIP_PEERS, mostTime: 0.7, mostMegabytes: 250, rounds: 7 },
+  { command: STRIP, workload: "big", peers: STRIP_PEERS, mostTime: 0.7, mostMegabytes: 100, rounds: 9 },
+  { command: STRIP, workload: "small", peers: ["node -e 0"], mostTime: 2, rounds: 61 },
+  {
+    command: "zipfork list --json IN",
+    workload: "many",
+    peers: ["lsar -j IN"],
+    mostTime: 0.1,
+    mostMegabytes: 200,
+    rounds: 3,
+  },
+  {
+    command: "zipfork audit --json IN",
+    workload: "many",
+    peers: ["unzip -tq IN"],
+    mostTime: 1.5,
+    mostMegabytes: 200,
+    rounds: 11,
+  },
+  { command: EXTRACT, workload: "many", peers: [UNZIP], mostTime: 1, mostMegabytes: 200, rounds: 5 },
+  { command: EXTRACT, workload: "big", peers: [UNZIP], mostTime: 0.5, mostMegabytes: 200, rounds: 3 },
+  { command: "zipfork merge IN -o out", workload: "many", peers: ["unar -q -k hidden IN -o out"], rounds: 3 },
+];
+
+/** Each is run on `many` and on `huge-count`, which has ten times the entries. */
+export const GROWTH_COMMANDS = [
+  STRIP,
+  "zipfork strip --only private IN -o out.zip",
+  "zipfork list --json IN",
+  "zipfork show --json IN",
+  "zipfork audit --json IN",
+  "zipfork recover IN -o out",
+  "zipfork merge IN -o out",
+  EXTRACT,
+  "zipfork pack IN -o out.zip",
+];
+export const MOST_GROWTH = 12;

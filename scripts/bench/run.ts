@@ -1,0 +1,110 @@
+// Times the built command against its peers, as whole processes that take turns. Words after `--` pick the jobs.
+import { spawnSync } from "node:child_process";
+import { mkdirSync, readFileSync, rmSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { GROWTH_COMMANDS, JOBS, MOST_GROWTH } from "./jobs.js";
+import { makeWorkload, type Workload } from "./workloads.js";
+
+interface Run {
+  readonly seconds: number;
+  readonly megabytes: number;
+}
+
+const FOLDER = process.env.ZIPFORK_BENCH_DIR ?? join(tmpdir(), "zipfork-bench");
+const BIN = resolve("dist/cli/zipfork.cjs");
+// Loading extra certificates would add to every start of Node.
+const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
+
+function clearOutputs(): void {
+  for (const name of ["out", "out.zip", "memory"]) rmSync(join(FOLDER, name), { recursive: true, force: true });
+  // The disk must not still be busy with the last run's files.
+  spawnSync("sync");
+}
+
+function measure(command: string, workload: Workload): Run {
+  makeWorkload(FOLDER, workload);
+  clearOutputs();
+  const words = command
+    .split(" ")
+    .flatMap(
+      (word) => ({ IN: `${workload}.zip`, zipfork: [process.execPath, BIN], node: process.execPath })[word] ?? word,
+    );
+  const start = performance.now();
+  const { status, error, stderr } = spawnSync("time", ["-f", "%M", "-o", "memory", ...words], {
+    cwd: FOLDER,
+    env,
+    stdio: ["ignore", "ignore", "pipe"],
+    maxBuffer: 2 ** 30,
+  });
+  const seconds = (performance.now() - start) / 1000;
+  if (status !== 0)
+    throw new Error(`${command} failed: ${error ?? stderr}\nThe benchmark needs Debian's time, zip, unzip and unar.`);
+  return { seconds, megabytes: (Number(readFileSync(join(FOLDER, "memory"), "utf8")) * 1024) / 1e6 };
+}
+
+function median(values: readonly number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1] as number;
+}
+
+function against(value: number, most: number | undefined, digits: number, unit: string): string {
+  const verdict = most === undefined ? "" : ` (${value <= most ? "≤" : "**misses**"} ${most})`;
+  return `${value.toFixed(digits)}${unit}${verdict}`;
+}
+
+function title(command: string): string {
+  return `\`${command.replace(/^zipfork | IN.*| -q\b/g, "")}\``;
+}
+
+function printRow(...cells: string[]): void {
+  console.log(`| ${cells.join(" | ")} |`);
+}
+
+function printHeading(...cells: string[]): void {
+  console.log();
+  printRow(...cells);
+  printRow(...cells.map(() => "---"));
+}
+
+const isWanted = (text: string): boolean => process.argv.slice(2).every((word) => text.includes(word));
+
+mkdirSync(FOLDER, { recursive: true });
+console.log(`${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}`);
+printHeading("Job", "Workload", "Time", "Against", "Its time", "Ratio", "Peak memory");
+for (const { command, workload, peers, mostTime, mostMegabytes, rounds } of JOBS) {
+  if (!isWanted(`${command} ${workload}`)) continue;
+  const runs = Array.from({ length: rounds }, () => [command, ...peers].map((one) => measure(one, workload)));
+  const seconds = (column: number): number[] => runs.map((round) => round[column]?.seconds ?? 0);
+  const peak = Math.max(...runs.map(([ours]) => ours?.megabytes ?? 0));
+  for (const [at, peer] of peers.entries()) {
+    // A ratio within each round cancels most of a shared machine's changes of speed.
+    const ratio = median(seconds(0).map((ours, round) => ours / (seconds(at + 1)[round] as number)));
+    const theirs = [
+      title(peer),
+      `${median(seconds(at + 1)).toFixed(3)} s`,
+      against(ratio, at === 0 ? mostTime : undefined, 2, "×"),
+    ];
+    if (at > 0) printRow("", "", "", ...theirs, "");
+    else
+      printRow(
+        title(command),
+        workload,
+        `${median(seconds(0)).toFixed(3)} s`,
+        ...theirs,
+        against(peak, mostMegabytes, 0, " MB"),
+      );
+  }
+}
+printHeading("Command", "many", "huge-count", "Growth", "Peak memory on huge-count");
+for (const command of GROWTH_COMMANDS.filter((one) => isWanted(`${one} growth`))) {
+  const many = median([1, 2, 3].map(() => measure(command, "many").seconds));
+  const huge = measure(command, "huge-count");
+  printRow(
+    title(command),
+    `${many.toFixed(2)} s`,
+    `${huge.seconds.toFixed(2)} s`,
+    against(huge.seconds / many, MOST_GROWTH, 1, "×"),
+    `${huge.megabytes.toFixed(0)} MB`,
+  );
+}
+clearOutputs();

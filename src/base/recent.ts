@@ -1,0 +1,24 @@
+interface Known<Key, Result> {
+  readonly key: Key;
+  readonly result: Result;
+}
+
+/**
+ * Makes `make` remember its last two results for each owner, by the identity of the key. The files of one download
+ * share a header, which a ZIP gives as one and the same array, and they lie close together.
+ */
+export function rememberingRecent<Key extends object, Owner extends object, Result>(
+  make: (key: Key, owner: Owner) => Result,
+): (key: Key, owner: Owner) => Result {
+  const byOwner = new WeakMap<Owner, { latest: Known<Key, Result>; previous: Known<Key, Result> }>();
+  return (key, owner) => {
+    const recent = byOwner.get(owner);
+    if (recent?.latest.key === key) return recent.latest.result;
+    const known = recent?.previous.key === key ? recent.previous : { key, result: make(key, owner) };
+    if (recent) {
+      recent.previous = recent.latest;
+      recent.latest = known;
+    } else byOwner.set(owner, { latest: known, previous: known });
+    return known.result;
+  };
+}
