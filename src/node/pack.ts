@@ -46,7 +46,10 @@ class YazlDestination implements Destination {
     }
     // A buffer costs far less than a stream, but only a stream tells when yazl has caught up.
     if (size <= SMALL_ENTRY && this.zip.entries.length < MOST_QUEUED) {
-      return this.zip.addBuffer(Buffer.from(await collect(chunks)), path, { ...options, compress: size >= WORTH_DEFLATING });
+      return this.zip.addBuffer(Buffer.from(await collect(chunks)), path, {
+        ...options,
+        compress: size >= WORTH_DEFLATING,
+      });
     }
     return new Promise((resolve, reject) => {
       this.interrupt = reject;
