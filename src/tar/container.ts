@@ -23,6 +23,8 @@ export interface TarIndex {
   readonly membersEnd: number;
   /** The length of the tar stream, or null for one that was salvaged and has no sound end. */
   readonly length: number | null;
+  /** There is data after the end marker. */
+  readonly hasMore?: boolean;
   readonly diagnostics: readonly Diagnostic[];
 }
 

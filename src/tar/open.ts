@@ -52,7 +52,10 @@ async function indexTar(source: Source, context: Context): Promise<TarIndex> {
 }
 
 /** Reads on to the very end, which also has gzip check its CRC. */
-async function readEnding(source: Source, start: number): Promise<Pick<TarIndex, "length" | "diagnostics">> {
+async function readEnding(
+  source: Source,
+  start: number,
+): Promise<Pick<TarIndex, "length" | "hasMore" | "diagnostics">> {
   const diagnostics: Diagnostic[] = [];
   let [length, blank] = [start, true];
   for (
@@ -69,5 +72,5 @@ async function readEnding(source: Source, start: number): Promise<Pick<TarIndex,
     diagnostics.push(
       warning("archive.joined", null, "there is more data after its end marker, which is not looked into"),
     );
-  return { length, diagnostics };
+  return { length, hasMore: !blank, diagnostics };
 }

@@ -54,8 +54,11 @@ async function writeMembers(tar: TarContainer, edits: Edits, sink: Sink): Promis
     );
     if (data) await output.copy(data, 0, data.size).then(pad);
   }
-  await cut(index.length ?? index.membersEnd, 0);
-  if (index.length === null) await output.write(new Uint8Array(2 * BLOCK));
+  // With no member left, only an end marker of the usual size tells readers that it is a tar.
+  const isEmpty = output.position === 0 && cursor === index.membersEnd && !index.hasMore;
+  const end = isEmpty ? null : index.length;
+  await cut(end ?? index.membersEnd, 0);
+  if (end === null) await output.write(new Uint8Array(2 * BLOCK));
   await output.flush();
 }
 

@@ -52,6 +52,9 @@ async function everyOperation(input, more = {}) {
 async function archive(input, options = {}) {
   const cleaned = await everyOperation(input, options);
   if (!cleaned || cleaned.plan.draft.archive.format === "file") return;
+  // Unknown data after a tar's end is kept, and with no member before it, it is no tar.
+  if (cleaned.plan.summary.keptFiles === 0 && cleaned.plan.diagnostics.some(({ code }) => code === "archive.joined"))
+    return;
   const again = await planned(cleaned.output, { limits, password: "secret" }).catch((error) =>
     assert.fail(`the result does not open: ${error.message}`),
   );
@@ -124,6 +127,8 @@ const ZIPS = [
     ...pair("a"),
   ]),
 ];
+/** Deflate64 and AES are slow to set up, so the others get more turns. */
+const QUICK_ZIPS = ZIPS.slice(0, 2);
 const SPARSE = { "GNU.sparse.major": "1", "GNU.sparse.name": "s", "GNU.sparse.realsize": "9" };
 const TARS = [
   tar(
@@ -173,8 +178,11 @@ function inflateOrNull(packed) {
 }
 
 export const TARGETS = {
-  zip: { seeds: ZIPS, run: archive },
-  salvage: { seeds: ZIPS.map((one) => one.subarray(0, -30)), run: (input) => archive(input, { salvage: true }) },
+  zip: { seeds: [...ZIPS, ...QUICK_ZIPS, ...QUICK_ZIPS, ...QUICK_ZIPS], run: archive },
+  salvage: {
+    seeds: [...ZIPS, ...QUICK_ZIPS, ...QUICK_ZIPS].map((one) => one.subarray(0, -30)),
+    run: (input) => archive(input, { salvage: true }),
+  },
   tar: { seeds: TARS, run: (input) => archive(withTarChecksums(input), { salvage: input.length % 2 === 1 }) },
   apple: {
     seeds: [

@@ -2,7 +2,7 @@ import { gunzipSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import * as portable from "../../src/index.js";
 import { HEADER, PRIVATE_HEADER, plist, QUARANTINE, quarantine, TEXT_FORK, WHERE_FROMS } from "../support/apple.js";
-import { bytes } from "../support/bytes.js";
+import { bytes, zeros } from "../support/bytes.js";
 import { workspace } from "../support/cli.js";
 import { all, audited, itemsOf, listed, planned, statuses, stripped, written } from "../support/library.js";
 import { paxXattrs, tar, tarMember } from "../support/tar.js";
@@ -96,4 +96,9 @@ test("an archive that is cut short or fails its CRC is never taken for whole", a
   await expect(statuses(packed.subarray(0, -4))).rejects.toMatchObject({ name: "FormatError" });
   await expect(statuses(packed.with(-6, packed.at(-6) ^ 1))).rejects.toMatchObject({ name: "FormatError" });
   expect(await statuses(FROM_MAC.subarray(0, 1100 + 1024), { salvage: true })).toEqual(["paired d"]);
+});
+
+test.each([0, 512, 21 * 512])("a tar of nothing but junk, ending in %i zeros, becomes an empty tar", async (length) => {
+  const { output } = await stripped(bytes(tarMember(".DS_Store", "x"), zeros(length)));
+  expect([output, await statuses(output)]).toEqual([zeros(1024), []]);
 });
