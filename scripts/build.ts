@@ -1,6 +1,6 @@
 // Builds dist/: the library with its declarations, the command, and the web page.
 import { execFileSync } from "node:child_process";
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
@@ -94,8 +94,31 @@ function saveCompiledCode(): void {
   rmSync("dist/warm-up.zip");
 }
 
+/** One flat folder with relative links, which any static host can serve. */
+async function buildPage(): Promise<void> {
+  const inputs: string[] = [];
+  const noteInputs = { name: "note-inputs", moduleParsed: ({ id }: { id: string }) => void inputs.push(id) };
+  await buildWithVite({
+    configFile: false,
+    root: "src/web",
+    base: "./",
+    logLevel: "warn",
+    assetsInclude: ["**/*.zip"],
+    worker: { format: "iife", plugins: () => [noteInputs] },
+    // The polyfill would fetch, which the page's policy forbids.
+    build: {
+      outDir: "../../dist/web",
+      emptyOutDir: true,
+      assetsDir: "",
+      modulePreload: false,
+      chunkSizeWarningLimit: 1000,
+    },
+  });
+  writeFileSync("dist/web/licenses.md", licencesOf(inputs));
+}
+
 rmSync("dist", { recursive: true, force: true });
 buildLibrary();
 await buildCommand();
 saveCompiledCode();
-if (existsSync("src/web")) await buildWithVite({ configFile: "scripts/vite.config.ts" });
+await buildPage();

@@ -1,4 +1,4 @@
-// Writes the small archives in zips/, with the same bytes every time. Everything in them is made up here.
+// Writes the small archives in zips/, or in the folder named, with the same bytes every time. Everything in them is made up here.
 import { writeFileSync } from "node:fs";
 import { type Resource, writeResourceFork } from "../src/index.js";
 import { FinderZip, finderHeader, stringListPlist } from "./finder-zip.js";
@@ -84,7 +84,7 @@ function write(name: string, fill: (zip: FinderZip) => void): void {
   const zip = new FinderZip((bytes) => parts.push(bytes));
   fill(zip);
   zip.finish();
-  writeFileSync(new URL(`../zips/${name}`, import.meta.url), Buffer.concat(parts));
+  writeFileSync(`${process.argv[2] ?? "zips"}/${name}`, Buffer.concat(parts));
 }
 
 write("download.zip", (zip) => addDownloads(zip, "report"));

@@ -27,14 +27,14 @@ export { formatSize, plural, printable } from "./base/words.js";
 export { type AppleEntry, type AppleFile, parseAppleFile, writeAppleFile } from "./formats/apple-file.js";
 export { readMetadata } from "./formats/apple-read.js";
 export { type BuildOptions, type BuiltFile, buildAppleFile } from "./formats/apple-write.js";
-export type { ConvertedFile, RecoveredKind } from "./formats/convert/types.js";
+export type { RecoveredKind } from "./formats/convert/types.js";
 export type { Dates } from "./formats/dates.js";
 export { HOMES, type Home } from "./formats/file-info.js";
 export { type FinderInfo, parseFinderInfo } from "./formats/finder-info.js";
 export { NAME_CONVENTIONS, type NameConvention } from "./formats/foreign-names.js";
 export type { MacMetadata } from "./formats/metadata.js";
 export type { Json } from "./formats/plist.js";
-export { parseResourceFork, type Resource, writeResourceFork } from "./formats/resource-fork.js";
+export { isEmptyFork, parseResourceFork, type Resource, writeResourceFork } from "./formats/resource-fork.js";
 
 // Operations
 export { type AuditOptions, audit } from "./ops/audit/audit.js";
@@ -47,7 +47,7 @@ export { describeFields, describeRecovery, describeStrip } from "./ops/descripti
 export { type ExtractOptions, extract } from "./ops/extract.js";
 export { type ListOptions, type ListRecord, list, type ReportOptions } from "./ops/list.js";
 export { MERGE_FORMATS, type MergeFormat, type MergeOptions, merge } from "./ops/merge.js";
-export { convertItem, describeItem } from "./ops/preview.js";
+export { convertItem, describeItem, type PreviewFile } from "./ops/preview.js";
 export { type RecoveredFile, type RecoverOptions, type RecoverSummary, recover } from "./ops/recover.js";
 export { type ShowOptions, type ShowRecord, show } from "./ops/show.js";
 export type { StripSummary } from "./ops/strip/draft.js";

@@ -44,7 +44,10 @@ export class Archive {
 
   /** Every item, in the order of the input. */
   async *items(): AsyncGenerator<Item> {
-    for await (const batch of this.batches({ data: "heads" })) yield* batch;
+    for await (const batch of this.batches({ data: "heads" })) {
+      // A caller may keep every item, which must not keep the start of every file.
+      for (const item of batch) yield Object.assign(item, { start: undefined });
+    }
   }
 
   /** Releases files and temporary copies. */

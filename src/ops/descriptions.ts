@@ -72,7 +72,7 @@ function finderFields(info: FinderInfo): [string, Part][] {
       (location.horizontal !== 0 || location.vertical !== 0) && `${location.horizontal}, ${location.vertical}`,
     ],
     ["Window", hasWindow && `${window.left}, ${window.top} to ${window.right}, ${window.bottom}`],
-    ["Script", info.script?.toString()],
+    ["Script", !!info.script && String(info.script)],
   ];
 }
 

@@ -1,0 +1,26 @@
+import { printable } from "../index.js";
+
+type Child = Node | string | false | null | undefined;
+
+export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
+  return document.getElementById(id) as Kind;
+}
+
+/** Every string becomes a text node with its control characters spelt out. The page has no other way to show one. */
+export function fill<Parent extends Element>(parent: Parent, ...children: Child[]): Parent {
+  parent.replaceChildren(...children.flatMap((child) => (typeof child === "string" ? printable(child) : child || [])));
+  return parent;
+}
+
+export function element<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Partial<HTMLElementTagNameMap[Tag]>,
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
+  return fill(Object.assign(document.createElement(tag), properties), ...children);
+}
+
+/** A block of lines, such as a decoded value. */
+export function lines(texts: readonly string[]): HTMLElement {
+  return element("pre", {}, ...texts.flatMap((text, at) => [at > 0 && document.createTextNode("\n"), text]));
+}

@@ -1,0 +1,138 @@
+import { formatSize, plural } from "../../index.js";
+import { byId, element, fill } from "../dom.js";
+import type { TreeNode } from "../protocol.js";
+import { TreeModel } from "./tree-model.js";
+
+/** As `--row` in the style sheet. */
+const ROW_HEIGHT = 30;
+const SPARE_ROWS = 8;
+const DEEPEST_INDENT = 10;
+
+function tagOf({ status, hasFork }: TreeNode): HTMLElement | false {
+  const [text, level] = status === "orphan" ? ["orphan", "warning"] : hasFork ? ["fork", "info"] : ["metadata", ""];
+  return status !== "plain" && element("span", { className: `tag ${level}` }, text);
+}
+
+/** The file tree. Only the rows in view exist, which keeps it smooth at any size. */
+export class TreeView {
+  private readonly box = byId("tree");
+  private readonly canvas = this.box.appendChild(element("div", { role: "presentation" }));
+  private readonly search = byId<HTMLInputElement>("search");
+  private readonly marked = byId<HTMLInputElement>("marked");
+  private readonly onChoose: (node: TreeNode) => void;
+  private model = new TreeModel([]);
+  private chosen = -1;
+
+  constructor(onChoose: (node: TreeNode) => void) {
+    this.onChoose = onChoose;
+    this.box.addEventListener("scroll", () => this.draw());
+    this.box.addEventListener("keydown", (event) => this.onKey(event));
+    new ResizeObserver(() => this.draw()).observe(this.box);
+    for (const control of [this.search, this.marked]) control.addEventListener("input", () => this.applyFilter());
+  }
+
+  /** Starts on the file that has most to show. */
+  show(nodes: readonly TreeNode[]): void {
+    this.model = new TreeModel(nodes);
+    const best = [nodes.findIndex(({ hasFork }) => hasFork), nodes.findIndex(({ status }) => status !== "plain"), 0];
+    this.jumpTo(nodes.length > 0 ? (best.find((index) => index >= 0) as number) : -1);
+  }
+
+  /** Goes to a path, or to the nested archive that holds it. */
+  reveal(path: string): void {
+    const [index] = [path, path.replace(/!\/.*/s, "")]
+      .map((wanted) => this.model.nodes.findIndex((node) => node.path === wanted))
+      .filter((found) => found >= 0);
+    if (index === undefined) return;
+    this.jumpTo(index);
+    this.box.focus();
+  }
+
+  private jumpTo(index: number): void {
+    [this.search.value, this.marked.checked, this.chosen] = ["", false, -1];
+    this.model.openDownTo(index);
+    this.applyFilter();
+    this.choose(index);
+  }
+
+  private applyFilter(): void {
+    const { model } = this;
+    model.filter(this.search.value, this.marked.checked);
+    const files = model.nodes.filter(({ isFolder }) => !isFolder).length;
+    fill(byId("count"), model.isFiltered ? plural(model.rows.length, "match", "matches") : plural(files, "file"));
+    this.box.scrollTop = 0;
+    this.draw();
+  }
+
+  private choose(index: number | undefined): void {
+    if (index === undefined || index < 0) return;
+    const top = this.model.rows.indexOf(index) * ROW_HEIGHT;
+    this.box.scrollTop = Math.min(top, Math.max(this.box.scrollTop, top + ROW_HEIGHT - this.box.clientHeight));
+    if (index !== this.chosen) this.onChoose(this.model.node(index));
+    this.chosen = index;
+    this.draw();
+  }
+
+  private activate(index: number): void {
+    if (index >= 0 && this.model.isOpen(index) !== null) this.model.toggle(index);
+    this.choose(index);
+  }
+
+  private onKey(event: KeyboardEvent): void {
+    const { model, chosen } = this;
+    const page = Math.floor(this.box.clientHeight / ROW_HEIGHT);
+    const isOpen = chosen >= 0 ? model.isOpen(chosen) : null;
+    const move = (steps: number): void =>
+      this.choose(model.rows[Math.max(0, Math.min(model.rows.length - 1, model.rows.indexOf(chosen) + steps))]);
+    const action = {
+      ArrowDown: () => move(1),
+      ArrowUp: () => move(-1),
+      PageDown: () => move(page),
+      PageUp: () => move(-page),
+      Home: () => this.choose(model.rows[0]),
+      End: () => this.choose(model.rows.at(-1)),
+      ArrowRight: () => (isOpen === false ? this.activate(chosen) : move(isOpen ? 1 : 0)),
+      ArrowLeft: () =>
+        isOpen ? this.activate(chosen) : this.choose(model.isFiltered ? undefined : model.parentOf(chosen)),
+      Enter: () => this.activate(chosen),
+      " ": () => this.activate(chosen),
+    }[event.key];
+    if (!action || event.altKey || event.ctrlKey || event.metaKey) return;
+    event.preventDefault();
+    action();
+  }
+
+  private row(index: number, place: number): HTMLElement {
+    const { model } = this;
+    const node = model.node(index);
+    const [depth, isOpen] = [model.isFiltered ? 0 : node.depth, model.isOpen(index)];
+    const row = element(
+      "div",
+      {
+        id: `row-${index}`,
+        className: "row",
+        role: "treeitem",
+        ariaLevel: String(depth + 1),
+        ariaSelected: String(index === this.chosen),
+        ariaExpanded: isOpen === null ? null : String(isOpen),
+        onclick: () => this.activate(index),
+      },
+      element("span", { className: "name" }, model.isFiltered ? node.path : node.name),
+      tagOf(node),
+      !node.isFolder && node.size !== null && element("span", { className: "size" }, formatSize(node.size)),
+    );
+    row.style.top = `${place * ROW_HEIGHT}px`;
+    row.style.setProperty("--depth", String(Math.min(depth, DEEPEST_INDENT)));
+    return row;
+  }
+
+  private draw(): void {
+    const { box, canvas, model, chosen } = this;
+    canvas.style.height = `${model.rows.length * ROW_HEIGHT}px`;
+    const first = Math.max(0, Math.floor(box.scrollTop / ROW_HEIGHT) - SPARE_ROWS);
+    const inView = model.rows.slice(first, first + Math.ceil(box.clientHeight / ROW_HEIGHT) + 2 * SPARE_ROWS);
+    fill(canvas, ...inView.map((index, at) => this.row(index, first + at)));
+    if (inView.includes(chosen)) box.setAttribute("aria-activedescendant", `row-${chosen}`);
+    else box.removeAttribute("aria-activedescendant");
+  }
+}
