@@ -89,7 +89,10 @@ function saveCompiledCode(): void {
     ["audit", "zips/tour.zip"],
     ["strip", "--force", "zips/tour.zip", "-o", "dist/warm-up.zip"],
   ]) {
-    execFileSync(process.execPath, [manifest.bin.zipfork, ...args], { env: { ZIPFORK_SAVE_CODE: "1" }, stdio: "pipe" });
+    execFileSync(process.execPath, [manifest.bin.zipfork, ...args], {
+      env: { ...process.env, ZIPFORK_SAVE_CODE: "1" },
+      stdio: "pipe",
+    });
   }
   rmSync("dist/warm-up.zip");
 }

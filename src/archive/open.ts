@@ -18,12 +18,13 @@ export interface NamedInput {
   readonly data: Input;
 }
 
+/** For `open`. */
 export interface NamedOpenOptions extends OpenOptions {
   /** What to call the input in records and findings. By default a `File`'s own name. */
   readonly name?: string;
 }
 
-export function toSource(input: Input): Source {
+function toSource(input: Input): Source {
   if (input instanceof Uint8Array) return bytesSource(input);
   if (input instanceof ArrayBuffer) return bytesSource(new Uint8Array(input));
   if (input instanceof Blob) return blobSource(input);

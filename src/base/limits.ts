@@ -18,6 +18,7 @@ export interface Limits {
   readonly overlaps: number;
 }
 
+/** Above what people really bring. `OpenOptions.limits` changes any of them. */
 export const DEFAULT_LIMITS: Limits = {
   entries: 5_000_000,
   headerSize: 128 * 2 ** 20,
@@ -39,7 +40,7 @@ export const LIMIT_FLAGS: Readonly<Record<keyof Limits, { readonly flag: string;
   overlaps: { flag: "--max-overlaps", counts: "overlapping entries" },
 };
 
-export function limitError(limits: Limits, limit: keyof Limits, path?: string): LimitError {
+function limitError(limits: Limits, limit: keyof Limits, path?: string): LimitError {
   const { flag, counts } = LIMIT_FLAGS[limit];
   const maximum = limits[limit];
   const message = `${path ?? "it"} is past the limit of ${maximum} ${counts}; ${flag} raises it`;

@@ -80,7 +80,12 @@ export function addCommonFlags(command: Command): Command {
     .option("--password <text>", "for encrypted entries; or set ZIPFORK_PASSWORD")
     .option("--encoding <name>", "of names and Mac text that are not UTF-8, such as shift_jis")
     .option("--salvage", "read the complete entries of an archive that is cut short")
-    .option("--unwrap", "open the AppleSingle, MacBinary and BinHex files inside")
+    // audit always opens them, and strip never changes a file's data.
+    .addOption(
+      new Option("--unwrap", "open the AppleSingle, MacBinary and BinHex files inside").hideHelp(
+        ["audit", "strip"].includes(command.name()),
+      ),
+    )
     .optionsGroup("Limits:");
   const limits: Partial<Record<keyof Limits, number>> = {};
   for (const name of Object.keys(LIMIT_FLAGS) as (keyof Limits)[]) {

@@ -28,7 +28,7 @@ export async function openInput(input: string, { prompts = true, ...options }: I
 }
 
 /** Runs `work`, and prints an expected failure as one line. */
-export async function reporting(reporter: Reporter, work: () => Promise<void>): Promise<void> {
+async function reporting(reporter: Reporter, work: () => Promise<void>): Promise<void> {
   try {
     await work();
     reporter.finish();

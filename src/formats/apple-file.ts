@@ -25,6 +25,7 @@ export const ENTRY = {
   dataPathname: 100,
 } as const;
 
+/** One entry of an AppleSingle file or AppleDouble header, undecoded. */
 export interface AppleEntry {
   readonly id: number;
   readonly bytes: Uint8Array;

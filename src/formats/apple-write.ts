@@ -10,6 +10,7 @@ import { fileCreator } from "./finder-info.js";
 import { findEntry, finderInfoForMac, type MacMetadata } from "./metadata.js";
 import { macToProdos, PRODOS_UNLOCKED, writeProdosInfo } from "./prodos.js";
 
+/** For `buildAppleFile`. */
 export interface BuildOptions {
   readonly kind: AppleFile["kind"];
   /** 2 by default. */
@@ -18,6 +19,7 @@ export interface BuildOptions {
   readonly home?: Home;
 }
 
+/** What `buildAppleFile` makes. `writeAppleFile` turns `file` into bytes. */
 export interface BuiltFile {
   readonly file: AppleFile;
   /** What the file could not hold, in words. */

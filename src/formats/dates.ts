@@ -10,7 +10,7 @@ export interface Dates {
 }
 
 export const NO_DATES: Dates = { created: null, modified: null, backedUp: null, accessed: null };
-export const DATE_NAMES = ["created", "modified", "backedUp", "accessed"] as const;
+const DATE_NAMES = ["created", "modified", "backedUp", "accessed"] as const;
 
 // Entry 8 counts signed seconds from 2000, and its least value means unknown.
 const EPOCH = 946_684_800;

@@ -35,7 +35,7 @@ const FIELD = {
 };
 
 export const LABELS = [null, "grey", "green", "purple", "blue", "yellow", "red", "orange"] as const;
-export const CUSTOM_ICON_FLAG = 0x0400;
+const CUSTOM_ICON_FLAG = 0x0400;
 
 const FLAGS: readonly (readonly [number, string])[] = [
   [0x0001, "on-desktop"],

@@ -2,6 +2,7 @@
 import { rawByte, splitExtension } from "../base/paths.js";
 import { decodeMacRoman, encodeMacRoman, encodeUtf8, tryUtf8 } from "../base/text.js";
 
+/** The ways in which Apple's specification spells a name on another system. */
 export const NAME_CONVENTIONS = ["prodos", "msdos", "unix-8bit", "unix-ascii", "unix-alnum"] as const;
 export type NameConvention = (typeof NAME_CONVENTIONS)[number];
 

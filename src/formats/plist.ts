@@ -9,6 +9,7 @@ export type PlistValue = null | boolean | number | bigint | string | Date | Uint
 /** A Map, since a key can be `__proto__`. */
 export type PlistDictionary = Map<string, PlistValue>;
 
+/** A decoded value, as JSON holds it. */
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };
 
 const TRAILER_SIZE = 32;

@@ -24,6 +24,7 @@ import { openLoose } from "./loose-input.js";
 /** A path, a stream, or anything that the browser-safe `open` takes. */
 export type NodeInput = string | URL | AsyncIterable<Uint8Array> | Input | readonly NamedInput[];
 
+/** For `open`. */
 export interface NodeOpenOptions extends NamedOpenOptions {
   /** For a folder: start every path with the folder's own name, as Finder does when it compresses one. */
   readonly keepParent?: boolean;

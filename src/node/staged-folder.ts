@@ -46,7 +46,7 @@ function probeRules(folder: string): NameRules {
   }
 }
 
-export function inFolder(folder: string, path: string): DiskPath {
+function inFolder(folder: string, path: string): DiskPath {
   const joined = folder + sep + path;
   return hasRawBytes(path) ? Buffer.from(encodePath(joined)) : joined;
 }

@@ -22,6 +22,7 @@ import { outputExists, outputIsInput, systemCode, writing } from "./io-errors.js
 import { checkUnchanged, inputFiles } from "./open.js";
 import { discard, temporaryPath } from "./temporary.js";
 
+/** For `writeFile` and `writeFolder`. */
 export interface WriteOptions {
   /** Replace what is there already. */
   readonly overwrite?: boolean;

@@ -8,6 +8,7 @@ import { type WriteSummary, writeItems } from "./write/item-writer.js";
 import { arrangerFor, defaultNames, LAYOUTS, type Layout, writeWith } from "./write/layouts.js";
 import { styleFor } from "./write/name-styles.js";
 
+/** For `extract`. */
 export interface ExtractOptions extends ReportOptions {
   /** Where the metadata goes. `rsrc` by default. */
   readonly layout?: Layout;

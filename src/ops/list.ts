@@ -6,11 +6,13 @@ import { fileCreator, fileType } from "../formats/finder-info.js";
 import { NO_METADATA } from "../formats/metadata.js";
 import { parseResourceFork, type Resource } from "../formats/resource-fork.js";
 
+/** What the operations that read items have in common. */
 export interface ReportOptions {
   /** Hears of each problem that leaves the rest readable. */
   readonly onDiagnostic?: Report;
 }
 
+/** For `list`. */
 export interface ListOptions extends ReportOptions {
   /** Include the items that have no Mac metadata. */
   readonly all?: boolean;

@@ -18,9 +18,11 @@ import { type ItemWriter, type WriteSummary, writeItems } from "./write/item-wri
 import { dataOnly, dotUnderscore, writeWith } from "./write/layouts.js";
 import { styleFor } from "./write/name-styles.js";
 
+/** The wrappers that `merge` writes. */
 export const MERGE_FORMATS = ["applesingle", "applesingle-v1", "macbinary", "binhex"] as const;
 export type MergeFormat = (typeof MERGE_FORMATS)[number];
 
+/** For `merge`. */
 export interface MergeOptions extends ReportOptions {
   /** `applesingle` by default. */
   readonly format?: MergeFormat;

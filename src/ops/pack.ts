@@ -13,6 +13,7 @@ import { metadataBeside, strictMacosHeader } from "./write/headers.js";
 import { type ItemWriter, type WriteSummary, writeItems } from "./write/item-writer.js";
 import { writePlain, writeWith } from "./write/layouts.js";
 
+/** For `pack`. */
 export interface PackOptions extends ReportOptions {
   /** Leave out all Mac metadata, `.DS_Store` and `Icon\r`. It is refused where content would be lost. */
   readonly clean?: boolean;

@@ -10,6 +10,7 @@ export function describeItem(archive: Archive, item: Item): ShowRecord {
   return showRecord(archive, item as LoadedItem, () => {});
 }
 
+/** A file that opens today, made from resources. */
 export interface PreviewFile extends ConvertedFile {
   /** For a bitmap font, a line of text in it, as a PNG. */
   readonly specimen: Uint8Array | null;

@@ -21,6 +21,7 @@ import { convertOptions } from "./show.js";
 import { PORTABLE_NAMES, type Target } from "./write/destination.js";
 import { type ItemWriter, type WriteSummary, writeItems } from "./write/item-writer.js";
 
+/** For `recover`. */
 export interface RecoverOptions extends ReportOptions {
   /** Write every resource as its raw bytes, and convert none. */
   readonly raw?: boolean;
@@ -32,6 +33,7 @@ export interface RecoverOptions extends ReportOptions {
   readonly onRecovered?: (file: RecoveredFile) => void;
 }
 
+/** A finished file that `recover` has written. */
 export interface RecoveredFile {
   /** The item that it came from. */
   readonly source: string;
@@ -42,6 +44,7 @@ export interface RecoveredFile {
   readonly bytes: Uint8Array;
 }
 
+/** What `recover` did. */
 export interface RecoverSummary extends WriteSummary {
   /** How many things of each kind came out as files that open today. */
   readonly recovered: Partial<Record<RecoveredKind, number>>;

@@ -18,6 +18,7 @@ import { decodeXattr } from "../formats/xattrs.js";
 import { type ListRecord, listRecord, type ReportOptions, reporterFor, reportLookedAt, resourcesOf } from "./list.js";
 import { PathFilter } from "./path-filter.js";
 
+/** For `show`. */
 export interface ShowOptions extends ReportOptions {
   /** Paths, folders or globs. One with no slash also matches a name in any folder. By default, all items with metadata. */
   readonly paths?: readonly string[];

@@ -31,8 +31,10 @@ export function refuse(
 ): void {
   raiseExitCode(EXIT.refused);
   reporter.say("error", `${error.message}; nothing was written`);
-  for (const { path, reason } of error.details.losses as readonly Loss[])
-    terminal.complain(`  ${printable(path)}: ${reason}`);
+  const losses = error.details.losses as readonly Loss[];
+  for (const { path, reason } of losses) terminal.complain(`  ${printable(path)}: ${reason}`);
+  if (losses.some(({ path }) => path.includes("!/")))
+    terminal.complain("To recover from an inner archive, extract that first.");
   terminal.complain("Choose a way on:");
   for (const [command, effect] of ways)
     terminal.complain(`  ${terminal.errors.paint("bold", command)}\n      ${effect}`);

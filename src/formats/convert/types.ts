@@ -3,6 +3,7 @@ import type { Limits } from "../../base/limits.js";
 import type { Decode } from "../../base/text.js";
 import type { Resource } from "../resource-fork.js";
 
+/** What sort of thing a recovered file is. */
 export type RecoveredKind = "font" | "metrics" | "icon" | "picture" | "sound" | "text" | "link";
 
 /** A file that opens today. */

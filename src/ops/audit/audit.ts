@@ -19,6 +19,7 @@ import { noteDsStore } from "./ds-store-findings.js";
 import { type Finding, makeFinding, type Note } from "./finding.js";
 import { noteFailure, noteItem, noteLink } from "./item-findings.js";
 
+/** For `audit`. */
 export interface AuditOptions {
   /** Leave out the findings with these codes. */
   readonly ignore?: readonly FindingCode[];

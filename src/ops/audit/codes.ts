@@ -1,3 +1,4 @@
+/** How much a finding matters, least first. */
 export const LEVELS = ["info", "warning", "high"] as const;
 export type Level = (typeof LEVELS)[number];
 
@@ -56,6 +57,7 @@ export const FINDING_CODES = {
   "archive-comment": row("info", "archive comment", "archive comments", "Has this comment", "Clear it with: zip -z ARCHIVE </dev/null"),
 } as const satisfies Record<string, CodeRow>;
 
+/** The stable name of a kind of finding. */
 export type FindingCode = keyof typeof FINDING_CODES;
 
 export function isScrubbed(code: FindingCode): boolean {

@@ -27,7 +27,7 @@ export function compareFindings(a: Pick<Finding, "code">, b: Pick<Finding, "code
 }
 
 /** Such as "3 download addresses". */
-export function countPhrase(code: FindingCode, count: number): string {
+function countPhrase(code: FindingCode, count: number): string {
   return plural(count, ...FINDING_CODES[code].noun);
 }
 

@@ -2,13 +2,16 @@ import { UsageError } from "../../base/errors.js";
 import { globMatcher, type Matcher } from "../globs.js";
 import { checkChoice } from "../options.js";
 
+/** The classes that `only` and `keep` take, besides `xattr:GLOB`. */
 export const STRIP_CLASSES = ["private", "content", "forks", "finder-info", "ds-store", "icons"] as const;
+/** What `also` can add. */
 export const STRIP_EXTRAS = ["owner", "volume"] as const;
 
 export type PartClass = (typeof STRIP_CLASSES)[number];
 /** A class of metadata, or the attributes whose names match a glob. */
 export type StripClass = PartClass | `xattr:${string}`;
 
+/** For `strip` and `planStrip`. */
 export interface StripOptions {
   /** Remove only these. By default, all Mac metadata. */
   readonly only?: readonly StripClass[];

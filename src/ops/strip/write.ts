@@ -1,7 +1,8 @@
-import { placesOf } from "../../base/container.js";
+import { placesOf, type Xattr } from "../../base/container.js";
 import { copySource, type Sink } from "../../base/sink.js";
 import { readRange, type Source } from "../../base/source.js";
 import { formatSize } from "../../base/words.js";
+import { toLiveForm } from "../../formats/quarantine.js";
 import { TarContainer } from "../../tar/container.js";
 import { rewriteTar } from "../../tar/rewrite.js";
 import { ZipContainer } from "../../zip/container.js";
@@ -44,7 +45,16 @@ async function dataOf(draft: Draft, index: number): Promise<Source> {
   return (await draft.replaced.get(index)?.()) ?? ((await draft.archive.container.slice(index)) as Source);
 }
 
-/** Copies the files of a folder that stay. */
+function warnOfUncopied(draft: Draft, index: number, xattrs: readonly Xattr[]): void {
+  if (xattrs.length === 0) return;
+  draft.warn(
+    "output.dropped",
+    draft.paths.at(index),
+    `the copy lacks its native attributes: ${xattrs.map(({ name }) => name).join(", ")}`,
+  );
+}
+
+/** Copies the files of a folder that stay, with their native attributes. */
 function writeFiles(draft: Draft, kept: readonly number[], target: Target): Promise<void> {
   const { container, context } = draft.archive;
   return withDestination(target, context.engine, async (destination) => {
@@ -69,6 +79,9 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
         size: data.size,
         chunks: readRange(data, 0, data.size),
       });
+      const xattrs = container.xattrs(index).map(toLiveForm);
+      if (xattrs.length > 0)
+        warnOfUncopied(draft, index, (await destination.setXattrs?.(paths[0] ?? "", xattrs)) ?? xattrs);
     }
   });
 }
@@ -84,5 +97,8 @@ export async function writeStripped(draft: Draft, target: Target): Promise<void>
   const kept = keptEntries(draft);
   if (container.format === "folder" || kept.length > 1 || typeof target !== "function")
     return writeFiles(draft, kept, target);
-  for (const index of kept) await copyAll(await dataOf(draft, index), draft, target);
+  for (const index of kept) {
+    await copyAll(await dataOf(draft, index), draft, target);
+    warnOfUncopied(draft, index, container.xattrs(index));
+  }
 }

@@ -13,6 +13,7 @@ export interface NameRules {
   readonly ignoresUnicodeForm: boolean;
 }
 
+/** What a `Destination` is given to write. */
 export interface OutputFile {
   /** Relative, safe under the destination's rules, and not used before. Its folders may not have been added. */
   readonly path: string;

@@ -22,6 +22,7 @@ import {
 import { NAMES_AS_THEY_ARE, type NameStyle } from "./name-styles.js";
 import { Namer, type NameSet, type Placed } from "./namer.js";
 
+/** What `merge`, `extract` or `pack` did. */
 export interface WriteSummary {
   /** Files and links written, sidecars included. */
   files: number;

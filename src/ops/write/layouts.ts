@@ -28,6 +28,7 @@ import {
 } from "./headers.js";
 import { hasReadableMetadata, type ItemWriter } from "./item-writer.js";
 
+/** The places where `extract` can put the metadata. */
 export const LAYOUTS = [
   "rsrc",
   "appledouble",

@@ -44,7 +44,7 @@ export function indexInRow(data: Uint8Array, rowAt: number, x: number, depth: nu
   return (u8(data, rowAt + (bit >> 3)) >> (8 - depth - (bit & 7))) & ((1 << depth) - 1);
 }
 
-export function indexAt({ data, rowBytes, depth }: IndexedImage, x: number, y: number): number {
+function indexAt({ data, rowBytes, depth }: IndexedImage, x: number, y: number): number {
   return indexInRow(data, y * rowBytes, x, depth);
 }
 
