@@ -32,7 +32,7 @@ export class Terminal {
 
   private onSignal(signal: NodeJS.Signals): void {
     removeTemporaryFiles();
-    this.complain("zipfork: interrupted; unfinished output was removed");
+    this.complain("zipfork: interrupted; no file is left half written");
     // Dying of the signal itself is what tells a shell to stop its loop.
     process.kill(process.pid, signal);
   }

@@ -66,17 +66,22 @@ test.runIf(process.platform === "linux").each(["strip a.zip -o /dev/full", "list
 );
 
 test.skipIf(process.platform === "win32")("a read-only folder is named as the cause", () => {
-  const { tool, path, read, folder } = workspace({ "locked/a.zip": DIRTY });
   // Root may write anywhere, so it runs a copy of the command as somebody else.
+  const { tool, path, read, folder } = workspace({
+    "locked/a.zip": DIRTY,
+    "nobody.cjs": "if (process.getuid() === 0) process.setuid(65534);",
+  });
   cpSync(dirname(BIN), path("cli"), { recursive: true });
-  cpSync(process.execPath, path("node"));
   chmodSync(folder, 0o755);
   chmodSync(path("locked"), 0o555);
-  const result = tool(
-    path("node"),
-    ["cli/zipfork.cjs", "strip", "--in-place", "locked/a.zip"],
-    process.getuid() === 0 ? { uid: 65534, env: {} } : {},
-  );
+  const result = tool(process.execPath, [
+    "-r",
+    "./nobody.cjs",
+    "cli/zipfork.cjs",
+    "strip",
+    "--in-place",
+    "locked/a.zip",
+  ]);
   chmodSync(path("locked"), 0o755);
   expect([result.status, result.err, read("locked/a.zip")]).toEqual([
     2,

@@ -5,6 +5,7 @@ import { once } from "node:events";
 import { ftruncateSync, mkdirSync, openSync, rmSync, statSync, writeSync } from "node:fs";
 import { availableParallelism, tmpdir } from "node:os";
 import { join } from "node:path";
+import { setImmediate } from "node:timers/promises";
 import { parseArgs } from "node:util";
 import { Random } from "../../scripts/random.js";
 import { mutate } from "./mutate.js";
@@ -37,6 +38,8 @@ async function fuzz(name) {
     const input = mutate(seeds, random);
     ftruncateSync(fd, writeSync(fd, input, 0, input.length, 0));
     await allowingTypedErrors(() => run(input));
+    // Node frees a zlib handle that has failed only on a later turn of the event loop.
+    if (count % 256 === 0) await setImmediate();
     if (process.resourceUsage().maxRSS > MEMORY_CAP_MB * 1024) throw new Error("past the memory cap");
   }
   console.log(`${name}: ${count} inputs, no fault`);

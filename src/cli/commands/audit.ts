@@ -58,8 +58,10 @@ function checkReportPaths({ html, csv, overwrite, json }: AuditFlags, inputs: re
     if (path === "-" && json) refuse("standard output cannot carry both --json and a report");
     const existing = path !== undefined && path !== "-" && existsSync(path) ? statSync(path) : null;
     if (!existing?.isFile()) continue;
-    const isSame = (input: string): boolean =>
-      existsSync(input) && statSync(input).ino === existing.ino && statSync(input).dev === existing.dev;
+    const isSame = (input: string): boolean => {
+      const stats = existsSync(input) ? statSync(input) : null;
+      return stats?.ino === existing.ino && stats.dev === existing.dev;
+    };
     if (inputs.some(isSame)) refuse(`the report ${path} is an input; name another`);
     if (!overwrite) refuse(`${path} already exists; --overwrite replaces it`);
   }

@@ -40,9 +40,10 @@ function namesFolder(path: string): boolean {
 function outputFor(
   { name: input, format }: Archive,
   plan: StripPlan,
-  { output }: StripFlags,
+  { output, inPlace }: StripFlags,
   several: boolean,
 ): string {
+  if (inPlace) return input;
   if (input === "-") return output ?? "-";
   const name = basename(resolve(input));
   if (output !== undefined) return (several || !plan.writesFiles) && namesFolder(output) ? join(output, name) : output;
@@ -51,81 +52,81 @@ function outputFor(
   return join(folder, isFolder ? `${name}.clean` : name.replace(/(?<=.)(\.tar)?\.[^.]+$|$/i, ".clean$&"));
 }
 
-function refuseStrip(
-  terminal: Terminal,
-  reporter: Reporter,
-  error: ContentLossError,
-  input: string,
-  flags: StripFlags,
-): void {
-  const isContent = error.code === "strip.content";
-  refuse(terminal, reporter, error, [
-    ...(isContent
-      ? ([
-          [recoverCommand(input, flags), "turns resource forks into files that open today"],
-          ["--keep content", "keeps those headers, and removes the rest"],
-        ] as const)
-      : []),
-    ["--force", isContent ? "removes them all the same" : "goes ahead all the same"],
-  ]);
+/** One input on its way through the command. */
+interface Run {
+  readonly terminal: Terminal;
+  readonly reporter: Reporter;
+  readonly flags: StripFlags;
+  readonly archive: Archive;
+  readonly plan: StripPlan;
+  /** Null for a check or a dry run. */
+  readonly output: string | null;
 }
 
-async function stripOne(
-  terminal: Terminal,
-  archive: Archive,
-  reporter: Reporter,
-  flags: StripFlags,
-  several: boolean,
-): Promise<void> {
-  const input = archive.name;
-  const plan = await planStrip(archive, flags);
-  const writes = !flags.check && !flags.dryRun;
-  const output = !writes ? null : flags.inPlace ? input : outputFor(archive, plan, flags, several);
-  let refusal = flags.check ? null : plan.refusal;
+/** Writes the result, if one is wanted. Returns the guard's refusal, or null. */
+async function carryOut({ terminal, flags, archive, plan, output }: Run): Promise<ContentLossError | null> {
+  if (output === null || plan.refusal) {
+    checkUnchanged(archive);
+    return flags.check ? null : plan.refusal;
+  }
   try {
-    if (refusal || output === null) checkUnchanged(archive);
-    else if (flags.inPlace) await writeInPlace(plan);
-    else
-      await (plan.writesFiles ? toFolderOrZip : toFile)(terminal, archive, { ...flags, output }, (target) =>
-        plan.write(target),
-      );
+    const send = plan.writesFiles ? toFolderOrZip : toFile;
+    await (flags.inPlace
+      ? writeInPlace(plan)
+      : send(terminal, archive, { ...flags, output }, (target) => plan.write(target)));
+    return null;
   } catch (error) {
-    if (!(error instanceof ContentLossError)) throw error;
-    refusal = error;
+    if (error instanceof ContentLossError) return error;
+    throw error;
   }
-  for (const diagnostic of plan.diagnostics)
-    if (!refusal || diagnostic.code !== "strip.empty") reporter.report(diagnostic);
-  if (flags.check && plan.changed) raiseExitCode(EXIT.found);
-  if (!refusal)
-    for (const { path, reason } of plan.losses)
-      reporter.say(
-        "warning",
-        `${path}: ${writes ? "its content is" : "strip would refuse, or its content would be"} lost: ${reason}`,
-      );
-  reporter.finish();
+}
 
-  const listsChanges = flags.dryRun || flags.verbose;
-  if (listsChanges && !flags.json && output !== "-") {
-    for (const { action, path } of plan.changes()) terminal.print(`${action.padEnd(7)} ${printable(path)}`);
-  }
-  if (refusal) refuseStrip(terminal, reporter, refusal, input, flags);
-  if (refusal && !flags.json) return;
+function printWarnings({ reporter, flags, plan, output }: Run, isRefused: boolean): void {
+  for (const diagnostic of plan.diagnostics)
+    if (!isRefused || diagnostic.code !== "strip.empty") reporter.report(diagnostic);
+  const fate = flags.check
+    ? "it has content that strip guards"
+    : `its content ${output === null ? "would be" : "is"} lost`;
+  for (const { path, reason } of isRefused ? [] : plan.losses) reporter.say("warning", `${path}: ${fate}: ${reason}`);
+  reporter.finish();
+}
+
+function printRefusal({ terminal, reporter, flags, archive }: Run, error: ContentLossError): void {
+  const forContent = [
+    [recoverCommand(archive.name, flags), "turns resource forks into files that open today"],
+    ["--keep content", "keeps those headers, and removes the rest"],
+    ["--force", "removes them all the same"],
+  ] as const;
+  refuse(
+    terminal,
+    reporter,
+    error,
+    error.code === "strip.content" ? forContent : [["--force", "goes ahead all the same"]],
+  );
+}
+
+function printResult({ terminal, flags, archive, plan, output }: Run, refused: boolean): void {
   const { changed, summary, losses } = plan;
-  const done = changed
-    ? `${describeStrip(summary, writes ? "done" : "planned")}; ${plural(summary.keptFiles, "file")} kept`
-    : "already clean";
-  const where = writes && !flags.inPlace && output !== "-" ? `; wrote ${output}` : "";
-  const changes = listsChanges && flags.json ? [...plan.changes()] : null;
-  const record = {
-    input,
-    output: refusal ? null : output,
-    changed,
-    refused: refusal !== null,
-    summary,
-    losses,
-    changes,
-  };
-  printSummary(terminal, { ...flags, output: output ?? undefined }, printable(`${input}: ${done}${where}`), record);
+  const changes = flags.dryRun || flags.verbose ? [...plan.changes()] : null;
+  if (changes && !flags.json && output !== "-")
+    for (const { action, path } of changes) terminal.print(`${action.padEnd(7)} ${printable(path)}`);
+  if (refused && !flags.json) return;
+  const parts = [
+    changed ? describeStrip(summary, output === null ? "planned" : "done") : "already clean",
+    changed && `${plural(summary.keptFiles, "file")} kept`,
+    output !== null && output !== "-" && !flags.inPlace && `wrote ${output}`,
+  ];
+  const text = printable(`${archive.name}: ${parts.filter(Boolean).join("; ")}`);
+  const record = { input: archive.name, output: refused ? null : output, changed, refused, summary, losses, changes };
+  printSummary(terminal, { ...flags, output: output ?? undefined }, text, record);
+}
+
+async function stripOne(run: Run): Promise<void> {
+  const refusal = await carryOut(run);
+  if (run.flags.check && run.plan.changed) raiseExitCode(EXIT.found);
+  printWarnings(run, refusal !== null);
+  printResult(run, refusal !== null);
+  if (refusal) printRefusal(run, refusal);
 }
 
 export function runStrip(inputs: readonly string[], flags: StripFlags): Promise<void> {
@@ -134,11 +135,15 @@ export function runStrip(inputs: readonly string[], flags: StripFlags): Promise<
     if (several && flags.output !== undefined && !namesFolder(flags.output)) {
       throw new UsageError("usage.output", "with several inputs, -o must be a folder; end it with / to have it made");
     }
-    terminal.outlivesReader = several || flags.check === true;
+    if (flags.inPlace && inputs.includes("-"))
+      throw new UsageError("usage.in-place", "standard input cannot be cleaned in place");
+    terminal.outlivesReader = several || (flags.output ?? inputs[0]) !== "-" || flags.check === true;
     // A header has to be read to be rewritten, but not to be removed.
     const prompts = flags.only !== undefined || flags.keep !== undefined;
-    await forEachInput(terminal, inputs, flags, { prompts }, (archive, reporter) =>
-      stripOne(terminal, archive, reporter, flags, several),
-    );
+    await forEachInput(terminal, inputs, flags, { prompts }, async (archive, reporter) => {
+      const plan = await planStrip(archive, flags);
+      const output = flags.check || flags.dryRun ? null : outputFor(archive, plan, flags, several);
+      await stripOne({ terminal, reporter, flags, archive, plan, output });
+    });
   });
 }
