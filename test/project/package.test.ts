@@ -63,9 +63,10 @@ test("nothing that users install has an install script", () => {
 });
 
 installs("the package works when installed from its tarball", { timeout: 600_000 }, async () => {
-  const { tool, path, tree } = checkout();
-  expect([tool("npm", ["ci", "--ignore-scripts"]).status, tool("npm", ["pack"]).status]).toEqual([0, 0]);
-  await expectWorkingInstall(path(tree().find((file) => /^zipfork-.*\.tgz$/.test(file))));
+  const { tool, path } = checkout();
+  expect(tool("npm", ["ci", "--ignore-scripts"]).status).toBe(0);
+  // As pre-commit does it, which takes the whole output for the name.
+  await expectWorkingInstall(path(tool("npm", ["pack"]).out.trim()));
 });
 
 installs("the package works when installed from a git URL", { timeout: 600_000 }, async () => {
