@@ -43,6 +43,12 @@ function measure(command: string, workload: Workload): Run {
   return { seconds, megabytes: (Number(readFileSync(join(FOLDER, "memory"), "utf8")) * 1024) / 1e6 };
 }
 
+/** Every other round goes backwards, since a run is helped or hurt by what the one before it left in memory. */
+function measureRound(commands: readonly string[], workload: Workload, round: number): Run[] {
+  const inOrder = <T>(list: readonly T[]): T[] => (round % 2 === 0 ? [...list] : list.toReversed());
+  return inOrder(inOrder(commands).map((command) => measure(command, workload)));
+}
+
 function median(values: readonly number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1] as number;
 }
@@ -73,7 +79,7 @@ console.log(`${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}`);
 printHeading("Job", "Workload", "Time", "Against", "Its time", "Ratio", "Peak memory");
 for (const { command, workload, peers, mostTime, mostMegabytes, rounds } of JOBS) {
   if (!isWanted(`${command} ${workload}`)) continue;
-  const runs = Array.from({ length: rounds }, () => [command, ...peers].map((one) => measure(one, workload)));
+  const runs = Array.from({ length: rounds }, (_, round) => measureRound([command, ...peers], workload, round));
   const seconds = (column: number): number[] => runs.map((round) => round[column]?.seconds ?? 0);
   const peak = Math.max(...runs.map(([ours]) => ours?.megabytes ?? 0));
   for (const [at, peer] of peers.entries()) {

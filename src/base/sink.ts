@@ -4,13 +4,16 @@ import { BLOCK_SIZE, readExactly, type Source } from "./source.js";
 /** Receives output in order. The bytes may be overwritten once it has returned or resolved, so copy what you keep. */
 export type Sink = (bytes: Uint8Array) => void | Promise<void>;
 
+/** The kernel takes a large write faster than the same bytes in several. */
+const COPY_SIZE = 4 * BLOCK_SIZE;
+
 /** Gathers small writes into blocks, and counts the bytes. */
 export class Output {
   position = 0;
   private readonly sink: Sink;
   private readonly pending = new Uint8Array(BLOCK_SIZE);
   private used = 0;
-  private scratch: Uint8Array | undefined;
+  private scratch = new Uint8Array(0);
 
   constructor(sink: Sink) {
     this.sink = sink;
@@ -27,9 +30,10 @@ export class Output {
 
   /** Copies a range through one reused buffer, so that memory stays flat however large it is. */
   async copy(source: Source, start: number, end: number, onCopied?: (offset: number) => void): Promise<void> {
-    this.scratch ??= new Uint8Array(BLOCK_SIZE);
-    for (let at = start; at < end; at += BLOCK_SIZE) {
-      await this.write(await readExactly(source, at, Math.min(BLOCK_SIZE, end - at), this.scratch));
+    const needed = Math.min(COPY_SIZE, end - start);
+    if (this.scratch.length < needed) this.scratch = new Uint8Array(Math.min(COPY_SIZE, 2 * needed));
+    for (let at = start; at < end; at += COPY_SIZE) {
+      await this.write(await readExactly(source, at, Math.min(COPY_SIZE, end - at), this.scratch));
       onCopied?.(at);
     }
   }

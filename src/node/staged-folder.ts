@@ -23,12 +23,17 @@ import { collect } from "../base/source.js";
 import type { Destination, NameRules, OutputFile } from "../ops/write/destination.js";
 import { breathe, writeAll } from "./descriptors.js";
 import type { DiskPath } from "./file-source.js";
-import { causeOf, systemCode, writeError } from "./io-errors.js";
+import { FileThread } from "./file-thread.js";
+import { causeOf, systemCode, writeError, writing } from "./io-errors.js";
 import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
 
 /** Failures that concern one name, and leave the other files writable. */
 const NAME_FAILURES = ["ENAMETOOLONG", "EEXIST", "EILSEQ", "EINVAL"];
 const LONGEST_LINK = 4095;
+/** After this many files, a second thread is worth starting. */
+const WORTH_A_THREAD = 1000;
+/** A path that no file system refuses, so that its failure is never that of one name. */
+const TAME_PATH = /^[ -~]{1,500}$/;
 
 /** Asks the file system itself: an exFAT stick on Linux ignores case, and a Mac volume need not. */
 function probeRules(folder: string): NameRules {
@@ -64,6 +69,8 @@ export class StagedFolder implements Destination {
   private readonly madeFolders = new Set([""]);
   private readonly folders: OutputFile[] = [];
   private readonly links: (OutputFile & { readonly target: Buffer })[] = [];
+  private fileCount = 0;
+  private thread: FileThread | undefined;
   private native: Promise<NativeXattrs | null> | undefined;
 
   constructor(staging: string, final: string) {
@@ -76,11 +83,13 @@ export class StagedFolder implements Destination {
 
   async add(file: OutputFile): Promise<void> {
     await breathe();
+    // Attributes can be set only on a file that exists already.
+    if (++this.fileCount === WORTH_A_THREAD && !this.native) this.thread = await FileThread.start();
     try {
       this.makeFolder(file.kind === "directory" ? `${file.path}/` : folderOf(file.path));
       if (file.kind === "directory") this.folders.push(file);
       else if (file.kind === "symlink") await this.addLink(file);
-      else await this.addFile(file);
+      else if (!this.handOver(file)) await this.addFile(file);
       this.isEmpty = false;
     } catch (error) {
       if (!NAME_FAILURES.includes(systemCode(error) ?? "")) throw writeError(join(this.final, file.path), error);
@@ -92,6 +101,26 @@ export class StagedFolder implements Destination {
     if (this.madeFolders.has(path)) return;
     mkdirSync(inFolder(this.staging, path), { recursive: true });
     this.madeFolders.add(path);
+  }
+
+  private handOver({ path, mode, modified, chunks }: OutputFile): boolean {
+    if (!this.thread || !Array.isArray(chunks) || chunks.length !== 1 || !TAME_PATH.test(path)) return false;
+    const { thread, staging, umask } = this;
+    const setsMode = mode !== null && (mode & umask) !== 0;
+    return writing(this.final, () =>
+      thread.offer(staging + sep + path, chunks[0], mode === null ? 0o666 : mode & 0o777, setsMode, modified),
+    );
+  }
+
+  /** Waits until every file that has been added exists. */
+  async settle(): Promise<void> {
+    await this.thread?.settle().catch((error: unknown) => {
+      throw writeError(this.final, error);
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.thread?.stop();
   }
 
   private async addFile({ path, mode, modified, chunks }: OutputFile): Promise<void> {
@@ -119,6 +148,7 @@ export class StagedFolder implements Destination {
   async setXattrs(path: string, xattrs: readonly Xattr[]): Promise<readonly Xattr[]> {
     this.native ??= loadNativeXattrs();
     const native = await this.native;
+    await this.settle();
     const where = inFolder(this.staging, path);
     const before = statSync(where);
     // A folder that is in the output already is not replaced by the one here, and neither are its attributes.

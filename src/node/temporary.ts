@@ -19,11 +19,21 @@ export function temporaryPath(folder: string): string {
   return path;
 }
 
+/** On an interrupt, another thread may still be adding its last few files. */
+function removeFolder(path: string, tries: number): void {
+  try {
+    rmSync(path, { recursive: true, force: true });
+  } catch (error) {
+    if (tries === 1) throw error;
+    removeFolder(path, tries - 1);
+  }
+}
+
 export function discard(path: string): void {
   try {
     // rmSync takes a while to load, and is needed only for a folder.
     const stats = lstatSync(path, { throwIfNoEntry: false });
-    if (stats?.isDirectory()) rmSync(path, { recursive: true, force: true });
+    if (stats?.isDirectory()) removeFolder(path, 20);
     else if (stats) unlinkSync(path);
   } catch {
     // The failure that led here is the one to report, and usually means that nothing was made.

@@ -43,6 +43,16 @@ function planMoves(staging: string, final: string, { overwrite, input }: WriteOp
   return movesIn(Buffer.from(staging), Buffer.from(final));
 }
 
+async function fillFolder<T>(folder: StagedFolder, produce: (folder: Destination) => Promise<T>): Promise<T> {
+  try {
+    const result = await produce(folder);
+    await folder.settle();
+    return result;
+  } finally {
+    await folder.close();
+  }
+}
+
 /**
  * Fills a folder, which need not exist or be empty. The files are written aside and moved in only once `produce` has
  * succeeded and none of them would replace anything. If there are no files, the folder is not made.
@@ -62,7 +72,7 @@ export async function writeFolder<T>(
       mkdirSync(staging);
       return new StagedFolder(staging, path);
     });
-    const result = await produce(folder);
+    const result = await fillFolder(folder, produce);
     if (options.input) checkUnchanged(options.input);
     writing(path, () => {
       if (folder.isEmpty) return;

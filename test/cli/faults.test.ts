@@ -55,6 +55,16 @@ testWith("bash").each(["strip --in-place", "strip -o b.zip", "merge -o b.zip", "
   },
 );
 
+testWith("bash")("a write that fails on another thread fails the command", () => {
+  const many = Array.from({ length: 1500 }, (_, at) => [`f${at}`, zeros(at === 1100 ? 60_000 : 9)]);
+  const { shell, folder } = workspace({ "a.zip": zip(many) });
+  expect(shell("ulimit -f 20; zipfork extract a.zip -o out")).toMatchObject({
+    status: 2,
+    err: expect.stringContaining("cannot be written"),
+  });
+  expect(readdirSync(folder)).toEqual(["a.zip"]);
+});
+
 test.runIf(process.platform === "linux").each(["strip a.zip -o /dev/full", "list a.zip > /dev/full"])(
   "%s says that the disk is full",
   (line) => {

@@ -86,12 +86,16 @@ test("a wrong CRC is exit 2 and names the entry, and no part of it is left", () 
 
 test("many small files all come out, each with its header", () => {
   const names = Array.from({ length: 2500 }, (_, at) => `d${at % 7}/f${at}`);
-  const { zipfork, tree, text, read } = workspace({
+  const { zipfork, tree, text, read, path } = workspace({
     "a.zip": zip(names.flatMap((name) => pair(name, CLIPPING, name))),
   });
   expect([zipfork("extract --layout appledouble a.zip -o out").status, tree("out").length]).toEqual([0, 5000]);
   expect(names.filter((name) => text(`out/${name}`) !== name)).toEqual([]);
   expect(read("out/d0/._f2499")).toEqual(CLIPPING);
+  const facts = names
+    .map((name) => statSync(path(`out/${name}`)))
+    .map(({ mode, mtimeMs }) => `${mode.toString(8)} ${mtimeMs}`);
+  expect(new Set(facts)).toEqual(new Set([`100644 ${MODIFIED * 1000}`]));
 });
 
 testWith("getfattr")("the native layout sets real attributes, falls back for what is refused, and reads back", () => {

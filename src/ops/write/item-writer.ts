@@ -1,12 +1,13 @@
 import type { Archive } from "../../archive/archive.js";
 import { type LoadedItem, loadedData } from "../../archive/item.js";
 import { HEADER_UNREADABLE } from "../../archive/origins.js";
+import { SMALL_ENTRY } from "../../base/container.js";
 import type { Context } from "../../base/context.js";
 import { type Diagnostic, diagnose, type Report, warning } from "../../base/diagnostics.js";
 import { ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { baseName, linkEscapes, ROOT } from "../../base/paths.js";
-import { type Chunks, readRange } from "../../base/source.js";
+import { type Chunks, collect, readRange } from "../../base/source.js";
 import { decodeUtf8 } from "../../base/text.js";
 import { fileType } from "../../formats/finder-info.js";
 import type { DataFork, Wrapped } from "../../formats/wrapper.js";
@@ -116,6 +117,8 @@ export class ItemWriter {
 
   async addWrapper(item: LoadedItem, path: string, wrapped: Wrapped): Promise<void> {
     const file = { path, kind: "file", mode: item.mode, modified: item.modified } as const;
+    if (wrapped.size !== null && wrapped.size <= SMALL_ENTRY)
+      return this.add({ ...file, size: wrapped.size, chunks: [await collect(wrapped.chunks)] });
     if (wrapped.size !== null) return this.add({ ...file, size: wrapped.size, chunks: wrapped.chunks });
     const spool = await this.context.spool(wrapped.chunks);
     await this.add({ ...file, size: spool.size, chunks: readRange(spool, 0, spool.size) }).finally(() =>
