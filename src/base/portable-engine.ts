@@ -2,6 +2,7 @@ import { Deflate, deflateSync, Gunzip, Gzip, Inflate, inflateSync } from "fflate
 import { concat, findSignature, isZero, NO_BYTES } from "./bytes.js";
 import { crc32 } from "./crc32.js";
 import { type Deflated, type Engine, inflateError, type Spool } from "./engine.js";
+import { toBlob } from "./sink.js";
 import { blobSource, type Chunks } from "./source.js";
 import { decodeBinary } from "./text.js";
 import { ByteWriter } from "./writer.js";
@@ -106,9 +107,10 @@ async function* deflate(chunks: Chunks, framing: "raw" | "gzip"): AsyncGenerator
 
 async function spool(chunks: Chunks): Promise<Spool> {
   // A browser may keep a Blob on disk, which it never does for an array.
-  const parts: Blob[] = [];
-  for await (const chunk of chunks) parts.push(new Blob([chunk as BlobPart]));
-  return blobSource(new Blob(parts));
+  const blob = await toBlob(async (sink) => {
+    for await (const chunk of chunks) await sink(chunk);
+  });
+  return blobSource(blob);
 }
 
 /** Runs anywhere. `zipfork/node` brings a faster one. */

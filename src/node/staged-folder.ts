@@ -51,6 +51,11 @@ function probeRules(folder: string): NameRules {
   }
 }
 
+/** Set-id bits are not kept. */
+function permissionsOf(mode: number | null): number {
+  return mode === null ? 0o666 : mode & 0o777;
+}
+
 function inFolder(folder: string, path: string): DiskPath {
   const joined = folder + sep + path;
   return hasRawBytes(path) ? Buffer.from(encodePath(joined)) : joined;
@@ -103,12 +108,16 @@ export class StagedFolder implements Destination {
     this.madeFolders.add(path);
   }
 
+  /** The umask has its say at creation, but the archive's mode is the one to keep. */
+  private isMasked(mode: number | null): boolean {
+    return mode !== null && (mode & this.umask) !== 0;
+  }
+
   private handOver({ path, mode, modified, chunks }: OutputFile): boolean {
     if (!this.thread || !Array.isArray(chunks) || chunks.length !== 1 || !TAME_PATH.test(path)) return false;
-    const { thread, staging, umask } = this;
-    const setsMode = mode !== null && (mode & umask) !== 0;
+    const { thread, staging } = this;
     return writing(this.final, () =>
-      thread.offer(staging + sep + path, chunks[0], mode === null ? 0o666 : mode & 0o777, setsMode, modified),
+      thread.offer(staging + sep + path, chunks[0], permissionsOf(mode), this.isMasked(mode), modified),
     );
   }
 
@@ -125,12 +134,11 @@ export class StagedFolder implements Destination {
 
   private async addFile({ path, mode, modified, chunks }: OutputFile): Promise<void> {
     const where = inFolder(this.staging, path);
-    const fd = openSync(where, "wx", mode === null ? 0o666 : mode & 0o777);
+    const fd = openSync(where, "wx", permissionsOf(mode));
     try {
       if (Array.isArray(chunks)) for (const chunk of chunks) writeAll(fd, chunk);
       else for await (const chunk of chunks) writeAll(fd, chunk);
-      // The umask has had its say at creation, but the archive's mode is the one to keep. Set-id bits are not.
-      if (mode !== null && mode & this.umask) fchmodSync(fd, mode & 0o777);
+      if (this.isMasked(mode)) fchmodSync(fd, permissionsOf(mode));
       if (modified !== null) futimesSync(fd, new Date(modified), new Date(modified));
     } catch (error) {
       rmSync(where, { force: true });

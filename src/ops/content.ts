@@ -5,6 +5,10 @@ import type { MacMetadata } from "../formats/metadata.js";
 import { CUSTOM_ICON_ID, parseResourceFork, type Resource } from "../formats/resource-fork.js";
 import { isContentXattr, xattrTopic } from "../formats/xattr-topics.js";
 
+export function isDsStorePath(path: string): boolean {
+  return path === ".DS_Store" || path.endsWith("/.DS_Store");
+}
+
 /** The invisible file in which Finder keeps a folder's custom icon. */
 export function isIconFile(path: string): boolean {
   return path.endsWith("Icon\r") && baseName(path) === "Icon\r";

@@ -1,11 +1,11 @@
 import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
-import { baseName, folderOf, ROOT } from "../base/paths.js";
+import { folderOf, ROOT } from "../base/paths.js";
 import { unheldParts } from "../formats/capacity.js";
 import { isBlank, NO_METADATA } from "../formats/metadata.js";
 import { toHeaderForm } from "../formats/quarantine.js";
 import { isEmptyFork } from "../formats/resource-fork.js";
-import { contentReason, isIconFile } from "./content.js";
+import { contentReason, isDsStorePath, isIconFile } from "./content.js";
 import type { ReportOptions } from "./list.js";
 import { contentRefusal, type Loss } from "./strip/refusal.js";
 import type { Destination } from "./write/destination.js";
@@ -59,8 +59,7 @@ export async function packInto(
   if (options.clean && !options.force) await refuseLosses(archive);
   return writeItems(archive, destination, options, async (item, writer) => {
     if (!options.clean) return writeWith(withMacosxHeader, item, writer, {});
-    const isJunk =
-      item.kind === "file" && (baseName(item.path) === ".DS_Store" || (isIconFile(item.path) && !item.size));
+    const isJunk = item.kind === "file" && (isDsStorePath(item.path) || (isIconFile(item.path) && !item.size));
     if (!isJunk) await writePlain(item, writer);
   });
 }

@@ -4,7 +4,7 @@ import { attempt, ZipforkError } from "../../base/errors.js";
 import { folderOf, toNfc } from "../../base/paths.js";
 import { type DsStoreRecord, parseDsStore } from "../../formats/ds-store.js";
 import { isBinaryPlist, parseBinaryPlist } from "../../formats/plist.js";
-import { isDsStore } from "../strip/junk.js";
+import { isDsStorePath } from "../content.js";
 import type { Note } from "./finding.js";
 import { noteLink } from "./item-findings.js";
 
@@ -20,7 +20,7 @@ function linkIn({ property, value }: DsStoreRecord, context: Context): Uint8Arra
 
 export function noteDsStore(bytes: Uint8Array, path: string, paths: PathIndex, context: Context, note: Note): void {
   // `strip` goes by the name, and this file was known by its content.
-  const removable = isDsStore(path);
+  const removable = isDsStorePath(path);
   const store = attempt(() => parseDsStore(bytes));
   if (store instanceof ZipforkError || !store.complete) {
     const cause = store instanceof ZipforkError ? store.message : "some of its records are damaged";

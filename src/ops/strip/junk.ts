@@ -2,19 +2,15 @@
 import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
 import { lookAlike } from "../../archive/load-items.js";
 import { holdsAny, sortedFoldersOf } from "../../archive/path-index.js";
-import { isIconFile } from "../content.js";
+import { isDsStorePath, isIconFile } from "../content.js";
 import { volumeFolderOf } from "../volume-folders.js";
 import type { Draft, RemovedKind } from "./draft.js";
 import { ARCHIVE_NAME } from "./nested.js";
 
-export function isDsStore(path: string): boolean {
-  return path === ".DS_Store" || path.endsWith("/.DS_Store");
-}
-
 /** Why a file at `path` goes, if it does. Its header then goes with it. */
 export function junkKind({ selection, options }: Draft, path: string, isEmpty: () => boolean): RemovedKind | null {
   if (options.also?.includes("volume") && volumeFolderOf(path) !== null) return "volumeEntries";
-  if (isDsStore(path)) return selection.removes(["ds-store", "private"]) ? "dsStores" : null;
+  if (isDsStorePath(path)) return selection.removes(["ds-store", "private"]) ? "dsStores" : null;
   return isIconFile(path) && selection.removes(["icons", "forks"]) && isEmpty() ? "iconFiles" : null;
 }
 
