@@ -24,7 +24,10 @@ const TOPICS: readonly (readonly [RegExp, XattrTopic])[] = [
   [/^com\.apple\.metadata:kMDItemDownloadedDate(#|$)/, "download-date"],
   [/^com\.apple\.lastuseddate(#|$)/, "last-used"],
   [/^com\.apple\.metadata:kMDItemFinderComment(#|$)/, "finder-comment"],
-  [/^com\.apple\.metadata:(_kMDItemUserTags|kMDItemOMUserTags)(#|$)/, "finder-tags"],
+  [/^com\.apple\.metadata:_kMDItemUserTags(#|$)/, "finder-tags"],
+  // Before Finder had tags, OpenMeta did. It keeps a second copy of each Spotlight attribute, and when it was set.
+  [/^(com\.apple\.metadata|org\.openmetainfo):k(MDItem)?OMUserTags(#|$)/, "finder-tags"],
+  [/^org\.openmetainfo(\.time)?:/, "spotlight"],
   [/^com\.apple\.metadata:kMDItem(Is)?ScreenCapture/, "screenshot"],
   [/^com\.apple\.metadata:/, "spotlight"],
   [/^com\.apple\.acl\.text$/, "acl"],

@@ -44,6 +44,14 @@ const CASES = [
   ["last-used", withXattr("com.apple.lastuseddate#PS", bytes([60], zeros(15))), "a", "1970-01-01T00:01:00Z"],
   ["finder-comment", withXattr(COMMENT, plist("hush")), "a", "hush"],
   ["finder-tags", withXattr(TAGS, plist(["Work\n4"])), "a", [{ name: "Work", color: "blue" }]],
+  ["finder-tags", withXattr("org.openmetainfo:kMDItemOMUserTags", plist(["Work"])), "a", [{ name: "Work" }]],
+  ["finder-tags", withXattr("com.apple.metadata:kOMUserTags", plist(["Work"])), "a", [{ name: "Work" }]],
+  [
+    "spotlight",
+    withXattr("org.openmetainfo.time:kOMUserTags", plist(new Date(0))),
+    "a",
+    { value: "1970-01-01T00:00:00Z" },
+  ],
   [
     "screenshot",
     withXattr("com.apple.metadata:kMDItemScreenCaptureGlobalRect", plist([1, 2, 3, 4])),
