@@ -117,10 +117,12 @@ export function resourceAttributeNames(resource: Resource): string[] {
   return ATTRIBUTE_NAMES.filter((_, bit) => resource.attributes & (1 << bit));
 }
 
-/** The decompressor and full size of a compressed resource, or null for an ordinary one. */
-export function compressionOf({ attributes, data }: Resource): { decompressor: number; size: number } | null {
+/** The method and full size of a compressed resource, or null for an ordinary one. */
+export function compressionOf({ attributes, data }: Resource): { method: string; size: number } | null {
+  // StuffIt's self-extractors expand their own resources, and so do not set the attribute.
+  if (data.length > 8 && hasSignature(data, "ADCR\x03")) return { method: "ADCR", size: u32be(data, 4) & 0xffffff };
   if (!(attributes & COMPRESSED) || data.length < 18 || !hasSignature(data, "\xa8\x9fer")) return null;
-  return { decompressor: i16be(data, u16be(data, 6) === 0x0801 ? 14 : 12), size: u32be(data, 8) };
+  return { method: `dcmp ${i16be(data, u16be(data, 6) === 0x0801 ? 14 : 12)}`, size: u32be(data, 8) };
 }
 
 /** Whether a fork holds nothing: no bytes, or a sound map with no types and no data, like macOS's placeholder. */

@@ -31,6 +31,12 @@ test("a compressed resource is labelled and never converted", () => {
   expect(describeResources([packed], OPTIONS)).toEqual(["compressed with dcmp 2, 4,096 bytes"]);
 });
 
+test.each(["ICON", "TEXT"])("a %s that a self-extractor compressed is neither damaged nor converted", (type) => {
+  const packed = resource(type, 1, bytes("ADCR", [3, 0, 0, 128], zeros(40)));
+  expectRawOnly(convertFirst(packed), "resource.compressed");
+  expect(describeResources([packed], OPTIONS)).toEqual(["compressed with ADCR, 128 bytes"]);
+});
+
 test("each wanted resource is in exactly one conversion, and no other is in any", () => {
   const all = [...sampleResources(), ...textClippingResources(), ...locationResources()];
   const property = fc.property(fc.shuffledSubarray(all), fc.subarray(all), (resources, wanted) => {

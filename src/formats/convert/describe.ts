@@ -51,7 +51,7 @@ export function describeResources(resources: readonly Resource[], options: Conve
   const context = new Context(resources, options);
   return resources.map((resource) => {
     const compression = compressionOf(resource);
-    if (compression) return `compressed with dcmp ${compression.decompressor}, ${plural(compression.size, "byte")}`;
+    if (compression) return `compressed with ${compression.method}, ${plural(compression.size, "byte")}`;
     const phrase = attempt(() => (DESCRIBERS[resource.type] ?? describeIcon)(resource, context));
     if (!(phrase instanceof ZipforkError)) return phrase && printable(shorten(phrase, LONGEST_PHRASE));
     return printable(phrase instanceof FormatError ? `damaged: ${phrase.message}` : phrase.message);

@@ -98,8 +98,8 @@ function type1Group(resources: readonly Resource[], chosen: ReadonlySet<Resource
 function run(resources: readonly Resource[], sources: readonly Resource[], convert: () => Output): Conversion {
   const compression = sources.map(compressionOf).find(Boolean);
   if (compression) {
-    const { decompressor, size } = compression;
-    const message = `it is ${plural(size, "byte")} compressed with dcmp ${decompressor}, which zipfork does not expand`;
+    const { method, size } = compression;
+    const message = `it is ${plural(size, "byte")} compressed with ${method}, which zipfork does not expand`;
     return { resources, files: [], keepRaw: true, problem: { code: "resource.compressed", message } };
   }
   const output = attempt(convert);
