@@ -1,11 +1,11 @@
-import { concat } from "./bytes.js";
+import { concat, NO_BYTES } from "./bytes.js";
 import { BLOCK_SIZE, readExactly, type Source } from "./source.js";
 
 /** Receives output in order. The bytes may be overwritten once it has returned or resolved, so copy what you keep. */
 export type Sink = (bytes: Uint8Array) => void | Promise<void>;
 
-/** The kernel takes a large write faster than the same bytes in several. */
-const COPY_SIZE = 4 * BLOCK_SIZE;
+/** Large enough to be worth reading on another thread. */
+const COPY_SIZE = 2 * BLOCK_SIZE;
 
 /** Gathers small writes into blocks, and counts the bytes. */
 export class Output {
@@ -13,7 +13,10 @@ export class Output {
   private readonly sink: Sink;
   private readonly pending = new Uint8Array(BLOCK_SIZE);
   private used = 0;
-  private scratch = new Uint8Array(0);
+  /** The last piece that `copy` read. It comes after `pending`, and is passed on while the next is being read. */
+  private held = NO_BYTES;
+  private scratch = NO_BYTES;
+  private otherScratch = NO_BYTES;
 
   constructor(sink: Sink) {
     this.sink = sink;
@@ -21,24 +24,45 @@ export class Output {
 
   async write(bytes: Uint8Array): Promise<void> {
     this.position += bytes.length;
-    const large = bytes.length >= BLOCK_SIZE / 8;
-    if (large || this.used + bytes.length > BLOCK_SIZE) await this.flush();
-    if (large) return this.sink(bytes);
-    this.pending.set(bytes, this.used);
-    this.used += bytes.length;
+    if (this.held.length > 0) await this.release();
+    await this.pass(bytes);
   }
 
-  /** Copies a range through one reused buffer, so that memory stays flat however large it is. */
+  /** Copies a range through two reused buffers, so that memory stays flat however large it is. */
   async copy(source: Source, start: number, end: number, onCopied?: (offset: number) => void): Promise<void> {
-    const needed = Math.min(COPY_SIZE, end - start);
-    if (this.scratch.length < needed) this.scratch = new Uint8Array(Math.min(COPY_SIZE, 2 * needed));
     for (let at = start; at < end; at += COPY_SIZE) {
-      await this.write(await readExactly(source, at, Math.min(COPY_SIZE, end - at), this.scratch));
+      const length = Math.min(COPY_SIZE, end - at);
+      [this.scratch, this.otherScratch] = [this.otherScratch, this.scratch];
+      if (this.scratch.length < length) this.scratch = new Uint8Array(Math.min(COPY_SIZE, 2 * length));
+      // Both are waited for even if one fails, so that neither outlives the file that it uses.
+      const work = [readExactly(source, at, length, this.scratch), this.release()] as const;
+      await Promise.allSettled(work);
+      [this.held] = await Promise.all(work);
+      this.position += length;
       onCopied?.(at);
     }
   }
 
   async flush(): Promise<void> {
+    await this.release();
+    await this.sendPending();
+  }
+
+  private release(): Promise<void> {
+    const { held } = this;
+    this.held = NO_BYTES;
+    return this.pass(held);
+  }
+
+  private async pass(bytes: Uint8Array): Promise<void> {
+    const large = bytes.length >= BLOCK_SIZE / 8;
+    if (large || this.used + bytes.length > BLOCK_SIZE) await this.sendPending();
+    if (large) return this.sink(bytes);
+    this.pending.set(bytes, this.used);
+    this.used += bytes.length;
+  }
+
+  private async sendPending(): Promise<void> {
     if (this.used > 0) await this.sink(this.pending.subarray(0, this.used));
     this.used = 0;
   }

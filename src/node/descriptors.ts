@@ -1,7 +1,9 @@
 // Files are read and written synchronously, a block at a time: the thread pool's round trips cost far more than the calls.
-import { readSync, writeSync } from "node:fs";
+import { read, readSync, writeSync } from "node:fs";
 import { plainBytes } from "../base/bytes.js";
 
+/** Linux sizes its cache pages to the write. Huge ones can be slow to get, and unaligned writes make many small ones. */
+const WRITE_SIZE = 256 * 1024;
 const LONGEST_STRETCH_MS = 25;
 let lastBreath = Date.now();
 
@@ -28,6 +30,16 @@ export function readAt(fd: number, offset: number, length: number, scratch?: Uin
   return bytes.subarray(0, filled);
 }
 
-export function writeAll(fd: number, bytes: Uint8Array): void {
-  for (let at = 0; at < bytes.length; ) at += writeSync(fd, bytes, at, Math.min(bytes.length - at, 2 ** 30));
+/** As `readAt`, on another thread, so that the caller can write in the meantime. */
+export async function readAside(fd: number, offset: number, length: number, scratch: Uint8Array): Promise<Uint8Array> {
+  const count = await new Promise<number>((resolve, reject) =>
+    read(fd, scratch, 0, length, offset, (error, count) => (error ? reject(error) : resolve(count))),
+  );
+  return scratch.subarray(0, count + readAt(fd, offset + count, length - count, scratch.subarray(count)).length);
+}
+
+/** `position` is where in the file the bytes will land. */
+export function writeAll(fd: number, bytes: Uint8Array, position = 0): void {
+  for (let at = 0; at < bytes.length; )
+    at += writeSync(fd, bytes, at, Math.min(bytes.length - at, WRITE_SIZE - ((position + at) % WRITE_SIZE)));
 }

@@ -1,8 +1,8 @@
 import { closeSync, fstatSync, openSync, type Stats, statSync } from "node:fs";
 import { IoError } from "../base/errors.js";
-import type { Source } from "../base/source.js";
-import { breathe, readAt } from "./descriptors.js";
-import { inputChanged, reading } from "./io-errors.js";
+import { BLOCK_SIZE, type Source } from "../base/source.js";
+import { breathe, readAside, readAt } from "./descriptors.js";
+import { inputChanged, readError, reading } from "./io-errors.js";
 
 /** A path as the system has it, which need not be UTF-8. */
 export type DiskPath = string | Buffer;
@@ -41,9 +41,17 @@ export class FileSource implements Source {
   }
 
   async read(offset: number, length: number, scratch?: Uint8Array): Promise<Uint8Array> {
-    await breathe();
     const wanted = Math.max(0, Math.min(length, this.size - offset));
-    const bytes = reading(() => {
+    const bytes = await (typeof this.fd === "number" && scratch && wanted > BLOCK_SIZE
+      ? readAside(this.fd, offset, wanted, scratch).catch((error: unknown) => Promise.reject(readError(error)))
+      : this.readHere(offset, wanted, scratch));
+    if (bytes.length < wanted) throw inputChanged();
+    return bytes;
+  }
+
+  private async readHere(offset: number, wanted: number, scratch?: Uint8Array): Promise<Uint8Array> {
+    await breathe();
+    return reading(() => {
       if (this.fd === "closed") throw new IoError("input.closed", "it has been closed");
       if (this.fd !== undefined) return readAt(this.fd, offset, wanted, scratch);
       const fd = openSync(this.path, "r");
@@ -55,8 +63,6 @@ export class FileSource implements Source {
         closeSync(fd);
       }
     });
-    if (bytes.length < wanted) throw inputChanged();
-    return bytes;
   }
 
   checkUnchanged(): void {

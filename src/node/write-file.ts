@@ -37,9 +37,11 @@ async function fill<T>(
   produce: (sink: Sink) => Promise<T>,
   finish?: () => void,
 ): Promise<T> {
+  let position = 0;
   try {
     const result = await produce((bytes) => {
-      writing(shownPath, () => writeAll(fd, bytes));
+      writing(shownPath, () => writeAll(fd, bytes, position));
+      position += bytes.length;
       return breathe();
     });
     if (finish) writing(shownPath, finish);
