@@ -13,8 +13,9 @@ export interface SpanBlock {
   readonly indices: readonly number[];
 }
 
-/** A buffer that no reading is using. A fresh one costs more in page faults than filling it does. */
-let spareBlock: Uint8Array | undefined;
+/** Buffers that no reading is using. A fresh one costs more in page faults than filling it does. */
+const spareBlocks: Uint8Array[] = [];
+const MOST_SPARE_BLOCKS = 4;
 
 /** Reads many small spans in few large blocks, in the order given. A read and a promise for each is far too slow. */
 export async function* readSpans(
@@ -23,15 +24,14 @@ export async function* readSpans(
   startOf: (index: number) => number,
   endOf: (index: number) => number,
 ): AsyncGenerator<SpanBlock> {
-  const scratch = spareBlock ?? new Uint8Array(BLOCK_SIZE);
-  spareBlock = undefined;
+  const scratch = spareBlocks.pop() ?? new Uint8Array(BLOCK_SIZE);
   for (let first = 0; first < indices.length; ) {
     const { start, end, next } = nextBlock(indices, first, startOf, endOf);
     const bytes = await readExactly(source, start, end - start, end - start <= BLOCK_SIZE ? scratch : undefined);
     yield { bytes, start, indices: indices.slice(first, next) };
     first = next;
   }
-  spareBlock = scratch;
+  if (spareBlocks.length < MOST_SPARE_BLOCKS) spareBlocks.push(scratch);
 }
 
 function nextBlock(
