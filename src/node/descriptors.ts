@@ -1,4 +1,4 @@
-// Files are read and written synchronously, a block at a time: the thread pool's round trips cost far more than the calls.
+// Files are read and written a block at a time, and mostly synchronously: the thread pool pays only for large reads.
 import { read, readSync, writeSync } from "node:fs";
 import { plainBytes } from "../base/bytes.js";
 
