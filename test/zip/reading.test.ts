@@ -69,7 +69,7 @@ test("nothing large is read at once", async () => {
   };
   await stripped({ size: input.length, read });
   await written("merge", { size: input.length, read });
-  expect(longest).toBeLessThanOrEqual(2 ** 22);
+  expect(longest).toBeLessThanOrEqual(2 ** 21);
 });
 
 describe("damage", () => {
