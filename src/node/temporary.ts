@@ -19,7 +19,7 @@ export function temporaryPath(folder: string): string {
   return path;
 }
 
-/** On an interrupt, another thread may still be adding its last few files. */
+/** On an interrupt, another thread may still be adding files. Node 20's `maxRetries` does not look for new ones. */
 function removeFolder(path: string, tries: number): void {
   try {
     rmSync(path, { recursive: true, force: true });

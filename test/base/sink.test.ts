@@ -1,11 +1,11 @@
-import { createCipheriv } from "node:crypto";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { Random } from "../../scripts/random.js";
 import { copySource, Output } from "../../src/base/sink.js";
 
 const MIB = 2 ** 20;
-const NOISE = createCipheriv("aes-128-ctr", Buffer.alloc(16), Buffer.alloc(16)).update(Buffer.alloc(6 * MIB));
+const NOISE = new Random(1740).bytes(6 * MIB);
 
 /** Fills the caller's buffer at once, so that a buffer reused too early shows in the output. */
 const noiseSource = {

@@ -117,9 +117,11 @@ export class ItemWriter {
 
   async addWrapper(item: LoadedItem, path: string, wrapped: Wrapped): Promise<void> {
     const file = { path, kind: "file", mode: item.mode, modified: item.modified } as const;
-    if (wrapped.size !== null && wrapped.size <= SMALL_ENTRY)
-      return this.add({ ...file, size: wrapped.size, chunks: [await collect(wrapped.chunks)] });
-    if (wrapped.size !== null) return this.add({ ...file, size: wrapped.size, chunks: wrapped.chunks });
+    if (wrapped.size !== null) {
+      // Only a file in one piece can be handed to another thread.
+      const chunks = wrapped.size <= SMALL_ENTRY ? [await collect(wrapped.chunks)] : wrapped.chunks;
+      return this.add({ ...file, size: wrapped.size, chunks });
+    }
     const spool = await this.context.spool(wrapped.chunks);
     await this.add({ ...file, size: spool.size, chunks: readRange(spool, 0, spool.size) }).finally(() =>
       spool.close?.(),
