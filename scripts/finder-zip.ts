@@ -5,10 +5,7 @@ import { baseName, folderOf } from "../src/base/paths.js";
 import { encodeBinary, encodeUtf8 } from "../src/base/text.js";
 import { toDosTime } from "../src/base/time.js";
 import { ByteWriter } from "../src/base/writer.js";
-import { writeAppleFile } from "../src/formats/apple-file.js";
-import { buildMacosHeader } from "../src/formats/apple-write.js";
-import { NO_METADATA, toFinderInfo } from "../src/formats/metadata.js";
-import { EXTRA } from "../src/zip/extras.js";
+import { EXTRA } from "../src/containers/zip/extras.js";
 import {
   encodeCentral,
   encodeDescriptor,
@@ -17,7 +14,10 @@ import {
   FLAG,
   METHOD,
   type ZipRecord,
-} from "../src/zip/records.js";
+} from "../src/containers/zip/records.js";
+import { writeAppleFile } from "../src/formats/apple/file.js";
+import { buildMacosHeader } from "../src/formats/apple/write.js";
+import { NO_METADATA, toFinderInfo } from "../src/formats/metadata.js";
 
 const MODIFIED = Date.parse("2024-03-12T10:00:00Z");
 

@@ -1,7 +1,7 @@
-import type { Container } from "../base/container.js";
 import type { Context } from "../base/context.js";
 import type { Diagnostic } from "../base/diagnostics.js";
-import { ZipContainer } from "../zip/container.js";
+import type { Container } from "../containers/container.js";
+import { ZipContainer } from "../containers/zip/container.js";
 import type { Item, LoadedItem } from "./item.js";
 import { ItemLoader, type LoadOptions } from "./load-items.js";
 import { type Pairing, pair } from "./pairing.js";

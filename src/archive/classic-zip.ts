@@ -1,9 +1,9 @@
-import { type Container, settle } from "../base/container.js";
 import type { Problem } from "../base/diagnostics.js";
-import { ZipforkError } from "../base/errors.js";
+import { settle, ZipforkError } from "../base/errors.js";
+import type { Container } from "../containers/container.js";
+import { ZipContainer } from "../containers/zip/container.js";
+import { parseExtras } from "../containers/zip/extras.js";
 import { isMacExtra, type MacExtra, parseMacExtra } from "../formats/mac-extras.js";
-import { ZipContainer } from "../zip/container.js";
-import { parseExtras } from "../zip/extras.js";
 
 async function macExtraOf(zip: ZipContainer, index: number): Promise<MacExtra | null> {
   // The local copy is the fuller one, where there are two.

@@ -1,7 +1,7 @@
-import type { Loaded } from "../base/container.js";
 import type { Diagnostic } from "../base/diagnostics.js";
 import type { ZipforkError } from "../base/errors.js";
-import type { AppleFile } from "../formats/apple-file.js";
+import type { Loaded } from "../containers/container.js";
+import type { AppleFile } from "../formats/apple/file.js";
 import type { WrapperKind } from "../formats/file-kinds.js";
 import type { MacMetadata } from "../formats/metadata.js";
 

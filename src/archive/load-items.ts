@@ -1,14 +1,14 @@
-import { type Container, HEAD_SIZE, type Loaded, SMALL_ENTRY, settle } from "../base/container.js";
 import type { Context } from "../base/context.js";
 import type { Diagnostic } from "../base/diagnostics.js";
-import { ZipforkError } from "../base/errors.js";
+import { settle, ZipforkError } from "../base/errors.js";
 import { toNfc } from "../base/paths.js";
 import { bytesSource, readRange } from "../base/source.js";
 import { batches, loadAhead } from "../base/spans.js";
+import { type Container, HEAD_SIZE, type Loaded, SMALL_ENTRY } from "../containers/container.js";
+import { looseRole } from "../containers/files/file-list.js";
 import { wrapperKind } from "../formats/file-kinds.js";
-import type { Unwrapped } from "../formats/wrapper.js";
+import type { Unwrapped } from "../formats/wrappers/wrapper.js";
 import { inMacosxFolder, isDotUnderscore } from "./conventions.js";
-import { looseRole } from "./file-list.js";
 import { type LoadedItem, loadedData, type Origin } from "./item.js";
 import { type Complain, complainTo, joinOrigins, sidecarOrigin, xattrOrigin } from "./origins.js";
 import type { Pairing } from "./pairing.js";

@@ -4,8 +4,8 @@ import { UsageError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";
 import { baseName } from "../base/paths.js";
 import { blobSource, bytesSource, type Source } from "../base/source.js";
+import { FileList, type ListedFile } from "../containers/files/file-list.js";
 import { Archive } from "./archive.js";
-import { FileList, type ListedFile } from "./file-list.js";
 import { notAnArchive, openContainer, roleOf } from "./recognise.js";
 
 /** The bytes of an archive or loose file. */

@@ -1,16 +1,18 @@
 // Turns each place that metadata is kept into an `Origin`, and joins the origins of one file.
-import type { Loaded, Xattr } from "../base/container.js";
+
 import type { Context } from "../base/context.js";
 import { type Diagnostic, diagnose, type Problem } from "../base/diagnostics.js";
 import { attempt, IoError, PasswordError, UnsupportedError, ZipforkError } from "../base/errors.js";
 import { baseName } from "../base/paths.js";
 import { rememberingRecent } from "../base/recent.js";
-import { type AppleFile, ENTRY, parseAppleFile } from "../formats/apple-file.js";
-import { damaged, HEADER_DAMAGED, readMetadata } from "../formats/apple-read.js";
-import { unescapeUnixName } from "../formats/foreign-names.js";
+import type { Loaded } from "../containers/container.js";
+import { type AppleFile, ENTRY, parseAppleFile } from "../formats/apple/file.js";
+import { unescapeUnixName } from "../formats/apple/foreign-names.js";
+import { damaged, HEADER_DAMAGED, readMetadata } from "../formats/apple/read.js";
+import { isLinuxXattr } from "../formats/attributes/topics.js";
+import type { Xattr } from "../formats/attributes/xattr.js";
 import { parseMetaJson } from "../formats/meta-json.js";
 import { combineMetadata, type MacMetadata, NO_METADATA, toFinderInfo, withXattrs } from "../formats/metadata.js";
-import { isLinuxXattr } from "../formats/xattr-topics.js";
 import type { Claim } from "./conventions.js";
 import type { Origin } from "./item.js";
 

@@ -1,7 +1,7 @@
-import type { Container } from "../base/container.js";
 import type { Context } from "../base/context.js";
 import type { Problem } from "../base/diagnostics.js";
 import { toNfc } from "../base/paths.js";
+import type { Container } from "../containers/container.js";
 import type { MacExtra } from "../formats/mac-extras.js";
 import { readMacExtras } from "./classic-zip.js";
 import { inMacosxFolder, isSidecarFolder } from "./conventions.js";

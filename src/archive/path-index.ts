@@ -1,5 +1,6 @@
-import { type Container, placesOf } from "../base/container.js";
+import { placesOf } from "../base/bytes.js";
 import { folderOf, ROOT, splitExtension, tidyPath, toNfc } from "../base/paths.js";
+import type { Container } from "../containers/container.js";
 import { isDotUnderscore } from "./conventions.js";
 
 const NONE: readonly number[] = [];

@@ -1,9 +1,9 @@
 import { hasSignature, isZero } from "../base/bytes.js";
-import { type Container, type Loaded, SMALL_ENTRY } from "../base/container.js";
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
 import { batches, loadAhead } from "../base/spans.js";
-import { appleFileKind } from "../formats/apple-file.js";
+import { type Container, type Loaded, SMALL_ENTRY } from "../containers/container.js";
+import { appleFileKind } from "../formats/apple/file.js";
 
 export interface Probed {
   readonly indices: readonly number[];

@@ -1,20 +1,20 @@
 // Tells what an input is by its content. Its name never decides.
 import { hasSignature } from "../base/bytes.js";
-import { type Container, HEAD_SIZE } from "../base/container.js";
 import type { Context } from "../base/context.js";
 import { FormatError, UnsupportedError, type ZipforkError } from "../base/errors.js";
 import { baseName } from "../base/paths.js";
 import type { Source } from "../base/source.js";
-import { appleFileKind } from "../formats/apple-file.js";
-import { findBinHex } from "../formats/binhex-text.js";
+import { type Container, HEAD_SIZE } from "../containers/container.js";
+import type { LooseRole } from "../containers/files/file-list.js";
+import { isGzip } from "../containers/tar/gzip-source.js";
+import { isTarHeader } from "../containers/tar/header.js";
+import { openTar } from "../containers/tar/open.js";
+import { openZip, startsLikeZip } from "../containers/zip/open.js";
+import { appleFileKind } from "../formats/apple/file.js";
 import { DMG_TRAILER, guessKind, unreadArchiveKind, wrapperKind } from "../formats/file-kinds.js";
-import { looksLikeResourceFork } from "../formats/resource-fork.js";
-import { isGzip } from "../tar/gzip-source.js";
-import { isTarHeader } from "../tar/header.js";
-import { openTar } from "../tar/open.js";
-import { openZip, startsLikeZip } from "../zip/open.js";
+import { looksLikeResourceFork } from "../formats/resource-map/resource-fork.js";
+import { findBinHex } from "../formats/wrappers/binhex-text.js";
 import { claimsOf } from "./conventions.js";
-import type { LooseRole } from "./file-list.js";
 import { BINHEX_SEARCH } from "./wrappers.js";
 
 function readHead(source: Source): Promise<Uint8Array> {

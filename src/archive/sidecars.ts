@@ -1,12 +1,12 @@
-import type { Container, Loaded } from "../base/container.js";
 import type { Context } from "../base/context.js";
 import { attempt, ZipforkError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";
+import type { Container, Loaded } from "../containers/container.js";
+import { looseRole } from "../containers/files/file-list.js";
 import type { MacExtra } from "../formats/mac-extras.js";
 import { isMetaJson, parseMetaJson } from "../formats/meta-json.js";
-import { looksLikeResourceFork } from "../formats/resource-fork.js";
+import { looksLikeResourceFork } from "../formats/resource-map/resource-fork.js";
 import { type Claim, claimsOf, inMacosxFolder, isDotUnderscore, macosTarget, mayBeSidecar } from "./conventions.js";
-import { looseRole } from "./file-list.js";
 import type { PathIndex } from "./path-index.js";
 import { headerState, isSmall, loadMetadata, probe } from "./probe.js";
 

@@ -1,4 +1,3 @@
-import type { Container } from "../base/container.js";
 import type { Context } from "../base/context.js";
 import type { Problem } from "../base/diagnostics.js";
 import type { Spool } from "../base/engine.js";
@@ -6,13 +5,14 @@ import { FormatError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";
 import { baseName, folderOf } from "../base/paths.js";
 import { type Chunks, readExactly, readRange, type Source } from "../base/source.js";
-import { readAppleSingle } from "../formats/apple-single.js";
-import { readBinHex } from "../formats/binhex.js";
-import { decodeBinHexText, findBinHex } from "../formats/binhex-text.js";
+import type { Container } from "../containers/container.js";
 import { wrapperKind } from "../formats/file-kinds.js";
-import { readMacBinary } from "../formats/macbinary.js";
 import { NO_METADATA } from "../formats/metadata.js";
-import type { Unwrapped } from "../formats/wrapper.js";
+import { readAppleSingle } from "../formats/wrappers/apple-single.js";
+import { readBinHex } from "../formats/wrappers/binhex.js";
+import { decodeBinHexText, findBinHex } from "../formats/wrappers/binhex-text.js";
+import { readMacBinary } from "../formats/wrappers/macbinary.js";
+import type { Unwrapped } from "../formats/wrappers/wrapper.js";
 
 /** How much mail may come before BinHex text. */
 export const BINHEX_SEARCH = 2 ** 20;

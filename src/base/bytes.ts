@@ -99,3 +99,10 @@ export function trimNuls(bytes: Uint8Array): Uint8Array {
 export function paddingFor(length: number, unit: number): number {
   return (unit - (length % unit)) % unit;
 }
+
+/** Where `value` stands in `array`. The built-in search needs no warming up, unlike a loop of ours. */
+export function placesOf(value: number, array: Float64Array | Uint8Array): number[] {
+  const places: number[] = [];
+  for (let at = array.indexOf(value); at >= 0; at = array.indexOf(value, at + 1)) places.push(at);
+  return places;
+}

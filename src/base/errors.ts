@@ -63,3 +63,13 @@ export function attempt<T>(parse: () => T): T | ZipforkError {
     return expected(error);
   }
 }
+
+/** Turns a failure that concerns one entry into a value. A passed limit concerns the whole input. */
+export async function settle<T>(work: Promise<T>): Promise<T | ZipforkError> {
+  try {
+    return await work;
+  } catch (error) {
+    if (error instanceof LimitError) throw error;
+    return expected(error);
+  }
+}

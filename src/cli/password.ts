@@ -1,4 +1,4 @@
-import { printable } from "../index.js";
+import { printable } from "../present/words.js";
 
 export function canPrompt(): boolean {
   return process.stderr.isTTY === true && process.stdin.isTTY === true && !process.env.CI;

@@ -1,4 +1,5 @@
-import { type Progress, printable } from "../index.js";
+import type { Progress } from "../index.js";
+import { printable } from "../present/words.js";
 
 /** Work that ends sooner than this never shows a bar. */
 const FIRST_DRAW_MS = 400;

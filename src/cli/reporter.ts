@@ -1,4 +1,5 @@
-import { type Diagnostic, plural, printable } from "../index.js";
+import type { Diagnostic } from "../index.js";
+import { plural, printable } from "../present/words.js";
 import { EXIT, raiseExitCode } from "./exit.js";
 import type { CommonFlags } from "./flags.js";
 import type { Terminal } from "./terminal.js";

@@ -1,10 +1,10 @@
 import { isZero } from "../base/bytes.js";
 import { formatSize } from "../base/words.js";
-import { entryLabel } from "./apple-entries.js";
-import { ENTRY } from "./apple-file.js";
-import type { Dates } from "./dates.js";
+import type { Dates } from "./apple/dates.js";
+import { entryLabel } from "./apple/entries.js";
+import { ENTRY } from "./apple/file.js";
 import type { MacMetadata } from "./metadata.js";
-import { isEmptyFork } from "./resource-fork.js";
+import { isEmptyFork } from "./resource-map/resource-fork.js";
 
 /** What a format holds of one file's metadata. Whatever is left out, it does not hold. */
 export interface Capacity {

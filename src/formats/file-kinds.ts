@@ -1,8 +1,8 @@
 import { hasSignature } from "../base/bytes.js";
 import { decodeBinary, tryReadableText } from "../base/text.js";
-import { appleFileKind } from "./apple-file.js";
-import { findBinHex } from "./binhex-text.js";
-import { macBinaryVersion } from "./macbinary.js";
+import { appleFileKind } from "./apple/file.js";
+import { findBinHex } from "./wrappers/binhex-text.js";
+import { macBinaryVersion } from "./wrappers/macbinary.js";
 
 export type WrapperKind = "AppleSingle" | "MacBinary" | "BinHex";
 

@@ -4,8 +4,8 @@ import { FormatError } from "../base/errors.js";
 import { ByteReader } from "../base/reader.js";
 import { decodeMacRoman } from "../base/text.js";
 import { fromMacTime } from "../base/time.js";
-import { reverseFields } from "./apple-read.js";
-import { type Dates, NO_DATES } from "./dates.js";
+import { type Dates, NO_DATES } from "./apple/dates.js";
+import { reverseFields } from "./apple/read.js";
 import { type MacMetadata, NO_METADATA, toFinderInfo } from "./metadata.js";
 
 const MAC3 = 0x334d;

@@ -3,10 +3,10 @@ import { FormatError, UnsupportedError } from "../base/errors.js";
 import type { Limits } from "../base/limits.js";
 import { decodeUtf8, decodeUtf8OrMacRoman, encodeUtf8, fromBase64, toBase64 } from "../base/text.js";
 import { isoTime } from "../base/time.js";
-import { mapDates } from "./dates.js";
-import { fileCreator, fileType } from "./finder-info.js";
+import { mapDates } from "./apple/dates.js";
+import { decodeXattr } from "./attributes/decode.js";
+import { fileCreator, fileType } from "./finder/finder-info.js";
 import { type MacMetadata, NO_METADATA, toFinderInfo } from "./metadata.js";
-import { decodeXattr } from "./xattrs.js";
 
 const FORMAT = "zipfork-meta";
 const VERSION = 1;

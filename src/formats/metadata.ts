@@ -1,10 +1,10 @@
 import { equalBytes, isZero, NO_BYTES } from "../base/bytes.js";
-import type { Xattr } from "../base/container.js";
-import { type AppleEntry, ENTRY } from "./apple-file.js";
-import { FINDER_INFO_SIZE } from "./attribute-block.js";
-import { type Dates, hasDates, mapDates, NO_DATES } from "./dates.js";
-import { parseProdosInfo, prodosToMac } from "./prodos.js";
-import { isEmptyFork } from "./resource-fork.js";
+import { type Dates, hasDates, mapDates, NO_DATES } from "./apple/dates.js";
+import { type AppleEntry, ENTRY } from "./apple/file.js";
+import { parseProdosInfo, prodosToMac } from "./apple/prodos.js";
+import { FINDER_INFO_SIZE } from "./attributes/block.js";
+import type { Xattr } from "./attributes/xattr.js";
+import { isEmptyFork } from "./resource-map/resource-fork.js";
 
 /** Everything about a Mac file but its data fork, whatever it was stored in. */
 export interface MacMetadata {

@@ -2,10 +2,10 @@ import { type Dirent, readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { looksLikeArchive } from "../archive/recognise.js";
 import { hasSignature } from "../base/bytes.js";
-import { HEAD_SIZE } from "../base/container.js";
 import { Context } from "../base/context.js";
+import { HEAD_SIZE } from "../containers/container.js";
+import { findEnd } from "../containers/zip/end.js";
 import { unreadArchiveKind, wrapperKind } from "../formats/file-kinds.js";
-import { findEnd } from "../zip/end.js";
 import { nodeEngine } from "./engine.js";
 import { FileSource } from "./file-source.js";
 

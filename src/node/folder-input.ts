@@ -1,14 +1,14 @@
 import { lstatSync, readdirSync, readlinkSync, type Stats } from "node:fs";
 import { sep } from "node:path";
-import { FileList, type ListedFile } from "../archive/file-list.js";
 import { NO_BYTES } from "../base/bytes.js";
-import type { EntryKind } from "../base/container.js";
 import type { Context } from "../base/context.js";
 import { type Diagnostic, diagnose } from "../base/diagnostics.js";
 import { attempt, ZipforkError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";
 import { bytesSource } from "../base/source.js";
 import { decodeMacRoman, tryUtf8 } from "../base/text.js";
+import type { EntryKind } from "../containers/container.js";
+import { FileList, type ListedFile } from "../containers/files/file-list.js";
 import { breathe } from "./descriptors.js";
 import { type DiskPath, FileSource } from "./file-source.js";
 import { reading } from "./io-errors.js";

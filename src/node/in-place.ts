@@ -1,12 +1,12 @@
 import { rmdirSync, unlinkSync } from "node:fs";
-import { FileList } from "../archive/file-list.js";
 import { ContentLossError, IoError, UsageError } from "../base/errors.js";
 import { copySource } from "../base/sink.js";
+import { FileList } from "../containers/files/file-list.js";
+import { TarContainer } from "../containers/tar/container.js";
+import { ZipContainer } from "../containers/zip/container.js";
 import type { Draft } from "../ops/strip/draft.js";
 import type { StripPlan } from "../ops/strip/plan.js";
 import { keptEntries } from "../ops/strip/write.js";
-import { TarContainer } from "../tar/container.js";
-import { ZipContainer } from "../zip/container.js";
 import { FileSource } from "./file-source.js";
 import type { DiskFile } from "./folder-input.js";
 import { causeOf, systemCode } from "./io-errors.js";

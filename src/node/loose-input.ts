@@ -2,7 +2,6 @@
 import { readdirSync, realpathSync, type Stats, statSync } from "node:fs";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { claimsOf, sidecarNames } from "../archive/conventions.js";
-import { FileList, type LooseRole } from "../archive/file-list.js";
 import { headerOrigin } from "../archive/origins.js";
 import { pair } from "../archive/pairing.js";
 import { notAnArchive, roleOf } from "../archive/recognise.js";
@@ -10,7 +9,8 @@ import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
 import { escapesFolder, splitExtension } from "../base/paths.js";
 import { readExactly } from "../base/source.js";
-import { dataPathname } from "../formats/apple-entries.js";
+import { FileList, type LooseRole } from "../containers/files/file-list.js";
+import { dataPathname } from "../formats/apple/entries.js";
 import type { FileSource } from "./file-source.js";
 import { type DiskFile, diskFile } from "./folder-input.js";
 import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";

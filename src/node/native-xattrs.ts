@@ -1,6 +1,6 @@
 import { plainBytes } from "../base/bytes.js";
-import type { Xattr } from "../base/container.js";
-import { toHeaderForm } from "../formats/quarantine.js";
+import { toHeaderForm } from "../formats/attributes/quarantine.js";
+import type { Xattr } from "../formats/attributes/xattr.js";
 
 export interface NativeXattrs {
   /** None where the file system has none. */

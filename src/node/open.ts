@@ -2,7 +2,6 @@ import { createReadStream, statSync } from "node:fs";
 import { basename, resolve } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Archive } from "../archive/archive.js";
-import { FileList } from "../archive/file-list.js";
 import {
   defaultName,
   type Input,
@@ -14,6 +13,7 @@ import {
 import { openContainer } from "../archive/recognise.js";
 import type { Context } from "../base/context.js";
 import { UsageError } from "../base/errors.js";
+import { FileList } from "../containers/files/file-list.js";
 import { loadDecoder } from "./encodings.js";
 import { nodeEngine } from "./engine.js";
 import { FileSource } from "./file-source.js";

@@ -1,13 +1,13 @@
 import { Readable } from "node:stream";
 import type { ZipFile } from "yazl";
 import type { Archive } from "../archive/archive.js";
-import { SMALL_ENTRY } from "../base/container.js";
 import { Output, type Sink } from "../base/sink.js";
 import { collect } from "../base/source.js";
+import { SMALL_ENTRY } from "../containers/container.js";
+import { unixMode } from "../containers/zip/writer.js";
 import { type PackOptions, packInto } from "../ops/pack.js";
 import { type Destination, EXACT_NAMES, type OutputFile, spoiledZip } from "../ops/write/destination.js";
 import type { WriteSummary } from "../ops/write/item-writer.js";
-import { unixMode } from "../zip/writer.js";
 
 const MOST_QUEUED = 8;
 /** Deflate saves next to nothing on this little, and takes long to set up. Most headers are smaller. */

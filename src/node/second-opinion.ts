@@ -1,9 +1,9 @@
 import { closeSync, fstatSync, openSync } from "node:fs";
 import type { RandomAccessReader } from "yauzl";
-import { equalBytes, NO_BYTES } from "../base/bytes.js";
-import { type Edits, placesOf } from "../base/container.js";
+import { equalBytes, NO_BYTES, placesOf } from "../base/bytes.js";
 import { IoError } from "../base/errors.js";
-import type { ZipContainer } from "../zip/container.js";
+import type { Edits } from "../containers/container.js";
+import type { ZipContainer } from "../containers/zip/container.js";
 import { readAt } from "./descriptors.js";
 
 const BLOCK = 64 * 1024;

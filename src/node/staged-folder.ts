@@ -16,10 +16,10 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join, sep } from "node:path";
-import type { Xattr } from "../base/container.js";
 import { UnsupportedError } from "../base/errors.js";
 import { encodePath, folderOf, hasRawBytes } from "../base/paths.js";
 import { collect } from "../base/source.js";
+import type { Xattr } from "../formats/attributes/xattr.js";
 import type { Destination, NameRules, OutputFile } from "../ops/write/destination.js";
 import { breathe, writeAll } from "./descriptors.js";
 import type { DiskPath } from "./file-source.js";

@@ -1,9 +1,9 @@
 // What a file is no use without. `strip` guards it, `audit` points it out, and the writers say when they drop it.
 import { attempt, ZipforkError } from "../base/errors.js";
 import { baseName } from "../base/paths.js";
+import { isContentXattr, xattrTopic } from "../formats/attributes/topics.js";
 import type { MacMetadata } from "../formats/metadata.js";
-import { CUSTOM_ICON_ID, parseResourceFork, type Resource } from "../formats/resource-fork.js";
-import { isContentXattr, xattrTopic } from "../formats/xattr-topics.js";
+import { CUSTOM_ICON_ID, parseResourceFork, type Resource } from "../formats/resource-map/resource-fork.js";
 
 export function isDsStorePath(path: string): boolean {
   return path === ".DS_Store" || path.endsWith("/.DS_Store");

@@ -1,6 +1,6 @@
 import type { Archive } from "../archive/archive.js";
-import { HOMES, type Home } from "../formats/file-info.js";
-import { NAME_CONVENTIONS, type NameConvention } from "../formats/foreign-names.js";
+import { HOMES, type Home } from "../formats/apple/file-info.js";
+import { NAME_CONVENTIONS, type NameConvention } from "../formats/apple/foreign-names.js";
 import type { ReportOptions } from "./list.js";
 import { checkChoice } from "./options.js";
 import type { Target } from "./write/destination.js";

@@ -2,9 +2,9 @@ import type { Archive } from "../archive/archive.js";
 import type { Item, LoadedItem } from "../archive/item.js";
 import { diagnose, type Report, warning } from "../base/diagnostics.js";
 import { attempt, FormatError, ZipforkError } from "../base/errors.js";
-import { fileCreator, fileType } from "../formats/finder-info.js";
+import { fileCreator, fileType } from "../formats/finder/finder-info.js";
 import { NO_METADATA } from "../formats/metadata.js";
-import { parseResourceFork, type Resource } from "../formats/resource-fork.js";
+import { parseResourceFork, type Resource } from "../formats/resource-map/resource-fork.js";
 
 /** What the operations that read items have in common. */
 export interface ReportOptions {

@@ -1,10 +1,10 @@
 import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
 import { folderOf, ROOT } from "../base/paths.js";
+import { toHeaderForm } from "../formats/attributes/quarantine.js";
 import { unheldParts } from "../formats/capacity.js";
 import { isBlank, NO_METADATA } from "../formats/metadata.js";
-import { toHeaderForm } from "../formats/quarantine.js";
-import { isEmptyFork } from "../formats/resource-fork.js";
+import { isEmptyFork } from "../formats/resource-map/resource-fork.js";
 import { contentReason, isDsStorePath, isIconFile } from "./content.js";
 import type { ReportOptions } from "./list.js";
 import { contentRefusal, type Loss } from "./strip/refusal.js";

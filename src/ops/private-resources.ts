@@ -1,4 +1,4 @@
-import { CUSTOM_ICON_ID, type Resource } from "../formats/resource-fork.js";
+import { CUSTOM_ICON_ID, type Resource } from "../formats/resource-map/resource-fork.js";
 
 export type PrivateResourceKind = "alias" | "thumbnail" | "address";
 

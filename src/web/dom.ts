@@ -1,4 +1,4 @@
-import { printable } from "../index.js";
+import { printable } from "../present/words.js";
 
 type Child = Node | string | false | null | undefined;
 

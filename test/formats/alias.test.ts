@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { looksLikeAliasRecord, parseAliasRecord } from "../../src/formats/alias.js";
+import { looksLikeAliasRecord, parseAliasRecord } from "../../src/formats/finder/alias.js";
 import { be16, bytes, utf8, zeros } from "../support/bytes.js";
 import { aliasRecord } from "../support/resources.js";
 

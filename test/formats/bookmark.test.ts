@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { ZipforkError } from "../../src/base/errors.js";
 import { DEFAULT_LIMITS } from "../../src/base/limits.js";
-import { isBookmark, parseBookmark } from "../../src/formats/bookmark.js";
+import { isBookmark, parseBookmark } from "../../src/formats/finder/bookmark.js";
 import { utf8 } from "../support/bytes.js";
 import { bookmark } from "../support/resources.js";
 

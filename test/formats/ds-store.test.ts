@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { unzipSync } from "fflate";
 import { expect, test } from "vitest";
 import { ZipforkError } from "../../src/base/errors.js";
-import { isDsStore, parseDsStore } from "../../src/formats/ds-store.js";
+import { isDsStore, parseDsStore } from "../../src/formats/finder/ds-store.js";
 import { be32, bytes, hex, utf8 } from "../support/bytes.js";
 import { dsStore, dsStoreLeaf, dsStoreOfNodes, dsStoreRecord } from "../support/resources.js";
 import { CORPUS, testWith } from "../support/tools.js";

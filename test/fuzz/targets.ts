@@ -2,27 +2,25 @@
 import assert from "node:assert/strict";
 import { deflateRawSync, gzipSync, inflateRawSync } from "node:zlib";
 import { attempt } from "../../src/base/errors.js";
-import { decodeMacRoman } from "../../src/base/text.js";
-import { parseAliasRecord } from "../../src/formats/alias.js";
-import { parseBookmark } from "../../src/formats/bookmark.js";
-import { convertResources, describeResources } from "../../src/formats/convert/index.js";
-import { parseDsStore } from "../../src/formats/ds-store.js";
+import { isRoutineHeader } from "../../src/formats/apple/routine-header.js";
+import { decodeXattr } from "../../src/formats/attributes/decode.js";
+import { parseBinaryPlist, plistToJson } from "../../src/formats/attributes/plist.js";
+import { parseAliasRecord } from "../../src/formats/finder/alias.js";
+import { parseBookmark } from "../../src/formats/finder/bookmark.js";
+import { parseDsStore } from "../../src/formats/finder/ds-store.js";
 import { parseMacExtra } from "../../src/formats/mac-extras.js";
 import { parseMetaJson, writeMetaJson } from "../../src/formats/meta-json.js";
-import { parseBinaryPlist, plistToJson } from "../../src/formats/plist.js";
-import { isRoutineHeader } from "../../src/formats/routine-header.js";
-import { decodeXattr } from "../../src/formats/xattrs.js";
 import * as portable from "../../src/index.js";
-import { DEFAULT_LIMITS, parseAppleFile, parseResourceFork, readMetadata, ZipforkError } from "../../src/index.js";
+import { parseAppleFile, parseResourceFork, readMetadata, ZipforkError } from "../../src/index.js";
 import { contentReason } from "../../src/ops/content.js";
 import * as apple from "../support/apple.js";
 import { be16, be32, bytes, le16, le32, pascal, resourceFork, zeros } from "../support/bytes.js";
 import { all, audited, planned, shown, stripped, written } from "../support/library.js";
-import { aliasRecord, bookmark, dsStore, sampleResources, textClippingResources } from "../support/resources.js";
+import { aliasRecord, bookmark, dsStore, textClippingResources } from "../support/resources.js";
 import { paxXattrs, tar, tarMember } from "../support/tar.js";
 import { extra, pair, SYMLINK, zip } from "../support/zip.js";
-
-const limits = { ...DEFAULT_LIMITS, pixels: 2 ** 22, totalSize: 2 ** 26 };
+import { limits } from "./limits.js";
+import { RESOURCE_TARGETS } from "./resource-targets.js";
 
 export async function allowingTypedErrors(work) {
   try {
@@ -84,22 +82,6 @@ function header(input) {
     );
   }
   return everyOperation(input);
-}
-
-/** The first byte of the input picks one of these resources, and the rest is its new data. */
-function converters(pattern) {
-  const resources = [...sampleResources(), ...textClippingResources()];
-  const chosen = resources.filter(({ type }) => pattern.test(type));
-  const run = (input) => {
-    const spoiled = { ...chosen[(input[0] ?? 0) % chosen.length], data: input.subarray(1) };
-    const fork = resources.map((one) => (one.type === spoiled.type && one.id === spoiled.id ? spoiled : one));
-    const options = { fileName: "a", fileType: input.length % 2 ? "clpt" : null, decode: decodeMacRoman, limits };
-    const related = fork.filter(({ type }) => pattern.test(type));
-    describeResources(related, options);
-    for (const { files, keepRaw } of convertResources(related, options))
-      assert.ok(keepRaw || files.length > 0, "a resource is lost");
-  };
-  return { seeds: chosen.map(({ data }, at) => bytes([at], data)), run };
 }
 
 const ENTRIES = [
@@ -215,8 +197,5 @@ export const TARGETS = {
     run: parseMetaJson,
   },
   "mac-extras": keyed(MAC_EXTRAS, (id, data) => parseMacExtra(id, data, inflateOrNull)),
-  fonts: converters(/sfnt|POST|FOND|NFNT|FONT/),
-  pictures: converters(/PICT/),
-  icons: converters(/icns|cicn|ICN#|icl8|CURS/),
-  "sound-and-text": converters(/snd|TEXT|utxt|utf8|RTF|STR|vers|url|drag/),
+  ...RESOURCE_TARGETS,
 };

@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { csvReport, FINDING_CODES } from "../../src/index.js";
+import { FINDING_CODES } from "../../src/index.js";
+import { csvReport } from "../../src/present/reports/csv.js";
 import {
   CLIPPING,
   COMMENT,

@@ -47,7 +47,7 @@ test.each(["parseAppleFile, writeAppleFile, readMetadata", "parseResourceFork, w
     const used = Object.entries(Object.values(metafile.outputs)[0].inputs).filter(
       ([, { bytesInOutput }]) => bytesInOutput > 0,
     );
-    expect(used.map(([path]) => path).filter((path) => !/^dist\/lib\/(base|formats)\/[^/]+$/.test(path))).toEqual([]);
+    expect(used.map(([path]) => path).filter((path) => !/^dist\/lib\/(base|formats)\//.test(path))).toEqual([]);
   },
 );
 

@@ -1,11 +1,9 @@
 import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import {
-  csvReport,
   type Finding,
   type FindingCode,
   findArchives,
-  htmlReport,
   LEVELS,
   type Level,
   type Sink,
@@ -13,6 +11,8 @@ import {
   unreadableFinding,
   writeFile,
 } from "../../node/index.js";
+import { csvReport } from "../../present/reports/csv.js";
+import { htmlReport } from "../../present/reports/html.js";
 import { readFileList } from "../audit/files-from.js";
 import { auditAll } from "../audit/pool.js";
 import { EXIT, raiseExitCode } from "../exit.js";

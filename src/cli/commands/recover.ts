@@ -1,4 +1,6 @@
-import { describeRecovery, printable, type RecoveredFile, recover } from "../../node/index.js";
+import { type RecoveredFile, recover } from "../../node/index.js";
+import { describeRecovery } from "../../present/recovery.js";
+import { printable } from "../../present/words.js";
 import type { OutputFlags } from "../flags.js";
 import { forEachInput, withTerminal } from "../inputs.js";
 import { printSummary, toFolderOrZip } from "../outputs.js";

@@ -4,15 +4,14 @@ import {
   type Archive,
   ContentLossError,
   checkUnchanged,
-  describeStrip,
   planStrip,
-  plural,
-  printable,
   type StripOptions,
   type StripPlan,
   UsageError,
   writeInPlace,
 } from "../../node/index.js";
+import { describeStrip } from "../../present/strip.js";
+import { plural, printable } from "../../present/words.js";
 import { EXIT, raiseExitCode } from "../exit.js";
 import type { CommonFlags } from "../flags.js";
 import { forEachInput, withTerminal } from "../inputs.js";

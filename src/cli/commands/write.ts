@@ -8,10 +8,9 @@ import {
   merge,
   type PackOptions,
   pack,
-  plural,
-  printable,
   type WriteSummary,
 } from "../../node/index.js";
+import { plural, printable } from "../../present/words.js";
 import type { OutputFlags } from "../flags.js";
 import { forEachInput, withTerminal } from "../inputs.js";
 import { printSummary, toFile, toFolderOrZip } from "../outputs.js";

@@ -1,14 +1,6 @@
-import {
-  compareFindings,
-  describeValue,
-  FINDING_CODES,
-  type Finding,
-  type FindingCode,
-  LEVELS,
-  type Level,
-  plural,
-  printable,
-} from "../../index.js";
+import { FINDING_CODES, type Finding, type FindingCode, LEVELS, type Level } from "../../index.js";
+import { compareFindings, describeValue } from "../../present/findings.js";
+import { plural, printable } from "../../present/words.js";
 import type { Paint } from "../standard-stream.js";
 
 const COLOURS = { high: "red", warning: "yellow", info: "cyan" } as const;

@@ -1,4 +1,7 @@
-import { describeFields, describeValue, formatSize, plural, printable, type ShowRecord } from "../../index.js";
+import type { ShowRecord } from "../../index.js";
+import { describeValue } from "../../present/findings.js";
+import { describeFields } from "../../present/item.js";
+import { formatSize, plural, printable } from "../../present/words.js";
 import type { Paint } from "../standard-stream.js";
 
 const HEX_PER_LINE = 32;

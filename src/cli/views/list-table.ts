@@ -1,4 +1,5 @@
-import { formatSize, type ListRecord, plural, printable } from "../../index.js";
+import type { ListRecord } from "../../index.js";
+import { formatSize, plural, printable } from "../../present/words.js";
 import type { Terminal } from "../terminal.js";
 
 const HEADINGS = ["Data", "Resource fork", "Type", "Creator", "Attributes", "Path"];

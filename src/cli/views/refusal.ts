@@ -1,4 +1,5 @@
-import { type ContentLossError, type Loss, printable } from "../../index.js";
+import type { ContentLossError, Loss } from "../../index.js";
+import { printable } from "../../present/words.js";
 import { EXIT, raiseExitCode } from "../exit.js";
 import type { CommonFlags } from "../flags.js";
 import type { Reporter } from "../reporter.js";

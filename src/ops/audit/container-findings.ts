@@ -1,9 +1,9 @@
-import type { Container } from "../../base/container.js";
 import { decodeCp437, tryUtf8 } from "../../base/text.js";
-import { TarContainer } from "../../tar/container.js";
-import type { TarOwner } from "../../tar/members.js";
-import { ZipContainer } from "../../zip/container.js";
-import { impliedTimeZones, surveyZip } from "../../zip/survey.js";
+import type { Container } from "../../containers/container.js";
+import { TarContainer } from "../../containers/tar/container.js";
+import type { TarOwner } from "../../containers/tar/members.js";
+import { ZipContainer } from "../../containers/zip/container.js";
+import { impliedTimeZones, surveyZip } from "../../containers/zip/survey.js";
 import type { Note } from "./finding.js";
 
 function formatZone(minutes: number): string {

@@ -1,4 +1,4 @@
-import type { Json } from "../../formats/plist.js";
+import type { Json } from "../../formats/attributes/plist.js";
 import { FINDING_CODES, type FindingCode, isScrubbed, type Level } from "./codes.js";
 
 /** One line of `audit --json`. */

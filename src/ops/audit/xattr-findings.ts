@@ -1,10 +1,10 @@
-import type { Xattr } from "../../base/container.js";
 import type { Limits } from "../../base/limits.js";
 import { rememberingRecent } from "../../base/recent.js";
 import { toHex } from "../../base/text.js";
-import type { Json } from "../../formats/plist.js";
-import { isPrivateXattr, type XattrTopic, xattrTopic } from "../../formats/xattr-topics.js";
-import { decodeXattr } from "../../formats/xattrs.js";
+import { decodeXattr } from "../../formats/attributes/decode.js";
+import type { Json } from "../../formats/attributes/plist.js";
+import { isPrivateXattr, type XattrTopic, xattrTopic } from "../../formats/attributes/topics.js";
+import type { Xattr } from "../../formats/attributes/xattr.js";
 import type { Note } from "./finding.js";
 
 const SECRET_PARAMETER =

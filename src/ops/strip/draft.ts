@@ -1,8 +1,8 @@
 import type { Archive } from "../../archive/archive.js";
 import { PathIndex } from "../../archive/path-index.js";
-import type { Edits, Replacement } from "../../base/container.js";
 import { type Diagnostic, warning } from "../../base/diagnostics.js";
 import { toNfc } from "../../base/paths.js";
+import type { Edits, Replacement } from "../../containers/container.js";
 import type { Reduced, Subject } from "./reduce.js";
 import type { Selection, StripOptions } from "./selection.js";
 

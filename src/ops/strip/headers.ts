@@ -3,14 +3,14 @@ import { inMacosxFolder, isDotUnderscore, macosTarget } from "../../archive/conv
 import type { Origin } from "../../archive/item.js";
 import { type Complain, complainTo, headerOrigin } from "../../archive/origins.js";
 import { headerState, isSmall, loadMetadata, type Probed, probe } from "../../archive/probe.js";
-import { type Loaded, type Replacement, SMALL_ENTRY } from "../../base/container.js";
 import { diagnose } from "../../base/diagnostics.js";
 import { IoError, PasswordError, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { toNfc } from "../../base/paths.js";
 import { bytesSource } from "../../base/source.js";
+import { type Loaded, type Replacement, SMALL_ENTRY } from "../../containers/container.js";
+import { isRoutineHeader } from "../../formats/apple/routine-header.js";
 import { isBlank, NO_METADATA } from "../../formats/metadata.js";
-import { isRoutineHeader } from "../../formats/routine-header.js";
 import { dotUnderscoreHeader } from "../write/headers.js";
 import type { Draft } from "./draft.js";
 import { junkKind, warnOfLookAlike } from "./junk.js";

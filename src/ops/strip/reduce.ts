@@ -1,10 +1,10 @@
 import { NO_BYTES } from "../../base/bytes.js";
-import { ENTRY } from "../../formats/apple-file.js";
-import { hasDates } from "../../formats/dates.js";
-import { hasCustomIcon, withoutCustomIcon } from "../../formats/finder-info.js";
+import { hasDates } from "../../formats/apple/dates.js";
+import { ENTRY } from "../../formats/apple/file.js";
+import { isPrivateXattr } from "../../formats/attributes/topics.js";
+import { hasCustomIcon, withoutCustomIcon } from "../../formats/finder/finder-info.js";
 import { type MacMetadata, NO_METADATA, toFinderInfo } from "../../formats/metadata.js";
-import { isEmptyFork, writeResourceFork } from "../../formats/resource-fork.js";
-import { isPrivateXattr } from "../../formats/xattr-topics.js";
+import { isEmptyFork, writeResourceFork } from "../../formats/resource-map/resource-fork.js";
 import { type ForkContent, forkContent, isIconFile, xattrContent } from "../content.js";
 import { privateResourceKinds } from "../private-resources.js";
 import type { PartClass, Selection } from "./selection.js";

@@ -1,6 +1,6 @@
 import type { Origin } from "../../archive/item.js";
-import { ENTRY, tableSize } from "../../formats/apple-file.js";
-import { attributeBlockSize } from "../../formats/attribute-block.js";
+import { ENTRY, tableSize } from "../../formats/apple/file.js";
+import { attributeBlockSize } from "../../formats/attributes/block.js";
 
 /** Whether a header has bytes that nothing in it uses and that are not zero. The kernel leaves deleted values there. */
 export function hasLeftovers({ bytes, appleFile }: Origin): boolean {

@@ -1,8 +1,8 @@
 import { xattrOrigin } from "../../archive/origins.js";
+import type { TarContainer } from "../../containers/tar/container.js";
+import { isBsdRecord } from "../../containers/tar/pax.js";
+import { isLinuxXattr } from "../../formats/attributes/topics.js";
 import { FINDER_INFO_XATTR, RESOURCE_FORK_XATTR } from "../../formats/metadata.js";
-import { isLinuxXattr } from "../../formats/xattr-topics.js";
-import type { TarContainer } from "../../tar/container.js";
-import { isBsdRecord } from "../../tar/pax.js";
 import type { Draft } from "./draft.js";
 import { reduce } from "./reduce.js";
 

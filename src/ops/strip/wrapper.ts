@@ -1,10 +1,10 @@
-import { looseRole } from "../../archive/file-list.js";
 import { unwrap, unwrapFork, unwrappedPath } from "../../archive/wrappers.js";
 import { NO_BYTES } from "../../base/bytes.js";
 import { bytesSource, readRange, type Source } from "../../base/source.js";
-import { NO_DATES } from "../../formats/dates.js";
+import { looseRole } from "../../containers/files/file-list.js";
+import { NO_DATES } from "../../formats/apple/dates.js";
 import { isBlank } from "../../formats/metadata.js";
-import type { Unwrapped } from "../../formats/wrapper.js";
+import type { Unwrapped } from "../../formats/wrappers/wrapper.js";
 import { type MergeFormat, WRAPPERS } from "../merge.js";
 import type { Draft } from "./draft.js";
 import { reduce } from "./reduce.js";

@@ -1,9 +1,9 @@
-import type { Xattr } from "../../base/container.js";
 import type { Engine } from "../../base/engine.js";
 import { IoError, LimitError, ZipforkError } from "../../base/errors.js";
 import type { Sink } from "../../base/sink.js";
 import type { Chunks } from "../../base/source.js";
-import { ZipWriter } from "../../zip/writer.js";
+import { ZipWriter } from "../../containers/zip/writer.js";
+import type { Xattr } from "../../formats/attributes/xattr.js";
 
 /** What names a destination can hold, and tell apart. */
 export interface NameRules {

@@ -3,9 +3,9 @@ import { nameFromRealName } from "../../archive/wrappers.js";
 import { baseName, toNfc } from "../../base/paths.js";
 import { encodeUtf8 } from "../../base/text.js";
 import { ByteWriter } from "../../base/writer.js";
-import { ENTRY, writeAppleFile } from "../../formats/apple-file.js";
-import { type BuildOptions, type BuiltFile, buildAppleFile, buildMacosHeader } from "../../formats/apple-write.js";
-import { hasDates, NO_DATES } from "../../formats/dates.js";
+import { hasDates, NO_DATES } from "../../formats/apple/dates.js";
+import { ENTRY, writeAppleFile } from "../../formats/apple/file.js";
+import { type BuildOptions, type BuiltFile, buildAppleFile, buildMacosHeader } from "../../formats/apple/write.js";
 import { type MacMetadata, NO_METADATA } from "../../formats/metadata.js";
 import { datesOf } from "../show.js";
 

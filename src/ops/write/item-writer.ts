@@ -1,7 +1,6 @@
 import type { Archive } from "../../archive/archive.js";
 import { type LoadedItem, loadedData } from "../../archive/item.js";
 import { HEADER_UNREADABLE } from "../../archive/origins.js";
-import { SMALL_ENTRY } from "../../base/container.js";
 import type { Context } from "../../base/context.js";
 import { type Diagnostic, diagnose, type Report, warning } from "../../base/diagnostics.js";
 import { ZipforkError } from "../../base/errors.js";
@@ -9,8 +8,9 @@ import { checkLimit } from "../../base/limits.js";
 import { baseName, linkEscapes, ROOT } from "../../base/paths.js";
 import { type Chunks, collect, readRange } from "../../base/source.js";
 import { decodeUtf8 } from "../../base/text.js";
-import { fileType } from "../../formats/finder-info.js";
-import type { DataFork, Wrapped } from "../../formats/wrapper.js";
+import { SMALL_ENTRY } from "../../containers/container.js";
+import { fileType } from "../../formats/finder/finder-info.js";
+import type { DataFork, Wrapped } from "../../formats/wrappers/wrapper.js";
 import { type ReportOptions, reporterFor, reportItem } from "../list.js";
 import {
   concernsOneFile,

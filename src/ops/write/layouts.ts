@@ -1,8 +1,9 @@
 import type { LoadedItem } from "../../archive/item.js";
 import { warning } from "../../base/diagnostics.js";
 import { baseName, ROOT, splitExtension } from "../../base/paths.js";
+import type { NameConvention } from "../../formats/apple/foreign-names.js";
+import { toLiveForm } from "../../formats/attributes/quarantine.js";
 import { ALL_FINDER_INFO, unheldParts } from "../../formats/capacity.js";
-import type { NameConvention } from "../../formats/foreign-names.js";
 import { writeMetaJson } from "../../formats/meta-json.js";
 import {
   FINDER_INFO_XATTR,
@@ -14,8 +15,7 @@ import {
   toFinderInfo,
   withXattrs,
 } from "../../formats/metadata.js";
-import { toLiveForm } from "../../formats/quarantine.js";
-import { isEmptyFork } from "../../formats/resource-fork.js";
+import { isEmptyFork } from "../../formats/resource-map/resource-fork.js";
 import { contentReason } from "../content.js";
 import {
   dotUnderscoreHeader,

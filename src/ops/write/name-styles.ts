@@ -1,5 +1,5 @@
 import { encodePath, splitExtension } from "../../base/paths.js";
-import { msdosName, type NameConvention, prodosName, unixName } from "../../formats/foreign-names.js";
+import { msdosName, type NameConvention, prodosName, unixName } from "../../formats/apple/foreign-names.js";
 import type { NameRules } from "./destination.js";
 
 /** How names are spelt in an output. */

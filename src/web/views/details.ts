@@ -1,4 +1,7 @@
-import { describeFields, describeValue, formatSize, plural, type ShowRecord } from "../../index.js";
+import type { ShowRecord } from "../../index.js";
+import { describeValue } from "../../present/findings.js";
+import { describeFields } from "../../present/item.js";
+import { formatSize, plural } from "../../present/words.js";
 import { ask } from "../client.js";
 import { byId, element, fill, lines } from "../dom.js";
 import type { Details, TreeNode } from "../protocol.js";

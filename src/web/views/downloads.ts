@@ -1,4 +1,5 @@
-import { type Diagnostic, plural } from "../../index.js";
+import type { Diagnostic } from "../../index.js";
+import { plural } from "../../present/words.js";
 import { byId, element, fill } from "../dom.js";
 import type { Download, DownloadKind, DownloadRequest, Failure } from "../protocol.js";
 import { work } from "./working.js";

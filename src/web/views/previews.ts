@@ -1,4 +1,5 @@
-import { formatSize, type PreviewFile } from "../../index.js";
+import type { PreviewFile } from "../../index.js";
+import { formatSize } from "../../present/words.js";
 import { element, lines } from "../dom.js";
 
 const SENTENCE = "The quick brown fox jumps over the lazy dog";

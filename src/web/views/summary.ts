@@ -1,4 +1,6 @@
-import { describeValue, type Finding, plural } from "../../index.js";
+import type { Finding } from "../../index.js";
+import { describeValue } from "../../present/findings.js";
+import { plural } from "../../present/words.js";
 import { byId, element, fill, lines } from "../dom.js";
 import type { FindingGroup, Overview } from "../protocol.js";
 

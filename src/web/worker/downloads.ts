@@ -1,18 +1,18 @@
 import {
   type Archive,
   type Diagnostic,
-  describeRecovery,
-  describeStrip,
-  htmlReport,
   merge,
   type OpenOptions,
   planStrip,
-  plural,
   recover,
   type Sink,
   toBlob,
   type WriteSummary,
 } from "../../index.js";
+import { describeRecovery } from "../../present/recovery.js";
+import { htmlReport } from "../../present/reports/html.js";
+import { describeStrip } from "../../present/strip.js";
+import { plural } from "../../present/words.js";
 import type { Download, DownloadRequest } from "../protocol.js";
 import type { Inspection } from "./inspection.js";
 

@@ -1,4 +1,5 @@
-import { type NamedInput, type OpenOptions, open, plural, ZipforkError } from "../../index.js";
+import { type NamedInput, type OpenOptions, open, ZipforkError } from "../../index.js";
+import { plural } from "../../present/words.js";
 import type { InputSet } from "../protocol.js";
 
 /** An archive that is broken counts too, so that it gets its own message. */

@@ -1,4 +1,6 @@
-import { countFindings, FINDING_CODES, type Finding, plural, type StripSummary } from "../../index.js";
+import { FINDING_CODES, type Finding, type StripSummary } from "../../index.js";
+import { countFindings } from "../../present/findings.js";
+import { plural } from "../../present/words.js";
 
 const FONT_RESOURCES = ["sfnt", "POST", "FOND", "NFNT", "FONT"];
 /** Lesser warnings fill the line up to this many parts. */

@@ -2,7 +2,6 @@ import {
   type Archive,
   audit,
   convertItem,
-  countFindings,
   describeItem,
   FINDING_CODES,
   type Finding,
@@ -12,6 +11,7 @@ import {
   type PreviewFile,
   planStrip,
 } from "../../index.js";
+import { countFindings } from "../../present/findings.js";
 import type { Details, InputSet, Overview, ReadSettings } from "../protocol.js";
 import { headlineFor } from "./headline.js";
 import { treeOf } from "./tree.js";

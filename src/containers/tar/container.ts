@@ -1,0 +1,153 @@
+import type { Context } from "../../base/context.js";
+import type { Diagnostic } from "../../base/diagnostics.js";
+import { FormatError, settle, UnsupportedError, type ZipforkError } from "../../base/errors.js";
+import { tidyPath } from "../../base/paths.js";
+import { collect, firstBytes, readRange, type Source, sliceSource } from "../../base/source.js";
+import { readSpans } from "../../base/spans.js";
+import type { Xattr } from "../../formats/attributes/xattr.js";
+import { type Container, type EntryKind, type EntryStat, HEAD_SIZE, type Loaded } from "../container.js";
+import { decodeTarName, type TarMember } from "./members.js";
+import { paxXattrs } from "./pax.js";
+import { expandSparse } from "./sparse.js";
+
+export interface TarIndex {
+  readonly members: readonly TarMember[];
+  /** Where the last complete member ends. */
+  readonly membersEnd: number;
+  /** The length of the tar stream, or null for one that was salvaged and has no sound end. */
+  readonly length: number | null;
+  /** There is data after the end marker. */
+  readonly hasMore?: boolean;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export class TarContainer implements Container {
+  readonly format: "tar" | "tar.gz";
+  readonly count: number;
+  readonly diagnostics: readonly Diagnostic[];
+  /** The file as it is stored, and the tar stream in it. They are one and the same without gzip. */
+  readonly file: Source;
+  readonly source: Source;
+  readonly index: TarIndex;
+  readonly context: Context;
+  /** For each hard link, the member that has its data. */
+  readonly hardLinks = new Map<number, number>();
+  private lastReading: Promise<unknown> = Promise.resolve();
+
+  constructor(file: Source, source: Source, index: TarIndex, context: Context) {
+    this.format = file === source ? "tar" : "tar.gz";
+    this.file = file;
+    this.source = source;
+    this.index = index;
+    this.context = context;
+    this.count = index.members.length;
+    this.diagnostics = index.diagnostics;
+    if (!index.members.some((member) => member.isHardLink)) return;
+    const withData = new Map<string, number>();
+    index.members.forEach((member, at) => {
+      const target = member.isHardLink ? withData.get(tidyPath(decodeTarName(member.linkName, context))) : at;
+      if (target === undefined) return;
+      withData.set(tidyPath(member.name), target);
+      if (target !== at) this.hardLinks.set(at, target);
+    });
+  }
+
+  member(index: number): TarMember {
+    return this.index.members[index] as TarMember;
+  }
+
+  private holder(index: number): TarMember {
+    return this.member(this.hardLinks.get(index) ?? index);
+  }
+
+  name(index: number): string {
+    return this.member(index).name;
+  }
+
+  kind(index: number): EntryKind {
+    return this.holder(index).kind;
+  }
+
+  size(index: number): number {
+    const { kind, linkName, size } = this.holder(index);
+    return kind === "symlink" ? linkName.length : kind === "file" ? size : 0;
+  }
+
+  stat(index: number): EntryStat {
+    const { mode, modified } = this.member(index);
+    return { mode, modified, accessed: null };
+  }
+
+  get sizes(): Float64Array {
+    return Float64Array.from({ length: this.count }, (_, index) => this.size(index));
+  }
+
+  xattrs(index: number): readonly Xattr[] {
+    return paxXattrs(this.member(index).pax.flatMap(({ records }) => records));
+  }
+
+  obstacle(index: number): ZipforkError | null {
+    const { isHardLink, sparse } = this.holder(index);
+    if (isHardLink)
+      return new FormatError("entry.damaged", "it is a hard link to a file that the archive does not hold");
+    if (sparse !== "other") return null;
+    return new UnsupportedError(
+      "entry.method",
+      "it is in an old GNU sparse format, which zipfork cannot read; use GNU tar",
+    );
+  }
+
+  private isPlain(index: number): boolean {
+    const { kind, isHardLink, sparse } = this.holder(index);
+    return kind === "file" && !isHardLink && !sparse;
+  }
+
+  load(indices: readonly number[]): Promise<Loaded[]> {
+    return this.read(indices, Number.POSITIVE_INFINITY, (index) => collect(this.stream(index)));
+  }
+
+  heads(indices: readonly number[]): Promise<Loaded[]> {
+    return this.read(indices, HEAD_SIZE, (index) => firstBytes(this.stream(index), HEAD_SIZE));
+  }
+
+  /** Readings take turns, since two at once would send a gzip stream back to its start again and again. */
+  private read(...request: Parameters<TarContainer["readInTurn"]>): Promise<Loaded[]> {
+    const reading = this.lastReading.then(() => this.readInTurn(...request));
+    this.lastReading = reading.catch(() => {});
+    return reading;
+  }
+
+  private async readInTurn(
+    indices: readonly number[],
+    most: number,
+    readOther: (index: number) => Promise<Uint8Array>,
+  ): Promise<Loaded[]> {
+    const startOf = (index: number): number => this.holder(index).dataAt;
+    const endOf = (index: number): number => startOf(index) + Math.min(most, this.size(index));
+    const found = new Map<number, Uint8Array>();
+    const plain = indices.filter((index) => this.isPlain(index)).sort((a, b) => startOf(a) - startOf(b));
+    for await (const { bytes, start, indices: inBlock } of readSpans(this.source, plain, startOf, endOf)) {
+      for (const index of inBlock) found.set(index, bytes.slice(startOf(index) - start, endOf(index) - start));
+    }
+    const results: Loaded[] = [];
+    for (const index of indices) results.push(found.get(index) ?? (await settle(readOther(index))));
+    return results;
+  }
+
+  async *stream(index: number): AsyncGenerator<Uint8Array> {
+    const obstacle = this.obstacle(index);
+    if (obstacle) throw obstacle;
+    const { kind, linkName, sparse, dataAt, storedSize, size } = this.holder(index);
+    if (kind !== "file") return yield linkName;
+    if (!sparse) return yield* readRange(this.source, dataAt, dataAt + size);
+    for await (const chunk of expandSparse(sliceSource(this.source, dataAt, storedSize), size)) {
+      this.context.charge(chunk.length);
+      yield chunk;
+    }
+  }
+
+  async slice(index: number): Promise<Source | null> {
+    const seekable = this.format === "tar" && this.isPlain(index);
+    return seekable ? sliceSource(this.source, this.holder(index).dataAt, this.size(index)) : null;
+  }
+}

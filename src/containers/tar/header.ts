@@ -1,0 +1,73 @@
+// The 512-byte header of POSIX ustar. Numbers are octal text.
+import { hasSignature, u8, untilNul } from "../../base/bytes.js";
+import { decodeBinary, encodeBinary } from "../../base/text.js";
+
+export const BLOCK = 512;
+
+type Field = readonly [offset: number, length: number];
+
+export const FIELD = {
+  name: [0, 100],
+  mode: [100, 8],
+  uid: [108, 8],
+  gid: [116, 8],
+  size: [124, 12],
+  modified: [136, 12],
+  checksum: [148, 8],
+  type: [156, 1],
+  linkName: [157, 100],
+  user: [265, 32],
+  group: [297, 32],
+  prefix: [345, 155],
+} as const satisfies Record<string, Field>;
+
+const MAGIC_AT = 257;
+
+export function bytesField(header: Uint8Array, [at, length]: Field): Uint8Array {
+  return untilNul(header.subarray(at, at + length));
+}
+
+/** NaN for a field that holds no number. */
+export function numberField(header: Uint8Array, field: Field): number {
+  const [at, length] = field;
+  // GNU tar writes a number that is too large for octal in binary, after a marker byte.
+  if (u8(header, at) === 0x80) return header.subarray(at + 1, at + length).reduce((sum, byte) => sum * 256 + byte, 0);
+  const digits = decodeBinary(bytesField(header, field)).trim();
+  return /^[0-7]*$/.test(digits) ? Number.parseInt(digits || "0", 8) : Number.NaN;
+}
+
+/** GNU headers, marked `ustar` and a space, keep other things where the prefix would be. */
+export function hasPrefixField(header: Uint8Array): boolean {
+  return hasSignature(header, "ustar\0", MAGIC_AT);
+}
+
+function checksumOf(header: Uint8Array): number {
+  const [start, length] = FIELD.checksum;
+  let sum = 0;
+  for (let at = 0; at < BLOCK; at++) sum += at >= start && at < start + length ? 0x20 : u8(header, at);
+  return sum;
+}
+
+export function isTarHeader(header: Uint8Array): boolean {
+  return header.length >= BLOCK && numberField(header, FIELD.checksum) === checksumOf(header);
+}
+
+/** A copy of `header` with new numbers in some fields, others cleared (null), and its checksum made right. */
+export function editHeader(
+  header: Uint8Array,
+  changes: Partial<Record<keyof typeof FIELD, number | null>>,
+): Uint8Array {
+  const edited = header.slice(0, BLOCK);
+  for (const [name, value] of Object.entries(changes)) {
+    const [at, length] = FIELD[name as keyof typeof FIELD];
+    edited.fill(0, at, at + length);
+    if (value === null) continue;
+    const digits = value.toString(8).padStart(length - 1, "0");
+    if (digits.length < length) edited.set(encodeBinary(digits), at);
+    else
+      for (let byte = 0; byte < length; byte++)
+        edited[at + byte] = byte ? (value / 256 ** (length - 1 - byte)) % 256 : 0x80;
+  }
+  edited.set(encodeBinary(`${checksumOf(edited).toString(8).padStart(6, "0")}\0 `), FIELD.checksum[0]);
+  return edited;
+}

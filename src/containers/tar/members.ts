@@ -1,0 +1,144 @@
+import { concat, isZero, NO_BYTES, paddingFor, untilNul } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
+import { FormatError } from "../../base/errors.js";
+import { checkLimit } from "../../base/limits.js";
+import { readExactly, type Source } from "../../base/source.js";
+import { decodeBinary, decodeMacRoman, tryUtf8 } from "../../base/text.js";
+import type { EntryKind } from "../container.js";
+import { BLOCK, bytesField, FIELD, hasPrefixField, isTarHeader, numberField } from "./header.js";
+import { type PaxRecord, parsePax } from "./pax.js";
+
+/** An extended header: where its own header block is, where its padded data ends, and what it says. */
+export interface PaxHeader {
+  readonly start: number;
+  readonly end: number;
+  readonly records: readonly PaxRecord[];
+}
+
+export interface TarOwner {
+  readonly uid: number;
+  readonly gid: number;
+  readonly user: string;
+  readonly group: string;
+}
+
+export interface TarMember extends TarOwner {
+  /** Where the first extended header or long name that belongs to it starts. */
+  readonly start: number;
+  readonly headerAt: number;
+  readonly dataAt: number;
+  readonly storedSize: number;
+  /** After the padding. */
+  readonly end: number;
+  readonly pax: readonly PaxHeader[];
+  readonly name: string;
+  readonly kind: EntryKind;
+  /** For a symbolic link its target, and for a hard link the member whose data it shares. */
+  readonly linkName: Uint8Array;
+  readonly isHardLink: boolean;
+  /** `map` is GNU's format 1.0, which bsdtar writes too. */
+  readonly sparse: "map" | "other" | null;
+  readonly size: number;
+  readonly mode: number;
+  readonly modified: number | null;
+}
+
+const KINDS = new Map<string, EntryKind>([
+  ["2", "symlink"],
+  ["3", "special"],
+  ["4", "special"],
+  ["5", "directory"],
+  ["6", "special"],
+  ["D", "directory"],
+  ["V", "special"],
+]);
+const OLD_SPARSE = { moreInHeader: 482, moreInExtension: 504 } as const;
+
+export function decodeTarName(bytes: Uint8Array, context: Context): string {
+  return tryUtf8(bytes) ?? (context.decode ?? decodeMacRoman)(bytes);
+}
+
+/** Reads the member whose first header is at `start`, or returns where the archive ends. */
+export async function readMember(source: Source, from: number, context: Context): Promise<TarMember | number> {
+  const pax: PaxHeader[] = [];
+  const longNames = new Map<string, Uint8Array>();
+  let start = from;
+  for (let at = from; ; ) {
+    const header = await source.read(at, BLOCK);
+    if (at === start && isZero(header)) return at;
+    if (header.length < BLOCK) throw new FormatError("input.truncated", "it is cut short in the middle of a header");
+    const size = numberField(header, FIELD.size);
+    if (!isTarHeader(header) || !Number.isSafeInteger(size)) {
+      throw new FormatError("tar.damaged", `the tar header at offset ${at} is damaged`, { offset: at });
+    }
+    const type = decodeBinary(bytesField(header, FIELD.type));
+    if (!/^[xgLK]$/.test(type)) {
+      let dataAt = at + BLOCK;
+      for (let more = type === "S" && header[OLD_SPARSE.moreInHeader]; more; dataAt += BLOCK) {
+        more = (await readExactly(source, dataAt, BLOCK))[OLD_SPARSE.moreInExtension];
+      }
+      return describe(header, { start, headerAt: at, dataAt, pax }, longNames, context);
+    }
+    const end = at + BLOCK + size + paddingFor(size, BLOCK);
+    checkLimit(context.limits, "headerSize", at - start + size, "an extended header");
+    const data = (await readExactly(source, at + BLOCK, size)).slice();
+    if (type === "x") pax.push({ start: at, end, records: parsePax(data) });
+    else if (type !== "g") longNames.set(type, untilNul(data));
+    // A global header, as `git archive` writes, belongs to no member.
+    else if (at === start) start = end;
+    at = end;
+  }
+}
+
+function describe(
+  header: Uint8Array,
+  place: Pick<TarMember, "start" | "headerAt" | "dataAt" | "pax">,
+  longNames: ReadonlyMap<string, Uint8Array>,
+  context: Context,
+): TarMember {
+  const overrides = new Map(place.pax.flatMap(({ records }) => records.map(({ key, value }) => [key, value] as const)));
+  const number = (key: string, fallback: number): number => {
+    const value = overrides.get(key);
+    return value ? Number(decodeBinary(value)) : fallback;
+  };
+  const text = (key: string, fallback: Uint8Array): string => decodeTarName(overrides.get(key) ?? fallback, context);
+  const prefix = hasPrefixField(header) ? bytesField(header, FIELD.prefix) : NO_BYTES;
+  const shortName = concat([
+    prefix,
+    prefix.length > 0 ? Uint8Array.of(0x2f) : NO_BYTES,
+    bytesField(header, FIELD.name),
+  ]);
+  const name = text("GNU.sparse.name", overrides.get("path") ?? longNames.get("L") ?? shortName);
+  const type = decodeBinary(bytesField(header, FIELD.type));
+  // Links, devices and folders have no data, whatever their size field says.
+  const storedSize = /^[1-6]$/.test(type) ? 0 : number("size", numberField(header, FIELD.size));
+  const hasSparseRecords = [...overrides.keys()].some((key) => key.startsWith("GNU.sparse."));
+  const sparse = number("GNU.sparse.major", 0) === 1 ? "map" : hasSparseRecords || type === "S" ? "other" : null;
+  const size = sparse === "map" ? number("GNU.sparse.realsize", storedSize) : storedSize;
+  if (![storedSize, size].every((value) => Number.isSafeInteger(value) && value >= 0)) {
+    throw new FormatError("tar.damaged", `the size of ${name} is not a number`);
+  }
+  const modified = number("mtime", numberField(header, FIELD.modified));
+  return {
+    start: place.start,
+    headerAt: place.headerAt,
+    dataAt: place.dataAt,
+    pax: place.pax,
+    storedSize,
+    end: place.dataAt + storedSize + paddingFor(storedSize, BLOCK),
+    name,
+    kind: KINDS.get(type) ?? (name.endsWith("/") && storedSize === 0 ? "directory" : "file"),
+    linkName: /^[12]$/.test(type)
+      ? (overrides.get("linkpath") ?? longNames.get("K") ?? bytesField(header, FIELD.linkName)).slice()
+      : NO_BYTES,
+    isHardLink: type === "1",
+    sparse,
+    size,
+    mode: numberField(header, FIELD.mode) & 0o7777,
+    modified: Number.isFinite(modified) ? Math.floor(modified * 1000) : null,
+    uid: number("uid", numberField(header, FIELD.uid)) || 0,
+    gid: number("gid", numberField(header, FIELD.gid)) || 0,
+    user: text("uname", bytesField(header, FIELD.user)),
+    group: text("gname", bytesField(header, FIELD.group)),
+  };
+}

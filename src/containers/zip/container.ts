@@ -1,0 +1,203 @@
+import type { Context } from "../../base/context.js";
+import type { Diagnostic } from "../../base/diagnostics.js";
+import type { ZipforkError } from "../../base/errors.js";
+import { settle } from "../../base/errors.js";
+import { collect, firstBytes, type Source, sliceSource } from "../../base/source.js";
+import { fromDosTime } from "../../base/time.js";
+import type { Xattr } from "../../formats/attributes/xattr.js";
+import { type Container, type EntryKind, type EntryStat, HEAD_SIZE, type Loaded, SMALL_ENTRY } from "../container.js";
+import { TRAIT, type ZipDirectory } from "./directory.js";
+import type { ZipEnd } from "./end.js";
+import { entryData, obstacleTo } from "./entry-data.js";
+import { ZipLayout } from "./layout.js";
+import { CENTRAL, FLAG } from "./records.js";
+import { loadSmallEntries } from "./small-entries.js";
+import { mayHaveWrappedSize } from "./wrapped.js";
+
+/** Enough packed bytes for a Huffman table and `HEAD_SIZE` literals of the greatest length. */
+const PACKED_HEAD = 2 * HEAD_SIZE + 512;
+/** Up to this size, inflating all of an entry in a batch is quicker than a call of its own for just the start. */
+const WHOLE_HEAD = 8 * 1024;
+
+const NO_XATTRS: readonly Xattr[] = [];
+
+export class ZipContainer implements Container {
+  readonly format = "zip";
+  readonly count: number;
+  readonly diagnostics: Diagnostic[] = [];
+  readonly source: Source;
+  readonly directory: ZipDirectory;
+  readonly layout: ZipLayout;
+  readonly end: ZipEnd;
+  readonly context: Context;
+  /** The directory was made from local headers. */
+  salvaged = false;
+  /** How much of each entry has counted toward the limit already, since some are read twice. */
+  private readonly charged: Float64Array;
+
+  constructor(source: Source, directory: ZipDirectory, end: ZipEnd, context: Context) {
+    this.source = source;
+    this.directory = directory;
+    this.end = end;
+    this.context = context;
+    this.count = directory.count;
+    this.layout = new ZipLayout(source, directory, end.directoryStart, context.limits);
+    this.charged = new Float64Array(this.count);
+  }
+
+  /** Where the first entry starts. Before it is a prefix, such as a self-extractor. */
+  get prefixLength(): number {
+    const [first] = this.layout.fileOrder;
+    return first === undefined ? this.end.directoryStart : this.directory.offset(first);
+  }
+
+  name(index: number): string {
+    return this.directory.name(index);
+  }
+
+  kind(index: number): EntryKind {
+    return this.directory.kind(index);
+  }
+
+  size(index: number): number {
+    return this.directory.size(index);
+  }
+
+  get sizes(): Float64Array {
+    return this.directory.sizes;
+  }
+
+  stat(index: number): EntryStat {
+    const times = this.directory.utcTimes(index);
+    return {
+      mode: this.directory.mode(index) & 0o7777 || null,
+      modified: times?.modified ?? this.localTime(index),
+      accessed: times?.accessed ?? null,
+    };
+  }
+
+  /** The MS-DOS stamp, which is the wall clock of whoever made the archive. */
+  localTime(index: number): number | null {
+    return fromDosTime(this.directory.field(index, CENTRAL.date), this.directory.field(index, CENTRAL.time));
+  }
+
+  xattrs(): readonly Xattr[] {
+    return NO_XATTRS;
+  }
+
+  isEncrypted(index: number): boolean {
+    return (this.directory.field(index, CENTRAL.flags) & FLAG.encrypted) !== 0;
+  }
+
+  private isOrdinary(index: number): boolean {
+    return this.directory.is(index, TRAIT.stored | TRAIT.deflated);
+  }
+
+  obstacle(index: number): ZipforkError | null {
+    return this.isOrdinary(index) ? null : obstacleTo(this.directory.record(index), this.context.options.password);
+  }
+
+  async load(indices: readonly number[]): Promise<Loaded[]> {
+    const small = this.batchable(indices, SMALL_ENTRY);
+    return this.withFallback(indices, small, await this.loadSmall(small), (index) => collect(this.stream(index)));
+  }
+
+  async heads(indices: readonly number[]): Promise<Loaded[]> {
+    const small = this.batchable(indices, WHOLE_HEAD);
+    const starts = await this.loadStarts(
+      indices.filter((index) => this.size(index) > WHOLE_HEAD && this.isOrdinary(index)),
+    );
+    const readOne = async (index: number): Promise<Uint8Array> =>
+      starts.get(index) ?? firstBytes(this.stream(index), HEAD_SIZE);
+    return this.withFallback(indices, small, await this.loadSmall(small), readOne);
+  }
+
+  private loadSmall(indices: readonly number[]): Promise<(Uint8Array | undefined)[]> {
+    this.charge(indices);
+    return loadSmallEntries(this, indices);
+  }
+
+  private batchable(indices: readonly number[], largest: number): number[] {
+    const { sizes, packedSizes } = this.directory;
+    const small: number[] = [];
+    for (let at = 0; at < indices.length; at++) {
+      const index = indices[at] as number;
+      const size = sizes[index] as number;
+      // No honest entry packs to far more than its size, and a liar must meet the streaming reader's early stop.
+      if (size <= largest && (packedSizes[index] as number) <= 1.25 * size + 64 && this.isOrdinary(index))
+        small.push(index);
+    }
+    return small;
+  }
+
+  /** What a batch did not deliver is streamed, which either works or says exactly what is wrong. */
+  private async withFallback(
+    indices: readonly number[],
+    batched: readonly number[],
+    delivered: readonly (Uint8Array | undefined)[],
+    readOne: (index: number) => Promise<Uint8Array>,
+  ): Promise<Loaded[]> {
+    if (batched.length === indices.length && !delivered.includes(undefined)) return delivered as Uint8Array[];
+    const results: Loaded[] = [];
+    let next = 0;
+    for (const index of indices) {
+      const bytes = batched[next] === index ? delivered[next++] : undefined;
+      results.push(bytes ?? this.obstacle(index) ?? (await settle(readOne(index))));
+    }
+    return results;
+  }
+
+  private async loadStarts(indices: readonly number[]): Promise<Map<number, Uint8Array>> {
+    const found = new Map<number, Uint8Array>();
+    for await (const block of this.layout.blocks(indices, PACKED_HEAD)) {
+      for (const index of block.indices) {
+        const at = this.layout.dataPosition(index, block);
+        if (at < 0) continue;
+        const packed = block.bytes.subarray(at, at + Math.min(PACKED_HEAD, this.directory.packedSize(index)));
+        const start = this.directory.is(index, TRAIT.stored) ? packed : this.context.engine.inflateStart(packed);
+        if (start && start.length >= HEAD_SIZE) found.set(index, start.slice(0, HEAD_SIZE));
+      }
+    }
+    return found;
+  }
+
+  /** Counts entries toward the limit on inflated bytes: all of each, or `inflatedSoFar` of it. */
+  private charge(indices: readonly number[], inflatedSoFar?: number): void {
+    const { charged, directory } = this;
+    let more = 0;
+    for (let at = 0; at < indices.length; at++) {
+      const index = indices[at] as number;
+      const size = Math.max(inflatedSoFar ?? (directory.sizes[index] as number), charged[index] as number);
+      more += size - (charged[index] as number);
+      charged[index] = size;
+    }
+    this.context.charge(more);
+  }
+
+  private async stored(index: number): Promise<Source> {
+    const { dataStart, dataEnd } = await this.layout.locate(index);
+    return sliceSource(this.source, dataStart, dataEnd - dataStart);
+  }
+
+  async *stream(index: number): AsyncGenerator<Uint8Array> {
+    const obstacle = this.obstacle(index);
+    if (obstacle) throw obstacle;
+    const mayWrap = mayHaveWrappedSize(this.directory, index);
+    let size = 0;
+    for await (const chunk of entryData(
+      await this.stored(index),
+      this.directory.record(index),
+      this.context,
+      mayWrap,
+    )) {
+      size += chunk.length;
+      this.charge([index], size);
+      yield chunk;
+    }
+  }
+
+  /** Never: random access would pass by the CRC. */
+  async slice(): Promise<null> {
+    return null;
+  }
+}

@@ -1,0 +1,281 @@
+import { u8, u16le, u32le, u64le, viewOf } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
+import { crc32 } from "../../base/crc32.js";
+import { checkLimit, type Limits } from "../../base/limits.js";
+import { decodeCp437, decodeMacRoman, tryUtf8 } from "../../base/text.js";
+import { type EntryKind, SMALL_ENTRY } from "../container.js";
+import { damagedDirectory, type ZipEnd } from "./end.js";
+import { EXTRA, extraLength, findExtra, parseExtras, type UtcTimes, utcTimes } from "./extras.js";
+import { CENTRAL, FLAG, HOST, LOCAL, METHOD, MODE, SEE_ZIP64, type ZipRecord } from "./records.js";
+
+const CENTRAL_SIGNATURE = 0x02014b50;
+/** How many records are turned into text at once. A call to a decoder costs more than a name does. */
+const PAGE = 64;
+/** Every encoding agrees on ASCII, but not on what a backslash is. */
+const NEEDS_DECODING = /[^ -[\]-~]/;
+const [SLASH, BACKSLASH] = [0x2f, 0x5c];
+
+/** What the loops over every entry ask. An encrypted entry is neither stored nor deflated; `file` is a sure one. */
+export const TRAIT = { stored: 1, deflated: 2, file: 4 } as const;
+
+/** The central directory, kept as its bytes. Names and records are made when asked for. */
+export class ZipDirectory {
+  readonly bytes: Uint8Array;
+  readonly count: number;
+  /** Where each record starts in `bytes`, and then where the last one ends. */
+  private readonly positions: Uint32Array;
+  /** True values, with ZIP64, a prefix and wrapping accounted for. */
+  readonly offsets: Float64Array;
+  readonly packedSizes: Float64Array;
+  readonly sizes: Float64Array;
+  /** The entries whose packed size is not small. Only those can have a size that has wrapped. */
+  readonly large: number[] = [];
+  private readonly traits: Uint8Array;
+  /** The records from `pageStart` on, with a character for each byte. */
+  private page = "";
+  private pageStart = 0;
+  private readonly context: Context;
+
+  constructor(bytes: Uint8Array, end: ZipEnd, context: Context) {
+    this.bytes = bytes;
+    this.context = context;
+    this.positions = findRecords(bytes, end, context.limits);
+    this.count = this.positions.length - 1;
+    this.offsets = new Float64Array(this.count);
+    this.packedSizes = new Float64Array(this.count);
+    this.sizes = new Float64Array(this.count);
+    this.traits = new Uint8Array(this.count);
+    this.readNumbers(end.shift);
+  }
+
+  private readNumbers(shift: number): void {
+    const { positions, sizes, packedSizes, offsets, traits } = this;
+    const view = viewOf(this.bytes);
+    for (let index = 0; index < traits.length; index++) {
+      const at = positions[index] as number;
+      const size = view.getUint32(at + CENTRAL.size, true);
+      const packedSize = view.getUint32(at + CENTRAL.packedSize, true);
+      const offset = view.getUint32(at + CENTRAL.offset, true);
+      sizes[index] = size === SEE_ZIP64 ? this.wideField(index, CENTRAL.size) : size;
+      packedSizes[index] = packedSize === SEE_ZIP64 ? this.wideField(index, CENTRAL.packedSize) : packedSize;
+      offsets[index] = (offset === SEE_ZIP64 ? this.wideField(index, CENTRAL.offset) : offset) + shift;
+      if (packedSize > SMALL_ENTRY) this.large.push(index);
+
+      const method =
+        view.getUint16(at + CENTRAL.flags, true) & FLAG.encrypted ? -1 : view.getUint16(at + CENTRAL.method, true);
+      const isFile = size > 0 && (view.getUint16(at + CENTRAL.mode, true) & MODE.typeMask) !== MODE.symlink;
+      traits[index] =
+        (method === METHOD.stored ? TRAIT.stored : method === METHOD.deflate ? TRAIT.deflated : 0) |
+        (isFile ? TRAIT.file : 0);
+    }
+  }
+
+  /** Whether the entry has any of these `TRAIT` bits. */
+  is(index: number, traits: number): boolean {
+    return ((this.traits[index] as number) & traits) !== 0;
+  }
+
+  position(index: number): number {
+    return this.positions[index] as number;
+  }
+
+  offset(index: number): number {
+    return this.offsets[index] as number;
+  }
+
+  packedSize(index: number): number {
+    return this.packedSizes[index] as number;
+  }
+
+  size(index: number): number {
+    return this.sizes[index] as number;
+  }
+
+  /** A 16-bit field of `CENTRAL`. */
+  field(index: number, field: number): number {
+    return u16le(this.bytes, this.position(index) + field);
+  }
+
+  crc(index: number): number {
+    return u32le(this.bytes, this.position(index) + CENTRAL.crc);
+  }
+
+  private wideField(index: number, field: number): number {
+    const wideAt = this.zip64Position(index, field);
+    return wideAt < 0 ? SEE_ZIP64 : u64le(this.bytes, wideAt);
+  }
+
+  /** Where the ZIP64 extra holds the value of a size or offset field, or -1 if the field holds its own. */
+  zip64Position(index: number, field: number): number {
+    if (u32le(this.bytes, this.position(index) + field) !== SEE_ZIP64) return -1;
+    const start = this.findExtra(index, EXTRA.zip64);
+    let at = start;
+    for (const candidate of [CENTRAL.size, CENTRAL.packedSize, CENTRAL.offset]) {
+      if (u32le(this.bytes, this.position(index) + candidate) !== SEE_ZIP64) continue;
+      if (candidate === field) return at + 8 <= start + extraLength(this.bytes, start) ? at : -1;
+      at += 8;
+    }
+    return -1;
+  }
+
+  private extrasStart(index: number): number {
+    return this.position(index) + CENTRAL.name + this.field(index, CENTRAL.nameLength);
+  }
+
+  private extrasEnd(index: number): number {
+    return this.extrasStart(index) + this.field(index, CENTRAL.extraLength);
+  }
+
+  private findExtra(index: number, id: number): number {
+    return findExtra(this.bytes, this.extrasStart(index), this.extrasEnd(index), id);
+  }
+
+  extra(index: number, id: number): Uint8Array | null {
+    const at = this.findExtra(index, id);
+    return at < 0 ? null : this.bytes.subarray(at, at + extraLength(this.bytes, at));
+  }
+
+  hasExtra(index: number, wanted: (id: number) => boolean): boolean {
+    const end = this.extrasEnd(index);
+    for (let at = this.extrasStart(index); at + 4 <= end; at += 4 + u16le(this.bytes, at + 2)) {
+      if (wanted(u16le(this.bytes, at))) return true;
+    }
+    return false;
+  }
+
+  utcTimes(index: number): UtcTimes | null {
+    return utcTimes(this.bytes, this.extrasStart(index), this.extrasEnd(index));
+  }
+
+  rawName(index: number): Uint8Array {
+    return this.bytes.subarray(this.position(index) + CENTRAL.name, this.extrasStart(index));
+  }
+
+  private host(index: number): number {
+    return u8(this.bytes, this.position(index) + CENTRAL.host);
+  }
+
+  private madeOnUnix(index: number): boolean {
+    const host = this.host(index);
+    return host === HOST.unix || host === HOST.darwin;
+  }
+
+  private separatesWithBackslash(index: number): boolean {
+    return !this.madeOnUnix(index) && this.host(index) !== HOST.macintosh;
+  }
+
+  name(index: number): string {
+    const { bytes } = this;
+    const record = this.position(index);
+    const nameEnd = record + CENTRAL.name + u16le(bytes, record + CENTRAL.nameLength);
+    if (record < this.pageStart || nameEnd > this.pageStart + this.page.length) this.turnPage(index);
+    const name = this.page.slice(record + CENTRAL.name - this.pageStart, nameEnd - this.pageStart);
+    const extrasEnd = nameEnd + u16le(bytes, record + CENTRAL.extraLength);
+    const hasField = findExtra(bytes, nameEnd, extrasEnd, EXTRA.unicodePath) >= 0;
+    return hasField || NEEDS_DECODING.test(name) ? this.decodeName(index) : name;
+  }
+
+  private turnPage(index: number): void {
+    const first = index - (index % PAGE);
+    this.pageStart = this.position(first);
+    this.page = this.context.engine.decodeBytewise(
+      this.bytes.subarray(this.pageStart, this.position(Math.min(this.count, first + PAGE))),
+    );
+  }
+
+  private decodeName(index: number): string {
+    const raw = this.rawName(index);
+    // Apple's archivers write UTF-8 with the flag clear, so the bytes decide and the flag does not.
+    const name = this.unicodePath(index, raw) ?? tryUtf8(raw) ?? this.legacyName(index, raw);
+    return this.separatesWithBackslash(index) ? name.replaceAll("\\", "/") : name;
+  }
+
+  private unicodePath(index: number, raw: Uint8Array): string | null {
+    const field = this.extra(index, EXTRA.unicodePath);
+    // A different CRC means that a tool renamed the entry and left this field stale.
+    return field && field.length > 5 && u32le(field, 1) === crc32(raw) ? tryUtf8(field.subarray(5)) : null;
+  }
+
+  private legacyName(index: number, raw: Uint8Array): string {
+    if (this.context.decode) return this.context.decode(raw);
+    return this.host(index) === HOST.macintosh ? decodeMacRoman(raw) : decodeCp437(raw);
+  }
+
+  /** The Unix type and permission bits, or 0. */
+  mode(index: number): number {
+    return this.madeOnUnix(index) ? this.field(index, CENTRAL.mode) : 0;
+  }
+
+  kind(index: number): EntryKind {
+    return this.is(index, TRAIT.file) ? "file" : this.decodeKind(index);
+  }
+
+  private decodeKind(index: number): EntryKind {
+    const last = this.bytes[this.extrasStart(index) - 1];
+    const type = this.mode(index) & MODE.typeMask;
+    // In Shift JIS the byte of a backslash can be half of a character, so only the decoded name can tell.
+    const endsInSeparator = last === SLASH || (last === BACKSLASH && this.name(index).endsWith("/"));
+    if ((endsInSeparator || type === MODE.directory) && this.size(index) === 0) return "directory";
+    return type === MODE.symlink ? "symlink" : "file";
+  }
+
+  hasComment(index: number): boolean {
+    return this.field(index, CENTRAL.commentLength) > 0;
+  }
+
+  comment(index: number): Uint8Array {
+    return this.bytes.subarray(this.extrasEnd(index), this.position(index + 1));
+  }
+
+  record(index: number): ZipRecord {
+    const extras = parseExtras(this.bytes.subarray(this.extrasStart(index), this.extrasEnd(index)));
+    return {
+      madeBy: this.field(index, CENTRAL.madeBy),
+      needed: this.field(index, CENTRAL.needed),
+      flags: this.field(index, CENTRAL.flags),
+      method: this.field(index, CENTRAL.method),
+      time: this.field(index, CENTRAL.time),
+      date: this.field(index, CENTRAL.date),
+      crc: this.crc(index),
+      packedSize: this.packedSize(index),
+      size: this.size(index),
+      name: this.rawName(index),
+      extras: extras.filter(({ id }) => id !== EXTRA.zip64),
+      comment: this.comment(index),
+      internal: this.field(index, CENTRAL.internal),
+      external: u32le(this.bytes, this.position(index) + CENTRAL.external),
+    };
+  }
+
+  /** Where the entry's data ends at the earliest. The local name and extras make it later. */
+  leastEnd(index: number): number {
+    return this.offset(index) + LOCAL.name + this.packedSize(index);
+  }
+
+  /** Whether a size overflowed its 32-bit field with no ZIP64 extra to hold it. */
+  hasWrappedSize(index: number): boolean {
+    return Math.max(this.size(index), this.packedSize(index)) >= SEE_ZIP64 && this.findExtra(index, EXTRA.zip64) < 0;
+  }
+}
+
+/** Walks to the end of the directory, not to the stated count: past 65,535 entries Archive Utility lets that wrap. */
+function findRecords(bytes: Uint8Array, end: ZipEnd, limits: Limits): Uint32Array {
+  const positions = new Uint32Array(Math.floor(bytes.length / CENTRAL.name) + 2);
+  let count = 0;
+  let at = 0;
+  const view = viewOf(bytes);
+  while (at + CENTRAL.name <= bytes.length && view.getUint32(at, true) === CENTRAL_SIGNATURE) {
+    const nameAndExtras =
+      view.getUint16(at + CENTRAL.nameLength, true) + view.getUint16(at + CENTRAL.extraLength, true);
+    at += CENTRAL.name + nameAndExtras + view.getUint16(at + CENTRAL.commentLength, true);
+    positions[++count] = at;
+  }
+  checkLimit(limits, "entries", count);
+  const countAgrees = end.zip64
+    ? count === end.count
+    : count % 0x10000 === end.count || end.count === Math.min(count, 0xffff);
+  if (at !== bytes.length || !countAgrees) {
+    throw damagedDirectory(`its directory is damaged: it should list ${end.count} entries, and ${count} can be read`);
+  }
+  return positions.slice(0, count + 1);
+}

@@ -1,0 +1,98 @@
+import { concat, equalBytes, u8, u16le } from "../../base/bytes.js";
+import { crc32Step } from "../../base/crc32.js";
+import { FormatError, PasswordError } from "../../base/errors.js";
+import { type Chunks, readExactly, readRange, type Source } from "../../base/source.js";
+import { encodeUtf8 } from "../../base/text.js";
+import { winZipAes } from "./aes.js";
+import { EXTRA } from "./extras.js";
+import { FLAG, METHOD, type ZipRecord } from "./records.js";
+
+const ZIPCRYPTO_HEADER = 12;
+const AES = { verifier: 2, code: 10 } as const;
+
+interface AesField {
+  /** Version 2 stores no CRC, and relies on its authentication code. */
+  readonly hasCrc: boolean;
+  readonly keyLength: number;
+  readonly method: number;
+}
+
+export function aesField(record: ZipRecord): AesField | null {
+  const data = record.method === METHOD.aes && record.extras.find(({ id }) => id === EXTRA.aes)?.data;
+  if (!data || data.length < 7 || u8(data, 4) < 1 || u8(data, 4) > 3) return null;
+  return { hasCrc: u16le(data, 0) === 1, keyLength: 8 + 8 * u8(data, 4), method: u16le(data, 5) };
+}
+
+export function wrongPassword(): PasswordError {
+  return new PasswordError("password.wrong", "the password is wrong");
+}
+
+/** PKWARE's traditional cipher (APPNOTE 6.1). Returns a function that carries its state from call to call. */
+function zipCrypto(password: string, direction: "encrypt" | "decrypt"): (bytes: Uint8Array) => Uint8Array {
+  let [key0, key1, key2] = [0x12345678, 0x23456789, 0x34567890];
+  const absorb = (plain: number): void => {
+    key0 = crc32Step(key0, plain);
+    key1 = (Math.imul(key1 + (key0 & 0xff), 134775813) + 1) | 0;
+    key2 = crc32Step(key2, key1 >>> 24);
+  };
+  encodeUtf8(password).forEach(absorb);
+  return (bytes) =>
+    bytes.map((byte) => {
+      const other = byte ^ ((Math.imul(key2 | 2, (key2 | 2) ^ 1) >>> 8) & 0xff);
+      absorb(direction === "encrypt" ? byte : other);
+      return other;
+    });
+}
+
+function zipCryptoCheckByte(record: ZipRecord): number {
+  return record.flags & FLAG.descriptor ? record.time >>> 8 : record.crc >>> 24;
+}
+
+/** `stored` is the entry's data as it lies in the archive. */
+export async function* decrypt(stored: Source, record: ZipRecord, password: string): AsyncGenerator<Uint8Array> {
+  const aes = aesField(record);
+  if (!aes) {
+    const cipher = zipCrypto(password, "decrypt");
+    const header = cipher(await readExactly(stored, 0, ZIPCRYPTO_HEADER));
+    if (header.at(-1) !== zipCryptoCheckByte(record)) throw wrongPassword();
+    for await (const chunk of readRange(stored, ZIPCRYPTO_HEADER, stored.size)) yield cipher(chunk);
+    return;
+  }
+  const saltLength = aes.keyLength / 2;
+  const header = await readExactly(stored, 0, saltLength + AES.verifier + AES.code);
+  const cipher = await winZipAes(password, header.subarray(0, saltLength));
+  if (!equalBytes(cipher.verifier, header.subarray(saltLength, -AES.code))) throw wrongPassword();
+  const codeAt = stored.size - AES.code;
+  // The inflater stops asking once its stream ends, so the last chunk waits until the code has been checked.
+  let held: Chunks = [];
+  for await (const chunk of readRange(stored, saltLength + AES.verifier, codeAt)) {
+    yield* held;
+    cipher.authenticate(chunk);
+    held = [cipher.apply(chunk)];
+  }
+  if (!equalBytes(cipher.code().subarray(0, AES.code), await readExactly(stored, codeAt, AES.code))) {
+    throw new FormatError("entry.crc", "its authentication code is wrong, so the data is damaged");
+  }
+  yield* held;
+}
+
+/** Encrypts new packed data for an entry as its old data was, so that a rewritten entry gives nothing away. */
+export async function* encrypt(packed: Chunks, record: ZipRecord, password: string): AsyncGenerator<Uint8Array> {
+  const random = (length: number): Uint8Array => crypto.getRandomValues(new Uint8Array(length));
+  const aes = aesField(record);
+  if (!aes) {
+    const cipher = zipCrypto(password, "encrypt");
+    yield cipher(concat([random(ZIPCRYPTO_HEADER - 1), Uint8Array.of(zipCryptoCheckByte(record))]));
+    for await (const chunk of packed) yield cipher(chunk);
+    return;
+  }
+  const salt = random(aes.keyLength / 2);
+  const cipher = await winZipAes(password, salt);
+  yield concat([salt, cipher.verifier]);
+  for await (const chunk of packed) {
+    const encrypted = cipher.apply(chunk);
+    cipher.authenticate(encrypted);
+    yield encrypted;
+  }
+  yield cipher.code().subarray(0, AES.code);
+}

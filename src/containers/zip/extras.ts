@@ -1,0 +1,99 @@
+import { u8, u16le, u32le, u64le } from "../../base/bytes.js";
+import { ByteWriter } from "../../base/writer.js";
+
+export const EXTRA = {
+  zip64: 0x0001,
+  ntfs: 0x000a,
+  timestamps: 0x5455,
+  oldUnix: 0x5855,
+  unicodePath: 0x7075,
+  shortOwner: 0x7855,
+  owner: 0x7875,
+  aes: 0x9901,
+} as const;
+
+/** Marks bytes at the end that form no field, such as the padding that aligns an APK. */
+const LEFTOVER = -1;
+
+export interface Extra {
+  readonly id: number;
+  readonly data: Uint8Array;
+}
+
+export function parseExtras(bytes: Uint8Array): Extra[] {
+  const extras: Extra[] = [];
+  let at = 0;
+  while (at + 4 <= bytes.length) {
+    const end = at + 4 + u16le(bytes, at + 2);
+    if (end > bytes.length) break;
+    extras.push({ id: u16le(bytes, at), data: bytes.subarray(at + 4, end) });
+    at = end;
+  }
+  if (at < bytes.length) extras.push({ id: LEFTOVER, data: bytes.subarray(at) });
+  return extras;
+}
+
+export function encodeExtras(extras: readonly Extra[]): Uint8Array {
+  const out = new ByteWriter();
+  for (const { id, data } of extras) (id === LEFTOVER ? out : out.u16le(id).u16le(data.length)).bytes(data);
+  return out.finish();
+}
+
+/** Where the data of a field starts within `bytes[start..end]`, or -1. It allocates nothing, for the hot loops. */
+export function findExtra(bytes: Uint8Array, start: number, end: number, id: number): number {
+  for (let at = start; at + 4 <= end; at += 4 + u16le(bytes, at + 2)) {
+    if (u16le(bytes, at) === id) return at + 4 + u16le(bytes, at + 2) <= end ? at + 4 : -1;
+  }
+  return -1;
+}
+
+/** The length of the field that `findExtra` found at `at`. */
+export function extraLength(bytes: Uint8Array, at: number): number {
+  return at < 0 ? 0 : u16le(bytes, at - 2);
+}
+
+export interface UtcTimes {
+  readonly modified: number;
+  readonly accessed: number | null;
+}
+
+/** The true times that the fields in `bytes[start..end]` give, best first. */
+export function utcTimes(bytes: Uint8Array, start: number, end: number): UtcTimes | null {
+  // Signed by the specification, but a file is far likelier to date from after 2038 than from before 1932.
+  const unixTime = (at: number): number =>
+    (u32le(bytes, at) < 0xb8000000 ? u32le(bytes, at) : u32le(bytes, at) | 0) * 1000;
+  const stamps = findExtra(bytes, start, end, EXTRA.timestamps);
+  if (extraLength(bytes, stamps) >= 5 && u8(bytes, stamps) & 1) {
+    // Info-ZIP keeps the flags of all three times centrally but stores only the first, so go by the length.
+    const hasAccessed = u8(bytes, stamps) & 2 && extraLength(bytes, stamps) >= 9;
+    return { modified: unixTime(stamps + 1), accessed: hasAccessed ? unixTime(stamps + 5) : null };
+  }
+  const old = findExtra(bytes, start, end, EXTRA.oldUnix);
+  if (extraLength(bytes, old) >= 8) return { modified: unixTime(old + 4), accessed: unixTime(old) };
+  const ntfs = findExtra(bytes, start, end, EXTRA.ntfs);
+  if (extraLength(bytes, ntfs) < 32 || u16le(bytes, ntfs + 4) !== 1 || u64le(bytes, ntfs + 8) === 0) return null;
+  return { modified: Math.floor(u64le(bytes, ntfs + 8) / 10_000) - 11_644_473_600_000, accessed: null };
+}
+
+export interface Owner {
+  readonly uid: number;
+  readonly gid: number;
+}
+
+export function ownerOf(bytes: Uint8Array, start: number, end: number): Owner | null {
+  const wide = findExtra(bytes, start, end, EXTRA.owner);
+  if (extraLength(bytes, wide) >= 5) {
+    const sizedId = (at: number): number => (u8(bytes, at) >= 4 ? u32le(bytes, at + 1) : u16le(bytes, at + 1));
+    return { uid: sizedId(wide + 1), gid: sizedId(wide + 2 + u8(bytes, wide + 1)) };
+  }
+  const old = findExtra(bytes, start, end, EXTRA.oldUnix);
+  if (extraLength(bytes, old) >= 12) return { uid: u16le(bytes, old + 8), gid: u16le(bytes, old + 10) };
+  const short = findExtra(bytes, start, end, EXTRA.shortOwner);
+  return extraLength(bytes, short) >= 4 ? { uid: u16le(bytes, short), gid: u16le(bytes, short + 2) } : null;
+}
+
+export function withoutOwner(extras: readonly Extra[]): Extra[] {
+  return extras
+    .filter(({ id }) => id !== EXTRA.owner && id !== EXTRA.shortOwner)
+    .map((extra) => (extra.id === EXTRA.oldUnix ? { id: extra.id, data: extra.data.subarray(0, 8) } : extra));
+}

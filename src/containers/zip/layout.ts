@@ -1,0 +1,146 @@
+import { hasSignature, u16le, u32le, u64le } from "../../base/bytes.js";
+import { FormatError } from "../../base/errors.js";
+import { checkLimit, type Limits } from "../../base/limits.js";
+import { readExactly, type Source } from "../../base/source.js";
+import { readSpans, type SpanBlock } from "../../base/spans.js";
+import type { ZipDirectory } from "./directory.js";
+import { damagedDirectory } from "./end.js";
+import { FLAG, LOCAL, SIGNATURE, WRAP } from "./records.js";
+
+const LOCAL_SIGNATURE = 0x04034b50;
+const LONGEST_HEADER = LOCAL.name + 2 * 0xffff;
+const LONGEST_DESCRIPTOR = 24;
+
+/** One entry's local header, and where its parts lie in the file. */
+export interface LocalEntry {
+  readonly extras: Uint8Array;
+  readonly dataStart: number;
+  readonly dataEnd: number;
+  /** After the data descriptor, if there is one. */
+  readonly end: number;
+}
+
+/** Whether one of the descriptor's forms fills exactly the room between an entry's data and the next entry. */
+export function fitsDescriptor(room: number): boolean {
+  return room >= 12 && room <= LONGEST_DESCRIPTOR && room % 4 === 0;
+}
+
+function inFileOrder(offsets: Float64Array): number[] {
+  const order: number[] = [];
+  let isSorted = true;
+  for (let index = 0; index < offsets.length; index++) {
+    order.push(index);
+    if (index > 0 && (offsets[index] as number) < (offsets[index - 1] as number)) isSorted = false;
+  }
+  return isSorted ? order : order.sort((a, b) => (offsets[a] as number) - (offsets[b] as number));
+}
+
+/** Where the entries lie in the file, and how to get at their local headers. */
+export class ZipLayout {
+  /** The entries in the order of their offsets, which need not be that of the directory. */
+  readonly fileOrder: number[];
+  /** Where the next entry, or the directory, starts. */
+  private readonly bounds: Float64Array;
+  private readonly source: Source;
+  private readonly directory: ZipDirectory;
+
+  constructor(source: Source, directory: ZipDirectory, directoryStart: number, limits: Limits) {
+    this.source = source;
+    this.directory = directory;
+    this.bounds = new Float64Array(directory.count);
+    this.fileOrder = inFileOrder(directory.offsets);
+    this.findBounds(directoryStart, limits);
+  }
+
+  private findBounds(directoryStart: number, limits: Limits): void {
+    const { directory, fileOrder, bounds } = this;
+    const { offsets, packedSizes } = directory;
+    let overlaps = 0;
+    for (let rank = fileOrder.length - 1, next = directoryStart; rank >= 0; rank--) {
+      const index = fileOrder[rank] as number;
+      const leastEnd = (offsets[index] as number) + LOCAL.name + (packedSizes[index] as number);
+      if (leastEnd > directoryStart)
+        throw damagedDirectory(`its directory puts ${directory.name(index)} past the end of the data`);
+      if (leastEnd > next) checkLimit(limits, "overlaps", ++overlaps, directory.name(index));
+      bounds[index] = leastEnd > next ? directoryStart : next;
+      next = offsets[index] as number;
+    }
+  }
+
+  bound(index: number): number {
+    return this.bounds[index] as number;
+  }
+
+  /** Where to stop reading to have the entry's local header and, of its data, up to `dataWanted` bytes. */
+  private spanEnd(index: number, dataWanted: number): number {
+    const packedSize = this.directory.packedSize(index);
+    const latestEnd = this.directory.offset(index) + LONGEST_HEADER + packedSize + LONGEST_DESCRIPTOR;
+    return Math.min(this.bound(index), latestEnd) - Math.max(0, packedSize - dataWanted);
+  }
+
+  blocks(indices: readonly number[], dataWanted: number): AsyncGenerator<SpanBlock> {
+    const { source, directory } = this;
+    return readSpans(
+      source,
+      indices,
+      (index) => directory.offset(index),
+      (index) => this.spanEnd(index, dataWanted),
+    );
+  }
+
+  /** Where the entry's data starts in the block, or -1 if its local header is missing or does not fit. */
+  dataPosition(index: number, { bytes, start }: SpanBlock): number {
+    const at = this.directory.offset(index) - start;
+    // On a Mac the local extras are longer than the central ones, so only the local lengths will do.
+    const dataAt = at + LOCAL.name + u16le(bytes, at + LOCAL.nameLength) + u16le(bytes, at + LOCAL.extraLength);
+    const fits = start + dataAt + this.directory.packedSize(index) <= this.bound(index);
+    return u32le(bytes, at) === LOCAL_SIGNATURE && fits ? dataAt : -1;
+  }
+
+  extrasPosition(index: number, { bytes, start }: SpanBlock): number {
+    const at = this.directory.offset(index) - start;
+    return at + LOCAL.name + u16le(bytes, at + LOCAL.nameLength);
+  }
+
+  hasDescriptor(index: number, { bytes, start }: SpanBlock): boolean {
+    return (u16le(bytes, this.directory.offset(index) - start + LOCAL.flags) & FLAG.descriptor) !== 0;
+  }
+
+  /** A descriptor does not say which of its four forms it has, so each is tried against the directory. */
+  descriptorLength(index: number, bytes: Uint8Array, at: number, room: number): number {
+    if (fitsDescriptor(room)) return room;
+    const { directory } = this;
+    for (const crcAt of hasSignature(bytes, SIGNATURE.descriptor, at) ? [at + 4, at] : [at]) {
+      if (u32le(bytes, crcAt) !== directory.crc(index)) continue;
+      const wide =
+        u64le(bytes, crcAt + 4) === directory.packedSize(index) && u64le(bytes, crcAt + 12) === directory.size(index);
+      if (wide && crcAt - at + 20 <= room) return crcAt - at + 20;
+      if (u32le(bytes, crcAt + 4) === directory.packedSize(index) % WRAP) return Math.min(room, crcAt - at + 12);
+    }
+    return 0;
+  }
+
+  /** Looks at one entry, of any size. */
+  async locate(index: number): Promise<LocalEntry> {
+    const start = this.directory.offset(index);
+    const block = {
+      start,
+      bytes: await readExactly(this.source, start, this.spanEnd(index, 0) - start),
+      indices: [index],
+    };
+    const dataAt = this.dataPosition(index, block);
+    if (dataAt < 0) throw this.missingHeader(index);
+    const dataStart = block.start + dataAt;
+    const dataEnd = dataStart + this.directory.packedSize(index);
+    const room = this.hasDescriptor(index, block) ? this.bound(index) - dataEnd : 0;
+    const descriptor = await readExactly(this.source, dataEnd, Math.min(room, LONGEST_DESCRIPTOR));
+    const extras = block.bytes.subarray(this.extrasPosition(index, block), dataAt);
+    return { extras, dataStart, dataEnd, end: dataEnd + this.descriptorLength(index, descriptor, 0, room) };
+  }
+
+  missingHeader(index: number): FormatError {
+    const entry = this.directory.name(index);
+    const message = `the local header of ${entry} is missing or damaged, or its data runs into the next entry`;
+    return new FormatError("zip.local-header", message, { entry, offset: this.directory.offset(index) });
+  }
+}

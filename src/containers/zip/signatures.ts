@@ -1,0 +1,48 @@
+import { hasSignature } from "../../base/bytes.js";
+import { checkLimit } from "../../base/limits.js";
+import { decodeBinary, decodeUtf8, encodeBinary } from "../../base/text.js";
+import type { Edits } from "../container.js";
+import type { ZipContainer } from "./container.js";
+import { CENTRAL } from "./records.js";
+
+const APK_MAGIC = "APK Sig Block 42";
+/** The first letter of META-INF. */
+const M = 0x4d;
+
+/** Says how `edits` would break the archive's signature, or returns null if they would not. */
+export async function brokenSignature(zip: ZipContainer, edits: Edits): Promise<string | null> {
+  const magicAt = zip.end.directoryStart - APK_MAGIC.length;
+  if (magicAt >= 0 && hasSignature(await zip.source.read(magicAt, APK_MAGIC.length), APK_MAGIC)) {
+    return "it is a signed APK, whose signature covers every byte";
+  }
+  const signed = await signedNames(zip);
+  for (let index = 0; signed.size > 0 && index < zip.count; index++) {
+    const changed = edits.removed[index] || edits.replaced.has(index);
+    if (changed && signed.has(zip.name(index))) return `it is a signed JAR, whose signature covers ${zip.name(index)}`;
+  }
+  return null;
+}
+
+/** The entries that a JAR's signature files, or the manifest that they sign, list. */
+async function signedNames(zip: ZipContainer): Promise<Set<string>> {
+  const { directory } = zip;
+  const { bytes } = directory;
+  const lists: number[] = [];
+  let isSigned = false;
+  for (let index = 0; index < zip.count; index++) {
+    if (bytes[directory.position(index) + CENTRAL.name] !== M) continue;
+    const name = zip.name(index);
+    if (/^META-INF\/[^/]+\.(RSA|DSA|EC)$/i.test(name)) isSigned = true;
+    if (/^META-INF\/(MANIFEST\.MF|(?!\._)[^/]+\.SF)$/i.test(name)) lists.push(index);
+  }
+  const names = new Set<string>();
+  for (const index of isSigned ? lists : []) {
+    checkLimit(zip.context.limits, "headerSize", zip.size(index), zip.name(index));
+    const [list] = await zip.load([index]);
+    if (!(list instanceof Uint8Array)) continue;
+    // Lines are folded at 72 bytes, even within a character, so they are joined before they are decoded.
+    const text = decodeUtf8(encodeBinary(decodeBinary(list).replace(/(\r\n|\n|\r) /g, "")));
+    for (const [, name = ""] of text.matchAll(/^Name: (.*)$/gm)) names.add(name);
+  }
+  return names;
+}

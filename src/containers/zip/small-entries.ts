@@ -1,0 +1,81 @@
+import { NO_BYTES } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
+import type { Deflated } from "../../base/engine.js";
+import type { SpanBlock } from "../../base/spans.js";
+import { SMALL_ENTRY } from "../container.js";
+import { TRAIT, type ZipDirectory } from "./directory.js";
+import type { ZipLayout } from "./layout.js";
+
+interface ZipParts {
+  readonly directory: ZipDirectory;
+  readonly layout: ZipLayout;
+  readonly context: Context;
+}
+
+/** The distinct deflate streams of one block. */
+interface Streams {
+  readonly distinct: Deflated[];
+  /** For each entry of the block, its place in `distinct`, or -1. */
+  readonly places: Int32Array;
+}
+
+/**
+ * Reads small stored and deflated entries whole, in blocks. One that fails any check is left undefined. Entries with
+ * the same stored bytes, as the headers from one download have, are inflated once and share their result.
+ */
+export async function loadSmallEntries(zip: ZipParts, indices: readonly number[]): Promise<(Uint8Array | undefined)[]> {
+  const results = new Array<Uint8Array | undefined>(indices.length).fill(undefined);
+  const inflating: Promise<void>[] = [];
+  let done = 0;
+  for await (const block of zip.layout.blocks(indices, SMALL_ENTRY * 2)) {
+    const first = done;
+    const { distinct, places } = takeBlock(zip, block, results, first);
+    const keep = (plain: (Uint8Array | null)[]): void => {
+      for (let at = 0; at < places.length; at++) {
+        const place = places[at] as number;
+        if (place >= 0) results[first + at] = plain[place] ?? undefined;
+      }
+    };
+    if (distinct.length > 0) inflating.push(zip.context.engine.inflateMany(distinct).then(keep));
+    done += places.length;
+  }
+  await Promise.all(inflating);
+  return results;
+}
+
+/** Puts the block's stored entries in `results`, from `first` on, and returns the streams of the others. */
+function takeBlock(zip: ZipParts, block: SpanBlock, results: (Uint8Array | undefined)[], first: number): Streams {
+  const { directory, layout } = zip;
+  const distinct: Deflated[] = [];
+  const places = new Int32Array(block.indices.length).fill(-1);
+  const byCrc = new Map<number, number>();
+  for (let at = 0; at < places.length; at++) {
+    const index = block.indices[at] as number;
+    const start = layout.dataPosition(index, block);
+    if (start < 0) continue;
+    const size = directory.size(index);
+    const packedSize = directory.packedSize(index);
+    const crc = directory.crc(index);
+    if (directory.is(index, TRAIT.stored)) {
+      const bytes = packedSize > 0 ? block.bytes.slice(start, start + packedSize) : NO_BYTES;
+      if (packedSize === size && zip.context.engine.crc32(bytes) === crc) results[first + at] = bytes;
+      continue;
+    }
+    const twin = byCrc.get(crc | 0);
+    if (twin !== undefined && isSameStream(distinct[twin] as Deflated, size, block.bytes, start, packedSize)) {
+      places[at] = twin;
+      continue;
+    }
+    places[at] = distinct.length;
+    byCrc.set(crc | 0, distinct.length);
+    distinct.push({ bytes: block.bytes.subarray(start, start + packedSize), size, crc });
+  }
+  return { distinct, places };
+}
+
+function isSameStream(known: Deflated, size: number, block: Uint8Array, start: number, packedSize: number): boolean {
+  const { bytes } = known;
+  if (known.size !== size || bytes.length !== packedSize) return false;
+  for (let at = 0; at < packedSize; at++) if (bytes[at] !== block[start + at]) return false;
+  return true;
+}

@@ -1,0 +1,141 @@
+import { NO_BYTES } from "../../base/bytes.js";
+import { encodeMacRoman, encodeUtf8 } from "../../base/text.js";
+import { FINDER_INFO_SIZE, fitAttributes, writeAttributeBlock } from "../attributes/block.js";
+import { ALL_FINDER_INFO, type Capacity, unheldParts } from "../capacity.js";
+import { fileCreator } from "../finder/finder-info.js";
+import { findEntry, finderInfoForMac, type MacMetadata } from "../metadata.js";
+import { type Dates, hasDates, parseDates, writeDates } from "./dates.js";
+import { systemInfo } from "./entries.js";
+import { type AppleEntry, type AppleFile, ENTRY } from "./file.js";
+import { attributesEntryOf, type Home, isHome, parseFileInfo, writeFileInfo } from "./file-info.js";
+import { macToProdos, PRODOS_UNLOCKED, writeProdosInfo } from "./prodos.js";
+
+/** For `buildAppleFile`. */
+export interface BuildOptions {
+  readonly kind: AppleFile["kind"];
+  /** 2 by default. */
+  readonly version?: 1 | 2;
+  /** For version 1. By default it is chosen from the metadata. */
+  readonly home?: Home;
+}
+
+/** What `buildAppleFile` makes. `writeAppleFile` turns `file` into bytes. */
+export interface BuiltFile {
+  readonly file: AppleFile;
+  /** What the file could not hold, in words. */
+  readonly dropped: string[];
+}
+
+const MACOS_FILLER = "Mac OS X";
+const EVERYTHING: Capacity = {
+  fork: true,
+  finderInfo: ALL_FINDER_INFO,
+  xattrs: true,
+  comment: true,
+  otherEntries: true,
+};
+
+/** Entry 9, written for offset 0: `writeAppleFile` moves it to its place. */
+function finderEntry(
+  metadata: MacMetadata,
+  finderInfo: Uint8Array,
+  alwaysBlock: boolean,
+): { entry: AppleEntry; dropped: string[] } {
+  const { held, unheld } = fitAttributes(metadata.xattrs);
+  const bytes = held.length > 0 || alwaysBlock ? writeAttributeBlock(finderInfo, held, 0) : finderInfo;
+  return {
+    entry: { id: ENTRY.finderInfo, bytes, offset: 0 },
+    dropped: unheld.map(({ name }) => `the attribute ${name}`),
+  };
+}
+
+/** The only header that macOS accepts from an archive: entries 9 and 2, in that order, and no others. */
+export function buildMacosHeader(metadata: MacMetadata): BuiltFile {
+  const { entry, dropped } = finderEntry(metadata, finderInfoForMac(metadata), true);
+  const entries = [entry, { id: ENTRY.resourceFork, bytes: metadata.resourceFork }];
+  return {
+    file: { kind: "double", version: 2, filler: MACOS_FILLER, entries },
+    dropped: [...dropped, ...unheldParts(metadata, { fork: true, finderInfo: ALL_FINDER_INFO, xattrs: true })],
+  };
+}
+
+function chooseHome(metadata: MacMetadata): Home {
+  const { prodos, macintosh, msdos } = systemInfo(metadata);
+  if (isHome(metadata.home)) return metadata.home;
+  const creator = fileCreator(metadata.finderInfo);
+  // Netatalk gives every file a ProDOS entry, with no type in it.
+  if (prodos && (creator === "pdos" || prodos.type !== 0 || (!creator && prodos.access?.length))) return "ProDOS";
+  if (msdos && !metadata.finderInfo) return "MS-DOS";
+  const hasMacParts = metadata.finderInfo || metadata.resourceFork.length > 0 || metadata.xattrs.length > 0;
+  return hasMacParts || metadata.comment || macintosh ? "Macintosh" : "Unix";
+}
+
+/** The entries that say when and what a file is, with those of `otherEntries` that they leave over. */
+interface Identity {
+  readonly filler: string;
+  readonly first: AppleEntry[];
+  readonly others: readonly AppleEntry[];
+  readonly heldDates: Partial<Dates>;
+}
+
+function version2Identity({ dates, otherEntries }: MacMetadata): Identity {
+  const bytes = writeDates(dates);
+  return {
+    filler: "",
+    first: hasDates(dates) ? [{ id: ENTRY.dates, bytes }] : [],
+    others: otherEntries,
+    heldDates: parseDates(bytes),
+  };
+}
+
+function version1Identity(metadata: MacMetadata, wanted: Home | undefined): Identity {
+  if (!wanted && metadata.home && findEntry(metadata, ENTRY.fileInfo)) {
+    // File Info that could not be decoded, such as VAX VMS's, goes back as it came.
+    return { filler: metadata.home, first: [], others: metadata.otherEntries, heldDates: {} };
+  }
+  const home = wanted ?? chooseHome(metadata);
+  const absorbed = metadata.otherEntries.find(({ id }) => id === attributesEntryOf(home));
+  const prodosType = macToProdos(metadata.finderInfo ?? NO_BYTES) ?? { type: 0, auxType: 0 };
+  const implied = home === "ProDOS" ? writeProdosInfo({ access: PRODOS_UNLOCKED, ...prodosType }) : NO_BYTES;
+  const bytes = writeFileInfo(home, metadata.dates, absorbed?.bytes ?? implied);
+  return {
+    filler: home,
+    first: [{ id: ENTRY.fileInfo, bytes }],
+    others: metadata.otherEntries.filter((entry) => entry !== absorbed),
+    heldDates: parseFileInfo(bytes, home)?.dates ?? {},
+  };
+}
+
+/** Arranges metadata as the entries of an AppleSingle file or AppleDouble header, the resource fork last. */
+export function buildAppleFile(metadata: MacMetadata, { kind, version = 2, home }: BuildOptions): BuiltFile {
+  const { filler, first, others, heldDates } =
+    version === 1 ? version1Identity(metadata, home) : version2Identity(metadata);
+  const dropped = unheldParts(metadata, { ...EVERYTHING, dates: heldDates });
+  const entries = [...first];
+  const { realName, comment, xattrs, resourceFork } = metadata;
+  if (realName !== null) {
+    const isClassic = filler === "ProDOS" || filler === "Macintosh";
+    if (isClassic && !encodeMacRoman(realName)) dropped.push("the characters of the name that Mac Roman lacks");
+    entries.unshift({ id: ENTRY.realName, bytes: isClassic ? encodeMacRoman(realName, "_") : encodeUtf8(realName) });
+  }
+  if (comment) entries.push({ id: ENTRY.comment, bytes: comment });
+
+  const finderInfo =
+    filler === "Macintosh" ? finderInfoForMac(metadata) : (metadata.finderInfo ?? new Uint8Array(FINDER_INFO_SIZE));
+  if (version === 2 || filler === "Macintosh" || metadata.finderInfo || xattrs.length > 0) {
+    const finder = finderEntry(metadata, finderInfo, false);
+    // The macOS kernel sees a header's attributes only where entry 9 comes first.
+    entries.splice(kind === "double" ? 0 : entries.length, 0, finder.entry);
+    dropped.push(...finder.dropped);
+  }
+  // Readers take the first of an id, so a repeated fork or a stray data fork must not come before the real one.
+  const isFork = ({ id }: AppleEntry): boolean => id === ENTRY.resourceFork;
+  const isStrayData = ({ id }: AppleEntry): boolean => id === ENTRY.dataFork && kind === "single";
+  if (others.some(isStrayData)) dropped.push("a second data fork in the header");
+  const rest = others.filter((entry) => !isFork(entry) && !isStrayData(entry));
+  const fork = resourceFork.length > 0 || kind === "double" ? [{ id: ENTRY.resourceFork, bytes: resourceFork }] : [];
+  return {
+    file: { kind, version, filler, entries: [...entries, ...rest, ...fork, ...others.filter(isFork)] },
+    dropped,
+  };
+}

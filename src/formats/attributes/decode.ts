@@ -1,0 +1,48 @@
+import type { Problem } from "../../base/diagnostics.js";
+import { expected } from "../../base/errors.js";
+import type { Limits } from "../../base/limits.js";
+import type { Json } from "./plist.js";
+import { parseQuarantine } from "./quarantine.js";
+import { type XattrTopic, xattrTopic } from "./topics.js";
+import {
+  decodeAcl,
+  decodeAny,
+  decodeDecmpfs,
+  decodeMacl,
+  decodeStrings,
+  decodeTags,
+  decodeTimespec,
+  type XattrDecoder,
+} from "./values.js";
+import type { Xattr } from "./xattr.js";
+
+/** To decode one more attribute, give it a topic in xattr-topics.ts and a row here. The rest go to `decodeAny`. */
+const DECODERS: Partial<Record<XattrTopic, XattrDecoder>> = {
+  quarantine: parseQuarantine,
+  "download-url": decodeStrings,
+  "download-date": decodeStrings,
+  "last-used": decodeTimespec,
+  "finder-tags": decodeTags,
+  acl: decodeAcl,
+  "application-id": decodeMacl,
+  "compressed-data": decodeDecmpfs,
+  "code-signature": () => null,
+};
+
+export interface DecodedXattr {
+  /** Null where the bytes have no better form than hex. */
+  readonly value: Json;
+  /** Why a value that should have decoded did not. */
+  readonly problem: Problem | null;
+}
+
+export function decodeXattr({ name, bytes }: Xattr, limits: Limits): DecodedXattr {
+  try {
+    return { value: (DECODERS[xattrTopic(name)] ?? decodeAny)(bytes, limits), problem: null };
+  } catch (error) {
+    return {
+      value: null,
+      problem: { code: "xattr.undecodable", message: `${name} is undecodable: ${expected(error).message}` },
+    };
+  }
+}

@@ -1,0 +1,60 @@
+import { concat, hasSignature, trimNuls } from "../../base/bytes.js";
+import { FormatError } from "../../base/errors.js";
+import { decodeUtf8, encodeBinary } from "../../base/text.js";
+import { isoTime } from "../../base/time.js";
+import { namesOfBits } from "../finder/finder-info.js";
+import type { Xattr } from "./xattr.js";
+
+export const QUARANTINE = "com.apple.quarantine";
+
+export type Quarantine = {
+  readonly agent: string | null;
+  readonly time: string | null;
+  readonly eventId: string | null;
+  readonly flags: string[];
+};
+
+const FLAGS = [
+  [0x001, "downloaded"],
+  [0x002, "sandboxed"],
+  [0x004, "hard"],
+  [0x040, "user-approved"],
+  [0x080, "translocate"],
+  [0x100, "do-not-translocate"],
+] as const;
+
+/** `flags;time;agent;event`. In an archive copyfile adds `q/` before it and a NUL after it. */
+export function parseQuarantine(bytes: Uint8Array): Quarantine {
+  const fields = /^(?:q\/)?([0-9a-f]{1,8});([0-9a-f]{0,10})(?:;([^;]*))?(?:;([^\0]*))?\0*$/i.exec(decodeUtf8(bytes));
+  if (!fields) throw new FormatError("xattr.quarantine", "it is not of the form flags;time;agent;event");
+  const flags = fields[1] ?? "";
+  const agent = fields[3] ?? "";
+  const seconds = Number.parseInt(fields[2] ?? "", 16);
+  return {
+    agent: unescapeAgent(agent) || null,
+    time: seconds ? isoTime(seconds * 1000) : null,
+    eventId: fields[4] || null,
+    flags: namesOfBits(Number.parseInt(flags, 16), FLAGS),
+  };
+}
+
+function unescapeAgent(agent: string): string {
+  const spaced = agent.replaceAll("\\x20", " ");
+  if (!spaced.includes("\\")) return spaced;
+  return spaced.replace(/(?:\\x[0-9a-f]{2})+/gi, (escapes) =>
+    decodeUtf8(Uint8Array.from(escapes.split("\\x").slice(1), (digits) => Number.parseInt(digits, 16))),
+  );
+}
+
+/** An attribute from a header, as a file system wants it. */
+export function toLiveForm(xattr: Xattr): Xattr {
+  const { name, bytes } = xattr;
+  return name === QUARANTINE && hasSignature(bytes, "q/") ? { name, bytes: trimNuls(bytes.subarray(2)) } : xattr;
+}
+
+/** An attribute from a file system, as copyfile wants it in a header. */
+export function toHeaderForm(xattr: Xattr): Xattr {
+  const { name, bytes } = xattr;
+  if (name !== QUARANTINE || hasSignature(bytes, "q/")) return xattr;
+  return { name, bytes: concat([encodeBinary("q/"), trimNuls(bytes), Uint8Array.of(0)]) };
+}

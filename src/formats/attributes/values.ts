@@ -1,0 +1,85 @@
+// Decoders for the values of extended attributes. The table in xattrs.ts says which attribute takes which.
+import { isZero, trimNuls, viewOf } from "../../base/bytes.js";
+import { FormatError } from "../../base/errors.js";
+import type { Limits } from "../../base/limits.js";
+import { ByteReader } from "../../base/reader.js";
+import { decodeUtf8, toHex, tryReadableText } from "../../base/text.js";
+import { isoTime } from "../../base/time.js";
+import { LABELS } from "../finder/finder-info.js";
+import { isBinaryPlist, type Json, parseBinaryPlist, plistToJson } from "./plist.js";
+
+/** Returns null for bytes that have no better form than hex, and throws for bytes that should have had one. */
+export type XattrDecoder = (bytes: Uint8Array, limits: Limits) => Json;
+
+export function decodeAny(bytes: Uint8Array, limits: Limits): Json {
+  if (isBinaryPlist(bytes)) return plistToJson(parseBinaryPlist(bytes, limits));
+  const text = trimNuls(bytes);
+  return bytes.length - text.length <= 1 ? tryReadableText(text) : null;
+}
+
+const XML_ENTITIES: Readonly<Record<string, string>> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
+
+/** Scripts set these attributes too, as an XML property list or as bare text, and Finder accepts both. */
+export function decodeStrings(bytes: Uint8Array, limits: Limits): Json[] {
+  const value = decodeAny(bytes, limits);
+  if (value === null) throw new FormatError("xattr.not-text", "it is neither a property list nor text");
+  if (typeof value !== "string") return Array.isArray(value) ? value : [value];
+  if (!/^\s*<(\?xml|!DOCTYPE|plist|array)/.test(value)) return value ? [value] : [];
+  const strings = [...value.matchAll(/<(?:string|date)>([^<]*)</g)];
+  return strings.map(([, text = ""]) =>
+    text.replace(/&(amp|lt|gt|quot|apos);/g, (_, name: string) => XML_ENTITIES[name] ?? ""),
+  );
+}
+
+/** A tag is its name, and then perhaps a line feed and the number of a label. */
+export function decodeTags(bytes: Uint8Array, limits: Limits): Json {
+  return decodeStrings(bytes, limits).map((tag) => {
+    const parts = typeof tag === "string" ? /^(.*)\n(\d)$/s.exec(tag) : null;
+    return { name: parts?.[1] ?? tag, color: LABELS[Number(parts?.[2])] ?? null };
+  });
+}
+
+/** Little-endian seconds and nanoseconds. */
+export function decodeTimespec(bytes: Uint8Array): Json {
+  const view = viewOf(new ByteReader(bytes, "date").bytes(16));
+  return isoTime(Number(view.getBigInt64(0, true)) * 1000 + Math.floor(view.getUint32(8, true) / 1e6));
+}
+
+/** Slots of a 2-byte header and a UUID, each for one application on one machine. Provenance ids stay hex. */
+export function decodeMacl(bytes: Uint8Array): Json {
+  const slotSize = 18;
+  if (bytes.length % slotSize !== 0) return null;
+  const ids: string[] = [];
+  for (let at = 0; at + slotSize <= bytes.length; at += slotSize) {
+    const uuid = bytes.subarray(at + 2, at + slotSize);
+    if (!isZero(uuid))
+      ids.push(
+        toHex(uuid)
+          .toUpperCase()
+          .replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-"),
+      );
+  }
+  return ids;
+}
+
+export function decodeAcl(bytes: Uint8Array): Json {
+  const lines = decodeUtf8(trimNuls(bytes)).split("\n");
+  return lines
+    .filter((line) => line !== "" && !line.startsWith("!#acl"))
+    .map((line) => {
+      const [kind, uuid, name, id, effect, rights] = line.split(":").map((field) => field || null);
+      return {
+        kind: kind ?? null,
+        name: name ?? null,
+        id: id && /^-?\d+$/.test(id) ? Number(id) : null,
+        uuid: uuid ?? null,
+        effect: effect ?? null,
+        rights: rights?.split(",") ?? [],
+      };
+    });
+}
+
+export function decodeDecmpfs(bytes: Uint8Array): Json {
+  const reader = new ByteReader(bytes, "compression header").skip(4);
+  return { compressionType: reader.u32le(), size: reader.u32le() + reader.u32le() * 2 ** 32 };
+}

@@ -1,0 +1,93 @@
+// The text layer of BinHex 4.0: six bits to a character, over run-length coding.
+import { concat, findSignature, NO_BYTES } from "../../base/bytes.js";
+import { FormatError } from "../../base/errors.js";
+import type { Chunks } from "../../base/source.js";
+import { ByteWriter } from "../../base/writer.js";
+
+const MARKER = "(This file must be converted";
+const ALPHABET = "!\"#$%&'()*+,-012345689@ABCDEFGHIJKLMNPQRSTUVXYZ[`abcdefhijklmpqr";
+const RUN = 0x90;
+const COLON = 0x3a;
+const LINE_LENGTH = 64;
+/** A run expands 127 times, so the text is decoded in small pieces. */
+const PIECE = 16 * 1024;
+
+/** Where the encoded characters start, after the marker line and a colon, or -1. Any text, such as a mail, may come first. */
+export function findBinHex(head: Uint8Array): number {
+  if (findSignature(head, MARKER) < 0) return -1;
+  const isBreak = (byte: number | undefined): boolean => byte === undefined || byte === 0x0a || byte === 0x0d;
+  const text = head.subarray(0, head.indexOf(0) < 0 ? head.length : head.indexOf(0));
+  let marker = findSignature(text, MARKER);
+  const followsByteOrderMark = marker === 3 && text[0] === 0xef;
+  while (marker >= 0 && !isBreak(text[marker - 1]) && !followsByteOrderMark)
+    marker = findSignature(text, MARKER, marker + 1);
+  for (let at = marker; at >= 0; at = text.indexOf(COLON, at + 1)) {
+    if (text[at] === COLON && (text[at - 1] ?? 0) <= 0x20) return at + 1;
+  }
+  return -1;
+}
+
+/** Decodes from just after the opening colon to the closing one. `onAnother` hears of a second BinHex file after it. */
+export async function* decodeBinHexText(text: Chunks, onAnother: () => void): AsyncGenerator<Uint8Array> {
+  const values = new Int8Array(256).fill(-1);
+  for (let value = 0; value < ALPHABET.length; value++) values[ALPHABET.charCodeAt(value)] = value;
+  let [bits, bitCount, previous] = [0, 0, 0];
+  let inRun = false;
+  const expand = (byte: number, out: ByteWriter): void => {
+    if (inRun && byte > 0) for (let count = 1; count < byte; count++) out.u8(previous);
+    else if (inRun || byte !== RUN) {
+      previous = inRun ? RUN : byte;
+      out.u8(previous);
+    }
+    inRun = !inRun && byte === RUN;
+  };
+  const decode = (piece: Uint8Array): Uint8Array => {
+    const out = new ByteWriter(piece.length);
+    for (const character of piece) {
+      if (character <= 0x20) continue;
+      const value = values[character] as number;
+      if (value < 0)
+        throw new FormatError("binhex.character", `its BinHex text holds a stray "${String.fromCharCode(character)}"`);
+      bits = (bits << 6) | value;
+      bitCount += 6;
+      if (bitCount < 8) continue;
+      bitCount -= 8;
+      expand((bits >> bitCount) & 0xff, out);
+    }
+    return out.finish();
+  };
+
+  let after: Uint8Array | null = null;
+  for await (const chunk of text) {
+    const end: number = after ? 0 : chunk.indexOf(COLON);
+    const encoded = end < 0 ? chunk : chunk.subarray(0, end);
+    for (let at = 0; at < encoded.length; at += PIECE) yield decode(encoded.subarray(at, at + PIECE));
+    if (end < 0) continue;
+    after = concat([after?.subarray(-MARKER.length) ?? NO_BYTES, chunk.subarray(end)]);
+    if (findSignature(after, MARKER) >= 0) return onAnother();
+  }
+}
+
+/** Encodes with no runs, which the format allows. */
+export async function* encodeBinHexText(binary: Chunks): AsyncGenerator<Uint8Array> {
+  let out = new ByteWriter().ascii(`${MARKER} with BinHex 4.0)\n:`);
+  let [bits, bitCount, column] = [0, 0, 1];
+  const put = (character: number): void => {
+    if (column++ % LINE_LENGTH === 0) out.u8(0x0a);
+    out.u8(character);
+  };
+  const pack = (byte: number): void => {
+    bits = (bits << 8) | byte;
+    for (bitCount += 8; bitCount >= 6; bitCount -= 6) put(ALPHABET.charCodeAt((bits >> (bitCount - 6)) & 63));
+  };
+  for await (const chunk of binary) {
+    for (const byte of chunk) {
+      pack(byte);
+      if (byte === RUN) pack(0);
+    }
+    yield out.finish();
+    out = new ByteWriter();
+  }
+  if (bitCount > 0) put(ALPHABET.charCodeAt((bits << (6 - bitCount)) & 63));
+  yield out.ascii(":\n").finish();
+}

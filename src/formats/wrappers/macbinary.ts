@@ -1,0 +1,160 @@
+// MacBinary I, II and III: a 128-byte header, then the data fork, the resource fork and a comment, each padded to 128.
+import { hasSignature, isZero, paddingFor, u8, u16be, u32be, viewOf } from "../../base/bytes.js";
+import { FormatError, UnsupportedError } from "../../base/errors.js";
+import { checkLimit, type Limits } from "../../base/limits.js";
+import { readExactly, type Source, sliceSource } from "../../base/source.js";
+import { type Decode, decodeMacRoman, encodeBinary } from "../../base/text.js";
+import { fromMacTime, toMacTime } from "../../base/time.js";
+import { NO_DATES } from "../apple/dates.js";
+import { isProtected } from "../apple/entries.js";
+import { ENTRY } from "../apple/file.js";
+import { FINDER_INFO_SIZE } from "../attributes/block.js";
+import { unheldParts } from "../capacity.js";
+import { finderInfoForMac, type MacMetadata, NO_METADATA, toFinderInfo } from "../metadata.js";
+import { crc16 } from "./crc16.js";
+import { classicName, type DataFork, type Unwrapped, type Wrapped } from "./wrapper.js";
+
+const BLOCK = 128;
+const FIELD = {
+  nameLength: 1,
+  name: 2,
+  type: 65,
+  zero: 74,
+  protected: 81,
+  alsoZero: 82,
+  dataLength: 83,
+  forkLength: 87,
+  created: 91,
+  modified: 95,
+  commentLength: 99,
+  signature: 102,
+  secondHeaderLength: 120,
+  version: 122,
+  crc: 124,
+} as const;
+
+/** Where the pieces of the Finder Info lie in the header, and the version that first had each. */
+const FINDER_PIECES = [
+  { finder: 0, header: 65, length: 9, since: 1 },
+  { finder: 9, header: 101, length: 1, since: 2 },
+  { finder: 10, header: 75, length: 6, since: 1 },
+  { finder: 24, header: 106, length: 2, since: 3 },
+] as const;
+
+const padded = (length: number): number => length + paddingFor(length, BLOCK);
+
+function crcMatches(head: Uint8Array): boolean {
+  return crc16(head.subarray(0, FIELD.crc)) === u16be(head, FIELD.crc);
+}
+
+/** 1, 2 or 3, or null for a file that is not MacBinary. */
+export function macBinaryVersion(head: Uint8Array, size: number): number | null {
+  const nameLength = u8(head, FIELD.nameLength);
+  if (head.length < BLOCK || head[0] || head[FIELD.zero] || nameLength < 1 || nameLength > 63) return null;
+  const name = head.subarray(FIELD.name, FIELD.name + nameLength);
+  if (name.includes(0)) return null;
+  if (hasSignature(head, "mBIN", FIELD.signature)) return 3;
+  const [dataLength, forkLength] = [u32be(head, FIELD.dataLength), u32be(head, FIELD.forkLength)];
+  const saysVersion2 = u8(head, FIELD.version) >= 129 && u8(head, FIELD.version + 1) === 129;
+  if (!head[FIELD.alsoZero] && (saysVersion2 || crcMatches(head))) return 2;
+  // Version I has no signature, so its lengths must account for the file, give or take what XMODEM appended.
+  const least = BLOCK + (forkLength > 0 ? padded(dataLength) + forkLength : dataLength);
+  const most = padded(least) + padded(u16be(head, FIELD.commentLength)) + 1024;
+  const hasSubstance = dataLength + forkLength > 0 || !isZero(head, FIELD.type, FIELD.type + 4);
+  return !head[FIELD.alsoZero] && isZero(head, 101, 126) && hasSubstance && size >= least && size <= most ? 1 : null;
+}
+
+export async function readMacBinary(
+  source: Source,
+  limits: Limits,
+  decode: Decode = decodeMacRoman,
+): Promise<Unwrapped> {
+  const header = await readExactly(source, 0, BLOCK);
+  const version = macBinaryVersion(header, source.size);
+  if (version === null) throw new FormatError("macbinary.header", "it has no MacBinary header");
+  if (version > 1 && !crcMatches(header)) {
+    throw new FormatError("macbinary.crc", "the CRC of its MacBinary header is wrong, so the header is damaged");
+  }
+  const [dataLength, forkLength] = [u32be(header, FIELD.dataLength), u32be(header, FIELD.forkLength)];
+  const dataAt = BLOCK + padded(u16be(header, FIELD.secondHeaderLength));
+  const forkAt = dataAt + padded(dataLength);
+  // The last padding is sometimes missing.
+  const end = forkLength > 0 ? forkAt + forkLength : dataAt + dataLength;
+  if (end > source.size) {
+    throw new FormatError("input.truncated", `the MacBinary file is cut short: it lacks ${end - source.size} bytes`);
+  }
+  checkLimit(limits, "headerSize", forkLength);
+  const finderInfo = new Uint8Array(FINDER_INFO_SIZE);
+  for (const piece of FINDER_PIECES) {
+    if (version >= piece.since)
+      finderInfo.set(header.subarray(piece.header, piece.header + piece.length), piece.finder);
+  }
+  const comment = await source.read(forkAt + padded(forkLength), u16be(header, FIELD.commentLength));
+  const metadata: MacMetadata = {
+    ...NO_METADATA,
+    realName: decode(header.subarray(FIELD.name, FIELD.name + u8(header, FIELD.nameLength))),
+    finderInfo: toFinderInfo(finderInfo),
+    resourceFork: await source.read(forkAt, forkLength),
+    comment: isZero(comment) ? null : comment,
+    dates: {
+      ...NO_DATES,
+      created: fromMacTime(u32be(header, FIELD.created)),
+      modified: fromMacTime(u32be(header, FIELD.modified)),
+    },
+    otherEntries:
+      u8(header, FIELD.protected) & 1 ? [{ id: ENTRY.macintoshInfo, bytes: Uint8Array.of(0, 0, 0, 2) }] : [],
+  };
+  return {
+    format: `MacBinary ${"I".repeat(version)}`,
+    metadata,
+    data: sliceSource(source, dataAt, dataLength),
+    problems: [],
+  };
+}
+
+/** Writes version III. */
+export function wrapMacBinary(metadata: MacMetadata, data: DataFork | null): Wrapped {
+  const { resourceFork, dates } = metadata;
+  const dataLength = data?.size ?? 0;
+  if (dataLength >= 2 ** 32)
+    throw new UnsupportedError("macbinary.too-large", "MacBinary holds no fork of 4 GiB or more");
+  const name = classicName(metadata.realName ?? "", 31);
+  const comment = (metadata.comment ?? new Uint8Array(0)).subarray(0, 0xffff);
+  const finderInfo = finderInfoForMac(metadata);
+
+  const header = new Uint8Array(BLOCK);
+  const view = viewOf(header);
+  header.set([name.bytes.length, ...name.bytes], FIELD.nameLength);
+  for (const piece of FINDER_PIECES)
+    header.set(finderInfo.subarray(piece.finder, piece.finder + piece.length), piece.header);
+  header[FIELD.protected] = isProtected(metadata) ? 1 : 0;
+  view.setUint32(FIELD.dataLength, dataLength);
+  view.setUint32(FIELD.forkLength, resourceFork.length);
+  view.setUint32(FIELD.created, toMacTime(dates.created));
+  view.setUint32(FIELD.modified, toMacTime(dates.modified));
+  view.setUint16(FIELD.commentLength, comment.length);
+  header.set(encodeBinary("mBIN"), FIELD.signature);
+  header.set([130, 129], FIELD.version);
+  view.setUint16(FIELD.crc, crc16(header.subarray(0, FIELD.crc)));
+
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    const padding = (length: number): Uint8Array => new Uint8Array(paddingFor(length, BLOCK));
+    yield header;
+    if (data) yield* data.chunks;
+    yield* [padding(dataLength), resourceFork, padding(resourceFork.length), comment, padding(comment.length)];
+  }
+  const holdsOnlyProtected = (id: number, bytes: Uint8Array): boolean =>
+    id === ENTRY.macintoshInfo && u32be(bytes, 0) === 2;
+  const otherEntries = metadata.otherEntries.filter(({ id, bytes }) => !holdsOnlyProtected(id, bytes));
+  const dropped = unheldParts(
+    { ...metadata, otherEntries },
+    {
+      fork: true,
+      comment: comment.length === metadata.comment?.length,
+      finderInfo: FINDER_PIECES.map(({ finder, length }) => [finder, finder + length]),
+      dates: { created: fromMacTime(toMacTime(dates.created)) },
+    },
+  );
+  const size = BLOCK + padded(dataLength) + padded(resourceFork.length) + padded(comment.length);
+  return { size, chunks: chunks(), dropped: [...name.dropped, ...dropped] };
+}

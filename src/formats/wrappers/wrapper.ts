@@ -1,0 +1,46 @@
+import type { Problem } from "../../base/diagnostics.js";
+import { splitExtension } from "../../base/paths.js";
+import type { Chunks, Source } from "../../base/source.js";
+import { encodeMacRoman } from "../../base/text.js";
+import type { AppleFile } from "../apple/file.js";
+import type { MacMetadata } from "../metadata.js";
+
+/** A file that holds both forks, opened. */
+export interface Unwrapped {
+  /** Such as `MacBinary III`. */
+  readonly format: string;
+  readonly metadata: MacMetadata;
+  /** Null where the wrapper has no data fork at all. */
+  readonly data: Source | null;
+  readonly problems: readonly Problem[];
+  readonly appleFile?: AppleFile;
+}
+
+/** A data fork on its way into a wrapper. */
+export interface DataFork {
+  readonly size: number;
+  readonly chunks: Chunks;
+}
+
+/** A wrapper being written. */
+export interface Wrapped {
+  /** Null where it is known only afterwards. */
+  readonly size: number | null;
+  readonly chunks: Chunks;
+  /** What it could not hold, in words. */
+  readonly dropped: string[];
+}
+
+/** A name as a classic Mac has it: Mac Roman, with no colon, and shortened before its extension. */
+export function classicName(name: string, longest: number): { bytes: Uint8Array; dropped: string[] } {
+  const [stem, extension] = splitExtension(name.replaceAll(":", "/")).map((part) => encodeMacRoman(part, "_")) as [
+    Uint8Array,
+    Uint8Array,
+  ];
+  const keptExtension = extension.length <= 8 ? extension.length : 0;
+  const whole = Uint8Array.from([...stem, ...extension]);
+  const dropped = encodeMacRoman(name) ? [] : ["the characters of the name that Mac Roman lacks"];
+  if (whole.length <= longest) return { bytes: whole.length > 0 ? whole : encodeMacRoman("_", "_"), dropped };
+  const bytes = whole.copyWithin(longest - keptExtension, whole.length - keptExtension).subarray(0, longest);
+  return { bytes, dropped: [...dropped, `a name longer than ${longest} characters`] };
+}

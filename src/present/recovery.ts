@@ -1,0 +1,29 @@
+import { plural } from "../base/words.js";
+import type { RecoverSummary } from "../ops/recover/recover.js";
+import type { RecoveredKind } from "../resources/types.js";
+import { counted, joined } from "./phrases.js";
+
+const RECOVERED_NOUNS: Readonly<Record<RecoveredKind, string>> = {
+  font: "font",
+  metrics: "metrics file",
+  icon: "icon",
+  picture: "picture",
+  sound: "sound",
+  text: "text",
+  link: "link",
+};
+
+/** Such as "recovered 16 fonts, 3 icons". The wording may improve from release to release. */
+export function describeRecovery({ recovered, raw, unconverted, failed }: RecoverSummary): string {
+  const kinds = Object.entries(RECOVERED_NOUNS).map(([kind, noun]) => counted(recovered[kind as RecoveredKind], noun));
+  const rawCount = [...raw.values()].reduce((sum, count) => sum + count, 0);
+  const types = [...raw.keys()].map((type) => type.trimEnd());
+  const parts = [
+    joined(...kinds) && `recovered ${joined(...kinds)}`,
+    rawCount > 0 &&
+      `${plural(rawCount, "resource")} written raw (${joined(...types.slice(0, 8), types.length > 8 && "…")})`,
+    unconverted > 0 && `${plural(unconverted, "resource")} not converted, or not fully`,
+    failed > 0 && `${plural(failed, "item")} could not be read`,
+  ];
+  return parts.filter(Boolean).join("; ") || "there are no resources to recover";
+}

@@ -1,0 +1,69 @@
+import { encodeUtf8 } from "../../base/text.js";
+import type { Resource } from "../../formats/resource-map/resource-fork.js";
+import type { ForkIndex } from "../fork-index.js";
+import type { ConvertedFile, Output } from "../types.js";
+import { type FamilyMetrics, readFamilyMembers, readFamilyMetrics, STYLE } from "./fond.js";
+import { macGlyphName } from "./glyph-names.js";
+
+const UNITS_PER_EM = 1000;
+
+/**
+ * Writes an AFM file for each Type 1 font of a `FOND`, under the name that its PFB gets. The outlines are usually in
+ * another file, and carry no kerning.
+ */
+export function convertFamily({ data }: Resource, context: ForkIndex): Output {
+  // An sfnt has metrics of its own.
+  const members = readFamilyMembers(data).filter(({ size, id }) => size === 0 && context.find("sfnt", id));
+  const metrics = readFamilyMetrics(data);
+  const files: ConvertedFile[] = [];
+  if (metrics) {
+    const taken = new Set(Array.from(new Set(members.map(({ style }) => style)), metrics.postScriptName));
+    // A style that the printer fakes shares the name of a plainer one, which must therefore come first.
+    for (const style of [...new Set([...metrics.widths.keys(), ...metrics.kerning.keys()])].sort((a, b) => a - b)) {
+      const fontName = metrics.postScriptName(style);
+      if (fontName === null || taken.has(fontName)) continue;
+      taken.add(fontName);
+      const bytes = encodeUtf8(writeAfm(fontName, style, metrics));
+      files.push({
+        kind: "metrics",
+        name: `${fontName}.afm`,
+        mediaType: "application/x-font-afm",
+        bytes,
+        companion: false,
+      });
+    }
+  }
+  // No file says which fonts make up the family.
+  return { files, keepRaw: true };
+}
+
+function writeAfm(fontName: string, style: number, metrics: FamilyMetrics): string {
+  const units = (ems: number): number => Math.round(ems * UNITS_PER_EM);
+  const nameOf = (code: number): string | null => metrics.glyphNames.get(code) ?? macGlyphName(code);
+  const box = metrics.boxes.get(style);
+  const characters = (metrics.widths.get(style) ?? []).flatMap((width, index) => {
+    const code = metrics.firstCode + index;
+    return nameOf(code) ? `C ${code} ; WX ${units(width)} ; N ${nameOf(code)} ;` : [];
+  });
+  const pairs = (metrics.kerning.get(style) ?? []).flatMap(({ left, right, distance }) =>
+    nameOf(left) && nameOf(right) ? `KPX ${nameOf(left)} ${nameOf(right)} ${units(distance)}` : [],
+  );
+  return [
+    "StartFontMetrics 2.0",
+    "Comment From a Macintosh FOND resource, which has no bounding boxes for single glyphs",
+    `FontName ${fontName}`,
+    ...(style & STYLE.bold ? ["Weight Bold"] : []),
+    `IsFixedPitch ${metrics.isFixedPitch}`,
+    ...(box ? [`FontBBox ${box.map(units).join(" ")}`] : []),
+    `EncodingScheme ${metrics.usesMacEncoding ? "AppleStandard" : "FontSpecific"}`,
+    `Ascender ${units(metrics.ascent)}`,
+    `Descender ${units(metrics.descent)}`,
+    `StartCharMetrics ${characters.length}`,
+    ...characters,
+    "EndCharMetrics",
+    ...(pairs.length > 0
+      ? ["StartKernData", `StartKernPairs ${pairs.length}`, ...pairs, "EndKernPairs", "EndKernData"]
+      : []),
+    "EndFontMetrics\n",
+  ].join("\n");
+}

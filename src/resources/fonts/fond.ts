@@ -1,0 +1,171 @@
+import { NO_BYTES, u8, u16be, u32be } from "../../base/bytes.js";
+import { ByteReader } from "../../base/reader.js";
+import { decodeBinary } from "../../base/text.js";
+import { damaged } from "../problems.js";
+
+/** A font's place in its family, which the font's own resource does not record. */
+export interface Face {
+  family: string | null;
+  /** In points. Zero for an outline font. */
+  size: number;
+  style: number;
+}
+
+/** A row of a family's association table. Size 0 means that `id` is an `sfnt`, and any other an `NFNT` or `FONT`. */
+export interface FamilyMember {
+  size: number;
+  style: number;
+  id: number;
+}
+
+export interface KerningPair {
+  left: number;
+  right: number;
+  distance: number;
+}
+
+/** What a family knows about its printer fonts. Lengths are in ems, and maps are keyed by style. */
+export interface FamilyMetrics {
+  isFixedPitch: boolean;
+  ascent: number;
+  descent: number;
+  firstCode: number;
+  widths: Map<number, number[]>;
+  kerning: Map<number, KerningPair[]>;
+  /** Left, bottom, right and top. */
+  boxes: Map<number, number[]>;
+  /** False for a font that keeps an encoding of its own on the printer, as symbol fonts do. */
+  usesMacEncoding: boolean;
+  /** The glyph names that differ from the usual Mac ones, by character code. */
+  glyphNames: Map<number, string>;
+  postScriptName: (style: number) => string | null;
+}
+
+export const STYLE = { bold: 1, italic: 2, underline: 4, outline: 8, shadow: 16, condensed: 32, extended: 64 } as const;
+/** The upper byte of a style holds the depth of a colour font. */
+const STYLE_BITS = 0x7f;
+
+const FIELD = { flags: 0, firstCode: 4, tableOffsets: 16, version: 50, members: 52 } as const;
+const MEMBER_SIZE = 6;
+const FIXED_PITCH = 0x8000;
+/** Lengths are fixed-point numbers with 12 bits of fraction. */
+const EM = 4096;
+const FIRST_VERSION_WITH_BOXES = 2;
+const CLASS_NEEDS_MAC_ENCODING = 0x02;
+const STYLE_MAP_SIZE = 48;
+const LONGEST_NAME = 127;
+
+/** "Times Bold Italic", or null for a font whose family is unknown. */
+export function faceName(face: Face | null): string | null {
+  if (!face?.family) return null;
+  const styles = Object.entries(STYLE).filter(([, bit]) => face.style & bit);
+  return [face.family, ...styles.map(([word]) => word.charAt(0).toUpperCase() + word.slice(1))].join(" ");
+}
+
+export function readFamilyMembers(data: Uint8Array): FamilyMember[] {
+  const reader = new ByteReader(data, "font family").seek(FIELD.members);
+  return readList(reader, () => ({ size: reader.u16(), style: reader.u16() & STYLE_BITS, id: reader.i16() }));
+}
+
+/** Null for a family with no style-mapping table, which has no printer fonts. */
+export function readFamilyMetrics(data: Uint8Array): FamilyMetrics | null {
+  const reader = new ByteReader(data, "font family");
+  const isFixedPitch = (reader.seek(FIELD.flags).u16() & FIXED_PITCH) !== 0;
+  const [firstCode, lastCode] = [reader.seek(FIELD.firstCode).u16(), reader.u16()];
+  const [ascent, descent] = [signedEms(reader.u16()), -Math.abs(signedEms(reader.u16()))];
+  const [widthsAt, kerningAt, stylesAt] = [reader.seek(FIELD.tableOffsets).u32(), reader.u32(), reader.u32()];
+  if (stylesAt === 0) return null;
+  if (firstCode > lastCode || lastCode > 255)
+    throw damaged(`the family claims the characters ${firstCode} to ${lastCode}`);
+
+  const byStyle = <T>(at: number, readEntry: () => T): Map<number, T> =>
+    new Map(at === 0 ? [] : readList(reader.seek(at), () => [reader.u16() & STYLE_BITS, readEntry()] as const));
+  const widths = byStyle(widthsAt, () => {
+    const row = repeat(lastCode - firstCode + 1, () => reader.u16() / EM);
+    reader.skip(4); // the width of the missing-character glyph, and an unused word
+    return row;
+  });
+  const kerning = byStyle(kerningAt, () =>
+    repeat(reader.u16(), () => ({ left: reader.u8(), right: reader.u8(), distance: signedEms(reader.u16()) })),
+  );
+  const boxes = byStyle(findBoxes(data, [widthsAt, kerningAt, stylesAt]), () =>
+    repeat(4, () => signedEms(reader.u16())),
+  );
+  return { isFixedPitch, ascent, descent, firstCode, widths, kerning, boxes, ...readStyleMap(reader.seek(stylesAt)) };
+}
+
+/**
+ * The bounding boxes are reached through a table of offsets that follows the members. No flag says whether that is
+ * there, so it counts only if both fit before the tables that the header points to. Zero if they do not.
+ */
+function findBoxes(data: Uint8Array, otherTables: readonly number[]): number {
+  const [offsetTableSize, boxSize] = [6, 10];
+  if (u16be(data, FIELD.version) < FIRST_VERSION_WITH_BOXES) return 0;
+  const offsetsAt = FIELD.members + 2 + countAt(data, FIELD.members) * MEMBER_SIZE;
+  const offset = u32be(data, offsetsAt + 2);
+  const end = offsetsAt + offset + 2 + countAt(data, offsetsAt + offset) * boxSize;
+  const fits = end <= data.length && otherTables.every((at) => at === 0 || end <= at);
+  return offset >= offsetTableSize && fits ? offsetsAt + offset : 0;
+}
+
+function readStyleMap(reader: ByteReader): Pick<FamilyMetrics, "usesMacEncoding" | "glyphNames" | "postScriptName"> {
+  const start = reader.position;
+  const usesMacEncoding = (reader.u16() & CLASS_NEEDS_MAC_ENCODING) !== 0;
+  const encodingOffset = reader.u32();
+  const recipes = reader.skip(4).bytes(STYLE_MAP_SIZE); // after a reserved field
+  // Strings count from 1. The first is the base name; each other is a suffix, or a list of the numbers of suffixes.
+  const strings = repeat(reader.u16(), () => reader.pascal());
+  const text = (number: number): string => decodeBinary(strings[number - 1] ?? NO_BYTES);
+
+  const postScriptName = (style: number): string | null => {
+    // The map has no rows for underlining, which the printer does by itself.
+    const recipe = u8(recipes, (style & (STYLE.bold | STYLE.italic)) | ((style >> 3) << 2));
+    let name = text(1);
+    for (const suffix of recipe > 1 ? (strings[recipe - 1] ?? []) : []) {
+      if (name.length < LONGEST_NAME) name += text(suffix);
+    }
+    return asPostScriptName(name);
+  };
+
+  const glyphNames = new Map<number, string>();
+  if (encodingOffset !== 0) {
+    // Real families have encoding tables that stop short of their count, so this takes what is there.
+    const table = new ByteReader(reader.source.subarray(start + encodingOffset), "glyph encoding table");
+    for (let count = table.remaining < 2 ? 0 : table.u16(); count > 0; count--) {
+      if (table.remaining < 2 + u8(table.source, table.position + 1)) break;
+      const [code, name] = [table.u8(), asPostScriptName(decodeBinary(table.pascal()))];
+      if (name) glyphNames.set(code, name);
+    }
+  }
+  return { usesMacEncoding, glyphNames, postScriptName };
+}
+
+/** Leaves out what would end a name in PostScript, or a field in an AFM file. */
+function asPostScriptName(text: string): string | null {
+  return text.slice(0, LONGEST_NAME).replace(/[^!-~]|[()<>[\]{}/%;]/g, "") || null;
+}
+
+/**
+ * Early families write a negative length as a sign and a magnitude, and later ones in two's complement. No real
+ * length is below -4 em, so the value itself says which it is.
+ */
+function signedEms(word: number): number {
+  if (word < 0x8000) return word / EM;
+  return (word < 0xc000 ? 0x8000 - word : word - 0x10000) / EM;
+}
+
+/** Counts in a family are stored less one. */
+function countAt(data: Uint8Array, at: number): number {
+  return (u16be(data, at) + 1) & 0xffff;
+}
+
+function readList<T>(reader: ByteReader, readRow: () => T): T[] {
+  return repeat((reader.u16() + 1) & 0xffff, readRow);
+}
+
+/** The list grows as rows are read, so that a false count fails at the end of the data and allocates nothing. */
+function repeat<T>(count: number, readRow: () => T): T[] {
+  const rows: T[] = [];
+  while (rows.length < count) rows.push(readRow());
+  return rows;
+}

@@ -1,0 +1,86 @@
+import { attempt, ZipforkError } from "../base/errors.js";
+import { decodeMacRoman, encodeMacRoman } from "../base/text.js";
+import { compressionOf, type Resource } from "../formats/resource-map/resource-fork.js";
+import { type Face, readFamilyMembers } from "./fonts/fond.js";
+import type { ConvertOptions } from "./types.js";
+
+/** The id of each flavour of what was dragged to make a clipping or an internet location. */
+export const CLIPPING_ID = 256;
+const FLAVOUR_LIST_ID = 128;
+
+/** A `FONT` from before there were `FOND`s has the id family × 128 + size, and size 0 holds the family's name. */
+const OLD_FONT_SIZES = 128;
+
+/** What a converter may know beyond its own resource: the options and, through indexes, the rest of the fork. */
+export class ForkIndex {
+  readonly options: ConvertOptions;
+  private readonly resources: readonly Resource[];
+  private byTypeAndId: Map<string, Resource> | undefined;
+  private faces: Map<string, Face> | undefined;
+
+  constructor(resources: readonly Resource[], options: ConvertOptions) {
+    this.resources = resources;
+    this.options = options;
+  }
+
+  /** A compressed resource is never found, since its bytes would mislead. */
+  find(type: string, id: number): Resource | undefined {
+    this.byTypeAndId ??= new Map(
+      this.resources
+        .filter((resource) => !compressionOf(resource))
+        .reverse() // Of two with one id, the Resource Manager finds the first.
+        .map((resource) => [`${resource.type}${resource.id}`, resource]),
+    );
+    return this.byTypeAndId.get(`${type}${id}`);
+  }
+
+  /** Whether Finder made the file from something dragged. A bare fork has no type code, but lists its flavours. */
+  get isClipping(): boolean {
+    return (
+      /^(clp[tps]|il[a-z]{2})$/.test(this.options.fileType ?? "") || this.find("drag", FLAVOUR_LIST_ID) !== undefined
+    );
+  }
+
+  /** The resource's name in the chosen script. The resource map is always read as Mac Roman. */
+  nameOf({ name }: Resource): string | null {
+    const { decode } = this.options;
+    const bytes = name && decode !== decodeMacRoman ? encodeMacRoman(name) : null;
+    return bytes ? decode(bytes) : name || null;
+  }
+
+  /** The name, without extension, of a file that has no better one: `snd 128 Quack`, or a clipping's own name. */
+  stemOf(resource: Resource): string {
+    if (resource.id === CLIPPING_ID && this.isClipping) return this.options.fileName;
+    return `${resource.type.trim()} ${resource.id} ${this.nameOf(resource) ?? ""}`.trim();
+  }
+
+  faceOf({ type, id }: Resource): Face | null {
+    this.faces ??= this.indexFaces();
+    const face = this.faces.get(faceKey(type === "sfnt", id));
+    if (face || type !== "FONT" || id < 0) return face ?? null;
+    const size = id % OLD_FONT_SIZES;
+    const label = this.find("FONT", id - size);
+    return { family: label ? this.nameOf(label) : null, size, style: 0 };
+  }
+
+  private indexFaces(): Map<string, Face> {
+    const faces = new Map<string, Face>();
+    for (const resource of this.resources) {
+      if (resource.type !== "FOND" || compressionOf(resource)) continue;
+      const members = attempt(() => readFamilyMembers(resource.data));
+      if (members instanceof ZipforkError) continue; // It is reported when the FOND has its own turn.
+      const family = this.nameOf(resource);
+      for (const { size, style, id } of members) {
+        // A bold font is often listed twice: as the bold of "Times", and as the plain style of "B Times Bold".
+        const key = faceKey(size === 0, id);
+        const known = faces.get(key);
+        if (!known || (known.style === 0 && style !== 0)) faces.set(key, { family, size, style });
+      }
+    }
+    return faces;
+  }
+}
+
+function faceKey(isOutline: boolean, id: number): string {
+  return `${isOutline ? "outline" : "bitmap"} ${id}`;
+}

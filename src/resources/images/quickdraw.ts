@@ -1,0 +1,68 @@
+import { u8, u16be } from "../../base/bytes.js";
+import type { ByteReader } from "../../base/reader.js";
+import { damaged } from "../problems.js";
+import type { Palette } from "./raster.js";
+
+// The QuickDraw records that pictures and colour icons share.
+
+export interface Rect {
+  top: number;
+  left: number;
+  width: number;
+  height: number;
+}
+
+/** A PixMap, or the older BitMap, which is one bit deep. */
+export interface PixMap {
+  rowBytes: number;
+  bounds: Rect;
+  /** False for a BitMap. */
+  isColour: boolean;
+  packType: number;
+  depth: number;
+  components: number;
+}
+
+const IS_PIXMAP = 0x8000;
+/** In such a table the entries are in pixel order, and their value fields mean something else. */
+const DEVICE_TABLE = 0x8000;
+const COLOUR_ENTRY = { value: 0, red: 2, green: 4, blue: 6, size: 8 } as const;
+
+export function readRect(reader: ByteReader): Rect {
+  const [top, left] = [reader.i16(), reader.i16()];
+  return { top, left, height: reader.i16() - top, width: reader.i16() - left };
+}
+
+/** Reads from the row length on, which is after the base address. */
+export function readPixMap(reader: ByteReader, isColour?: boolean): PixMap {
+  const flagsAndRowBytes = reader.u16();
+  const map = { rowBytes: flagsAndRowBytes & ~IS_PIXMAP, bounds: readRect(reader) };
+  if (!(isColour ?? flagsAndRowBytes & IS_PIXMAP))
+    return { ...map, isColour: false, packType: 0, depth: 1, components: 1 };
+  const packType = reader.skip(2).u16(); // after the version
+  const depth = reader.skip(14).u16(); // after the packed size, two resolutions and the pixel type
+  const components = reader.u16();
+  reader.skip(14); // component size, plane size, colour table handle, reserved
+  return { ...map, isColour: true, packType, depth, components };
+}
+
+/** Throws unless the map has a size, one of the `depths`, and rows that are long enough. */
+export function checkPixMap({ bounds: { width, height }, depth, rowBytes }: PixMap, depths: readonly number[]): void {
+  if (width <= 0 || height <= 0) throw damaged(`the image claims to be ${width} by ${height} pixels`);
+  if (!depths.includes(depth)) throw damaged(`the image claims ${depth} bits to a pixel`);
+  if (rowBytes * 8 < width * depth) throw damaged(`rows of ${rowBytes} bytes cannot hold ${width} pixels`);
+}
+
+export function readColourTable(reader: ByteReader): Palette {
+  const byPosition = (reader.skip(4).u16() & DEVICE_TABLE) !== 0; // after the seed
+  const entries = reader.bytes(((reader.u16() + 1) & 0xffff) * COLOUR_ENTRY.size);
+  const palette = new Uint32Array(256);
+  for (let at = 0; at < entries.length; at += COLOUR_ENTRY.size) {
+    const index = byPosition ? at / COLOUR_ENTRY.size : u16be(entries, at + COLOUR_ENTRY.value);
+    // Each component has 16 bits, of which a screen shows the upper 8.
+    const [red, green, blue] = [COLOUR_ENTRY.red, COLOUR_ENTRY.green, COLOUR_ENTRY.blue];
+    if (index < palette.length)
+      palette[index] = (u8(entries, at + red) << 16) | (u8(entries, at + green) << 8) | u8(entries, at + blue);
+  }
+  return palette;
+}

@@ -1,0 +1,40 @@
+import type { Resource } from "../../formats/resource-map/resource-fork.js";
+import { CLIPPING_ID, type ForkIndex } from "../fork-index.js";
+import type { Output } from "../types.js";
+import { convertUrl, readUrl } from "./link.js";
+import { fitsInString, readText, TEXT_FLAVOURS, textFile } from "./text.js";
+
+/** Resources that become one file together. */
+export interface Group {
+  /** Those that the result accounts for. */
+  members: readonly Resource[];
+  /** Those that the conversion reads. */
+  sources: readonly Resource[];
+  convert: () => Output;
+}
+
+/** The group for a text clipping or an internet location, if the fork is one. */
+export function clippingGroups(chosen: ReadonlySet<Resource>, context: ForkIndex): Group[] {
+  if (!context.isClipping) return [];
+  const flavours = (types: readonly string[]): Resource[] =>
+    types
+      .flatMap((type) => context.find(type, CLIPPING_ID) ?? [])
+      .filter((resource) => chosen.has(resource) && fitsInString(resource));
+  const texts = flavours(TEXT_FLAVOURS);
+  const [url] = flavours(["url "]);
+
+  // A location repeats its address as text, for applications that know no better.
+  const address = url && context.options.fileType !== "clpt" ? readUrl(url, context) : null;
+  if (url && address && texts.every((text) => readText(text, context).text.trim() === address)) {
+    const members = [url, ...texts];
+    return [{ members, sources: members, convert: () => convertUrl(url, context) }];
+  }
+  return [{ members: texts, sources: texts, convert: () => convertClipping(texts, context) }];
+}
+
+function convertClipping(flavours: readonly Resource[], context: ForkIndex): Output {
+  const readings = flavours.map((flavour) => readText(flavour, context));
+  const best = readings.find(({ text, exact }) => exact && text !== "") ?? readings.find(({ text }) => text !== "");
+  const file = textFile("text", `${context.options.fileName}.txt`, best?.text ?? "");
+  return { files: [file], keepRaw: best?.exact === false };
+}

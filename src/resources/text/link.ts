@@ -1,0 +1,40 @@
+import { untilNul } from "../../base/bytes.js";
+import { encodeUtf8, toHex, tryUtf8 } from "../../base/text.js";
+import { parseAliasRecord } from "../../formats/finder/alias.js";
+import type { Resource } from "../../formats/resource-map/resource-fork.js";
+import type { ForkIndex } from "../fork-index.js";
+import { damaged } from "../problems.js";
+import type { Output } from "../types.js";
+import { textFile } from "./text.js";
+
+/** Windows launches whatever a `.url` names, so `file:`, `javascript:` and the like are written as plain text. */
+const HARMLESS_ADDRESS = /^(https?|ftps?|sftp|afp|mailto|news|nntp|gopher|feed|rtsp):/i;
+const LONGEST_ADDRESS = 2 ** 20;
+/** The id of the record in an alias file, as opposed to one that an application keeps for itself. */
+const ALIAS_FILE_ID = 0;
+
+export function readUrl({ data }: Resource, { options }: ForkIndex): string {
+  const bytes = untilNul(data);
+  return (tryUtf8(bytes) ?? options.decode(bytes)).trim();
+}
+
+export function convertUrl(resource: Resource, context: ForkIndex): Output {
+  if (resource.data.length > LONGEST_ADDRESS) throw damaged("it is far too long for an address");
+  const url = readUrl(resource, context);
+  if (url === "") throw damaged("it holds no address");
+  // With only visible ASCII left, the address cannot start a line of its own, such as IconFile=.
+  const escaped = url.replace(/[^!-~]+/g, (run) => toHex(encodeUtf8(run)).toUpperCase().replace(/../g, "%$&"));
+  const stem = context.stemOf(resource);
+  const keepRaw = resource.data.subarray(untilNul(resource.data).length).some(Boolean);
+  if (!HARMLESS_ADDRESS.test(escaped)) return { files: [textFile("link", `${stem}.txt`, `${escaped}\n`)], keepRaw };
+  const shortcut = textFile("link", `${stem}.url`, `[InternetShortcut]\nURL=${escaped}\n`);
+  return { files: [{ ...shortcut, mediaType: "application/x-mswinurl" }], keepRaw };
+}
+
+export function convertAlias(resource: Resource, context: ForkIndex): Output {
+  const { path } = parseAliasRecord(resource.data);
+  if (path === null) throw damaged("the alias names no target");
+  const stem = resource.id === ALIAS_FILE_ID ? `${context.options.fileName} target` : context.stemOf(resource);
+  // The record also has the dates and file numbers that find a target which has moved.
+  return { files: [textFile("link", `${stem}.txt`, `${path}\n`)], keepRaw: true };
+}
