@@ -4,6 +4,8 @@ import type { RecoveredKind } from "../resources/types.js";
 import { counted, joined } from "./phrases.js";
 
 const RECOVERED_NOUNS: Readonly<Record<RecoveredKind, string>> = {
+  movie: "movie",
+  document: "document",
   font: "font",
   metrics: "metrics file",
   icon: "icon",

@@ -1,60 +1,18 @@
-import { attempt, ZipforkError } from "../base/errors.js";
+import { attempt, expected, ZipforkError } from "../base/errors.js";
 import { plural } from "../base/words.js";
 import { compressionOf, type Resource } from "../formats/resource-map/resource-fork.js";
-import { convertFamily } from "./fonts/afm.js";
-import { convertBitmapFont } from "./fonts/bdf.js";
-import { convertSfnt } from "./fonts/sfnt.js";
-import { convertType1 } from "./fonts/type1.js";
+import * as converters from "./converters.js";
 import { ForkIndex } from "./fork-index.js";
-import { convertColourIcon, convertIcns, convertIcon, convertPicture } from "./images/convert.js";
 import { problemFrom } from "./problems.js";
-import { convertSound } from "./sound/snd.js";
+import { RESOURCE_TYPES } from "./resource-types.js";
+import { shareResources } from "./share.js";
 import { clippingGroups, type Group } from "./text/clipping.js";
-import { convertAlias, convertUrl } from "./text/link.js";
-import { convertRtf, convertText } from "./text/text.js";
 import type { Conversion, ConvertOptions, Output } from "./types.js";
 
 export { describeResources } from "./describe.js";
 export { convertIconEntry } from "./images/convert.js";
-export type { Conversion, ConvertedFile, ConvertOptions, RecoveredKind } from "./types.js";
 
-type Converter = (resource: Resource, context: ForkIndex) => Output;
-
-// Plain keys are safe here: a type has four characters, and nothing that an object inherits does.
-const CONVERTERS: Readonly<Record<string, Converter>> = {
-  sfnt: convertSfnt,
-  FOND: convertFamily,
-  NFNT: convertBitmapFont,
-  FONT: convertBitmapFont,
-  icns: convertIcns,
-  cicn: convertColourIcon,
-  ICON: convertIcon,
-  "ich#": convertIcon,
-  ich4: convertIcon,
-  ich8: convertIcon,
-  "ICN#": convertIcon,
-  icl4: convertIcon,
-  icl8: convertIcon,
-  "ics#": convertIcon,
-  ics4: convertIcon,
-  ics8: convertIcon,
-  "icm#": convertIcon,
-  icm4: convertIcon,
-  icm8: convertIcon,
-  CURS: convertIcon,
-  "PAT ": convertIcon,
-  PICT: convertPicture,
-  "snd ": convertSound,
-  TEXT: convertText,
-  utxt: convertText,
-  utf8: convertText,
-  "STR ": convertText,
-  "STR#": convertText,
-  vers: convertText,
-  "RTF ": convertRtf,
-  "url ": convertUrl,
-  alis: convertAlias,
-};
+const CONVERTERS = { ...converters };
 
 /**
  * Converts the resources of one fork, one result at a time. Each wanted resource is in exactly one `Conversion`;
@@ -65,45 +23,69 @@ export function* convertResources(
   options: ConvertOptions,
   wanted: (resource: Resource) => boolean = () => true,
 ): Generator<Conversion> {
-  const context = new ForkIndex(resources, options);
+  const fork = new ForkIndex(resources, options);
+  shareResources(fork);
   const chosen = new Set(resources.filter((resource) => wanted(resource)));
   const groupOf = new Map<Resource, Group>();
-  for (const group of [type1Group(resources, chosen, context), ...clippingGroups(chosen, context)]) {
+  for (const group of [...typeGroups(chosen, fork), ...clippingGroups(chosen, fork)]) {
     for (const member of group.members) groupOf.set(member, group);
   }
 
   const finished = new Set<Group>();
   for (const resource of chosen) {
-    const group = groupOf.get(resource);
-    if (!group) {
-      const convert = CONVERTERS[resource.type];
-      yield run([resource], [resource], () => convert?.(resource, context) ?? { files: [] });
-    } else if (!finished.has(group)) {
-      finished.add(group);
-      yield run(group.members, group.sources, group.convert);
-    }
+    const group = groupOf.get(resource) ?? groupOfOne(resource, fork);
+    if (!finished.has(group)) yield convertGroup(group);
+    finished.add(group);
   }
 }
 
-/** A Type 1 font is cut into `POST` resources of about 2 kB, and needs them all even if only some are wanted. */
-function type1Group(resources: readonly Resource[], chosen: ReadonlySet<Resource>, context: ForkIndex): Group {
-  const sources = resources.filter(({ type }) => type === "POST");
-  return {
-    members: sources.filter((part) => chosen.has(part)),
-    sources,
-    convert: () => convertType1(sources, context),
-  };
+/** Waits for the conversion's `improve`, if it has one. A failure becomes the problem of the conversion as it was. */
+export async function improved(conversion: Conversion): Promise<Conversion> {
+  if (!conversion.improve) return conversion;
+  try {
+    return withDefaults(conversion.resources, await conversion.improve());
+  } catch (error) {
+    return { ...conversion, problem: conversion.problem ?? problemFrom(expected(error)) };
+  }
 }
 
-function run(resources: readonly Resource[], sources: readonly Resource[], convert: () => Output): Conversion {
+/** Runs an `addLater`. A failure becomes the problem of the result. */
+export async function addedLater(addLater: () => Promise<Output>): Promise<Output> {
+  try {
+    return await addLater();
+  } catch (error) {
+    return { files: [], problem: problemFrom(expected(error)) };
+  }
+}
+
+function groupOfOne(resource: Resource, fork: ForkIndex): Group {
+  const name = RESOURCE_TYPES[resource.type]?.convert;
+  const convert = (): Output => (name ? CONVERTERS[name](resource, fork) : { files: [] });
+  return { members: [resource], sources: [resource], convert };
+}
+
+/** A group for each type whose resources are converted together, such as the `POST` parts of a Type 1 font. */
+function typeGroups(chosen: ReadonlySet<Resource>, fork: ForkIndex): Group[] {
+  return Object.entries(RESOURCE_TYPES).flatMap(([type, { convertAll }]) => {
+    if (!convertAll) return [];
+    const sources = fork.resources.filter((resource) => resource.type === type);
+    const members = sources.filter((resource) => chosen.has(resource));
+    return { members, sources, convert: () => CONVERTERS[convertAll](sources, fork) };
+  });
+}
+
+function convertGroup({ members, sources, convert }: Group): Conversion {
   const compression = sources.map(compressionOf).find(Boolean);
   if (compression) {
     const { method, size } = compression;
     const message = `it is ${plural(size, "byte")} compressed with ${method}, which zipfork does not expand`;
-    return { resources, files: [], keepRaw: true, problem: { code: "resource.compressed", message } };
+    return withDefaults(members, { files: [], problem: { code: "resource.compressed", message } });
   }
   const output = attempt(convert);
-  if (output instanceof ZipforkError) return { resources, files: [], keepRaw: true, problem: problemFrom(output) };
+  return withDefaults(members, output instanceof ZipforkError ? { files: [], problem: problemFrom(output) } : output);
+}
+
+function withDefaults(resources: readonly Resource[], output: Output): Conversion {
   const { files, problem = null, keepRaw = problem !== null || files.length === 0 } = output;
-  return { resources, files, keepRaw, problem };
+  return { ...output, resources, keepRaw, problem };
 }

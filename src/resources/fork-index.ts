@@ -2,9 +2,10 @@ import { attempt, ZipforkError } from "../base/errors.js";
 import { decodeMacRoman, encodeMacRoman } from "../base/text.js";
 import { compressionOf, type Resource } from "../formats/resource-map/resource-fork.js";
 import { type Face, readFamilyMembers } from "./fonts/fond.js";
+import { InputIndex } from "./input-index.js";
 import type { ConvertOptions } from "./types.js";
 
-/** The id of each flavour of what was dragged to make a clipping or an internet location. */
+/** A clipping or an internet location holds its content in several forms, which all have this id. */
 export const CLIPPING_ID = 256;
 const FLAVOUR_LIST_ID = 128;
 
@@ -14,13 +15,16 @@ const OLD_FONT_SIZES = 128;
 /** What a converter may know beyond its own resource: the options and, through indexes, the rest of the fork. */
 export class ForkIndex {
   readonly options: ConvertOptions;
-  private readonly resources: readonly Resource[];
+  /** The shared resources of the input's other forks, and of this one. */
+  readonly input: InputIndex;
+  readonly resources: readonly Resource[];
   private byTypeAndId: Map<string, Resource> | undefined;
   private faces: Map<string, Face> | undefined;
 
   constructor(resources: readonly Resource[], options: ConvertOptions) {
     this.resources = resources;
     this.options = options;
+    this.input = options.input ?? new InputIndex();
   }
 
   /** A compressed resource is never found, since its bytes would mislead. */

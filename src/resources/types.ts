@@ -2,9 +2,10 @@ import type { Problem } from "../base/diagnostics.js";
 import type { Limits } from "../base/limits.js";
 import type { Decode } from "../base/text.js";
 import type { Resource } from "../formats/resource-map/resource-fork.js";
+import type { InputIndex } from "./input-index.js";
 
 /** What sort of thing a recovered file is. */
-export type RecoveredKind = "font" | "metrics" | "icon" | "picture" | "sound" | "text" | "link";
+export type RecoveredKind = "movie" | "document" | "font" | "metrics" | "icon" | "picture" | "sound" | "text" | "link";
 
 /** A file that opens today. */
 export interface ConvertedFile {
@@ -25,25 +26,36 @@ export interface ConvertOptions {
   /** For legacy Mac text, which does not say what script it is in. */
   decode: Decode;
   limits: Limits;
+  /** The source file's path in its input. */
+  path?: string;
+  /** What the forks of the input share. Without it, the fork is converted as if it were the only one. */
+  input?: InputIndex;
 }
 
-export interface Conversion {
-  /** What this was made from: several for a Type 1 font or a clipping. */
-  resources: readonly Resource[];
+/** What a converter hands back. One that can make nothing throws instead. */
+export interface Output {
   files: ConvertedFile[];
-  /** True when the resources must also be written raw, because the files do not carry everything of worth. */
+  /** Whether to write the resources raw as well. By default, true if there is a problem or there are no files. */
+  keepRaw?: boolean;
+  /** The name of the raw copy, where that is a file with a name of its own, such as a font before it was mended. */
+  rawName?: string;
+  problem?: Problem | null;
+  /**
+   * A better output, which replaces this one, from work that must first load a library. A caller that cannot wait
+   * uses this output as it is. If the work fails, this output stands, with the failure as its problem.
+   */
+  improve?: () => Promise<Output>;
+  /** Further files, which are made once every fork of the input has been seen. Only `files` and `problem` count. */
+  addLater?: () => Promise<Output>;
+}
+
+export interface Conversion extends Output {
+  /** What this was made from, as the fork stores them: several for a Type 1 font or a clipping. */
+  resources: readonly Resource[];
   keepRaw: boolean;
   /**
    * Why a resource of a convertible type was not converted, or not fully. The code is `resource.damaged`,
    * `resource.compressed`, `resource.unsupported` or that of a limit. The message does not name the resource.
    */
   problem: Problem | null;
-}
-
-/** What a converter hands back. One that can make nothing throws instead. */
-export interface Output {
-  files: ConvertedFile[];
-  /** By default, true if there is a problem or there are no files. */
-  keepRaw?: boolean;
-  problem?: Problem | null;
 }

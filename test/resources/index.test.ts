@@ -116,7 +116,7 @@ test("resources are described in words", () => {
 });
 
 test("describing needs no library, so show starts without the PNG encoder", () => {
-  const entry = fileURLToPath(new URL("../../src/formats/convert/describe.ts", import.meta.url));
+  const entry = fileURLToPath(new URL("../../src/resources/describe.ts", import.meta.url));
   const { metafile } = buildSync({ entryPoints: [entry], bundle: true, write: false, metafile: true });
   expect(Object.keys(metafile.inputs).filter((path) => path.includes("node_modules"))).toEqual([]);
 });

@@ -37,36 +37,36 @@ export function convertIconEntry(bytes: Uint8Array): ConvertedFile {
   return pngFile("icon", "icon", paintIcon(iconLayout("ICN#"), bytes, bytes));
 }
 
-export function convertIcon(resource: Resource, context: ForkIndex): Output {
+export function convertIcon(resource: Resource, fork: ForkIndex): Output {
   const { type, id, data } = resource;
   const layout = iconLayout(type);
   const { width, height, depth, maskType } = layout;
-  checkLimit(context.options.limits, "pixels", width * height);
+  checkLimit(fork.options.limits, "pixels", width * height);
   const hasOwnMask = maskType === type;
-  const pair = hasOwnMask ? data : context.find(maskType ?? "", id)?.data;
+  const pair = hasOwnMask ? data : fork.find(maskType ?? "", id)?.data;
   const raster = type === "CURS" ? paintCursor(layout, data) : paintIcon(layout, data, pair);
   return {
-    files: [pngFile(type === "PAT " ? "picture" : "icon", context.stemOf(resource), raster)],
+    files: [pngFile(type === "PAT " ? "picture" : "icon", fork.stemOf(resource), raster)],
     // Any other length means bytes that the PNG does not show, such as a cursor's hot spot.
     keepRaw: data.length !== (width * height * (hasOwnMask ? 2 : depth)) / 8,
   };
 }
 
-export function convertColourIcon(resource: Resource, context: ForkIndex): Output {
+export function convertColourIcon(resource: Resource, fork: ForkIndex): Output {
   const { image, palette, mask } = readColourIcon(resource.data);
-  checkLimit(context.options.limits, "pixels", image.width * image.height);
-  return { files: [pngFile("icon", context.stemOf(resource), paintIndexed(image, palette, mask))] };
+  checkLimit(fork.options.limits, "pixels", image.width * image.height);
+  return { files: [pngFile("icon", fork.stemOf(resource), paintIndexed(image, palette, mask))] };
 }
 
-export function convertIcns(resource: Resource, context: ForkIndex): Output {
-  const stem = context.stemOf(resource);
+export function convertIcns(resource: Resource, fork: ForkIndex): Output {
+  const stem = fork.stemOf(resource);
   const { images, complete } = readIcns(resource.data);
   let failure: ZipforkError | null = complete ? null : damaged("the icon's list of images is cut short");
   const files: ConvertedFile[] = [];
   for (const { width, height, decode } of images) {
     if (!decode) continue;
     const image = attempt(() => {
-      checkLimit(context.options.limits, "pixels", width * height);
+      checkLimit(fork.options.limits, "pixels", width * height);
       return decode();
     });
     if (image instanceof ZipforkError) {
@@ -85,12 +85,12 @@ export function convertIcns(resource: Resource, context: ForkIndex): Output {
   );
 }
 
-export function convertPicture(resource: Resource, context: ForkIndex): Output {
-  const stem = context.stemOf(resource);
+export function convertPicture(resource: Resource, fork: ForkIndex): Output {
+  const stem = fork.stemOf(resource);
   readPictureFrame(resource.data); // What is no picture at all does not become a .pict file.
   const bytes = concat([new Uint8Array(PICT_FILE_HEADER_SIZE), resource.data]);
   const original = { kind: "picture", name: `${stem}.pict`, mediaType: "image/x-pict", bytes } as const;
-  const files = attempt(() => modernForms(resource.data, stem, context.options.limits));
+  const files = attempt(() => modernForms(resource.data, stem, fork.options.limits));
   return files instanceof ZipforkError ? withOriginal([], original, files) : withOriginal(files, original, null);
 }
 

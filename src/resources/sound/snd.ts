@@ -118,7 +118,7 @@ export function isCompressed({ codec }: Sound): boolean {
   return !UNCOMPRESSED_CODECS.includes(codec);
 }
 
-export function convertSound(resource: Resource, context: ForkIndex): Output {
+export function convertSound(resource: Resource, fork: ForkIndex): Output {
   const sound = readSound(resource.data);
   if (isCompressed(sound)) throw unsupported(`the sound is compressed with ${printable(sound.codec)}`);
   if (![8, 16, 24, 32].includes(sound.bits)) throw unsupported(`the sound has ${sound.bits}-bit samples`);
@@ -130,9 +130,7 @@ export function convertSound(resource: Resource, context: ForkIndex): Output {
   if (shortfall && frames === 0) throw shortfall;
   const bytes = writeWav(sound, sound.data.subarray(0, frames * frameSize));
   return {
-    files: [
-      { kind: "sound", name: `${context.stemOf(resource)}.wav`, mediaType: "audio/wav", bytes, companion: false },
-    ],
+    files: [{ kind: "sound", name: `${fork.stemOf(resource)}.wav`, mediaType: "audio/wav", bytes, companion: false }],
     keepRaw: sound.hasScore || shortfall !== null,
     problem: shortfall && problemFrom(shortfall),
   };

@@ -14,27 +14,27 @@ export interface Group {
 }
 
 /** The group for a text clipping or an internet location, if the fork is one. */
-export function clippingGroups(chosen: ReadonlySet<Resource>, context: ForkIndex): Group[] {
-  if (!context.isClipping) return [];
+export function clippingGroups(chosen: ReadonlySet<Resource>, fork: ForkIndex): Group[] {
+  if (!fork.isClipping) return [];
   const flavours = (types: readonly string[]): Resource[] =>
     types
-      .flatMap((type) => context.find(type, CLIPPING_ID) ?? [])
+      .flatMap((type) => fork.find(type, CLIPPING_ID) ?? [])
       .filter((resource) => chosen.has(resource) && fitsInString(resource));
   const texts = flavours(TEXT_FLAVOURS);
   const [url] = flavours(["url "]);
 
   // A location repeats its address as text, for applications that know no better.
-  const address = url && context.options.fileType !== "clpt" ? readUrl(url, context) : null;
-  if (url && address && texts.every((text) => readText(text, context).text.trim() === address)) {
+  const address = url && fork.options.fileType !== "clpt" ? readUrl(url, fork) : null;
+  if (url && address && texts.every((text) => readText(text, fork).text.trim() === address)) {
     const members = [url, ...texts];
-    return [{ members, sources: members, convert: () => convertUrl(url, context) }];
+    return [{ members, sources: members, convert: () => convertUrl(url, fork) }];
   }
-  return [{ members: texts, sources: texts, convert: () => convertClipping(texts, context) }];
+  return [{ members: texts, sources: texts, convert: () => convertClipping(texts, fork) }];
 }
 
-function convertClipping(flavours: readonly Resource[], context: ForkIndex): Output {
-  const readings = flavours.map((flavour) => readText(flavour, context));
+function convertClipping(flavours: readonly Resource[], fork: ForkIndex): Output {
+  const readings = flavours.map((flavour) => readText(flavour, fork));
   const best = readings.find(({ text, exact }) => exact && text !== "") ?? readings.find(({ text }) => text !== "");
-  const file = textFile("text", `${context.options.fileName}.txt`, best?.text ?? "");
+  const file = textFile("text", `${fork.options.fileName}.txt`, best?.text ?? "");
   return { files: [file], keepRaw: best?.exact === false };
 }

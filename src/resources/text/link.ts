@@ -18,23 +18,23 @@ export function readUrl({ data }: Resource, { options }: ForkIndex): string {
   return (tryUtf8(bytes) ?? options.decode(bytes)).trim();
 }
 
-export function convertUrl(resource: Resource, context: ForkIndex): Output {
+export function convertUrl(resource: Resource, fork: ForkIndex): Output {
   if (resource.data.length > LONGEST_ADDRESS) throw damaged("it is far too long for an address");
-  const url = readUrl(resource, context);
+  const url = readUrl(resource, fork);
   if (url === "") throw damaged("it holds no address");
   // With only visible ASCII left, the address cannot start a line of its own, such as IconFile=.
   const escaped = url.replace(/[^!-~]+/g, (run) => toHex(encodeUtf8(run)).toUpperCase().replace(/../g, "%$&"));
-  const stem = context.stemOf(resource);
+  const stem = fork.stemOf(resource);
   const keepRaw = resource.data.subarray(untilNul(resource.data).length).some(Boolean);
   if (!HARMLESS_ADDRESS.test(escaped)) return { files: [textFile("link", `${stem}.txt`, `${escaped}\n`)], keepRaw };
   const shortcut = textFile("link", `${stem}.url`, `[InternetShortcut]\nURL=${escaped}\n`);
   return { files: [{ ...shortcut, mediaType: "application/x-mswinurl" }], keepRaw };
 }
 
-export function convertAlias(resource: Resource, context: ForkIndex): Output {
+export function convertAlias(resource: Resource, fork: ForkIndex): Output {
   const { path } = parseAliasRecord(resource.data);
   if (path === null) throw damaged("the alias names no target");
-  const stem = resource.id === ALIAS_FILE_ID ? `${context.options.fileName} target` : context.stemOf(resource);
+  const stem = resource.id === ALIAS_FILE_ID ? `${fork.options.fileName} target` : fork.stemOf(resource);
   // The record also has the dates and file numbers that find a target which has moved.
   return { files: [textFile("link", `${stem}.txt`, `${path}\n`)], keepRaw: true };
 }

@@ -42,10 +42,10 @@ export function textFile(kind: RecoveredKind, name: string, text: string): Conve
   return { kind, name, mediaType: "text/plain; charset=utf-8", bytes: encodeUtf8(text), companion: false };
 }
 
-export function convertText(resource: Resource, context: ForkIndex): Output {
+export function convertText(resource: Resource, fork: ForkIndex): Output {
   checkTextSize(resource);
-  const { text, exact } = readText(resource, context);
-  return { files: [textFile("text", `${context.stemOf(resource)}.txt`, text)], keepRaw: !exact };
+  const { text, exact } = readText(resource, fork);
+  return { files: [textFile("text", `${fork.stemOf(resource)}.txt`, text)], keepRaw: !exact };
 }
 
 /** The text of a `TEXT`, `utxt`, `utf8`, `STR `, `STR#` or `vers` resource. The first three never throw. */
@@ -110,15 +110,15 @@ export function readVersion(data: Uint8Array, decode: Decode): Version {
   return { number, short, long, region, exact: isZero(data, reader.position) };
 }
 
-export function convertRtf(resource: Resource, context: ForkIndex): Output {
+export function convertRtf(resource: Resource, fork: ForkIndex): Output {
   checkTextSize(resource);
   const { data, id } = resource;
   if (!hasSignature(data, "{\\rtf")) throw damaged("it does not start as rich text does");
   // After \bin come bytes that must not change.
   const bytes = findSignature(data, "\\bin") >= 0 ? data : toAsciiRtf(trimNuls(data));
-  const companion = id === CLIPPING_ID && context.isClipping && TEXT_FLAVOURS.some((type) => context.find(type, id));
+  const companion = id === CLIPPING_ID && fork.isClipping && TEXT_FLAVOURS.some((type) => fork.find(type, id));
   return {
-    files: [{ kind: "text", name: `${context.stemOf(resource)}.rtf`, mediaType: "application/rtf", bytes, companion }],
+    files: [{ kind: "text", name: `${fork.stemOf(resource)}.rtf`, mediaType: "application/rtf", bytes, companion }],
   };
 }
 

@@ -1,0 +1,9 @@
+// The converters that the rows of resource-types.ts name. Only convert.ts imports this file, so `show` loads none of them.
+export { convertFamily } from "./fonts/afm.js";
+export { convertBitmapFont } from "./fonts/bdf.js";
+export { convertSfnt } from "./fonts/sfnt.js";
+export { convertType1 } from "./fonts/type1.js";
+export { convertColourIcon, convertIcns, convertIcon, convertPicture } from "./images/convert.js";
+export { convertSound } from "./sound/snd.js";
+export { convertAlias, convertUrl } from "./text/link.js";
+export { convertRtf, convertText } from "./text/text.js";

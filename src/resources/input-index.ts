@@ -1,0 +1,25 @@
+import type { Resource } from "../formats/resource-map/resource-fork.js";
+
+/** A resource that the converters of other files may need. */
+export interface SharedResource {
+  readonly resource: Resource;
+  /** The path of the file whose fork holds it. */
+  readonly path: string;
+}
+
+/** The resources of the types that the table marks as `shared`, from all the forks of one input. */
+export class InputIndex {
+  private readonly byType = new Map<string, SharedResource[]>();
+
+  add(resource: Resource, path: string): void {
+    const list = this.byType.get(resource.type) ?? [];
+    this.byType.set(resource.type, list);
+    // A view would keep its whole fork in memory.
+    list.push({ resource: { ...resource, data: new Uint8Array(resource.data) }, path });
+  }
+
+  /** In the order of the input. The list is complete only by the time that `Output.addLater` runs. */
+  ofType(type: string): readonly SharedResource[] {
+    return this.byType.get(type) ?? [];
+  }
+}

@@ -1,0 +1,58 @@
+// The table of resource types. A row names its converter instead of importing it, so that describing stays light.
+import type { Resource } from "../formats/resource-map/resource-fork.js";
+import type * as converters from "./converters.js";
+import { describeBitmapFont, describeFamily, describeSfnt } from "./fonts/describe.js";
+import { describeType1Part } from "./fonts/type1.js";
+import type { ForkIndex } from "./fork-index.js";
+import { describeColourIcon, describeIcns, describeIcon, describePicture } from "./images/describe.js";
+import { ICON_LAYOUTS } from "./images/icon.js";
+import { describeSound } from "./sound/describe.js";
+import { describeAlias, describeStringList, describeText, describeUrl, describeVersion } from "./text/describe.js";
+import type { Output } from "./types.js";
+
+type Converters = typeof converters;
+/** The names of the converters that take an `Input`. */
+type ConverterOf<Input> = {
+  [Name in keyof Converters]: Converters[Name] extends (input: Input, fork: ForkIndex) => Output ? Name : never;
+}[keyof Converters];
+
+export interface ResourceType {
+  /** A short phrase for `show`. It may throw a typed error. */
+  readonly describe?: (resource: Resource, fork: ForkIndex) => string | null;
+  /** Makes files of one resource. */
+  readonly convert?: ConverterOf<Resource>;
+  /** Makes files of all the fork's resources of this type together, even if only some were asked for. */
+  readonly convertAll?: ConverterOf<readonly Resource[]>;
+  /** Whether the converters of the input's other files can look it up, in `ForkIndex.input`. */
+  readonly shared?: boolean;
+}
+
+const TEXT: ResourceType = { describe: describeText, convert: "convertText" };
+const BITMAP_FONT: ResourceType = { describe: describeBitmapFont, convert: "convertBitmapFont" };
+const FIXED_SIZE_IMAGE: ResourceType = { describe: describeIcon, convert: "convertIcon" };
+
+// Plain keys are safe here: a type has four characters, and nothing that an object inherits does.
+export const RESOURCE_TYPES: Readonly<Record<string, ResourceType>> = {
+  sfnt: { describe: describeSfnt, convert: "convertSfnt" },
+  POST: { describe: ({ data }) => describeType1Part(data), convertAll: "convertType1" },
+  FOND: { describe: describeFamily, convert: "convertFamily", shared: true },
+  NFNT: BITMAP_FONT,
+  FONT: BITMAP_FONT,
+
+  ...Object.fromEntries(Object.keys(ICON_LAYOUTS).map((type) => [type, FIXED_SIZE_IMAGE])),
+  icns: { describe: describeIcns, convert: "convertIcns" },
+  cicn: { describe: describeColourIcon, convert: "convertColourIcon" },
+  PICT: { describe: describePicture, convert: "convertPicture" },
+
+  "snd ": { describe: describeSound, convert: "convertSound" },
+
+  TEXT,
+  utxt: TEXT,
+  utf8: TEXT,
+  "STR ": TEXT,
+  "STR#": { describe: describeStringList, convert: "convertText" },
+  vers: { describe: describeVersion, convert: "convertText" },
+  "RTF ": { describe: () => "rich text", convert: "convertRtf" },
+  "url ": { describe: describeUrl, convert: "convertUrl" },
+  alis: { describe: describeAlias, convert: "convertAlias" },
+};
