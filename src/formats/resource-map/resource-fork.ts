@@ -56,7 +56,7 @@ export function parseResourceFork(fork: Uint8Array): Resource[] {
       const nameOffset = reader.u16();
       const attributesAndOffset = reader.u32();
       const data = reader.bytes(reader.seek(dataAt + (attributesAndOffset & 0xffffff)).u32());
-      const name = nameOffset === UNNAMED ? null : decodeMacRoman(reader.seek(namesAt + nameOffset).pascal());
+      const name = nameOffset === UNNAMED ? null : readName(reader.seek(namesAt + nameOffset));
       resources.push({ type, id, name, attributes: attributesAndOffset >>> 24, data });
 
       // References may share a list or a body, so a small fork could otherwise describe gigabytes.
@@ -67,6 +67,11 @@ export function parseResourceFork(fork: Uint8Array): Resource[] {
     }
   }
   return resources;
+}
+
+/** libsndfile overstates the length of every name, so that the last one runs past the end of the fork. */
+function readName(reader: ByteReader): string {
+  return decodeMacRoman(reader.bytes(Math.min(reader.u8(), reader.remaining)));
 }
 
 /** Whether a file of `size` bytes that starts with `head` has a resource fork's header, as a `.dfont` does. */
