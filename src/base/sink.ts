@@ -1,13 +1,22 @@
 import { concat, NO_BYTES } from "./bytes.js";
 import { BLOCK_SIZE, readExactly, type Source } from "./source.js";
 
-/** Receives output in order. The bytes may be overwritten once it has returned or resolved, so copy what you keep. */
-export type Sink = (bytes: Uint8Array) => void | Promise<void>;
+/** Receives output in order. It owns the bytes that it is given, and may keep, change or transfer them. */
+export interface Sink {
+  (bytes: Uint8Array): void | Promise<void>;
+  /** Saves a copy, where the sink changes nothing and is done with the bytes once it has returned or resolved. */
+  readonly borrows?: boolean;
+}
+
+/** Marks a sink that neither keeps nor changes its bytes, so that it can be given buffers that are used again. */
+export function borrowing(sink: Sink): Sink {
+  return Object.assign(sink, { borrows: true });
+}
 
 /** Large enough to be worth reading on another thread. */
 const COPY_SIZE = 2 * BLOCK_SIZE;
 
-/** Gathers small writes into blocks, and counts the bytes. */
+/** Gathers small writes into blocks, and counts the bytes. It reuses its buffers, so `sink` may only borrow them. */
 export class Output {
   position = 0;
   private readonly sink: Sink;
@@ -74,15 +83,32 @@ export async function copySource(source: Source, sink: Sink, onCopied?: (offset:
   await output.flush();
 }
 
+/**
+ * Gives what `produce` writes as a web stream, which makes it wait for the reader. If `produce` fails, so does the
+ * stream. If the stream is cancelled, the sink rejects, which ends `produce`.
+ */
+export function toStream(produce: (sink: Sink) => Promise<unknown>): ReadableStream<Uint8Array> {
+  const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
+  void fill(writable, produce);
+  return readable;
+}
+
+/** Never rejects: a failure goes to the reader, if there still is one. */
+async function fill(writable: WritableStream<Uint8Array>, produce: (sink: Sink) => Promise<unknown>): Promise<void> {
+  const writer = writable.getWriter();
+  try {
+    await produce(borrowing((bytes) => writer.write(new Uint8Array(bytes))));
+    await writer.close();
+  } catch (error) {
+    await writer.abort(error).catch(() => {});
+  }
+}
+
 /** Turns code that writes to a `Sink` into chunks that are made only as fast as they are taken. */
 export async function* pull(produce: (sink: Sink) => Promise<void>): AsyncGenerator<Uint8Array> {
   const { readable, writable } = new TransformStream<Uint8Array, Uint8Array>();
-  const writer = writable.getWriter();
   const reader = readable.getReader();
-  const produced = produce((bytes) => writer.write(bytes.slice())).then(
-    () => writer.close(),
-    (error: unknown) => writer.abort(error),
-  );
+  const produced = fill(writable, produce);
   try {
     for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
   } finally {
@@ -94,13 +120,13 @@ export async function* pull(produce: (sink: Sink) => Promise<void>): AsyncGenera
 /** Collects what `produce` writes in a `Blob`, which a browser may keep on disk. */
 export async function toBlob(produce: (sink: Sink) => Promise<unknown>, type = "application/zip"): Promise<Blob> {
   const parts: Blob[] = [];
-  await produce((bytes) => void parts.push(new Blob([bytes as BlobPart])));
+  await produce(borrowing((bytes) => void parts.push(new Blob([bytes as BlobPart]))));
   return new Blob(parts, { type });
 }
 
 /** Collects what `produce` writes in memory. */
 export async function toBytes(produce: (sink: Sink) => Promise<unknown>): Promise<Uint8Array> {
   const parts: Uint8Array[] = [];
-  await produce((bytes) => void parts.push(new Uint8Array(bytes)));
+  await produce(borrowing((bytes) => void parts.push(new Uint8Array(bytes))));
   return concat(parts);
 }

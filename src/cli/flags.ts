@@ -1,6 +1,7 @@
 // The flags that several commands share.
 import { type Command, InvalidArgumentError, Option } from "commander";
-import { DEFAULT_LIMITS, LIMIT_FLAGS, type Limits } from "../index.js";
+import type { Limits } from "../index.js";
+import { DEFAULT_LIMITS, LIMIT_FLAGS } from "../present/tables.js";
 
 export interface CommonFlags {
   readonly json?: boolean;

@@ -1,13 +1,6 @@
 import { mkdirSync } from "node:fs";
-import {
-  type Archive,
-  checkUnchanged,
-  type Sink,
-  type Target,
-  UsageError,
-  writeFile,
-  writeFolder,
-} from "../node/index.js";
+import { checkUnchanged } from "../node/for-command.js";
+import { type Archive, type Sink, type Target, UsageError, writeFile, writeFolder } from "../node/index.js";
 import type { CommonFlags, OutputFlags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
 
@@ -21,7 +14,7 @@ export async function toFile<T>(
   if (terminal.output.isTerminal) {
     throw new UsageError("usage.output", "standard output is a terminal; redirect it, or name a file with -o");
   }
-  const result = await produce((bytes) => terminal.write(bytes));
+  const result = await produce(Object.assign((bytes: Uint8Array) => terminal.write(bytes), { borrows: true }));
   checkUnchanged(input);
   return result;
 }

@@ -9,7 +9,7 @@ import {
   NAME_CONVENTIONS,
   STRIP_CLASSES,
   STRIP_EXTRAS,
-} from "../index.js";
+} from "../present/tables.js";
 import { completionScript, SHELLS } from "./completions.js";
 import { addCommonFlags, addOutputFlags, choiceOption, listOption, wholeNumber } from "./flags.js";
 

@@ -1,4 +1,5 @@
-import { type Progress, removeTemporaryFiles } from "../node/index.js";
+import { removeTemporaryFiles } from "../node/for-command.js";
+import type { Progress } from "../node/index.js";
 import { EXIT } from "./exit.js";
 import { ProgressBar } from "./progress-bar.js";
 import { StandardStream } from "./standard-stream.js";

@@ -67,6 +67,7 @@ function inFolder(folder: string, path: string): DiskPath {
  */
 export class StagedFolder implements Destination {
   readonly rules: NameRules;
+  readonly borrows = true;
   isEmpty = true;
   private readonly staging: string;
   private readonly final: string;

@@ -15,7 +15,7 @@ import {
 import { dirname } from "node:path";
 import type { Archive } from "../archive/archive.js";
 import { IoError } from "../base/errors.js";
-import type { Sink } from "../base/sink.js";
+import { borrowing, type Sink } from "../base/sink.js";
 import { breathe, writeAll } from "./descriptors.js";
 import { type DiskPath, isSameFile } from "./file-source.js";
 import { outputExists, outputIsInput, systemCode, writing } from "./io-errors.js";
@@ -39,11 +39,12 @@ async function fill<T>(
 ): Promise<T> {
   let position = 0;
   try {
-    const result = await produce((bytes) => {
+    const sink = borrowing((bytes) => {
       writing(shownPath, () => writeAll(fd, bytes, position));
       position += bytes.length;
       return breathe();
     });
+    const result = await produce(sink);
     if (finish) writing(shownPath, finish);
     return result;
   } finally {

@@ -1,11 +1,15 @@
+import { readFileSync } from "node:fs";
 import { build } from "esbuild";
 import ts from "typescript";
 import { expect, test } from "vitest";
 import { audit, list, open, strip, toBytes } from "../../src/index.js";
+import * as nodeEntry from "../../src/node/index.js";
+import { tree } from "../support/cli.js";
 import { all } from "../support/library.js";
+import { run, scratch } from "../support/tools.js";
 import { pair, zip } from "../support/zip.js";
 
-// What is released stays. Add to these lists, and never take from them.
+// What is released stays, even if the report is renewed without it. Add to these lists at a release.
 const PORTABLE = `
   AppleEntry AppleFile Archive AuditOptions BuildOptions BuiltFile ContentLossError DEFAULT_LIMITS Dates
   Destination Diagnostic ExtractOptions FINDING_CODES FinderInfo Finding FindingCode FormatError HOMES Home Input
@@ -26,17 +30,58 @@ const NODE = `
 
 const words = (text) => text.trim().split(/\s+/).sort();
 
-test("the entry points export these values and types, and no others", () => {
-  const files = ["dist/lib/index.d.ts", "dist/lib/node/index.d.ts"];
-  const program = ts.createProgram(files, { module: ts.ModuleKind.NodeNext, types: ["node"] });
-  const checker = program.getTypeChecker();
-  const [portable, node] = files.map((file) =>
-    checker
-      .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)))
-      .map(({ name }) => name)
-      .sort(),
+const { exports: ENTRIES } = JSON.parse(readFileSync("package.json", "utf8"));
+const program = ts.createProgram([ENTRIES["."].types, ENTRIES["./node"].types], {
+  module: ts.ModuleKind.NodeNext,
+  types: ["node"],
+});
+const checker = program.getTypeChecker();
+
+/** What an editor knows of each export. */
+function exportsOf(entry) {
+  return checker
+    .getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(ENTRIES[entry].types)))
+    .map((symbol) => {
+      const target = symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
+      return {
+        name: symbol.name,
+        isDeprecated: target.getJsDocTags(checker).some(({ name }) => name === "deprecated"),
+      };
+    });
+}
+
+const DEPRECATED = exportsOf("./node")
+  .filter(({ isDeprecated }) => isDeprecated)
+  .map(({ name }) => name);
+
+test.each([
+  [".", PORTABLE],
+  ["./node", `${PORTABLE} ${NODE}`],
+])("the entry point %s still exports every released name", (entry, released) => {
+  expect(exportsOf(entry).map(({ name }) => name)).toEqual(expect.arrayContaining(words(released)));
+});
+
+test("the API report is current; `npm run api` renews it", () => {
+  const folder = scratch();
+  expect(run("node_modules/.bin/tsx", ["scripts/api-report.ts", folder]).status).toBe(0);
+  expect(readFileSync("docs/zipfork.api.md", "utf8")).toBe(readFileSync(`${folder}/zipfork.api.md`, "utf8"));
+});
+
+test("every exported value is either in the manual's table or deprecated", () => {
+  const [, section] = /^## The API$(.*?)^## /ms.exec(readFileSync("docs/library.md", "utf8"));
+  const documented = [...section.matchAll(/^\| (`.*?) \|/gm)].flatMap(([, cell]) => cell.match(/\w+/g));
+  expect([...documented, ...DEPRECATED].sort()).toEqual(Object.keys(nodeEntry).sort());
+});
+
+test("the command and the page use no deprecated export", () => {
+  const files = ["src/cli", "src/web"].flatMap((folder) => tree(folder, `${folder}/`));
+  const imported = files.flatMap((path) =>
+    [...readFileSync(path, "utf8").matchAll(/\{([^{}]*)\} from "[./]+(?:node\/)?index\.js"/g)].flatMap(([, names]) =>
+      names.match(/\w+/g).map((name) => ({ path, name })),
+    ),
   );
-  expect([portable, node]).toEqual([words(PORTABLE), words(`${PORTABLE} ${NODE}`)]);
+  expect(imported.map(({ name }) => name)).toContain("open");
+  expect(imported.filter(({ name }) => DEPRECATED.includes(name))).toEqual([]);
 });
 
 test.each(["parseAppleFile, writeAppleFile, readMetadata", "parseResourceFork, writeResourceFork"])(
@@ -47,7 +92,7 @@ test.each(["parseAppleFile, writeAppleFile, readMetadata", "parseResourceFork, w
     const used = Object.entries(Object.values(metafile.outputs)[0].inputs).filter(
       ([, { bytesInOutput }]) => bytesInOutput > 0,
     );
-    expect(used.map(([path]) => path).filter((path) => !/^dist\/lib\/(base|formats)\//.test(path))).toEqual([]);
+    expect(used.map(([path]) => path).filter((path) => !/^dist\/lib\/(base\/|formats\/|index)/.test(path))).toEqual([]);
   },
 );
 

@@ -13,9 +13,10 @@ const MAY_IMPORT = {
   archive: CORE.slice(0, 4),
   ops: CORE.slice(0, 5),
   present: CORE.slice(0, 6),
-  "index.ts": CORE,
-  node: [...CORE, "containers", "index.ts"],
-  cli: ["index.ts", "node/index.ts", "present"],
+  api: CORE,
+  "index.ts": [...CORE, "api"],
+  node: [...CORE, "api", "index.ts"],
+  cli: ["index.ts", "node/index.ts", "node/for-command.ts", "api/options.ts", "present"],
   web: ["index.ts", "present", "../zips"],
 };
 const MAY_USE_NODE = ["node", "cli"];

@@ -1,4 +1,6 @@
-import { type AuditOptions, audit, checkUnchanged, type Finding, ZipforkError } from "../../node/index.js";
+import { optionsFor } from "../../api/options.js";
+import { checkUnchanged } from "../../node/for-command.js";
+import { type AuditOptions, audit, type Finding, ZipforkError } from "../../node/index.js";
 import { type InputSettings, openInput } from "../inputs.js";
 
 export type JobSettings = InputSettings & AuditOptions;
@@ -15,7 +17,7 @@ export async function auditOne(
   try {
     const archive = await openInput(input, settings);
     try {
-      for await (const finding of audit(archive, settings))
+      for await (const finding of audit(archive, optionsFor("audit", settings)))
         if (batch.push(finding) >= BATCH_SIZE) take(batch.splice(0));
       checkUnchanged(archive);
     } finally {

@@ -1,18 +1,11 @@
 import { existsSync, statSync } from "node:fs";
 import { resolve } from "node:path";
-import {
-  type Finding,
-  type FindingCode,
-  findArchives,
-  LEVELS,
-  type Level,
-  type Sink,
-  UsageError,
-  unreadableFinding,
-  writeFile,
-} from "../../node/index.js";
+import { findArchives } from "../../node/for-command.js";
+import { type Finding, type FindingCode, type Level, type Sink, UsageError, writeFile } from "../../node/index.js";
+import { unreadableFinding } from "../../present/records.js";
 import { csvReport } from "../../present/reports/csv.js";
 import { htmlReport } from "../../present/reports/html.js";
+import { LEVELS } from "../../present/tables.js";
 import { readFileList } from "../audit/files-from.js";
 import { auditAll } from "../audit/pool.js";
 import { EXIT, raiseExitCode } from "../exit.js";

@@ -1,4 +1,5 @@
-import { checkUnchanged, list } from "../../node/index.js";
+import { checkUnchanged } from "../../node/for-command.js";
+import { list } from "../../node/index.js";
 import type { CommonFlags } from "../flags.js";
 import { forEachInput, withTerminal } from "../inputs.js";
 import { ListTable } from "../views/list-table.js";

@@ -1,4 +1,5 @@
-import { checkUnchanged, show } from "../../node/index.js";
+import { checkUnchanged } from "../../node/for-command.js";
+import { show } from "../../node/index.js";
 import type { CommonFlags } from "../flags.js";
 import { forEachInput, withTerminal } from "../inputs.js";
 import { itemDetails } from "../views/item-details.js";

@@ -1,9 +1,10 @@
 import { statSync } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
+import { optionsFor } from "../../api/options.js";
+import { checkUnchanged } from "../../node/for-command.js";
 import {
   type Archive,
   ContentLossError,
-  checkUnchanged,
   planStrip,
   type StripOptions,
   type StripPlan,
@@ -140,7 +141,7 @@ export function runStrip(inputs: readonly string[], flags: StripFlags): Promise<
     // A header has to be read to be rewritten, but not to be removed.
     const prompts = flags.only !== undefined || flags.keep !== undefined;
     await forEachInput(terminal, inputs, flags, { prompts }, async (archive, reporter) => {
-      const plan = await planStrip(archive, flags);
+      const plan = await planStrip(archive, optionsFor("strip", flags));
       const output = flags.check || flags.dryRun ? null : outputFor(archive, plan, flags, several);
       await stripOne({ terminal, reporter, flags, archive, plan, output });
     });

@@ -1,4 +1,5 @@
 // The commands that write an input's items out in another arrangement.
+import { optionsFor } from "../../api/options.js";
 import {
   type Archive,
   ContentLossError,
@@ -48,18 +49,24 @@ function run(input: string, flags: OutputFlags & { readonly keepParent?: boolean
 
 export function runMerge(input: string, flags: OutputFlags & MergeOptions): Promise<void> {
   return run(input, flags, (terminal, archive, { report }) =>
-    toFolderOrZip(terminal, archive, flags, (target) => merge(archive, target, { ...flags, onDiagnostic: report })),
+    toFolderOrZip(terminal, archive, flags, (target) =>
+      merge(archive, target, { ...optionsFor("merge", flags), onDiagnostic: report }),
+    ),
   );
 }
 
 export function runExtract(input: string, flags: OutputFlags & ExtractOptions): Promise<void> {
   return run(input, flags, (terminal, archive, { report }) =>
-    toFolderOrZip(terminal, archive, flags, (target) => extract(archive, target, { ...flags, onDiagnostic: report })),
+    toFolderOrZip(terminal, archive, flags, (target) =>
+      extract(archive, target, { ...optionsFor("extract", flags), onDiagnostic: report }),
+    ),
   );
 }
 
 export function runPack(input: string, flags: OutputFlags & PackOptions): Promise<void> {
   return run(input, flags, (terminal, archive, { report }) =>
-    toFile(terminal, archive, flags, (sink) => pack(archive, sink, { ...flags, onDiagnostic: report })),
+    toFile(terminal, archive, flags, (sink) =>
+      pack(archive, sink, { ...optionsFor("pack", flags), onDiagnostic: report }),
+    ),
   );
 }

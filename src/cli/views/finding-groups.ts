@@ -1,5 +1,6 @@
-import { FINDING_CODES, type Finding, type FindingCode, LEVELS, type Level } from "../../index.js";
+import type { Finding, FindingCode, Level } from "../../index.js";
 import { compareFindings, describeValue } from "../../present/findings.js";
+import { FINDING_CODES, LEVELS } from "../../present/tables.js";
 import { plural, printable } from "../../present/words.js";
 import type { Paint } from "../standard-stream.js";
 

@@ -8,6 +8,7 @@ import { TarContainer } from "../../containers/tar/container.js";
 import { ZipContainer } from "../../containers/zip/container.js";
 import { brokenSignature } from "../../containers/zip/signatures.js";
 import { surveyZip } from "../../containers/zip/survey.js";
+import { callersTarget } from "../write/callers-target.js";
 import type { Target } from "../write/destination.js";
 import { Draft, type StripSummary } from "./draft.js";
 import { planHeaders } from "./headers.js";
@@ -73,7 +74,8 @@ export class StripPlan {
   }
 
   /** Writes the cleaned archive to a `Sink`. The files of a folder go to a `Destination`, or to a `Sink` as a ZIP. */
-  async write(target: Target): Promise<void> {
+  async write(given: Target): Promise<void> {
+    const target = callersTarget("write", given, this.draft.archive.context);
     const { refusal } = this;
     const { format } = this.draft.archive;
     if (refusal) throw refusal;

@@ -28,6 +28,8 @@ export interface OutputFile {
 /** Somewhere to put files. `writeFolder` of `zipfork/node` provides one for a folder. */
 export interface Destination {
   readonly rules: NameRules;
+  /** A destination owns the bytes that it is given. One that neither keeps nor changes them can save the copy. */
+  readonly borrows?: boolean;
   /** If `chunks` fails, nothing of the file remains. An `IoError` means that the whole output is lost. */
   add(file: OutputFile): Promise<void>;
   /** Sets real extended attributes on something already added, and returns those that were refused. */

@@ -1,5 +1,6 @@
-import { FINDING_CODES, type Finding, type StripSummary } from "../../index.js";
+import type { Finding, StripSummary } from "../../index.js";
 import { countFindings } from "../../present/findings.js";
+import { FINDING_CODES } from "../../present/tables.js";
 import { plural } from "../../present/words.js";
 
 const FONT_RESOURCES = ["sfnt", "POST", "FOND", "NFNT", "FONT"];

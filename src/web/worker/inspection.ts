@@ -1,9 +1,6 @@
 import {
   type Archive,
   audit,
-  convertItem,
-  describeItem,
-  FINDING_CODES,
   type Finding,
   type Item,
   type OpenOptions,
@@ -12,6 +9,8 @@ import {
   planStrip,
 } from "../../index.js";
 import { countFindings } from "../../present/findings.js";
+import { convertItem, describeItem } from "../../present/records.js";
+import { FINDING_CODES } from "../../present/tables.js";
 import type { Details, InputSet, Overview, ReadSettings } from "../protocol.js";
 import { headlineFor } from "./headline.js";
 import { treeOf } from "./tree.js";

@@ -1,4 +1,5 @@
-import { type Item, isEmptyFork } from "../../index.js";
+import type { Item } from "../../index.js";
+import { isEmptyFork } from "../../present/records.js";
 import type { TreeNode } from "../protocol.js";
 
 interface Branch {

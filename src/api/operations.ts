@@ -1,0 +1,20 @@
+// The operations as the entry points give them. The marks let a bundler leave out those that a program does not use.
+import { open as openPortable } from "../archive/open-portable.js";
+import { audit as auditArchive } from "../ops/audit/audit.js";
+import { extract as extractArchive } from "../ops/extract.js";
+import { list as listArchive } from "../ops/list.js";
+import { merge as mergeArchive } from "../ops/merge.js";
+import { recover as recoverArchive } from "../ops/recover/recover.js";
+import { show as showArchive } from "../ops/show.js";
+import { planStrip as planStripArchive, strip as stripArchive } from "../ops/strip/plan.js";
+import { opener, planner, reader, writer } from "./checked.js";
+
+export const open = /* @__PURE__ */ opener(openPortable);
+export const list = /* @__PURE__ */ reader("list", listArchive);
+export const show = /* @__PURE__ */ reader("show", showArchive);
+export const audit = /* @__PURE__ */ reader("audit", auditArchive);
+export const planStrip = /* @__PURE__ */ planner("strip", planStripArchive);
+export const strip = /* @__PURE__ */ writer("strip", stripArchive);
+export const merge = /* @__PURE__ */ writer("merge", mergeArchive);
+export const extract = /* @__PURE__ */ writer("extract", extractArchive);
+export const recover = /* @__PURE__ */ writer("recover", recoverArchive);

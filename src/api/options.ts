@@ -1,0 +1,98 @@
+// The options of each public function. The compiler insists on a word here for every option that a function takes.
+import { UsageError } from "../base/errors.js";
+import { hasMethod, kindOf } from "../base/value-kinds.js";
+
+const isText = (value: unknown): boolean => typeof value === "string";
+const isFunction = (value: unknown): boolean => typeof value === "function";
+
+const KINDS = {
+  flag: { wanted: "true or false", fits: (value) => typeof value !== "object" && !isFunction(value) },
+  text: { wanted: "a string", fits: isText },
+  number: { wanted: "a number", fits: (value) => typeof value === "number" },
+  list: { wanted: "a list of strings", fits: (value) => Array.isArray(value) && value.every(isText) },
+  function: { wanted: "a function", fits: isFunction },
+  object: { wanted: "an object", fits: (value) => typeof value === "object" && !Array.isArray(value) },
+  encoding: { wanted: "a name or a function", fits: (value) => isText(value) || isFunction(value) },
+  signal: { wanted: "an AbortSignal, such as controller.signal", fits: (value) => hasMethod(value, "throwIfAborted") },
+} satisfies Record<string, { wanted: string; fits(value: unknown): boolean }>;
+
+type Row = Readonly<Record<string, keyof typeof KINDS>>;
+
+const OPTIONS = {
+  open: {
+    name: "text",
+    password: "text",
+    encoding: "encoding",
+    salvage: "flag",
+    unwrap: "flag",
+    keepParent: "flag",
+    limits: "object",
+    signal: "signal",
+    onProgress: "function",
+  },
+
+  list: { all: "flag", onDiagnostic: "function" },
+
+  show: { paths: "list", onDiagnostic: "function" },
+
+  audit: { ignore: "list" },
+
+  strip: { only: "list", keep: "list", also: "list", force: "flag", nested: "flag" },
+
+  merge: { format: "text", onlyForks: "flag", home: "text", names: "text", onDiagnostic: "function" },
+
+  extract: { layout: "text", names: "text", headerVersion: "number", home: "text", onDiagnostic: "function" },
+
+  recover: { raw: "flag", types: "list", paths: "list", onRecovered: "function", onDiagnostic: "function" },
+
+  pack: { clean: "flag", force: "flag", onDiagnostic: "function" },
+
+  writeFile: { overwrite: "flag", input: "object" },
+} as const satisfies Record<string, Row>;
+
+export type RowName = keyof typeof OPTIONS;
+export type OptionName<Name extends RowName> = keyof (typeof OPTIONS)[Name];
+
+/** Picks a function's options out of an object that has more, such as the command's flags. Null counts as absent. */
+export function optionsFor<Name extends RowName, Values extends object>(
+  name: Name,
+  values: Values,
+): Pick<Values, OptionName<Name> & keyof Values> {
+  const pairs = Object.keys(OPTIONS[name]).map((option) => [option, values[option as keyof Values] ?? undefined]);
+  return Object.fromEntries(pairs.filter(([, value]) => value !== undefined));
+}
+
+function mistake(option: string, message: string): UsageError {
+  return new UsageError("usage.option", message, { option });
+}
+
+/** One object may serve several calls, so another function's option is let by, unless it would be missed. */
+function checkForeign(name: RowName, option: string, openedWith: object | undefined): void {
+  if (openedWith && Object.hasOwn(OPTIONS.open, option) && !(option in openedWith))
+    throw mistake(option, `"${option}" is an option of open, and holds for every operation on what that opens`);
+  if (Object.values(OPTIONS).some((row) => Object.hasOwn(row, option))) return;
+  throw mistake(
+    option,
+    `"${option}" is not an option of ${name}, which takes ${Object.keys(OPTIONS[name]).join(", ")}`,
+  );
+}
+
+/** Returns the options of `name` among those that a caller gave. `openedWith` are those of the archive in hand. */
+export function checkOptions(name: RowName, given: unknown, openedWith?: object): object {
+  const row: Row = OPTIONS[name];
+  const options = given ?? {};
+  if (!KINDS.object.fits(options)) {
+    const known = Object.keys(row).join(", ");
+    throw mistake("options", `the options of ${name} are an object with any of ${known}, not ${kindOf(options)}`);
+  }
+  for (const [option, value] of Object.entries(options)) {
+    if (value === undefined || value === null) continue;
+    const kind = Object.hasOwn(row, option) ? row[option] : undefined;
+    if (!kind) checkForeign(name, option, openedWith);
+    else if (!KINDS[kind].fits(value)) {
+      const way = kind === "list" && isText(value) ? `; write [${JSON.stringify(value)}]` : "";
+      throw mistake(option, `"${option}" must be ${KINDS[kind].wanted}, not ${kindOf(value)}${way}`);
+    }
+  }
+  return optionsFor(name, options);
+}

@@ -1,0 +1,15 @@
+// Tells a caller's values apart, for the messages about mistakes. It goes by shape where it can, because a test runner
+// or a frame has classes of its own that `instanceof` does not know.
+
+export function hasMethod(value: unknown, name: string | symbol): boolean {
+  return typeof (value as Record<string | symbol, unknown> | null | undefined)?.[name] === "function";
+}
+
+/** What a value is, in words: "undefined", "a string", "a Buffer". */
+export function kindOf(value: unknown): string {
+  if (value === null || value === undefined) return String(value);
+  if (Array.isArray(value)) return "a list";
+  const className = typeof value === "object" ? value.constructor?.name : undefined;
+  const name = className && className !== "Object" ? className : typeof value;
+  return `${/^[aeio]/i.test(name) ? "an" : "a"} ${name}`;
+}

@@ -1,0 +1,8 @@
+// The choices, codes and limits that the command and the page put into words.
+export { DEFAULT_LIMITS, LIMIT_FLAGS } from "../base/limits.js";
+export { HOMES } from "../formats/apple/file-info.js";
+export { NAME_CONVENTIONS } from "../formats/apple/foreign-names.js";
+export { FINDING_CODES, LEVELS } from "../ops/audit/codes.js";
+export { MERGE_FORMATS } from "../ops/merge.js";
+export { STRIP_CLASSES, STRIP_EXTRAS } from "../ops/strip/selection.js";
+export { LAYOUTS } from "../ops/write/layouts.js";
