@@ -13,11 +13,5 @@ function fail(error: unknown): void {
   process.exit(EXIT.failed);
 }
 
-/** In a long run V8 may take items for long-lived, and then holds on to 60 MB of their dead data. strip makes none. */
-async function keepItemsYoung(): Promise<void> {
-  (await import("node:v8")).setFlagsFromString("--no-allocation-site-pretenuring");
-}
-
-if (process.argv[2] !== "strip") setTimeout(keepItemsYoung, 100).unref();
 process.on("uncaughtException", fail);
 createProgram(process.argv[2]).parseAsync().catch(fail);
