@@ -12,9 +12,13 @@ export interface NativeXattrs {
 /** Linux lets a user's attributes live only under this name. On macOS the fork and Finder Info are attributes too. */
 const PREFIX = process.platform === "darwin" ? "" : "user.";
 
+/** A variable, so that a user's bundler leaves the import alone: it cannot bundle native code. */
+const PACKAGE = "@napi-rs/xattr";
+
 /** Null on Windows, and where the optional package is not installed. */
 export async function loadNativeXattrs(): Promise<NativeXattrs | null> {
-  const binding = process.platform === "win32" ? null : await import("@napi-rs/xattr").catch(() => null);
+  const binding: typeof import("@napi-rs/xattr") | null =
+    process.platform === "win32" ? null : await import(PACKAGE).catch(() => null);
   if (!binding) return null;
   return {
     read(path) {

@@ -2,8 +2,6 @@ import {
   chmodSync,
   closeSync,
   existsSync,
-  fchmodSync,
-  futimesSync,
   lstatSync,
   lutimesSync,
   mkdirSync,
@@ -26,14 +24,15 @@ import type { DiskPath } from "./file-source.js";
 import { FileThread } from "./file-thread.js";
 import { causeOf, systemCode, writeError, writing } from "./io-errors.js";
 import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
+import { applySettings, type FileSettings } from "./new-file.js";
 
 /** Failures that concern one name, and leave the other files writable. */
 const NAME_FAILURES = ["ENAMETOOLONG", "EEXIST", "EILSEQ", "EINVAL"];
 const LONGEST_LINK = 4095;
 /** After this many files, a second thread is worth starting. */
 const WORTH_A_THREAD = 1000;
-/** A path that no file system refuses, so that its failure is never that of one name. */
-const TAME_PATH = /^[ -~]{1,500}$/;
+/** A failure on the thread stops the whole output, so it gets only paths that every file system accepts. */
+const PLAIN_PATH = /^[ -~]{1,500}$/;
 
 /** Asks the file system itself: an exFAT stick on Linux ignores case, and a Mac volume need not. */
 function probeRules(folder: string): NameRules {
@@ -49,11 +48,6 @@ function probeRules(folder: string): NameRules {
   } catch {
     return { characters: "windows", ignoresCase, ignoresUnicodeForm };
   }
-}
-
-/** Set-id bits are not kept. */
-function permissionsOf(mode: number | null): number {
-  return mode === null ? 0o666 : mode & 0o777;
 }
 
 function inFolder(folder: string, path: string): DiskPath {
@@ -76,7 +70,8 @@ export class StagedFolder implements Destination {
   private readonly folders: OutputFile[] = [];
   private readonly links: (OutputFile & { readonly target: Buffer })[] = [];
   private fileCount = 0;
-  private thread: FileThread | undefined;
+  private thread: FileThread | null = null;
+  private threadStarted: Promise<void> | undefined;
   private native: Promise<NativeXattrs | null> | undefined;
 
   constructor(staging: string, final: string) {
@@ -89,8 +84,8 @@ export class StagedFolder implements Destination {
 
   async add(file: OutputFile): Promise<void> {
     await breathe();
-    // Attributes can be set only on a file that exists already.
-    if (++this.fileCount === WORTH_A_THREAD && !this.native) this.thread = await FileThread.start();
+    // Setting attributes has to wait for each file, which leaves a thread nothing to gain.
+    if (++this.fileCount === WORTH_A_THREAD && !this.native) this.threadStarted = this.startThread();
     try {
       this.makeFolder(file.kind === "directory" ? `${file.path}/` : folderOf(file.path));
       if (file.kind === "directory") this.folders.push(file);
@@ -109,17 +104,21 @@ export class StagedFolder implements Destination {
     this.madeFolders.add(path);
   }
 
-  /** The umask has its say at creation, but the archive's mode is the one to keep. */
-  private isMasked(mode: number | null): boolean {
-    return mode !== null && (mode & this.umask) !== 0;
+  private async startThread(): Promise<void> {
+    this.thread = await FileThread.start();
   }
 
-  private handOver({ path, mode, modified, chunks }: OutputFile): boolean {
-    if (!this.thread || !Array.isArray(chunks) || chunks.length !== 1 || !TAME_PATH.test(path)) return false;
+  /** The archive's mode holds whatever the umask, but set-id bits are not kept. */
+  private settingsFor({ mode, modified }: OutputFile): FileSettings {
+    if (mode === null) return { mode: 0o666, isMasked: false, modified };
+    return { mode: mode & 0o777, isMasked: (mode & this.umask) !== 0, modified };
+  }
+
+  private handOver(file: OutputFile): boolean {
     const { thread, staging } = this;
-    return writing(this.final, () =>
-      thread.offer(staging + sep + path, chunks[0], permissionsOf(mode), this.isMasked(mode), modified),
-    );
+    const { path, chunks } = file;
+    if (!thread || !Array.isArray(chunks) || chunks.length !== 1 || !PLAIN_PATH.test(path)) return false;
+    return writing(this.final, () => thread.offer(staging + sep + path, chunks[0], this.settingsFor(file)));
   }
 
   /** Waits until every file that has been added exists. */
@@ -130,17 +129,19 @@ export class StagedFolder implements Destination {
   }
 
   async close(): Promise<void> {
+    await this.threadStarted;
     await this.thread?.stop();
   }
 
-  private async addFile({ path, mode, modified, chunks }: OutputFile): Promise<void> {
+  private async addFile(file: OutputFile): Promise<void> {
+    const { path, chunks } = file;
     const where = inFolder(this.staging, path);
-    const fd = openSync(where, "wx", permissionsOf(mode));
+    const settings = this.settingsFor(file);
+    const fd = openSync(where, "wx", settings.mode);
     try {
       if (Array.isArray(chunks)) for (const chunk of chunks) writeAll(fd, chunk);
       else for await (const chunk of chunks) writeAll(fd, chunk);
-      if (this.isMasked(mode)) fchmodSync(fd, permissionsOf(mode));
-      if (modified !== null) futimesSync(fd, new Date(modified), new Date(modified));
+      applySettings(fd, settings);
     } catch (error) {
       rmSync(where, { force: true });
       throw error;
