@@ -6,25 +6,35 @@ import { collect } from "../base/source.js";
 import { SMALL_ENTRY } from "../containers/container.js";
 import { unixMode } from "../containers/zip/writer.js";
 import { type PackOptions, packInto } from "../ops/pack.js";
-import { type Destination, EXACT_NAMES, type OutputFile, spoiledZip } from "../ops/write/destination.js";
+import {
+  type Destination,
+  EXACT_NAMES,
+  type OutputFile,
+  spoiledZip,
+  withDestination,
+} from "../ops/write/destination.js";
 import type { WriteSummary } from "../ops/write/item-writer.js";
 
+/** yazl searches all of its entries after each one, which is quadratic, so a larger input goes to our own writer. */
+const MOST_FOR_YAZL = 1000;
 const MOST_QUEUED = 8;
+/** yazl turns a backslash into a folder separator, and refuses what looks like a drive letter. */
+const ZIP_NAMES = { ...EXACT_NAMES, characters: "zip" } as const;
+/** The last time that the Unix time field holds. yazl writes this in place of any later one. */
+const LAST_UNIX_TIME = (2 ** 31 - 1) * 1000;
 /** Deflate saves next to nothing on this little, and takes long to set up. Most headers are smaller. */
 const WORTH_DEFLATING = 400;
 
 /** Feeds yazl a few entries at a time, so that it holds little data in memory. */
-class YazlDestination implements Destination {
-  // yazl would turn a backslash into a folder separator, and refuses what looks like a drive letter.
-  readonly rules = { ...EXACT_NAMES, characters: "zip" } as const;
-  private readonly zip: ZipFile & { entries: { doFileDataPump: unknown }[] };
+class YazlWriter {
+  private readonly zip: ZipFile;
   private readonly written: Promise<void>;
-  private readonly finished: YazlDestination["zip"]["entries"] = [];
+  private queued = 0;
   private failure: { readonly error: unknown } | undefined;
   private interrupt: (error: unknown) => void = () => {};
 
   constructor(zip: ZipFile, sink: Sink) {
-    this.zip = zip as YazlDestination["zip"];
+    this.zip = zip;
     const stream = zip.outputStream as Readable;
     zip.on("error", (error) => stream.destroy(error));
     this.written = drain(stream, sink);
@@ -37,15 +47,15 @@ class YazlDestination implements Destination {
   async add(file: OutputFile): Promise<void> {
     if (this.failure) throw this.failure.error;
     const { path, kind, size, chunks } = file;
-    // yazl throws, where nothing can catch it, on a time before 1970.
-    const options = { mode: unixMode(file), mtime: new Date(Math.max(0, file.modified ?? Date.now())) };
+    const mtime = new Date(file.modified ?? Date.now());
+    const options = { mode: unixMode(file), mtime, forceDosTimestamp: mtime.getTime() > LAST_UNIX_TIME };
     if (kind === "directory") return this.zip.addEmptyDirectory(path, options);
     if (kind === "symlink" || size === 0) {
       // These are stored, and a reader that goes from front to back needs a stored entry's size before its data.
       return this.zip.addBuffer(Buffer.from(await collect(chunks)), path, { ...options, compress: false });
     }
     // A buffer costs far less than a stream, but only a stream tells when yazl has caught up.
-    if (size <= SMALL_ENTRY && this.zip.entries.length < MOST_QUEUED) {
+    if (size <= SMALL_ENTRY && ++this.queued < MOST_QUEUED) {
       return this.zip.addBuffer(Buffer.from(await collect(chunks)), path, {
         ...options,
         compress: size >= WORTH_DEFLATING,
@@ -56,23 +66,13 @@ class YazlDestination implements Destination {
       const stream = Readable.from(chunks, { objectMode: false });
       stream.on("end", resolve).on("error", (error) => reject(spoiledZip(path, error)));
       this.zip.addReadStreamLazy(path, { ...options, size, forceZip64Format: size >= 2 ** 32 - 2 ** 24 }, (start) => {
-        this.setFinishedAside();
+        this.queued = 0;
         start(null, stream);
       });
     });
   }
 
-  /** yazl searches all its entries for the next unfinished one, which is quadratic unless the others are out of its sight. */
-  private setFinishedAside(): void {
-    for (const entry of this.zip.entries.splice(0, this.zip.entries.length - 1)) {
-      // This closure holds the data, which is written by now.
-      entry.doFileDataPump = null;
-      this.finished.push(entry);
-    }
-  }
-
   finish(): Promise<void> {
-    this.zip.entries = this.finished.concat(this.zip.entries);
     this.zip.end();
     return this.written;
   }
@@ -89,15 +89,27 @@ async function drain(stream: Readable, sink: Sink): Promise<void> {
   await output.flush();
 }
 
-/** Writes the input as a new ZIP that Finder restores, with a `__MACOSX` header after each file that has metadata. */
-export async function pack(archive: Archive, sink: Sink, options: PackOptions = {}): Promise<WriteSummary> {
+async function withYazl<T>(sink: Sink, work: (writer: Pick<Destination, "add">) => Promise<T>): Promise<T> {
   const { default: yazl } = await import("yazl");
-  const destination = new YazlDestination(new yazl.ZipFile(), sink);
+  const writer = new YazlWriter(new yazl.ZipFile(), sink);
   try {
-    const summary = await packInto(archive, destination, options);
-    await destination.finish();
-    return summary;
+    const result = await work(writer);
+    await writer.finish();
+    return result;
   } finally {
-    await destination.abandon();
+    await writer.abandon();
   }
+}
+
+/** Writes the input as a new ZIP that Finder restores, with a `__MACOSX` header after each file that has metadata. */
+export function pack(archive: Archive, sink: Sink, options: PackOptions = {}): Promise<WriteSummary> {
+  const packWith = (writer: Pick<Destination, "add">): Promise<WriteSummary> => {
+    // yazl throws on a time before 1970, where nothing can catch it.
+    const add: Destination["add"] = (file) =>
+      writer.add({ ...file, modified: Math.max(0, file.modified ?? Date.now()) });
+    return packInto(archive, { rules: ZIP_NAMES, add }, options);
+  };
+  return archive.container.count <= MOST_FOR_YAZL
+    ? withYazl(sink, packWith)
+    : withDestination(sink, archive.context.engine, packWith);
 }
