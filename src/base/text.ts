@@ -81,13 +81,38 @@ export function encodeBinary(text: string): Uint8Array {
   return Uint8Array.from(text, (character) => character.charCodeAt(0));
 }
 
-/** The decoder for `cp437`, `macroman` or any label of the WHATWG Encoding Standard. */
-export function decoderFor(label: string): Decode {
-  const plain = label.toLowerCase().replace(/[^a-z0-9]/g, "");
-  if (plain === "cp437" || plain === "ibm437") return decodeCp437;
-  if (plain === "macroman") return decodeMacRoman;
+/** Names that users know and the Encoding Standard does not, in lower case with no punctuation. */
+const ENCODING_ALIASES: ReadonlyMap<string, string> = /* @__PURE__ */ new Map([
+  ["cp437", "cp437"],
+  ["ibm437", "cp437"],
+  ["macroman", "macintosh"],
+  ["maccyrillic", "x-mac-cyrillic"],
+  ["macce", "maccenteuro"],
+  ["maccentraleurope", "maccenteuro"],
+  ["maclatin2", "maccenteuro"],
+  // Apple's East Asian scripts are these encodings with a few characters added.
+  ["macjapanese", "shift_jis"],
+  ["mackorean", "euc-kr"],
+  ["macchinesesimp", "gbk"],
+  ["macchinesetrad", "big5"],
+]);
+
+/** One name for all the labels of an encoding: the Encoding Standard's, where it has one. */
+export function encodingName(label: string): string {
+  const plain = label.toLowerCase().replace(/^x-|[^a-z0-9]/g, "");
   try {
-    const decoder = new TextDecoder(label);
+    return ENCODING_ALIASES.get(plain) ?? new TextDecoder(label).encoding;
+  } catch {
+    return plain;
+  }
+}
+
+/** The platform's decoder for a label of the Encoding Standard, or ours for `cp437`. Node has `loadDecoder` instead. */
+export function decoderFor(label: string): Decode {
+  const name = encodingName(label);
+  if (name === "cp437") return decodeCp437;
+  try {
+    const decoder = new TextDecoder(name);
     return (bytes) => decoder.decode(bytes);
   } catch {
     const message = `"${label}" is not a known encoding; try one such as shift_jis, gbk, cp437 or macroman`;

@@ -1,23 +1,12 @@
-import { attempt, ZipforkError } from "../base/errors.js";
-import { type Decode, decoderFor } from "../base/text.js";
+import { type Decode, decoderFor, encodingName } from "../base/text.js";
 
-const MAC_SCRIPTS: Readonly<Record<string, string>> = {
-  macjapanese: "shift_jis",
-  mackorean: "euc-kr",
-  macchinesesimp: "gbk",
-  macchinesetrad: "big5",
-  macce: "maccenteuro",
-  maccentraleurope: "maccenteuro",
-  maclatin2: "maccenteuro",
-};
+/** Node decodes these correctly, so they need no library. */
+const BUILT_IN = ["utf-8", "macintosh"];
 
-/** iconv-lite has the DOS code pages and Mac scripts that the Encoding Standard lacks. It loads only when one is named. */
+/** Uses iconv-lite, which has the DOS code pages and Mac scripts. Node's own decoder gets Windows-1252 and Korean wrong. */
 export async function loadDecoder(label: string): Promise<Decode> {
-  const plain = label.toLowerCase().replace(/^x-|[^a-z0-9]/g, "");
-  const name = Object.hasOwn(MAC_SCRIPTS, plain) ? (MAC_SCRIPTS[plain] as string) : label.replace(/^x-(?=mac)/i, "");
-  const standard = attempt(() => decoderFor(name));
-  if (!(standard instanceof ZipforkError)) return standard;
+  const name = encodingName(label);
+  if (BUILT_IN.includes(name)) return decoderFor(label);
   const { default: iconv } = await import("iconv-lite");
-  if (!iconv.encodingExists(name)) throw standard;
-  return (bytes) => iconv.decode(Buffer.from(bytes), name);
+  return iconv.encodingExists(name) ? (bytes) => iconv.decode(bytes, name) : decoderFor(label);
 }
