@@ -1,4 +1,4 @@
-import { encodeUtf8 } from "./text.js";
+import { encodeUtf8, tryUtf8 } from "./text.js";
 import { ByteWriter } from "./writer.js";
 
 /** The path of the top folder itself. */
@@ -67,4 +67,19 @@ export function encodePath(path: string): Uint8Array {
     else bytes.bytes(encodeUtf8(character));
   }
   return bytes.finish();
+}
+
+/** The inverse of `encodePath`: each byte that is no part of a UTF-8 character becomes a `rawByte`. */
+export function decodePath(bytes: Uint8Array): string {
+  const whole = tryUtf8(bytes);
+  if (whole !== null) return whole;
+  let path = "";
+  for (let at = 0; at < bytes.length; ) {
+    const first = bytes[at] as number;
+    const length = first >= 0xf0 ? 4 : first >= 0xe0 ? 3 : 2;
+    const character = first < 0xc2 ? null : tryUtf8(bytes.subarray(at, at + length));
+    path += character ?? rawByte(first);
+    at += character === null ? 1 : length;
+  }
+  return path;
 }

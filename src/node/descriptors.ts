@@ -2,7 +2,7 @@
 import { read, readSync, writeSync } from "node:fs";
 import { plainBytes } from "../base/bytes.js";
 
-/** Linux sizes its cache pages to the write. Huge ones can be slow to get, and unaligned writes make many small ones. */
+/** Linux caches a write in pages as large as the write. Pieces of this size, aligned in the file, were the fastest. */
 const WRITE_SIZE = 256 * 1024;
 const LONGEST_STRETCH_MS = 25;
 let lastBreath = Date.now();
@@ -30,8 +30,8 @@ export function readAt(fd: number, offset: number, length: number, scratch?: Uin
   return bytes.subarray(0, filled);
 }
 
-/** As `readAt`, on another thread, so that the caller can write in the meantime. */
-export async function readAside(fd: number, offset: number, length: number, scratch: Uint8Array): Promise<Uint8Array> {
+/** As `readAt`, on the thread pool, so that the caller can write in the meantime. */
+export async function readOnPool(fd: number, offset: number, length: number, scratch: Uint8Array): Promise<Uint8Array> {
   const count = await new Promise<number>((resolve, reject) =>
     read(fd, scratch, 0, length, offset, (error, count) => (error ? reject(error) : resolve(count))),
   );

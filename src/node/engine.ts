@@ -11,16 +11,16 @@ const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0);
 const GZIP_TRAILER_SIZE = 8;
 /** Below this, handing the work to another thread takes longer than doing it. */
 const WORTH_A_THREAD = 24 * 1024;
-/** Early in a run the second core is busy compiling, and a job sent there only waits. */
+/** Until this much has been inflated, V8's compiler keeps the second core busy and a thread gains nothing. */
 const WORTH_STARTING_THREADS = 6 * 2 ** 20;
 let inflatedSoFar = 0;
 
-// Native from Node 20.15. Given no bytes it may forget its seed.
+// zlib.crc32 came with Node 20.15. For an empty buffer it can return 0 in place of the seed.
 const crc32: Engine["crc32"] = zlib.crc32
   ? (bytes, seed = 0) => (bytes.length > 0 ? zlib.crc32(bytes, seed) : seed)
   : portableCrc32;
 
-/** zlib's default chunk is far slower for small entries, and the cap stops a liar. */
+/** One chunk of the declared size is far faster than zlib's default. The cap stops a stream that inflates to more. */
 function sizedFor(size: number): zlib.ZlibOptions {
   return { chunkSize: Math.max(size + 1, zlib.constants.Z_MIN_CHUNK), maxOutputLength: Math.max(size, 1) };
 }

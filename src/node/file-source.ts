@@ -1,21 +1,18 @@
 import { closeSync, fstatSync, openSync, type Stats, statSync } from "node:fs";
 import { IoError } from "../base/errors.js";
 import { BLOCK_SIZE, type Source } from "../base/source.js";
-import { breathe, readAside, readAt } from "./descriptors.js";
+import { breathe, readAt, readOnPool } from "./descriptors.js";
+import { fileId } from "./disk.js";
 import { inputChanged, readError, reading } from "./io-errors.js";
 
 /** A path as the system has it, which need not be UTF-8. */
 export type DiskPath = string | Buffer;
 
-export function isSameFile(a: Stats, b: Stats): boolean {
-  return a.dev === b.dev && a.ino === b.ino;
-}
-
 /** The change time is compared too, because a writer can put the modification time back. */
 function isUnchanged(before: Stats, now: Stats | undefined): boolean {
   return (
     !!now &&
-    isSameFile(before, now) &&
+    fileId(before) === fileId(now) &&
     before.size === now.size &&
     before.mtimeMs === now.mtimeMs &&
     before.ctimeMs === now.ctimeMs
@@ -43,7 +40,7 @@ export class FileSource implements Source {
   async read(offset: number, length: number, scratch?: Uint8Array): Promise<Uint8Array> {
     const wanted = Math.max(0, Math.min(length, this.size - offset));
     const bytes = await (typeof this.fd === "number" && scratch && wanted > BLOCK_SIZE
-      ? readAside(this.fd, offset, wanted, scratch).catch((error: unknown) => Promise.reject(readError(error)))
+      ? readOnPool(this.fd, offset, wanted, scratch).catch((error: unknown) => Promise.reject(readError(error)))
       : this.readHere(offset, wanted, scratch));
     if (bytes.length < wanted) throw inputChanged();
     return bytes;

@@ -15,22 +15,25 @@ const CAUSES: Readonly<Record<string, string>> = {
   ELOOP: "it is a link, or links in its path go round in a circle",
   EMFILE: "too many files are open",
   EBUSY: "it is in use",
+  EADDRINUSE: "it is in use",
   EIO: "the device reported an error",
 };
 
+/** The code, such as `ENOENT`, of an error from the system. Undefined for any other error. */
 export function systemCode(error: unknown): string | undefined {
   const { code, syscall } = (error ?? {}) as NodeJS.ErrnoException;
   return syscall === undefined ? undefined : code;
 }
 
+/** Puts an error from the system in words. */
 export function causeOf(error: unknown): string {
   const code = systemCode(error);
   return CAUSES[code ?? ""] ?? `the system reported ${code}`;
 }
 
-export function readError(error: unknown): unknown {
+export function readError(error: unknown, subject = "it"): unknown {
   return systemCode(error)
-    ? new IoError("io.read", `it cannot be read: ${causeOf(error)}`, { cause: systemCode(error) })
+    ? new IoError("io.read", `${subject} cannot be read: ${causeOf(error)}`, { cause: systemCode(error) })
     : error;
 }
 
@@ -57,7 +60,10 @@ export function writing<T>(path: string, work: () => T): T {
 }
 
 export function inputChanged(): IoError {
-  return new IoError("input.changed", "it changed while it was being read; run the command again when it is at rest");
+  return new IoError(
+    "input.changed",
+    "it changed while it was being read; run the command again when nothing is writing to it",
+  );
 }
 
 export function outputExists(path: string): IoError {

@@ -9,7 +9,7 @@ import { discard, temporaryPath } from "./temporary.js";
 
 const IN_MEMORY = 16 * 2 ** 20;
 
-/** The file loses its name at once, so that not even a kill leaves it behind. */
+/** The file is unlinked as soon as it is open, so that not even a kill leaves it behind. */
 function openNameless(): number {
   const path = temporaryPath(tmpdir());
   try {

@@ -17,7 +17,8 @@ import type { Archive } from "../archive/archive.js";
 import { IoError } from "../base/errors.js";
 import { borrowing, type Sink } from "../base/sink.js";
 import { breathe, writeAll } from "./descriptors.js";
-import { type DiskPath, isSameFile } from "./file-source.js";
+import { fileId } from "./disk.js";
+import type { DiskPath } from "./file-source.js";
 import { outputExists, outputIsInput, systemCode, writing } from "./io-errors.js";
 import { checkUnchanged, inputFiles } from "./open.js";
 import { discard, temporaryPath } from "./temporary.js";
@@ -71,7 +72,7 @@ export async function writeFile<T>(
 ): Promise<T> {
   const { overwrite, input } = options;
   const existing = writing(path, () => statSync(path, { throwIfNoEntry: false }));
-  if (existing && input && inputFiles(input).some(({ stats }) => isSameFile(stats, existing)))
+  if (existing && input && inputFiles(input).some(({ stats }) => fileId(stats) === fileId(existing)))
     throw outputIsInput(path);
   if (existing?.isDirectory()) throw new IoError("io.write", `${path} cannot be written: it is a folder`, { path });
   // A device or a pipe is written to, never replaced.

@@ -2,6 +2,7 @@ import { lstatSync, mkdirSync, readdirSync, renameSync, statSync } from "node:fs
 import { dirname, resolve, sep } from "node:path";
 import { IoError } from "../base/errors.js";
 import type { Destination } from "../ops/write/destination.js";
+import { fileId } from "./disk.js";
 import { outputExists, outputIsInput, writing } from "./io-errors.js";
 import { checkUnchanged, inputFiles } from "./open.js";
 import { StagedFolder } from "./staged-folder.js";
@@ -16,7 +17,7 @@ function nearestExisting(path: string): string {
 
 /** The renames that bring `staging` into a folder that exists. Every obstacle is met here, before anything moves. */
 function planMoves(staging: string, final: string, { overwrite, input }: WriteOptions): Move[] {
-  const inputs = new Set((input ? inputFiles(input) : []).map(({ stats }) => `${stats.dev}:${stats.ino}`));
+  const inputs = new Set((input ? inputFiles(input) : []).map(({ stats }) => fileId(stats)));
   const child = (folder: Buffer, name: Buffer): Buffer => Buffer.concat([folder, Buffer.from(sep), name]);
   const movesIn = (source: Buffer, target: Buffer): Move[] =>
     readdirSync(source, "buffer").flatMap((name) => {
@@ -36,7 +37,7 @@ function planMoves(staging: string, final: string, { overwrite, input }: WriteOp
           path: `${to}`,
         });
       }
-      if (inputs.has(`${existing.dev}:${existing.ino}`)) throw outputIsInput(`${to}`);
+      if (inputs.has(fileId(existing))) throw outputIsInput(`${to}`);
       if (!overwrite) throw outputExists(`${to}`);
       return [move];
     });
