@@ -1,40 +1,41 @@
 import { fstatSync, writeSync } from "node:fs";
+import { styleText } from "node:util";
 
-const CODES = { bold: 1, dim: 2, red: 31, green: 32, yellow: 33, cyan: 36 } as const;
+export type Paint = (colour: "bold" | "dim" | "red" | "green" | "yellow" | "cyan", text: string) => string;
 
-export type Paint = (colour: keyof typeof CODES, text: string) => string;
-
-/** Standard output or standard error. Node's own streams are slow to load, so they are used only for a terminal. */
+/** Standard output or standard error. Node's own streams are slow to load, so only a terminal is written through them. */
 export class StandardStream {
   readonly isTerminal: boolean;
   /** Whether it obeys escape sequences. */
   readonly isLive: boolean;
-  readonly paint: Paint;
+  /** Node decides whether to colour, by the stream, `NO_COLOR` and `FORCE_COLOR`. */
+  readonly paint: Paint = (colour, text) => text && styleText(colour, text, { stream: this.nodeStream() });
   private readonly fd: 1 | 2;
 
   constructor(fd: 1 | 2) {
     this.fd = fd;
     this.isTerminal = fstatSync(fd).isCharacterDevice() && this.nodeStream().isTTY === true;
     this.isLive = this.isTerminal && process.env.TERM !== "dumb";
-    const isColoured = this.isLive && !process.env.NO_COLOR;
-    this.paint = (colour, text) => (isColoured && text ? `\x1b[${CODES[colour]}m${text}\x1b[0m` : text);
   }
 
   private nodeStream(): NodeJS.WriteStream {
     return this.fd === 1 ? process.stdout : process.stderr;
   }
 
-  /** Returns once all of the data has been taken: with null, or with the system's code for why it was not. */
-  write(data: string | Uint8Array): string | null {
-    if (this.isTerminal) this.nodeStream().write(data);
-    const bytes = this.isTerminal ? new Uint8Array(0) : typeof data === "string" ? Buffer.from(data) : data;
+  /** Returns once all of the data has been written: with null, or with the system's error. */
+  write(data: string | Uint8Array): NodeJS.ErrnoException | null {
+    if (this.isTerminal) {
+      this.nodeStream().write(data);
+      return null;
+    }
+    const bytes = typeof data === "string" ? Buffer.from(data) : data;
     for (let at = 0; at < bytes.length; ) {
       try {
         at += writeSync(this.fd, bytes, at);
       } catch (error) {
-        const { code = "an error" } = error as NodeJS.ErrnoException;
-        if (code !== "EAGAIN") return code;
-        // Another process has made the pipe non-blocking, and it is full.
+        const failure = error as NodeJS.ErrnoException;
+        if (failure.code !== "EAGAIN") return failure;
+        // The pipe is non-blocking and full, so sleep for a millisecond.
         Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
       }
     }

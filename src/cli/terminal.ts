@@ -11,16 +11,16 @@ const READER_GONE = ["EPIPE", "ECONNRESET", "EOF"];
 /** JSON.stringify leaves these as they are, though a terminal obeys them. */
 const ACTIVE_CHARACTERS = /[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]/g;
 
-/** For JSON. Other text has been through `printable`, and has none of them. */
-function inert(text: string): string {
+/** Only JSON has such characters left: other text has been through `printable`. */
+function escapeActive(text: string): string {
   return text.replace(ACTIVE_CHARACTERS, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
 }
 
-/** Results in blocks, messages in order with them, and a progress bar that gives way to both. */
+/** Prints results in blocks, keeps messages in order with them, and clears the progress bar before either. */
 export class Terminal {
   readonly output = new StandardStream(1);
   readonly errors = new StandardStream(2);
-  /** Set it where the work matters although nobody reads the output any more. */
+  /** Whether the command carries on after the reader of standard output has gone, as `head` does early. */
   outlivesReader = false;
   private readonly bar: ProgressBar | null;
   private pending = "";
@@ -50,7 +50,7 @@ export class Terminal {
   flush(): void {
     const text = this.pending;
     this.pending = "";
-    if (text) this.write(inert(text));
+    if (text) this.write(escapeActive(text));
   }
 
   write(data: string | Uint8Array): void {
@@ -58,8 +58,8 @@ export class Terminal {
     const failure = this.readerIsGone ? null : this.output.write(data);
     if (failure === null) return;
     this.readerIsGone = true;
-    if (!READER_GONE.includes(failure)) {
-      const cause = failure === "ENOSPC" ? "the disk is full" : `the system reported ${failure}`;
+    if (!READER_GONE.includes(failure.code ?? "")) {
+      const cause = failure.code === "ENOSPC" ? "the disk is full" : `the system reported ${failure.code}`;
       this.complain(`error: standard output cannot be written: ${cause}`);
       process.exit(EXIT.failed);
     }
@@ -69,7 +69,7 @@ export class Terminal {
   complain(line: string): void {
     this.flush();
     this.bar?.clear();
-    this.errors.write(inert(`${line}\n`));
+    this.errors.write(escapeActive(`${line}\n`));
   }
 
   /** Undefined where there is no bar to draw. */

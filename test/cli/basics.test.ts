@@ -148,6 +148,13 @@ testWith("script")("a terminal gets colour, unless NO_COLOR is set, and never an
   });
 });
 
+test("FORCE_COLOR colours a pipe, and CI does not", () => {
+  const { zipfork } = workspace({ "a.zip": INPUT });
+  expect(zipfork("list a.zip", { env: { FORCE_COLOR: "1" } }).out).toContain(ESCAPE);
+  for (const env of [{ FORCE_COLOR: "0" }, { CI: "true" }])
+    expect(zipfork("list a.zip", { env }).out).not.toContain(ESCAPE);
+});
+
 testWith("script", "zip")("a terminal is asked for a missing password", () => {
   const space = workspace({ a: "x", "._a": PRIVATE_HEADER });
   space.tool("zip", ["-P", "secret", "a.zip", "a", "._a"]);
