@@ -1,11 +1,12 @@
-/** The facts behind an error: offsets, sizes, paths. */
-export type ErrorDetails = Readonly<Record<string, unknown>>;
+import type { ErrorDetails, InstanceCheck, LimitDetails, LossDetails } from "./error-details.js";
 
 /** Every failure that zipfork expects. Match on `code`, which is stable; the message may improve. */
 export class ZipforkError extends Error {
   override readonly name: string = "ZipforkError";
   readonly code: string;
   readonly details: ErrorDetails;
+  /** Only a type: it lets `code` narrow `details` once `instanceof` has picked out a caught value. */
+  declare static [Symbol.hasInstance]: InstanceCheck;
 
   constructor(code: string, message: string, details: ErrorDetails = {}) {
     super(message);
@@ -27,6 +28,7 @@ export class UnsupportedError extends ZipforkError {
 /** The input passes one of the `Limits`. `details.limit` says which. */
 export class LimitError extends ZipforkError {
   override readonly name: string = "LimitError";
+  declare readonly details: LimitDetails;
 }
 
 /** An entry is encrypted, and the password is missing or wrong. */
@@ -37,9 +39,14 @@ export class PasswordError extends ZipforkError {
 /** The operation was refused because content would be lost. Nothing was written. */
 export class ContentLossError extends ZipforkError {
   override readonly name: string = "ContentLossError";
+  declare readonly details: LossDetails;
+
+  constructor(code: string, message: string, details: ErrorDetails = {}) {
+    super(code, message, { losses: [], ...details });
+  }
 }
 
-/** An option has a value that makes no sense. */
+/** The caller made a mistake: an argument or option makes no sense. */
 export class UsageError extends ZipforkError {
   override readonly name: string = "UsageError";
 }

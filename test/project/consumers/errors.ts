@@ -1,0 +1,81 @@
+// Compiled, never run. Each expected error shows that a type is not `any`.
+import { ContentLossError, FormatError, LimitError, type Loss, ZipforkError } from "zipfork";
+
+export function typed(error: unknown): readonly Loss[] | number | null {
+  if (error instanceof ZipforkError) {
+    // @ts-expect-error
+    error.details.losses.length;
+    if (error.code === "strip.content") return error.details.losses;
+    if (error.code === "zip.cut-short") {
+      // @ts-expect-error
+      return error.details.losses;
+    }
+    switch (error.code) {
+      case "limit.entries":
+        // @ts-expect-error
+        error.details.losses.length;
+        return error.details.maximum;
+    }
+  }
+  return null;
+}
+
+export function byClass(error: unknown, plain: Error, ours: ZipforkError): unknown {
+  if (error instanceof ContentLossError) return error.details.losses.map(({ path }) => path);
+  if (error instanceof LimitError) return error.details.maximum + 1;
+  if (plain instanceof ZipforkError && plain.code === "strip.content") return plain.details.losses.length;
+  return ours instanceof ContentLossError ? ours.details.losses.length : ours.code;
+}
+
+// The rest is as it could be written against the first release.
+
+class UploadError extends ZipforkError {
+  readonly status = 400;
+}
+
+export const made: ZipforkError[] = [
+  new UploadError("upload.empty", "empty"),
+  new LimitError("mine", "too many", { count: 1 }),
+  new ContentLossError("mine", "lost"),
+];
+
+export function released(error: unknown, result: Uint8Array | ZipforkError, wanted: string): unknown {
+  if (error instanceof UploadError) return error.status;
+  if (error instanceof FormatError && error.code === wanted) return error.details.offset as number;
+  if (error instanceof ZipforkError) {
+    let { code } = error;
+    code = code.toUpperCase();
+    const details: Readonly<Record<string, unknown>> = error.details;
+    made.push(error);
+    if (error.code === "a.code-of-tomorrow") return error.details.anything;
+    if (error.code === "strip.content") return error.details.losses as readonly Loss[];
+    if (typeof error.details.path === "string") return error.details.path.length;
+    if (error instanceof LimitError) return error.details.limit === "entries";
+    if (error instanceof UploadError) return error.status;
+    return [code, details, error.message];
+  }
+  return result instanceof ZipforkError ? result.code : result.length;
+}
+
+export function releasedUnion(error: TypeError | string, other: Error | null): unknown {
+  if (error instanceof ZipforkError) return error.code;
+  return other instanceof FormatError ? other.code : other?.message;
+}
+
+export function releasedGeneric<T>(results: (T | ZipforkError)[], error: T): unknown {
+  const values: T[] = [];
+  for (const result of results) {
+    if (result instanceof ZipforkError) return result.code;
+    values.push(result);
+  }
+  return error instanceof LimitError ? error.message : values;
+}
+
+export function releasedLoop(error: unknown): unknown {
+  let cause = error;
+  while (cause instanceof ZipforkError) {
+    const next = cause.details.cause;
+    cause = next;
+  }
+  return [cause, made.filter((one) => one instanceof LimitError).map(({ code }) => code)];
+}
