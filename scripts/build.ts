@@ -60,6 +60,7 @@ async function buildCommand(): Promise<void> {
       minifyWhitespace: !process.env.ZIPFORK_DEBUG,
       lineLimit: 200,
       logLevel: "warning",
+      define: { "import.meta.dirname": "__dirname" },
       // Few runs need these, and those that do load them as they go.
       external: ["@napi-rs/xattr", "@noble/*", "@zip.js/*", "iconv-lite", "picomatch", "yauzl", "yazl"],
       ...options,
@@ -69,6 +70,7 @@ async function buildCommand(): Promise<void> {
     return Object.keys(metafile.outputs);
   };
   await bundle({ entryPoints: { zipfork: "src/cli/launcher.ts", worker: "src/cli/audit/worker.ts" } });
+  await bundle({ entryPoints: ["src/node/file-worker.ts"], format: "esm", outExtension: {} });
   await bundle({
     entryPoints: ["src/cli/main.ts"],
     define: { ZIPFORK_VERSION: JSON.stringify(manifest.version) },
