@@ -1,19 +1,28 @@
 import { plural } from "../base/words.js";
-import type { RecoverSummary } from "../ops/recover/recover.js";
+import type { FinishedFile, RecoverSummary } from "../ops/recover/recover.js";
 import type { RecoveredKind } from "../resources/types.js";
 import { counted, joined } from "./phrases.js";
 
+/** In the order in which a summary names them. */
 const RECOVERED_NOUNS: Readonly<Record<RecoveredKind, string>> = {
   movie: "movie",
   document: "document",
   font: "font",
-  metrics: "metrics file",
-  icon: "icon",
-  picture: "picture",
   sound: "sound",
+  picture: "picture",
   text: "text",
   link: "link",
+  icon: "icon",
+  metrics: "metrics file",
 };
+
+/** Whole documents, then the other files by kind, and last the second forms of things, such as a `.pict` or `.pfb`. */
+export function mostWantedFirst(files: readonly FinishedFile[]): FinishedFile[] {
+  const kinds = Object.keys(RECOVERED_NOUNS);
+  const rankOf = ({ kind, whole, companion }: FinishedFile): number =>
+    companion ? kinds.length : whole ? -1 : kinds.indexOf(kind);
+  return files.toSorted((a, b) => rankOf(a) - rankOf(b));
+}
 
 /** Such as "recovered 16 fonts, 3 icons". The wording may improve from release to release. */
 export function describeRecovery({ recovered, raw, unconverted, failed }: RecoverSummary): string {

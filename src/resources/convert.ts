@@ -1,6 +1,5 @@
 import { attempt, expected, ZipforkError } from "../base/errors.js";
-import { plural } from "../base/words.js";
-import { compressionOf, type Resource } from "../formats/resource-map/resource-fork.js";
+import type { Resource } from "../formats/resource-map/resource-fork.js";
 import * as converters from "./converters.js";
 import { ForkIndex } from "./fork-index.js";
 import { problemFrom } from "./problems.js";
@@ -18,14 +17,12 @@ const CONVERTERS = { ...converters };
  * Converts the resources of one fork, one result at a time. Each wanted resource is in exactly one `Conversion`;
  * the others still serve as masks and font families. A bad resource is a `problem`, never an exception.
  */
-export function* convertResources(
-  resources: readonly Resource[],
-  options: ConvertOptions,
+export function* convertFork(
+  fork: ForkIndex,
   wanted: (resource: Resource) => boolean = () => true,
 ): Generator<Conversion> {
-  const fork = new ForkIndex(resources, options);
   shareResources(fork);
-  const chosen = new Set(resources.filter((resource) => wanted(resource)));
+  const chosen = new Set(fork.resources.filter((resource) => wanted(fork.packedFormOf(resource) ?? resource)));
   const groupOf = new Map<Resource, Group>();
   for (const group of [...typeGroups(chosen, fork), ...clippingGroups(chosen, fork)]) {
     for (const member of group.members) groupOf.set(member, group);
@@ -34,9 +31,18 @@ export function* convertResources(
   const finished = new Set<Group>();
   for (const resource of chosen) {
     const group = groupOf.get(resource) ?? groupOfOne(resource, fork);
-    if (!finished.has(group)) yield convertGroup(group);
+    if (!finished.has(group)) yield convertGroup(group, fork);
     finished.add(group);
   }
+}
+
+/** `convertFork`, for resources that have no index yet. */
+export function convertResources(
+  resources: readonly Resource[],
+  options: ConvertOptions,
+  wanted?: (resource: Resource) => boolean,
+): Generator<Conversion> {
+  return convertFork(new ForkIndex(resources, options), wanted);
 }
 
 /** Waits for the conversion's `improve`, if it has one. A failure becomes the problem of the conversion as it was. */
@@ -74,13 +80,9 @@ function typeGroups(chosen: ReadonlySet<Resource>, fork: ForkIndex): Group[] {
   });
 }
 
-function convertGroup({ members, sources, convert }: Group): Conversion {
-  const compression = sources.map(compressionOf).find(Boolean);
-  if (compression) {
-    const { method, size } = compression;
-    const message = `it is ${plural(size, "byte")} compressed with ${method}, which zipfork does not expand`;
-    return withDefaults(members, { files: [], problem: { code: "resource.compressed", message } });
-  }
+function convertGroup({ members, sources, convert }: Group, fork: ForkIndex): Conversion {
+  const problem = sources.map((source) => fork.unpackFailures.get(source)).find(Boolean);
+  if (problem) return withDefaults(members, { files: [], problem });
   const output = attempt(convert);
   return withDefaults(members, output instanceof ZipforkError ? { files: [], problem: problemFrom(output) } : output);
 }

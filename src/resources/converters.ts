@@ -3,7 +3,15 @@ export { convertFamily } from "./fonts/afm.js";
 export { convertBitmapFont } from "./fonts/bdf.js";
 export { convertSfnt } from "./fonts/sfnt.js";
 export { convertType1 } from "./fonts/type1.js";
-export { convertColourIcon, convertIcns, convertIcon, convertPicture } from "./images/convert.js";
-export { convertSound } from "./sound/snd.js";
+export {
+  convertColourCursor,
+  convertColourIcon,
+  convertColourPattern,
+  convertIcns,
+  convertIcon,
+  convertImageList,
+} from "./images/convert.js";
+export { convertPicture } from "./images/pict/convert.js";
+export { convertSound } from "./sound/convert.js";
 export { convertAlias, convertUrl } from "./text/link.js";
 export { convertRtf, convertText } from "./text/text.js";

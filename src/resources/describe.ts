@@ -11,11 +11,19 @@ const LONGEST_PHRASE = 200;
 /** A short phrase for each resource, safe to print, or null where there is nothing to say. Never throws. */
 export function describeResources(resources: readonly Resource[], options: ConvertOptions): (string | null)[] {
   const fork = new ForkIndex(resources, options);
-  return resources.map((resource) => {
-    const compression = compressionOf(resource);
-    if (compression) return `compressed with ${compression.method}, ${plural(compression.size, "byte")}`;
-    const phrase = attempt(() => RESOURCE_TYPES[resource.type]?.describe?.(resource, fork) ?? null);
-    if (!(phrase instanceof ZipforkError)) return phrase && printable(shorten(phrase, LONGEST_PHRASE));
-    return printable(phrase instanceof FormatError ? `damaged: ${phrase.message}` : phrase.message);
-  });
+  return fork.resources.map(
+    (resource) => describeContent(resource, fork) ?? describeCompression(fork.packedFormOf(resource) ?? resource),
+  );
+}
+
+function describeContent(resource: Resource, fork: ForkIndex): string | null {
+  if (fork.unpackFailures.has(resource)) return null;
+  const phrase = attempt(() => RESOURCE_TYPES[resource.type]?.describe?.(resource, fork) ?? null);
+  if (!(phrase instanceof ZipforkError)) return phrase && printable(shorten(phrase, LONGEST_PHRASE));
+  return printable(phrase instanceof FormatError ? `damaged: ${phrase.message}` : phrase.message);
+}
+
+function describeCompression(stored: Resource): string | null {
+  const compression = compressionOf(stored);
+  return compression && `compressed with ${compression.method}, ${plural(compression.size, "byte")}`;
 }

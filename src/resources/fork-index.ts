@@ -1,6 +1,8 @@
+import type { Problem } from "../base/diagnostics.js";
 import { attempt, ZipforkError } from "../base/errors.js";
 import { decodeMacRoman, encodeMacRoman } from "../base/text.js";
 import { compressionOf, type Resource } from "../formats/resource-map/resource-fork.js";
+import { unpackFork } from "./compression/unpack.js";
 import { type Face, readFamilyMembers } from "./fonts/fond.js";
 import { InputIndex } from "./input-index.js";
 import type { ConvertOptions } from "./types.js";
@@ -17,17 +19,24 @@ export class ForkIndex {
   readonly options: ConvertOptions;
   /** The shared resources of the input's other forks, and of this one. */
   readonly input: InputIndex;
+  /** In the fork's order, and unpacked where they were compressed. */
   readonly resources: readonly Resource[];
+  /** Why each resource that is still compressed could not be unpacked. */
+  readonly unpackFailures: ReadonlyMap<Resource, Problem>;
+  private readonly packedForms: ReadonlyMap<Resource, Resource>;
   private byTypeAndId: Map<string, Resource> | undefined;
   private faces: Map<string, Face> | undefined;
 
-  constructor(resources: readonly Resource[], options: ConvertOptions) {
+  constructor(stored: readonly Resource[], options: ConvertOptions) {
+    const { resources, packedForms, failures } = unpackFork(stored, options.limits);
+    this.packedForms = packedForms;
     this.resources = resources;
+    this.unpackFailures = failures;
     this.options = options;
     this.input = options.input ?? new InputIndex();
   }
 
-  /** A compressed resource is never found, since its bytes would mislead. */
+  /** A resource that could not be unpacked is never found, since its bytes would mislead. */
   find(type: string, id: number): Resource | undefined {
     this.byTypeAndId ??= new Map(
       this.resources
@@ -36,6 +45,16 @@ export class ForkIndex {
         .map((resource) => [`${resource.type}${resource.id}`, resource]),
     );
     return this.byTypeAndId.get(`${type}${id}`);
+  }
+
+  /** The fork's first resource of that type, whatever its id. */
+  first(type: string): Resource | undefined {
+    return this.resources.find((resource) => resource.type === type && !this.unpackFailures.has(resource));
+  }
+
+  /** The resource as the fork stores it, if it had to be unpacked. */
+  packedFormOf(resource: Resource): Resource | undefined {
+    return this.packedForms.get(resource);
   }
 
   /** Whether Finder made the file from something dragged. A bare fork has no type code, but lists its flavours. */

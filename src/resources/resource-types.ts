@@ -4,7 +4,15 @@ import type * as converters from "./converters.js";
 import { describeBitmapFont, describeFamily, describeSfnt } from "./fonts/describe.js";
 import { describeType1Part } from "./fonts/type1.js";
 import type { ForkIndex } from "./fork-index.js";
-import { describeColourIcon, describeIcns, describeIcon, describePicture } from "./images/describe.js";
+import {
+  describeColourCursor,
+  describeColourIcon,
+  describeColourPattern,
+  describeIcns,
+  describeIcon,
+  describeImageList,
+  describePicture,
+} from "./images/describe.js";
 import { ICON_LAYOUTS } from "./images/icon.js";
 import { describeSound } from "./sound/describe.js";
 import { describeAlias, describeStringList, describeText, describeUrl, describeVersion } from "./text/describe.js";
@@ -29,6 +37,7 @@ export interface ResourceType {
 
 const TEXT: ResourceType = { describe: describeText, convert: "convertText" };
 const BITMAP_FONT: ResourceType = { describe: describeBitmapFont, convert: "convertBitmapFont" };
+const IMAGE_LIST: ResourceType = { describe: describeImageList, convert: "convertImageList" };
 const FIXED_SIZE_IMAGE: ResourceType = { describe: describeIcon, convert: "convertIcon" };
 
 // Plain keys are safe here: a type has four characters, and nothing that an object inherits does.
@@ -42,6 +51,10 @@ export const RESOURCE_TYPES: Readonly<Record<string, ResourceType>> = {
   ...Object.fromEntries(Object.keys(ICON_LAYOUTS).map((type) => [type, FIXED_SIZE_IMAGE])),
   icns: { describe: describeIcns, convert: "convertIcns" },
   cicn: { describe: describeColourIcon, convert: "convertColourIcon" },
+  SICN: IMAGE_LIST,
+  "PAT#": IMAGE_LIST,
+  ppat: { describe: describeColourPattern, convert: "convertColourPattern" },
+  crsr: { describe: describeColourCursor, convert: "convertColourCursor" },
   PICT: { describe: describePicture, convert: "convertPicture" },
 
   "snd ": { describe: describeSound, convert: "convertSound" },

@@ -2,8 +2,9 @@ import type { ForkIndex } from "./fork-index.js";
 import { RESOURCE_TYPES } from "./resource-types.js";
 
 /** Lets the converters of the input's other files look up this fork's resources of the `shared` types. */
-export function shareResources({ resources, input, options }: ForkIndex): void {
+export function shareResources({ resources, unpackFailures, input, options }: ForkIndex): void {
   for (const resource of resources) {
-    if (RESOURCE_TYPES[resource.type]?.shared) input.add(resource, options.path ?? options.fileName);
+    if (RESOURCE_TYPES[resource.type]?.shared && !unpackFailures.has(resource))
+      input.add(resource, options.path ?? options.fileName);
   }
 }

@@ -50,12 +50,12 @@ export interface Output {
 }
 
 export interface Conversion extends Output {
-  /** What this was made from, as the fork stores them: several for a Type 1 font or a clipping. */
+  /** What this was made from, unpacked where they were compressed: several for a Type 1 font or a clipping. */
   resources: readonly Resource[];
   keepRaw: boolean;
   /**
    * Why a resource of a convertible type was not converted, or not fully. The code is `resource.damaged`,
-   * `resource.compressed`, `resource.unsupported` or that of a limit. The message does not name the resource.
+   * `resource.compressed`, `resource.unsupported`, `resource.incomplete` or that of a limit. The message does not name the resource.
    */
   problem: Problem | null;
 }

@@ -1,9 +1,16 @@
 // The converters, with sound resources to spoil.
 import assert from "node:assert/strict";
+import { collect } from "../../src/base/source.js";
 import { decodeMacRoman } from "../../src/base/text.js";
+import { unpackFork } from "../../src/resources/compression/unpack.js";
 import { convertResources, describeResources } from "../../src/resources/convert.js";
+import { convertDocument } from "../../src/resources/documents/convert.js";
+import { documentTypeOf } from "../../src/resources/documents/document-types.js";
+import { ForkIndex } from "../../src/resources/fork-index.js";
 import { bytes } from "../support/bytes.js";
-import { sampleResources, textClippingResources } from "../support/resources.js";
+import { PACKED_SAMPLES } from "../support/compression.js";
+import { sampleDocuments } from "../support/documents.js";
+import { compressedResource, resource, sampleResources, textClippingResources } from "../support/resources.js";
 import { limits } from "./limits.js";
 
 /** The first byte of the input picks one of these resources, and the rest is its new data. */
@@ -22,9 +29,42 @@ function converters(pattern) {
   return { seeds: chosen.map(({ data }, at) => bytes([at], data)), run };
 }
 
+/** The input is the whole of a compressed resource. */
+function decompressors() {
+  const run = (data) => {
+    const [unpacked] = unpackFork([resource("DATA", 1, data, { attributes: 1 })], limits).resources;
+    if (unpacked.data !== data) assert.equal(unpacked.data.length, Buffer.from(data).readUInt32BE(8));
+  };
+  return { seeds: PACKED_SAMPLES.map(([, fields]) => compressedResource("DATA", 1, fields).data), run };
+}
+
+/** The first byte of the input picks a part of a document, and the rest is its new bytes. */
+function documents() {
+  const parts = sampleDocuments().flatMap((document) => [
+    { seed: document.data, spoil: (data) => ({ ...document, data }) },
+    ...document.resources.map((one, at) => ({
+      seed: one.data,
+      spoil: (data) => ({ ...document, resources: document.resources.with(at, { ...one, data }) }),
+    })),
+  ]);
+  const run = async (input) => {
+    const { data, resources, fileType } = parts[(input[0] ?? 0) % parts.length].spoil(input.subarray(1));
+    const fork = new ForkIndex(resources, { fileName: "a", fileType, decode: decodeMacRoman, limits });
+    const dataFork = { size: data.length, head: data, read: () => [data] };
+    const type = data.length > 0 && documentTypeOf(dataFork, fork);
+    if (!type) return;
+    const { files, problem } = await convertDocument(type, dataFork, fork);
+    assert.ok(problem || files.length > 0, "a document is lost without a word");
+    for (const { chunks, size } of files) if (chunks) assert.equal((await collect(chunks)).length, size);
+  };
+  return { seeds: parts.map(({ seed }, at) => bytes([at], seed)), run };
+}
+
 export const RESOURCE_TARGETS = {
+  decompressors: decompressors(),
+  documents: documents(),
   fonts: converters(/sfnt|POST|FOND|NFNT|FONT/),
   pictures: converters(/PICT/),
-  icons: converters(/icns|cicn|ICN#|icl8|CURS/),
+  icons: converters(/icns|cicn|ICN#|icl8|CURS|ppat|crsr|SICN|PAT#/),
   "sound-and-text": converters(/snd|TEXT|utxt|utf8|RTF|STR|vers|url|drag/),
 };

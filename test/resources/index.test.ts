@@ -25,10 +25,10 @@ test("a type with no converter is raw, and that is no problem", () => {
   expect(convertFirst(resource("CODE", 1, zeros(4)))).toMatchObject({ files: [], keepRaw: true, problem: null });
 });
 
-test("a compressed resource is labelled and never converted", () => {
-  const packed = compressedResource("TEXT", 1);
+test("a resource with an unknown decompressor is labelled and never converted", () => {
+  const packed = compressedResource("TEXT", 1, { decompressor: 3 });
   expectRawOnly(convertFirst(packed), "resource.compressed");
-  expect(describeResources([packed], OPTIONS)).toEqual(["compressed with dcmp 2, 4,096 bytes"]);
+  expect(describeResources([packed], OPTIONS)).toEqual(["compressed with dcmp 3, 4,096 bytes"]);
 });
 
 test.each(["ICON", "TEXT"])("a %s that a self-extractor compressed is neither damaged nor converted", (type) => {
@@ -65,7 +65,7 @@ test("a spoiled resource never throws, and is never left with nothing", () => {
       const resources = [spoiled, ...samples.toSpliced(index, 1)];
       const { files, keepRaw, problem } = convertFirst(resources);
       expect(keepRaw || files.length > 0).toBe(true);
-      expect(problem?.code ?? "none").toMatch(/^(none|resource\.(damaged|unsupported)|limit\.pixels)$/);
+      expect(problem?.code ?? "none").toMatch(/^(none|resource\.(damaged|unsupported|incomplete)|limit\.pixels)$/);
       expect(describeResources([spoiled], OPTIONS)[0] ?? "").not.toMatch(/\p{Cc}/u);
     },
   );

@@ -103,14 +103,23 @@ test("an embedded JPEG is copied, whatever notice follows it", () => {
 });
 
 test.each([
-  ["text over a bitmap", [mono(), TEXT]],
-  ["a shape", [[0x51, be16(0, 0, 9, 9)]]],
   ["another codec", [quickTimeImage("rpza")]],
-  ["a blend", [mono({ mode: 32 })]],
-  ["two specks far apart", [mono(), mono({ target: [7000, 7000, 7002, 7004] })]],
   ["nothing", []],
 ])("a picture of %s is only a .pict", (_, steps) => {
   expectPictOnly(convert(steps), "resource.unsupported", false);
+});
+
+test.each([
+  ["text over a bitmap", [mono(), TEXT]],
+  ["a shape", [[0x51, be16(0, 0, 9, 9)]]],
+  ["a blend", [mono({ mode: 32 })]],
+  ["two specks far apart", [mono(), mono({ target: [7000, 7000, 7002, 7004] })]],
+])("a picture of %s is an SVG, beside its .pict", (_, steps) => {
+  const files = [
+    { name: "PICT 1.svg", companion: false },
+    { name: "PICT 1.pict", companion: true },
+  ];
+  expect(convert(steps)).toMatchObject({ files, keepRaw: false, problem: null });
 });
 
 test("short rows are damage, and the limit on pixels holds", () => {

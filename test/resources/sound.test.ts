@@ -57,9 +57,9 @@ test("a sound with a loop is kept raw as well", () => {
   expect(convert({ loop: [0, 4] })).toMatchObject({ files: [{ kind: "sound" }], keepRaw: true, problem: null });
 });
 
-test("compressed and synthesized sounds are unsupported", () => {
-  const compressed = convert({ header: "compressed", codec: "ima4", bits: 16 });
+test("other codecs and synthesized sounds are unsupported", () => {
+  const compressed = convert({ header: "compressed", codec: "QDM2", bits: 16 });
   expectRawOnly(compressed, "resource.unsupported");
-  expect(compressed.problem.message).toContain("ima4");
+  expect(compressed.problem.message).toContain("QDM2");
   expectRawOnly(convertFirst(resource("snd ", 1, bytes(be16(1, 0, 1, 40), zeros(6)))), "resource.unsupported");
 });

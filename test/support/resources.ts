@@ -8,9 +8,15 @@ const padToMultiple = (unit, data) => padTo(Math.ceil(data.length / unit) * unit
 
 export const resource = (type, id, data, more = {}) => ({ type, id, name: null, attributes: 0, data, ...more });
 
-export function compressedResource(type, id, { decompressor = 2, size = 4096 } = {}) {
-  const header = bytes(hex("a89f6572 0012 0901"), be32(size), be16(decompressor), zeros(4));
-  return resource(type, id, bytes(header, "packed"), { attributes: 1 });
+/** `parameters` are the last two bytes of a `dcmp` 2 header: the size of its own table less one, and its flags. */
+export function compressedResource(
+  type,
+  id,
+  { decompressor = 2, size = 4096, packed = "packed", parameters = [0, 0] } = {},
+) {
+  const [kind, tail] =
+    decompressor < 2 ? [0x0801, be16(0x8003, decompressor, 0)] : [0x0901, bytes(be16(decompressor, 0), parameters)];
+  return resource(type, id, bytes(hex("a89f6572 0012"), be16(kind), be32(size), tail, packed), { attributes: 1 });
 }
 
 // Links
@@ -306,7 +312,53 @@ export function colourIcon({
   return bytes(headers, hex("e000 5000"), colourTable(colours, tableFlags), hex("1b00"));
 }
 
+/** A PixMap of 2 bits, its rows and its colours, after `head`, whose second and third fields are their offsets. */
+function withPixMap(kind, head, side, rows) {
+  const [mapAt, rowBytes] = [20 + head.length, side / 4];
+  const map = bytes(be32(0), be16(0x8000 + rowBytes, 0, 0, rows.length / rowBytes, side), pixMapTail({ depth: 2 }));
+  map.set(be32(mapAt + 50 + rows.length), 42);
+  const colours = colourTable([
+    [0, 255, 255, 255],
+    [1, 255, 0, 0],
+    [2, 0, 0, 255],
+  ]);
+  return bytes(be16(kind), be32(mapAt, mapAt + 50), zeros(10), head, map, rows, colours);
+}
+
+/** A ppat of 4 × 1 pixels: white, red, blue, red. */
+export const colourPattern = (kind = 1) => withPixMap(kind, filled(8, 0xf0), 4, hex("19"));
+
+/** A crsr whose rows all start white, red, white, blue. The mask covers the first two columns. */
+export function colourCursor() {
+  const rows = (row) => bytes(...Array(16).fill(hex(row)));
+  return withPixMap(0x8001, bytes(zeros(32), rows("c000"), zeros(12)), 16, rows("12000000"));
+}
+
 // Pictures
+
+/** Steps that use every kind of shape, a pattern, a clip region and text. */
+export function drawingSteps() {
+  const box = be16(1, 1, 9, 9);
+  const region = be16(40, 0, 0, 4, 4, 0, 0, 2, 0x7fff, 2, 2, 4, 0x7fff, 4, 0, 4, 0x7fff, 0x7fff, 0, 0);
+  return [
+    [0x01, region],
+    [0x0c, be16(1, 1)],
+    pixelPatternStep(0x13),
+    [0x0a, hex("aa55aa55aa55aa55")],
+    [0x07, be16(2, 1)],
+    [0x0b, be16(4, 4)],
+    ...[0x30, 0x44, 0x53].map((opcode) => [opcode, box]),
+    [0x60, box, be16(0, 120)],
+    [0x70, be16(22), box, be16(1, 1, 9, 1, 9, 9)],
+    [0x80, region],
+    [0x20, box],
+    [0x2c, be16(8, 99), pascal("Times")],
+    [0x03, be16(99)],
+    [0x28, be16(8, 1), pascal("Hi")],
+    directBitmap(),
+    quickTimeImage("jpeg", undefined, [1, 1]),
+  ];
+}
 
 /** A PICT of `[opcode, ...operands]` steps. */
 export function picture({ version = 2, width = 2, height = 1, steps = [directBitmap()] } = {}) {
@@ -356,17 +408,30 @@ export function directBitmap({
   return bitmapStep(0x9a, header, { width, rows, rowBytes, packed: rowBytes >= 8 && packType > 2, ...rest });
 }
 
-/** A step that holds an image for QuickTime. */
-export function quickTimeImage(codec = "jpeg", image = hex("ffd8ffe0 0002 ffd9")) {
+/** A step that sets the pen's pattern (0x13) or another to 2 × 1 pixels: red, then blue. */
+export function pixelPatternStep(opcode) {
+  const colours = colourTable([
+    [0, 255, 0, 0],
+    [1, 0, 0, 255],
+  ]);
+  return [opcode, be16(1), zeros(8), be16(0x8002, 0, 0, 1, 2), pixMapTail({ depth: 8 }), colours, [0, 1]];
+}
+
+/** A step that holds an image of 2 × 1 pixels for QuickTime. It has a place in the picture if `at` gives `[x, y]`. */
+export function quickTimeImage(codec = "jpeg", image = hex("ffd8ffe0 0002 ffd9"), at = null) {
+  const matrix = at && be32(0x10000, 0, 0, 0, 0x10000, 0, at[0] << 16, at[1] << 16, 0x40000000);
+  const header = at ? bytes(zeros(2), matrix, zeros(14), be16(0, 0, 1, 2), zeros(8)) : zeros(68);
   const description = padTo(
     86,
     bytes(be32(86), codec, zeros(24), be16(2, 1), be32(72 << 16, 72 << 16, image.length), be16(1)),
   );
-  const body = bytes(zeros(68), description, image);
+  const body = bytes(header, description, image);
   return [0x8200, be32(body.length), body];
 }
 
 // Sounds
+
+export const PACKET_SIZES = { MAC3: 2, MAC6: 1, ima4: 34, ulaw: 1, alaw: 1 };
 
 /** A `snd ` of 22,254.5 Hz. `header` is "standard", "extended" or "compressed", which also takes a `codec`. */
 export function sound({
@@ -468,6 +533,14 @@ export function sampleResources() {
     ),
     resource("PICT", 130, picture({ width: 8, steps: [indexed] })),
     resource("PICT", 131, picture({ steps: [quickTimeImage()] })),
+    resource("PICT", 132, picture({ width: 9, height: 9, steps: drawingSteps() })),
+    resource("ppat", 128, colourPattern()),
+    resource("crsr", 128, colourCursor()),
+    resource("SICN", 128, ramp(64)),
+    resource("PAT#", 128, bytes(be16(2), ramp(16))),
+    ...Object.entries(PACKET_SIZES).map(([codec, size], index) =>
+      resource("snd ", 140 + index, sound({ header: "compressed", codec, samples: ramp(2 * size), frames: 2 })),
+    ),
     resource("snd ", 128, sound(), { name: "Blip" }),
     resource("snd ", 129, sound({ format: 2, header: "extended", bits: 16 })),
     resource("snd ", 130, sound({ header: "compressed", bits: 16 })),

@@ -1,5 +1,5 @@
-import { type RecoveredFile, recover } from "../../node/index.js";
-import { describeRecovery } from "../../present/recovery.js";
+import { recover } from "../../node/index.js";
+import { describeRecovery, mostWantedFirst } from "../../present/recovery.js";
 import { printable } from "../../present/words.js";
 import type { OutputFlags } from "../flags.js";
 import { forEachInput, withTerminal } from "../inputs.js";
@@ -15,23 +15,22 @@ const MOST_NAMED = 20;
 export function runRecover(input: string, paths: readonly string[], flags: RecoverFlags): Promise<void> {
   return withTerminal(flags, (terminal) =>
     forEachInput(terminal, [input], flags, {}, async (archive, reporter) => {
-      const finished: Omit<RecoveredFile, "bytes">[] = [];
       const summary = await toFolderOrZip(terminal, archive, flags, (target) =>
         recover(archive, target, {
           paths,
           raw: flags.raw,
           types: flags.type,
           onDiagnostic: reporter.report,
-          onRecovered: ({ bytes: _, ...file }) => finished.push(file),
         }),
       );
       reporter.finish();
+      const finished = mostWantedFirst(summary.finished ?? []);
       const named = flags.verbose ? finished : finished.slice(0, MOST_NAMED);
       const lines = named.map(({ kind, path }) => `${kind.padEnd(8)} ${path}`);
       if (named.length < finished.length)
         lines.push(`and ${finished.length - named.length} more (--verbose names them)`);
       lines.push(`${input}: ${describeRecovery(summary)}${summary.files > 0 ? `; see ${flags.output}` : ""}`);
-      const record = { input, output: flags.output, ...summary, raw: Object.fromEntries(summary.raw), finished };
+      const record = { input, output: flags.output, ...summary, raw: Object.fromEntries(summary.raw) };
       printSummary(terminal, flags, lines.map(printable).join("\n"), record);
     }),
   );

@@ -1,9 +1,16 @@
 import type { Archive } from "../../archive/archive.js";
 import type { Item, LoadedItem } from "../../archive/item.js";
-import { addedLater, convertResources, improved } from "../../resources/convert.js";
+import { settle, ZipforkError } from "../../base/errors.js";
+import { firstBytes } from "../../base/source.js";
+import { addedLater, convertFork, improved } from "../../resources/convert.js";
+import { convertDocument } from "../../resources/documents/convert.js";
+import { DOCUMENT_HEAD_SIZE } from "../../resources/documents/document.js";
+import { documentTypeOf } from "../../resources/documents/document-types.js";
 import { bdfSpecimen } from "../../resources/fonts/specimen.js";
-import type { Conversion, ConvertedFile } from "../../resources/types.js";
+import { ForkIndex } from "../../resources/fork-index.js";
+import type { ConvertedFile } from "../../resources/types.js";
 import { resourcesOf } from "../list.js";
+import { heldIfSmall } from "../recovery/streamed.js";
 import { convertOptions, type ShowRecord, showRecord } from "../show.js";
 
 /** What `show` says of one item from `archive.items()`, without reading the archive again. */
@@ -19,23 +26,38 @@ export interface PreviewFile extends ConvertedFile {
 
 /**
  * The finished files that `recover` makes of one item's resource fork, in memory and one at a time. It cannot wait for
- * a library to load, so it leaves out the fonts that need one. `previewItem` has those too.
+ * the data or for a library, so it leaves out documents and some fonts. `previewItem` has those too.
  */
 export function* convertItem(archive: Archive, item: Item): Generator<PreviewFile> {
-  for (const { files } of conversionsOf(archive, item)) yield* files.map(withSpecimen);
+  for (const { files } of convertFork(forkOf(archive, item))) yield* files.map(withSpecimen);
 }
 
-/** The finished files that `recover` makes of one item, taken on its own, in memory and one at a time. */
+/**
+ * The finished files that `recover` makes of one item, taken on its own, in memory and one at a time. A movie or sound
+ * over 16 MiB is left out.
+ */
 export async function* previewItem(archive: Archive, item: Item): AsyncGenerator<PreviewFile> {
-  for (const first of conversionsOf(archive, item)) {
-    const { files, addLater } = await improved(first);
+  const fork = forkOf(archive, item);
+  yield* (await documentFiles(item, fork)).map(withSpecimen);
+  for (const plain of convertFork(fork)) {
+    const { files, addLater } = await improved(plain);
     yield* files.map(withSpecimen);
     if (addLater) yield* (await addedLater(addLater)).files.map(withSpecimen);
   }
 }
 
-function conversionsOf(archive: Archive, item: Item): Iterable<Conversion> {
-  return convertResources(resourcesOf(item, () => {}) ?? [], convertOptions(item, archive.context));
+async function documentFiles(item: Item, fork: ForkIndex): Promise<ConvertedFile[]> {
+  if (!item.size || item.kind !== "file") return [];
+  const head = await settle(firstBytes(item.data(), DOCUMENT_HEAD_SIZE));
+  if (head instanceof ZipforkError) return []; // The resources are worth seeing even where the data is locked.
+  const data = { size: item.size, head, read: () => item.data() };
+  const type = documentTypeOf(data, fork);
+  const files = type ? (await convertDocument(type, data, fork)).files : [];
+  return (await Promise.all(files.map(heldIfSmall))).filter((file) => "bytes" in file);
+}
+
+function forkOf(archive: Archive, item: Item): ForkIndex {
+  return new ForkIndex(resourcesOf(item, () => {}) ?? [], convertOptions(item, archive.context));
 }
 
 function withSpecimen(file: ConvertedFile): PreviewFile {

@@ -1,8 +1,10 @@
 import type { LoadedItem } from "../../archive/item.js";
 import { diagnose, type Problem } from "../../base/diagnostics.js";
-import type { ConvertedFile } from "../../resources/types.js";
+import type { StreamedFile } from "../../resources/documents/document.js";
+import type { ConvertedFile, RecoveredKind } from "../../resources/types.js";
 import type { ItemWriter } from "../write/item-writer.js";
 import type { RecoveryCounts, RecoverySettings } from "./records.js";
+import { heldIfSmall } from "./streamed.js";
 
 const RAW_FOLDER = "raw/";
 
@@ -22,21 +24,32 @@ export class ItemFolder {
     this.settings = settings;
   }
 
-  async addFinished({ kind, name, mediaType, bytes, companion }: ConvertedFile): Promise<void> {
-    const file = { source: this.item.path, path: await this.write("", name, bytes), kind, mediaType, companion };
-    if (!companion) this.counts.recovered[kind] = (this.counts.recovered[kind] ?? 0) + 1;
-    this.counts.finished.push(file);
-    this.settings.onRecovered?.({ ...file, bytes });
+  async addFinished(converted: ConvertedFile | StreamedFile, whole = false): Promise<void> {
+    const { item, writer, counts } = this;
+    const file = await heldIfSmall(converted);
+    const { kind, mediaType, companion } = file;
+    const path = this.place("", file.name);
+    if ("bytes" in file) await writer.addBytes(item, path, file.bytes);
+    else await writer.addWrapper({ ...item, mode: null }, path, { size: file.size, chunks: file.chunks, dropped: [] });
+    const finished = { source: item.path, path, kind, mediaType, companion, whole };
+    if (!companion) this.count(kind);
+    counts.finished.push(finished);
+    if ("bytes" in file) this.settings.onRecovered?.({ ...finished, bytes: file.bytes });
+  }
+
+  count(kind: RecoveredKind): void {
+    this.counts.recovered[kind] = (this.counts.recovered[kind] ?? 0) + 1;
   }
 
   /** Writes a file that has been counted in another folder already. */
-  async addCopy({ name, bytes }: ConvertedFile): Promise<void> {
-    await this.write("", name, bytes);
+  addCopy({ name, bytes }: ConvertedFile): Promise<void> {
+    return this.writer.addBytes(this.item, this.place("", name), bytes);
   }
 
-  async addRaw(type: string, name: string, bytes: Uint8Array): Promise<void> {
-    await this.write(RAW_FOLDER, name, bytes);
-    this.counts.raw.set(type, (this.counts.raw.get(type) ?? 0) + 1);
+  /** Writes one resource into `raw/`, in one form or more: as it is stored, and unpacked. */
+  async addRaw(type: string, ...forms: readonly (readonly [name: string, bytes: Uint8Array])[]): Promise<void> {
+    for (const [name, bytes] of forms) await this.writer.addBytes(this.item, this.place(RAW_FOLDER, name), bytes);
+    if (forms.length > 0) this.counts.raw.set(type, (this.counts.raw.get(type) ?? 0) + 1);
   }
 
   /** What zipfork cannot do is a note. Damage and limits are warnings. */
@@ -45,14 +58,11 @@ export class ItemFolder {
     this.writer.report(diagnose(severity, this.item.path, { code, message }));
   }
 
-  private async write(subfolder: string, name: string, bytes: Uint8Array): Promise<string> {
-    const { item, writer } = this;
+  private place(subfolder: string, name: string): string {
     // The name comes from the input, and must be neither a path nor hidden.
     const safeName = name.replace(/[/\\]/g, "_").replace(/^\.+/, "_");
-    const { paths, problem } = writer.namer.placeFile(`${this.path}/${subfolder}${safeName}`, (own) => [own]);
-    if (problem?.code === "path.unsafe") writer.report(diagnose("warning", item.path, problem));
-    const [path = ""] = paths;
-    await writer.addBytes(item, path, bytes);
-    return path;
+    const { paths, problem } = this.writer.namer.placeFile(`${this.path}/${subfolder}${safeName}`, (own) => [own]);
+    if (problem?.code === "path.unsafe") this.report(problem);
+    return paths[0] ?? "";
   }
 }

@@ -10,6 +10,8 @@ export interface FinishedFile {
   readonly mediaType: string;
   /** True for a second form of the same thing, such as the `.pict` beside its PNG. */
   readonly companion: boolean;
+  /** True for the item itself in a form that opens today, as opposed to one of its resources. */
+  readonly whole: boolean;
 }
 
 /** A finished file that `recover` has written, with its content. */
@@ -34,6 +36,6 @@ export interface RecoverySettings {
   readonly raw?: boolean;
   /** Only resources of these types, such as `sfnt`. A short one is padded with spaces. */
   readonly types?: readonly string[];
-  /** Hears of each finished file as it is written. */
+  /** Hears of each finished file as it is written, except a movie or sound over 16 MiB, which is never in memory. */
   readonly onRecovered?: (file: RecoveredFile) => void;
 }

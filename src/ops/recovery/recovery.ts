@@ -13,10 +13,12 @@ import {
   parseResourceFork,
   type Resource,
 } from "../../formats/resource-map/resource-fork.js";
+import { convertDocument } from "../../resources/documents/convert.js";
+import { documentTypeOf } from "../../resources/documents/document-types.js";
 import { ForkIndex } from "../../resources/fork-index.js";
 import { InputIndex } from "../../resources/input-index.js";
 import { shareResources } from "../../resources/share.js";
-import type { Conversion, ConvertOptions } from "../../resources/types.js";
+import type { Conversion, Output } from "../../resources/types.js";
 import { resourcesOf } from "../list.js";
 import { convertOptions } from "../show.js";
 import type { ItemWriter } from "../write/item-writer.js";
@@ -34,6 +36,7 @@ export class Recovery {
   private readonly input = new InputIndex();
   private readonly metricsPairs = new MetricsPairs();
   private readonly postponed: (() => Promise<void>)[] = [];
+  private readonly wants = (type: string): boolean => this.types?.includes(type) ?? true;
 
   constructor(settings: RecoverySettings = {}) {
     this.settings = settings;
@@ -48,16 +51,18 @@ export class Recovery {
     const folder = new ItemFolder(item, writer, path, this.counts, this.settings);
     const { resourceFork } = item.metadata ?? NO_METADATA;
     const resources = resourcesOf(item, writer.report);
-    if (resources) await this.addResources(folder, resources);
-    else if (!this.types) await folder.addRaw("fork", "resource fork.bin", resourceFork);
+    const fork = this.indexOf(item, writer, resources ?? []);
+    if (resources) await this.addResources(folder, fork);
+    else if (!this.types) await folder.addRaw("fork", ["resource fork.bin", resourceFork]);
     await this.addFromData(folder);
     await this.addIconEntry(folder);
+    await this.addDocument(folder, fork);
   }
 
   /** For an item that is not to be recovered: a font that is may still need its family from this item's fork. */
   passOver(item: LoadedItem, writer: ItemWriter): void {
     const resources = resourcesOf(item, () => {});
-    if (resources?.length) shareResources(new ForkIndex(resources, this.optionsFor(item, writer)));
+    if (resources?.length) shareResources(this.indexOf(item, writer, resources));
   }
 
   /** Writes the files that had to wait until every fork had been seen. */
@@ -65,8 +70,8 @@ export class Recovery {
     for (const write of this.postponed.splice(0)) await write();
   }
 
-  private optionsFor(item: LoadedItem, writer: ItemWriter): ConvertOptions {
-    return { ...convertOptions(item, writer.context), path: item.path, input: this.input };
+  private indexOf(item: LoadedItem, writer: ItemWriter, resources: readonly Resource[]): ForkIndex {
+    return new ForkIndex(resources, { ...convertOptions(item, writer.context), path: item.path, input: this.input });
   }
 
   /** A `.dfont` keeps its resources in its data fork, and a modern alias its target. */
@@ -82,7 +87,7 @@ export class Recovery {
     const found = attempt(() => (isAlias ? parseBookmark(data, limits).path : parseResourceFork(data)));
     if (found instanceof ZipforkError)
       writer.report(warning("fork.unreadable", path, `its data cannot be converted: ${found.message}`));
-    else if (Array.isArray(found)) await this.addResources(folder, found);
+    else if (Array.isArray(found)) await this.addResources(folder, this.indexOf(item, writer, found));
     else if (found !== null) {
       const text = { kind: "link", name: "target.txt", mediaType: "text/plain", companion: false } as const;
       await folder.addFinished({ ...text, bytes: encodeUtf8(`${found}\n`) });
@@ -95,53 +100,86 @@ export class Recovery {
     const { convertIconEntry } = await loadConverters();
     const converted = !this.settings.raw && attempt(() => convertIconEntry(icon));
     if (converted && !(converted instanceof ZipforkError)) await folder.addFinished(converted);
-    else await folder.addRaw("icon", "icon entry.bin", icon);
+    else await folder.addRaw("icon", ["icon entry.bin", icon]);
   }
 
-  private async addResources(folder: ItemFolder, resources: readonly Resource[]): Promise<void> {
-    if (resources.length === 0) return;
-    const wanted = ({ type }: Resource): boolean => this.types?.includes(type) ?? true;
-    if (this.settings.raw) {
-      return this.addConversion(folder, {
-        resources: resources.filter(wanted),
+  /** Writes the item as one file that opens today, if it is a kind of document that we know. */
+  private async addDocument(folder: ItemFolder, fork: ForkIndex): Promise<void> {
+    const { item, writer } = folder;
+    const { start, size } = item;
+    if (!(start instanceof Uint8Array) || !size || item.kind !== "file" || this.settings.raw) return;
+    const data = { size, head: start, read: () => writer.dataOf(item)?.chunks ?? [] };
+    const type = documentTypeOf(data, fork);
+    if (!type?.askedForBy.some(this.wants)) return;
+    const { files, problem } = await convertDocument(type, data, fork);
+    for (const file of files) await folder.addFinished(file, true);
+    if (problem)
+      folder.report({
+        ...problem,
+        message: `${type.noun}: ${problem.message}`,
+      });
+  }
+
+  private async addResources(folder: ItemFolder, fork: ForkIndex): Promise<void> {
+    if (fork.resources.length === 0) return;
+    const wanted = ({ type }: Resource): boolean => this.wants(type);
+    if (this.settings.raw)
+      return this.addConversion(folder, fork, {
+        resources: fork.resources.filter(wanted),
         files: [],
         keepRaw: true,
         problem: null,
       });
-    }
-    const { addedLater, convertResources, improved } = await loadConverters();
-    for (const first of convertResources(resources, this.optionsFor(folder.item, folder.writer), wanted)) {
-      const conversion = await improved(first);
-      await this.addConversion(folder, conversion);
-      const { addLater } = conversion;
-      if (!addLater) continue;
-      this.postponed.push(async () => {
-        const { files, problem = null } = await addedLater(addLater);
-        await this.addConversion(folder, { resources: conversion.resources, files, keepRaw: false, problem });
-      });
+    const { convertFork, improved } = await loadConverters();
+    for (const plain of convertFork(fork, wanted)) {
+      const conversion = await improved(plain);
+      await this.addConversion(folder, fork, conversion);
+      if (conversion.addLater) this.postpone(folder, conversion, conversion.addLater);
     }
   }
 
-  private async addConversion(folder: ItemFolder, conversion: Conversion): Promise<void> {
+  private postpone(
+    folder: ItemFolder,
+    { resources, files: earlier }: Conversion,
+    addLater: () => Promise<Output>,
+  ): void {
+    // A file is marked as a companion where a better one is to follow. If none does, it counts after all.
+    const standIn = earlier.every(({ companion }) => companion) ? earlier[0]?.kind : undefined;
+    this.postponed.push(async () => {
+      folder.writer.context.checkAborted();
+      const { files, problem } = await (await loadConverters()).addedLater(addLater);
+      for (const file of files) await folder.addFinished(file);
+      if (standIn && files.every(({ companion }) => companion)) folder.count(standIn);
+      if (problem) this.reportUnconverted(folder, resources, problem);
+    });
+  }
+
+  private async addConversion(folder: ItemFolder, fork: ForkIndex, conversion: Conversion): Promise<void> {
     const { resources, files, keepRaw, rawName, problem } = conversion;
     folder.writer.context.checkAborted();
     for (const file of files) {
       await folder.addFinished(file);
       await this.metricsPairs.add(folder, file);
     }
-    for (const resource of keepRaw ? resources : [])
-      await folder.addRaw(resource.type, rawName ?? rawNameOf(resource), resource.data);
-    if (!problem) return;
+    for (const resource of resources) {
+      const packed = fork.packedFormOf(resource);
+      const forms = [packed && rawForm(packed), keepRaw && rawForm(resource, rawName)];
+      await folder.addRaw(resource.type, ...forms.filter((form) => !!form));
+    }
+    if (problem)
+      this.reportUnconverted(folder, resources, {
+        ...problem,
+        message: `${problem.message}${keepRaw ? "; it is written raw" : ""}`,
+      });
+  }
+
+  private reportUnconverted(folder: ItemFolder, resources: readonly Resource[], { code, message }: Problem): void {
     this.counts.unconverted += resources.length;
-    folder.report(namingResource(conversion, problem));
+    folder.report({ code, message: `${resources[0]?.type} ${resources[0]?.id}: ${message}` });
   }
 }
 
-function rawNameOf(resource: Resource): string {
-  const name = resource.name ? ` ${resource.name}` : "";
-  return `${resource.type.trimEnd()} ${resource.id}${name}${compressionOf(resource) ? ".compressed" : ""}.bin`;
-}
-
-function namingResource({ resources: [first], keepRaw }: Conversion, { code, message }: Problem): Problem {
-  return { code, message: `${first?.type} ${first?.id}: ${message}${keepRaw ? "; it is written raw" : ""}` };
+function rawForm(resource: Resource, ownName?: string): readonly [name: string, bytes: Uint8Array] {
+  const name = `${resource.type.trimEnd()} ${resource.id}${resource.name ? ` ${resource.name}` : ""}`;
+  return [ownName ?? `${name}${compressionOf(resource) ? ".compressed" : ""}.bin`, resource.data];
 }

@@ -1,36 +1,19 @@
-import { concat, hasSignature } from "../../base/bytes.js";
-import { attempt, UnsupportedError, ZipforkError } from "../../base/errors.js";
-import { checkLimit, type Limits } from "../../base/limits.js";
-import { printable } from "../../base/words.js";
+import { attempt, ZipforkError } from "../../base/errors.js";
+import { checkLimit } from "../../base/limits.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../fork-index.js";
-import { damaged, problemFrom, unsupported } from "../problems.js";
-import type { ConvertedFile, Output, RecoveredKind } from "../types.js";
+import { damaged, unsupported } from "../problems.js";
+import type { ConvertedFile, Output } from "../types.js";
 import { readColourIcon } from "./cicn.js";
+import { pngFile, withOriginal } from "./files.js";
 import { readIcns } from "./icns.js";
 import { iconLayout, paintCursor, paintIcon } from "./icon.js";
-import { type EmbeddedImage, readPicture, readPictureFrame } from "./pict.js";
-import { paintBands } from "./pict-paint.js";
-import { encodePng } from "./png.js";
-import { paintIndexed, Raster } from "./raster.js";
+import { readImageList } from "./image-lists.js";
+import { type Pixels, readColourCursor, readColourPattern } from "./pixel-patterns.js";
+import { BLACK, indexInRow, paintIndexed, paintRows, type Raster, rgbaOf, WHITE } from "./raster.js";
 
-// The decoders beside this module make pixels; this one makes files of them, and alone needs the PNG encoder.
-
-/** A picture file starts with this many bytes for the application's use, which a resource leaves out. */
-const PICT_FILE_HEADER_SIZE = 512;
-
-/** The QuickTime codecs whose data is a whole file. */
-const EMBEDDED_FORMATS: Readonly<Record<string, { extension: string; mediaType: string; signatures: string[] }>> = {
-  jpeg: { extension: "jpg", mediaType: "image/jpeg", signatures: ["\xff\xd8\xff"] },
-  "png ": { extension: "png", mediaType: "image/png", signatures: ["\x89PNG"] },
-  "gif ": { extension: "gif", mediaType: "image/gif", signatures: ["GIF8"] },
-  tiff: { extension: "tif", mediaType: "image/tiff", signatures: ["MM\0*", "II*\0"] },
-};
-
-function pngFile(kind: RecoveredKind, stem: string, image: Raster | Uint8Array): ConvertedFile {
-  const bytes = image instanceof Raster ? encodePng(image) : image;
-  return { kind, name: `${stem}.png`, mediaType: "image/png", bytes, companion: false };
-}
+/** Real lists have a few dozen. Each image becomes a file. */
+const LONGEST_LIST = 4096;
 
 /** Converts entry 5 of an AppleSingle file: a black and white icon of 128 bytes, or 256 with its mask. */
 export function convertIconEntry(bytes: Uint8Array): ConvertedFile {
@@ -85,44 +68,43 @@ export function convertIcns(resource: Resource, fork: ForkIndex): Output {
   );
 }
 
-export function convertPicture(resource: Resource, fork: ForkIndex): Output {
-  const stem = fork.stemOf(resource);
-  readPictureFrame(resource.data); // What is no picture at all does not become a .pict file.
-  const bytes = concat([new Uint8Array(PICT_FILE_HEADER_SIZE), resource.data]);
-  const original = { kind: "picture", name: `${stem}.pict`, mediaType: "image/x-pict", bytes } as const;
-  const files = attempt(() => modernForms(resource.data, stem, fork.options.limits));
-  return files instanceof ZipforkError ? withOriginal([], original, files) : withOriginal(files, original, null);
+/** A PNG for each image. The raw copy keeps them together, as the program that uses them expects. */
+export function convertImageList(resource: Resource, fork: ForkIndex): Output {
+  const { layout, images } = readImageList(resource);
+  if (images.length > LONGEST_LIST)
+    throw unsupported(`it has ${images.length} images, which is too many to write one by one`);
+  checkLimit(fork.options.limits, "pixels", layout.width * layout.height);
+  const [kind, stem] = [resource.type === "SICN" ? "icon" : "picture", fork.stemOf(resource)] as const;
+  const files = images.map((image, index) =>
+    pngFile(kind, images.length > 1 ? `${stem} - ${index + 1}` : stem, paintIcon(layout, image, undefined)),
+  );
+  return { files, keepRaw: true };
 }
 
-function modernForms(data: Uint8Array, stem: string, limits: Limits): ConvertedFile[] {
-  const { bands, embedded, hasDrawing } = readPicture(data);
-  // Whatever else is beside a QuickTime image is, as a rule, the notice for a Mac without QuickTime.
-  if (embedded.length > 0) {
-    return embedded.map((image, index) =>
-      embeddedFile(image, embedded.length > 1 ? `${stem} part ${index + 1}` : stem, index > 0),
-    );
-  }
-  if (hasDrawing) throw unsupported("the picture has lines, shapes or text, so there is only a .pict file and no PNG");
-  return [pngFile("picture", stem, paintBands(bands, limits))];
+/** The raw copy keeps the black and white version, which the PNG does not show. */
+export function convertColourPattern(resource: Resource, fork: ForkIndex): Output {
+  const raster = paintPixels(readColourPattern(resource.data), fork, (colour) => rgbaOf(colour));
+  return { files: [pngFile("picture", fork.stemOf(resource), raster)], keepRaw: true };
 }
 
-function embeddedFile({ codec, data }: EmbeddedImage, stem: string, companion: boolean): ConvertedFile {
-  const format = EMBEDDED_FORMATS[codec];
-  if (!format?.signatures.some((signature) => hasSignature(data, signature))) {
-    throw unsupported(`the picture is compressed with QuickTime's "${printable(codec)}" codec`);
-  }
-  return { kind: "picture", name: `${stem}.${format.extension}`, mediaType: format.mediaType, bytes: data, companion };
+/** Outside its mask, a cursor inverts the screen wherever it is not white. That shows as black, as for `CURS`. */
+export function convertColourCursor(resource: Resource, fork: ForkIndex): Output {
+  const { pixels, mask } = readColourCursor(resource.data);
+  const raster = paintPixels(pixels, fork, (colour, x, y) => {
+    if (!mask || indexInRow(mask.data, y * mask.rowBytes, x, 1)) return rgbaOf(colour);
+    return colour === WHITE ? rgbaOf(WHITE, 0) : rgbaOf(BLACK);
+  });
+  return { files: [pngFile("icon", fork.stemOf(resource), raster)], keepRaw: true };
 }
 
-/** The original holds every byte of its resource, so a sound one that we cannot draw needs no raw copy as well. */
-function withOriginal(
-  files: ConvertedFile[],
-  original: Omit<ConvertedFile, "companion">,
-  failure: ZipforkError | null,
-): Output {
-  return {
-    files: [...files, { ...original, companion: files.length > 0 }],
-    keepRaw: failure !== null && !(failure instanceof UnsupportedError),
-    problem: failure && problemFrom(failure),
-  };
+function paintPixels(
+  pixels: Pixels,
+  fork: ForkIndex,
+  rgbaFor: (colour: number, x: number, y: number) => number,
+): Raster {
+  checkLimit(fork.options.limits, "pixels", pixels.width * pixels.height);
+  return paintRows(pixels, (y) => {
+    const colourAt = pixels.row(y);
+    return (x) => rgbaFor(colourAt(x), x, y);
+  });
 }

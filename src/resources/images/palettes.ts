@@ -6,11 +6,14 @@ const SIXTEEN_COLOURS: Palette = [
   0x90713a, 0xc0c0c0, 0x808080, 0x404040, 0x000000,
 ];
 
+const FOUR_COLOURS: Palette = [0xffffff, 0xacacac, 0x555555, 0x000000];
+
 let fullPalette: Palette | undefined;
 
-/** The colours that the system gives an image of 1, 4 or 8 bits which has no table of its own. */
+/** The colours that the system gives an image of 1, 2, 4 or 8 bits which has no table of its own. */
 export function systemPalette(depth: number): Palette {
   if (depth === 1) return BLACK_AND_WHITE;
+  if (depth === 2) return FOUR_COLOURS;
   if (depth === 4) return SIXTEEN_COLOURS;
   fullPalette ??= buildFullPalette();
   return fullPalette;

@@ -5,11 +5,19 @@ import type { Palette } from "./raster.js";
 
 // The QuickDraw records that pictures and colour icons share.
 
-export interface Rect {
-  top: number;
-  left: number;
+export interface Point {
+  x: number;
+  y: number;
+}
+
+export interface Size {
   width: number;
   height: number;
+}
+
+export interface Rect extends Size {
+  top: number;
+  left: number;
 }
 
 /** A PixMap, or the older BitMap, which is one bit deep. */
@@ -24,9 +32,18 @@ export interface PixMap {
 }
 
 const IS_PIXMAP = 0x8000;
-/** In such a table the entries are in pixel order, and their value fields mean something else. */
+/** A flag of a colour table: its entries are in the order of the pixel values, whatever their own value fields say. */
 const DEVICE_TABLE = 0x8000;
 const COLOUR_ENTRY = { value: 0, red: 2, green: 4, blue: 6, size: 8 } as const;
+
+/** QuickDraw stores the vertical coordinate first. */
+export function readPoint(reader: ByteReader): Point {
+  return { y: reader.i16(), x: reader.i16() };
+}
+
+export function readSize(reader: ByteReader): Size {
+  return { height: reader.i16(), width: reader.i16() };
+}
 
 export function readRect(reader: ByteReader): Rect {
   const [top, left] = [reader.i16(), reader.i16()];

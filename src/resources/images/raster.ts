@@ -31,12 +31,34 @@ export class Raster {
   }
 
   set(x: number, y: number, colour: number, alpha: number): void {
-    this.view.setUint32((y * this.width + x) * 4, (colour << 8) | alpha);
+    this.setRgba(x, y, rgbaOf(colour, alpha));
+  }
+
+  setRgba(x: number, y: number, rgba: number): void {
+    this.view.setUint32((y * this.width + x) * 4, rgba);
   }
 
   isPainted(x: number, y: number): boolean {
     return this.view.getUint8((y * this.width + x) * 4 + 3) !== 0;
   }
+}
+
+/** A colour and its opacity as `0xRRGGBBAA`. */
+export function rgbaOf(colour: number, alpha: number = OPAQUE): number {
+  return (colour << 8) | alpha;
+}
+
+/** `rgbaInRow` is asked for the rows in order. */
+export function paintRows(
+  { width, height }: { width: number; height: number },
+  rgbaInRow: (y: number) => (x: number) => number,
+): Raster {
+  const raster = new Raster(width, height);
+  for (let y = 0; y < height; y++) {
+    const rgbaAt = rgbaInRow(y);
+    for (let x = 0; x < width; x++) raster.setRgba(x, y, rgbaAt(x));
+  }
+  return raster;
 }
 
 export function indexInRow(data: Uint8Array, rowAt: number, x: number, depth: number): number {
@@ -50,7 +72,7 @@ function indexAt({ data, rowBytes, depth }: IndexedImage, x: number, y: number):
 
 /** The opacity that a 1-bit or 8-bit mask gives each pixel. */
 export function alphaFrom(mask: IndexedImage | null): (x: number, y: number) => number {
-  // A mask with nothing in it was never drawn. Obeying it would hide the whole picture.
+  // An empty mask would hide the whole picture, so it is taken to mean that its author made none.
   if (!mask?.data.some(Boolean)) return () => OPAQUE;
   const scale = mask.depth === 1 ? OPAQUE : 1;
   return (x, y) => indexAt(mask, x, y) * scale;

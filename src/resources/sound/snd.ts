@@ -1,12 +1,7 @@
 import { u8, u32be } from "../../base/bytes.js";
 import { ByteReader } from "../../base/reader.js";
 import { decodeMacRoman } from "../../base/text.js";
-import { printable } from "../../base/words.js";
-import { ByteWriter } from "../../base/writer.js";
-import type { Resource } from "../../formats/resource-map/resource-fork.js";
-import type { ForkIndex } from "../fork-index.js";
-import { damaged, problemFrom, unsupported } from "../problems.js";
-import type { Output } from "../types.js";
+import { damaged, unsupported } from "../problems.js";
 
 /** The sampled sound in a `snd ` resource. */
 export interface Sound {
@@ -14,7 +9,7 @@ export interface Sound {
   rate: number;
   channels: number;
   bits: number;
-  /** As the header claims. */
+  /** As the header claims. A compressed sound counts packets instead. */
   frames: number;
   /** A Sound Manager format code: `raw ` is unsigned, `twos` signed big-endian and `sowt` signed little-endian. */
   codec: string;
@@ -116,52 +111,4 @@ function readHeader(header: Uint8Array): Sound {
 
 export function isCompressed({ codec }: Sound): boolean {
   return !UNCOMPRESSED_CODECS.includes(codec);
-}
-
-export function convertSound(resource: Resource, fork: ForkIndex): Output {
-  const sound = readSound(resource.data);
-  if (isCompressed(sound)) throw unsupported(`the sound is compressed with ${printable(sound.codec)}`);
-  if (![8, 16, 24, 32].includes(sound.bits)) throw unsupported(`the sound has ${sound.bits}-bit samples`);
-
-  const frameSize = (sound.channels * sound.bits) / 8;
-  const frames = Math.min(sound.frames, Math.floor(sound.data.length / frameSize));
-  const shortfall =
-    frames < sound.frames ? damaged(`the sound has only ${frames} of its ${sound.frames} samples`) : null;
-  if (shortfall && frames === 0) throw shortfall;
-  const bytes = writeWav(sound, sound.data.subarray(0, frames * frameSize));
-  return {
-    files: [{ kind: "sound", name: `${fork.stemOf(resource)}.wav`, mediaType: "audio/wav", bytes, companion: false }],
-    keepRaw: sound.hasScore || shortfall !== null,
-    problem: shortfall && problemFrom(shortfall),
-  };
-}
-
-function writeWav({ rate, channels, bits, codec }: Sound, samples: Uint8Array): Uint8Array {
-  const [headerSize, formatSize, pcm] = [44, 16, 1];
-  const [width, padding, wholeRate] = [bits / 8, samples.length % 2, Math.round(rate)];
-  const size = headerSize + samples.length + padding;
-  const wav = new ByteWriter(size)
-    .ascii("RIFF")
-    .u32le(size - 8)
-    .ascii("WAVE");
-  wav.ascii("fmt ").u32le(formatSize).u16le(pcm).u16le(channels).u32le(wholeRate);
-  wav
-    .u32le(wholeRate * channels * width)
-    .u16le(channels * width)
-    .u16le(bits);
-  const bytes = wav
-    .ascii("data")
-    .u32le(samples.length)
-    .zeros(samples.length + padding)
-    .finish();
-
-  // WAV is little-endian, unsigned at 8 bits and signed above.
-  const signFlip = (codec === "raw ") === (bits === 8) ? 0 : 0x80;
-  for (let at = 0; at < samples.length; at += width) {
-    for (let index = 0; index < width; index++) {
-      const byte = u8(samples, at + (codec === "sowt" ? index : width - 1 - index));
-      bytes[headerSize + at + index] = index === width - 1 ? byte ^ signFlip : byte;
-    }
-  }
-  return bytes;
 }

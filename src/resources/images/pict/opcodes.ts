@@ -1,4 +1,4 @@
-import type { ByteReader } from "../../base/reader.js";
+import type { ByteReader } from "../../../base/reader.js";
 
 // How to step over the opcodes of a picture that hold no pixels. Even the reserved ones have a defined length.
 
@@ -82,7 +82,7 @@ export function readSized(reader: ByteReader): Uint8Array {
   return reader.bytes(reader.u16() - 2);
 }
 
-/** Whether the opcode draws a line, a shape or text. Erasing does not count: many pictures first clear the page. */
+/** Whether the opcode draws a line, a shape or text. Erasing does not count, since many bitmaps first clear the page. */
 export function drawsSomething(opcode: number): boolean {
   if (opcode >= SHAPES.first && opcode <= SHAPES.last) return MARKING_VERBS.includes(opcode & 7);
   return LINES_AND_TEXT.includes(opcode);

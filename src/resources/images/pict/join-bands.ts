@@ -1,18 +1,18 @@
-import { i16be } from "../../base/bytes.js";
-import { checkLimit, type Limits } from "../../base/limits.js";
-import { ByteReader } from "../../base/reader.js";
-import { unsupported } from "../problems.js";
-import type { Band } from "./pict.js";
-import { type Rect, readRect } from "./quickdraw.js";
-import { OPAQUE, Raster, WHITE } from "./raster.js";
+import { i16be } from "../../../base/bytes.js";
+import { checkLimit, type Limits } from "../../../base/limits.js";
+import { ByteReader } from "../../../base/reader.js";
+import { unsupported } from "../../problems.js";
+import { type Rect, readRect } from "../quickdraw.js";
+import { OPAQUE, Raster, WHITE } from "../raster.js";
+import type { Band } from "./read.js";
+import { REGION_END } from "./shapes.js";
 
 const MODE = { copy: 0, or: 1, transparent: 36, ditherFlag: 64 } as const;
 /** How many pixels may be made for each one stored. It keeps a few bytes from asking for a vast canvas. */
 const MOST_GROWTH = 16;
-const REGION_END = 0x7fff;
 
 /** Puts the bands together at the resolution at which they are stored, which may be finer than the picture's frame. */
-export function paintBands(allBands: readonly Band[], limits: Limits): Raster {
+export function joinBands(allBands: readonly Band[], limits: Limits): Raster {
   const bands = allBands.filter(({ source, target }) => area(source) > 0 && area(target) > 0);
   if (bands.length === 0) throw unsupported("the picture is empty");
   const largest = bands.reduce((best, band) => (area(band.source) > area(best.source) ? band : best));

@@ -1,0 +1,64 @@
+import type { Problem } from "../../base/diagnostics.js";
+import { attempt, LimitError, UnsupportedError, ZipforkError } from "../../base/errors.js";
+import { checkLimit, type Limits } from "../../base/limits.js";
+import { ByteReader } from "../../base/reader.js";
+import { plural } from "../../base/words.js";
+import { compressionOf, type Resource } from "../../formats/resource-map/resource-fork.js";
+import { unpackDcmp0, unpackDcmp1 } from "./dcmp-0-1.js";
+import { unpackDcmp2 } from "./dcmp-2.js";
+import { UnpackedBytes } from "./output.js";
+
+const DECOMPRESSORS: Readonly<Record<string, (reader: ByteReader, output: UnpackedBytes) => void>> = {
+  "dcmp 0": unpackDcmp0,
+  "dcmp 1": unpackDcmp1,
+  "dcmp 2": unpackDcmp2,
+};
+const HEADER_SIZE = 18;
+const COMPRESSED_ATTRIBUTE = 0x01;
+/** A fork may unpack to this many bytes, and `perByte` more for each that it stores. Real ones do not double. */
+const MOST_UNPACKED = { base: 2 * 2 ** 20, perByte: 64 } as const;
+
+export interface UnpackedFork {
+  /** In the fork's order. One that is not compressed, or could not be unpacked, is the stored resource itself. */
+  readonly resources: readonly Resource[];
+  /** The stored form of each resource that was unpacked. */
+  readonly packedForms: ReadonlyMap<Resource, Resource>;
+  /** Why each resource that is still compressed could not be unpacked. */
+  readonly failures: ReadonlyMap<Resource, Problem>;
+}
+
+export function unpackFork(stored: readonly Resource[], limits: Limits): UnpackedFork {
+  const allowance = stored.reduce<number>(
+    (sum, { data }) => sum + MOST_UNPACKED.perByte * data.length,
+    MOST_UNPACKED.base,
+  );
+  const failures = new Map<Resource, Problem>();
+  const packedForms = new Map<Resource, Resource>();
+  let total = 0;
+  const resources = stored.map((resource) => {
+    const compression = compressionOf(resource);
+    if (!compression) return resource;
+    const { method, size } = compression;
+    const data = attempt(() => {
+      const decompress = DECOMPRESSORS[method];
+      if (!decompress) throw new UnsupportedError("resource.compressed", "zipfork has no such decompressor");
+      if (total + size > allowance) throw new UnsupportedError("resource.compressed", "that is too large to believe");
+      checkLimit(limits, "headerSize", total + size);
+      total += size;
+      const output = new UnpackedBytes(size);
+      decompress(new ByteReader(resource.data, "packed data").seek(HEADER_SIZE), output);
+      return output.finish();
+    });
+    if (!(data instanceof ZipforkError)) {
+      const unpacked = { ...resource, attributes: resource.attributes & ~COMPRESSED_ATTRIBUTE, data };
+      packedForms.set(unpacked, resource);
+      return unpacked;
+    }
+    failures.set(resource, {
+      code: data instanceof LimitError ? data.code : "resource.compressed",
+      message: `it is ${plural(size, "byte")} compressed with ${method}, and is not unpacked: ${data.message}`,
+    });
+    return resource;
+  });
+  return { resources, packedForms, failures };
+}

@@ -1,0 +1,72 @@
+// The table of documents: files that are made from a data fork, with or without help from its resources.
+import { attempt, ZipforkError } from "../../base/errors.js";
+import type { ForkIndex } from "../fork-index.js";
+import { type DataFork, type DocumentOutput, FIRST_TEXT_PICTURE } from "./document.js";
+import { pictureStart } from "./picture-start.js";
+import { readSoundDesignerFormat } from "./sound-designer-format.js";
+
+export type DocumentConverter = (data: DataFork, fork: ForkIndex) => DocumentOutput;
+
+export interface DocumentType {
+  /** For messages. */
+  readonly noun: string;
+  /** The resource types that, when asked for, ask for this document too. */
+  readonly askedForBy: readonly string[];
+  readonly matches: (data: DataFork, fork: ForkIndex) => boolean;
+  /** Whether the converter reads the data as it writes, so that it may be of any size. */
+  readonly isStreamed: boolean;
+  readonly load: () => Promise<DocumentConverter>;
+}
+
+/** SimpleText's own types: plain, read-only and stationery. */
+const TEXT_TYPES = ["TEXT", "ttro", "sEXT"];
+
+const DOCUMENT_TYPES: readonly DocumentType[] = [
+  {
+    noun: "QuickTime movie",
+    askedForBy: ["moov"],
+    matches: (_, fork) => fork.first("moov") !== undefined,
+    isStreamed: true,
+    load: async () => (await import("./movie.js")).flattenMovie,
+  },
+  {
+    noun: "Sound Designer II file",
+    askedForBy: ["snd "],
+    matches: isSoundDesigner,
+    isStreamed: true,
+    load: async () => (await import("./sound-designer.js")).convertSoundDesigner,
+  },
+  {
+    noun: "styled text",
+    askedForBy: ["styl"],
+    matches: isStyledText,
+    isStreamed: false,
+    load: async () => (await import("./styled-text.js")).convertStyledText,
+  },
+  {
+    noun: "PICT file",
+    askedForBy: ["PICT"],
+    matches: (data, fork) => pictureStart(data, fork) !== null,
+    isStreamed: false,
+    load: async () => (await import("./picture-file.js")).convertPictureFile,
+  },
+];
+
+export function documentTypeOf(data: DataFork, fork: ForkIndex): DocumentType | undefined {
+  return DOCUMENT_TYPES.find(({ matches }) => matches(data, fork));
+}
+
+/** A file that has lost its type code is known by its three strings. */
+function isSoundDesigner(_: DataFork, fork: ForkIndex): boolean {
+  if (fork.first("STR ") === undefined) return false;
+  return fork.options.fileType === "Sd2f" || !(attempt(() => readSoundDesignerFormat(fork)) instanceof ZipforkError);
+}
+
+function isStyledText(_: DataFork, fork: ForkIndex): boolean {
+  const { fileType } = fork.options;
+  const hasStyles = fork.first("styl") !== undefined;
+  if (fileType !== null && TEXT_TYPES.includes(fileType))
+    return hasStyles || fork.find("PICT", FIRST_TEXT_PICTURE) !== undefined;
+  // Programs keep styles for their own messages, beside the TEXT resources that those belong to.
+  return fileType === null && fork.find("styl", 128) !== undefined && fork.first("TEXT") === undefined;
+}

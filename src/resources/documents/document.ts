@@ -1,0 +1,34 @@
+import type { Problem } from "../../base/diagnostics.js";
+import type { Chunks } from "../../base/source.js";
+import type { ConvertedFile } from "../types.js";
+
+/** Enough of a data fork to tell what kind of document it is. */
+export const DOCUMENT_HEAD_SIZE = 1024;
+
+/** The data fork of a file whose resources are being converted. It is never empty. */
+export interface DataFork {
+  readonly size: number;
+  /** Its first `DOCUMENT_HEAD_SIZE` bytes or more. A converter that is not streamed gets all of them here. */
+  readonly head: Uint8Array;
+  /** Reads it from the start. */
+  read(): Chunks;
+}
+
+/** A file that may be too large to hold. Its chunks can be read once. */
+export interface StreamedFile extends Omit<ConvertedFile, "bytes"> {
+  size: number;
+  chunks: Chunks;
+}
+
+export interface DocumentOutput {
+  files: readonly (ConvertedFile | StreamedFile)[];
+  problem?: Problem | null;
+}
+
+/** The file's name without the extension that it had for its old format. */
+export function stemWithout(fileName: string, extension: RegExp): string {
+  return fileName.replace(extension, "") || fileName;
+}
+
+/** The id of the first `PICT` in a SimpleText document. */
+export const FIRST_TEXT_PICTURE = 1000;

@@ -1,0 +1,11 @@
+import type { ForkIndex } from "../fork-index.js";
+import { pictureFiles } from "../images/pict/convert.js";
+import { type DataFork, type DocumentOutput, stemWithout } from "./document.js";
+import { PICT_EXTENSION, pictureStart } from "./picture-start.js";
+
+export function convertPictureFile(data: DataFork, fork: ForkIndex): DocumentOutput {
+  const { options } = fork;
+  const [bytes, start] = [data.head, pictureStart(data, fork) ?? 0];
+  const header = start > 0 ? bytes.subarray(0, start) : undefined;
+  return pictureFiles(bytes.subarray(start), stemWithout(options.fileName, PICT_EXTENSION), options, header);
+}

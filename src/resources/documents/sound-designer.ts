@@ -1,0 +1,53 @@
+import { concat, NO_BYTES } from "../../base/bytes.js";
+import type { Chunks } from "../../base/source.js";
+import { plural } from "../../base/words.js";
+import type { ForkIndex } from "../fork-index.js";
+import { damaged, problemFrom, unsupported } from "../problems.js";
+import { MOST_SAMPLE_BYTES, toWavSamples, WAV_TYPE, type WavFormat, wavEnvelope } from "../sound/wav.js";
+import { type DataFork, type DocumentOutput, stemWithout } from "./document.js";
+import { readSoundDesignerFormat } from "./sound-designer-format.js";
+
+/** The data fork is nothing but signed big-endian samples, with the channels interleaved. */
+export function convertSoundDesigner(data: DataFork, fork: ForkIndex): DocumentOutput {
+  const format = readSoundDesignerFormat(fork);
+  const leftOver = data.size % frameSizeOf(format);
+  const size = data.size - leftOver;
+  if (size > MOST_SAMPLE_BYTES) throw unsupported("it is over 4 GiB, which a WAV cannot hold");
+  const [header, padding] = wavEnvelope(format, size);
+  async function* chunks(): AsyncGenerator<Uint8Array> {
+    yield header;
+    yield* wavFrames(data.read(), format);
+    if (padding.length > 0) yield padding;
+  }
+  const name = `${stemWithout(fork.options.fileName, /\.sd(2f?|ii)$/i)}.wav`;
+  return {
+    files: [
+      {
+        kind: "sound",
+        name,
+        mediaType: WAV_TYPE,
+        companion: false,
+        size: header.length + size + padding.length,
+        chunks: chunks(),
+      },
+    ],
+    problem:
+      leftOver === 0
+        ? null
+        : problemFrom(damaged(`it ends with part of a frame (${plural(leftOver, "byte")}), which the WAV leaves out`)),
+  };
+}
+
+function frameSizeOf({ channels, bits }: WavFormat): number {
+  return (channels * bits) / 8;
+}
+
+async function* wavFrames(chunks: Chunks, format: WavFormat): AsyncGenerator<Uint8Array> {
+  let unfinished = NO_BYTES;
+  for await (const chunk of chunks) {
+    const bytes = unfinished.length > 0 ? concat([unfinished, chunk]) : chunk;
+    const end = bytes.length - (bytes.length % frameSizeOf(format));
+    unfinished = bytes.subarray(end);
+    yield toWavSamples(bytes.subarray(0, end), format.bits, "twos");
+  }
+}

@@ -1,0 +1,120 @@
+// A SimpleText document is plain text in the data fork, with its styles in a `styl` resource. Its pictures are `PICT`
+// 1000 and on, and each is drawn at the line that has the next no-break space.
+import { NO_BYTES } from "../../base/bytes.js";
+import type { Problem } from "../../base/diagnostics.js";
+import { attempt, ZipforkError } from "../../base/errors.js";
+import { escapeMarkup } from "../../base/markup.js";
+import { ByteReader } from "../../base/reader.js";
+import { encodeUtf8 } from "../../base/text.js";
+import type { ForkIndex } from "../fork-index.js";
+import { dataUrl, isShownByBrowsers } from "../images/files.js";
+import { pictureFiles } from "../images/pict/convert.js";
+import { readPictureFrame } from "../images/pict/read.js";
+import { problemFrom, unsupported } from "../problems.js";
+import { cssColour, cssFont, FACE, fontName, readColour, type TextStyle, visibleText } from "../text/styles.js";
+import { type DataFork, type DocumentOutput, FIRST_TEXT_PICTURE, stemWithout } from "./document.js";
+
+interface Run extends TextStyle {
+  /** The offset in the text from which the style holds. */
+  start: number;
+  lineHeight: number;
+  colour: number;
+}
+
+const PLAIN: Run = { start: 0, lineHeight: 16, font: "Geneva", face: 0, size: 12, colour: 0 };
+const SIMPLETEXT_STYLES_ID = 128;
+const LONGEST_TEXT = 16 * 2 ** 20;
+/** In characters, for all pictures together. */
+const MOST_PICTURE_DATA = 128 * 2 ** 20;
+/** The page may load nothing but the pictures inside it. */
+const POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'";
+const PAGE_STYLE =
+  "body{max-width:42em;margin:2em auto;padding:0 1em;background:#fff;color:#000}" +
+  "main{white-space:pre-wrap;overflow-wrap:break-word;font-size:0}img{display:block;margin:0 auto}";
+
+export function convertStyledText(data: DataFork, fork: ForkIndex): DocumentOutput {
+  if (data.size > LONGEST_TEXT) throw unsupported("it is over 16 MiB, which is too long to convert as text");
+  const { fileName, decode } = fork.options;
+  const text = data.head;
+  const styles = attempt(() =>
+    readRuns((fork.find("styl", SIMPLETEXT_STYLES_ID) ?? fork.first("styl"))?.data ?? NO_BYTES, text.length),
+  );
+  const runs = styles instanceof ZipforkError ? [PLAIN] : styles;
+  const pictures = new Pictures(fork);
+
+  const spans = runs.map((run, index) => {
+    const part = escapeMarkup(visibleText(text.subarray(run.start, runs[index + 1]?.start), run, decode));
+    return part && `<span style="${cssOf(run)}">${pictures.placeIn(part, run)}</span>`;
+  });
+  const page = [
+    '<!doctype html>\n<meta charset="utf-8">',
+    `<meta http-equiv="Content-Security-Policy" content="${POLICY}">`,
+    '<meta name="viewport" content="width=device-width">',
+    `<title>${escapeMarkup(fileName)}</title>`,
+    `<style>${PAGE_STYLE}</style>`,
+    `<main>${spans.join("")}</main>\n`,
+  ].join("\n");
+  const name = `${stemWithout(fileName, /\.te?xt$/i)}.html`;
+  return {
+    files: [
+      { kind: "document", name, mediaType: "text/html; charset=utf-8", bytes: encodeUtf8(page), companion: false },
+    ],
+    problem: styles instanceof ZipforkError ? problemFrom(styles) : pictures.problem,
+  };
+}
+
+/** The runs in order, from the text's start. An editor that changes only the data fork leaves runs past its end. */
+function readRuns(styl: Uint8Array, textLength: number): Run[] {
+  const reader = new ByteReader(styl, "list of styles");
+  const runs = [PLAIN];
+  for (let left = styl.length > 0 ? reader.u16() : 0; left > 0; left--) {
+    const [start, lineHeight] = [reader.i32(), reader.i16()];
+    const font = fontName(reader.skip(2).u16()); // after the ascent
+    const run = { start, lineHeight, font, face: reader.u8(), size: reader.skip(1).i16(), colour: readColour(reader) };
+    if (start >= (runs.at(-1)?.start ?? 0) && start < textLength) runs.push(run);
+  }
+  return runs;
+}
+
+function cssOf(run: Run): string {
+  const colour = cssColour(run.colour);
+  const shadow = run.face & FACE.shadow ? `;text-shadow:1px 1px ${colour}` : "";
+  const outline =
+    run.face & (FACE.outline | FACE.shadow) ? `;-webkit-text-fill-color:#fff;-webkit-text-stroke:0.7px ${colour}` : "";
+  return `${cssFont(run)}${run.lineHeight > 0 ? `;line-height:${run.lineHeight}px` : ""};color:${colour}${outline}${shadow}`;
+}
+
+/** Hands out the document's pictures in order. */
+class Pictures {
+  problem: Problem | null = null;
+  private readonly fork: ForkIndex;
+  private nextId = FIRST_TEXT_PICTURE;
+  private length = 0;
+
+  constructor(fork: ForkIndex) {
+    this.fork = fork;
+  }
+
+  /** Puts a picture before each no-break space, for as long as there are pictures. */
+  placeIn(html: string, { lineHeight }: Run): string {
+    return html.replace(/\u00a0[ \t\n]*/g, (gap) => `${this.next(lineHeight * (gap.split("\n").length - 1))}${gap}`);
+  }
+
+  /** The author left blank lines of height `room` for the picture to cover, so the picture is drawn over them. */
+  private next(room: number): string {
+    const id = this.nextId++;
+    const data = this.fork.find("PICT", id)?.data;
+    if (!data) return "";
+    const output = attempt(() => pictureFiles(data, "", this.fork.options));
+    const file = output instanceof ZipforkError ? undefined : output.files[0];
+    if (!file || !isShownByBrowsers(file.mediaType) || this.length > MOST_PICTURE_DATA) {
+      this.problem ??= { code: "resource.incomplete", message: `the page leaves out PICT ${id}` };
+      return "";
+    }
+    const { width, height } = readPictureFrame(data);
+    const url = dataUrl(file.mediaType, file.bytes);
+    this.length += url.length;
+    const overlap = Math.max(0, Math.min(room, height));
+    return `<img alt="PICT ${id}" width="${width}" height="${height}" style="margin-bottom:${-overlap}px" src="${url}">`;
+  }
+}

@@ -1,0 +1,164 @@
+import { hasSignature } from "../../../base/bytes.js";
+import { ByteReader } from "../../../base/reader.js";
+import { damaged } from "../../problems.js";
+import { readColour } from "../../text/styles.js";
+import { systemPalette } from "../palettes.js";
+import { type RowDecoder, readPixels } from "../pixel-rows.js";
+import { checkPixMap, type Point, type Rect, readColourTable, readPixMap, readRect } from "../quickdraw.js";
+import { drawsSomething, readSized, skipOperands } from "./opcodes.js";
+import { type EmbeddedImage, readEmbedded, skipNotice } from "./quicktime.js";
+
+/** A bitmap and where it goes. A large picture is often stored as many bands, one below the other. */
+export interface Band {
+  /** The part to draw, counted from the corner of the bitmap. */
+  source: Rect;
+  target: Rect;
+  mode: number;
+  /** A region that limits the drawing, without its length. */
+  mask: Uint8Array | null;
+  /** How far the picture's origin had moved. `target` allows for that already, but the mask does not. */
+  origin: Point;
+  /** Whether it is a BitMap, which has no colours of its own. */
+  isPlain: boolean;
+  row: RowDecoder;
+}
+
+export interface Picture {
+  bands: Band[];
+  embedded: EmbeddedImage[];
+  /** Whether there are lines, shapes or text. */
+  hasDrawing: boolean;
+}
+
+/** One colour, or a tile of pixels. `at` is the tile's place in the picture, which tells it from the others. */
+export type PixelPattern = { colour: number } | { at: number; width: number; height: number; row: RowDecoder };
+type PatternUse = "background" | "pen" | "fill";
+
+/** An opcode and its operands. They are read here where their length depends on what they hold. */
+export type Step = { opcode: number } & (
+  | { kind: "band"; band: Band }
+  | { kind: "embedded"; image: EmbeddedImage }
+  | { kind: "pattern"; use: PatternUse; pattern: PixelPattern }
+  | { kind: "origin"; origin: Point }
+  | { kind: "other"; operands: Uint8Array }
+);
+
+/** A picture file starts with this many bytes for the application's use, which a resource leaves out. */
+export const PICT_FILE_HEADER_SIZE = 512;
+
+const FRAME_AT = 2;
+const OPCODES_AT = 10;
+export const OPCODE = {
+  clip: 0x01,
+  header: 0x0c00,
+  origin: 0x0c,
+  end: 0xff,
+  compressedQuickTime: 0x8200,
+  uncompressedQuickTime: 0x8201,
+} as const;
+const PIXEL_PATTERNS: Readonly<Record<number, PatternUse>> = { 18: "background", 19: "pen", 20: "fill" };
+const DITHERED_PATTERN = 2;
+const BITMAP_OPCODES = [0x90, 0x91, 0x98, 0x99, 0x9a, 0x9b];
+const BITMAP_FLAG = { masked: 0x01, direct: 0x02, packed: 0x08 } as const;
+const INDEXED_DEPTHS = [1, 2, 4, 8];
+const DIRECT_DEPTHS = [16, 32];
+
+/** The rectangle that the picture fills, at 72 dots to the inch. Throws unless the data starts as a picture does. */
+export function readPictureFrame(data: Uint8Array): Rect {
+  const frame = readRect(new ByteReader(data, "picture").seek(FRAME_AT));
+  opcodeSize(data);
+  return frame;
+}
+
+function opcodeSize(data: Uint8Array): number {
+  // Some writers put no-operations before the version.
+  let at = OPCODES_AT;
+  while (data[at] === 0) at++;
+  if (hasSignature(data, "\x11\x01", at)) return 1;
+  if (hasSignature(data, "\x11\x02\xff", at) && at % 2 === 1) return 2;
+  throw damaged("it does not start as a picture does");
+}
+
+/** Collects the images of a picture without decoding them. */
+export function readPicture(data: Uint8Array): Picture {
+  const picture: Picture = { bands: [], embedded: [], hasDrawing: false };
+  for (const step of readSteps(data)) {
+    if (step.kind === "band") picture.bands.push(step.band);
+    else if (step.kind === "embedded") picture.embedded.push(step.image);
+    picture.hasDrawing ||= drawsSomething(step.opcode) || step.opcode === OPCODE.uncompressedQuickTime;
+  }
+  return picture;
+}
+
+/** Walks the opcodes of a version 1 or 2 `PICT`. */
+export function* readSteps(data: Uint8Array): Generator<Step> {
+  const size = opcodeSize(data);
+  const reader = new ByteReader(data, "picture").seek(OPCODES_AT);
+  let origin = { x: 0, y: 0 };
+  let imageEnd = 0;
+  // A picture that lacks only its end mark is whole.
+  while (reader.remaining >= size + (reader.position % size)) {
+    const start = reader.position;
+    const opcode = size === 1 ? reader.u8() : reader.skip(reader.position % 2).u16();
+    if (opcode === OPCODE.end) return;
+    const use = PIXEL_PATTERNS[opcode];
+    if (use) yield { opcode, kind: "pattern", use, pattern: readPixelPattern(reader) };
+    else if (BITMAP_OPCODES.includes(opcode)) {
+      const band = readBand(reader, opcode, origin);
+      // A bitmap straight after a QuickTime image only stands in for it.
+      if (start !== imageEnd) yield { opcode, kind: "band", band };
+    } else if (opcode === OPCODE.compressedQuickTime) {
+      yield { opcode, kind: "embedded", image: readEmbedded(reader.bytes(reader.u32())) };
+      imageEnd = reader.position;
+      skipNotice(reader);
+    } else if (opcode === OPCODE.origin) {
+      origin = { x: origin.x + reader.i16(), y: origin.y + reader.i16() };
+      yield { opcode, kind: "origin", origin };
+    } else {
+      const operandsAt = reader.position;
+      skipOperands(reader, opcode);
+      yield { opcode, kind: "other", operands: data.subarray(operandsAt, reader.position) };
+    }
+  }
+}
+
+function readBand(reader: ByteReader, opcode: number, origin: Band["origin"]): Band {
+  const isDirect = (opcode & BITMAP_FLAG.direct) !== 0;
+  // Only direct pixels keep the base address, and only they are always in colour.
+  const map = isDirect ? readPixMap(reader.skip(4), true) : readPixMap(reader);
+  checkPixMap(map, isDirect ? DIRECT_DEPTHS : INDEXED_DEPTHS);
+  const palette = isDirect ? null : map.isColour ? readColourTable(reader) : systemPalette(1);
+  const source = moved(readRect(reader), map.bounds.left, map.bounds.top);
+  const target = moved(readRect(reader), origin.x, origin.y);
+  const mode = reader.u16();
+  const mask = opcode & BITMAP_FLAG.masked ? readSized(reader) : null;
+  const { left, top, width, height } = source;
+  if (left < 0 || top < 0 || left + width > map.bounds.width || top + height > map.bounds.height) {
+    throw damaged("the picture draws from outside its bitmap");
+  }
+  return {
+    source,
+    target,
+    mode,
+    mask,
+    origin,
+    isPlain: !map.isColour,
+    row: readPixels(reader, map, palette, (opcode & BITMAP_FLAG.packed) !== 0),
+  };
+}
+
+function moved(rect: Rect, x: number, y: number): Rect {
+  return { ...rect, left: rect.left - x, top: rect.top - y };
+}
+
+function readPixelPattern(reader: ByteReader): PixelPattern {
+  const at = reader.position;
+  const kind = reader.u16();
+  reader.skip(8); // the pattern in black and white
+  if (kind === DITHERED_PATTERN) return { colour: readColour(reader) };
+  const map = readPixMap(reader, true);
+  checkPixMap(map, [...INDEXED_DEPTHS, ...DIRECT_DEPTHS]);
+  const palette = readColourTable(reader);
+  const row = readPixels(reader, map, INDEXED_DEPTHS.includes(map.depth) ? palette : null, true);
+  return { at, width: map.bounds.width, height: map.bounds.height, row };
+}

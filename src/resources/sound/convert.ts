@@ -1,0 +1,74 @@
+import { concat, viewOf } from "../../base/bytes.js";
+import { printable } from "../../base/words.js";
+import type { Resource } from "../../formats/resource-map/resource-fork.js";
+import type { ForkIndex } from "../fork-index.js";
+import { damaged, problemFrom, unsupported } from "../problems.js";
+import type { Output } from "../types.js";
+import type { Codec } from "./codec.js";
+import { A_LAW, MU_LAW } from "./g711.js";
+import { IMA4 } from "./ima4.js";
+import { MACE3, MACE6 } from "./mace.js";
+import { isCompressed, readSound, type Sound } from "./snd.js";
+import { toWavSamples, WAV_TYPE, wavEnvelope } from "./wav.js";
+
+const CODECS: Readonly<Record<string, Codec>> = { MAC3: MACE3, MAC6: MACE6, ima4: IMA4, ulaw: MU_LAW, alaw: A_LAW };
+const DECODED_BITS = 16;
+/** The most that a classic fork holds. MACE 6:1 grows twelvefold as it is decoded. */
+const LONGEST_COMPRESSED = 16 * 2 ** 20;
+
+export function convertSound(resource: Resource, fork: ForkIndex): Output {
+  const sound = readSound(resource.data);
+  const codec = codecOf(sound);
+  const frameSize = sound.channels * (codec?.packetSize ?? sound.bits / 8);
+  const frames = Math.min(sound.frames, Math.floor(sound.data.length / frameSize));
+  const shortfall =
+    frames < sound.frames
+      ? damaged(`the sound has only ${frames} of its ${sound.frames} ${codec ? "packets" : "samples"}`)
+      : null;
+  if (shortfall && frames === 0) throw shortfall;
+
+  const stored = sound.data.subarray(0, frames * frameSize);
+  const samples = codec ? decode(stored, sound.channels, codec) : toWavSamples(stored, sound.bits, sound.codec);
+  const [header, padding] = wavEnvelope({ ...sound, bits: codec ? DECODED_BITS : sound.bits }, samples.length);
+  const bytes = concat([header, samples, padding]);
+  return {
+    files: [{ kind: "sound", name: `${fork.stemOf(resource)}.wav`, mediaType: WAV_TYPE, bytes, companion: false }],
+    // The packets cannot be had back from the decoded samples.
+    keepRaw: sound.hasScore || shortfall !== null || codec !== null,
+    problem: shortfall && problemFrom(shortfall),
+  };
+}
+
+/** Null for plain samples. Throws for a sound that cannot be converted. */
+function codecOf(sound: Sound): Codec | null {
+  if (!isCompressed(sound)) {
+    if (![8, 16, 24, 32].includes(sound.bits)) throw unsupported(`the sound has ${sound.bits}-bit samples`);
+    return null;
+  }
+  const codec = CODECS[sound.codec];
+  if (!codec) throw unsupported(`the sound is compressed with ${printable(sound.codec)}`);
+  if (sound.data.length > LONGEST_COMPRESSED)
+    throw unsupported("the sound is over 16 MiB, which is too long to decode");
+  return codec;
+}
+
+/** Gives 16-bit little-endian samples, with the channels interleaved. */
+function decode(
+  packets: Uint8Array,
+  channels: number,
+  { packetSize, samplesPerPacket, newDecoder }: Codec,
+): Uint8Array {
+  const samples = new Uint8Array(2 * samplesPerPacket * (packets.length / packetSize));
+  const view = viewOf(samples);
+  for (let channel = 0; channel < channels; channel++) {
+    const decodePacket = newDecoder();
+    let to = 2 * channel;
+    const emit = (sample: number): void => {
+      view.setInt16(to, sample, true);
+      to += 2 * channels;
+    };
+    for (let at = channel * packetSize; at < packets.length; at += channels * packetSize)
+      decodePacket(packets.subarray(at, at + packetSize), emit);
+  }
+  return samples;
+}

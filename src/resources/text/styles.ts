@@ -1,0 +1,108 @@
+// How the classic Mac's fonts, faces and colours look in CSS. Styled text and drawings share this.
+import type { ByteReader } from "../../base/reader.js";
+import type { Decode } from "../../base/text.js";
+
+export interface TextStyle {
+  /** The name of the font family, or null where it is unknown. */
+  font: string | null;
+  /** The bits of `FACE`. */
+  face: number;
+  /** In points, which are pixels. Zero means the usual size. */
+  size: number;
+}
+
+export const FACE = { bold: 1, italic: 2, underline: 4, outline: 8, shadow: 16, condensed: 32, extended: 64 } as const;
+/** The pixels that a face adds to each letter. */
+const EXTRA_WIDTHS = [
+  [FACE.outline, 1],
+  [FACE.shadow, 2],
+  [FACE.condensed, -1],
+  [FACE.extended, 1],
+] as const;
+const USUAL_SIZE = 12;
+
+/** The families that Apple gave fixed numbers. Any other number depends on the Mac that wrote it. */
+const FONT_NAMES: Readonly<Record<number, string>> = {
+  0: "Chicago",
+  1: "Geneva",
+  2: "New York",
+  3: "Geneva",
+  4: "Monaco",
+  5: "Venice",
+  6: "London",
+  7: "Athens",
+  8: "San Francisco",
+  9: "Toronto",
+  11: "Cairo",
+  12: "Los Angeles",
+  13: "Zapf Dingbats",
+  14: "Bookman",
+  15: "Helvetica Narrow",
+  16: "Palatino",
+  18: "Zapf Chancery",
+  20: "Times",
+  21: "Helvetica",
+  22: "Courier",
+  23: "Symbol",
+  24: "Mobile",
+  33: "Avant Garde",
+  34: "New Century Schoolbook",
+};
+
+const SERIF =
+  /times|new york|palatino|bookman|schoolbook|schlbk|chancery|garamond|georgia|toronto|venice|london|symbol/i;
+const MONOSPACE = /monaco|courier|mono\b/i;
+
+/** The Symbol font's characters for the codes from 0x20 and from 0xa0. */
+const SYMBOL_LOWER = " !∀#∃%&∋()∗+,−./0123456789:;<=>?≅ΑΒΧΔΕΦΓΗΙϑΚΛΜΝΟΠΘΡΣΤΥςΩΞΨΖ[∴]⊥_‾αβχδεφγηιϕκλμνοπθρστυϖωξψζ{|}∼";
+const SYMBOL_UPPER = "€ϒ′≤⁄∞ƒ♣♦♥♠↔←↑→↓°±″≥×∝∂•÷≠≡≈…⏐⎯↵ℵℑℜ℘⊗⊕∅∩∪⊃⊇⊄⊂⊆∈∉∠∇®©™∏√⋅¬∧∨⇔⇐⇑⇒⇓◊⟨®©™∑⎛⎜⎝⎡⎢⎣⎧⎨⎩⎪ ⟩∫⌠⎮⌡⎞⎟⎠⎤⎥⎦⎫⎬⎭";
+/** The system font has pictures in the places of these control characters. */
+const SYSTEM_SIGNS: Readonly<Record<string, string>> = { "\x11": "⌘", "\x12": "✓", "\x13": "◆", "\x14": "\uf8ff" };
+
+export function fontName(id: number): string | null {
+  return FONT_NAMES[id] ?? null;
+}
+
+/** Reads three 16-bit components as `0xRRGGBB`. */
+export function readColour(reader: ByteReader): number {
+  return ((reader.u16() >> 8) << 16) | (reader.u16() & 0xff00) | (reader.u16() >> 8);
+}
+
+export function cssColour(colour: number): string {
+  return `#${colour.toString(16).padStart(6, "0")}`;
+}
+
+/** CSS declarations that hold in HTML and SVG alike, and are safe in a double-quoted attribute. */
+export function cssFont({ font, face, size }: TextStyle): string {
+  // Today's fonts named Symbol have other codes, and `visibleText` has mapped the old ones to Unicode.
+  const name = font === "Symbol" ? "" : (font ?? "").replace(/[^\p{L}\p{N} .-]/gu, "").trim();
+  const fallback = MONOSPACE.test(font ?? "")
+    ? "Courier,monospace"
+    : SERIF.test(font ?? "")
+      ? "Times,serif"
+      : "Helvetica,Arial,sans-serif";
+  const spacing = EXTRA_WIDTHS.reduce((sum, [bit, pixels]) => (face & bit ? sum + pixels : sum), 0);
+  return [
+    `font-family:${name && `'${name}',`}${fallback}`,
+    `font-size:${size > 0 ? size : USUAL_SIZE}px`,
+    // Chicago is heavy by nature, and what stands in for it is not.
+    (face & FACE.bold || font === "Chicago") && "font-weight:bold",
+    face & FACE.italic && "font-style:italic",
+    face & FACE.underline && "text-decoration:underline",
+    spacing && `letter-spacing:${spacing}px`,
+  ]
+    .filter(Boolean)
+    .join(";");
+}
+
+/** The text as its font shows it, with LF line ends and without the characters that XML forbids. */
+export function visibleText(bytes: Uint8Array, { font }: TextStyle, decode: Decode): string {
+  const text = font === "Symbol" ? Array.from(bytes, symbolCharacter).join("") : decode(bytes);
+  return text
+    .replace(/\r\n?/g, "\n")
+    .replace(/[^\P{Cc}\t\n]|[\ufffe\uffff]/gu, (control) => SYSTEM_SIGNS[control] ?? "");
+}
+
+function symbolCharacter(code: number): string {
+  return SYMBOL_LOWER[code - 0x20] ?? SYMBOL_UPPER[code - 0xa0] ?? String.fromCharCode(code);
+}
