@@ -1,4 +1,4 @@
-import { removeTemporaryFiles } from "../node/for-command.js";
+import { causeOf, removeTemporaryFiles } from "../node/for-command.js";
 import type { Progress } from "../node/index.js";
 import { EXIT } from "./exit.js";
 import { ProgressBar } from "./progress-bar.js";
@@ -59,8 +59,7 @@ export class Terminal {
     if (failure === null) return;
     this.readerIsGone = true;
     if (!READER_GONE.includes(failure.code ?? "")) {
-      const cause = failure.code === "ENOSPC" ? "the disk is full" : `the system reported ${failure.code}`;
-      this.complain(`error: standard output cannot be written: ${cause}`);
+      this.complain(`error: standard output cannot be written: ${causeOf(failure)}`);
       process.exit(EXIT.failed);
     }
     if (!this.outlivesReader) process.exit();

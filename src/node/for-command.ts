@@ -1,4 +1,8 @@
 // What the command needs from this layer, and the library does not offer.
+
+export { absolutePath, exists, fileId, statOf, systemPath } from "./disk.js";
 export { findArchives } from "./find-archives.js";
+export { causeOf } from "./io-errors.js";
 export { checkUnchanged } from "./open.js";
+export { readPathList } from "./path-list.js";
 export { removeTemporaryFiles } from "./temporary.js";
