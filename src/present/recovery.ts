@@ -8,19 +8,18 @@ const RECOVERED_NOUNS: Readonly<Record<RecoveredKind, string>> = {
   movie: "movie",
   document: "document",
   font: "font",
-  sound: "sound",
+  metrics: "metrics file",
+  icon: "icon",
   picture: "picture",
+  sound: "sound",
   text: "text",
   link: "link",
-  icon: "icon",
-  metrics: "metrics file",
 };
 
-/** Whole documents, then the other files by kind, and last the second forms of things, such as a `.pict` or `.pfb`. */
+/** Whole documents, then fonts, then the other files, and last the second forms of things, such as a `.pict`. */
 export function mostWantedFirst(files: readonly FinishedFile[]): FinishedFile[] {
-  const kinds = Object.keys(RECOVERED_NOUNS);
   const rankOf = ({ kind, whole, companion }: FinishedFile): number =>
-    companion ? kinds.length : whole ? -1 : kinds.indexOf(kind);
+    companion ? 3 : whole ? 0 : kind === "font" ? 1 : 2;
   return files.toSorted((a, b) => rankOf(a) - rankOf(b));
 }
 

@@ -49,9 +49,15 @@ const FONT_NAMES: Readonly<Record<number, string>> = {
   34: "New Century Schoolbook",
 };
 
-const SERIF =
-  /times|new york|palatino|bookman|schoolbook|schlbk|chancery|garamond|georgia|toronto|venice|london|symbol/i;
-const MONOSPACE = /monaco|courier|mono\b/i;
+/** Fonts of about the same widths on macOS, Windows and Linux, so that pieces of text in a drawing do not collide. */
+const STAND_INS: readonly (readonly [names: RegExp, fonts: string])[] = [
+  [/monaco|courier|mono\b/i, "Courier,'Courier New','Nimbus Mono PS',monospace"],
+  [
+    /times|new york|palatino|bookman|schoolbook|schlbk|chancery|garamond|georgia|toronto|venice|london|symbol/i,
+    "Times,'Times New Roman','Nimbus Roman',serif",
+  ],
+];
+const SANS_SERIF = "Helvetica,Arial,'Nimbus Sans',sans-serif";
 
 /** The Symbol font's characters for the codes from 0x20 and from 0xa0. */
 const SYMBOL_LOWER = " !∀#∃%&∋()∗+,−./0123456789:;<=>?≅ΑΒΧΔΕΦΓΗΙϑΚΛΜΝΟΠΘΡΣΤΥςΩΞΨΖ[∴]⊥_‾αβχδεφγηιϕκλμνοπθρστυϖωξψζ{|}∼";
@@ -76,11 +82,7 @@ export function cssColour(colour: number): string {
 export function cssFont({ font, face, size }: TextStyle): string {
   // Today's fonts named Symbol have other codes, and `visibleText` has mapped the old ones to Unicode.
   const name = font === "Symbol" ? "" : (font ?? "").replace(/[^\p{L}\p{N} .-]/gu, "").trim();
-  const fallback = MONOSPACE.test(font ?? "")
-    ? "Courier,monospace"
-    : SERIF.test(font ?? "")
-      ? "Times,serif"
-      : "Helvetica,Arial,sans-serif";
+  const fallback = STAND_INS.find(([pattern]) => pattern.test(font ?? ""))?.[1] ?? SANS_SERIF;
   const spacing = EXTRA_WIDTHS.reduce((sum, [bit, pixels]) => (face & bit ? sum + pixels : sum), 0);
   return [
     `font-family:${name && `'${name}',`}${fallback}`,
