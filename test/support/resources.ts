@@ -356,7 +356,6 @@ export function drawingSteps() {
     [0x03, be16(99)],
     [0x28, be16(8, 1), pascal("Hi")],
     directBitmap(),
-    quickTimeImage("jpeg", undefined, [1, 1]),
   ];
 }
 
@@ -532,7 +531,7 @@ export function sampleResources() {
       picture({ version: 1, steps: [indexedBitmap({ width: 2, rowBytes: 2, rows: [hex("8000")] })] }),
     ),
     resource("PICT", 130, picture({ width: 8, steps: [indexed] })),
-    resource("PICT", 131, picture({ steps: [quickTimeImage()] })),
+    resource("PICT", 131, picture({ steps: [quickTimeImage("jpeg", undefined, [0, 0])] })),
     resource("PICT", 132, picture({ width: 9, height: 9, steps: drawingSteps() })),
     resource("ppat", 128, colourPattern()),
     resource("crsr", 128, colourCursor()),
