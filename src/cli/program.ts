@@ -24,6 +24,12 @@ function withExamples(command: Command, ...examples: string[]): Command {
   return command.addHelpText("after", `\nExamples:\n${examples.map((line) => `  zipfork ${line}`).join("\n")}`);
 }
 
+/** `--version` works after a command's name too, though its help does not list it. */
+function withVersionFlag(command: Command): Command {
+  command.version(ZIPFORK_VERSION).options.at(-1)?.hideHelp();
+  return command;
+}
+
 function namesOption(): Option {
   return choiceOption("--names <convention>", "spell names as Apple's specification does", NAME_CONVENTIONS);
 }
@@ -190,10 +196,13 @@ export function createProgram(called = ""): Command {
     .description("Clean, recover and audit the Mac metadata in archives.")
     .version(ZIPFORK_VERSION)
     .configureHelp({ subcommandTerm: (command) => command.name() })
+    // Otherwise the program would take the value in `--password -Vx9` for its own -V.
+    .enablePositionalOptions()
     .showHelpAfterError("(add --help for usage)")
     .exitOverride();
   const needsAll = called === "completions" || !Object.hasOwn(COMMANDS, called);
-  for (const [name, define] of Object.entries(COMMANDS)) if (needsAll || name === called) define(program.command(name));
+  for (const [name, define] of Object.entries(COMMANDS))
+    if (needsAll || name === called) define(withVersionFlag(program.command(name)));
   return withExamples(program, "strip site.zip", "recover fonts.zip -o fonts", "audit release.zip").addHelpText(
     "after",
     "\nExit codes: 0 done, 1 a check found something, 2 wrong usage or a failed\nread or write, 3 refused because content would be lost.",

@@ -1,12 +1,10 @@
-import { existsSync, statSync } from "node:fs";
-import { resolve } from "node:path";
-import { findArchives } from "../../node/for-command.js";
+import type { Stats } from "node:fs";
+import { absolutePath, fileId, findArchives, readPathList, statOf } from "../../node/for-command.js";
 import { type Finding, type FindingCode, type Level, type Sink, UsageError, writeFile } from "../../node/index.js";
 import { unreadableFinding } from "../../present/records.js";
 import { csvReport } from "../../present/reports/csv.js";
 import { htmlReport } from "../../present/reports/html.js";
 import { LEVELS } from "../../present/tables.js";
-import { readFileList } from "../audit/files-from.js";
 import { auditAll } from "../audit/pool.js";
 import { EXIT, raiseExitCode } from "../exit.js";
 import type { CommonFlags } from "../flags.js";
@@ -29,12 +27,11 @@ interface AuditFlags extends CommonFlags {
 async function gatherInputs(named: readonly string[], { filesFrom, recursive }: AuditFlags): Promise<string[]> {
   if (named.length === 0 && filesFrom === undefined)
     throw new UsageError("usage.input", "name an input, or give a list with --files-from");
-  const listed = named.concat(filesFrom === undefined ? [] : await readFileList(filesFrom));
+  const listed = named.concat(filesFrom === undefined ? [] : await readPathList(filesFrom));
   if (!recursive) return listed;
   const inputs: string[] = [];
   for (const input of listed) {
-    if (existsSync(input) && statSync(input).isDirectory())
-      for await (const found of findArchives(input)) inputs.push(found);
+    if (statOf(input)?.isDirectory()) for await (const found of findArchives(input)) inputs.push(found);
     else inputs.push(input);
   }
   return inputs;
@@ -45,17 +42,14 @@ function checkReportPaths({ html, csv, overwrite, json }: AuditFlags, inputs: re
   const refuse = (message: string): never => {
     throw new UsageError("usage.output", message);
   };
-  if (html !== undefined && csv !== undefined && resolve(html) === resolve(csv))
+  if (html !== undefined && csv !== undefined && absolutePath(html) === absolutePath(csv))
     refuse("--html and --csv need a file each");
   for (const path of [html, csv]) {
     if (path === "-" && json) refuse("standard output cannot carry both --json and a report");
-    const existing = path !== undefined && path !== "-" && existsSync(path) ? statSync(path) : null;
+    const existing = path !== undefined && path !== "-" ? statOf(path) : undefined;
     if (!existing?.isFile()) continue;
-    const isSame = (input: string): boolean => {
-      const stats = existsSync(input) ? statSync(input) : null;
-      return stats?.ino === existing.ino && stats.dev === existing.dev;
-    };
-    if (inputs.some(isSame)) refuse(`the report ${path} is an input; name another`);
+    const isReport = (stats?: Stats): boolean => !!stats && fileId(stats) === fileId(existing);
+    if (inputs.map(statOf).some(isReport)) refuse(`the report ${path} is an input; name another`);
     if (!overwrite) refuse(`${path} already exists; --overwrite replaces it`);
   }
 }

@@ -2,6 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { extname, join } from "node:path";
+import { causeOf } from "../../node/for-command.js";
 import { EXIT } from "../exit.js";
 
 const USUAL_PORT = 8427;
@@ -42,8 +43,7 @@ export async function runWeb({ port }: { readonly port?: number }): Promise<void
   let error = await listen(server, port ?? USUAL_PORT);
   if (error && port === undefined) error = await listen(server, 0);
   if (error) {
-    const cause = error.code === "EADDRINUSE" ? "it is in use" : `the system reported ${error.code}`;
-    process.stderr.write(`error: port ${port ?? 0} cannot be opened: ${cause}; choose another with --port\n`);
+    process.stderr.write(`error: port ${port ?? 0} cannot be opened: ${causeOf(error)}; choose another with --port\n`);
     process.exitCode = EXIT.failed;
     return;
   }
