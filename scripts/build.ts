@@ -1,8 +1,8 @@
-// Builds dist/: the library with its declarations, the command, and the web page.
+// Builds dist/: the library as ES modules and as CommonJS, the command, and the web page.
 import { execFileSync } from "node:child_process";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { basename } from "node:path";
+import { basename, resolve } from "node:path";
 import { type BuildOptions, build, type Plugin } from "esbuild";
 import { build as buildWithVite } from "vite";
 
@@ -12,6 +12,44 @@ const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 function buildLibrary(): void {
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
   execFileSync(process.execPath, [tsc, "-p", "scripts/tsconfig.library.json"], { stdio: "inherit" });
+}
+
+function isEsmOnly(name: string): boolean {
+  return JSON.parse(readFileSync(`node_modules/${name}/package.json`, "utf8")).type === "module";
+}
+
+/** Leaves imports as they are, except those of a package that `require` cannot load, which is copied in. */
+const withEsmOnlyPackages: Plugin = {
+  name: "with-esm-only-packages",
+  setup(bundler) {
+    bundler.onResolve({ filter: /./ }, ({ path, importer, kind }) => {
+      const name = Object.keys(manifest.dependencies).find((one) => `${path}/`.startsWith(`${one}/`));
+      const isOurs = importer.startsWith(resolve("dist/lib"));
+      return kind !== "entry-point" && (name ? !isEsmOnly(name) : isOurs) ? { path, external: true } : undefined;
+    });
+  },
+};
+
+/**
+ * The same modules for Jest and other loaders that cannot `require` an ES module. No loader takes both builds, so a
+ * program never has two of a class. The declarations are here because both kinds of module can use them from here.
+ */
+async function buildCommonJs(): Promise<void> {
+  const { metafile } = await build({
+    entryPoints: ["dist/lib/**/*.js"],
+    outdir: "dist/commonjs",
+    bundle: true,
+    platform: "node",
+    format: "cjs",
+    target: "node20",
+    supported: { "dynamic-import": false },
+    define: { "import.meta.dirname": "__dirname" },
+    plugins: [withEsmOnlyPackages],
+    logLevel: "warning",
+    metafile: true,
+  });
+  writeFileSync("dist/commonjs/package.json", JSON.stringify({ type: "commonjs", sideEffects: false }));
+  writeFileSync("dist/commonjs/licenses.md", licencesOf(Object.keys(metafile.inputs)));
 }
 
 /** Makes each command a bundle of its own, so that starting one costs nothing for the others. */
@@ -124,6 +162,7 @@ async function buildPage(): Promise<void> {
 
 rmSync("dist", { recursive: true, force: true });
 buildLibrary();
+await buildCommonJs();
 await buildCommand();
 saveCompiledCode();
 await buildPage();

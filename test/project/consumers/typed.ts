@@ -1,0 +1,11 @@
+import { type ListRecord, list, strip, toStream } from "zipfork";
+import { open } from "zipfork/node";
+
+async function main(): Promise<void> {
+  const archive = await open("tour.zip", { limits: { entries: 1000 } });
+  const records: ListRecord[] = [];
+  for await (const record of list(archive)) records.push(record);
+  const response = new Response(toStream((sink) => strip(archive, sink, { force: true })));
+  console.log(records.length > 0, (await response.text()).slice(0, 2));
+}
+main();
