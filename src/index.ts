@@ -38,7 +38,7 @@ export type { ExtractOptions } from "./ops/extract.js";
 export type { ListOptions, ListRecord, ReportOptions } from "./ops/list.js";
 export type { MergeFormat, MergeOptions } from "./ops/merge.js";
 export type { PreviewFile } from "./ops/recover/preview.js";
-export type { RecoveredFile, RecoverOptions, RecoverSummary } from "./ops/recover/recover.js";
+export type { FinishedFile, RecoveredFile, RecoverOptions, RecoverSummary } from "./ops/recover/recover.js";
 export type { ShowOptions, ShowRecord } from "./ops/show.js";
 export type { StripSummary } from "./ops/strip/draft.js";
 export type { StripPlan } from "./ops/strip/plan.js";

@@ -141,7 +141,7 @@ function defineExtract(command: Command): void {
 
 function defineRecover(command: Command): void {
   addOutputFlags(command, "dir", FOLDER_OR_ZIP)
-    .description("turn resources into fonts, pictures, sounds and text that open today")
+    .description("turn forks into fonts, movies, pictures, sounds and text that open today")
     .argument("<input>", INPUT)
     .argument("[path...]", PATHS)
     .addOption(listOption("--type <type>", "only resources of these types, such as sfnt or snd"))

@@ -1,4 +1,4 @@
 // What the command and the page need to show one item or failure, outside any operation.
 export { isEmptyFork } from "../formats/resource-map/resource-fork.js";
 export { unreadableFinding } from "../ops/audit/finding.js";
-export { convertItem, describeItem } from "../ops/recover/preview.js";
+export { describeItem, previewItem } from "../ops/recover/preview.js";

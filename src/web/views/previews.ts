@@ -40,13 +40,13 @@ export class Previews {
         { className: "specimen" },
         element("img", { src: this.urlOf(specimen, "image/png"), alt: "A line of text in the font" }),
       );
-    if (/^image\/(png|jpeg|gif)$/.test(mediaType))
+    if (/^image\/(png|jpeg|gif|svg\+xml)$/.test(mediaType))
       return element("img", { src: this.urlOf(bytes, mediaType), alt: `Preview of ${name}` });
     if (mediaType === "audio/wav")
       return element("audio", { src: this.urlOf(bytes, mediaType), controls: true, ariaLabel: name });
     if (mediaType.startsWith("font/")) return this.outlineFont(bytes);
     if (kind === "font") return note("Browsers cannot draw PostScript Type 1 fonts.");
-    if (!mediaType.startsWith("text/") && kind !== "link") return null;
+    if (!mediaType.startsWith("text/plain") && kind !== "link") return null;
     return lines(
       `${new TextDecoder().decode(bytes.subarray(0, LONGEST_TEXT))}${bytes.length > LONGEST_TEXT ? "…" : ""}`
         .trimEnd()

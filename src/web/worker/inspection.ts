@@ -9,7 +9,7 @@ import {
   planStrip,
 } from "../../index.js";
 import { countFindings } from "../../present/findings.js";
-import { convertItem, describeItem } from "../../present/records.js";
+import { describeItem, previewItem } from "../../present/records.js";
 import { FINDING_CODES } from "../../present/tables.js";
 import type { Details, InputSet, Overview, ReadSettings } from "../protocol.js";
 import { headlineFor } from "./headline.js";
@@ -68,10 +68,10 @@ export class Inspection {
     };
   }
 
-  details(index: number): Details {
+  async details(index: number): Promise<Details> {
     const item = this.items[index] as Item;
     const previews: PreviewFile[] = [];
-    for (const file of convertItem(this.archive, item)) {
+    for await (const file of previewItem(this.archive, item)) {
       // A view would take all of the buffer behind it to the page.
       if (previews.push({ ...file, bytes: file.bytes.slice() }) > MOST_PREVIEWS) break;
     }
