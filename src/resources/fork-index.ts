@@ -14,7 +14,7 @@ const FLAVOUR_LIST_ID = 128;
 /** A `FONT` from before there were `FOND`s has the id family × 128 + size, and size 0 holds the family's name. */
 const OLD_FONT_SIZES = 128;
 
-/** What a converter may know beyond its own resource: the options and, through indexes, the rest of the fork. */
+/** Lets a converter look up the other resources of its fork, and holds the options. */
 export class ForkIndex {
   readonly options: ConvertOptions;
   /** The shared resources of the input's other forks, and of this one. */
@@ -91,7 +91,7 @@ export class ForkIndex {
     for (const resource of this.resources) {
       if (resource.type !== "FOND" || compressionOf(resource)) continue;
       const members = attempt(() => readFamilyMembers(resource.data));
-      if (members instanceof ZipforkError) continue; // It is reported when the FOND has its own turn.
+      if (members instanceof ZipforkError) continue; // Converting the FOND reports its damage.
       const family = this.nameOf(resource);
       for (const { size, style, id } of members) {
         // A bold font is often listed twice: as the bold of "Times", and as the plain style of "B Times Bold".

@@ -1,7 +1,11 @@
 import { expect, test } from "vitest";
+import { convertItem } from "../../src/index.js";
+import { previewItem } from "../../src/ops/recover/preview.js";
+import { describeRecovery, mostWantedFirst } from "../../src/present/recovery.js";
 import { appleFile, CLIPPING, header } from "../support/apple.js";
 import { bytes, resourceFork, utf8, zeros } from "../support/bytes.js";
-import { codesOf, written } from "../support/library.js";
+import { movie, soundDesigner, styledText, zipped } from "../support/documents.js";
+import { all, codesOf, using, written } from "../support/library.js";
 import { bookmark, compressedResource, resource, sampleResources, sound } from "../support/resources.js";
 import { pair, zip } from "../support/zip.js";
 
@@ -30,10 +34,10 @@ test("finished files lie on top, and what is not converted lies raw below", asyn
 
 test("types select, and raw converts nothing", async () => {
   expect((await written("recover", MIXED, { types: ["snd"] })).names).toEqual(["d/File/snd 1.wav"]);
-  const all = sampleResources();
-  const { files } = await written("recover", withResources(...all), { raw: true });
-  expect(Object.values(files)).toHaveLength(all.length);
-  expect(Object.values(files)).toEqual(expect.arrayContaining(all.map(({ data }) => data)));
+  const samples = sampleResources();
+  const { files } = await written("recover", withResources(...samples), { raw: true });
+  expect(Object.values(files)).toHaveLength(samples.length);
+  expect(Object.values(files)).toEqual(expect.arrayContaining(samples.map(({ data }) => data)));
 });
 
 test("a damaged or compressed resource is reported, and comes out raw", async () => {
@@ -78,3 +82,44 @@ test("a .dfont, an alias file and an icon entry are sources too", async () => {
   expect(names).toEqual(["a.dfont/STR 1.txt", expect.stringMatching(/^i\/.*\.png$/), "link/target.txt"]);
   expect(files["link/target.txt"]).toEqual(utf8("/Users/ann/plan.txt\n"));
 });
+
+test("the summary leads with whole documents, and ends with second forms", async () => {
+  const { summary } = await written("recover", zipped("a", styledText()));
+  expect(mostWantedFirst(summary.finished).map(({ path }) => path)).toEqual([
+    "a/a.html",
+    "a/PICT 1000.png",
+    "a/PICT 1000.pict",
+  ]);
+  expect(describeRecovery(summary)).toBe("recovered 1 document, 1 picture; 1 resource written raw (styl)");
+});
+
+test("a document is made only where its type is asked for, and never with raw", async () => {
+  const has = async (options) =>
+    (await written("recover", zipped("a", soundDesigner()), options)).names.includes("a/a.wav");
+  expect(await Promise.all([{ types: ["snd"] }, { types: ["STR"] }, { raw: true }].map(has))).toEqual([
+    true,
+    false,
+    false,
+  ]);
+});
+
+test("onRecovered has the bytes of a movie, unless it is so large that it is streamed", async () => {
+  for (const [size, calls] of [
+    [5, 1],
+    [17 * 2 ** 20, 0],
+  ]) {
+    const heard = [];
+    const onRecovered = (file) => heard.push(file.bytes.length);
+    const { files, summary } = await written("recover", zipped("a", movie({ data: zeros(size) })), { onRecovered });
+    expect(files["a/a.mov"].length).toBeGreaterThan(size);
+    expect([heard, summary.finished.length]).toEqual([Array(calls).fill(files["a/a.mov"].length), 1]);
+  }
+});
+
+test("convertItem gives a fork's files at once, and previewItem the document too", () =>
+  using(zipped("a", styledText()), {}, async (archive) => {
+    const [item] = await all(archive.items());
+    const namesOf = (files) => files.map(({ name }) => name);
+    expect(namesOf([...convertItem(archive, item)])).toEqual(["PICT 1000.png", "PICT 1000.pict"]);
+    expect(namesOf(await all(previewItem(archive, item)))).toEqual(["a.html", "PICT 1000.png", "PICT 1000.pict"]);
+  }));

@@ -1,5 +1,6 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { unzipSync } from "fflate";
 import { expect, test } from "vitest";
 import { DEFAULT_LIMITS } from "../../src/base/limits.js";
 import { flattenMovie } from "../../src/resources/documents/movie.js";
@@ -108,6 +109,18 @@ test("a Sound Designer II file without a rate says what is missing", async () =>
     "resource.damaged Sound Designer II file: STR 1001 does not give its sample rate",
   ]);
 });
+
+testWith("corpus", "sox")(
+  "libsndfile's Sound Designer II becomes a WAV that sox reads as the same samples",
+  async () => {
+    const input = fromCorpus("sound-designer-libsndfile.zip");
+    const wav = (await written("recover", input)).files["tone.sd2/tone.wav"];
+    const { bytes: samples, err } = run("sox", "-D -t wav - -t raw -r 44100 -c 2 -b 16 -e signed -B -".split(" "), {
+      input: wav,
+    });
+    expect([err, latin1(samples)]).toEqual(["", latin1(unzipSync(input)["tone.sd2"])]);
+  },
+);
 
 // SimpleText
 

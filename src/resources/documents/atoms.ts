@@ -3,6 +3,7 @@ import { concat } from "../../base/bytes.js";
 import { ByteReader } from "../../base/reader.js";
 import { decodeBinary } from "../../base/text.js";
 import { ByteWriter } from "../../base/writer.js";
+import { damaged } from "../problems.js";
 
 export interface Atom {
   type: string;
@@ -10,6 +11,8 @@ export interface Atom {
 }
 
 const HEADER_SIZE = 8;
+/** In one list. The longest real list has an atom for each track. */
+const MOST_ATOMS = 10_000;
 const LENGTH = { toTheEnd: 0, inNext64Bits: 1 } as const;
 export const LARGEST_32_BITS = 2 ** 32 - 1;
 
@@ -18,6 +21,7 @@ export function readAtoms(bytes: Uint8Array): Atom[] {
   const atoms: Atom[] = [];
   // Some lists end with four zeros.
   while (reader.remaining >= HEADER_SIZE) {
+    if (atoms.length >= MOST_ATOMS) throw damaged("its index has far more parts than a movie's does");
     const start = reader.position;
     const [stated, type] = [reader.u32(), decodeBinary(reader.bytes(4))];
     const length =

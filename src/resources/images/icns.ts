@@ -21,7 +21,7 @@ const PNG = { signature: "\x89PNG\r\n\x1a\n", width: 16, height: 20, leastSize: 
 const ARGB_TAG = "ARGB";
 const SHORTEST_RUN = 3;
 
-/** Elements of full colour. Those with masks hold planes; the others a PNG, JPEG 2000 or planes with alpha. */
+/** Elements of full colour. One with an `alphaType` holds colour planes; the others a PNG, JPEG 2000 or ARGB planes. */
 const FULL_COLOUR: Readonly<Record<string, { side: number; alphaType?: string; pairType?: string }>> = {
   is32: { side: 16, alphaType: "s8mk", pairType: "ics#" },
   il32: { side: 32, alphaType: "l8mk", pairType: "ICN#" },

@@ -34,7 +34,7 @@ export function convertSound(resource: Resource, fork: ForkIndex): Output {
   return {
     files: [{ kind: "sound", name: `${fork.stemOf(resource)}.wav`, mediaType: WAV_TYPE, bytes, companion: false }],
     // The packets cannot be had back from the decoded samples.
-    keepRaw: sound.hasScore || shortfall !== null || codec !== null,
+    keepRaw: sound.hasPlayingInstructions || shortfall !== null || codec !== null,
     problem: shortfall && problemFrom(shortfall),
   };
 }

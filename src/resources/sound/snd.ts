@@ -15,7 +15,7 @@ export interface Sound {
   codec: string;
   data: Uint8Array;
   /** Whether there is a loop, or more commands than the one that plays the samples. */
-  hasScore: boolean;
+  hasPlayingInstructions: boolean;
 }
 
 const SYNTHESIZER_SIZE = 6;
@@ -39,7 +39,7 @@ const LONG_HEADER_SIZE = 64;
 const MACE_CODECS: Readonly<Record<number, string>> = { 3: "MAC3", 4: "MAC6" };
 const UNCOMPRESSED_CODECS = ["raw ", "twos", "sowt"];
 const MOST_CHANNELS = 32;
-/** Editors mark "no loop" with one that is a frame or two long. */
+/** Sound editors write a loop of one or two frames to mean that there is none. */
 const SHORTEST_LOOP = 3;
 
 export function readSound(data: Uint8Array): Sound {
@@ -61,7 +61,7 @@ export function readSound(data: Uint8Array): Sound {
   const header = [data.subarray(offset), data.subarray(reader.position)].find(isSoundHeader);
   if (!header) throw damaged("the sound has no readable header");
   const sound = readHeader(header);
-  return { ...sound, hasScore: sound.hasScore || commandCount > 1 };
+  return { ...sound, hasPlayingInstructions: sound.hasPlayingInstructions || commandCount > 1 };
 }
 
 function isSoundHeader(header: Uint8Array): boolean {
@@ -74,7 +74,7 @@ function readHeader(header: Uint8Array): Sound {
   const count = reader.seek(FIELD.count).u32(); // Samples in a standard header, channels in the others.
   const rate = reader.u32() / 0x10000;
   const loopStart = reader.u32();
-  const hasScore = reader.u32() - loopStart >= SHORTEST_LOOP;
+  const hasPlayingInstructions = reader.u32() - loopStart >= SHORTEST_LOOP;
   const kind = reader.u8();
   if (kind === KIND.standard) {
     return {
@@ -84,7 +84,7 @@ function readHeader(header: Uint8Array): Sound {
       frames: count,
       codec: "raw ",
       data: header.subarray(SHORT_HEADER_SIZE),
-      hasScore,
+      hasPlayingInstructions,
     };
   }
 
@@ -105,7 +105,7 @@ function readHeader(header: Uint8Array): Sound {
     frames,
     codec,
     data: reader.seek(LONG_HEADER_SIZE).bytes(reader.remaining),
-    hasScore,
+    hasPlayingInstructions,
   };
 }
 

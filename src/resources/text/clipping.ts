@@ -6,9 +6,9 @@ import { fitsInString, readText, TEXT_FLAVOURS, textFile } from "./text.js";
 
 /** Resources that become one file together. */
 export interface Group {
-  /** Those that the result accounts for. */
+  /** The resources that the result stands for: those of `sources` that were asked for. */
   members: readonly Resource[];
-  /** Those that the conversion reads. */
+  /** All the resources that the conversion reads. */
   sources: readonly Resource[];
   convert: () => Output;
 }
@@ -23,7 +23,7 @@ export function clippingGroups(chosen: ReadonlySet<Resource>, fork: ForkIndex): 
   const texts = flavours(TEXT_FLAVOURS);
   const [url] = flavours(["url "]);
 
-  // A location repeats its address as text, for applications that know no better.
+  // A location also has its address as plain text, which needs no file of its own.
   const address = url && fork.options.fileType !== "clpt" ? readUrl(url, fork) : null;
   if (url && address && texts.every((text) => readText(text, fork).text.trim() === address)) {
     const members = [url, ...texts];

@@ -89,7 +89,7 @@ function readStringList(data: Uint8Array, decode: Decode): Reading {
   const strings: string[] = [];
   // Lists that count more strings than they have are common, and harmless.
   for (let count = reader.u16(); count > 0 && reader.remaining > 0; count--) strings.push(decode(reader.pascal()));
-  // Programs pick these strings by number, and a string of two lines throws the numbering of the lines off.
+  // Programs pick these strings by number. After a string of two lines, line numbers no longer match those.
   const exact = isZero(data, reader.position) && !strings.some((string) => /[\r\n]/.test(string));
   return { text: strings.map((string) => `${string}\n`).join(""), exact };
 }
@@ -114,7 +114,7 @@ export function convertRtf(resource: Resource, fork: ForkIndex): Output {
   checkTextSize(resource);
   const { data, id } = resource;
   if (!hasSignature(data, "{\\rtf")) throw damaged("it does not start as rich text does");
-  // After \bin come bytes that must not change.
+  // The \bin keyword is followed by binary data, which escaping would corrupt.
   const bytes = findSignature(data, "\\bin") >= 0 ? data : toAsciiRtf(trimNuls(data));
   const companion = id === CLIPPING_ID && fork.isClipping && TEXT_FLAVOURS.some((type) => fork.find(type, id));
   return {
