@@ -100,7 +100,7 @@ async function buildCommand(): Promise<void> {
       logLevel: "warning",
       define: { "import.meta.dirname": "__dirname" },
       // Few runs need these, and those that do load them as they go.
-      external: ["@napi-rs/xattr", "@noble/*", "@zip.js/*", "iconv-lite", "picomatch", "yauzl", "yazl"],
+      external: ["@napi-rs/xattr", "@noble/*", "@zip.js/*", "iconv-lite", "opentype.js", "picomatch", "yauzl", "yazl"],
       ...options,
       metafile: true,
     });
