@@ -7,6 +7,7 @@ export type { Item } from "./archive/item.js";
 export type { Input, NamedInput, NamedOpenOptions } from "./archive/open.js";
 export type { OpenOptions, Progress } from "./base/context.js";
 export type { Diagnostic } from "./base/diagnostics.js";
+export type { Loss } from "./base/error-details.js";
 export {
   ContentLossError,
   FormatError,
@@ -35,15 +36,15 @@ export type { AuditOptions } from "./ops/audit/audit.js";
 export type { FindingCode, Level } from "./ops/audit/codes.js";
 export type { Finding } from "./ops/audit/finding.js";
 export type { ExtractOptions } from "./ops/extract.js";
-export type { ListOptions, ListRecord, ReportOptions } from "./ops/list.js";
+export type { ListOptions, ListRecord } from "./ops/list.js";
 export type { MergeFormat, MergeOptions } from "./ops/merge.js";
 export type { PreviewFile } from "./ops/recover/preview.js";
 export type { FinishedFile, RecoveredFile, RecoverOptions, RecoverSummary } from "./ops/recover/recover.js";
+export type { ReportOptions } from "./ops/report.js";
+export type { StripPlan } from "./ops/rewrite/plan.js";
+export type { Remaining, StripSummary, UnreadPart } from "./ops/rewrite/records.js";
+export type { StripClass, StripOptions } from "./ops/rewrite/selection.js";
 export type { ShowOptions, ShowRecord } from "./ops/show.js";
-export type { StripSummary } from "./ops/strip/draft.js";
-export type { StripPlan } from "./ops/strip/plan.js";
-export type { Loss } from "./ops/strip/refusal.js";
-export type { StripClass, StripOptions } from "./ops/strip/selection.js";
 export type { Destination, NameRules, OutputFile, Target } from "./ops/write/destination.js";
 export type { WriteSummary } from "./ops/write/item-writer.js";
 export type { Layout } from "./ops/write/layouts.js";

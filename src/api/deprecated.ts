@@ -11,7 +11,7 @@ import { FINDING_CODES as _FINDING_CODES, LEVELS as _LEVELS } from "../ops/audit
 import { unreadableFinding as _unreadableFinding } from "../ops/audit/finding.js";
 import { MERGE_FORMATS as _MERGE_FORMATS } from "../ops/merge.js";
 import { convertItem as _convertItem, describeItem as _describeItem } from "../ops/recover/preview.js";
-import { STRIP_CLASSES as _STRIP_CLASSES, STRIP_EXTRAS as _STRIP_EXTRAS } from "../ops/strip/selection.js";
+import { STRIP_CLASSES as _STRIP_CLASSES, STRIP_EXTRAS as _STRIP_EXTRAS } from "../ops/rewrite/selection.js";
 import { LAYOUTS as _LAYOUTS } from "../ops/write/layouts.js";
 import {
   compareFindings as _compareFindings,

@@ -6,7 +6,7 @@ import { list as listArchive } from "../ops/list.js";
 import { merge as mergeArchive } from "../ops/merge.js";
 import { recover as recoverArchive } from "../ops/recover/recover.js";
 import { show as showArchive } from "../ops/show.js";
-import { planStrip as planStripArchive, strip as stripArchive } from "../ops/strip/plan.js";
+import { planStrip as planStripArchive, strip as stripArchive } from "../ops/strip.js";
 import { opener, planner, reader, writer } from "./checked.js";
 
 export const open = /* @__PURE__ */ opener(openPortable);

@@ -1,7 +1,6 @@
 import type { Context } from "../base/context.js";
 import type { Diagnostic } from "../base/diagnostics.js";
-import type { Container } from "../containers/container.js";
-import { ZipContainer } from "../containers/zip/container.js";
+import type { Container, EntryRole, InputKind } from "../containers/container.js";
 import type { Item, LoadedItem } from "./item.js";
 import { ItemLoader, type LoadOptions } from "./load-items.js";
 import { type Pairing, pair } from "./pairing.js";
@@ -14,18 +13,21 @@ export class Archive {
   readonly container: Container;
   /** @internal */
   readonly context: Context;
+  /** @internal How many inputs it lies inside. */
+  readonly depth: number;
   private paired: Promise<Pairing> | undefined;
   private readonly release: () => void;
 
   /** @internal */
-  constructor(name: string, container: Container, context: Context, release = (): void => context.close()) {
+  constructor(name: string, container: Container, context: Context, release = (): void => context.close(), depth = 0) {
     this.name = name;
     this.container = container;
     this.context = context;
     this.release = release;
+    this.depth = depth;
   }
 
-  get format(): "zip" | "tar" | "tar.gz" | "folder" | "file" {
+  get format(): InputKind {
     return this.container.format;
   }
 
@@ -37,8 +39,7 @@ export class Archive {
   /** Whether any entry is encrypted. */
   get encrypted(): boolean {
     const { container } = this;
-    if (!(container instanceof ZipContainer)) return false;
-    for (let index = 0; index < container.count; index++) if (container.isEncrypted(index)) return true;
+    for (let index = 0; index < container.count; index++) if (container.isEncrypted?.(index)) return true;
     return false;
   }
 
@@ -55,14 +56,22 @@ export class Archive {
     this.release();
   }
 
+  /** @internal What it is, if it is a single Mac file and no archive or folder. */
+  async ownRole(): Promise<EntryRole | undefined> {
+    const role = (await this.container.roles?.())?.get(0);
+    return role && "isInput" in role && role.isInput ? role : undefined;
+  }
+
   /** @internal */
   pairing(): Promise<Pairing> {
     this.paired ??= pair(this.container, this.context);
     return this.paired;
   }
 
-  /** @internal */
-  async *batches(options: Partial<LoadOptions> & Pick<LoadOptions, "data">): AsyncGenerator<LoadedItem[]> {
+  /** @internal A writer reports its own progress, in bytes. */
+  async *batches(
+    options: Partial<LoadOptions> & Pick<LoadOptions, "data"> & { isWriting?: boolean },
+  ): AsyncGenerator<LoadedItem[]> {
     const { container, context } = this;
     const unwrap = options.unwrap ?? context.options.unwrap ?? false;
     for await (const batch of new ItemLoader(container, await this.pairing(), context, {
@@ -70,8 +79,7 @@ export class Archive {
       unwrap,
     }).batches()) {
       const entry = batch.at(-1)?.entry ?? -1;
-      // Where data is wanted it is being written, and the writer reports its bytes.
-      if (options.data === "heads" && entry >= 0) context.progress("working", entry, container.count);
+      if (!options.isWriting && entry >= 0) context.progress("working", entry, container.count);
       yield batch;
     }
   }

@@ -1,5 +1,6 @@
 // The names under which metadata is kept beside a file. A name is only a claim: the content must bear it out.
-import { baseName, folderOf, tidyPath } from "../base/paths.js";
+import { baseName, folderOf, splitExtension, tidyPath } from "../base/paths.js";
+import { MACZIP_FOLDER } from "../formats/mac-extras.js";
 
 /** What a sidecar file holds. */
 export type SidecarContent = "header" | "fork" | "finder-info" | "meta-json";
@@ -17,9 +18,10 @@ export interface Claim {
 const MACOSX_SEGMENT = /(?:^|\/)__MACOSX(?:\/|$)/i;
 const DOT_UNDERSCORE = /(?:^|\/)\._[^/]*$/;
 const USUAL_HEADER = /^__MACOSX\/((?:[^/]+\/)*)\._([^/]*)$/;
-const MAY_BE_SIDECAR =
-  /(?:^|\/)(?:\._|%|[Rr]\.|\.AppleDouble\/|\.rsrc\/|\.finf\/|XtraStuf\.mac\/)|\.(?:rsrc|meta\.json|ADF|adf)$/;
-const MACZIP_FOLDER = "XtraStuf.mac/";
+
+/** Matches every name that a sidecar of a convention older than `._` can have. */
+export const OLDER_SIDECAR_NAME =
+  /(?:^|\/)(?:%|[Rr]\.|\.AppleDouble\/|\.rsrc\/|\.finf\/|XtraStuf\.mac\/)|\.(?:rsrc|meta\.json|ADF|adf)$/;
 
 /** Whether the path is, or is inside, a `__MACOSX` folder at any depth and in any letter case. */
 export function inMacosxFolder(path: string): boolean {
@@ -42,7 +44,7 @@ export function isSidecarFolder(path: string): boolean {
 }
 
 export function mayBeSidecar(path: string): boolean {
-  return MAY_BE_SIDECAR.test(path);
+  return isDotUnderscore(path) || OLDER_SIDECAR_NAME.test(path);
 }
 
 /** Every reading of a name, the likeliest first. `%a.rsrc` could be the header of `a.rsrc` or the fork of `%a`. */
@@ -72,7 +74,7 @@ export function claimsOf(path: string): Claim[] {
 
 /** Where the sidecars of a file called `name` would be, relative to its folder. `__MACOSX` is looked for separately. */
 export function sidecarNames(name: string): string[] {
-  const stem = name.replace(/(?<=.)\.[^.]*$/, "");
+  const [stem] = splitExtension(name);
   const prefixes = ["._", "%", "R.", ".AppleDouble/", ".rsrc/", ".finf/"];
   return [
     ...prefixes.map((prefix) => prefix + name),

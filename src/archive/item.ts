@@ -2,8 +2,8 @@ import type { Diagnostic } from "../base/diagnostics.js";
 import type { ZipforkError } from "../base/errors.js";
 import type { Loaded } from "../containers/container.js";
 import type { AppleFile } from "../formats/apple/file.js";
-import type { WrapperKind } from "../formats/file-kinds.js";
 import type { MacMetadata } from "../formats/metadata.js";
+import type { WrapperKind } from "../formats/wrappers/kinds.js";
 
 /** A path, its data if any, and its Mac metadata if any. Every input becomes a sequence of these. */
 export interface Item {
@@ -48,6 +48,14 @@ export interface Origin {
   readonly damaged?: boolean;
   /** Why nothing of it could be read. */
   readonly failure?: ZipforkError;
+  /** The size of a sidecar that could not be read. */
+  readonly declaredSize?: number;
+  /** For a wrapper: how many bytes of its file are no part of it. */
+  readonly outsideBytes?: number;
+  /** It is a wrapper inside the input, which `strip` rewrites only with `nested`. */
+  readonly isNested?: boolean;
+  /** The file that it lay beside, where that is not the item's own data. */
+  readonly beside?: LoadedItem;
 }
 
 /** An item with what the operations need to know besides. */
@@ -63,6 +71,6 @@ export interface LoadedItem extends Item {
 }
 
 /** The whole data fork, where it has been loaded already. */
-export function loadedData({ start, size }: LoadedItem): Uint8Array | null {
+export function loadedData({ start, size }: Pick<LoadedItem, "start" | "size">): Uint8Array | null {
   return start instanceof Uint8Array && start.length === size ? start : null;
 }

@@ -4,13 +4,12 @@ import { settle, ZipforkError } from "../base/errors.js";
 import { toNfc } from "../base/paths.js";
 import { bytesSource, readRange } from "../base/source.js";
 import { batches, loadAhead } from "../base/spans.js";
-import { type Container, HEAD_SIZE, type Loaded, SMALL_ENTRY } from "../containers/container.js";
-import { looseRole } from "../containers/files/file-list.js";
-import { wrapperKind } from "../formats/file-kinds.js";
+import { type Container, HEAD_SIZE, type Loaded, type NativeParts, SMALL_ENTRY } from "../containers/container.js";
+import { wrapperKind } from "../formats/wrappers/kinds.js";
 import type { Unwrapped } from "../formats/wrappers/wrapper.js";
 import { inMacosxFolder, isDotUnderscore } from "./conventions.js";
 import { type LoadedItem, loadedData, type Origin } from "./item.js";
-import { type Complain, complainTo, joinOrigins, sidecarOrigin, xattrOrigin } from "./origins.js";
+import { type Complain, complainTo, joinOrigins, nativeOrigin, sidecarOrigin } from "./origins.js";
 import type { Pairing } from "./pairing.js";
 import { probeBatch } from "./probe.js";
 import type { Sidecar } from "./sidecars.js";
@@ -25,6 +24,7 @@ export interface LoadOptions {
 interface Batch {
   readonly slots: readonly number[];
   readonly loaded: ReadonlyMap<number, Loaded>;
+  readonly native: ReadonlyMap<number, NativeParts | null>;
 }
 
 const NO_SIDECARS: readonly Sidecar[] = [];
@@ -47,11 +47,11 @@ export class ItemLoader {
 
   async *batches(): AsyncGenerator<LoadedItem[]> {
     const all = batches(this.pairing.slots, (slot) => this.memoryFor(slot));
-    for await (const { slots, loaded } of loadAhead(all, (batch) => this.load(batch))) {
+    for await (const batch of loadAhead(all, (slots) => this.load(slots))) {
       this.context.checkAborted();
       let items: LoadedItem[] = [];
-      for (const slot of slots) {
-        const item = this.assemble(slot, loaded, items);
+      for (const slot of batch.slots) {
+        const item = this.assemble(slot, batch, items);
         if (!this.shouldUnwrap(item)) {
           items.push(item);
           continue;
@@ -74,9 +74,15 @@ export class ItemLoader {
     return this.sidecarsAt(slot)[0]?.index !== slot;
   }
 
+  /** Whether the container's own records at `slot` are about the item. Those of a header are about the header. */
+  private isDescribedAt(slot: number): boolean {
+    return this.isData(slot) || this.pairing.roles.get(slot)?.is === "fork";
+  }
+
   private memoryFor(slot: number): number {
     const data = Math.min(this.container.size(slot), this.options.data === "small" ? SMALL_ENTRY : 8 * HEAD_SIZE);
-    return this.sidecarsAt(slot).reduce((sum, { index }) => sum + this.container.size(index), data);
+    const native = this.container.native?.size?.(slot) ?? 0;
+    return this.sidecarsAt(slot).reduce((sum, { index }) => sum + this.container.size(index), data + native);
   }
 
   private async load(slots: readonly number[]): Promise<Batch> {
@@ -94,19 +100,28 @@ export class ItemLoader {
       withData,
       this.options.data === "small" ? (await probeBatch(container, withData)).loaded : await container.heads(withData),
     );
-    return { slots, loaded };
+    const native = new Map<number, NativeParts | null>();
+    for (const slot of slots)
+      if (container.native?.has(slot) && this.isDescribedAt(slot)) native.set(slot, await container.native.read(slot));
+    return { slots, loaded, native };
   }
 
-  private originsAt(slot: number, loaded: Batch["loaded"], complain: Complain): Origin[] {
+  private originsAt(slot: number, { loaded, native }: Batch, complain: Complain): Origin[] {
     const { container, pairing, context } = this;
     const origins = this.sidecarsAt(slot).map((sidecar) => {
       const bytes = sidecar.loaded ?? (loaded.get(sidecar.index) as Loaded);
-      return sidecarOrigin(sidecar, pairing.paths.at(sidecar.index), bytes, context, complain);
+      return sidecarOrigin(
+        sidecar,
+        pairing.paths.at(sidecar.index),
+        bytes,
+        container.size(sidecar.index),
+        context,
+        complain,
+      );
     });
-    const extra = pairing.extras.get(slot);
-    if (extra) origins.push({ format: "ZIP extra field", path: null, metadata: extra.metadata, strippable: false });
-    const native = this.isData(slot) && xattrOrigin(container.xattrs(slot), container.format.startsWith("tar"));
-    if (native) origins.push(native);
+    const parts = native.get(slot) ?? null;
+    const own = container.native && nativeOrigin(container.native, parts);
+    if (own) origins.push(own);
     if (
       origins.some((origin) => origin.expectedForkSize) &&
       !origins.some(({ metadata }) => metadata.resourceFork.length)
@@ -116,27 +131,26 @@ export class ItemLoader {
         message: "its .meta.json speaks of a fork, but its .rsrc file is missing",
       });
     }
-    const problem = pairing.problems.get(slot);
-    if (problem) complain("warning", problem);
+    if (parts?.problem) complain("warning", parts.problem);
     return origins;
   }
 
   /** Makes the item at `slot`. Metadata that contradicts the rest goes to `rivalItems`. */
-  private assemble(slot: number, loaded: Batch["loaded"], rivalItems: LoadedItem[]): LoadedItem {
+  private assemble(slot: number, batch: Batch, rivalItems: LoadedItem[]): LoadedItem {
     const { container, pairing } = this;
     const hasData = this.isData(slot);
     const storedPath = hasData ? pairing.paths.at(slot) : (this.sidecarsAt(slot)[0] as Sidecar).target;
     const path = toNfc(storedPath);
     const diagnostics: Diagnostic[] = [];
     const complain = complainTo(diagnostics, path);
-    const { metadata, origins, rivals } = joinOrigins(this.originsAt(slot, loaded, complain));
+    const { metadata, origins, rivals } = joinOrigins(this.originsAt(slot, batch, complain));
 
     const entryKind = hasData ? container.kind(slot) : pairing.paths.isFolder(storedPath) ? "directory" : "file";
     if (entryKind === "special")
       complain("warning", { code: "entry.special", message: "it is a device, pipe or socket, and has no data" });
     const { mode, modified, accessed } = container.stat(slot);
     const size = hasData ? container.size(slot) : null;
-    const start = hasData ? loaded.get(slot) : undefined;
+    const start = hasData ? batch.loaded.get(slot) : undefined;
     if (entryKind === "file" && hasData && (inMacosxFolder(path) || (isDotUnderscore(path) && size !== 0))) {
       complain("note", lookAlike(path));
     }
@@ -167,19 +181,19 @@ export class ItemLoader {
   }
 
   private shouldUnwrap({ entry, wrapper }: LoadedItem): boolean {
-    if (entry < 0) return false;
-    if (wrapper && (this.options.unwrap || this.pairing.extras.get(entry)?.holds === "macbinary")) return true;
-    return looseRole(this.container, entry) !== undefined;
+    const role = this.pairing.roles.get(entry)?.is;
+    return role === "wrapper" || role === "bare-fork" || (wrapper !== null && this.options.unwrap);
   }
 
   private async open(item: LoadedItem): Promise<Unwrapped> {
     const whole = loadedData(item);
     const source = whole ? bytesSource(whole) : await entrySource(this.container, item.entry, this.context);
-    return (looseRole(this.container, item.entry)?.is === "fork" ? unwrapFork : unwrap)(source, this.context);
+    return (this.pairing.roles.get(item.entry)?.is === "bare-fork" ? unwrapFork : unwrap)(source, this.context);
   }
 
   private async unwrapped(outer: LoadedItem, rivalItems: LoadedItem[]): Promise<LoadedItem> {
-    const isTheInput = this.container.format === "file";
+    const role = this.pairing.roles.get(outer.entry);
+    const isTheInput = !!role && "isInput" in role && role.isInput;
     const opened = isTheInput ? await this.open(outer) : await settle(this.open(outer));
     const diagnostics = [...outer.diagnostics];
     if (opened instanceof ZipforkError) {
@@ -189,18 +203,22 @@ export class ItemLoader {
       });
       return { ...outer, wrapper: null, diagnostics };
     }
-    const { format, appleFile, data, problems } = opened;
+    const { format, appleFile, data, problems, outsideBytes } = opened;
     const storedPath = unwrappedPath(outer.storedPath, opened.metadata.realName);
     for (const problem of problems) complainTo(diagnostics, toNfc(storedPath))("warning", problem);
     // The type and creator outside are those of the wrapper, but a download address there is the file's too.
-    const outside = outer.origins.map((origin) =>
-      opened.metadata.finderInfo ? { ...origin, metadata: { ...origin.metadata, finderInfo: null } } : origin,
-    );
+    const outside = outer.origins.map((origin) => ({
+      ...origin,
+      metadata: opened.metadata.finderInfo ? { ...origin.metadata, finderInfo: null } : origin.metadata,
+      beside: outer,
+    }));
     const inside: Origin = {
       format,
       path: outer.path,
       metadata: opened.metadata,
-      strippable: isTheInput,
+      strippable: true,
+      isNested: !isTheInput,
+      outsideBytes,
       appleFile,
       statesDates: true,
     };
@@ -245,7 +263,7 @@ function rivalOf(item: LoadedItem, origin: Origin): LoadedItem {
     metadata: origin.metadata,
     mode: null,
     diagnostics,
-    origins: [origin],
+    origins: [{ beside: item, ...origin }],
     entry: -1,
     start: undefined,
     wrapper: null,

@@ -1,12 +1,13 @@
 import { Context, type OpenOptions } from "../base/context.js";
-import type { Engine, Spool } from "../base/engine.js";
+import type { Engine } from "../base/engine.js";
 import { UsageError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";
 import { baseName } from "../base/paths.js";
 import { blobSource, bytesSource, type Source } from "../base/source.js";
-import { FileList, type ListedFile } from "../containers/files/file-list.js";
+import { FileList, type ListedFile, looseFile } from "../containers/files/file-list.js";
+import { recognise } from "../containers/registry.js";
+import { notAnInput } from "../containers/unopened.js";
 import { Archive } from "./archive.js";
-import { notAnArchive, openContainer, roleOf } from "./recognise.js";
 
 /** The bytes of an archive or loose file. */
 export type Input = Uint8Array | ArrayBuffer | Blob | Source;
@@ -51,11 +52,10 @@ export async function openInput(
     return new Archive(name, new FileList("folder", files), context);
   }
   const file = listed(name === "-" ? "untitled" : baseName(name), input as Input);
-  const container = await openContainer(file.source, context);
-  if (container) return new Archive(name, container, context);
-  const role = await roleOf(file.source, file.name);
-  if (!role) throw await notAnArchive(file.source);
-  return new Archive(name, new FileList("file", [{ ...file, role }]), context);
+  const found = await recognise(file.source, { name: file.name, wasNamed: true }, context);
+  if (!found || "unopened" in found) throw await notAnInput(file.source, found?.unopened);
+  const container = "role" in found ? looseFile(file.name, file.source, found.role, file.modified) : found.container;
+  return new Archive(name, container, context);
 }
 
 /** Makes a context for `work`, and closes it if that fails. */
@@ -77,22 +77,4 @@ export async function withContext(
 export function defaultName(input: unknown): string {
   const name = (input as Partial<File> | null)?.name;
   return typeof name === "string" ? name : "-";
-}
-
-/** Opens the archive in `source`, which is `depth` levels down, or returns null if it is none. Closing it closes `source`. */
-export async function openNested(
-  source: Spool,
-  path: string,
-  depth: number,
-  context: Context,
-): Promise<Archive | null> {
-  let archive: Archive | null = null;
-  try {
-    const container = await openContainer(source, context);
-    if (container) checkLimit(context.limits, "depth", depth, path);
-    archive = container && new Archive(path, container, context, () => source.close?.());
-    return archive;
-  } finally {
-    if (!archive) source.close?.();
-  }
 }

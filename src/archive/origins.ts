@@ -5,14 +5,12 @@ import { type Diagnostic, diagnose, type Problem } from "../base/diagnostics.js"
 import { attempt, IoError, PasswordError, UnsupportedError, ZipforkError } from "../base/errors.js";
 import { baseName } from "../base/paths.js";
 import { rememberingRecent } from "../base/recent.js";
-import type { Loaded } from "../containers/container.js";
+import type { Loaded, NativeMetadata, NativeParts } from "../containers/container.js";
 import { type AppleFile, ENTRY, parseAppleFile } from "../formats/apple/file.js";
 import { unescapeUnixName } from "../formats/apple/foreign-names.js";
 import { damaged, HEADER_DAMAGED, readMetadata } from "../formats/apple/read.js";
-import { isLinuxXattr } from "../formats/attributes/topics.js";
-import type { Xattr } from "../formats/attributes/xattr.js";
 import { parseMetaJson } from "../formats/meta-json.js";
-import { combineMetadata, type MacMetadata, NO_METADATA, toFinderInfo, withXattrs } from "../formats/metadata.js";
+import { combineMetadata, type MacMetadata, NO_METADATA, toFinderInfo } from "../formats/metadata.js";
 import type { Claim } from "./conventions.js";
 import type { Origin } from "./item.js";
 
@@ -71,6 +69,7 @@ export function sidecarOrigin(
   claim: Claim,
   path: string,
   loaded: Loaded,
+  declaredSize: number,
   context: Context,
   complain: Complain,
 ): Origin {
@@ -84,7 +83,7 @@ export function sidecarOrigin(
       code: HEADER_UNREADABLE,
       message: `${subject} cannot be read: ${loaded.message}`,
     });
-    return { format: "unreadable", path, metadata: NO_METADATA, strippable, failure: loaded };
+    return { format: "unreadable", path, metadata: NO_METADATA, strippable, failure: loaded, declaredSize };
   }
   const origin = (format: string, fields: Partial<MacMetadata>): Origin => ({
     format,
@@ -109,16 +108,11 @@ export function sidecarOrigin(
   return { ...header, metadata: { ...header.metadata, realName: unescapeUnixName(name) } };
 }
 
-/** Null where none of the attributes is a Mac's. */
-export function xattrOrigin(xattrs: readonly Xattr[], inTar: boolean): Origin | null {
-  const mac = xattrs.length > 0 && inTar ? xattrs.filter(({ name }) => !isLinuxXattr(name)) : xattrs;
-  if (mac.length === 0) return null;
-  return {
-    format: inTar ? "pax records" : "native attributes",
-    path: null,
-    metadata: withXattrs(NO_METADATA, mac),
-    strippable: inTar,
-  };
+/** Null where the container's own records hold nothing for the entry. */
+export function nativeOrigin({ format, removal }: NativeMetadata, parts: NativeParts | null): Origin | null {
+  return parts?.metadata
+    ? { format, path: null, metadata: parts.metadata, strippable: removal === "by-attribute" }
+    : null;
 }
 
 export interface Joined {

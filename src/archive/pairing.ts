@@ -1,9 +1,6 @@
 import type { Context } from "../base/context.js";
-import type { Problem } from "../base/diagnostics.js";
 import { toNfc } from "../base/paths.js";
-import type { Container } from "../containers/container.js";
-import type { MacExtra } from "../formats/mac-extras.js";
-import { readMacExtras } from "./classic-zip.js";
+import { type Container, type EntryRole, NO_ROLES } from "../containers/container.js";
 import { inMacosxFolder, isSidecarFolder } from "./conventions.js";
 import { holdsAny, PathIndex, sortedFoldersOf } from "./path-index.js";
 import { findSidecars, type Sidecar } from "./sidecars.js";
@@ -15,18 +12,15 @@ export interface Pairing {
   readonly slots: readonly number[];
   /** By slot. */
   readonly sidecars: readonly (readonly Sidecar[] | undefined)[];
-  readonly extras: ReadonlyMap<number, MacExtra>;
-  readonly problems: ReadonlyMap<number, Problem>;
+  readonly roles: ReadonlyMap<number, EntryRole>;
 }
 
 export async function pair(container: Container, context: Context): Promise<Pairing> {
-  const problems = new Map<number, Problem>();
-  const extras = await readMacExtras(container, (index, problem) => problems.set(index, problem));
+  const roles = (await container.roles?.()) ?? NO_ROLES;
   const paths = new PathIndex(container);
-  for (const [index, { hasSuffix }] of extras)
-    if (hasSuffix) paths.all[index] = paths.at(index).replace(/(?<=[^/])[dr]$/, "");
+  for (const [index, role] of roles) if (role.is === "data") paths.all[index] = role.of;
 
-  const found = await findSidecars(container, paths, extras, context);
+  const found = await findSidecars(container, paths, roles, context);
   const isSidecar = new Uint8Array(container.count);
   for (const { index } of found) isSidecar[index] = 1;
   const sidecars = attach(found, isSidecar, paths);
@@ -41,7 +35,7 @@ export async function pair(container: Container, context: Context): Promise<Pair
     const hidden = isSidecar[index] || (container.kind(index) === "directory" && isScaffolding(paths.at(index)));
     if (!hidden || sidecars[index]) slots.push(index);
   }
-  return { paths, slots, sidecars, extras, problems };
+  return { paths, slots, sidecars, roles };
 }
 
 /** Gives each sidecar to the entry that it describes, or to a slot shared with the other sidecars of a missing one. */

@@ -1,9 +1,8 @@
 import type { Context } from "../base/context.js";
 import { attempt, ZipforkError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";
-import type { Container, Loaded } from "../containers/container.js";
-import { looseRole } from "../containers/files/file-list.js";
-import type { MacExtra } from "../formats/mac-extras.js";
+import { baseName, folderOf } from "../base/paths.js";
+import type { Container, EntryRole, Loaded } from "../containers/container.js";
 import { isMetaJson, parseMetaJson } from "../formats/meta-json.js";
 import { looksLikeResourceFork } from "../formats/resource-map/resource-fork.js";
 import { type Claim, claimsOf, inMacosxFolder, isDotUnderscore, macosTarget, mayBeSidecar } from "./conventions.js";
@@ -24,31 +23,22 @@ const CACHE_BYTES = 96 * 2 ** 20;
 export async function findSidecars(
   container: Container,
   paths: PathIndex,
-  extras: ReadonlyMap<number, MacExtra>,
+  roles: ReadonlyMap<number, EntryRole>,
   context: Context,
 ): Promise<Sidecar[]> {
-  const claimsAt = (index: number): Claim[] => {
-    const [path, role] = [paths.at(index), looseRole(container, index)];
-    if (role?.is === "header") {
-      const named = claimsOf(path)[0]?.convention;
-      // Its data file has been found already, so an MS-DOS stem needs no more matching.
-      return [{ convention: !named || named === "msdos" ? "loose" : named, content: "header", target: role.of }];
-    }
-    if (extras.get(index)?.holds !== "resource-fork") return claimsOf(path);
-    return [{ convention: "maczip", content: "fork", target: path.replace(/^XtraStuf\.mac\//, "") }];
-  };
   const claimOf = (index: number, loaded: Loaded): Claim | undefined => {
-    const path = paths.at(index);
-    if (isDotUnderscore(path) && headerState(loaded) === "header" && !looseRole(container, index)) {
+    const [path, role] = [paths.at(index), roles.get(index)];
+    if (role?.is === "fork") return { convention: "maczip", content: "fork", target: role.of };
+    if (role?.is === "header") return claimOfLooseHeader(path, role.of);
+    if (isDotUnderscore(path) && headerState(loaded) === "header")
       return { convention: "macos", content: "header", target: macosTarget(path) };
-    }
-    const borneOut = claimsAt(index).filter((claim) => bearsOut(claim, path, loaded, container.size(index), paths));
+    const borneOut = claimsOf(path).filter((claim) => bearsOut(claim, path, loaded, container.size(index), paths));
     return (borneOut.length > 1 && borneOut.find(({ target }) => paths.has(target))) || borneOut[0];
   };
   const candidates: number[] = [];
   paths.all.forEach((path, index) => {
-    const role = looseRole(container, index);
-    const claimed = role ? role.is === "header" : mayBeSidecar(path) || extras.get(index)?.holds === "resource-fork";
+    const role = roles.get(index)?.is;
+    const claimed = role ? role === "header" || role === "fork" : mayBeSidecar(path);
     if (claimed && container.kind(index) === "file") candidates.push(index);
   });
 
@@ -76,6 +66,14 @@ export async function findSidecars(
   return confirmed;
 }
 
+/** `dataPath` is its data file, where that has been found. An MS-DOS stem then needs no more matching. */
+function claimOfLooseHeader(path: string, dataPath: string | undefined): Claim {
+  const claims = claimsOf(path);
+  const named = claims[0]?.convention;
+  const target = dataPath ?? claims.find(({ content }) => content === "header")?.target ?? path;
+  return { convention: !named || named === "msdos" ? "loose" : named, content: "header", target };
+}
+
 function bearsOut(
   { convention, content, target }: Claim,
   path: string,
@@ -88,12 +86,13 @@ function bearsOut(
     if (state === "header" || state === "other" || convention !== "macos") return state === "header";
     return inMacosxFolder(path) || (state === "unreadable" && paths.has(target));
   }
-  if (convention === "maczip") return true;
   if (loaded instanceof ZipforkError) return false;
   if (content === "meta-json") return isMetaJson(loaded);
-  if (content === "finder-info") return (size === 16 || size === 32) && paths.has(target);
+  if (content === "finder-info") return (size === 16 || size === 32) && loaded.includes(0) && paths.has(target);
   // For NAME.rsrc there is more to weigh, once NAME.meta.json is known.
-  return convention === "rsrc" || paths.has(target) || looksLikeResourceFork(loaded, size);
+  if (convention === "rsrc" || looksLikeResourceFork(loaded, size)) return true;
+  // A fork need not be a resource map, but then only the Finder Info beside it tells it from an ordinary file.
+  return paths.has(target) && (size === 0 || paths.find(`${folderOf(target)}.finf/${baseName(target)}`).length > 0);
 }
 
 /** `NAME.rsrc` is also an ordinary name for a data file, so it counts as a fork only on good evidence. */

@@ -6,16 +6,18 @@ import { checkLimit } from "../base/limits.js";
 import { baseName, folderOf } from "../base/paths.js";
 import { type Chunks, readExactly, readRange, type Source } from "../base/source.js";
 import type { Container } from "../containers/container.js";
-import { wrapperKind } from "../formats/file-kinds.js";
 import { NO_METADATA } from "../formats/metadata.js";
 import { readAppleSingle } from "../formats/wrappers/apple-single.js";
 import { readBinHex } from "../formats/wrappers/binhex.js";
-import { decodeBinHexText, findBinHex } from "../formats/wrappers/binhex-text.js";
+import { decodeBinHexText, findBinHex, surroundingsOf } from "../formats/wrappers/binhex-text.js";
+import { BINHEX_SEARCH, wrapperKind } from "../formats/wrappers/kinds.js";
 import { readMacBinary } from "../formats/wrappers/macbinary.js";
 import type { Unwrapped } from "../formats/wrappers/wrapper.js";
 
-/** How much mail may come before BinHex text. */
-export const BINHEX_SEARCH = 2 ** 20;
+const SEVERAL_FILES: Problem = {
+  code: "binhex.several",
+  message: "more BinHex files follow this one in the text; save each on its own to read it",
+};
 
 /** Random access to an entry, by way of a temporary copy if it is compressed. */
 export async function entrySource(container: Container, index: number, context: Context): Promise<Spool> {
@@ -31,14 +33,11 @@ export async function unwrap(source: Source, context: Context): Promise<Unwrappe
   if (kind === "MacBinary") return readMacBinary(source, limits, decode);
   if (kind === null) throw new FormatError("input.unknown", "it is not AppleSingle, MacBinary or BinHex");
 
-  const problems: Problem[] = [];
-  const binary = decodeBinHexText(readRange(source, findBinHex(head), source.size), () => {
-    problems.push({
-      code: "binhex.several",
-      message: "more BinHex files follow this one in the text; save each on its own to read it",
-    });
-  });
-  return { ...(await readBinHex(await context.spool(charged(binary, context)), limits, decode)), problems };
+  const start = findBinHex(head);
+  const around = surroundingsOf(head.subarray(0, start));
+  const binary = await context.spool(charged(decodeBinHexText(readRange(source, start, source.size), around), context));
+  const problems = around.hasAnotherFile ? [SEVERAL_FILES] : [];
+  return { ...(await readBinHex(binary, limits, decode)), problems, outsideBytes: around.characters };
 }
 
 async function* charged(chunks: Chunks, context: Context): AsyncGenerator<Uint8Array> {
@@ -52,7 +51,7 @@ async function* charged(chunks: Chunks, context: Context): AsyncGenerator<Uint8A
 export async function unwrapFork(source: Source, context: Context): Promise<Unwrapped> {
   checkLimit(context.limits, "headerSize", source.size);
   const metadata = { ...NO_METADATA, resourceFork: await readExactly(source, 0, source.size) };
-  return { format: "resource fork", metadata, data: null, problems: [] };
+  return { format: "resource fork", metadata, data: null, problems: [], outsideBytes: 0 };
 }
 
 /** A classic name may hold slashes. macOS stores those as colons. */

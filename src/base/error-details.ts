@@ -3,10 +3,12 @@
 /** The facts behind an error: offsets, sizes, paths. */
 export type ErrorDetails = Readonly<Record<string, unknown>>;
 
-/** A file that would be of no use once its metadata was gone. */
+/** A file that would lose content if its metadata went. */
 export interface Loss {
   readonly path: string;
   readonly reason: string;
+  /** Where the content is. `header` is a part that zipfork cannot decode. `recover` helps only with `fork`. */
+  readonly kind?: "fork" | "attribute" | "header";
 }
 
 /** Of a `ContentLossError`. The list is empty where what would be lost is not a file's content. */

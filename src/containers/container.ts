@@ -1,7 +1,8 @@
-import type { Diagnostic } from "../base/diagnostics.js";
+import type { Diagnostic, Problem } from "../base/diagnostics.js";
 import type { ZipforkError } from "../base/errors.js";
 import type { Source } from "../base/source.js";
-import type { Xattr } from "../formats/attributes/xattr.js";
+import type { MacMetadata } from "../formats/metadata.js";
+import type { Rewriter } from "./rewriter.js";
 
 /** `special` is a device, pipe or socket. */
 export type EntryKind = "file" | "directory" | "symlink" | "special";
@@ -22,13 +23,91 @@ export const SMALL_ENTRY = 256 * 1024;
 /** How much of a file is enough to tell what it is. */
 export const HEAD_SIZE = 1024;
 
+/** What kind of input it is. `file` is a Mac file that is in no archive, with the files that belong to it. */
+export type InputKind = "zip" | "tar" | "tar.gz" | "folder" | "file";
+
 /**
- * The entries of a ZIP, tar or folder, with no knowledge of Macs. They go by index, so that a container of a million
- * entries needs no object for each.
+ * What the container knows an entry to be, where the entry's name does not say so. `isInput` says that the entry was
+ * opened by itself, and not found in an archive.
+ */
+export type EntryRole =
+  /** `of` is the path of its data file, where that has been found. */
+  | { readonly is: "header"; readonly isInput: true; readonly of?: string }
+  | { readonly is: "fork"; readonly of: string }
+  /** The file's real path is not the entry's name. */
+  | { readonly is: "data"; readonly of: string }
+  /** AppleSingle, MacBinary or BinHex. */
+  | { readonly is: "wrapper"; readonly isInput: boolean }
+  /** A resource fork kept as a file of its own, such as a `.dfont`. */
+  | { readonly is: "bare-fork"; readonly isInput: true };
+
+export const NO_ROLES: ReadonlyMap<number, EntryRole> = new Map();
+
+/** Mac metadata that a container holds in its own records, and not in an entry. */
+export interface NativeMetadata {
+  /** Where it is kept, such as `pax records`. */
+  readonly format: string;
+  /** Whether a rewrite can remove it: attribute by attribute, only as a whole, or not at all. */
+  readonly removal: "by-attribute" | "whole" | "none";
+  /** A quick test. `read` may still find nothing. */
+  has(index: number): boolean;
+  read(index: number): Promise<NativeParts | null>;
+  /** How many bytes `read` would load, where that can be more than a few thousand. */
+  size?(index: number): number;
+  /** How many of the entries that stay have records that only BSD tar knows, and whether a Mac wrote those. */
+  bsdRecords?(removed: Uint8Array): { readonly entries: number; readonly fromMac: boolean };
+}
+
+export interface NativeParts {
+  readonly metadata: MacMetadata | null;
+  readonly problem?: Problem;
+  /** Where it can be removed attribute by attribute, the names of those that are stored. */
+  readonly names?: ReadonlySet<string>;
+}
+
+export interface Owner {
+  readonly uid: number;
+  readonly gid: number;
+  readonly user: string | null;
+  readonly group: string | null;
+}
+
+/** What a container says apart from its entries. */
+export interface ContainerFacts {
+  /** Each distinct owner, with how many entries name it. */
+  readonly owners: readonly (Owner & { readonly entries: number })[];
+  /** The entries that have an access list, with the list where it is text. */
+  readonly accessLists: readonly { readonly entry: number; readonly text: string | null }[];
+  /** How many entries have an owner or an access list. */
+  readonly ownedEntries: number;
+  /** Bytes between or after the entries that belong to none. */
+  readonly strayBytes: number;
+  /** The names of the entries among those bytes, which the directory does not list. */
+  readonly unlisted: readonly string[];
+  /** Minutes ahead of UTC. */
+  timeZones(): number[];
+  /** `entry` is null for the archive's own comment. */
+  comments(): Iterable<{ readonly entry: number | null; readonly text: string }>;
+}
+
+export const NO_FACTS: ContainerFacts = {
+  owners: [],
+  accessLists: [],
+  ownedEntries: 0,
+  strayBytes: 0,
+  unlisted: [],
+  timeZones: () => [],
+  comments: () => [],
+};
+
+/**
+ * The entries of an archive or folder. They go by index, so that a container of a million entries needs no object for
+ * each. Code outside `containers` asks for a capability, and never which kind of container it has.
  */
 export interface Container {
-  readonly format: "zip" | "tar" | "tar.gz" | "folder" | "file";
+  readonly format: InputKind;
   readonly count: number;
+  /** Each warning or error here is about a part of the input that was not read. A note is only advice. */
   readonly diagnostics: readonly Diagnostic[];
   /** As stored, but with `/` between folders. */
   name(index: number): string;
@@ -37,10 +116,6 @@ export interface Container {
   /** The same for all the entries, to search at once. */
   readonly sizes: Float64Array;
   stat(index: number): EntryStat;
-  /** Attributes that the container itself holds. */
-  xattrs(index: number): readonly Xattr[];
-  /** Why the entry cannot be read, where that is known without trying. */
-  obstacle(index: number): ZipforkError | null;
   /** The whole of each entry, checked against its size and checksum. A link's data is its target. */
   load(indices: readonly number[]): Promise<Loaded[]>;
   /** At least the first `HEAD_SIZE` bytes of each entry. */
@@ -48,20 +123,14 @@ export interface Container {
   stream(index: number): AsyncIterable<Uint8Array>;
   /** Random access to an entry, where it is stored as it is. */
   slice(index: number): Promise<Source | null>;
-}
 
-/** New data for an entry, made when it is asked for. */
-export type Replacement = () => Promise<Source>;
-
-/** The changes to make while copying a container. */
-export interface Edits {
-  /** 1 for each entry to leave out. */
-  readonly removed: Uint8Array;
-  readonly replaced: ReadonlyMap<number, Replacement>;
-  /** For an entry whose attributes the container holds, the names of those to leave out. */
-  readonly removedXattrs: ReadonlyMap<number, ReadonlySet<string>>;
-  /** Leave out user and group ids and names. */
-  readonly removeOwners: boolean;
-  /** Leave out tar records that only BSD tar knows. */
-  readonly removeBsdRecords: boolean;
+  /** It may read all of the container's records, so ask only when you need it. */
+  facts(): Promise<ContainerFacts>;
+  roles?(): Promise<ReadonlyMap<number, EntryRole>>;
+  isEncrypted?(index: number): boolean;
+  readonly native?: NativeMetadata;
+  /** Absent where the container cannot be written back as one file. */
+  readonly rewriter?: Rewriter;
+  /** Its entries are files of their own, so edits can be made by copying or deleting files. */
+  readonly hasSeparateFiles?: boolean;
 }

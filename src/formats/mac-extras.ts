@@ -10,6 +10,9 @@ import { type MacMetadata, NO_METADATA, toFinderInfo } from "./metadata.js";
 
 const MAC3 = 0x334d;
 
+/** Where MacZip puts the resource forks. */
+export const MACZIP_FOLDER = "XtraStuf.mac/";
+
 export interface MacExtra {
   readonly metadata: MacMetadata;
   /** What the entry's own data is. */

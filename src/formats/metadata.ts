@@ -59,6 +59,15 @@ export function withXattrs(metadata: MacMetadata, all: readonly Xattr[]): MacMet
   return { ...metadata, finderInfo, resourceFork, xattrs };
 }
 
+/** The reverse of `withXattrs`: the Finder Info and the fork as the attributes that a file system keeps them in. */
+export function asXattrs({ finderInfo, xattrs, resourceFork }: MacMetadata): Xattr[] {
+  return [
+    ...(finderInfo ? [{ name: FINDER_INFO_XATTR, bytes: finderInfo }] : []),
+    ...xattrs,
+    ...(isEmptyFork(resourceFork) ? [] : [{ name: RESOURCE_FORK_XATTR, bytes: resourceFork }]),
+  ];
+}
+
 export function findEntry(metadata: MacMetadata, id: number): Uint8Array | undefined {
   return metadata.otherEntries.find((entry) => entry.id === id)?.bytes;
 }

@@ -1,17 +1,13 @@
-import { rmdirSync, unlinkSync } from "node:fs";
-import { ContentLossError, IoError, UsageError } from "../base/errors.js";
+import { rmdirSync, statSync, unlinkSync } from "node:fs";
+import { IoError, UsageError } from "../base/errors.js";
 import { copySource } from "../base/sink.js";
-import { FileList } from "../containers/files/file-list.js";
-import { TarContainer } from "../containers/tar/container.js";
-import { ZipContainer } from "../containers/zip/container.js";
-import type { Draft } from "../ops/strip/draft.js";
-import type { StripPlan } from "../ops/strip/plan.js";
-import { keptEntries } from "../ops/strip/write.js";
+import type { Draft } from "../ops/rewrite/draft.js";
+import type { StripPlan } from "../ops/rewrite/plan.js";
 import { FileSource } from "./file-source.js";
 import type { DiskFile } from "./folder-input.js";
 import { causeOf, systemCode } from "./io-errors.js";
-import { archiveFile, open } from "./open.js";
-import { checkRewrittenZip } from "./second-opinion.js";
+import { archiveFile, diskFilesOf } from "./open.js";
+import { SECOND_READERS } from "./second-opinion.js";
 import { replaceFile } from "./write-file.js";
 
 function notOnDisk(): UsageError {
@@ -19,19 +15,13 @@ function notOnDisk(): UsageError {
 }
 
 async function checkRewritten(temporary: string, draft: Draft): Promise<void> {
-  const { container, context } = draft.archive;
-  if (container instanceof ZipContainer) return checkRewrittenZip(temporary, container, draft);
-  const again = await open(temporary, { limits: context.limits });
-  again.close();
-  if (again.container.count !== keptEntries(draft).length) {
-    throw new IoError("output.rejected", "the rewritten archive does not hold the members that it should");
-  }
+  const written = new FileSource(temporary, statSync(temporary)).keepOpen();
+  await draft.archive.container.rewriter?.check(draft, written, SECOND_READERS).finally(() => written.close());
 }
 
 async function cleanFiles(draft: Draft, files: readonly DiskFile[]): Promise<void> {
   const going = files.filter((_, index) => draft.removed[index]);
-  for (const { source, path } of going) {
-    if (path === undefined) throw notOnDisk();
+  for (const { source } of going) {
     if (source instanceof FileSource) source.checkUnchanged();
   }
   for (const [index, replacement] of draft.replaced) {
@@ -65,22 +55,13 @@ async function cleanFiles(draft: Draft, files: readonly DiskFile[]): Promise<voi
  * files are deleted or replaced one by one. A clean input is not touched.
  */
 export async function writeInPlace(plan: StripPlan): Promise<void> {
-  const { draft, refusal } = plan;
-  const { container } = draft.archive;
+  const { draft, refusalInPlace: refusal } = plan;
+  const files = diskFilesOf(draft.archive);
   if (refusal) throw refusal;
   if (!plan.changed) return;
-  if (container instanceof FileList) return cleanFiles(draft, container.files);
+  if (files) return cleanFiles(draft, files);
   const file = archiveFile(draft.archive);
   if (!file) throw notOnDisk();
-  const isSalvaged =
-    container instanceof TarContainer ? container.index.length === null : (container as ZipContainer).salvaged;
-  if (isSalvaged && !draft.options.force) {
-    throw new ContentLossError(
-      "strip.salvaged",
-      "cleaning it in place would lose what could not be salvaged; write a copy with -o",
-      { losses: [] },
-    );
-  }
   await replaceFile(
     file.path,
     file.stats,

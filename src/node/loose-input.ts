@@ -4,12 +4,14 @@ import { basename, dirname, join, relative, resolve, sep } from "node:path";
 import { claimsOf, sidecarNames } from "../archive/conventions.js";
 import { headerOrigin } from "../archive/origins.js";
 import { pair } from "../archive/pairing.js";
-import { notAnArchive, roleOf } from "../archive/recognise.js";
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
 import { escapesFolder, splitExtension } from "../base/paths.js";
 import { readExactly } from "../base/source.js";
-import { FileList, type LooseRole } from "../containers/files/file-list.js";
+import type { EntryRole } from "../containers/container.js";
+import { FileList } from "../containers/files/file-list.js";
+import type { Recognised } from "../containers/input-format.js";
+import { notAnInput } from "../containers/unopened.js";
 import { dataPathname } from "../formats/apple/entries.js";
 import type { FileSource } from "./file-source.js";
 import { type DiskFile, diskFile } from "./folder-input.js";
@@ -82,20 +84,29 @@ function conventionalDataPaths(path: string): string[] {
 async function headerWithData(
   source: FileSource,
   path: string,
-  role: LooseRole,
+  role: EntryRole,
   context: Context,
 ): Promise<DiskFile[]> {
   const header = diskFile(basename(path), path, source.stats, null);
   const guesses = [...(await statedDataPaths(source, path, context)), ...conventionalDataPaths(path)];
   const dataPath = guesses.find((guess) => guess !== path && statOf(guess));
   if (dataPath === undefined) return [{ ...header, role }];
-  return [...fileAt(basename(dataPath), dataPath, null), { ...header, role: { is: "header", of: basename(dataPath) } }];
+  return [
+    ...fileAt(basename(dataPath), dataPath, null),
+    { ...header, role: { is: "header", isInput: true, of: basename(dataPath) } },
+  ];
 }
 
-export async function openLoose(source: FileSource, givenPath: string, context: Context): Promise<FileList<DiskFile>> {
+/** `found` is what the registry made of the file by itself. */
+export async function openLoose(
+  source: FileSource,
+  givenPath: string,
+  found: Recognised | null,
+  context: Context,
+): Promise<FileList<DiskFile>> {
   const path = resolve(givenPath);
   const name = basename(path);
-  const role = await roleOf(source, name);
+  const role = found && "role" in found ? found.role : undefined;
   if (role?.is === "header") return new FileList("file", await headerWithData(source, path, role, context));
 
   const native = await loadNativeXattrs();
@@ -107,6 +118,7 @@ export async function openLoose(source: FileSource, givenPath: string, context: 
   }
   const file = { ...diskFile(name, realpathSync(path), source.stats, native), role };
   const files = await withSidecars(file, path, context);
-  if (!role && files.length === 1 && !file.xattrs?.().length) throw await notAnArchive(source);
+  if (!role && files.length === 1 && !file.xattrs?.().length)
+    throw await notAnInput(source, found && "unopened" in found ? found.unopened : undefined);
   return new FileList("file", files);
 }

@@ -10,14 +10,14 @@ import {
   openInput,
   withContext,
 } from "../archive/open.js";
-import { openContainer } from "../archive/recognise.js";
 import type { Context } from "../base/context.js";
 import { UsageError } from "../base/errors.js";
-import { FileList } from "../containers/files/file-list.js";
+import type { Container } from "../containers/container.js";
+import { recognise } from "../containers/registry.js";
 import { loadDecoder } from "./encodings.js";
 import { nodeEngine } from "./engine.js";
 import { FileSource } from "./file-source.js";
-import { listFolder } from "./folder-input.js";
+import { type DiskFile, listFolder } from "./folder-input.js";
 import { readError, reading } from "./io-errors.js";
 import { openLoose } from "./loose-input.js";
 
@@ -37,10 +37,16 @@ export function archiveFile(archive: Archive): FileSource | undefined {
   return archiveFiles.get(archive);
 }
 
+/** The entries of each archive that is a folder, or a loose file with its sidecars. */
+const diskFiles = new WeakMap<Archive, readonly DiskFile[]>();
+
+export function diskFilesOf(archive: Archive): readonly DiskFile[] | undefined {
+  return diskFiles.get(archive);
+}
+
 /** The files on disk that the input is made of. */
 export function inputFiles(archive: Archive): FileSource[] {
-  const { container } = archive;
-  const sources = container instanceof FileList ? container.files.map(({ source }) => source) : [archiveFile(archive)];
+  const sources = diskFilesOf(archive)?.map(({ source }) => source) ?? [archiveFile(archive)];
   return sources.filter((source) => source instanceof FileSource);
 }
 
@@ -65,27 +71,34 @@ async function openStream(stream: AsyncIterable<unknown>, name: string, context:
   return openInput(await context.spool(chunks()), name, context);
 }
 
+function withDiskFiles(archive: Archive, files: readonly DiskFile[]): Archive {
+  diskFiles.set(archive, files);
+  return archive;
+}
+
 async function openPath(path: string, options: NodeOpenOptions, context: Context): Promise<Archive> {
   const name = options.name ?? path;
   const stats = reading(() => statSync(path));
   if (stats.isDirectory()) {
-    return new Archive(
-      name,
-      await listFolder(path, options.keepParent ? basename(resolve(path)) : "", context),
-      context,
-    );
+    const folder = await listFolder(path, options.keepParent ? basename(resolve(path)) : "", context);
+    return withDiskFiles(new Archive(name, folder, context), folder.files);
   }
   if (!stats.isFile()) return openStream(createReadStream(path), name, context);
 
   const file = new FileSource(path, stats).keepOpen();
   try {
-    const container = (await openContainer(file, context)) ?? (await openLoose(file, path, context));
-    const archive = new Archive(name, container, context, () => {
-      file.close();
-      context.close();
-    });
-    archiveFiles.set(archive, file);
-    return archive;
+    const archiveOf = (container: Container): Archive => {
+      const archive = new Archive(name, container, context, () => {
+        file.close();
+        context.close();
+      });
+      archiveFiles.set(archive, file);
+      return archive;
+    };
+    const found = await recognise(file, { name: basename(path), wasNamed: true }, context);
+    if (found && "container" in found) return archiveOf(found.container);
+    const loose = await openLoose(file, path, found, context);
+    return withDiskFiles(archiveOf(loose), loose.files);
   } catch (error) {
     file.close();
     // A file that is still being written looks damaged, which is not the thing to tell.

@@ -4,7 +4,7 @@ import type { Archive } from "../archive/archive.js";
 import { Output, type Sink } from "../base/sink.js";
 import { collect } from "../base/source.js";
 import { SMALL_ENTRY } from "../containers/container.js";
-import { unixMode } from "../containers/zip/writer.js";
+import { unixMode } from "../containers/new-zip.js";
 import { type PackOptions, packInto } from "../ops/pack.js";
 import {
   type Destination,

@@ -1,8 +1,8 @@
 import type { Archive } from "../archive/archive.js";
 import { HOMES, type Home } from "../formats/apple/file-info.js";
 import { NAME_CONVENTIONS, type NameConvention } from "../formats/apple/foreign-names.js";
-import type { ReportOptions } from "./list.js";
 import { checkChoice } from "./options.js";
+import type { ReportOptions } from "./report.js";
 import type { Target } from "./write/destination.js";
 import { type WriteSummary, writeItems } from "./write/item-writer.js";
 import { arrangerFor, defaultNames, LAYOUTS, type Layout, writeWith } from "./write/layouts.js";

@@ -1,16 +1,10 @@
 import type { Archive } from "../archive/archive.js";
-import type { Item, LoadedItem } from "../archive/item.js";
-import { diagnose, type Report, warning } from "../base/diagnostics.js";
-import { attempt, FormatError, ZipforkError } from "../base/errors.js";
+import type { Item } from "../archive/item.js";
 import { fileCreator, fileType } from "../formats/finder/finder-info.js";
 import { NO_METADATA } from "../formats/metadata.js";
-import { parseResourceFork, type Resource } from "../formats/resource-map/resource-fork.js";
-
-/** What the operations that read items have in common. */
-export interface ReportOptions {
-  /** Hears of each problem that leaves the rest readable. */
-  readonly onDiagnostic?: Report;
-}
+import type { Resource } from "../formats/resource-map/resource-fork.js";
+import { resourcesOf } from "./item-facts.js";
+import { type ReportOptions, reporterFor, reportLookedAt } from "./report.js";
 
 /** For `list`. */
 export interface ListOptions extends ReportOptions {
@@ -33,33 +27,6 @@ export interface ListRecord {
   /** Null where the fork is not a resource map. */
   readonly resourceCount: number | null;
   readonly xattrs: readonly { readonly name: string; readonly size: number }[];
-}
-
-export function reporterFor(archive: Archive, { onDiagnostic = () => {} }: ReportOptions): Report {
-  for (const diagnostic of archive.diagnostics) onDiagnostic(diagnostic);
-  return onDiagnostic;
-}
-
-export function reportItem(item: LoadedItem, report: Report): void {
-  for (const diagnostic of item.diagnostics) report(diagnostic);
-  if (!item.wrapper) return;
-  const message = `it is ${item.wrapper === "AppleSingle" ? "an" : "a"} ${item.wrapper} file; --unwrap opens it`;
-  report(diagnose("note", item.path, { code: "wrapper.found", message }));
-}
-
-/** The item's resources, or null, with a warning, for a fork that is not a resource map. */
-export function resourcesOf({ metadata, path }: Item, report: Report): Resource[] | null {
-  if (!metadata?.resourceFork.length) return [];
-  const resources = attempt(() => parseResourceFork(metadata.resourceFork));
-  if (!(resources instanceof ZipforkError)) return resources;
-  report(warning("fork.unreadable", path, `its resource fork is not a resource map: ${resources.message}`));
-  return null;
-}
-
-/** For a command that only looks: damaged data that it happens to meet is worth a word, and a missing password is not. */
-export function reportLookedAt(item: LoadedItem, report: Report): void {
-  reportItem(item, report);
-  if (item.start instanceof FormatError) report(diagnose("warning", item.path, item.start));
 }
 
 export function listRecord(input: string, item: Item, resources: readonly Resource[] | null): ListRecord {

@@ -4,14 +4,11 @@ import { splitExtension } from "../base/paths.js";
 import { HOMES, type Home } from "../formats/apple/file-info.js";
 import { NAME_CONVENTIONS, type NameConvention } from "../formats/apple/foreign-names.js";
 import { fileType } from "../formats/finder/finder-info.js";
-import { finderInfoForMac, type MacMetadata, NO_METADATA } from "../formats/metadata.js";
+import { finderInfoForMac, NO_METADATA } from "../formats/metadata.js";
 import { isEmptyFork } from "../formats/resource-map/resource-fork.js";
-import { wrapAppleSingle } from "../formats/wrappers/apple-single.js";
-import { wrapBinHex } from "../formats/wrappers/binhex.js";
-import { wrapMacBinary } from "../formats/wrappers/macbinary.js";
-import type { DataFork, Wrapped } from "../formats/wrappers/wrapper.js";
-import type { ReportOptions } from "./list.js";
+import { WRAPPERS } from "../formats/wrappers/kinds.js";
 import { checkChoice } from "./options.js";
+import type { ReportOptions } from "./report.js";
 import type { Target } from "./write/destination.js";
 import { namedMetadata } from "./write/headers.js";
 import { type ItemWriter, type WriteSummary, writeItems } from "./write/item-writer.js";
@@ -33,27 +30,6 @@ export interface MergeOptions extends ReportOptions {
   /** Spell names by a convention of Apple's specification. */
   readonly names?: NameConvention;
 }
-
-interface Wrapper {
-  readonly title: string;
-  readonly extension: string;
-  wrap(metadata: MacMetadata, data: DataFork | null, home?: Home): Wrapped;
-}
-
-export const WRAPPERS: Readonly<Record<MergeFormat, Wrapper>> = {
-  applesingle: {
-    title: "AppleSingle",
-    extension: ".as",
-    wrap: (metadata, data) => wrapAppleSingle(metadata, data, {}),
-  },
-  "applesingle-v1": {
-    title: "AppleSingle 1",
-    extension: ".as",
-    wrap: (metadata, data, home) => wrapAppleSingle(metadata, data, { version: 1, home }),
-  },
-  macbinary: { title: "MacBinary", extension: ".bin", wrap: wrapMacBinary },
-  binhex: { title: "BinHex", extension: ".hqx", wrap: wrapBinHex },
-};
 
 function hasForkOrType({ metadata, kind }: LoadedItem): boolean {
   const type = kind === "file" ? fileType(finderInfoForMac(metadata ?? NO_METADATA)) : null;

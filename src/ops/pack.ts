@@ -1,13 +1,16 @@
 import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
+import type { Loss } from "../base/error-details.js";
 import { folderOf, ROOT } from "../base/paths.js";
+import { removing } from "../containers/rewriter.js";
 import { toHeaderForm } from "../formats/attributes/quarantine.js";
 import { unheldParts } from "../formats/capacity.js";
-import { isBlank, NO_METADATA } from "../formats/metadata.js";
+import { isBlank } from "../formats/metadata.js";
 import { isEmptyFork } from "../formats/resource-map/resource-fork.js";
-import { contentReason, isDsStorePath, isIconFile } from "./content.js";
-import type { ReportOptions } from "./list.js";
-import { contentRefusal, type Loss } from "./strip/refusal.js";
+import { guardItem, mayNeedMetadata } from "./guard/guard.js";
+import { refusalFor } from "./guard/loss.js";
+import { isJunkItem } from "./junk.js";
+import type { ReportOptions } from "./report.js";
 import type { Destination } from "./write/destination.js";
 import { metadataBeside, strictMacosHeader } from "./write/headers.js";
 import { type ItemWriter, type WriteSummary, writeItems } from "./write/item-writer.js";
@@ -43,11 +46,22 @@ async function withMacosxHeader(item: LoadedItem, writer: ItemWriter): Promise<v
 
 async function refuseLosses(archive: Archive): Promise<void> {
   const losses: Loss[] = [];
-  for await (const { metadata, path, size } of archive.items()) {
-    const reason = contentReason(metadata ?? NO_METADATA, path, () => !size);
-    if (reason) losses.push({ path, reason });
+  const { container } = archive;
+  const removed = new Uint8Array(container.count).fill(1);
+  for await (const batch of archive.batches({ data: "heads" })) {
+    for (const item of batch) {
+      const loss = mayNeedMetadata(item) && (await guardItem(item));
+      if (loss) losses.push(loss);
+      if (item.entry >= 0 && !isJunkItem(item)) removed[item.entry] = 0;
+    }
   }
-  if (losses.length > 0) throw contentRefusal(losses);
+  // The original stays, so of the objections to rewriting it only a signature concerns a new ZIP of its files.
+  const objections = (await container.rewriter?.objections(removing(removed))) ?? [];
+  const refusal = refusalFor(
+    objections.filter(({ kind }) => kind === "signature"),
+    losses,
+  );
+  if (refusal) throw refusal;
 }
 
 /** Lays items out as Finder does in a ZIP, each header in `__MACOSX` right after its file. */
@@ -59,7 +73,6 @@ export async function packInto(
   if (options.clean && !options.force) await refuseLosses(archive);
   return writeItems(archive, destination, options, async (item, writer) => {
     if (!options.clean) return writeWith(withMacosxHeader, item, writer, {});
-    const isJunk = item.kind === "file" && (isDsStorePath(item.path) || (isIconFile(item.path) && !item.size));
-    if (!isJunk) await writePlain(item, writer);
+    if (!isJunkItem(item)) await writePlain(item, writer);
   });
 }

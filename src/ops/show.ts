@@ -1,22 +1,21 @@
 import type { Archive } from "../archive/archive.js";
-import type { Item, LoadedItem } from "../archive/item.js";
-import type { Context } from "../base/context.js";
+import type { LoadedItem } from "../archive/item.js";
 import { diagnose, type Report } from "../base/diagnostics.js";
-import { baseName } from "../base/paths.js";
-import { decodeMacRoman, toBase64, tryUtf8 } from "../base/text.js";
+import { toBase64 } from "../base/text.js";
 import { isoTime } from "../base/time.js";
 import { type Dates, mapDates } from "../formats/apple/dates.js";
 import { entryName, type SystemInfo, systemInfo } from "../formats/apple/entries.js";
 import { ENTRY } from "../formats/apple/file.js";
 import { decodeXattr } from "../formats/attributes/decode.js";
 import type { Json } from "../formats/attributes/plist.js";
-import { type FinderInfo, fileType, parseFinderInfo } from "../formats/finder/finder-info.js";
-import { type MacMetadata, NO_METADATA } from "../formats/metadata.js";
+import { type FinderInfo, parseFinderInfo } from "../formats/finder/finder-info.js";
+import { NO_METADATA } from "../formats/metadata.js";
 import { compressionOf, resourceAttributeNames } from "../formats/resource-map/resource-fork.js";
 import { describeResources } from "../resources/describe.js";
-import type { ConvertOptions } from "../resources/types.js";
-import { type ListRecord, listRecord, type ReportOptions, reporterFor, reportLookedAt, resourcesOf } from "./list.js";
+import { commentOf, convertOptions, datesOf, resourcesOf } from "./item-facts.js";
+import { type ListRecord, listRecord } from "./list.js";
 import { PathFilter } from "./path-filter.js";
+import { type ReportOptions, reporterFor, reportLookedAt } from "./report.js";
 
 /** For `show`. */
 export interface ShowOptions extends ReportOptions {
@@ -47,21 +46,6 @@ export interface ShowRecord extends ListRecord, SystemInfo {
   readonly home: string | null;
   /** The entries of the header or AppleSingle file. `base64` is given for those that no other field shows. */
   readonly entries: readonly { id: number; name: string | null; size: number; base64: string | null }[];
-}
-
-export function convertOptions({ path, metadata }: Item, { decode = decodeMacRoman, limits }: Context): ConvertOptions {
-  return { fileName: baseName(path), fileType: fileType(metadata?.finderInfo ?? null), decode, limits };
-}
-
-/** The metadata's own dates, and failing those the ones that the container gives. */
-export function datesOf({ metadata, modified, accessed, origins }: LoadedItem): Dates {
-  const { dates } = metadata ?? NO_METADATA;
-  if (origins.some(({ statesDates }) => statesDates)) return dates;
-  return { ...dates, modified: dates.modified ?? modified, accessed: dates.accessed ?? accessed };
-}
-
-export function commentOf({ comment }: MacMetadata, { decode = decodeMacRoman }: Context): string | null {
-  return comment && (tryUtf8(comment) ?? decode(comment));
 }
 
 function entriesOf({ origins, size, metadata }: LoadedItem): ShowRecord["entries"] {

@@ -1,15 +1,18 @@
-import type { StripSummary } from "../ops/strip/draft.js";
-import { counted, joined } from "./phrases.js";
+import { plural } from "../base/words.js";
+import type { StripPlan } from "../ops/rewrite/plan.js";
+import { NEEDS_NESTED, type Remaining, type StripSummary, type UnreadPart } from "../ops/rewrite/records.js";
+import { counted, joined, type Part } from "./phrases.js";
 
 /** Such as "removed 3 headers, 1 .DS_Store file". The wording may improve from release to release. */
 export function describeStrip(summary: StripSummary, tense: "done" | "planned"): string {
   const removed = joined(
     counted(summary.headers, "header"),
+    counted(summary.sidecars, "sidecar"),
     counted(summary.forks, "resource fork"),
     counted(summary.attributes, "attribute"),
     counted(summary.dsStores, ".DS_Store file"),
     counted(summary.iconFiles, "folder icon"),
-    counted(summary.folders, "__MACOSX folder"),
+    counted(summary.folders, summary.sidecars ? "metadata folder" : "__MACOSX folder"),
     counted(summary.volumeEntries, "volume entry", "volume entries"),
   );
   const rewritten = joined(
@@ -19,4 +22,44 @@ export function describeStrip(summary: StripSummary, tense: "done" | "planned"):
   );
   const [remove, rewrite] = tense === "done" ? ["removed", "rewrote"] : ["would remove", "would rewrite"];
   return [removed && `${remove} ${removed}`, rewritten && `${rewrite} ${rewritten}`].filter(Boolean).join("; ");
+}
+
+function describeRemaining({ headers, junkFiles, sidecars, wrappers, withAttributes }: Remaining): Part[] {
+  const kept = joined(
+    counted(headers, "header"),
+    counted(junkFiles, "Finder file"),
+    counted(wrappers, "Mac file with its metadata inside", "Mac files with their metadata inside"),
+    counted(withAttributes, "file's attributes", "files' attributes"),
+  );
+  return [
+    kept && `${kept} kept`,
+    sidecars > 0 &&
+      `${plural(sidecars, "older sidecar")} kept (--also sidecars removes ${sidecars > 1 ? "them" : "it"})`,
+  ];
+}
+
+const MOST_NAMED = 3;
+
+function describeUnread(unread: readonly UnreadPart[]): Part[] {
+  const others = unread.filter(({ code }) => code !== NEEDS_NESTED);
+  const inner = unread.length - others.length;
+  const names = others.slice(0, MOST_NAMED).map(({ path }) => path ?? "a part of the archive");
+  const rest = others.length > MOST_NAMED ? ` and ${plural(others.length - MOST_NAMED, "other")}` : "";
+  const [first] = others;
+  const isLocked = others.some(({ code }) => code === "password.needed");
+  const why = isLocked ? " (--password opens what is encrypted)" : others.length === 1 ? ` (${first?.message})` : "";
+  return [
+    inner > 0 && `${plural(inner, "inner archive needs", "inner archives need")} --nested`,
+    first && `not read: ${names.join(", ")}${rest}${why}`,
+  ];
+}
+
+/** What a plan removes, what it leaves, and what it did not read. Only an input with none of these is called clean. */
+export function describeOutcome(plan: StripPlan, tense: "done" | "planned"): string {
+  if (plan.isClean) return "already clean";
+  const { changed, summary, remaining, unread } = plan;
+  const removal = changed
+    ? [describeStrip(summary, tense), `${plural(summary.keptFiles, "file")} kept`]
+    : ["nothing to remove"];
+  return [...removal, ...describeRemaining(remaining), ...describeUnread(unread)].filter(Boolean).join("; ");
 }

@@ -4,5 +4,5 @@ export { HOMES } from "../formats/apple/file-info.js";
 export { NAME_CONVENTIONS } from "../formats/apple/foreign-names.js";
 export { FINDING_CODES, LEVELS } from "../ops/audit/codes.js";
 export { MERGE_FORMATS } from "../ops/merge.js";
-export { STRIP_CLASSES, STRIP_EXTRAS } from "../ops/strip/selection.js";
+export { STRIP_CLASSES, STRIP_EXTRAS } from "../ops/rewrite/selection.js";
 export { LAYOUTS } from "../ops/write/layouts.js";

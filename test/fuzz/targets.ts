@@ -12,7 +12,7 @@ import { parseMacExtra } from "../../src/formats/mac-extras.js";
 import { parseMetaJson, writeMetaJson } from "../../src/formats/meta-json.js";
 import * as portable from "../../src/index.js";
 import { parseAppleFile, parseResourceFork, readMetadata, ZipforkError } from "../../src/index.js";
-import { contentReason } from "../../src/ops/content.js";
+import { contentReason } from "../../src/ops/guard/guard.js";
 import * as apple from "../support/apple.js";
 import { be16, be32, bytes, le16, le32, pascal, resourceFork, zeros } from "../support/bytes.js";
 import { all, audited, planned, shown, stripped, written } from "../support/library.js";

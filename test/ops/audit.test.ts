@@ -7,6 +7,7 @@ import {
   COMMENT,
   HEADER,
   header,
+  JPEG,
   PRIVATE_HEADER,
   plist,
   plistOfObjects,
@@ -148,7 +149,7 @@ test.each([
 });
 
 test("nested archives and wrappers give the same findings under their own paths", async () => {
-  const inner = zip(pair("report.pdf", PRIVATE_HEADER));
+  const inner = zip(pair("report.pdf", PRIVATE_HEADER, "%PDF-1.4"));
   const ofItems = async (input) =>
     (await audited(input))
       .filter(({ code }) => code !== "owner-id")
@@ -162,7 +163,7 @@ test("nested archives and wrappers give the same findings under their own paths"
 });
 
 test("files with equal headers each get their findings, and codes can be ignored", async () => {
-  const input = zip([...pair("a", CLIPPING), ...pair("b", CLIPPING, ""), ...pair("c", CLIPPING)]);
+  const input = zip([...pair("a", CLIPPING, JPEG), ...pair("b", CLIPPING, ""), ...pair("c", CLIPPING, JPEG)]);
   expect((await audited(input, { ignore: ["owner-id"] })).map(({ path, code }) => `${path} ${code}`)).toEqual([
     "a quarantine",
     "b quarantine",

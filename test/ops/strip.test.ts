@@ -7,6 +7,7 @@ import {
   finderInfo,
   HEADER,
   header,
+  JPEG,
   macBinary,
   PRIVATE_HEADER,
   QUARANTINE,
@@ -21,7 +22,7 @@ import { contentsOf, namesIn, pair, readZip, storedForm, zip } from "../support/
 
 const forkOf = (type, id = 128, data = bytes("x")) => resourceFork([{ type, id, data }]);
 const ICON = header({ fork: forkOf("ICN#", -16455, zeros(256)), finder: finderInfo("iconMACS", 0x4400) });
-const headerAfter = async (head, options, data = "x") => {
+const headerAfter = async (head, options, data = JPEG) => {
   const left = contentsOf((await stripped(zip(pair("a", head, data)), options)).output)["__MACOSX/._a"];
   return left && readApple(left);
 };
@@ -78,7 +79,7 @@ describe("what goes", () => {
   });
 
   test("a wrapper that is the input becomes its data fork, or a scrubbed wrapper", async () => {
-    expect((await stripped(macBinary())).output).toEqual(bytes("data"));
+    expect((await stripped(macBinary({ fork: bytes() }))).output).toEqual(bytes("data"));
     await expect(stripped(bytes(binHex({ data: "" })))).rejects.toMatchObject({ code: "strip.content" });
     const single = (await written("merge", zip(pair("a", PRIVATE_HEADER)))).files["a.as"];
     const { xattrs, entries } = readApple((await stripped(single, { only: ["private"] })).output);
@@ -98,7 +99,10 @@ describe("the content guard", () => {
     ["a fork that cannot be parsed", pair("a", header({ fork: bytes("?") }), "")],
     ["a fork given as an attribute", pair("a", header({ xattrs: { "com.apple.ResourceFork": "?" } }), "")],
     ["a fork whose header is cut short", pair("a", CLIPPING.subarray(0, -9), "")],
-    ["a fork whose header also belongs to a file with data", [...pair("b", CLIPPING), ...pair("a", CLIPPING, "")]],
+    [
+      "a fork whose header also belongs to a file with data",
+      [...pair("b", CLIPPING, JPEG), ...pair("a", CLIPPING, "")],
+    ],
     ["a fork beside an empty file in another Unicode form", [["e\u0301"], ["__MACOSX/._é", CLIPPING]]],
     ["program code", pair("a", header({ fork: forkOf("CODE") }))],
     ["a signature", pair("a", header({ xattrs: { "com.apple.cs.CodeSignature": "" } }))],
@@ -114,7 +118,7 @@ describe("the content guard", () => {
   });
 
   test.each([
-    ["a fork beside data", pair("a", CLIPPING), 1],
+    ["a fork beside a photo", pair("a", CLIPPING, JPEG), 1],
     ["the placeholder", pair("a", header({ fork: BLANK_FORK }), ""), 0],
     ["a custom icon", pair("a", ICON, ""), 1],
   ])("lets %s go", async (_, entries, forks) => {
@@ -276,10 +280,11 @@ describe("for any archive", () => {
           .filter(({ name }) => !name.includes("._"))
           .map(storedForm),
       );
-      const forkOnly = files.filter(
-        ({ data, fork, where }) => where !== "nowhere" && fork.length > 0 && data.length === 0,
+      const needy = files.filter(
+        ({ data, fork, where }) =>
+          where !== "nowhere" && (fork === TEXT_FORK || (fork.length > 0 && data.length === 0)),
       );
-      expect(plan.losses.map(({ path }) => path).sort()).toEqual(forkOnly.map(({ path }) => path).sort());
+      expect(plan.losses.map(({ path }) => path).sort()).toEqual(needy.map(({ path }) => path).sort());
       const again = await stripped(output);
       expect([again.plan.changed, again.output]).toEqual([false, output]);
     }));

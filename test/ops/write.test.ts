@@ -74,7 +74,7 @@ test.each([
   ["msdos", ["D/NOTE", "D/NOTE.ADF"], []],
   ["basilisk", ["d/.finf/Note", "d/.rsrc/Note", "d/Note"], ["output.dropped d/Note"]],
   ["native", ["d/._Note", "d/Note"], ["native.fallback d/Note"]],
-  ["data", ["d/Note"], ["output.dropped d/Note"]],
+  ["data", ["d/Note"], ["output.content-dropped d/Note", "output.dropped d/Note"]],
 ])("the layout %s has its names, and warns of what it cannot hold", async (layout, expected, warnings) => {
   const { names, diagnostics } = await written("extract", CLIP, { layout });
   expect([names, codesOf(diagnostics)]).toEqual([expected, warnings]);

@@ -4,7 +4,9 @@ import ts from "typescript";
 import { expect, test } from "vitest";
 import { tree } from "../support/cli.js";
 
-const CORE = ["base", "formats", "resources", "containers", "archive", "ops", "present"];
+// Outside `containers`, a container is known only through the files at the top of that folder, and the list of files.
+const CONTAINER_SEAM = /^containers\/([^/]+|files\/.*)$/;
+const CORE = ["base", "formats", "resources", CONTAINER_SEAM, "archive", "ops", "present"];
 const MAY_IMPORT = {
   base: [],
   formats: ["base"],

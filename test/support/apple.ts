@@ -49,6 +49,9 @@ export function header({ xattrs = {}, fork = bytes(), finder = zeros(32), paddin
   return appleFile(entries, { magic: DOUBLE, filler: "Mac OS X" });
 }
 
+/** The start of a format that is whole without a fork. */
+export const JPEG = bytes("\xff\xd8\xff\xe0\0\x10JFIF\0", zeros(30), "\xff\xd9");
+
 export const HEADER = header({ xattrs: { [QUARANTINE]: quarantine() } });
 export const TEXT_FORK = resourceFork([{ type: "TEXT", id: 256, data: bytes("caf\x8e\rsecond line") }]);
 export const CLIPPING = header({

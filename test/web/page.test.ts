@@ -56,7 +56,7 @@ test("the sample says what matters first", async () => {
   const page = await pageWith({});
   await page.getByRole("button", { name: "Try the sample" }).click();
   expect(await textOf(page, "#headline")).toBe(
-    "1 download address, 3 files that exist only in the metadata, 2 junk entries",
+    "1 download address, 3 files that need their Mac metadata, 2 junk entries",
   );
 });
 

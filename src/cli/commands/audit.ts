@@ -5,6 +5,7 @@ import { unreadableFinding } from "../../present/records.js";
 import { csvReport } from "../../present/reports/csv.js";
 import { htmlReport } from "../../present/reports/html.js";
 import { LEVELS } from "../../present/tables.js";
+import { plural } from "../../present/words.js";
 import { auditAll } from "../audit/pool.js";
 import { EXIT, raiseExitCode } from "../exit.js";
 import type { CommonFlags } from "../flags.js";
@@ -24,14 +25,18 @@ interface AuditFlags extends CommonFlags {
   readonly jobs?: number;
 }
 
-async function gatherInputs(named: readonly string[], { filesFrom, recursive }: AuditFlags): Promise<string[]> {
+async function gatherInputs(
+  named: readonly string[],
+  { filesFrom, recursive }: AuditFlags,
+  onPassedOver: () => void,
+): Promise<string[]> {
   if (named.length === 0 && filesFrom === undefined)
     throw new UsageError("usage.input", "name an input, or give a list with --files-from");
   const listed = named.concat(filesFrom === undefined ? [] : await readPathList(filesFrom));
   if (!recursive) return listed;
   const inputs: string[] = [];
   for (const input of listed) {
-    if (statOf(input)?.isDirectory()) for await (const found of findArchives(input)) inputs.push(found);
+    if (statOf(input)?.isDirectory()) for await (const found of findArchives(input, onPassedOver)) inputs.push(found);
     else inputs.push(input);
   }
   return inputs;
@@ -69,7 +74,8 @@ async function writeReport(
 export function runAudit(named: readonly string[], flags: AuditFlags): Promise<void> {
   return withTerminal(flags, async (terminal) => {
     const { html, csv, failOn, ignore = [] } = flags;
-    const inputs = await gatherInputs(named, flags);
+    let passedOver = 0;
+    const inputs = await gatherInputs(named, flags, () => passedOver++);
     checkReportPaths(flags, inputs);
     if (inputs.length === 0) new Reporter(terminal, "", flags).say("warning", "there is no archive to audit");
     const forReports: Finding[] | null = html === undefined && csv === undefined ? null : [];
@@ -103,6 +109,11 @@ export function runAudit(named: readonly string[], flags: AuditFlags): Promise<v
 
     if (failOn && LEVELS.slice(LEVELS.indexOf(failOn)).some((level) => totals[level] > 0)) raiseExitCode(EXIT.found);
     if (printsText && inputs.length > 1) terminal.print(totalLine(inputs.length, totals, terminal.output.paint));
+    if (passedOver > 0)
+      new Reporter(terminal, "", flags).say(
+        "note",
+        `passed over ${plural(passedOver, "file")}: no archive and no Mac metadata`,
+      );
     if (html !== undefined) await writeReport(terminal, html, htmlReport(forReports ?? [], inputs), flags);
     if (csv !== undefined) await writeReport(terminal, csv, csvReport(forReports ?? []), flags);
   });

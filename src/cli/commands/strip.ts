@@ -11,15 +11,16 @@ import {
   UsageError,
   writeInPlace,
 } from "../../node/index.js";
-import { describeStrip } from "../../present/strip.js";
-import { plural, printable } from "../../present/words.js";
+import { splitArchiveName } from "../../present/file-names.js";
+import { describeOutcome } from "../../present/strip.js";
+import { printable } from "../../present/words.js";
 import { EXIT, raiseExitCode } from "../exit.js";
 import type { CommonFlags } from "../flags.js";
 import { forEachInput, withTerminal } from "../inputs.js";
 import { printSummary, toFile, toFolderOrZip } from "../outputs.js";
 import type { Reporter } from "../reporter.js";
 import type { Terminal } from "../terminal.js";
-import { recoverCommand, refuse } from "../views/refusal.js";
+import { refuse } from "../views/refusal.js";
 
 interface StripFlags extends CommonFlags, StripOptions {
   readonly output?: string;
@@ -38,7 +39,7 @@ function namesFolder(path: string): boolean {
 }
 
 function outputFor(
-  { name: input, format }: Archive,
+  { name: input }: Archive,
   plan: StripPlan,
   { output, inPlace }: StripFlags,
   several: boolean,
@@ -48,8 +49,8 @@ function outputFor(
   const name = basename(resolve(input));
   if (output !== undefined) return (several || !plan.writesFiles) && namesFolder(output) ? join(output, name) : output;
   const folder = basename(input) === name ? dirname(input) : dirname(resolve(input));
-  const isFolder = format === "folder" || plan.writesFiles;
-  return join(folder, isFolder ? `${name}.clean` : name.replace(/(?<=.)(\.tar)?\.[^.]+$|$/i, ".clean$&"));
+  const [stem, extension] = plan.writesFiles ? [name, ""] : splitArchiveName(name);
+  return join(folder, `${stem}.clean${extension}`);
 }
 
 /** One input on its way through the command. */
@@ -65,9 +66,10 @@ interface Run {
 
 /** Writes the result, if one is wanted. Returns the guard's refusal, or null. */
 async function carryOut({ terminal, flags, archive, plan, output }: Run): Promise<ContentLossError | null> {
-  if (output === null || plan.refusal) {
+  const refusal = flags.inPlace ? plan.refusalInPlace : plan.refusal;
+  if (output === null || refusal) {
     checkUnchanged(archive);
-    return flags.check ? null : plan.refusal;
+    return flags.check ? null : refusal;
   }
   try {
     const send = plan.writesFiles ? toFolderOrZip : toFile;
@@ -85,39 +87,35 @@ function printWarnings({ reporter, flags, plan, output }: Run, isRefused: boolea
   for (const diagnostic of plan.diagnostics)
     if (!isRefused || diagnostic.code !== "strip.empty") reporter.report(diagnostic);
   const fate = flags.check
-    ? "it has content that strip guards"
+    ? "strip would refuse to remove this"
     : `its content ${output === null ? "would be" : "is"} lost`;
   for (const { path, reason } of isRefused ? [] : plan.losses) reporter.say("warning", `${path}: ${fate}: ${reason}`);
   reporter.finish();
 }
 
-function printRefusal({ terminal, reporter, flags, archive }: Run, error: ContentLossError): void {
-  const forContent = [
-    [recoverCommand(archive.name, flags), "turns resource forks into files that open today"],
-    ["--keep content", "keeps those headers, and removes the rest"],
-    ["--force", "removes them all the same"],
-  ] as const;
-  refuse(
-    terminal,
-    reporter,
-    error,
-    error.code === "strip.content" ? forContent : [["--force", "goes ahead all the same"]],
-  );
-}
-
 function printResult({ terminal, flags, archive, plan, output }: Run, refused: boolean): void {
-  const { changed, summary, losses } = plan;
+  const { changed, isClean: clean, summary, remaining, unread, losses } = plan;
   const changes = flags.dryRun || flags.verbose ? [...plan.changes()] : null;
   if (changes && !flags.json && output !== "-")
     for (const { action, path } of changes) terminal.print(`${action.padEnd(7)} ${printable(path)}`);
   if (refused && !flags.json) return;
   const parts = [
-    changed ? describeStrip(summary, output === null ? "planned" : "done") : "already clean",
-    changed && `${plural(summary.keptFiles, "file")} kept`,
+    describeOutcome(plan, output === null ? "planned" : "done"),
     output !== null && output !== "-" && !flags.inPlace && `wrote ${output}`,
   ];
   const text = printable(`${archive.name}: ${parts.filter(Boolean).join("; ")}`);
-  const record = { input: archive.name, output: refused ? null : output, changed, refused, summary, losses, changes };
+  const record = {
+    input: archive.name,
+    output: refused ? null : output,
+    changed,
+    clean,
+    refused,
+    summary,
+    remaining,
+    unread,
+    losses,
+    changes,
+  };
   printSummary(terminal, { ...flags, output: output ?? undefined }, text, record);
 }
 
@@ -126,7 +124,7 @@ async function stripOne(run: Run): Promise<void> {
   if (run.flags.check && run.plan.changed) raiseExitCode(EXIT.found);
   printWarnings(run, refusal !== null);
   printResult(run, refusal !== null);
-  if (refusal) printRefusal(run, refusal);
+  if (refusal) refuse(run.terminal, run.reporter, refusal, { ...run.flags, input: run.archive.name, canKeep: true });
 }
 
 export function runStrip(inputs: readonly string[], flags: StripFlags): Promise<void> {

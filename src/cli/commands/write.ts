@@ -17,7 +17,7 @@ import { forEachInput, withTerminal } from "../inputs.js";
 import { printSummary, toFile, toFolderOrZip } from "../outputs.js";
 import type { Reporter } from "../reporter.js";
 import type { Terminal } from "../terminal.js";
-import { recoverCommand, refuse } from "../views/refusal.js";
+import { refuse } from "../views/refusal.js";
 
 type Write = (terminal: Terminal, archive: Archive, reporter: Reporter) => Promise<WriteSummary>;
 
@@ -29,10 +29,7 @@ function run(input: string, flags: OutputFlags & { readonly keepParent?: boolean
         summary = await write(terminal, archive, reporter);
       } catch (error) {
         if (!(error instanceof ContentLossError)) throw error;
-        return refuse(terminal, reporter, error, [
-          [recoverCommand(input, flags), "gets the content out"],
-          ["--force", "drops it"],
-        ]);
+        return refuse(terminal, reporter, error, { ...flags, input, canKeep: false });
       }
       reporter.finish();
       const { files, withMetadata, failed } = summary;

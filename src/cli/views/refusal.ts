@@ -1,4 +1,4 @@
-import type { ContentLossError, Loss } from "../../index.js";
+import type { ContentLossError } from "../../index.js";
 import { printable } from "../../present/words.js";
 import { EXIT, raiseExitCode } from "../exit.js";
 import type { CommonFlags } from "../flags.js";
@@ -13,30 +13,55 @@ function shellWord(text: string): string {
   return `'${text.replaceAll("'", "'\\''")}'`;
 }
 
-export function recoverCommand(input: string, { encoding, salvage, password }: CommonFlags): string {
+interface Refused extends CommonFlags {
+  readonly input: string;
+  /** Whether the command has `--keep`. */
+  readonly canKeep: boolean;
+}
+
+type Way = readonly [command: string, effect: string];
+
+function otherCommand(name: string, output: string, { input, encoding, salvage, password }: Refused): string {
   const path = shellWord(input !== "-" && input.startsWith("-") ? `./${input}` : input);
   const reading = [
     encoding && `--encoding ${shellWord(encoding)}`,
     salvage && "--salvage",
     password && "--password PASSWORD",
   ];
-  return ["zipfork recover", path, "-o recovered", ...reading].filter(Boolean).join(" ");
+  return ["zipfork", name, path, "-o", output, ...reading].filter(Boolean).join(" ");
+}
+
+/** Only the ways that help with this refusal. */
+function waysOn({ code, details: { losses } }: ContentLossError, refused: Refused): Way[] {
+  if (code === "strip.content") {
+    const ways: (Way | false)[] = [
+      losses.some(({ kind }) => kind === "fork") && [
+        otherCommand("recover", "recovered", refused),
+        "turns resource forks into files that open today",
+      ],
+      refused.canKeep
+        ? ["--keep content", "keeps that metadata, and removes the rest"]
+        : [otherCommand("pack", "packed.zip", refused), "keeps the metadata"],
+      ["--force", "removes it all the same"],
+    ];
+    return ways.filter((way) => way !== false);
+  }
+  const ways: Readonly<Record<string, Way>> = {
+    "strip.salvaged": ["-o FILE", "writes a cleaned copy of what can be read, and leaves the original"],
+    "strip.surroundings": [otherCommand("extract", "files", refused), "gets out the part that zipfork reads"],
+  };
+  return [...(ways[code] ? [ways[code]] : []), ["--force", "goes ahead all the same"]];
 }
 
 /** Names the files that would lose content and the ways on, and makes the exit code 3. */
-export function refuse(
-  terminal: Terminal,
-  reporter: Reporter,
-  error: ContentLossError,
-  ways: readonly (readonly [command: string, effect: string])[],
-): void {
+export function refuse(terminal: Terminal, reporter: Reporter, error: ContentLossError, refused: Refused): void {
   raiseExitCode(EXIT.refused);
   reporter.say("error", `${error.message}; nothing was written`);
-  const losses = error.details.losses as readonly Loss[];
-  for (const { path, reason } of losses) terminal.complain(`  ${printable(path)}: ${reason}`);
+  const { losses } = error.details;
+  for (const { path, reason } of losses) terminal.complain(`  ${printable(`${path}: ${reason}`)}`);
   if (losses.some(({ path }) => path.includes("!/")))
     terminal.complain("To recover from an inner archive, extract that first.");
-  terminal.complain("Choose a way on:");
-  for (const [command, effect] of ways)
+  terminal.complain("You can:");
+  for (const [command, effect] of waysOn(error, refused))
     terminal.complain(`  ${terminal.errors.paint("bold", command)}\n      ${effect}`);
 }

@@ -1,18 +1,29 @@
+import { placesOf } from "../../base/bytes.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
 import { settle } from "../../base/errors.js";
-import { readExactly, readRange, type Source } from "../../base/source.js";
+import { copySource } from "../../base/sink.js";
+import { readExactly, readRange, type Source, sliceSource } from "../../base/source.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
-import { type Container, type EntryKind, type EntryStat, HEAD_SIZE, type Loaded } from "../container.js";
-
-/** What a file that was named by itself turned out to be. */
-export type LooseRole = { readonly is: "header"; readonly of: string } | { readonly is: "wrapper" | "fork" };
+import { NO_METADATA, withXattrs } from "../../formats/metadata.js";
+import {
+  type Container,
+  type ContainerFacts,
+  type EntryKind,
+  type EntryRole,
+  type EntryStat,
+  HEAD_SIZE,
+  type Loaded,
+  type NativeMetadata,
+  NO_FACTS,
+} from "../container.js";
+import type { Rewriter } from "../rewriter.js";
 
 export interface ListedFile extends EntryStat {
   readonly name: string;
   readonly kind: EntryKind;
   /** For a link, its target. */
   readonly source: Source;
-  readonly role?: LooseRole;
+  readonly role?: EntryRole;
   xattrs?(): readonly Xattr[];
 }
 
@@ -22,12 +33,25 @@ export class FileList<File extends ListedFile = ListedFile> implements Container
   readonly files: readonly File[];
   readonly count: number;
   readonly diagnostics: readonly Diagnostic[];
+  readonly hasSeparateFiles = true;
+  readonly native: NativeMetadata = {
+    format: "native attributes",
+    removal: "none",
+    has: (index) => this.stat(index).xattrs !== undefined,
+    read: async (index) => {
+      const xattrs = this.stat(index).xattrs?.() ?? [];
+      return xattrs.length > 0 ? { metadata: withXattrs(NO_METADATA, xattrs) } : null;
+    },
+  };
+  /** A loose file can be written as one stream of bytes, as long as no second file stays beside it. */
+  readonly rewriter?: Rewriter;
 
   constructor(format: "folder" | "file", files: readonly File[], diagnostics: readonly Diagnostic[] = []) {
     this.format = format;
     this.files = files;
     this.count = files.length;
     this.diagnostics = diagnostics;
+    if (format === "file") this.rewriter = singleFileRewriter(files);
   }
 
   stat(index: number): File {
@@ -50,12 +74,12 @@ export class FileList<File extends ListedFile = ListedFile> implements Container
     return Float64Array.from({ length: this.count }, (_, index) => this.size(index));
   }
 
-  xattrs(index: number): readonly Xattr[] {
-    return this.stat(index).xattrs?.() ?? [];
+  async facts(): Promise<ContainerFacts> {
+    return NO_FACTS;
   }
 
-  obstacle(): null {
-    return null;
+  async roles(): Promise<Map<number, EntryRole>> {
+    return new Map(this.files.flatMap(({ role }, index) => (role ? [[index, role] as const] : [])));
   }
 
   load(indices: readonly number[]): Promise<Loaded[]> {
@@ -79,10 +103,25 @@ export class FileList<File extends ListedFile = ListedFile> implements Container
   }
 
   async slice(index: number): Promise<Source> {
-    return this.stat(index).source;
+    // The file stays the list's own, so the caller gets nothing that it could close.
+    return sliceSource(this.stat(index).source, 0, this.size(index));
   }
 }
 
-export function looseRole(container: Container, index: number): LooseRole | undefined {
-  return container instanceof FileList ? container.stat(index).role : undefined;
+function singleFileRewriter(files: readonly ListedFile[]): Rewriter {
+  return {
+    objections: async () => [],
+    async write({ removed, replaced }, sink) {
+      for (const index of placesOf(0, removed))
+        await copySource((await replaced.get(index)?.()) ?? (files[index] as ListedFile).source, sink);
+      return [];
+    },
+    // The result may be in any format, and the wrapper that it came from was checked as it was read.
+    check: async () => {},
+  };
+}
+
+/** One Mac file that is in no archive. */
+export function looseFile(name: string, source: Source, role: EntryRole, modified: number | null = null): FileList {
+  return new FileList("file", [{ name, kind: "file", source, role, mode: null, modified, accessed: null }]);
 }

@@ -1,24 +1,29 @@
 import type { Context } from "../../base/context.js";
-import type { Diagnostic } from "../../base/diagnostics.js";
+import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import { FormatError, settle, UnsupportedError, type ZipforkError } from "../../base/errors.js";
 import { tidyPath } from "../../base/paths.js";
 import { collect, firstBytes, readRange, type Source, sliceSource } from "../../base/source.js";
 import { readSpans } from "../../base/spans.js";
-import type { Xattr } from "../../formats/attributes/xattr.js";
-import { type Container, type EntryKind, type EntryStat, HEAD_SIZE, type Loaded } from "../container.js";
+import {
+  type Container,
+  type ContainerFacts,
+  type EntryKind,
+  type EntryStat,
+  HEAD_SIZE,
+  type Loaded,
+  type NativeMetadata,
+} from "../container.js";
+import type { Rewriter } from "../rewriter.js";
+import { tarFacts } from "./facts.js";
+import type { TarIndex } from "./index-tar.js";
 import { decodeTarName, type TarMember } from "./members.js";
-import { paxXattrs } from "./pax.js";
+import { paxMetadata } from "./native.js";
+import { tarRewriter } from "./rewrite.js";
 import { expandSparse } from "./sparse.js";
 
-export interface TarIndex {
-  readonly members: readonly TarMember[];
-  /** Where the last complete member ends. */
-  readonly membersEnd: number;
-  /** The length of the tar stream, or null for one that was salvaged and has no sound end. */
-  readonly length: number | null;
-  /** There is data after the end marker. */
-  readonly hasMore?: boolean;
-  readonly diagnostics: readonly Diagnostic[];
+function continued(): UnsupportedError {
+  const message = "it is only the rest of a file that began in an earlier volume; unpack the volumes with tar -M";
+  return new UnsupportedError("entry.continued", message);
 }
 
 export class TarContainer implements Container {
@@ -32,6 +37,8 @@ export class TarContainer implements Container {
   readonly context: Context;
   /** For each hard link, the member that has its data. */
   readonly hardLinks = new Map<number, number>();
+  readonly native: NativeMetadata;
+  readonly rewriter: Rewriter;
   private lastReading: Promise<unknown> = Promise.resolve();
 
   constructor(file: Source, source: Source, index: TarIndex, context: Context) {
@@ -41,7 +48,10 @@ export class TarContainer implements Container {
     this.index = index;
     this.context = context;
     this.count = index.members.length;
-    this.diagnostics = index.diagnostics;
+    const later = index.members.filter(({ isContinued }) => isContinued);
+    this.diagnostics = [...later.map(({ name }) => diagnose("warning", name, continued())), ...index.diagnostics];
+    this.native = paxMetadata(index.members);
+    this.rewriter = tarRewriter(this);
     if (!index.members.some((member) => member.isHardLink)) return;
     const withData = new Map<string, number>();
     index.members.forEach((member, at) => {
@@ -82,12 +92,14 @@ export class TarContainer implements Container {
     return Float64Array.from({ length: this.count }, (_, index) => this.size(index));
   }
 
-  xattrs(index: number): readonly Xattr[] {
-    return paxXattrs(this.member(index).pax.flatMap(({ records }) => records));
+  async facts(): Promise<ContainerFacts> {
+    return tarFacts(this.index.members);
   }
 
-  obstacle(index: number): ZipforkError | null {
-    const { isHardLink, sparse } = this.holder(index);
+  /** Why the member cannot be read, where that is known without trying. */
+  private obstacle(index: number): ZipforkError | null {
+    const { isHardLink, isContinued, sparse } = this.holder(index);
+    if (isContinued) return continued();
     if (isHardLink)
       return new FormatError("entry.damaged", "it is a hard link to a file that the archive does not hold");
     if (sparse !== "other") return null;
@@ -98,8 +110,8 @@ export class TarContainer implements Container {
   }
 
   private isPlain(index: number): boolean {
-    const { kind, isHardLink, sparse } = this.holder(index);
-    return kind === "file" && !isHardLink && !sparse;
+    const { kind, isHardLink, isContinued, sparse } = this.holder(index);
+    return kind === "file" && !isHardLink && !isContinued && !sparse;
   }
 
   load(indices: readonly number[]): Promise<Loaded[]> {

@@ -49,6 +49,9 @@ function checksumOf(header: Uint8Array): number {
 }
 
 export function isTarHeader(header: Uint8Array): boolean {
+  // Every file in an archive is asked this, so the usual answer is found without a sum.
+  const [start, length] = FIELD.checksum;
+  for (let at = start; at < start + length; at++) if (u8(header, at) > 0x37) return false;
   return header.length >= BLOCK && numberField(header, FIELD.checksum) === checksumOf(header);
 }
 

@@ -4,7 +4,7 @@ import { FormatError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { readExactly, type Source } from "../../base/source.js";
 import { decodeBinary, decodeMacRoman, tryUtf8 } from "../../base/text.js";
-import type { EntryKind } from "../container.js";
+import type { EntryKind, Owner } from "../container.js";
 import { BLOCK, bytesField, FIELD, hasPrefixField, isTarHeader, numberField } from "./header.js";
 import { type PaxRecord, parsePax } from "./pax.js";
 
@@ -13,16 +13,11 @@ export interface PaxHeader {
   readonly start: number;
   readonly end: number;
   readonly records: readonly PaxRecord[];
+  /** Solaris keeps an access list in a header of its own, which is shown here as one record. */
+  readonly isOpaque: boolean;
 }
 
-export interface TarOwner {
-  readonly uid: number;
-  readonly gid: number;
-  readonly user: string;
-  readonly group: string;
-}
-
-export interface TarMember extends TarOwner {
+export interface TarMember {
   /** Where the first extended header or long name that belongs to it starts. */
   readonly start: number;
   readonly headerAt: number;
@@ -30,6 +25,7 @@ export interface TarMember extends TarOwner {
   readonly storedSize: number;
   /** After the padding. */
   readonly end: number;
+  /** Its own extended headers, and the global ones between it and the member before. */
   readonly pax: readonly PaxHeader[];
   readonly name: string;
   readonly kind: EntryKind;
@@ -41,6 +37,10 @@ export interface TarMember extends TarOwner {
   readonly size: number;
   readonly mode: number;
   readonly modified: number | null;
+  /** The owner that counts comes first. Any other is what its own header says under a record that overrides it. */
+  readonly owners: readonly Owner[];
+  /** It is the rest of a file that began in an earlier volume. */
+  readonly isContinued: boolean;
 }
 
 const KINDS = new Map<string, EntryKind>([
@@ -58,8 +58,19 @@ export function decodeTarName(bytes: Uint8Array, context: Context): string {
   return tryUtf8(bytes) ?? (context.decode ?? decodeMacRoman)(bytes);
 }
 
-/** Reads the member whose first header is at `start`, or returns where the archive ends. */
-export async function readMember(source: Source, from: number, context: Context): Promise<TarMember | number> {
+/** The global records that stay in force for every later member. */
+const INHERITED = /^(mtime|[ug](id|name))$/;
+
+/**
+ * Reads the member whose first header is at `from`, or returns where the archive ends. `inherited` holds what global
+ * headers have said so far, and is added to.
+ */
+export async function readMember(
+  source: Source,
+  from: number,
+  inherited: Map<string, Uint8Array>,
+  context: Context,
+): Promise<TarMember | number> {
   const pax: PaxHeader[] = [];
   const longNames = new Map<string, Uint8Array>();
   let start = from;
@@ -72,34 +83,47 @@ export async function readMember(source: Source, from: number, context: Context)
       throw new FormatError("tar.damaged", `the tar header at offset ${at} is damaged`, { offset: at });
     }
     const type = decodeBinary(bytesField(header, FIELD.type));
-    if (!/^[xgLK]$/.test(type)) {
+    if (!/^[xXgALK]$/.test(type)) {
       let dataAt = at + BLOCK;
       for (let more = type === "S" && header[OLD_SPARSE.moreInHeader]; more; dataAt += BLOCK) {
         more = (await readExactly(source, dataAt, BLOCK))[OLD_SPARSE.moreInExtension];
       }
-      return describe(header, { start, headerAt: at, dataAt, pax }, longNames, context);
+      return describe(header, { start, headerAt: at, dataAt, pax }, longNames, inherited, context);
     }
     const end = at + BLOCK + size + paddingFor(size, BLOCK);
-    checkLimit(context.limits, "headerSize", at - start + size, "an extended header");
+    checkLimit(context.limits, "headerSize", at - from + size, "an extended header");
     const data = (await readExactly(source, at + BLOCK, size)).slice();
-    if (type === "x") pax.push({ start: at, end, records: parsePax(data) });
-    else if (type !== "g") longNames.set(type, untilNul(data));
-    // A global header, as `git archive` writes, belongs to no member.
-    else if (at === start) start = end;
+    if (type === "L" || type === "K") longNames.set(type, untilNul(data));
+    else {
+      const records = type === "A" ? [{ key: "SUN.acl", value: solarisAccessList(data) }] : parsePax(data);
+      pax.push({ start: at, end, records, isOpaque: type === "A" });
+      for (const { key, value } of type === "g" ? records : []) if (INHERITED.test(key)) inherited.set(key, value);
+    }
+    // A global header, as `git archive` writes, stays when the member after it goes.
+    if (type === "g" && at === start) start = end;
     at = end;
   }
+}
+
+/** The text follows a number, which counts its entries. */
+function solarisAccessList(data: Uint8Array): Uint8Array {
+  return untilNul(data.subarray(data.indexOf(0) + 1));
 }
 
 function describe(
   header: Uint8Array,
   place: Pick<TarMember, "start" | "headerAt" | "dataAt" | "pax">,
   longNames: ReadonlyMap<string, Uint8Array>,
+  inherited: ReadonlyMap<string, Uint8Array>,
   context: Context,
 ): TarMember {
-  const overrides = new Map(place.pax.flatMap(({ records }) => records.map(({ key, value }) => [key, value] as const)));
+  const overrides = new Map(inherited);
+  for (const { start, records } of place.pax)
+    for (const { key, value } of records)
+      if (start >= place.start || key.startsWith("GNU.volume.")) overrides.set(key, value);
   const number = (key: string, fallback: number): number => {
     const value = overrides.get(key);
-    return value ? Number(decodeBinary(value)) : fallback;
+    return value?.length ? Number(decodeBinary(value)) : fallback;
   };
   const text = (key: string, fallback: Uint8Array): string => decodeTarName(overrides.get(key) ?? fallback, context);
   const prefix = hasPrefixField(header) ? bytesField(header, FIELD.prefix) : NO_BYTES;
@@ -119,6 +143,19 @@ function describe(
     throw new FormatError("tar.damaged", `the size of ${name} is not a number`);
   }
   const modified = number("mtime", numberField(header, FIELD.modified));
+  const stated: Owner = {
+    uid: numberField(header, FIELD.uid) || 0,
+    gid: numberField(header, FIELD.gid) || 0,
+    user: decodeTarName(bytesField(header, FIELD.user), context) || null,
+    group: decodeTarName(bytesField(header, FIELD.group), context) || null,
+  };
+  const owner: Owner = {
+    uid: number("uid", stated.uid) || 0,
+    gid: number("gid", stated.gid) || 0,
+    user: overrides.has("uname") ? text("uname", NO_BYTES) || null : stated.user,
+    group: overrides.has("gname") ? text("gname", NO_BYTES) || null : stated.group,
+  };
+  const hidesName = stated.user !== null && !owner.user?.startsWith(stated.user);
   return {
     start: place.start,
     headerAt: place.headerAt,
@@ -136,9 +173,7 @@ function describe(
     size,
     mode: numberField(header, FIELD.mode) & 0o7777,
     modified: Number.isFinite(modified) ? Math.floor(modified * 1000) : null,
-    uid: number("uid", numberField(header, FIELD.uid)) || 0,
-    gid: number("gid", numberField(header, FIELD.gid)) || 0,
-    user: text("uname", bytesField(header, FIELD.user)),
-    group: text("gname", bytesField(header, FIELD.group)),
+    owners: (hidesName ? [owner, stated] : [owner]).filter(({ uid, gid, user, group }) => uid || gid || user || group),
+    isContinued: type === "M" || overrides.has("GNU.volume.offset"),
   };
 }

@@ -1,6 +1,6 @@
-import { concat, isZero } from "../../base/bytes.js";
+import { concat, equalBytes, isZero } from "../../base/bytes.js";
 import { FormatError } from "../../base/errors.js";
-import { decodeBinary, decodeUtf8, encodeBinary, fromBase64 } from "../../base/text.js";
+import { decodeBinary, decodeUtf8, encodeBinary, fromBase64, toBase64 } from "../../base/text.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
 
 export interface PaxRecord {
@@ -38,31 +38,53 @@ export function encodePax(records: readonly PaxRecord[]): Uint8Array {
   );
 }
 
-/** The name of the attribute that a record holds, or null for any other record. */
-export function xattrName(key: string): string | null {
+/**
+ * The name of the Mac attribute that a record holds, or null for any other record. Linux's own attributes, such as
+ * capabilities and SELinux labels, are no Mac metadata, but a file copied from a Mac keeps Apple's under `user.`.
+ */
+export function macXattrName(key: string): string | null {
   const escaped = XATTR_KEY.exec(key)?.[2];
   if (escaped === undefined) return null;
   const unescaped = escaped.replace(/%([0-9a-f]{2})/gi, (_, digits: string) =>
     String.fromCharCode(Number.parseInt(digits, 16)),
   );
-  return decodeUtf8(encodeBinary(unescaped));
+  const name = decodeUtf8(encodeBinary(unescaped)).replace(/^user\.(?=com\.apple\.)/, "");
+  return /^(security|system|trusted|user)\./.test(name) ? null : name;
 }
 
 /** libarchive writes each attribute twice: raw under SCHILY, and in base64 under LIBARCHIVE. */
 export function paxXattrs(records: readonly PaxRecord[]): Xattr[] {
   const xattrs = new Map<string, Xattr>();
+  // A second value under one name is kept too, so that nothing hides behind the first.
+  const otherValues: Xattr[] = [];
   for (const { key, value } of records) {
-    const name = xattrName(key);
+    const name = macXattrName(key);
     if (name === null) continue;
-    if (key.startsWith("SCHILY")) xattrs.set(name, { name, bytes: value });
-    else if (!xattrs.has(name)) xattrs.set(name, { name, bytes: fromBase64(decodeBinary(value)) ?? value });
+    const bytes = key.startsWith("SCHILY") ? value : (fromBase64(decodeBinary(value)) ?? value);
+    const known = xattrs.get(name);
+    if (!known) xattrs.set(name, { name, bytes });
+    else if (!equalBytes(known.bytes, bytes)) otherValues.push({ name, bytes });
   }
-  return [...xattrs.values()];
+  return [...xattrs.values(), ...otherValues];
 }
 
-/** Whether GNU tar would warn of the record, and loses nothing of use without it. */
-export function isBsdRecord({ key }: PaxRecord, all: readonly PaxRecord[]): boolean {
-  if (/^(LIBARCHIVE\.creationtime|SCHILY\.(fflags|dev|ino|nlink))$/.test(key)) return true;
-  const twin = key.replace(/^LIBARCHIVE\.xattr\./, "SCHILY.xattr.");
-  return twin !== key && all.some((record) => record.key === twin);
+export function withXattrValue({ key }: PaxRecord, bytes: Uint8Array): PaxRecord {
+  return { key, value: key.startsWith("SCHILY") ? bytes : encodeBinary(toBase64(bytes).replaceAll("=", "")) };
+}
+
+export function isAccessList(key: string): boolean {
+  return /^(SCHILY|SUN)\.acl|\.xattr\.system\.(posix_acl_|nfs4_acl|richacl)/.test(key);
+}
+
+export function isOwnerRecord(key: string): boolean {
+  return /^[ug](id|name)$/.test(key) || isAccessList(key);
+}
+
+/** The records that GNU tar would warn of, and loses nothing of use without. */
+export function bsdRecordsIn(records: readonly PaxRecord[]): Set<PaxRecord> {
+  const keys = new Set(records.map(({ key }) => key));
+  const isBsdRecord = ({ key }: PaxRecord): boolean =>
+    /^(LIBARCHIVE\.creationtime|SCHILY\.(fflags|dev|ino|nlink))$/.test(key) ||
+    (key.startsWith("LIBARCHIVE.xattr.") && keys.has(key.replace("LIBARCHIVE", "SCHILY")));
+  return new Set(records.filter(isBsdRecord));
 }

@@ -1,78 +1,163 @@
 import { paddingFor } from "../../base/bytes.js";
-import { Output, pull, type Sink } from "../../base/sink.js";
-import { readExactly } from "../../base/source.js";
-import type { Edits } from "../container.js";
-import type { TarContainer } from "./container.js";
+import type { Context } from "../../base/context.js";
+import { copySource, Output, type Sink } from "../../base/sink.js";
+import { readExactly, type Source } from "../../base/source.js";
+import type { Container } from "../container.js";
+import { writeGzipped } from "../gzip/gzip.js";
+import { GzipSource } from "../gzip/gzip-source.js";
+import {
+  changesAnything,
+  type Edits,
+  type HeaderChange,
+  type Objection,
+  type Rewriter,
+  rejectedOutput,
+  SALVAGED,
+} from "../rewriter.js";
 import { BLOCK, editHeader } from "./header.js";
-import type { TarMember } from "./members.js";
-import { encodePax, isBsdRecord, type PaxRecord, xattrName } from "./pax.js";
+import { indexTar, type TarIndex } from "./index-tar.js";
+import type { PaxHeader, TarMember } from "./members.js";
+import { bsdRecordsIn, encodePax, isOwnerRecord, macXattrName, type PaxRecord, withXattrValue } from "./pax.js";
 
 const NO_OWNER = { uid: 0, gid: 0, user: null, group: null } as const;
 
-/** Copies a tar with `edits`, compressed as it was. An untouched member is copied raw. */
-export async function rewriteTar(tar: TarContainer, edits: Edits, sink: Sink): Promise<void> {
-  if (tar.format === "tar") return writeMembers(tar, edits, sink);
-  const members = pull((inner) => writeMembers(tar, edits, inner));
-  for await (const chunk of tar.context.engine.deflate(members, "gzip")) await sink(chunk);
+interface Tar extends Pick<Container, "stream"> {
+  /** The file as it is stored, and the tar stream in it. They are one and the same without gzip. */
+  readonly file: Source;
+  readonly source: Source;
+  readonly index: TarIndex;
+  readonly context: Context;
+  readonly hardLinks: ReadonlyMap<number, number>;
 }
 
-async function writeMembers(tar: TarContainer, edits: Edits, sink: Sink): Promise<void> {
-  const { source, index, context } = tar;
-  const output = new Output(sink);
-  let cursor = 0;
-  /** Copies everything up to `start` as it is, then passes over everything up to `end`. */
-  const cut = async (start: number, end: number): Promise<void> => {
-    await output.copy(source, cursor, start, (at) => context.progress("writing", at, index.membersEnd));
-    cursor = end;
+const LATER_VOLUME: Objection = {
+  kind: "surroundings",
+  reason: "it is a later volume of a tar, and continues a file from the volume before",
+};
+
+/** Copies a tar with edits, compressed as it was. An untouched member is copied raw. */
+export function tarRewriter(tar: Tar): Rewriter {
+  const { file, source, index, context } = tar;
+  return {
+    objections: async () => [
+      ...(index.length === null ? [SALVAGED] : []),
+      ...(index.members.some(({ isContinued }) => isContinued) ? [LATER_VOLUME] : []),
+    ],
+    async write(edits, sink) {
+      const copy = (plain: Sink): Promise<void> => new TarCopy(tar, edits, plain).run();
+      if (!changesAnything(edits) && index.length !== null)
+        await copySource(file, sink, (at) => context.progress("writing", at, file.size));
+      else await (file === source ? copy(sink) : writeGzipped(copy, sink, context));
+      return [];
+    },
+    async check({ removed, replaced }, written) {
+      const { members } = await indexTar(file === source ? written : new GzipSource(written, context), context);
+      let next = 0;
+      index.members.forEach(({ name, size, isHardLink }, at) => {
+        if (removed[at]) return;
+        const member = members[next++];
+        if (member?.name !== name || !(member.size === size || isHardLink || replaced.has(at)))
+          throw rejectedOutput(`${name} differs`);
+      });
+      if (next !== members.length) throw rejectedOutput(`it has ${members.length} members in place of ${next}`);
+    },
   };
-  const headerAt = (offset: number): Promise<Uint8Array> => readExactly(source, offset, BLOCK);
-  const pad = (): Promise<void> => output.write(new Uint8Array(paddingFor(output.position, BLOCK)));
-  const owner = edits.removeOwners ? NO_OWNER : {};
+}
 
-  for (const [at, member] of index.members.entries()) {
-    if (edits.removed[at]) {
-      await cut(member.start, member.end);
-      continue;
-    }
-    const data = await edits.replaced.get(at)?.();
-    for (const { start, end, records } of member.pax) {
-      const kept = records.filter(
-        (record) => !isRemoved(record, records, edits, at) && !(data && describesOldData(record)),
-      );
-      if (kept.length === records.length && !edits.removeOwners) continue;
-      await cut(start, end);
-      if (kept.length === 0) continue;
-      const body = encodePax(kept);
-      await output.write(editHeader(await headerAt(start), { ...owner, size: body.length }));
-      await output.write(body);
-      await pad();
-    }
-    if (!data && !edits.removeOwners) continue;
-    await cut(member.headerAt, data ? member.end : member.headerAt + BLOCK);
-    await output.write(
-      editHeader(await headerAt(member.headerAt), { ...owner, ...(data && asPlainFile(member, data.size)) }),
-    );
-    if (data) await output.copy(data, 0, data.size).then(pad);
+class TarCopy {
+  private readonly tar: Tar;
+  private readonly edits: Edits;
+  private readonly output: Output;
+  /** How far the input has been copied or passed over. */
+  private cursor = 0;
+
+  constructor(tar: Tar, edits: Edits, sink: Sink) {
+    this.tar = tar;
+    this.edits = edits;
+    this.output = new Output(sink);
   }
-  // With no member left, only an end marker of the usual size tells readers that it is a tar.
-  const isEmpty = output.position === 0 && cursor === index.membersEnd && !index.hasMore;
-  const end = isEmpty ? null : index.length;
-  await cut(end ?? index.membersEnd, 0);
-  if (end === null) await output.write(new Uint8Array(2 * BLOCK));
-  await output.flush();
+
+  async run(): Promise<void> {
+    const { output } = this;
+    const { members, membersEnd, length, hasMore } = this.tar.index;
+    for (const [at, member] of members.entries()) {
+      const change = this.edits.patch?.(at) ?? {};
+      if (!this.edits.removed[at]) await this.editMember(at, member, change);
+      else {
+        // A global header speaks of the later members too, so it outlives this one.
+        for (const header of member.pax) if (header.start < member.start) await this.editPax(at, header, change, false);
+        await this.cut(member.start, member.end);
+      }
+    }
+    // With no member left, only an end marker of the usual size tells readers that it is a tar.
+    const isEmpty = output.position === 0 && this.cursor === membersEnd && !hasMore;
+    const end = isEmpty ? null : length;
+    await this.cut(end ?? membersEnd, 0);
+    if (end === null) await output.write(new Uint8Array(2 * BLOCK));
+    await output.flush();
+  }
+
+  /** Copies everything up to `start` as it is, then passes over everything up to `end`. */
+  private async cut(start: number, end: number): Promise<void> {
+    const { source, index, context } = this.tar;
+    await this.output.copy(source, this.cursor, start, (at) => context.progress("writing", at, index.membersEnd));
+    this.cursor = end;
+  }
+
+  private async writeHeader(offset: number, changes: Parameters<typeof editHeader>[1]): Promise<void> {
+    await this.output.write(editHeader(await readExactly(this.tar.source, offset, BLOCK), changes));
+  }
+
+  private pad(): Promise<void> {
+    return this.output.write(new Uint8Array(paddingFor(this.output.position, BLOCK)));
+  }
+
+  private async newData(at: number): Promise<Source | undefined> {
+    const { removed, replaced } = this.edits;
+    const holder = this.tar.hardLinks.get(at);
+    // When the member that has a hard link's data goes or changes, the link gets the data as its own.
+    const losesHolder = holder !== undefined && (removed[holder] || replaced.has(holder));
+    return replaced.get(at)?.() ?? (losesHolder ? this.tar.context.spool(this.tar.stream(at)) : undefined);
+  }
+
+  private async editMember(at: number, member: TarMember, change: HeaderChange): Promise<void> {
+    const data = await this.newData(at);
+    for (const header of member.pax) await this.editPax(at, header, change, !!data && header.start >= member.start);
+    if (!data && !change.dropsOwner) return;
+    await this.cut(member.headerAt, data ? member.end : member.headerAt + BLOCK);
+    await this.writeHeader(member.headerAt, {
+      ...(change.dropsOwner && NO_OWNER),
+      ...(data && { size: data.size }),
+      // An empty type field means a plain file.
+      ...(data && member.isHardLink && { type: null, linkName: null }),
+    });
+    if (data) await this.output.copy(data, 0, data.size).then(() => this.pad());
+  }
+
+  private async editPax(at: number, header: PaxHeader, change: HeaderChange, hasNewData: boolean): Promise<void> {
+    const { start, end, records } = header;
+    const attributes = this.edits.attributes.get(at);
+    const bsdRecords = change.dropsBsdRecords ? bsdRecordsIn(records) : undefined;
+    const kept = records.flatMap((record) => {
+      if ((change.dropsOwner && isOwnerRecord(record.key)) || bsdRecords?.has(record)) return [];
+      const value = attributes?.get(macXattrName(record.key) ?? "");
+      if (value !== undefined) return value ? [withXattrValue(record, value)] : [];
+      return hasNewData ? forNewData(record) : [record];
+    });
+    const isSame = kept.length === records.length && kept.every((record, place) => record === records[place]);
+    if (isSame && (!change.dropsOwner || header.isOpaque)) return;
+    await this.cut(start, end);
+    if (kept.length === 0) return;
+    const body = encodePax(kept);
+    await this.writeHeader(start, { ...(change.dropsOwner && NO_OWNER), size: body.length });
+    await this.output.write(body);
+    await this.pad();
+  }
 }
 
-function isRemoved(record: PaxRecord, all: readonly PaxRecord[], edits: Edits, index: number): boolean {
-  if (edits.removeOwners && /^[ug](id|name)$/.test(record.key)) return true;
-  if (edits.removeBsdRecords && isBsdRecord(record, all)) return true;
-  return edits.removedXattrs.get(index)?.has(xattrName(record.key) ?? "") ?? false;
-}
-
-function describesOldData({ key }: PaxRecord): boolean {
-  return key === "size" || key === "linkpath" || key.startsWith("GNU.sparse.");
-}
-
-/** A hard link that gets data of its own is a link no more. An empty type field means a plain file. */
-function asPlainFile(member: TarMember, size: number): Parameters<typeof editHeader>[1] {
-  return member.isHardLink ? { size, type: null, linkName: null } : { size };
+/** New data is whole and has a size of its own. A sparse member's real name must then become its ordinary one. */
+function forNewData(record: PaxRecord): PaxRecord[] {
+  const { key, value } = record;
+  if (key === "GNU.sparse.name") return [{ key: "path", value }];
+  return key === "size" || key === "linkpath" || key.startsWith("GNU.sparse.") ? [] : [record];
 }

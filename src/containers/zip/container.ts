@@ -3,15 +3,29 @@ import type { Diagnostic } from "../../base/diagnostics.js";
 import type { ZipforkError } from "../../base/errors.js";
 import { settle } from "../../base/errors.js";
 import { collect, firstBytes, type Source, sliceSource } from "../../base/source.js";
-import { fromDosTime } from "../../base/time.js";
-import type { Xattr } from "../../formats/attributes/xattr.js";
-import { type Container, type EntryKind, type EntryStat, HEAD_SIZE, type Loaded, SMALL_ENTRY } from "../container.js";
+import {
+  type Container,
+  type ContainerFacts,
+  type EntryKind,
+  type EntryRole,
+  type EntryStat,
+  HEAD_SIZE,
+  type Loaded,
+  NO_ROLES,
+  SMALL_ENTRY,
+} from "../container.js";
+import type { Rewriter } from "../rewriter.js";
 import { TRAIT, type ZipDirectory } from "./directory.js";
 import type { ZipEnd } from "./end.js";
 import { entryData, obstacleTo } from "./entry-data.js";
-import { ZipLayout } from "./layout.js";
+import { zipFacts } from "./facts.js";
+import type { ZipLayout } from "./layout.js";
+import { MacExtraFields } from "./native.js";
+import type { ZipParts } from "./parts.js";
 import { CENTRAL, FLAG } from "./records.js";
+import { zipRewriter } from "./rewriter.js";
 import { loadSmallEntries } from "./small-entries.js";
+import type { Surroundings } from "./surroundings.js";
 import { mayHaveWrappedSize } from "./wrapped.js";
 
 /** Enough packed bytes for a Huffman table and `HEAD_SIZE` literals of the greatest length. */
@@ -19,36 +33,41 @@ const PACKED_HEAD = 2 * HEAD_SIZE + 512;
 /** Up to this size, inflating all of an entry in a batch is quicker than a call of its own for just the start. */
 const WHOLE_HEAD = 8 * 1024;
 
-const NO_XATTRS: readonly Xattr[] = [];
+const DOUBTFUL_NAMES: Diagnostic = {
+  code: "name.encoding",
+  severity: "note",
+  path: null,
+  message: "its names seem to be Japanese or Chinese, and not UTF-8; try --encoding shift_jis, gbk or big5",
+};
 
-export class ZipContainer implements Container {
+export class ZipContainer implements Container, ZipParts {
   readonly format = "zip";
   readonly count: number;
-  readonly diagnostics: Diagnostic[] = [];
+  readonly diagnostics: readonly Diagnostic[];
   readonly source: Source;
   readonly directory: ZipDirectory;
   readonly layout: ZipLayout;
   readonly end: ZipEnd;
+  readonly surroundings: Surroundings;
   readonly context: Context;
-  /** The directory was made from local headers. */
-  salvaged = false;
+  readonly native: MacExtraFields | undefined;
+  readonly rewriter: Rewriter;
   /** How much of each entry has counted toward the limit already, since some are read twice. */
   private readonly charged: Float64Array;
 
-  constructor(source: Source, directory: ZipDirectory, end: ZipEnd, context: Context) {
+  constructor({ source, directory, layout, end, surroundings, context }: Omit<ZipParts, "load" | "heads" | "stream">) {
     this.source = source;
     this.directory = directory;
+    this.layout = layout;
     this.end = end;
+    this.surroundings = surroundings;
     this.context = context;
     this.count = directory.count;
-    this.layout = new ZipLayout(source, directory, end.directoryStart, context.limits);
     this.charged = new Float64Array(this.count);
-  }
-
-  /** Where the first entry starts. Before it is a prefix, such as a self-extractor. */
-  get prefixLength(): number {
-    const [first] = this.layout.fileOrder;
-    return first === undefined ? this.end.directoryStart : this.directory.offset(first);
+    this.native = directory.having(TRAIT.macExtra).length > 0 ? new MacExtraFields(this) : undefined;
+    this.rewriter = zipRewriter(this);
+    const hasDoubtfulNames = directory.having(TRAIT.doubtfulName).length > 0;
+    this.diagnostics = [...surroundings.diagnostics, ...(hasDoubtfulNames ? [DOUBTFUL_NAMES] : [])];
   }
 
   name(index: number): string {
@@ -71,18 +90,17 @@ export class ZipContainer implements Container {
     const times = this.directory.utcTimes(index);
     return {
       mode: this.directory.mode(index) & 0o7777 || null,
-      modified: times?.modified ?? this.localTime(index),
+      modified: times?.modified ?? this.directory.localTime(index),
       accessed: times?.accessed ?? null,
     };
   }
 
-  /** The MS-DOS stamp, which is the wall clock of whoever made the archive. */
-  localTime(index: number): number | null {
-    return fromDosTime(this.directory.field(index, CENTRAL.date), this.directory.field(index, CENTRAL.time));
+  facts(): Promise<ContainerFacts> {
+    return zipFacts(this);
   }
 
-  xattrs(): readonly Xattr[] {
-    return NO_XATTRS;
+  async roles(): Promise<ReadonlyMap<number, EntryRole>> {
+    return this.native?.roles() ?? NO_ROLES;
   }
 
   isEncrypted(index: number): boolean {
@@ -93,7 +111,8 @@ export class ZipContainer implements Container {
     return this.directory.is(index, TRAIT.stored | TRAIT.deflated);
   }
 
-  obstacle(index: number): ZipforkError | null {
+  /** Why the entry cannot be read, where that is known without trying. */
+  private obstacle(index: number): ZipforkError | null {
     return this.isOrdinary(index) ? null : obstacleTo(this.directory.record(index), this.context.options.password);
   }
 

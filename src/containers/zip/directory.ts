@@ -3,9 +3,13 @@ import type { Context } from "../../base/context.js";
 import { crc32 } from "../../base/crc32.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
 import { decodeCp437, decodeMacRoman, tryUtf8 } from "../../base/text.js";
+import { fromDosTime } from "../../base/time.js";
+import { isMacExtra } from "../../formats/mac-extras.js";
 import { type EntryKind, SMALL_ENTRY } from "../container.js";
+import { doubtfulBackslashes } from "./backslashes.js";
 import { damagedDirectory, type ZipEnd } from "./end.js";
 import { EXTRA, extraLength, findExtra, parseExtras, type UtcTimes, utcTimes } from "./extras.js";
+import { mayNameOwner, TIMES_BEFORE_IDS } from "./owners.js";
 import { CENTRAL, FLAG, HOST, LOCAL, METHOD, MODE, SEE_ZIP64, type ZipRecord } from "./records.js";
 
 const CENTRAL_SIGNATURE = 0x02014b50;
@@ -15,8 +19,17 @@ const PAGE = 64;
 const NEEDS_DECODING = /[^ -[\]-~]/;
 const [SLASH, BACKSLASH] = [0x2f, 0x5c];
 
-/** What the loops over every entry ask. An encrypted entry is neither stored nor deflated; `file` is a sure one. */
-export const TRAIT = { stored: 1, deflated: 2, file: 4 } as const;
+/** What the loops over every entry ask. An encrypted entry is neither stored nor deflated. `file` is set only where it is sure. */
+export const TRAIT = {
+  stored: 0x01,
+  deflated: 0x02,
+  file: 0x04,
+  unicodePath: 0x08,
+  macExtra: 0x10,
+  ownerField: 0x20,
+  /** Its name is in an unknown encoding, and has a backslash that may be half of a character. */
+  doubtfulName: 0x40,
+} as const;
 
 /** The central directory, kept as its bytes. Names and records are made when asked for. */
 export class ZipDirectory {
@@ -31,6 +44,7 @@ export class ZipDirectory {
   /** The entries whose packed size is not small. Only those can have a size that has wrapped. */
   readonly large: number[] = [];
   private readonly traits: Uint8Array;
+  private allTraits = 0;
   /** The records from `pageStart` on, with a character for each byte. */
   private page = "";
   private pageStart = 0;
@@ -66,8 +80,38 @@ export class ZipDirectory {
       const isFile = size > 0 && (view.getUint16(at + CENTRAL.mode, true) & MODE.typeMask) !== MODE.symlink;
       traits[index] =
         (method === METHOD.stored ? TRAIT.stored : method === METHOD.deflate ? TRAIT.deflated : 0) |
-        (isFile ? TRAIT.file : 0);
+        (isFile ? TRAIT.file : 0) |
+        this.extraTraits(at, view) |
+        (this.hasDoubtfulName(index) ? TRAIT.doubtfulName : 0);
+      this.allTraits |= traits[index] as number;
     }
+  }
+
+  private extraTraits(record: number, view: DataView): number {
+    const start = record + CENTRAL.name + view.getUint16(record + CENTRAL.nameLength, true);
+    const end = start + view.getUint16(record + CENTRAL.extraLength, true);
+    let traits = 0;
+    for (let at = start; at + 4 <= end; at += 4 + view.getUint16(at + 2, true)) {
+      const id = view.getUint16(at, true);
+      const length = view.getUint16(at + 2, true);
+      // These hold only times, and nearly every entry has one.
+      if (id === EXTRA.timestamps || (id === EXTRA.oldUnix && length === TIMES_BEFORE_IDS)) continue;
+      if (id === EXTRA.unicodePath) traits |= TRAIT.unicodePath;
+      else if (mayNameOwner(id, length)) traits |= TRAIT.ownerField;
+      else if (isMacExtra(id)) traits |= TRAIT.macExtra;
+    }
+    return traits;
+  }
+
+  private hasDoubtfulName(index: number): boolean {
+    if (!this.separatesWithBackslash(index) || this.context.decode) return false;
+    const raw = this.rawName(index);
+    return raw.includes(BACKSLASH) && doubtfulBackslashes(raw).length > 0 && !this.unicodeName(index, raw);
+  }
+
+  /** The entries that have any of these `TRAIT` bits. */
+  having(traits: number): number[] {
+    return this.allTraits & traits ? [...this.traits.keys()].filter((index) => this.is(index, traits)) : [];
   }
 
   /** Whether the entry has any of these `TRAIT` bits. */
@@ -118,11 +162,11 @@ export class ZipDirectory {
     return -1;
   }
 
-  private extrasStart(index: number): number {
+  extrasStart(index: number): number {
     return this.position(index) + CENTRAL.name + this.field(index, CENTRAL.nameLength);
   }
 
-  private extrasEnd(index: number): number {
+  extrasEnd(index: number): number {
     return this.extrasStart(index) + this.field(index, CENTRAL.extraLength);
   }
 
@@ -135,12 +179,9 @@ export class ZipDirectory {
     return at < 0 ? null : this.bytes.subarray(at, at + extraLength(this.bytes, at));
   }
 
-  hasExtra(index: number, wanted: (id: number) => boolean): boolean {
-    const end = this.extrasEnd(index);
-    for (let at = this.extrasStart(index); at + 4 <= end; at += 4 + u16le(this.bytes, at + 2)) {
-      if (wanted(u16le(this.bytes, at))) return true;
-    }
-    return false;
+  /** The MS-DOS stamp, which is the wall clock of whoever made the archive. */
+  localTime(index: number): number | null {
+    return fromDosTime(this.field(index, CENTRAL.date), this.field(index, CENTRAL.time));
   }
 
   utcTimes(index: number): UtcTimes | null {
@@ -161,7 +202,8 @@ export class ZipDirectory {
   }
 
   private separatesWithBackslash(index: number): boolean {
-    return !this.madeOnUnix(index) && this.host(index) !== HOST.macintosh;
+    const host = this.host(index);
+    return host !== HOST.unix && host !== HOST.darwin && host !== HOST.macintosh;
   }
 
   name(index: number): string {
@@ -170,9 +212,7 @@ export class ZipDirectory {
     const nameEnd = record + CENTRAL.name + u16le(bytes, record + CENTRAL.nameLength);
     if (record < this.pageStart || nameEnd > this.pageStart + this.page.length) this.turnPage(index);
     const name = this.page.slice(record + CENTRAL.name - this.pageStart, nameEnd - this.pageStart);
-    const extrasEnd = nameEnd + u16le(bytes, record + CENTRAL.extraLength);
-    const hasField = findExtra(bytes, nameEnd, extrasEnd, EXTRA.unicodePath) >= 0;
-    return hasField || NEEDS_DECODING.test(name) ? this.decodeName(index) : name;
+    return this.is(index, TRAIT.unicodePath) || NEEDS_DECODING.test(name) ? this.decodeName(index) : name;
   }
 
   private turnPage(index: number): void {
@@ -185,9 +225,16 @@ export class ZipDirectory {
 
   private decodeName(index: number): string {
     const raw = this.rawName(index);
-    // Apple's archivers write UTF-8 with the flag clear, so the bytes decide and the flag does not.
-    const name = this.unicodePath(index, raw) ?? tryUtf8(raw) ?? this.legacyName(index, raw);
-    return this.separatesWithBackslash(index) ? name.replaceAll("\\", "/") : name;
+    const name = this.unicodeName(index, raw) ?? this.legacyName(index, raw);
+    if (!this.separatesWithBackslash(index)) return name;
+    // A doubtful name was read as code page 437, so its characters are where its bytes are.
+    const doubtful = new Set(this.is(index, TRAIT.doubtfulName) ? doubtfulBackslashes(raw) : []);
+    return name.replaceAll("\\", (backslash, at: number) => (doubtful.has(at) ? backslash : "/"));
+  }
+
+  /** Apple's archivers write UTF-8 with the flag clear, so the bytes decide and the flag does not. */
+  private unicodeName(index: number, raw: Uint8Array): string | null {
+    return this.unicodePath(index, raw) ?? tryUtf8(raw);
   }
 
   private unicodePath(index: number, raw: Uint8Array): string | null {

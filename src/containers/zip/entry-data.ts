@@ -69,7 +69,7 @@ export async function* entryData(
     for await (const chunk of unpack(stored, record, context)) {
       context.checkAborted();
       size += chunk.length;
-      if (size > record.size && !mayWrap) throw wrongSize(record, "more");
+      if (size > record.size && !mayWrap) throw wrongSize(record, "more", size === chunk.length ? chunk : undefined);
       crc = context.engine.crc32(chunk, crc);
       yield chunk;
     }
@@ -85,7 +85,8 @@ export async function* entryData(
   }
 }
 
-function wrongSize(record: ZipRecord, actual: string): FormatError {
+/** `start` lets the guard see a header that ends where it is declared to. */
+function wrongSize(record: ZipRecord, actual: string, start?: Uint8Array): FormatError {
   const message = `its size is declared as ${record.size} bytes, but it holds ${actual}`;
-  return new FormatError("entry.size", message, { declared: record.size });
+  return new FormatError("entry.size", message, { declared: record.size, declaredBytes: start?.slice(0, record.size) });
 }

@@ -4,9 +4,13 @@ import { ByteWriter } from "../../base/writer.js";
 export const EXTRA = {
   zip64: 0x0001,
   ntfs: 0x000a,
+  pkwareUnix: 0x000d,
+  windowsSecurity: 0x4453,
+  os2AccessList: 0x4c41,
   timestamps: 0x5455,
   oldUnix: 0x5855,
   unicodePath: 0x7075,
+  asiUnix: 0x756e,
   shortOwner: 0x7855,
   owner: 0x7875,
   aes: 0x9901,
@@ -73,27 +77,4 @@ export function utcTimes(bytes: Uint8Array, start: number, end: number): UtcTime
   const ntfs = findExtra(bytes, start, end, EXTRA.ntfs);
   if (extraLength(bytes, ntfs) < 32 || u16le(bytes, ntfs + 4) !== 1 || u64le(bytes, ntfs + 8) === 0) return null;
   return { modified: Math.floor(u64le(bytes, ntfs + 8) / 10_000) - 11_644_473_600_000, accessed: null };
-}
-
-export interface Owner {
-  readonly uid: number;
-  readonly gid: number;
-}
-
-export function ownerOf(bytes: Uint8Array, start: number, end: number): Owner | null {
-  const wide = findExtra(bytes, start, end, EXTRA.owner);
-  if (extraLength(bytes, wide) >= 5) {
-    const sizedId = (at: number): number => (u8(bytes, at) >= 4 ? u32le(bytes, at + 1) : u16le(bytes, at + 1));
-    return { uid: sizedId(wide + 1), gid: sizedId(wide + 2 + u8(bytes, wide + 1)) };
-  }
-  const old = findExtra(bytes, start, end, EXTRA.oldUnix);
-  if (extraLength(bytes, old) >= 12) return { uid: u16le(bytes, old + 8), gid: u16le(bytes, old + 10) };
-  const short = findExtra(bytes, start, end, EXTRA.shortOwner);
-  return extraLength(bytes, short) >= 4 ? { uid: u16le(bytes, short), gid: u16le(bytes, short + 2) } : null;
-}
-
-export function withoutOwner(extras: readonly Extra[]): Extra[] {
-  return extras
-    .filter(({ id }) => id !== EXTRA.owner && id !== EXTRA.shortOwner)
-    .map((extra) => (extra.id === EXTRA.oldUnix ? { id: extra.id, data: extra.data.subarray(0, 8) } : extra));
 }

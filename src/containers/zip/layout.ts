@@ -1,15 +1,17 @@
 import { hasSignature, u16le, u32le, u64le } from "../../base/bytes.js";
-import { FormatError } from "../../base/errors.js";
+import { FormatError, settle, ZipforkError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
 import { readExactly, type Source } from "../../base/source.js";
 import { readSpans, type SpanBlock } from "../../base/spans.js";
 import type { ZipDirectory } from "./directory.js";
 import { damagedDirectory } from "./end.js";
-import { FLAG, LOCAL, SIGNATURE, WRAP } from "./records.js";
+import { CENTRAL, FLAG, LOCAL, SIGNATURE, WRAP } from "./records.js";
 
 const LOCAL_SIGNATURE = 0x04034b50;
 const LONGEST_HEADER = LOCAL.name + 2 * 0xffff;
 const LONGEST_DESCRIPTOR = 24;
+/** A descriptor, and the ids and times that only a local header has. */
+const USUAL_SLACK = LONGEST_DESCRIPTOR + 16;
 
 /** One entry's local header, and where its parts lie in the file. */
 export interface LocalEntry {
@@ -39,6 +41,8 @@ function inFileOrder(offsets: Float64Array): number[] {
 export class ZipLayout {
   /** The entries in the order of their offsets, which need not be that of the directory. */
   readonly fileOrder: number[];
+  /** Where the first entry starts, or the directory if there is none. */
+  readonly firstEntry: number;
   /** Where the next entry, or the directory, starts. */
   private readonly bounds: Float64Array;
   private readonly source: Source;
@@ -49,6 +53,7 @@ export class ZipLayout {
     this.directory = directory;
     this.bounds = new Float64Array(directory.count);
     this.fileOrder = inFileOrder(directory.offsets);
+    this.firstEntry = directory.offsets[this.fileOrder[0] ?? -1] ?? directoryStart;
     this.findBounds(directoryStart, limits);
   }
 
@@ -69,6 +74,19 @@ export class ZipLayout {
 
   bound(index: number): number {
     return this.bounds[index] as number;
+  }
+
+  /** Whether there is room for another entry after this one, as far as the directory can tell. */
+  mayHaveGapAfter(index: number): boolean {
+    const { directory } = this;
+    const recordLength = directory.position(index + 1) - directory.position(index) - CENTRAL.name;
+    return this.bound(index) - directory.leastEnd(index) - recordLength > USUAL_SLACK;
+  }
+
+  /** How many bytes after the entry belong to none. */
+  async gapAfter(index: number): Promise<number> {
+    const local = await settle(this.locate(index));
+    return local instanceof ZipforkError ? 0 : this.bound(index) - local.end;
   }
 
   /** Where to stop reading to have the entry's local header and, of its data, up to `dataWanted` bytes. */

@@ -1,21 +1,27 @@
 import { hasSignature } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { warning } from "../../base/diagnostics.js";
-import { FormatError, settle } from "../../base/errors.js";
+import { FormatError, IoError, settle, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { readExactly, type Source, sliceSource } from "../../base/source.js";
 import { formatSize, plural } from "../../base/words.js";
+import type { InputFormat } from "../input-format.js";
+import { isSearchable } from "../searchable.js";
 import { ZipContainer } from "./container.js";
 import { ZipDirectory } from "./directory.js";
-import { damagedDirectory, findEnd, splitArchive, type ZipEnd } from "./end.js";
+import { damagedDirectory, findEnd, hasEndSignature, splitArchive, type ZipEnd } from "./end.js";
+import { ZipLayout } from "./layout.js";
 import { SIGNATURE } from "./records.js";
 import { salvageDirectory } from "./salvage.js";
+import { readSurroundings, salvagedSurroundings } from "./surroundings.js";
 import { looksIncompressible, mayHaveWrappedSize, unwrapOffsets } from "./wrapped.js";
 
 /** The most that one array is sure to hold. At some 100 bytes an entry, that is four times the default limit. */
 const LARGEST_DIRECTORY = 2 ** 31;
+/** An end record and no more. */
+const SMALLEST = 22;
 
-export function startsLikeZip(head: Uint8Array): boolean {
+function startsLikeZip(head: Uint8Array): boolean {
   return hasSignature(head, SIGNATURE.local) || hasSignature(head, SIGNATURE.end) || startsLikeSplitZip(head);
 }
 
@@ -23,8 +29,34 @@ function startsLikeSplitZip(head: Uint8Array): boolean {
   return hasSignature(head, SIGNATURE.descriptor + SIGNATURE.local);
 }
 
+export const ZIP: InputFormat = {
+  sniff: ({ head }) => (startsLikeZip(head) ? "yes" : "no"),
+  async open({ source, head }, context) {
+    const container = await openZip(source, head, context);
+    return container && { container };
+  },
+};
+
+/** Names that make a ZIP worth a look, although it lies inside some other file. */
+const OF_INTEREST = /(^|\/)(\._|\.DS_Store$)|\.(zip|tar|t?gz|jar)$/i;
+
+/** A ZIP after a self-extractor or anything else. Only its end shows that it is one. */
+export const PREFIXED_ZIP: InputFormat = {
+  sniff: (start) => (start.size > SMALLEST && isSearchable(start) ? "maybe" : "no"),
+  hasClue: hasEndSignature,
+  async open(file, context) {
+    if (file.wasNamed) return ZIP.open(file, context);
+    // Many documents and programs hold a small ZIP, or bytes that look like the end of one. They are ordinary files.
+    const zip = await settle(openZip(file.source, file.head, context));
+    if (zip instanceof IoError || (zip instanceof ZipforkError && hasSignature(file.head, "#!"))) throw zip;
+    if (!zip || zip instanceof ZipforkError) return null;
+    const names = Array.from({ length: zip.count }, (_, index) => zip.name(index));
+    return !zip.surroundings.isEmbedded || names.some((name) => OF_INTEREST.test(name)) ? { container: zip } : null;
+  },
+};
+
 /** Opens a ZIP, or returns null if `source`, which starts with `head`, is none. */
-export async function openZip(source: Source, head: Uint8Array, context: Context): Promise<ZipContainer | null> {
+async function openZip(source: Source, head: Uint8Array, context: Context): Promise<ZipContainer | null> {
   try {
     const end = await findEnd(source);
     if (end) return await openWhole(source, head, end, context);
@@ -56,11 +88,9 @@ async function openWhole(source: Source, head: Uint8Array, end: ZipEnd, context:
   const bytes = await readExactly(source, end.directoryStart, length);
   const directory = new ZipDirectory(bytes, end, context);
   if (end.wrapped) await unwrapOffsets(source, directory, end.directoryStart);
-  const zip = new ZipContainer(source, directory, end, context);
-  if (followsOtherEntries) {
-    const message = `it is two or more archives joined; the first ${formatSize(end.shift)} are not looked into`;
-    zip.diagnostics.push(warning("archive.joined", null, message));
-  }
+  const layout = new ZipLayout(source, directory, end.directoryStart, context.limits);
+  const surroundings = await readSurroundings(source, head, layout.firstEntry, end);
+  const zip = new ZipContainer({ source, directory, layout, end, surroundings, context });
   for (const index of directory.large) {
     if (mayHaveWrappedSize(directory, index) && !looksIncompressible(directory, index))
       await settle(measure(zip, index));
@@ -79,12 +109,11 @@ async function salvage(source: Source, context: Context): Promise<ZipContainer> 
   const { bytes, end } = await salvageDirectory(source, context);
   if (end.count === 0)
     throw new FormatError("zip.cut-short", "the ZIP file is cut short, and no entry in it is complete");
-  const zip = new ZipContainer(source, new ZipDirectory(bytes, end, context), end, context);
+  const directory = new ZipDirectory(bytes, end, context);
+  const layout = new ZipLayout(source, directory, end.directoryStart, context.limits);
   const rest = source.size - end.directoryStart;
   const salvaged = `salvaged ${plural(end.count, "complete entry", "complete entries")}; there may have been more`;
-  zip.salvaged = true;
-  zip.diagnostics.push(
-    warning("archive.salvaged", null, rest ? `${salvaged}, and the last ${formatSize(rest)} hold none` : salvaged),
-  );
-  return zip;
+  const message = rest ? `${salvaged}, and the last ${formatSize(rest)} hold none` : salvaged;
+  const surroundings = salvagedSurroundings(layout.firstEntry, warning("archive.salvaged", null, message));
+  return new ZipContainer({ source, directory, layout, end, surroundings, context });
 }

@@ -1,8 +1,8 @@
 import { hasSignature } from "../../base/bytes.js";
 import { checkLimit } from "../../base/limits.js";
 import { decodeBinary, decodeUtf8, encodeBinary } from "../../base/text.js";
-import type { Edits } from "../container.js";
-import type { ZipContainer } from "./container.js";
+import type { Edits } from "../rewriter.js";
+import type { ZipParts } from "./parts.js";
 import { CENTRAL } from "./records.js";
 
 const APK_MAGIC = "APK Sig Block 42";
@@ -10,34 +10,35 @@ const APK_MAGIC = "APK Sig Block 42";
 const M = 0x4d;
 
 /** Says how `edits` would break the archive's signature, or returns null if they would not. */
-export async function brokenSignature(zip: ZipContainer, edits: Edits): Promise<string | null> {
+export async function brokenSignature(zip: ZipParts, edits: Edits): Promise<string | null> {
   const magicAt = zip.end.directoryStart - APK_MAGIC.length;
   if (magicAt >= 0 && hasSignature(await zip.source.read(magicAt, APK_MAGIC.length), APK_MAGIC)) {
     return "it is a signed APK, whose signature covers every byte";
   }
   const signed = await signedNames(zip);
-  for (let index = 0; signed.size > 0 && index < zip.count; index++) {
-    const changed = edits.removed[index] || edits.replaced.has(index);
-    if (changed && signed.has(zip.name(index))) return `it is a signed JAR, whose signature covers ${zip.name(index)}`;
+  for (let index = 0; signed.size > 0 && index < zip.directory.count; index++) {
+    const name = zip.directory.name(index);
+    const changed = edits.removed[index] || edits.replaced.has(index) || (edits.patch?.(index)?.name ?? name) !== name;
+    if (changed && signed.has(name)) return `it is a signed JAR, whose signature covers ${name}`;
   }
   return null;
 }
 
 /** The entries that a JAR's signature files, or the manifest that they sign, list. */
-async function signedNames(zip: ZipContainer): Promise<Set<string>> {
+async function signedNames(zip: ZipParts): Promise<Set<string>> {
   const { directory } = zip;
   const { bytes } = directory;
   const lists: number[] = [];
   let isSigned = false;
-  for (let index = 0; index < zip.count; index++) {
+  for (let index = 0; index < zip.directory.count; index++) {
     if (bytes[directory.position(index) + CENTRAL.name] !== M) continue;
-    const name = zip.name(index);
+    const name = zip.directory.name(index);
     if (/^META-INF\/[^/]+\.(RSA|DSA|EC)$/i.test(name)) isSigned = true;
     if (/^META-INF\/(MANIFEST\.MF|(?!\._)[^/]+\.SF)$/i.test(name)) lists.push(index);
   }
   const names = new Set<string>();
   for (const index of isSigned ? lists : []) {
-    checkLimit(zip.context.limits, "headerSize", zip.size(index), zip.name(index));
+    checkLimit(zip.context.limits, "headerSize", zip.directory.size(index), zip.directory.name(index));
     const [list] = await zip.load([index]);
     if (!(list instanceof Uint8Array)) continue;
     // Lines are folded at 72 bytes, even within a character, so they are joined before they are decoded.

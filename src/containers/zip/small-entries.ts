@@ -1,16 +1,9 @@
 import { NO_BYTES } from "../../base/bytes.js";
-import type { Context } from "../../base/context.js";
 import type { Deflated } from "../../base/engine.js";
 import type { SpanBlock } from "../../base/spans.js";
 import { SMALL_ENTRY } from "../container.js";
-import { TRAIT, type ZipDirectory } from "./directory.js";
-import type { ZipLayout } from "./layout.js";
-
-interface ZipParts {
-  readonly directory: ZipDirectory;
-  readonly layout: ZipLayout;
-  readonly context: Context;
-}
+import { TRAIT } from "./directory.js";
+import type { ZipParts } from "./parts.js";
 
 /** The distinct deflate streams of one block. */
 interface Streams {

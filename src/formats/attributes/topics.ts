@@ -63,8 +63,3 @@ export function isPrivateXattr(name: string): boolean {
 export function isContentXattr(name: string): boolean {
   return name.startsWith("com.apple.cs.") || name === "com.apple.decmpfs";
 }
-
-/** Linux's own attributes, such as capabilities and SELinux labels, are not Mac metadata. */
-export function isLinuxXattr(name: string): boolean {
-  return /^(security|system|trusted|user)\./.test(name);
-}

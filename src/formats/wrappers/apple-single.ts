@@ -13,9 +13,10 @@ import {
   writeAppleHead,
 } from "../apple/file.js";
 import { readMetadata } from "../apple/read.js";
+import { gapsBetween } from "../apple/unexplained.js";
 import { type BuildOptions, buildAppleFile } from "../apple/write.js";
 import type { MacMetadata } from "../metadata.js";
-import type { DataFork, Unwrapped, Wrapped } from "./wrapper.js";
+import { countUnpadded, type DataFork, type Unwrapped, type Wrapped } from "./wrapper.js";
 
 /** Reads everything but the data fork, which may be gigabytes and stays where it is. */
 export async function readAppleSingle(source: Source, limits: Limits, decode?: Decode): Promise<Unwrapped> {
@@ -40,7 +41,11 @@ export async function readAppleSingle(source: Source, limits: Limits, decode?: D
   // The data fork has been taken already, so any other entry 1 is kept like one in a header.
   const { metadata, problems } = readMetadata({ ...appleFile, kind: "double" }, decode);
   const format = `AppleSingle ${header.version}`;
-  return { format, metadata, problems, appleFile, data: data ? sliceSource(source, data.offset, data.length) : null };
+  let outsideBytes = 0;
+  for (const [start, end] of gapsBetween(descriptors, source.size))
+    outsideBytes += await countUnpadded(source, start, end);
+  const dataFork = data ? sliceSource(source, data.offset, data.length) : null;
+  return { format, metadata, problems, appleFile, data: dataFork, outsideBytes };
 }
 
 export function wrapAppleSingle(

@@ -2,6 +2,7 @@
 import { concat, findSignature, NO_BYTES } from "../../base/bytes.js";
 import { FormatError } from "../../base/errors.js";
 import type { Chunks } from "../../base/source.js";
+import { decodeBinary, encodeBinary } from "../../base/text.js";
 import { ByteWriter } from "../../base/writer.js";
 
 const MARKER = "(This file must be converted";
@@ -12,9 +13,13 @@ const LINE_LENGTH = 64;
 /** A run expands 127 times, so the text is decoded in small pieces. */
 const PIECE = 16 * 1024;
 
+export function hasBinHexMarker(text: Uint8Array): boolean {
+  return findSignature(text, MARKER) >= 0;
+}
+
 /** Where the encoded characters start, after the marker line and a colon, or -1. Any text, such as a mail, may come first. */
 export function findBinHex(head: Uint8Array): number {
-  if (findSignature(head, MARKER) < 0) return -1;
+  if (!hasBinHexMarker(head)) return -1;
   const isBreak = (byte: number | undefined): boolean => byte === undefined || byte === 0x0a || byte === 0x0d;
   const text = head.subarray(0, head.indexOf(0) < 0 ? head.length : head.indexOf(0));
   let marker = findSignature(text, MARKER);
@@ -27,8 +32,27 @@ export function findBinHex(head: Uint8Array): number {
   return -1;
 }
 
-/** Decodes from just after the opening colon to the closing one. `onAnother` hears of a second BinHex file after it. */
-export async function* decodeBinHexText(text: Chunks, onAnother: () => void): AsyncGenerator<Uint8Array> {
+/** The text around a BinHex file. It is known once the file has been decoded. */
+export interface Surroundings {
+  /** Characters that are not white space, the marker line aside. */
+  characters: number;
+  hasAnotherFile: boolean;
+}
+
+function countCharacters(text: Uint8Array): number {
+  let count = 0;
+  for (let at = 0; at < text.length; at++) if ((text[at] as number) > 0x20) count++;
+  return count;
+}
+
+/** What is known from `before`, which is all that precedes the encoded characters. */
+export function surroundingsOf(before: Uint8Array): Surroundings {
+  const text = decodeBinary(before).replace(/^\xef\xbb\xbf|\(This file must be converted[^\n\r)]*\)?|:$/g, "");
+  return { characters: countCharacters(encodeBinary(text)), hasAnotherFile: false };
+}
+
+/** Decodes from just after the opening colon to the closing one, and adds what follows to `around`. */
+export async function* decodeBinHexText(text: Chunks, around: Surroundings): AsyncGenerator<Uint8Array> {
   const values = new Int8Array(256).fill(-1);
   for (let value = 0; value < ALPHABET.length; value++) values[ALPHABET.charCodeAt(value)] = value;
   let [bits, bitCount, previous] = [0, 0, 0];
@@ -63,8 +87,10 @@ export async function* decodeBinHexText(text: Chunks, onAnother: () => void): As
     const encoded = end < 0 ? chunk : chunk.subarray(0, end);
     for (let at = 0; at < encoded.length; at += PIECE) yield decode(encoded.subarray(at, at + PIECE));
     if (end < 0) continue;
+    around.characters += countCharacters(chunk.subarray(after ? 0 : end + 1));
     after = concat([after?.subarray(-MARKER.length) ?? NO_BYTES, chunk.subarray(end)]);
-    if (findSignature(after, MARKER) >= 0) return onAnother();
+    around.hasAnotherFile = hasBinHexMarker(after);
+    if (around.hasAnotherFile) return;
   }
 }
 

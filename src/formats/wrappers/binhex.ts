@@ -32,7 +32,13 @@ export async function readBinHex(binary: Source, limits: Limits, decode: Decode 
     finderInfo,
     resourceFork: await readExactly(binary, forkAt, forkLength),
   };
-  return { format: "BinHex 4.0", metadata, data: sliceSource(binary, dataAt, dataLength), problems: [] };
+  return {
+    format: "BinHex 4.0",
+    metadata,
+    data: sliceSource(binary, dataAt, dataLength),
+    problems: [],
+    outsideBytes: 0,
+  };
 }
 
 /** Returns where the next part starts. */

@@ -12,7 +12,7 @@ import { FINDER_INFO_SIZE } from "../attributes/block.js";
 import { unheldParts } from "../capacity.js";
 import { finderInfoForMac, type MacMetadata, NO_METADATA, toFinderInfo } from "../metadata.js";
 import { crc16 } from "./crc16.js";
-import { classicName, type DataFork, type Unwrapped, type Wrapped } from "./wrapper.js";
+import { classicName, countUnpadded, type DataFork, type Unwrapped, type Wrapped } from "./wrapper.js";
 
 const BLOCK = 128;
 const FIELD = {
@@ -109,6 +109,9 @@ export async function readMacBinary(
     metadata,
     data: sliceSource(source, dataAt, dataLength),
     problems: [],
+    outsideBytes:
+      (await countUnpadded(source, BLOCK, Math.min(dataAt, source.size))) +
+      (await countUnpadded(source, forkAt + padded(forkLength) + padded(comment.length), source.size)),
   };
 }
 

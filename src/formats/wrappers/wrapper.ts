@@ -1,6 +1,6 @@
 import type { Problem } from "../../base/diagnostics.js";
 import { splitExtension } from "../../base/paths.js";
-import type { Chunks, Source } from "../../base/source.js";
+import { type Chunks, readRange, type Source } from "../../base/source.js";
 import { encodeMacRoman } from "../../base/text.js";
 import type { AppleFile } from "../apple/file.js";
 import type { MacMetadata } from "../metadata.js";
@@ -14,6 +14,8 @@ export interface Unwrapped {
   readonly data: Source | null;
   readonly problems: readonly Problem[];
   readonly appleFile?: AppleFile;
+  /** How many bytes of the file are not blank and are no part of the wrapper, such as the mail around BinHex. */
+  readonly outsideBytes: number;
 }
 
 /** A data fork on its way into a wrapper. */
@@ -29,6 +31,14 @@ export interface Wrapped {
   readonly chunks: Chunks;
   /** What it could not hold, in words. */
   readonly dropped: string[];
+}
+
+/** Counts the bytes of a range that are not padding: zero, or the end-of-file character that XMODEM pads with. */
+export async function countUnpadded(source: Source, start: number, end: number): Promise<number> {
+  let count = 0;
+  for await (const chunk of readRange(source, start, end))
+    for (let at = 0; at < chunk.length; at++) if (chunk[at] !== 0 && chunk[at] !== 0x1a) count++;
+  return count;
 }
 
 /** A name as a classic Mac has it: Mac Roman, with no colon, and shortened before its extension. */

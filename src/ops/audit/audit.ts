@@ -1,23 +1,26 @@
 import type { Archive } from "../../archive/archive.js";
 import { type LoadedItem, loadedData } from "../../archive/item.js";
-import { openNested } from "../../archive/open.js";
-import { looksLikeArchive } from "../../archive/recognise.js";
-import { entrySource } from "../../archive/wrappers.js";
+import type { Pairing } from "../../archive/pairing.js";
+import { innerInputs, likelihoodOf } from "../../archive/walk.js";
 import type { Context } from "../../base/context.js";
 import { expected, LimitError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
-import { bytesSource, collect, type Source } from "../../base/source.js";
-import { unreadArchiveKind } from "../../formats/file-kinds.js";
+import { toNfc } from "../../base/paths.js";
+import { collect } from "../../base/source.js";
+import { removing } from "../../containers/rewriter.js";
 import { looksLikeAliasRecord } from "../../formats/finder/alias.js";
 import { isBookmark } from "../../formats/finder/bookmark.js";
 import { isDsStore } from "../../formats/finder/ds-store.js";
+import { mayNeedMetadata, verdictsOn } from "../guard/guard.js";
+import { volumeFolderOf } from "../junk.js";
 import { checkChoice } from "../options.js";
-import { volumeFolderOf } from "../volume-folders.js";
 import { FINDING_CODES, type FindingCode } from "./codes.js";
 import { noteContainer } from "./container-findings.js";
 import { noteDsStore } from "./ds-store-findings.js";
-import { type Finding, makeFinding, type Note } from "./finding.js";
-import { noteFailure, noteItem, noteLink } from "./item-findings.js";
+import { type Finding, IN_REACH, makeFinding, type Note, type Reach } from "./finding.js";
+import { noteLink } from "./fork-findings.js";
+import { isRewritable, noteFailure, noteItem } from "./item-findings.js";
+import { noteXattr } from "./xattr-findings.js";
 
 /** For `audit`. */
 export interface AuditOptions {
@@ -30,16 +33,21 @@ interface Place {
   readonly input: string;
   /** The path of the nested archive, or null at the top. */
   readonly within: string | null;
-  readonly depth: number;
+  readonly reach: Reach;
 }
 
-type DataKind = "archive" | "ds-store" | "link";
+/** Of a header or fork that is one of an archive's files, these say nothing, since no unpacker would drop it. */
+const ONLY_OF_METADATA: readonly FindingCode[] = ["content-in-header", "orphan"];
 
-function dataKind({ start, size, kind }: LoadedItem, context: Context): DataKind | null {
+type DataKind = "ds-store" | "link" | "input";
+
+function dataKind(item: LoadedItem, context: Context): DataKind | null {
+  const { start, size, kind, diagnostics } = item;
   if (kind !== "file" || !(start instanceof Uint8Array)) return null;
-  if (looksLikeArchive(start, context)) return "archive";
   if (isDsStore(start)) return "ds-store";
-  return isBookmark(start) || looksLikeAliasRecord(start, size ?? 0) ? "link" : null;
+  if (isBookmark(start) || looksLikeAliasRecord(start, size ?? 0)) return "link";
+  const hasFailedToOpen = diagnostics.some(({ code }) => code === "wrapper.damaged");
+  return hasFailedToOpen || likelihoodOf(item, context) === "no" ? null : "input";
 }
 
 async function smallData(item: LoadedItem, context: Context): Promise<Uint8Array> {
@@ -47,75 +55,138 @@ async function smallData(item: LoadedItem, context: Context): Promise<Uint8Array
   return loadedData(item) ?? collect(item.data());
 }
 
-async function dataSource(item: LoadedItem, { container, context }: Archive): Promise<Source> {
-  const whole = loadedData(item);
-  if (whole) return bytesSource(whole);
-  return item.entry >= 0 ? entrySource(container, item.entry, context) : context.spool(item.data());
+/** The same questions that `strip` will ask, so that the advice holds. */
+async function reachInto({ container }: Archive, outer: Reach): Promise<Reach> {
+  const everything = removing(new Uint8Array(container.count).fill(1));
+  const kinds = (await container.rewriter?.objections(everything))?.map(({ kind }) => kind) ?? [];
+  const isWritable = !!(container.rewriter ?? container.hasSeparateFiles);
+  return {
+    isPossible: outer.isPossible && isWritable && !kinds.includes("surroundings"),
+    isNested: outer.isNested,
+    isSalvaged: outer.isSalvaged || kinds.includes("salvaged"),
+    breaksSignature: outer.breaksSignature || kinds.includes("signature"),
+  };
 }
 
-async function* auditArchive(archive: Archive, { input, within, depth }: Place): AsyncGenerator<Finding[]> {
-  const { context } = archive;
-  const { paths } = await archive.pairing();
-  const fullPath = (path: string): string => (within === null ? path : `${within}!/${path}`);
-  const volumeFolders = new Set<string>();
-  let found: Finding[] = [];
-  let path = within;
-  const note: Note = (code, value, particulars) => found.push(makeFinding(input, path, code, value, particulars));
-  const take = (): Finding[] => {
-    const taken = found;
-    found = [];
-    return taken;
-  };
+/** Audits one archive, and through the walk those inside it. */
+class Auditor {
+  private readonly archive: Archive;
+  private readonly pairing: Pairing;
+  private readonly place: Place;
+  private readonly muted: readonly FindingCode[];
+  private readonly volumeFolders = new Set<string>();
+  private found: Finding[] = [];
 
-  async function* lookInside(item: LoadedItem, kind: DataKind): AsyncGenerator<Finding[]> {
-    if (kind === "link") return noteLink(await smallData(item, context), context, note);
-    if (kind === "ds-store") return noteDsStore(await smallData(item, context), item.path, paths, context, note);
-    const inner = await openNested(await dataSource(item, archive), item.path, depth + 1, context);
-    try {
-      yield take();
-      if (inner) yield* auditArchive(inner, { input, within: path, depth: depth + 1 });
-    } finally {
-      inner?.close();
-    }
+  private constructor(archive: Archive, pairing: Pairing, place: Place, muted: readonly FindingCode[]) {
+    this.archive = archive;
+    this.pairing = pairing;
+    this.place = place;
+    this.muted = muted;
   }
 
-  /** Notes all that needs no more reading, and says what kind of data is left to look into. */
-  const survey = (item: LoadedItem): DataKind | null => {
-    const volumeFolder = volumeFolderOf(item.path);
-    if (volumeFolder !== null && !volumeFolders.has(volumeFolder)) {
-      volumeFolders.add(volumeFolder);
-      path = fullPath(volumeFolder);
-      note("volume-folder", null);
-    }
-    path = fullPath(item.path);
-    noteItem(item, context, note);
-    const unread = item.start instanceof Uint8Array ? unreadArchiveKind(item.start) : null;
-    if (unread) note("unopened-archive", unread);
-    return dataKind(item, context);
-  };
+  static async *run(archive: Archive, place: Place): AsyncGenerator<Finding[]> {
+    const role = archive.depth > 0 ? (await archive.ownRole())?.is : undefined;
+    const isPlainFile = role === "header" || role === "bare-fork";
+    const reach = isPlainFile ? { ...place.reach, isPossible: false } : await reachInto(archive, place.reach);
+    yield* new Auditor(
+      archive,
+      await archive.pairing(),
+      { ...place, reach },
+      isPlainFile ? ONLY_OF_METADATA : [],
+    ).all();
+  }
 
-  for await (const batch of archive.batches({ data: "heads", unwrap: true })) {
-    for (const item of batch) {
-      const kind = survey(item);
-      try {
-        if (kind) yield* lookInside(item, kind);
-      } catch (error) {
-        // The total is shared by the whole input, so nothing more can be read once it is spent.
-        if (error instanceof LimitError && error.code === "limit.total-size") throw error;
-        noteFailure(expected(error), note);
+  private fullPath(path: string): string {
+    return this.place.within === null ? path : `${this.place.within}!/${path}`;
+  }
+
+  /** `path` is null for the archive as a whole. */
+  private noteFor(path: string | null): Note {
+    const { input, within, reach } = this.place;
+    const fullPath = path === null ? within : this.fullPath(path);
+    return (code, value, particulars) => {
+      if (!this.muted.includes(code)) this.found.push(makeFinding(input, fullPath, code, value, particulars, reach));
+    };
+  }
+
+  private take(): Finding[] {
+    const { found } = this;
+    this.found = [];
+    return found;
+  }
+
+  private async *all(): AsyncGenerator<Finding[]> {
+    const { archive } = this;
+    const { container, context } = archive;
+    for await (const batch of archive.batches({ data: "small", unwrap: true })) {
+      for (const item of batch) {
+        const note = this.noteFor(item.path);
+        const verdicts = mayNeedMetadata(item) ? await verdictsOn(item) : [];
+        this.noteVolumeFolder(item.path);
+        noteItem(item, verdicts, context, note);
+        const kind = dataKind(item, context);
+        if (kind) yield* this.lookInside(item, kind, item.entry >= 0 || isRewritable(item, 0, verdicts), note);
       }
+      yield this.take();
     }
-    yield take();
+    const noteAt = (entry: number): Note => this.noteFor(toNfc(this.pairing.paths.at(entry)));
+    await this.noteRecordsOfHeaders(noteAt);
+    await noteContainer(container, this.noteFor(null), noteAt);
+    yield this.take();
   }
-  path = within;
-  await noteContainer(archive.container, note);
-  yield take();
+
+  private noteVolumeFolder(path: string): void {
+    const folder = volumeFolderOf(path);
+    if (folder === null || this.volumeFolders.has(folder)) return;
+    this.volumeFolders.add(folder);
+    this.noteFor(folder)("volume-folder", null);
+  }
+
+  /** A header, or a `__MACOSX` folder, is no item but may have attributes of its own. */
+  private async noteRecordsOfHeaders(noteAt: (entry: number) => Note): Promise<void> {
+    const { container, context } = this.archive;
+    const { native } = container;
+    if (native?.removal !== "by-attribute") return;
+    const { slots, sidecars } = this.pairing;
+    const described = new Set(slots.filter((slot) => sidecars[slot]?.[0]?.index !== slot));
+    for (let entry = 0; entry < container.count; entry++) {
+      if (described.has(entry) || !native.has(entry)) continue;
+      for (const xattr of (await native.read(entry))?.metadata?.xattrs ?? [])
+        noteXattr(xattr, { removable: true }, context.limits, noteAt(entry));
+    }
+  }
+
+  private async *lookInside(
+    item: LoadedItem,
+    kind: DataKind,
+    canRewrite: boolean,
+    note: Note,
+  ): AsyncGenerator<Finding[]> {
+    const { archive, place } = this;
+    const { context } = archive;
+    try {
+      if (kind === "link") return noteLink(await smallData(item, context), context, note);
+      if (kind === "ds-store")
+        return noteDsStore(await smallData(item, context), item, this.pairing.paths, context, note);
+      for await (const inner of innerInputs(archive, [item])) {
+        if ("failure" in inner) throw inner.failure;
+        if ("unopened" in inner) return note("unopened-archive", inner.unopened);
+        yield this.take();
+        const reach = { ...place.reach, isNested: true, isPossible: place.reach.isPossible && canRewrite };
+        yield* Auditor.run(inner.archive, { input: place.input, within: this.fullPath(item.path), reach });
+      }
+    } catch (error) {
+      // The total is shared by the whole input, so nothing more can be read once it is spent.
+      if (error instanceof LimitError && error.code === "limit.total-size") throw error;
+      noteFailure(expected(error), note);
+    }
+  }
 }
 
 /** What the input reveals or risks, nested archives and wrappers included. Nothing is ever contacted. */
 export async function* audit(archive: Archive, { ignore = [] }: AuditOptions = {}): AsyncGenerator<Finding> {
   for (const code of ignore) checkChoice("finding code", code, Object.keys(FINDING_CODES));
-  for await (const batch of auditArchive(archive, { input: archive.name, within: null, depth: 0 })) {
+  for await (const batch of Auditor.run(archive, { input: archive.name, within: null, reach: IN_REACH })) {
     for (const finding of batch) if (!ignore.includes(finding.code)) yield finding;
   }
 }

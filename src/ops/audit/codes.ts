@@ -10,7 +10,7 @@ interface CodeRow {
   readonly advice: string;
 }
 
-const SCRUB = "Remove it with: zipfork strip --only private";
+export const SCRUB = "Remove it with: zipfork strip --only private";
 const IN_FORK = "It is part of a file's content. Leave the file out, or remove forks with: zipfork strip --only forks";
 
 function row(level: Level, one: string, many: string, message: string, advice = SCRUB): CodeRow {
@@ -43,8 +43,8 @@ export const FINDING_CODES = {
   "ds-store-put-back": row("warning", "put-back path", "put-back paths", "Says where a trashed file came from"),
   "orphan": row("warning", "name of a file left out", "names of files left out", "Its header is here but the file is not, which gives its name away"),
   "volume-folder": row("warning", "volume folder", "volume folders", "Belongs to the disk, and may hold deleted files or an index of all of them", "Remove it with: zipfork strip --also volume"),
-  "content-in-header": row("warning", "file that exists only in the metadata", "files that exist only in the metadata", "Is of no use without its header", "Get it out with zipfork recover, or keep it with: zipfork strip --keep content"),
-  "damaged-header": row("warning", "damaged header", "damaged headers", "Its metadata is damaged, so not all of it was audited", "Remove it with zipfork strip"),
+  "content-in-header": row("warning", "file that needs its Mac metadata", "files that need their Mac metadata", "Loses content without its Mac metadata", "Get it out with zipfork recover, or keep it with: zipfork strip --keep content"),
+  "damaged-header": row("warning", "damaged header", "damaged headers", "Its metadata is damaged, so not all of it was audited", "It may be content. Look at it with zipfork show, or remove it with zipfork strip"),
   "unopened-archive": row("warning", "archive of another kind", "archives of other kinds", "Is an archive that zipfork does not read, so it was not audited", "Unpack it with another tool and audit the folder"),
   "stray-bytes": row("warning", "stretch of stray bytes", "stretches of stray bytes", "Has bytes that belong to no entry, which may be deleted data", "Make the archive anew, for example with zipfork pack"),
   "last-used": row("info", "last-used date", "last-used dates", "Last opened at this time"),

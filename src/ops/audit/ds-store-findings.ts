@@ -1,12 +1,13 @@
+import type { LoadedItem } from "../../archive/item.js";
 import type { PathIndex } from "../../archive/path-index.js";
 import type { Context } from "../../base/context.js";
 import { attempt, ZipforkError } from "../../base/errors.js";
 import { folderOf, toNfc } from "../../base/paths.js";
 import { isBinaryPlist, parseBinaryPlist } from "../../formats/attributes/plist.js";
 import { type DsStoreRecord, parseDsStore } from "../../formats/finder/ds-store.js";
-import { isDsStorePath } from "../content.js";
+import { isJunkItem } from "../junk.js";
 import type { Note } from "./finding.js";
-import { noteLink } from "./item-findings.js";
+import { noteLink } from "./fork-findings.js";
 
 /** The alias or bookmark of a window's background picture, if the record has one. */
 function linkIn({ property, value }: DsStoreRecord, context: Context): Uint8Array | null {
@@ -18,9 +19,10 @@ function linkIn({ property, value }: DsStoreRecord, context: Context): Uint8Arra
   return alias instanceof Uint8Array ? alias : null;
 }
 
-export function noteDsStore(bytes: Uint8Array, path: string, paths: PathIndex, context: Context, note: Note): void {
-  // `strip` goes by the name, and this file was known by its content.
-  const removable = isDsStorePath(path);
+export function noteDsStore(bytes: Uint8Array, item: LoadedItem, paths: PathIndex, context: Context, note: Note): void {
+  const { path } = item;
+  // This file was known by its content, but `strip` goes by the name, and leaves what is inside a wrapper.
+  const removable = item.entry >= 0 && isJunkItem(item);
   const store = attempt(() => parseDsStore(bytes));
   if (store instanceof ZipforkError || !store.complete) {
     const cause = store instanceof ZipforkError ? store.message : "some of its records are damaged";

@@ -1,5 +1,5 @@
 import type { Json } from "../../formats/attributes/plist.js";
-import { FINDING_CODES, type FindingCode, isScrubbed, type Level } from "./codes.js";
+import { FINDING_CODES, type FindingCode, isScrubbed, type Level, SCRUB } from "./codes.js";
 
 /** One line of `audit --json`. */
 export interface Finding {
@@ -12,19 +12,43 @@ export interface Finding {
   readonly value: Json;
   /** What to do about it. */
   readonly advice: string;
-  /** Whether `strip --only private` removes it, with `--nested` if it is in a nested archive. */
+  /** Whether the `strip --only private` command in `advice` removes it. */
   readonly removable: boolean;
 }
 
+/** What `strip` needs in order to change a part of the input. */
+export interface Reach {
+  /** False where it cannot rewrite that part at all. */
+  readonly isPossible: boolean;
+  readonly isNested: boolean;
+  readonly isSalvaged: boolean;
+  readonly breaksSignature: boolean;
+}
+
+export const IN_REACH: Reach = { isPossible: true, isNested: false, isSalvaged: false, breaksSignature: false };
+
 export interface Particulars {
-  /** In place of the code's usual sentence. */
+  /** In place of the code's usual sentences. */
   readonly message?: string;
+  readonly advice?: string;
   /** Where it differs from what is usual for the code. */
   readonly removable?: boolean;
+  /** It is in a wrapper, which `strip` opens only with `--nested`. */
+  readonly isNested?: boolean;
 }
 
 /** Records a finding about the item in hand. */
 export type Note = (code: FindingCode, value: Json, particulars?: Particulars) => void;
+
+const OUT_OF_REACH =
+  "zipfork strip --only private leaves it. Leave the file out, or repack with: zipfork pack --unwrap --clean";
+
+/** Adds the flags that a `strip` command at the end of the advice needs in this place. */
+function withFlags(advice: string, { isSalvaged, breaksSignature }: Reach, isNested: boolean): string {
+  if (!(isNested || isSalvaged || breaksSignature) || !/: zipfork strip --\S+ \S+$/.test(advice)) return advice;
+  const flags = `${isNested ? " --nested" : ""}${isSalvaged ? " --salvage" : ""}${breaksSignature ? " --force" : ""}`;
+  return `${breaksSignature ? "The archive is signed, and may need signing again. " : ""}${advice}${flags}`;
+}
 
 export function makeFinding(
   input: string,
@@ -32,20 +56,19 @@ export function makeFinding(
   code: FindingCode,
   value: Json,
   particulars?: Particulars,
+  reach = IN_REACH,
 ): Finding {
-  const { level, message, advice } = FINDING_CODES[code];
-  const removable = particulars?.removable ?? isScrubbed(code);
-  const isOutOfReach = !removable && isScrubbed(code);
+  const usual = FINDING_CODES[code];
+  const removable = reach.isPossible && (particulars?.removable ?? isScrubbed(code));
+  const advice = removable ? SCRUB : (particulars?.advice ?? (isScrubbed(code) ? OUT_OF_REACH : usual.advice));
   return {
     input,
     path,
     code,
-    level,
-    message: particulars?.message ?? message,
+    level: usual.level,
+    message: particulars?.message ?? usual.message,
     value,
-    advice: isOutOfReach
-      ? "zipfork strip leaves it. Leave the file out, or repack with: zipfork pack --unwrap --clean"
-      : advice,
+    advice: withFlags(advice, reach, reach.isNested || !!particulars?.isNested),
     removable,
   };
 }

@@ -1,19 +1,21 @@
 import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
 import type { LoadedItem, Origin } from "../../archive/item.js";
+import { equalBytes } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
-import { attempt, PasswordError, ZipforkError } from "../../base/errors.js";
+import { PasswordError, ZipforkError } from "../../base/errors.js";
 import { escapesFolder, linkEscapes } from "../../base/paths.js";
-import { decodeUtf8 } from "../../base/text.js";
-import { dataPathname } from "../../formats/apple/entries.js";
+import { decodeUtf8, toHex } from "../../base/text.js";
+import { dataPathname, entryLabel } from "../../formats/apple/entries.js";
+import { leftoverBytes, leftoverInEntries } from "../../formats/apple/unexplained.js";
 import { xattrTopic } from "../../formats/attributes/topics.js";
-import { type LinkTarget, parseAliasRecord } from "../../formats/finder/alias.js";
-import { isBookmark, parseBookmark } from "../../formats/finder/bookmark.js";
+import type { Xattr } from "../../formats/attributes/xattr.js";
 import { fileType } from "../../formats/finder/finder-info.js";
 import type { MacMetadata } from "../../formats/metadata.js";
-import { forkContent, isIconFile } from "../content.js";
-import { privateResources } from "../private-resources.js";
-import { commentOf } from "../show.js";
+import { parseFork } from "../guard/fork.js";
+import { isUnknownEntry, lossOf, type Verdict } from "../guard/guard.js";
+import { commentOf } from "../item-facts.js";
 import type { Note, Particulars } from "./finding.js";
+import { notePath, noteResources } from "./fork-findings.js";
 import { noteXattr } from "./xattr-findings.js";
 
 export function noteFailure(error: ZipforkError, note: Note): void {
@@ -23,55 +25,102 @@ export function noteFailure(error: ZipforkError, note: Note): void {
   );
 }
 
-/** Notes where an alias record or a bookmark points. */
-export function noteLink(bytes: Uint8Array, context: Context, note: Note, particulars?: Particulars): void {
-  const target: LinkTarget | ZipforkError = attempt(() =>
-    isBookmark(bytes) ? parseBookmark(bytes, context.limits) : parseAliasRecord(bytes),
-  );
-  if (target instanceof ZipforkError)
-    note("damaged-header", target.message, { ...particulars, message: "Holds an alias that could not be decoded" });
-  else note("alias-target", { ...target }, particulars);
+/** Whether `strip` can rewrite the item's origin number `at` and lose nothing. */
+export function isRewritable({ origins }: LoadedItem, at: number, verdicts: readonly Verdict[]): boolean {
+  const { strippable, appleFile, outsideBytes } = origins[at] as Origin;
+  return strippable && !verdicts[at]?.unexplained && !(outsideBytes && !appleFile);
 }
 
-/** Returns whether the fork is the file's content. */
-function noteFork(item: LoadedItem, metadata: MacMetadata, context: Context, note: Note): boolean {
-  const { resources, reason } = forkContent(metadata, item.path, () => !item.size);
-  const size = metadata.resourceFork.length;
-  if (reason) {
-    const resourceTypes = [...new Set(resources?.map(({ type }) => type))];
-    const message = `Is of no use without its header: ${reason}`;
-    note("content-in-header", { type: fileType(metadata.finderInfo), resourceTypes, size }, { message });
-  }
-  for (const { kind, resource } of privateResources(resources ?? [])) {
-    const { type, id, data } = resource;
-    if (kind === "alias") noteLink(data, context, note);
-    else if (kind === "address") note("link-address", decodeUtf8(data));
-    else if (!isIconFile(item.path)) note("thumbnail", { type, id, size: data.length });
-  }
-  return reason !== null;
+/** Whether a scrub reaches a thing, which it must in every origin that `holds` it. */
+function reachOf(item: LoadedItem, verdicts: readonly Verdict[], holds: (origin: Origin) => unknown): Particulars {
+  return {
+    removable: item.origins.every((origin, at) => !holds(origin) || isRewritable(item, at, verdicts)),
+    isNested: item.origins.some((origin) => origin.isNested && holds(origin)),
+  };
 }
 
-function noteOrigin(
-  { metadata, failure, strippable }: Origin,
-  known: Set<string> | null,
+function noteAttributes(item: LoadedItem, verdicts: readonly Verdict[], context: Context, note: Note): void {
+  const { origins } = item;
+  if (origins.length === 1) {
+    const reach = reachOf(item, verdicts, () => true);
+    for (const xattr of (origins[0] as Origin).metadata.xattrs) noteXattr(xattr, reach, context.limits, note);
+    return;
+  }
+  const names = new Map(origins.map((origin) => [origin, new Set(origin.metadata.xattrs.map(({ name }) => name))]));
+  const known = new Map<string, Xattr>();
+  for (const xattr of origins.flatMap(({ metadata }) => metadata.xattrs)) {
+    const { name, bytes } = xattr;
+    const earlier = known.get(name);
+    // A tar says each thing twice, in a header and in its records, which spell the quarantine a little differently.
+    if (earlier && (xattrTopic(name) === "quarantine" || equalBytes(earlier.bytes, bytes))) continue;
+    known.set(name, earlier ?? xattr);
+    noteXattr(
+      xattr,
+      reachOf(item, verdicts, (origin) => names.get(origin)?.has(name)),
+      context.limits,
+      note,
+    );
+  }
+}
+
+/** Bytes that nothing uses, in which a deleted value may survive. */
+function countScraps({ bytes, appleFile, damaged, outsideBytes = 0 }: Origin): number {
+  if (!appleFile || damaged) return outsideBytes;
+  return bytes ? leftoverBytes(bytes, appleFile) : leftoverInEntries(appleFile) + outsideBytes;
+}
+
+function noteOrigin(origin: Origin, reach: () => Particulars, context: Context, note: Note): void {
+  const { metadata, failure } = origin;
+  if (failure) noteFailure(failure, note);
+  if (metadata.comment) note("finder-comment", commentOf(metadata, context), reach());
+  const scraps = countScraps(origin);
+  if (scraps > 0)
+    note("stray-bytes", scraps, {
+      ...reach(),
+      message: "Has bytes that its metadata does not use, which were not audited",
+    });
+  if (metadata.otherEntries.length === 0) return;
+  const path = dataPathname(metadata);
+  if (path && /[/:\\]/.test(path)) notePath(path, note, reach());
+  for (const { id, bytes } of metadata.otherEntries.filter(isUnknownEntry)) {
+    const particulars = { message: "Has an entry that zipfork does not know", advice: "Look at it with zipfork show" };
+    note("unknown-attribute", { name: entryLabel(id), hex: toHex(bytes) }, particulars);
+  }
+}
+
+/** What the guard protects, and what the fork gives away. */
+function noteContent(
+  item: LoadedItem,
+  metadata: MacMetadata,
+  verdicts: readonly Verdict[],
   context: Context,
   note: Note,
 ): void {
-  if (failure) noteFailure(failure, note);
-  for (const xattr of metadata.xattrs) {
-    // A tar says each thing twice, in a header and in its records.
-    if (!known?.has(xattr.name)) noteXattr(xattr, strippable, context.limits, note);
-    known?.add(xattr.name);
+  const fork = parseFork(metadata.resourceFork);
+  const signature = metadata.xattrs.filter(({ name }) => xattrTopic(name) === "code-signature").map(({ name }) => name);
+  // A signature has a finding of its own, and a header that cannot be read is reported as that.
+  const loss = verdicts
+    .filter((_, at) => !item.origins[at]?.failure)
+    .map((verdict) => lossOf(signature.length > 0 ? { ...verdict, attributes: null } : verdict, item.path))
+    .find(Boolean);
+  if (loss) {
+    const resourceTypes = [...new Set(fork.resources?.map(({ type }) => type))];
+    const type = loss.kind === "attribute" ? null : fileType(metadata.finderInfo);
+    const message = `Needs its Mac metadata: ${loss.reason}`;
+    note("content-in-header", { type, resourceTypes, size: metadata.resourceFork.length }, { message });
   }
-  if (metadata.comment) note("finder-comment", commentOf(metadata, context), { removable: strippable });
-  const path = metadata.otherEntries.length > 0 ? dataPathname(metadata) : null;
-  if (path && /[/:\\]/.test(path))
-    note("alias-target", { path, volume: null, user: null, server: null }, { removable: strippable });
+  noteResources(
+    item,
+    fork,
+    reachOf(item, verdicts, ({ metadata }) => metadata.resourceFork.length),
+    context,
+    note,
+  );
+  if (signature.length > 0) note("code-signature", signature);
 }
 
-/** Everything that an item gives away or risks, short of looking into its data. */
-export function noteItem(item: LoadedItem, context: Context, note: Note): void {
-  const { metadata, origins, path, start } = item;
+function noteProblems(item: LoadedItem, verdicts: readonly Verdict[], note: Note): void {
+  const { origins, path, start } = item;
   if (escapesFolder(path)) note("unsafe-path", path);
   else if (item.kind === "symlink" && start instanceof Uint8Array && linkEscapes(path, decodeUtf8(start))) {
     note("unsafe-path", decodeUtf8(start), { message: "Is a link to somewhere outside the archive" });
@@ -82,27 +131,29 @@ export function noteItem(item: LoadedItem, context: Context, note: Note): void {
     if (code === "entry.look-alike") note("look-alike", null);
     else if (code === "binhex.several" || code === "wrapper.damaged") note("unreadable", message);
     else if (code.startsWith("header.") && code !== "header.unreadable") {
-      // A header that cannot be decoded at all stays where it may be all that there is of its file.
-      const removable = origins.some(
-        ({ damaged, strippable, appleFile }) => damaged && strippable && (appleFile || item.size),
-      );
-      note("damaged-header", message, { removable });
+      const isDamaged = origins.some(({ damaged }) => damaged);
+      note("damaged-header", message, isDamaged ? reachOf(item, verdicts, ({ damaged }) => damaged) : undefined);
     }
   }
+}
+
+/**
+ * Everything that an item gives away or risks, short of looking into its data. `verdicts` are the guard's on its
+ * origins, or none where they are all routine.
+ */
+export function noteItem(item: LoadedItem, verdicts: readonly Verdict[], context: Context, note: Note): void {
+  const { metadata, origins, path } = item;
+  noteProblems(item, verdicts, note);
   if (!metadata) return;
+  noteAttributes(item, verdicts, context, note);
+  for (const origin of origins)
+    noteOrigin(origin, () => reachOf(item, verdicts, (one) => one === origin), context, note);
+  if (verdicts.length > 0) noteContent(item, metadata, verdicts, context, note);
 
-  const known = origins.length > 1 ? new Set<string>() : null;
-  for (const origin of origins) noteOrigin(origin, known, context, note);
-  const forkIsContent = metadata.resourceFork.length > 0 && noteFork(item, metadata, context, note);
-  const signature = metadata.xattrs.filter(({ name }) => xattrTopic(name) === "code-signature").map(({ name }) => name);
-  const isCompressed = metadata.xattrs.some(({ name }) => xattrTopic(name) === "compressed-data");
-  if (signature.length > 0) note("code-signature", signature);
-  if (isCompressed && !forkIsContent) note("content-in-header", { type: null, resourceTypes: [], size: 0 });
-
-  const [origin] = origins;
   // A wrapper with no data fork, or a second header for a file that is here, names nothing that was left out.
   const isLeftOut =
-    item.status === "orphan" && !!origin?.bytes && !item.diagnostics.some(({ code }) => code === "pair.conflict");
+    item.status === "orphan" && !!origins[0]?.bytes && !item.diagnostics.some(({ code }) => code === "pair.conflict");
   if (!isLeftOut || isDotUnderscore(path) || inMacosxFolder(path)) return;
-  note("orphan", path, { removable: origin.strippable && !forkIsContent && !isCompressed && signature.length === 0 });
+  const isContent = verdicts.some((verdict) => lossOf(verdict, path));
+  note("orphan", path, { removable: !isContent && reachOf(item, verdicts, () => true).removable });
 }

@@ -5,7 +5,7 @@ import { decodeXattr } from "../../formats/attributes/decode.js";
 import type { Json } from "../../formats/attributes/plist.js";
 import { isPrivateXattr, type XattrTopic, xattrTopic } from "../../formats/attributes/topics.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
-import type { Note } from "./finding.js";
+import type { Note, Particulars } from "./finding.js";
 
 const SECRET_PARAMETER =
   /[?&#;][^=&#?;]{0,64}(token|secret|sig|key|auth|passw|pwd|session|credential|jwt|\bcode|policy)[^=&#?;]{0,64}=[^&#]/i;
@@ -34,16 +34,16 @@ function describeSource(values: readonly Json[]): string {
 
 const decodeSharedXattr = /* @__PURE__ */ rememberingRecent(decodeXattr);
 
-export function noteXattr(xattr: Xattr, strippable: boolean, limits: Limits, note: Note): void {
+export function noteXattr(xattr: Xattr, reach: Particulars, limits: Limits, note: Note): void {
   const { name, bytes } = xattr;
   const topic = xattrTopic(name);
   if (topic === "harmless" || topic === "code-signature" || topic === "compressed-data") return;
-  const removable = strippable && isPrivateXattr(name);
+  const particulars = isPrivateXattr(name) ? reach : { ...reach, removable: false };
   const { value, problem } = decodeSharedXattr(xattr, limits);
-  if (problem) note("undecodable-attribute", { name, hex: toHex(bytes) }, { message: problem.message, removable });
+  if (problem) note("undecodable-attribute", { name, hex: toHex(bytes) }, { message: problem.message, ...particulars });
   else if (NAMED.includes(topic))
-    note(topic, value === null ? { name, hex: toHex(bytes) } : { name, value }, { removable });
+    note(topic, value === null ? { name, hex: toHex(bytes) } : { name, value }, particulars);
   else if (value === "" || (Array.isArray(value) && value.length === 0)) return;
-  else if (topic === "download-url") note(topic, value, { message: describeSource(value as Json[]), removable });
-  else note(topic, value ?? toHex(bytes), { removable });
+  else if (topic === "download-url") note(topic, value, { message: describeSource(value as Json[]), ...particulars });
+  else note(topic, value ?? toHex(bytes), particulars);
 }

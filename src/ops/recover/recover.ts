@@ -1,10 +1,10 @@
 import type { Archive } from "../../archive/archive.js";
 import type { LoadedItem } from "../../archive/item.js";
 import type { RecoveredKind } from "../../resources/types.js";
-import type { ReportOptions } from "../list.js";
 import { PathFilter } from "../path-filter.js";
 import type { FinishedFile, RecoverySettings } from "../recovery/records.js";
 import { Recovery } from "../recovery/recovery.js";
+import type { ReportOptions } from "../report.js";
 import { PORTABLE_NAMES, type Target, withDestination } from "../write/destination.js";
 import { type ItemWriter, type WriteSummary, writeItems } from "../write/item-writer.js";
 

@@ -2,7 +2,7 @@ import type { Engine } from "../../base/engine.js";
 import { IoError, LimitError, ZipforkError } from "../../base/errors.js";
 import type { Sink } from "../../base/sink.js";
 import type { Chunks } from "../../base/source.js";
-import { ZipWriter } from "../../containers/zip/writer.js";
+import { ZipWriter } from "../../containers/new-zip.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
 
 /** What names a destination can hold, and tell apart. */

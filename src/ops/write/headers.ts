@@ -7,7 +7,7 @@ import { hasDates, NO_DATES } from "../../formats/apple/dates.js";
 import { ENTRY, writeAppleFile } from "../../formats/apple/file.js";
 import { type BuildOptions, type BuiltFile, buildAppleFile, buildMacosHeader } from "../../formats/apple/write.js";
 import { type MacMetadata, NO_METADATA } from "../../formats/metadata.js";
-import { datesOf } from "../show.js";
+import { datesOf } from "../item-facts.js";
 
 export interface Header {
   readonly bytes: Uint8Array;

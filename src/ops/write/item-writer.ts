@@ -11,7 +11,7 @@ import { decodeUtf8 } from "../../base/text.js";
 import { SMALL_ENTRY } from "../../containers/container.js";
 import { fileType } from "../../formats/finder/finder-info.js";
 import type { DataFork, Wrapped } from "../../formats/wrappers/wrapper.js";
-import { type ReportOptions, reporterFor, reportItem } from "../list.js";
+import { type ReportOptions, reporterFor, reportItem } from "../report.js";
 import {
   concernsOneFile,
   type Destination,
@@ -62,7 +62,7 @@ export class ItemWriter {
     this.namer = new Namer(settings.rules ?? destination.rules, settings.style ?? NAMES_AS_THEY_ARE);
     let bytes = 0;
     for (let index = 0; index < container.count; index++) bytes += container.size(index);
-    if (settings.readsData !== false && container.format !== "folder") checkLimit(context.limits, "totalSize", bytes);
+    if (settings.readsData !== false && !container.hasSeparateFiles) checkLimit(context.limits, "totalSize", bytes);
     this.total = bytes + container.count * ENTRY_WEIGHT;
   }
 
@@ -195,8 +195,9 @@ export function writeItems(
 ): Promise<WriteSummary> {
   return withDestination(target, archive.context.engine, async (destination) => {
     const writer = new ItemWriter(archive, destination, settings);
+    const isWriting = settings.readsData !== false;
     const writeOne = (item: LoadedItem): Promise<void> => write(item, writer);
-    for await (const batch of archive.batches({ data: settings.readsData === false ? "heads" : "small" })) {
+    for await (const batch of archive.batches(isWriting ? { data: "small", isWriting } : { data: "heads" })) {
       for (const item of batch) await writer.handle(item, writeOne);
     }
     return writer.summary;

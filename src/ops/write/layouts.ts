@@ -6,17 +6,16 @@ import { toLiveForm } from "../../formats/attributes/quarantine.js";
 import { ALL_FINDER_INFO, unheldParts } from "../../formats/capacity.js";
 import { writeMetaJson } from "../../formats/meta-json.js";
 import {
-  FINDER_INFO_XATTR,
+  asXattrs,
   finderInfoForMac,
   isBlank,
   type MacMetadata,
   NO_METADATA,
-  RESOURCE_FORK_XATTR,
   toFinderInfo,
   withXattrs,
 } from "../../formats/metadata.js";
 import { isEmptyFork } from "../../formats/resource-map/resource-fork.js";
-import { contentReason } from "../content.js";
+import { guardItem } from "../guard/guard.js";
 import {
   dotUnderscoreHeader,
   fullHeader,
@@ -112,12 +111,7 @@ const native: Arrange = async (item, writer) => {
   const [dataPath = "", headerPath = ""] = paths;
   await writer.addData(item, dataPath);
   const metadata = metadataBeside(item, name);
-  const { finderInfo, resourceFork, xattrs } = metadata;
-  const wanted = [
-    ...(finderInfo ? [{ name: FINDER_INFO_XATTR, bytes: finderInfo }] : []),
-    ...xattrs,
-    ...(isEmptyFork(resourceFork) ? [] : [{ name: RESOURCE_FORK_XATTR, bytes: resourceFork }]),
-  ];
+  const wanted = asXattrs(metadata);
   // Setting an attribute on a link would set it on the link's target, and the top folder is not ours to change.
   const canHold = item.status === "paired" && item.kind !== "symlink" && dataPath !== ROOT;
   const refusedLive = (canHold && (await writer.destination.setXattrs?.(dataPath, wanted.map(toLiveForm)))) || wanted;
@@ -137,7 +131,7 @@ const native: Arrange = async (item, writer) => {
 export const dataOnly: Arrange = async (item, writer) => {
   await writePlain(item, writer);
   const metadata = item.metadata ?? NO_METADATA;
-  const reason = contentReason(metadata, item.path, () => !item.size);
+  const reason = (await guardItem(item))?.reason;
   if (reason)
     writer.report(warning("output.content-dropped", item.path, `${reason}, and only its data fork is written`));
   const parts = unheldParts(metadata, {});

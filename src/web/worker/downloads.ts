@@ -9,18 +9,13 @@ import {
   toBlob,
   type WriteSummary,
 } from "../../index.js";
+import { splitArchiveName } from "../../present/file-names.js";
 import { describeRecovery } from "../../present/recovery.js";
 import { htmlReport } from "../../present/reports/html.js";
-import { describeStrip } from "../../present/strip.js";
+import { describeOutcome } from "../../present/strip.js";
 import { plural } from "../../present/words.js";
 import type { Download, DownloadRequest } from "../protocol.js";
 import type { Inspection } from "./inspection.js";
-
-/** `a.tar.gz` is `a` and `.tar.gz`. */
-function splitName(name: string): [stem: string, extension: string] {
-  const extension = /(?<=.)(\.tar)?\.[^.]+$/i.exec(name)?.[0] ?? "";
-  return [name.slice(0, name.length - extension.length), extension];
-}
 
 /** With a type of its own, a browser would change the name's extension to match. */
 function named(blob: Blob, name: string): File {
@@ -36,9 +31,9 @@ async function stripped(archive: Archive, { kind, nested, owner, choice }: Downl
     nested,
   });
   const blob = await toBlob((sink) => plan.write(sink));
-  const [stem, extension] = splitName(archive.name);
+  const [stem, extension] = splitArchiveName(archive.name);
   const name = `${stem}.${kind === "scrub" ? "scrubbed" : "clean"}${plan.writesFiles ? ".zip" : extension}`;
-  const summary = plan.changed ? describeStrip(plan.summary, "done") : "there was nothing to remove";
+  const summary = describeOutcome(plan, "done");
   return { file: named(blob, name), summary, diagnostics: plan.diagnostics };
 }
 
@@ -63,7 +58,7 @@ export async function makeDownload(
 ): Promise<Download> {
   const { input, findings } = inspection;
   const { kind } = request;
-  const [stem] = splitName(input.name);
+  const [stem] = splitArchiveName(input.name);
   if (kind === "report") {
     const file = new File([...htmlReport(findings, [input.name])], `${stem}.report.html`, { type: "text/html" });
     return { file, summary: plural(findings.length, "finding"), diagnostics: [] };

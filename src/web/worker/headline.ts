@@ -11,7 +11,7 @@ function isFont({ value }: Finding): boolean {
   return (value as { resourceTypes: string[] }).resourceTypes.some((type) => FONT_RESOURCES.includes(type));
 }
 
-/** What matters, in one line: "3 download addresses, 2 fonts that exist only in the metadata, 214 junk entries". */
+/** What matters, in one line: "3 download addresses, 2 fonts that need their Mac metadata, 214 junk entries". */
 export function headlineFor(findings: readonly Finding[], summary: StripSummary, format: string): string {
   const isContent = ({ code }: Finding): boolean => code === "content-in-header";
   const content = findings.filter(isContent);
@@ -22,7 +22,7 @@ export function headlineFor(findings: readonly Finding[], summary: StripSummary,
   const parts = phrases("high");
   const noun = content.every(isFont) ? "font" : "file";
   if (content.length > 0)
-    parts.push(`${plural(content.length, `${noun} that exists`, `${noun}s that exist`)} only in the metadata`);
+    parts.push(`${plural(content.length, `${noun} that needs its`, `${noun}s that need their`)} Mac metadata`);
   parts.push(...phrases("warning").slice(0, Math.max(0, PARTS - parts.length)));
   // A header that is a file's content is no junk, and neither is a wrapper that is the input itself.
   const ownContent = content.filter(({ path }) => !path?.includes("!/")).length;

@@ -72,7 +72,10 @@ test("private records and owners can be scrubbed", async () => {
   );
   expect((await audited(input)).find(({ code }) => code === "owner-id").value).toMatchObject({ uid: 501, user: "ann" });
   const { output } = await stripped(input, { only: ["private"], also: ["owner"] });
-  expect([await audited(output), /example|ann/.test(Buffer.from(output).toString())]).toEqual([[], false]);
+  expect([
+    await audited(output, { ignore: ["content-in-header"] }),
+    /example|ann/.test(Buffer.from(output).toString()),
+  ]).toEqual([[], false]);
   expect((await itemsOf(output))[0].metadata.resourceFork).toEqual(TEXT_FORK);
 });
 

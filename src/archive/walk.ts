@@ -1,0 +1,134 @@
+// The one way into the inputs that lie inside another: archives, wrappers and whatever else the registry knows.
+
+import type { Context } from "../base/context.js";
+import type { Spool } from "../base/engine.js";
+import { expected, ZipforkError } from "../base/errors.js";
+import { checkLimit } from "../base/limits.js";
+import { baseName, toNfc } from "../base/paths.js";
+import { bytesSource } from "../base/source.js";
+import { batches } from "../base/spans.js";
+import type { Loaded } from "../containers/container.js";
+import { looseFile } from "../containers/files/file-list.js";
+import type { FileStart, Likelihood } from "../containers/input-format.js";
+import { findClue, recognise, sniff } from "../containers/registry.js";
+import { unopenedArchiveKind } from "../formats/file-kinds.js";
+import { Archive } from "./archive.js";
+import { type LoadedItem, loadedData } from "./item.js";
+import type { PathIndex } from "./path-index.js";
+import { probe } from "./probe.js";
+import { entrySource } from "./wrappers.js";
+
+/** A file whose data may be another input. An item is one. */
+export type InnerFile = Pick<LoadedItem, "path" | "size" | "entry" | "start" | "data">;
+
+export interface Inner {
+  readonly file: InnerFile;
+  /** Open only until the walk moves on, so that no more than one is held at a time. */
+  readonly archive: Archive;
+  /** Opens it anew. The caller closes the result. */
+  reopen(): Promise<Archive>;
+}
+
+/** An input of a kind that zipfork does not read, in words: "a RAR archive". */
+export interface Unopened {
+  readonly file: InnerFile;
+  readonly unopened: string;
+}
+
+export interface Unread {
+  readonly file: InnerFile;
+  readonly failure: ZipforkError;
+  /** False where too little could be read to tell whether it is an input. */
+  readonly isInput: boolean;
+}
+
+function startOf({ start, size }: InnerFile): FileStart | null {
+  return start instanceof Uint8Array && size ? { head: start, size, wasNamed: false } : null;
+}
+
+/** Whether the file is an input, as far as the part that has been loaded can tell. */
+export function likelihoodOf(file: InnerFile, context: Context): Likelihood {
+  const start = startOf(file);
+  return start ? sniff(start, context) : "no";
+}
+
+/** The entries as files for the walk. `small` loads each small one whole, which settles most of them at once. */
+export async function* filesAt(
+  { container, context }: Archive,
+  paths: PathIndex,
+  indices: readonly number[],
+  data: "small" | "heads",
+): AsyncGenerator<InnerFile> {
+  async function* heads(): ReturnType<typeof probe> {
+    for (const batch of batches(indices, (index) => Math.min(container.size(index), 8192)))
+      yield { indices: batch, loaded: await container.heads(batch) };
+  }
+  for await (const batch of data === "small" ? probe(container, indices, context) : heads()) {
+    for (const [at, entry] of batch.indices.entries()) {
+      const [start, size] = [batch.loaded[at] as Loaded, container.size(entry)];
+      if (start instanceof Uint8Array && sniff({ head: start, size, wasNamed: false }, context) === "no") continue;
+      yield { path: toNfc(paths.at(entry)), size, entry, start, data: () => container.stream(entry) };
+    }
+  }
+}
+
+function sourceOf(file: InnerFile, { container, context }: Archive): Promise<Spool> | Spool {
+  const whole = loadedData(file);
+  if (whole) return bytesSource(whole);
+  return file.entry >= 0 ? entrySource(container, file.entry, context) : context.spool(file.data());
+}
+
+/** The archive, or in words a kind that is not read, or null for an ordinary file. */
+async function openInner(file: InnerFile, outer: Archive): Promise<Archive | string | null> {
+  const { context, depth } = outer;
+  const source = await sourceOf(file, outer);
+  let archive: Archive | undefined;
+  try {
+    const name = baseName(file.path);
+    const found = await recognise(source, { name, wasNamed: false }, context);
+    if (!found || "unopened" in found) return found?.unopened ?? null;
+    checkLimit(context.limits, "depth", depth + 1, file.path);
+    const container = "role" in found ? looseFile(name, source, found.role) : found.container;
+    archive = new Archive(file.path, container, context, () => source.close?.(), depth + 1);
+    return archive;
+  } finally {
+    if (!archive) source.close?.();
+  }
+}
+
+async function enter(file: InnerFile, outer: Archive): Promise<Inner | Unopened | Unread | null> {
+  const { context } = outer;
+  if (file.start instanceof ZipforkError) return { file, failure: file.start, isInput: false };
+  const start = startOf(file);
+  let likelihood = likelihoodOf(file, context);
+  try {
+    if (!start || likelihood === "no") return null;
+    // This saves a temporary copy of something that would not open.
+    const unopened = unopenedArchiveKind(start.head);
+    if (unopened) return { file, unopened };
+    // With random access, looking at the end of a file is cheaper than reading through it.
+    const isSeekable = file.entry >= 0 && (await outer.container.slice(file.entry)) !== null;
+    if (likelihood === "maybe" && !isSeekable && !(await findClue(start, file.data(), context))) return null;
+    likelihood = "yes";
+    const opened = await openInner(file, outer);
+    if (!(opened instanceof Archive)) return opened === null ? null : { file, unopened: opened };
+    return { file, archive: opened, reopen: async () => (await openInner(file, outer)) as Archive };
+  } catch (error) {
+    return { file, failure: expected(error), isInput: likelihood === "yes" };
+  }
+}
+
+/** Opens in turn each of `files` that is an input. Ordinary files are passed over, and a failure stops nothing. */
+export async function* innerInputs(
+  outer: Archive,
+  files: Iterable<InnerFile> | AsyncIterable<InnerFile>,
+): AsyncGenerator<Inner | Unopened | Unread> {
+  for await (const file of files) {
+    const found = await enter(file, outer);
+    try {
+      if (found) yield found;
+    } finally {
+      if (found && "archive" in found) found.archive.close();
+    }
+  }
+}

@@ -1,0 +1,43 @@
+import type { Context } from "../base/context.js";
+import type { Source } from "../base/source.js";
+import type { Container, EntryRole } from "./container.js";
+
+/** What can be known of a file from its start. */
+export interface FileStart {
+  /** At least `HEAD_SIZE` bytes, or all that there are. */
+  readonly head: Uint8Array;
+  readonly size: number;
+  /** The user named it, as opposed to a search coming across it. */
+  readonly wasNamed: boolean;
+}
+
+export interface InputFile extends FileStart {
+  /** Without its folder. */
+  readonly name: string;
+  readonly source: Source;
+  /** How many layers of compression have been taken off it. */
+  readonly layers: number;
+}
+
+/** What an input turned out to be. */
+export type Recognised =
+  | { readonly container: Container }
+  /** A Mac file that is no archive. */
+  | { readonly role: EntryRole }
+  /** A format that zipfork knows of but does not read, in words: "a RAR archive". */
+  | { readonly unopened: string };
+
+export type Likelihood = "yes" | "maybe" | "no";
+
+/** A row of the registry. */
+export interface InputFormat {
+  /** `maybe` means that the start cannot tell, as for a ZIP after a self-extractor. */
+  sniff(start: FileStart, context: Context): Likelihood;
+  /**
+   * After a `maybe`, whether this stretch of the file makes it worth opening. It saves a temporary copy of every
+   * compressed entry. Stretches overlap by `HEAD_SIZE`, and the last one ends with the file.
+   */
+  hasClue?(stretch: Uint8Array): boolean;
+  /** Null if the file is not in this format after all. */
+  open(file: InputFile, context: Context): Promise<Recognised | null>;
+}

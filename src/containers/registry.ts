@@ -1,0 +1,78 @@
+// Tells what an input is by its content: at the top, inside another input, and in a search of folders.
+import { concat, NO_BYTES } from "../base/bytes.js";
+import type { Context } from "../base/context.js";
+import type { Chunks, Source } from "../base/source.js";
+import { HEAD_SIZE } from "./container.js";
+import { BARE_FORK, BINHEX_IN_TEXT, HEADER, WRAPPER } from "./files/mac-files.js";
+import { gzippedFile } from "./gzip/gzipped-file.js";
+import type { FileStart, InputFile, InputFormat, Likelihood, Recognised } from "./input-format.js";
+import { TAR } from "./tar/open.js";
+import { DISK_IMAGE, UNOPENED } from "./unopened.js";
+import { PREFIXED_ZIP, ZIP } from "./zip/open.js";
+
+/** The first row that opens a file wins. A ZIP may lie at the end of any other format, so `PREFIXED_ZIP` is late. */
+const FORMATS: readonly InputFormat[] = [
+  ZIP,
+  TAR,
+  gzippedFile({ sniff, findClue, recognise }),
+  HEADER,
+  WRAPPER,
+  BARE_FORK,
+  DISK_IMAGE,
+  UNOPENED,
+  PREFIXED_ZIP,
+  BINHEX_IN_TEXT,
+];
+
+/** Whether a file is an input, as far as its start can tell. Where the start is all of it, the answer is never `maybe`. */
+export function sniff(start: FileStart, context: Context): Likelihood {
+  const isWhole = start.head.length === start.size;
+  let best: Likelihood = "no";
+  for (const format of FORMATS) {
+    const likelihood = format.sniff(start, context);
+    if (likelihood === "no") continue;
+    if (likelihood === "yes" || (isWhole && (format.hasClue?.(start.head) ?? true))) return "yes";
+    if (!isWhole) best = "maybe";
+  }
+  return best;
+}
+
+/** Settles a `maybe` by reading through the file once, and keeping none of it. */
+export async function findClue(start: FileStart, chunks: Chunks, context: Context): Promise<boolean> {
+  const formats = FORMATS.filter((format) => format.sniff(start, context) === "maybe");
+  if (formats.some(({ hasClue }) => !hasClue)) return true;
+  const hasClue = (stretch: Uint8Array): boolean => formats.some((format) => format.hasClue?.(stretch));
+  let last = NO_BYTES;
+  for await (const chunk of chunks) {
+    const seam = concat([last.subarray(-HEAD_SIZE), chunk.subarray(0, HEAD_SIZE)]);
+    if (hasClue(seam) || hasClue(chunk)) return true;
+    last = chunk.length > HEAD_SIZE ? chunk : seam;
+  }
+  return false;
+}
+
+/** Opens `source` as what it is, or returns null for an ordinary file. */
+export async function recognise(
+  source: Source,
+  { name, wasNamed, layers = 0 }: Pick<InputFile, "name" | "wasNamed"> & { readonly layers?: number },
+  context: Context,
+): Promise<Recognised | null> {
+  const head = await source.read(0, Math.min(source.size, HEAD_SIZE));
+  const file: InputFile = { head, size: source.size, wasNamed, name, source, layers };
+  for (const format of FORMATS) {
+    const recognised = format.sniff(file, context) === "no" ? null : await format.open(file, context);
+    if (recognised) return recognised;
+  }
+  return null;
+}
+
+/** For a search: whether `recognise` would know the file. One that its start settles is not opened. */
+export async function isRecognised(
+  source: Source,
+  file: FileStart & Pick<InputFile, "name">,
+  context: Context,
+): Promise<boolean> {
+  const likelihoods = FORMATS.map((format) => format.sniff(file, context));
+  if (likelihoods.includes("yes")) return true;
+  return likelihoods.includes("maybe") && (await recognise(source, file, context)) !== null;
+}

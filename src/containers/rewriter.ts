@@ -1,0 +1,96 @@
+import type { Problem } from "../base/diagnostics.js";
+import { IoError } from "../base/errors.js";
+import type { Sink } from "../base/sink.js";
+import type { Source } from "../base/source.js";
+
+/** New data for an entry, made when it is asked for. */
+export type Replacement = () => Promise<Source>;
+
+/** A change to an entry's header. A container ignores the fields that mean nothing to it. */
+export interface HeaderChange {
+  /** Leave out user and group ids and names, and access lists. */
+  readonly dropsOwner?: boolean;
+  /** Leave out the container's own Mac metadata, where that can go only as a whole. */
+  readonly dropsNative?: boolean;
+  /** Leave out the tar records that only BSD tar knows. */
+  readonly dropsBsdRecords?: boolean;
+  /** For a ZIP: the whole new name, written as UTF-8 and marked as such. */
+  readonly name?: string;
+  /** For a ZIP: Unix type and permission bits. */
+  readonly mode?: number;
+  /** For a ZIP: put the sizes in the local header, and not in a descriptor. Never for an encrypted entry. */
+  readonly statesSizes?: boolean;
+  /** For a ZIP: store the data uncompressed, with no extra field. Never for an encrypted entry. */
+  readonly isBare?: boolean;
+}
+
+/** Says how an entry's header changes, or null if it does not. It may be asked several times about one entry. */
+export type HeaderRule = (index: number) => HeaderChange | null;
+
+/** The changes to make while copying a container. */
+export interface Edits {
+  /** 1 for each entry to leave out. */
+  readonly removed: Uint8Array;
+  /** A rule and not a list, since it may touch every entry. Absent where no header changes. */
+  readonly patch?: HeaderRule;
+  /** The few entries whose data changes. */
+  readonly replaced: ReadonlyMap<number, Replacement>;
+  /** By entry and name, the new values of attributes that the container holds. Null removes one. */
+  readonly attributes: ReadonlyMap<number, ReadonlyMap<string, Uint8Array | null>>;
+  /** For a ZIP: the few entries that move to the front, in their new order. */
+  readonly first: readonly number[];
+  /** Rewrite it even with no other change, which leaves out the bytes that belong to no entry. */
+  readonly dropsStrayBytes: boolean;
+}
+
+export function changesAnything({ removed, patch, replaced, attributes, first, dropsStrayBytes }: Edits): boolean {
+  return !!patch || dropsStrayBytes || replaced.size + attributes.size + first.length > 0 || removed.includes(1);
+}
+
+/** The edits that remove just these entries. */
+export function removing(removed: Uint8Array): Edits {
+  return { removed, replaced: new Map(), attributes: new Map(), first: [], dropsStrayBytes: false };
+}
+
+/** A reason not to rewrite an input as a whole. */
+export interface Objection {
+  /**
+   * `signature`: it would break. `surroundings`: the file holds more than the part that was parsed. `salvaged`: the
+   * part that could not be read would be gone, which matters only where the original is replaced.
+   */
+  readonly kind: "signature" | "surroundings" | "salvaged";
+  readonly reason: string;
+}
+
+export const SALVAGED: Objection = {
+  kind: "salvaged",
+  reason: "cleaning it in place would lose what could not be salvaged",
+};
+
+/** An entry as a reader that shares no code with ours sees it. */
+export interface ListedZipEntry {
+  readonly name: Uint8Array;
+  readonly crc: number;
+  readonly packedSize: number;
+  readonly size: number;
+}
+
+/** Independent readers, which only Node has. */
+export interface SecondReaders {
+  zip(source: Source): AsyncIterable<ListedZipEntry>;
+}
+
+/** Writes a container back in its own format. */
+export interface Rewriter {
+  /** For edits that change something. */
+  objections(edits: Edits): Promise<Objection[]>;
+  /** With nothing to change, the output is the input. Returns what there is to warn of. */
+  write(edits: Edits, sink: Sink): Promise<Problem[]>;
+  /** Throws unless `written` holds just what the edits should have left. */
+  check(edits: Edits, written: Source, readers: SecondReaders): Promise<void>;
+}
+
+export function rejectedOutput(cause: string): IoError {
+  const message = `the rewritten archive fails its check (${cause}); -o writes it for you to look at`;
+  return new IoError("output.rejected", message);
+}

@@ -1,0 +1,74 @@
+import { isZero } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
+import { type Diagnostic, warning } from "../../base/diagnostics.js";
+import { FormatError } from "../../base/errors.js";
+import { checkLimit } from "../../base/limits.js";
+import { BLOCK_SIZE, readAhead, readExactly, type Source } from "../../base/source.js";
+import { decodeBinary } from "../../base/text.js";
+import { plural } from "../../base/words.js";
+import { readMember, type TarMember } from "./members.js";
+
+export interface TarIndex {
+  readonly members: readonly TarMember[];
+  /** Where the last complete member ends. */
+  readonly membersEnd: number;
+  /** The length of the tar stream, or null for one that was salvaged and has no sound end. */
+  readonly length: number | null;
+  /** There is data after the end marker. */
+  readonly hasMore?: boolean;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export async function indexTar(stream: Source, context: Context): Promise<TarIndex> {
+  const source = readAhead(stream);
+  const inherited = new Map<string, Uint8Array>();
+  const members: TarMember[] = [];
+  let membersEnd = 0;
+  try {
+    for (;;) {
+      const member = await readMember(source, membersEnd, inherited, context);
+      if (typeof member === "number") return { members, membersEnd, ...(await readEnding(source, membersEnd, member)) };
+      await readExactly(source, member.end - 1, 1);
+      checkLimit(context.limits, "entries", members.push(member));
+      context.checkAborted();
+      membersEnd = member.end;
+    }
+  } catch (error) {
+    if (!(error instanceof FormatError)) throw error;
+    if (!context.options.salvage) {
+      throw new FormatError(error.code, `${error.message}; --salvage reads the members before that`, error.details);
+    }
+    const message = `salvaged ${plural(members.length, "complete member")}; after them, ${error.message}`;
+    return { members, membersEnd, length: null, diagnostics: [warning("archive.salvaged", null, message)] };
+  }
+}
+
+/** Reads on to the very end, which also has gzip check its CRC. */
+async function readEnding(
+  source: Source,
+  membersEnd: number,
+  start: number,
+): Promise<Pick<TarIndex, "length" | "hasMore" | "diagnostics">> {
+  const diagnostics: Diagnostic[] = [];
+  const lastHeaders = decodeBinary(await source.read(membersEnd, start - membersEnd));
+  if (lastHeaders.includes(".xattr."))
+    diagnostics.push(
+      warning("archive.trailing", null, "it ends with attributes of no member, which are not looked into"),
+    );
+  let [length, blank] = [start, true];
+  for (
+    let block = await source.read(length, BLOCK_SIZE);
+    block.length > 0;
+    block = await source.read(length, BLOCK_SIZE)
+  ) {
+    blank &&= isZero(block);
+    length += block.length;
+  }
+  if (length === start)
+    diagnostics.push(warning("archive.unterminated", null, "it has no end marker, so it may be cut short"));
+  if (!blank)
+    diagnostics.push(
+      warning("archive.joined", null, "there is more data after its end marker, which is not looked into"),
+    );
+  return { length, hasMore: !blank, diagnostics };
+}

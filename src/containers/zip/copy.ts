@@ -1,0 +1,210 @@
+import { placesOf, u32le, viewOf } from "../../base/bytes.js";
+import { Output, type Sink } from "../../base/sink.js";
+import { BLOCK_SIZE, readRange } from "../../base/source.js";
+import type { SpanBlock } from "../../base/spans.js";
+import { SMALL_ENTRY } from "../container.js";
+import type { Edits, HeaderChange } from "../rewriter.js";
+import { EXTRA, parseExtras } from "./extras.js";
+import { HeaderPatcher, MOST_GROWTH, patchExtras, patchRecord } from "./header-patch.js";
+import type { ZipParts } from "./parts.js";
+import {
+  CENTRAL,
+  encodeCentral,
+  encodeDescriptor,
+  encodeEnd,
+  encodeLocal,
+  LOCAL,
+  SEE_ZIP64,
+  type ZipRecord,
+} from "./records.js";
+import { writeEntry } from "./writer.js";
+
+const LONGEST_RECORD = CENTRAL.name + 3 * 0xffff + 32;
+
+/**
+ * Copies an archive with `edits`. An untouched entry is copied raw, and its central record changes only in its
+ * offset. Returns the number of bytes left out because they belonged to no entry.
+ */
+export function copyZip(zip: ZipParts, edits: Edits, sink: Sink): Promise<number> {
+  return new ZipCopy(zip, edits, sink).run();
+}
+
+/** `order`, with the entries that move to the front there. */
+export function withFirst(order: number[], { first }: Edits): number[] {
+  return first.length === 0 ? order : [...first, ...order.filter((index) => !first.includes(index))];
+}
+
+class ZipCopy {
+  private readonly zip: ZipParts;
+  private readonly edits: Edits;
+  private readonly output: Output;
+  private readonly newOffsets: Float64Array;
+  /** The new records of the entries whose headers were made anew. */
+  private readonly rebuilt = new Map<number, ZipRecord>();
+  private readonly staging = new HeaderPatcher(BLOCK_SIZE + 2 * MOST_GROWTH);
+  private strayBytes: number;
+
+  constructor(zip: ZipParts, edits: Edits, sink: Sink) {
+    this.zip = zip;
+    this.edits = edits;
+    this.output = new Output(sink);
+    this.newOffsets = new Float64Array(zip.directory.count);
+    this.strayBytes = zip.layout.firstEntry - zip.surroundings.prefixLength;
+  }
+
+  async run(): Promise<number> {
+    const { zip, output } = this;
+    // The new offsets count the prefix whether or not the old ones did: more readers accept that.
+    await output.copy(zip.source, 0, zip.surroundings.prefixLength);
+    const { kept, singles, beforeGaps } = this.classifyEntries();
+    let first = 0;
+    for (const place of singles) {
+      if (place > first) await this.copySmall(kept.slice(first, place));
+      await this.writeOne(kept[place] as number);
+      first = place + 1;
+    }
+    await this.copySmall(kept.slice(first));
+    for (const index of beforeGaps) this.strayBytes += await zip.layout.gapAfter(index);
+    const directoryStart = output.position;
+    await this.writeDirectory();
+    await output.write(encodeEnd({ ...zip.end, count: kept.length, directoryStart, directoryEnd: output.position }));
+    await output.copy(zip.source, zip.end.archiveEnd, zip.source.size);
+    await output.flush();
+    return this.strayBytes;
+  }
+
+  /**
+   * `kept` is the entries that stay, in their new order. `singles` is the places in it of those that are too large or
+   * too changed to be copied in a block. `beforeGaps` is the removed entries that stray bytes may follow.
+   */
+  private classifyEntries(): { kept: number[]; singles: number[]; beforeGaps: number[] } {
+    const { layout, directory } = this.zip;
+    const { fileOrder } = layout;
+    const { removed, replaced, patch } = this.edits;
+    const [staying, singles, beforeGaps]: [number[], number[], number[]] = [[], [], []];
+    for (let rank = 0; rank < fileOrder.length; rank++) {
+      const index = fileOrder[rank] as number;
+      if (!removed[index]) staying.push(index);
+      else if (layout.mayHaveGapAfter(index)) beforeGaps.push(index);
+    }
+    const kept = withFirst(staying, this.edits);
+    for (let place = 0; place < kept.length; place++) {
+      const index = kept[place] as number;
+      if (directory.packedSize(index) > SMALL_ENTRY || replaced.has(index) || patch?.(index)?.isBare)
+        singles.push(place);
+    }
+    return { kept, singles, beforeGaps };
+  }
+
+  private async copySmall(indices: readonly number[]): Promise<void> {
+    for await (const block of this.zip.layout.blocks(indices, SMALL_ENTRY)) {
+      for (const index of block.indices) this.stageEntry(index, block);
+      await this.flushStaging();
+      this.progress(block.start);
+    }
+  }
+
+  private flushStaging(): Promise<void> {
+    const { bytes, length } = this.staging;
+    this.staging.length = 0;
+    return this.output.write(bytes.subarray(0, length));
+  }
+
+  private stageEntry(index: number, block: SpanBlock): void {
+    const { staging } = this;
+    const { directory, layout } = this.zip;
+    const headerAt = directory.offset(index) - block.start;
+    const dataAt = layout.dataPosition(index, block);
+    if (dataAt < 0) throw layout.missingHeader(index);
+    const dataEnd = dataAt + directory.packedSize(index);
+    const room = layout.bound(index) - block.start - dataEnd;
+    const descriptor = layout.hasDescriptor(index, block)
+      ? layout.descriptorLength(index, block.bytes, dataEnd, room)
+      : 0;
+    const change = this.edits.patch?.(index);
+    const stagedAt = staging.length;
+    this.newOffsets[index] = this.output.position + stagedAt;
+    this.strayBytes += room - descriptor;
+    staging.reserve(dataEnd + descriptor - headerAt);
+    const restAt = change ? staging.header(LOCAL, block.bytes, headerAt, change) : headerAt;
+    if (change?.statesSizes) this.stateSizes(index, stagedAt);
+    staging.copy(block.bytes, restAt, change?.statesSizes ? dataEnd : dataEnd + descriptor);
+  }
+
+  private stateSizes(index: number, headerAt: number): void {
+    const { directory } = this.zip;
+    this.staging.setU32(headerAt + LOCAL.crc, directory.crc(index));
+    this.staging.setU32(headerAt + LOCAL.packedSize, directory.packedSize(index));
+    this.staging.setU32(headerAt + LOCAL.size, directory.size(index));
+  }
+
+  private async writeOne(index: number): Promise<void> {
+    const { zip, output, edits } = this;
+    const { directory, context } = zip;
+    const local = await zip.layout.locate(index);
+    const copy = (start: number, end: number): Promise<void> =>
+      output.copy(zip.source, start, end, (at) => this.progress(at));
+    const change = edits.patch?.(index);
+    this.newOffsets[index] = output.position;
+    this.strayBytes += zip.layout.bound(index) - local.end;
+    if (!change && !edits.replaced.has(index) && !directory.hasWrappedSize(index))
+      return copy(directory.offset(index), local.end);
+
+    let record = patchRecord(directory.record(index), change ?? {});
+    const localExtras = patchExtras(
+      parseExtras(local.extras).filter(({ id }) => id !== EXTRA.zip64),
+      change ?? {},
+    );
+    const data = await edits.replaced.get(index)?.();
+    if (data || change?.isBare) {
+      const content = data
+        ? { size: data.size, chunks: readRange(data, 0, data.size) }
+        : { size: record.size, chunks: zip.stream(index) };
+      record = await writeEntry(output, context.engine, record, localExtras, content, context.options.password);
+    } else {
+      await output.write(encodeLocal(record, localExtras));
+      await copy(local.dataStart, local.dataEnd);
+      await output.write(encodeDescriptor(record));
+    }
+    this.rebuilt.set(index, record);
+  }
+
+  private async writeDirectory(): Promise<void> {
+    const order = withFirst(placesOf(0, this.edits.removed), this.edits);
+    for (let next = 0; next < order.length; await this.flushStaging()) next = this.stageRecords(order, next);
+  }
+
+  /** Stages the central records of `order` from `first` on, while there is room. Returns where it stopped. */
+  private stageRecords(order: readonly number[], first: number): number {
+    let next = first;
+    for (; next < order.length && this.staging.length + LONGEST_RECORD <= BLOCK_SIZE; next++) {
+      const index = order[next] as number;
+      this.stageRecord(index, this.newOffsets[index] as number, this.edits.patch?.(index));
+    }
+    return next;
+  }
+
+  private stageRecord(index: number, offset: number, change: HeaderChange | null | undefined): void {
+    const { staging } = this;
+    const { directory } = this.zip;
+    const [recordAt, stagedAt] = [directory.position(index), staging.length];
+    const isNarrow = offset < SEE_ZIP64 && u32le(directory.bytes, recordAt + CENTRAL.offset) !== SEE_ZIP64;
+    const wideAt = isNarrow || change ? -1 : directory.zip64Position(index, CENTRAL.offset);
+    if (this.rebuilt.has(index) || (!isNarrow && wideAt < 0)) {
+      const record = encodeCentral(
+        this.rebuilt.get(index) ?? patchRecord(directory.record(index), change ?? {}),
+        offset,
+      );
+      staging.copy(record, 0, record.length);
+      return;
+    }
+    const restAt = change ? staging.header(CENTRAL, directory.bytes, recordAt, change) : recordAt;
+    staging.copy(directory.bytes, restAt, directory.position(index + 1));
+    if (isNarrow) staging.setU32(stagedAt + CENTRAL.offset, offset);
+    else viewOf(staging.bytes).setBigUint64(stagedAt + wideAt - recordAt, BigInt(offset), true);
+  }
+
+  private progress(offset: number): void {
+    this.zip.context.progress("writing", offset, this.zip.source.size);
+  }
+}

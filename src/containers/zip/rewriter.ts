@@ -1,0 +1,60 @@
+import { equalBytes, placesOf } from "../../base/bytes.js";
+import { ZipforkError } from "../../base/errors.js";
+import { copySource } from "../../base/sink.js";
+import { type Source, sliceSource } from "../../base/source.js";
+import { encodeUtf8 } from "../../base/text.js";
+import { formatSize } from "../../base/words.js";
+import { changesAnything, type Edits, type Rewriter, rejectedOutput, type SecondReaders } from "../rewriter.js";
+import { copyZip, withFirst } from "./copy.js";
+import type { ZipParts } from "./parts.js";
+import { brokenSignature } from "./signatures.js";
+
+/** Whether other tools would misread the archive as it stands, so that even a clean one is worth rewriting. */
+function needsRepair({ surroundings, end, directory }: ZipParts): boolean {
+  if (surroundings.isSalvaged || end.wrapped || (!end.zip64 && directory.count > 0xffff)) return true;
+  return directory.large.some((index) => directory.hasWrappedSize(index));
+}
+
+export function zipRewriter(zip: ZipParts): Rewriter {
+  const { source, context } = zip;
+  return {
+    async objections(edits) {
+      const broken = await brokenSignature(zip, edits);
+      const reason = `${broken}, and cleaning would break it`;
+      return [...zip.surroundings.objections, ...(broken ? [{ kind: "signature", reason } as const] : [])];
+    },
+    async write(edits, sink) {
+      if (!changesAnything(edits) && (zip.surroundings.isEmbedded || !needsRepair(zip))) {
+        await copySource(source, sink, (at) => context.progress("writing", at, source.size));
+        return [];
+      }
+      const strayBytes = await copyZip(zip, edits, sink);
+      const message = `${formatSize(strayBytes)} that belonged to no entry, perhaps deleted data, were left out`;
+      return strayBytes > 0 ? [{ code: "archive.stray-bytes", message }] : [];
+    },
+    check: (edits, written, readers) =>
+      checkEntries(zip, edits, written, readers).catch((error: unknown) => {
+        throw error instanceof ZipforkError ? error : rejectedOutput((error as Error).message);
+      }),
+  };
+}
+
+async function checkEntries(zip: ZipParts, edits: Edits, written: Source, readers: SecondReaders): Promise<void> {
+  const { directory, source, end } = zip;
+  const expected = withFirst(placesOf(0, edits.removed), edits);
+  let count = 0;
+  // The second reader refuses bytes after the archive's end, which are copied as they were.
+  for await (const entry of readers.zip(sliceSource(written, 0, written.size - (source.size - end.archiveEnd)))) {
+    const index = expected[count++];
+    if (index === undefined) continue;
+    const change = edits.patch?.(index);
+    const hasSameData =
+      entry.crc === directory.crc(index) &&
+      entry.size === directory.size(index) &&
+      (entry.packedSize === directory.packedSize(index) || change?.isBare);
+    const name = change?.name === undefined ? directory.rawName(index) : encodeUtf8(change.name);
+    if (!(hasSameData || edits.replaced.has(index)) || !equalBytes(entry.name, name))
+      throw rejectedOutput(`${directory.name(index)} differs`);
+  }
+  if (count !== expected.length) throw rejectedOutput(`it has ${count} entries in place of ${expected.length}`);
+}

@@ -1,0 +1,94 @@
+// What lies before a ZIP's first entry and after its end record, and whether a shorter ZIP can take its place there.
+import { hasSignature, u32le } from "../../base/bytes.js";
+import { type Diagnostic, warning } from "../../base/diagnostics.js";
+import { readRange, type Source, sliceSource } from "../../base/source.js";
+import { formatSize } from "../../base/words.js";
+import { isMedia } from "../../formats/whole-formats.js";
+import { type Objection, SALVAGED } from "../rewriter.js";
+import { findEnd, type ZipEnd } from "./end.js";
+import { SIGNATURE } from "./records.js";
+import { localNamesIn } from "./unlisted.js";
+
+export interface Surroundings {
+  /** How much of the file's start a rewrite copies. */
+  readonly prefixLength: number;
+  /** The directory was made from local headers. */
+  readonly isSalvaged: boolean;
+  /** The ZIP is only a part of a file of some other format. */
+  readonly isEmbedded: boolean;
+  /** After the end record, unless they are blank or one of `diagnostics` speaks of them. */
+  readonly trailingBytes: number;
+  readonly diagnostics: readonly Diagnostic[];
+  readonly objections: readonly Objection[];
+}
+
+/** How scripts, and programs for Windows, Linux and macOS, start. */
+const PROGRAM_STARTS = ["#!", "MZ", "\x7fELF", "\xcf\xfa\xed\xfe", "\xce\xfa\xed\xfe", "\xca\xfe\xba\xbe"];
+
+function startsLikeProgram(head: Uint8Array): boolean {
+  return PROGRAM_STARTS.some((start) => hasSignature(head, start));
+}
+
+export function salvagedSurroundings(prefixLength: number, diagnostic: Diagnostic): Surroundings {
+  return {
+    prefixLength,
+    isSalvaged: true,
+    isEmbedded: false,
+    trailingBytes: 0,
+    diagnostics: [diagnostic],
+    objections: [SALVAGED],
+  };
+}
+
+/** Tape tools pad with zeros, and mail gateways add line ends. */
+async function isBlank(source: Source, start: number): Promise<boolean> {
+  for await (const chunk of readRange(source, start, source.size)) if (chunk.some((byte) => byte > 0x20)) return false;
+  return true;
+}
+
+/**
+ * A self-extractor finds its ZIP from the end of the file, so the ZIP's length is free. An archive or disc image that
+ * holds a ZIP records its length, and breaks when that changes.
+ */
+async function isEmbedded(source: Source, head: Uint8Array, firstEntry: number, end: ZipEnd): Promise<boolean> {
+  const prefix = head.subarray(0, firstEntry);
+  const hasTrailer = end.archiveEnd < source.size;
+  // A Windows program's signature comes last, and its header says where.
+  if (hasSignature(prefix, "MZ") && hasSignature(prefix, "PE\0\0", u32le(prefix, 0x3c)))
+    return !(await isBlank(source, end.archiveEnd));
+  if (startsLikeProgram(prefix)) return false;
+  // Offsets that count the prefix show that the file was made as one.
+  if (end.shift === 0) return false;
+  const isText = !prefix.includes(0) && !hasSignature(prefix, "!<arch>\n");
+  return hasTrailer || !(isText || isMedia(prefix));
+}
+
+/** `firstEntry` is where the first entry that the directory lists starts. */
+export async function readSurroundings(
+  source: Source,
+  head: Uint8Array,
+  firstEntry: number,
+  end: ZipEnd,
+): Promise<Surroundings> {
+  const startsWithEntry = firstEntry > 0 && hasSignature(head, SIGNATURE.local);
+  // Entries at the start that no directory lists are a gap like any other, and no prefix.
+  const isGap = startsWithEntry && !(await findEnd(sliceSource(source, 0, firstEntry)));
+  const prefixLength = isGap ? 0 : firstEntry;
+  const diagnostics: Diagnostic[] = [];
+  const noteJoined = async (where: string, start: number, stop: number): Promise<void> => {
+    if ((await localNamesIn(source, start, stop).next()).done) return;
+    const message = `it is two or more archives joined; the ${where} ${formatSize(stop - start)} are not looked into`;
+    diagnostics.push(warning("archive.joined", null, message));
+  };
+  await noteJoined("first", 0, prefixLength);
+  await noteJoined("last", end.archiveEnd, source.size);
+
+  const embedded = prefixLength > 0 && !startsWithEntry && (await isEmbedded(source, head, firstEntry, end));
+  const outside = formatSize(prefixLength + source.size - end.archiveEnd);
+  const reason = `the ZIP is only a part of this file, whose other ${outside} zipfork does not read`;
+  if (embedded) diagnostics.push(warning("archive.embedded", null, reason));
+  const trailingBytes =
+    diagnostics.length > 0 || (await isBlank(source, end.archiveEnd)) ? 0 : source.size - end.archiveEnd;
+  const objections: Objection[] = embedded ? [{ kind: "surroundings", reason: `${reason} and could damage` }] : [];
+  return { prefixLength, isSalvaged: false, isEmbedded: embedded, trailingBytes, diagnostics, objections };
+}

@@ -1,0 +1,48 @@
+// The files that hold both forks of a Mac file: how each is recognised and written.
+import { appleFileKind } from "../apple/file.js";
+import type { Home } from "../apple/file-info.js";
+import type { MacMetadata } from "../metadata.js";
+import { wrapAppleSingle } from "./apple-single.js";
+import { wrapBinHex } from "./binhex.js";
+import { findBinHex } from "./binhex-text.js";
+import { macBinaryVersion, wrapMacBinary } from "./macbinary.js";
+import type { DataFork, Unwrapped, Wrapped } from "./wrapper.js";
+
+export type WrapperKind = "AppleSingle" | "MacBinary" | "BinHex";
+
+/** How much mail may come before BinHex text. */
+export const BINHEX_SEARCH = 2 ** 20;
+
+export function wrapperKind(head: Uint8Array, size: number): WrapperKind | null {
+  if (appleFileKind(head) === "single") return "AppleSingle";
+  if (macBinaryVersion(head, size) !== null) return "MacBinary";
+  return findBinHex(head) >= 0 ? "BinHex" : null;
+}
+
+interface WrapperFormat {
+  readonly title: string;
+  readonly extension: string;
+  wrap(metadata: MacMetadata, data: DataFork | null, home?: Home): Wrapped;
+}
+
+export const WRAPPERS: Readonly<Record<"applesingle" | "applesingle-v1" | "macbinary" | "binhex", WrapperFormat>> = {
+  applesingle: {
+    title: "AppleSingle",
+    extension: ".as",
+    wrap: (metadata, data) => wrapAppleSingle(metadata, data, {}),
+  },
+  "applesingle-v1": {
+    title: "AppleSingle 1",
+    extension: ".as",
+    wrap: (metadata, data, home) => wrapAppleSingle(metadata, data, { version: 1, home }),
+  },
+  macbinary: { title: "MacBinary", extension: ".bin", wrap: wrapMacBinary },
+  binhex: { title: "BinHex", extension: ".hqx", wrap: wrapBinHex },
+};
+
+/** The format that writes a wrapper of the same kind as the one that was opened. */
+export function sameKindAs({ format }: Unwrapped): WrapperFormat {
+  if (format.startsWith("MacBinary")) return WRAPPERS.macbinary;
+  if (format.startsWith("BinHex")) return WRAPPERS.binhex;
+  return WRAPPERS[format === "AppleSingle 1" ? "applesingle-v1" : "applesingle"];
+}

@@ -1,0 +1,16 @@
+import type { Loss } from "../../base/error-details.js";
+import { ContentLossError } from "../../base/errors.js";
+import { plural } from "../../base/words.js";
+import type { Objection } from "../../containers/rewriter.js";
+
+/** `details.losses` names the files. */
+function contentRefusal(losses: readonly Loss[]): ContentLossError {
+  return new ContentLossError("strip.content", `${plural(losses.length, "file")} would lose content`, { losses });
+}
+
+/** The refusal for what concerns an archive as a whole, or else for its files, or null if there is neither. */
+export function refusalFor(objections: readonly Objection[], losses: readonly Loss[]): ContentLossError | null {
+  const [first] = objections;
+  if (!first) return losses.length > 0 ? contentRefusal(losses) : null;
+  return new ContentLossError(`strip.${first.kind}`, objections.map(({ reason }) => reason).join("; "), { losses });
+}

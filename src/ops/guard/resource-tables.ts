@@ -1,0 +1,85 @@
+// What the guard knows of resources. A resource that no row vouches for is content.
+import { i16be } from "../../base/bytes.js";
+import { decodeMacRoman } from "../../base/text.js";
+import { CUSTOM_ICON_ID, type Resource } from "../../formats/resource-map/resource-fork.js";
+import { isIconFile } from "../junk.js";
+
+/** Every size and depth of icon, with the masks and the badge. */
+const ICON_TYPE = /^(icns|ICN#|ic[lshm][#48]|i[slht]32|[slht]8mk|badg)$/;
+
+/** Part of a custom icon. In a folder's `Icon\r` file, the ids vary. */
+export function isCustomIcon({ type, id }: Resource, path: string): boolean {
+  return ICON_TYPE.test(type) && (id === CUSTOM_ICON_ID || isIconFile(path));
+}
+
+/** The types that say something about a file and are no part of it, whatever their id. */
+const ACCESSORY_TYPES = new Map([
+  ["pnot", "says which resource is the preview"],
+  ["THMB", "a thumbnail"],
+  ["vers", "the version"],
+  ["usro", "the application chosen to open it"],
+  ["MPSR", "the window, font and marks of MPW, BBEdit and CodeWarrior"],
+  ["BBST", "BBEdit's state"],
+  ["BBSR", "BBEdit's state"],
+  ["MWBB", "CodeWarrior's state"],
+  ["EFNT", "the font of Apple's Edit"],
+  ["ETAB", "the tab width of Apple's Edit"],
+  ["WPos", "Script Editor's window"],
+  ["wrct", "a text editor's window"],
+  ["ckid", "the state of MPW's Projector"],
+  ["mcvs", "the state of MacCVS"],
+  ["8BIM", "Photoshop's state"],
+  ["ANPA", "Photoshop's copy of the caption"],
+]);
+
+/** Finder shows these when the application that made a file is missing. */
+const MISSING_APPLICATION_IDS = [-16396, -16397];
+
+const PREVIEW = { type: 6, id: 10, length: 12 } as const;
+
+/** The resources that are no accessories. */
+export function withoutAccessories(resources: readonly Resource[], path: string): Resource[] {
+  const previews = new Set(
+    resources
+      .filter(({ type, data }) => type === "pnot" && data.length >= PREVIEW.length)
+      .map(({ data }) => `${decodeMacRoman(data.subarray(PREVIEW.type, PREVIEW.id))} ${i16be(data, PREVIEW.id)}`),
+  );
+  const isAccessory = (resource: Resource): boolean => {
+    const { type, id } = resource;
+    if (type === "STR ") return MISSING_APPLICATION_IDS.includes(id);
+    return (
+      ACCESSORY_TYPES.has(type) || isCustomIcon(resource, path) || (type === "PICT" && previews.has(`${type} ${id}`))
+    );
+  };
+  return resources.filter((resource) => !isAccessory(resource));
+}
+
+interface Meaning {
+  matches(resource: Resource): boolean;
+  /** What would be lost, in the user's terms. */
+  readonly what: string;
+  /** It is content even beside data that looks whole. */
+  readonly always?: boolean;
+}
+
+const ofType =
+  (...types: string[]): Meaning["matches"] =>
+  ({ type }) =>
+    types.includes(type);
+
+/** The first row that matches a resource names the fork's content. */
+export const MEANINGS: readonly Meaning[] = [
+  { matches: ofType("CODE", "cfrg"), what: "its program code", always: true },
+  // Sound Designer II's data is bare samples, which may start like any format.
+  {
+    matches: ({ type, id, data }) =>
+      type === "STR " && id === 1001 && /^\d+\.?\d*$/.test(decodeMacRoman(data.subarray(1))),
+    what: "the sound's rate, width and channels",
+    always: true,
+  },
+  { matches: ofType("moov"), what: "the movie's index" },
+  { matches: ofType("sfnt", "POST", "NFNT", "FONT", "FOND"), what: "a font" },
+  { matches: ofType("styl"), what: "the text's styles" },
+  { matches: ofType("PICT"), what: "pictures" },
+  { matches: ofType("snd "), what: "sounds" },
+];

@@ -1,0 +1,36 @@
+// What several operations need to know of an item, beyond its fields.
+import type { Item, LoadedItem } from "../archive/item.js";
+import type { Context } from "../base/context.js";
+import { type Report, warning } from "../base/diagnostics.js";
+import { attempt, ZipforkError } from "../base/errors.js";
+import { baseName } from "../base/paths.js";
+import { decodeMacRoman, tryUtf8 } from "../base/text.js";
+import type { Dates } from "../formats/apple/dates.js";
+import { fileType } from "../formats/finder/finder-info.js";
+import { type MacMetadata, NO_METADATA } from "../formats/metadata.js";
+import { parseResourceFork, type Resource } from "../formats/resource-map/resource-fork.js";
+import type { ConvertOptions } from "../resources/types.js";
+
+/** The item's resources, or null, with a warning, for a fork that is not a resource map. */
+export function resourcesOf({ metadata, path }: Item, report: Report): Resource[] | null {
+  if (!metadata?.resourceFork.length) return [];
+  const resources = attempt(() => parseResourceFork(metadata.resourceFork));
+  if (!(resources instanceof ZipforkError)) return resources;
+  report(warning("fork.unreadable", path, `its resource fork is not a resource map: ${resources.message}`));
+  return null;
+}
+
+export function convertOptions({ path, metadata }: Item, { decode = decodeMacRoman, limits }: Context): ConvertOptions {
+  return { fileName: baseName(path), fileType: fileType(metadata?.finderInfo ?? null), decode, limits };
+}
+
+/** The metadata's own dates, and failing those the ones that the container gives. */
+export function datesOf({ metadata, modified, accessed, origins }: LoadedItem): Dates {
+  const { dates } = metadata ?? NO_METADATA;
+  if (origins.some(({ statesDates }) => statesDates)) return dates;
+  return { ...dates, modified: dates.modified ?? modified, accessed: dates.accessed ?? accessed };
+}
+
+export function commentOf({ comment }: MacMetadata, { decode = decodeMacRoman }: Context): string | null {
+  return comment && (tryUtf8(comment) ?? decode(comment));
+}

@@ -1,0 +1,29 @@
+// How the operations that read items pass on what is wrong with them.
+import type { Archive } from "../archive/archive.js";
+import type { LoadedItem } from "../archive/item.js";
+import { diagnose, type Report } from "../base/diagnostics.js";
+import { FormatError } from "../base/errors.js";
+
+/** What the operations that read items have in common. */
+export interface ReportOptions {
+  /** Hears of each problem that leaves the rest readable. */
+  readonly onDiagnostic?: Report;
+}
+
+export function reporterFor(archive: Archive, { onDiagnostic = () => {} }: ReportOptions): Report {
+  for (const diagnostic of archive.diagnostics) onDiagnostic(diagnostic);
+  return onDiagnostic;
+}
+
+export function reportItem(item: LoadedItem, report: Report): void {
+  for (const diagnostic of item.diagnostics) report(diagnostic);
+  if (!item.wrapper) return;
+  const message = `it is ${item.wrapper === "AppleSingle" ? "an" : "a"} ${item.wrapper} file; --unwrap opens it`;
+  report(diagnose("note", item.path, { code: "wrapper.found", message }));
+}
+
+/** For a command that only looks: damaged data that it happens to meet is worth a word, and a missing password is not. */
+export function reportLookedAt(item: LoadedItem, report: Report): void {
+  reportItem(item, report);
+  if (item.start instanceof FormatError) report(diagnose("warning", item.path, item.start));
+}

@@ -1,0 +1,152 @@
+import type { Archive } from "../../archive/archive.js";
+import { PathIndex } from "../../archive/path-index.js";
+import { type Diagnostic, diagnose, type Problem, warning } from "../../base/diagnostics.js";
+import type { Loss } from "../../base/error-details.js";
+import { toNfc } from "../../base/paths.js";
+import {
+  changesAnything,
+  type Edits,
+  type HeaderRule,
+  type Objection,
+  type Replacement,
+} from "../../containers/rewriter.js";
+import type { DataBeside } from "../guard/data.js";
+import { emptySummary, nothingRemaining, type UnreadPart } from "./records.js";
+import type { Reduced } from "./reduce.js";
+import type { Selection, StripOptions } from "./selection.js";
+
+export type RemovedKind = "headers" | "dsStores" | "iconFiles" | "folders" | "volumeEntries" | "sidecars";
+
+/** What the drafts of one input and of all its inner inputs share. */
+export interface Job {
+  readonly options: StripOptions;
+  readonly selection: Selection;
+  /** Drafts the plan of an inner input in the same way. */
+  draft(archive: Archive, isGlance: boolean): Promise<Draft>;
+  /** How many more bytes of inner inputs may be read without `nested`. */
+  readonly allowance: { glance: number; search: number };
+}
+
+/** The container's own warnings that mean that a part which should have been cleaned was not. */
+const FAILURES = ["archive.joined", "entry.continued"];
+
+/** A plan in the making: the edits so far, and what there is to say about them. */
+export class Draft implements Edits {
+  readonly archive: Archive;
+  readonly job: Job;
+  readonly options: StripOptions;
+  readonly selection: Selection;
+  readonly paths: PathIndex;
+
+  readonly removed: Uint8Array;
+  patch: HeaderRule | undefined;
+  readonly replaced = new Map<number, Replacement>();
+  readonly attributes = new Map<number, ReadonlyMap<string, Uint8Array | null>>();
+  readonly first: number[] = [];
+  dropsStrayBytes = false;
+
+  removedCount = 0;
+  /** The headers and sidecars that stay. They count as no files, and hold no inner inputs. */
+  readonly keptMetadata = new Set<number>();
+  /** By path. */
+  readonly losses = new Map<string, Loss>();
+  readonly objections: Objection[] = [];
+  readonly unread: UnreadPart[] = [];
+  readonly diagnostics: Diagnostic[] = [];
+  readonly summary = emptySummary();
+  readonly remaining = nothingRemaining();
+
+  constructor(archive: Archive, job: Job) {
+    this.archive = archive;
+    this.job = job;
+    this.options = job.options;
+    this.selection = job.selection;
+    this.paths = new PathIndex(archive.container);
+    this.removed = new Uint8Array(archive.container.count);
+    for (const diagnostic of archive.diagnostics) {
+      const { severity, path, code } = diagnostic;
+      if (severity === "note") this.diagnostics.push(diagnostic);
+      else this.leaveUnread(path, diagnostic, FAILURES.includes(code) ? "error" : severity);
+    }
+  }
+
+  get changed(): boolean {
+    return changesAnything(this);
+  }
+
+  remove(index: number, kind: RemovedKind): void {
+    this.removed[index] = 1;
+    this.removedCount++;
+    this.summary[kind]++;
+  }
+
+  keepHeader(index: number): void {
+    this.keptMetadata.add(index);
+    this.remaining.headers++;
+  }
+
+  /** Adds a rule for the entries' headers. Add one only if it changes some entry. A later rule wins, field by field. */
+  addPatch(rule: HeaderRule): void {
+    const earlier = this.patch;
+    this.patch = !earlier
+      ? rule
+      : (index) => {
+          const [before, after] = [earlier(index), rule(index)];
+          return before && after ? { ...before, ...after } : (before ?? after);
+        };
+  }
+
+  warn(code: string, path: string | null, message: string): void {
+    this.diagnostics.push(warning(code, path && toNfc(path), message));
+  }
+
+  /** Records a part that was not read. With no `severity`, only the summary speaks of it. */
+  leaveUnread(path: string | null, problem: Problem, severity?: Diagnostic["severity"]): void {
+    this.unread.push({ path: path && toNfc(path), code: problem.code, message: problem.message });
+    if (severity) this.diagnostics.push(diagnose(severity, path && toNfc(path), problem));
+  }
+
+  lose(loss: Loss | null): void {
+    if (loss) this.losses.set(toNfc(loss.path), { ...loss, path: toNfc(loss.path) });
+  }
+
+  /** The data of the entry at `index`. */
+  dataAt(index: number): DataBeside {
+    const { container } = this.archive;
+    return {
+      path: this.paths.at(index),
+      isEmpty: () => container.size(index) === 0 && container.kind(index) !== "directory",
+      chunks: () => container.stream(index),
+    };
+  }
+
+  /** The data of the file at `path`, which the entry `header` describes. */
+  dataFor(path: string, header: number): DataBeside {
+    const { paths } = this;
+    return {
+      path,
+      isEmpty: () => !paths.hasData(path, header - 1) && !this.isFolder(path),
+      chunks: () => {
+        const [index, another] = header > 0 && paths.at(header - 1) === path ? [header - 1] : paths.find(path);
+        // Of two files with one name, nothing says which one the header belongs to.
+        return index === undefined || another !== undefined ? [] : this.archive.container.stream(index);
+      },
+    };
+  }
+
+  private isFolder(path: string): boolean {
+    const named = this.paths.find(path);
+    return named.length > 0
+      ? named.every((index) => this.archive.container.kind(index) === "directory")
+      : this.paths.isFolder(path);
+  }
+
+  /** Records what a reduction loses, and what it has to leave. */
+  account({ loss, droppedFork, privateInFork }: Reduced, path: string): void {
+    this.lose(loss);
+    if (droppedFork) this.summary.forks++;
+    if (privateInFork.length === 0) return;
+    const message = `its resource fork stays, and may be private: ${privateInFork.join(", ")}; audit shows it`;
+    this.warn("strip.private-content", path, message);
+  }
+}

@@ -1,0 +1,33 @@
+// The steps that need the container's facts. Those take a pass of their own, so each asks only when it must.
+import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
+import { formatSize } from "../../base/words.js";
+import { junkKindOf } from "../junk.js";
+import type { Draft } from "./draft.js";
+
+const WITHOUT_OWNER = { dropsOwner: true } as const;
+
+export async function planOwners(draft: Draft): Promise<void> {
+  const { ownedEntries } = await draft.archive.container.facts();
+  if (ownedEntries > 0) draft.addPatch(() => WITHOUT_OWNER);
+  draft.summary.editedEntries += ownedEntries;
+}
+
+/** For an archive that seems clean. A rewrite leaves out the bytes of no entry, but a plain copy would keep them. */
+export async function planStrayBytes(draft: Draft): Promise<void> {
+  const { container } = draft.archive;
+  const { strayBytes, unlisted } = await container.facts();
+  if (strayBytes === 0) return;
+  const headers = unlisted.filter((name) => isDotUnderscore(name) || inMacosxFolder(name)).length;
+  const dsStores = unlisted.filter((name) => junkKindOf(name, () => false)).length;
+  if (headers + dsStores > 0 && draft.selection.removes(["private"])) {
+    draft.dropsStrayBytes = true;
+    draft.summary.headers += headers;
+    draft.summary.dsStores += dsStores;
+    return;
+  }
+  // An APK's signature lies between its entries and its directory.
+  const isSignature = (await container.rewriter?.objections(draft))?.some(({ kind }) => kind === "signature");
+  if (isSignature && unlisted.length === 0) return;
+  const message = `${formatSize(strayBytes)} belong to no entry, and are not looked into`;
+  draft.leaveUnread(null, { code: "archive.stray-bytes", message });
+}

@@ -1,0 +1,182 @@
+// Decides the fate of each `._` entry.
+import { inMacosxFolder, isDotUnderscore, macosTarget } from "../../archive/conventions.js";
+import type { Origin } from "../../archive/item.js";
+import { type Complain, complainTo, HEADER_UNREADABLE, headerOrigin, sidecarOrigin } from "../../archive/origins.js";
+import { headerState, isSmall, loadMetadata, type Probed, probe } from "../../archive/probe.js";
+import { IoError, PasswordError, ZipforkError } from "../../base/errors.js";
+import { checkLimit } from "../../base/limits.js";
+import { folderOf, toNfc } from "../../base/paths.js";
+import { bytesSource } from "../../base/source.js";
+import { type Loaded, SMALL_ENTRY } from "../../containers/container.js";
+import type { Replacement } from "../../containers/rewriter.js";
+import { HEADER_DAMAGED } from "../../formats/apple/read.js";
+import { isRoutineHeader } from "../../formats/apple/routine-header.js";
+import { leftoverBytes } from "../../formats/apple/unexplained.js";
+import { isBlank } from "../../formats/metadata.js";
+import { guard, lossOf, type Verdict } from "../guard/guard.js";
+import { dotUnderscoreHeader } from "../write/headers.js";
+import type { Draft } from "./draft.js";
+import { removedAs, warnOfLookAlike } from "./names.js";
+import { type Reduced, reduce } from "./reduce.js";
+import type { Selection } from "./selection.js";
+
+/** A larger header is read again when its turn comes to be written, so that memory stays flat. */
+const LARGEST_HELD = 8192;
+
+export async function planHeaders(draft: Draft, candidates: readonly number[]): Promise<void> {
+  const { container, context } = draft.archive;
+  const planner = new HeaderPlanner(draft);
+  for await (const probed of probe(container, withoutUnreachable(draft, candidates), context)) {
+    for (const at of planner.removeRoutine(probed)) {
+      const index = probed.indices[at] as number;
+      const start = probed.loaded[at] as Loaded;
+      const needsRest = !isSmall(container, index) && ["header", "damaged"].includes(headerState(start));
+      await planner.plan(index, needsRest ? await loadMetadata(container, index, context) : start);
+    }
+  }
+}
+
+/** A header whose file is in a folder that cannot be listed only seems to be an orphan, and is left alone. */
+function withoutUnreachable(draft: Draft, candidates: readonly number[]): readonly number[] {
+  const unread = new Set(draft.unread.flatMap(({ path, code }) => (code === "io.read" && path !== null ? [path] : [])));
+  if (unread.size === 0) return candidates;
+  return candidates.filter((index) => {
+    let path = toNfc(macosTarget(draft.paths.at(index)));
+    while (path !== "" && !unread.has(path)) path = folderOf(path).slice(0, -1);
+    if (path !== "") draft.keepHeader(index);
+    return path === "";
+  });
+}
+
+class HeaderPlanner {
+  private readonly draft: Draft;
+
+  constructor(draft: Draft) {
+    this.draft = draft;
+  }
+
+  /** Removes the headers that need no closer look, and returns the places of the others. */
+  removeRoutine({ indices, loaded }: Probed): number[] {
+    const { draft } = this;
+    const { container, context } = draft.archive;
+    const largest = draft.selection.keepsOnlyContent ? Math.min(SMALL_ENTRY, context.limits.headerSize) : -1;
+    const others: number[] = [];
+    let routine: Loaded | undefined;
+    for (let at = 0; at < indices.length; at++) {
+      const index = indices[at] as number;
+      const bytes = loaded[at];
+      if (
+        container.size(index) <= largest &&
+        (bytes === routine || (bytes instanceof Uint8Array && isRoutineHeader(bytes)))
+      ) {
+        draft.remove(index, "headers");
+        routine = bytes;
+      } else others.push(at);
+    }
+    return others;
+  }
+
+  async plan(index: number, loaded: Loaded): Promise<void> {
+    const { draft } = this;
+    const path = draft.paths.at(index);
+    const target = macosTarget(path);
+    const state = headerState(loaded);
+    if (state === "other" || (state === "damaged" && !inMacosxFolder(path))) return warnOfLookAlike(draft, path);
+    if (state === "empty" && !inMacosxFolder(path) && !draft.paths.has(target))
+      return draft.warn("entry.look-alike", path, "it is empty and describes no file, so it stays");
+
+    const goesWithFile = removedAs(draft, target, draft.dataFor(target, index).isEmpty) !== null;
+    const selection = goesWithFile ? draft.selection.forRemovedFile : draft.selection;
+    let goes = selection.removesTheRest;
+    if (loaded instanceof ZipforkError) goes = await this.unreadableGoes(index, loaded, selection);
+    else if (state !== "empty" || inMacosxFolder(path)) goes = await this.readableGoes(index, loaded, selection);
+    if (goes) draft.remove(index, "headers");
+    else draft.keepHeader(index);
+  }
+
+  private decode(index: number, bytes: Uint8Array, complain: Complain): Origin {
+    return headerOrigin(bytes, this.draft.paths.at(index), true, this.draft.archive.context, complain);
+  }
+
+  /** An orphan gives away the name of a file that was left out, so a scrub removes it whole unless it is content. */
+  private selectionFor(target: string, verdict: Verdict, selection: Selection): Selection {
+    const isScrub = !selection.removesTheRest && selection.removes(["private"]) && !lossOf(verdict, target);
+    return isScrub && (!this.draft.paths.has(target) || isDotUnderscore(target)) ? selection.forRemovedFile : selection;
+  }
+
+  /** Whether the header goes whole. If it stays with less in it, that is arranged too. */
+  private async readableGoes(index: number, bytes: Uint8Array, asked: Selection): Promise<boolean> {
+    const { draft } = this;
+    const path = draft.paths.at(index);
+    const target = macosTarget(path);
+    checkLimit(draft.archive.context.limits, "headerSize", bytes.length, path);
+    const origin = this.decode(index, bytes, complainTo(draft.diagnostics, toNfc(target)));
+    const verdict = await guard(origin, draft.dataFor(target, index));
+    const selection = this.selectionFor(target, verdict, asked);
+    const reduceHeader = ({ metadata }: Origin): Reduced => reduce(metadata, target, verdict, selection);
+    const reduced = reduceHeader(origin);
+
+    // What could not be decoded, or lies in padding, may be private too.
+    const hasScraps = origin.damaged || (!!origin.appleFile && leftoverBytes(bytes, origin.appleFile) > 0);
+    const isChanged = reduced.kept !== origin.metadata || (hasScraps && selection.removes(["private"]));
+    const goes = isBlank(reduced.kept) && (isChanged || selection.removesTheRest);
+    if (!goes && !isChanged) draft.account(reduced, target);
+    if ((!goes && !isChanged) || !this.mayChange(path, target, verdict, selection)) return false;
+    draft.account(reduced, target);
+    if (goes) return true;
+    draft.summary.rewrittenHeaders++;
+    draft.replaced.set(index, this.replacement(index, reduced, reduceHeader));
+    return false;
+  }
+
+  /** Any change to a header loses its unexplained bytes. That is a loss where content was to go, and else it stays. */
+  private mayChange(path: string, target: string, { unexplained }: Verdict, selection: Selection): boolean {
+    const { draft } = this;
+    if (!unexplained) return true;
+    if (selection.removes(["content", "forks"]) && !selection.keeps(["content"])) {
+      draft.lose({ path: target, reason: unexplained, kind: "header" });
+      return true;
+    }
+    // Where it was not kept on purpose, something that was asked for is not done.
+    const problem = { code: HEADER_DAMAGED, message: `it stays as it came, with all that is in it: ${unexplained}` };
+    draft.leaveUnread(path, problem, selection.keeps(["content", "forks"]) ? "warning" : "error");
+    return false;
+  }
+
+  private replacement(index: number, { kept }: Reduced, reduceHeader: (origin: Origin) => Reduced): Replacement {
+    const { container, context } = this.draft.archive;
+    if (container.size(index) <= LARGEST_HELD) return sourceOf(dotUnderscoreHeader(kept).bytes);
+    return async () => {
+      const bytes = await loadMetadata(container, index, context);
+      if (bytes instanceof ZipforkError) throw bytes;
+      return bytesSource(dotUnderscoreHeader(reduceHeader(this.decode(index, bytes, () => {})).kept).bytes);
+    };
+  }
+
+  private async unreadableGoes(index: number, cause: ZipforkError, selection: Selection): Promise<boolean> {
+    const { draft } = this;
+    const { container, context } = draft.archive;
+    if (cause.code === "password.wrong" || (cause instanceof IoError && !container.hasSeparateFiles)) throw cause;
+    const path = draft.paths.at(index);
+    const target = macosTarget(path);
+    const why = `could not look inside ${cause instanceof PasswordError ? "it" : "the header"}: ${cause.message}`;
+    const stays = (how: string, severity: "warning" | "error"): false => {
+      draft.leaveUnread(path, { code: HEADER_UNREADABLE, message: `it stays${how}; ${why}` }, severity);
+      return false;
+    };
+    if (!inMacosxFolder(path)) return stays(", as it may be no header", "error");
+    if (!selection.removesTheRest || cause instanceof IoError) return stays(" as it is", "error");
+
+    const claim = { convention: "macos", content: "header", target } as const;
+    const origin = sidecarOrigin(claim, path, cause, container.size(index), context, () => {});
+    const loss = lossOf(await guard(origin, draft.dataFor(target, index)), target);
+    if (loss && selection.keeps(["content", "forks"])) return stays(", as it may hold content", "warning");
+    draft.lose(loss);
+    draft.warn(HEADER_UNREADABLE, path, `it is removed unseen; ${why}`);
+    return true;
+  }
+}
+
+function sourceOf(bytes: Uint8Array): Replacement {
+  return async () => bytesSource(bytes);
+}

@@ -1,0 +1,154 @@
+// Cleans the inputs inside this one with `nested`, and otherwise says which of them need it.
+import { filesAt, type Inner, type InnerFile, innerInputs, likelihoodOf, type Unread } from "../../archive/walk.js";
+import { expected, IoError, LimitError, ZipforkError } from "../../base/errors.js";
+import { pull } from "../../base/sink.js";
+import type { Replacement } from "../../containers/rewriter.js";
+import type { Draft } from "./draft.js";
+import { ARCHIVE_NAME } from "./names.js";
+import { NEEDS_NESTED, type Remaining, type StripSummary } from "./records.js";
+import { READ_ONLY, writeArchive } from "./write.js";
+
+/**
+ * How much is read without `nested`. An archive that is being cleaned gets a glance, which must not slow a raw copy.
+ * One that seems clean is searched in full, since only then can it be called so.
+ */
+export const UNASKED = { glance: 32 * 2 ** 20, search: 4 * 2 ** 30 } as const;
+const FILES_IN_A_GLANCE = 256;
+const SMALLEST_ARCHIVE = 22;
+
+/** The files that stay. A glance takes the first few, and those that are named as archives. */
+function entriesToLookAt(draft: Draft, named: readonly number[], isGlance: boolean): number[] {
+  const { container } = draft.archive;
+  const mayBeInput = (index: number): boolean =>
+    !draft.removed[index] &&
+    !draft.keptMetadata.has(index) &&
+    container.size(index) >= SMALLEST_ARCHIVE &&
+    container.kind(index) === "file";
+  const files: number[] = [];
+  let next = 0;
+  for (; next < container.count && !(isGlance && files.length === FILES_IN_A_GLANCE); next++)
+    if (mayBeInput(next)) files.push(next);
+  return files.concat(named.filter((index) => index >= next && mayBeInput(index)));
+}
+
+export async function planInnerEntries(draft: Draft, named: readonly number[], isGlance: boolean): Promise<void> {
+  const files = filesAt(
+    draft.archive,
+    draft.paths,
+    entriesToLookAt(draft, named, isGlance),
+    isGlance ? "heads" : "small",
+  );
+  await planInner(draft, files, isGlance, (file, cleaned) => draft.replaced.set(file.entry, cleaned));
+}
+
+async function* withinAllowance(
+  draft: Draft,
+  files: Iterable<InnerFile> | AsyncIterable<InnerFile>,
+  isGlance: boolean,
+): AsyncGenerator<InnerFile> {
+  const { allowance } = draft.job;
+  const effort = isGlance ? "glance" : "search";
+  for await (const file of files) {
+    const isSure = likelihoodOf(file, draft.archive.context) === "yes";
+    if (isGlance && !isSure && !ARCHIVE_NAME.test(file.path)) continue;
+    allowance[effort] -= file.size ?? 0;
+    if (allowance[effort] >= 0) yield file;
+    else {
+      const message = `it ${isSure ? "is" : "may be"} an archive, and was not looked into; --nested cleans it`;
+      draft.leaveUnread(file.path, { code: NEEDS_NESTED, message }, isSure ? "warning" : undefined);
+    }
+  }
+}
+
+/** Walks into `files`. `replace` hears of each one that has a cleaned form. */
+export async function planInner(
+  draft: Draft,
+  files: Iterable<InnerFile> | AsyncIterable<InnerFile>,
+  isGlance: boolean,
+  replace: (file: InnerFile, cleaned: Replacement) => void,
+): Promise<void> {
+  const { nested } = draft.options;
+  for await (const found of innerInputs(draft.archive, nested ? files : withinAllowance(draft, files, isGlance))) {
+    const { file } = found;
+    if ("failure" in found) noteFailure(draft, found);
+    else if ("unopened" in found)
+      draft.leaveUnread(file.path, {
+        code: "input.unsupported",
+        message: `it is ${found.unopened}, which is not looked into`,
+      });
+    else {
+      const inner = await draft.job.draft(found.archive, isGlance).catch(expected);
+      if (inner instanceof ZipforkError) noteFailure(draft, { file, failure: inner, isInput: true });
+      else if (!nested) noteUncleaned(draft, inner, file.path);
+      else if (absorb(draft, inner, file.path)) replace(file, cleanedForm(draft, found));
+    }
+  }
+}
+
+function noteFailure(draft: Draft, { file, failure, isInput }: Unread): void {
+  const { nested } = draft.options;
+  if (nested && failure instanceof LimitError) throw failure;
+  const isArchive = isInput || ARCHIVE_NAME.test(file.path);
+  const message = `it stays as it is, since it could not be looked into: ${failure.message}`;
+  const isFailure = (nested && isArchive) || (failure instanceof IoError && !isInput);
+  draft.leaveUnread(
+    file.path,
+    { code: failure.code, message },
+    isFailure ? "error" : isArchive ? "warning" : undefined,
+  );
+}
+
+function within(outer: string, path: string | null): string {
+  return path === null ? outer : `${outer}!/${path}`;
+}
+
+function absorbWhatStays(draft: Draft, inner: Draft, path: string): void {
+  for (const part of inner.unread) draft.unread.push({ ...part, path: within(path, part.path) });
+  for (const kind of Object.keys(inner.remaining) as (keyof Remaining)[])
+    draft.remaining[kind] += inner.remaining[kind];
+}
+
+function noteUncleaned(draft: Draft, inner: Draft, path: string): void {
+  if (!inner.changed && !inner.unread.some(({ code }) => code === NEEDS_NESTED)) absorbWhatStays(draft, inner, path);
+  else {
+    const message = "it has Mac metadata of its own; --nested cleans it";
+    draft.leaveUnread(path, { code: NEEDS_NESTED, message }, "warning");
+  }
+}
+
+/** Takes over what the inner plan says, and returns whether the inner input is to be rewritten. */
+function absorb(draft: Draft, inner: Draft, path: string): boolean {
+  const obstacle =
+    inner.objections.find(({ kind }) => kind === "surroundings")?.reason ??
+    (inner.archive.container.rewriter ? null : READ_ONLY);
+  if (inner.changed && obstacle) {
+    draft.leaveUnread(path, { code: "strip.surroundings", message: `it stays as it is: ${obstacle}` }, "warning");
+    return false;
+  }
+  absorbWhatStays(draft, inner, path);
+  for (const diagnostic of inner.diagnostics)
+    draft.diagnostics.push({ ...diagnostic, path: within(path, diagnostic.path) });
+  for (const loss of inner.losses.values()) draft.lose({ ...loss, path: within(path, loss.path) });
+  for (const { kind, reason } of inner.objections) draft.objections.push({ kind, reason: `${path}: ${reason}` });
+  for (const kind of Object.keys(inner.summary) as (keyof StripSummary)[])
+    if (kind !== "keptFiles") draft.summary[kind] += inner.summary[kind];
+  if (inner.changed) draft.summary.nestedArchives++;
+  return inner.changed;
+}
+
+/** The inner input is planned again when its turn comes, so that no more than one is held at a time. */
+function cleanedForm(draft: Draft, { file: { path }, reopen }: Inner): Replacement {
+  return async () => {
+    const archive = await reopen();
+    try {
+      const inner = await draft.job.draft(archive, false);
+      const planned = inner.diagnostics.length;
+      const cleaned = await archive.context.spool(pull((sink) => writeArchive(inner, sink)));
+      for (const late of inner.diagnostics.slice(planned))
+        draft.diagnostics.push({ ...late, path: within(path, late.path) });
+      return cleaned;
+    } finally {
+      archive.close();
+    }
+  };
+}

@@ -1,0 +1,54 @@
+// The metadata of the conventions that are older than `._`. It stays unless the user asks for it to go.
+import { isDotUnderscore, isSidecarFolder } from "../../archive/conventions.js";
+import { complainTo, sidecarOrigin } from "../../archive/origins.js";
+import { loadMetadata } from "../../archive/probe.js";
+import type { Sidecar } from "../../archive/sidecars.js";
+import { placesOf } from "../../base/bytes.js";
+import type { Loss } from "../../base/error-details.js";
+import { toNfc } from "../../base/paths.js";
+import type { DataBeside } from "../guard/data.js";
+import { guard, lossOf } from "../guard/guard.js";
+import type { Draft } from "./draft.js";
+import { removeEmptied } from "./names.js";
+
+export async function planSidecars(draft: Draft): Promise<void> {
+  const { sidecars } = await draft.archive.pairing();
+  const isAsked = draft.options.also?.includes("sidecars");
+  for (const [slot, all = []] of sidecars.entries()) {
+    const older = all.filter(({ index }) => !isDotUnderscore(draft.paths.at(index)) && !draft.removed[index]);
+    const [first] = older;
+    if (!first) continue;
+    const data = all[0]?.index === slot ? draft.dataFor(first.target, first.index) : draft.dataAt(slot);
+    const loss = isAsked ? await lossIn(draft, older, data) : null;
+    // One file's sidecars stay together, since its fork is of no use without its type code.
+    const stays = !isAsked || (loss !== null && draft.selection.keeps(["content", "forks"]));
+    for (const { index } of older) {
+      if (stays) draft.keptMetadata.add(index);
+      else draft.remove(index, "sidecars");
+    }
+    if (stays) draft.remaining[isAsked ? "headers" : "sidecars"] += older.length;
+    else draft.lose(loss);
+  }
+  if (!isAsked) return;
+  const staying = placesOf(0, draft.removed);
+  const isFolder = (index: number): boolean =>
+    draft.archive.container.kind(index) === "directory" && isSidecarFolder(draft.paths.at(index));
+  removeEmptied(
+    draft,
+    staying.filter(isFolder),
+    staying.filter((index) => !isFolder(index)),
+  );
+}
+
+async function lossIn(draft: Draft, sidecars: readonly Sidecar[], data: DataBeside): Promise<Loss | null> {
+  const { container, context } = draft.archive;
+  const complain = complainTo(draft.diagnostics, toNfc(data.path));
+  for (const sidecar of sidecars) {
+    const { index } = sidecar;
+    const loaded = sidecar.loaded ?? (await loadMetadata(container, index, context));
+    const origin = sidecarOrigin(sidecar, draft.paths.at(index), loaded, container.size(index), context, complain);
+    const loss = lossOf(await guard(origin, data), data.path);
+    if (loss) return loss;
+  }
+  return null;
+}

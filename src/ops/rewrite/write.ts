@@ -1,0 +1,89 @@
+import { placesOf } from "../../base/bytes.js";
+import { UnsupportedError, UsageError } from "../../base/errors.js";
+import type { Sink } from "../../base/sink.js";
+import { readRange, type Source } from "../../base/source.js";
+import { toLiveForm } from "../../formats/attributes/quarantine.js";
+import type { Xattr } from "../../formats/attributes/xattr.js";
+import { asXattrs } from "../../formats/metadata.js";
+import { type Target, withDestination } from "../write/destination.js";
+import { NAMES_AS_THEY_ARE } from "../write/name-styles.js";
+import { Namer } from "../write/namer.js";
+import type { Draft } from "./draft.js";
+
+export const READ_ONLY = "zipfork reads this kind of input, but cannot write it";
+
+export function writesFiles({ archive: { container }, removedCount }: Draft): boolean {
+  return !!container.hasSeparateFiles && (!container.rewriter || container.count - removedCount > 1);
+}
+
+/** Has the container write itself with the draft's edits, as one stream of bytes. */
+export async function writeArchive(draft: Draft, sink: Sink): Promise<void> {
+  const { rewriter } = draft.archive.container;
+  if (!rewriter) throw new UnsupportedError("input.read-only", `${READ_ONLY}; pack --clean makes a ZIP of its files`);
+  for (const { code, message } of await rewriter.write(draft, sink)) draft.warn(code, null, message);
+}
+
+async function nativeXattrs(draft: Draft, index: number): Promise<Xattr[]> {
+  const { native } = draft.archive.container;
+  const metadata = native?.removal === "none" && native.has(index) && (await native.read(index))?.metadata;
+  return metadata ? asXattrs(metadata) : [];
+}
+
+async function dataOf(draft: Draft, index: number): Promise<Source> {
+  return (await draft.replaced.get(index)?.()) ?? ((await draft.archive.container.slice(index)) as Source);
+}
+
+function warnOfUncopied(draft: Draft, index: number, xattrs: readonly Xattr[]): void {
+  if (xattrs.length === 0) return;
+  draft.warn(
+    "output.dropped",
+    draft.paths.at(index),
+    `the copy lacks its native attributes: ${xattrs.map(({ name }) => name).join(", ")}`,
+  );
+}
+
+/** Copies the files of a folder that stay, with their native attributes. */
+function writeFiles(draft: Draft, kept: readonly number[], target: Target): Promise<void> {
+  const { container, context } = draft.archive;
+  return withDestination(target, context.engine, async (destination) => {
+    const namer = new Namer(destination.rules, NAMES_AS_THEY_ARE);
+    for (const [done, index] of kept.entries()) {
+      const [kind, stored] = [container.kind(index), draft.paths.at(index)];
+      context.progress("writing", done, kept.length);
+      if (kind === "special") {
+        draft.warn("entry.special", stored, "it is a device, pipe or socket, and is not copied");
+        continue;
+      }
+      const { paths, problem } =
+        kind === "directory" ? namer.placeFolder(stored, () => []) : namer.placeFile(stored, (name) => [name]);
+      if (problem) draft.warn(problem.code, stored, problem.message);
+      const { mode, modified } = container.stat(index);
+      const data = await dataOf(draft, index);
+      await destination.add({
+        path: paths[0] ?? "",
+        kind,
+        mode,
+        modified,
+        size: data.size,
+        chunks: readRange(data, 0, data.size),
+      });
+      const xattrs = (await nativeXattrs(draft, index)).map(toLiveForm);
+      if (xattrs.length > 0)
+        warnOfUncopied(draft, index, (await destination.setXattrs?.(paths[0] ?? "", xattrs)) ?? xattrs);
+    }
+  });
+}
+
+export async function writeDraft(draft: Draft, target: Target): Promise<void> {
+  const { hasSeparateFiles } = draft.archive.container;
+  if (hasSeparateFiles && (writesFiles(draft) || typeof target !== "function"))
+    return writeFiles(draft, placesOf(0, draft.removed), target);
+  if (typeof target !== "function")
+    throw new UsageError(
+      "usage.target",
+      "a cleaned archive is one file, so it needs a Sink; extract writes to a folder",
+    );
+  await writeArchive(draft, target);
+  for (const index of hasSeparateFiles ? placesOf(0, draft.removed) : [])
+    warnOfUncopied(draft, index, await nativeXattrs(draft, index));
+}
