@@ -1,8 +1,6 @@
 // The converters that the rows of resource-types.ts name. Only convert.ts imports this file, so `show` loads none of them.
 export { convertFamily } from "./fonts/afm.js";
-export { convertBitmapFont } from "./fonts/bdf.js";
-export { convertSfnt } from "./fonts/sfnt.js";
-export { convertType1 } from "./fonts/type1.js";
+export { convertBitmapFont, convertSfnt, convertType1 } from "./fonts/convert.js";
 export {
   convertColourCursor,
   convertColourIcon,

@@ -40,7 +40,7 @@ describe("sfnt", () => {
   });
 
   test("a cut font comes out with a warning if it can do without the table, and otherwise only raw", () => {
-    const cut = sfnt().slice(0, -1);
+    const cut = sfnt().slice(0, -4);
     expect(convert(cut)).toMatchObject({
       files: [{ kind: "font" }],
       keepRaw: true,

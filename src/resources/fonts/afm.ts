@@ -2,7 +2,7 @@ import { encodeUtf8 } from "../../base/text.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../fork-index.js";
 import type { ConvertedFile, Output } from "../types.js";
-import { type FamilyMetrics, readFamilyMembers, readFamilyMetrics, STYLE } from "./fond.js";
+import { type FamilyMetrics, printerFontsOf, readFamilyMembers, readFamilyMetrics, STYLE } from "./fond.js";
 import { macGlyphName } from "./glyph-names.js";
 
 const UNITS_PER_EM = 1000;
@@ -11,18 +11,15 @@ const UNITS_PER_EM = 1000;
  * Writes an AFM file for each Type 1 font of a `FOND`, under the name that its PFB gets. The outlines are usually in
  * another file, and carry no kerning.
  */
-export function convertFamily({ data }: Resource, context: ForkIndex): Output {
+export function convertFamily({ data }: Resource, fork: ForkIndex): Output {
   // An sfnt has metrics of its own.
-  const members = readFamilyMembers(data).filter(({ size, id }) => size === 0 && context.find("sfnt", id));
+  const members = readFamilyMembers(data).filter(({ size, id }) => size === 0 && fork.find("sfnt", id));
   const metrics = readFamilyMetrics(data);
   const files: ConvertedFile[] = [];
   if (metrics) {
     const taken = new Set(Array.from(new Set(members.map(({ style }) => style)), metrics.postScriptName));
-    // A style that the printer fakes shares the name of a plainer one, which must therefore come first.
-    for (const style of [...new Set([...metrics.widths.keys(), ...metrics.kerning.keys()])].sort((a, b) => a - b)) {
-      const fontName = metrics.postScriptName(style);
-      if (fontName === null || taken.has(fontName)) continue;
-      taken.add(fontName);
+    for (const [fontName, style] of printerFontsOf(metrics)) {
+      if (taken.has(fontName)) continue;
       const bytes = encodeUtf8(writeAfm(fontName, style, metrics));
       files.push({
         kind: "metrics",

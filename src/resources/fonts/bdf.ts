@@ -1,36 +1,13 @@
-import { checkLimit } from "../../base/limits.js";
-import { type Decode, encodeUtf8, toHex } from "../../base/text.js";
-import type { Resource } from "../../formats/resource-map/resource-fork.js";
-import type { ForkIndex } from "../fork-index.js";
-import type { Output } from "../types.js";
-import type { Face } from "./fond.js";
-import { faceName, STYLE } from "./fond.js";
-import { type Glyph, glyphRow, readStrike, type Strike } from "./nfnt.js";
+import { type Decode, toHex } from "../../base/text.js";
+import { type Face, STYLE } from "./fond.js";
+import { PRIVATE_USE } from "./mac-scripts.js";
+import { type Glyph, glyphRow, type Strike } from "./nfnt.js";
 
 /** On the classic Mac a point is a pixel. */
 const DPI = 72;
 const REPLACEMENT_CHARACTER = 0xfffd;
-const PRIVATE_USE = 0xf000;
 
-export function convertBitmapFont(resource: Resource, context: ForkIndex): Output {
-  const strike = readStrike(resource.data);
-  if (strike === null) return { files: [] };
-  checkLimit(context.options.limits, "pixels", strike.image.length * 8);
-
-  const known = context.faceOf(resource);
-  const face = {
-    family: known?.family ?? context.nameOf(resource) ?? context.options.fileName,
-    size: known?.size || strike.height,
-    style: known?.style ?? 0,
-  };
-  const stem = known?.family ? `${faceName(face)} ${face.size}` : context.stemOf(resource);
-  const bytes = encodeUtf8(writeBdf(strike, face, context.options.decode));
-  return {
-    files: [{ kind: "font", name: `${stem}.bdf`, mediaType: "application/x-font-bdf", bytes, companion: false }],
-  };
-}
-
-function writeBdf(strike: Strike, face: Face, decode: Decode): string {
+export function writeBdf(strike: Strike, face: Face, decode: Decode): string {
   const { glyphs, height, ascent, descent } = strike;
   const left = Math.min(...glyphs.map(({ bearing }) => bearing));
   const right = Math.max(...glyphs.map(({ bearing, width }) => bearing + width));
@@ -81,7 +58,7 @@ function logicalNameOf({ glyphs }: Strike, { family, size, style }: Face): Recor
 }
 
 /** A code that the script leaves undefined goes to the private use area, as symbol fonts do, so no glyph is lost. */
-function assignUnicode(glyphs: readonly Glyph[], decode: Decode): [number, Glyph][] {
+export function assignUnicode(glyphs: readonly Glyph[], decode: Decode): [number, Glyph][] {
   const assigned = new Map<number, Glyph>();
   for (const glyph of glyphs) {
     if (glyph.code === null) {

@@ -58,8 +58,24 @@ const LONGEST_NAME = 127;
 /** "Times Bold Italic", or null for a font whose family is unknown. */
 export function faceName(face: Face | null): string | null {
   if (!face?.family) return null;
-  const styles = Object.entries(STYLE).filter(([, bit]) => face.style & bit);
-  return [face.family, ...styles.map(([word]) => word.charAt(0).toUpperCase() + word.slice(1))].join(" ");
+  return face.style === 0 ? face.family : `${face.family} ${styleName(face.style)}`;
+}
+
+/** "Bold Italic", or nothing for the plain style. */
+export function styleName(style: number): string {
+  const words = Object.entries(STYLE).filter(([, bit]) => style & bit);
+  return words.map(([word]) => word.charAt(0).toUpperCase() + word.slice(1)).join(" ");
+}
+
+/** The style of each printer font, by its PostScript name: those that have widths or kerning, and `otherStyles`. */
+export function printerFontsOf(metrics: FamilyMetrics, otherStyles: readonly number[] = []): Map<string, number> {
+  const fonts = new Map<string, number>();
+  // A style that the printer fakes shares the name of a plainer one, which must therefore come first.
+  for (const style of [...metrics.widths.keys(), ...metrics.kerning.keys(), ...otherStyles].sort((a, b) => a - b)) {
+    const fontName = metrics.postScriptName(style);
+    if (fontName !== null && !fonts.has(fontName)) fonts.set(fontName, style);
+  }
+  return fonts;
 }
 
 export function readFamilyMembers(data: Uint8Array): FamilyMember[] {

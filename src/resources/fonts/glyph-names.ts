@@ -34,3 +34,23 @@ export function macGlyphName(code: number): string | null {
   const name = names[code];
   return name === undefined || name === "-" ? null : name;
 }
+
+// Adobe's StandardEncoding from code 161 on. Below that it is ASCII, but for two quotes.
+const STANDARD_UPPER_NAMES = `
+exclamdown cent sterling fraction yen florin section currency quotesingle quotedblleft guillemotleft guilsinglleft
+guilsinglright fi fl - endash dagger daggerdbl periodcentered - paragraph bullet quotesinglbase quotedblbase
+quotedblright guillemotright ellipsis perthousand - questiondown - grave acute circumflex tilde macron breve dotaccent
+dieresis - ring cedilla - hungarumlaut ogonek caron emdash - - - - - - - - - - - - - - - - AE - ordfeminine - - - -
+Lslash Oslash OE ordmasculine - - - - - ae - - - dotlessi - - lslash oslash oe germandbls`;
+const FIRST_STANDARD_UPPER_CODE = 161;
+
+let standardUpperNames: string[] | undefined;
+
+export function standardGlyphName(code: number): string | null {
+  if (code === 0x27) return "quoteright";
+  if (code === 0x60) return "quoteleft";
+  if (code >= 0x20 && code < 0x7f) return macGlyphName(code);
+  standardUpperNames ??= STANDARD_UPPER_NAMES.trim().split(/\s+/);
+  const name = standardUpperNames[code - FIRST_STANDARD_UPPER_CODE];
+  return name === undefined || name === "-" ? null : name;
+}

@@ -18,6 +18,7 @@ export interface Strike {
   height: number;
   ascent: number;
   descent: number;
+  leading: number;
   rowBytes: number;
   image: Uint8Array;
   glyphs: Glyph[];
@@ -36,8 +37,8 @@ export function readStrike(data: Uint8Array): Strike | null {
   const offsetHighWord = Math.max(0, reader.i16()); // In small fonts this is the negated descent instead.
   const height = reader.skip(2).u16(); // after the width of the font rectangle
   const offsetsAt = OFFSET_TABLE_FIELD + 2 * (offsetHighWord * 0x10000 + reader.u16());
-  const [ascent, descent] = [reader.i16(), reader.i16()];
-  const rowBytes = 2 * reader.skip(2).u16(); // after the leading
+  const [ascent, descent, leading] = [reader.i16(), reader.i16(), reader.i16()];
+  const rowBytes = 2 * reader.u16();
   if (rowBytes === 0 || height === 0) return null;
   if (depth !== 1) throw unsupported(`it is a colour font, with ${depth} bits to a pixel`);
   if (firstCode > lastCode || lastCode > 255)
@@ -63,7 +64,7 @@ export function readStrike(data: Uint8Array): Strike | null {
     const [bearing, advance] = [leftmostBearing + u8(offsets, 2 * index), u8(offsets, 2 * index + 1)];
     glyphs.push({ code, column, width: end - column, bearing, advance });
   }
-  return glyphs.length === 0 ? null : { height, ascent, descent, rowBytes, image, glyphs };
+  return glyphs.length === 0 ? null : { height, ascent, descent, leading, rowBytes, image, glyphs };
 }
 
 /** One row of a glyph, padded on the right to whole bytes. */

@@ -1,26 +1,34 @@
-import { concat, hasSignature, u8 } from "../../base/bytes.js";
+import { concat, hasSignature, NO_BYTES, u8 } from "../../base/bytes.js";
 import { decodeBinary } from "../../base/text.js";
 import { ByteWriter } from "../../base/writer.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
-import type { ForkIndex } from "../fork-index.js";
-import { damaged, problemFrom, unsupported } from "../problems.js";
-import type { Output } from "../types.js";
+import { damaged, unsupported } from "../problems.js";
 
 // A POST resource is a kind, a zero, and its share of the font. PFB gives text and binary the same numbers.
 const KIND = { comment: 0, text: 1, binary: 2, endOfFile: 3, inDataFork: 4, endOfFont: 5 } as const;
 const PART_HEADER_SIZE = 2;
 const SEGMENT_MARK = 0x80;
 
-interface Segment {
-  kind: number;
-  pieces: Uint8Array[];
+/** A stretch of clear text, or of encrypted data. */
+export interface Segment {
+  isBinary: boolean;
+  bytes: Uint8Array;
 }
 
-/** Joins all the `POST` resources of a fork into one PFB file. */
-export function convertType1(resources: readonly Resource[], context: ForkIndex): Output {
+export interface Type1File {
+  segments: Segment[];
+  fontName: string | null;
+  /** Whether the resources hold comments, or anything after the end of the font. */
+  hasMore: boolean;
+  /** What is missing, if anything. */
+  gap: string | null;
+}
+
+/** Joins all the `POST` resources of a fork. */
+export function joinType1(resources: readonly Resource[]): Type1File {
   const parts = resources.toSorted((a, b) => a.id - b.id);
-  const segments: Segment[] = [];
-  let [ended, leftOut] = [false, false];
+  const runs: { kind: number; pieces: Uint8Array[] }[] = [];
+  let [ended, hasMore] = [false, false];
   let gap: string | null = null;
   let previousId: number | undefined;
   for (const { id, data } of parts) {
@@ -30,26 +38,21 @@ export function convertType1(resources: readonly Resource[], context: ForkIndex)
       gap ??= `part ${id} of the font follows part ${previousId}`;
     previousId = id;
     ended ||= kind === KIND.endOfFile || kind === KIND.endOfFont;
-    if (ended || kind === KIND.comment) leftOut ||= payload.length > 0;
+    if (ended || kind === KIND.comment) hasMore ||= payload.length > 0;
     else if (kind === KIND.inDataFork) throw unsupported("the PostScript is in the file's data fork");
     else if (kind !== KIND.text && kind !== KIND.binary)
       throw damaged(`part ${id} of the font is of unknown kind ${kind}`);
-    else if (segments.at(-1)?.kind === kind) segments.at(-1)?.pieces.push(payload);
-    else segments.push({ kind, pieces: [payload] });
+    else if (runs.at(-1)?.kind === kind) runs.at(-1)?.pieces.push(payload);
+    else runs.push({ kind, pieces: [payload] });
   }
 
-  const clearText = concat(segments[0]?.kind === KIND.text ? segments[0].pieces : []);
+  const segments = runs.map(({ kind, pieces }) => ({ isBinary: kind === KIND.binary, bytes: concat(pieces) }));
+  const clearText = segments[0]?.isBinary === false ? segments[0].bytes : NO_BYTES;
   const fontName = findFontName(clearText);
   // Printer drivers keep other PostScript in POST resources too.
   if (fontName === null && !hasSignature(clearText, "%!")) throw unsupported("it is not a PostScript font");
-  if (!ended && segments.at(-1)?.kind === KIND.binary) gap ??= "the font stops before its end";
-
-  const name = `${fontName ?? context.options.fileName}.pfb`;
-  return {
-    files: [{ kind: "font", name, mediaType: "application/x-font-type1", bytes: writePfb(segments), companion: false }],
-    keepRaw: leftOut || gap !== null,
-    problem: gap === null ? null : problemFrom(damaged(gap)),
-  };
+  if (!ended && segments.at(-1)?.isBinary) gap ??= "the font stops before its end";
+  return { segments, fontName, hasMore, gap };
 }
 
 export function describeType1Part(data: Uint8Array): string | null {
@@ -62,11 +65,11 @@ function findFontName(clearText: Uint8Array): string | null {
   return decodeBinary(clearText).match(/\/FontName\s*\/([^\s\p{Cc}()<>[\]{}/%]{1,127})/u)?.[1] ?? null;
 }
 
-function writePfb(segments: readonly Segment[]): Uint8Array {
+export function writePfb(segments: readonly Segment[]): Uint8Array {
   const pfb = new ByteWriter();
-  for (const { kind, pieces } of segments) {
-    const body = concat(pieces);
-    pfb.u8(SEGMENT_MARK).u8(kind).u32le(body.length).bytes(body);
+  for (const { isBinary, bytes } of segments) {
+    pfb.u8(SEGMENT_MARK).u8(isBinary ? KIND.binary : KIND.text);
+    pfb.u32le(bytes.length).bytes(bytes);
   }
   return pfb.u8(SEGMENT_MARK).u8(KIND.endOfFile).finish();
 }

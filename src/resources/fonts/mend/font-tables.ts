@@ -1,0 +1,68 @@
+import { NO_BYTES, u16be, viewOf } from "../../../base/bytes.js";
+import type { Tables } from "../opentype/directory.js";
+
+/** The offsets of the fields that mending reads or sets, and each table's size. */
+export const HEAD = {
+  version: 0,
+  magic: 12,
+  flags: 16,
+  unitsPerEm: 18,
+  box: 36,
+  macStyle: 44,
+  hasLongOffsets: 50,
+  glyphFormat: 52,
+  size: 54,
+} as const;
+/** `vhea` is laid out the same. */
+export const HHEA = { version: 0, ascent: 4, descent: 6, lineGap: 8, format: 32, metricCount: 34, size: 36 } as const;
+export const MAXP = { version: 0, glyphCount: 4, zones: 14, shortSize: 6, size: 32 } as const;
+
+/** A font while it is being mended. The tables are views of the original, so a change makes a copy. */
+export class FontTables {
+  readonly tables: Tables;
+  /** Whether anything was found for which the sanitizer refuses a font. */
+  isRefused = false;
+  /** What could not be carried over, in words for the user. */
+  readonly losses: string[] = [];
+
+  constructor(tables: Tables) {
+    this.tables = tables;
+  }
+
+  get glyphCount(): number {
+    return this.word("maxp", MAXP.glyphCount);
+  }
+
+  /** Empty if the font lacks it. */
+  table(tag: string): Uint8Array {
+    return this.tables.get(tag) ?? NO_BYTES;
+  }
+
+  word(tag: string, at: number): number {
+    return u16be(this.table(tag), at);
+  }
+
+  replace(tag: string, table: Uint8Array): void {
+    this.tables.set(tag, table);
+    this.isRefused = true;
+  }
+
+  drop(tag: string): void {
+    if (this.tables.delete(tag)) this.isRefused = true;
+  }
+
+  setWord(tag: string, at: number, value: number): void {
+    if (this.word(tag, at) === (value & 0xffff)) return;
+    const copy = Uint8Array.from(this.table(tag));
+    viewOf(copy).setUint16(at, value);
+    this.replace(tag, copy);
+  }
+
+  /** Adds zeros to a table that is shorter than `size`. */
+  extend(tag: string, size: number): void {
+    if (this.table(tag).length >= size) return;
+    const longer = new Uint8Array(size);
+    longer.set(this.table(tag));
+    this.replace(tag, longer);
+  }
+}

@@ -1,0 +1,72 @@
+// Gives a font the names that Windows reads, beside those that it has.
+import { u16be } from "../../../base/bytes.js";
+import { type Decode, decodeUtf16be } from "../../../base/text.js";
+import { type Face, styleName } from "../fond.js";
+import { macDecoder } from "../mac-scripts.js";
+import {
+  type FontNames,
+  isEnglish,
+  NAME_HEADER,
+  NAME_ID,
+  NAME_RECORD_SIZE,
+  type NameRecord,
+  PLATFORM,
+  postScriptNameFrom,
+  readNameRecords,
+  textsOf,
+  windowsRecords,
+  writeNames,
+} from "../opentype/names.js";
+import { readStyle } from "../opentype/style.js";
+
+/** Later ids label the features of Apple's own tables, which only a Mac reads. */
+const LAST_STANDARD_ID = 25;
+const LONGEST_NAME = 127;
+
+export function isNameAccepted(table: Uint8Array): boolean {
+  const [format, stringsAt] = [u16be(table, NAME_HEADER.format), u16be(table, NAME_HEADER.strings)];
+  const recordsEnd = NAME_HEADER.size + NAME_RECORD_SIZE * u16be(table, NAME_HEADER.count);
+  const languagesSize = format === 1 ? 2 + 4 * u16be(table, recordsEnd) : 0;
+  return format <= 1 && recordsEnd + languagesSize <= stringsAt && stringsAt <= table.length;
+}
+
+/** The font's names by their ids, in English where it has that. */
+export function readTexts(table: Uint8Array, decode: Decode): Map<number, string> {
+  const best = new Map<number, NameRecord>();
+  for (const record of readNameRecords(table)) {
+    const known = best.get(record.id);
+    if (record.id <= LAST_STANDARD_ID && (!known || (isEnglish(record) && !isEnglish(known))))
+      best.set(record.id, record);
+  }
+  const texts = new Map<number, string>();
+  for (const [id, { platform, encoding, language, text }] of best) {
+    const decoded = (platform === PLATFORM.mac ? macDecoder(encoding, language, decode) : decodeUtf16be)(text);
+    if (decoded.replaceAll("\0", "").trim()) texts.set(id, decoded.replaceAll("\0", ""));
+  }
+  return texts;
+}
+
+/** `face` is what the font's family says of it, for a font that does not name itself. */
+export function namesOfSfnt(texts: ReadonlyMap<number, string>, face: Face): FontNames {
+  const name = (id: number): string | undefined => texts.get(id)?.trim().slice(0, LONGEST_NAME);
+  const family = name(NAME_ID.typographicFamily) ?? name(NAME_ID.family) ?? (face.family || "Untitled");
+  const style = readStyle(name(NAME_ID.typographicStyle) ?? name(NAME_ID.style) ?? styleName(face.style));
+  return {
+    family,
+    style,
+    fullName: name(NAME_ID.full) ?? `${family} ${style.name}`,
+    postScriptName: postScriptNameFrom(name(NAME_ID.postScript) ?? `${family}-${style.name}`),
+    version: texts.get(NAME_ID.version) ?? null,
+    copyright: texts.get(NAME_ID.copyright) ?? null,
+  };
+}
+
+/** The table itself if it needs nothing. */
+export function withWindowsNames(table: Uint8Array, texts: ReadonlyMap<number, string>, names: FontNames): Uint8Array {
+  const records = readNameRecords(table);
+  const present = new Set(records.filter(({ platform }) => platform === PLATFORM.windows).map(({ id }) => id));
+  const wanted = new Map([...texts, ...textsOf(names), ...[...texts].filter(([id]) => id === NAME_ID.unique)]);
+  if (present.has(NAME_ID.family) && isNameAccepted(table)) return table;
+  const missing = [...wanted].filter(([id]) => !present.has(id)).sort(([a], [b]) => a - b);
+  return writeNames([...windowsRecords(new Map(missing)), ...records]);
+}

@@ -1,0 +1,165 @@
+// The `cmap` table, which holds a map from character codes to glyphs for each platform.
+import { concat, u8, u16be, u32be } from "../../../base/bytes.js";
+import type { Decode } from "../../../base/text.js";
+import { ByteWriter } from "../../../base/writer.js";
+import { damaged } from "../../problems.js";
+import { unicodeOfMacCode } from "../mac-scripts.js";
+import { PLATFORM } from "./names.js";
+
+/** From a character to the number of its glyph. */
+export type CharacterMap = Map<number, number>;
+
+export interface Subtable {
+  platform: number;
+  encoding: number;
+  /** From its start to the end of the table, since old fonts misstate a subtable's length. */
+  bytes: Uint8Array;
+}
+
+/** A run of a format 4 subtable. `listAt` is where its glyphs are listed, or null if they follow from `delta` alone. */
+export interface Segment {
+  first: number;
+  last: number;
+  delta: number;
+  listAt: number | null;
+}
+
+export const WINDOWS_ENCODING = { symbol: 0, basic: 1, full: 10 } as const;
+export const CMAP_HEADER_SIZE = 4;
+export const CMAP_RECORD_SIZE = 8;
+export const LAST_CHARACTER = 0x10ffff;
+/** Far above any real font. Runs can overlap, so the size of a table is no bound on the work. */
+const MOST_CODES = 250_000;
+const MOST_SUBTABLES = 64;
+
+export function readSubtables(table: Uint8Array): Subtable[] {
+  return Array.from({ length: Math.min(MOST_SUBTABLES, u16be(table, 2)) }, (_, index) => {
+    const at = CMAP_HEADER_SIZE + CMAP_RECORD_SIZE * index;
+    return { platform: u16be(table, at), encoding: u16be(table, at + 2), bytes: table.subarray(u32be(table, at + 4)) };
+  });
+}
+
+/** The length that a subtable states. */
+export function lengthOf({ bytes }: Subtable): number {
+  const format = u16be(bytes, 0);
+  return format < 8 ? u16be(bytes, 2) : u32be(bytes, format === 14 ? 2 : 4);
+}
+
+export function writeCmap(subtables: readonly Subtable[]): Uint8Array {
+  const sorted = subtables.toSorted((a, b) => a.platform - b.platform || a.encoding - b.encoding);
+  const bodies = sorted.map((subtable) => subtable.bytes.subarray(0, lengthOf(subtable)));
+  const header = new ByteWriter().u16(0).u16(sorted.length);
+  let offset = CMAP_HEADER_SIZE + CMAP_RECORD_SIZE * sorted.length;
+  for (const [index, { platform, encoding }] of sorted.entries()) {
+    header.u16(platform).u16(encoding).u32(offset);
+    offset += bodies[index]?.length ?? 0;
+  }
+  return concat([header.finish(), ...bodies]);
+}
+
+/** Format 12, which has room for any character and any number of them. */
+export function fullSubtable(characters: CharacterMap): Subtable {
+  const out = new ByteWriter().u16(12).u16(0);
+  out
+    .u32(16 + 12 * characters.size)
+    .u32(0)
+    .u32(characters.size);
+  for (const [character, glyph] of [...characters].sort(([a], [b]) => a - b))
+    out.u32(character).u32(character).u32(glyph);
+  return { platform: PLATFORM.windows, encoding: WINDOWS_ENCODING.full, bytes: out.finish() };
+}
+
+/** The font's best map, turned into Unicode. `decode` is for a Mac map that claims to be Roman. */
+export function readCharacters(
+  table: Uint8Array,
+  glyphCount: number,
+  decode: Decode,
+): { characters: CharacterMap; isSymbol: boolean } {
+  const ranked = readSubtables(table).filter((subtable) => rankOf(subtable) > 0);
+  for (const subtable of ranked.sort((a, b) => rankOf(b) - rankOf(a))) {
+    const { platform, encoding, bytes } = subtable;
+    const language = u16be(bytes, 4) - 1; // A Mac subtable stores it plus one.
+    const toUnicode = platform === PLATFORM.mac ? unicodeOfMacCode(encoding, language, decode) : (code: number) => code;
+    const characters: CharacterMap = new Map();
+    let count = 0;
+    for (const [code, glyph] of codesOf(bytes)) {
+      if (++count > MOST_CODES) throw damaged("the font's character map repeats itself");
+      const character = glyph > 0 && glyph < glyphCount && code !== 0xffff ? toUnicode(code) : null;
+      if (character !== null && character <= LAST_CHARACTER && !characters.has(character))
+        characters.set(character, glyph);
+    }
+    const isSymbol = platform === PLATFORM.windows && encoding === WINDOWS_ENCODING.symbol;
+    if (characters.size > 0) return { characters, isSymbol };
+  }
+  throw damaged("the font has no character map that can be read");
+}
+
+/** Higher is better, and zero is of no use. A Mac font for another script often has a Roman map as well. */
+function rankOf({ platform, encoding, bytes }: Subtable): number {
+  const isWindows = platform === PLATFORM.windows;
+  if (platform === PLATFORM.unicode || (isWindows && [1, 10].includes(encoding))) return u16be(bytes, 0) === 12 ? 5 : 4;
+  if (platform === PLATFORM.mac) return encoding === 0 ? 1 : 2;
+  return isWindows && encoding === WINDOWS_ENCODING.symbol ? 3 : 0;
+}
+
+/** The segments of a format 4 subtable that lie within it. */
+export function segmentsOf(bytes: Uint8Array): Segment[] {
+  const listSize = u16be(bytes, 6) & ~1;
+  const [lastsAt, firstsAt, deltasAt, offsetsAt] = [14, 16 + listSize, 16 + 2 * listSize, 16 + 3 * listSize];
+  const segments: Segment[] = [];
+  for (let at = 0; at < listSize && offsetsAt + at + 2 <= bytes.length; at += 2) {
+    const offset = u16be(bytes, offsetsAt + at);
+    segments.push({
+      first: u16be(bytes, firstsAt + at),
+      last: u16be(bytes, lastsAt + at),
+      delta: u16be(bytes, deltasAt + at),
+      listAt: offset === 0 ? null : offsetsAt + at + offset,
+    });
+  }
+  return segments;
+}
+
+/** The runs of a format 12 subtable that lie within it. */
+export function* groupsOf(bytes: Uint8Array): Generator<{ first: number; last: number; firstGlyph: number }> {
+  const end = Math.min(bytes.length, 16 + 12 * u32be(bytes, 12));
+  for (let at = 16; at + 12 <= end; at += 12)
+    yield { first: u32be(bytes, at), last: u32be(bytes, at + 4), firstGlyph: u32be(bytes, at + 8) };
+}
+
+function* codesOf(bytes: Uint8Array): Generator<[code: number, glyph: number]> {
+  const format = u16be(bytes, 0);
+  if (format === 0) {
+    for (let code = 0; code < 256; code++) yield [code, u8(bytes, 6 + code)];
+  } else if (format === 2) {
+    for (let lead = 0; lead < 256; lead++) yield* codesAfter(lead, bytes);
+  } else if (format === 4) {
+    for (const segment of segmentsOf(bytes)) yield* codesIn(segment, bytes);
+  } else if (format === 6) {
+    const first = u16be(bytes, 6);
+    yield* codesIn({ first, last: Math.min(0xffff, first + u16be(bytes, 8) - 1), delta: 0, listAt: 10 }, bytes);
+  } else if (format === 12) {
+    for (const { first, last, firstGlyph } of groupsOf(bytes)) {
+      for (let code = first; code <= last; code++) yield [code, firstGlyph + code - first];
+    }
+  }
+}
+
+function* codesIn({ first, last, delta, listAt }: Segment, bytes: Uint8Array): Generator<[number, number]> {
+  for (let code = first; code <= last; code++) {
+    const listed = listAt === null ? null : u16be(bytes, listAt + 2 * (code - first));
+    yield [code, listed === 0 ? 0 : ((listed ?? code) + delta) & 0xffff];
+  }
+}
+
+/** Format 2 mixes codes of one byte and of two. Each first byte has a key to its run, and key 0 means one byte. */
+function* codesAfter(lead: number, bytes: Uint8Array): Generator<[number, number]> {
+  const key = u16be(bytes, 6 + 2 * lead);
+  const at = 518 + key;
+  const first = u16be(bytes, at);
+  const last = Math.min(0xff, first + u16be(bytes, at + 2) - 1);
+  const run = { first, last, delta: u16be(bytes, at + 4), listAt: at + 6 + u16be(bytes, at + 6) };
+  for (const [code, glyph] of codesIn(run, bytes)) {
+    if (key !== 0) yield [lead * 256 + code, glyph];
+    else if (code === lead) yield [code, glyph];
+  }
+}

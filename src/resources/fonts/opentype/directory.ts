@@ -1,0 +1,83 @@
+// The container of every TrueType and OpenType font: a directory of tagged tables.
+import { paddingFor, u32be, viewOf } from "../../../base/bytes.js";
+import { ByteReader } from "../../../base/reader.js";
+import { decodeBinary } from "../../../base/text.js";
+import { ByteWriter } from "../../../base/writer.js";
+
+export type Tables = Map<string, Uint8Array>;
+
+export interface TableEntry {
+  tag: string;
+  start: number;
+  /** As the directory claims it, so it may lie past the end of the font. */
+  end: number;
+}
+
+export const DIRECTORY = { count: 4, entries: 12, entrySize: 16 } as const;
+export const TABLE_ALIGNMENT = 4;
+const ADJUSTMENT_IN_HEAD = 8;
+const SUM_OF_A_FONT = 0xb1b0afba;
+
+export function readDirectory(font: Uint8Array): TableEntry[] {
+  const reader = new ByteReader(font, "font");
+  const count = reader.seek(DIRECTORY.count).u16();
+  reader.seek(DIRECTORY.entries);
+  return Array.from({ length: count }, () => {
+    const tag = decodeBinary(reader.bytes(4));
+    const start = reader.skip(4).u32(); // after the checksum
+    return { tag, start, end: start + reader.u32() };
+  });
+}
+
+/** The tables that hold anything, as far as the font has their bytes. Of two with one tag, the first counts. */
+export function readTables(font: Uint8Array): Tables {
+  const tables: Tables = new Map();
+  for (const { tag, start, end } of readDirectory(font)) {
+    const table = font.subarray(start, end);
+    if (table.length > 0 && !tables.has(tag)) tables.set(tag, table);
+  }
+  return tables;
+}
+
+export function writeTables(tables: Tables): Uint8Array {
+  const sorted = [...tables].sort(([a], [b]) => (a < b ? -1 : 1));
+  const directorySize = DIRECTORY.entries + DIRECTORY.entrySize * sorted.length;
+  const body = new ByteWriter().zeros(directorySize);
+  const placed = sorted.map(([tag, table]) => {
+    const start = body.length;
+    body.bytes(table).zeros(paddingFor(table.length, TABLE_ALIGNMENT));
+    return { tag, start, length: table.length };
+  });
+  const font = body.finish().slice();
+  const head = placed.find(({ tag }) => tag === "head");
+  if (head) viewOf(font).setUint32(head.start + ADJUSTMENT_IN_HEAD, 0);
+
+  const directory = new ByteWriter().ascii(tables.has("glyf") ? "\0\x01\0\0" : "OTTO").u16(sorted.length);
+  for (const field of searchFields(sorted.length, DIRECTORY.entrySize)) directory.u16(field);
+  for (const { tag, start, length } of placed) {
+    directory.ascii(tag).u32(checksum(font.subarray(start, start + length)));
+    directory.u32(start).u32(length);
+  }
+  font.set(directory.finish());
+  if (head) viewOf(font).setUint32(head.start + ADJUSTMENT_IN_HEAD, SUM_OF_A_FONT - checksum(font));
+  return font;
+}
+
+/** The search range, entry selector and range shift that precede a sorted list in several tables. */
+export function searchFields(count: number, entrySize: number): [number, number, number] {
+  const selector = Math.max(0, 31 - Math.clz32(count));
+  return [entrySize << selector, selector, entrySize * count - (entrySize << selector)];
+}
+
+/** Big-endian 16-bit numbers. */
+export function words(values: Iterable<number>): Uint8Array {
+  const writer = new ByteWriter();
+  for (const value of values) writer.u16(value);
+  return writer.finish();
+}
+
+function checksum(bytes: Uint8Array): number {
+  let sum = 0;
+  for (let at = 0; at < bytes.length; at += 4) sum = (sum + u32be(bytes, at)) >>> 0;
+  return sum;
+}

@@ -1,0 +1,46 @@
+// Puts a whole OpenType font together from outlines.
+import { unsupported } from "../../problems.js";
+import { type FontHints, MOST_GLYPHS, writeCff } from "./cff.js";
+import { type Step, writeCharstring } from "./charstring.js";
+import type { CharacterMap } from "./cmap.js";
+import { writeTables } from "./directory.js";
+import { type GlyphPair, writeGpos, writeKern } from "./kerning.js";
+import { type FontNames, textsOf, windowsRecords, writeNames } from "./names.js";
+import { type Box, type FontMetrics, type GlyphMetrics, loadTableMaker, unionOf } from "./tables.js";
+
+export interface OutlineGlyph {
+  name: string;
+  advance: number;
+  steps: Step[];
+}
+
+export interface OutlineFont {
+  names: FontNames;
+  /** The first is `.notdef`. They are taken one at a time, so only one outline need be in memory. */
+  glyphs: Iterable<OutlineGlyph>;
+  characters: CharacterMap;
+  /** Is given the box around all the glyphs. */
+  metrics: (box: Box) => FontMetrics;
+  kerning?: readonly GlyphPair[];
+  hints?: FontHints;
+  strokeWidth?: number | null;
+}
+
+export async function writeOpenType(font: OutlineFont): Promise<Uint8Array> {
+  const { names, characters, kerning = [], hints = new Map(), strokeWidth = null } = font;
+  const { boxOf, tablesOf } = await loadTableMaker();
+  const glyphs: (GlyphMetrics & { name: string; charstring: Uint8Array })[] = [];
+  for (const { name, advance, steps } of font.glyphs) {
+    if (glyphs.length === MOST_GLYPHS) throw unsupported(`the font has more than ${MOST_GLYPHS} glyphs`);
+    const whole = Math.max(0, Math.round(advance));
+    glyphs.push({ name, advance: whole, charstring: writeCharstring(whole, steps), box: boxOf(steps) });
+  }
+  if (glyphs.length < 2) throw unsupported("the font has no glyph but the one for missing characters");
+  const box = unionOf(glyphs);
+  const metrics = font.metrics(box);
+  const tables = tablesOf(metrics, names.style, glyphs, characters);
+  tables.set("name", writeNames(windowsRecords(textsOf(names))));
+  tables.set("CFF ", writeCff({ ...metrics, names, box, hints, strokeWidth, glyphs }));
+  if (kerning.length > 0) tables.set("GPOS", writeGpos(kerning)).set("kern", writeKern(kerning));
+  return writeTables(tables);
+}

@@ -1,0 +1,120 @@
+// The `name` table. It is written here, and not by opentype.js, so that a mended font keeps its records byte for byte.
+import { concat, u16be } from "../../../base/bytes.js";
+import { ByteWriter } from "../../../base/writer.js";
+import { words } from "./directory.js";
+import { linkedStyleName, type Style } from "./style.js";
+
+export interface NameRecord {
+  platform: number;
+  encoding: number;
+  language: number;
+  id: number;
+  text: Uint8Array;
+}
+
+export interface FontNames {
+  family: string;
+  style: Style;
+  fullName: string;
+  postScriptName: string;
+  version: string | null;
+  copyright: string | null;
+}
+
+export const PLATFORM = { unicode: 0, mac: 1, windows: 3 } as const;
+export const NAME_ID = {
+  copyright: 0,
+  family: 1,
+  style: 2,
+  unique: 3,
+  full: 4,
+  version: 5,
+  postScript: 6,
+  typographicFamily: 16,
+  typographicStyle: 17,
+} as const;
+export const NAME_HEADER = { format: 0, count: 2, strings: 4, size: 6 } as const;
+export const NAME_RECORD_SIZE = 12;
+const MAC_ENGLISH = 0;
+const WINDOWS_ENGLISH = 0x0409;
+const WINDOWS_UNICODE = 1;
+const LONGEST_POSTSCRIPT_NAME = 63;
+const LARGEST_OFFSET = 0xffff;
+const MOST_RECORDS = Math.floor((LARGEST_OFFSET - NAME_HEADER.size) / NAME_RECORD_SIZE);
+
+/** The records that lie within the table and are not empty. */
+export function readNameRecords(table: Uint8Array): NameRecord[] {
+  const end = Math.min(table.length, NAME_HEADER.size + u16be(table, NAME_HEADER.count) * NAME_RECORD_SIZE);
+  const records: NameRecord[] = [];
+  for (let at = NAME_HEADER.size; at + NAME_RECORD_SIZE <= end; at += NAME_RECORD_SIZE) {
+    const field = (index: number): number => u16be(table, at + 2 * index);
+    const [length, start] = [field(4), u16be(table, NAME_HEADER.strings) + field(5)];
+    if (length === 0 || start + length > table.length) continue;
+    const text = table.subarray(start, start + length);
+    records.push({ platform: field(0), encoding: field(1), language: field(2), id: field(3), text });
+  }
+  return records;
+}
+
+export function isEnglish({ platform, language }: NameRecord): boolean {
+  return language === (platform === PLATFORM.mac ? MAC_ENGLISH : WINDOWS_ENGLISH);
+}
+
+/** Leaves out what OpenType forbids in a PostScript name. Letters of other scripts become their numbers. */
+export function postScriptNameFrom(text: string): string {
+  const unaccented = text.normalize("NFD").replace(/\p{M}/gu, "");
+  const ascii = unaccented
+    .replace(/[^\0-~]/g, (letter) => letter.charCodeAt(0).toString(16))
+    .replace(/[^!-~]|[()<>[\]{}/%]/g, "");
+  return ascii.slice(0, LONGEST_POSTSCRIPT_NAME) || "Untitled";
+}
+
+/** A font menu has four styles to a family, so any other words of the style join the family's name there. */
+export function textsOf({
+  family,
+  style,
+  fullName,
+  postScriptName,
+  version,
+  copyright,
+}: FontNames): Map<number, string> {
+  const texts = new Map<number, string>([
+    [NAME_ID.family, `${family} ${style.variant}`.trim()],
+    [NAME_ID.style, linkedStyleName(style)],
+    [NAME_ID.unique, postScriptName],
+    [NAME_ID.full, fullName],
+    [NAME_ID.version, version ?? "Version 1.0"],
+    [NAME_ID.postScript, postScriptName],
+  ]);
+  if (copyright) texts.set(NAME_ID.copyright, copyright);
+  if (style.name !== linkedStyleName(style))
+    texts.set(NAME_ID.typographicFamily, family).set(NAME_ID.typographicStyle, style.name);
+  return texts;
+}
+
+export function windowsRecords(texts: ReadonlyMap<number, string>): NameRecord[] {
+  return Array.from(texts, ([id, text]) => ({
+    platform: PLATFORM.windows,
+    encoding: WINDOWS_UNICODE,
+    language: WINDOWS_ENGLISH,
+    id,
+    text: words(text.split("").map((unit) => unit.charCodeAt(0))),
+  }));
+}
+
+/** Offsets have 16 bits. Where the records do not all fit, those that come first in the list are kept. */
+export function writeNames(records: readonly NameRecord[]): Uint8Array {
+  const strings = new ByteWriter();
+  const rows: (NameRecord & { offset: number })[] = [];
+  for (const record of records.slice(0, MOST_RECORDS)) {
+    if (strings.length + record.text.length > LARGEST_OFFSET) continue;
+    rows.push({ ...record, offset: strings.length });
+    strings.bytes(record.text);
+  }
+  rows.sort((a, b) => a.platform - b.platform || a.encoding - b.encoding || a.language - b.language || a.id - b.id);
+  return concat([
+    words([0, rows.length, NAME_HEADER.size + NAME_RECORD_SIZE * rows.length]),
+    words(rows.flatMap((row) => [row.platform, row.encoding, row.language, row.id, row.text.length, row.offset])),
+    strings.finish(),
+  ]);
+}

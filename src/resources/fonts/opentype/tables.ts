@@ -1,0 +1,181 @@
+// The tables that every font has, laid out by opentype.js from the font's measurements.
+/// <reference path="./library.d.ts" />
+
+import type { Step } from "./charstring.js";
+import { type CharacterMap, fullSubtable, readSubtables, writeCmap } from "./cmap.js";
+import type { Tables } from "./directory.js";
+import type { Style } from "./style.js";
+
+export interface Box {
+  xMin: number;
+  yMin: number;
+  xMax: number;
+  yMax: number;
+}
+
+export interface GlyphMetrics {
+  advance: number;
+  box: Box;
+}
+
+/** Lengths are in the font's units, and those below the baseline are negative. */
+export interface FontMetrics {
+  unitsPerEm: number;
+  ascent: number;
+  descent: number;
+  lineGap: number;
+  italicAngle: number;
+  underline: { position: number; thickness: number };
+  /** The `fsType` of `OS/2`: what the maker allows when the font is embedded in a document. */
+  embedding: number;
+}
+
+export interface TableMaker {
+  boxOf(steps: readonly Step[]): Box;
+  /** `head`, `hhea`, `hmtx`, `maxp`, `OS/2`, `post` and `cmap`. The first glyph stands for missing characters. */
+  tablesOf(metrics: FontMetrics, style: Style, glyphs: readonly GlyphMetrics[], characters: CharacterMap): Tables;
+}
+
+type Library = typeof import("opentype.js/dist/opentype.mjs");
+
+export const NO_BOX: Box = { xMin: 0, yMin: 0, xMax: 0, yMax: 0 };
+export const MAC_STYLE = { bold: 1, italic: 2 } as const;
+const SELECTION = { italic: 0x01, bold: 0x20, regular: 0x40 } as const;
+/** 1970, in seconds since 1904. With a fixed date, the same input always gives the same font. */
+const DATE = 2_082_844_800;
+const FIXED_ONE = 0x10000;
+/** A format 4 subtable is at most 64 kB, and opentype.js may spend 8 bytes on a character. */
+const MOST_BASIC_CHARACTERS = 8000;
+/** Windows offers a font for the code pages that it claims. These are their bits, each with a telling character. */
+const CODE_PAGES = { A: 0, ř: 1, Ж: 2, ω: 3, ğ: 4, א: 5, ع: 6, ก: 16, あ: 17, 们: 18, 한: 19, 們: 20 };
+
+export async function loadTableMaker(): Promise<TableMaker> {
+  // The package's main file is not a module, and bundlers disagree on what it exports.
+  const library = await import("opentype.js/dist/opentype.mjs");
+  return { boxOf: (steps) => boxOf(library, steps), tablesOf: (...font) => tablesOf(library, ...font) };
+}
+
+export function unionOf(glyphs: readonly GlyphMetrics[]): Box {
+  const boxes = glyphs.map(({ box }) => box).filter(({ xMin, xMax }) => xMin < xMax);
+  return boxes.reduce(
+    (all, box) => ({
+      xMin: Math.min(all.xMin, box.xMin),
+      yMin: Math.min(all.yMin, box.yMin),
+      xMax: Math.max(all.xMax, box.xMax),
+      yMax: Math.max(all.yMax, box.yMax),
+    }),
+    boxes[0] ?? NO_BOX,
+  );
+}
+
+function boxOf({ Path }: Library, steps: readonly Step[]): Box {
+  const path = new Path();
+  const drawn = steps.filter((step) => step.kind !== "hints");
+  for (const [index, { kind, points }] of drawn.entries()) {
+    const [x = 0, y = 0] = points;
+    if (kind === "line") path.lineTo(x, y);
+    else if (kind === "move" && (drawn[index + 1]?.kind ?? "move") !== "move") path.moveTo(x, y);
+    for (let at = 0; at + 6 <= points.length; at += 6)
+      path.curveTo(...(points.slice(at, at + 6) as Parameters<typeof path.curveTo>));
+  }
+  const { x1, y1, x2, y2 } = path.getBoundingBox();
+  return { xMin: Math.floor(x1), yMin: Math.floor(y1), xMax: Math.ceil(x2), yMax: Math.ceil(y2) };
+}
+
+function tablesOf(
+  { Font, Glyph, Path }: Library,
+  metrics: FontMetrics,
+  style: Style,
+  glyphs: readonly GlyphMetrics[],
+  characters: CharacterMap,
+): Tables {
+  const basic = [...characters].filter(([character]) => character < 0xffff).sort(([a], [b]) => a - b);
+  const unicodesOf = glyphs.map((): number[] => []);
+  for (const [character, glyph] of basic.slice(0, MOST_BASIC_CHARACTERS)) unicodesOf[glyph]?.push(character);
+
+  // These tables depend only on each glyph's advance and box, so the diagonal of the box stands in for its outline.
+  const standIns = glyphs.map(({ advance, box }, index) => {
+    const path = new Path();
+    path.moveTo(box.xMin, box.yMin);
+    path.lineTo(box.xMax, box.yMax);
+    const unicodes = unicodesOf[index] ?? [];
+    const name = index === 0 ? ".notdef" : "space";
+    const unicode = unicodes.find((character) => character >= 0x20);
+    return new Glyph({ name, unicode, unicodes, advanceWidth: advance, leftSideBearing: box.xMin, path });
+  });
+  const font = new Font({
+    familyName: "-",
+    styleName: "-",
+    unitsPerEm: metrics.unitsPerEm,
+    ascender: Math.max(1, metrics.ascent),
+    descender: Math.min(0, metrics.descent),
+    glyphs: standIns,
+  });
+
+  const fields = fieldsOf(metrics, style, glyphs, characters);
+  const tables: Tables = new Map();
+  for (const table of font.toTables().tables) {
+    const own = fields.get(table.tableName);
+    if (own) tables.set(table.tableName, Uint8Array.from(Object.assign(table, own).encode()));
+  }
+  const cmap = tables.get("cmap");
+  if (cmap && characters.size > Math.min(basic.length, MOST_BASIC_CHARACTERS))
+    tables.set("cmap", writeCmap([...readSubtables(cmap), fullSubtable(characters)]));
+  return tables;
+}
+
+/** The tables to keep, each with the fields that opentype.js cannot know, or fills in for an em of 1,000 only. */
+function fieldsOf(
+  { unitsPerEm, lineGap, italicAngle, underline, embedding, ascent, descent }: FontMetrics,
+  { weight, width, isBold, isItalic }: Style,
+  glyphs: readonly GlyphMetrics[],
+  characters: CharacterMap,
+): Map<string, Record<string, number>> {
+  const box = unionOf(glyphs);
+  const ems = (share: number): number => Math.round(share * unitsPerEm);
+  const advances = new Set(glyphs.slice(1).map(({ advance }) => advance || null));
+  advances.delete(null);
+  const codePages = Object.entries(CODE_PAGES).filter(([letter]) => characters.has(letter.charCodeAt(0)));
+  const macStyle = (isBold ? MAC_STYLE.bold : 0) | (isItalic ? MAC_STYLE.italic : 0);
+  const slope = Math.round(1000 * Math.tan((-italicAngle * Math.PI) / 180));
+  return new Map(
+    Object.entries<Record<string, number>>({
+      head: { ...box, macStyle, created: DATE, modified: DATE },
+      hhea: {
+        lineGap,
+        advanceWidthMax: glyphs.reduce((most, { advance }) => Math.max(most, advance), 0),
+        xMaxExtent: box.xMax,
+        caretSlopeRise: slope === 0 ? 1 : 1000,
+        caretSlopeRun: slope,
+      },
+      hmtx: {},
+      maxp: {},
+      cmap: {},
+      post: {
+        italicAngle: Math.round(italicAngle * FIXED_ONE),
+        underlinePosition: underline.position,
+        underlineThickness: underline.thickness,
+        isFixedPitch: Number(advances.size === 1),
+      },
+      "OS/2": {
+        usWeightClass: weight,
+        usWidthClass: width,
+        fsType: embedding,
+        fsSelection: (isBold ? SELECTION.bold : 0) | (isItalic ? SELECTION.italic : 0) || SELECTION.regular,
+        ySubscriptXSize: ems(0.65),
+        ySubscriptYSize: ems(0.7),
+        ySubscriptYOffset: ems(0.14),
+        ySuperscriptXSize: ems(0.65),
+        ySuperscriptYSize: ems(0.7),
+        ySuperscriptYOffset: ems(0.48),
+        yStrikeoutSize: underline.thickness,
+        yStrikeoutPosition: ems(0.26),
+        sTypoLineGap: lineGap,
+        usWinAscent: Math.max(0, ascent, box.yMax),
+        usWinDescent: Math.max(0, -descent, -box.yMin),
+        ulCodePageRange1: codePages.reduce((bits, [, bit]) => bits | (1 << bit), 0) || 1,
+        usMaxContext: 2,
+      },
+    }),
+  );
+}

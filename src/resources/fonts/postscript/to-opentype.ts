@@ -1,0 +1,131 @@
+// Makes an OpenType font of a Type 1 font, with the same outlines and hints.
+import { attempt, FormatError, ZipforkError } from "../../../base/errors.js";
+import { plural, printable } from "../../../base/words.js";
+import type { ForkIndex } from "../../fork-index.js";
+import { damaged, problemFrom, unsupported } from "../../problems.js";
+import type { Output } from "../../types.js";
+import { fontFile } from "../font-file.js";
+import { unicodeOfMacCode } from "../mac-scripts.js";
+import { type FontHints, HINT_ENTRIES } from "../opentype/cff.js";
+import type { Stem, Step } from "../opentype/charstring.js";
+import { type OutlineGlyph, writeOpenType } from "../opentype/font.js";
+import type { GlyphPair } from "../opentype/kerning.js";
+import type { Box, FontMetrics } from "../opentype/tables.js";
+import type { Segment } from "../type1.js";
+import { charactersOf } from "./characters.js";
+import { type FamilyStyle, findFamily } from "./families.js";
+import { namesOf } from "./naming.js";
+import { OutlineReader } from "./outlines.js";
+import { Type1Program } from "./program.js";
+
+/** Takes x and y to `a * x + c * y + e` and `b * x + y + f`. */
+type Distortion = Record<"a" | "b" | "c" | "e" | "f", number>;
+
+const NOTDEF = ".notdef";
+const STROKED = 2;
+const UNITS_PER_EM = { least: 16, most: 16384 } as const;
+/** The usual distance between lines, in ems. */
+const LINE_HEIGHT = 1.2;
+
+export async function type1ToOpenType(segments: readonly Segment[], stem: string, fork: ForkIndex): Promise<Output> {
+  const program = new Type1Program(segments);
+  const { unitsPerEm, distortion } = scaleOf(program);
+  const names = [...new Set([NOTDEF, ...program.charstrings.keys()])];
+  const family = findFamily(fork.input, stem, fork.options.path ?? "");
+  const decode = unicodeOfMacCode(0, 0, fork.options.decode);
+  const { characters, glyphsByCode } = charactersOf(program, names, family, decode);
+
+  const faults: string[] = [];
+  const bytes = await writeOpenType({
+    names: namesOf(program, stem),
+    glyphs: glyphsOf(program, names, distortion, faults),
+    characters,
+    metrics: (box) => metricsOf(program, unitsPerEm, box),
+    kerning: family ? kerningOf(family, glyphsByCode, unitsPerEm) : [],
+    hints: hintsOf(program),
+    strokeWidth: program.number("PaintType") === STROKED ? (program.number("StrokeWidth") ?? 0) : null,
+  });
+  if (faults.length >= names.length - 1) throw damaged(`no glyph can be drawn; ${faults[0]}`);
+  const message = `the .otf has ${plural(faults.length, "damaged glyph")} left blank; ${faults[0]}`;
+  return { files: [fontFile(stem, "otf", bytes)], problem: faults.length > 0 ? problemFrom(damaged(message)) : null };
+}
+
+/** A glyph that cannot be drawn is left blank, and why is added to `faults`. */
+function* glyphsOf(
+  program: Type1Program,
+  names: readonly string[],
+  distortion: Distortion,
+  faults: string[],
+): Generator<OutlineGlyph> {
+  const reader = new OutlineReader(program);
+  for (const name of names) {
+    const blank = { name, advance: 0, steps: [] };
+    const glyph = program.charstrings.has(name) ? attempt(() => reader.glyph(name)) : blank;
+    if (glyph instanceof FormatError) {
+      faults.push(`"${printable(name.slice(0, 40))}" is damaged: ${glyph.message}`);
+      yield blank;
+    } else if (glyph instanceof ZipforkError) throw glyph;
+    else
+      yield {
+        name,
+        advance: glyph.advance * distortion.a,
+        steps: glyph.steps.map((step) => distorted(step, distortion)),
+      };
+  }
+}
+
+/** OpenType has only a scale. The slant or narrowing that a font's matrix may add is applied to its points. */
+function scaleOf(program: Type1Program): { unitsPerEm: number; distortion: Distortion } {
+  const [a = 0.001, b = 0, c = 0, d = 0.001, e = 0, f = 0] = program.numbers("FontMatrix") ?? [];
+  const unitsPerEm = Math.round(1 / d);
+  if (!(unitsPerEm >= UNITS_PER_EM.least && unitsPerEm <= UNITS_PER_EM.most))
+    throw unsupported(`the font has ${unitsPerEm} units to the em, which OpenType does not allow`);
+  return { unitsPerEm, distortion: { a: a / d, b: b / d, c: c / d, e: e / d, f: f / d } };
+}
+
+function distorted(step: Step, { a, b, c, e, f }: Distortion): Step {
+  if (step.kind === "hints") {
+    // A stem that no longer runs along an axis cannot be hinted.
+    const stems = step.stems.flatMap((stem): Stem[] => {
+      if (stem.isVertical) return c === 0 ? [{ ...stem, edge: a * stem.edge + e, width: a * stem.width }] : [];
+      return b === 0 ? [{ ...stem, edge: stem.edge + f }] : [];
+    });
+    return { ...step, stems };
+  }
+  const points = step.points.map((value, at, all) =>
+    at % 2 === 0 ? a * value + c * (all[at + 1] ?? 0) + e : b * (all[at - 1] ?? 0) + value + f,
+  );
+  return { ...step, points };
+}
+
+function kerningOf({ kerning }: FamilyStyle, glyphsByCode: Map<number, number>, unitsPerEm: number): GlyphPair[] {
+  const pairs: GlyphPair[] = [];
+  for (let at = 0; at < kerning.length; at += 3) {
+    const [leftCode = 0, rightCode = 0, ems = 0] = kerning.subarray(at, at + 3);
+    const [left, right] = [glyphsByCode.get(leftCode), glyphsByCode.get(rightCode)];
+    const distance = Math.round(ems * unitsPerEm);
+    if (left && right && distance !== 0 && Math.abs(distance) < 0x8000) pairs.push({ left, right, distance });
+  }
+  return pairs;
+}
+
+function hintsOf(program: Type1Program): FontHints {
+  const hints = new Map(HINT_ENTRIES.map(({ name }) => [name, program.numbers(name) ?? []]));
+  return hints.set("ForceBold", program.number("ForceBold") ? [1] : []);
+}
+
+/** Type 1 has no line metrics. Lines are set so that no glyph is clipped, and at least the usual distance apart. */
+function metricsOf(program: Type1Program, unitsPerEm: number, box: Box): FontMetrics {
+  const [ascent, descent] = [Math.max(box.yMax, Math.round(0.75 * unitsPerEm)), Math.min(box.yMin, 0)];
+  const thickness = Math.round(program.number("UnderlineThickness") ?? unitsPerEm / 20);
+  const middle = program.number("UnderlinePosition") ?? -unitsPerEm / 10;
+  return {
+    unitsPerEm,
+    ascent,
+    descent,
+    lineGap: Math.max(0, Math.round(LINE_HEIGHT * unitsPerEm) - ascent + descent),
+    italicAngle: program.number("ItalicAngle") ?? 0,
+    underline: { position: Math.round(middle + thickness / 2), thickness }, // OpenType gives the top of the line.
+    embedding: program.number("FSType") ?? 0,
+  };
+}
