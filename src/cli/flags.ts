@@ -1,7 +1,7 @@
 // The flags that several commands share.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Limits } from "../index.js";
-import { DEFAULT_LIMITS, LIMIT_FLAGS } from "../present/tables.js";
+import { DEFAULT_LIMITS, HOMES, LIMIT_FLAGS, NAME_CONVENTIONS } from "../present/tables.js";
 
 export interface CommonFlags {
   readonly json?: boolean;
@@ -64,6 +64,18 @@ export function choiceOption(flags: string, description: string, choices: readon
     if (!choice) throw new InvalidArgumentError(`Allowed choices are ${choices.join(", ")}.`);
     return choice;
   });
+}
+
+export function namesOption(): Option {
+  return choiceOption("--names <convention>", "spell names as Apple's specification does", NAME_CONVENTIONS);
+}
+
+export function homeOption(): Option {
+  return choiceOption(
+    "--home <system>",
+    "version 1's home file system, if not the one that the metadata implies",
+    HOMES,
+  );
 }
 
 export function addOutputFlags(command: Command, name: string, description: string): Command {
