@@ -24,7 +24,7 @@ export function mostWantedFirst(files: readonly FinishedFile[]): FinishedFile[] 
 }
 
 /** Such as "recovered 16 fonts, 3 icons". The wording may improve from release to release. */
-export function describeRecovery({ recovered, raw, unconverted, failed }: RecoverSummary): string {
+export function describeRecovery({ recovered, raw, unconverted, failed, needMerge }: RecoverSummary): string {
   const kinds = Object.entries(RECOVERED_NOUNS).map(([kind, noun]) => counted(recovered[kind as RecoveredKind], noun));
   const rawCount = [...raw.values()].reduce((sum, count) => sum + count, 0);
   const types = [...raw.keys()].map((type) => type.trimEnd());
@@ -33,6 +33,7 @@ export function describeRecovery({ recovered, raw, unconverted, failed }: Recove
     rawCount > 0 &&
       `${plural(rawCount, "resource")} written raw (${joined(...types.slice(0, 8), types.length > 8 && "…")})`,
     unconverted > 0 && `${plural(unconverted, "resource")} not converted, or not fully`,
+    needMerge?.length && `${plural(needMerge.length, "file")} not given back whole (use merge)`,
     failed > 0 && `${plural(failed, "item")} could not be read`,
   ];
   return parts.filter(Boolean).join("; ") || "there are no resources to recover";

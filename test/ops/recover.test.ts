@@ -6,7 +6,16 @@ import { appleFile, CLIPPING, header } from "../support/apple.js";
 import { bytes, resourceFork, utf8, zeros } from "../support/bytes.js";
 import { movie, soundDesigner, styledText, zipped } from "../support/documents.js";
 import { all, codesOf, using, written } from "../support/library.js";
-import { bookmark, compressedResource, resource, sampleResources, sound } from "../support/resources.js";
+import {
+  bitmapFont,
+  bookmark,
+  compressedResource,
+  fontFamily,
+  resource,
+  sampleResources,
+  sound,
+  textClippingResources,
+} from "../support/resources.js";
 import { pair, zip } from "../support/zip.js";
 
 const withResources = (...resources) => zip(pair("d/File", header({ fork: resourceFork(resources) }), ""));
@@ -46,7 +55,11 @@ test("a damaged or compressed resource is reported, and comes out raw", async ()
     withResources(resource("ICN#", 1, bytes("short")), compressedResource("TEXT", 2)),
   );
   expect(names).toEqual(["d/File/raw/ICN# 1.bin", "d/File/raw/TEXT 2.compressed.bin"]);
-  expect(codesOf(diagnostics)).toEqual(["resource.damaged d/File", "resource.compressed d/File"]);
+  expect(codesOf(diagnostics)).toEqual([
+    "resource.damaged d/File",
+    "resource.compressed d/File",
+    "recover.needs-merge d/File",
+  ]);
 });
 
 test("a fork that is no map comes out whole", async () => {
@@ -123,3 +136,49 @@ test("convertItem gives a fork's files at once, and previewItem the document too
     expect(namesOf([...convertItem(archive, item)])).toEqual(["PICT 1000.png", "PICT 1000.pict"]);
     expect(namesOf(await all(previewItem(archive, item)))).toEqual(["a.html", "PICT 1000.png", "PICT 1000.pict"]);
   }));
+
+const forkOnly = (fileType, ...resources) => ({ fileType, data: bytes(), resources });
+const BLIP = resource("snd ", 1, sound());
+const ROOM = resource("ROOM", 1, bytes("walls"));
+const ICON = resource("ICN#", -16455, zeros(256));
+
+test.each([
+  ["a movie", movie()],
+  ["Sound Designer II", soundDesigner()],
+  ["styled text", styledText()],
+  ["a sound file with its editor's notes", forkOnly("sfil", BLIP, ROOM)],
+  [
+    "a font that has lost its type code",
+    forkOnly(null, resource("FOND", 1000, fontFamily()), resource("NFNT", 1000, bitmapFont())),
+  ],
+  ["a clipping", forkOnly("clpt", ...textClippingResources())],
+  ["a file with only an icon", { fileType: null, data: bytes("data"), resources: [ICON] }],
+  ["a PDF, which needs no fork", { fileType: null, data: bytes("%PDF-1.4"), resources: [ROOM] }],
+])("%s needs no merge", async (_, file) => {
+  const { summary, diagnostics } = await written("recover", zipped("a", file));
+  expect([summary.needMerge, diagnostics]).toEqual([[], []]);
+});
+
+test.each([
+  ["a program", forkOnly("APPL", BLIP, resource("CODE", 0, zeros(4))), "program code"],
+  ["a game's level with sounds", { fileType: "LEVL", data: bytes("rooms"), resources: [BLIP] }, "sounds"],
+  ["a document of unknown resources", forkOnly("PLAN", ICON, BLIP, ROOM), "empty without"],
+  [
+    "a sound file in another codec",
+    forkOnly("sfil", ICON, resource("snd ", 1, sound({ header: "compressed", codec: "QDM2" }))),
+    "empty without",
+  ],
+  ["a movie with a broken index", movie({ moov: zeros(4) }), "movie's index"],
+])("%s is not given back, and the warning points to merge", async (_, file, reason) => {
+  const { summary, diagnostics } = await written("recover", zipped("a", file));
+  expect(diagnostics.at(-1)).toMatchObject({
+    code: "recover.needs-merge",
+    severity: "warning",
+    message: expect.stringMatching(`${reason}.*zipfork merge`),
+  });
+  expect([summary.needMerge, describeRecovery(summary)]).toEqual([
+    ["a"],
+    expect.stringContaining("1 file not given back"),
+  ]);
+  expect((await written("recover", zipped("a", file), { raw: true })).summary.needMerge).toEqual([]);
+});

@@ -1,5 +1,6 @@
 import type { Archive } from "../../archive/archive.js";
 import type { LoadedItem } from "../../archive/item.js";
+import { warning } from "../../base/diagnostics.js";
 import type { RecoveredKind } from "../../resources/types.js";
 import { PathFilter } from "../path-filter.js";
 import type { FinishedFile, RecoverySettings } from "../recovery/records.js";
@@ -7,6 +8,7 @@ import { Recovery } from "../recovery/recovery.js";
 import type { ReportOptions } from "../report.js";
 import { PORTABLE_NAMES, type Target, withDestination } from "../write/destination.js";
 import { type ItemWriter, type WriteSummary, writeItems } from "../write/item-writer.js";
+import { whyNotGivenBack } from "./given-back.js";
 
 export type { FinishedFile, RecoveredFile } from "../recovery/records.js";
 
@@ -26,6 +28,8 @@ export interface RecoverSummary extends WriteSummary {
   readonly raw: ReadonlyMap<string, number>;
   /** Resources of a known type that could not be converted, or not fully. Each was reported. */
   readonly unconverted: number;
+  /** The paths of the files that need their fork and were not given back, which `merge` can keep. Each was reported. */
+  readonly needMerge?: readonly string[];
 }
 
 /** Turns resources into files that open today, in a folder for each source file. What is not converted comes out raw. */
@@ -33,10 +37,18 @@ export async function recover(archive: Archive, target: Target, options: Recover
   const recovery = new Recovery(options);
   const filter = await PathFilter.from(options.paths);
   const settings = { ...options, rules: PORTABLE_NAMES, readsData: false };
+  const wantsWholeFiles = !options.raw && !options.types?.length;
+  const needMerge: string[] = [];
   const recoverItem = async (item: LoadedItem, writer: ItemWriter): Promise<void> => {
     if (!filter.wants(item)) return recovery.passOver(item, writer);
     const filesBefore = writer.summary.files;
-    await recovery.recoverItem(item, writer, item.storedPath);
+    const outcome = await recovery.recoverItem(item, writer, item.storedPath);
+    const reason = wantsWholeFiles && (await whyNotGivenBack(item, outcome));
+    if (reason) {
+      needMerge.push(item.path);
+      const message = `${reason}, and recover cannot give the whole file back; zipfork merge keeps it for a Mac or an emulator`;
+      writer.report(warning("recover.needs-merge", item.path, message));
+    }
     if (writer.summary.files > filesBefore) writer.summary.withMetadata++;
     if (item.metadata?.resourceFork.length) await writer.keepDamagedHeaders(item);
   };
@@ -46,5 +58,5 @@ export async function recover(archive: Archive, target: Target, options: Recover
     return written;
   });
   filter.reportUnmatched(options.onDiagnostic);
-  return { ...summary, ...recovery.counts };
+  return { ...summary, ...recovery.counts, needMerge };
 }

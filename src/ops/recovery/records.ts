@@ -1,3 +1,5 @@
+import type { Resource } from "../../formats/resource-map/resource-fork.js";
+import type { ForkIndex } from "../../resources/fork-index.js";
 import type { RecoveredKind } from "../../resources/types.js";
 
 /** A file that opens today, which has been written. */
@@ -29,6 +31,22 @@ export interface RecoveryCounts {
   raw: Map<string, number>;
   /** Resources of a known type that could not be converted, or not fully. Each was reported. */
   unconverted: number;
+}
+
+/** What became of the resources of a fork that were asked for. */
+export interface ForkOutcome {
+  readonly converted: Resource[];
+  /** Those that had a problem. */
+  readonly failed: Resource[];
+  /** Those that had none, and of which there is nothing to make. */
+  readonly unknown: Resource[];
+}
+
+/** What became of one item. */
+export interface ItemOutcome extends ForkOutcome {
+  readonly fork: ForkIndex;
+  /** Whether it was converted as a document, with no problem. */
+  readonly document: boolean;
 }
 
 export interface RecoverySettings {

@@ -23,7 +23,7 @@ import { convertOptions, resourcesOf } from "../item-facts.js";
 import type { ItemWriter } from "../write/item-writer.js";
 import { ItemFolder } from "./item-folder.js";
 import { MetricsPairs } from "./metrics-pairs.js";
-import type { RecoveryCounts, RecoverySettings } from "./records.js";
+import type { ForkOutcome, ItemOutcome, RecoveryCounts, RecoverySettings } from "./records.js";
 
 const loadConverters = (): Promise<typeof import("../../resources/convert.js")> => import("../../resources/convert.js");
 
@@ -46,16 +46,16 @@ export class Recovery {
   }
 
   /** Writes what can be made of the item into the folder at `path`, which the writer's namer makes safe. */
-  async recoverItem(item: LoadedItem, writer: ItemWriter, path: string): Promise<void> {
+  async recoverItem(item: LoadedItem, writer: ItemWriter, path: string): Promise<ItemOutcome> {
     const folder = new ItemFolder(item, writer, path, this.counts, this.settings);
     const { resourceFork } = item.metadata ?? NO_METADATA;
     const resources = resourcesOf(item, writer.report);
     const fork = this.indexOf(item, writer, resources ?? []);
-    if (resources) await this.addResources(folder, fork);
-    else if (!this.types) await folder.addRaw("fork", ["resource fork.bin", resourceFork]);
+    const outcome = await this.addResources(folder, fork);
+    if (!resources && !this.types) await folder.addRaw("fork", ["resource fork.bin", resourceFork]);
     await this.addFromData(folder);
     await this.addIconEntry(folder);
-    await this.addDocument(folder, fork);
+    return { ...outcome, fork, document: await this.addDocument(folder, fork) };
   }
 
   /** For an item that is not to be recovered: a font that is may still need its family from this item's fork. */
@@ -102,38 +102,38 @@ export class Recovery {
     else await folder.addRaw("icon", ["icon entry.bin", icon]);
   }
 
-  /** Writes the item as one file that opens today, if it is a kind of document that we know. */
-  private async addDocument(folder: ItemFolder, fork: ForkIndex): Promise<void> {
+  /** Writes the item as one file that opens today. Returns false if it is no known document, or had a problem. */
+  private async addDocument(folder: ItemFolder, fork: ForkIndex): Promise<boolean> {
     const { item, writer } = folder;
     const { start, size } = item;
-    if (!(start instanceof Uint8Array) || !size || item.kind !== "file" || this.settings.raw) return;
+    if (!(start instanceof Uint8Array) || !size || item.kind !== "file" || this.settings.raw) return false;
     const data = { size, head: start, read: () => writer.dataOf(item)?.chunks ?? [] };
     const type = documentTypeOf(data, fork);
-    if (!type?.askedForBy.some(this.wants)) return;
+    if (!type?.askedForBy.some(this.wants)) return false;
     const { files, problem } = await convertDocument(type, data, fork);
     for (const file of files) await folder.addFinished(file, true);
-    if (problem)
-      folder.report({
-        ...problem,
-        message: `${type.noun}: ${problem.message}`,
-      });
+    if (problem) folder.report({ ...problem, message: `${type.noun}: ${problem.message}` });
+    return !problem;
   }
 
-  private async addResources(folder: ItemFolder, fork: ForkIndex): Promise<void> {
-    if (fork.resources.length === 0) return;
-    const wanted = ({ type }: Resource): boolean => this.wants(type);
-    if (this.settings.raw)
-      return this.addConversion(folder, fork, {
-        resources: fork.resources.filter(wanted),
-        files: [],
-        keepRaw: true,
-        problem: null,
-      });
-    const { convertFork, improved } = await loadConverters();
-    for (const plain of convertFork(fork, wanted)) {
-      const conversion = await improved(plain);
+  private async addResources(folder: ItemFolder, fork: ForkIndex): Promise<ForkOutcome> {
+    const outcome: ForkOutcome = { converted: [], failed: [], unknown: [] };
+    for await (const conversion of this.conversionsOf(fork)) {
+      const { resources, files, problem, addLater } = conversion;
       await this.addConversion(folder, fork, conversion);
-      if (conversion.addLater) this.postpone(folder, conversion, conversion.addLater);
+      if (addLater) this.postpone(folder, conversion, addLater);
+      const list = problem ? outcome.failed : files.length > 0 ? outcome.converted : outcome.unknown;
+      for (const resource of resources) list.push(resource);
+    }
+    return outcome;
+  }
+
+  private async *conversionsOf(fork: ForkIndex): AsyncGenerator<Conversion> {
+    const wanted = ({ type }: Resource): boolean => this.wants(type);
+    if (this.settings.raw) yield { resources: fork.resources.filter(wanted), files: [], keepRaw: true, problem: null };
+    else if (fork.resources.length > 0) {
+      const { convertFork, improved } = await loadConverters();
+      for (const plain of convertFork(fork, wanted)) yield await improved(plain);
     }
   }
 

@@ -1,0 +1,29 @@
+// Whether the files that `recover` made can stand for a file that needs its fork.
+import type { LoadedItem } from "../../archive/item.js";
+import { guardItem } from "../guard/guard.js";
+import { withoutAccessories } from "../guard/resource-tables.js";
+import type { ItemOutcome } from "../recovery/records.js";
+
+const PROGRAM_TYPES = ["CODE", "cfrg"];
+/** Resources that only describe others: a font's family, a font with no glyphs, and Finder's list of icons. */
+const DESCRIBING_TYPES = ["FOND", "FONT", "NFNT", "BNDL", "FREF"];
+/** The Finder types of font and sound files. What else their forks hold is the notes of the program that made them. */
+const FONT_OR_SOUND_FILES = ["FFIL", "ffil", "tfil", "LWFN", "sfil"];
+
+function isGivenBack(item: LoadedItem, { fork, document, converted, failed, unknown }: ItemOutcome): boolean {
+  if (unknown.some(({ type }) => PROGRAM_TYPES.includes(type))) return false;
+  if (document) return true;
+  // The resources are then only a part of the file, and the program that could join the parts is gone.
+  if (item.size) return false;
+  const content = (resources: ItemOutcome["failed"]): ItemOutcome["failed"] => withoutAccessories(resources, item.path);
+  if (content(converted).length === 0 || content(failed).length > 0) return false;
+  if (fork.isClipping || FONT_OR_SOUND_FILES.includes(fork.options.fileType ?? "")) return true;
+  return content(unknown).every(({ type }) => DESCRIBING_TYPES.includes(type));
+}
+
+/** Why the file needs its fork, if it does and has not been given back. Otherwise null. */
+export async function whyNotGivenBack(item: LoadedItem, outcome: ItemOutcome): Promise<string | null> {
+  if (!item.metadata?.resourceFork.length || isGivenBack(item, outcome)) return null;
+  const loss = await guardItem(item);
+  return loss?.kind === "fork" ? loss.reason : null;
+}
