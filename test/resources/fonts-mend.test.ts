@@ -133,6 +133,22 @@ test("the mended font takes the name, the original goes in raw/, and the tables 
   expect(Buffer.from(after.cmap).includes(byteMap({ 65: 1 }))).toBe(true);
 });
 
+testFont("a font that lacks only what Windows needs stays as it is, and gets a copy that has it", async () => {
+  const data = fontWith({ cmap: cmapTable([0, 3, segmentMap(65, 2)]) });
+  const conversion = await convert(data);
+  expect(conversion).toMatchObject({
+    files: [
+      { name: "Sample.ttf", bytes: data },
+      { name: "Sample for Windows.ttf", companion: true },
+    ],
+    keepRaw: false,
+  });
+  const copy = conversion.files[1];
+  expect(judged([copy])).toMatchObject([{ names: { 1: "Sample" }, characters: { A: "1", B: "2" } }]);
+  expect(tablesIn(copy.bytes).cmap.slice(0, 8)).toEqual(be16(0, 1, 3, 1));
+  expect((await convert(copy.bytes)).files).toMatchObject([{ name: "Sample.ttf", bytes: copy.bytes }]);
+});
+
 testFont("glyph names and kerning pairs survive the mending of their tables", async () => {
   const [font] = judged([await mended({ post: namedPost([9, 65]), kern: kernTable(3) })]);
   expect(font).toMatchObject({ characters: { A: "first", B: "B" }, kerning: { AB: -40 } });

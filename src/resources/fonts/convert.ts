@@ -26,7 +26,8 @@ export function convertSfnt(resource: Resource, fork: ForkIndex): Output {
     size: 0,
     style: known?.style ?? 0,
   };
-  const original = fontFile(stem, flavour === "TrueType" ? "ttf" : "otf", resource.data);
+  const extension = flavour === "TrueType" ? "ttf" : "otf";
+  const original = fontFile(stem, extension, resource.data);
   const plain = { files: [original], problem: cutTable === null ? null : problemFrom(damaged(cutMessage(cutTable))) };
   const tables = readTables(resource.data);
 
@@ -43,12 +44,15 @@ export function convertSfnt(resource: Resource, fork: ForkIndex): Output {
     const { mendFont } = await import("./mend/mend.js");
     const mended = await mendFont(resource.data, face, fork.options.decode);
     if (!mended) return plain;
-    const [loss] = mended.losses;
+    if (!mended.wasRefused)
+      return { files: [original, asCompanion(fontFile(`${stem} for Windows`, extension, mended.bytes))] };
     return {
       files: [{ ...original, bytes: mended.bytes }],
       keepRaw: true,
       rawName: original.name,
-      problem: plain.problem ?? (loss ? problemFrom(damaged(`the mended font has ${loss}`)) : null),
+      problem:
+        plain.problem ??
+        (mended.losses.length > 0 ? problemFrom(damaged(`the mended font has ${mended.losses.join(" and ")}`)) : null),
     };
   };
 

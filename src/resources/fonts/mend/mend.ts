@@ -6,7 +6,7 @@ import type { Face } from "../fond.js";
 import type { CharacterMap } from "../opentype/cmap.js";
 import { lengthOf, readCharacters, readSubtables, WINDOWS_ENCODING, writeCmap } from "../opentype/cmap.js";
 import { type Tables, words, writeTables } from "../opentype/directory.js";
-import { PLATFORM } from "../opentype/names.js";
+import { NAME_ID, PLATFORM } from "../opentype/names.js";
 import { BOLD_WEIGHT, REGULAR_WEIGHT, type Style } from "../opentype/style.js";
 import { type Box, loadTableMaker, MAC_STYLE, NO_BOX } from "../opentype/tables.js";
 import { isCmapAccepted, isSubtableAccepted } from "./cmap.js";
@@ -15,10 +15,12 @@ import { type FontTables, HEAD, HHEA } from "./font-tables.js";
 import { mendGlyphs } from "./glyphs.js";
 import { mendHeaders } from "./headers.js";
 import { readFont } from "./layout.js";
-import { isNameAccepted, namesOfSfnt, readTexts, withWindowsNames } from "./names.js";
+import { isNameAccepted, namesOfSfnt, readTexts, windowsIdsOf, withWindowsNames } from "./names.js";
 
 export interface MendedFont {
   bytes: Uint8Array;
+  /** False if the original passes the sanitizer, and lacks only what Windows needs. */
+  wasRefused: boolean;
   /** What the mended font lacks of the original. */
   losses: readonly string[];
 }
@@ -26,7 +28,7 @@ export interface MendedFont {
 const MAC_SUBTABLE_FORMATS = [0, 2, 4, 6];
 const MOST_MAC_SUBTABLES = 32;
 
-/** Null for a font that needs no mending. One that does also gets the names and the map that Windows needs. */
+/** Null for a font that needs no mending, and has the names and the map that Windows needs. */
 export async function mendFont(data: Uint8Array, face: Face, decode: Decode): Promise<MendedFont | null> {
   const font = readFont(data);
   if (!["glyf", "CFF ", "CFF2"].some((tag) => font.tables.has(tag))) throw unsupported("the font has no outlines");
@@ -37,12 +39,13 @@ export async function mendFont(data: Uint8Array, face: Face, decode: Decode): Pr
   const cmap = font.table("cmap");
   const hasCmap = isCmapAccepted(cmap, font.glyphCount);
   const hasMetrics = font.table("OS/2").length >= OS2.size && font.tables.has("post");
-  if (!font.isRefused && hasCmap && hasMetrics && isNameAccepted(font.table("name"))) return null;
+  const wasRefused = font.isRefused || !hasCmap || !hasMetrics || !isNameAccepted(font.table("name"));
+  const hasWindowsCmap = hasCmap && readSubtables(cmap).some(({ platform }) => platform === PLATFORM.windows);
+  if (!wasRefused && hasWindowsCmap && windowsIdsOf(font.table("name")).has(NAME_ID.family)) return null;
 
   const texts = readTexts(font.table("name"), decode);
   const names = namesOfSfnt(texts, face);
   font.replace("name", withWindowsNames(font.table("name"), texts, names));
-  const hasWindowsCmap = hasCmap && readSubtables(cmap).some(({ platform }) => platform === PLATFORM.windows);
   if (!hasWindowsCmap || !hasMetrics) {
     const { characters, isSymbol } = readCharacters(cmap, font.glyphCount, decode);
     const made = await measuredTables(font, names.style, boxes, characters);
@@ -52,7 +55,7 @@ export async function mendFont(data: Uint8Array, face: Face, decode: Decode): Pr
   }
   // A signature no longer matches the font, and Windows refuses a font whose signature is wrong.
   font.drop("DSIG");
-  return { bytes: writeTables(font.tables), losses: font.losses };
+  return { bytes: writeTables(font.tables), wasRefused, losses: font.losses };
 }
 
 /** The tables that a new font with the same measurements would get. */

@@ -63,10 +63,15 @@ export function namesOfSfnt(texts: ReadonlyMap<number, string>, face: Face): Fon
 
 /** The table itself if it needs nothing. */
 export function withWindowsNames(table: Uint8Array, texts: ReadonlyMap<number, string>, names: FontNames): Uint8Array {
-  const records = readNameRecords(table);
-  const present = new Set(records.filter(({ platform }) => platform === PLATFORM.windows).map(({ id }) => id));
-  const wanted = new Map([...texts, ...textsOf(names), ...[...texts].filter(([id]) => id === NAME_ID.unique)]);
+  const present = windowsIdsOf(table);
   if (present.has(NAME_ID.family) && isNameAccepted(table)) return table;
+  const wanted = new Map([...texts, ...textsOf(names)]);
+  wanted.set(NAME_ID.unique, texts.get(NAME_ID.unique) ?? names.postScriptName);
   const missing = [...wanted].filter(([id]) => !present.has(id)).sort(([a], [b]) => a - b);
-  return writeNames([...windowsRecords(new Map(missing)), ...records]);
+  return writeNames([...windowsRecords(new Map(missing)), ...readNameRecords(table)]);
+}
+
+/** The ids of the names that the font has for Windows. */
+export function windowsIdsOf(table: Uint8Array): Set<number> {
+  return new Set(readNameRecords(table).flatMap(({ platform, id }) => (platform === PLATFORM.windows ? [id] : [])));
 }
