@@ -9,12 +9,17 @@ interface Pattern {
   used: boolean;
 }
 
-async function patternFor(text: string): Promise<Pattern> {
+async function matcherFor(text: string): Promise<Pattern["matches"]> {
   const tidy = toNfc(tidyPath(text));
   const glob = await globMatcher(tidy, { slashIsOrdinary: false });
-  const matches = ({ path, header }: Item): boolean =>
+  return ({ path, header }) =>
     glob(path) || (!tidy.includes("/") && glob(baseName(path))) || path.startsWith(`${tidy}/`) || header === tidy;
-  return { text, matches, used: false };
+}
+
+/** A backslash escapes a wildcard in a shell, and separates folders on Windows. Both readings count. */
+async function patternFor(text: string): Promise<Pattern> {
+  const readings = await Promise.all([...new Set([text, text.replace(/\\(?![[\]{}()])/g, "/")])].map(matcherFor));
+  return { text, matches: (item) => readings.some((matches) => matches(item)), used: false };
 }
 
 /** Picks items by path, folder, glob or bare name. With no patterns it picks all. */
