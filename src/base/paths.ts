@@ -39,12 +39,12 @@ export function escapesFolder(path: string): boolean {
 /** Whether a symbolic link at `path` points outside the folder that it is unpacked in. */
 export function linkEscapes(path: string, target: string): boolean {
   let depth = path.split("/").length - 1;
-  for (const segment of target.split("/")) {
+  for (const segment of target.split(/[/\\]/)) {
     if (segment === "..") depth--;
     else if (segment !== "" && segment !== ".") depth++;
     if (depth < 0) return true;
   }
-  return target.startsWith("/");
+  return /^([/\\]|[a-z]:[/\\])/i.test(target);
 }
 
 const RAW_BYTE = /[\udc80-\udcff]/u;

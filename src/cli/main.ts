@@ -1,4 +1,5 @@
-import { CommanderError } from "commander";
+import { type Command, CommanderError } from "commander";
+import { commandArguments, expandWildcards } from "../node/for-command.js";
 import { EXIT } from "./exit.js";
 import { createProgram } from "./program.js";
 
@@ -13,5 +14,17 @@ function fail(error: unknown): void {
   process.exit(EXIT.failed);
 }
 
+/** The shells of Windows leave wildcards to the program, and so does any shell between quotes. */
+async function expandInputs(_program: Command, command: Command): Promise<void> {
+  const [argument] = command.registeredArguments;
+  if (argument?.name() !== "input") return;
+  const given: string[] = [command.processedArgs[0] ?? []].flat();
+  const inputs = (await Promise.all(given.map(expandWildcards))).flat();
+  if (!argument.variadic && inputs.length > 1)
+    command.error(`error: ${command.name()} takes one input, but the pattern matches ${inputs.length}`);
+  command.processedArgs[0] = argument.variadic ? inputs : inputs[0];
+}
+
 process.on("uncaughtException", fail);
-createProgram(process.argv[2]).parseAsync().catch(fail);
+const args = commandArguments();
+createProgram(args[0]).hook("preAction", expandInputs).parseAsync(args, { from: "user" }).catch(fail);

@@ -1,20 +1,57 @@
 import { mkdirSync } from "node:fs";
-import { checkUnchanged } from "../node/for-command.js";
+import { absolutePath, checkUnchanged, exists, fileId, statOf, systemPath, writing } from "../node/for-command.js";
 import { type Archive, type Sink, type Target, UsageError, writeFile, writeFolder } from "../node/index.js";
 import type { CommonFlags, OutputFlags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
 
-export async function toFile<T>(
-  terminal: Terminal,
+function sharedOutput(first: string, second: string, output: string): UsageError {
+  return new UsageError(
+    "usage.output",
+    `${first} and ${second} would both be written to ${output}; run them separately`,
+  );
+}
+
+/** Throws if two of the inputs would have the same output. Call it before the first is written. */
+export function checkOutputsDiffer(inputs: readonly string[], outputOf: (input: string) => string): void {
+  const inputByOutput = new Map<string, string>();
+  for (const input of inputs) {
+    const output = outputOf(input);
+    const other = inputByOutput.get(absolutePath(output)) ?? input;
+    if (absolutePath(other) !== absolutePath(input)) throw sharedOutput(other, input, output);
+    inputByOutput.set(absolutePath(output), input);
+  }
+}
+
+/** The input that each file of this run was written for, by `fileId`. */
+const writtenFor = new Map<string, string>();
+
+/** Two outputs with different names are still one file where the file system ignores case, or through a link. */
+async function writeOwnFile<T>(
   input: Archive,
   { output, overwrite }: OutputFlags,
   produce: (sink: Sink) => Promise<T>,
 ): Promise<T> {
-  if (output !== "-") return writeFile(output, produce, { overwrite, input });
+  const before = statOf(output);
+  const other = before?.isFile() ? writtenFor.get(fileId(before)) : undefined;
+  if (other !== undefined && absolutePath(other) !== absolutePath(input.name))
+    throw sharedOutput(other, input.name, output);
+  const result = await writeFile(output, produce, { overwrite, input });
+  const after = statOf(output);
+  if (after) writtenFor.set(fileId(after), input.name);
+  return result;
+}
+
+export async function toFile<T>(
+  terminal: Terminal,
+  input: Archive,
+  flags: OutputFlags,
+  produce: (sink: Sink) => Promise<T>,
+): Promise<T> {
+  if (flags.output !== "-") return writeOwnFile(input, flags, produce);
   if (terminal.output.isTerminal) {
     throw new UsageError("usage.output", "standard output is a terminal; redirect it, or name a file with -o");
   }
-  const result = await produce(Object.assign((bytes: Uint8Array) => terminal.write(bytes), { borrows: true }));
+  const result = await produce(Object.assign((bytes: Uint8Array) => terminal.writeArchive(bytes), { borrows: true }));
   checkUnchanged(input);
   return result;
 }
@@ -30,7 +67,7 @@ export async function toFolderOrZip<T>(
   if (output === "-" || /\.zip$/i.test(output)) return toFile(terminal, input, flags, produce);
   const result = await writeFolder(output, produce, { overwrite, input });
   // After a success the next step of a script expects the folder, even where there was nothing to put in it.
-  if (!process.exitCode) mkdirSync(output, { recursive: true });
+  if (!process.exitCode && !exists(output)) writing(output, () => mkdirSync(systemPath(output), { recursive: true }));
   return result;
 }
 

@@ -14,7 +14,7 @@ export async function promptForPassword(input: string): Promise<string | undefin
     lines.once("line", resolve).once("close", () => resolve(""));
     lines.once("SIGINT", () => {
       process.stdin.setRawMode(false);
-      process.kill(process.pid, "SIGINT");
+      process.emit("SIGINT", "SIGINT");
     });
   });
   lines.close();

@@ -14,6 +14,8 @@ export class Reporter {
   private readonly input: string;
   private readonly flags: CommonFlags;
   private readonly repeats = new Map<string, { severity: Diagnostic["severity"]; count: number }>();
+  /** A folder's listing names each unreadable file, and so does the command that then tries to read it. */
+  private readonly unreadable = new Set<string | null>();
 
   constructor(terminal: Terminal, input: string, flags: CommonFlags) {
     this.terminal = terminal;
@@ -23,6 +25,8 @@ export class Reporter {
 
   readonly report = ({ code, severity, path, message }: Diagnostic): void => {
     if (severity === "error") raiseExitCode(EXIT.failed);
+    if (code === "io.read" && this.unreadable.has(path)) return;
+    if (code === "io.read") this.unreadable.add(path);
     const seen = this.repeats.get(message) ?? { severity, count: 0 };
     // Every file that loses its content is named, however many there are.
     if (!this.flags.verbose && code !== "output.content-dropped") seen.count++;

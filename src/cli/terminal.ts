@@ -4,6 +4,9 @@ import { EXIT } from "./exit.js";
 import { ProgressBar } from "./progress-bar.js";
 import { StandardStream } from "./standard-stream.js";
 
+const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"] as const;
+/** STATUS_CONTROL_C_EXIT. A process that kills itself on Windows exits with 1, which would mean "found something". */
+const WINDOWS_INTERRUPTED = 0xc000013a | 0;
 const FLUSH_SIZE = 64 * 1024;
 /** What writing to a pipe or socket gives once its reader has gone, on Unix and on Windows. */
 const READER_GONE = ["EPIPE", "ECONNRESET", "EOF"];
@@ -28,14 +31,16 @@ export class Terminal {
 
   constructor(showsProgress: boolean) {
     this.bar = showsProgress && this.errors.isLive ? new ProgressBar() : null;
-    for (const signal of ["SIGINT", "SIGTERM", "SIGHUP"] as const) process.once(signal, () => this.onSignal(signal));
+    // The handler stays on while it runs, so that a second Ctrl-C cannot cut the removal short.
+    for (const signal of SIGNALS) process.on(signal, () => this.onSignal(signal));
   }
 
   private onSignal(signal: NodeJS.Signals): void {
     removeTemporaryFiles();
     this.complain("zipfork: interrupted; no file is left half written");
+    if (process.platform === "win32") process.exit(WINDOWS_INTERRUPTED);
     // Dying of the signal itself is what tells a shell to stop its loop.
-    process.kill(process.pid, signal);
+    process.removeAllListeners(signal).kill(process.pid, signal);
   }
 
   print(line: string): void {
@@ -53,7 +58,18 @@ export class Terminal {
     if (text) this.write(escapeActive(text));
   }
 
+  /** A listing may end where its reader stops, but an archive that is cut off is a failure. */
+  writeArchive(bytes: Uint8Array): void {
+    this.send(bytes);
+    if (this.readerIsGone) process.exit(EXIT.failed);
+  }
+
   write(data: string | Uint8Array): void {
+    this.send(data);
+    if (this.readerIsGone && !this.outlivesReader) process.exit();
+  }
+
+  private send(data: string | Uint8Array): void {
     if (this.output.isTerminal) this.bar?.clear();
     const failure = this.readerIsGone ? null : this.output.write(data);
     if (failure === null) return;
@@ -62,7 +78,6 @@ export class Terminal {
       this.complain(`error: standard output cannot be written: ${causeOf(failure)}`);
       process.exit(EXIT.failed);
     }
-    if (!this.outlivesReader) process.exit();
   }
 
   complain(line: string): void {

@@ -1,6 +1,6 @@
 // On Linux a path is bytes, which need not be UTF-8. Our paths are strings that keep such bytes (see `rawByte`), and
 // Node's functions would lose them, so every path goes to the system and comes back through this file.
-import { readdirSync, realpathSync, type Stats, statSync } from "node:fs";
+import { lstatSync, readdirSync, realpathSync, type Stats, statSync } from "node:fs";
 import { isAbsolute, resolve } from "node:path";
 import { decodePath, encodePath, hasRawBytes } from "../base/paths.js";
 
@@ -27,13 +27,22 @@ export function namesIn(folder: string): string[] {
   return readdirSync(systemPath(folder), "buffer").sort(Buffer.compare).map(decodePath);
 }
 
-/** Follows links. Undefined for anything that cannot be reached, whatever the reason. */
-export function statOf(path: string): Stats | undefined {
+function statWith(stat: typeof statSync, path: string): Stats | undefined {
   try {
-    return statSync(systemPath(path), { throwIfNoEntry: false });
+    return stat(systemPath(path), { throwIfNoEntry: false });
   } catch {
     return undefined;
   }
+}
+
+/** Follows links. Undefined for anything that cannot be reached, whatever the reason. */
+export function statOf(path: string): Stats | undefined {
+  return statWith(statSync, path);
+}
+
+/** As `statOf`, but of a link itself. */
+export function linkStatOf(path: string): Stats | undefined {
+  return statWith(lstatSync, path);
 }
 
 export function exists(path: string): boolean {
@@ -41,6 +50,7 @@ export function exists(path: string): boolean {
 }
 
 /** Equal for two paths exactly when they lead to the same file. */
-export function fileId({ dev, ino }: Stats): string {
-  return `${dev}:${ino}`;
+export function fileId({ dev, ino, birthtimeMs }: Stats): string {
+  // Windows has 64-bit file numbers, and neighbouring ones round to the same double.
+  return Number.isSafeInteger(ino) ? `${dev}:${ino}` : `${dev}:${ino}:${birthtimeMs}`;
 }

@@ -2,17 +2,17 @@ import { closeSync, fstatSync, openSync, type Stats, statSync } from "node:fs";
 import { IoError } from "../base/errors.js";
 import { BLOCK_SIZE, type Source } from "../base/source.js";
 import { breathe, readAt, readOnPool } from "./descriptors.js";
-import { fileId } from "./disk.js";
+import { systemPath } from "./disk.js";
 import { inputChanged, readError, reading } from "./io-errors.js";
 
-/** A path as the system has it, which need not be UTF-8. */
-export type DiskPath = string | Buffer;
-
-/** The change time is compared too, because a writer can put the modification time back. */
+/**
+ * The change time is compared too, because a writer can put the modification time back. The device is not, because
+ * on Windows `stat` and `fstat` may give different numbers for it.
+ */
 function isUnchanged(before: Stats, now: Stats | undefined): boolean {
   return (
     !!now &&
-    fileId(before) === fileId(now) &&
+    before.ino === now.ino &&
     before.size === now.size &&
     before.mtimeMs === now.mtimeMs &&
     before.ctimeMs === now.ctimeMs
@@ -21,19 +21,19 @@ function isUnchanged(before: Stats, now: Stats | undefined): boolean {
 
 /** A file on disk that notices being changed. It stays open only if asked to: a folder may have a million. */
 export class FileSource implements Source {
-  readonly path: DiskPath;
+  readonly path: string;
   readonly stats: Stats;
   readonly size: number;
   private fd: number | "closed" | undefined;
 
-  constructor(path: DiskPath, stats: Stats) {
+  constructor(path: string, stats: Stats) {
     this.path = path;
     this.stats = stats;
     this.size = stats.size;
   }
 
   keepOpen(): this {
-    this.fd = reading(() => openSync(this.path, "r"));
+    this.fd = reading(() => openSync(systemPath(this.path), "r"));
     return this;
   }
 
@@ -51,7 +51,7 @@ export class FileSource implements Source {
     return reading(() => {
       if (this.fd === "closed") throw new IoError("input.closed", "it has been closed");
       if (this.fd !== undefined) return readAt(this.fd, offset, wanted, scratch);
-      const fd = openSync(this.path, "r");
+      const fd = openSync(systemPath(this.path), "r");
       try {
         const read = readAt(fd, offset, wanted, scratch);
         if (!isUnchanged(this.stats, fstatSync(fd))) throw inputChanged();
@@ -66,10 +66,17 @@ export class FileSource implements Source {
     if (
       !isUnchanged(
         this.stats,
-        reading(() => statSync(this.path, { throwIfNoEntry: false })),
+        reading(() => statSync(systemPath(this.path), { throwIfNoEntry: false })),
       )
     )
       throw inputChanged();
+  }
+
+  /** Undoes `keepOpen`. Windows cannot replace a file while it is open. */
+  stopKeepingOpen(): void {
+    if (typeof this.fd !== "number") return;
+    closeSync(this.fd);
+    this.fd = undefined;
   }
 
   close(): void {

@@ -1,15 +1,16 @@
-import { type Dirent, readdirSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { basename, join } from "node:path";
 import { Context } from "../base/context.js";
 import { HEAD_SIZE } from "../containers/container.js";
 import { isRecognised } from "../containers/registry.js";
+import { linkStatOf, namesIn, systemPath } from "./disk.js";
 import { nodeEngine } from "./engine.js";
 import { FileSource } from "./file-source.js";
 import { loadNativeXattrs } from "./native-xattrs.js";
 
 async function isInput(path: string): Promise<boolean> {
   const context = new Context(nodeEngine, {});
-  const file = new FileSource(path, statSync(path)).keepOpen();
+  const file = new FileSource(path, statSync(systemPath(path))).keepOpen();
   try {
     const start = { head: await file.read(0, HEAD_SIZE), size: file.size, wasNamed: false };
     if (await isRecognised(file, { ...start, name: basename(path) }, context)) return true;
@@ -25,16 +26,17 @@ async function isInput(path: string): Promise<boolean> {
  * read is given too, so that opening it says why. `onPassedOver` hears of each ordinary file.
  */
 export async function* findArchives(folder: string, onPassedOver?: (path: string) => void): AsyncGenerator<string> {
-  let entries: Dirent[];
+  let names: string[];
   try {
-    entries = readdirSync(folder, { withFileTypes: true });
+    names = namesIn(folder).sort();
   } catch {
     return yield folder;
   }
-  for (const entry of entries.sort((a, b) => (a.name < b.name ? -1 : 1))) {
-    const path = join(folder, entry.name);
-    if (entry.isDirectory()) yield* findArchives(path, onPassedOver);
-    else if (entry.isFile() && (await isInput(path).catch(() => true))) yield path;
+  for (const name of names) {
+    const path = join(folder, name);
+    const stats = linkStatOf(path);
+    if (stats?.isDirectory()) yield* findArchives(path, onPassedOver);
+    else if (stats?.isFile() !== false && (await isInput(path).catch(() => true))) yield path;
     else onPassedOver?.(path);
   }
 }

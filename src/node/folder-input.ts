@@ -1,30 +1,40 @@
-import { lstatSync, readdirSync, readlinkSync, type Stats } from "node:fs";
+import { accessSync, constants, lstatSync, readlinkSync, type Stats } from "node:fs";
 import { sep } from "node:path";
 import { NO_BYTES } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { type Diagnostic, diagnose } from "../base/diagnostics.js";
 import { attempt, ZipforkError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";
+import { encodePath, hasRawBytes } from "../base/paths.js";
 import { bytesSource } from "../base/source.js";
-import { decodeMacRoman, tryUtf8 } from "../base/text.js";
+import { decodeMacRoman } from "../base/text.js";
 import type { EntryKind } from "../containers/container.js";
 import { FileList, type ListedFile } from "../containers/files/file-list.js";
+import type { Xattr } from "../formats/attributes/xattr.js";
 import { breathe } from "./descriptors.js";
-import { type DiskPath, FileSource } from "./file-source.js";
+import { namesIn, systemPath } from "./disk.js";
+import { FileSource } from "./file-source.js";
 import { reading } from "./io-errors.js";
 import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
 
 export interface DiskFile extends ListedFile {
-  readonly path: DiskPath;
+  readonly path: string;
 }
 
 function kindOf(stats: Stats): EntryKind {
   return stats.isFile() ? "file" : stats.isDirectory() ? "directory" : stats.isSymbolicLink() ? "symlink" : "special";
 }
 
-export function diskFile(name: string, path: DiskPath, stats: Stats, native: NativeXattrs | null): DiskFile {
+/** Reading them may take another program where the path is not UTF-8, so then they are read just once. */
+function xattrReader(path: string, native: NativeXattrs): () => Xattr[] {
+  let kept: Xattr[] | undefined;
+  const read = (): Xattr[] => reading(() => native.read(path));
+  return hasRawBytes(path) ? () => (kept ??= read()) : read;
+}
+
+export function diskFile(name: string, path: string, stats: Stats, native: NativeXattrs | null): DiskFile {
   const kind = kindOf(stats);
-  const target = kind === "symlink" ? readlinkSync(path, "buffer") : NO_BYTES;
+  const target = kind === "symlink" ? readlinkSync(systemPath(path), "buffer") : NO_BYTES;
   return {
     name,
     path,
@@ -33,43 +43,53 @@ export function diskFile(name: string, path: DiskPath, stats: Stats, native: Nat
     mode: process.platform === "win32" ? null : stats.mode & 0o7777,
     modified: Math.floor(stats.mtimeMs),
     accessed: null,
-    xattrs: native && typeof path === "string" && kind !== "symlink" ? () => native.read(path) : undefined,
+    xattrs: native && (kind === "file" || kind === "directory") ? xattrReader(path, native) : undefined,
   };
 }
 
-function childPath(folder: DiskPath, name: DiskPath): DiskPath {
-  if (typeof folder === "string" && typeof name === "string") return folder + sep + name;
-  return Buffer.concat([Buffer.from(folder), Buffer.from(sep), Buffer.from(name)]);
+/** Throws if the data or the attributes cannot be read, so that nothing is later concluded from their absence. */
+function checkReadable({ path, kind, xattrs }: DiskFile): void {
+  if (kind === "file") accessSync(systemPath(path), constants.R_OK);
+  if (hasRawBytes(path)) xattrs?.();
 }
 
-/** Lists a folder and everything in it, sorted, without following links. */
+/**
+ * Lists a folder and everything in it, sorted, without following links. Each file or folder that cannot be read has an
+ * error among the diagnostics.
+ */
 export async function listFolder(root: string, prefix: string, context: Context): Promise<FileList<DiskFile>> {
   const native = await loadNativeXattrs();
   const files: DiskFile[] = [];
   const diagnostics: Diagnostic[] = [];
-  const namesIn = (folder: DiskPath): Buffer[] => reading(() => readdirSync(folder, "buffer")).sort(Buffer.compare);
+  // Old server shares have Mac Roman names.
+  const asText = (name: string): string =>
+    hasRawBytes(name) ? (context.decode ?? decodeMacRoman)(encodePath(name)) : name;
 
-  const visit = async (folder: DiskPath, names: readonly Buffer[], namePrefix: string): Promise<void> => {
-    for (const raw of names) {
-      await breathe();
-      context.checkAborted();
-      // Old server shares have Mac Roman names.
-      const utf8 = tryUtf8(raw);
-      const [name, path] = [
-        namePrefix + (utf8 ?? (context.decode ?? decodeMacRoman)(raw)),
-        childPath(folder, utf8 ?? raw),
-      ];
-      const children = attempt(() => {
-        const file = reading(() => diskFile(name, path, lstatSync(path), native));
-        files.push(file);
-        return file.kind === "directory" ? namesIn(path) : [];
-      });
-      checkLimit(context.limits, "entries", files.length);
-      if (children instanceof ZipforkError) diagnostics.push(diagnose("error", name, children));
-      else if (children.length > 0) await visit(path, children, `${name}/`);
+  /** Lists one entry, and returns the names inside it. */
+  const add = (nameOnDisk: string, name: string, path: string): string[] => {
+    const file = { ...diskFile(name, path, lstatSync(systemPath(path)), native), nameOnDisk };
+    try {
+      checkReadable(file);
+      const children = file.kind === "directory" ? namesIn(path) : [];
+      files.push(file);
+      return children;
+    } catch (error) {
+      files.push({ ...file, xattrs: undefined });
+      throw error;
     }
   };
-  if (prefix) files.push(reading(() => diskFile(prefix, root, lstatSync(`${root}${sep}.`), native)));
-  await visit(root, namesIn(root), prefix && `${prefix}/`);
+  const visit = async (folder: string, names: readonly string[], above: string, textAbove: string): Promise<void> => {
+    for (const own of names) {
+      await breathe();
+      context.checkAborted();
+      const [name, path] = [textAbove + asText(own), folder + sep + own];
+      const children = attempt(() => reading(() => add(above + own, name, path)));
+      checkLimit(context.limits, "entries", files.length);
+      if (children instanceof ZipforkError) diagnostics.push(diagnose("error", name, children));
+      else if (children.length > 0) await visit(path, children, `${above}${own}/`, `${name}/`);
+    }
+  };
+  const top = reading(() => (prefix ? add(prefix, asText(prefix), `${root}${sep}.`) : namesIn(root)));
+  await visit(root, top, prefix && `${prefix}/`, prefix && `${asText(prefix)}/`);
   return new FileList("folder", files, diagnostics);
 }

@@ -1,8 +1,9 @@
 // What the command needs from this layer, and the library does not offer.
 
+export { commandArguments, expandWildcards } from "./arguments.js";
 export { absolutePath, exists, fileId, statOf, systemPath } from "./disk.js";
 export { findArchives } from "./find-archives.js";
-export { causeOf } from "./io-errors.js";
+export { causeOf, writing } from "./io-errors.js";
 export { checkUnchanged } from "./open.js";
 export { readPathList } from "./path-list.js";
 export { removeTemporaryFiles } from "./temporary.js";

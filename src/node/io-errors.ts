@@ -16,6 +16,8 @@ const CAUSES: Readonly<Record<string, string>> = {
   EMFILE: "too many files are open",
   EBUSY: "it is in use",
   EADDRINUSE: "it is in use",
+  EILSEQ: "its name is not valid there",
+  EPIPE: "its reader has gone",
   EIO: "the device reported an error",
 };
 
@@ -56,6 +58,15 @@ export function writing<T>(path: string, work: () => T): T {
     return work();
   } catch (error) {
     throw writeError(path, error);
+  }
+}
+
+/** Runs `work`, and carries on if the system refuses it. */
+export function ifAllowed(work: () => void): void {
+  try {
+    work();
+  } catch (error) {
+    if (!systemCode(error)) throw error;
   }
 }
 

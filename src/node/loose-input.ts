@@ -1,7 +1,6 @@
 // A file named by itself: a wrapper, a header whose data is nearby, or a data file whose metadata is.
-import { readdirSync, realpathSync, type Stats, statSync } from "node:fs";
-import { basename, dirname, join, relative, resolve, sep } from "node:path";
-import { claimsOf, sidecarNames } from "../archive/conventions.js";
+import { basename, dirname, join, parse, relative, resolve, sep } from "node:path";
+import { type Claim, claimsOf, sidecarNames } from "../archive/conventions.js";
 import { headerOrigin } from "../archive/origins.js";
 import { pair } from "../archive/pairing.js";
 import type { Context } from "../base/context.js";
@@ -13,21 +12,17 @@ import { FileList } from "../containers/files/file-list.js";
 import type { Recognised } from "../containers/input-format.js";
 import { notAnInput } from "../containers/unopened.js";
 import { dataPathname } from "../formats/apple/entries.js";
+import { absolutePath, namesIn, realPath, statOf } from "./disk.js";
 import type { FileSource } from "./file-source.js";
 import { type DiskFile, diskFile } from "./folder-input.js";
 import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
 
-/** Undefined for anything that cannot be reached: these paths are only guesses. */
-function statOf(path: string): Stats | undefined {
-  try {
-    return statSync(path);
-  } catch {
-    return undefined;
-  }
-}
-
-function withSlashes(path: string): string {
-  return path.split(sep).join("/");
+/** What the name of the file at `path` claims, with each target as a path on disk. */
+function claimsAt(path: string): Claim[] {
+  // A root such as `\\server\share\` would not survive as part of an archive's path.
+  const { root } = parse(path);
+  const claims = claimsOf(`/${path.slice(root.length).split(sep).join("/")}`);
+  return claims.map((claim) => ({ ...claim, target: join(root, claim.target) }));
 }
 
 /** The file at `path`, if there is one, called `name`. */
@@ -66,16 +61,18 @@ async function statedDataPaths(header: FileSource, path: string, context: Contex
   if (!stated) return [];
   const folder = dirname(path);
   const inside = (other: string): boolean =>
-    !!statOf(other)?.isFile() && !escapesFolder(relative(realpathSync(folder), realpathSync(other)));
+    !escapesFolder(relative(folder, other)) &&
+    !!statOf(other)?.isFile() &&
+    !escapesFolder(relative(realPath(folder), realPath(other)));
   return [resolve(folder, stated), join(folder, stated.replace(/^.*[/:\\]/s, ""))].filter(inside);
 }
 
 function conventionalDataPaths(path: string): string[] {
-  return claimsOf(withSlashes(path)).flatMap(({ convention, content, target }) => {
+  return claimsAt(path).flatMap(({ convention, content, target }) => {
     if (content !== "header") return [];
-    if (convention !== "msdos") return [resolve(target)];
+    if (convention !== "msdos") return [target];
     const hasStem = (name: string): boolean => splitExtension(name)[0].toUpperCase() === basename(target).toUpperCase();
-    return readdirSync(dirname(path))
+    return namesIn(dirname(path))
       .filter(hasStem)
       .map((name) => join(dirname(path), name));
   });
@@ -104,19 +101,19 @@ export async function openLoose(
   found: Recognised | null,
   context: Context,
 ): Promise<FileList<DiskFile>> {
-  const path = resolve(givenPath);
+  const path = absolutePath(givenPath);
   const name = basename(path);
   const role = found && "role" in found ? found.role : undefined;
   if (role?.is === "header") return new FileList("file", await headerWithData(source, path, role, context));
 
   const native = await loadNativeXattrs();
   // A raw fork or a .meta.json stands for the data file that it lies beside.
-  for (const { content, target } of claimsOf(withSlashes(path))) {
-    const [data] = content === "header" ? [] : fileAt(basename(target), resolve(target), native);
-    const files = data ? await withSidecars(data, resolve(target), context) : [];
+  for (const { content, target } of claimsAt(path)) {
+    const [data] = content === "header" ? [] : fileAt(basename(target), target, native);
+    const files = data ? await withSidecars(data, target, context) : [];
     if (files.some((file) => file.path === path)) return new FileList("file", files);
   }
-  const file = { ...diskFile(name, realpathSync(path), source.stats, native), role };
+  const file = { ...diskFile(name, realPath(path), source.stats, native), role };
   const files = await withSidecars(file, path, context);
   if (!role && files.length === 1 && !file.xattrs?.().length)
     throw await notAnInput(source, found && "unopened" in found ? found.unopened : undefined);

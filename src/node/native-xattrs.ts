@@ -1,48 +1,121 @@
+import { closeSync, linkSync, openSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, dirname } from "node:path";
 import { plainBytes } from "../base/bytes.js";
+import { IoError } from "../base/errors.js";
+import { hasRawBytes } from "../base/paths.js";
 import { toHeaderForm } from "../formats/attributes/quarantine.js";
 import type { Xattr } from "../formats/attributes/xattr.js";
+import { statOf, systemPath } from "./disk.js";
+import { systemCode } from "./io-errors.js";
+import { discard, temporaryPath } from "./temporary.js";
 
-export interface NativeXattrs {
-  /** None where the file system has none. */
-  read(path: string): Xattr[];
-  /** Whether the file system took it. */
-  write(path: string, xattr: Xattr): boolean;
-}
+type Binding = typeof import("@napi-rs/xattr");
 
 /** Linux lets a user's attributes live only under this name. On macOS the fork and Finder Info are attributes too. */
 const PREFIX = process.platform === "darwin" ? "" : "user.";
-
 /** A variable, so that a user's bundler leaves the import alone: it cannot bundle native code. */
 const PACKAGE = "@napi-rs/xattr";
 
+function withOpen<T>(path: string, work: (fd: number) => T): T {
+  const fd = openSync(systemPath(path), "r");
+  try {
+    return work(fd);
+  } finally {
+    closeSync(fd);
+  }
+}
+
+/** The binding takes only UTF-8 and follows no last link. Linux's /proc gives such a path to any folder, but no file. */
+function needsStandIn(path: string): boolean {
+  return hasRawBytes(basename(path)) && !statOf(path)?.isDirectory();
+}
+
+function withUtf8Path<T>(path: string, work: (path: string) => T): T {
+  if (!hasRawBytes(path)) return work(path);
+  const [folder, name] = hasRawBytes(basename(path)) ? [path, "."] : [dirname(path), basename(path)];
+  return withOpen(folder, (fd) => work(`/proc/self/fd/${fd}/${name}`));
+}
+
+/** Runs `work` on an empty file that GNU cp has given the attributes of `path`. */
+function withCopy<T>(path: string, work: (copy: string) => T): T {
+  // Few runs need this module, and it is slow to load.
+  const { spawnSync } = process.getBuiltinModule("node:child_process");
+  const copy = temporaryPath(tmpdir());
+  try {
+    writeFileSync(copy, "", { flag: "wx", mode: 0o600 });
+    const options = ["--attributes-only", "--preserve=xattr,mode"];
+    const { status } = withOpen(path, (fd) => spawnSync("cp", [...options, "/proc/self/fd/0", copy], { stdio: [fd] }));
+    if (status === 0) return work(copy);
+    const message = "its name is not UTF-8, so reading its attributes needs GNU cp and a TMPDIR that can hold them";
+    throw new IoError("io.read", message);
+  } finally {
+    discard(copy);
+  }
+}
+
+/** Runs `work` on a hard link to `path`, which must be a file that we have made. */
+function withLink<T>(path: string, work: (link: string) => T): T {
+  const link = temporaryPath(dirname(path));
+  try {
+    linkSync(systemPath(path), systemPath(link));
+    return withUtf8Path(link, work);
+  } finally {
+    discard(link);
+  }
+}
+
+/** The extended attributes that the file system holds. */
+export class NativeXattrs {
+  private readonly binding: Binding;
+
+  constructor(binding: Binding) {
+    this.binding = binding;
+  }
+
+  /** A file's Mac attributes, named and spelt as in a header. */
+  read(path: string): Xattr[] {
+    return [...this.readAll(path)]
+      .filter(([name]) => name.startsWith(PREFIX))
+      .map(([name, bytes]) => toHeaderForm({ name: name.slice(PREFIX.length), bytes }));
+  }
+
+  /** Sets a Mac attribute. Returns whether the file system took it. */
+  write(path: string, { name, bytes }: Xattr): boolean {
+    return this.set(path, PREFIX + name, bytes);
+  }
+
+  /** Every attribute under the system's own name, the access list included. None where the file system has none. */
+  readAll(path: string): Map<string, Uint8Array> {
+    const { binding } = this;
+    const readFrom = (utf8Path: string): Map<string, Uint8Array> => {
+      const bytesOf = (name: string): Uint8Array => plainBytes(binding.getAttributeSync(utf8Path, name) ?? Buffer.of());
+      return new Map(binding.listAttributesSync(utf8Path).map((name) => [name, bytesOf(name)]));
+    };
+    try {
+      return needsStandIn(path) ? withCopy(path, readFrom) : withUtf8Path(path, readFrom);
+    } catch (error) {
+      if (error instanceof IoError || systemCode(error)) throw error;
+      return new Map();
+    }
+  }
+
+  /** Sets an attribute under the system's own name, or removes it for null. Returns whether that worked. */
+  set(path: string, name: string, bytes: Uint8Array | null): boolean {
+    const { binding } = this;
+    try {
+      (needsStandIn(path) ? withLink : withUtf8Path)(path, (utf8Path) =>
+        bytes ? binding.setAttributeSync(utf8Path, name, bytes) : binding.removeAttributeSync(utf8Path, name),
+      );
+      return true;
+    } catch {
+      return false;
+    }
+  }
+}
+
 /** Null on Windows, and where the optional package is not installed. */
 export async function loadNativeXattrs(): Promise<NativeXattrs | null> {
-  const binding: typeof import("@napi-rs/xattr") | null =
-    process.platform === "win32" ? null : await import(PACKAGE).catch(() => null);
-  if (!binding) return null;
-  return {
-    read(path) {
-      try {
-        return binding
-          .listAttributesSync(path)
-          .filter((name) => name.startsWith(PREFIX))
-          .map((name) =>
-            toHeaderForm({
-              name: name.slice(PREFIX.length),
-              bytes: plainBytes(binding.getAttributeSync(path, name) ?? Buffer.of()),
-            }),
-          );
-      } catch {
-        return [];
-      }
-    },
-    write(path, { name, bytes }) {
-      try {
-        binding.setAttributeSync(path, PREFIX + name, bytes);
-        return true;
-      } catch {
-        return false;
-      }
-    },
-  };
+  const binding: Binding | null = process.platform === "win32" ? null : await import(PACKAGE).catch(() => null);
+  return binding && new NativeXattrs(binding);
 }

@@ -1,5 +1,6 @@
 import { closeSync, fchmodSync, futimesSync, openSync } from "node:fs";
 import { writeAll } from "./descriptors.js";
+import { systemPath } from "./disk.js";
 
 /** What a new file is given besides its bytes. */
 export interface FileSettings {
@@ -17,7 +18,7 @@ export function applySettings(fd: number, { mode, isMasked, modified }: FileSett
 
 /** Fails if the name is taken. */
 export function createFile(path: string, bytes: Uint8Array, settings: FileSettings): void {
-  const fd = openSync(path, "wx", settings.mode);
+  const fd = openSync(systemPath(path), "wx", settings.mode);
   try {
     writeAll(fd, bytes);
     applySettings(fd, settings);

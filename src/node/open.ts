@@ -1,5 +1,5 @@
 import { createReadStream, statSync } from "node:fs";
-import { basename, resolve } from "node:path";
+import { basename } from "node:path";
 import { fileURLToPath } from "node:url";
 import { Archive } from "../archive/archive.js";
 import {
@@ -14,6 +14,7 @@ import type { Context } from "../base/context.js";
 import { UsageError } from "../base/errors.js";
 import type { Container } from "../containers/container.js";
 import { recognise } from "../containers/registry.js";
+import { absolutePath, systemPath } from "./disk.js";
 import { loadDecoder } from "./encodings.js";
 import { nodeEngine } from "./engine.js";
 import { FileSource } from "./file-source.js";
@@ -78,12 +79,12 @@ function withDiskFiles(archive: Archive, files: readonly DiskFile[]): Archive {
 
 async function openPath(path: string, options: NodeOpenOptions, context: Context): Promise<Archive> {
   const name = options.name ?? path;
-  const stats = reading(() => statSync(path));
+  const stats = reading(() => statSync(systemPath(path)));
   if (stats.isDirectory()) {
-    const folder = await listFolder(path, options.keepParent ? basename(resolve(path)) : "", context);
+    const folder = await listFolder(path, options.keepParent ? basename(absolutePath(path)) : "", context);
     return withDiskFiles(new Archive(name, folder, context), folder.files);
   }
-  if (!stats.isFile()) return openStream(createReadStream(path), name, context);
+  if (!stats.isFile()) return openStream(createReadStream(systemPath(path)), name, context);
 
   const file = new FileSource(path, stats).keepOpen();
   try {

@@ -9,6 +9,8 @@ import { readError } from "./io-errors.js";
 
 /** A byte-order mark, or three characters with a zero byte each. iconv-lite works out the byte order. */
 const UTF16_START = /^(\xff\xfe|\xfe\xff|(.\0){3}|(\0.){3})/s;
+/** What older editors write, and what `dir /b` does. */
+const WINDOWS_CODE_PAGES = ["windows-1252", "cp850"];
 
 async function readList(path: string): Promise<Uint8Array> {
   try {
@@ -21,8 +23,12 @@ async function readList(path: string): Promise<Uint8Array> {
 /** Given a line that names no file, returns the spelling of it that does, or else the line tidied. */
 async function meantPath(line: string): Promise<string> {
   const bare = line.replace(/^[\s\p{Cc}\p{Cf}]+|[\s\p{Cc}\p{Cf}]+$/gu, "").replace(/^(["'])(.*)\1$/s, "$2");
-  const fromWindows = (await loadDecoder("windows-1252"))(encodePath(bare)).trim();
-  const spellings = [bare, fromWindows].flatMap((text) => [text, text.normalize("NFC"), text.normalize("NFD")]);
+  const decoders = await Promise.all(WINDOWS_CODE_PAGES.map(loadDecoder));
+  const spellings = [bare, ...decoders.map((decode) => decode(encodePath(bare)).trim())].flatMap((text) => [
+    text,
+    text.normalize("NFC"),
+    text.normalize("NFD"),
+  ]);
   return spellings.find(exists) ?? bare;
 }
 

@@ -4,6 +4,7 @@ import { concat } from "../base/bytes.js";
 import type { Spool } from "../base/engine.js";
 import { bytesSource, type Chunks } from "../base/source.js";
 import { breathe, readAt, writeAll } from "./descriptors.js";
+import { systemPath } from "./disk.js";
 import { reading, writing } from "./io-errors.js";
 import { discard, temporaryPath } from "./temporary.js";
 
@@ -13,7 +14,7 @@ const IN_MEMORY = 16 * 2 ** 20;
 function openNameless(): number {
   const path = temporaryPath(tmpdir());
   try {
-    return openSync(path, "wx+", 0o600);
+    return openSync(systemPath(path), "wx+", 0o600);
   } finally {
     discard(path);
   }

@@ -6,25 +6,25 @@ import {
   lutimesSync,
   mkdirSync,
   openSync,
-  rmdirSync,
-  rmSync,
   statSync,
   symlinkSync,
+  unlinkSync,
   utimesSync,
-  writeFileSync,
 } from "node:fs";
-import { join, sep } from "node:path";
+import { join, posix, sep } from "node:path";
+import type { Problem } from "../base/diagnostics.js";
 import { UnsupportedError } from "../base/errors.js";
-import { encodePath, folderOf, hasRawBytes } from "../base/paths.js";
+import { folderOf } from "../base/paths.js";
 import { collect } from "../base/source.js";
 import type { Xattr } from "../formats/attributes/xattr.js";
 import type { Destination, NameRules, OutputFile } from "../ops/write/destination.js";
 import { breathe, writeAll } from "./descriptors.js";
-import type { DiskPath } from "./file-source.js";
+import { exists, systemPath } from "./disk.js";
 import { FileThread } from "./file-thread.js";
-import { causeOf, systemCode, writeError, writing } from "./io-errors.js";
+import { causeOf, ifAllowed, systemCode, writeError, writing } from "./io-errors.js";
 import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
 import { applySettings, type FileSettings } from "./new-file.js";
+import { canLink, probeRules } from "./probes.js";
 
 /** Failures that concern one name, and leave the other files writable. */
 const NAME_FAILURES = ["ENAMETOOLONG", "EEXIST", "EILSEQ", "EINVAL"];
@@ -34,25 +34,8 @@ const WORTH_A_THREAD = 1000;
 /** A failure on the thread stops the whole output, so it gets only paths that every file system accepts. */
 const PLAIN_PATH = /^[ -~]{1,500}$/;
 
-/** Asks the file system itself: an exFAT stick on Linux ignores case, and a Mac volume need not. */
-function probeRules(folder: string): NameRules {
-  const [probe, colon] = [join(folder, "probe-\u00e9"), join(folder, "probe:?")];
-  mkdirSync(probe);
-  const ignoresCase = existsSync(join(folder, "PROBE-\u00e9"));
-  const ignoresUnicodeForm = existsSync(join(folder, "probe-e\u0301"));
-  rmdirSync(probe);
-  try {
-    mkdirSync(colon);
-    rmdirSync(colon);
-    return { characters: "unix", ignoresCase, ignoresUnicodeForm };
-  } catch {
-    return { characters: "windows", ignoresCase, ignoresUnicodeForm };
-  }
-}
-
-function inFolder(folder: string, path: string): DiskPath {
-  const joined = folder + sep + path;
-  return hasRawBytes(path) ? Buffer.from(encodePath(joined)) : joined;
+function inFolder(folder: string, path: string): string | Buffer {
+  return systemPath(folder + sep + path);
 }
 
 /**
@@ -79,7 +62,7 @@ export class StagedFolder implements Destination {
     this.final = final;
     this.rules = probeRules(staging);
     // The folder was made with every permission, less these.
-    this.umask = ~statSync(staging).mode & 0o777;
+    this.umask = ~statSync(systemPath(staging)).mode & 0o777;
   }
 
   async add(file: OutputFile): Promise<void> {
@@ -101,7 +84,7 @@ export class StagedFolder implements Destination {
   private makeFolder(path: string): void {
     if (this.madeFolders.has(path)) return;
     mkdirSync(inFolder(this.staging, path), { recursive: true });
-    this.madeFolders.add(path);
+    for (let made = path; !this.madeFolders.has(made); made = folderOf(made.slice(0, -1))) this.madeFolders.add(made);
   }
 
   private async startThread(): Promise<void> {
@@ -143,16 +126,22 @@ export class StagedFolder implements Destination {
       else for await (const chunk of chunks) writeAll(fd, chunk);
       applySettings(fd, settings);
     } catch (error) {
-      rmSync(where, { force: true });
+      ifAllowed(() => unlinkSync(where));
       throw error;
     } finally {
       closeSync(fd);
     }
   }
 
-  private async addLink(file: OutputFile): Promise<void> {
-    if (file.size > LONGEST_LINK) return this.addFile({ ...file, mode: null });
-    this.links.push({ ...file, target: Buffer.from(await collect(file.chunks)) });
+  /** As Git does, it keeps the target as a file's text where no link can be made. */
+  private async addLink(file: OutputFile & { readonly onProblem?: (problem: Problem) => void }): Promise<void> {
+    const target = file.size > LONGEST_LINK ? null : Buffer.from(await collect(file.chunks));
+    if (target && canLink(this.staging, target)) return void this.links.push({ ...file, target });
+    await this.addFile({ ...file, mode: null, chunks: target ? [target] : file.chunks });
+    file.onProblem?.({
+      code: "link.as-file",
+      message: "this link cannot be made here, so it is a file that holds its target",
+    });
   }
 
   async setXattrs(path: string, xattrs: readonly Xattr[]): Promise<readonly Xattr[]> {
@@ -162,10 +151,9 @@ export class StagedFolder implements Destination {
     const where = inFolder(this.staging, path);
     const before = statSync(where);
     // A folder that is in the output already is not replaced by the one here, and neither are its attributes.
-    if (!native || typeof where !== "string" || (before.isDirectory() && existsSync(join(this.final, path))))
-      return xattrs;
+    if (!native || (before.isDirectory() && exists(join(this.final, path)))) return xattrs;
     chmodSync(where, before.mode | 0o200);
-    const refused = xattrs.filter((xattr) => !native.write(where, xattr));
+    const refused = xattrs.filter((xattr) => !native.write(join(this.staging, path), xattr));
     chmodSync(where, before.mode);
     utimesSync(where, before.atime, before.mtime);
     return refused;
@@ -175,13 +163,10 @@ export class StagedFolder implements Destination {
   finish(): () => void {
     for (const { path, target, modified } of this.links) {
       const where = inFolder(this.staging, path);
-      try {
-        symlinkSync(target, where);
-        if (modified !== null) lutimesSync(where, new Date(modified), new Date(modified));
-      } catch {
-        // Windows and FAT may allow no links. As Git does there, keep the target as the file's text.
-        writeFileSync(where, target, { flag: "wx" });
-      }
+      // Windows has one kind of link for folders and another for files.
+      const leadsToFolder = this.madeFolders.has(posix.join(folderOf(path), `${target}`, "/"));
+      symlinkSync(target, where, leadsToFolder ? "dir" : "file");
+      if (modified !== null) ifAllowed(() => lutimesSync(where, new Date(modified), new Date(modified)));
     }
     const isNew = ({ path }: OutputFile): boolean => !existsSync(inFolder(this.final, path));
     const deepestFirst = this.folders.filter(isNew).sort((a, b) => b.path.length - a.path.length);

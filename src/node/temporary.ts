@@ -1,6 +1,9 @@
-import { lstatSync, rmSync, unlinkSync } from "node:fs";
-import { join } from "node:path";
+import { rmdirSync, unlinkSync } from "node:fs";
+import { join, sep } from "node:path";
+import { linkStatOf, namesIn, systemPath } from "./disk.js";
+import { ifAllowed } from "./io-errors.js";
 
+const MOST_PASSES = 20;
 const pending = new Set<string>();
 
 /**
@@ -19,25 +22,18 @@ export function temporaryPath(folder: string): string {
   return path;
 }
 
-/** On an interrupt, another thread may still be adding files. Node 20's `maxRetries` does not look for new ones. */
-function removeFolder(path: string, tries: number): void {
-  try {
-    rmSync(path, { recursive: true, force: true });
-  } catch (error) {
-    if (tries === 1) throw error;
-    removeFolder(path, tries - 1);
-  }
+/** Unlike `rmSync`, this is quick to load and keeps the bytes of names on every Node. */
+function remove(path: string): void {
+  const stats = linkStatOf(path);
+  if (stats?.isDirectory()) {
+    for (const name of namesIn(path)) remove(path + sep + name);
+    rmdirSync(systemPath(path));
+  } else if (stats) unlinkSync(systemPath(path));
 }
 
 export function discard(path: string): void {
-  try {
-    // rmSync takes a while to load, and is needed only for a folder.
-    const stats = lstatSync(path, { throwIfNoEntry: false });
-    if (stats?.isDirectory()) removeFolder(path, 20);
-    else if (stats) unlinkSync(path);
-  } catch {
-    // The failure that led here is the one to report, and usually means that nothing was made.
-  }
+  // On an interrupt the file thread may still be adding files, so one pass may not empty a folder.
+  for (let pass = 0; pass < MOST_PASSES && linkStatOf(path); pass++) ifAllowed(() => remove(path));
   pending.delete(path);
   if (pending.size === 0) process.off("exit", removeTemporaryFiles);
 }

@@ -1,38 +1,35 @@
-import {
-  closeSync,
-  fchmodSync,
-  fchownSync,
-  fsyncSync,
-  linkSync,
-  lstatSync,
-  mkdirSync,
-  openSync,
-  realpathSync,
-  renameSync,
-  type Stats,
-  statSync,
-} from "node:fs";
-import { dirname } from "node:path";
+import { closeSync, mkdirSync, openSync, statSync, unlinkSync } from "node:fs";
+import { basename, dirname } from "node:path";
 import type { Archive } from "../archive/archive.js";
 import { IoError } from "../base/errors.js";
 import { borrowing, type Sink } from "../base/sink.js";
 import { breathe, writeAll } from "./descriptors.js";
-import { fileId } from "./disk.js";
-import type { DiskPath } from "./file-source.js";
-import { outputExists, outputIsInput, systemCode, writing } from "./io-errors.js";
+import { exists, fileId, realPath, systemPath } from "./disk.js";
+import { copyAccess } from "./file-access.js";
+import { writing } from "./io-errors.js";
+import { checkReplaceable, checkStaleRemovable, type Permission } from "./join-folder.js";
+import { loadNativeXattrs } from "./native-xattrs.js";
 import { checkUnchanged, inputFiles } from "./open.js";
+import { checkChangeable, publishIfAbsent, publishOver } from "./publish.js";
+import { sidecarsAwaiting } from "./stale-sidecars.js";
 import { discard, temporaryPath } from "./temporary.js";
 
 /** For `writeFile` and `writeFolder`. */
 export interface WriteOptions {
-  /** Replace what is there already. */
+  /** Replace what is there already, and remove old sidecars that would be taken for those of a new file. */
   readonly overwrite?: boolean;
   /** What is being read. The output is refused if it is this input, or if the input changes in the meantime. */
   readonly input?: Archive;
 }
 
-/** Runs `produce` on an open file, and closes it. `shownPath` is the name for errors. */
-async function fill<T>(
+export function permissionFor({ overwrite = false, input }: WriteOptions): Permission {
+  let ids: Set<string> | undefined;
+  const inputIds = (): Set<string> => (ids ??= new Set(input && inputFiles(input).map(({ stats }) => fileId(stats))));
+  return { overwrite, isInput: (stats) => inputIds().has(fileId(stats)) };
+}
+
+/** Runs `produce` on an open file, then `finish`, and closes the file. `shownPath` is the name for errors. */
+export async function fill<T>(
   fd: number,
   shownPath: string,
   produce: (sink: Sink) => Promise<T>,
@@ -53,15 +50,13 @@ async function fill<T>(
   }
 }
 
-/** Unlike a rename, a link fails if the name has been taken in the meantime. */
-function publishIfAbsent(temporary: string, path: string): void {
-  try {
-    linkSync(temporary, path);
-  } catch (error) {
-    if (systemCode(error) === "EEXIST" || lstatSync(path, { throwIfNoEntry: false })) throw outputExists(path);
-    // FAT and some network file systems have no links.
-    renameSync(temporary, path);
-  }
+/** Gives a finished file its name, without the sidecars of any file that had the name before. */
+async function publish(temporary: string, path: string, permission: Permission): Promise<void> {
+  const stale = await sidecarsAwaiting(dirname(path), { name: basename(path), temporary });
+  for (const sidecar of stale) checkStaleRemovable(sidecar, basename(path), permission);
+  checkChangeable(stale);
+  writing(path, () => (permission.overwrite ? publishOver : publishIfAbsent)(temporary, path));
+  for (const sidecar of stale) writing(sidecar, () => unlinkSync(systemPath(sidecar)));
 }
 
 /** Writes a file whole or not at all: `produce` fills a temporary file, which then takes the name. */
@@ -70,74 +65,31 @@ export async function writeFile<T>(
   produce: (sink: Sink) => Promise<T>,
   options: WriteOptions = {},
 ): Promise<T> {
-  const { overwrite, input } = options;
-  const existing = writing(path, () => statSync(path, { throwIfNoEntry: false }));
-  if (existing && input && inputFiles(input).some(({ stats }) => fileId(stats) === fileId(existing)))
-    throw outputIsInput(path);
+  // Node would make a real file of that name, which most Windows programs cannot even delete.
+  if (process.platform === "win32" && path.toUpperCase() === "NUL") return produce(() => {});
+  const permission = permissionFor(options);
+  const existing = writing(path, () => statSync(systemPath(path), { throwIfNoEntry: false }));
   if (existing?.isDirectory()) throw new IoError("io.write", `${path} cannot be written: it is a folder`, { path });
   // A device or a pipe is written to, never replaced.
-  if (existing && !existing.isFile())
-    return fill(
-      writing(path, () => openSync(path, "w")),
-      path,
-      produce,
-    );
-  if (existing && !overwrite) throw outputExists(path);
+  if (existing && !existing.isFile()) {
+    const device = writing(path, () => openSync(systemPath(path), "w"));
+    return fill(device, path, produce);
+  }
+  if (existing) checkReplaceable(path, existing, permission);
 
-  const final = existing ? realpathSync(path) : path;
-  if (!statSync(dirname(final), { throwIfNoEntry: false }))
-    writing(path, () => mkdirSync(dirname(final), { recursive: true }));
+  const final = existing ? writing(path, () => realPath(path)) : path;
+  if (!exists(dirname(final))) writing(path, () => mkdirSync(systemPath(dirname(final)), { recursive: true }));
+  const native = existing ? await loadNativeXattrs() : null;
   const temporary = temporaryPath(dirname(final));
   try {
-    const result = await fill(
-      writing(path, () => openSync(temporary, "wx", existing ? existing.mode & 0o777 : 0o666)),
-      path,
-      produce,
-    );
-    if (input) checkUnchanged(input);
-    writing(path, () => (overwrite ? renameSync(temporary, final) : publishIfAbsent(temporary, final)));
+    const fd = writing(path, () => openSync(systemPath(temporary), "wx", existing ? 0o600 : 0o666));
+    const result = await fill(fd, path, produce, () => {
+      if (existing) copyAccess({ path: final, stats: existing }, { path: temporary, fd }, native, "access");
+    });
+    if (options.input) checkUnchanged(options.input);
+    await publish(temporary, final, permission);
     return result;
   } finally {
     discard(temporary);
   }
-}
-
-function ifAllowed(work: () => void): void {
-  try {
-    work();
-  } catch (error) {
-    if (!systemCode(error)) throw error;
-  }
-}
-
-/** Replaces a user's only copy: the new file is flushed and passes `check` before it takes the old one's name and mode. */
-export async function replaceFile(
-  path: DiskPath,
-  original: Stats,
-  produce: (sink: Sink) => Promise<void>,
-  check: (temporary: string) => Promise<void>,
-): Promise<void> {
-  const shown = String(path);
-  const real = writing(shown, () => realpathSync(path, "buffer"));
-  const folder = dirname(String(real));
-  const temporary = temporaryPath(folder);
-  try {
-    const fd = writing(shown, () => openSync(temporary, "wx", 0o600));
-    await fill(fd, shown, produce, () => {
-      // Only root may give a file away, and FAT has neither owners nor modes.
-      ifAllowed(() => fchownSync(fd, original.uid, original.gid));
-      ifAllowed(() => fchmodSync(fd, original.mode & 0o7777));
-      fsyncSync(fd);
-    });
-    await check(temporary);
-    writing(shown, () => renameSync(temporary, real));
-  } finally {
-    discard(temporary);
-  }
-  // This makes the rename itself last. Windows cannot open a folder, and needs no such thing.
-  ifAllowed(() => {
-    const fd = openSync(folder, "r");
-    ifAllowed(() => fsyncSync(fd));
-    closeSync(fd);
-  });
 }

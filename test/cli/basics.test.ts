@@ -39,6 +39,13 @@ test.each([
   });
 });
 
+test("a flag's value is never taken for a flag", () => {
+  const { zipfork } = workspace({ "a.zip": INPUT });
+  for (const value of ["-Vx9", "--version", "--help"])
+    expect(zipfork(`strip --check a.zip --password ${value}`).status).toBe(1);
+  expect(zipfork("strip --version")).toMatchObject({ status: 0, out: zipfork("-V").out });
+});
+
 test("list is a table", () => {
   expect(workspace({ "a.zip": INPUT }).zipfork("list a.zip").out).toBe(
     [
@@ -126,11 +133,13 @@ test("- is standard input and output", () => {
 
 const MANY = zip(Array.from({ length: 3000 }, (_, at) => pair(`file ${at}`)).flat());
 
-testWith("bash")("a closed pipe ends a listing quietly, and does not hide a failed check", () => {
+testWith("bash")("a closed pipe ends a listing quietly, but hides no cut-off archive or failed check", () => {
   const { shell } = workspace({ "a.zip": MANY });
   const firstLine = (command) => shell(`set -o pipefail; zipfork ${command} a.zip | head -c 1`);
-  for (const command of ["list --json", "show", "strip -q -o -"])
+  for (const command of ["list --json", "show"])
     expect(firstLine(command), command).toMatchObject({ status: 0, err: "" });
+  for (const command of ["strip -o -", "pack -o -"])
+    expect(firstLine(command), command).toMatchObject({ status: 2, err: "" });
   expect(firstLine("audit --json --fail-on warning")).toMatchObject({ status: 1, err: "" });
 });
 

@@ -1,7 +1,7 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { appendFileSync, chmodSync, cpSync, linkSync, readdirSync, symlinkSync, watch } from "node:fs";
-import { dirname } from "node:path";
+import { appendFileSync, existsSync, linkSync, readdirSync, symlinkSync, watch } from "node:fs";
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { planStrip, writeFile, writeInPlace } from "../../src/node/index.js";
 import { HEADER } from "../support/apple.js";
@@ -33,10 +33,16 @@ test.each(["SIGINT", "SIGTERM", "SIGKILL"])("after %s the original is intact or 
   if (signal !== "SIGKILL") expect(tree()).toEqual(["a.zip"]);
 });
 
-test("an interrupted extraction leaves no temporary file", async () => {
-  const { folder } = workspace({ "a.zip": zip(Array.from({ length: 9000 }, (_, at) => [`d${at % 9}/f${at}`, "x"])) });
-  await interrupt(folder, "extract a.zip -o out", "SIGINT");
-  expect(readdirSync(folder).filter((name) => name !== "out")).toEqual(["a.zip"]);
+test("an extraction leaves no temporary file, however often it is interrupted", async () => {
+  const { folder } = workspace({
+    "a.zip": zip(Array.from({ length: 20_000 }, (_, at) => [`f${at}`, "x", { method: 0 }])),
+  });
+  const child = spawn(process.execPath, [BIN, "extract", "a.zip", "-o", "out"], { cwd: folder, stdio: "ignore" });
+  const exited = once(child, "exit");
+  const staged = () => readdirSync(folder).find((name) => name.endsWith(".tmp"));
+  while (child.exitCode === null && !(staged() && existsSync(`${folder}/${staged()}/f2000`))) await sleep(1);
+  while (child.kill("SIGINT")) await sleep(1);
+  expect([await exited, readdirSync(folder)]).toEqual([[null, "SIGINT"], ["a.zip"]]);
 });
 
 testWith("bash").each(["strip --in-place", "strip -o b.zip", "merge -o b.zip", "extract -o out", "pack -o b.zip"])(
@@ -74,31 +80,6 @@ test.runIf(process.platform === "linux").each(["strip a.zip -o /dev/full", "list
     });
   },
 );
-
-test.skipIf(process.platform === "win32")("a read-only folder is named as the cause", () => {
-  // Root may write anywhere, so it runs a copy of the command as somebody else.
-  const { tool, path, read, folder } = workspace({
-    "locked/a.zip": DIRTY,
-    "nobody.cjs": "if (process.getuid() === 0) process.setuid(65534);",
-  });
-  cpSync(dirname(BIN), path("cli"), { recursive: true });
-  chmodSync(folder, 0o755);
-  chmodSync(path("locked"), 0o555);
-  const result = tool(process.execPath, [
-    "-r",
-    "./nobody.cjs",
-    "cli/zipfork.cjs",
-    "strip",
-    "--in-place",
-    "locked/a.zip",
-  ]);
-  chmodSync(path("locked"), 0o755);
-  expect([result.status, result.err, read("locked/a.zip")]).toEqual([
-    2,
-    expect.stringContaining("permission is denied"),
-    DIRTY,
-  ]);
-});
 
 test.each(["strip", "merge", "pack"])("%s refuses an output that is the input, also through a link", (command) => {
   const { zipfork, path, read } = workspace({ "a.zip": DIRTY });

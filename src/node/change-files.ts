@@ -1,0 +1,69 @@
+// Changes a user's own files. All that can fail is tried first, so that a failure leaves them as they were.
+import { rmdirSync, unlinkSync } from "node:fs";
+import { ContentLossError, IoError } from "../base/errors.js";
+import type { Sink } from "../base/sink.js";
+import { systemPath } from "./disk.js";
+import { FileSource } from "./file-source.js";
+import type { DiskFile } from "./folder-input.js";
+import { causeOf, systemCode } from "./io-errors.js";
+import { checkChangeable } from "./publish.js";
+import { Replacement } from "./replacement.js";
+
+export interface Rewrite {
+  readonly original: FileSource;
+  produce(sink: Sink): Promise<void>;
+  /** Throws if the new file, which is at this path for now, must not replace the original. */
+  check?(temporary: string): Promise<void>;
+}
+
+export interface FileChanges {
+  readonly rewrites: readonly Rewrite[];
+  /** Each folder comes before its contents. */
+  readonly removals: readonly DiskFile[];
+  /** The file that the input holds open. */
+  readonly openFile: FileSource | undefined;
+  /** Whether to go ahead although a new file lacks the old one's owner, group, mode, access list or attributes. */
+  readonly force: boolean;
+  warn(code: string, message: string): void;
+}
+
+function checkNothingLost({ original, lost }: Replacement, { force, warn }: FileChanges): void {
+  if (lost.length === 0) return;
+  const code = "strip.file-access";
+  if (force) warn(code, `${original.path} could not keep ${lost.join(", ")}`);
+  else throw new ContentLossError(code, `replacing ${original.path} would lose ${lost.join(", ")}`, { losses: [] });
+}
+
+function removeAll(removals: readonly DiskFile[]): void {
+  for (const [done, { name, path, kind }] of removals.toReversed().entries()) {
+    try {
+      (kind === "directory" ? rmdirSync : unlinkSync)(systemPath(path));
+    } catch (error) {
+      if (!systemCode(error)) throw error;
+      const message = `${name} cannot be removed: ${causeOf(error)}; ${done} of ${removals.length} had been removed`;
+      throw new IoError("io.write", message, { path: name });
+    }
+  }
+}
+
+export async function changeFiles(changes: FileChanges): Promise<void> {
+  const { rewrites, removals } = changes;
+  const replacements: Replacement[] = [];
+  try {
+    for (const { original } of rewrites) replacements.push(new Replacement(original));
+    checkChangeable([...replacements.map(({ target }) => target), ...removals.map(({ path }) => path)]);
+    for (const [at, { produce, check }] of rewrites.entries()) {
+      const replacement = replacements[at] as Replacement;
+      await replacement.write(produce);
+      checkNothingLost(replacement, changes);
+      await check?.(replacement.temporary);
+    }
+    for (const { original } of rewrites) original.checkUnchanged();
+    for (const { source } of removals) if (source instanceof FileSource) source.checkUnchanged();
+    if (process.platform === "win32") changes.openFile?.stopKeepingOpen();
+    for (const replacement of replacements) replacement.commit();
+    removeAll(removals);
+  } finally {
+    for (const replacement of replacements) replacement.discard();
+  }
+}

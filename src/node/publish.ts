@@ -1,0 +1,76 @@
+// The last step of every write: a finished temporary file takes its real name.
+import { accessSync, chmodSync, constants, linkSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { dirname } from "node:path";
+import { IoError } from "../base/errors.js";
+import { linkStatOf, systemPath } from "./disk.js";
+import { causeOf, outputExists, systemCode } from "./io-errors.js";
+
+const IS_WINDOWS = process.platform === "win32";
+const STICKY = 0o1000;
+
+function accessFailure(path: string, mode: number): unknown {
+  try {
+    accessSync(systemPath(path), mode);
+    return null;
+  } catch (error) {
+    return error;
+  }
+}
+
+/** Why `path` could not be made, replaced or removed. Null if nothing is known to be in the way. */
+function obstacleTo(path: string): string | null {
+  const folder = dirname(path);
+  const failure = accessFailure(folder, constants.W_OK | constants.X_OK);
+  if (failure) return `the folder ${folder} cannot be written: ${causeOf(failure)}`;
+  const existing = linkStatOf(path);
+  if (!existing || IS_WINDOWS) return null;
+  const { mode, uid } = statSync(systemPath(folder));
+  if (mode & STICKY && ![0, uid, existing.uid].includes(process.geteuid?.() ?? 0))
+    return "it is another user's, in a folder where only its owner may remove it";
+  // A file that is merely read-only gives EACCES, and its folder decides about it.
+  return existing.isFile() && systemCode(accessFailure(path, constants.W_OK)) === "EPERM" ? "it is locked" : null;
+}
+
+/** Throws if one of the paths could not be made, replaced or removed. Call it before the first of several changes. */
+export function checkChangeable(paths: Iterable<string>): void {
+  for (const path of paths) {
+    const obstacle = obstacleTo(path);
+    if (obstacle) throw new IoError("io.write", `${path} cannot be changed, so nothing was: ${obstacle}`, { path });
+  }
+}
+
+export function publishOver(temporary: string, path: string): void {
+  const existing = IS_WINDOWS ? linkStatOf(path) : undefined;
+  // Windows does not rename over a read-only file.
+  const isReadOnly = !!existing?.isFile() && !(existing.mode & 0o200);
+  if (isReadOnly) chmodSync(systemPath(path), 0o666);
+  try {
+    renameSync(systemPath(temporary), systemPath(path));
+  } catch (error) {
+    if (isReadOnly) chmodSync(systemPath(path), 0o444);
+    throw error;
+  }
+}
+
+function tryLink(temporary: string, path: string): boolean {
+  // Removing one name of a read-only file on Windows makes the other writable, and macOS links to a link's target.
+  if (IS_WINDOWS || !linkStatOf(temporary)?.isFile()) return false;
+  try {
+    linkSync(systemPath(temporary), systemPath(path));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Fails if the name is taken, even by a run that races with this one. The temporary name may remain. */
+export function publishIfAbsent(temporary: string, path: string): void {
+  if (tryLink(temporary, path)) return;
+  // FAT and some network file systems have no hard links, so an empty file claims the name.
+  try {
+    writeFileSync(systemPath(path), "", { flag: "wx" });
+  } catch (error) {
+    throw systemCode(error) === "EEXIST" ? outputExists(path) : error;
+  }
+  renameSync(systemPath(temporary), systemPath(path));
+}

@@ -1,0 +1,52 @@
+import { closeSync, fsyncSync, openSync } from "node:fs";
+import { dirname } from "node:path";
+import type { Sink } from "../base/sink.js";
+import { realPath, systemPath } from "./disk.js";
+import { copyAccess } from "./file-access.js";
+import type { FileSource } from "./file-source.js";
+import { ifAllowed, writing } from "./io-errors.js";
+import { loadNativeXattrs } from "./native-xattrs.js";
+import { publishOver } from "./publish.js";
+import { discard, temporaryPath } from "./temporary.js";
+import { fill } from "./write-file.js";
+
+/** The new content for a user's only copy of a file. It waits beside the file until it is committed or discarded. */
+export class Replacement {
+  readonly original: FileSource;
+  /** The file itself, where the original's path is a link. */
+  readonly target: string;
+  readonly temporary: string;
+  /** What the original has and the new file could not be given, in words such as "its owner". */
+  lost: readonly string[] = [];
+
+  constructor(original: FileSource) {
+    this.original = original;
+    this.target = writing(original.path, () => realPath(original.path));
+    this.temporary = temporaryPath(dirname(this.target));
+  }
+
+  /** Writes and flushes the new file, with the original's owner, group, mode, access list and attributes. */
+  async write(produce: (sink: Sink) => Promise<void>): Promise<void> {
+    const { original, target, temporary } = this;
+    const native = await loadNativeXattrs();
+    const fd = writing(original.path, () => openSync(systemPath(temporary), "wx", 0o600));
+    await fill(fd, original.path, produce, () => {
+      this.lost = copyAccess({ path: target, stats: original.stats }, { path: temporary, fd }, native, "all");
+      fsyncSync(fd);
+    });
+  }
+
+  commit(): void {
+    writing(this.original.path, () => publishOver(this.temporary, this.target));
+    // This makes the rename itself last. Windows cannot open a folder, and needs no such thing.
+    ifAllowed(() => {
+      const fd = openSync(systemPath(dirname(this.target)), "r");
+      ifAllowed(() => fsyncSync(fd));
+      closeSync(fd);
+    });
+  }
+
+  discard(): void {
+    discard(this.temporary);
+  }
+}
