@@ -19,6 +19,7 @@ import { all, audited, planned, shown, stripped, written } from "../support/libr
 import { aliasRecord, bookmark, dsStore, textClippingResources } from "../support/resources.js";
 import { paxXattrs, tar, tarMember } from "../support/tar.js";
 import { extra, pair, SYMLINK, zip } from "../support/zip.js";
+import { FONT_TARGETS } from "./font-targets.js";
 import { limits } from "./limits.js";
 import { RESOURCE_TARGETS } from "./resource-targets.js";
 
@@ -198,4 +199,5 @@ export const TARGETS = {
   },
   "mac-extras": keyed(MAC_EXTRAS, (id, data) => parseMacExtra(id, data, inflateOrNull)),
   ...RESOURCE_TARGETS,
+  ...FONT_TARGETS,
 };

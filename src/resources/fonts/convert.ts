@@ -74,7 +74,11 @@ export function convertBitmapFont(resource: Resource, fork: ForkIndex): Output {
   };
   const stem = known?.family ? `${faceName(face)} ${face.size}` : fork.stemOf(resource);
   const bdf = fontFile(stem, "bdf", encodeUtf8(writeBdf(strike, face, fork.options.decode)));
-  return { files: [bdf] };
+  const improve = explaining(NO_OPENTYPE, async () => {
+    const { strikeToOpenType } = await import("./pixels/to-opentype.js");
+    return { files: [fontFile(stem, "otf", await strikeToOpenType(strike, face, fork.options)), asCompanion(bdf)] };
+  });
+  return { files: [bdf], improve };
 }
 
 /** Converts all the `POST` resources of a fork. The `.otf` waits for the rest of the input, where its kerning may be. */
