@@ -2,6 +2,7 @@ import type { Context } from "../base/context.js";
 import type { Diagnostic } from "../base/diagnostics.js";
 import type { Container, EntryRole, InputKind } from "../containers/container.js";
 import type { Item, LoadedItem } from "./item.js";
+import { Layer } from "./layers.js";
 import { ItemLoader, type LoadOptions } from "./load-items.js";
 import { type Pairing, pair } from "./pairing.js";
 
@@ -13,18 +14,29 @@ export class Archive {
   readonly container: Container;
   /** @internal */
   readonly context: Context;
-  /** @internal How many inputs it lies inside. */
-  readonly depth: number;
+  /** @internal */
+  readonly layer: Layer;
   private paired: Promise<Pairing> | undefined;
   private readonly release: () => void;
 
   /** @internal */
-  constructor(name: string, container: Container, context: Context, release = (): void => context.close(), depth = 0) {
+  constructor(
+    name: string,
+    container: Container,
+    context: Context,
+    release = (): void => context.close(),
+    layer = new Layer({ entries: container.count }),
+  ) {
     this.name = name;
     this.container = container;
     this.context = context;
     this.release = release;
-    this.depth = depth;
+    this.layer = layer;
+  }
+
+  /** @internal How many inputs it lies inside. */
+  get depth(): number {
+    return this.layer.depth;
   }
 
   get format(): InputKind {

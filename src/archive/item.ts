@@ -9,7 +9,7 @@ import type { WrapperKind } from "../formats/wrappers/kinds.js";
 export interface Item {
   /** With `/` between folders, in NFC, and with no trailing slash. It is untrusted: it may hold `..`. */
   readonly path: string;
-  /** The same in the Unicode form in which it was stored. */
+  /** The same in the Unicode form in which it was stored, and with an inner input as a folder: `inner.zip/path`. */
   readonly storedPath: string;
   readonly kind: "file" | "directory" | "symlink";
   /** An orphan is metadata with nothing to describe. */
@@ -62,7 +62,7 @@ export interface Origin {
 export interface LoadedItem extends Item {
   readonly accessed: number | null;
   readonly origins: readonly Origin[];
-  /** The entry that has the data as it stands, or -1. */
+  /** The entry that has the data as it stands, or -1. An item of an inner input has none in the outer one. */
   readonly entry: number;
   /** The start of the data, or all of it if that is `size` long. Undefined where there is none or it was not asked for. */
   readonly start: Loaded | undefined;

@@ -10,8 +10,7 @@ import { batches } from "../base/spans.js";
 import type { Loaded } from "../containers/container.js";
 import { looseFile } from "../containers/files/file-list.js";
 import type { FileStart, Likelihood } from "../containers/input-format.js";
-import { findClue, recognise, sniff } from "../containers/registry.js";
-import { unopenedArchiveKind } from "../formats/file-kinds.js";
+import { findClue, isSurelyInput, recognise, sniff, unopenedKindOf } from "../containers/registry.js";
 import { Archive } from "./archive.js";
 import { type LoadedItem, loadedData } from "./item.js";
 import type { PathIndex } from "./path-index.js";
@@ -42,6 +41,14 @@ export interface Unread {
   readonly isInput: boolean;
 }
 
+/** Names of inputs that their start does not give away. */
+const HIDDEN_INPUT_NAME = /\.(?:dsk|img|image|hfv|hda|iso|cdr|toast|dmg|hqx)(?:\.gz)?$/i;
+
+/** The path of something in the input at `outer`. Null stands for that input as a whole. */
+export function innerPath(outer: string, path: string | null): string {
+  return path === null ? outer : `${outer}!/${path}`;
+}
+
 function startOf({ start, size }: InnerFile): FileStart | null {
   return start instanceof Uint8Array && size ? { head: start, size, wasNamed: false } : null;
 }
@@ -50,6 +57,13 @@ function startOf({ start, size }: InnerFile): FileStart | null {
 export function likelihoodOf(file: InnerFile, context: Context): Likelihood {
   const start = startOf(file);
   return start ? sniff(start, context) : "no";
+}
+
+/** For an operation that does not go into inner inputs, and so reads no further to make sure. */
+export function seemsToBeInput(file: InnerFile, context: Context): boolean {
+  const start = startOf(file);
+  if (!start) return false;
+  return isSurelyInput(start, context) || (HIDDEN_INPUT_NAME.test(file.path) && sniff(start, context) !== "no");
 }
 
 /** The entries as files for the walk. `small` loads each small one whole, which settles most of them at once. */
@@ -89,14 +103,16 @@ async function openInner(file: InnerFile, outer: Archive): Promise<Archive | str
     if (!found || "unopened" in found) return found?.unopened ?? null;
     checkLimit(context.limits, "depth", depth + 1, file.path);
     const container = "role" in found ? looseFile(name, source, found.role) : found.container;
-    archive = new Archive(file.path, container, context, () => source.close?.(), depth + 1);
+    const layer = outer.layer.enter(file.entry, file.path, container.count, context.limits);
+    archive = new Archive(file.path, container, context, () => source.close?.(), layer);
     return archive;
   } finally {
     if (!archive) source.close?.();
   }
 }
 
-async function enter(file: InnerFile, outer: Archive): Promise<Inner | Unopened | Unread | null> {
+/** Null for an ordinary file. The caller closes the archive. */
+export async function enter(file: InnerFile, outer: Archive): Promise<Inner | Unopened | Unread | null> {
   const { context } = outer;
   if (file.start instanceof ZipforkError) return { file, failure: file.start, isInput: false };
   const start = startOf(file);
@@ -104,7 +120,7 @@ async function enter(file: InnerFile, outer: Archive): Promise<Inner | Unopened 
   try {
     if (!start || likelihood === "no") return null;
     // This saves a temporary copy of something that would not open.
-    const unopened = unopenedArchiveKind(start.head);
+    const unopened = unopenedKindOf(start, context);
     if (unopened) return { file, unopened };
     // With random access, looking at the end of a file is cheaper than reading through it.
     const isSeekable = file.entry >= 0 && (await outer.container.slice(file.entry)) !== null;

@@ -1,7 +1,9 @@
 // Tells what an input is by its content: at the top, inside another input, and in a search of folders.
 import { concat, NO_BYTES } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
+import type { Engine } from "../base/engine.js";
 import type { Chunks, Source } from "../base/source.js";
+import { unopenedArchiveKind } from "../formats/file-kinds.js";
 import { HEAD_SIZE } from "./container.js";
 import { BARE_FORK, BINHEX_IN_TEXT, HEADER, WRAPPER } from "./files/mac-files.js";
 import { gzippedFile } from "./gzip/gzipped-file.js";
@@ -10,25 +12,50 @@ import { TAR } from "./tar/open.js";
 import { DISK_IMAGE, UNOPENED } from "./unopened.js";
 import { PREFIXED_ZIP, ZIP } from "./zip/open.js";
 
-/** The first row that opens a file wins. A ZIP may lie at the end of any other format, so `PREFIXED_ZIP` is late. */
-const FORMATS: readonly InputFormat[] = [
+const BUILT_IN: readonly InputFormat[] = [
   ZIP,
   TAR,
   gzippedFile({ sniff, findClue, recognise }),
   HEADER,
   WRAPPER,
   BARE_FORK,
-  DISK_IMAGE,
-  UNOPENED,
-  PREFIXED_ZIP,
-  BINHEX_IN_TEXT,
 ];
+
+/** A ZIP may lie at the end of any other format, so `PREFIXED_ZIP` is late. */
+const LAST: readonly InputFormat[] = [DISK_IMAGE, UNOPENED, PREFIXED_ZIP, BINHEX_IN_TEXT];
+
+/** The first row that opens a file wins. */
+const FORMATS: readonly InputFormat[] = [...BUILT_IN, ...LAST];
+
+interface EngineWithFormats extends Engine {
+  readonly formats?: readonly InputFormat[];
+}
+
+/** An engine under which the registry has more rows. They come before those that only name a format. */
+export function withFormats(engine: Engine, added: readonly InputFormat[]): EngineWithFormats {
+  return { ...engine, formats: [...BUILT_IN, ...added, ...LAST] };
+}
+
+function formatsOf({ engine }: Context): readonly InputFormat[] {
+  return (engine as EngineWithFormats).formats ?? FORMATS;
+}
+
+/** Whether the start alone shows that a file is an input. */
+export function isSurelyInput(start: FileStart, context: Context): boolean {
+  return formatsOf(context).some((format) => format.sniff(start, context) === "yes");
+}
+
+/** The format in words, where the start alone shows that it is one that no row opens. */
+export function unopenedKindOf(start: FileStart, context: Context): string | null {
+  const first = formatsOf(context).find((format) => format.sniff(start, context) === "yes");
+  return first === UNOPENED ? unopenedArchiveKind(start.head) : null;
+}
 
 /** Whether a file is an input, as far as its start can tell. Where the start is all of it, the answer is never `maybe`. */
 export function sniff(start: FileStart, context: Context): Likelihood {
   const isWhole = start.head.length === start.size;
   let best: Likelihood = "no";
-  for (const format of FORMATS) {
+  for (const format of formatsOf(context)) {
     const likelihood = format.sniff(start, context);
     if (likelihood === "no") continue;
     if (likelihood === "yes" || (isWhole && (format.hasClue?.(start.head) ?? true))) return "yes";
@@ -39,7 +66,7 @@ export function sniff(start: FileStart, context: Context): Likelihood {
 
 /** Settles a `maybe` by reading through the file once, and keeping none of it. */
 export async function findClue(start: FileStart, chunks: Chunks, context: Context): Promise<boolean> {
-  const formats = FORMATS.filter((format) => format.sniff(start, context) === "maybe");
+  const formats = formatsOf(context).filter((format) => format.sniff(start, context) === "maybe");
   if (formats.some(({ hasClue }) => !hasClue)) return true;
   const hasClue = (stretch: Uint8Array): boolean => formats.some((format) => format.hasClue?.(stretch));
   let last = NO_BYTES;
@@ -59,7 +86,7 @@ export async function recognise(
 ): Promise<Recognised | null> {
   const head = await source.read(0, Math.min(source.size, HEAD_SIZE));
   const file: InputFile = { head, size: source.size, wasNamed, name, source, layers };
-  for (const format of FORMATS) {
+  for (const format of formatsOf(context)) {
     const recognised = format.sniff(file, context) === "no" ? null : await format.open(file, context);
     if (recognised) return recognised;
   }
@@ -72,7 +99,7 @@ export async function isRecognised(
   file: FileStart & Pick<InputFile, "name">,
   context: Context,
 ): Promise<boolean> {
-  const likelihoods = FORMATS.map((format) => format.sniff(file, context));
+  const likelihoods = formatsOf(context).map((format) => format.sniff(file, context));
   if (likelihoods.includes("yes")) return true;
   return likelihoods.includes("maybe") && (await recognise(source, file, context)) !== null;
 }

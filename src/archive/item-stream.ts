@@ -1,0 +1,189 @@
+// The items that operations read: those of the input and, with `nested`, those of the inputs inside it.
+import { type Diagnostic, diagnose, type Problem, type Report } from "../base/diagnostics.js";
+import { expected, LimitError, type ZipforkError } from "../base/errors.js";
+import { ROOT } from "../base/paths.js";
+import { appleFileKind } from "../formats/apple/file.js";
+import { isBlank } from "../formats/metadata.js";
+import { looksLikeResourceFork } from "../formats/resource-map/resource-fork.js";
+import { isZipDocument, isZipProgram } from "../formats/zip-documents.js";
+import type { Archive } from "./archive.js";
+import type { Item, LoadedItem } from "./item.js";
+import type { LoadOptions } from "./load-items.js";
+import { enter, type Inner, innerPath, seemsToBeInput, type Unopened, type Unread } from "./walk.js";
+
+/** Whether to go into inner inputs. Under `by-default`, one that fails to open is only a warning. */
+export type Nesting = boolean | "by-default";
+
+export interface StreamOptions extends Pick<LoadOptions, "data"> {
+  readonly nested?: Nesting;
+  /** Hears of inner inputs that are passed over or fail, and of what is wrong with one as a whole. */
+  readonly report: Report;
+  /**
+   * The caller writes out every item's data. An inner input then becomes a folder, and a file that would be spoiled by
+   * that, such as a `.docx`, stays whole.
+   */
+  readonly unpacks?: boolean;
+  /** The data of inner items stays readable until the outermost archive is closed, and not just until the next batch. */
+  readonly keepsOpen?: boolean;
+}
+
+/** For `items`. */
+export interface ItemsOptions {
+  /** Go into the archives, disk images and wrappers inside. Their items have paths such as `inner.zip!/path`. */
+  readonly nested?: boolean;
+  /** Hears of each inner input that is passed over, or cannot be read. */
+  readonly onDiagnostic?: Report;
+}
+
+const PASSED_OVER = { code: "inner.passed-over", message: "it is an archive or disk image; --nested opens it" };
+const LEFT_WHOLE = { code: "inner.document", message: "it is a document or program in ZIP form, and is left whole" };
+const LOCKED = { code: "password.needed", message: "it is encrypted; give the password with --password" };
+
+/** Whether the item's data is of a kind that the caller would go into. */
+function isCandidate({ kind, start, size, diagnostics }: LoadedItem, { unpacks }: StreamOptions): boolean {
+  if (kind !== "file" || !(start instanceof Uint8Array) || !size) return false;
+  if (diagnostics.some(({ code }) => code === "wrapper.damaged")) return false;
+  // A bare fork, such as a .dfont, and a header under another name are single files that hold no others.
+  return !looksLikeResourceFork(start, size) && !(unpacks && appleFileKind(start) === "double");
+}
+
+function staysWhole({ path, start }: LoadedItem, { unpacks }: StreamOptions): boolean {
+  return !!unpacks && isZipDocument(path, start as Uint8Array);
+}
+
+/** The folder that takes the place of an inner input. The type and creator were those of the file, and go with it. */
+function asFolder(item: LoadedItem): LoadedItem {
+  const metadata = item.metadata && { ...item.metadata, finderInfo: null };
+  const isPlain = !metadata || (isBlank(metadata) && !item.origins.some(({ damaged, failure }) => damaged || failure));
+  return {
+    ...item,
+    ...(isPlain ? { status: "plain", metadata: null, header: null, origins: [] } : { metadata }),
+    kind: "directory",
+    size: 0,
+    mode: null,
+    start: undefined,
+    data: async function* () {},
+  };
+}
+
+function relocated(diagnostic: Diagnostic, outer: LoadedItem): Diagnostic {
+  return { ...diagnostic, path: innerPath(outer.path, diagnostic.path) };
+}
+
+/** An item of an inner input, as the outer one shows it. */
+function inside(outer: LoadedItem, item: LoadedItem): LoadedItem {
+  return {
+    ...item,
+    path: innerPath(outer.path, item.path),
+    storedPath:
+      item.storedPath === ROOT ? outer.storedPath : `${outer.storedPath}/${item.storedPath.replace(/^\//, "")}`,
+    header: item.header && innerPath(outer.path, item.header),
+    diagnostics: item.diagnostics.map((diagnostic) => relocated(diagnostic, outer)),
+    entry: -1,
+  };
+}
+
+function reportUnread({ path }: LoadedItem, what: string, problem: Problem, { nested, report }: StreamOptions): void {
+  const message = `${what}: ${problem.message}`;
+  report(diagnose(nested === true ? "error" : "warning", path, { code: problem.code, message }));
+}
+
+/** The total size is shared by all layers, so nothing more can be read once it is spent. */
+function concernsOneInput(error: unknown): ZipforkError {
+  if (error instanceof LimitError && error.code === "limit.total-size") throw error;
+  return expected(error);
+}
+
+/** Says why the walk's find is not gone into, if it is not. */
+function isUsable(found: Inner | Unopened | Unread, item: LoadedItem, options: StreamOptions): found is Inner {
+  const { report, unpacks, nested } = options;
+  if ("unopened" in found) {
+    const message = `it is ${found.unopened}, which is not looked into`;
+    report(diagnose("warning", item.path, { code: "input.unsupported", message }));
+  } else if ("failure" in found) {
+    const failure = concernsOneInput(found.failure);
+    // A writer is about to meet the damage in an ordinary file by itself.
+    if (found.isInput) reportUnread(item, "it could not be looked into", failure, options);
+    else if (!unpacks) report(diagnose("warning", item.path, failure));
+  } else if (unpacks && found.archive.format === "zip" && isZipProgram(item.path, item.start as Uint8Array)) {
+    report(diagnose("note", item.path, LEFT_WHOLE));
+  } else if ((unpacks || nested !== true) && found.archive.encrypted && !found.archive.context.options.password) {
+    reportUnread(item, "it could not be looked into", LOCKED, options);
+  } else return true;
+  return false;
+}
+
+/** Yields `item` and then the items inside it. */
+async function* withContents(item: LoadedItem, inner: Archive, options: StreamOptions): AsyncGenerator<LoadedItem[]> {
+  const report: Report = (diagnostic) => options.report(relocated(diagnostic, item));
+  const opened = { ...item, wrapper: null };
+  // A wrapper shows its damage only when its one item is read, and must then stay a file.
+  let isAnnounced = false;
+  try {
+    for (const diagnostic of inner.diagnostics) report(diagnostic);
+    for await (const batch of itemBatches(inner, { ...options, report })) {
+      if (!isAnnounced) yield [options.unpacks ? asFolder(opened) : opened];
+      isAnnounced = true;
+      yield batch.map((one) => inside(item, one));
+    }
+  } catch (error) {
+    const what = isAnnounced ? "it could not be read to its end" : "it could not be looked into";
+    reportUnread(item, what, concernsOneInput(error), options);
+  }
+  if (!isAnnounced) yield [opened];
+}
+
+async function* withInnerItems(
+  archive: Archive,
+  batch: readonly LoadedItem[],
+  options: StreamOptions,
+): AsyncGenerator<LoadedItem[]> {
+  let waiting: LoadedItem[] = [];
+  for (const item of batch) {
+    const isFile = isCandidate(item, options);
+    const isDocument = isFile && staysWhole(item, options);
+    if (isDocument) options.report(diagnose("note", item.path, LEFT_WHOLE));
+    const found = isFile && !isDocument ? await enter(item, archive) : null;
+    try {
+      if (found && isUsable(found, item, options)) {
+        if (waiting.length > 0) yield waiting;
+        waiting = [];
+        yield* withContents(item, found.archive, options);
+      } else waiting.push(found ? { ...item, wrapper: null } : item);
+    } finally {
+      if (found && "archive" in found && !options.keepsOpen) found.archive.close();
+    }
+  }
+  yield waiting;
+}
+
+function notePassedOver({ context }: Archive, batch: readonly LoadedItem[], options: StreamOptions): void {
+  for (const item of batch) {
+    // `reportItem` speaks of wrappers.
+    if (item.wrapper || !seemsToBeInput(item, context) || !isCandidate(item, options)) continue;
+    if (!staysWhole(item, options)) options.report(diagnose("note", item.path, PASSED_OVER));
+  }
+}
+
+/** The items in batches. Each inner input is followed by its own items. */
+export async function* itemBatches(archive: Archive, options: StreamOptions): AsyncGenerator<LoadedItem[]> {
+  const { nested, unpacks } = options;
+  // A small file that is loaded whole shows at once whether it is an input.
+  const data = nested ? "small" : options.data;
+  for await (const batch of archive.batches({ data, isWriting: unpacks || archive.depth > 0 })) {
+    if (nested) yield* withInnerItems(archive, batch, options);
+    else {
+      notePassedOver(archive, batch, options);
+      yield batch;
+    }
+  }
+}
+
+/** Every item, as `archive.items()` gives them, and with `nested` those of the inputs inside too. */
+export async function* items(archive: Archive, options: ItemsOptions = {}): AsyncGenerator<Item> {
+  const { nested, onDiagnostic: report = () => {} } = options;
+  for await (const batch of itemBatches(archive, { data: "heads", nested, report, keepsOpen: true })) {
+    // A caller may keep every item, which must not keep the start of every file.
+    for (const item of batch) yield Object.assign(item, { start: undefined });
+  }
+}

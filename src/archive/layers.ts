@@ -1,0 +1,28 @@
+import { checkLimit, type Limits } from "../base/limits.js";
+
+/** Where an archive lies among the inputs inside one another, which share their limits. */
+export class Layer {
+  /** How many inputs it lies inside. */
+  readonly depth: number;
+  private readonly tally: { entries: number };
+  /** An operation may open an inner input several times, but its entries count once. */
+  private readonly inner = new Map<string, Layer>();
+
+  constructor(tally: { entries: number }, depth = 0) {
+    this.tally = tally;
+    this.depth = depth;
+  }
+
+  /** The layer of an input in this one, which `entry` and `path` tell from the others. */
+  enter(entry: number, path: string, entries: number, limits: Limits): Layer {
+    const key = `${entry} ${path}`;
+    let layer = this.inner.get(key);
+    if (!layer) {
+      checkLimit(limits, "entries", this.tally.entries + entries, path);
+      this.tally.entries += entries;
+      layer = new Layer(this.tally, this.depth + 1);
+      this.inner.set(key, layer);
+    }
+    return layer;
+  }
+}

@@ -1,0 +1,26 @@
+// Tells a ZIP that is an archive from one that is a document or a program, such as a .docx, an .epub or a .jar.
+import { hasSignature } from "../base/bytes.js";
+
+const FIRST_NAME_AT = 30;
+const FIRST_ENTRIES = ["mimetype", "[Content_Types].xml", "_rels/", "META-INF/", "AndroidManifest.xml"];
+/** The end of `Backup 1.2` is no extension. */
+const EXTENSION = /[^/]\.(?=\d*[a-z])[a-z\d]{1,16}$/i;
+
+function isZipName(path: string): boolean {
+  return /\.zipx?(?:\.\w+)?$/i.test(path);
+}
+
+function startsWithZipEntry(head: Uint8Array): boolean {
+  return hasSignature(head, "PK\x03\x04");
+}
+
+/** New kinds of document appear all the time, so any extension but that of a ZIP marks one. */
+export function isZipDocument(path: string, head: Uint8Array): boolean {
+  if (!startsWithZipEntry(head) || isZipName(path)) return false;
+  return EXTENSION.test(path) || FIRST_ENTRIES.some((name) => hasSignature(head, name, FIRST_NAME_AT));
+}
+
+/** For a file that holds a ZIP: whether that comes after something else, which unpacking it would lose. */
+export function isZipProgram(path: string, head: Uint8Array): boolean {
+  return !startsWithZipEntry(head) && !isZipName(path);
+}

@@ -1,0 +1,9 @@
+// The rows that Node adds to the registry: the formats that an outside program reads for us.
+import type { Engine } from "../base/engine.js";
+import type { InputFormat } from "../containers/input-format.js";
+import { withFormats } from "../containers/registry.js";
+import { nodeEngine } from "./engine.js";
+
+const FORMATS: readonly InputFormat[] = [];
+
+export const engineWithFormats: Engine = withFormats(nodeEngine, FORMATS);

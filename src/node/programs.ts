@@ -1,0 +1,93 @@
+// Runs the outside programs that read formats for us. No shell is involved, and none outlives its reader.
+import { type ChildProcess, spawn } from "node:child_process";
+import { accessSync, constants, statSync } from "node:fs";
+import { delimiter, isAbsolute, join } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { plainBytes } from "../base/bytes.js";
+import { FormatError, IoError } from "../base/errors.js";
+import type { Chunks } from "../base/source.js";
+
+/** How much of the end of a program's complaints is kept. */
+const MOST_COMPLAINTS = 4096;
+
+export interface RunOptions {
+  /** Its standard input. Without this it reads nothing, and so cannot wait for an answer. */
+  readonly input?: Chunks;
+  readonly cwd?: string;
+  /** Kills it, and the output then rejects with the signal's reason. */
+  readonly signal?: AbortSignal;
+}
+
+const running = new Set<ChildProcess>();
+
+/** It runs by itself on `process.exit`. */
+export function stopPrograms(): void {
+  for (const child of running) child.kill("SIGKILL");
+}
+
+function isProgram(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}
+
+/** The program's full path. Relative folders on PATH do not count, since they may hold what a stranger sent. */
+export function findProgram(name: string): string | undefined {
+  const file = process.platform === "win32" ? `${name}.exe` : name;
+  const folders = (process.env.PATH ?? "").split(delimiter).filter((folder) => isAbsolute(folder));
+  return folders.map((folder) => join(folder, file)).find(isProgram);
+}
+
+/**
+ * Streams the standard output of the program at `path`. If it fails, that ends in a `FormatError` with the code
+ * `program.failed`, whose message is its last complaint. A reader that stops early kills it.
+ */
+export async function* runProgram(
+  path: string,
+  args: readonly string[],
+  { input, cwd, signal }: RunOptions = {},
+): AsyncGenerator<Uint8Array> {
+  signal?.throwIfAborted();
+  const child = spawn(path, args, { cwd, windowsHide: true });
+  const kill = (): boolean => child.kill("SIGKILL");
+  let complaints = "";
+  let failure: unknown;
+  const ended = new Promise((resolve) => child.on("close", resolve));
+  child.on("error", (error) => {
+    failure ??= new IoError("program.start", `${path} could not be run: ${error.message}`);
+  });
+  child.stderr.setEncoding("utf8").on("data", (text: string) => {
+    complaints = (complaints + text).slice(-MOST_COMPLAINTS);
+  });
+  async function* fed(): AsyncGenerator<Uint8Array> {
+    try {
+      yield* input ?? [];
+    } catch (error) {
+      // A program that stops reading early breaks the pipe, and its exit code then says whether that was a failure.
+      if (!child.stdin.destroyed) failure ??= error;
+      throw error;
+    }
+  }
+  const feeding = pipeline(fed(), child.stdin).catch(() => failure && kill());
+  if (running.size === 0) process.prependListener("exit", stopPrograms);
+  running.add(child);
+  signal?.addEventListener("abort", kill);
+  try {
+    for await (const chunk of child.stdout) yield plainBytes(chunk);
+    await ended;
+  } finally {
+    kill();
+    await Promise.all([ended, feeding]);
+    signal?.removeEventListener("abort", kill);
+    running.delete(child);
+    if (running.size === 0) process.off("exit", stopPrograms);
+  }
+  signal?.throwIfAborted();
+  if (failure) throw failure;
+  if (child.exitCode === 0) return;
+  const ending = child.signalCode ? `it was stopped by ${child.signalCode}` : `it exited with ${child.exitCode}`;
+  throw new FormatError("program.failed", complaints.trim().split("\n").at(-1) || ending);
+}
