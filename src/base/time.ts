@@ -31,6 +31,11 @@ export function toMacTime(time: number | null): number {
   return seconds > 0 && seconds < 2 ** 32 ? seconds : 0;
 }
 
+/** What a clock in this machine's zone shows at `time`, as if that were UTC. Programs expect it in a ZIP's MS-DOS field. */
+export function wallClock(time: number): number {
+  return time - new Date(time).getTimezoneOffset() * 60_000;
+}
+
 export function fromDosTime(date: number, time: number): number | null {
   if (date === 0) return null;
   return Date.UTC(1980 + (date >> 9), ((date >> 5) & 15) - 1, date & 31, time >> 11, (time >> 5) & 63, (time & 31) * 2);

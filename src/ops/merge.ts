@@ -11,8 +11,8 @@ import { checkChoice } from "./options.js";
 import type { ReportOptions } from "./report.js";
 import type { Target } from "./write/destination.js";
 import { namedMetadata } from "./write/headers.js";
-import { type ItemWriter, type WriteSummary, writeItems } from "./write/item-writer.js";
-import { dataOnly, dotUnderscore, writeWith } from "./write/layouts.js";
+import { type WriteSummary, writeItems } from "./write/item-writer.js";
+import { type Arrange, dataOnly, dotUnderscore, writeWith } from "./write/layouts.js";
 import { styleFor } from "./write/name-styles.js";
 
 /** The wrappers that `merge` writes. */
@@ -43,17 +43,18 @@ export async function merge(archive: Archive, target: Target, options: MergeOpti
   checkChoice("format", format, MERGE_FORMATS);
   checkChoice("name convention", names, NAME_CONVENTIONS);
   checkChoice("home", home, HOMES);
-  const { title, extension, wrap } = WRAPPERS[format];
+  const { title, extension, wrap, holdsAll } = WRAPPERS[format];
   const wrapperName = (name: string): string => {
     // Neither system has room for a second extension.
     if (names === "prodos") return name;
     return names === "msdos" ? splitExtension(name)[0] + extension.toUpperCase() : name + extension;
   };
-  const asWrapper = async (item: LoadedItem, writer: ItemWriter): Promise<void> => {
+  const asWrapper: Arrange = async (item, writer) => {
     const wrapped = wrap(namedMetadata(item), writer.dataOf(item), home);
     await writer.addWrapper(item, writer.place(item, () => [], wrapperName).paths[0] ?? "", wrapped);
     writer.dropped(item, title, wrapped.dropped);
     await writer.keepDamagedHeaders(item);
+    return holdsAll ? "everything" : "fork";
   };
   return writeItems(archive, target, { ...options, style: styleFor(names, false) }, (item, writer) => {
     // A folder or a link cannot become a file, so its metadata goes beside it.

@@ -2,6 +2,7 @@ import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
 import type { Loss } from "../base/error-details.js";
 import { folderOf, ROOT } from "../base/paths.js";
+import { storedName, ZIP_DATES } from "../containers/new-zip.js";
 import { removing } from "../containers/rewriter.js";
 import { toHeaderForm } from "../formats/attributes/quarantine.js";
 import { unheldParts } from "../formats/capacity.js";
@@ -11,7 +12,8 @@ import { guardItem, mayNeedMetadata } from "./guard/guard.js";
 import { refusalFor } from "./guard/loss.js";
 import { isJunkItem } from "./junk.js";
 import type { ReportOptions } from "./report.js";
-import type { Destination } from "./write/destination.js";
+import type { Holds } from "./write/content-loss.js";
+import { type Destination, NAMES_IN_ZIP } from "./write/destination.js";
 import { metadataBeside, strictMacosHeader } from "./write/headers.js";
 import { type ItemWriter, type WriteSummary, writeItems } from "./write/item-writer.js";
 import { writePlain, writeWith } from "./write/layouts.js";
@@ -24,13 +26,16 @@ export interface PackOptions extends ReportOptions {
   readonly force?: boolean;
 }
 
-async function withMacosxHeader(item: LoadedItem, writer: ItemWriter): Promise<void> {
+async function withMacosxHeader(item: LoadedItem, writer: ItemWriter): Promise<Holds> {
   const { paths, name } = writer.place(item, () => []);
   const [path = ""] = paths;
   const metadata = metadataBeside(item, name);
   // Finder restores a header only onto a file, so a file that is all fork gets an empty one.
   await writer.addData(item, path, !isEmptyFork(metadata.resourceFork));
-  if (path === ROOT) return writer.dropped(item, "the top of a ZIP", unheldParts(metadata, {}));
+  if (path === ROOT) {
+    writer.dropped(item, "the top of a ZIP", unheldParts(metadata, {}));
+    return "nothing";
+  }
   const header = strictMacosHeader({ ...metadata, xattrs: metadata.xattrs.map(toHeaderForm) });
   if (!isBlank(metadata) || item.header?.includes("._")) {
     const [headerPath = ""] = writer.namer.placeFile(`__MACOSX/${folderOf(path)}._${name}`, (own) => [own]).paths;
@@ -38,10 +43,10 @@ async function withMacosxHeader(item: LoadedItem, writer: ItemWriter): Promise<v
   }
   writer.dropped(item, "a Finder ZIP", [
     ...header.dropped,
-    ...((item.modified ?? 0) < 0 ? ["a modification date before 1970"] : []),
     ...(metadata.realName === null ? [] : [`the real name ${metadata.realName}`]),
   ]);
   await writer.keepDamagedHeaders(item);
+  return "fork-and-attributes";
 }
 
 async function refuseLosses(archive: Archive): Promise<void> {
@@ -64,14 +69,28 @@ async function refuseLosses(archive: Archive): Promise<void> {
   if (refusal) throw refusal;
 }
 
+/** The rules that hold whichever writer `zip` is, so that a large input is packed like a small one. */
+function packingTo(zip: Pick<Destination, "add">): Destination {
+  return {
+    // yazl turns a backslash into a folder separator, and refuses what looks like a drive letter.
+    rules: { ...NAMES_IN_ZIP, characters: "zip" },
+    dates: ZIP_DATES,
+    add: async (file) => {
+      // yazl refuses a long path with a plain Error.
+      storedName(file);
+      await zip.add(file);
+    },
+  };
+}
+
 /** Lays items out as Finder does in a ZIP, each header in `__MACOSX` right after its file. */
 export async function packInto(
   archive: Archive,
-  destination: Destination,
+  zip: Pick<Destination, "add">,
   options: PackOptions,
 ): Promise<WriteSummary> {
   if (options.clean && !options.force) await refuseLosses(archive);
-  return writeItems(archive, destination, options, async (item, writer) => {
+  return writeItems(archive, packingTo(zip), options, async (item, writer) => {
     if (!options.clean) return writeWith(withMacosxHeader, item, writer, {});
     if (!isJunkItem(item)) await writePlain(item, writer);
   });

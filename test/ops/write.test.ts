@@ -183,7 +183,8 @@ describe("pack", () => {
     ]);
     await packed(input, { onDiagnostic: (diagnostic) => diagnostics.push(diagnostic) });
     expect(diagnostics).toMatchObject([
-      { message: "a Finder ZIP cannot hold the comment, a modification date before 1970" },
+      { message: "a ZIP cannot hold the modification date 1936-08-15T20:26:40Z" },
+      { message: "a Finder ZIP cannot hold the comment" },
     ]);
   });
 

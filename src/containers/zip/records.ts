@@ -1,4 +1,5 @@
 // The records of a ZIP file, after PKWARE's APPNOTE section 4.3. Integers are little-endian.
+import { UnsupportedError } from "../../base/errors.js";
 import { ByteWriter } from "../../base/writer.js";
 import { EXTRA, type Extra, encodeExtras } from "./extras.js";
 
@@ -86,7 +87,16 @@ function withZip64(extras: readonly Extra[], values: readonly number[]): Uint8Ar
   return encodeExtras(values.length > 0 ? [{ id: EXTRA.zip64, data: field.finish() }, ...extras] : extras);
 }
 
+/** A longer name would wrap around in its 16-bit length field, and spoil the archive. */
+export function checkNameLength({ length }: Uint8Array): void {
+  if (length <= 0xffff) return;
+  throw new UnsupportedError("zip.name-too-long", `its path has ${length} bytes, and a ZIP holds at most 65535`, {
+    length,
+  });
+}
+
 function writeCommonFields(out: ByteWriter, record: ZipRecord, zip64: boolean): ByteWriter {
+  checkNameLength(record.name);
   out.u16le(zip64 ? Math.max(record.needed, ZIP64_VERSION) : record.needed);
   return out.u16le(record.flags).u16le(record.method).u16le(record.time).u16le(record.date);
 }

@@ -1,14 +1,15 @@
-import { NO_BYTES } from "../../base/bytes.js";
+import { NO_BYTES, viewOf } from "../../base/bytes.js";
 import type { Engine } from "../../base/engine.js";
 import { FormatError } from "../../base/errors.js";
 import { encodePath, hasRawBytes } from "../../base/paths.js";
 import { Output, type Sink } from "../../base/sink.js";
 import { type Chunks, collect } from "../../base/source.js";
-import { toDosTime } from "../../base/time.js";
+import { toDosTime, wallClock } from "../../base/time.js";
 import { ByteWriter } from "../../base/writer.js";
 import { aesField, encrypt } from "./encryption.js";
 import { EXTRA, type Extra } from "./extras.js";
 import {
+  checkNameLength,
   encodeCentral,
   encodeDescriptor,
   encodeEnd,
@@ -92,6 +93,30 @@ export function unixMode({ kind, mode }: Pick<NewEntry, "kind" | "mode">): numbe
   return MODE[kind] | (mode ?? (kind === "file" ? 0o644 : 0o755));
 }
 
+export function storedName({ kind, path }: Pick<NewEntry, "kind" | "path">): Uint8Array {
+  const name = encodePath(kind === "directory" ? `${path}/` : path);
+  checkNameLength(name);
+  return name;
+}
+
+/** The modification dates that other programs read back from a ZIP: from the Unix time field, or the MS-DOS one. */
+export const ZIP_DATES = { holder: "a ZIP", first: 0, last: Date.UTC(2107, 11, 31) } as const;
+
+const DOS_TIMES = { first: Date.UTC(1980, 0), last: Date.UTC(2107, 11, 31, 23, 59, 58) } as const;
+const WINDOWS_EPOCH = Date.UTC(1601, 0);
+
+/** Readers disagree on a Unix time with its top bit set. Before 1932 our own would take it for one after 2038. */
+function timeFields(modified: number): Extra[] {
+  const seconds = Math.floor(modified / 1000);
+  if (seconds < 2 ** 31 && modified >= Date.UTC(1932, 0))
+    return [{ id: EXTRA.timestamps, data: new ByteWriter().u8(1).u32le(seconds).finish() }];
+  if (modified <= WINDOWS_EPOCH || modified >= Date.UTC(10_000, 0)) return [];
+  const data = new ByteWriter().u32le(0).u16le(1).u16le(24).zeros(24).finish();
+  // In tenths of a microsecond. The access and creation times stay zero, which means unknown.
+  viewOf(data).setBigUint64(8, BigInt(Math.floor(modified) - WINDOWS_EPOCH) * 10_000n, true);
+  return [{ id: EXTRA.ntfs, data }];
+}
+
 /** Writes a new archive from front to back. */
 export class ZipWriter {
   private readonly output: Output;
@@ -110,10 +135,9 @@ export class ZipWriter {
 
   async add(entry: NewEntry): Promise<void> {
     const modified = entry.modified ?? Date.now();
-    const stamp = new ByteWriter().u8(1).u32le(Math.floor(modified / 1000));
-    const extras = [{ id: EXTRA.timestamps, data: stamp.finish() }];
+    const extras = timeFields(modified);
     const template: ZipRecord = {
-      ...toDosTime(Math.max(modified, Date.UTC(1980, 0))),
+      ...toDosTime(Math.min(Math.max(wallClock(modified) || modified, DOS_TIMES.first), DOS_TIMES.last)),
       madeBy: (HOST.unix << 8) | 45,
       needed: 20,
       flags: hasRawBytes(entry.path) ? 0 : FLAG.utf8,
@@ -121,7 +145,7 @@ export class ZipWriter {
       crc: 0,
       packedSize: 0,
       size: entry.size,
-      name: encodePath(entry.kind === "directory" ? `${entry.path}/` : entry.path),
+      name: storedName(entry),
       extras,
       comment: NO_BYTES,
       internal: 0,

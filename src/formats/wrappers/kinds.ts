@@ -22,6 +22,8 @@ export function wrapperKind(head: Uint8Array, size: number): WrapperKind | null 
 interface WrapperFormat {
   readonly title: string;
   readonly extension: string;
+  /** Whether it also holds attributes, and entries of any kind. */
+  readonly holdsAll?: true;
   wrap(metadata: MacMetadata, data: DataFork | null, home?: Home): Wrapped;
 }
 
@@ -29,11 +31,13 @@ export const WRAPPERS: Readonly<Record<"applesingle" | "applesingle-v1" | "macbi
   applesingle: {
     title: "AppleSingle",
     extension: ".as",
+    holdsAll: true,
     wrap: (metadata, data) => wrapAppleSingle(metadata, data, {}),
   },
   "applesingle-v1": {
     title: "AppleSingle 1",
     extension: ".as",
+    holdsAll: true,
     wrap: (metadata, data, home) => wrapAppleSingle(metadata, data, { version: 1, home }),
   },
   macbinary: { title: "MacBinary", extension: ".bin", wrap: wrapMacBinary },

@@ -2,7 +2,7 @@ import type { Engine } from "../../base/engine.js";
 import { IoError, LimitError, ZipforkError } from "../../base/errors.js";
 import type { Sink } from "../../base/sink.js";
 import type { Chunks } from "../../base/source.js";
-import { ZipWriter } from "../../containers/new-zip.js";
+import { ZIP_DATES, ZipWriter } from "../../containers/new-zip.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
 
 /** What names a destination can hold, and tell apart. */
@@ -11,6 +11,8 @@ export interface NameRules {
   readonly characters: "unix" | "zip" | "windows";
   readonly ignoresCase: boolean;
   readonly ignoresUnicodeForm: boolean;
+  /** The most bytes in the name of one file or folder. 255 by default. */
+  readonly longestName?: number;
 }
 
 /** What a `Destination` is given to write. */
@@ -30,6 +32,8 @@ export interface Destination {
   readonly rules: NameRules;
   /** A destination owns the bytes that it is given. One that neither keeps nor changes them can save the copy. */
   readonly borrows?: boolean;
+  /** @internal The modification dates that it holds, where it does not hold all. */
+  readonly dates?: { readonly holder: string; readonly first: number; readonly last: number };
   /** If `chunks` fails, nothing of the file remains. An `IoError` means that the whole output is lost. */
   add(file: OutputFile): Promise<void>;
   /** Sets real extended attributes on something already added, and returns those that were refused. */
@@ -40,6 +44,8 @@ export interface Destination {
 export type Target = Destination | Sink;
 
 export const EXACT_NAMES: NameRules = { characters: "unix", ignoresCase: false, ignoresUnicodeForm: false };
+/** A ZIP limits only the whole path, which its writer checks. */
+export const NAMES_IN_ZIP: NameRules = { ...EXACT_NAMES, longestName: Number.POSITIVE_INFINITY };
 export const PORTABLE_NAMES: NameRules = { characters: "windows", ignoresCase: true, ignoresUnicodeForm: true };
 
 /** Whether a failure concerns only the file in hand, so that the others can still be written. */
@@ -69,7 +75,7 @@ export async function withDestination<T>(
       throw writer.position === before ? error : spoiledZip(file.path, error);
     });
   };
-  const result = await work({ rules: EXACT_NAMES, add });
+  const result = await work({ rules: NAMES_IN_ZIP, dates: ZIP_DATES, add });
   await writer.finish();
   return result;
 }

@@ -8,10 +8,13 @@ import { checkLimit } from "../../base/limits.js";
 import { baseName, linkEscapes, ROOT } from "../../base/paths.js";
 import { type Chunks, collect, readRange } from "../../base/source.js";
 import { decodeUtf8 } from "../../base/text.js";
+import { isoTime } from "../../base/time.js";
 import { SMALL_ENTRY } from "../../containers/container.js";
 import { fileType } from "../../formats/finder/finder-info.js";
 import type { DataFork, Wrapped } from "../../formats/wrappers/wrapper.js";
+import { mayNeedMetadata } from "../guard/guard.js";
 import { type ReportOptions, reporterFor, reportItem } from "../report.js";
+import { type Holds, undecodedHeader, whyContentIsDropped } from "./content-loss.js";
 import {
   concernsOneFile,
   type Destination,
@@ -109,6 +112,9 @@ export class ItemWriter {
       );
     }
     await this.add({ path, kind, mode, modified, size: data?.size ?? 0, chunks: data?.chunks ?? [] });
+    const { dates } = this.destination;
+    if (dates && modified !== null && (modified < dates.first || modified > dates.last))
+      this.dropped(item, dates.holder, [`the modification date ${isoTime(modified) ?? "that it has"}`]);
   }
 
   addBytes(item: LoadedItem, path: string, bytes: Uint8Array): Promise<void> {
@@ -139,10 +145,18 @@ export class ItemWriter {
       this.report(warning("output.dropped", item.path, `${holder} cannot hold ${parts.join(", ")}`));
   }
 
+  /** Warns where the file is not whole in a target that `holds` no more. `outcome` says what was done even so. */
+  async droppedContent(item: LoadedItem, holds: Holds, outcome: string): Promise<void> {
+    const reason = await whyContentIsDropped(item, holds);
+    if (reason) this.report(warning("output.content-dropped", item.path, `${reason}, and ${outcome}`));
+  }
+
   /** A damaged header may hold more than could be read from it, so its bytes go out too. */
   async keepDamagedHeaders(item: LoadedItem): Promise<void> {
-    for (const { damaged, bytes } of item.origins) {
-      if (!damaged || !bytes?.length) continue;
+    if (!mayNeedMetadata(item)) return;
+    for (const origin of item.origins) {
+      const bytes = await undecodedHeader(origin, item);
+      if (!bytes?.length) continue;
       const [path = ""] = this.namer.placeFile(item.storedPath, (name) => [`${name}.damaged-header`]).paths;
       await this.addBytes(item, path, bytes);
       this.report(

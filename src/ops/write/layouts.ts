@@ -15,7 +15,7 @@ import {
   withXattrs,
 } from "../../formats/metadata.js";
 import { isEmptyFork } from "../../formats/resource-map/resource-fork.js";
-import { guardItem } from "../guard/guard.js";
+import type { Holds } from "./content-loss.js";
 import {
   dotUnderscoreHeader,
   fullHeader,
@@ -41,8 +41,8 @@ export const LAYOUTS = [
 ] as const;
 export type Layout = (typeof LAYOUTS)[number];
 
-/** Writes an item that has metadata. */
-type Arrange = (item: LoadedItem, writer: ItemWriter, options: VersionOptions) => Promise<void>;
+/** Writes an item that has metadata. It returns how much the target holds, where that is not everything. */
+export type Arrange = (item: LoadedItem, writer: ItemWriter, options: VersionOptions) => Promise<Holds> | Promise<void>;
 
 interface LayoutRow {
   readonly arrange: Arrange;
@@ -104,6 +104,7 @@ const basilisk: Arrange = async (item, writer) => {
     unheldParts(metadata, finderPath ? { fork: true, finderInfo: ALL_FINDER_INFO } : {}),
   );
   await writer.keepDamagedHeaders(item);
+  return finderPath ? "fork" : "nothing";
 };
 
 const native: Arrange = async (item, writer) => {
@@ -130,11 +131,8 @@ const native: Arrange = async (item, writer) => {
 
 export const dataOnly: Arrange = async (item, writer) => {
   await writePlain(item, writer);
-  const metadata = item.metadata ?? NO_METADATA;
-  const reason = (await guardItem(item))?.reason;
-  if (reason)
-    writer.report(warning("output.content-dropped", item.path, `${reason}, and only its data fork is written`));
-  const parts = unheldParts(metadata, {});
+  await writer.droppedContent(item, "nothing", "only its data fork is written");
+  const parts = unheldParts(item.metadata ?? NO_METADATA, {});
   if (parts.length > 0) writer.report(warning("output.dropped", item.path, `written without ${parts.join(", ")}`));
 };
 
@@ -170,8 +168,10 @@ export async function writeWith(
   options: VersionOptions,
 ): Promise<void> {
   if (!hasReadableMetadata(item)) return writePlain(item, writer).then(() => writer.keepDamagedHeaders(item));
-  await arrange(item, writer, options);
-  if (arrange !== dataOnly) writer.summary.withMetadata++;
+  const holds = (await arrange(item, writer, options)) || "everything";
+  if (arrange === dataOnly) return;
+  writer.summary.withMetadata++;
+  await writer.droppedContent(item, holds, "the output does not hold that");
 }
 
 export function arrangerFor(layout: Layout): Arrange {

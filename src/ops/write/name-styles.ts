@@ -55,7 +55,7 @@ export function fitName(name: string, rules: NameRules, reserve: number): string
   let legal = name.includes("\0") ? name.replaceAll("\0", "_") : name;
   if (rules.characters === "windows") legal = forWindows(legal);
   if (rules.characters === "zip") legal = legal.replace(/\\|(?<=^[a-z]):/gi, "_");
-  const room = LONGEST_NAME - reserve;
+  const room = (rules.longestName ?? LONGEST_NAME) - reserve;
   if (legal.length * 3 <= room || encodePath(legal).length <= room) return legal;
 
   const [stem, extension] = splitExtension(legal);
