@@ -86,7 +86,7 @@ function packingTo(zip: Pick<Destination, "add">): Destination {
 /** Lays items out as Finder does in a ZIP, each header in `__MACOSX` right after its file. */
 export async function packInto(
   archive: Archive,
-  zip: Pick<Destination, "add">,
+  zip: Omit<Destination, "rules"> & Partial<Destination>,
   options: PackOptions,
 ): Promise<WriteSummary> {
   if (options.clean && !options.force) await refuseLosses(archive);
