@@ -55,6 +55,11 @@ describe("NFNT", () => {
     },
   );
 
+  testFont("a font that no family lists is named for its file and id", async () => {
+    const { files } = await convertFully(resource("NFNT", 501, bitmapFont()));
+    expect([files[0].name, judged([files[0]])[0].family]).toEqual(["NFNT 501.otf", "Source NFNT 501 3"]);
+  });
+
   testFont("pixels that touch share one contour, and a hole has another", async () => {
     const ring = { rows: ["####", "#..#", "####"], offset: 1, advance: 5 };
     const { files } = await convertFully(suitcase({ glyphs: [ring, ring] }));

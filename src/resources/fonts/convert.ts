@@ -76,7 +76,10 @@ export function convertBitmapFont(resource: Resource, fork: ForkIndex): Output {
   const bdf = fontFile(stem, "bdf", encodeUtf8(writeBdf(strike, face, fork.options.decode)));
   const improve = explaining(NO_OPENTYPE, async () => {
     const { strikeToOpenType } = await import("./pixels/to-opentype.js");
-    return { files: [fontFile(stem, "otf", await strikeToOpenType(strike, face, fork.options)), asCompanion(bdf)] };
+    // Fonts that no family lists may share a size, so their ids tell them apart once installed.
+    const family = known?.family ?? `${face.family} ${resource.type} ${resource.id}`;
+    const otf = fontFile(stem, "otf", await strikeToOpenType(strike, { ...face, family }, fork.options));
+    return { files: [otf, asCompanion(bdf)] };
   });
   return { files: [bdf], improve };
 }

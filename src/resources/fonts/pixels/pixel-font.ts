@@ -39,7 +39,7 @@ export function writePixelFont(font: PixelFont): Promise<Uint8Array> {
       family,
       style,
       fullName: style.name === "Regular" ? family : `${family} ${style.name}`,
-      postScriptName: postScriptNameFrom(`${postScriptNameFrom(font.family).slice(0, 30)}${size}-${style.name}`),
+      postScriptName: postScriptNameFrom(`${postScriptNameFrom(font.family).slice(-40)}${size}-${style.name}`),
       version: null,
       copyright,
     },
