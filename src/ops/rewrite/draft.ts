@@ -11,7 +11,7 @@ import {
   type Replacement,
 } from "../../containers/rewriter.js";
 import type { DataBeside } from "../guard/data.js";
-import { emptySummary, nothingRemaining, type UnreadPart } from "./records.js";
+import { emptySummary, nothingRemaining, type RepairGroup, type UnreadPart } from "./records.js";
 import type { Reduced } from "./reduce.js";
 import type { Selection, StripOptions } from "./selection.js";
 
@@ -53,6 +53,7 @@ export class Draft implements Edits {
   readonly objections: Objection[] = [];
   readonly unread: UnreadPart[] = [];
   readonly diagnostics: Diagnostic[] = [];
+  readonly repairs: RepairGroup[] = [];
   readonly summary = emptySummary();
   readonly remaining = nothingRemaining();
 
@@ -74,10 +75,11 @@ export class Draft implements Edits {
     return changesAnything(this);
   }
 
-  remove(index: number, kind: RemovedKind): void {
+  /** With no `kind`, the summary does not count it. */
+  remove(index: number, kind?: RemovedKind): void {
     this.removed[index] = 1;
     this.removedCount++;
-    this.summary[kind]++;
+    if (kind) this.summary[kind]++;
   }
 
   keepHeader(index: number): void {

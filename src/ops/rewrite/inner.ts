@@ -128,6 +128,13 @@ function absorb(draft: Draft, inner: Draft, path: string): boolean {
   absorbWhatStays(draft, inner, path);
   for (const diagnostic of inner.diagnostics)
     draft.diagnostics.push({ ...diagnostic, path: within(path, diagnostic.path) });
+  for (const group of inner.repairs) {
+    const entries = Array.from(group.entries(), (one) => ({
+      path: within(path, one.path),
+      to: one.to && within(path, one.to),
+    }));
+    draft.repairs.push({ ...group, entries: entries.values.bind(entries) });
+  }
   for (const loss of inner.losses.values()) draft.lose({ ...loss, path: within(path, loss.path) });
   for (const { kind, reason } of inner.objections) draft.objections.push({ kind, reason: `${path}: ${reason}` });
   for (const kind of Object.keys(inner.summary) as (keyof StripSummary)[])

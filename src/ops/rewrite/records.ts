@@ -45,6 +45,15 @@ export interface UnreadPart {
   readonly message: string;
 }
 
+/** A repair that was made for one reason, to one entry or many. */
+export interface RepairGroup {
+  readonly code: string;
+  readonly message: string;
+  readonly count: number;
+  /** Made when asked for, since a repair may touch every entry. `to` is the new path, where that changes. */
+  entries(): Iterable<{ readonly path: string; readonly to: string | null }>;
+}
+
 export const NEEDS_NESTED = "strip.nested";
 
 export function emptySummary(): Required<StripSummary> {
