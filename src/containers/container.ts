@@ -8,6 +8,8 @@ import type { Rewriter } from "./rewriter.js";
 export type EntryKind = "file" | "directory" | "symlink" | "special";
 
 export interface EntryStat {
+  /** For a file in a folder: its path there with the bytes that it has on disk, which need not be UTF-8. */
+  readonly nameOnDisk?: string;
   /** Permission bits. */
   readonly mode: number | null;
   readonly modified: number | null;

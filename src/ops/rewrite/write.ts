@@ -48,7 +48,8 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
   return withDestination(target, context.engine, async (destination) => {
     const namer = new Namer(destination.rules, NAMES_AS_THEY_ARE);
     for (const [done, index] of kept.entries()) {
-      const [kind, stored] = [container.kind(index), draft.paths.at(index)];
+      const { mode, modified, nameOnDisk } = container.stat(index);
+      const [kind, stored] = [container.kind(index), nameOnDisk ?? draft.paths.at(index)];
       context.progress("writing", done, kept.length);
       if (kind === "special") {
         draft.warn("entry.special", stored, "it is a device, pipe or socket, and is not copied");
@@ -57,7 +58,6 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
       const { paths, problem } =
         kind === "directory" ? namer.placeFolder(stored, () => []) : namer.placeFile(stored, (name) => [name]);
       if (problem) draft.warn(problem.code, stored, problem.message);
-      const { mode, modified } = container.stat(index);
       const data = await dataOf(draft, index);
       await destination.add({
         path: paths[0] ?? "",
@@ -66,6 +66,7 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
         modified,
         size: data.size,
         chunks: readRange(data, 0, data.size),
+        onProblem: ({ code, message }) => draft.warn(code, stored, message),
       });
       const xattrs = (await nativeXattrs(draft, index)).map(toLiveForm);
       if (xattrs.length > 0)

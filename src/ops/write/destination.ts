@@ -1,3 +1,4 @@
+import type { Problem } from "../../base/diagnostics.js";
 import type { Engine } from "../../base/engine.js";
 import { IoError, LimitError, ZipforkError } from "../../base/errors.js";
 import type { Sink } from "../../base/sink.js";
@@ -25,6 +26,8 @@ export interface OutputFile {
   readonly size: number;
   /** For a link, its target. */
   readonly chunks: Chunks;
+  /** Hears that it had to be written in another form, as a link may. */
+  readonly onProblem?: (problem: Problem) => void;
 }
 
 /** Somewhere to put files. `writeFolder` of `zipfork/node` provides one for a folder. */
