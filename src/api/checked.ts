@@ -32,6 +32,9 @@ function checkInput(input: unknown): void {
   if (hasMethod(input, "then")) refuse("await it first");
   if (input instanceof Archive) refuse("it is open already");
   if (hasMethod(input, "formData")) refuse("pass its body");
+  if ((input as Partial<ReadableStream>).locked) refuse("something else is reading it, or has read it");
+  if (typeof input === "string" && input.includes("\0")) refuse("a string is a path, so pass the bytes themselves");
+  if (input instanceof URL && input.protocol !== "file:") refuse("fetch it, and pass the response's body");
   if (Array.isArray(input) && !input.every((file) => typeof file?.path === "string" && file.data))
     refuse("a list is opened as one folder, and each of its files is { path, data }");
 }

@@ -21,6 +21,7 @@ type Row = Readonly<Record<string, keyof typeof KINDS>>;
 const OPTIONS = {
   open: {
     name: "text",
+    accept: "list",
     password: "text",
     encoding: "encoding",
     salvage: "flag",

@@ -1,3 +1,4 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import type { Context } from "../base/context.js";
 import type { Diagnostic } from "../base/diagnostics.js";
 import type { Container, EntryRole, InputKind } from "../containers/container.js";
@@ -66,6 +67,11 @@ export class Archive {
   /** Releases files and temporary copies. */
   close(): void {
     this.release();
+  }
+
+  /** Closes it at the end of a `using` block. */
+  [Symbol.dispose](): void {
+    this.close();
   }
 
   /** @internal What it is, if it is a single Mac file and no archive or folder. */

@@ -1,11 +1,14 @@
 import { Context, type OpenOptions } from "../base/context.js";
 import type { Engine } from "../base/engine.js";
 import { UsageError } from "../base/errors.js";
+import { type ByteStream, isStream, receive } from "../base/incoming.js";
 import { checkLimit } from "../base/limits.js";
 import { baseName } from "../base/paths.js";
 import { blobSource, bytesSource, type Source } from "../base/source.js";
+import { asBytes, hasMethod, kindOf } from "../base/value-kinds.js";
+import { checkAccepted, checkAcceptOption, recogniseNamed } from "../containers/accept.js";
+import type { InputKind } from "../containers/container.js";
 import { FileList, type ListedFile, looseFile } from "../containers/files/file-list.js";
-import { recognise } from "../containers/registry.js";
 import { notAnInput } from "../containers/unopened.js";
 import { Archive } from "./archive.js";
 
@@ -23,16 +26,18 @@ export interface NamedInput {
 export interface NamedOpenOptions extends OpenOptions {
   /** What to call the input in records and findings. By default a `File`'s own name. */
   readonly name?: string;
+  /** The values of `Archive.format` to take. Any other input is an `UnsupportedError`. Inner archives are not affected. */
+  readonly accept?: readonly InputKind[];
 }
 
 function toSource(input: Input): Source {
-  if (input instanceof Uint8Array) return bytesSource(input);
-  if (input instanceof ArrayBuffer) return bytesSource(new Uint8Array(input));
+  const bytes = asBytes(input);
+  if (bytes) return bytesSource(bytes);
   if (input instanceof Blob) return blobSource(input);
-  if (typeof input?.read === "function" && typeof input.size === "number") return input;
+  if (hasMethod(input, "read") && typeof (input as Source).size === "number") return input as Source;
   throw new UsageError(
     "usage.input",
-    "the input must be a Uint8Array, a Blob or a Source; zipfork/node opens paths and streams",
+    `the input must be a Uint8Array, a Blob, a Source or a stream, not ${kindOf(input)}; zipfork/node opens paths too`,
   );
 }
 
@@ -42,17 +47,20 @@ function listed(name: string, input: Input): ListedFile {
 }
 
 export async function openInput(
-  input: Input | readonly NamedInput[],
-  name: string,
+  input: Input | ByteStream | readonly NamedInput[],
+  { name = defaultName(input), accept }: NamedOpenOptions,
   context: Context,
 ): Promise<Archive> {
   if (Array.isArray(input)) {
+    checkAccepted("folder", accept);
     checkLimit(context.limits, "entries", input.length);
     const files = input.map(({ path, data }: NamedInput) => listed(path, data));
     return new Archive(name, new FileList("folder", files), context);
   }
-  const file = listed(name === "-" ? "untitled" : baseName(name), input as Input);
-  const found = await recognise(file.source, { name: file.name, wasNamed: true }, context);
+  // A ZIP's directory is at its end, so a stream has to be kept.
+  const data = isStream(input) ? await context.spool(receive(input, context)) : (input as Input);
+  const file = listed(name === "-" ? "untitled" : baseName(name), data);
+  const found = await recogniseNamed(file.source, file.name, accept, context);
   if (!found || "unopened" in found) throw await notAnInput(file.source, found?.unopened);
   const container = "role" in found ? looseFile(file.name, file.source, found.role, file.modified) : found.container;
   return new Archive(name, container, context);
@@ -61,9 +69,10 @@ export async function openInput(
 /** Makes a context for `work`, and closes it if that fails. */
 export async function withContext(
   engine: Engine,
-  options: OpenOptions,
+  options: NamedOpenOptions,
   work: (context: Context) => Promise<Archive>,
 ): Promise<Archive> {
+  checkAcceptOption(options.accept);
   const context = new Context(engine, options);
   try {
     context.checkAborted();

@@ -1,6 +1,5 @@
 import type { Engine, Spool } from "./engine.js";
-import { UsageError } from "./errors.js";
-import { checkLimit, DEFAULT_LIMITS, type Limits } from "./limits.js";
+import { checkGivenLimit, checkLimit, DEFAULT_LIMITS, type Limits } from "./limits.js";
 import type { Chunks } from "./source.js";
 import { type Decode, decoderFor } from "./text.js";
 
@@ -41,10 +40,8 @@ export class Context {
     this.engine = engine;
     this.options = options;
     this.decode = typeof options.encoding === "string" ? decoderFor(options.encoding) : options.encoding;
-    const given = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined);
-    for (const [name, value] of given) {
-      if (!(name in DEFAULT_LIMITS && value >= 0)) throw new UsageError("usage.limit", `${name}: ${value} is no limit`);
-    }
+    const given = Object.entries(options.limits ?? {}).filter(([, value]) => value !== undefined && value !== null);
+    for (const [name, value] of given) checkGivenLimit(name, value);
     this.limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(given) };
   }
 

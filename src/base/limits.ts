@@ -1,4 +1,4 @@
-import { LimitError } from "./errors.js";
+import { LimitError, UsageError } from "./errors.js";
 
 /** Bounds on what an input may ask of us. */
 export interface Limits {
@@ -16,10 +16,12 @@ export interface Limits {
   readonly totalSize: number;
   /** ZIP entries that share bytes with another entry. */
   readonly overlaps: number;
+  /** Bytes in the input itself, unless it is a folder. A stream is refused as soon as it has given more. */
+  readonly inputSize?: number;
 }
 
 /** Above what people really bring. `OpenOptions.limits` changes any of them. */
-export const DEFAULT_LIMITS: Limits = {
+export const DEFAULT_LIMITS: Required<Limits> = {
   entries: 5_000_000,
   headerSize: 128 * 2 ** 20,
   depth: 5,
@@ -27,6 +29,7 @@ export const DEFAULT_LIMITS: Limits = {
   pixels: 64_000_000,
   totalSize: 256 * 2 ** 30,
   overlaps: 0,
+  inputSize: Number.POSITIVE_INFINITY,
 };
 
 /** What each limit counts, and the command-line flag that sets it. */
@@ -38,6 +41,7 @@ export const LIMIT_FLAGS: Readonly<Record<keyof Limits, { readonly flag: string;
   pixels: { flag: "--max-pixels", counts: "pixels in one picture" },
   totalSize: { flag: "--max-total-size", counts: "inflated bytes" },
   overlaps: { flag: "--max-overlaps", counts: "overlapping entries" },
+  inputSize: { flag: "--max-input-size", counts: "bytes in one input" },
 };
 
 function limitError(limits: Limits, limit: keyof Limits, path?: string): LimitError {
@@ -48,5 +52,12 @@ function limitError(limits: Limits, limit: keyof Limits, path?: string): LimitEr
 }
 
 export function checkLimit(limits: Limits, limit: keyof Limits, actual: number, path?: string): void {
-  if (actual > limits[limit]) throw limitError(limits, limit, path);
+  if (actual > (limits[limit] ?? DEFAULT_LIMITS[limit])) throw limitError(limits, limit, path);
+}
+
+/** Checks a limit that a caller has set. */
+export function checkGivenLimit(name: string, value: number): void {
+  if (!Object.hasOwn(DEFAULT_LIMITS, name))
+    throw new UsageError("usage.limit", `"${name}" is not a limit; they are ${Object.keys(DEFAULT_LIMITS).join(", ")}`);
+  if (!(value >= 0)) throw new UsageError("usage.limit", `limits.${name} must be a number from 0 up, not ${value}`);
 }

@@ -1,5 +1,7 @@
 import { concat, NO_BYTES } from "./bytes.js";
+import { UsageError } from "./errors.js";
 import { BLOCK_SIZE, readExactly, type Source } from "./source.js";
+import { kindOf } from "./value-kinds.js";
 
 /** Receives output in order. It owns the bytes that it is given, and may keep, change or transfer them. */
 export interface Sink {
@@ -83,6 +85,23 @@ export async function copySource(source: Source, sink: Sink, onCopied?: (offset:
   await output.flush();
 }
 
+/** Runs a caller's `produce`. A write after it has ended would be lost without a word, so that is refused. */
+async function runProducer(produce: (sink: Sink) => Promise<unknown>, take: Sink): Promise<void> {
+  const example = "such as (sink) => strip(archive, sink)";
+  if (typeof produce !== "function")
+    throw new UsageError("usage.target", `a function that writes is needed, ${example}, and not ${kindOf(produce)}`);
+  let hasEnded = false;
+  const sink = borrowing((bytes) => {
+    if (!hasEnded) return take(bytes);
+    throw new UsageError("usage.target", `the function that writes must return its promise, ${example}`);
+  });
+  try {
+    await produce(sink);
+  } finally {
+    hasEnded = true;
+  }
+}
+
 /**
  * Gives what `produce` writes as a web stream, which makes it wait for the reader. If `produce` fails, so does the
  * stream. If the stream is cancelled, the sink rejects, which ends `produce`.
@@ -97,7 +116,7 @@ export function toStream(produce: (sink: Sink) => Promise<unknown>): ReadableStr
 async function fill(writable: WritableStream<Uint8Array>, produce: (sink: Sink) => Promise<unknown>): Promise<void> {
   const writer = writable.getWriter();
   try {
-    await produce(borrowing((bytes) => writer.write(new Uint8Array(bytes))));
+    await runProducer(produce, (bytes) => writer.write(new Uint8Array(bytes)));
     await writer.close();
   } catch (error) {
     await writer.abort(error).catch(() => {});
@@ -120,13 +139,13 @@ export async function* pull(produce: (sink: Sink) => Promise<void>): AsyncGenera
 /** Collects what `produce` writes in a `Blob`, which a browser may keep on disk. */
 export async function toBlob(produce: (sink: Sink) => Promise<unknown>, type = "application/zip"): Promise<Blob> {
   const parts: Blob[] = [];
-  await produce(borrowing((bytes) => void parts.push(new Blob([bytes as BlobPart]))));
+  await runProducer(produce, (bytes) => void parts.push(new Blob([bytes as BlobPart])));
   return new Blob(parts, { type });
 }
 
 /** Collects what `produce` writes in memory. */
 export async function toBytes(produce: (sink: Sink) => Promise<unknown>): Promise<Uint8Array> {
   const parts: Uint8Array[] = [];
-  await produce(borrowing((bytes) => void parts.push(new Uint8Array(bytes))));
+  await runProducer(produce, (bytes) => void parts.push(new Uint8Array(bytes)));
   return concat(parts);
 }

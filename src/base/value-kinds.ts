@@ -13,3 +13,9 @@ export function kindOf(value: unknown): string {
   const name = className && className !== "Object" ? className : typeof value;
   return `${/^[aeio]/i.test(name) ? "an" : "a"} ${name}`;
 }
+
+/** A plain view of the same bytes, or null if `value` is no `ArrayBuffer` and no view of one. */
+export function asBytes(value: unknown): Uint8Array | null {
+  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  return Object.prototype.toString.call(value) === "[object ArrayBuffer]" ? new Uint8Array(value as ArrayBuffer) : null;
+}

@@ -29,6 +29,7 @@ function parseAmount(text: string, step: number): number {
 }
 
 function formatAmount(amount: number, step: number): string {
+  if (amount === Number.POSITIVE_INFINITY) return "none";
   let power = 0;
   while (amount > 0 && power < UNITS.length && amount % step ** (power + 1) === 0) power++;
   return `${amount / step ** power}${UNITS[power - 1] ?? ""}`;

@@ -25,8 +25,9 @@ export const SMALL_ENTRY = 256 * 1024;
 /** How much of a file is enough to tell what it is. */
 export const HEAD_SIZE = 1024;
 
+export const INPUT_KINDS = ["zip", "tar", "tar.gz", "folder", "file"] as const;
 /** What kind of input it is. `file` is a Mac file that is in no archive, with the files that belong to it. */
-export type InputKind = "zip" | "tar" | "tar.gz" | "folder" | "file";
+export type InputKind = (typeof INPUT_KINDS)[number];
 
 /**
  * What the container knows an entry to be, where the entry's name does not say so. `isInput` says that the entry was

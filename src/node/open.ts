@@ -1,5 +1,6 @@
 import { createReadStream, statSync } from "node:fs";
 import { basename } from "node:path";
+import { PassThrough, pipeline, Readable } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { Archive } from "../archive/archive.js";
 import {
@@ -11,9 +12,9 @@ import {
   withContext,
 } from "../archive/open.js";
 import type { Context } from "../base/context.js";
-import { UsageError } from "../base/errors.js";
+import { type ByteStream, isStream } from "../base/incoming.js";
+import { checkAccepted, recogniseNamed } from "../containers/accept.js";
 import type { Container } from "../containers/container.js";
-import { recognise } from "../containers/registry.js";
 import { absolutePath, systemPath } from "./disk.js";
 import { loadDecoder } from "./encodings.js";
 import { nodeEngine } from "./engine.js";
@@ -23,7 +24,7 @@ import { readError, reading } from "./io-errors.js";
 import { openLoose } from "./loose-input.js";
 
 /** A path, a stream, or anything that the browser-safe `open` takes. */
-export type NodeInput = string | URL | AsyncIterable<Uint8Array> | Input | readonly NamedInput[];
+export type NodeInput = string | URL | ByteStream | Input | readonly NamedInput[];
 
 /** For `open`. */
 export interface NodeOpenOptions extends NamedOpenOptions {
@@ -56,20 +57,21 @@ export function checkUnchanged(archive: Archive): void {
   archiveFile(archive)?.checkUnchanged();
 }
 
-async function openStream(stream: AsyncIterable<unknown>, name: string, context: Context): Promise<Archive> {
-  async function* chunks(): AsyncGenerator<Uint8Array> {
-    try {
-      for await (const chunk of stream) {
-        if (!(chunk instanceof Uint8Array)) throw new UsageError("usage.input", "the stream must give bytes, not text");
-        context.checkAborted();
-        yield chunk;
-      }
-    } catch (error) {
-      throw readError(error);
-    }
-  }
-  // A ZIP's directory is at its end, so a stream has to be kept.
-  return openInput(await context.spool(chunks()), name, context);
+/**
+ * A Node stream cannot be ended through its iterator while it is stalled. A pipeline can end it, and spares the
+ * connection of a server's request, which still has to carry the answer.
+ */
+function endingOnAbort(stream: ByteStream, signal: AbortSignal | undefined): ByteStream {
+  if (!signal || !(stream instanceof Readable)) return stream;
+  // A failure of either stream reaches whoever reads the second.
+  return pipeline(stream, new PassThrough({ signal, objectMode: true, highWaterMark: 1 }), () => {});
+}
+
+function openStream(stream: ByteStream, options: NodeOpenOptions, context: Context): Promise<Archive> {
+  const named = { ...options, name: options.name ?? defaultName(stream) };
+  return openInput(endingOnAbort(stream, options.signal), named, context).catch((error: unknown) => {
+    throw readError(error);
+  });
 }
 
 function withDiskFiles(archive: Archive, files: readonly DiskFile[]): Archive {
@@ -81,10 +83,11 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
   const name = options.name ?? path;
   const stats = reading(() => statSync(systemPath(path)));
   if (stats.isDirectory()) {
+    checkAccepted("folder", options.accept);
     const folder = await listFolder(path, options.keepParent ? basename(absolutePath(path)) : "", context);
     return withDiskFiles(new Archive(name, folder, context), folder.files);
   }
-  if (!stats.isFile()) return openStream(createReadStream(systemPath(path)), name, context);
+  if (!stats.isFile()) return openStream(createReadStream(systemPath(path)), { ...options, name }, context);
 
   const file = new FileSource(path, stats).keepOpen();
   try {
@@ -96,7 +99,7 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
       archiveFiles.set(archive, file);
       return archive;
     };
-    const found = await recognise(file, { name: basename(path), wasNamed: true }, context);
+    const found = await recogniseNamed(file, basename(path), options.accept, context);
     if (found && "container" in found) return archiveOf(found.container);
     const loose = await openLoose(file, path, found, context);
     return withDiskFiles(archiveOf(loose), loose.files);
@@ -117,9 +120,6 @@ export async function open(input: NodeInput, options: NodeOpenOptions = {}): Pro
   return withContext(nodeEngine, { ...options, encoding }, (context) => {
     if (typeof input === "string") return openPath(input, options, context);
     if (input instanceof URL) return openPath(fileURLToPath(input), options, context);
-    const name = options.name ?? defaultName(input);
-    return Symbol.asyncIterator in Object(input)
-      ? openStream(input as AsyncIterable<unknown>, name, context)
-      : openInput(input as Input, name, context);
+    return isStream(input) ? openStream(input, options, context) : openInput(input, options, context);
   });
 }

@@ -24,6 +24,7 @@ function withSamples(files = {}) {
   cpSync("zips", space.path("zips"), { recursive: true });
   mkdirSync(space.path("node_modules"));
   symlinkSync(resolve("."), space.path("node_modules/zipfork"));
+  symlinkSync(resolve("node_modules/adm-zip"), space.path("node_modules/adm-zip"));
   return space;
 }
 

@@ -1,4 +1,5 @@
 import { PassThrough } from "node:stream";
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import * as portable from "../../src/index.js";
 import {
@@ -12,7 +13,9 @@ import {
   recover,
   show,
   strip,
+  toBlob,
   toBytes,
+  toStream,
   UsageError,
   writeFile,
   writeFolder,
@@ -79,6 +82,12 @@ test.each([
   await expectMistake(open(Promise.resolve(BYTES)), "usage.input", "await it first");
   await expectMistake(open(new Response(BYTES)), "usage.input", "a Response; pass its body");
   await expectMistake(open(["a.zip", "b.zip"]), "usage.input", "{ path, data }");
+  await expectMistake(open(BYTES.toString("latin1")), "usage.input", "pass the bytes");
+  await expectMistake(open(new URL("data:,PK")), "usage.input", "fetch it");
+  const taken = new ReadableStream();
+  taken.getReader();
+  await expectMistake(open(taken), "usage.input", "something else is reading it");
+  await expectMistake(open(BYTES, { limits: { size: 5 } }), "usage.limit", "inputSize");
   await expectMistake(open(BYTES, { maxEntries: 5 }), "usage.option", "limits");
   await expectMistake(open(BYTES, { signal: new AbortController() }), "usage.option", "controller.signal");
 });
@@ -102,4 +111,18 @@ test("the writers of files explain theirs, before they make anything", async () 
     await expectMistake(write("never", discard, { input: BYTES }), "usage.archive", "await open(input)");
   }
   await expectMistake(writeInPlace(await open(BYTES)), "usage.plan", "await planStrip(archive)");
+});
+
+test.each([
+  ["toBytes", toBytes],
+  ["toBlob", toBlob],
+  ["toStream", (produce) => all(toStream(produce))],
+])("%s wants a function that returns its promise", async (_, collect) => {
+  const archive = await open(BYTES);
+  await expectMistake(collect(await planStrip(archive)), "usage.target", "(sink) => strip(archive, sink)");
+  let forgotten = null;
+  await collect((sink) => {
+    forgotten = sleep(1).then(() => strip(archive, sink));
+  });
+  await expectMistake(forgotten, "usage.target", "must return its promise");
 });

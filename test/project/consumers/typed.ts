@@ -2,7 +2,7 @@ import { type ListRecord, list, strip, toStream } from "zipfork";
 import { open } from "zipfork/node";
 
 async function main(): Promise<void> {
-  const archive = await open("tour.zip", { limits: { entries: 1000 } });
+  using archive = await open("tour.zip", { accept: ["zip"], limits: { inputSize: 2 ** 20 } });
   const records: ListRecord[] = [];
   for await (const record of list(archive)) records.push(record);
   const response = new Response(toStream((sink) => strip(archive, sink, { force: true })));
