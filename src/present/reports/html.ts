@@ -1,3 +1,4 @@
+import { escapeMarkup } from "../../base/markup.js";
 import { plural, printable } from "../../base/words.js";
 import { FINDING_CODES, LEVELS } from "../../ops/audit/codes.js";
 import type { Finding } from "../../ops/audit/finding.js";
@@ -7,17 +8,10 @@ import { SCRIPT, STYLE } from "./html-assets.js";
 
 const PAGE = 500;
 const BARS = 80;
-const ENTITIES: Readonly<Record<string, string>> = {
-  "&": "&amp;",
-  "<": "&lt;",
-  ">": "&gt;",
-  '"': "&quot;",
-  "'": "&#39;",
-};
 
 /** Everything from an archive goes through this. No address ever becomes a link. */
 function text(value: string): string {
-  return printable(value).replace(/[&<>"']/g, (character) => ENTITIES[character] ?? "");
+  return escapeMarkup(printable(value));
 }
 
 function lines(values: readonly string[]): string {
