@@ -1,6 +1,6 @@
 import { plural } from "../base/words.js";
 import type { StripPlan } from "../ops/rewrite/plan.js";
-import { NEEDS_NESTED, type Remaining, type StripSummary, type UnreadPart } from "../ops/rewrite/records.js";
+import { NEEDS_NESTED, type Remaining, type StripSummary } from "../ops/rewrite/records.js";
 import { counted, joined, type Part } from "./phrases.js";
 
 /** Such as "removed 3 headers, 1 .DS_Store file". The wording may improve from release to release. */
@@ -28,7 +28,7 @@ function describeRemaining({ headers, junkFiles, sidecars, wrappers, withAttribu
   const kept = joined(
     counted(headers, "header"),
     counted(junkFiles, "Finder file"),
-    counted(wrappers, "Mac file with its metadata inside", "Mac files with their metadata inside"),
+    counted(wrappers, "wrapper"),
     counted(withAttributes, "file's attributes", "files' attributes"),
   );
   return [
@@ -40,14 +40,19 @@ function describeRemaining({ headers, junkFiles, sidecars, wrappers, withAttribu
 
 const MOST_NAMED = 3;
 
-function describeUnread(unread: readonly UnreadPart[]): Part[] {
+function describeUnread({ unread, diagnostics }: StripPlan): Part[] {
   const others = unread.filter(({ code }) => code !== NEEDS_NESTED);
   const inner = unread.length - others.length;
   const names = others.slice(0, MOST_NAMED).map(({ path }) => path ?? "a part of the archive");
   const rest = others.length > MOST_NAMED ? ` and ${plural(others.length - MOST_NAMED, "other")}` : "";
   const [first] = others;
+  const isSaidAlready = diagnostics.some(({ message }) => message === first?.message);
   const isLocked = others.some(({ code }) => code === "password.needed");
-  const why = isLocked ? " (--password opens what is encrypted)" : others.length === 1 ? ` (${first?.message})` : "";
+  const why = isLocked
+    ? " (--password opens what is encrypted)"
+    : others.length === 1 && !isSaidAlready
+      ? ` (${first?.message})`
+      : "";
   return [
     inner > 0 && `${plural(inner, "inner archive needs", "inner archives need")} --nested`,
     first && `not read: ${names.join(", ")}${rest}${why}`,
@@ -57,9 +62,9 @@ function describeUnread(unread: readonly UnreadPart[]): Part[] {
 /** What a plan removes, what it leaves, and what it did not read. Only an input with none of these is called clean. */
 export function describeOutcome(plan: StripPlan, tense: "done" | "planned"): string {
   if (plan.isClean) return "already clean";
-  const { changed, summary, remaining, unread } = plan;
+  const { changed, summary, remaining } = plan;
   const removal = changed
     ? [describeStrip(summary, tense), `${plural(summary.keptFiles, "file")} kept`]
     : ["nothing to remove"];
-  return [...removal, ...describeRemaining(remaining), ...describeUnread(unread)].filter(Boolean).join("; ");
+  return [...removal, ...describeRemaining(remaining), ...describeUnread(plan)].filter(Boolean).join("; ");
 }

@@ -7,6 +7,7 @@ import yauzl from "yauzl";
 import { readApple } from "../support/apple.js";
 import { bytes } from "../support/bytes.js";
 import { jsonLines, workspace } from "../support/cli.js";
+import { holdsBytes, junkInZip } from "../support/deep-reader.js";
 import { audited, listed, planned, stripped, written } from "../support/library.js";
 import { CORPUS, run, testWith } from "../support/tools.js";
 import { contentsOf, readZip, storedForm } from "../support/zip.js";
@@ -45,7 +46,7 @@ describe.each(NAMES)("%s", (name) => {
     const isJunk = ({ name }) => /(^|\/)(__MACOSX\/|\._|\.DS_Store$|Icon\r$)/.test(name);
     const kept = readZip(read()).filter((entry) => !isJunk(entry));
     expect(readZip(output).map(storedForm)).toEqual(kept.map(storedForm));
-    expect((await planned(output)).changed).toBe(false);
+    expect(junkInZip(readZip(output))).toEqual([]);
     if (kept.length === 0 || isEncrypted) return;
     const { tool } = workspace({ before: read(), after: output });
     const verdicts = async (file, data) => [
@@ -99,7 +100,7 @@ describe.each(NAMES)("%s", (name) => {
     }
   });
 
-  testWith("corpus")("audit reports every address, and a scrub leaves nothing removable", async () => {
+  testWith("corpus")("audit reports every address, and a scrub leaves no private attribute", async () => {
     const headers = readZip(read())
       .filter((entry) => /(^|\/)\._/.test(entry.name))
       .map((entry) => Buffer.from(entry.read()));
@@ -108,6 +109,15 @@ describe.each(NAMES)("%s", (name) => {
       headers.filter((head) => head.includes("kMDItemWhereFroms")).length,
     );
     const { output } = await stripped(path, { only: ["private"], nested: true });
-    expect((await audited(output)).filter(({ removable }) => removable)).toEqual([]);
+    const traces = [
+      "kMDItem",
+      "com.apple.quarantine",
+      "com.apple.lastuseddate",
+      "com.apple.macl",
+      "com.dropbox.",
+      "usro",
+    ];
+    const left = readZip(output).filter((entry) => /(^|\/)\._|\.zip$/.test(entry.name));
+    expect(traces.filter((trace) => left.some((entry) => holdsBytes(entry.read(), trace)))).toEqual([]);
   });
 });

@@ -12,13 +12,13 @@ import { parseMacExtra } from "../../src/formats/mac-extras.js";
 import { parseMetaJson, writeMetaJson } from "../../src/formats/meta-json.js";
 import * as portable from "../../src/index.js";
 import { parseAppleFile, parseResourceFork, readMetadata, ZipforkError } from "../../src/index.js";
-import { contentReason } from "../../src/ops/guard/guard.js";
 import * as apple from "../support/apple.js";
 import { be16, be32, bytes, le16, le32, pascal, resourceFork, zeros } from "../support/bytes.js";
+import { junkInTar, junkInZip } from "../support/deep-reader.js";
 import { all, audited, planned, shown, stripped, written } from "../support/library.js";
 import { aliasRecord, bookmark, dsStore, textClippingResources } from "../support/resources.js";
 import { paxXattrs, tar, tarMember } from "../support/tar.js";
-import { extra, pair, SYMLINK, zip } from "../support/zip.js";
+import { extra, pair, readZip, SYMLINK, zip } from "../support/zip.js";
 import { FONT_TARGETS } from "./font-targets.js";
 import { limits } from "./limits.js";
 import { RESOURCE_TARGETS } from "./resource-targets.js";
@@ -47,17 +47,28 @@ async function everyOperation(input, more = {}) {
   return cleaned;
 }
 
-/** What `strip` writes must open, and be clean. */
+/** The headers that a reader of the tests' own finds. It is strict, and says nothing of what it cannot parse. */
+function junkIn(output, format) {
+  try {
+    return format === "zip" ? junkInZip(readZip(output)) : junkInTar(output);
+  } catch {
+    return [];
+  }
+}
+
+/** What `strip` writes must open, and hold no header unless the plan says that it left something. */
 async function archive(input, options = {}) {
   const cleaned = await everyOperation(input, options);
   if (!cleaned || cleaned.plan.draft.archive.format === "file") return;
   // Unknown data after a tar's end is kept, and with no member before it, it is no tar.
   if (cleaned.plan.summary.keptFiles === 0 && cleaned.plan.diagnostics.some(({ code }) => code === "archive.joined"))
     return;
+  const { unread, draft } = cleaned.plan;
+  if (unread.length === 0) assert.deepEqual(junkIn(cleaned.output, draft.archive.format), []);
   const again = await planned(cleaned.output, { limits, password: "secret" }).catch((error) =>
     assert.fail(`the result does not open: ${error.message}`),
   );
-  assert.equal(again.changed, false, "the result is not clean");
+  assert.equal(again.changed, false, "a second run would change it");
 }
 
 /** Nearly every change to a tar header would stop at its checksum. */
@@ -74,13 +85,12 @@ function withTarChecksums(input) {
   return input.length % 3 ? data : gzipSync(data);
 }
 
-function header(input) {
+async function header(input) {
   const read = attempt(() => readMetadata(parseAppleFile(input, { lenient: true })));
   if (isRoutineHeader(input)) {
-    assert.deepEqual(
-      [read.problems, read.metadata.resourceFork.length, contentReason(read.metadata, "a", () => true)],
-      [[], 0, null],
-    );
+    // Keeping a class takes the header past the fast path, to the guard.
+    const { losses } = await planned(zip(pair("a", input, "")), { keep: ["ds-store"] });
+    assert.deepEqual([read.problems, read.metadata.resourceFork.length, losses], [[], 0, []]);
   }
   return everyOperation(input);
 }

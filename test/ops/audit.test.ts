@@ -5,6 +5,7 @@ import { csvReport } from "../../src/present/reports/csv.js";
 import {
   CLIPPING,
   COMMENT,
+  finderInfo,
   HEADER,
   header,
   JPEG,
@@ -12,9 +13,11 @@ import {
   plist,
   plistOfObjects,
   TAGS,
+  TEXT_FORK,
   WHERE_FROMS,
 } from "../support/apple.js";
 import { bytes, hex, resourceFork, zeros } from "../support/bytes.js";
+import { holdsBytes } from "../support/deep-reader.js";
 import { audited, stripped, written } from "../support/library.js";
 import { aliasRecord, bookmark, dsStore, dsStoreRecord, resource } from "../support/resources.js";
 import { pair, SYMLINK, zip } from "../support/zip.js";
@@ -80,9 +83,20 @@ const CASES = [
     { path: "/Users/ann/plan.txt", volume: "Macintosh HD" },
   ],
   ["alias-target", zip([["a", bookmark({ aliasFile: true })]]), "a", { path: "/Users/ann/plan.txt", user: "ann" }],
+  [
+    "alias-target",
+    withFork(resource("usro", 0, bytes([0, 0, 0, 24], "/Applications/Editor.app", zeros(99)))),
+    "a",
+    { path: "/Applications/Editor.app" },
+  ],
   ["link-address", withFork(resource("url ", 256, bytes("https://example.com/"))), "a", "https://example.com/"],
   ["thumbnail", withFork(resource("pnot", 0, zeros(14)), resource("PICT", 5, zeros(20))), "a", { type: "PICT", id: 5 }],
-  ["content-in-header", zip(pair("a", CLIPPING, "")), "a", { type: "clpt", resourceTypes: ["TEXT"] }],
+  [
+    "content-in-header",
+    zip(pair("a", header({ fork: TEXT_FORK, finder: finderInfo("clptMACS") }), "")),
+    "a",
+    { type: "clpt", resourceTypes: ["TEXT"] },
+  ],
   [
     "ds-store-names",
     zip([
@@ -119,11 +133,39 @@ const CASES = [
   ["archive-comment", zip([], { comment: "for Ann" }), null, "for Ann"],
 ];
 
-test.each(CASES)("%s is found, and a scrub removes it just when it says so (%#)", async (code, input, path, value) => {
+const utf16 = (text) => [...text].join("\0");
+/** Bytes that each kind of finding is decoded from, to look for after a scrub. */
+const TRACES = {
+  "download-url": "https://example.com/a",
+  quarantine: "Safari",
+  "download-date": "kMDItemDownloadedDate",
+  "last-used": "lastuseddate",
+  "finder-comment": "hush",
+  "finder-tags": "Work",
+  spotlight: "OMUserTags|kMDItemOwnerName",
+  screenshot: "ScreenCapture",
+  acl: "ann:501",
+  "sync-id": "com.dropbox",
+  "private-attribute": "org.example",
+  "application-id": "provenance",
+  "undecodable-attribute": WHERE_FROMS,
+  "alias-target": "/Applications/Editor.app",
+  "ds-store-names": utf16("salaries"),
+  "ds-store-comment": utf16("Do not send"),
+  "ds-store-put-back": utf16("Users/ann"),
+  orphan: "gone",
+  "damaged-header": "Mac OS X",
+};
+
+test.each(CASES)("%s is found, and a scrub removes its bytes if it says so (%#)", async (code, input, path, value) => {
   const found = (await audited(input)).filter((finding) => finding.code === code);
   expect(found).toMatchObject([{ path, value }]);
-  const after = await audited((await stripped(input, { only: ["private"] })).output);
-  expect(after.some((finding) => finding.code === code)).toBe(!found[0].removable);
+  const { output } = await stripped(input, { only: ["private"] });
+  const traces = TRACES[code]?.split("|");
+  const hasTrace = (data) => traces.some((trace) => holdsBytes(data, trace));
+  // Each of these inputs holds just the one finding, so a scrub that cannot remove it has nothing to do.
+  if (found[0].removable) expect([hasTrace(input), hasTrace(output)]).toEqual([true, false]);
+  else expect(output).toEqual(input);
 });
 
 test("every code has a case above and a row in the docs", () => {

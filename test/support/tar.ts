@@ -2,7 +2,11 @@ import { bytes, utf8, zeros } from "./bytes.js";
 
 const octal = (value, width) => `${value.toString(8).padStart(width - 1, "0")}\0`;
 
-export function tarMember(name, data = "", { type = name.endsWith("/") ? "5" : "0", link = "", pax = null } = {}) {
+export function tarMember(
+  name,
+  data = "",
+  { type = name.endsWith("/") ? "5" : "0", link = "", pax = null, paxType = "x" } = {},
+) {
   const head = zeros(512);
   head.set(utf8(name).subarray(0, 100));
   const numbers = [
@@ -30,7 +34,7 @@ export function tarMember(name, data = "", { type = name.endsWith("/") ? "5" : "
     return bytes(`${length}`, rest);
   });
   return bytes(
-    pax ? tarMember("PaxHeader/x", bytes(...records), { type: "x" }) : "",
+    pax ? tarMember("PaxHeader/x", bytes(...records), { type: paxType }) : "",
     head,
     data,
     zeros(-data.length & 511),

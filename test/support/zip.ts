@@ -68,17 +68,17 @@ export function zipEnd(count, start, size, { comment = "", zip64 = false } = {})
   return bytes(records, "PK\x05\x06", le16(0, 0), numbers, le16(comment.length), comment);
 }
 
-/** `entries` are `[name, data?, options?]`. */
+/** `entries` are `[name, data?, options?]`. One with the option `unlisted` is left out of the directory. */
 export function zip(entries, { prefix = "", countPrefix = false, suffix = "", gap = "", ...ending } = {}) {
   const [parts, records] = [[], []];
   let at = countPrefix ? prefix.length : 0;
   for (const entry of entries) {
     const { head, packed, tail, central } = zipEntry(entry);
-    records.push(central(at));
+    if (!entry[2]?.unlisted) records.push(central(at));
     at += parts[parts.push(bytes(head, packed, tail, gap)) - 1].length;
   }
   const directory = Buffer.concat(records);
-  return bytes(prefix, Buffer.concat(parts), directory, zipEnd(entries.length, at, directory.length, ending), suffix);
+  return bytes(prefix, Buffer.concat(parts), directory, zipEnd(records.length, at, directory.length, ending), suffix);
 }
 
 /** Each entry's name, data, raw local bytes, and central record without its offset. It wants a ZIP with no gaps. */

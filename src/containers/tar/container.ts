@@ -1,5 +1,5 @@
 import type { Context } from "../../base/context.js";
-import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
+import { type Diagnostic, warning } from "../../base/diagnostics.js";
 import { FormatError, settle, UnsupportedError, type ZipforkError } from "../../base/errors.js";
 import { tidyPath } from "../../base/paths.js";
 import { collect, firstBytes, readRange, type Source, sliceSource } from "../../base/source.js";
@@ -20,6 +20,12 @@ import { decodeTarName, type TarMember } from "./members.js";
 import { paxMetadata } from "./native.js";
 import { tarRewriter } from "./rewrite.js";
 import { expandSparse } from "./sparse.js";
+
+const LATER_VOLUME = /* @__PURE__ */ warning(
+  "archive.continued",
+  null,
+  "it is a later volume of a tar, and the volumes before it are not read",
+);
 
 function continued(): UnsupportedError {
   const message = "it is only the rest of a file that began in an earlier volume; unpack the volumes with tar -M";
@@ -48,8 +54,8 @@ export class TarContainer implements Container {
     this.index = index;
     this.context = context;
     this.count = index.members.length;
-    const later = index.members.filter(({ isContinued }) => isContinued);
-    this.diagnostics = [...later.map(({ name }) => diagnose("warning", name, continued())), ...index.diagnostics];
+    const isLater = index.members.some(({ isContinued }) => isContinued);
+    this.diagnostics = [...(isLater ? [LATER_VOLUME] : []), ...index.diagnostics];
     this.native = paxMetadata(index.members);
     this.rewriter = tarRewriter(this);
     if (!index.members.some((member) => member.isHardLink)) return;

@@ -28,7 +28,7 @@ export interface Job {
 }
 
 /** The container's own warnings that mean that a part which should have been cleaned was not. */
-const FAILURES = ["archive.joined", "entry.continued"];
+const FAILURES = ["archive.joined", "archive.continued"];
 
 /** A plan in the making: the edits so far, and what there is to say about them. */
 export class Draft implements Edits {
