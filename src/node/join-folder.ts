@@ -2,11 +2,12 @@
 import { renameSync, type Stats, unlinkSync } from "node:fs";
 import { join } from "node:path";
 import { IoError } from "../base/errors.js";
+import { folderOf } from "../base/paths.js";
 import { breathe } from "./descriptors.js";
 import { linkStatOf, namesIn, statOf, systemPath } from "./disk.js";
 import { outputExists, outputIsInput, writing } from "./io-errors.js";
 import { checkChangeable, publishIfAbsent, publishOver } from "./publish.js";
-import { sidecarsAwaiting } from "./stale-sidecars.js";
+import { mayHoldSidecars, sidecarsAwaiting } from "./stale-sidecars.js";
 
 /** What an output may do to the files that are there. */
 export interface Permission {
@@ -111,7 +112,11 @@ export class FolderJoin {
   private async staleSidecars(moves: readonly Move[]): Promise<Set<string>> {
     const replaced = new Set(moves.map(({ name }) => this.target(name)));
     const stale = new Set<string>();
-    for (const name of moves.flatMap((move) => this.filesAtRisk(move))) {
+    const names = moves.flatMap((move) => this.filesAtRisk(move));
+    const isSuspect = (folder: string): boolean =>
+      mayHoldSidecars(this.target(folder), replaced) || mayHoldSidecars(this.target(`__MACOSX/${folder}`), replaced);
+    const suspects = new Set([...new Set(names.map(folderOf))].filter(isSuspect));
+    for (const name of names.filter((one) => suspects.has(folderOf(one)))) {
       await breathe();
       const arrival = { name, temporary: this.source(name) };
       for (const path of await sidecarsAwaiting(this.final, arrival, replaced)) {

@@ -1,5 +1,5 @@
 // The last step of every write: a finished temporary file takes its real name.
-import { accessSync, chmodSync, constants, linkSync, renameSync, statSync, writeFileSync } from "node:fs";
+import { accessSync, chmodSync, constants, linkSync, renameSync, type Stats, statSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { IoError } from "../base/errors.js";
 import { linkStatOf, systemPath } from "./disk.js";
@@ -17,15 +17,15 @@ function accessFailure(path: string, mode: number): unknown {
   }
 }
 
-/** Why `path` could not be made, replaced or removed. Null if nothing is known to be in the way. */
-function obstacleTo(path: string): string | null {
-  const folder = dirname(path);
-  const failure = accessFailure(folder, constants.W_OK | constants.X_OK);
-  if (failure) return `the folder ${folder} cannot be written: ${causeOf(failure)}`;
-  const existing = linkStatOf(path);
-  if (!existing || IS_WINDOWS) return null;
-  const { mode, uid } = statSync(systemPath(folder));
-  if (mode & STICKY && ![0, uid, existing.uid].includes(process.geteuid?.() ?? 0))
+function unchangeable(path: string, obstacle: string): IoError {
+  return new IoError("io.write", `${path} cannot be changed: ${obstacle}; nothing was changed`, { path });
+}
+
+/** Why the file at `path`, if there is one, could not be replaced or removed although its folder can be written. */
+function obstacleAt(path: string, folder: Stats): string | null {
+  const existing = IS_WINDOWS ? undefined : linkStatOf(path);
+  if (!existing) return null;
+  if (folder.mode & STICKY && ![0, folder.uid, existing.uid].includes(process.geteuid?.() ?? 0))
     return "it is another user's, in a folder where only its owner may remove it";
   // A file that is merely read-only gives EACCES, and its folder decides about it.
   return existing.isFile() && systemCode(accessFailure(path, constants.W_OK)) === "EPERM" ? "it is locked" : null;
@@ -33,9 +33,15 @@ function obstacleTo(path: string): string | null {
 
 /** Throws if one of the paths could not be made, replaced or removed. Call it before the first of several changes. */
 export function checkChangeable(paths: Iterable<string>): void {
+  const writable = new Map<string, Stats>();
   for (const path of paths) {
-    const obstacle = obstacleTo(path);
-    if (obstacle) throw new IoError("io.write", `${path} cannot be changed, so nothing was: ${obstacle}`, { path });
+    const folder = dirname(path);
+    const failure = writable.has(folder) ? null : accessFailure(folder, constants.W_OK | constants.X_OK);
+    if (failure) throw unchangeable(path, `the folder ${folder} cannot be written: ${causeOf(failure)}`);
+    const stats = writable.get(folder) ?? statSync(systemPath(folder));
+    writable.set(folder, stats);
+    const obstacle = obstacleAt(path, stats);
+    if (obstacle) throw unchangeable(path, obstacle);
   }
 }
 

@@ -1,11 +1,11 @@
 // A sidecar that an earlier output left behind would give a new file the old file's fork and attributes.
 import { basename, dirname, join } from "node:path";
-import { sidecarNames } from "../archive/conventions.js";
+import { mayBeSidecar, sidecarNames } from "../archive/conventions.js";
 import { pair } from "../archive/pairing.js";
 import { Context } from "../base/context.js";
 import { splitExtension } from "../base/paths.js";
 import { FileList } from "../containers/files/file-list.js";
-import { linkStatOf, namesIn } from "./disk.js";
+import { exists, linkStatOf, namesIn } from "./disk.js";
 import { nodeEngine } from "./engine.js";
 import { type DiskFile, diskFile } from "./folder-input.js";
 
@@ -32,6 +32,18 @@ function isSharedByStem(sidecar: string, arrival: string): boolean {
   const isRival = (name: string): boolean =>
     stemOf(name) === stemOf(sidecar) && name !== basename(sidecar) && name !== basename(arrival);
   return /\.adf$/i.test(sidecar) && namesIn(dirname(sidecar)).some(isRival);
+}
+
+/** A quick test for a whole folder, which spares a look at each name that a sidecar could have. */
+export function mayHoldSidecars(folder: string, replaced: ReadonlySet<string>): boolean {
+  const isSuspect = (name: string): boolean =>
+    (mayBeSidecar(name) || mayBeSidecar(`${name}/`)) && !replaced.has(join(folder, name));
+  try {
+    return namesIn(folder).some(isSuspect);
+  } catch {
+    // A drop box can be written to, but not listed.
+    return exists(folder);
+  }
 }
 
 /**
