@@ -28,14 +28,16 @@ export class Reporter {
     if (code === "io.read" && this.unreadable.has(path)) return;
     if (code === "io.read") this.unreadable.add(path);
     const seen = this.repeats.get(message) ?? { severity, count: 0 };
-    // Every file that loses its content is named, however many there are.
-    if (!this.flags.verbose && code !== "output.content-dropped") seen.count++;
+    // Every file that loses its content is named, however many there are, and under --quiet too.
+    const losesContent = code === "output.content-dropped";
+    if (!this.flags.verbose && !losesContent) seen.count++;
     this.repeats.set(message, seen);
-    if (seen.count <= MOST_REPEATS) this.say(severity, path === null ? message : `${path}: ${message}`);
+    const text = path === null ? message : `${path}: ${message}`;
+    if (seen.count <= MOST_REPEATS) this.say(severity, text, losesContent);
   };
 
-  say(severity: Diagnostic["severity"], message: string): void {
-    if (this.flags.quiet && severity !== "error") return;
+  say(severity: Diagnostic["severity"], message: string, evenIfQuiet = false): void {
+    if (this.flags.quiet && severity !== "error" && !evenIfQuiet) return;
     const label = this.terminal.errors.paint(COLOURS[severity], `${severity}:`);
     this.terminal.complain(`${label} ${printable(`${this.input && `${this.input}: `}${message}`)}`);
   }

@@ -6,20 +6,12 @@ import { collect } from "../base/source.js";
 import { SMALL_ENTRY } from "../containers/container.js";
 import { unixMode } from "../containers/new-zip.js";
 import { type PackOptions, packInto } from "../ops/pack.js";
-import {
-  type Destination,
-  EXACT_NAMES,
-  type OutputFile,
-  spoiledZip,
-  withDestination,
-} from "../ops/write/destination.js";
+import { type Destination, type OutputFile, spoiledZip, withDestination } from "../ops/write/destination.js";
 import type { WriteSummary } from "../ops/write/item-writer.js";
 
 /** yazl searches all of its entries after each one, which is quadratic, so a larger input goes to our own writer. */
 const MOST_FOR_YAZL = 1000;
 const MOST_QUEUED = 8;
-/** yazl turns a backslash into a folder separator, and refuses what looks like a drive letter. */
-const ZIP_NAMES = { ...EXACT_NAMES, characters: "zip" } as const;
 /** The last time that the Unix time field holds. yazl writes this in place of any later one. */
 const LAST_UNIX_TIME = (2 ** 31 - 1) * 1000;
 /** Deflate saves next to nothing on this little, and takes long to set up. Most headers are smaller. */
@@ -107,7 +99,7 @@ export function pack(archive: Archive, sink: Sink, options: PackOptions = {}): P
     // yazl throws on a time before 1970, where nothing can catch it.
     const add: Destination["add"] = (file) =>
       writer.add({ ...file, modified: Math.max(0, file.modified ?? Date.now()) });
-    return packInto(archive, { rules: ZIP_NAMES, add }, options);
+    return packInto(archive, { add }, options);
   };
   return archive.container.count <= MOST_FOR_YAZL
     ? withYazl(sink, packWith)

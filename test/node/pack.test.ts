@@ -29,15 +29,15 @@ testWith("python3", "unzip").each([
   ["our own writer", [...ENTRIES, ...FILLER]],
 ])("pack writes the same names, modes and dates through %s", (_, entries) => {
   const { zipfork, tool } = workspace({ "in.zip": zip(entries) });
-  expect(zipfork("pack in.zip -o out.zip", { env: { TZ: "UTC" } }).status).toBe(0);
+  expect(zipfork("pack in.zip -o out.zip", { env: { TZ: "Asia/Tokyo" } }).status).toBe(0);
   expect(tool("unzip", ["-tq", "out.zip"]).status).toBe(0);
   expect(tool("python3", ["-X", "utf8", "-c", LISTING]).out.trim().split("\n")).toEqual([
-    "dir/ 0o40750 1000000000 2001-09-09 01:46",
-    "dir/café.txt 0o100640 1200000000 2008-01-10 21:20",
-    "__MACOSX/dir/._café.txt 0o100644 1200000000 2008-01-10 21:20",
-    "run 0o100755 1600000000 2020-09-13 12:26",
-    "empty 0o100444 1700000000 2023-11-14 22:13",
-    "link 0o120755 1700000000 2023-11-14 22:13",
-    "back_slash 0o100644 1700000000 2023-11-14 22:13",
+    "dir/ 0o40750 1000000000 2001-09-09 10:46",
+    "dir/café.txt 0o100640 1200000000 2008-01-11 06:20",
+    "__MACOSX/dir/._café.txt 0o100644 1200000000 2008-01-11 06:20",
+    "run 0o100755 1600000000 2020-09-13 21:26",
+    "empty 0o100444 1700000000 2023-11-15 07:13",
+    "link 0o120755 1700000000 2023-11-15 07:13",
+    "back_slash 0o100644 1700000000 2023-11-15 07:13",
   ]);
 });
