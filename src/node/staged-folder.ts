@@ -12,7 +12,6 @@ import {
   utimesSync,
 } from "node:fs";
 import { join, posix, sep } from "node:path";
-import type { Problem } from "../base/diagnostics.js";
 import { UnsupportedError } from "../base/errors.js";
 import { folderOf } from "../base/paths.js";
 import { collect } from "../base/source.js";
@@ -134,7 +133,7 @@ export class StagedFolder implements Destination {
   }
 
   /** As Git does, it keeps the target as a file's text where no link can be made. */
-  private async addLink(file: OutputFile & { readonly onProblem?: (problem: Problem) => void }): Promise<void> {
+  private async addLink(file: OutputFile): Promise<void> {
     const target = file.size > LONGEST_LINK ? null : Buffer.from(await collect(file.chunks));
     if (target && canLink(this.staging, target)) return void this.links.push({ ...file, target });
     await this.addFile({ ...file, mode: null, chunks: target ? [target] : file.chunks });
