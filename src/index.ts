@@ -4,6 +4,7 @@ export * from "./api/deprecated.js";
 export * from "./api/operations.js";
 export type { Archive } from "./archive/archive.js";
 export type { Item } from "./archive/item.js";
+export type { ItemsOptions } from "./archive/item-stream.js";
 export type { Input, NamedInput, NamedOpenOptions } from "./archive/open.js";
 export type { OpenOptions, Progress } from "./base/context.js";
 export type { Diagnostic } from "./base/diagnostics.js";

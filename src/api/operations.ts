@@ -1,4 +1,5 @@
 // The operations as the entry points give them. The marks let a bundler leave out those that a program does not use.
+import { items as itemsOfArchive } from "../archive/item-stream.js";
 import { open as openPortable } from "../archive/open-portable.js";
 import { audit as auditArchive } from "../ops/audit/audit.js";
 import { extract as extractArchive } from "../ops/extract.js";
@@ -10,6 +11,7 @@ import { planStrip as planStripArchive, strip as stripArchive } from "../ops/str
 import { opener, planner, reader, writer } from "./checked.js";
 
 export const open = /* @__PURE__ */ opener(openPortable);
+export const items = /* @__PURE__ */ reader("items", itemsOfArchive);
 export const list = /* @__PURE__ */ reader("list", listArchive);
 export const show = /* @__PURE__ */ reader("show", showArchive);
 export const audit = /* @__PURE__ */ reader("audit", auditArchive);

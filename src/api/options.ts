@@ -32,21 +32,37 @@ const OPTIONS = {
     onProgress: "function",
   },
 
-  list: { all: "flag", onDiagnostic: "function" },
+  items: { nested: "flag", onDiagnostic: "function" },
 
-  show: { paths: "list", onDiagnostic: "function" },
+  list: { all: "flag", nested: "flag", onDiagnostic: "function" },
 
-  audit: { ignore: "list" },
+  show: { paths: "list", nested: "flag", onDiagnostic: "function" },
+
+  audit: { ignore: "list", nested: "flag" },
 
   strip: { only: "list", keep: "list", also: "list", force: "flag", nested: "flag" },
 
-  merge: { format: "text", onlyForks: "flag", home: "text", names: "text", onDiagnostic: "function" },
+  merge: { format: "text", onlyForks: "flag", nested: "flag", home: "text", names: "text", onDiagnostic: "function" },
 
-  extract: { layout: "text", names: "text", headerVersion: "number", home: "text", onDiagnostic: "function" },
+  extract: {
+    layout: "text",
+    nested: "flag",
+    names: "text",
+    headerVersion: "number",
+    home: "text",
+    onDiagnostic: "function",
+  },
 
-  recover: { raw: "flag", types: "list", paths: "list", onRecovered: "function", onDiagnostic: "function" },
+  recover: {
+    raw: "flag",
+    nested: "flag",
+    types: "list",
+    paths: "list",
+    onRecovered: "function",
+    onDiagnostic: "function",
+  },
 
-  pack: { clean: "flag", force: "flag", onDiagnostic: "function" },
+  pack: { clean: "flag", nested: "flag", force: "flag", onDiagnostic: "function" },
 
   writeFile: { overwrite: "flag", input: "object" },
 } as const satisfies Record<string, Row>;

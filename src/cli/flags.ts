@@ -11,6 +11,7 @@ export interface CommonFlags {
   readonly encoding?: string;
   readonly salvage?: boolean;
   readonly unwrap?: boolean;
+  readonly nested?: boolean;
   readonly limits: Partial<Limits>;
 }
 
@@ -85,6 +86,15 @@ export function addOutputFlags(command: Command, name: string, description: stri
     .option("--overwrite", "replace files that are there already");
 }
 
+/** Help lists the one that changes something. A command may have its own words for `--nested`. */
+function addNestedFlags(command: Command): Command {
+  const isDefault = ["audit", "recover"].includes(command.name());
+  const what = "the archives, disk images and wrappers inside";
+  if (!command.options.some(({ long }) => long === "--nested"))
+    command.addOption(new Option("--nested", `go into ${what}`).hideHelp(isDefault));
+  return command.addOption(new Option("--no-nested", `do not go into ${what}`).hideHelp(!isDefault));
+}
+
 export function addCommonFlags(command: Command): Command {
   command
     .option("--json", "print JSON Lines")
@@ -99,8 +109,8 @@ export function addCommonFlags(command: Command): Command {
       new Option("--unwrap", "open the AppleSingle, MacBinary and BinHex files inside").hideHelp(
         ["audit", "strip"].includes(command.name()),
       ),
-    )
-    .optionsGroup("Limits:");
+    );
+  addNestedFlags(command).optionsGroup("Limits:");
   const limits: Partial<Record<keyof Limits, number>> = {};
   for (const name of Object.keys(LIMIT_FLAGS) as (keyof Limits)[]) {
     const { flag, counts } = LIMIT_FLAGS[name];

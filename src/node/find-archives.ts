@@ -4,12 +4,12 @@ import { Context } from "../base/context.js";
 import { HEAD_SIZE } from "../containers/container.js";
 import { isRecognised } from "../containers/registry.js";
 import { linkStatOf, namesIn, systemPath } from "./disk.js";
-import { nodeEngine } from "./engine.js";
 import { FileSource } from "./file-source.js";
+import { engineWithFormats } from "./formats.js";
 import { loadNativeXattrs } from "./native-xattrs.js";
 
 async function isInput(path: string): Promise<boolean> {
-  const context = new Context(nodeEngine, {});
+  const context = new Context(engineWithFormats, {});
   const file = new FileSource(path, statSync(systemPath(path))).keepOpen();
   try {
     const start = { head: await file.read(0, HEAD_SIZE), size: file.size, wasNamed: false };

@@ -17,9 +17,9 @@ import { checkAccepted, recogniseNamed } from "../containers/accept.js";
 import type { Container } from "../containers/container.js";
 import { absolutePath, systemPath } from "./disk.js";
 import { loadDecoder } from "./encodings.js";
-import { nodeEngine } from "./engine.js";
 import { FileSource } from "./file-source.js";
 import { type DiskFile, listFolder } from "./folder-input.js";
+import { engineWithFormats } from "./formats.js";
 import { readError, reading } from "./io-errors.js";
 import { openLoose } from "./loose-input.js";
 
@@ -117,7 +117,7 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
  */
 export async function open(input: NodeInput, options: NodeOpenOptions = {}): Promise<Archive> {
   const encoding = typeof options.encoding === "string" ? await loadDecoder(options.encoding) : options.encoding;
-  return withContext(nodeEngine, { ...options, encoding }, (context) => {
+  return withContext(engineWithFormats, { ...options, encoding }, (context) => {
     if (typeof input === "string") return openPath(input, options, context);
     if (input instanceof URL) return openPath(fileURLToPath(input), options, context);
     return isStream(input) ? openStream(input, options, context) : openInput(input, options, context);

@@ -101,7 +101,7 @@ export function pack(archive: Archive, sink: Sink, options: PackOptions = {}): P
       writer.add({ ...file, modified: Math.max(0, file.modified ?? Date.now()) });
     return packInto(archive, { add }, options);
   };
-  return archive.container.count <= MOST_FOR_YAZL
+  return archive.container.count <= MOST_FOR_YAZL && !options.nested
     ? withYazl(sink, packWith)
     : withDestination(sink, archive.context.engine, packWith);
 }

@@ -1,5 +1,6 @@
 import type { Archive } from "../archive/archive.js";
 import type { Item } from "../archive/item.js";
+import { itemBatches } from "../archive/item-stream.js";
 import { fileCreator, fileType } from "../formats/finder/finder-info.js";
 import { NO_METADATA } from "../formats/metadata.js";
 import type { Resource } from "../formats/resource-map/resource-fork.js";
@@ -51,7 +52,7 @@ export function listRecord(input: string, item: Item, resources: readonly Resour
 /** A record for each item that has Mac metadata. */
 export async function* list(archive: Archive, options: ListOptions = {}): AsyncGenerator<ListRecord> {
   const report = reporterFor(archive, options);
-  for await (const batch of archive.batches({ data: "heads" })) {
+  for await (const batch of itemBatches(archive, { data: "heads", nested: options.nested, report })) {
     for (const item of batch) {
       reportLookedAt(item, report);
       if (options.all || item.metadata) yield listRecord(archive.name, item, resourcesOf(item, report));

@@ -1,5 +1,6 @@
 import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
+import { itemBatches } from "../archive/item-stream.js";
 import type { Loss } from "../base/error-details.js";
 import { folderOf, ROOT } from "../base/paths.js";
 import { storedName, ZIP_DATES } from "../containers/new-zip.js";
@@ -49,11 +50,11 @@ async function withMacosxHeader(item: LoadedItem, writer: ItemWriter): Promise<H
   return "fork-and-attributes";
 }
 
-async function refuseLosses(archive: Archive): Promise<void> {
+async function refuseLosses(archive: Archive, { nested }: PackOptions): Promise<void> {
   const losses: Loss[] = [];
   const { container } = archive;
   const removed = new Uint8Array(container.count).fill(1);
-  for await (const batch of archive.batches({ data: "heads" })) {
+  for await (const batch of itemBatches(archive, { data: "heads", nested, unpacks: true, report: () => {} })) {
     for (const item of batch) {
       const loss = mayNeedMetadata(item) && (await guardItem(item));
       if (loss) losses.push(loss);
@@ -89,7 +90,7 @@ export async function packInto(
   zip: Omit<Destination, "rules"> & Partial<Destination>,
   options: PackOptions,
 ): Promise<WriteSummary> {
-  if (options.clean && !options.force) await refuseLosses(archive);
+  if (options.clean && !options.force) await refuseLosses(archive, options);
   return writeItems(archive, packingTo(zip), options, async (item, writer) => {
     if (!options.clean) return writeWith(withMacosxHeader, item, writer, {});
     if (!isJunkItem(item)) await writePlain(item, writer);

@@ -13,7 +13,11 @@ async function matcherFor(text: string): Promise<Pattern["matches"]> {
   const tidy = toNfc(tidyPath(text));
   const glob = await globMatcher(tidy, { slashIsOrdinary: false });
   return ({ path, header }) =>
-    glob(path) || (!tidy.includes("/") && glob(baseName(path))) || path.startsWith(`${tidy}/`) || header === tidy;
+    glob(path) ||
+    (!tidy.includes("/") && glob(baseName(path))) ||
+    path.startsWith(`${tidy}/`) ||
+    path.startsWith(`${tidy}!/`) ||
+    header === tidy;
 }
 
 /** A backslash escapes a wildcard in a shell, and separates folders on Windows. Both readings count. */
@@ -32,6 +36,11 @@ export class PathFilter {
 
   static async from(patterns: readonly string[] = []): Promise<PathFilter> {
     return new PathFilter(await Promise.all(patterns.map(patternFor)));
+  }
+
+  /** Whether a pattern names something in an inner input. */
+  get reachesInside(): boolean {
+    return this.patterns.some(({ text }) => text.includes("!/"));
   }
 
   wants(item: Item): boolean {

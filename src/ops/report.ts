@@ -6,11 +6,16 @@ import { FormatError } from "../base/errors.js";
 
 /** What the operations that read items have in common. */
 export interface ReportOptions {
+  /** Go into the archives, disk images and wrappers inside. Their items have paths such as `inner.zip!/path`. */
+  readonly nested?: boolean;
   /** Hears of each problem that leaves the rest readable. */
   readonly onDiagnostic?: Report;
 }
 
-export function reporterFor(archive: Archive, { onDiagnostic = () => {} }: ReportOptions): Report {
+export function reporterFor(
+  archive: Archive,
+  { onDiagnostic = () => {} }: Pick<ReportOptions, "onDiagnostic">,
+): Report {
   for (const diagnostic of archive.diagnostics) onDiagnostic(diagnostic);
   return onDiagnostic;
 }

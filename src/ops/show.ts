@@ -1,5 +1,6 @@
 import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
+import { itemBatches } from "../archive/item-stream.js";
 import { diagnose, type Report } from "../base/diagnostics.js";
 import { toBase64 } from "../base/text.js";
 import { isoTime } from "../base/time.js";
@@ -101,7 +102,8 @@ export function showRecord(archive: Archive, item: LoadedItem, report: Report): 
 export async function* show(archive: Archive, options: ShowOptions = {}): AsyncGenerator<ShowRecord> {
   const report = reporterFor(archive, options);
   const filter = await PathFilter.from(options.paths);
-  for await (const batch of archive.batches({ data: "heads" })) {
+  const nested = options.nested ?? (filter.reachesInside && "by-default");
+  for await (const batch of itemBatches(archive, { data: "heads", nested, report })) {
     for (const item of batch) {
       if (!filter.wants(item)) continue;
       reportLookedAt(item, report);

@@ -100,7 +100,7 @@ export function runAudit(named: readonly string[], flags: AuditFlags): Promise<v
       groups = new FindingGroups();
       if (terminal.output.isTerminal) terminal.flush();
     };
-    await auditAll(inputs, { ...openOptions(flags), ignore }, flags.jobs, {
+    await auditAll(inputs, { ...openOptions(flags), ignore, nested: flags.nested }, flags.jobs, {
       take,
       finish,
       progressFor: (label) => terminal.progressFor(label),

@@ -8,7 +8,11 @@ export function runList(inputs: readonly string[], flags: CommonFlags & { readon
   return withTerminal(flags, (terminal) =>
     forEachInput(terminal, inputs, flags, {}, async (archive, reporter) => {
       const table = flags.json ? null : new ListTable(terminal, archive.name, inputs.length > 1);
-      for await (const record of list(archive, { all: flags.all, onDiagnostic: reporter.report })) {
+      for await (const record of list(archive, {
+        all: flags.all,
+        nested: flags.nested,
+        onDiagnostic: reporter.report,
+      })) {
         if (table) table.add(record);
         else terminal.printJson(record);
       }

@@ -19,6 +19,7 @@ export function runRecover(input: string, paths: readonly string[], flags: Recov
         recover(archive, target, {
           paths,
           raw: flags.raw,
+          nested: flags.nested,
           types: flags.type,
           onDiagnostic: reporter.report,
         }),

@@ -8,7 +8,7 @@ export function runShow(input: string, paths: readonly string[], flags: CommonFl
   return withTerminal(flags, (terminal) =>
     forEachInput(terminal, [input], flags, {}, async (archive, reporter) => {
       let count = 0;
-      for await (const record of show(archive, { paths, onDiagnostic: reporter.report })) {
+      for await (const record of show(archive, { paths, nested: flags.nested, onDiagnostic: reporter.report })) {
         if (flags.json) terminal.printJson(record);
         else terminal.print((count++ > 0 ? "\n" : "") + itemDetails(record, terminal.output.paint, !!flags.verbose));
       }

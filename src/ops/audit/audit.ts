@@ -1,7 +1,7 @@
 import type { Archive } from "../../archive/archive.js";
 import { type LoadedItem, loadedData } from "../../archive/item.js";
 import type { Pairing } from "../../archive/pairing.js";
-import { innerInputs, likelihoodOf } from "../../archive/walk.js";
+import { innerInputs, innerPath, likelihoodOf, seemsToBeInput } from "../../archive/walk.js";
 import type { Context } from "../../base/context.js";
 import { expected, LimitError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
@@ -26,6 +26,8 @@ import { noteXattr } from "./xattr-findings.js";
 export interface AuditOptions {
   /** Leave out the findings with these codes. */
   readonly ignore?: readonly FindingCode[];
+  /** Go into the archives, disk images and wrappers inside. True by default. */
+  readonly nested?: boolean;
 }
 
 /** Where in the input the archive in hand is. */
@@ -34,7 +36,13 @@ interface Place {
   /** The path of the nested archive, or null at the top. */
   readonly within: string | null;
   readonly reach: Reach;
+  readonly nested: boolean;
 }
+
+const PASSED_OVER = {
+  message: "Is an archive, disk image or wrapper, and was not audited",
+  advice: "Audit it without --no-nested",
+};
 
 /** Of a header or fork that is one of an archive's files, these say nothing, since no unpacker would drop it. */
 const ONLY_OF_METADATA: readonly FindingCode[] = ["content-in-header", "orphan"];
@@ -97,7 +105,7 @@ class Auditor {
   }
 
   private fullPath(path: string): string {
-    return this.place.within === null ? path : `${this.place.within}!/${path}`;
+    return this.place.within === null ? path : innerPath(this.place.within, path);
   }
 
   /** `path` is null for the archive as a whole. */
@@ -118,7 +126,7 @@ class Auditor {
   private async *all(): AsyncGenerator<Finding[]> {
     const { archive } = this;
     const { container, context } = archive;
-    for await (const batch of archive.batches({ data: "small", unwrap: true })) {
+    for await (const batch of archive.batches({ data: "small", unwrap: this.place.nested || undefined })) {
       for (const item of batch) {
         const note = this.noteFor(item.path);
         const verdicts = mayNeedMetadata(item) ? await verdictsOn(item) : [];
@@ -168,12 +176,13 @@ class Auditor {
       if (kind === "link") return noteLink(await smallData(item, context), context, note);
       if (kind === "ds-store")
         return noteDsStore(await smallData(item, context), item, this.pairing.paths, context, note);
+      if (!place.nested) return seemsToBeInput(item, context) ? note("unopened-archive", null, PASSED_OVER) : undefined;
       for await (const inner of innerInputs(archive, [item])) {
         if ("failure" in inner) throw inner.failure;
         if ("unopened" in inner) return note("unopened-archive", inner.unopened);
         yield this.take();
         const reach = { ...place.reach, isNested: true, isPossible: place.reach.isPossible && canRewrite };
-        yield* Auditor.run(inner.archive, { input: place.input, within: this.fullPath(item.path), reach });
+        yield* Auditor.run(inner.archive, { ...place, within: this.fullPath(item.path), reach });
       }
     } catch (error) {
       // The total is shared by the whole input, so nothing more can be read once it is spent.
@@ -184,9 +193,10 @@ class Auditor {
 }
 
 /** What the input reveals or risks, nested archives and wrappers included. Nothing is ever contacted. */
-export async function* audit(archive: Archive, { ignore = [] }: AuditOptions = {}): AsyncGenerator<Finding> {
+export async function* audit(archive: Archive, options: AuditOptions = {}): AsyncGenerator<Finding> {
+  const { ignore = [], nested = true } = options;
   for (const code of ignore) checkChoice("finding code", code, Object.keys(FINDING_CODES));
-  for await (const batch of Auditor.run(archive, { input: archive.name, within: null, reach: IN_REACH })) {
+  for await (const batch of Auditor.run(archive, { input: archive.name, within: null, reach: IN_REACH, nested })) {
     for (const finding of batch) if (!ignore.includes(finding.code)) yield finding;
   }
 }

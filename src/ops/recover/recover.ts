@@ -1,5 +1,6 @@
 import type { Archive } from "../../archive/archive.js";
 import type { LoadedItem } from "../../archive/item.js";
+import type { Nesting } from "../../archive/item-stream.js";
 import { warning } from "../../base/diagnostics.js";
 import type { RecoveredKind } from "../../resources/types.js";
 import { PathFilter } from "../path-filter.js";
@@ -14,6 +15,8 @@ export type { FinishedFile, RecoveredFile } from "../recovery/records.js";
 
 /** For `recover`. */
 export interface RecoverOptions extends ReportOptions, RecoverySettings {
+  /** Go into the archives, disk images and wrappers inside. True by default. */
+  readonly nested?: boolean;
   /** Only these items: paths, folders or globs, as for `show`. */
   readonly paths?: readonly string[];
 }
@@ -36,7 +39,8 @@ export interface RecoverSummary extends WriteSummary {
 export async function recover(archive: Archive, target: Target, options: RecoverOptions = {}): Promise<RecoverSummary> {
   const recovery = new Recovery(options);
   const filter = await PathFilter.from(options.paths);
-  const settings = { ...options, rules: PORTABLE_NAMES, readsData: false };
+  const nested: Nesting = options.nested ?? "by-default";
+  const settings = { ...options, nested, rules: PORTABLE_NAMES, readsData: false };
   const wantsWholeFiles = !options.raw && !options.types?.length;
   const needMerge: string[] = [];
   const recoverItem = async (item: LoadedItem, writer: ItemWriter): Promise<void> => {

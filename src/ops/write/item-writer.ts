@@ -1,5 +1,6 @@
 import type { Archive } from "../../archive/archive.js";
 import { type LoadedItem, loadedData } from "../../archive/item.js";
+import { itemBatches, type Nesting } from "../../archive/item-stream.js";
 import { HEADER_UNREADABLE } from "../../archive/origins.js";
 import type { Context } from "../../base/context.js";
 import { type Diagnostic, diagnose, type Report, warning } from "../../base/diagnostics.js";
@@ -36,7 +37,8 @@ export interface WriteSummary {
   failed: number;
 }
 
-export interface WriteSettings extends ReportOptions {
+export interface WriteSettings extends Omit<ReportOptions, "nested"> {
+  readonly nested?: Nesting;
   readonly style?: NameStyle;
   /** In place of the destination's own. */
   readonly rules?: NameRules;
@@ -209,9 +211,14 @@ export function writeItems(
 ): Promise<WriteSummary> {
   return withDestination(target, archive.context.engine, async (destination) => {
     const writer = new ItemWriter(archive, destination, settings);
-    const isWriting = settings.readsData !== false;
+    const unpacks = settings.readsData !== false;
+    const report: Report = (diagnostic) => {
+      if (diagnostic.severity === "error") writer.summary.failed++;
+      writer.report(diagnostic);
+    };
     const writeOne = (item: LoadedItem): Promise<void> => write(item, writer);
-    for await (const batch of archive.batches(isWriting ? { data: "small", isWriting } : { data: "heads" })) {
+    const data = unpacks ? "small" : "heads";
+    for await (const batch of itemBatches(archive, { data, nested: settings.nested, unpacks, report })) {
       for (const item of batch) await writer.handle(item, writeOne);
     }
     return writer.summary;
