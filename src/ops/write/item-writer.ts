@@ -3,7 +3,7 @@ import { type LoadedItem, loadedData } from "../../archive/item.js";
 import { itemBatches, type Nesting } from "../../archive/item-stream.js";
 import { HEADER_UNREADABLE } from "../../archive/origins.js";
 import type { Context } from "../../base/context.js";
-import { type Diagnostic, diagnose, type Report, warning } from "../../base/diagnostics.js";
+import { type Diagnostic, diagnose, type Problem, type Report, warning } from "../../base/diagnostics.js";
 import { ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { baseName, linkEscapes, ROOT } from "../../base/paths.js";
@@ -113,7 +113,8 @@ export class ItemWriter {
         ),
       );
     }
-    await this.add({ path, kind, mode, modified, size: data?.size ?? 0, chunks: data?.chunks ?? [] });
+    const onProblem = (problem: Problem): void => this.report(diagnose("warning", item.path, problem));
+    await this.add({ path, kind, mode, modified, size: data?.size ?? 0, chunks: data?.chunks ?? [], onProblem });
     const { dates } = this.destination;
     if (dates && modified !== null && (modified < dates.first || modified > dates.last))
       this.dropped(item, dates.holder, [`the modification date ${isoTime(modified) ?? "that it has"}`]);

@@ -46,8 +46,10 @@ export function styleFor(convention: NameConvention | undefined, hasHeader: bool
 }
 
 function forWindows(name: string): string {
-  const legal = name.replace(/[\p{Cc}<>:"\\|?*\u202a-\u202e\u2066-\u2069]/gu, "_").replace(/[. ]$/, "_");
-  return /^(CON|PRN|AUX|NUL|COM\d|LPT\d|CONIN\$|CONOUT\$) *(\.|$)/i.test(legal) ? `_${legal}` : legal;
+  // A Windows name is Unicode, so a raw byte is escaped as the unix-ascii convention does it.
+  const unicode = name.replace(/[\udc80-\udcff]/gu, (byte) => `%${(byte.charCodeAt(0) & 0xff).toString(16)}`);
+  const legal = unicode.replace(/[\p{Cc}<>:"\\|?*\u202a-\u202e\u2066-\u2069]/gu, "_").replace(/[. ]$/, "_");
+  return /^(CON|PRN|AUX|NUL|(COM|LPT)[\d¹²³]|CONIN\$|CONOUT\$) *(\.|$)/i.test(legal) ? `_${legal}` : legal;
 }
 
 /** Changes a name only where the destination cannot hold it. `reserve` bytes are left for a prefix or suffix. */
