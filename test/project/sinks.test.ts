@@ -2,8 +2,20 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { Random } from "../../scripts/random.js";
-import { extract, merge, open, pack, planStrip, recover, strip, toStream } from "../../src/node/index.js";
+import {
+  extract,
+  merge,
+  open,
+  pack,
+  planStrip,
+  recover,
+  strip,
+  toStream,
+  writeFile,
+  writeFolder,
+} from "../../src/node/index.js";
 import { CLIPPING, HEADER } from "../support/apple.js";
+import { workspace } from "../support/cli.js";
 import { all, asFolder } from "../support/library.js";
 import { tar, tarMember } from "../support/tar.js";
 import { contentsOf, pair, zip } from "../support/zip.js";
@@ -115,4 +127,10 @@ test("an abort ends the wait for a sink that has stalled", async () => {
   const archive = await open(TAR, { signal: controller.signal });
   const stalled = () => new Promise(() => setTimeout(() => controller.abort("too slow")));
   await expect(strip(archive, stalled)).rejects.toBe("too slow");
+});
+
+test("our own files and folders only borrow, so that writing them copies nothing", async () => {
+  const { path } = workspace();
+  const borrows = async (target) => target.borrows;
+  expect([await writeFile(path("file"), borrows), await writeFolder(path("folder"), borrows)]).toEqual([true, true]);
 });
