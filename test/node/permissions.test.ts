@@ -27,6 +27,16 @@ describe("what cannot be read", () => {
     expect(out).not.toContain("already clean");
   });
 
+  test("a file is named, and the copy has the others", () => {
+    const { zipfork, path, tree } = userWorkspace({ "in/a": "x", "in/b": "x", "in/._b": HEADER });
+    lock(path("in/a"), 0o000);
+    expect(zipfork("strip in")).toMatchObject({
+      status: 2,
+      err: "error: in: a: it cannot be read: permission is denied\n",
+    });
+    expect(tree("in.clean")).toEqual(["b"]);
+  });
+
   test("the headers of a folder that cannot be read are not taken for orphans", () => {
     const { zipfork, path, read } = userWorkspace({ "in/locked/a": "x", "in/__MACOSX/locked/._a": PRIVATE_HEADER });
     lock(path("in/locked"), 0o000);

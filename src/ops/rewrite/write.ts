@@ -1,11 +1,12 @@
 import { placesOf } from "../../base/bytes.js";
 import { UnsupportedError, UsageError } from "../../base/errors.js";
+import { toNfc } from "../../base/paths.js";
 import type { Sink } from "../../base/sink.js";
 import { readRange, type Source } from "../../base/source.js";
 import { toLiveForm } from "../../formats/attributes/quarantine.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
 import { asXattrs } from "../../formats/metadata.js";
-import { type Target, withDestination } from "../write/destination.js";
+import { concernsOneFile, type OutputFile, type Target, withDestination } from "../write/destination.js";
 import { NAMES_AS_THEY_ARE } from "../write/name-styles.js";
 import { Namer } from "../write/namer.js";
 import type { Draft } from "./draft.js";
@@ -47,6 +48,7 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
   const { container, context } = draft.archive;
   return withDestination(target, context.engine, async (destination) => {
     const namer = new Namer(destination.rules, NAMES_AS_THEY_ARE);
+    const alreadyNamed = new Set(draft.unread.map(({ path }) => path));
     for (const [done, index] of kept.entries()) {
       const { mode, modified, nameOnDisk } = container.stat(index);
       const [kind, stored] = [container.kind(index), nameOnDisk ?? draft.paths.at(index)];
@@ -59,7 +61,7 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
         kind === "directory" ? namer.placeFolder(stored, () => []) : namer.placeFile(stored, (name) => [name]);
       if (problem) draft.warn(problem.code, stored, problem.message);
       const data = await dataOf(draft, index);
-      await destination.add({
+      const file: OutputFile = {
         path: paths[0] ?? "",
         kind,
         mode,
@@ -67,7 +69,15 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
         size: data.size,
         chunks: readRange(data, 0, data.size),
         onProblem: ({ code, message }) => draft.warn(code, stored, message),
-      });
+      };
+      try {
+        await destination.add(file);
+      } catch (error) {
+        if (!concernsOneFile(error)) throw error;
+        const path = toNfc(draft.paths.at(index));
+        if (!alreadyNamed.has(path)) draft.leaveUnread(path, error, "error");
+        continue;
+      }
       const xattrs = (await nativeXattrs(draft, index)).map(toLiveForm);
       if (xattrs.length > 0)
         warnOfUncopied(draft, index, (await destination.setXattrs?.(paths[0] ?? "", xattrs)) ?? xattrs);
