@@ -42,6 +42,17 @@ const OPTIONS = {
 
   strip: { only: "list", keep: "list", also: "list", force: "flag", nested: "flag" },
 
+  fix: {
+    only: "list",
+    keep: "list",
+    also: "list",
+    force: "flag",
+    nested: "flag",
+    for: "text",
+    repair: "list",
+    skip: "list",
+  },
+
   merge: { format: "text", onlyForks: "flag", nested: "flag", home: "text", names: "text", onDiagnostic: "function" },
 
   extract: {

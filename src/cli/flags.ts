@@ -107,7 +107,7 @@ export function addCommonFlags(command: Command): Command {
     // audit always opens them, and strip never changes a file's data.
     .addOption(
       new Option("--unwrap", "open the AppleSingle, MacBinary and BinHex files inside").hideHelp(
-        ["audit", "strip"].includes(command.name()),
+        ["audit", "strip", "fix"].includes(command.name()),
       ),
     );
   addNestedFlags(command).optionsGroup("Limits:");

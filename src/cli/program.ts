@@ -3,6 +3,7 @@ import { Command } from "commander";
 import { defineAudit } from "./definitions/audit.js";
 import { defineCompletions } from "./definitions/completions.js";
 import { defineExtract } from "./definitions/extract.js";
+import { defineFix } from "./definitions/fix.js";
 import { defineList } from "./definitions/list.js";
 import { defineMerge } from "./definitions/merge.js";
 import { definePack } from "./definitions/pack.js";
@@ -33,6 +34,7 @@ const COMMANDS: Readonly<Record<string, CommandRow>> = {
   show: { define: defineShow, load: async () => (await import("./commands/show.js")).runShow },
   audit: { define: defineAudit, load: async () => (await import("./commands/audit.js")).runAudit },
   strip: { define: defineStrip, load: async () => (await import("./commands/strip.js")).runStrip },
+  fix: { define: defineFix, load: async () => (await import("./commands/fix.js")).runFix },
   merge: { define: defineMerge, load: async () => (await import("./commands/write.js")).runMerge },
   extract: { define: defineExtract, load: async () => (await import("./commands/write.js")).runExtract },
   recover: { define: defineRecover, load: async () => (await import("./commands/recover.js")).runRecover },

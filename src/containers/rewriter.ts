@@ -14,8 +14,10 @@ export interface HeaderChange {
   readonly dropsNative?: boolean;
   /** Leave out the tar records that only BSD tar knows. */
   readonly dropsBsdRecords?: boolean;
-  /** For a ZIP: the whole new name, written as UTF-8 and marked as such. */
+  /** For a ZIP: the whole new name, written as `encodePath` does. */
   readonly name?: string;
+  /** For a ZIP: say that the name is UTF-8. */
+  readonly marksUtf8?: boolean;
   /** For a ZIP: Unix type and permission bits. */
   readonly mode?: number;
   /** For a ZIP: put the sizes in the local header, and not in a descriptor. Never for an encrypted entry. */
@@ -80,8 +82,37 @@ export interface SecondReaders {
   zip(source: Source): AsyncIterable<ListedZipEntry>;
 }
 
+/**
+ * How a name is stored. `marked` and `unmarked` are UTF-8, with and without the flag that says so. `legacy` is another
+ * encoding, where the text is known from `encoding` or from an extra field. `unknown` is one where it is not.
+ */
+export type NameEncoding = "ascii" | "marked" | "unmarked" | "legacy" | "unknown";
+
+/** What a ZIP's headers say, as far as it takes to decide on a `HeaderChange`. */
+export interface EntryHeaders {
+  /** The entries in the order of their data, which is how a streaming reader meets them. */
+  readonly streamOrder: readonly number[];
+  /** Whether a count, size or offset is too large for its field. Any rewrite mends that. */
+  hasOverflowed(): boolean;
+  /** The entries whose names end in one of these ASCII texts, in any letter case. It decodes no name, so it is quick. */
+  endingIn(endings: readonly string[]): number[];
+  nameEncoding(index: number): NameEncoding;
+  /** The container's name for it, but with a `rawByte` for each byte of an unknown encoding, so that it can be written. */
+  name(index: number): string;
+  /** Whether the stored name has backslashes between its folders. */
+  usesBackslashes(index: number): boolean;
+  /** Unix type and permission bits, or 0. */
+  mode(index: number): number;
+  /** Whether it is neither compressed nor encrypted, and its size comes only after its data. */
+  isStoredWithDescriptor(index: number): boolean;
+  /** Whether it is as `isBare` would make it. */
+  isBare(index: number): Promise<boolean>;
+}
+
 /** Writes a container back in its own format. */
 export interface Rewriter {
+  /** Present where it can rename and reorder its entries. */
+  readonly headers?: EntryHeaders;
   /** For edits that change something. */
   objections(edits: Edits): Promise<Objection[]>;
   /** With nothing to change, the output is the input. Returns what there is to warn of. */

@@ -3,6 +3,8 @@ export { DEFAULT_LIMITS, LIMIT_FLAGS } from "../base/limits.js";
 export { HOMES } from "../formats/apple/file-info.js";
 export { NAME_CONVENTIONS } from "../formats/apple/foreign-names.js";
 export { FINDING_CODES, LEVELS } from "../ops/audit/codes.js";
+export { REPAIR_CODES } from "../ops/fix/codes.js";
 export { MERGE_FORMATS } from "../ops/merge.js";
+export { KIND_NAMES } from "../ops/packages/names.js";
 export { STRIP_CLASSES, STRIP_EXTRAS } from "../ops/rewrite/selection.js";
 export { LAYOUTS } from "../ops/write/layouts.js";

@@ -1,10 +1,10 @@
 import { placesOf, u32le, viewOf } from "../../base/bytes.js";
 import { Output, type Sink } from "../../base/sink.js";
-import { BLOCK_SIZE, readRange } from "../../base/source.js";
+import { BLOCK_SIZE, readRange, type Source } from "../../base/source.js";
 import type { SpanBlock } from "../../base/spans.js";
 import { SMALL_ENTRY } from "../container.js";
 import type { Edits, HeaderChange } from "../rewriter.js";
-import { EXTRA, parseExtras } from "./extras.js";
+import { EXTRA, type Extra, parseExtras } from "./extras.js";
 import { HeaderPatcher, MOST_GROWTH, patchExtras, patchRecord } from "./header-patch.js";
 import type { ZipParts } from "./parts.js";
 import {
@@ -13,7 +13,9 @@ import {
   encodeDescriptor,
   encodeEnd,
   encodeLocal,
+  FLAG,
   LOCAL,
+  METHOD,
   SEE_ZIP64,
   type ZipRecord,
 } from "./records.js";
@@ -31,7 +33,8 @@ export function copyZip(zip: ZipParts, edits: Edits, sink: Sink): Promise<number
 
 /** `order`, with the entries that move to the front there. */
 export function withFirst(order: number[], { first }: Edits): number[] {
-  return first.length === 0 ? order : [...first, ...order.filter((index) => !first.includes(index))];
+  const moved = new Set(first);
+  return moved.size === 0 ? order : first.concat(order.filter((index) => !moved.has(index)));
 }
 
 class ZipCopy {
@@ -150,16 +153,16 @@ class ZipCopy {
     if (!change && !edits.replaced.has(index) && !directory.hasWrappedSize(index))
       return copy(directory.offset(index), local.end);
 
-    let record = patchRecord(directory.record(index), change ?? {});
+    let record = this.patchedRecord(index, change);
     const localExtras = patchExtras(
       parseExtras(local.extras).filter(({ id }) => id !== EXTRA.zip64),
       change ?? {},
     );
-    const data = await edits.replaced.get(index)?.();
-    if (data || change?.isBare) {
-      const content = data
-        ? { size: data.size, chunks: readRange(data, 0, data.size) }
-        : { size: record.size, chunks: zip.stream(index) };
+    const data = (await edits.replaced.get(index)?.()) ?? (change?.isBare && (await context.spool(zip.stream(index))));
+    if (data && record.method === METHOD.stored && !(record.flags & FLAG.encrypted)) {
+      record = await this.writeStored(record, localExtras, data);
+    } else if (data) {
+      const content = { size: data.size, chunks: readRange(data, 0, data.size) };
       record = await writeEntry(output, context.engine, record, localExtras, content, context.options.password);
     } else {
       await output.write(encodeLocal(record, localExtras));
@@ -167,6 +170,21 @@ class ZipCopy {
       await output.write(encodeDescriptor(record));
     }
     this.rebuilt.set(index, record);
+  }
+
+  /** Reads the data twice, so that the header can hold its checksum: Java cannot stream stored data with a descriptor. */
+  private async writeStored(template: ZipRecord, localExtras: readonly Extra[], data: Source): Promise<ZipRecord> {
+    const { size } = data;
+    let crc = 0;
+    for await (const chunk of readRange(data, 0, size)) crc = this.zip.context.engine.crc32(chunk, crc);
+    const record = { ...template, flags: template.flags & ~FLAG.descriptor, crc, size, packedSize: size };
+    await this.output.write(encodeLocal(record, localExtras));
+    await this.output.copy(data, 0, size);
+    return record;
+  }
+
+  private patchedRecord(index: number, change: HeaderChange | null | undefined): ZipRecord {
+    return patchRecord(this.zip.directory.record(index), change ?? {}, this.zip.context.decode);
   }
 
   private async writeDirectory(): Promise<void> {
@@ -190,11 +208,8 @@ class ZipCopy {
     const [recordAt, stagedAt] = [directory.position(index), staging.length];
     const isNarrow = offset < SEE_ZIP64 && u32le(directory.bytes, recordAt + CENTRAL.offset) !== SEE_ZIP64;
     const wideAt = isNarrow || change ? -1 : directory.zip64Position(index, CENTRAL.offset);
-    if (this.rebuilt.has(index) || (!isNarrow && wideAt < 0)) {
-      const record = encodeCentral(
-        this.rebuilt.get(index) ?? patchRecord(directory.record(index), change ?? {}),
-        offset,
-      );
+    if (this.rebuilt.has(index) || (!isNarrow && wideAt < 0) || (change?.marksUtf8 && directory.hasComment(index))) {
+      const record = encodeCentral(this.rebuilt.get(index) ?? this.patchedRecord(index, change), offset);
       staging.copy(record, 0, record.length);
       return;
     }

@@ -201,7 +201,7 @@ export class ZipDirectory {
     return host === HOST.unix || host === HOST.darwin;
   }
 
-  private separatesWithBackslash(index: number): boolean {
+  separatesWithBackslash(index: number): boolean {
     const host = this.host(index);
     return host !== HOST.unix && host !== HOST.darwin && host !== HOST.macintosh;
   }
@@ -237,7 +237,7 @@ export class ZipDirectory {
     return this.unicodePath(index, raw) ?? tryUtf8(raw);
   }
 
-  private unicodePath(index: number, raw: Uint8Array): string | null {
+  unicodePath(index: number, raw: Uint8Array): string | null {
     const field = this.extra(index, EXTRA.unicodePath);
     // A different CRC means that a tool renamed the entry and left this field stale.
     return field && field.length > 5 && u32le(field, 1) === crc32(raw) ? tryUtf8(field.subarray(5)) : null;

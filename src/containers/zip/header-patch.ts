@@ -2,7 +2,8 @@
 // changing every header costs about as much as copying them.
 import { u16le } from "../../base/bytes.js";
 import { UnsupportedError } from "../../base/errors.js";
-import { encodeUtf8 } from "../../base/text.js";
+import { encodePath } from "../../base/paths.js";
+import { type Decode, decodeCp437, encodeUtf8, tryUtf8 } from "../../base/text.js";
 import { isMacExtra } from "../../formats/mac-extras.js";
 import type { HeaderChange } from "../rewriter.js";
 import { EXTRA, type Extra, encodeExtras, parseExtras } from "./extras.js";
@@ -15,13 +16,20 @@ const LONGEST_FIELD = 0xffff;
 export const MOST_GROWTH = LONGEST_FIELD;
 
 function encodeName(name: string): Uint8Array {
-  const bytes = encodeUtf8(name);
+  const bytes = encodePath(name);
   if (bytes.length <= LONGEST_FIELD) return bytes;
   throw new UnsupportedError("output.name", `the name ${name.slice(0, 60)}… is too long for a ZIP`);
 }
 
-function patchFlags(flags: number, { name, statesSizes, isBare }: HeaderChange): number {
-  return (flags | (name === undefined ? 0 : FLAG.utf8)) & ~(statesSizes || isBare ? FLAG.descriptor : 0);
+/** The UTF-8 flag covers an entry's comment too, and Java refuses the whole archive if that is in another encoding. */
+function commentAsUtf8(comment: Uint8Array, decode: Decode = decodeCp437): Uint8Array {
+  const bytes = tryUtf8(comment) === null ? encodeUtf8(decode(comment)) : comment;
+  if (bytes.length <= LONGEST_FIELD) return bytes;
+  throw new UnsupportedError("output.comment", "an entry's comment is too long for a ZIP once it is UTF-8");
+}
+
+function patchFlags(flags: number, { marksUtf8, statesSizes, isBare }: HeaderChange): number {
+  return (flags | (marksUtf8 ? FLAG.utf8 : 0)) & ~(statesSizes || isBare ? FLAG.descriptor : 0);
 }
 
 /** A mode counts only in an entry that says it was made on Unix. */
@@ -79,14 +87,13 @@ export class HeaderPatcher {
     const extrasEnd = extrasAt + u16le(from, at + fields.extraLength);
     if (change.name === undefined) this.copy(from, at, extrasAt);
     else {
-      const name = encodeName(change.name);
       this.copy(from, at, at + fields.name);
-      this.bytes.set(name, this.length);
-      this.length += name.length;
-      this.setU16(out + fields.nameLength, name.length);
+      this.setU16(out + fields.nameLength, this.name(change.name));
     }
     this.setU16(out + fields.flags, patchFlags(u16le(from, at + fields.flags), change));
-    this.setU16(out + fields.extraLength, this.extras(from, extrasAt, extrasEnd, change));
+    // A local ZIP64 field would go on giving the sizes as zero.
+    const dropsZip64 = change.statesSizes && fields !== CENTRAL;
+    this.setU16(out + fields.extraLength, this.extras(from, extrasAt, extrasEnd, change, dropsZip64));
     if (change.mode !== undefined && fields === CENTRAL) {
       this.bytes[out + CENTRAL.host] = patchHost(from[at + CENTRAL.host] as number);
       this.setU16(out + CENTRAL.mode, change.mode);
@@ -94,14 +101,29 @@ export class HeaderPatcher {
     return extrasEnd;
   }
 
+  /** Adds a name, and returns its length. Most are ASCII, which needs no encoder and no array of its own. */
+  private name(name: string): number {
+    const { bytes, length: start } = this;
+    let length = 0;
+    for (; length < name.length && name.charCodeAt(length) < 0x80; length++)
+      bytes[start + length] = name.charCodeAt(length);
+    if (length < name.length || length > LONGEST_FIELD) {
+      const encoded = encodeName(name);
+      bytes.set(encoded, start);
+      length = encoded.length;
+    }
+    this.length += length;
+    return length;
+  }
+
   /** Adds the extra fields that stay, and returns their length. */
-  extras(from: Uint8Array, start: number, end: number, change: HeaderChange): number {
+  extras(from: Uint8Array, start: number, end: number, change: HeaderChange, dropsZip64 = false): number {
     const before = this.length;
     let at = start;
     for (; at + 4 <= end && at + 4 + u16le(from, at + 2) <= end; at += 4 + u16le(from, at + 2)) {
       const id = u16le(from, at);
       const length = keptLength(id, u16le(from, at + 2), change);
-      if (length < 0) continue;
+      if (length < 0 || (dropsZip64 && id === EXTRA.zip64)) continue;
       const dataAt = this.length + 4;
       this.copy(from, at, at + 4 + length);
       this.setU16(dataAt - 2, length);
@@ -121,13 +143,14 @@ export function patchExtras(extras: readonly Extra[], change: HeaderChange): Ext
 }
 
 /** The same change, for the few entries whose headers are made anew. */
-export function patchRecord(record: ZipRecord, change: HeaderChange): ZipRecord {
-  const { name, mode, isBare } = change;
+export function patchRecord(record: ZipRecord, change: HeaderChange, decode: Decode | undefined): ZipRecord {
+  const { name, marksUtf8, mode, isBare } = change;
   return {
     ...record,
     flags: patchFlags(record.flags, change),
     extras: patchExtras(record.extras, change),
     ...(name !== undefined && { name: encodeName(name) }),
+    ...(marksUtf8 && { comment: commentAsUtf8(record.comment, decode) }),
     ...(isBare && { method: METHOD.stored }),
     ...(mode !== undefined && {
       madeBy: (patchHost(record.madeBy >> 8) << 8) | (record.madeBy & 0xff),

@@ -1,23 +1,24 @@
 import { equalBytes, placesOf } from "../../base/bytes.js";
 import { ZipforkError } from "../../base/errors.js";
+import { encodePath } from "../../base/paths.js";
 import { copySource } from "../../base/sink.js";
 import { type Source, sliceSource } from "../../base/source.js";
-import { encodeUtf8 } from "../../base/text.js";
 import { formatSize } from "../../base/words.js";
 import { changesAnything, type Edits, type Rewriter, rejectedOutput, type SecondReaders } from "../rewriter.js";
 import { copyZip, withFirst } from "./copy.js";
+import { hasOverflowed, ZipHeaders } from "./entry-headers.js";
 import type { ZipParts } from "./parts.js";
 import { brokenSignature } from "./signatures.js";
 
 /** Whether other tools would misread the archive as it stands, so that even a clean one is worth rewriting. */
-function needsRepair({ surroundings, end, directory }: ZipParts): boolean {
-  if (surroundings.isSalvaged || end.wrapped || (!end.zip64 && directory.count > 0xffff)) return true;
-  return directory.large.some((index) => directory.hasWrappedSize(index));
+function needsRepair(zip: ZipParts): boolean {
+  return zip.surroundings.isSalvaged || hasOverflowed(zip);
 }
 
 export function zipRewriter(zip: ZipParts): Rewriter {
   const { source, context } = zip;
   return {
+    headers: new ZipHeaders(zip),
     async objections(edits) {
       const broken = await brokenSignature(zip, edits);
       const reason = `${broken}, and cleaning would break it`;
@@ -52,7 +53,7 @@ async function checkEntries(zip: ZipParts, edits: Edits, written: Source, reader
       entry.crc === directory.crc(index) &&
       entry.size === directory.size(index) &&
       (entry.packedSize === directory.packedSize(index) || change?.isBare);
-    const name = change?.name === undefined ? directory.rawName(index) : encodeUtf8(change.name);
+    const name = change?.name === undefined ? directory.rawName(index) : encodePath(change.name);
     if (!(hasSameData || edits.replaced.has(index)) || !equalBytes(entry.name, name))
       throw rejectedOutput(`${directory.name(index)} differs`);
   }

@@ -1,0 +1,129 @@
+import type { Diagnostic } from "../../base/diagnostics.js";
+import { toNfc } from "../../base/paths.js";
+import type { EntryHeaders, HeaderChange, Objection, Replacement } from "../../containers/rewriter.js";
+import type { Contents } from "../packages/contents.js";
+import type { Kind, Package } from "../packages/kind.js";
+import type { RepairGroup } from "../rewrite/records.js";
+import type { RepairCode } from "./codes.js";
+
+/** What changes in an entry's header, besides its mode. */
+export const MARK = { name: 0x01, utf8: 0x02, sizes: 0x04, bare: 0x08, removed: 0x10 } as const;
+
+/** The repairs of one ZIP. They are kept apart from its draft until `apply`, so that `strip` can ask what they would be. */
+export class Mending {
+  readonly contents: Contents;
+  readonly headers: EntryHeaders;
+  /** The kind that was named or recognised. */
+  readonly kind: Kind | null;
+  /** The package that it holds, whatever it is meant for. */
+  readonly found: Package | null;
+
+  readonly groups: RepairGroup[] = [];
+  readonly diagnostics: Diagnostic[] = [];
+  readonly objections: Objection[] = [];
+  readonly replaced = new Map<number, Replacement>();
+  readonly first: number[] = [];
+  /** The new mode of each entry, or 0. */
+  readonly modes: Uint16Array;
+  /** The folders that are taken off the start of every name. */
+  lifted = "";
+  private readonly marks: Uint8Array;
+  private readonly renamed = new Map<number, string>();
+
+  constructor(contents: Contents, kind: Kind | null, found: Package | null) {
+    this.contents = contents;
+    this.headers = contents.headers;
+    this.kind = kind;
+    this.found = found;
+    this.marks = new Uint8Array(contents.container.count);
+    this.modes = new Uint16Array(contents.container.count);
+  }
+
+  /** The user's own entries that stay and pass the test. */
+  own(test: (index: number) => boolean = () => true): number[] {
+    return this.contents.own.filter((index) => !this.has(index, MARK.removed) && test(index));
+  }
+
+  /** The same, with the kept headers. */
+  all(test: (index: number) => boolean): number[] {
+    return this.own(test).concat(
+      this.contents.metadata.filter((index) => !this.has(index, MARK.removed) && test(index)),
+    );
+  }
+
+  /** An entry's name after the repairs so far. Lifted names are made anew each time, since every entry has one. */
+  name(index: number): string {
+    const name = this.renamed.get(index);
+    if (name !== undefined) return name;
+    const stored = this.headers.name(index);
+    return stored.startsWith(this.lifted) ? stored.slice(this.lifted.length) : stored;
+  }
+
+  rename(index: number, name: string): void {
+    this.renamed.set(index, name);
+    this.mark([index], MARK.name);
+  }
+
+  /** Exempts an entry from the lifting. */
+  keepName(index: number): void {
+    this.renamed.set(index, this.headers.name(index));
+  }
+
+  mark(entries: readonly number[], bits: number): void {
+    for (const index of entries) this.marks[index] = (this.marks[index] as number) | bits;
+  }
+
+  has(index: number, bits: number): boolean {
+    return ((this.marks[index] as number) & bits) !== 0;
+  }
+
+  /** Records a repair of these entries, if there are any. `renames` says that their new names belong in the record. */
+  report(code: RepairCode, indices: readonly number[], message: string, renames = false): void {
+    const { container } = this.contents;
+    const recordOf = (index: number): { path: string; to: string | null } => {
+      const stored = container.name(index);
+      return renames ? { path: stored, to: this.name(index) } : { path: toNfc(stored), to: null };
+    };
+    function* entries(): Generator<ReturnType<typeof recordOf>> {
+      for (const index of indices) yield recordOf(index);
+    }
+    if (indices.length > 0) this.groups.push({ code, message, count: indices.length, entries });
+  }
+
+  /** Records a repair that concerns no one entry. */
+  reportOne(code: RepairCode, path: string, to: string | null, message: string): void {
+    this.groups.push({ code, message, count: 1, entries: () => [{ path: toNfc(path), to }] });
+  }
+
+  /** Says what is wrong and stays so. */
+  say(severity: Diagnostic["severity"], code: string, index: number | null, message: string): void {
+    const path = index === null ? null : toNfc(this.contents.container.name(index));
+    this.diagnostics.push({ code, severity, path, message });
+  }
+
+  private changeOf(index: number): HeaderChange | null {
+    const mode = this.modes[index] || undefined;
+    if (this.marks[index] === 0 && !mode) return null;
+    const isRenamed = this.has(index, MARK.name);
+    return {
+      name: isRenamed ? this.name(index) : undefined,
+      // A name is written as UTF-8, so one that was in another encoding always needs the mark.
+      marksUtf8: this.has(index, MARK.utf8) || (isRenamed && this.headers.nameEncoding(index) === "legacy"),
+      mode,
+      statesSizes: this.has(index, MARK.sizes),
+      isBare: this.has(index, MARK.bare),
+    };
+  }
+
+  apply(): void {
+    const { draft, own, metadata } = this.contents;
+    for (const diagnostic of this.diagnostics) draft.diagnostics.push(diagnostic);
+    if (this.groups.length === 0) return;
+    for (const group of this.groups) draft.repairs.push(group);
+    for (const index of own.concat(metadata)) if (this.has(index, MARK.removed)) draft.remove(index);
+    for (const [index, data] of this.replaced) draft.replaced.set(index, data);
+    draft.objections.push(...this.objections);
+    for (const index of this.first) draft.first.push(index);
+    draft.addPatch((index) => this.changeOf(index));
+  }
+}

@@ -1,0 +1,62 @@
+import { bytesSource } from "../../../base/source.js";
+import { encodeUtf8 } from "../../../base/text.js";
+import type { Package } from "../../packages/kind.js";
+import { MARK, type Mending } from "../mending.js";
+
+/** No media type is longer (RFC 6838), so a longer file holds something else, which must not be lost. */
+const LONGEST_MIMETYPE = 255;
+
+/** Whether the ZIP starts with these entries, both as a stream and in its directory. */
+function startsWith(mending: Mending, entries: readonly number[], isPassedOver?: (index: number) => boolean): boolean {
+  const { removed } = mending.contents.draft;
+  const leads = (order: Iterable<number>): boolean => {
+    const waiting = new Set(entries);
+    for (const index of order) {
+      if (removed[index] || mending.has(index, MARK.removed) || isPassedOver?.(index)) continue;
+      if (index !== entries[0] && waiting.has(entries[0] as number)) return false;
+      if (!waiting.delete(index)) break;
+    }
+    return waiting.size === 0;
+  };
+  return leads(mending.headers.streamOrder) && leads(removed.keys());
+}
+
+/** Programs tell the kind from the bytes at offset 38, so `mimetype` comes first with nothing before its text. */
+async function mendMimetype(mending: Mending, found: Package, wantedFor: (stated: string) => string): Promise<void> {
+  const { contents, headers } = mending;
+  const { readers } = found.kind;
+  const entry = found.find("mimetype");
+  if (entry === undefined)
+    return mending.say("warning", "fix.layout", null, `it has no mimetype file, which ${readers} ask for`);
+  const stated = await contents.text(entry);
+  const isReadable = stated !== null && !contents.container.isEncrypted?.(entry);
+  const wanted = isReadable && stated.length <= LONGEST_MIMETYPE ? wantedFor(stated) : null;
+  if (wanted === null)
+    mending.say("warning", "fix.unread", entry, "it is encrypted or holds no media type, so its data stays as it is");
+  const faults = Object.entries({
+    "is not the first entry": !startsWith(mending, [entry]),
+    "is compressed or has extra fields": wanted !== null && !(await headers.isBare(entry)),
+    [`holds something other than just ${wanted}`]: wanted !== null && wanted !== stated,
+  }).flatMap(([fault, isThere]) => (isThere ? [fault] : []));
+  if (faults.length === 0) return;
+  mending.first.push(entry);
+  if (wanted !== null) mending.mark([entry], MARK.bare);
+  if (wanted !== null && wanted !== stated) mending.replaced.set(entry, async () => bytesSource(encodeUtf8(wanted)));
+  mending.report("entry-order", [entry], `it ${faults.join(", and ")}, which ${readers} refuse`);
+}
+
+/** `JarInputStream` looks for the manifest, and then for signatures, only at the start. It passes over `META-INF/`. */
+function moveLeading(mending: Mending, found: Package, patterns: readonly RegExp[]): void {
+  const pathOf = (index: number): string => mending.headers.name(index).slice(found.root.length);
+  const leading = patterns.flatMap((pattern) => mending.own((index) => pattern.test(pathOf(index))));
+  const folder = found.find("META-INF/");
+  if (startsWith(mending, leading, (index) => index === folder)) return;
+  for (const index of folder === undefined ? leading : [folder, ...leading]) mending.first.push(index);
+  mending.report("entry-order", leading, "it is not at the start, where Java's JarInputStream looks for it");
+}
+
+export async function orderEntries(mending: Mending): Promise<void> {
+  const { found } = mending;
+  if (found?.kind.mimetype) await mendMimetype(mending, found, found.kind.mimetype);
+  else if (found?.kind.leading) moveLeading(mending, found, found.kind.leading);
+}

@@ -1,0 +1,115 @@
+// A Mac stores "é" as an "e" and an accent. Other systems take that for another name than the one that people type.
+import { hasRawBytes } from "../../../base/paths.js";
+import { readIndexes } from "../../packages/indexes.js";
+import type { Mending } from "../mending.js";
+
+/** Matches the bundle's own folder in the path of its signature. */
+const SIGNED_BUNDLE = /^(.*?)(?:^|\/)(?:Contents\/|Versions\/[^/]+\/)?_CodeSignature\/CodeResources$/s;
+const JAR_SIGNATURE = /^(.*?)(?:^|\/)META-INF\/[^/]+\.(?:RSA|DSA|EC)$/is;
+const NOT_ASCII = /[^ -~]/;
+
+/** One name in a folder, in whichever Unicode form. */
+class Name {
+  /** How the entries spell it. Null where they spell it in two ways, which must not become one. */
+  stored: string | null | undefined;
+  /** How the package's index, or a signature, needs it spelt. */
+  wanted: string | undefined;
+  isSigned = false;
+  private inside: Map<string, Name> | undefined;
+
+  child(spelling: string): Name {
+    const key = spelling.normalize("NFC");
+    this.inside ??= new Map();
+    const child = this.inside.get(key) ?? new Name();
+    this.inside.set(key, child);
+    return child;
+  }
+
+  /** Calls `visit` for each name along `path`, and returns the last. */
+  follow(path: string, visit: (name: Name, spelling: string) => void): Name {
+    let name: Name = this;
+    for (const spelling of path === "" ? [] : path.split("/")) {
+      name = name.child(spelling);
+      visit(name, spelling);
+    }
+    return name;
+  }
+}
+
+function want(name: Name, spelling: string): void {
+  // An index that spells a name in two ways is left with the one that works.
+  name.wanted = name.wanted === undefined || spelling === name.stored ? spelling : name.wanted;
+}
+
+/** The names in links' targets. A target is content, so what it points to must keep its spelling. */
+async function namesInLinks(mending: Mending): Promise<Set<string>> {
+  const { contents } = mending;
+  const names = new Set<string>();
+  for (const link of mending.own((index) => contents.container.kind(index) === "symlink"))
+    for (const name of (await contents.text(link))?.split("/") ?? []) names.add(name);
+  return names;
+}
+
+async function noteWhatIsFixed(mending: Mending, top: Name): Promise<void> {
+  const { found, headers, contents } = mending;
+  for (const index of headers.endingIn(["CodeResources", ".RSA", ".DSA", ".EC"])) {
+    const name = mending.name(index);
+    const signed = contents.draft.removed[index] ? null : (SIGNED_BUNDLE.exec(name) ?? JAR_SIGNATURE.exec(name));
+    if (signed) top.follow(signed[1] ?? "", want).isSigned = true;
+  }
+  const root = found?.root.slice(mending.lifted.length) ?? "";
+  for (const { listings } of found ? await readIndexes(found) : [])
+    for (const { path } of listings) if (NOT_ASCII.test(path)) top.follow(root + path, want);
+}
+
+export async function composeNames(mending: Mending): Promise<void> {
+  const entries = mending.own(
+    (index) => mending.headers.nameEncoding(index) !== "ascii" && !hasRawBytes(mending.name(index)),
+  );
+  if (entries.length === 0) return;
+  const top = new Name();
+  for (const index of entries) {
+    top.follow(mending.name(index), (name, spelling) => {
+      name.stored = name.stored === undefined || name.stored === spelling ? spelling : null;
+    });
+  }
+  await noteWhatIsFixed(mending, top);
+  const linked = await namesInLinks(mending);
+
+  const [composed, asIndexed, twins]: [number[], number[], number[]] = [[], [], []];
+  for (const index of entries) {
+    const spellings: string[] = [];
+    let { isSigned } = top;
+    let hasTwin = false;
+    const path = mending.name(index);
+    top.follow(path, (name, spelling) => {
+      const better = name.wanted ?? (isSigned ? spelling : spelling.normalize("NFC"));
+      // A few characters, such as the kelvin sign, compose to ASCII, and might then be another entry's name.
+      const stays = name.stored === null || linked.has(spelling) || !NOT_ASCII.test(better);
+      spellings.push(stays ? spelling : better);
+      hasTwin ||= name.stored === null && better !== spelling;
+      isSigned ||= name.isSigned;
+    });
+    const renamed = spellings.join("/");
+    if (hasTwin) twins.push(index);
+    if (renamed === path) continue;
+    mending.rename(index, renamed);
+    (renamed === renamed.normalize("NFC") ? composed : asIndexed).push(index);
+  }
+  const apart =
+    "accents are stored apart from their letters, so Windows, Linux and web servers do not find the name as people type it";
+  mending.report("name-form", composed, apart, true);
+  mending.report(
+    "name-form",
+    asIndexed,
+    "the package's index spells the accents in another way, so the file is not found",
+    true,
+  );
+  for (const index of twins)
+    mending.say(
+      "warning",
+      "fix.twin-names",
+      index,
+      "another name differs from it only in how accents are stored, so both stay",
+    );
+}

@@ -1,0 +1,59 @@
+import { hasRawBytes, ROOT, tidyPath } from "../../../base/paths.js";
+import type { NameRules } from "../../write/destination.js";
+import { fitName, NAMES_AS_THEY_ARE } from "../../write/name-styles.js";
+import { Namer } from "../../write/namer.js";
+import { MARK, type Mending } from "../mending.js";
+
+const WINDOWS: NameRules = { characters: "windows", ignoresCase: true, ignoresUnicodeForm: false };
+const REFUSED = "Windows refuses the name";
+const TAKEN = "Windows takes the name for that of another entry";
+
+/** Most paths are plainly legal, and this says so in one test. */
+const MAY_BE_REFUSED = /[^\w/. -]|[. ](?:\/|$)|(?:^|\/)(?:con|prn|aux|nul|com|lpt)/i;
+
+function isRefused(path: string): boolean {
+  // In an unknown encoding, a byte such as that of "|" may be half of a character.
+  if (!MAY_BE_REFUSED.test(path) || hasRawBytes(path)) return false;
+  const tidy = tidyPath(path);
+  return tidy !== ROOT && tidy.split("/").some((name) => fitName(name, WINDOWS, 0) !== name);
+}
+
+export function renameForWindows(mending: Mending): void {
+  const { contents } = mending;
+  const namer = new Namer(WINDOWS, NAMES_AS_THEY_ARE);
+  const entries = mending.own((index) => !hasRawBytes(mending.name(index)));
+  const refused = new Set(entries.filter((index) => isRefused(mending.name(index))));
+  const [renamed, taken, folders]: [number[], number[], Set<string>] = [[], [], new Set()];
+  // The legal names are placed first, so that none of them has to make way for a new one.
+  for (const index of [...entries.filter((one) => !refused.has(one)), ...refused]) {
+    const path = tidyPath(mending.name(index));
+    const isFolder = contents.isFolder(index);
+    const [placed = path] = (isFolder ? namer.placeFolder(path, () => []) : namer.placeFile(path, (name) => [name]))
+      .paths;
+    if (isFolder && folders.has(placed)) mending.mark([index], MARK.removed);
+    else if (isFolder) folders.add(placed);
+    if (placed === path) continue;
+    mending.rename(index, isFolder ? `${placed}/` : placed);
+    (refused.has(index) ? renamed : taken).push(index);
+  }
+  mending.report("windows-name", renamed, REFUSED, true);
+  mending.report("windows-name", taken, TAKEN, true);
+}
+
+export function warnOfWindowsNames(mending: Mending): void {
+  const warn = (index: number, fault: string): void =>
+    mending.say("warning", "fix.windows-name", index, `${fault}; --for windows renames it`);
+  // Of two names that differ only in case, one has a capital, so only those are remembered.
+  const withCapitals = new Set<string>();
+  const others = mending.own((index) => {
+    const name = mending.name(index);
+    const lower = name.toLowerCase();
+    if (isRefused(name)) warn(index, REFUSED);
+    else if (lower === name) return true;
+    else if (withCapitals.has(lower) && !mending.contents.isFolder(index)) warn(index, TAKEN);
+    else withCapitals.add(lower);
+    return false;
+  });
+  for (const index of withCapitals.size > 0 ? others : [])
+    if (withCapitals.has(mending.name(index)) && !mending.contents.isFolder(index)) warn(index, TAKEN);
+}

@@ -1,0 +1,101 @@
+import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
+import { placesOf } from "../../base/bytes.js";
+import { folderOf, toNfc } from "../../base/paths.js";
+import { tryUtf8 } from "../../base/text.js";
+import type { Container } from "../../containers/container.js";
+import type { EntryHeaders } from "../../containers/rewriter.js";
+import type { Draft } from "../rewrite/draft.js";
+
+function keyOf(path: string): string {
+  return toNfc(path).toLowerCase();
+}
+
+/** The entries of a ZIP that stay once it is cleaned. Each view of them is made when it is first needed. */
+export class Contents {
+  readonly draft: Draft;
+  readonly container: Container;
+  readonly headers: EntryHeaders;
+  private sorted: { own: number[]; metadata: number[] } | undefined;
+  private enclosing: string | undefined;
+  private byPath: Map<string, number> | undefined;
+
+  private constructor(draft: Draft, headers: EntryHeaders) {
+    this.draft = draft;
+    this.container = draft.archive.container;
+    this.headers = headers;
+  }
+
+  /** Null for an input whose entries cannot be renamed or moved. */
+  static of(draft: Draft): Contents | null {
+    const headers = draft.archive.container.rewriter?.headers;
+    return headers ? new Contents(draft, headers) : null;
+  }
+
+  /** The user's own files and folders. */
+  get own(): readonly number[] {
+    return this.sort().own;
+  }
+
+  /** The `._` headers that were kept, and their `__MACOSX` folders. */
+  get metadata(): readonly number[] {
+    return this.sort().metadata;
+  }
+
+  private sort(): { own: number[]; metadata: number[] } {
+    if (this.sorted) return this.sorted;
+    const { container, draft } = this;
+    this.sorted = { own: [], metadata: [] };
+    for (const index of placesOf(0, draft.removed)) {
+      const isMetadata = this.isFolder(index)
+        ? inMacosxFolder(container.name(index))
+        : draft.keptMetadata.has(index) && isDotUnderscore(container.name(index));
+      (isMetadata ? this.sorted.metadata : this.sorted.own).push(index);
+    }
+    return this.sorted;
+  }
+
+  isFolder(index: number): boolean {
+    return this.container.kind(index) === "directory";
+  }
+
+  /** A folder's name with one slash at its end, whether or not it is stored so. */
+  folderName(index: number): string {
+    const name = this.headers.name(index);
+    return name.endsWith("/") ? name : `${name}/`;
+  }
+
+  /** The innermost folder that holds everything, such as `Desktop/Book/`, or nothing. */
+  get wrapper(): string {
+    this.enclosing ??= this.findWrapper();
+    return this.enclosing;
+  }
+
+  private findWrapper(): string {
+    const firstFile = this.own.find((index) => !this.isFolder(index));
+    let wrapper = firstFile === undefined ? "" : folderOf(this.headers.name(firstFile));
+    const narrowTo = (name: string): void => {
+      while (!name.startsWith(wrapper)) wrapper = folderOf(wrapper.slice(0, -1));
+    };
+    const folders: string[] = [];
+    for (const index of this.own) {
+      if (wrapper === "") break;
+      if (this.isFolder(index)) folders.push(this.folderName(index));
+      else narrowTo(this.headers.name(index));
+    }
+    for (const name of folders) if (!wrapper.startsWith(name) && !isDotUnderscore(name.slice(0, -1))) narrowTo(name);
+    return wrapper;
+  }
+
+  /** The entry with this path, in any letter case and Unicode form. */
+  find(path: string): number | undefined {
+    this.byPath ??= new Map(this.own.map((index) => [keyOf(this.headers.name(index)), index]));
+    return this.byPath.get(keyOf(path));
+  }
+
+  /** Null for an entry that is missing, encrypted, damaged, not UTF-8, or too large to be a package's own file. */
+  async text(index: number | undefined): Promise<string | null> {
+    if (index === undefined || this.container.size(index) > this.draft.archive.context.limits.headerSize) return null;
+    const [bytes] = await this.container.load([index]);
+    return bytes instanceof Uint8Array ? tryUtf8(bytes) : null;
+  }
+}

@@ -1,0 +1,78 @@
+// What a kind of package says about itself.
+import type { Source } from "../../base/source.js";
+import type { Contents } from "./contents.js";
+
+/** A file that marks a kind, and the entries around it. Paths start at `root`. */
+export class Package {
+  readonly kind: Kind;
+  readonly contents: Contents;
+  /** The folders that enclose the package, or nothing. */
+  readonly root: string;
+  readonly marker: string;
+
+  constructor(kind: Kind, contents: Contents, root: string, marker: string) {
+    this.kind = kind;
+    this.contents = contents;
+    this.root = root;
+    this.marker = marker;
+  }
+
+  find(path: string): number | undefined {
+    return this.contents.find(this.root + path);
+  }
+
+  has(path: string): boolean {
+    return this.find(path) !== undefined;
+  }
+
+  /** Empty where the file is missing or cannot be read. */
+  async text(path: string): Promise<string> {
+    return (await this.contents.text(this.find(path))) ?? "";
+  }
+
+  /** Whether the archive's own name matches. */
+  isNamed(pattern: RegExp): boolean {
+    return pattern.test(this.contents.draft.archive.name);
+  }
+}
+
+/** A place where an index names a file. */
+export interface Listing {
+  /** From the package's root. */
+  readonly path: string;
+  /** The part of the index's text that goes if the file does. It is empty where the listing cannot be dropped. */
+  readonly start: number;
+  readonly end: number;
+}
+
+/** A file in a package that lists its other files. */
+export interface PackageIndex {
+  paths(found: Package): Promise<string[]> | string[];
+  listings(text: string, indexPath: string): Iterable<Listing>;
+  /** The listing for a file with new data, where the index holds checksums. */
+  restate?(listing: string, data: Source): Promise<string>;
+  /** The endings that the index's signature has, in a file beside it. */
+  readonly signatures?: readonly string[];
+}
+
+export interface Kind {
+  /** With its article: "an EPUB book". */
+  readonly title: string;
+  /** Who refuses it when it is wrong, as the plural subject of a sentence. */
+  readonly readers: string;
+  /** The files that lie at its root. `*` stands for part of one name. */
+  readonly markers: readonly string[];
+  /** Whether the evidence is firm. Absent for a destination that is only ever named. */
+  confirm?(found: Package): Promise<boolean> | boolean;
+  /** The repairs that it needs, besides those that every ZIP gets. */
+  readonly needs: readonly ("wrapper-folder" | "entry-order" | "package-index" | "modes" | "windows-name")[];
+  /** How much of the folders that hold everything is no part of it. By default, all that lies above its marker. */
+  wrapperIn?(folders: string): string;
+  /** What its `mimetype` file must hold, given what it does hold. */
+  mimetype?(stated: string): string;
+  /** Matches the entries that must come first, in this order. */
+  readonly leading?: readonly RegExp[];
+  /** The files that must be executable. */
+  readonly programs?: readonly string[];
+  readonly index?: PackageIndex;
+}

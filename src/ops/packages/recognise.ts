@@ -1,0 +1,46 @@
+import type { Contents } from "./contents.js";
+import { Package } from "./kind.js";
+import { KINDS } from "./kinds.js";
+import { KIND_NAMES, type KindName } from "./names.js";
+
+/** A package that may be of the kind `name`. */
+export interface Candidate {
+  readonly name: KindName;
+  readonly found: Package;
+}
+
+/** The part of a marker's last name that has no `*`. */
+function endingOf(marker: string): string {
+  return marker.slice(Math.max(marker.lastIndexOf("/"), marker.lastIndexOf("*")) + 1);
+}
+
+function patternOf(marker: string): RegExp {
+  return new RegExp(`(?<=^|/)${marker.replace(/[.[\]]/g, "\\$&").replace("*", "[^/]+")}$`, "i");
+}
+
+/** Each marker that lies at the root or in folders that hold everything, the outermost first. */
+export function candidates(contents: Contents, names: readonly KindName[] = KIND_NAMES): Candidate[] {
+  const { headers, draft } = contents;
+  const markers = names.flatMap((name) => KINDS[name].markers.map((marker) => ({ name, marker })));
+  const entries = headers
+    .endingIn(markers.map(({ marker }) => endingOf(marker)))
+    .filter((index) => !draft.removed[index] && !draft.keptMetadata.has(index));
+  const paths = entries.map((index) => headers.name(index));
+  const all: Candidate[] = [];
+  for (const { name, marker } of paths.length > 0 ? markers : []) {
+    const pattern = patternOf(marker);
+    for (const path of paths) {
+      const match = pattern.exec(path);
+      const root = path.slice(0, match?.index);
+      if (match && (root === "" || contents.wrapper.startsWith(root)))
+        all.push({ name, found: new Package(KINDS[name], contents, root, match[0]) });
+    }
+  }
+  return all.sort((a, b) => a.found.root.length - b.found.root.length);
+}
+
+/** The first candidate for which the evidence is firm. */
+export async function firstConfirmed(all: readonly Candidate[]): Promise<Candidate | null> {
+  for (const candidate of all) if (await candidate.found.kind.confirm?.(candidate.found)) return candidate;
+  return null;
+}
