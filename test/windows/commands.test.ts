@@ -23,6 +23,7 @@ describe.runIf(WINDOWS_NODE)("on Windows", () => {
     ["strip --check zips/download.zip", 1],
     ["strip zips/fork-only.zip", 3],
     ["strip -q zips/download.zip -o out/clean.zip", 0],
+    ["fix -q zips/download.zip -o out/fixed.zip", 0],
     ["merge zips/fork-only.zip -o out", 0],
     ["extract zips/download.zip -o out", 0],
     ["recover -q zips/fork-only.zip -o out", 0],
