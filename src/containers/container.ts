@@ -25,8 +25,11 @@ export const SMALL_ENTRY = 256 * 1024;
 /** How much of a file is enough to tell what it is. */
 export const HEAD_SIZE = 1024;
 
-export const INPUT_KINDS = ["zip", "tar", "tar.gz", "folder", "file"] as const;
-/** What kind of input it is. `file` is a Mac file that is in no archive, with the files that belong to it. */
+export const INPUT_KINDS = ["zip", "tar", "tar.gz", "folder", "file", "hfs", "mfs", "unar"] as const;
+/**
+ * What kind of input it is. `file` is a Mac file that is in no archive, with the files that belong to it. `hfs` and
+ * `mfs` are disk images, and `unar` is any archive that the program of that name read.
+ */
 export type InputKind = (typeof INPUT_KINDS)[number];
 
 /**

@@ -8,6 +8,8 @@ const FORMATS: Readonly<Record<string, string>> = {
   zip: "ZIP archive",
   tar: "tar archive",
   "tar.gz": "tar.gz archive",
+  hfs: "HFS disk image",
+  mfs: "MFS disk image",
   folder: "loose files",
   file: "loose file",
 };
