@@ -7,11 +7,11 @@ import { baseName } from "../base/paths.js";
 import { rememberingRecent } from "../base/recent.js";
 import type { Loaded, NativeMetadata, NativeParts } from "../containers/container.js";
 import { type AppleFile, ENTRY, parseAppleFile } from "../formats/apple/file.js";
-import { unescapeUnixName } from "../formats/apple/foreign-names.js";
+import { isEscapedName, unescapeUnixName } from "../formats/apple/foreign-names.js";
 import { damaged, HEADER_DAMAGED, readMetadata } from "../formats/apple/read.js";
-import { parseMetaJson } from "../formats/meta-json.js";
-import { combineMetadata, type MacMetadata, NO_METADATA, toFinderInfo } from "../formats/metadata.js";
-import type { Claim } from "./conventions.js";
+import { combineMetadata, type MacMetadata, NO_METADATA } from "../formats/metadata.js";
+import type { Sidecar } from "./conventions/convention.js";
+import { CONVENTIONS } from "./conventions.js";
 import type { Origin } from "./item.js";
 
 export const HEADER_UNREADABLE = "header.unreadable";
@@ -66,7 +66,7 @@ export function headerOrigin(
 }
 
 export function sidecarOrigin(
-  claim: Claim,
+  claim: Omit<Sidecar, "index" | "loaded">,
   path: string,
   loaded: Loaded,
   declaredSize: number,
@@ -85,27 +85,25 @@ export function sidecarOrigin(
     });
     return { format: "unreadable", path, metadata: NO_METADATA, strippable, failure: loaded, declaredSize };
   }
-  const origin = (format: string, fields: Partial<MacMetadata>): Origin => ({
-    format,
-    path,
-    metadata: { ...NO_METADATA, ...fields },
-    strippable,
-    bytes: loaded,
-  });
-  if (claim.content === "fork") return origin("resource fork", { resourceFork: loaded });
-  if (claim.content === "finder-info") return origin("Finder Info", { finderInfo: toFinderInfo(loaded) });
-  if (claim.content === "meta-json") {
-    const parsed = attempt(() => parseMetaJson(loaded));
-    if (!(parsed instanceof ZipforkError))
-      return { ...origin("meta.json", parsed.metadata), statesDates: true, expectedForkSize: parsed.resourceForkSize };
-    complain("warning", { code: HEADER_DAMAGED, message: parsed.message });
-    return { ...origin("meta.json", {}), damaged: true };
+  if (claim.problem) complain("warning", claim.problem);
+  const convention = CONVENTIONS[claim.convention];
+  if (claim.content === "header") {
+    const header = headerOrigin(loaded, path, strippable, context, complain);
+    const format = convention?.partialHeader?.(path);
+    return format ? { ...header, format } : withUnescapedName(header, claim.convention, claim.target);
   }
-  const header = headerOrigin(loaded, path, strippable, context, complain);
-  if (claim.convention !== "percent") return header;
-  const name = baseName(claim.target);
-  if (header.metadata.realName !== null || unescapeUnixName(name) === name) return header;
-  return { ...header, metadata: { ...header.metadata, realName: unescapeUnixName(name) } };
+  const decoded = claim.content === "fork" ? undefined : convention?.decode?.(claim, loaded, path, context);
+  const { metadata, damage, ...rest } = decoded ?? { format: "resource fork", metadata: { resourceFork: loaded } };
+  if (damage) complain("warning", { code: HEADER_DAMAGED, message: damage });
+  return { ...rest, path, metadata: { ...NO_METADATA, ...metadata }, strippable, bytes: loaded, damaged: !!damage };
+}
+
+/** With no entry 3, an escaped name stands for the real one. macOS escapes nothing, and signs its headers in the filler. */
+function withUnescapedName(header: Origin, convention: string, target: string): Origin {
+  if (header.metadata.realName !== null || (convention !== "percent" && header.appleFile?.filler !== "")) return header;
+  const name = baseName(target);
+  const realName = convention === "percent" || isEscapedName(name) ? unescapeUnixName(name) : name;
+  return realName === name ? header : { ...header, metadata: { ...header.metadata, realName } };
 }
 
 /** Null where the container's own records hold nothing for the entry. */

@@ -45,7 +45,7 @@ function attach(found: readonly Sidecar[], isSidecar: Uint8Array, paths: PathInd
   const queues = new Map<string, { owners: number[]; next: number }>();
 
   const ownerOf = ({ convention, content, target }: Sidecar): number | undefined => {
-    const named = convention === "msdos" ? paths.findStem(target) : paths.find(target);
+    const named = paths.find(target);
     if (named.length <= 1) return named.find((index) => !isSidecar[index]);
     // Of several entries with one name, the second takes the second header. The exact spelling goes first.
     const key = `${convention} ${content} ${target}`;

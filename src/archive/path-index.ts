@@ -1,7 +1,7 @@
 import { placesOf } from "../base/bytes.js";
-import { folderOf, ROOT, splitExtension, tidyPath, toNfc } from "../base/paths.js";
+import { folderOf, ROOT, tidyPath, toNfc } from "../base/paths.js";
 import type { Container } from "../containers/container.js";
-import { isDotUnderscore } from "./conventions.js";
+import { isDotUnderscore } from "./conventions/macos.js";
 
 const NONE: readonly number[] = [];
 
@@ -35,7 +35,7 @@ export class PathIndex {
   private paths: string[] | undefined;
   private plain: Lookup | undefined;
   private dotted: Lookup | undefined;
-  private stems: Lookup | undefined;
+  private readonly others = new Map<(path: string) => string, Lookup>();
   private emptyPaths: Set<string> | undefined;
   private sortedFolders: string[] | undefined;
 
@@ -77,11 +77,11 @@ export class PathIndex {
     return exists && !this.emptyPaths.has(keyOf(path));
   }
 
-  /** The entries with this path and any extension or none, in any letter case, as on MS-DOS. */
-  findStem(stem: string): readonly number[] {
-    const stemOf = (path: string): string => folderOf(path) + splitExtension(path.slice(folderOf(path).length))[0];
-    this.stems ??= new Lookup(this.all, (path) => stemOf(path).toUpperCase());
-    return this.stems.get(stem.toUpperCase());
+  /** The entries for whose path `keyFor` gives `key`. Each function gets an index, so pass the same one each time. */
+  findBy(keyFor: (path: string) => string, key: string): readonly number[] {
+    const lookup = this.others.get(keyFor) ?? new Lookup(this.all, keyFor);
+    this.others.set(keyFor, lookup);
+    return lookup.get(key);
   }
 
   /** Whether any entry lies inside `path`. A folder need not have an entry of its own. */

@@ -90,9 +90,14 @@ export function isProtected(metadata: MacMetadata): boolean {
   return entry !== undefined && (u8(entry, 3) & 2) !== 0;
 }
 
-export function dataPathname(metadata: MacMetadata): string | null {
+export function dataPathnameBytes(metadata: MacMetadata): Uint8Array | undefined {
   const entry = findEntry(metadata, ENTRY.dataPathname);
-  return entry ? decodeUtf8OrMacRoman(entry.subarray(2, 2 + u16be(entry, 0))) : null;
+  return entry?.subarray(2, 2 + u16be(entry, 0));
+}
+
+export function dataPathname(metadata: MacMetadata): string | null {
+  const bytes = dataPathnameBytes(metadata);
+  return bytes ? decodeUtf8OrMacRoman(bytes) : null;
 }
 
 function prodosOf(metadata: MacMetadata): SystemInfo["prodos"] {

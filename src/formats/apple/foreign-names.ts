@@ -1,10 +1,15 @@
 // How Apple's specification turns a home file name into one that a foreign file system can hold.
-import { rawByte, splitExtension } from "../../base/paths.js";
+import { encodePath, rawByte, splitExtension } from "../../base/paths.js";
 import { decodeMacRoman, encodeMacRoman, encodeUtf8, tryUtf8 } from "../../base/text.js";
 
 /** The ways in which Apple's specification spells a name on another system. */
 export const NAME_CONVENTIONS = ["prodos", "msdos", "unix-8bit", "unix-ascii", "unix-alnum"] as const;
 export type NameConvention = (typeof NAME_CONVENTIONS)[number];
+
+/** The header of a volume's top folder, which lies in that folder. */
+export const ROOT_HEADER = "%RootInfo";
+
+const UNIX_CONVENTIONS = ["unix-8bit", "unix-ascii", "unix-alnum"] as const;
 
 function withoutAccents(name: string): string {
   return name.normalize("NFD").replace(/\p{M}/gu, "").toUpperCase();
@@ -27,7 +32,7 @@ export function msdosName(name: string, isText: boolean): string {
 }
 
 /** Escapes bytes of the Mac Roman name, or of the UTF-8 one where Mac Roman cannot spell it. */
-export function unixName(name: string, convention: "unix-8bit" | "unix-ascii" | "unix-alnum"): string {
+export function unixName(name: string, convention: (typeof UNIX_CONVENTIONS)[number]): string {
   const bytes = encodeMacRoman(name) ?? encodeUtf8(name);
   const lastDot = bytes.lastIndexOf(0x2e);
   const isPlain = (byte: number, at: number): boolean => {
@@ -41,8 +46,15 @@ export function unixName(name: string, convention: "unix-8bit" | "unix-ascii" | 
 
 /** The home name behind any of the three Unix conventions. */
 export function unescapeUnixName(name: string): string {
-  return name.replace(/(?:%[0-9a-f]{2})+/gi, (escapes) => {
-    const bytes = Uint8Array.from(escapes.split("%").slice(1), (digits) => Number.parseInt(digits, 16));
+  return name.replace(/(?:%[0-9a-f]{2}|[\udc80-\udcff])+/giu, (run) => {
+    const bytes = encodePath(run.replace(/%(..)/g, (_, digits: string) => rawByte(Number.parseInt(digits, 16))));
     return tryUtf8(bytes) ?? decodeMacRoman(bytes);
   });
+}
+
+/** Whether one of the Unix conventions spells some other name like this. `100%25 sure?%20` is merely a name with percent signs. */
+export function isEscapedName(name: string): boolean {
+  const home = unescapeUnixName(name);
+  const spelt = name.replace(/%../g, (escaped) => escaped.toLowerCase());
+  return home !== name && UNIX_CONVENTIONS.some((convention) => unixName(home, convention) === spelt);
 }

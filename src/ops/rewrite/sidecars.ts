@@ -1,4 +1,4 @@
-// The metadata of the conventions that are older than `._`. It stays unless the user asks for it to go.
+// The metadata of the conventions other than `._`. It stays unless the user asks for it to go.
 import { isDotUnderscore, isSidecarFolder } from "../../archive/conventions.js";
 import { complainTo, sidecarOrigin } from "../../archive/origins.js";
 import { loadMetadata } from "../../archive/probe.js";
@@ -14,6 +14,7 @@ import { removeEmptied } from "./names.js";
 export async function planSidecars(draft: Draft): Promise<void> {
   const { sidecars } = await draft.archive.pairing();
   const isAsked = draft.options.also?.includes("sidecars");
+  const [kept, unwanted] = [new Set<number>(), new Set<number>()];
   for (const [slot, all = []] of sidecars.entries()) {
     const older = all.filter(({ index }) => !isDotUnderscore(draft.paths.at(index)) && !draft.removed[index]);
     const [first] = older;
@@ -22,13 +23,14 @@ export async function planSidecars(draft: Draft): Promise<void> {
     const loss = isAsked ? await lossIn(draft, older, data) : null;
     // One file's sidecars stay together, since its fork is of no use without its type code.
     const stays = !isAsked || (loss !== null && draft.selection.keeps(["content", "forks"]));
-    for (const { index } of older) {
-      if (stays) draft.keptMetadata.add(index);
-      else draft.remove(index, "sidecars");
-    }
-    if (stays) draft.remaining[isAsked ? "headers" : "sidecars"] += older.length;
-    else draft.lose(loss);
+    // Beside a file that was named by itself, a table also describes files that are no part of the input.
+    for (const { index, isRecord } of older)
+      (stays || (isRecord && draft.archive.format === "file") ? kept : unwanted).add(index);
+    if (!stays) draft.lose(loss);
   }
+  for (const index of kept) draft.keptMetadata.add(index);
+  draft.remaining[isAsked ? "headers" : "sidecars"] += kept.size;
+  for (const index of unwanted) if (!kept.has(index)) draft.remove(index, "sidecars");
   if (!isAsked) return;
   const staying = placesOf(0, draft.removed);
   const isFolder = (index: number): boolean =>

@@ -1,0 +1,102 @@
+// A convention says under which names metadata is kept beside a file. A name is only a claim, which the content must confirm.
+import type { Context } from "../../base/context.js";
+import type { Problem } from "../../base/diagnostics.js";
+import { baseName, folderOf } from "../../base/paths.js";
+import type { Loaded } from "../../containers/container.js";
+import type { MacMetadata } from "../../formats/metadata.js";
+
+/** What a name claims. */
+export interface Claim {
+  /** The key of its row in `CONVENTIONS`. */
+  readonly convention: string;
+  /** `header` is AppleDouble, and `fork` a raw resource fork. Any other is the convention's to decode. */
+  readonly content: string;
+  /** The path that it would describe. `confirm` may correct it. */
+  readonly target: string;
+}
+
+/** An entry that holds metadata for some path. */
+export interface Sidecar extends Claim {
+  readonly index: number;
+  /** Kept from the first look, while there is room. */
+  readonly loaded: Loaded | undefined;
+  /** The entry is a table that describes several files, and `loaded` is this file's record. */
+  readonly isRecord?: boolean;
+  /** Why the pairing is in doubt. */
+  readonly problem?: Problem;
+}
+
+/** The paths of an input's entries. */
+export interface Paths {
+  at(index: number): string;
+  find(path: string): readonly number[];
+  /** Whether there is an entry at `path`, or any inside it. */
+  has(path: string): boolean;
+  /** The entries whose path gives the same `key`. Pass the same function each time. */
+  findBy(keyFor: (path: string) => string, key: string): readonly number[];
+}
+
+/** One entry that makes a claim. */
+export interface Claimant {
+  readonly path: string;
+  readonly size: number;
+  /** All of a small entry, and the head of a large one. */
+  readonly loaded: Loaded;
+  readonly paths: Paths;
+}
+
+/** The whole input, for the claims that one entry alone cannot settle. */
+export interface Scene {
+  readonly paths: Paths;
+  readonly context: Context;
+  /** Whether any accepted claim, of any convention, has this target. */
+  isDescribed(path: string): boolean;
+  /** Whether the entry makes no accepted claim. */
+  isOrdinary(index: number): boolean;
+  isFile(index: number): boolean;
+  size(sidecar: Sidecar): number;
+  /** Empty where the entry cannot be read. */
+  head(sidecar: Sidecar): Promise<Uint8Array>;
+  whole(sidecar: Sidecar): Promise<Uint8Array>;
+}
+
+export interface Decoded {
+  readonly format: string;
+  readonly metadata: Partial<MacMetadata>;
+  /** It has a place for dates. */
+  readonly statesDates?: boolean;
+  readonly expectedForkSize?: number;
+  /** Why `metadata` is not all that the sidecar holds. */
+  readonly damage?: string;
+}
+
+/** The names in a folder, which is given relative to that of the file. There are none if it does not exist. */
+export type Listing = (folder: string) => readonly string[];
+
+export interface Convention {
+  /** Every path of one of its sidecars has a segment that starts like this, or else matches `anywhere`. */
+  readonly segment?: RegExp;
+  readonly anywhere?: RegExp;
+  /** Matches the path of a folder that is there to hold its sidecars. */
+  readonly folder?: RegExp;
+  /** What a path claims by its name alone: pairs of content and target. */
+  claims(path: string): readonly (readonly [content: string, target: string])[];
+  /** Whether the content fits the claim. Without it, only an AppleDouble header does. */
+  accepts?(claim: Claim, claimant: Claimant): boolean;
+  /** Those of its accepted sidecars that the rest of the input confirms, each with its true target. */
+  confirm?(own: readonly Sidecar[], scene: Scene): Promise<Sidecar[]>;
+  /** For a content of its own. */
+  decode?(claim: Claim, bytes: Uint8Array, path: string, context: Context): Decoded;
+  /** What an AppleDouble header is called where it is one of two that describe a file together. */
+  partialHeader?(path: string): string | undefined;
+  /** Where the sidecars would be that describe only the file called `name`, relative to its folder. */
+  beside(name: string): string[];
+  /** What else it takes to pair that file: sidecars that only a listing finds, shared ones, and rivals for them. */
+  nearby?(name: string, list: Listing): string[];
+}
+
+/** `a/b` for `a/FOLDER/b`, if the path lies directly in a folder with such a name. */
+export function outsideOf(folder: RegExp, path: string): string | null {
+  const parent = folderOf(path).slice(0, -1);
+  return folder.test(parent) ? folderOf(parent) + baseName(path) : null;
+}

@@ -1,0 +1,74 @@
+// Finds a header's data file as Apple's File Type Note $E0/$0002 says: by entry 100, and by undoing the header's name.
+import { attempt, ZipforkError } from "../../base/errors.js";
+import { baseName, decodePath, escapesFolder, folderOf, splitExtension, tidyPath } from "../../base/paths.js";
+import { decodeCp437, decodeUtf8OrMacRoman } from "../../base/text.js";
+import { dataPathnameBytes } from "../../formats/apple/entries.js";
+import { ENTRY, parseAppleFile, parseAppleTable } from "../../formats/apple/file.js";
+import { msdosName } from "../../formats/apple/foreign-names.js";
+import { readMetadata } from "../../formats/apple/read.js";
+import { type MacMetadata, NO_METADATA } from "../../formats/metadata.js";
+import type { Scene, Sidecar } from "./convention.js";
+
+async function metadataIn(header: Sidecar, scene: Scene): Promise<MacMetadata> {
+  const bytes = await scene.whole(header);
+  const file = attempt(() => parseAppleFile(bytes, { lenient: true }));
+  return file instanceof ZipforkError ? NO_METADATA : readMetadata(file, scene.context.decode).metadata;
+}
+
+/** The file that entry 100 names. The entry is untrusted, so only a file inside the header's folder counts. */
+async function statedPath(header: Sidecar, scene: Scene): Promise<string | undefined> {
+  const head = await scene.head(header);
+  const table = attempt(() => parseAppleTable(head));
+  if (table instanceof ZipforkError || !table.descriptors.some(({ id }) => id === ENTRY.dataPathname)) return undefined;
+  const bytes = dataPathnameBytes(await metadataIn(header, scene));
+  if (!bytes) return undefined;
+  // A name that is not UTF-8 is read as bytes from a disk, as Mac Roman from a tar, and as code page 437 from a ZIP.
+  return [decodePath(bytes), decodeUtf8OrMacRoman(bytes), decodeCp437(bytes)]
+    .flatMap((path) => [path, path.replace(/^.*[/:\\]/s, "")])
+    .filter((path) => !escapesFolder(path))
+    .map((path) => tidyPath(folderOf(header.target) + path))
+    .find((path) => scene.paths.find(path).some((index) => scene.isOrdinary(index) && scene.isFile(index)));
+}
+
+/** More files than this with one stem are not told apart, since each header would be compared with them all. */
+const MOST_RIVALS = 100;
+
+/** Chooses among the files that a header's name fits, by the real name in the header. */
+async function withLikeliest(header: Sidecar, rivals: readonly string[], scene: Scene): Promise<Sidecar> {
+  const realName = (await metadataIn(header, scene)).realName ?? "";
+  const extensionOf = (name: string): string => splitExtension(name)[1].toUpperCase();
+  const tests = [
+    (name: string) => name === realName,
+    ...[false, true].map((isText) => (name: string) => extensionOf(name) === extensionOf(msdosName(realName, isText))),
+  ];
+  for (const fits of realName ? tests : []) {
+    const [target, another] = rivals.filter((path) => fits(baseName(path)));
+    if (target !== undefined && another === undefined) return { ...header, target };
+  }
+  const target = rivals.find((path) => path === header.target) ?? (rivals[0] as string);
+  const other = baseName(rivals.find((path) => path !== target) as string);
+  const message = `its header ${baseName(scene.paths.at(header.index))} could also be that of ${other}`;
+  return { ...header, target, problem: { code: "pair.ambiguous", message } };
+}
+
+/** `fitting` gives the entries that a header's name may stand for, where that is not just its target. */
+export async function withDataFiles(
+  headers: readonly Sidecar[],
+  scene: Scene,
+  fitting: (header: Sidecar) => readonly number[] = () => [],
+): Promise<Sidecar[]> {
+  const found: Sidecar[] = [];
+  for (const header of headers) {
+    const stated = await statedPath(header, scene);
+    // A pair that was copied under another name still names the original, which has a header of its own.
+    if (stated !== undefined && (stated === header.target || !scene.isDescribed(stated))) {
+      found.push({ ...header, target: stated });
+      continue;
+    }
+    const ordinary = fitting(header).slice(0, MOST_RIVALS).filter(scene.isOrdinary);
+    const rivals = [...new Set(ordinary.map((index) => scene.paths.at(index)))];
+    if (rivals.length > 1) found.push(await withLikeliest(header, rivals, scene));
+    else found.push({ ...header, target: rivals[0] ?? header.target });
+  }
+  return found;
+}

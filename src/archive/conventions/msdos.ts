@@ -1,0 +1,14 @@
+// MS-DOS, after Apple's specification: `STEM.ADF`, which does not say what extension its data file has.
+import { baseName, folderOf, splitExtension } from "../../base/paths.js";
+import type { Convention } from "./convention.js";
+import { withDataFiles } from "./data-file.js";
+
+const stemOf = (path: string): string => (folderOf(path) + splitExtension(baseName(path))[0]).toUpperCase();
+
+export const msdos: Convention = {
+  anywhere: /\.(?:ADF|adf)$/,
+  claims: (path) => (/.\.ADF$/i.test(baseName(path)) ? [["header", path.slice(0, -".ADF".length)]] : []),
+  confirm: (own, scene) => withDataFiles(own, scene, ({ target }) => scene.paths.findBy(stemOf, target.toUpperCase())),
+  beside: (name) => [".ADF", ".adf"].map((extension) => splitExtension(name)[0] + extension),
+  nearby: (name, list) => list("").filter((other) => stemOf(other) === stemOf(name)),
+};

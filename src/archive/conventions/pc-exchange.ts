@@ -1,0 +1,64 @@
+// PC Exchange and File Exchange, with which Mac OS wrote to DOS disks: raw forks in `RESOURCE.FRK`, and one `FINDER.DAT`
+// for each folder. Linux shows the names of such a disk in lower case.
+import { folderOf } from "../../base/paths.js";
+import { nameInRecord, parseFinderDat, readFinderRecord } from "../../formats/sidecars/finder-dat.js";
+import { type Convention, outsideOf, type Scene, type Sidecar } from "./convention.js";
+import { withRealForks } from "./raw-forks.js";
+
+const FOLDER = /(?:^|\/)resource\.frk$/i;
+const TABLE = /(?:^|\/)finder\.dat$/i;
+
+const upperCase = (path: string): string => path.toUpperCase();
+
+/** The entry that is called `path` in any letter case. */
+function spelling(path: string, scene: Scene): string | undefined {
+  const { paths } = scene;
+  const index =
+    paths.find(path).find(scene.isOrdinary) ?? paths.findBy(upperCase, upperCase(path)).find(scene.isOrdinary);
+  return index === undefined || FOLDER.test(path) ? undefined : paths.at(index);
+}
+
+/** Each record that describes a file or a fork, by its upper-case DOS path. Those of deleted files describe neither. */
+async function recordsIn(
+  table: Sidecar,
+  forks: ReadonlyMap<string, Sidecar>,
+  scene: Scene,
+): Promise<[string, Sidecar][]> {
+  const folder = folderOf(scene.paths.at(table.index));
+  return parseFinderDat(await scene.whole(table)).flatMap(({ dosName, bytes }): [string, Sidecar][] => {
+    const key = upperCase(folder + dosName);
+    // From Mac OS 8.1 the data file has its long name too, but the fork has only the short one.
+    const longName = nameInRecord(bytes, scene.context.decode).replace(/["*/:<>?\\|]/g, "_");
+    const target = spelling(folder + dosName, scene) ?? spelling(folder + longName, scene) ?? forks.get(key)?.target;
+    return target === undefined ? [] : [[key, { ...table, target, loaded: bytes, isRecord: true }]];
+  });
+}
+
+export const pcExchange: Convention = {
+  segment: /(?:RESOURCE\.FRK|[Rr]esource\.frk)\/|(?:FINDER\.DAT|[Ff]inder\.dat)$/,
+  folder: FOLDER,
+  claims(path) {
+    const target = outsideOf(FOLDER, path);
+    return target !== null ? [["fork", target]] : TABLE.test(path) ? [["table", folderOf(path)]] : [];
+  },
+  accepts: ({ content }, { loaded }) =>
+    loaded instanceof Uint8Array && (content === "fork" || parseFinderDat(loaded).length > 0),
+  async confirm(own, scene) {
+    const forks = own.filter(({ content }) => content === "fork");
+    const forksByPath = new Map(forks.map((fork) => [upperCase(fork.target), fork]));
+    const records = new Map<string, Sidecar>();
+    for (const table of own.filter(({ content }) => content === "table"))
+      for (const [key, record] of await recordsIn(table, forksByPath, scene))
+        if (!records.has(key)) records.set(key, record);
+    const targetOf = ({ target }: Sidecar): string =>
+      records.get(upperCase(target))?.target ?? spelling(target, scene) ?? target;
+    return withRealForks([...forks.map((fork) => ({ ...fork, target: targetOf(fork) })), ...records.values()], scene);
+  },
+  decode: (_, bytes, __, { decode }) => ({ format: "FINDER.DAT", metadata: readFinderRecord(bytes, decode) }),
+  beside: (name) => [`RESOURCE.FRK/${name}`],
+  nearby(_, list) {
+    const inside = (folder: string): string[] => list(folder).map((fork) => `${folder}/${fork}`);
+    const own = list("").filter((other) => TABLE.test(other) || FOLDER.test(other));
+    return own.flatMap((other) => (FOLDER.test(other) ? inside(other) : [other]));
+  },
+};

@@ -1,0 +1,47 @@
+// `NAME.rsrc`, which is a raw fork or a header, and our own `NAME.meta.json`.
+import { attempt, ZipforkError } from "../../base/errors.js";
+import { baseName } from "../../base/paths.js";
+import { isMetaJson, parseMetaJson } from "../../formats/meta-json.js";
+import { looksLikeResourceFork } from "../../formats/resource-map/resource-fork.js";
+import { headerState } from "../probe.js";
+import type { Convention, Scene, Sidecar } from "./convention.js";
+import { isDotUnderscore } from "./macos.js";
+
+/** `NAME.rsrc` is also an ordinary name for a data file, so it counts as a fork only on good evidence. */
+async function isFork(fork: Sidecar, metaJson: Sidecar | undefined, scene: Scene): Promise<boolean> {
+  const { paths } = scene;
+  const json = metaJson && (await scene.whole(metaJson));
+  const parsed = json && attempt(() => parseMetaJson(json));
+  if (parsed && !(parsed instanceof ZipforkError)) return parsed.resourceForkSize > 0;
+  const isBesideFile = paths.find(fork.target).some(scene.isFile);
+  if (!isBesideFile || scene.isDescribed(paths.at(fork.index)) || isDotUnderscore(fork.target)) return false;
+  return looksLikeResourceFork(await scene.head(fork), scene.size(fork));
+}
+
+export const rsrc: Convention = {
+  anywhere: /\.(?:rsrc|meta\.json)$/,
+  claims(path) {
+    if (/.\.meta\.json$/s.test(baseName(path))) return [["meta-json", path.slice(0, -".meta.json".length)]];
+    const contents = /.\.rsrc$/s.test(baseName(path)) ? ["header", "fork"] : [];
+    return contents.map((content) => [content, path.slice(0, -".rsrc".length)]);
+  },
+  accepts({ content }, { loaded }) {
+    if (content === "header") return headerState(loaded) === "header";
+    return loaded instanceof Uint8Array && (content === "fork" || isMetaJson(loaded));
+  },
+  async confirm(own, scene) {
+    const metaJsons = new Map(own.filter(({ content }) => content === "meta-json").map((meta) => [meta.target, meta]));
+    const confirmed: Sidecar[] = [];
+    for (const sidecar of own)
+      if (sidecar.content !== "fork" || (await isFork(sidecar, metaJsons.get(sidecar.target), scene)))
+        confirmed.push(sidecar);
+    return confirmed;
+  },
+  decode(_, bytes) {
+    const format = "meta.json";
+    const parsed = attempt(() => parseMetaJson(bytes));
+    if (parsed instanceof ZipforkError) return { format, metadata: {}, damage: parsed.message };
+    return { format, metadata: parsed.metadata, statesDates: true, expectedForkSize: parsed.resourceForkSize };
+  },
+  beside: (name) => [`${name}.rsrc`, `${name}.meta.json`],
+};
