@@ -239,7 +239,7 @@ describe("what a mended font gains", () => {
   testFont(
     "a map of more characters than the basic format holds",
     async () => {
-      const glyphs = Array.from({ length: 12_000 }, (_, at) => 1 + (at % 3 === 0));
+      const glyphs = Array.from({ length: 33_000 }, (_, at) => 1 + (at % 3 === 0));
       const [{ characters }] = judged([await mended({ cmap: cmapTable([0, 3, rangeMap(0x4e00, glyphs)]) })]);
       expect(Object.values(characters).map(Number)).toEqual(glyphs);
     },

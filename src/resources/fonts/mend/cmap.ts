@@ -3,6 +3,7 @@ import { u16be, u32be } from "../../../base/bytes.js";
 import {
   CMAP_HEADER_SIZE,
   CMAP_RECORD_SIZE,
+  END_MARK,
   groupsOf,
   LAST_CHARACTER,
   lengthOf,
@@ -19,7 +20,6 @@ const MAC_ROMAN = "1/0/0";
 const MAC_ROMAN_SIZE = 262;
 /** It checks where subtables of these formats lie, whatever their platform. */
 const MEASURED_FORMATS = [0, 4, 12, 13, 14];
-const LAST_CODE = 0xffff;
 
 export function isCmapAccepted(table: Uint8Array, glyphCount: number): boolean {
   const subtables = readSubtables(table);
@@ -57,11 +57,11 @@ function areSegmentsSound(bytes: Uint8Array, glyphCount: number): boolean {
   const expected = [0, 2 * segments.length, ...searchFields(segments.length, 2)];
   if (expected.some((value, index) => u16be(bytes, 4 + 2 * index) !== value)) return false;
   if (u16be(bytes, 14 + 2 * segments.length) !== 0) return false;
-  if (segments.at(-1)?.first !== LAST_CODE || segments.at(-1)?.last !== LAST_CODE) return false;
+  if (segments.at(-1)?.first !== END_MARK || segments.at(-1)?.last !== END_MARK) return false;
 
   return segments.every(({ first, last, delta, listAt }, index) => {
     const [previous, isFinal] = [segments[index - 1], index === segments.length - 1];
-    const isSecondEnd = isFinal && previous?.first === LAST_CODE && previous.last === LAST_CODE;
+    const isSecondEnd = isFinal && previous?.first === END_MARK && previous.last === END_MARK;
     if (previous && !isSecondEnd && Math.min(first, last) <= previous.last) return false;
     const isOdd = listAt !== null && listAt % 2 !== 0;
     if (isOdd && !isFinal) return false;

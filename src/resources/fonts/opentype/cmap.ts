@@ -4,6 +4,7 @@ import type { Decode } from "../../../base/text.js";
 import { ByteWriter } from "../../../base/writer.js";
 import { damaged } from "../../problems.js";
 import { unicodeOfMacCode } from "../mac-scripts.js";
+import { searchFields, words } from "./directory.js";
 import { PLATFORM } from "./names.js";
 
 /** From a character to the number of its glyph. */
@@ -24,6 +25,12 @@ export interface Segment {
   listAt: number | null;
 }
 
+/** The glyphs of consecutive characters. */
+interface Run {
+  first: number;
+  glyphs: number[];
+}
+
 export const WINDOWS_ENCODING = { symbol: 0, basic: 1, full: 10 } as const;
 export const CMAP_HEADER_SIZE = 4;
 export const CMAP_RECORD_SIZE = 8;
@@ -31,6 +38,11 @@ export const LAST_CHARACTER = 0x10ffff;
 /** Far above any real font. Runs can overlap, so the size of a table is no bound on the work. */
 const MOST_CODES = 250_000;
 const MOST_SUBTABLES = 64;
+/** Format 4 ends with a segment for this code, which is no character. */
+export const END_MARK = 0xffff;
+const SEGMENT_SIZE = 8;
+const EMPTY_BASIC_SIZE = 24;
+const LARGEST_BASIC_SIZE = 0xffff;
 
 export function readSubtables(table: Uint8Array): Subtable[] {
   return Array.from({ length: Math.min(MOST_SUBTABLES, u16be(table, 2)) }, (_, index) => {
@@ -57,16 +69,44 @@ export function writeCmap(subtables: readonly Subtable[]): Uint8Array {
   return concat([header.finish(), ...bodies]);
 }
 
-/** Format 12, which has room for any character and any number of them. */
-export function fullSubtable(characters: CharacterMap): Subtable {
-  const out = new ByteWriter().u16(12).u16(0);
-  out
-    .u32(16 + 12 * characters.size)
-    .u32(0)
-    .u32(characters.size);
-  for (const [character, glyph] of [...characters].sort(([a], [b]) => a - b))
-    out.u32(character).u32(character).u32(glyph);
-  return { platform: PLATFORM.windows, encoding: WINDOWS_ENCODING.full, bytes: out.finish() };
+/** Format 4, which every system reads, and format 12 as well if that cannot hold all the characters. */
+export function unicodeSubtables(characters: CharacterMap): Subtable[] {
+  const sorted = [...characters].sort(([a], [b]) => a - b);
+  const runs: Run[] = [];
+  let [size, count] = [EMPTY_BASIC_SIZE, 0];
+  for (const [character, glyph] of sorted) {
+    const run = runs.at(-1);
+    const gap = run ? character - run.first - run.glyphs.length : Number.POSITIVE_INFINITY;
+    // A short gap costs less as zeros in a run's list than as a new run.
+    size += 2 + Math.min(2 * gap, SEGMENT_SIZE);
+    if (character >= END_MARK || size > LARGEST_BASIC_SIZE) break;
+    if (run && 2 * gap < SEGMENT_SIZE) run.glyphs.push(...new Array<number>(gap).fill(0), glyph);
+    else runs.push({ first: character, glyphs: [glyph] });
+    count++;
+  }
+  const basic = { platform: PLATFORM.windows, encoding: WINDOWS_ENCODING.basic, bytes: writeRuns(runs) };
+  if (count === sorted.length) return [basic];
+  const full = new ByteWriter().u16(12).u16(0);
+  for (const field of [16 + 12 * sorted.length, 0, sorted.length]) full.u32(field);
+  for (const [character, glyph] of sorted) full.u32(character).u32(character).u32(glyph);
+  return [basic, { ...basic, encoding: WINDOWS_ENCODING.full, bytes: full.finish() }];
+}
+
+function writeRuns(runs: readonly Run[]): Uint8Array {
+  const count = runs.length + 1;
+  const list = new ByteWriter();
+  // Each offset counts from its own place to the run's glyphs in the list.
+  const offsets = runs.map(({ glyphs }, index) => {
+    const offset = 2 * (count - index) + list.length;
+    list.bytes(words(glyphs));
+    return offset;
+  });
+  const header = [4, EMPTY_BASIC_SIZE + SEGMENT_SIZE * runs.length + list.length, 0, 2 * count];
+  const lasts = [...runs.map(({ first, glyphs }) => first + glyphs.length - 1), END_MARK];
+  const firsts = [...runs.map(({ first }) => first), END_MARK];
+  const deltas = [...runs.map(() => 0), 1];
+  const fields = [header, searchFields(count, 2), lasts, [0], firsts, deltas, offsets, [0]];
+  return concat([words(fields.flat()), list.finish()]);
 }
 
 /** The font's best map, turned into Unicode. `decode` is for a Mac map that claims to be Roman. */
@@ -84,7 +124,7 @@ export function readCharacters(
     let count = 0;
     for (const [code, glyph] of codesOf(bytes)) {
       if (++count > MOST_CODES) throw damaged("the font's character map repeats itself");
-      const character = glyph > 0 && glyph < glyphCount && code !== 0xffff ? toUnicode(code) : null;
+      const character = glyph > 0 && glyph < glyphCount && code !== END_MARK ? toUnicode(code) : null;
       if (character !== null && character <= LAST_CHARACTER && !characters.has(character))
         characters.set(character, glyph);
     }

@@ -11,9 +11,7 @@ declare module "opentype.js/dist/opentype.mjs" {
     constructor(options: {
       name: string;
       unicode: number | undefined;
-      unicodes: readonly number[];
       advanceWidth: number;
-      leftSideBearing: number;
       path: Path;
     });
   }

@@ -2,8 +2,8 @@
 /// <reference path="./library.d.ts" />
 
 import type { Step } from "./charstring.js";
-import { type CharacterMap, fullSubtable, readSubtables, writeCmap } from "./cmap.js";
-import type { Tables } from "./directory.js";
+import { type CharacterMap, unicodeSubtables, writeCmap } from "./cmap.js";
+import { type Tables, words } from "./directory.js";
 import type { Style } from "./style.js";
 
 export interface Box {
@@ -44,8 +44,6 @@ const SELECTION = { italic: 0x01, bold: 0x20, regular: 0x40 } as const;
 /** 1970, in seconds since 1904. With a fixed date, the same input always gives the same font. */
 const DATE = 2_082_844_800;
 const FIXED_ONE = 0x10000;
-/** A format 4 subtable is at most 64 kB, and opentype.js may spend 8 bytes on a character. */
-const MOST_BASIC_CHARACTERS = 8000;
 /** Windows offers a font for the code pages that it claims. These are their bits, each with a telling character. */
 const CODE_PAGES = { A: 0, ř: 1, Ж: 2, ω: 3, ğ: 4, א: 5, ع: 6, ก: 16, あ: 17, 们: 18, 한: 19, 們: 20 };
 
@@ -89,19 +87,19 @@ function tablesOf(
   glyphs: readonly GlyphMetrics[],
   characters: CharacterMap,
 ): Tables {
-  const basic = [...characters].filter(([character]) => character < 0xffff).sort(([a], [b]) => a - b);
-  const unicodesOf = glyphs.map((): number[] => []);
-  for (const [character, glyph] of basic.slice(0, MOST_BASIC_CHARACTERS)) unicodesOf[glyph]?.push(character);
-
-  // These tables depend only on each glyph's advance and box, so the diagonal of the box stands in for its outline.
-  const standIns = glyphs.map(({ advance, box }, index) => {
+  // The library takes 12 kB of memory for each glyph, so it sees only those that `OS/2` is measured from: ASCII, and
+  // one of every 16 other characters, for the ranges of Unicode. The diagonal of a glyph's box stands in for its outline.
+  const samples = new Map<number, number>();
+  for (const character of characters.keys()) {
+    if (character >= 0x20 && character < 0xffff) samples.set(character < 0x80 ? character : character & ~15, character);
+  }
+  const standIns = [undefined, ...samples.values()].map((unicode) => {
+    const { advance, box } = glyphs[unicode ? (characters.get(unicode) ?? 0) : 0] ?? { advance: 0, box: NO_BOX };
     const path = new Path();
     path.moveTo(box.xMin, box.yMin);
     path.lineTo(box.xMax, box.yMax);
-    const unicodes = unicodesOf[index] ?? [];
-    const name = index === 0 ? ".notdef" : "space";
-    const unicode = unicodes.find((character) => character >= 0x20);
-    return new Glyph({ name, unicode, unicodes, advanceWidth: advance, leftSideBearing: box.xMin, path });
+    const name = unicode ? "space" : ".notdef";
+    return new Glyph({ name, unicode, advanceWidth: advance, path });
   });
   const font = new Font({
     familyName: "-",
@@ -118,9 +116,8 @@ function tablesOf(
     const own = fields.get(table.tableName);
     if (own) tables.set(table.tableName, Uint8Array.from(Object.assign(table, own).encode()));
   }
-  const cmap = tables.get("cmap");
-  if (cmap && characters.size > Math.min(basic.length, MOST_BASIC_CHARACTERS))
-    tables.set("cmap", writeCmap([...readSubtables(cmap), fullSubtable(characters)]));
+  tables.set("hmtx", words(glyphs.flatMap(({ advance, box }) => [advance, box.xMin])));
+  tables.set("cmap", writeCmap(unicodeSubtables(characters)));
   return tables;
 }
 
@@ -133,8 +130,8 @@ function fieldsOf(
 ): Map<string, Record<string, number>> {
   const box = unionOf(glyphs);
   const ems = (share: number): number => Math.round(share * unitsPerEm);
-  const advances = new Set(glyphs.slice(1).map(({ advance }) => advance || null));
-  advances.delete(null);
+  const advances = glyphs.slice(1).flatMap(({ advance }) => advance || []);
+  const codes = [...characters.keys()].sort((a, b) => a - b).map((character) => Math.min(character, 0xffff));
   const codePages = Object.entries(CODE_PAGES).filter(([letter]) => characters.has(letter.charCodeAt(0)));
   const macStyle = (isBold ? MAC_STYLE.bold : 0) | (isItalic ? MAC_STYLE.italic : 0);
   const slope = Math.round(1000 * Math.tan((-italicAngle * Math.PI) / 180));
@@ -144,20 +141,24 @@ function fieldsOf(
       hhea: {
         lineGap,
         advanceWidthMax: glyphs.reduce((most, { advance }) => Math.max(most, advance), 0),
+        minLeftSideBearing: box.xMin,
+        minRightSideBearing: glyphs.reduce((least, { advance, box }) => Math.min(least, advance - box.xMax), 0x7fff),
         xMaxExtent: box.xMax,
+        numberOfHMetrics: glyphs.length,
         caretSlopeRise: slope === 0 ? 1 : 1000,
         caretSlopeRun: slope,
       },
-      hmtx: {},
-      maxp: {},
-      cmap: {},
+      maxp: { numGlyphs: glyphs.length },
       post: {
         italicAngle: Math.round(italicAngle * FIXED_ONE),
         underlinePosition: underline.position,
         underlineThickness: underline.thickness,
-        isFixedPitch: Number(advances.size === 1),
+        isFixedPitch: Number(new Set(advances).size === 1),
       },
       "OS/2": {
+        xAvgCharWidth: Math.round(advances.reduce((sum, advance) => sum + advance, 0) / (advances.length || 1)),
+        usFirstCharIndex: codes[0] ?? 0,
+        usLastCharIndex: codes.at(-1) ?? 0,
         usWeightClass: weight,
         usWidthClass: width,
         fsType: embedding,
