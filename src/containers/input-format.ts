@@ -35,9 +35,10 @@ export interface InputFormat {
   sniff(start: FileStart, context: Context): Likelihood;
   /**
    * After a `maybe`, whether this stretch of the file makes it worth opening. It saves a temporary copy of every
-   * compressed entry. Stretches overlap by `HEAD_SIZE`, and the last one ends with the file.
+   * compressed entry. Stretches overlap by `HEAD_SIZE`, and the last one ends with the file. `offset` is where this one
+   * starts.
    */
-  hasClue?(stretch: Uint8Array): boolean;
+  hasClue?(stretch: Uint8Array, offset: number): boolean;
   /** Null if the file is not in this format after all. */
   open(file: InputFile, context: Context): Promise<Recognised | null>;
 }

@@ -7,9 +7,10 @@ import { unopenedArchiveKind } from "../formats/file-kinds.js";
 import { HEAD_SIZE } from "./container.js";
 import { BARE_FORK, BINHEX_IN_TEXT, HEADER, WRAPPER } from "./files/mac-files.js";
 import { gzippedFile } from "./gzip/gzipped-file.js";
+import { DISK_COPY, RAW_DISK } from "./hfs/open.js";
 import type { FileStart, InputFile, InputFormat, Likelihood, Recognised } from "./input-format.js";
 import { TAR } from "./tar/open.js";
-import { DISK_IMAGE, UNOPENED } from "./unopened.js";
+import { DMG, UNOPENED } from "./unopened.js";
 import { PREFIXED_ZIP, ZIP } from "./zip/open.js";
 
 const BUILT_IN: readonly InputFormat[] = [
@@ -22,7 +23,7 @@ const BUILT_IN: readonly InputFormat[] = [
 ];
 
 /** A ZIP may lie at the end of any other format, so `PREFIXED_ZIP` is late. */
-const LAST: readonly InputFormat[] = [DISK_IMAGE, UNOPENED, PREFIXED_ZIP, BINHEX_IN_TEXT];
+const LAST: readonly InputFormat[] = [DMG, DISK_COPY, RAW_DISK, UNOPENED, PREFIXED_ZIP, BINHEX_IN_TEXT];
 
 /** The first row that opens a file wins. */
 const FORMATS: readonly InputFormat[] = [...BUILT_IN, ...LAST];
@@ -58,7 +59,7 @@ export function sniff(start: FileStart, context: Context): Likelihood {
   for (const format of formatsOf(context)) {
     const likelihood = format.sniff(start, context);
     if (likelihood === "no") continue;
-    if (likelihood === "yes" || (isWhole && (format.hasClue?.(start.head) ?? true))) return "yes";
+    if (likelihood === "yes" || (isWhole && (format.hasClue?.(start.head, 0) ?? true))) return "yes";
     if (!isWhole) best = "maybe";
   }
   return best;
@@ -68,12 +69,15 @@ export function sniff(start: FileStart, context: Context): Likelihood {
 export async function findClue(start: FileStart, chunks: Chunks, context: Context): Promise<boolean> {
   const formats = formatsOf(context).filter((format) => format.sniff(start, context) === "maybe");
   if (formats.some(({ hasClue }) => !hasClue)) return true;
-  const hasClue = (stretch: Uint8Array): boolean => formats.some((format) => format.hasClue?.(stretch));
+  const hasClue = (stretch: Uint8Array, at: number): boolean => formats.some((format) => format.hasClue?.(stretch, at));
   let last = NO_BYTES;
+  let offset = 0;
   for await (const chunk of chunks) {
-    const seam = concat([last.subarray(-HEAD_SIZE), chunk.subarray(0, HEAD_SIZE)]);
-    if (hasClue(seam) || hasClue(chunk)) return true;
+    const overlap = last.subarray(-HEAD_SIZE);
+    const seam = concat([overlap, chunk.subarray(0, HEAD_SIZE)]);
+    if (hasClue(seam, offset - overlap.length) || hasClue(chunk, offset)) return true;
     last = chunk.length > HEAD_SIZE ? chunk : seam;
+    offset += chunk.length;
   }
   return false;
 }

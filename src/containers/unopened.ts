@@ -15,7 +15,7 @@ export const UNOPENED: InputFormat = {
   open: async ({ head }) => ({ unopened: unopenedArchiveKind(head) as string }),
 };
 
-export const DISK_IMAGE: InputFormat = {
+export const DMG: InputFormat = {
   sniff: (start) => (start.size >= DMG_TRAILER.size && isSearchable(start) ? "maybe" : "no"),
   hasClue: (stretch) => hasSignature(stretch, DMG_TRAILER.signature, stretch.length - DMG_TRAILER.size),
   async open({ source, size }) {

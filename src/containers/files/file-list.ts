@@ -1,38 +1,20 @@
 import { placesOf } from "../../base/bytes.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
-import { settle } from "../../base/errors.js";
 import { copySource } from "../../base/sink.js";
-import { readExactly, readRange, type Source, sliceSource } from "../../base/source.js";
+import type { Source } from "../../base/source.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
 import { NO_METADATA, withXattrs } from "../../formats/metadata.js";
-import {
-  type Container,
-  type ContainerFacts,
-  type EntryKind,
-  type EntryRole,
-  type EntryStat,
-  HEAD_SIZE,
-  type Loaded,
-  type NativeMetadata,
-  NO_FACTS,
-} from "../container.js";
+import type { EntryRole, NativeMetadata } from "../container.js";
 import type { Rewriter } from "../rewriter.js";
+import { type SourceFile, SourceList } from "./source-list.js";
 
-export interface ListedFile extends EntryStat {
-  readonly name: string;
-  readonly kind: EntryKind;
-  /** For a link, its target. */
-  readonly source: Source;
+export interface ListedFile extends SourceFile {
   readonly role?: EntryRole;
   xattrs?(): readonly Xattr[];
 }
 
 /** Files that are in no archive: a folder's, or a few loose ones. */
-export class FileList<File extends ListedFile = ListedFile> implements Container {
-  readonly format: "folder" | "file";
-  readonly files: readonly File[];
-  readonly count: number;
-  readonly diagnostics: readonly Diagnostic[];
+export class FileList<File extends ListedFile = ListedFile> extends SourceList<File> {
   readonly hasSeparateFiles = true;
   readonly native: NativeMetadata = {
     format: "native attributes",
@@ -47,64 +29,12 @@ export class FileList<File extends ListedFile = ListedFile> implements Container
   readonly rewriter?: Rewriter;
 
   constructor(format: "folder" | "file", files: readonly File[], diagnostics: readonly Diagnostic[] = []) {
-    this.format = format;
-    this.files = files;
-    this.count = files.length;
-    this.diagnostics = diagnostics;
+    super(format, files, diagnostics);
     if (format === "file") this.rewriter = singleFileRewriter(files);
-  }
-
-  stat(index: number): File {
-    return this.files[index] as File;
-  }
-
-  name(index: number): string {
-    return this.stat(index).name;
-  }
-
-  kind(index: number): EntryKind {
-    return this.stat(index).kind;
-  }
-
-  size(index: number): number {
-    return this.stat(index).source.size;
-  }
-
-  get sizes(): Float64Array {
-    return Float64Array.from({ length: this.count }, (_, index) => this.size(index));
-  }
-
-  async facts(): Promise<ContainerFacts> {
-    return NO_FACTS;
   }
 
   async roles(): Promise<Map<number, EntryRole>> {
     return new Map(this.files.flatMap(({ role }, index) => (role ? [[index, role] as const] : [])));
-  }
-
-  load(indices: readonly number[]): Promise<Loaded[]> {
-    return this.read(indices, Number.POSITIVE_INFINITY);
-  }
-
-  heads(indices: readonly number[]): Promise<Loaded[]> {
-    return this.read(indices, HEAD_SIZE);
-  }
-
-  private async read(indices: readonly number[], most: number): Promise<Loaded[]> {
-    const results: Loaded[] = [];
-    for (const index of indices) {
-      results.push(await settle(readExactly(this.stat(index).source, 0, Math.min(most, this.size(index)))));
-    }
-    return results;
-  }
-
-  stream(index: number): AsyncIterable<Uint8Array> {
-    return readRange(this.stat(index).source, 0, this.size(index));
-  }
-
-  async slice(index: number): Promise<Source> {
-    // The file stays the list's own, so the caller gets nothing that it could close.
-    return sliceSource(this.stat(index).source, 0, this.size(index));
   }
 }
 

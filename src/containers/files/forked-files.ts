@@ -1,0 +1,49 @@
+// Files that have both forks and Finder Info by nature, as on a classic disk or in a StuffIt archive.
+import { NO_BYTES } from "../../base/bytes.js";
+import type { Diagnostic } from "../../base/diagnostics.js";
+import type { ZipforkError } from "../../base/errors.js";
+import { checkLimit, type Limits } from "../../base/limits.js";
+import { readExactly, type Source } from "../../base/source.js";
+import { isBlank, type MacMetadata } from "../../formats/metadata.js";
+import type { InputKind, NativeMetadata } from "../container.js";
+import { type SourceFile, SourceList } from "./source-list.js";
+
+export interface ForkedFile extends SourceFile {
+  /** All but the resource fork, which is read only when it is asked for. */
+  readonly metadata: MacMetadata;
+  readonly fork: Source | null;
+}
+
+export interface ForkedFileSet {
+  readonly format: InputKind;
+  /** Where the metadata is kept, such as `HFS`. */
+  readonly keptIn: string;
+  readonly files: readonly ForkedFile[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** Stands for data that is known to be lost, so that whoever asks for it learns why. */
+export function lostSource(size: number, reason: ZipforkError): Source {
+  return { size, read: () => Promise.reject(reason) };
+}
+
+/** It has no rewriter, and so is read-only. */
+export class ForkedFiles extends SourceList<ForkedFile> {
+  readonly native: NativeMetadata;
+
+  constructor({ format, keptIn, files, diagnostics }: ForkedFileSet, limits: Limits) {
+    super(format, files, diagnostics);
+    checkLimit(limits, "entries", files.length);
+    this.native = {
+      format: keptIn,
+      removal: "none",
+      has: (index) => !!this.stat(index).fork || !isBlank(this.stat(index).metadata),
+      size: (index) => this.stat(index).fork?.size ?? 0,
+      read: async (index) => {
+        const { name, metadata, fork } = this.stat(index);
+        checkLimit(limits, "headerSize", fork?.size ?? 0, name);
+        return { metadata: { ...metadata, resourceFork: fork ? await readExactly(fork, 0, fork.size) : NO_BYTES } };
+      },
+    };
+  }
+}

@@ -1,0 +1,84 @@
+import type { Diagnostic } from "../../base/diagnostics.js";
+import { settle } from "../../base/errors.js";
+import { readExactly, readRange, type Source, sliceSource } from "../../base/source.js";
+import {
+  type Container,
+  type ContainerFacts,
+  type EntryKind,
+  type EntryStat,
+  HEAD_SIZE,
+  type InputKind,
+  type Loaded,
+  NO_FACTS,
+} from "../container.js";
+
+export interface SourceFile extends EntryStat {
+  readonly name: string;
+  readonly kind: EntryKind;
+  /** For a link, its target. */
+  readonly source: Source;
+}
+
+/** A container whose entries can each be read at any offset. */
+export class SourceList<File extends SourceFile> implements Container {
+  readonly format: InputKind;
+  readonly files: readonly File[];
+  readonly count: number;
+  readonly diagnostics: readonly Diagnostic[];
+
+  constructor(format: InputKind, files: readonly File[], diagnostics: readonly Diagnostic[]) {
+    this.format = format;
+    this.files = files;
+    this.count = files.length;
+    this.diagnostics = diagnostics;
+  }
+
+  stat(index: number): File {
+    return this.files[index] as File;
+  }
+
+  name(index: number): string {
+    return this.stat(index).name;
+  }
+
+  kind(index: number): EntryKind {
+    return this.stat(index).kind;
+  }
+
+  size(index: number): number {
+    return this.stat(index).source.size;
+  }
+
+  get sizes(): Float64Array {
+    return Float64Array.from({ length: this.count }, (_, index) => this.size(index));
+  }
+
+  async facts(): Promise<ContainerFacts> {
+    return NO_FACTS;
+  }
+
+  load(indices: readonly number[]): Promise<Loaded[]> {
+    return this.read(indices, Number.POSITIVE_INFINITY);
+  }
+
+  heads(indices: readonly number[]): Promise<Loaded[]> {
+    return this.read(indices, HEAD_SIZE);
+  }
+
+  private async read(indices: readonly number[], most: number): Promise<Loaded[]> {
+    const results: Loaded[] = [];
+    for (const index of indices) {
+      results.push(await settle(readExactly(this.stat(index).source, 0, Math.min(most, this.size(index)))));
+    }
+    return results;
+  }
+
+  stream(index: number): AsyncIterable<Uint8Array> {
+    return readRange(this.stat(index).source, 0, this.size(index));
+  }
+
+  async slice(index: number): Promise<Source> {
+    // The file stays the list's own, so the caller gets nothing that it could close.
+    return sliceSource(this.stat(index).source, 0, this.size(index));
+  }
+}

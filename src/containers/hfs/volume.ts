@@ -1,0 +1,146 @@
+// What HFS and MFS volumes have in common: the place of their header, and forks that lie in allocation blocks.
+import { hasSignature, NO_BYTES, u8, u16be, u32be } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
+import { type Diagnostic, warning } from "../../base/diagnostics.js";
+import { attempt, FormatError, ZipforkError } from "../../base/errors.js";
+import { bytesSource, type Source } from "../../base/source.js";
+import { decodeMacRoman } from "../../base/text.js";
+import type { Dates } from "../../formats/apple/dates.js";
+import { ENTRY } from "../../formats/apple/file.js";
+import { NO_METADATA, toFinderInfo } from "../../formats/metadata.js";
+import { type ForkedFile, lostSource } from "../files/forked-files.js";
+import { joined, type Piece } from "./pieces.js";
+
+export const SECTOR = 512;
+/** The master directory block follows the two boot blocks. */
+export const HEADER_AT = 2 * SECTOR;
+
+/** The fields that both kinds of master directory block have (Inside Macintosh II-121 and IV-166). */
+const HEADER = { blockCount: 18, blockSize: 20, firstBlockSector: 28, name: 36 } as const;
+const LONGEST_VOLUME_NAME = 27;
+const LOCKED = { id: ENTRY.macintoshInfo, bytes: Uint8Array.of(0, 0, 0, 1) };
+const NO_DATA = bytesSource(NO_BYTES);
+
+/** A run of allocation blocks. */
+export interface Extent {
+  readonly start: number;
+  readonly count: number;
+}
+
+/** A fork as the directory states it. Following `extents` throws a `FormatError` where they are damaged. */
+export interface StatedFork {
+  readonly size: number;
+  readonly extents: Iterable<Extent>;
+}
+
+/** A file or folder as the directory states it. A folder has no forks. */
+export interface StatedFile {
+  readonly name: string;
+  readonly finderInfo: Uint8Array;
+  readonly dates: Dates;
+  readonly isLocked: boolean;
+  readonly forks: { readonly data: StatedFork; readonly resource: StatedFork } | null;
+}
+
+export function damagedDisk(reason: string): FormatError {
+  return new FormatError("disk.damaged", reason);
+}
+
+/** Two bytes are a weak signature, so the fields after them must make sense too. */
+export function volumeKind(header: Uint8Array): "hfs" | "mfs" | null {
+  const kind = hasSignature(header, "BD") ? "hfs" : hasSignature(header, "\xd2\xd7") ? "mfs" : null;
+  const blockSize = u32be(header, HEADER.blockSize);
+  const hasBlocks = u16be(header, HEADER.blockCount) > 0 && blockSize > 0 && blockSize % SECTOR === 0;
+  return hasBlocks && u8(header, HEADER.name) <= LONGEST_VOLUME_NAME ? kind : null;
+}
+
+/** One part of a path. A classic name may be `..`, or hold the slashes that macOS shows as colons. */
+export function segmentFor(name: string): string {
+  return /^\.{0,2}$/.test(name) ? `_${name}` : name.replaceAll("/", ":");
+}
+
+/** A volume that is being read, with the files and problems found so far. */
+export class Volume {
+  readonly source: Source;
+  readonly header: Uint8Array;
+  readonly context: Context;
+  readonly name: string;
+  readonly blockCount: number;
+  readonly files: ForkedFile[] = [];
+  readonly diagnostics: Diagnostic[] = [];
+  private readonly blockSize: number;
+  private readonly firstBlockAt: number;
+  /** Damage can give many forks the same blocks. Without this bound, a floppy could hold terabytes. */
+  private unclaimed: number;
+
+  constructor(source: Source, header: Uint8Array, context: Context) {
+    this.source = source;
+    this.header = header;
+    this.context = context;
+    this.name = this.nameAt(header, HEADER.name);
+    this.blockCount = u16be(header, HEADER.blockCount);
+    this.blockSize = u32be(header, HEADER.blockSize);
+    this.firstBlockAt = u16be(header, HEADER.firstBlockSector) * SECTOR;
+    this.unclaimed = 2 * Math.min(this.blockCount, Math.ceil(source.size / this.blockSize));
+  }
+
+  /** How many of the volume's bytes the image lacks. */
+  get missingBytes(): number {
+    return Math.max(0, this.firstBlockAt + this.blockCount * this.blockSize - this.source.size);
+  }
+
+  /** Decodes a name that starts with its length. */
+  nameAt(bytes: Uint8Array, at: number): string {
+    return (this.context.decode ?? decodeMacRoman)(bytes.subarray(at + 1, at + 1 + u8(bytes, at)));
+  }
+
+  warn(path: string | null, message: string): void {
+    this.diagnostics.push(warning("disk.damaged", path, message));
+  }
+
+  /** As much of the fork as comes before any damage, and that damage. */
+  soundPart({ size, extents }: StatedFork): { readonly part: Source; readonly damage: ZipforkError | null } {
+    const pieces: Piece[] = [];
+    let found = 0;
+    const outcome = attempt(() => {
+      for (const { start, count } of size > 0 ? extents : []) {
+        const at = this.firstBlockAt + start * this.blockSize;
+        const length = Math.min(count * this.blockSize, size - found);
+        const blocks = Math.ceil(length / this.blockSize);
+        if (start + blocks > this.blockCount) throw damagedDisk("it lies outside the volume");
+        if (at + length > this.source.size) throw damagedDisk("it lies past the end of the image");
+        if (blocks > this.unclaimed) throw damagedDisk("it claims blocks that other files have");
+        this.unclaimed -= blocks;
+        pieces.push({ from: found, at, length });
+        found += length;
+        if (found === size) return;
+      }
+      if (found < size) throw damagedDisk("the place of some of it is not recorded");
+    });
+    return { part: joined(this.source, pieces, found), damage: outcome instanceof ZipforkError ? outcome : null };
+  }
+
+  /** Adds a file or folder at `path`. A damaged fork does not spoil the other one. */
+  add(path: string, { name, finderInfo, dates, isLocked, forks }: StatedFile): void {
+    const [data, resource] = forks ? [this.soundPart(forks.data), this.soundPart(forks.resource)] : [];
+    if (resource?.damage) this.warn(path, `its resource fork is lost: ${resource.damage.message}`);
+    const lost = data?.damage && damagedDisk(`its data fork is lost: ${data.damage.message}`);
+    const metadata = {
+      ...NO_METADATA,
+      finderInfo: toFinderInfo(finderInfo),
+      realName: /^\.{1,2}$/.test(name) ? name : null,
+      dates,
+      otherEntries: isLocked ? [LOCKED] : [],
+    };
+    this.files.push({
+      name: path,
+      kind: forks ? "file" : "directory",
+      source: lost ? lostSource(forks?.data.size ?? 0, lost) : (data?.part ?? NO_DATA),
+      fork: resource?.part.size && !resource.damage ? resource.part : null,
+      metadata,
+      mode: null,
+      modified: dates.modified,
+      accessed: null,
+    });
+  }
+}
