@@ -3,6 +3,7 @@ import { PathIndex } from "../../archive/path-index.js";
 import { type Diagnostic, diagnose, type Problem, warning } from "../../base/diagnostics.js";
 import type { Loss } from "../../base/error-details.js";
 import { toNfc } from "../../base/paths.js";
+import { SMALL_ENTRY } from "../../containers/container.js";
 import {
   changesAnything,
   type Edits,
@@ -118,7 +119,7 @@ export class Draft implements Edits {
     return {
       path: this.paths.at(index),
       isEmpty: () => container.size(index) === 0 && container.kind(index) !== "directory",
-      chunks: () => container.stream(index),
+      chunks: () => this.chunksOf(index),
     };
   }
 
@@ -131,9 +132,16 @@ export class Draft implements Edits {
       chunks: () => {
         const [index, another] = header > 0 && paths.at(header - 1) === path ? [header - 1] : paths.find(path);
         // Of two files with one name, nothing says which one the header belongs to.
-        return index === undefined || another !== undefined ? [] : this.archive.container.stream(index);
+        return index === undefined || another !== undefined ? [] : this.chunksOf(index);
       },
     };
+  }
+
+  /** Setting up a stream costs far more than inflating a small entry, and thousands of files may have a fork. */
+  private async *chunksOf(index: number): AsyncGenerator<Uint8Array> {
+    const { container } = this.archive;
+    const [whole] = container.size(index) <= SMALL_ENTRY ? await container.load([index]) : [];
+    yield* whole instanceof Uint8Array ? [whole] : container.stream(index);
   }
 
   private isFolder(path: string): boolean {
