@@ -19,6 +19,7 @@ export {
   UsageError,
   ZipforkError,
 } from "./base/errors.js";
+export type { HashName } from "./base/hashes.js";
 export type { Limits } from "./base/limits.js";
 export { type Sink, toBlob, toBytes, toStream } from "./base/sink.js";
 export type { Source } from "./base/source.js";

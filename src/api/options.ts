@@ -34,11 +34,11 @@ const OPTIONS = {
 
   items: { nested: "flag", onDiagnostic: "function" },
 
-  list: { all: "flag", nested: "flag", onDiagnostic: "function" },
+  list: { all: "flag", hash: "text", nested: "flag", onDiagnostic: "function" },
 
   show: { paths: "list", nested: "flag", onDiagnostic: "function" },
 
-  audit: { ignore: "list", nested: "flag" },
+  audit: { only: "list", ignore: "list", nested: "flag" },
 
   strip: { only: "list", keep: "list", also: "list", force: "flag", nested: "flag" },
 

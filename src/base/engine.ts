@@ -1,4 +1,5 @@
 import { FormatError } from "./errors.js";
+import type { Hasher, HashName } from "./hashes.js";
 import type { Chunks, Source } from "./source.js";
 
 /** A small raw deflate stream, with what its archive claims about the result. */
@@ -8,7 +9,7 @@ export interface Deflated {
   readonly crc: number;
 }
 
-/** What differs between Node and a browser: compression, and somewhere to put bytes that need random access. */
+/** What differs between Node and a browser: compression, hashes, and somewhere to put bytes that need random access. */
 export interface Engine {
   crc32(bytes: Uint8Array, seed?: number): number;
   /** A character for each byte. Only the ASCII ones need to be right. */
@@ -24,6 +25,8 @@ export interface Engine {
   deflate(chunks: Chunks, framing: "raw" | "gzip"): AsyncIterable<Uint8Array>;
   deflateBytes(bytes: Uint8Array): Uint8Array;
   spool(chunks: Chunks): Promise<Spool>;
+  /** Gives a function that starts a new hash. */
+  loadHash(name: HashName): Promise<() => Hasher>;
 }
 
 export interface Spool extends Source {

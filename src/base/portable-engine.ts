@@ -123,4 +123,9 @@ export const portableEngine: Engine = {
   deflate,
   deflateBytes: (bytes) => deflateSync(bytes),
   spool,
+  loadHash: async (name) =>
+    (name === "sha256"
+      ? (await import("@noble/hashes/sha2.js")).sha256
+      : (await import("@noble/hashes/legacy.js"))[name]
+    ).create,
 };

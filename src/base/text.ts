@@ -10,6 +10,8 @@ const CP437_UPPER_HALF =
   "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐" +
   "└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0";
 
+const HEX_DIGITS = "0123456789abcdef";
+
 let macRomanDecoder: TextDecoder | undefined;
 let macRomanUpperHalf: string | undefined;
 
@@ -121,9 +123,14 @@ export function decoderFor(label: string): Decode {
 }
 
 export function toHex(bytes: Uint8Array): string {
-  let text = "";
-  for (const byte of bytes) text += byte.toString(16).padStart(2, "0");
-  return text;
+  // A string that is added to for each byte takes some 30 times the memory.
+  const digits = new Uint8Array(2 * bytes.length);
+  for (let at = 0; at < bytes.length; at++) {
+    const byte = bytes[at] as number;
+    digits[2 * at] = HEX_DIGITS.charCodeAt(byte >> 4);
+    digits[2 * at + 1] = HEX_DIGITS.charCodeAt(byte & 15);
+  }
+  return decodeUtf8(digits);
 }
 
 export function toBase64(bytes: Uint8Array): string {

@@ -88,7 +88,7 @@ export function addOutputFlags(command: Command, name: string, description: stri
 
 /** Help lists the one that changes something. A command may have its own words for `--nested`. */
 function addNestedFlags(command: Command): Command {
-  const isDefault = ["audit", "recover"].includes(command.name());
+  const isDefault = ["audit", "recover", "cat"].includes(command.name());
   const what = "the archives, disk images and wrappers inside";
   if (!command.options.some(({ long }) => long === "--nested"))
     command.addOption(new Option("--nested", `go into ${what}`).hideHelp(isDefault));

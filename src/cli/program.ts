@@ -1,6 +1,7 @@
 // The table of commands. Each command's code is loaded only when it is called.
 import { Command } from "commander";
 import { defineAudit } from "./definitions/audit.js";
+import { defineCat } from "./definitions/cat.js";
 import { defineCompletions } from "./definitions/completions.js";
 import { defineExtract } from "./definitions/extract.js";
 import { defineFix } from "./definitions/fix.js";
@@ -32,6 +33,7 @@ interface CommandRow {
 const COMMANDS: Readonly<Record<string, CommandRow>> = {
   list: { define: defineList, load: async () => (await import("./commands/list.js")).runList },
   show: { define: defineShow, load: async () => (await import("./commands/show.js")).runShow },
+  cat: { define: defineCat, load: async () => (await import("./commands/cat.js")).runCat },
   audit: { define: defineAudit, load: async () => (await import("./commands/audit.js")).runAudit },
   strip: { define: defineStrip, load: async () => (await import("./commands/strip.js")).runStrip },
   fix: { define: defineFix, load: async () => (await import("./commands/fix.js")).runFix },

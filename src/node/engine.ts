@@ -103,4 +103,8 @@ export const nodeEngine: Engine = {
     through(chunks, (framing === "raw" ? zlib.createDeflateRaw : zlib.createGzip)(STREAM_OPTIONS)),
   deflateBytes: (bytes) => plainBytes(zlib.deflateRawSync(bytes, { chunkSize: bytes.length + 128 })),
   spool,
+  async loadHash(name) {
+    const { createHash } = await import("node:crypto");
+    return () => createHash(name);
+  },
 };

@@ -4,6 +4,7 @@ export { commandArguments, expandWildcards } from "./arguments.js";
 export { absolutePath, exists, fileId, statOf, systemPath } from "./disk.js";
 export { findArchives } from "./find-archives.js";
 export { causeOf, writing } from "./io-errors.js";
+export { LineStore } from "./line-store.js";
 export { checkUnchanged } from "./open.js";
 export { readPathList } from "./path-list.js";
 export { removeTemporaryFiles } from "./temporary.js";

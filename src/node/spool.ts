@@ -11,7 +11,7 @@ import { discard, temporaryPath } from "./temporary.js";
 const IN_MEMORY = 16 * 2 ** 20;
 
 /** The file is unlinked as soon as it is open, so that not even a kill leaves it behind. */
-function openNameless(): number {
+export function openNameless(): number {
   const path = temporaryPath(tmpdir());
   try {
     return openSync(systemPath(path), "wx+", 0o600);

@@ -1,4 +1,5 @@
 // What the command and the page need to show one item or failure, outside any operation.
 export { isEmptyFork } from "../formats/resource-map/resource-fork.js";
 export { unreadableFinding } from "../ops/audit/finding.js";
+export { itemPart } from "../ops/cat.js";
 export { describeItem, previewItem } from "../ops/recover/preview.js";

@@ -21,6 +21,7 @@ import { paxXattrs, tar, tarMember } from "../support/tar.js";
 import { extra, pair, readZip, SYMLINK, zip } from "../support/zip.js";
 import { FONT_TARGETS } from "./font-targets.js";
 import { limits } from "./limits.js";
+import { REPORT_TARGETS } from "./report-targets.js";
 import { RESOURCE_TARGETS } from "./resource-targets.js";
 
 export async function allowingTypedErrors(work) {
@@ -210,4 +211,5 @@ export const TARGETS = {
   "mac-extras": keyed(MAC_EXTRAS, (id, data) => parseMacExtra(id, data, inflateOrNull)),
   ...RESOURCE_TARGETS,
   ...FONT_TARGETS,
+  ...REPORT_TARGETS,
 };

@@ -16,7 +16,7 @@ import {
 } from "./values.js";
 import type { Xattr } from "./xattr.js";
 
-/** To decode one more attribute, give it a topic in xattr-topics.ts and a row here. The rest go to `decodeAny`. */
+/** To decode one more attribute, give it a topic in topics.ts and a row here. The rest go to `decodeAny`. */
 const DECODERS: Partial<Record<XattrTopic, XattrDecoder>> = {
   quarantine: parseQuarantine,
   "download-url": decodeStrings,

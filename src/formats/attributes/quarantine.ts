@@ -14,6 +14,8 @@ export type Quarantine = {
   readonly flags: string[];
 };
 
+const SEMICOLON = 0x3b;
+
 const FLAGS = [
   [0x001, "downloaded"],
   [0x002, "sandboxed"],
@@ -36,6 +38,11 @@ export function parseQuarantine(bytes: Uint8Array): Quarantine {
     eventId: fields[4] || null,
     flags: namesOfBits(Number.parseInt(flags, 16), FLAGS),
   };
+}
+
+/** The hex digits of a sound value's flags, which may have bits that have no name. */
+export function rawQuarantineFlags(bytes: Uint8Array): string {
+  return decodeUtf8(bytes.subarray(hasSignature(bytes, "q/") ? 2 : 0, bytes.indexOf(SEMICOLON)));
 }
 
 function unescapeAgent(agent: string): string {

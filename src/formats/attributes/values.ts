@@ -1,4 +1,4 @@
-// Decoders for the values of extended attributes. The table in xattrs.ts says which attribute takes which.
+// Decoders for the values of extended attributes. The table in decode.ts says which attribute takes which.
 import { isZero, trimNuls, viewOf } from "../../base/bytes.js";
 import { FormatError } from "../../base/errors.js";
 import type { Limits } from "../../base/limits.js";
@@ -14,7 +14,8 @@ export type XattrDecoder = (bytes: Uint8Array, limits: Limits) => Json;
 export function decodeAny(bytes: Uint8Array, limits: Limits): Json {
   if (isBinaryPlist(bytes)) return plistToJson(parseBinaryPlist(bytes, limits));
   const text = trimNuls(bytes);
-  return bytes.length - text.length <= 1 ? tryReadableText(text) : null;
+  // Looking for a NUL first spares a large binary value from being decoded.
+  return bytes.length - text.length <= 1 && !text.includes(0) ? tryReadableText(text) : null;
 }
 
 const XML_ENTITIES: Readonly<Record<string, string>> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };

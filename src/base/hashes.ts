@@ -1,0 +1,8 @@
+export const HASH_NAMES = ["sha256", "sha1", "md5"] as const;
+/** A hash that an inventory can use. */
+export type HashName = (typeof HASH_NAMES)[number];
+
+export interface Hasher {
+  update(bytes: Uint8Array): unknown;
+  digest(): Uint8Array;
+}
