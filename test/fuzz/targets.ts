@@ -23,6 +23,7 @@ import { FONT_TARGETS } from "./font-targets.js";
 import { limits } from "./limits.js";
 import { REPORT_TARGETS } from "./report-targets.js";
 import { RESOURCE_TARGETS } from "./resource-targets.js";
+import { SIDECAR_TARGETS } from "./sidecar-targets.js";
 
 export async function allowingTypedErrors(work) {
   try {
@@ -210,6 +211,7 @@ export const TARGETS = {
   },
   "mac-extras": keyed(MAC_EXTRAS, (id, data) => parseMacExtra(id, data, inflateOrNull)),
   ...RESOURCE_TARGETS,
+  ...SIDECAR_TARGETS,
   ...FONT_TARGETS,
   ...REPORT_TARGETS,
 };
