@@ -16,6 +16,8 @@ export interface HeaderChange {
   readonly dropsBsdRecords?: boolean;
   /** For a ZIP: the whole new name, written as `encodePath` does. */
   readonly name?: string;
+  /** For a ZIP: how many bytes go from the start of the name. Unlike `name`, it needs no text for each entry. */
+  readonly nameCut?: number;
   /** For a ZIP: say that the name is UTF-8. */
   readonly marksUtf8?: boolean;
   /** For a ZIP: Unix type and permission bits. */
@@ -99,6 +101,8 @@ export interface EntryHeaders {
   nameEncoding(index: number): NameEncoding;
   /** The container's name for it, but with a `rawByte` for each byte of an unknown encoding, so that it can be written. */
   name(index: number): string;
+  /** Whether the name starts with `folder`, and is ASCII with no backslash, colon, `..` or `//`. It decodes no name. */
+  isPlainlyIn(index: number, folder: string): boolean;
   /** Whether the stored name has backslashes between its folders. */
   usesBackslashes(index: number): boolean;
   /** Unix type and permission bits, or 0. */

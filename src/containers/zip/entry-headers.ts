@@ -1,13 +1,28 @@
 import { rawByte } from "../../base/paths.js";
 import { encodeUtf8, tryUtf8 } from "../../base/text.js";
 import type { EntryHeaders, NameEncoding } from "../rewriter.js";
+import { doubtfulBackslashes } from "./backslashes.js";
 import { TRAIT, type ZipDirectory } from "./directory.js";
 import type { ZipParts } from "./parts.js";
 import { CENTRAL, FLAG } from "./records.js";
 
-const BACKSLASH = 0x5c;
+const [DOT, SLASH, COLON, BACKSLASH] = [0x2e, 0x2f, 0x3a, 0x5c];
 /** The bit that makes an ASCII letter lower case. */
 const LOWER = 0x20;
+
+/** `plain` is ASCII that `isPlainlyIn` accepts. */
+type NameForm = NameEncoding | "plain";
+const FORMS = [undefined, "plain", "ascii", "marked", "unmarked", "legacy", "unknown"] as const;
+
+function isPlain(bytes: Uint8Array, start: number, end: number): boolean {
+  for (let at = start, before = 0; at < end; at++) {
+    const byte = bytes[at] as number;
+    if (byte >= 0x80 || byte === BACKSLASH || byte === COLON) return false;
+    if (byte === before && (byte === DOT || byte === SLASH)) return false;
+    before = byte;
+  }
+  return true;
+}
 
 /** Archive Utility lets counts, sizes and offsets wrap around, where other programs use ZIP64. */
 export function hasOverflowed({ end, directory }: ZipParts): boolean {
@@ -26,11 +41,13 @@ function endsIn(bytes: Uint8Array, start: number, end: number, ending: Uint8Arra
 export class ZipHeaders implements EntryHeaders {
   private readonly zip: ZipParts;
   private readonly directory: ZipDirectory;
-  private readonly encodings: (NameEncoding | undefined)[] = [];
+  /** For each entry, its place in `FORMS` once its name has been looked at. */
+  private readonly forms: Uint8Array;
 
   constructor(zip: ZipParts) {
     this.zip = zip;
     this.directory = zip.directory;
+    this.forms = new Uint8Array(zip.directory.count);
   }
 
   get streamOrder(): readonly number[] {
@@ -62,39 +79,58 @@ export class ZipHeaders implements EntryHeaders {
   }
 
   nameEncoding(index: number): NameEncoding {
-    if (this.encodings.length === 0) this.encodings.length = this.directory.count;
-    this.encodings[index] ??= this.findEncoding(index);
-    return this.encodings[index];
+    const form = this.form(index);
+    return form === "plain" ? "ascii" : form;
   }
 
-  private findEncoding(index: number): NameEncoding {
+  isPlainlyIn(index: number, folder: string): boolean {
     const { directory } = this;
-    const { bytes } = directory;
-    let bits = 0;
-    for (let at = directory.position(index) + CENTRAL.name, end = directory.extrasStart(index); at < end; at++)
-      bits |= bytes[at] as number;
-    if (bits < 0x80 && !directory.is(index, TRAIT.unicodePath)) return "ascii";
+    const start = directory.position(index) + CENTRAL.name;
+    if (this.form(index) !== "plain" || directory.field(index, CENTRAL.nameLength) < folder.length) return false;
+    for (let at = 0; at < folder.length; at++) if (directory.bytes[start + at] !== folder.charCodeAt(at)) return false;
+    return true;
+  }
+
+  private form(index: number): NameForm {
+    const known = FORMS[this.forms[index] as number];
+    if (known) return known;
+    const form = this.findForm(index);
+    this.forms[index] = FORMS.indexOf(form);
+    return form;
+  }
+
+  private findForm(index: number): NameForm {
+    const { directory } = this;
+    const start = directory.position(index) + CENTRAL.name;
+    if (!directory.is(index, TRAIT.unicodePath) && isPlain(directory.bytes, start, directory.extrasStart(index)))
+      return "plain";
     const raw = directory.rawName(index);
     const [text, fromField] = [tryUtf8(raw), directory.unicodePath(index, raw)];
     if (fromField !== null && fromField !== text) return "legacy";
-    if (bits < 0x80) return "ascii";
+    if (text?.length === raw.length) return "ascii";
     if (text !== null) return this.hasFlag(index, FLAG.utf8) ? "marked" : "unmarked";
     // A replacement character shows that the encoding which was given is not this name's.
     return this.zip.context.decode && !directory.name(index).includes("\ufffd") ? "legacy" : "unknown";
   }
 
   name(index: number): string {
-    const name = this.directory.name(index);
-    if (this.nameEncoding(index) !== "unknown") return name;
-    const raw = this.directory.rawName(index);
-    // Where it was read a character to a byte, that reading says which backslashes stand between folders.
-    const isSeparator = (at: number): boolean => name.length === raw.length && name[at] === "/";
+    const { directory } = this;
+    if (this.nameEncoding(index) !== "unknown") return directory.name(index);
+    const raw = directory.rawName(index);
+    const doubtful = new Set(doubtfulBackslashes(raw));
+    const isSeparator = (at: number): boolean =>
+      raw[at] === BACKSLASH && directory.separatesWithBackslash(index) && !doubtful.has(at);
     return Array.from(raw, (byte, at) => (isSeparator(at) ? "/" : rawByte(byte))).join("");
   }
 
   usesBackslashes(index: number): boolean {
     const { directory } = this;
-    if (!directory.separatesWithBackslash(index) || !directory.rawName(index).includes(BACKSLASH)) return false;
+    if (
+      this.form(index) === "plain" ||
+      !directory.separatesWithBackslash(index) ||
+      !directory.rawName(index).includes(BACKSLASH)
+    )
+      return false;
     const slashesIn = (name: string): number => name.split("/").length - 1;
     return slashesIn(this.name(index)) > slashesIn(this.zip.context.engine.decodeBytewise(directory.rawName(index)));
   }

@@ -38,8 +38,13 @@ function patchHost(host: number): number {
 }
 
 /** How much of a field's data stays, or -1 if the whole field goes. */
-function keptLength(id: number, length: number, { name, dropsOwner, dropsNative, isBare }: HeaderChange): number {
-  if (isBare || (name !== undefined && id === EXTRA.unicodePath) || (dropsNative && isMacExtra(id))) return -1;
+function keptLength(
+  id: number,
+  length: number,
+  { name, nameCut, dropsOwner, dropsNative, isBare }: HeaderChange,
+): number {
+  if (isBare || (id === EXTRA.unicodePath && (name !== undefined || nameCut)) || (dropsNative && isMacExtra(id)))
+    return -1;
   return dropsOwner ? lengthWithoutOwner(id, length) : length;
 }
 
@@ -85,10 +90,13 @@ export class HeaderPatcher {
     const out = this.length;
     const extrasAt = at + fields.name + u16le(from, at + fields.nameLength);
     const extrasEnd = extrasAt + u16le(from, at + fields.extraLength);
-    if (change.name === undefined) this.copy(from, at, extrasAt);
+    const name = change.name === undefined ? null : encodeName(change.name);
+    if (!name && !change.nameCut) this.copy(from, at, extrasAt);
     else {
       this.copy(from, at, at + fields.name);
-      this.setU16(out + fields.nameLength, this.name(change.name));
+      if (name) this.copy(name, 0, name.length);
+      else this.copy(from, at + fields.name + (change.nameCut ?? 0), extrasAt);
+      this.setU16(out + fields.nameLength, this.length - out - fields.name);
     }
     this.setU16(out + fields.flags, patchFlags(u16le(from, at + fields.flags), change));
     // A local ZIP64 field would go on giving the sizes as zero.
@@ -99,21 +107,6 @@ export class HeaderPatcher {
       this.setU16(out + CENTRAL.mode, change.mode);
     }
     return extrasEnd;
-  }
-
-  /** Adds a name, and returns its length. Most are ASCII, which needs no encoder and no array of its own. */
-  private name(name: string): number {
-    const { bytes, length: start } = this;
-    let length = 0;
-    for (; length < name.length && name.charCodeAt(length) < 0x80; length++)
-      bytes[start + length] = name.charCodeAt(length);
-    if (length < name.length || length > LONGEST_FIELD) {
-      const encoded = encodeName(name);
-      bytes.set(encoded, start);
-      length = encoded.length;
-    }
-    this.length += length;
-    return length;
   }
 
   /** Adds the extra fields that stay, and returns their length. */
@@ -142,14 +135,18 @@ export function patchExtras(extras: readonly Extra[], change: HeaderChange): Ext
   return parseExtras(patcher.bytes.subarray(0, patcher.extras(bytes, 0, bytes.length, change)));
 }
 
+export function patchName(stored: Uint8Array, { name, nameCut }: HeaderChange): Uint8Array {
+  return name === undefined ? stored.subarray(nameCut) : encodeName(name);
+}
+
 /** The same change, for the few entries whose headers are made anew. */
 export function patchRecord(record: ZipRecord, change: HeaderChange, decode: Decode | undefined): ZipRecord {
-  const { name, marksUtf8, mode, isBare } = change;
+  const { marksUtf8, mode, isBare } = change;
   return {
     ...record,
     flags: patchFlags(record.flags, change),
     extras: patchExtras(record.extras, change),
-    ...(name !== undefined && { name: encodeName(name) }),
+    name: patchName(record.name, change),
     ...(marksUtf8 && { comment: commentAsUtf8(record.comment, decode) }),
     ...(isBare && { method: METHOD.stored }),
     ...(mode !== undefined && {

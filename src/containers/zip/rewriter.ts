@@ -1,12 +1,12 @@
 import { equalBytes, placesOf } from "../../base/bytes.js";
 import { ZipforkError } from "../../base/errors.js";
-import { encodePath } from "../../base/paths.js";
 import { copySource } from "../../base/sink.js";
 import { type Source, sliceSource } from "../../base/source.js";
 import { formatSize } from "../../base/words.js";
 import { changesAnything, type Edits, type Rewriter, rejectedOutput, type SecondReaders } from "../rewriter.js";
 import { copyZip, withFirst } from "./copy.js";
 import { hasOverflowed, ZipHeaders } from "./entry-headers.js";
+import { patchName } from "./header-patch.js";
 import type { ZipParts } from "./parts.js";
 import { brokenSignature } from "./signatures.js";
 
@@ -53,7 +53,7 @@ async function checkEntries(zip: ZipParts, edits: Edits, written: Source, reader
       entry.crc === directory.crc(index) &&
       entry.size === directory.size(index) &&
       (entry.packedSize === directory.packedSize(index) || change?.isBare);
-    const name = change?.name === undefined ? directory.rawName(index) : encodePath(change.name);
+    const name = patchName(directory.rawName(index), change ?? {});
     if (!(hasSameData || edits.replaced.has(index)) || !equalBytes(entry.name, name))
       throw rejectedOutput(`${directory.name(index)} differs`);
   }

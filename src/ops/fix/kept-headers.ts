@@ -7,7 +7,7 @@ const parentOf = (path: string): string => folderOf(path).slice(0, -1);
 /** The new path of each renamed entry, and of the folders that it lies in. */
 function newPaths(mending: Mending): Map<string, string> {
   const paths = new Map<string, string>();
-  for (const index of mending.own((one) => mending.has(one, MARK.name))) {
+  for (const index of mending.own((one) => mending.has(one, MARK.name | MARK.lifted))) {
     let [from, to] = [tidyPath(mending.headers.name(index)), tidyPath(mending.name(index))];
     for (; from !== "" && !paths.has(from); [from, to] = [parentOf(from), parentOf(to)]) paths.set(from, to);
   }
@@ -31,7 +31,7 @@ export function moveKeptHeaders(mending: Mending): void {
     const top = inMacosxFolder(stored) ? "__MACOSX/" : "";
     // A wrapper folder has no new path. Its header stays where it was, and its twin in __MACOSX goes.
     if (to === "" && isFolder) mending.mark([index], MARK.removed);
-    else if (to === "" || to === from) mending.keepName(index);
-    else mending.rename(index, isFolder ? `${top}${to}/` : `${top}${folderOf(to)}._${baseName(to)}`);
+    else if (to !== "" && to !== from)
+      mending.rename(index, isFolder ? `${top}${to}/` : `${top}${folderOf(to)}._${baseName(to)}`);
   }
 }

@@ -6,8 +6,8 @@ import type { Kind, Package } from "../packages/kind.js";
 import type { RepairGroup } from "../rewrite/records.js";
 import type { RepairCode } from "./codes.js";
 
-/** What changes in an entry's header, besides its mode. */
-export const MARK = { name: 0x01, utf8: 0x02, sizes: 0x04, bare: 0x08, removed: 0x10 } as const;
+/** What changes in an entry's header, besides its mode. A name that is only `lifted` is cut, and not written anew. */
+export const MARK = { name: 0x01, utf8: 0x02, sizes: 0x04, bare: 0x08, removed: 0x10, lifted: 0x20 } as const;
 
 /** The repairs of one ZIP. They are kept apart from its draft until `apply`, so that `strip` can ask what they would be. */
 export class Mending {
@@ -51,22 +51,17 @@ export class Mending {
     );
   }
 
-  /** An entry's name after the repairs so far. Lifted names are made anew each time, since every entry has one. */
+  /** An entry's name after the repairs so far. Lifted names are not stored, since every entry has one. */
   name(index: number): string {
     const name = this.renamed.get(index);
     if (name !== undefined) return name;
     const stored = this.headers.name(index);
-    return stored.startsWith(this.lifted) ? stored.slice(this.lifted.length) : stored;
+    return this.has(index, MARK.lifted) && stored.startsWith(this.lifted) ? stored.slice(this.lifted.length) : stored;
   }
 
   rename(index: number, name: string): void {
     this.renamed.set(index, name);
     this.mark([index], MARK.name);
-  }
-
-  /** Exempts an entry from the lifting. */
-  keepName(index: number): void {
-    this.renamed.set(index, this.headers.name(index));
   }
 
   mark(entries: readonly number[], bits: number): void {
@@ -107,6 +102,7 @@ export class Mending {
     const isRenamed = this.has(index, MARK.name);
     return {
       name: isRenamed ? this.name(index) : undefined,
+      nameCut: !isRenamed && this.has(index, MARK.lifted) ? this.lifted.length : 0,
       // A name is written as UTF-8, so one that was in another encoding always needs the mark.
       marksUtf8: this.has(index, MARK.utf8) || (isRenamed && this.headers.nameEncoding(index) === "legacy"),
       mode,
@@ -120,7 +116,8 @@ export class Mending {
     for (const diagnostic of this.diagnostics) draft.diagnostics.push(diagnostic);
     if (this.groups.length === 0) return;
     for (const group of this.groups) draft.repairs.push(group);
-    for (const index of own.concat(metadata)) if (this.has(index, MARK.removed)) draft.remove(index);
+    for (const entries of [own, metadata])
+      for (const index of entries) if (this.has(index, MARK.removed)) draft.remove(index);
     for (const [index, data] of this.replaced) draft.replaced.set(index, data);
     draft.objections.push(...this.objections);
     for (const index of this.first) draft.first.push(index);

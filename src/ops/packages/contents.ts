@@ -80,7 +80,7 @@ export class Contents {
     for (const index of this.own) {
       if (wrapper === "") break;
       if (this.isFolder(index)) folders.push(this.folderName(index));
-      else narrowTo(this.headers.name(index));
+      else if (!this.headers.isPlainlyIn(index, wrapper)) narrowTo(this.headers.name(index));
     }
     for (const name of folders) if (!wrapper.startsWith(name) && !isDotUnderscore(name.slice(0, -1))) narrowTo(name);
     return wrapper;

@@ -74,5 +74,7 @@ export interface Kind {
   readonly leading?: readonly RegExp[];
   /** The files that must be executable. */
   readonly programs?: readonly string[];
+  /** Whether only Linux will unpack it, so that the names which Windows refuses do not matter. */
+  readonly isLinuxOnly?: boolean;
   readonly index?: PackageIndex;
 }

@@ -1,3 +1,4 @@
+import type { EntryHeaders } from "../../containers/rewriter.js";
 import type { Contents } from "./contents.js";
 import { Package } from "./kind.js";
 import { KINDS } from "./kinds.js";
@@ -18,13 +19,21 @@ function patternOf(marker: string): RegExp {
   return new RegExp(`(?<=^|/)${marker.replace(/[.[\]]/g, "\\$&").replace("*", "[^/]+")}$`, "i");
 }
 
+const searched = new WeakMap<EntryHeaders, number[]>();
+
+/** One search serves every kind, and is kept, since `strip` asks twice: for a wheel, and for its note on `fix`. */
+function possibleMarkers(headers: EntryHeaders): number[] {
+  const entries =
+    searched.get(headers) ?? headers.endingIn(KIND_NAMES.flatMap((name) => KINDS[name].markers.map(endingOf)));
+  searched.set(headers, entries);
+  return entries;
+}
+
 /** Each marker that lies at the root or in folders that hold everything, the outermost first. */
 export function candidates(contents: Contents, names: readonly KindName[] = KIND_NAMES): Candidate[] {
   const { headers, draft } = contents;
   const markers = names.flatMap((name) => KINDS[name].markers.map((marker) => ({ name, marker })));
-  const entries = headers
-    .endingIn(markers.map(({ marker }) => endingOf(marker)))
-    .filter((index) => !draft.removed[index] && !draft.keptMetadata.has(index));
+  const entries = possibleMarkers(headers).filter((index) => !draft.removed[index] && !draft.keptMetadata.has(index));
   const paths = entries.map((index) => headers.name(index));
   const all: Candidate[] = [];
   for (const { name, marker } of paths.length > 0 ? markers : []) {

@@ -1,24 +1,17 @@
 import { bytesSource } from "../../../base/source.js";
-import { encodeUtf8 } from "../../../base/text.js";
+import { decodeUtf8, encodeUtf8 } from "../../../base/text.js";
 import type { Package } from "../../packages/kind.js";
 import { MARK, type Mending } from "../mending.js";
 
 /** No media type is longer (RFC 6838), so a longer file holds something else, which must not be lost. */
 const LONGEST_MIMETYPE = 255;
 
-/** Whether the ZIP starts with these entries, both as a stream and in its directory. */
-function startsWith(mending: Mending, entries: readonly number[], isPassedOver?: (index: number) => boolean): boolean {
+/** Whether the ZIP starts with this entry, both as a stream and in its directory. `mayPrecede` does not count. */
+function isFirst(mending: Mending, entry: number, mayPrecede?: number): boolean {
   const { removed } = mending.contents.draft;
-  const leads = (order: Iterable<number>): boolean => {
-    const waiting = new Set(entries);
-    for (const index of order) {
-      if (removed[index] || mending.has(index, MARK.removed) || isPassedOver?.(index)) continue;
-      if (index !== entries[0] && waiting.has(entries[0] as number)) return false;
-      if (!waiting.delete(index)) break;
-    }
-    return waiting.size === 0;
-  };
-  return leads(mending.headers.streamOrder) && leads(removed.keys());
+  const counts = (index: number): boolean =>
+    !removed[index] && !mending.has(index, MARK.removed) && index !== mayPrecede;
+  return mending.headers.streamOrder.find(counts) === entry && removed.findIndex((_, index) => counts(index)) === entry;
 }
 
 /** Programs tell the kind from the bytes at offset 38, so `mimetype` comes first with nothing before its text. */
@@ -28,13 +21,20 @@ async function mendMimetype(mending: Mending, found: Package, wantedFor: (stated
   const entry = found.find("mimetype");
   if (entry === undefined)
     return mending.say("warning", "fix.layout", null, `it has no mimetype file, which ${readers} ask for`);
-  const stated = await contents.text(entry);
-  const isReadable = stated !== null && !contents.container.isEncrypted?.(entry);
-  const wanted = isReadable && stated.length <= LONGEST_MIMETYPE ? wantedFor(stated) : null;
+  const { container } = contents;
+  const [bytes] =
+    container.isEncrypted?.(entry) || container.size(entry) > LONGEST_MIMETYPE ? [] : await container.load([entry]);
+  const stated = bytes instanceof Uint8Array ? decodeUtf8(bytes) : null;
+  const wanted = stated === null ? null : wantedFor(stated);
   if (wanted === null)
-    mending.say("warning", "fix.unread", entry, "it is encrypted or holds no media type, so its data stays as it is");
+    mending.say(
+      "warning",
+      "fix.unread",
+      entry,
+      "it is encrypted, damaged or holds no media type, so its data stays as it is",
+    );
   const faults = Object.entries({
-    "is not the first entry": !startsWith(mending, [entry]),
+    "is not the first entry": !isFirst(mending, entry),
     "is compressed or has extra fields": wanted !== null && !(await headers.isBare(entry)),
     [`holds something other than just ${wanted}`]: wanted !== null && wanted !== stated,
   }).flatMap(([fault, isThere]) => (isThere ? [fault] : []));
@@ -48,9 +48,10 @@ async function mendMimetype(mending: Mending, found: Package, wantedFor: (stated
 /** `JarInputStream` looks for the manifest, and then for signatures, only at the start. It passes over `META-INF/`. */
 function moveLeading(mending: Mending, found: Package, patterns: readonly RegExp[]): void {
   const pathOf = (index: number): string => mending.headers.name(index).slice(found.root.length);
-  const leading = patterns.flatMap((pattern) => mending.own((index) => pattern.test(pathOf(index))));
   const folder = found.find("META-INF/");
-  if (startsWith(mending, leading, (index) => index === folder)) return;
+  const manifest = found.find(found.marker);
+  if (manifest === undefined || isFirst(mending, manifest, folder)) return;
+  const leading = patterns.flatMap((pattern) => mending.own((index) => pattern.test(pathOf(index))));
   for (const index of folder === undefined ? leading : [folder, ...leading]) mending.first.push(index);
   mending.report("entry-order", leading, "it is not at the start, where Java's JarInputStream looks for it");
 }

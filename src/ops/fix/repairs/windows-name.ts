@@ -4,7 +4,11 @@ import { fitName, NAMES_AS_THEY_ARE } from "../../write/name-styles.js";
 import { Namer } from "../../write/namer.js";
 import { MARK, type Mending } from "../mending.js";
 
-const WINDOWS: NameRules = { characters: "windows", ignoresCase: true, ignoresUnicodeForm: false };
+/**
+ * Windows allows 255 characters, of up to three bytes each. Two Unicode forms of one name look the same there, and
+ * telling them apart here lets `name-form` compose both.
+ */
+const WINDOWS: NameRules = { characters: "windows", ignoresCase: true, ignoresUnicodeForm: true, longestName: 3 * 255 };
 const REFUSED = "Windows refuses the name";
 const TAKEN = "Windows takes the name for that of another entry";
 
@@ -41,6 +45,7 @@ export function renameForWindows(mending: Mending): void {
 }
 
 export function warnOfWindowsNames(mending: Mending): void {
+  if (mending.kind?.isLinuxOnly) return;
   const warn = (index: number, fault: string): void =>
     mending.say("warning", "fix.windows-name", index, `${fault}; --for windows renames it`);
   // Of two names that differ only in case, one has a capital, so only those are remembered.

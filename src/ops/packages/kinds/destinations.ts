@@ -12,6 +12,7 @@ export const lambda: Kind = {
   needs: ["wrapper-folder", "modes"],
   wrapperIn: (folders) => folders.slice(0, LAMBDA_FOLDER.exec(folders)?.index),
   programs: ["bootstrap"],
+  isLinuxOnly: true,
 };
 
 /** Microsoft's "Naming Files, Paths, and Namespaces". */

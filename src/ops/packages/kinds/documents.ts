@@ -9,6 +9,7 @@ export const epub: Kind = {
   readers: "epubcheck and book stores",
   markers: ["META-INF/container.xml"],
   confirm: async (found) =>
+    (found.isNamed(/\.epub$/i) && found.has("mimetype")) ||
     (await found.text("mimetype")).trim() === EPUB_TYPE ||
     (await found.text(found.marker)).includes("application/oebps-package+xml"),
   needs: ["wrapper-folder", "entry-order", "package-index"],
