@@ -14,8 +14,11 @@ function buildLibrary(): void {
   execFileSync(process.execPath, [tsc, "-p", "scripts/tsconfig.library.json"], { stdio: "inherit" });
 }
 
-function isEsmOnly(name: string): boolean {
-  return JSON.parse(readFileSync(`node_modules/${name}/package.json`, "utf8")).type === "module";
+/** Whether `path`, which is in the package `name`, is an ES module. */
+function isEsmOnly(name: string, path: string): boolean {
+  return (
+    path.endsWith(".mjs") || JSON.parse(readFileSync(`node_modules/${name}/package.json`, "utf8")).type === "module"
+  );
 }
 
 /** Leaves imports as they are, except those of a package that `require` cannot load, which is copied in. */
@@ -25,7 +28,7 @@ const withEsmOnlyPackages: Plugin = {
     bundler.onResolve({ filter: /./ }, ({ path, importer, kind }) => {
       const name = Object.keys(manifest.dependencies).find((one) => `${path}/`.startsWith(`${one}/`));
       const isOurs = importer.startsWith(resolve("dist/lib"));
-      return kind !== "entry-point" && (name ? !isEsmOnly(name) : isOurs) ? { path, external: true } : undefined;
+      return kind !== "entry-point" && (name ? !isEsmOnly(name, path) : isOurs) ? { path, external: true } : undefined;
     });
   },
 };
