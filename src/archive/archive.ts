@@ -66,6 +66,7 @@ export class Archive {
 
   /** Releases files and temporary copies. */
   close(): void {
+    this.container.close?.();
     this.release();
   }
 

@@ -61,6 +61,10 @@ export interface Origin {
 /** An item with what the operations need to know besides. */
 export interface LoadedItem extends Item {
   readonly accessed: number | null;
+  /** As the container gives it. */
+  readonly created: number | null;
+  /** `modified` is the container's, and is a wall clock with no zone, given as if it were UTC. */
+  readonly hasLocalTime: boolean;
   readonly origins: readonly Origin[];
   /** The entry that has the data as it stands, or -1. An item of an inner input has none in the outer one. */
   readonly entry: number;

@@ -4,7 +4,14 @@ import { settle, ZipforkError } from "../base/errors.js";
 import { toNfc } from "../base/paths.js";
 import { bytesSource, readRange } from "../base/source.js";
 import { batches, loadAhead } from "../base/spans.js";
-import { type Container, HEAD_SIZE, type Loaded, type NativeParts, SMALL_ENTRY } from "../containers/container.js";
+import {
+  type Container,
+  type EntryStat,
+  HEAD_SIZE,
+  type Loaded,
+  type NativeParts,
+  SMALL_ENTRY,
+} from "../containers/container.js";
 import { wrapperKind } from "../formats/wrappers/kinds.js";
 import type { Unwrapped } from "../formats/wrappers/wrapper.js";
 import { inMacosxFolder, isDotUnderscore } from "./conventions.js";
@@ -24,6 +31,7 @@ export interface LoadOptions {
 interface Batch {
   readonly slots: readonly number[];
   readonly loaded: ReadonlyMap<number, Loaded>;
+  readonly stats: ReadonlyMap<number, EntryStat>;
   readonly native: ReadonlyMap<number, NativeParts | null>;
 }
 
@@ -103,7 +111,8 @@ export class ItemLoader {
     const native = new Map<number, NativeParts | null>();
     for (const slot of slots)
       if (container.native?.has(slot) && this.isDescribedAt(slot)) native.set(slot, await container.native.read(slot));
-    return { slots, loaded, native };
+    const stats = new Map((await container.stats?.(slots))?.map((stat, at) => [slots[at] as number, stat]));
+    return { slots, loaded, stats, native };
   }
 
   private originsAt(slot: number, { loaded, native }: Batch, complain: Complain): Origin[] {
@@ -148,7 +157,7 @@ export class ItemLoader {
     const entryKind = hasData ? container.kind(slot) : pairing.paths.isFolder(storedPath) ? "directory" : "file";
     if (entryKind === "special")
       complain("warning", { code: "entry.special", message: "it is a device, pipe or socket, and has no data" });
-    const { mode, modified, accessed } = container.stat(slot);
+    const { mode, modified, accessed, created = null, isLocalTime } = batch.stats.get(slot) ?? container.stat(slot);
     const size = hasData ? container.size(slot) : null;
     const start = hasData ? batch.loaded.get(slot) : undefined;
     if (entryKind === "file" && hasData && (inMacosxFolder(path) || (isDotUnderscore(path) && size !== 0))) {
@@ -166,6 +175,8 @@ export class ItemLoader {
       mode: hasData ? mode : null,
       modified: modified ?? metadata?.dates.modified ?? null,
       accessed,
+      created,
+      hasLocalTime: !!isLocalTime && modified !== null,
       diagnostics,
       origins,
       entry: hasData ? slot : -1,
@@ -233,6 +244,7 @@ export class ItemLoader {
       header: outer.path,
       metadata,
       modified: opened.metadata.dates.modified ?? outer.modified,
+      hasLocalTime: outer.hasLocalTime && opened.metadata.dates.modified === null,
       diagnostics,
       origins,
       entry: -1,

@@ -4,13 +4,14 @@ import type { Context } from "../base/context.js";
 import type { Spool } from "../base/engine.js";
 import { expected, ZipforkError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";
-import { baseName, toNfc } from "../base/paths.js";
+import { baseName, folderOf, toNfc } from "../base/paths.js";
 import { bytesSource } from "../base/source.js";
 import { batches } from "../base/spans.js";
 import type { Loaded } from "../containers/container.js";
 import { looseFile } from "../containers/files/file-list.js";
 import type { FileStart, Likelihood } from "../containers/input-format.js";
 import { findClue, isSurelyInput, recognise, sniff, unopenedKindOf } from "../containers/registry.js";
+import { joinParts } from "../containers/split-zip.js";
 import { Archive } from "./archive.js";
 import { type LoadedItem, loadedData } from "./item.js";
 import type { PathIndex } from "./path-index.js";
@@ -42,7 +43,8 @@ export interface Unread {
 }
 
 /** Names of inputs that their start does not give away. */
-const HIDDEN_INPUT_NAME = /\.(?:dsk|img|image|hfv|hda|iso|cdr|toast|dmg|hqx)(?:\.gz)?$/i;
+const HIDDEN_INPUT_NAME =
+  /\.(?:dsk|img|image|hfv|hda|iso|cdr|toast|dmg|hqx|tar|txz|tzst|tbz2?)(?:\.(?:gz|xz|zst|bz2))?$/i;
 
 /** The path of something in the input at `outer`. Null stands for that input as a whole. */
 export function innerPath(outer: string, path: string | null): string {
@@ -92,6 +94,11 @@ function sourceOf(file: InnerFile, { container, context }: Archive): Promise<Spo
   return file.entry >= 0 ? entrySource(container, file.entry, context) : context.spool(file.data());
 }
 
+async function partBeside({ path }: InnerFile, name: string, outer: Archive): Promise<Spool | null> {
+  const [entry] = (await outer.pairing()).paths.find(folderOf(path) + name);
+  return entry === undefined ? null : entrySource(outer.container, entry, outer.context);
+}
+
 /** The archive, or in words a kind that is not read, or null for an ordinary file. */
 async function openInner(file: InnerFile, outer: Archive): Promise<Archive | string | null> {
   const { context, depth } = outer;
@@ -99,10 +106,13 @@ async function openInner(file: InnerFile, outer: Archive): Promise<Archive | str
   let archive: Archive | undefined;
   try {
     const name = baseName(file.path);
-    const found = await recognise(source, { name, wasNamed: false }, context);
+    const joined = await joinParts(name, source, (part) => partBeside(file, part, outer), context.options.salvage);
+    const found = await recognise(joined ?? source, { name, wasNamed: false }, context);
     if (!found || "unopened" in found) return found?.unopened ?? null;
     checkLimit(context.limits, "depth", depth + 1, file.path);
     const container = "role" in found ? looseFile(name, source, found.role) : found.container;
+    // Writing it back would mean cutting it into parts again.
+    if (joined) Object.assign(container, { rewriter: undefined });
     const layer = outer.layer.enter(file.entry, file.path, container.count, context.limits);
     archive = new Archive(file.path, container, context, () => source.close?.(), layer);
     return archive;

@@ -9,6 +9,14 @@ export interface Deflated {
   readonly crc: number;
 }
 
+export type CodecName = "xz" | "zstd" | "bzip2";
+
+/** Compresses and decompresses a whole stream. */
+export interface Codec {
+  pack(chunks: Chunks): AsyncIterable<Uint8Array>;
+  unpack(chunks: Chunks): AsyncIterable<Uint8Array>;
+}
+
 /** What differs between Node and a browser: compression, hashes, and somewhere to put bytes that need random access. */
 export interface Engine {
   crc32(bytes: Uint8Array, seed?: number): number;
@@ -24,6 +32,8 @@ export interface Engine {
   inflate(chunks: Chunks, framing: "raw" | "gzip"): AsyncIterable<Uint8Array>;
   deflate(chunks: Chunks, framing: "raw" | "gzip"): AsyncIterable<Uint8Array>;
   deflateBytes(bytes: Uint8Array): Uint8Array;
+  /** Undefined where this machine does not have it. */
+  codec?(name: CodecName, signal: AbortSignal | undefined): Promise<Codec | undefined>;
   spool(chunks: Chunks): Promise<Spool>;
   /** Gives a function that starts a new hash. */
   loadHash(name: HashName): Promise<() => Hasher>;

@@ -43,6 +43,23 @@ export function sliceSource(source: Source, start: number, size: number): Source
   };
 }
 
+/** The sources one after another. */
+export function joinSources(parts: readonly Source[]): Source {
+  return {
+    size: parts.reduce((sum, { size }) => sum + size, 0),
+    async read(offset, length) {
+      const pieces: Uint8Array[] = [];
+      let start = 0;
+      for (const part of parts) {
+        const [from, to] = [Math.max(0, offset - start), Math.min(part.size, offset + length - start)];
+        if (from < to) pieces.push(await part.read(from, to - from));
+        start += part.size;
+      }
+      return collect(pieces);
+    },
+  };
+}
+
 export async function readExactly(
   source: Source,
   offset: number,

@@ -36,6 +36,20 @@ export function wallClock(time: number): number {
   return time - new Date(time).getTimezoneOffset() * 60_000;
 }
 
+/** The reverse of `wallClock`. */
+export function fromWallClock(clock: number): number {
+  const at = new Date(clock);
+  return new Date(
+    at.getUTCFullYear(),
+    at.getUTCMonth(),
+    at.getUTCDate(),
+    0,
+    0,
+    0,
+    clock - Math.floor(clock / DAY) * DAY,
+  ).getTime();
+}
+
 export function fromDosTime(date: number, time: number): number | null {
   if (date === 0) return null;
   return Date.UTC(1980 + (date >> 9), ((date >> 5) & 15) - 1, date & 31, time >> 11, (time >> 5) & 63, (time & 31) * 2);

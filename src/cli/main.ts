@@ -1,5 +1,5 @@
 import { type Command, CommanderError } from "commander";
-import { commandArguments, expandWildcards } from "../node/for-command.js";
+import { commandArguments, expandWildcards } from "../node/arguments.js";
 import { EXIT } from "./exit.js";
 import { createProgram } from "./program.js";
 

@@ -3,8 +3,8 @@ import type { Context } from "../base/context.js";
 import { UnsupportedError, UsageError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";
 import type { Source } from "../base/source.js";
+import { compressionOf } from "./compressed/open.js";
 import { HEAD_SIZE, INPUT_KINDS, type InputKind } from "./container.js";
-import { isGzip } from "./gzip/gzip.js";
 import type { FileStart, Recognised } from "./input-format.js";
 import { recognise, sniff } from "./registry.js";
 import { ZIP } from "./zip/open.js";
@@ -28,7 +28,8 @@ export function checkAccepted(kind: InputKind | null, accept: Accept): void {
 
 /** Whether its start rules an input out, so that nothing of it has to be inflated or indexed. */
 function isRuledOut(start: FileStart, accept: readonly InputKind[], context: Context): boolean {
-  if (isGzip(start.head)) return !accept.includes("tar.gz");
+  const compression = compressionOf(start.head);
+  if (compression) return !accept.includes(compression.tarKind);
   if (ZIP.sniff(start, context) === "yes") return !accept.includes("zip");
   // A ZIP after a self-extractor is known only by its end, so only a start that is surely another format counts.
   const couldBeLonger = { ...start, size: Math.max(start.size, start.head.length + 1) };
@@ -40,7 +41,7 @@ function kindOf(found: Recognised | null, { head }: FileStart): InputKind | null
   // An ordinary file may still have sidecars beside it.
   const kind = found && "container" in found ? found.container.format : "file";
   // A gzipped ZIP opens as a ZIP, but no program that wants a ZIP would take it.
-  return isGzip(head) && kind !== "tar.gz" ? null : kind;
+  return kind === (compressionOf(head)?.tarKind ?? kind) ? kind : null;
 }
 
 export async function recogniseNamed(

@@ -14,6 +14,9 @@ export interface EntryStat {
   readonly mode: number | null;
   readonly modified: number | null;
   readonly accessed: number | null;
+  readonly created?: number | null;
+  /** `modified` is a wall clock with no zone, given as if it were UTC. */
+  readonly isLocalTime?: boolean;
 }
 
 /** An entry's bytes, or why they cannot be had. */
@@ -25,7 +28,19 @@ export const SMALL_ENTRY = 256 * 1024;
 /** How much of a file is enough to tell what it is. */
 export const HEAD_SIZE = 1024;
 
-export const INPUT_KINDS = ["zip", "tar", "tar.gz", "folder", "file", "hfs", "mfs", "unar"] as const;
+export const INPUT_KINDS = [
+  "zip",
+  "tar",
+  "tar.gz",
+  "tar.zst",
+  "tar.xz",
+  "tar.bz2",
+  "folder",
+  "file",
+  "hfs",
+  "mfs",
+  "unar",
+] as const;
 /**
  * What kind of input it is. `file` is a Mac file that is in no archive, with the files that belong to it. `hfs` and
  * `mfs` are disk images, and `unar` is any archive that the program of that name read.
@@ -122,6 +137,8 @@ export interface Container {
   /** The same for all the entries, to search at once. */
   readonly sizes: Float64Array;
   stat(index: number): EntryStat;
+  /** As `stat`, for a container that has more to say after some reading. */
+  stats?(indices: readonly number[]): Promise<EntryStat[]>;
   /** The whole of each entry, checked against its size and checksum. A link's data is its target. */
   load(indices: readonly number[]): Promise<Loaded[]>;
   /** At least the first `HEAD_SIZE` bytes of each entry. */
@@ -139,4 +156,6 @@ export interface Container {
   readonly rewriter?: Rewriter;
   /** Its entries are files of their own, so edits can be made by copying or deleting files. */
   readonly hasSeparateFiles?: boolean;
+  /** Releases a temporary copy sooner than the end of the whole input would. */
+  close?(): void;
 }

@@ -4,26 +4,27 @@ import type { Context } from "../base/context.js";
 import type { Engine } from "../base/engine.js";
 import type { Chunks, Source } from "../base/source.js";
 import { unopenedArchiveKind } from "../formats/file-kinds.js";
+import { compressedFile } from "./compressed/open.js";
 import { HEAD_SIZE } from "./container.js";
 import { BARE_FORK, BINHEX_IN_TEXT, HEADER, WRAPPER } from "./files/mac-files.js";
-import { gzippedFile } from "./gzip/gzipped-file.js";
 import { DISK_COPY, RAW_DISK } from "./hfs/open.js";
 import type { FileStart, InputFile, InputFormat, Likelihood, Recognised } from "./input-format.js";
 import { TAR } from "./tar/open.js";
 import { DMG, UNOPENED } from "./unopened.js";
 import { PREFIXED_ZIP, ZIP } from "./zip/open.js";
 
-const BUILT_IN: readonly InputFormat[] = [
-  ZIP,
-  TAR,
-  gzippedFile({ sniff, findClue, recognise }),
-  HEADER,
-  WRAPPER,
-  BARE_FORK,
-];
+const BUILT_IN: readonly InputFormat[] = [ZIP, TAR, HEADER, WRAPPER, BARE_FORK];
 
-/** A ZIP may lie at the end of any other format, so `PREFIXED_ZIP` is late. */
-const LAST: readonly InputFormat[] = [DMG, DISK_COPY, RAW_DISK, UNOPENED, PREFIXED_ZIP, BINHEX_IN_TEXT];
+/** A ZIP may lie at the end of any other format, so `PREFIXED_ZIP` is late. A DMG may start like a compressed file. */
+const LAST: readonly InputFormat[] = [
+  DMG,
+  compressedFile({ sniff, findClue, recognise }),
+  DISK_COPY,
+  RAW_DISK,
+  UNOPENED,
+  PREFIXED_ZIP,
+  BINHEX_IN_TEXT,
+];
 
 /** The first row that opens a file wins. */
 const FORMATS: readonly InputFormat[] = [...BUILT_IN, ...LAST];

@@ -11,8 +11,6 @@ const UNOPENED_ARCHIVES: readonly Signature[] = [
   ["SIT!", "a StuffIt archive"],
   ["SITD", "a StuffIt archive"],
   ["xar!\0", "a XAR archive or installer package"],
-  ["\xfd7zXZ\0", "an xz file"],
-  ["\x28\xb5\x2f\xfd", "a Zstandard file"],
   ["!<arch>\ndebian-binary", "a Debian package"],
   ["\xed\xab\xee\xdb", "an RPM package"],
   ["MSCF\0\0\0\0", "a Windows cabinet"],
@@ -25,6 +23,9 @@ const OTHER_FILES: readonly Signature[] = [
   ["\xff\xd8\xff", "a JPEG picture"],
   ["GIF8", "a GIF picture"],
   ["\x1f\x8b", "a gzip file that holds no archive"],
+  ["\xfd7zXZ", "an xz file that holds no archive"],
+  ["\x28\xb5\x2f\xfd", "a Zstandard file that holds no archive"],
+  ["BZh9", "a bzip2 file that holds no archive"],
   ["\x7fELF", "a program"],
   ["MZ", "a program"],
   ["version https://git-lfs", "a Git LFS pointer (run git lfs pull)"],
@@ -34,7 +35,6 @@ const OTHER_FILES: readonly Signature[] = [
 export function unopenedArchiveKind(head: Uint8Array): string | null {
   if (hasSignature(head, "07070") && /^07070[127][0-9a-f]{70}$/i.test(decodeBinary(head.subarray(0, 76))))
     return "a cpio archive";
-  if (hasSignature(head, "BZh") && hasSignature(head, "1AY&SY", 4)) return "a bzip2 file";
   return UNOPENED_ARCHIVES.find((row) => hasSignature(head, row[0]))?.[1] ?? null;
 }
 

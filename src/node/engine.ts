@@ -82,13 +82,13 @@ async function inflateMany(streams: readonly Deflated[]): Promise<(Uint8Array | 
   });
 }
 
-async function* through(chunks: Chunks, transform: Transform): AsyncGenerator<Uint8Array> {
+export async function* through(chunks: Chunks, transform: Transform): AsyncGenerator<Uint8Array> {
   // A failure on either side destroys `transform`, and so surfaces in the loop.
   pipeline(Readable.from(chunks, { highWaterMark: 1 }), transform, () => {});
   try {
     for await (const chunk of transform) yield plainBytes(chunk);
   } catch (error) {
-    throw String((error as NodeJS.ErrnoException)?.code).startsWith("Z_") ? inflateError(error) : error;
+    throw String((error as NodeJS.ErrnoException)?.code).match(/^(Z|ZSTD)_/) ? inflateError(error) : error;
   }
 }
 

@@ -1,6 +1,5 @@
 // What the command needs from this layer, and the library does not offer.
 
-export { commandArguments, expandWildcards } from "./arguments.js";
 export { absolutePath, exists, fileId, statOf, systemPath } from "./disk.js";
 export { findArchives } from "./find-archives.js";
 export { causeOf, writing } from "./io-errors.js";

@@ -6,4 +6,6 @@ import { nodeEngine } from "./engine.js";
 
 const FORMATS: readonly InputFormat[] = [];
 
-export const engineWithFormats: Engine = withFormats(nodeEngine, FORMATS);
+const codec: Engine["codec"] = async (name, signal) => (await import("./codecs.js")).findCodec(name, signal);
+
+export const engineWithFormats: Engine = withFormats({ ...nodeEngine, codec }, FORMATS);

@@ -11,7 +11,10 @@ import { archiveFile, diskFilesOf } from "./open.js";
 import { SECOND_READERS } from "./second-opinion.js";
 
 function notOnDisk(): UsageError {
-  return new UsageError("usage.in-place", "only an input that was named by its path can be cleaned in place");
+  return new UsageError(
+    "usage.in-place",
+    "only a file or folder can be cleaned in place, and not a stream or a ZIP in parts",
+  );
 }
 
 async function checkRewritten(temporary: string, draft: Draft): Promise<void> {

@@ -1,5 +1,5 @@
 import { createReadStream, statSync } from "node:fs";
-import { basename } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { PassThrough, pipeline, Readable } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { Archive } from "../archive/archive.js";
@@ -12,10 +12,12 @@ import {
   withContext,
 } from "../archive/open.js";
 import type { Context } from "../base/context.js";
+import { UnsupportedError } from "../base/errors.js";
 import { type ByteStream, isStream } from "../base/incoming.js";
 import { checkAccepted, recogniseNamed } from "../containers/accept.js";
 import type { Container } from "../containers/container.js";
-import { absolutePath, systemPath } from "./disk.js";
+import { firstPartOf, joinParts } from "../containers/split-zip.js";
+import { absolutePath, statOf, systemPath } from "./disk.js";
 import { loadDecoder } from "./encodings.js";
 import { FileSource } from "./file-source.js";
 import { type DiskFile, listFolder } from "./folder-input.js";
@@ -32,11 +34,17 @@ export interface NodeOpenOptions extends NamedOpenOptions {
   readonly keepParent?: boolean;
 }
 
-/** The file that each archive opened by its path is read from. */
-const archiveFiles = new WeakMap<Archive, FileSource>();
+/** The file that each archive opened by its path is read from, or its numbered parts. */
+const archiveFiles = new WeakMap<Archive, readonly FileSource[]>();
 
+function filesReadBy(archive: Archive): readonly FileSource[] {
+  return archiveFiles.get(archive) ?? [];
+}
+
+/** Undefined unless the archive is just one file. */
 export function archiveFile(archive: Archive): FileSource | undefined {
-  return archiveFiles.get(archive);
+  const [file, another] = filesReadBy(archive);
+  return another ? undefined : file;
 }
 
 /** The entries of each archive that is a folder, or a loose file with its sidecars. */
@@ -48,13 +56,13 @@ export function diskFilesOf(archive: Archive): readonly DiskFile[] | undefined {
 
 /** The files on disk that the input is made of. */
 export function inputFiles(archive: Archive): FileSource[] {
-  const sources = diskFilesOf(archive)?.map(({ source }) => source) ?? [archiveFile(archive)];
+  const sources = diskFilesOf(archive)?.map(({ source }) => source) ?? filesReadBy(archive);
   return sources.filter((source) => source instanceof FileSource);
 }
 
 /** Throws if a file that was opened by its path has changed since, when results from it cannot be trusted. */
 export function checkUnchanged(archive: Archive): void {
-  archiveFile(archive)?.checkUnchanged();
+  for (const file of filesReadBy(archive)) file.checkUnchanged();
 }
 
 /**
@@ -90,17 +98,27 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
   if (!stats.isFile()) return openStream(createReadStream(systemPath(path)), { ...options, name }, context);
 
   const file = new FileSource(path, stats).keepOpen();
+  const parts = [file];
+  const findPart = async (part: string): Promise<FileSource | null> => {
+    const partPath = join(dirname(path), part);
+    const partStats = statOf(partPath);
+    return partStats?.isFile() ? (parts[parts.push(new FileSource(partPath, partStats)) - 1] as FileSource) : null;
+  };
   try {
     const archiveOf = (container: Container): Archive => {
       const archive = new Archive(name, container, context, () => {
         file.close();
         context.close();
       });
-      archiveFiles.set(archive, file);
+      archiveFiles.set(archive, parts);
       return archive;
     };
-    const found = await recogniseNamed(file, basename(path), options.accept, context);
+    const joined = await joinParts(basename(path), file, findPart, options.salvage);
+    const found = await recogniseNamed(joined ?? file, basename(path), options.accept, context);
     if (found && "container" in found) return archiveOf(found.container);
+    const firstPart = found ? null : firstPartOf(basename(path));
+    if (firstPart && (await findPart(firstPart)))
+      throw new UnsupportedError("zip.split", `it is a later part of an archive; name the first, ${firstPart}`);
     const loose = await openLoose(file, path, found, context);
     return withDiskFiles(archiveOf(loose), loose.files);
   } catch (error) {

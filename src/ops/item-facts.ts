@@ -5,6 +5,7 @@ import { type Report, warning } from "../base/diagnostics.js";
 import { attempt, ZipforkError } from "../base/errors.js";
 import { baseName } from "../base/paths.js";
 import { decodeMacRoman, tryUtf8 } from "../base/text.js";
+import { fromWallClock } from "../base/time.js";
 import type { Dates } from "../formats/apple/dates.js";
 import { fileType } from "../formats/finder/finder-info.js";
 import { type MacMetadata, NO_METADATA } from "../formats/metadata.js";
@@ -24,11 +25,21 @@ export function convertOptions({ path, metadata }: Item, { decode = decodeMacRom
   return { fileName: baseName(path), fileType: fileType(metadata?.finderInfo ?? null), decode, limits };
 }
 
+/** The time to give a file that is written. A time with no zone is taken as this machine's, as other unpackers take it. */
+export function fileTimeOf({ modified, hasLocalTime }: LoadedItem): number | null {
+  return hasLocalTime && modified !== null ? fromWallClock(modified) : modified;
+}
+
 /** The metadata's own dates, and failing those the ones that the container gives. */
-export function datesOf({ metadata, modified, accessed, origins }: LoadedItem): Dates {
+export function datesOf({ metadata, modified, accessed, created, origins }: LoadedItem): Dates {
   const { dates } = metadata ?? NO_METADATA;
   if (origins.some(({ statesDates }) => statesDates)) return dates;
-  return { ...dates, modified: dates.modified ?? modified, accessed: dates.accessed ?? accessed };
+  return {
+    ...dates,
+    created: dates.created ?? created,
+    modified: dates.modified ?? modified,
+    accessed: dates.accessed ?? accessed,
+  };
 }
 
 export function commentOf({ comment }: MacMetadata, { decode = decodeMacRoman }: Context): string | null {

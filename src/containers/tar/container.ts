@@ -10,6 +10,7 @@ import {
   type EntryKind,
   type EntryStat,
   HEAD_SIZE,
+  type InputKind,
   type Loaded,
   type NativeMetadata,
 } from "../container.js";
@@ -33,11 +34,10 @@ function continued(): UnsupportedError {
 }
 
 export class TarContainer implements Container {
-  readonly format: "tar" | "tar.gz";
+  readonly format: InputKind;
   readonly count: number;
   readonly diagnostics: readonly Diagnostic[];
-  /** The file as it is stored, and the tar stream in it. They are one and the same without gzip. */
-  readonly file: Source;
+  /** The tar stream, with any compression taken off. */
   readonly source: Source;
   readonly index: TarIndex;
   readonly context: Context;
@@ -47,9 +47,8 @@ export class TarContainer implements Container {
   readonly rewriter: Rewriter;
   private lastReading: Promise<unknown> = Promise.resolve();
 
-  constructor(file: Source, source: Source, index: TarIndex, context: Context) {
-    this.format = file === source ? "tar" : "tar.gz";
-    this.file = file;
+  constructor(source: Source, format: InputKind, index: TarIndex, context: Context) {
+    this.format = format;
     this.source = source;
     this.index = index;
     this.context = context;
@@ -104,15 +103,11 @@ export class TarContainer implements Container {
 
   /** Why the member cannot be read, where that is known without trying. */
   private obstacle(index: number): ZipforkError | null {
-    const { isHardLink, isContinued, sparse } = this.holder(index);
+    const { isHardLink, isContinued } = this.holder(index);
     if (isContinued) return continued();
-    if (isHardLink)
-      return new FormatError("entry.damaged", "it is a hard link to a file that the archive does not hold");
-    if (sparse !== "other") return null;
-    return new UnsupportedError(
-      "entry.method",
-      "it is in an old GNU sparse format, which zipfork cannot read; use GNU tar",
-    );
+    return isHardLink
+      ? new FormatError("entry.damaged", "it is a hard link to a file that the archive does not hold")
+      : null;
   }
 
   private isPlain(index: number): boolean {
@@ -158,14 +153,15 @@ export class TarContainer implements Container {
     const { kind, linkName, sparse, dataAt, storedSize, size } = this.holder(index);
     if (kind !== "file") return yield linkName;
     if (!sparse) return yield* readRange(this.source, dataAt, dataAt + size);
-    for await (const chunk of expandSparse(sliceSource(this.source, dataAt, storedSize), size)) {
+    for await (const chunk of expandSparse(sliceSource(this.source, dataAt, storedSize), sparse)) {
       this.context.charge(chunk.length);
       yield chunk;
     }
   }
 
   async slice(index: number): Promise<Source | null> {
-    const seekable = this.format === "tar" && this.isPlain(index);
+    // A stream of unknown size is unpacked as it is read.
+    const seekable = Number.isFinite(this.source.size) && this.isPlain(index);
     return seekable ? sliceSource(this.source, this.holder(index).dataAt, this.size(index)) : null;
   }
 }

@@ -30,8 +30,10 @@ export function bytesField(header: Uint8Array, [at, length]: Field): Uint8Array 
 /** NaN for a field that holds no number. */
 export function numberField(header: Uint8Array, field: Field): number {
   const [at, length] = field;
-  // GNU tar writes a number that is too large for octal in binary, after a marker byte.
+  // GNU tar writes a number that octal cannot hold in binary, after a byte that gives its sign.
   if (u8(header, at) === 0x80) return header.subarray(at + 1, at + length).reduce((sum, byte) => sum * 256 + byte, 0);
+  if (u8(header, at) === 0xff)
+    return -1 - header.subarray(at + 1, at + length).reduce((sum, byte) => sum * 256 + (byte ^ 0xff), 0);
   const digits = decodeBinary(bytesField(header, field)).trim();
   return /^[0-7]*$/.test(digits) ? Number.parseInt(digits || "0", 8) : Number.NaN;
 }
@@ -41,10 +43,10 @@ export function hasPrefixField(header: Uint8Array): boolean {
   return hasSignature(header, "ustar\0", MAGIC_AT);
 }
 
-function checksumOf(header: Uint8Array): number {
+function checksumOf(header: Uint8Array | Int8Array): number {
   const [start, length] = FIELD.checksum;
   let sum = 0;
-  for (let at = 0; at < BLOCK; at++) sum += at >= start && at < start + length ? 0x20 : u8(header, at);
+  for (let at = 0; at < BLOCK; at++) sum += at >= start && at < start + length ? 0x20 : (header[at] as number);
   return sum;
 }
 
@@ -52,7 +54,12 @@ export function isTarHeader(header: Uint8Array): boolean {
   // Every file in an archive is asked this, so the usual answer is found without a sum.
   const [start, length] = FIELD.checksum;
   for (let at = start; at < start + length; at++) if (u8(header, at) > 0x37) return false;
-  return header.length >= BLOCK && numberField(header, FIELD.checksum) === checksumOf(header);
+  const stated = header.length >= BLOCK ? numberField(header, FIELD.checksum) : Number.NaN;
+  // The tars of Sun and HP added the bytes as signed.
+  return (
+    stated > 0 &&
+    (stated === checksumOf(header) || stated === checksumOf(new Int8Array(header.buffer, header.byteOffset, BLOCK)))
+  );
 }
 
 /** A copy of `header` with new numbers in some fields, others cleared (null), and its checksum made right. */

@@ -7,6 +7,7 @@ import { decodeBinary, decodeMacRoman, tryUtf8 } from "../../base/text.js";
 import type { EntryKind, Owner } from "../container.js";
 import { BLOCK, bytesField, FIELD, hasPrefixField, isTarHeader, numberField } from "./header.js";
 import { type PaxRecord, parsePax } from "./pax.js";
+import { readOldSparse, type Sparse, sparseIn } from "./sparse.js";
 
 /** An extended header: where its own header block is, where its padded data ends, and what it says. */
 export interface PaxHeader {
@@ -32,8 +33,7 @@ export interface TarMember {
   /** For a symbolic link its target, and for a hard link the member whose data it shares. */
   readonly linkName: Uint8Array;
   readonly isHardLink: boolean;
-  /** `map` is GNU's format 1.0, which bsdtar writes too. */
-  readonly sparse: "map" | "other" | null;
+  readonly sparse: Sparse | null;
   readonly size: number;
   readonly mode: number;
   readonly modified: number | null;
@@ -50,16 +50,14 @@ const KINDS = new Map<string, EntryKind>([
   ["5", "directory"],
   ["6", "special"],
   ["D", "directory"],
-  ["V", "special"],
 ]);
-const OLD_SPARSE = { moreInHeader: 482, moreInExtension: 504 } as const;
 
 export function decodeTarName(bytes: Uint8Array, context: Context): string {
   return tryUtf8(bytes) ?? (context.decode ?? decodeMacRoman)(bytes);
 }
 
 /** The global records that stay in force for every later member. */
-const INHERITED = /^(mtime|[ug](id|name))$/;
+const INHERITED = /^(path|linkpath|mtime|[ug](id|name))$/;
 
 /**
  * Reads the member whose first header is at `from`, or returns where the archive ends. `inherited` holds what global
@@ -83,24 +81,22 @@ export async function readMember(
       throw new FormatError("tar.damaged", `the tar header at offset ${at} is damaged`, { offset: at });
     }
     const type = decodeBinary(bytesField(header, FIELD.type));
-    if (!/^[xXgALK]$/.test(type)) {
-      let dataAt = at + BLOCK;
-      for (let more = type === "S" && header[OLD_SPARSE.moreInHeader]; more; dataAt += BLOCK) {
-        more = (await readExactly(source, dataAt, BLOCK))[OLD_SPARSE.moreInExtension];
-      }
-      return describe(header, { start, headerAt: at, dataAt, pax }, longNames, inherited, context);
+    if (!/^[xXgALKV]$/.test(type)) {
+      const { sparse = null, dataAt } =
+        type === "S" ? await readOldSparse(header, source, at + BLOCK) : { dataAt: at + BLOCK };
+      return describe(header, { start, headerAt: at, dataAt, pax, sparse }, longNames, inherited, context);
     }
     const end = at + BLOCK + size + paddingFor(size, BLOCK);
     checkLimit(context.limits, "headerSize", at - from + size, "an extended header");
     const data = (await readExactly(source, at + BLOCK, size)).slice();
     if (type === "L" || type === "K") longNames.set(type, untilNul(data));
-    else {
+    else if (type !== "V") {
       const records = type === "A" ? [{ key: "SUN.acl", value: solarisAccessList(data) }] : parsePax(data);
       pax.push({ start: at, end, records, isOpaque: type === "A" });
       for (const { key, value } of type === "g" ? records : []) if (INHERITED.test(key)) inherited.set(key, value);
     }
-    // A global header, as `git archive` writes, stays when the member after it goes.
-    if (type === "g" && at === start) start = end;
+    // A global header, as `git archive` writes, or a volume's label, stays when the member after it goes.
+    if ((type === "g" || type === "V") && at === start) start = end;
     at = end;
   }
 }
@@ -112,7 +108,7 @@ function solarisAccessList(data: Uint8Array): Uint8Array {
 
 function describe(
   header: Uint8Array,
-  place: Pick<TarMember, "start" | "headerAt" | "dataAt" | "pax">,
+  place: Pick<TarMember, "start" | "headerAt" | "dataAt" | "pax" | "sparse">,
   longNames: ReadonlyMap<string, Uint8Array>,
   inherited: ReadonlyMap<string, Uint8Array>,
   context: Context,
@@ -121,9 +117,11 @@ function describe(
   for (const { start, records } of place.pax)
     for (const { key, value } of records)
       if (start >= place.start || key.startsWith("GNU.volume.")) overrides.set(key, value);
+  // An empty value takes back what a global header said.
+  for (const [key, value] of overrides) if (value.length === 0) overrides.delete(key);
   const number = (key: string, fallback: number): number => {
     const value = overrides.get(key);
-    return value?.length ? Number(decodeBinary(value)) : fallback;
+    return value ? Number.parseFloat(decodeBinary(value)) : fallback;
   };
   const text = (key: string, fallback: Uint8Array): string => decodeTarName(overrides.get(key) ?? fallback, context);
   const prefix = hasPrefixField(header) ? bytesField(header, FIELD.prefix) : NO_BYTES;
@@ -134,11 +132,14 @@ function describe(
   ]);
   const name = text("GNU.sparse.name", overrides.get("path") ?? longNames.get("L") ?? shortName);
   const type = decodeBinary(bytesField(header, FIELD.type));
-  // Links, devices and folders have no data, whatever their size field says.
-  const storedSize = /^[1-6]$/.test(type) ? 0 : number("size", numberField(header, FIELD.size));
-  const hasSparseRecords = [...overrides.keys()].some((key) => key.startsWith("GNU.sparse."));
-  const sparse = number("GNU.sparse.major", 0) === 1 ? "map" : hasSparseRecords || type === "S" ? "other" : null;
-  const size = sparse === "map" ? number("GNU.sparse.realsize", storedSize) : storedSize;
+  const statedSize = number("size", numberField(header, FIELD.size));
+  // Before ustar, a folder was an empty file whose name ends in a slash.
+  const kind = KINDS.get(type) ?? (name.endsWith("/") && statedSize === 0 ? "directory" : "file");
+  // Links, devices and folders have no data, whatever their size field says. Only pax lets a hard link carry a copy.
+  const hasData = type === "1" ? place.pax.length > 0 && statedSize > 0 : !/^[2-6]$/.test(type);
+  const storedSize = hasData ? statedSize : 0;
+  const sparse = place.sparse ?? (overrides.size > 0 ? sparseIn(place.pax.flatMap(({ records }) => records)) : null);
+  const size = sparse?.size ?? storedSize;
   if (![storedSize, size].every((value) => Number.isSafeInteger(value) && value >= 0)) {
     throw new FormatError("tar.damaged", `the size of ${name} is not a number`);
   }
@@ -164,11 +165,11 @@ function describe(
     storedSize,
     end: place.dataAt + storedSize + paddingFor(storedSize, BLOCK),
     name,
-    kind: KINDS.get(type) ?? (name.endsWith("/") && storedSize === 0 ? "directory" : "file"),
+    kind,
     linkName: /^[12]$/.test(type)
       ? (overrides.get("linkpath") ?? longNames.get("K") ?? bytesField(header, FIELD.linkName)).slice()
       : NO_BYTES,
-    isHardLink: type === "1",
+    isHardLink: type === "1" && !hasData,
     sparse,
     size,
     mode: numberField(header, FIELD.mode) & 0o7777,

@@ -3,8 +3,6 @@ import type { Context } from "../../base/context.js";
 import { copySource, Output, type Sink } from "../../base/sink.js";
 import { readExactly, type Source } from "../../base/source.js";
 import type { Container } from "../container.js";
-import { writeGzipped } from "../gzip/gzip.js";
-import { GzipSource } from "../gzip/gzip-source.js";
 import {
   changesAnything,
   type Edits,
@@ -22,8 +20,6 @@ import { bsdRecordsIn, encodePax, isOwnerRecord, macXattrName, type PaxRecord, w
 const NO_OWNER = { uid: 0, gid: 0, user: null, group: null } as const;
 
 interface Tar extends Pick<Container, "stream"> {
-  /** The file as it is stored, and the tar stream in it. They are one and the same without gzip. */
-  readonly file: Source;
   readonly source: Source;
   readonly index: TarIndex;
   readonly context: Context;
@@ -35,23 +31,21 @@ const LATER_VOLUME: Objection = {
   reason: "it is a later volume of a tar, and continues a file from the volume before",
 };
 
-/** Copies a tar with edits, compressed as it was. An untouched member is copied raw. */
+/** Copies a tar with edits. An untouched member is copied raw. */
 export function tarRewriter(tar: Tar): Rewriter {
-  const { file, source, index, context } = tar;
+  const { source, index, context } = tar;
   return {
     objections: async () => [
       ...(index.length === null ? [SALVAGED] : []),
       ...(index.members.some(({ isContinued }) => isContinued) ? [LATER_VOLUME] : []),
     ],
     async write(edits, sink) {
-      const copy = (plain: Sink): Promise<void> => new TarCopy(tar, edits, plain).run();
-      if (!changesAnything(edits) && index.length !== null)
-        await copySource(file, sink, (at) => context.progress("writing", at, file.size));
-      else await (file === source ? copy(sink) : writeGzipped(copy, sink, context));
+      if (changesAnything(edits) || index.length === null) await new TarCopy(tar, edits, sink).run();
+      else await copySource(source, sink, (at) => context.progress("writing", at, source.size));
       return [];
     },
     async check({ removed, replaced }, written) {
-      const { members } = await indexTar(file === source ? written : new GzipSource(written, context), context);
+      const { members } = await indexTar(written, context);
       let next = 0;
       index.members.forEach(({ name, size, isHardLink }, at) => {
         if (removed[at]) return;
@@ -129,7 +123,7 @@ class TarCopy {
       ...(change.dropsOwner && NO_OWNER),
       ...(data && { size: data.size }),
       // An empty type field means a plain file.
-      ...(data && member.isHardLink && { type: null, linkName: null }),
+      ...(data && (member.isHardLink || member.sparse) && { type: null, linkName: null }),
     });
     if (data) await this.output.copy(data, 0, data.size).then(() => this.pad());
   }

@@ -26,6 +26,7 @@ import { CENTRAL, FLAG } from "./records.js";
 import { zipRewriter } from "./rewriter.js";
 import { loadSmallEntries } from "./small-entries.js";
 import type { Surroundings } from "./surroundings.js";
+import { addUtcTimes, type UtcTimes } from "./times.js";
 import { mayHaveWrappedSize } from "./wrapped.js";
 
 /** Enough packed bytes for a Huffman table and `HEAD_SIZE` literals of the greatest length. */
@@ -86,13 +87,29 @@ export class ZipContainer implements Container, ZipParts {
     return this.directory.sizes;
   }
 
-  stat(index: number): EntryStat {
-    const times = this.directory.utcTimes(index);
+  stat(index: number, { modified, accessed, created } = this.directory.utcTimes(index)): EntryStat {
+    const mode = this.directory.mode(index) & 0o7777 || null;
     return {
-      mode: this.directory.mode(index) & 0o7777 || null,
-      modified: times?.modified ?? this.directory.localTime(index),
-      accessed: times?.accessed ?? null,
+      mode,
+      modified: modified ?? this.directory.localTime(index),
+      accessed,
+      created,
+      isLocalTime: modified === null,
     };
+  }
+
+  /** Info-ZIP puts the access time only in the local header, and some writers put every true time there. */
+  async stats(indices: readonly number[]): Promise<EntryStat[]> {
+    const times = new Map(indices.map((index) => [index, this.directory.utcTimes(index)]));
+    const lacking = indices.filter((index) => times.get(index)?.accessed === null);
+    for await (const block of this.layout.blocks(lacking, 0)) {
+      for (const index of block.indices) {
+        const dataAt = this.layout.dataPosition(index, block);
+        if (dataAt >= 0)
+          addUtcTimes(times.get(index) as UtcTimes, block.bytes, this.layout.extrasPosition(index, block), dataAt);
+      }
+    }
+    return indices.map((index) => this.stat(index, times.get(index)));
   }
 
   facts(): Promise<ContainerFacts> {
@@ -193,19 +210,16 @@ export class ZipContainer implements Container, ZipParts {
     this.context.charge(more);
   }
 
-  private async stored(index: number): Promise<Source> {
-    const { dataStart, dataEnd } = await this.layout.locate(index);
-    return sliceSource(this.source, dataStart, dataEnd - dataStart);
-  }
-
   async *stream(index: number): AsyncGenerator<Uint8Array> {
     const obstacle = this.obstacle(index);
     if (obstacle) throw obstacle;
     const mayWrap = mayHaveWrappedSize(this.directory, index);
+    const { dataStart, dataEnd, crc } = await this.layout.locate(index);
+    const stored = sliceSource(this.source, dataStart, dataEnd - dataStart);
     let size = 0;
     for await (const chunk of entryData(
-      await this.stored(index),
-      this.directory.record(index),
+      stored,
+      { ...this.directory.record(index), localCrc: crc },
       this.context,
       mayWrap,
     )) {

@@ -8,15 +8,19 @@ import { isMacExtra } from "../../formats/mac-extras.js";
 import { type EntryKind, SMALL_ENTRY } from "../container.js";
 import { doubtfulBackslashes } from "./backslashes.js";
 import { damagedDirectory, type ZipEnd } from "./end.js";
-import { EXTRA, extraLength, findExtra, parseExtras, type UtcTimes, utcTimes } from "./extras.js";
+import { EXTRA, extraLength, findExtra, parseExtras } from "./extras.js";
 import { mayNameOwner, TIMES_BEFORE_IDS } from "./owners.js";
 import { CENTRAL, FLAG, HOST, LOCAL, METHOD, MODE, SEE_ZIP64, type ZipRecord } from "./records.js";
+import { addUtcTimes, type UtcTimes } from "./times.js";
 
 const CENTRAL_SIGNATURE = 0x02014b50;
 /** How many records are turned into text at once. A call to a decoder costs more than a name does. */
 const PAGE = 64;
 /** Every encoding agrees on ASCII, but not on what a backslash is. */
 const NEEDS_DECODING = /[^ -[\]-~]/;
+const DOS_DIRECTORY = 0x10;
+/** PKWARE's signature of the directory, which may follow its last record. */
+const DIRECTORY_SIGNATURE = { signature: 0x05054b50, length: 4, data: 6 } as const;
 const [SLASH, BACKSLASH] = [0x2f, 0x5c];
 
 /** What the loops over every entry ask. An encrypted entry is neither stored nor deflated. `file` is set only where it is sure. */
@@ -184,8 +188,13 @@ export class ZipDirectory {
     return fromDosTime(this.field(index, CENTRAL.date), this.field(index, CENTRAL.time));
   }
 
-  utcTimes(index: number): UtcTimes | null {
-    return utcTimes(this.bytes, this.extrasStart(index), this.extrasEnd(index));
+  utcTimes(index: number): UtcTimes {
+    return addUtcTimes(
+      { modified: null, accessed: null, created: null },
+      this.bytes,
+      this.extrasStart(index),
+      this.extrasEnd(index),
+    );
   }
 
   rawName(index: number): Uint8Array {
@@ -262,7 +271,8 @@ export class ZipDirectory {
     const type = this.mode(index) & MODE.typeMask;
     // In Shift JIS the byte of a backslash can be half of a character, so only the decoded name can tell.
     const endsInSeparator = last === SLASH || (last === BACKSLASH && this.name(index).endsWith("/"));
-    if ((endsInSeparator || type === MODE.directory) && this.size(index) === 0) return "directory";
+    const hasDosMark = type === 0 && (this.field(index, CENTRAL.external) & DOS_DIRECTORY) !== 0;
+    if ((endsInSeparator || type === MODE.directory || hasDosMark) && this.size(index) === 0) return "directory";
     return type === MODE.symlink ? "symlink" : "file";
   }
 
@@ -317,6 +327,8 @@ function findRecords(bytes: Uint8Array, end: ZipEnd, limits: Limits): Uint32Arra
     at += CENTRAL.name + nameAndExtras + view.getUint16(at + CENTRAL.commentLength, true);
     positions[++count] = at;
   }
+  if (u32le(bytes, at) === DIRECTORY_SIGNATURE.signature)
+    at += DIRECTORY_SIGNATURE.data + u16le(bytes, at + DIRECTORY_SIGNATURE.length);
   checkLimit(limits, "entries", count);
   const countAgrees = end.zip64
     ? count === end.count

@@ -48,13 +48,19 @@ function zipCryptoCheckByte(record: ZipRecord): number {
   return record.flags & FLAG.descriptor ? record.time >>> 8 : record.crc >>> 24;
 }
 
+/** An entry as it is read. */
+export interface StoredRecord extends ZipRecord {
+  /** zipcloak takes its check byte from this, even where Archive Utility has left it zero. */
+  readonly localCrc: number;
+}
+
 /** `stored` is the entry's data as it lies in the archive. */
-export async function* decrypt(stored: Source, record: ZipRecord, password: string): AsyncGenerator<Uint8Array> {
+export async function* decrypt(stored: Source, record: StoredRecord, password: string): AsyncGenerator<Uint8Array> {
   const aes = aesField(record);
   if (!aes) {
     const cipher = zipCrypto(password, "decrypt");
     const header = cipher(await readExactly(stored, 0, ZIPCRYPTO_HEADER));
-    if (header.at(-1) !== zipCryptoCheckByte(record)) throw wrongPassword();
+    if (![zipCryptoCheckByte(record), record.localCrc >>> 24].includes(header.at(-1) as number)) throw wrongPassword();
     for await (const chunk of readRange(stored, ZIPCRYPTO_HEADER, stored.size)) yield cipher(chunk);
     return;
   }

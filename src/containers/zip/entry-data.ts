@@ -1,8 +1,9 @@
 import type { Context } from "../../base/context.js";
+import type { CodecName } from "../../base/engine.js";
 import { FormatError, PasswordError, UnsupportedError, type ZipforkError } from "../../base/errors.js";
 import { type Chunks, readRange, type Source } from "../../base/source.js";
 import { inflate64 } from "./deflate64.js";
-import { aesField, decrypt, wrongPassword } from "./encryption.js";
+import { aesField, decrypt, type StoredRecord, wrongPassword } from "./encryption.js";
 import { FLAG, METHOD, WRAP, type ZipRecord } from "./records.js";
 
 const METHOD_NAMES: Readonly<Record<number, string>> = {
@@ -16,6 +17,8 @@ const METHOD_NAMES: Readonly<Record<number, string>> = {
   97: "WavPack",
   98: "PPMd",
 };
+
+const CODECS: Readonly<Record<number, CodecName>> = { 12: "bzip2", 93: "zstd", 95: "xz" };
 
 function methodOf(record: ZipRecord): number {
   return aesField(record)?.method ?? record.method;
@@ -32,19 +35,30 @@ export function obstacleTo(record: ZipRecord, password: string | undefined): Zip
     return new PasswordError("password.needed", "it is encrypted; give the password with --password");
   }
   const method = methodOf(record);
-  if (method === METHOD.stored || method === METHOD.deflate || method === METHOD.deflate64) return null;
-  const name = `${METHOD_NAMES[method] ?? "an unknown method"} (method ${method})`;
-  const message = `it is compressed with ${name}, which zipfork cannot read; unpack it with 7-Zip first`;
-  return new UnsupportedError("entry.method", message, { method });
+  const isBuiltIn = method === METHOD.stored || method === METHOD.deflate || method === METHOD.deflate64;
+  return isBuiltIn || CODECS[method] ? null : unreadMethod(method);
 }
 
-async function* unpack(stored: Source, record: ZipRecord, context: Context): AsyncGenerator<Uint8Array> {
+function unreadMethod(method: number): UnsupportedError {
+  const name = `${METHOD_NAMES[method] ?? "an unknown method"} (method ${method})`;
+  const way = CODECS[method]
+    ? `the zipfork command reads only where ${CODECS[method]} is installed`
+    : "zipfork cannot read; unpack it with 7-Zip first";
+  return new UnsupportedError("entry.method", `it is compressed with ${name}, which ${way}`, { method });
+}
+
+async function* unpack(stored: Source, record: StoredRecord, context: Context): AsyncGenerator<Uint8Array> {
   const { password = "" } = context.options;
   const encrypted = record.flags & FLAG.encrypted;
   const packed: Chunks = encrypted ? decrypt(stored, record, password) : readRange(stored, 0, stored.size);
   const method = methodOf(record);
   if (method === METHOD.stored || stored.size === 0) return yield* packed;
   if (method === METHOD.deflate) return yield* context.engine.inflate(packed, "raw");
+  if (method !== METHOD.deflate64) {
+    const codec = await context.engine.codec?.(CODECS[method] as CodecName, context.options.signal);
+    if (!codec) throw unreadMethod(method);
+    return yield* codec.unpack(packed);
+  }
   const decrypted = encrypted ? await context.spool(packed) : null;
   try {
     yield* inflate64(decrypted ?? stored, record);
@@ -59,7 +73,7 @@ async function* unpack(stored: Source, record: ZipRecord, context: Context): Asy
  */
 export async function* entryData(
   stored: Source,
-  record: ZipRecord,
+  record: StoredRecord,
   context: Context,
   mayWrap: boolean,
 ): AsyncGenerator<Uint8Array> {

@@ -1,4 +1,4 @@
-import { u8, u16le, u32le, u64le } from "../../base/bytes.js";
+import { u16le } from "../../base/bytes.js";
 import { ByteWriter } from "../../base/writer.js";
 
 export const EXTRA = {
@@ -54,27 +54,4 @@ export function findExtra(bytes: Uint8Array, start: number, end: number, id: num
 /** The length of the field that `findExtra` found at `at`. */
 export function extraLength(bytes: Uint8Array, at: number): number {
   return at < 0 ? 0 : u16le(bytes, at - 2);
-}
-
-export interface UtcTimes {
-  readonly modified: number;
-  readonly accessed: number | null;
-}
-
-/** The true times that the fields in `bytes[start..end]` give, best first. */
-export function utcTimes(bytes: Uint8Array, start: number, end: number): UtcTimes | null {
-  // Signed by the specification, but a file is far likelier to date from after 2038 than from before 1932.
-  const unixTime = (at: number): number =>
-    (u32le(bytes, at) < 0xb8000000 ? u32le(bytes, at) : u32le(bytes, at) | 0) * 1000;
-  const stamps = findExtra(bytes, start, end, EXTRA.timestamps);
-  if (extraLength(bytes, stamps) >= 5 && u8(bytes, stamps) & 1) {
-    // Info-ZIP keeps the flags of all three times centrally but stores only the first, so go by the length.
-    const hasAccessed = u8(bytes, stamps) & 2 && extraLength(bytes, stamps) >= 9;
-    return { modified: unixTime(stamps + 1), accessed: hasAccessed ? unixTime(stamps + 5) : null };
-  }
-  const old = findExtra(bytes, start, end, EXTRA.oldUnix);
-  if (extraLength(bytes, old) >= 8) return { modified: unixTime(old + 4), accessed: unixTime(old) };
-  const ntfs = findExtra(bytes, start, end, EXTRA.ntfs);
-  if (extraLength(bytes, ntfs) < 32 || u16le(bytes, ntfs + 4) !== 1 || u64le(bytes, ntfs + 8) === 0) return null;
-  return { modified: Math.floor(u64le(bytes, ntfs + 8) / 10_000) - 11_644_473_600_000, accessed: null };
 }

@@ -63,9 +63,9 @@ async function surveyLocalHeaders({
 function impliedTimeZones(directory: ZipDirectory): number[] {
   const zones = new Set<number>();
   for (let index = 0; index < directory.count; index++) {
-    const utc = directory.utcTimes(index)?.modified;
-    const local = utc === undefined ? null : directory.localTime(index);
-    if (utc === undefined || local === null) continue;
+    const utc = directory.utcTimes(index).modified;
+    const local = utc === null ? null : directory.localTime(index);
+    if (utc === null || local === null) continue;
     const minutes = Math.round((local - utc) / 900_000) * 15;
     // The local stamp counts in steps of two seconds. Any other remainder is no time zone.
     if (Math.abs(minutes) <= 14 * 60 && Math.abs(local - utc - minutes * 60_000) <= 2000) zones.add(minutes);

@@ -15,6 +15,7 @@ const USUAL_SLACK = LONGEST_DESCRIPTOR + 16;
 
 /** One entry's local header, and where its parts lie in the file. */
 export interface LocalEntry {
+  readonly crc: number;
   readonly extras: Uint8Array;
   readonly dataStart: number;
   readonly dataEnd: number;
@@ -153,7 +154,13 @@ export class ZipLayout {
     const room = this.hasDescriptor(index, block) ? this.bound(index) - dataEnd : 0;
     const descriptor = await readExactly(this.source, dataEnd, Math.min(room, LONGEST_DESCRIPTOR));
     const extras = block.bytes.subarray(this.extrasPosition(index, block), dataAt);
-    return { extras, dataStart, dataEnd, end: dataEnd + this.descriptorLength(index, descriptor, 0, room) };
+    return {
+      crc: u32le(block.bytes, LOCAL.crc),
+      extras,
+      dataStart,
+      dataEnd,
+      end: dataEnd + this.descriptorLength(index, descriptor, 0, room),
+    };
   }
 
   missingHeader(index: number): FormatError {

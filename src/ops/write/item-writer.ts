@@ -14,6 +14,7 @@ import { SMALL_ENTRY } from "../../containers/container.js";
 import { fileType } from "../../formats/finder/finder-info.js";
 import type { DataFork, Wrapped } from "../../formats/wrappers/wrapper.js";
 import { mayNeedMetadata } from "../guard/guard.js";
+import { fileTimeOf } from "../item-facts.js";
 import { type ReportOptions, reporterFor, reportItem } from "../report.js";
 import { type Holds, undecodedHeader, whyContentIsDropped } from "./content-loss.js";
 import {
@@ -101,7 +102,8 @@ export class ItemWriter {
 
   /** Writes the item's data as it is, or makes its folder. An orphan has nothing to write unless `evenIfMissing`. */
   async addData(item: LoadedItem, path: string, evenIfMissing = false): Promise<void> {
-    const { kind, mode, modified } = item;
+    const { kind, mode } = item;
+    const modified = fileTimeOf(item);
     const data = kind === "directory" ? null : this.dataOf(item);
     if (path === ROOT || (!data && kind !== "directory" && !evenIfMissing)) return;
     if (kind === "symlink" && linkEscapes(path, decodeUtf8(loadedData(item) ?? new Uint8Array(0)))) {
@@ -121,11 +123,18 @@ export class ItemWriter {
   }
 
   addBytes(item: LoadedItem, path: string, bytes: Uint8Array): Promise<void> {
-    return this.add({ path, kind: "file", mode: null, modified: item.modified, size: bytes.length, chunks: [bytes] });
+    return this.add({
+      path,
+      kind: "file",
+      mode: null,
+      modified: fileTimeOf(item),
+      size: bytes.length,
+      chunks: [bytes],
+    });
   }
 
   async addWrapper(item: LoadedItem, path: string, wrapped: Wrapped): Promise<void> {
-    const file = { path, kind: "file", mode: item.mode, modified: item.modified } as const;
+    const file = { path, kind: "file", mode: item.mode, modified: fileTimeOf(item) } as const;
     if (wrapped.size !== null) {
       // Only a file in one piece can be handed to another thread.
       const chunks = wrapped.size <= SMALL_ENTRY ? [await collect(wrapped.chunks)] : wrapped.chunks;

@@ -178,10 +178,10 @@ describe("limits", () => {
 
 describe("compression", () => {
   test("a method that cannot be inflated is copied by strip, and named elsewhere", async () => {
-    const input = zip([["packed", "BZh", { method: 12 }], ...pair("a")]);
+    const input = zip([["packed", "BZh", { method: 14 }], ...pair("a")]);
     expect(namesIn((await stripped(input)).output)).toEqual(["packed", "a"]);
     expect((await written("extract", input)).diagnostics).toMatchObject([
-      { path: "packed", message: expect.stringContaining("bzip2") },
+      { path: "packed", message: expect.stringContaining("LZMA") },
     ]);
   });
 

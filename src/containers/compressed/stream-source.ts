@@ -1,16 +1,16 @@
 import { concat } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
-import { readRange, type Source } from "../../base/source.js";
+import type { Source } from "../../base/source.js";
 
 /** How far back a read may go without starting over. */
 const WINDOW = 8 * 2 ** 20;
 /** An operation makes a few passes. An input that forces more would take quadratic time, so it is spooled. */
 const MOST_PASSES = 6;
 
-/** The inflated bytes of a gzip file, streamed as they are asked for. The size is not known ahead. */
-export class GzipSource implements Source {
+/** The unpacked bytes of a compressed file, streamed as they are asked for. The size is not known ahead. */
+export class StreamSource implements Source {
   readonly size = Number.POSITIVE_INFINITY;
-  private readonly packed: Source;
+  private readonly unpack: () => AsyncIterable<Uint8Array>;
   private readonly context: Context;
   private stream: AsyncIterator<Uint8Array> | undefined;
   private window: Uint8Array[] = [];
@@ -21,8 +21,8 @@ export class GzipSource implements Source {
   private spooled: Source | undefined;
   private lastRead: Promise<unknown> = Promise.resolve();
 
-  constructor(packed: Source, context: Context) {
-    this.packed = packed;
+  constructor(unpack: () => AsyncIterable<Uint8Array>, context: Context) {
+    this.unpack = unpack;
     this.context = context;
   }
 
@@ -33,10 +33,10 @@ export class GzipSource implements Source {
     return read;
   }
 
-  private async *inflate(): AsyncGenerator<Uint8Array> {
-    const { packed, context } = this;
+  private async *charging(): AsyncGenerator<Uint8Array> {
+    const { context } = this;
     let size = 0;
-    for await (const chunk of context.engine.inflate(readRange(packed, 0, packed.size), "gzip")) {
+    for await (const chunk of this.unpack()) {
       context.checkAborted();
       size += chunk.length;
       context.charge(Math.max(0, size - this.charged));
@@ -65,8 +65,8 @@ export class GzipSource implements Source {
   private async restart(): Promise<void> {
     await this.stream?.return?.();
     [this.window, this.windowStart, this.windowEnd] = [[], 0, 0];
-    if (++this.passes > MOST_PASSES) this.spooled = await this.context.spool(this.inflate());
-    else this.stream = this.inflate();
+    if (++this.passes > MOST_PASSES) this.spooled = await this.context.spool(this.charging());
+    else this.stream = this.charging();
   }
 
   private forgetBefore(offset: number): void {

@@ -1,0 +1,161 @@
+// A compressed tar, or any other input that was compressed by itself, as `Font.bin.gz` was. It opens as what it holds.
+import { concat, isZero, NO_BYTES } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
+import { warning } from "../../base/diagnostics.js";
+import type { Spool } from "../../base/engine.js";
+import { FormatError, settle, ZipforkError } from "../../base/errors.js";
+import { checkLimit } from "../../base/limits.js";
+import { type Chunks, readRange, type Source } from "../../base/source.js";
+import { formatSize } from "../../base/words.js";
+import type { Container } from "../container.js";
+import { looseFile } from "../files/file-list.js";
+import type { FileStart, InputFile, InputFormat, Likelihood, Recognised } from "../input-format.js";
+import { openTar, startsLikeTar, TAR_START } from "../tar/open.js";
+import type { Compression } from "./compression.js";
+import { GZIP } from "./gzip.js";
+import { BZIP2, XZ, ZSTD } from "./others.js";
+import { PackedFile } from "./packed-file.js";
+
+const COMPRESSIONS: readonly Compression[] = [GZIP, ZSTD, XZ, BZIP2];
+
+/** Stands for a size that the format does not state. It is a whole number of any disk's blocks. */
+const UNKNOWN_SIZE = 2 ** 40;
+
+export function compressionOf(head: Uint8Array): Compression | undefined {
+  return COMPRESSIONS.find(({ isStart }) => isStart(head));
+}
+
+/** The registry itself, which says what the unpacked file is. */
+interface Registry {
+  sniff(start: FileStart, context: Context): Likelihood;
+  findClue(start: FileStart, chunks: Chunks, context: Context): Promise<boolean>;
+  recognise(
+    source: Source,
+    file: Pick<InputFile, "name" | "wasNamed" | "layers">,
+    context: Context,
+  ): Promise<Recognised | null>;
+}
+
+interface Opened {
+  readonly found: Recognised | null;
+  /** Null where it was salvaged, or not read to its end. */
+  readonly unpackedSize: number | null;
+}
+
+/** The first unpacked bytes. Damage there is met again when the file is read. */
+async function startOf(packed: PackedFile, { head, wasNamed }: InputFile, context: Context): Promise<FileStart> {
+  const { compression, file } = packed;
+  let start = NO_BYTES;
+  try {
+    for await (const chunk of packed.unpack()) {
+      start = concat([start, chunk.subarray(0, TAR_START - start.length)]);
+      if (start.length === TAR_START) break;
+    }
+  } catch (error) {
+    if (!(error instanceof FormatError)) throw error;
+    if (start.length === 0) start = compression.unpackStart?.(head, context) ?? start;
+    if (!startsLikeTar({ head: start, size: UNKNOWN_SIZE, wasNamed })) throw error;
+  }
+  if (start.length < TAR_START) return { head: start, size: start.length, wasNamed };
+  return {
+    head: start,
+    size: Math.max(TAR_START + 1, (await compression.statedSize?.(file)) ?? UNKNOWN_SIZE),
+    wasNamed,
+  };
+}
+
+function around(
+  inner: Container,
+  plain: Spool,
+  packed: PackedFile,
+  reopen: (written: PackedFile) => Promise<Spool>,
+): Recognised {
+  const rewriter = inner.rewriter && packed.rewriterAround(inner.rewriter, reopen);
+  const closeInner = inner.close?.bind(inner);
+  const close = (): void => {
+    closeInner?.();
+    plain.close?.();
+  };
+  return { container: Object.assign(inner, { rewriter, close, hasSeparateFiles: false }) };
+}
+
+async function openUnpacked(
+  packed: PackedFile,
+  file: InputFile,
+  registry: Registry,
+  context: Context,
+): Promise<Opened> {
+  const { tarKind, extension } = packed.compression;
+  const start = await startOf(packed, file, context);
+  if (startsLikeTar(start)) {
+    const plain = await packed.forwardSource();
+    const tar = await openTar(plain, tarKind, context);
+    return { found: around(tar, plain, packed, (again) => again.forwardSource()), unpackedSize: tar.index.length };
+  }
+  // Most compressed files are logs and the like, which are read through but need no temporary copy.
+  const likelihood = registry.sniff(start, context);
+  if (likelihood === "no" || (likelihood === "maybe" && !(await registry.findClue(start, packed.charged(), context))))
+    return { found: null, unpackedSize: null };
+  const name = file.name.toLowerCase().endsWith(extension)
+    ? file.name.slice(0, -extension.length) || file.name
+    : file.name;
+  const plain = await context.spool(packed.charged());
+  const inner = await registry.recognise(plain, { ...file, name, layers: file.layers + 1 }, context);
+  if (!inner || "unopened" in inner) {
+    plain.close?.();
+    return { found: inner, unpackedSize: null };
+  }
+  const container = "role" in inner ? looseFile(name, plain, inner.role) : inner.container;
+  return {
+    found: around(container, plain, packed, (again) => context.spool(again.charged())),
+    unpackedSize: plain.size,
+  };
+}
+
+async function isBlank(source: Source, start: number): Promise<boolean> {
+  for await (const chunk of readRange(source, start, source.size)) if (!isZero(chunk)) return false;
+  return true;
+}
+
+async function openCompressed(file: InputFile, registry: Registry, context: Context): Promise<Recognised | null> {
+  const { source, size } = file;
+  const compression = compressionOf(file.head) as Compression;
+  const codec = await compression.codec(context);
+  if (!codec) return { unopened: compression.unopened };
+  checkLimit(context.limits, "depth", file.layers, file.name);
+  const openFirst = (length: number): Promise<Opened> =>
+    openUnpacked(new PackedFile(compression, codec, source, length, context), file, registry, context);
+
+  const whole = await settle(openFirst(size));
+  const { found, unpackedSize } = whole instanceof ZipforkError ? { found: null, unpackedSize: null } : whole;
+  const mayHaveTrailer = whole instanceof FormatError || (found && "container" in found);
+  const end =
+    mayHaveTrailer && compression.findEnd ? await settle(compression.findEnd(source, unpackedSize, context)) : size;
+  if (end instanceof ZipforkError || (await isBlank(source, end))) {
+    if (whole instanceof ZipforkError) throw whole;
+    return found;
+  }
+  // Other data follows, which one decoder fails on and another ignores. gzip and tar warn of it, and so do we.
+  if (found && "container" in found) found.container.close?.();
+  const sound = (await openFirst(end)).found;
+  if (!sound || !("container" in sound)) return sound;
+  const trailing = warning(
+    "archive.trailing",
+    null,
+    `the ${formatSize(size - end)} after its compressed data are not looked into`,
+  );
+  return { container: Object.assign(sound.container, { diagnostics: [...sound.container.diagnostics, trailing] }) };
+}
+
+export function compressedFile(registry: Registry): InputFormat {
+  return {
+    sniff({ head, wasNamed }, context) {
+      const compression = compressionOf(head);
+      if (!compression) return "no";
+      const inner = compression.unpackStart?.(head, context);
+      const start = inner && !compressionOf(inner) && { head: inner, size: UNKNOWN_SIZE, wasNamed };
+      return start && registry.sniff(start, context) === "yes" ? "yes" : "maybe";
+    },
+    open: (file, context) => openCompressed(file, registry, context),
+  };
+}
