@@ -34,6 +34,10 @@ const OPTIONS = {
 
   items: { nested: "flag", onDiagnostic: "function" },
 
+  files: { nested: "flag", onDiagnostic: "function" },
+
+  unzip: { also: "list", folderName: "text", nested: "flag", onDiagnostic: "function" },
+
   list: { all: "flag", hash: "text", nested: "flag", onDiagnostic: "function" },
 
   show: { paths: "list", nested: "flag", onDiagnostic: "function" },

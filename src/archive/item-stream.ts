@@ -9,6 +9,7 @@ import { isZipDocument, isZipProgram } from "../formats/zip-documents.js";
 import type { Archive } from "./archive.js";
 import type { Item, LoadedItem } from "./item.js";
 import type { LoadOptions } from "./load-items.js";
+import type { PathIndex } from "./path-index.js";
 import { enter, type Inner, innerPath, seemsToBeInput, type Unopened, type Unread } from "./walk.js";
 
 /** Whether to go into inner inputs. Under `by-default`, one that fails to open is only a warning. */
@@ -71,7 +72,7 @@ function relocated(diagnostic: Diagnostic, outer: LoadedItem): Diagnostic {
 }
 
 /** An item of an inner input, as the outer one shows it. */
-function inside(outer: LoadedItem, item: LoadedItem): LoadedItem {
+function inside(outer: LoadedItem, item: LoadedItem, paths: PathIndex): LoadedItem {
   return {
     ...item,
     path: innerPath(outer.path, item.path),
@@ -80,6 +81,7 @@ function inside(outer: LoadedItem, item: LoadedItem): LoadedItem {
     header: item.header && innerPath(outer.path, item.header),
     diagnostics: item.diagnostics.map((diagnostic) => relocated(diagnostic, outer)),
     entry: -1,
+    inner: item.inner ?? { paths, ownPath: item.storedPath },
   };
 }
 
@@ -124,7 +126,8 @@ async function* withContents(item: LoadedItem, inner: Archive, options: StreamOp
     for await (const batch of itemBatches(inner, { ...options, report })) {
       if (!isAnnounced) yield [options.unpacks ? asFolder(opened) : opened];
       isAnnounced = true;
-      yield batch.map((one) => inside(item, one));
+      const { paths } = await inner.pairing();
+      yield batch.map((one) => inside(item, one, paths));
     }
   } catch (error) {
     const what = isAnnounced ? "it could not be read to its end" : "it could not be looked into";

@@ -4,6 +4,7 @@ import type { Loaded } from "../containers/container.js";
 import type { AppleFile } from "../formats/apple/file.js";
 import type { MacMetadata } from "../formats/metadata.js";
 import type { WrapperKind } from "../formats/wrappers/kinds.js";
+import type { PathIndex } from "./path-index.js";
 
 /** A path, its data if any, and its Mac metadata if any. Every input becomes a sequence of these. */
 export interface Item {
@@ -72,6 +73,8 @@ export interface LoadedItem extends Item {
   readonly start: Loaded | undefined;
   /** The kind of wrapper that the data is, where it has not been opened. */
   readonly wrapper: WrapperKind | null;
+  /** For an item of an inner input: the paths of that input, and the item's own among them. */
+  readonly inner?: { readonly paths: PathIndex; readonly ownPath: string };
 }
 
 /** The whole data fork, where it has been loaded already. */

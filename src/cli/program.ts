@@ -11,6 +11,7 @@ import { definePack } from "./definitions/pack.js";
 import { defineRecover } from "./definitions/recover.js";
 import { defineShow } from "./definitions/show.js";
 import { defineStrip } from "./definitions/strip.js";
+import { defineUnzip } from "./definitions/unzip.js";
 import { defineWeb } from "./definitions/web.js";
 import { withExamples } from "./help.js";
 
@@ -31,6 +32,7 @@ interface CommandRow {
 }
 
 const COMMANDS: Readonly<Record<string, CommandRow>> = {
+  unzip: { define: defineUnzip, load: async () => (await import("./commands/unzip.js")).runUnzip },
   list: { define: defineList, load: async () => (await import("./commands/list.js")).runList },
   show: { define: defineShow, load: async () => (await import("./commands/show.js")).runShow },
   cat: { define: defineCat, load: async () => (await import("./commands/cat.js")).runCat },
@@ -45,10 +47,15 @@ const COMMANDS: Readonly<Record<string, CommandRow>> = {
   completions: { define: defineCompletions },
 };
 
+const WHICH_COMMAND = `
+Four commands unpack: unzip gives just the files, extract adds all their Mac
+metadata beside them, merge joins each with its metadata for a Mac or an
+emulator, and recover converts what is in their forks.`;
+
 /** Defining every command takes as long as cleaning a small archive, so where one is `called` the others are left out. */
 export function createProgram(called = ""): Command {
   const program = new Command("zipfork")
-    .description("Clean, recover and audit the Mac metadata in archives.")
+    .description("Unpack, clean, recover and audit archives that were made on a Mac.")
     .version(ZIPFORK_VERSION)
     .configureHelp({ subcommandTerm: (command) => command.name() })
     // Otherwise the program would take the value in `--password -Vx9` for its own -V.
@@ -62,7 +69,14 @@ export function createProgram(called = ""): Command {
     define(command);
     if (load) command.action(async (...values) => (await load()).call(command, ...values));
   }
-  return withExamples(program, "strip site.zip", "recover fonts.zip -o fonts", "audit release.zip").addHelpText(
+  program.addHelpText("after", WHICH_COMMAND);
+  return withExamples(
+    program,
+    "unzip *.zip",
+    "strip site.zip",
+    "recover fonts.zip -o fonts",
+    "audit release.zip",
+  ).addHelpText(
     "after",
     "\nExit codes: 0 done, 1 a check found something, 2 wrong usage or a failed\nread or write, 3 refused because content would be lost.",
   );

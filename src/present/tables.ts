@@ -8,4 +8,5 @@ export { REPAIR_CODES } from "../ops/fix/codes.js";
 export { MERGE_FORMATS } from "../ops/merge.js";
 export { KIND_NAMES } from "../ops/packages/names.js";
 export { STRIP_CLASSES, STRIP_EXTRAS } from "../ops/rewrite/selection.js";
+export { UNZIP_EXTRAS } from "../ops/unzip/extras.js";
 export { LAYOUTS } from "../ops/write/layouts.js";

@@ -1,0 +1,45 @@
+// Which parts of an item are real files, for `files` and `unzip`. They are the ones that `strip` keeps.
+import type { Archive } from "../archive/archive.js";
+import { inMacosxFolder, isDotUnderscore, macosTarget } from "../archive/conventions.js";
+import type { LoadedItem, Origin } from "../archive/item.js";
+import type { PathIndex } from "../archive/path-index.js";
+import { isJunkItem, junkKindOf } from "./junk.js";
+
+/** Where an item lies, in the input or in an input inside it. */
+export interface Whereabouts {
+  /** The paths of the input that holds it. */
+  readonly paths: PathIndex;
+  /** Its path among those. */
+  readonly ownPath: string;
+}
+
+/** Gives a function that says where each of the archive's items lies. */
+export async function locatorFor(archive: Archive): Promise<(item: LoadedItem) => Whereabouts> {
+  const { paths } = await archive.pairing();
+  return (item) => item.inner ?? { paths, ownPath: item.storedPath };
+}
+
+/** Some tools leave an empty `._NAME` beside `NAME`. It is no item's header, since it holds nothing. */
+function isEmptyHeader({ kind, size }: LoadedItem, { paths, ownPath }: Whereabouts): boolean {
+  return size === 0 && kind === "file" && isDotUnderscore(ownPath) && paths.has(macosTarget(ownPath));
+}
+
+/** Whether the item has a file, folder or link of its own that is no junk. */
+export function isReal(item: LoadedItem, where: Whereabouts): boolean {
+  return item.status !== "orphan" && !isJunkItem(item) && !isEmptyHeader(item, where);
+}
+
+/** An origin that is an entry of the input. */
+export type SidecarFile = Origin & { readonly path: string };
+
+/** A sidecar of a convention older than `._`. Other programs read these, and `NAME.rsrc` may be a file in its own right. */
+export function isOlderSidecar(origin: Origin): origin is SidecarFile {
+  const { strippable, path, bytes } = origin;
+  if (strippable || path === null || isDotUnderscore(path)) return false;
+  return junkKindOf(path, () => !bytes?.length) === null;
+}
+
+/** Outside `__MACOSX`, a `._NAME` that cannot be read may be an ordinary file. */
+export function mayBeNoHeader(origin: Origin): origin is SidecarFile {
+  return !!origin.failure && origin.path !== null && !inMacosxFolder(origin.path);
+}

@@ -1,0 +1,172 @@
+import type { Archive } from "../../archive/archive.js";
+import type { LoadedItem } from "../../archive/item.js";
+import { itemBatches } from "../../archive/item-stream.js";
+import { HEADER_UNREADABLE } from "../../archive/origins.js";
+import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
+import type { Loss } from "../../base/error-details.js";
+import { baseName, folderOf, ROOT } from "../../base/paths.js";
+import { guardItem, mayNeedMetadata } from "../guard/guard.js";
+import { volumeFolderOf } from "../junk.js";
+import { checkChoice } from "../options.js";
+import {
+  isOlderSidecar,
+  isReal,
+  locatorFor,
+  mayBeNoHeader,
+  type SidecarFile,
+  type Whereabouts,
+} from "../real-files.js";
+import type { FinishedFile } from "../recovery/records.js";
+import { Recovery } from "../recovery/recovery.js";
+import type { ReportOptions } from "../report.js";
+import { type Target, withDestination } from "../write/destination.js";
+import { ItemWriter, type WriteSummary } from "../write/item-writer.js";
+import { writePlain } from "../write/layouts.js";
+import { UNZIP_EXTRAS } from "./extras.js";
+import { writeWithHeader } from "./kept.js";
+import { isLoneTopFolder, Spelling } from "./names.js";
+
+/** For `unzip`. */
+export interface UnzipOptions extends ReportOptions {
+  /** Leave these out too: the folders that macOS keeps on a volume, or the sidecars of conventions older than `._`. */
+  readonly also?: readonly (typeof UNZIP_EXTRAS)[number][];
+  /**
+   * The name of the folder that is being filled. If all of the input lies in one folder of that name, that folder is
+   * not made a second time. A `Destination` is given its mode and time under the path `.`.
+   */
+  readonly folderName?: string;
+}
+
+/** A file that is not whole without its header, which is beside it as `._NAME`. */
+export interface KeptFile {
+  /** Where it is in the output. */
+  readonly path: string;
+  /** Its path in the input. */
+  readonly source: string;
+  readonly reason: string;
+  /** The folder with what `recover` makes of it, or null if that is nothing. */
+  readonly recovered: string | null;
+}
+
+/** What `unzip` did. */
+export interface UnzipSummary extends WriteSummary {
+  /** How many of `files` are the input's own, and not kept headers or recovered from those. */
+  readonly unpacked: number;
+  readonly kept: readonly KeptFile[];
+  /** The files that open today which were made from the kept ones. */
+  readonly finished: readonly FinishedFile[];
+}
+
+/** Writes the items of one input. */
+class Unpacker {
+  readonly kept: KeptFile[] = [];
+  readonly recovery = new Recovery();
+  unpacked = 0;
+  private readonly writer: ItemWriter;
+  private readonly spelling: Spelling;
+  private readonly also: NonNullable<UnzipOptions["also"]>;
+
+  constructor(writer: ItemWriter, spelling: Spelling, { also = [] }: UnzipOptions) {
+    this.writer = writer;
+    this.spelling = spelling;
+    this.also = also;
+  }
+
+  async unpack(item: LoadedItem, where: Whereabouts): Promise<void> {
+    const loss = mayNeedMetadata(item) ? await guardItem(item) : null;
+    const isVolumeJunk = this.also.includes("volume") && volumeFolderOf(item.path) !== null;
+    const placed = this.spelling.respell(loss ? item : withoutHeaderErrors(item), where);
+    await this.writer.handle(placed, async () => {
+      if (loss) await this.keep(item, placed, where, loss);
+      else if (isVolumeJunk) return;
+      else if (isReal(item, where)) {
+        await writePlain(placed, this.writer);
+        if (item.kind !== "directory") this.unpacked++;
+      }
+      if (this.also.includes("sidecars")) return;
+      for (const origin of item.origins) if (isOlderSidecar(origin)) await this.copySidecar(item, where, origin);
+    });
+  }
+
+  private async keep(item: LoadedItem, placed: LoadedItem, where: Whereabouts, { reason }: Loss): Promise<void> {
+    const { writer } = this;
+    const path = await writeWithHeader(placed, writer);
+    if (item.kind !== "directory") this.unpacked++;
+    if (item.origins.every(({ failure }) => failure)) {
+      // The writer has counted every other unreadable header as an error already.
+      if (item.origins.some(({ failure }) => failure?.code !== "entry.size")) return;
+      writer.summary.failed++;
+      return writer.report(diagnose("error", item.path, { code: "output.content-dropped", message: reason }));
+    }
+    writer.summary.withMetadata++;
+    const kept = { path, source: item.path, reason, recovered: null as string | null };
+    this.kept.push(kept);
+    if (item.metadata?.resourceFork.length) kept.recovered = await this.recover(placed, where, path);
+  }
+
+  /** Returns the folder beside `path` that it has filled, or null if nothing came out. */
+  private async recover(item: LoadedItem, { paths, ownPath }: Whereabouts, path: string): Promise<string | null> {
+    const { writer } = this;
+    // The input may have such a folder already, from an earlier unzip.
+    let ending = " recovered";
+    for (let attempt = 2; paths.has(ownPath + ending); attempt++) ending = ` recovered (${attempt})`;
+    const folder = folderOf(item.storedPath) + baseName(path) + ending;
+    const filesBefore = writer.summary.files;
+    await this.recovery.recoverItem(item, writer, folder);
+    return writer.summary.files > filesBefore ? (writer.namer.placeFolder(folder, () => []).paths[0] ?? null) : null;
+  }
+
+  private async copySidecar(item: LoadedItem, where: Whereabouts, { path, bytes }: SidecarFile): Promise<void> {
+    if (!bytes) return;
+    const copy = { ...item, kind: "file", storedPath: this.spelling.pathFor(item, where, path) } as const;
+    await this.writer.addBytes(item, this.writer.place(copy, () => []).paths[0] ?? "", bytes);
+    this.unpacked++;
+  }
+}
+
+/** A header that the file does not need is left out anyway, so failing to read it is only a warning. */
+function withoutHeaderErrors(item: LoadedItem): LoadedItem {
+  if (item.diagnostics.length === 0 || item.origins.some(mayBeNoHeader)) return item;
+  const softened = (diagnostic: Diagnostic): Diagnostic =>
+    diagnostic.code === HEADER_UNREADABLE ? { ...diagnostic, severity: "warning" } : diagnostic;
+  return { ...item, diagnostics: item.diagnostics.map(softened), origins: [] };
+}
+
+/**
+ * Unpacks the real files and no junk. It never refuses over content: a file that needs its header keeps it as `._NAME`,
+ * and what `recover` makes of that file goes in `NAME recovered`.
+ */
+export async function unzip(archive: Archive, target: Target, options: UnzipOptions = {}): Promise<UnzipSummary> {
+  const { folderName, nested } = options;
+  for (const extra of options.also ?? []) checkChoice("extra", extra, UNZIP_EXTRAS);
+  const locate = await locatorFor(archive);
+  const dropsTop = !!folderName && isLoneTopFolder(folderName, (await archive.pairing()).paths);
+  const spelling = new Spelling(dropsTop ? folderName : null);
+  return withDestination(target, archive.context.engine, async (destination) => {
+    const writer = new ItemWriter(archive, destination, options);
+    const unpacker = new Unpacker(writer, spelling, options);
+    const report = (diagnostic: Diagnostic): void => {
+      if (diagnostic.severity === "error") writer.summary.failed++;
+      writer.report(diagnostic);
+    };
+    let top: LoadedItem | undefined;
+    for await (const batch of itemBatches(archive, { data: "small", nested, unpacks: true, report })) {
+      for (const item of batch) {
+        if (dropsTop && item.kind === "directory" && item.path === folderName.normalize()) top = item;
+        await unpacker.unpack(item, locate(item));
+      }
+    }
+    await unpacker.recovery.finish();
+    if (top && typeof target !== "function")
+      await destination.add({
+        path: ROOT,
+        kind: "directory",
+        mode: top.mode,
+        modified: top.modified,
+        size: 0,
+        chunks: [],
+      });
+    const { unpacked, kept, recovery } = unpacker;
+    return { ...writer.summary, unpacked, kept, finished: recovery.counts.finished };
+  });
+}
