@@ -61,6 +61,17 @@ test("names follow the encoding, and cannot lead out of the output", async () =>
   expect((await written("extract", disk, { encoding: "shift_jis" })).names).toContain("_../日本");
 });
 
+test("a file that is named like a sidecar keeps its own forks", async () => {
+  const disk = hfs([
+    { name: "App", data: "code" },
+    { name: "App.rsrc", data: TEXT_FORK, fork: TEXT_FORK },
+  ]);
+  expect((await listed(disk)).records).toMatchObject([
+    { path: "App", resourceForkSize: 0 },
+    { path: "App.rsrc", size: TEXT_FORK.length, resourceForkSize: TEXT_FORK.length },
+  ]);
+});
+
 const FOUR = hfs(["a", "b", "c", "d"].map((name) => ({ name, data: name })));
 const FIRST_LEAF = 2048 + 512;
 

@@ -3,9 +3,10 @@ import { NO_BYTES } from "../../base/bytes.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
 import type { ZipforkError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
+import { baseName, tidyPath } from "../../base/paths.js";
 import { readExactly, type Source } from "../../base/source.js";
 import { isBlank, type MacMetadata } from "../../formats/metadata.js";
-import type { InputKind, NativeMetadata } from "../container.js";
+import type { EntryRole, InputKind, NativeMetadata } from "../container.js";
 import { type SourceFile, SourceList } from "./source-list.js";
 
 export interface ForkedFile extends SourceFile {
@@ -45,5 +46,18 @@ export class ForkedFiles extends SourceList<ForkedFile> {
         return { metadata: { ...metadata, resourceFork: fork ? await readExactly(fork, 0, fork.size) : NO_BYTES } };
       },
     };
+  }
+
+  /**
+   * A Mac file is never another's sidecar, whatever its name: `Project.rsrc` was a common one. A copy from Unix gives
+   * even a `._` header a type, though.
+   */
+  async roles(): Promise<Map<number, EntryRole>> {
+    const roles = new Map<number, EntryRole>();
+    for (const [index, { name, fork, metadata }] of this.files.entries()) {
+      const isMacFile = fork || (metadata.finderInfo && !baseName(name).startsWith("._"));
+      if (isMacFile) roles.set(index, { is: "data", of: tidyPath(name) });
+    }
+    return roles;
   }
 }
