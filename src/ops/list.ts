@@ -1,20 +1,29 @@
 import type { Archive } from "../archive/archive.js";
-import type { Item } from "../archive/item.js";
+import { type Item, type LoadedItem, loadedData } from "../archive/item.js";
 import { itemBatches } from "../archive/item-stream.js";
+import { diagnose, type Report } from "../base/diagnostics.js";
+import { LimitError, settle, ZipforkError } from "../base/errors.js";
+import { HASH_NAMES, type Hasher, type HashName } from "../base/hashes.js";
+import type { Chunks } from "../base/source.js";
+import { toHex } from "../base/text.js";
 import { fileCreator, fileType } from "../formats/finder/finder-info.js";
 import { NO_METADATA } from "../formats/metadata.js";
 import type { Resource } from "../formats/resource-map/resource-fork.js";
+import { type DateFields, dateFields } from "./item-dates.js";
 import { resourcesOf } from "./item-facts.js";
-import { type ReportOptions, reporterFor, reportLookedAt } from "./report.js";
+import { checkChoice } from "./options.js";
+import { type ReportOptions, reporterFor, reportItem, reportLookedAt } from "./report.js";
 
 /** For `list`. */
 export interface ListOptions extends ReportOptions {
   /** Include the items that have no Mac metadata. */
   readonly all?: boolean;
+  /** Read each fork to its end, and give `dataHash` and `forkHash`. */
+  readonly hash?: HashName;
 }
 
 /** One line of `list --json`. */
-export interface ListRecord {
+export interface ListRecord extends DateFields {
   readonly input: string;
   readonly path: string;
   readonly kind: Item["kind"];
@@ -28,9 +37,13 @@ export interface ListRecord {
   /** Null where the fork is not a resource map. */
   readonly resourceCount: number | null;
   readonly xattrs: readonly { readonly name: string; readonly size: number }[];
+  /** In hex, with the option `hash`. Null where there is no data fork, or it could not be read. */
+  readonly dataHash?: string | null;
+  /** Of the resource fork as it is stored. Null where there is none. */
+  readonly forkHash?: string | null;
 }
 
-export function listRecord(input: string, item: Item, resources: readonly Resource[] | null): ListRecord {
+export function listRecord(input: string, item: LoadedItem, resources: readonly Resource[] | null): ListRecord {
   const { finderInfo, resourceFork, xattrs } = item.metadata ?? NO_METADATA;
   // A folder's Finder Info has its window where a file's has type and creator.
   const codes = item.kind === "directory" ? null : finderInfo;
@@ -46,16 +59,45 @@ export function listRecord(input: string, item: Item, resources: readonly Resour
     resourceForkSize: resourceFork.length,
     resourceCount: resources?.length ?? null,
     xattrs: xattrs.map(({ name, bytes }) => ({ name, size: bytes.length })),
+    ...dateFields(item),
   };
+}
+
+async function hashOf(chunks: Chunks, hasher: Hasher): Promise<string> {
+  for await (const chunk of chunks) hasher.update(chunk);
+  return toHex(hasher.digest());
+}
+
+async function dataHashOf(item: LoadedItem, newHasher: () => Hasher, report: Report): Promise<string | null> {
+  if (item.kind === "directory" || item.size === null) return null;
+  const whole = loadedData(item);
+  const hash = await settle(hashOf(whole ? [whole] : item.data(), newHasher()));
+  if (!(hash instanceof ZipforkError)) return hash;
+  // The total is shared by the whole input, so nothing more can be read once it is spent.
+  if (hash instanceof LimitError && hash.code === "limit.total-size") throw hash;
+  report(diagnose("error", item.path, hash));
+  return null;
 }
 
 /** A record for each item that has Mac metadata. */
 export async function* list(archive: Archive, options: ListOptions = {}): AsyncGenerator<ListRecord> {
+  const { all, hash, nested } = options;
+  checkChoice("hash", hash, HASH_NAMES);
   const report = reporterFor(archive, options);
-  for await (const batch of itemBatches(archive, { data: "heads", nested: options.nested, report })) {
+  const newHasher = hash && (await archive.context.engine.loadHash(hash));
+  for await (const batch of itemBatches(archive, { data: hash ? "small" : "heads", nested, report })) {
     for (const item of batch) {
-      reportLookedAt(item, report);
-      if (options.all || item.metadata) yield listRecord(archive.name, item, resourcesOf(item, report));
+      const isListed = all || item.metadata;
+      // Hashing meets any damage to the data by itself.
+      (isListed && hash ? reportItem : reportLookedAt)(item, report);
+      if (!isListed) continue;
+      const record = listRecord(archive.name, item, resourcesOf(item, report));
+      if (!newHasher) yield record;
+      else {
+        const fork = item.metadata?.resourceFork;
+        const dataHash = await dataHashOf(item, newHasher, report);
+        yield { ...record, dataHash, forkHash: fork?.length ? await hashOf([fork], newHasher()) : null };
+      }
     }
   }
 }

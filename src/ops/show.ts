@@ -3,17 +3,15 @@ import type { LoadedItem } from "../archive/item.js";
 import { itemBatches } from "../archive/item-stream.js";
 import { diagnose, type Report } from "../base/diagnostics.js";
 import { toBase64 } from "../base/text.js";
-import { isoTime } from "../base/time.js";
-import { type Dates, mapDates } from "../formats/apple/dates.js";
 import { entryName, type SystemInfo, systemInfo } from "../formats/apple/entries.js";
 import { ENTRY } from "../formats/apple/file.js";
-import { decodeXattr } from "../formats/attributes/decode.js";
+import { examineXattr } from "../formats/attributes/examine.js";
 import type { Json } from "../formats/attributes/plist.js";
 import { type FinderInfo, parseFinderInfo } from "../formats/finder/finder-info.js";
 import { NO_METADATA } from "../formats/metadata.js";
 import { compressionOf, resourceAttributeNames } from "../formats/resource-map/resource-fork.js";
 import { describeResources } from "../resources/describe.js";
-import { commentOf, convertOptions, datesOf, resourcesOf } from "./item-facts.js";
+import { commentOf, convertOptions, resourcesOf } from "./item-facts.js";
 import { type ListRecord, listRecord } from "./list.js";
 import { PathFilter } from "./path-filter.js";
 import { type ReportOptions, reporterFor, reportLookedAt } from "./report.js";
@@ -26,8 +24,15 @@ export interface ShowOptions extends ReportOptions {
 
 /** One line of `show --json`. */
 export interface ShowRecord extends ListRecord, SystemInfo {
-  /** `value` is null where the bytes have no better form than hex, or where `error` says why. */
-  readonly xattrs: readonly { name: string; size: number; base64: string; value: Json; error: string | null }[];
+  /** `value` is null where the bytes have no better form than hex, or where `error` says why. A compressed value has `unpacked`. */
+  readonly xattrs: readonly {
+    name: string;
+    size: number;
+    base64: string;
+    value: Json;
+    unpacked?: Json;
+    error: string | null;
+  }[];
   readonly resources: readonly {
     type: string;
     id: number;
@@ -39,7 +44,6 @@ export interface ShowRecord extends ListRecord, SystemInfo {
   }[];
   readonly realName: string | null;
   readonly comment: string | null;
-  readonly dates: Readonly<Record<keyof Dates, string | null>>;
   readonly finderInfo: FinderInfo | null;
   /** What the metadata was stored in, such as `AppleDouble 2`. */
   readonly format: string | null;
@@ -67,13 +71,13 @@ export function showRecord(archive: Archive, item: LoadedItem, report: Report): 
   return {
     ...listRecord(archive.name, item, resources),
     xattrs: metadata.xattrs.map((xattr) => {
-      const { value, problem } = decodeXattr(xattr, context.limits);
+      const { problem, ...values } = examineXattr(xattr, context);
       if (problem) report(diagnose("warning", item.path, problem));
       return {
         name: xattr.name,
         size: xattr.bytes.length,
         base64: toBase64(xattr.bytes),
-        value,
+        ...values,
         error: problem?.message ?? null,
       };
     }),
@@ -88,7 +92,6 @@ export function showRecord(archive: Archive, item: LoadedItem, report: Report): 
     })),
     realName: metadata.realName,
     comment: commentOf(metadata, context),
-    dates: mapDates(datesOf(item), isoTime),
     finderInfo:
       metadata.finderInfo && parseFinderInfo(metadata.finderInfo, item.kind === "directory" ? "directory" : "file"),
     format: item.origins.map(({ format }) => format).join(", ") || null,

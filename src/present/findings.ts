@@ -3,6 +3,8 @@ import type { Json } from "../formats/attributes/plist.js";
 import { FINDING_CODES, type FindingCode, LEVELS } from "../ops/audit/codes.js";
 import type { Finding } from "../ops/audit/finding.js";
 
+export { UNREAD_CODES } from "../ops/audit/codes.js";
+
 /** A decoded value in words, a line for each of its parts. The lines still need escaping for wherever they go. */
 export function describeValue(value: Json): string[] {
   if (value === null) return [];

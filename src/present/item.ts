@@ -1,7 +1,22 @@
 import { formatSize, plural } from "../base/words.js";
+import type { Dates } from "../formats/apple/dates.js";
 import type { FinderInfo } from "../formats/finder/finder-info.js";
+import type { DateFields } from "../ops/item-dates.js";
 import type { ShowRecord } from "../ops/show.js";
 import { joined, type Part } from "./phrases.js";
+
+/** ISO 8601, with no `Z` where the time was stored with no zone. */
+export function dateText({ dates, datesWithoutZone }: DateFields, name: keyof Dates): string | null {
+  return datesWithoutZone?.includes(name) ? (dates[name]?.replace("Z", "") ?? null) : dates[name];
+}
+
+function describeDate(record: DateFields, name: keyof Dates): Part {
+  const remarks = joined(
+    record.datesWithoutZone?.includes(name) && "no time zone",
+    record.datesFromContainer?.includes(name) && "from the container",
+  );
+  return remarks ? `${dateText(record, name)} (${remarks})` : dateText(record, name);
+}
 
 function finderFields(info: FinderInfo): [string, Part][] {
   const { location, window } = info;
@@ -35,7 +50,7 @@ function systemFields({ macintosh, prodos, msdos, afp, dataPathname }: ShowRecor
 
 /** The labelled facts of an item, its attributes and resources aside. The wording may improve from release to release. */
 export function describeFields(record: ShowRecord): [label: string, text: string][] {
-  const { kind, status, size, header, format, resourceForkSize, resourceCount, dates, finderInfo } = record;
+  const { kind, status, size, header, format, resourceForkSize, resourceCount, finderInfo } = record;
   const data = kind === "file" ? formatSize(size ?? 0) : kind === "symlink" ? "a symbolic link" : "a folder";
   const resources = resourceCount === null ? "not a resource map" : plural(resourceCount, "resource");
   const fields: [string, Part][] = [
@@ -48,10 +63,10 @@ export function describeFields(record: ShowRecord): [label: string, text: string
     ["Creator", record.creator?.trim()],
     ...(finderInfo ? finderFields(finderInfo) : []),
     ["Comment", record.comment],
-    ["Created", dates.created],
-    ["Modified", dates.modified],
-    ["Backed up", dates.backedUp],
-    ["Accessed", dates.accessed],
+    ["Created", describeDate(record, "created")],
+    ["Modified", describeDate(record, "modified")],
+    ["Backed up", describeDate(record, "backedUp")],
+    ["Accessed", describeDate(record, "accessed")],
     ...systemFields(record),
   ];
   return fields.filter((field): field is [string, string] => !!field[1]);

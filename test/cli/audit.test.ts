@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { PRIVATE_HEADER } from "../support/apple.js";
+import { header, PRIVATE_HEADER, plist } from "../support/apple.js";
 import { utf8 } from "../support/bytes.js";
 import { jsonLines, workspace } from "../support/cli.js";
 import { pair, zip } from "../support/zip.js";
@@ -77,4 +77,44 @@ test("reports are written, and never over a file or an input by accident", () =>
   for (const report of ["r.html", "r.csv"]) expect(text(report)).toContain("report.pdf?token=s3cret");
   expect(zipfork("audit a.zip --html r.html")).toMatchObject({ status: 2, out: "" });
   expect([zipfork("audit a.zip --overwrite --csv a.zip").status, read("a.zip")]).toEqual([2, PRIVATE]);
+});
+
+test("a screenshot is one sentence, and the JSON keeps its three attributes", () => {
+  const xattrs = {
+    "com.apple.metadata:kMDItemIsScreenCapture": plist(true),
+    "com.apple.metadata:kMDItemScreenCaptureGlobalRect": plist([8, 231, 1414, 565]),
+    "com.apple.metadata:kMDItemScreenCaptureType": plist("selection"),
+  };
+  const { zipfork } = workspace({ "a.zip": zip(pair("a.png", header({ xattrs }))) });
+  const sentence = "A screenshot of a selection, 1414 × 565, at 8, 231";
+  expect(zipfork("audit a.zip").out).toContain(`WARNING 1 screenshot [screenshot]\n  a.png: ${sentence}\n`);
+  expect(zipfork("audit a.zip --html -").out).toContain(sentence);
+  expect(jsonLines(zipfork("audit a.zip --json --only screenshot").out).map(({ value }) => value.name)).toEqual(
+    Object.keys(xattrs),
+  );
+});
+
+test("long hex is cut short, except by --verbose and in JSON", () => {
+  const { zipfork } = workspace({ "a.zip": zip(pair("a", header({ xattrs: { blob: "\x80\0".repeat(300) } }))) });
+  expect(zipfork("audit a.zip").out).toContain(` ${"8000".repeat(8)}… (600 bytes)\n`);
+  for (const flag of ["--verbose", "--json", "--csv -"])
+    expect(zipfork(`audit a.zip ${flag}`).out).toContain("8000".repeat(300));
+});
+
+test("--only never calls clean what was not read", () => {
+  const { zipfork } = workspace({ "a.zip": zip([["a", "x".repeat(20), { flags: 1 }]]), "b.zip": MARKED });
+  expect(zipfork("audit b.zip --only download-url --fail-on info")).toMatchObject({
+    status: 0,
+    out: "b.zip: nothing found\n",
+  });
+  expect(zipfork("audit a.zip --only download-url --fail-on high")).toMatchObject({
+    status: 1,
+    out: "a.zip: no such finding, but not all was read\n",
+    err: expect.stringContaining("a: Encrypted"),
+  });
+  expect(zipfork("audit a.zip --only download-url --ignore encrypted --fail-on high --json")).toMatchObject({
+    status: 0,
+    out: "",
+    err: "",
+  });
 });

@@ -1,7 +1,9 @@
+import { deflateSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { COMMENT, header, plist, plistOfObjects, QUARANTINE, quarantine, TAGS, WHERE_FROMS } from "../support/apple.js";
 import { bytes, hex, utf8, zeros } from "../support/bytes.js";
 import { shown } from "../support/library.js";
+import { DROPBOX_ATTRIBUTE, DROPBOX_VALUE } from "../support/reports.js";
 
 async function decoded(name, value, options = {}) {
   const { records, diagnostics } = await shown(header({ xattrs: { [name]: value } }), options);
@@ -17,9 +19,14 @@ test.each([
       time: "2023-11-14T22:13:20Z",
       eventId: "0A1B2C3D-0000-4000-8000-123456789ABC",
       flags: ["downloaded", "sandboxed", "translocate"],
+      rawFlags: "0083",
     },
   ],
-  [QUARANTINE, "0040;00000000;;", { agent: null, time: null, eventId: null, flags: ["user-approved"] }],
+  [
+    QUARANTINE,
+    "2040;00000000;;",
+    { agent: null, time: null, eventId: null, flags: ["user-approved"], rawFlags: "2040" },
+  ],
   [WHERE_FROMS, plist(["https://example.com/é", ""]), ["https://example.com/é", ""]],
   [
     WHERE_FROMS,
@@ -78,6 +85,16 @@ test.each([
     diagnostics: [{ code: "xattr.undecodable" }],
   });
   expect(result.error).toContain(cause);
+});
+
+test.each([
+  ["is unpacked", DROPBOX_ATTRIBUTE, DROPBOX_VALUE],
+  ["stays bytes if it is no JSON", deflateSync("{no"), undefined],
+  ["stays bytes if it is nested too deep to print", deflateSync("[".repeat(8000) + "]".repeat(8000)), undefined],
+  ["stays bytes if it is far too large", deflateSync(`"${"a".repeat(1e6)}"`), undefined],
+])("Dropbox's attribute %s", async (_, value, expected) => {
+  const { unpacked, base64, error } = await decoded("com.dropbox.attributes", value);
+  expect([unpacked, base64, error]).toEqual([expected, Buffer.from(value).toString("base64"), null]);
 });
 
 test("the limit on property lists names its flag", async () => {

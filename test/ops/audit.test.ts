@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { FINDING_CODES } from "../../src/index.js";
 import { csvReport } from "../../src/present/reports/csv.js";
+import { describeFinding } from "../../src/present/sentences.js";
 import {
   CLIPPING,
   COMMENT,
@@ -9,6 +10,7 @@ import {
   HEADER,
   header,
   JPEG,
+  macBinary,
   PRIVATE_HEADER,
   plist,
   plistOfObjects,
@@ -19,6 +21,7 @@ import {
 import { bytes, hex, resourceFork, zeros } from "../support/bytes.js";
 import { holdsBytes } from "../support/deep-reader.js";
 import { audited, stripped, written } from "../support/library.js";
+import { ckid, DROPBOX_ATTRIBUTE, DROPBOX_VALUE } from "../support/reports.js";
 import { aliasRecord, bookmark, dsStore, dsStoreRecord, resource } from "../support/resources.js";
 import { pair, SYMLINK, zip } from "../support/zip.js";
 
@@ -66,6 +69,13 @@ const CASES = [
   ["acl", withXattr("com.apple.acl.text", "!#acl 1\nuser:U:ann:501:allow:read\n"), "a", [{ name: "ann", id: 501 }]],
   ["spotlight", withXattr("com.apple.metadata:kMDItemOwnerName", plist("Ann")), "a", { value: "Ann" }],
   ["sync-id", withXattr("com.dropbox.attrs", hex("0a00ff")), "a", { name: "com.dropbox.attrs", hex: "0a00ff" }],
+  [
+    "sync-id",
+    withXattr("com.dropbox.attributes", DROPBOX_ATTRIBUTE),
+    "a",
+    { hex: Buffer.from(DROPBOX_ATTRIBUTE).toString("hex"), value: DROPBOX_VALUE },
+  ],
+  ["sync-id", withXattr("com.dropbox.attributes", hex("789c00ff00")), "a", { hex: "789c00ff00" }],
   ["private-attribute", withXattr("org.example#P", "x"), "a", { value: "x" }],
   [
     "application-id",
@@ -89,6 +99,27 @@ const CASES = [
     "a",
     { path: "/Applications/Editor.app" },
   ],
+  [
+    "source-control",
+    withFork(resource("ckid", 128, ckid())),
+    "a",
+    {
+      project: "Editor∫Sources∫",
+      user: "Ann Lee",
+      revision: "7",
+      fileName: "main.c",
+      task: "menus",
+      comment: "Fix the menus",
+      isModifiable: true,
+      time: "1992-05-11T14:31:30",
+    },
+  ],
+  [
+    "source-control",
+    withFork(resource("ckid", 128, ckid({ version: 9 }))),
+    "a",
+    { text: expect.stringContaining("Ann Lee") },
+  ],
   ["link-address", withFork(resource("url ", 256, bytes("https://example.com/"))), "a", "https://example.com/"],
   ["thumbnail", withFork(resource("pnot", 0, zeros(14)), resource("PICT", 5, zeros(20))), "a", { type: "PICT", id: 5 }],
   [
@@ -106,6 +137,15 @@ const CASES = [
     "d/.DS_Store",
     ["salaries.xlsx"],
   ],
+  [
+    "ds-store",
+    zip([[".DS_Store", dsStore()], ["plan.txt"], ["salaries.xlsx"]]),
+    ".DS_Store",
+    expect.arrayContaining(["salaries.xlsx"]),
+  ],
+  ["ds-store", zip([["d/.DS_Store", "spoiled"]]), "d/.DS_Store", []],
+  ["ds-store", zip([[".DS_Store", dsStore().subarray(0, 40)]]), ".DS_Store", []],
+  ["ds-store", zip([[".DS_Store"]]), ".DS_Store", []],
   ["ds-store-comment", zip([[".DS_Store", dsStore()]]), ".DS_Store", { name: "salaries.xlsx", comment: "Do not send" }],
   ["ds-store-put-back", zip([[".DS_Store", PUT_BACK]]), ".DS_Store", { name: "a", path: "Users/ann/old" }],
   ["orphan", zip([["__MACOSX/._gone", HEADER]]), "gone", "gone"],
@@ -150,6 +190,8 @@ const TRACES = {
   "application-id": "provenance",
   "undecodable-attribute": WHERE_FROMS,
   "alias-target": "/Applications/Editor.app",
+  "source-control": "Ann Lee",
+  "ds-store": ".DS_Store",
   "ds-store-names": utf16("salaries"),
   "ds-store-comment": utf16("Do not send"),
   "ds-store-put-back": utf16("Users/ann"),
@@ -160,6 +202,7 @@ const TRACES = {
 test.each(CASES)("%s is found, and a scrub removes its bytes if it says so (%#)", async (code, input, path, value) => {
   const found = (await audited(input)).filter((finding) => finding.code === code);
   expect(found).toMatchObject([{ path, value }]);
+  expect(describeFinding(found[0])).toMatch(/^(?!.*(undefined|null|NaN|\[object)).{8}/);
   const { output } = await stripped(input, { only: ["private"] });
   const traces = TRACES[code]?.split("|");
   const hasTrace = (data) => traces.some((trace) => holdsBytes(data, trace));
@@ -213,6 +256,30 @@ test("files with equal headers each get their findings, and codes can be ignored
     "c quarantine",
   ]);
 });
+
+test("only gives just the codes that it names, and refuses an unknown one", async () => {
+  const input = zip(pair("a", PRIVATE_HEADER));
+  const found = await audited(input, { only: ["finder-tags", "quarantine"], ignore: ["quarantine"] });
+  expect(found.map(({ code }) => code)).toEqual(["finder-tags"]);
+  await expect(audited(input, { only: ["tags"] })).rejects.toMatchObject({ code: "usage.choice" });
+});
+
+test.each([
+  ["no fork", bytes()],
+  ["a fork", resourceFork([resource("MPSR", 1005, zeros(8))])],
+])(
+  "a MacBinary file with data and %s is not called empty because a header beside it has a resource",
+  async (_, fork) => {
+    const needs = async (outerFork) => {
+      const found = await audited(zip(pair("Note.bin", header({ fork: outerFork }), macBinary({ fork }))));
+      return found
+        .filter(({ code }) => code === "content-in-header" || code === "orphan")
+        .map(({ message }) => message);
+    };
+    expect(await needs(resourceFork([resource("usro", 0, zeros(20))]))).toEqual([]);
+    expect((await needs(TEXT_FORK)).join()).not.toMatch(/empty|only|is not/);
+  },
+);
 
 describe("CSV", () => {
   test.each([

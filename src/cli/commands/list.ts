@@ -1,23 +1,36 @@
-import { checkUnchanged } from "../../node/for-command.js";
-import { list } from "../../node/index.js";
+import { optionsFor } from "../../api/options.js";
+import { checkUnchanged, LineStore } from "../../node/for-command.js";
+import { type ListOptions, list } from "../../node/index.js";
+import { csvFile } from "../../present/reports/csv.js";
+import { INVENTORY_COLUMNS, inventoryRow } from "../../present/reports/inventory.js";
 import type { CommonFlags } from "../flags.js";
 import { forEachInput, withTerminal } from "../inputs.js";
+import { checkReportPaths, writeReport } from "../reports/report-files.js";
 import { ListTable } from "../views/list-table.js";
 
-export function runList(inputs: readonly string[], flags: CommonFlags & { readonly all?: boolean }): Promise<void> {
-  return withTerminal(flags, (terminal) =>
-    forEachInput(terminal, inputs, flags, {}, async (archive, reporter) => {
-      const table = flags.json ? null : new ListTable(terminal, archive.name, inputs.length > 1);
-      for await (const record of list(archive, {
-        all: flags.all,
-        nested: flags.nested,
-        onDiagnostic: reporter.report,
-      })) {
-        if (table) table.add(record);
-        else terminal.printJson(record);
+interface ListFlags extends CommonFlags, ListOptions {
+  readonly csv?: string;
+  readonly overwrite?: boolean;
+}
+
+export function runList(inputs: readonly string[], flags: ListFlags): Promise<void> {
+  return withTerminal(flags, async (terminal) => {
+    const { csv, hash, all, json, quiet } = flags;
+    checkReportPaths({ csv }, inputs, flags);
+    terminal.outlivesReader = csv !== undefined;
+    const rows = new LineStore();
+    const printsTable = !json && csv !== "-" && !(quiet && csv !== undefined);
+    const isPartialInventory = !all && (csv !== undefined || hash !== undefined);
+    await forEachInput(terminal, inputs, flags, {}, async (archive, reporter) => {
+      const table = printsTable ? new ListTable(terminal, archive.name, inputs.length > 1, hash !== undefined) : null;
+      for await (const record of list(archive, { ...optionsFor("list", flags), onDiagnostic: reporter.report })) {
+        table?.add(record);
+        if (json) terminal.printJson(record);
+        if (csv !== undefined) rows.add(inventoryRow(record));
       }
       checkUnchanged(archive);
-      table?.finish(!flags.quiet);
-    }),
-  );
+      table?.finish(!quiet, isPartialInventory ? "; --all adds the plain files" : "");
+    });
+    if (csv !== undefined) await writeReport(terminal, csv, csvFile(INVENTORY_COLUMNS, rows.take()), flags);
+  });
 }

@@ -8,11 +8,14 @@ export function defineAudit(command: Command): void {
     .description("say what the input reveals or risks, worst first")
     .argument("[input...]", INPUT)
     .addOption(choiceOption("--fail-on <level>", "exit with 1 on a finding of this level or worse", LEVELS))
+    .addOption(listOption("--only <code>", "give just these findings", Object.keys(FINDING_CODES)))
     .addOption(listOption("--ignore <code>", "leave out these findings", Object.keys(FINDING_CODES)))
     .option("-r, --recursive", "search the folders for archives, and audit each")
     .option("--files-from <file>", "read the inputs from a list, by line or by NUL; - is standard input")
     .option("--html <file>", "also write a self-contained report")
     .option("--csv <file>", "also write the findings for a spreadsheet")
+    .option("--timeline <file>", "also write the dated events as CSV, by time")
+    .option("--sarif <file>", "also write the findings for a code host, with secrets masked")
     .option("--overwrite", "replace a report that is there already")
     .option("-j, --jobs <n>", "inputs to audit at once (default: one for each core)", wholeNumber(1, 256));
   withExamples(

@@ -27,8 +27,8 @@ function table(rows: readonly (readonly string[])[], rightAligned: readonly numb
 }
 
 function attributeLines({ xattrs }: ShowRecord, paint: Paint, verbose: boolean): string[] {
-  return xattrs.flatMap(({ name, size, base64, value, error }) => {
-    const lines = value === null ? hexLines(base64, verbose) : describeValue(value);
+  return xattrs.flatMap(({ name, size, base64, value, unpacked = value, error }) => {
+    const lines = unpacked === null ? hexLines(base64, verbose) : describeValue(unpacked);
     const heading = `${paint("cyan", printable(name))} ${paint("dim", `(${formatSize(size)}${error ? ", undecodable" : ""})`)}`;
     return [heading, ...lines.filter(Boolean).map((line) => `  ${printable(line)}`)];
   });

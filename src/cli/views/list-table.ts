@@ -2,7 +2,8 @@ import type { ListRecord } from "../../index.js";
 import { formatSize, plural, printable } from "../../present/words.js";
 import type { Terminal } from "../terminal.js";
 
-const HEADINGS = ["Data", "Resource fork", "Type", "Creator", "Attributes", "Path"];
+const HEADINGS = ["Data", "Resource fork", "Type", "Creator", "Attributes"];
+const HASH_HEADINGS = ["Data hash", "Fork hash"];
 /** Rows are aligned a page at a time, so that a million of them stream. */
 const PAGE = 2000;
 const WIDEST_ATTRIBUTES = 40;
@@ -29,6 +30,7 @@ function cellsOf(record: ListRecord): string[] {
     status === "orphan" ? "orphan" : kind === "file" ? formatSize(size ?? 0) : kind === "symlink" ? "link" : "folder";
   const fork = resourceCount === 0 ? "" : `${formatSize(resourceForkSize)} (${resourceCount ?? "raw"})`;
   const cells = [data, fork, printable(type?.trim() ?? ""), printable(creator?.trim() ?? ""), attributesCell(record)];
+  if (record.dataHash !== undefined) cells.push(record.dataHash ?? "", record.forkHash ?? "");
   return [...cells.map((cell) => cell || "-"), printable(path) + (kind === "directory" ? "/" : "")];
 }
 
@@ -37,15 +39,18 @@ export class ListTable {
   private readonly terminal: Terminal;
   private readonly input: string;
   private readonly namesInput: boolean;
-  private readonly widths = HEADINGS.map((heading) => heading.length);
+  private readonly headings: readonly string[];
+  private readonly widths: number[];
   private rows: string[][] = [];
   private started = false;
   private readonly counts = { withMetadata: 0, withResources: 0, orphans: 0 };
 
-  constructor(terminal: Terminal, input: string, namesInput: boolean) {
+  constructor(terminal: Terminal, input: string, namesInput: boolean, hasHashes: boolean) {
     this.terminal = terminal;
     this.input = printable(input);
     this.namesInput = namesInput;
+    this.headings = [...HEADINGS, ...(hasHashes ? HASH_HEADINGS : []), "Path"];
+    this.widths = this.headings.map((heading) => heading.length);
   }
 
   add(record: ListRecord): void {
@@ -68,7 +73,7 @@ export class ListTable {
     for (const cells of rows)
       for (const [at, cell] of cells.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length);
     if (!this.started && this.namesInput) terminal.print(paint("bold", `${this.input}:`));
-    if (!this.started) terminal.print(paint("dim", this.align(HEADINGS).join("  ")));
+    if (!this.started) terminal.print(paint("dim", this.align(this.headings).join("  ")));
     this.started = true;
     this.rows = [];
     const colour = (cell: string, at: number): string =>
@@ -82,13 +87,14 @@ export class ListTable {
     terminal.print(rows.map((cells) => this.align(cells).map(colour).join("  ")).join("\n"));
   }
 
-  finish(withSummary: boolean): void {
+  /** `hint` ends the summary. */
+  finish(withSummary: boolean, hint: string): void {
     if (this.rows.length > 0) this.printPage();
     const { withMetadata, withResources, orphans } = this.counts;
     if (!withSummary) return;
     // Where there is no row, a script may test for empty output.
     if (!this.started) {
-      this.terminal.complain(`${this.input}: no item has Mac metadata`);
+      this.terminal.complain(`${this.input}: no item has Mac metadata${hint}`);
       return;
     }
     const parts = [
@@ -97,7 +103,7 @@ export class ListTable {
       orphans > 0 && plural(orphans, "orphan"),
     ];
     this.terminal.print(
-      this.terminal.output.paint("dim", parts.filter(Boolean).join(", ")) + (this.namesInput ? "\n" : ""),
+      this.terminal.output.paint("dim", parts.filter(Boolean).join(", ") + hint) + (this.namesInput ? "\n" : ""),
     );
   }
 }

@@ -16,7 +16,7 @@ import { volumeFolderOf } from "../junk.js";
 import { checkChoice } from "../options.js";
 import { FINDING_CODES, type FindingCode } from "./codes.js";
 import { noteContainer } from "./container-findings.js";
-import { noteDsStore } from "./ds-store-findings.js";
+import { noteDsStore, noteUnknownDsStore } from "./ds-store-findings.js";
 import { type Finding, IN_REACH, makeFinding, type Note, type Reach } from "./finding.js";
 import { noteLink } from "./fork-findings.js";
 import { isRewritable, noteFailure, noteItem } from "./item-findings.js";
@@ -24,6 +24,8 @@ import { noteXattr } from "./xattr-findings.js";
 
 /** For `audit`. */
 export interface AuditOptions {
+  /** Give just the findings with these codes. Without `unreadable` and its like, finding none proves nothing. */
+  readonly only?: readonly FindingCode[];
   /** Leave out the findings with these codes. */
   readonly ignore?: readonly FindingCode[];
   /** Go into the archives, disk images and wrappers inside. True by default. */
@@ -133,6 +135,7 @@ class Auditor {
         this.noteVolumeFolder(item.path);
         noteItem(item, verdicts, context, note);
         const kind = dataKind(item, context);
+        if (kind !== "ds-store") noteUnknownDsStore(item, note);
         if (kind) yield* this.lookInside(item, kind, item.entry >= 0 || isRewritable(item, 0, verdicts), note);
       }
       yield this.take();
@@ -160,7 +163,7 @@ class Auditor {
     for (let entry = 0; entry < container.count; entry++) {
       if (described.has(entry) || !native.has(entry)) continue;
       for (const xattr of (await native.read(entry))?.metadata?.xattrs ?? [])
-        noteXattr(xattr, { removable: true }, context.limits, noteAt(entry));
+        noteXattr(xattr, { removable: true }, context, noteAt(entry));
     }
   }
 
@@ -194,9 +197,10 @@ class Auditor {
 
 /** What the input reveals or risks, nested archives and wrappers included. Nothing is ever contacted. */
 export async function* audit(archive: Archive, options: AuditOptions = {}): AsyncGenerator<Finding> {
-  const { ignore = [], nested = true } = options;
-  for (const code of ignore) checkChoice("finding code", code, Object.keys(FINDING_CODES));
+  const { only, ignore = [], nested = true } = options;
+  for (const code of [...(only ?? []), ...ignore]) checkChoice("finding code", code, Object.keys(FINDING_CODES));
   for await (const batch of Auditor.run(archive, { input: archive.name, within: null, reach: IN_REACH, nested })) {
-    for (const finding of batch) if (!ignore.includes(finding.code)) yield finding;
+    for (const finding of batch)
+      if (!ignore.includes(finding.code) && (only?.includes(finding.code) ?? true)) yield finding;
   }
 }

@@ -29,13 +29,14 @@ export const FINDING_CODES = {
   "download-date": row("warning", "download date", "download dates", "Downloaded at this time"),
   "finder-comment": row("warning", "Finder comment", "Finder comments", "Has this Finder comment"),
   "finder-tags": row("warning", "tagged item", "tagged items", "Has these Finder tags"),
-  "screenshot": row("warning", "screenshot detail", "screenshot details", "Says that it is a screenshot, and of what part of the screen"),
+  "screenshot": row("warning", "screenshot", "screenshots", "Says that it is a screenshot, and of what part of the screen"),
   "acl": row("warning", "access list", "access lists", "Its access list names these accounts"),
   "spotlight": row("warning", "Spotlight attribute", "Spotlight attributes", "Has this Spotlight attribute"),
   "sync-id": row("warning", "sync id", "sync ids", "Has the id that a sync service gave it"),
   "private-attribute": row("warning", "private attribute", "private attributes", "Has an attribute that is meant for one machine"),
   "undecodable-attribute": row("warning", "undecodable attribute", "undecodable attributes", "Has an attribute that could not be decoded", "Look at its bytes with zipfork show, or remove it with zipfork strip"),
   "alias-target": row("warning", "alias", "aliases", "Points to this place on somebody's machine", "It is part of a file's content. Leave the file out"),
+  "source-control": row("warning", "source control record", "source control records", "Its resource fork names a project and who checked the file out"),
   "link-address": row("warning", "address in a fork", "addresses in forks", "Its resource fork holds this address", IN_FORK),
   "thumbnail": row("warning", "thumbnail", "thumbnails", "Its resource fork holds a thumbnail, which may show an earlier version", IN_FORK),
   "ds-store-names": row("warning", "list of absent files", "lists of absent files", "Names files that are not in the archive"),
@@ -48,6 +49,7 @@ export const FINDING_CODES = {
   "unopened-archive": row("warning", "archive of another kind", "archives of other kinds", "Is an archive that zipfork does not read, so it was not audited", "Unpack it with another tool and audit the folder"),
   "stray-bytes": row("warning", "stretch of stray bytes", "stretches of stray bytes", "Has bytes that belong to no entry, which may be deleted data", "Make the archive anew, for example with zipfork pack"),
   "last-used": row("info", "last-used date", "last-used dates", "Last opened at this time"),
+  "ds-store": row("info", ".DS_Store file", ".DS_Store files", "Holds Finder's settings for its folder, and names no file that is absent"),
   "application-id": row("info", "application id", "application ids", "Has ids of the applications that made or opened it on one machine"),
   "unknown-attribute": row("info", "unknown attribute", "unknown attributes", "Has an attribute that zipfork does not know", "Remove it with: zipfork strip --only xattr:NAME"),
   "code-signature": row("info", "code signature", "code signatures", "Its code signature is in its header", "Keep it with: zipfork strip --keep content"),
@@ -59,6 +61,15 @@ export const FINDING_CODES = {
 
 /** The stable name of a kind of finding. */
 export type FindingCode = keyof typeof FINDING_CODES;
+
+/** The findings that say that a part of the input was not audited. */
+export const UNREAD_CODES: readonly FindingCode[] = [
+  "unreadable",
+  "encrypted",
+  "too-deep",
+  "unopened-archive",
+  "damaged-header",
+];
 
 export function isScrubbed(code: FindingCode): boolean {
   return FINDING_CODES[code].advice === SCRUB;

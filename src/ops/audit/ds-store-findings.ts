@@ -5,7 +5,7 @@ import { attempt, ZipforkError } from "../../base/errors.js";
 import { folderOf, toNfc } from "../../base/paths.js";
 import { isBinaryPlist, parseBinaryPlist } from "../../formats/attributes/plist.js";
 import { type DsStoreRecord, parseDsStore } from "../../formats/finder/ds-store.js";
-import { isJunkItem } from "../junk.js";
+import { isJunkItem, junkKindOf } from "../junk.js";
 import type { Note } from "./finding.js";
 import { noteLink } from "./fork-findings.js";
 
@@ -19,6 +19,14 @@ function linkIn({ property, value }: DsStoreRecord, context: Context): Uint8Arra
   return alias instanceof Uint8Array ? alias : null;
 }
 
+const NOT_DECODED = "Is named as Finder's settings for its folder, but could not be decoded";
+
+/** For an item whose data is no `.DS_Store` that can be read. `strip` still removes one that has the name. */
+export function noteUnknownDsStore({ path, kind, size, entry }: LoadedItem, note: Note): void {
+  if (kind !== "file" || size === null || junkKindOf(path, () => false) !== "ds-store") return;
+  note("ds-store", [], { message: size === 0 ? "Is empty" : NOT_DECODED, removable: entry >= 0 });
+}
+
 export function noteDsStore(bytes: Uint8Array, item: LoadedItem, paths: PathIndex, context: Context, note: Note): void {
   const { path } = item;
   // This file was known by its content, but `strip` goes by the name, and leaves what is inside a wrapper.
@@ -28,11 +36,15 @@ export function noteDsStore(bytes: Uint8Array, item: LoadedItem, paths: PathInde
     const cause = store instanceof ZipforkError ? store.message : "some of its records are damaged";
     note("damaged-header", cause, { message: "Could not be decoded in full, so not all of it was audited", removable });
   }
-  if (store instanceof ZipforkError) return;
+  if (store instanceof ZipforkError) {
+    note("ds-store", [], { message: NOT_DECODED, removable });
+    return;
+  }
 
-  const names = new Set(store.records.map(({ name }) => toNfc(name)));
-  const absent = [...names].filter((name) => name !== "." && !paths.has(folderOf(path) + name.replaceAll("/", ":")));
+  const names = [...new Set(store.records.map(({ name }) => toNfc(name)))].filter((name) => name !== ".");
+  const absent = names.filter((name) => !paths.has(folderOf(path) + name.replaceAll("/", ":")));
   if (absent.length > 0) note("ds-store-names", absent, { removable });
+  else note("ds-store", names, { removable });
   const putBackNames = new Map(
     store.records.filter(({ property }) => property === "ptbN").map(({ name, value }) => [name, value]),
   );

@@ -1,11 +1,16 @@
 import type { LoadedItem } from "../../archive/item.js";
+import { untilNul } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { attempt, ZipforkError } from "../../base/errors.js";
-import { decodeUtf8 } from "../../base/text.js";
+import { decodeUtf8, decodeUtf8OrMacRoman } from "../../base/text.js";
+import { isoTime } from "../../base/time.js";
+import type { Json } from "../../formats/attributes/plist.js";
 import { type LinkTarget, parseAliasRecord } from "../../formats/finder/alias.js";
 import { isBookmark, parseBookmark } from "../../formats/finder/bookmark.js";
+import { parseCheckOut } from "../../formats/resource-map/projector.js";
+import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ParsedFork } from "../guard/fork.js";
-import { pathIn, privateResources } from "../guard/private-resources.js";
+import { privateResources } from "../guard/private-resources.js";
 import { isIconFile } from "../junk.js";
 import type { Note, Particulars } from "./finding.js";
 
@@ -23,6 +28,24 @@ export function notePath(path: string, note: Note, particulars: Particulars): vo
   note("alias-target", { path, volume: null, user: null, server: null }, particulars);
 }
 
+/** A `usro` is a 32-bit length and then the path. */
+function applicationIn(usro: Uint8Array): string {
+  return decodeUtf8OrMacRoman(untilNul(usro.subarray(4)));
+}
+
+/** Of MacCVS's own `mcvs`, and of a `ckid` that is damaged, only the readable words can be given. */
+function sourceControlIn({ type, data }: Resource, { decode }: Context): Json {
+  const record = type === "ckid" ? attempt(() => parseCheckOut(data, decode)) : null;
+  if (record && !(record instanceof ZipforkError))
+    return { ...record, time: isoTime(record.time)?.replace("Z", "") ?? null };
+  return {
+    text:
+      decodeUtf8OrMacRoman(data)
+        .match(/\P{C}{4,}/gu)
+        ?.join(" ") ?? "",
+  };
+}
+
 /** `reach` says whether a scrub can rewrite what holds the fork. */
 export function noteResources(
   item: LoadedItem,
@@ -31,13 +54,17 @@ export function noteResources(
   context: Context,
   note: Note,
 ): void {
+  const scrubbable = { ...reach, removable: reach.removable && fork.isComplete };
   for (const { kind, resource } of privateResources(fork.resources ?? [])) {
     const { type, id, data } = resource;
     if (kind === "alias") noteLink(data, context, note);
     else if (kind === "address") note("link-address", decodeUtf8(data));
-    else if (kind === "path") {
-      const message = `Its resource fork names ${type === "usro" ? "the application that opens it" : "a project and who worked on it"}`;
-      notePath(pathIn(resource), note, { ...reach, removable: reach.removable && fork.isComplete, message });
-    } else if (!isIconFile(item.path)) note("thumbnail", { type, id, size: data.length });
+    else if (kind === "source-control") note(kind, sourceControlIn(resource, context), scrubbable);
+    else if (kind === "application")
+      notePath(applicationIn(data), note, {
+        ...scrubbable,
+        message: "Its resource fork names the application that opens it",
+      });
+    else if (!isIconFile(item.path)) note("thumbnail", { type, id, size: data.length });
   }
 }

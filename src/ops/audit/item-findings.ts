@@ -43,7 +43,7 @@ function noteAttributes(item: LoadedItem, verdicts: readonly Verdict[], context:
   const { origins } = item;
   if (origins.length === 1) {
     const reach = reachOf(item, verdicts, () => true);
-    for (const xattr of (origins[0] as Origin).metadata.xattrs) noteXattr(xattr, reach, context.limits, note);
+    for (const xattr of (origins[0] as Origin).metadata.xattrs) noteXattr(xattr, reach, context, note);
     return;
   }
   const names = new Map(origins.map((origin) => [origin, new Set(origin.metadata.xattrs.map(({ name }) => name))]));
@@ -57,7 +57,7 @@ function noteAttributes(item: LoadedItem, verdicts: readonly Verdict[], context:
     noteXattr(
       xattr,
       reachOf(item, verdicts, (origin) => names.get(origin)?.has(name)),
-      context.limits,
+      context,
       note,
     );
   }

@@ -1,23 +1,10 @@
-import { untilNul } from "../../base/bytes.js";
-import { decodeUtf8OrMacRoman } from "../../base/text.js";
 import { CUSTOM_ICON_ID, type Resource } from "../../formats/resource-map/resource-fork.js";
 
-export type PrivateResourceKind = "alias" | "thumbnail" | "address" | "path";
+export type PrivateResourceKind = "alias" | "thumbnail" | "address" | "application" | "source-control";
 
 /** Resources that name a place on somebody's machine, and that no file needs: the chosen application, and source control. */
 export function isRemovablePrivate({ type }: Resource): boolean {
   return type === "usro" || type === "ckid" || type === "mcvs";
-}
-
-/** The path, or the user and project, that such a resource names. */
-export function pathIn({ type, data }: Resource): string {
-  // A `usro` is a 32-bit length and then the path.
-  if (type === "usro") return decodeUtf8OrMacRoman(untilNul(data.subarray(4)));
-  return (
-    decodeUtf8OrMacRoman(data)
-      .match(/[^\p{C}]{4,}/gu)
-      ?.join(" ") ?? ""
-  );
 }
 
 /** Picks out the resources that can give something away. */
@@ -26,7 +13,7 @@ export function privateResources(resources: readonly Resource[]): { kind: Privat
   const hasPreview = resources.some(({ type }) => type === "pnot");
   const kindOf = (resource: Resource): PrivateResourceKind | null => {
     const { type, id } = resource;
-    if (isRemovablePrivate(resource)) return "path";
+    if (isRemovablePrivate(resource)) return type === "usro" ? "application" : "source-control";
     if (type === "alis" || type === "url ") return type === "alis" ? "alias" : "address";
     const isThumbnail =
       (type === "PICT" && hasPreview) || type === "THMB" || (type === "icns" && id === CUSTOM_ICON_ID);

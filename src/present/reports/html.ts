@@ -2,7 +2,8 @@ import { escapeMarkup } from "../../base/markup.js";
 import { plural, printable } from "../../base/words.js";
 import { FINDING_CODES, LEVELS } from "../../ops/audit/codes.js";
 import type { Finding } from "../../ops/audit/finding.js";
-import { compareFindings, countFindings, describeValue } from "../findings.js";
+import { compareFindings, countFindings } from "../findings.js";
+import { describeFinding, mergeFindings } from "../sentences.js";
 import { type Download, downloadsIn } from "./downloads.js";
 import { SCRIPT, STYLE } from "./html-assets.js";
 
@@ -64,7 +65,8 @@ function timeline(downloads: readonly Download[]): string {
 <tbody>${rows.join("\n")}</tbody></table></div>${rest}`;
 }
 
-function row({ input, path, code, level, message, value }: Finding, nameInput: boolean): string {
+function row(finding: Finding, nameInput: boolean): string {
+  const { input, path, code, level } = finding;
   const where = [nameInput || path === null ? `<span class="soft">${text(input)}</span>` : "", text(path ?? "")].filter(
     Boolean,
   );
@@ -72,7 +74,7 @@ function row({ input, path, code, level, message, value }: Finding, nameInput: b
     `<span class="level">${level}</span>`,
     `<code>${code}</code>`,
     where.join("<br>"),
-    text(message) + lines(describeValue(value)),
+    text(describeFinding(finding)),
   ];
   return `<tr class="${level}"><td>${cells.join("</td><td>")}</td></tr>`;
 }
@@ -82,7 +84,7 @@ function row({ input, path, code, level, message, value }: Finding, nameInput: b
  * in pieces to write one after another, since it may be longer than a string can be.
  */
 export function* htmlReport(all: Iterable<Finding>, inputs: readonly string[]): Generator<string> {
-  const findings = [...all].sort(compareFindings);
+  const findings = mergeFindings(all).sort(compareFindings);
   const nameInputs = inputs.length !== 1;
   const subject = nameInputs ? plural(inputs.length, "input") : text(inputs[0] ?? "");
   const rows = findings.slice(0, PAGE).map((finding) => row(finding, nameInputs));

@@ -1,0 +1,61 @@
+// Where the reports of a run go.
+import type { Stats } from "node:fs";
+import { absolutePath, fileId, statOf } from "../../node/for-command.js";
+import { type Sink, UsageError, writeFile } from "../../node/index.js";
+import type { Terminal } from "../terminal.js";
+
+interface ReportFlags {
+  readonly json?: boolean;
+  readonly overwrite?: boolean;
+}
+
+const BLOCK_SIZE = 64 * 1024;
+
+function refuse(message: string): never {
+  throw new UsageError("usage.output", message);
+}
+
+/**
+ * Meets the obstacles to the reports before the work, which may take hours, and not after it. `reports` has the path
+ * of each by the name of its flag.
+ */
+export function checkReportPaths(
+  reports: Readonly<Record<string, string | undefined>>,
+  inputs: readonly string[],
+  { json, overwrite }: ReportFlags,
+): void {
+  const flagByPath = new Map<string, string>();
+  for (const [flag, path] of Object.entries(reports)) {
+    if (path === undefined) continue;
+    if (path === "") refuse(`--${flag} needs a name`);
+    const other = flagByPath.get(absolutePath(path));
+    if (other) refuse(`--${other} and --${flag} need a file each`);
+    flagByPath.set(absolutePath(path), flag);
+    if (path === "-" && json) refuse("standard output cannot carry both --json and a report");
+    const existing = path === "-" ? undefined : statOf(path);
+    if (existing?.isDirectory()) refuse(`${path} is a folder; --${flag} needs a file`);
+    if (!existing?.isFile()) continue;
+    const isReport = (stats?: Stats): boolean => !!stats && fileId(stats) === fileId(existing);
+    if (inputs.map(statOf).some(isReport)) refuse(`the report ${path} is an input; name another`);
+    if (!overwrite) refuse(`${path} already exists; --overwrite replaces it`);
+  }
+}
+
+export async function writeReport(
+  terminal: Terminal,
+  path: string,
+  parts: Iterable<string>,
+  { overwrite }: ReportFlags,
+): Promise<void> {
+  const produce = async (write: Sink): Promise<void> => {
+    let block = "";
+    for (const part of parts) {
+      block += part;
+      if (block.length < BLOCK_SIZE) continue;
+      await write(Buffer.from(block));
+      block = "";
+    }
+    await write(Buffer.from(block));
+  };
+  await (path === "-" ? produce((bytes) => terminal.write(bytes)) : writeFile(path, produce, { overwrite }));
+}
