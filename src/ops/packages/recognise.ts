@@ -34,7 +34,10 @@ export function candidates(contents: Contents, names: readonly KindName[] = KIND
   const { headers, draft } = contents;
   const markers = names.flatMap((name) => KINDS[name].markers.map((marker) => ({ name, marker })));
   const entries = possibleMarkers(headers).filter((index) => !draft.removed[index] && !draft.keptMetadata.has(index));
-  const paths = entries.map((index) => headers.name(index));
+  // Entries of one name, in whatever case, would each have the same evidence read again.
+  const paths = [
+    ...new Map(entries.map((index) => headers.name(index)).map((path) => [path.toLowerCase(), path])).values(),
+  ];
   const all: Candidate[] = [];
   for (const { name, marker } of paths.length > 0 ? markers : []) {
     const pattern = patternOf(marker);

@@ -5,7 +5,18 @@ import { CLIPPING, HEADER } from "../../support/apple.js";
 import { bytes, hex, latin1, le32, utf8 } from "../../support/bytes.js";
 import { codesOf, statuses } from "../../support/library.js";
 import { finderZip, fixed } from "../../support/packages.js";
-import { contentsOf, extra, namesIn, pair, readZip, SYMLINK, storedForm, zip } from "../../support/zip.js";
+import {
+  contentsOf,
+  extra,
+  namesIn,
+  pair,
+  readZip,
+  SYMLINK,
+  storedForm,
+  zip,
+  zipEnd,
+  zipEntry,
+} from "../../support/zip.js";
 
 const [NFC, NFD] = ["é", "e\u0301"];
 const LIFT = { repair: ["wrapper-folder"] };
@@ -288,4 +299,17 @@ test("on any mix of awkward names, every file stays, under a name of its own, an
     expect(new Set(kept.map(storedName).map(String)).size, story).toBe(files.length);
     expect((await fixed(output, options)).plan.repairs, story).toEqual([]);
   }
+});
+
+test("a count that has wrapped is a fault of its own, though there is no junk", async () => {
+  const { head, central } = zipEntry(["a", "", { extras: "" }]);
+  const count = 0x10001;
+  const [record, entries] = [central(0), Buffer.alloc(head.length * count, head)];
+  const directory = Buffer.alloc(record.length * count, record);
+  for (let at = 0; at < count; at++) directory.writeUInt32LE(at * head.length, at * record.length + 42);
+  const { codes, output } = await fixed(
+    Buffer.concat([entries, directory, zipEnd(count, entries.length, directory.length)]),
+  );
+  const end = Buffer.from(output.subarray(-98));
+  expect([codes, latin1(end.subarray(0, 4)), end.readUInt32LE(32)]).toEqual([["zip64"], "PK\x06\x06", count]);
 });

@@ -1,5 +1,4 @@
 // A Mac stores "é" as an "e" and an accent. Other systems take that for another name than the one that people type.
-import { hasRawBytes } from "../../../base/paths.js";
 import { readIndexes } from "../../packages/indexes.js";
 import type { Mending } from "../mending.js";
 
@@ -16,6 +15,10 @@ class Name {
   wanted: string | undefined;
   isSigned = false;
   private inside: Map<string, Name> | undefined;
+
+  get isEmpty(): boolean {
+    return !this.isSigned && !this.inside;
+  }
 
   child(spelling: string): Name {
     const key = spelling.normalize("NFC");
@@ -62,11 +65,41 @@ async function noteWhatIsFixed(mending: Mending, top: Name): Promise<void> {
     for (const { path } of listings) if (NOT_ASCII.test(path)) top.follow(root + path, want);
 }
 
+const APART =
+  "accents are stored apart from their letters, so Windows, Linux and web servers do not find the name as people type it";
+
+/**
+ * The composed names, if all the entries have the same form, and null otherwise. No two such names can become one, so
+ * the usual ZIP needs no tree of all its names.
+ */
+function composeUniform(mending: Mending, entries: readonly number[]): Map<number, string> | null {
+  const renamed = new Map<number, string>();
+  let isDecomposed = true;
+  for (const index of entries) {
+    const path = mending.name(index);
+    const composed = path.normalize("NFC");
+    isDecomposed &&= path === path.normalize("NFD");
+    if (composed !== path) renamed.set(index, composed);
+    if (!isDecomposed && renamed.size > 0) return null;
+  }
+  return renamed;
+}
+
 export async function composeNames(mending: Mending): Promise<void> {
-  const entries = mending.own(
-    (index) => mending.headers.nameEncoding(index) !== "ascii" && !hasRawBytes(mending.name(index)),
-  );
+  const entries = mending.own((index) => !["ascii", "unknown"].includes(mending.headers.nameEncoding(index)));
   if (entries.length === 0) return;
+  const linked = await namesInLinks(mending);
+  const fixed = new Name();
+  await noteWhatIsFixed(mending, fixed);
+  const isFree = fixed.isEmpty && ![...linked].some((name) => NOT_ASCII.test(name));
+  const renamed = isFree ? composeUniform(mending, entries) : null;
+  if (!renamed) return respell(mending, entries, linked);
+  for (const [index, name] of renamed) mending.rename(index, name);
+  mending.report("name-form", [...renamed.keys()], APART, true);
+}
+
+/** Decides name by name, where some must keep their spelling or take that of the index. */
+async function respell(mending: Mending, entries: readonly number[], linked: ReadonlySet<string>): Promise<void> {
   const top = new Name();
   for (const index of entries) {
     top.follow(mending.name(index), (name, spelling) => {
@@ -74,7 +107,6 @@ export async function composeNames(mending: Mending): Promise<void> {
     });
   }
   await noteWhatIsFixed(mending, top);
-  const linked = await namesInLinks(mending);
 
   const [composed, asIndexed, twins]: [number[], number[], number[]] = [[], [], []];
   for (const index of entries) {
@@ -96,9 +128,7 @@ export async function composeNames(mending: Mending): Promise<void> {
     mending.rename(index, renamed);
     (renamed === renamed.normalize("NFC") ? composed : asIndexed).push(index);
   }
-  const apart =
-    "accents are stored apart from their letters, so Windows, Linux and web servers do not find the name as people type it";
-  mending.report("name-form", composed, apart, true);
+  mending.report("name-form", composed, APART, true);
   mending.report(
     "name-form",
     asIndexed,

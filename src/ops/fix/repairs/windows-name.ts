@@ -13,7 +13,7 @@ const REFUSED = "Windows refuses the name";
 const TAKEN = "Windows takes the name for that of another entry";
 
 /** Most paths are plainly legal, and this says so in one test. */
-const MAY_BE_REFUSED = /[^\w/. -]|[. ](?:\/|$)|(?:^|\/)(?:con|prn|aux|nul|com|lpt)/i;
+const MAY_BE_REFUSED = /[^\w/. \u00a0-\u2029\u2070-\uffff-]|[. ](?:\/|$)|(?:^|\/)(?:con|prn|aux|nul|com|lpt)/i;
 
 function isRefused(path: string): boolean {
   // In an unknown encoding, a byte such as that of "|" may be half of a character.

@@ -1,0 +1,27 @@
+// The files that `fix` reads inside a package. The spoilt one is zipped afresh, so that its checksum is right.
+import assert from "node:assert/strict";
+import { utf8 } from "../support/bytes.js";
+import { book, finderZip, fixed, JAR, wheel } from "../support/packages.js";
+import { limits } from "./limits.js";
+
+function spoiling(files, path) {
+  return {
+    seeds: [utf8(files[path])],
+    async run(input) {
+      const options = { limits, force: true };
+      const { output } = await fixed(finderZip({ ...files, [path]: input }, "top"), options);
+      assert.ok(!(await fixed(output, options)).codes.includes("wrapper-folder"));
+    },
+  };
+}
+
+const JUNK = { "text/.DS_Store": "Bud1" };
+
+export const PACKAGE_TARGETS = {
+  "xml-index": spoiling({ ...book({ items: "<item href='%2EDS&#95;Store'></item>" }), ...JUNK }, "text/book.opf"),
+  "wheel-record": spoiling(wheel({ ...JUNK, "a,b.py": "x" }), "menu-1.0.dist-info/RECORD"),
+  "jar-manifest": spoiling(
+    { é: "a", "META-INF/MANIFEST.MF": `${JAR["META-INF/MANIFEST.MF"]}\r\nName: e\r\n \u0301\r\n` },
+    "META-INF/MANIFEST.MF",
+  ),
+};
