@@ -20,6 +20,14 @@ export const JOBS: readonly Job[] = [
   { command: STRIP, workload: "many", peers: STRIP_PEERS, mostTime: 1, mostMegabytes: 120, rounds: 31 },
   { command: STRIP, workload: "huge-count", peers: STRIP_PEERS, mostTime: 0.7, mostMegabytes: 250, rounds: 7 },
   { command: STRIP, workload: "big", peers: STRIP_PEERS, mostTime: 0.7, mostMegabytes: 100, rounds: 9 },
+  {
+    command: "zipfork fix --force --for lambda IN -o out.zip",
+    workload: "huge-count",
+    peers: STRIP_PEERS,
+    mostTime: 1,
+    mostMegabytes: 300,
+    rounds: 7,
+  },
   { command: STRIP, workload: "small", peers: ["node -e 0"], mostTime: 2, rounds: 61 },
   {
     command: "zipfork list --json IN",
