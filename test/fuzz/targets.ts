@@ -21,6 +21,7 @@ import { paxXattrs, tar, tarMember } from "../support/tar.js";
 import { extra, pair, readZip, SYMLINK, zip } from "../support/zip.js";
 import { FONT_TARGETS } from "./font-targets.js";
 import { limits } from "./limits.js";
+import { PACKAGE_TARGETS } from "./package-targets.js";
 import { REPORT_TARGETS } from "./report-targets.js";
 import { RESOURCE_TARGETS } from "./resource-targets.js";
 import { SIDECAR_TARGETS } from "./sidecar-targets.js";
@@ -213,5 +214,6 @@ export const TARGETS = {
   ...RESOURCE_TARGETS,
   ...SIDECAR_TARGETS,
   ...FONT_TARGETS,
+  ...PACKAGE_TARGETS,
   ...REPORT_TARGETS,
 };
