@@ -1,10 +1,8 @@
 // A Mac stores "é" as an "e" and an accent. Other systems take that for another name than the one that people type.
 import { readIndexes } from "../../packages/indexes.js";
+import { signedFolderOf } from "../../signed-folders.js";
 import type { Mending } from "../mending.js";
 
-/** Matches the bundle's own folder in the path of its signature. */
-const SIGNED_BUNDLE = /^(.*?)(?:^|\/)(?:Contents\/|Versions\/[^/]+\/)?_CodeSignature\/CodeResources$/s;
-const JAR_SIGNATURE = /^(.*?)(?:^|\/)META-INF\/[^/]+\.(?:RSA|DSA|EC)$/is;
 const NOT_ASCII = /[^ -~]/;
 
 /** One name in a folder, in whichever Unicode form. */
@@ -56,9 +54,8 @@ async function namesInLinks(mending: Mending): Promise<Set<string>> {
 async function noteWhatIsFixed(mending: Mending, top: Name): Promise<void> {
   const { found, headers, contents } = mending;
   for (const index of headers.endingIn(["CodeResources", ".RSA", ".DSA", ".EC"])) {
-    const name = mending.name(index);
-    const signed = contents.draft.removed[index] ? null : (SIGNED_BUNDLE.exec(name) ?? JAR_SIGNATURE.exec(name));
-    if (signed) top.follow(signed[1] ?? "", want).isSigned = true;
+    const folder = contents.draft.removed[index] ? undefined : signedFolderOf(mending.name(index));
+    if (folder !== undefined) top.follow(folder, want).isSigned = true;
   }
   const root = found?.root.slice(mending.lifted.length) ?? "";
   for (const { listings } of found ? await readIndexes(found) : [])
