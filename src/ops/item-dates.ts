@@ -29,7 +29,7 @@ export function dateFields(item: LoadedItem): DateFields {
     if (text === null) return null;
     const origin = item.origins.find(({ metadata }) => metadata.dates[name] === time);
     if (!origin) datesFromContainer.push(name);
-    if (origin && hasLocalDates(origin)) datesWithoutZone.push(name);
+    if (origin ? hasLocalDates(origin) : name === "modified" && item.hasLocalTime) datesWithoutZone.push(name);
     return text;
   });
   return { dates, datesFromContainer, datesWithoutZone };
