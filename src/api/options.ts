@@ -42,7 +42,7 @@ const OPTIONS = {
 
   show: { paths: "list", nested: "flag", onDiagnostic: "function" },
 
-  audit: { only: "list", ignore: "list", nested: "flag" },
+  audit: { only: "list", ignore: "list", nested: "flag", hexLimit: "number" },
 
   strip: { only: "list", keep: "list", also: "list", force: "flag", nested: "flag" },
 

@@ -1,4 +1,6 @@
 // A finding as one sentence for a person. The sentences still need escaping for wherever they go.
+import { NO_BYTES } from "../base/bytes.js";
+import { fromBase64, toHex } from "../base/text.js";
 import { formatSize, plural } from "../base/words.js";
 import type { Json } from "../formats/attributes/plist.js";
 import { type SourceKind, sourceKind } from "../ops/audit/addresses.js";
@@ -12,7 +14,9 @@ export type Detail = "full" | "short" | "public";
 
 type Fields = Readonly<Record<string, Json>>;
 
-const LONGEST = { encoded: 32, dataAddress: 48, text: 2000 } as const;
+/** How many raw bytes a sentence shows, unless it is in full. */
+export const SHORT_HEX_BYTES = 16;
+const LONGEST = { dataAddress: 48, text: 2000, publicAddress: 20_000 } as const;
 
 /** Puts the parts of a value into words. */
 class Wording {
@@ -29,13 +33,22 @@ class Wording {
   private bytes(encoded: string, size: number): string {
     if (size === 0) return "no value";
     const amount = size < 1000 ? plural(size, "byte") : formatSize(size);
-    return this.detail === "public" ? amount : `${this.cut(encoded, LONGEST.encoded)} (${amount})`;
+    if (this.detail === "public") return amount;
+    const isCut = this.detail === "short" && size > SHORT_HEX_BYTES;
+    return `${isCut ? `${encoded.slice(0, 2 * SHORT_HEX_BYTES)}…` : encoded} (${amount})`;
   }
 
-  /** Never cut, unless it is a `data:` address, which holds the whole file. */
+  /** A property list's data, which its JSON has as base64. */
+  private data(base64: string): string {
+    const size = Math.floor((base64.replace(/==?$/, "").length * 3) / 4);
+    const start = fromBase64(this.detail === "full" ? base64 : base64.slice(0, 4 * SHORT_HEX_BYTES));
+    return this.bytes(toHex(start ?? NO_BYTES), size);
+  }
+
+  /** Whole, unless it is a `data:` address, which holds the whole file, or too long for a code host. */
   address(value: Json | undefined): string {
     if (typeof value !== "string") return this.any(value);
-    const text = this.detail === "public" ? maskSecrets(value) : value;
+    const text = this.detail === "public" ? maskSecrets(this.cut(value, LONGEST.publicAddress)) : value;
     return text.startsWith("data:") ? this.cut(text, LONGEST.dataAddress) : text;
   }
 
@@ -49,7 +62,7 @@ class Wording {
     if (typeof value !== "object") return String(value);
     if (Array.isArray(value)) return this.list(value);
     const { base64 } = value as Fields;
-    if (typeof base64 === "string") return this.bytes(base64, Math.floor((base64.replace(/==?$/, "").length * 3) / 4));
+    if (typeof base64 === "string") return this.data(base64);
     const pairs = Object.entries(value).filter(([, field]) => field !== null);
     return pairs.map(([name, field]) => `${this.any(name)}: ${this.any(field)}`).join(", ");
   }

@@ -2,7 +2,7 @@
 import type { AuditOptions, Finding, FindingCode, Level } from "../../index.js";
 import { UNREAD_CODES } from "../../present/findings.js";
 import { unreadableFinding } from "../../present/records.js";
-import { describeFinding, mergeFindings } from "../../present/sentences.js";
+import { describeFinding, mergeFindings, SHORT_HEX_BYTES } from "../../present/sentences.js";
 import { LEVELS } from "../../present/tables.js";
 import { EXIT, raiseExitCode } from "../exit.js";
 import type { CommonFlags } from "../flags.js";
@@ -20,8 +20,9 @@ export interface AuditOutputFlags extends CommonFlags, Partial<Record<AuditRepor
 }
 
 /** What to ask of each audit. What was not read is heard of under `--only` too, or it would pass for clean. */
-export function auditOptions({ only, ignore, nested }: AuditOutputFlags): AuditOptions {
-  return { only: only && [...only, ...UNREAD_CODES], ignore, nested };
+export function auditOptions({ only, ignore, nested, json, csv, verbose }: AuditOutputFlags): AuditOptions {
+  const hexLimit = json || verbose || csv !== undefined ? undefined : SHORT_HEX_BYTES;
+  return { only: only && [...only, ...UNREAD_CODES], ignore, nested, hexLimit };
 }
 
 /** Hears of the inputs one after another. */

@@ -17,7 +17,7 @@ import { checkChoice } from "../options.js";
 import { FINDING_CODES, type FindingCode } from "./codes.js";
 import { noteContainer } from "./container-findings.js";
 import { noteDsStore, noteUnknownDsStore } from "./ds-store-findings.js";
-import { type Finding, IN_REACH, makeFinding, type Note, type Reach } from "./finding.js";
+import { type Finding, IN_REACH, makeFinding, type Note, type Reach, withHex } from "./finding.js";
 import { noteLink } from "./fork-findings.js";
 import { isRewritable, noteFailure, noteItem } from "./item-findings.js";
 import { noteXattr } from "./xattr-findings.js";
@@ -30,6 +30,8 @@ export interface AuditOptions {
   readonly ignore?: readonly FindingCode[];
   /** Go into the archives, disk images and wrappers inside. True by default. */
   readonly nested?: boolean;
+  /** Give at most this many bytes of a value as `hex`, and the `size` of one that is longer. No limit by default. */
+  readonly hexLimit?: number;
 }
 
 /** Where in the input the archive in hand is. */
@@ -39,6 +41,7 @@ interface Place {
   readonly within: string | null;
   readonly reach: Reach;
   readonly nested: boolean;
+  readonly hexLimit: number;
 }
 
 const PASSED_OVER = {
@@ -112,10 +115,12 @@ class Auditor {
 
   /** `path` is null for the archive as a whole. */
   private noteFor(path: string | null): Note {
-    const { input, within, reach } = this.place;
+    const { input, within, reach, hexLimit } = this.place;
     const fullPath = path === null ? within : this.fullPath(path);
     return (code, value, particulars) => {
-      if (!this.muted.includes(code)) this.found.push(makeFinding(input, fullPath, code, value, particulars, reach));
+      if (this.muted.includes(code)) return;
+      const full = particulars?.bytes ? withHex(value, particulars.bytes, hexLimit) : value;
+      this.found.push(makeFinding(input, fullPath, code, full, particulars, reach));
     };
   }
 
@@ -197,9 +202,10 @@ class Auditor {
 
 /** What the input reveals or risks, nested archives and wrappers included. Nothing is ever contacted. */
 export async function* audit(archive: Archive, options: AuditOptions = {}): AsyncGenerator<Finding> {
-  const { only, ignore = [], nested = true } = options;
+  const { only, ignore = [], nested = true, hexLimit = Number.POSITIVE_INFINITY } = options;
   for (const code of [...(only ?? []), ...ignore]) checkChoice("finding code", code, Object.keys(FINDING_CODES));
-  for await (const batch of Auditor.run(archive, { input: archive.name, within: null, reach: IN_REACH, nested })) {
+  const place = { input: archive.name, within: null, reach: IN_REACH, nested, hexLimit };
+  for await (const batch of Auditor.run(archive, place)) {
     for (const finding of batch)
       if (!ignore.includes(finding.code) && (only?.includes(finding.code) ?? true)) yield finding;
   }

@@ -1,3 +1,4 @@
+import { toHex } from "../../base/text.js";
 import type { Json } from "../../formats/attributes/plist.js";
 import { FINDING_CODES, type FindingCode, isScrubbed, type Level, SCRUB } from "./codes.js";
 
@@ -31,6 +32,8 @@ export interface Particulars {
   /** In place of the code's usual sentences. */
   readonly message?: string;
   readonly advice?: string;
+  /** Raw bytes, which join the value's fields as `hex`. */
+  readonly bytes?: Uint8Array;
   /** Where it differs from what is usual for the code. */
   readonly removable?: boolean;
   /** It is in a wrapper, which `strip` opens only with `--nested`. */
@@ -48,6 +51,12 @@ function withFlags(advice: string, { isSalvaged, breaksSignature }: Reach, isNes
   if (!(isNested || isSalvaged || breaksSignature) || !/: zipfork strip --\S+ \S+$/.test(advice)) return advice;
   const flags = `${isNested ? " --nested" : ""}${isSalvaged ? " --salvage" : ""}${breaksSignature ? " --force" : ""}`;
   return `${breaksSignature ? "The archive is signed, and may need signing again. " : ""}${advice}${flags}`;
+}
+
+/** Where `bytes` are more than `limit`, `hex` has just their start, and `size` says how many they are. */
+export function withHex(fields: Json, bytes: Uint8Array, limit: number): Json {
+  const hex = toHex(bytes.subarray(0, limit));
+  return { ...(fields as object), hex, ...(bytes.length > limit && { size: bytes.length }) };
 }
 
 export function makeFinding(

@@ -4,7 +4,7 @@ import { equalBytes } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { PasswordError, ZipforkError } from "../../base/errors.js";
 import { escapesFolder, linkEscapes } from "../../base/paths.js";
-import { decodeUtf8, toHex } from "../../base/text.js";
+import { decodeUtf8 } from "../../base/text.js";
 import { dataPathname, entryLabel } from "../../formats/apple/entries.js";
 import { leftoverBytes, leftoverInEntries } from "../../formats/apple/unexplained.js";
 import { xattrTopic } from "../../formats/attributes/topics.js";
@@ -84,7 +84,7 @@ function noteOrigin(origin: Origin, reach: () => Particulars, context: Context, 
   if (path && /[/:\\]/.test(path)) notePath(path, note, reach());
   for (const { id, bytes } of metadata.otherEntries.filter(isUnknownEntry)) {
     const particulars = { message: "Has an entry that zipfork does not know", advice: "Look at it with zipfork show" };
-    note("unknown-attribute", { name: entryLabel(id), hex: toHex(bytes) }, particulars);
+    note("unknown-attribute", { name: entryLabel(id) }, { ...particulars, bytes });
   }
 }
 

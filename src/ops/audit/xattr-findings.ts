@@ -33,10 +33,10 @@ export function noteXattr(xattr: Xattr, reach: Particulars, context: Context, no
   if (topic === "harmless" || topic === "code-signature" || topic === "compressed-data") return;
   const particulars = isPrivateXattr(name) ? reach : { ...reach, removable: false };
   const { value, unpacked, problem } = examineSharedXattr(xattr, context);
-  if (problem) note("undecodable-attribute", { name, hex: toHex(bytes) }, { message: problem.message, ...particulars });
-  else if (unpacked !== undefined) note(topic, { name, hex: toHex(bytes), value: unpacked }, particulars);
+  if (problem) note("undecodable-attribute", { name }, { message: problem.message, bytes, ...particulars });
+  else if (NAMED.includes(topic) && value !== null) note(topic, { name, value }, particulars);
   else if (NAMED.includes(topic))
-    note(topic, value === null ? { name, hex: toHex(bytes) } : { name, value }, particulars);
+    note(topic, unpacked === undefined ? { name } : { name, value: unpacked }, { bytes, ...particulars });
   else if (value === "" || (Array.isArray(value) && value.length === 0)) return;
   else if (topic === "download-url")
     note(topic, value, { message: SOURCES[sourceKind(value as Json[])], ...particulars });
