@@ -28,7 +28,9 @@ export async function findSidecars(
     const accepted = claimsOf(path).filter((claim) =>
       isAccepted(claim, { path, loaded, size: container.size(index), paths }),
     );
-    return (accepted.length > 1 && accepted.find(({ target }) => paths.has(target))) || accepted[0];
+    const hasTarget = (claim: Claim): boolean =>
+      paths.has(claim.target) || !!CONVENTIONS[claim.convention]?.hasTarget?.(claim, paths);
+    return (accepted.length > 1 && accepted.find(hasTarget)) || accepted[0];
   };
   const candidates: number[] = [];
   paths.all.forEach((path, index) => {

@@ -3,7 +3,8 @@ import { formatSize } from "../base/words.js";
 import type { Dates } from "./apple/dates.js";
 import { entryLabel } from "./apple/entries.js";
 import { ENTRY } from "./apple/file.js";
-import type { MacMetadata } from "./metadata.js";
+import { isHome } from "./apple/file-info.js";
+import { findEntry, type MacMetadata } from "./metadata.js";
 import { isEmptyFork } from "./resource-map/resource-fork.js";
 
 /** What a format holds of one file's metadata. Whatever is left out, it does not hold. */
@@ -16,6 +17,8 @@ export interface Capacity {
   /** The dates as they would be read back. */
   readonly dates?: Partial<Dates>;
   readonly otherEntries?: boolean;
+  /** The name of the home file system, which version 1 has. */
+  readonly home?: boolean;
 }
 
 export const ALL_FINDER_INFO: Capacity["finderInfo"] = [[0, 32]];
@@ -24,7 +27,7 @@ const DATE_WORDS = { created: "creation", backedUp: "backup" };
 
 /** Names each part of `metadata` that a format of this capacity would lose. */
 export function unheldParts(metadata: MacMetadata, capacity: Capacity): string[] {
-  const { finderInfo, resourceFork, xattrs, comment, dates, otherEntries } = metadata;
+  const { finderInfo, resourceFork, xattrs, comment, dates, home, otherEntries } = metadata;
   const parts: string[] = [];
   if (!capacity.fork && !isEmptyFork(resourceFork))
     parts.push(`the resource fork (${formatSize(resourceFork.length)})`);
@@ -33,13 +36,22 @@ export function unheldParts(metadata: MacMetadata, capacity: Capacity): string[]
   }
   if (!capacity.xattrs) for (const { name } of xattrs) parts.push(`the attribute ${name}`);
   if (!capacity.comment && comment) parts.push("the comment");
-  // The modification date also goes on the written file itself, and an access date lasts only until a file is read.
+  // An access date lasts only until a file is read. Where a format has no modification date, the file itself has it.
   for (const name of ["created", "backedUp"] as const) {
     if (dates[name] !== null && (capacity.dates?.[name] ?? null) === null) parts.push(`the ${DATE_WORDS[name]} date`);
   }
+  if (dates.modified !== null && capacity.dates?.modified === null) parts.push("the modification date");
+  // The entries that replace a known home's File Info say the same as its name did.
+  if (!capacity.home && home !== null && (!isHome(home) || findEntry(metadata, ENTRY.fileInfo)))
+    parts.push(`the home file system ${home}`);
   for (const { id, bytes } of capacity.otherEntries ? [] : otherEntries) {
     const saysNothing = id <= ENTRY.directoryId && isZero(bytes);
     if (!saysNothing) parts.push(entryLabel(id));
   }
   return parts;
+}
+
+/** The same for the real name, in metadata that has one only where it differs from the file's. */
+export function unheldName({ realName }: MacMetadata): string[] {
+  return realName === null ? [] : [`the real name ${realName}`];
 }

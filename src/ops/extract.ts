@@ -5,8 +5,7 @@ import { checkChoice } from "./options.js";
 import type { ReportOptions } from "./report.js";
 import type { Target } from "./write/destination.js";
 import { type WriteSummary, writeItems } from "./write/item-writer.js";
-import { arrangerFor, defaultNames, LAYOUTS, type Layout, writeWith } from "./write/layouts.js";
-import { styleFor } from "./write/name-styles.js";
+import { arrangerFor, LAYOUTS, type Layout, styleOf, writeWith } from "./write/layouts.js";
 
 /** For `extract`. */
 export interface ExtractOptions extends ReportOptions {
@@ -26,7 +25,7 @@ export async function extract(archive: Archive, target: Target, options: Extract
   checkChoice("layout", layout, LAYOUTS);
   checkChoice("name convention", options.names, NAME_CONVENTIONS);
   checkChoice("home", home, HOMES);
-  const settings = { ...options, style: styleFor(options.names ?? defaultNames(layout), true) };
+  const settings = { ...options, style: styleOf(layout, options.names) };
   return writeItems(archive, target, settings, (item, writer) =>
     writeWith(arrangerFor(layout), item, writer, { version, home }),
   );

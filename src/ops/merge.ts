@@ -1,10 +1,11 @@
 import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
 import { splitExtension } from "../base/paths.js";
+import { ENTRY } from "../formats/apple/file.js";
 import { HOMES, type Home } from "../formats/apple/file-info.js";
 import { NAME_CONVENTIONS, type NameConvention } from "../formats/apple/foreign-names.js";
 import { fileType } from "../formats/finder/finder-info.js";
-import { finderInfoForMac, NO_METADATA } from "../formats/metadata.js";
+import { findEntry, finderInfoForMac, NO_METADATA } from "../formats/metadata.js";
 import { isEmptyFork } from "../formats/resource-map/resource-fork.js";
 import { WRAPPERS } from "../formats/wrappers/kinds.js";
 import { checkChoice } from "./options.js";
@@ -54,7 +55,8 @@ export async function merge(archive: Archive, target: Target, options: MergeOpti
     await writer.addWrapper(item, writer.place(item, () => [], wrapperName).paths[0] ?? "", wrapped);
     writer.dropped(item, title, wrapped.dropped);
     await writer.keepDamagedHeaders(item);
-    return holdsAll ? "everything" : "fork";
+    if (!holdsAll) return "fork";
+    return findEntry(item.metadata ?? NO_METADATA, ENTRY.dataFork) ? "fork-and-attributes" : "everything";
   };
   return writeItems(archive, target, { ...options, style: styleFor(names, false) }, (item, writer) => {
     // A folder or a link cannot become a file, so its metadata goes beside it.

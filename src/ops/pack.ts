@@ -1,12 +1,13 @@
 import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
 import { itemBatches } from "../archive/item-stream.js";
+import { warning } from "../base/diagnostics.js";
 import type { Loss } from "../base/error-details.js";
 import { folderOf, ROOT } from "../base/paths.js";
 import { storedName, ZIP_DATES } from "../containers/new-zip.js";
 import { removing } from "../containers/rewriter.js";
 import { toHeaderForm } from "../formats/attributes/quarantine.js";
-import { unheldParts } from "../formats/capacity.js";
+import { unheldName, unheldParts } from "../formats/capacity.js";
 import { isBlank } from "../formats/metadata.js";
 import { isEmptyFork } from "../formats/resource-map/resource-fork.js";
 import { guardItem, mayNeedMetadata } from "./guard/guard.js";
@@ -38,14 +39,16 @@ async function withMacosxHeader(item: LoadedItem, writer: ItemWriter): Promise<H
     return "nothing";
   }
   const header = strictMacosHeader({ ...metadata, xattrs: metadata.xattrs.map(toHeaderForm) });
+  const dropped = [...header.dropped, ...unheldName(metadata)];
   if (!isBlank(metadata) || item.header?.includes("._")) {
-    const [headerPath = ""] = writer.namer.placeFile(`__MACOSX/${folderOf(path)}._${name}`, (own) => [own]).paths;
-    await writer.addBytes(item, headerPath, header.bytes);
+    const wanted = `__MACOSX/${folderOf(path)}._${name}`;
+    const [headerPath = ""] = writer.namer.placeFile(wanted, (own) => [own]).paths;
+    await writer.addHeader(item, headerPath, { ...header, dropped }, "a Finder ZIP");
+    if (headerPath !== wanted) {
+      const message = `its header's name is taken, so it is written as ${headerPath}, where Finder will not look`;
+      writer.report(warning("name.clash", item.path, message));
+    }
   }
-  writer.dropped(item, "a Finder ZIP", [
-    ...header.dropped,
-    ...(metadata.realName === null ? [] : [`the real name ${metadata.realName}`]),
-  ]);
   await writer.keepDamagedHeaders(item);
   return "fork-and-attributes";
 }

@@ -4,6 +4,8 @@ import { LAYOUTS, pack, parseResourceFork, toBytes, writeResourceFork } from "..
 import { appleFile, finderEntry, readApple } from "../support/apple.js";
 import { be32, bytes, resourceFork, utf8, zeros } from "../support/bytes.js";
 import { asFolder, itemsOf, using, written } from "../support/library.js";
+import { unpackWithCopyfile } from "../support/readers/copyfile.js";
+import { contentsOf } from "../support/zip.js";
 
 const RUNS = { seed: 1740, numRuns: 40, endOnFailure: true };
 const blob = (minLength, maxLength) => fc.uint8Array({ minLength, maxLength });
@@ -80,10 +82,19 @@ test("version 1 headers give back everything", () =>
     return asFolder(files);
   }));
 
-test("a packed ZIP gives back what Finder restores", () =>
-  roundTrips(["name", "data", "fork", "finder", "xattrs"], (input) =>
-    using(input, {}, (archive) => toBytes((sink) => pack(archive, sink))),
-  ));
+test("from a packed ZIP, the copyfile of macOS restores forks, Finder Info and attributes", () => {
+  const property = fc.asyncProperty(macFile, async (file) => {
+    const { name, data, fork, finder, xattrs } = file;
+    const packed = await using(asAppleSingle(file), {}, (archive) => toBytes((sink) => pack(archive, sink)));
+    const contents = contentsOf(packed);
+    expect(Object.keys(contents)).toEqual([name, `__MACOSX/._${name}`]);
+    expect([contents[name], unpackWithCopyfile(contents[`__MACOSX/._${name}`])]).toEqual([
+      data,
+      { fork, finder, xattrs },
+    ]);
+  });
+  return fc.assert(property, RUNS);
+});
 
 test("a resource fork is read and written as the format lays it out", () => {
   const resource = fc.record({

@@ -83,6 +83,8 @@ export interface Convention {
   claims(path: string): readonly (readonly [content: string, target: string])[];
   /** Whether the content fits the claim. Without it, only an AppleDouble header does. */
   accepts?(claim: Claim, claimant: Claimant): boolean;
+  /** Whether the claim fits some entry, although none has exactly its target's path. */
+  hasTarget?(claim: Claim, paths: Paths): boolean;
   /** Those of its accepted sidecars that the rest of the input confirms, each with its true target. */
   confirm?(own: readonly Sidecar[], scene: Scene): Promise<Sidecar[]>;
   /** For a content of its own. */

@@ -8,6 +8,8 @@ const stemOf = (path: string): string => (folderOf(path) + splitExtension(baseNa
 export const msdos: Convention = {
   anywhere: /\.(?:ADF|adf)$/,
   claims: (path) => (/.\.ADF$/i.test(baseName(path)) ? [["header", path.slice(0, -".ADF".length)]] : []),
+  // The header is one of the files with its stem.
+  hasTarget: ({ target }, paths) => paths.findBy(stemOf, target.toUpperCase()).length > 1,
   confirm: (own, scene) => withDataFiles(own, scene, ({ target }) => scene.paths.findBy(stemOf, target.toUpperCase())),
   beside: (name) => [".ADF", ".adf"].map((extension) => splitExtension(name)[0] + extension),
   nearby: (name, list) => list("").filter((other) => stemOf(other) === stemOf(name)),

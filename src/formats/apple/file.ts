@@ -133,23 +133,34 @@ export function writeAppleFile(file: AppleFile): Uint8Array {
   return writeAppleHead(file, null);
 }
 
-/** As `writeAppleFile`, with a last entry for a data fork of `dataSize` bytes that the caller will append. */
-export function writeAppleHead(file: AppleFile, dataSize: number | null): Uint8Array {
+/**
+ * As `writeAppleFile`, with a last entry for a data fork of `dataSize` bytes that the caller will append. An entry
+ * whose id is in `room` is followed by a hole, so that it can grow to that size.
+ */
+export function writeAppleHead(
+  file: AppleFile,
+  dataSize: number | null,
+  room?: ReadonlyMap<number, number>,
+): Uint8Array {
+  const holeAfter = (id: number, length: number): number => Math.max(0, (room?.get(id) ?? 0) - length);
   const lengths = file.entries.map(({ id, bytes }) => ({ id, length: bytes.length }));
   if (dataSize !== null) lengths.push({ id: ENTRY.dataFork, length: dataSize });
+  if (lengths.length > 0xffff)
+    throw new UnsupportedError("apple.too-large", "AppleSingle and AppleDouble hold at most 65535 entries");
   let offset = tableSize(lengths.length);
   const out = new ByteWriter(file.entries.reduce((sum, { bytes }) => sum + bytes.length, offset));
   out.u32(MAGIC[file.kind]).u32(file.version * 0x10000);
   out.ascii(file.filler.slice(0, 16).padEnd(16, file.filler ? " " : "\0")).u16(lengths.length);
   for (const { id, length } of lengths) {
-    if (Math.max(offset, length) >= 2 ** 32 || lengths.length > 0xffff) {
+    if (Math.max(offset, length) >= 2 ** 32) {
       throw new UnsupportedError("apple.too-large", "AppleSingle and AppleDouble hold no fork of 4 GiB or more");
     }
     out.u32(id).u32(offset).u32(length);
-    offset += length;
+    offset += length + holeAfter(id, length);
   }
   for (const { id, bytes, offset: from } of file.entries) {
     out.bytes(id === ENTRY.finderInfo ? moveAttributeBlock(bytes, from, out.length) : bytes);
+    out.zeros(holeAfter(id, bytes.length));
   }
   return out.finish();
 }

@@ -44,6 +44,11 @@ export function unixName(name: string, convention: (typeof UNIX_CONVENTIONS)[num
   ).join("");
 }
 
+/** The name on a Mac of a file that is stored as `name`. macOS stores a slash as a colon, and a raw byte is Mac Roman. */
+export function homeName(name: string): string {
+  return name.replaceAll(":", "/").replace(/[\udc80-\udcff]+/gu, (raw) => decodeMacRoman(encodePath(raw)));
+}
+
 /** The home name behind any of the three Unix conventions. */
 export function unescapeUnixName(name: string): string {
   return name.replace(/(?:%[0-9a-f]{2}|[\udc80-\udcff])+/giu, (run) => {

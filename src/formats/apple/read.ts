@@ -11,9 +11,10 @@ import {
   withXattrs,
 } from "../metadata.js";
 import { NO_DATES, parseDates } from "./dates.js";
-import { entryLabel } from "./entries.js";
-import { type AppleEntry, type AppleFile, ENTRY } from "./file.js";
+import { entryLabel, entryName } from "./entries.js";
+import { type AppleEntry, type AppleFile, ENTRY, tableSize } from "./file.js";
 import { isHome, parseFileInfo } from "./file-info.js";
+import { undefinedBytesIn } from "./unexplained.js";
 
 export const HEADER_DAMAGED = "header.damaged";
 
@@ -100,9 +101,10 @@ export function readMetadata(
   };
 
   for (const entry of file.entries) {
-    // Spare descriptors are empty, and so are the slots that Netatalk reserves.
-    if (entry.bytes.length === 0) continue;
     const { id, offset } = entry;
+    // An empty entry of a known kind, such as a slot that Netatalk reserves, says nothing. An unknown one may.
+    if (id === 0 || (entry.bytes.length === 0 && entryName(id) !== null)) continue;
+    if (undefinedBytesIn(entry, file) > 0) problems.push(damaged(`${entryLabel(id)} is longer than Apple defines it`));
     const bytes = bigEndianBytes(entry, file);
     const repeated = seen.has(id);
     if (repeated)
@@ -110,6 +112,11 @@ export function readMetadata(
     if (repeated || !take(id, bytes, offset)) otherEntries.push({ id, bytes, offset });
     seen.add(id);
   }
+  if (file.entries.some(({ id }) => id === 0))
+    problems.push({
+      code: "header.invalid-entry",
+      message: "its header lists an entry 0, which is invalid and is ignored",
+    });
   // An Info-ZIP beta stores the fork as an attribute, and points entry 2 past the end.
   const forkIsAttribute = xattrs.some(({ name }) => name === RESOURCE_FORK_XATTR);
   for (const { id, missing } of file.entries) {
@@ -117,7 +124,7 @@ export function readMetadata(
     problems.unshift(damaged(`it is cut short: ${entryLabel(id)} lacks ${missing} bytes`));
   }
   if (entriesOverlap(file.entries))
-    problems.push({ code: "header.overlapping", message: "entries of its header overlap" });
+    problems.push({ code: "header.overlapping", message: "entries of its header overlap each other or their table" });
   if (forkIsAttribute || xattrs.some(({ name }) => name === FINDER_INFO_XATTR))
     return { metadata: withXattrs(fields, xattrs), problems };
   fields.xattrs = xattrs;
@@ -126,8 +133,7 @@ export function readMetadata(
 
 function entriesOverlap(entries: readonly AppleEntry[]): boolean {
   const placed = entries.filter(({ bytes, offset }) => bytes.length > 0 && offset !== undefined);
-  if (placed.length < 2) return false;
-  let end = 0;
+  let end = tableSize(entries.length);
   for (const { bytes, offset = 0 } of placed.sort((a, b) => (a.offset ?? 0) - (b.offset ?? 0))) {
     if (offset < end) return true;
     end = offset + bytes.length;

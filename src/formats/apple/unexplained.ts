@@ -27,12 +27,19 @@ function countOutside(bytes: Uint8Array, { entries }: AppleFile): number {
   return gapsBetween(covered, bytes.length).reduce((sum, [start, end]) => sum + countNonZero(bytes, start, end), 0);
 }
 
+/** The bytes, zeros aside, that follow the dates in an entry which holds nothing else. Entry 0 has no meaning at all. */
+export function undefinedBytesIn({ id, bytes }: AppleEntry, { version, filler }: AppleFile): number {
+  if (id === ENTRY.fileInfo && version === 1 && filler === "Unix") return countNonZero(bytes, 12);
+  return id === ENTRY.dates ? countNonZero(bytes, 16) : id === 0 ? countNonZero(bytes) : 0;
+}
+
 /** The bytes, zeros aside, in entries that are cut short or cannot be decoded. */
-export function unsoundBytes({ entries }: AppleFile): number {
+export function unsoundBytes(file: AppleFile): number {
+  const { entries } = file;
   const finderEntry = entries.find(({ id, bytes }) => id === ENTRY.finderInfo && bytes.length > 0);
   const unsoundIn = (entry: AppleEntry): number => {
     const { id, bytes, offset, missing } = entry;
-    if (id !== ENTRY.finderInfo) return missing ? countNonZero(bytes) : 0;
+    if (id !== ENTRY.finderInfo) return missing ? countNonZero(bytes) : undefinedBytesIn(entry, file);
     // Only the first entry 9 is decoded.
     const isSound = entry === finderEntry && !missing && !parseAttributeBlock(bytes, offset).damage;
     return isSound ? 0 : countNonZero(bytes, FINDER_INFO_SIZE);

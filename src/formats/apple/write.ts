@@ -1,11 +1,11 @@
-import { NO_BYTES } from "../../base/bytes.js";
+import { isZero, NO_BYTES } from "../../base/bytes.js";
 import { encodeMacRoman, encodeUtf8 } from "../../base/text.js";
 import { FINDER_INFO_SIZE, fitAttributes, writeAttributeBlock } from "../attributes/block.js";
 import { ALL_FINDER_INFO, type Capacity, unheldParts } from "../capacity.js";
 import { fileCreator } from "../finder/finder-info.js";
 import { findEntry, finderInfoForMac, type MacMetadata } from "../metadata.js";
 import { type Dates, hasDates, parseDates, writeDates } from "./dates.js";
-import { systemInfo } from "./entries.js";
+import { entryLabel, systemInfo } from "./entries.js";
 import { type AppleEntry, type AppleFile, ENTRY } from "./file.js";
 import { attributesEntryOf, type Home, isHome, parseFileInfo, writeFileInfo } from "./file-info.js";
 import { macToProdos, PRODOS_UNLOCKED, writeProdosInfo } from "./prodos.js";
@@ -76,6 +76,7 @@ interface Identity {
   readonly first: AppleEntry[];
   readonly others: readonly AppleEntry[];
   readonly heldDates: Partial<Dates>;
+  readonly dropped?: readonly string[];
 }
 
 function version2Identity({ dates, otherEntries }: MacMetadata): Identity {
@@ -89,7 +90,7 @@ function version2Identity({ dates, otherEntries }: MacMetadata): Identity {
 }
 
 function version1Identity(metadata: MacMetadata, wanted: Home | undefined): Identity {
-  if (!wanted && metadata.home && findEntry(metadata, ENTRY.fileInfo)) {
+  if (!wanted && metadata.home && (findEntry(metadata, ENTRY.fileInfo) || !isHome(metadata.home))) {
     // File Info that could not be decoded, such as VAX VMS's, goes back as it came.
     return { filler: metadata.home, first: [], others: metadata.otherEntries, heldDates: {} };
   }
@@ -98,44 +99,61 @@ function version1Identity(metadata: MacMetadata, wanted: Home | undefined): Iden
   const prodosType = macToProdos(metadata.finderInfo ?? NO_BYTES) ?? { type: 0, auxType: 0 };
   const implied = home === "ProDOS" ? writeProdosInfo({ access: PRODOS_UNLOCKED, ...prodosType }) : NO_BYTES;
   const bytes = writeFileInfo(home, metadata.dates, absorbed?.bytes ?? implied);
+  // File Info that could not be decoded would stand beside the new one, and mean something else under the new home.
+  const displaced = metadata.otherEntries.filter(({ id }) => id === ENTRY.fileInfo);
+  const absorbedLength = parseFileInfo(bytes, home)?.attributes?.bytes.length;
+  const isCut = absorbed && !isZero(absorbed.bytes, absorbedLength);
   return {
+    dropped: [
+      ...displaced.map(({ id }) => `the original ${entryLabel(id)}`),
+      ...(isCut ? [`the end of ${entryLabel(absorbed.id)}`] : []),
+    ],
     filler: home,
     first: [{ id: ENTRY.fileInfo, bytes }],
-    others: metadata.otherEntries.filter((entry) => entry !== absorbed),
+    others: metadata.otherEntries.filter((entry) => entry !== absorbed && entry.id !== ENTRY.fileInfo),
     heldDates: parseFileInfo(bytes, home)?.dates ?? {},
   };
 }
 
 /** Arranges metadata as the entries of an AppleSingle file or AppleDouble header, the resource fork last. */
 export function buildAppleFile(metadata: MacMetadata, { kind, version = 2, home }: BuildOptions): BuiltFile {
-  const { filler, first, others, heldDates } =
-    version === 1 ? version1Identity(metadata, home) : version2Identity(metadata);
-  const dropped = unheldParts(metadata, { ...EVERYTHING, dates: heldDates });
+  const identity = version === 1 ? version1Identity(metadata, home) : version2Identity(metadata);
+  const { filler, first, others, heldDates } = identity;
+  const dropped = unheldParts(metadata, { ...EVERYTHING, dates: heldDates, home: filler === metadata.home });
+  dropped.push(...(identity.dropped ?? []));
   const entries = [...first];
   const { realName, comment, xattrs, resourceFork } = metadata;
   if (realName !== null) {
     const isClassic = filler === "ProDOS" || filler === "Macintosh";
     if (isClassic && !encodeMacRoman(realName)) dropped.push("the characters of the name that Mac Roman lacks");
-    entries.unshift({ id: ENTRY.realName, bytes: isClassic ? encodeMacRoman(realName, "_") : encodeUtf8(realName) });
+    const spelt = filler === "Unix" && metadata.home !== "Unix" ? realName.replaceAll("/", ":") : realName;
+    entries.unshift({ id: ENTRY.realName, bytes: isClassic ? encodeMacRoman(spelt, "_") : encodeUtf8(spelt) });
   }
   if (comment) entries.push({ id: ENTRY.comment, bytes: comment });
 
   const finderInfo =
     filler === "Macintosh" ? finderInfoForMac(metadata) : (metadata.finderInfo ?? new Uint8Array(FINDER_INFO_SIZE));
-  if (version === 2 || filler === "Macintosh" || metadata.finderInfo || xattrs.length > 0) {
-    const finder = finderEntry(metadata, finderInfo, false);
-    // The macOS kernel sees a header's attributes only where entry 9 comes first.
-    entries.splice(kind === "double" ? 0 : entries.length, 0, finder.entry);
-    dropped.push(...finder.dropped);
-  }
   // Readers take the first of an id, so a repeated fork or a stray data fork must not come before the real one.
-  const isFork = ({ id }: AppleEntry): boolean => id === ENTRY.resourceFork;
+  const isRepeat = ({ id }: AppleEntry): boolean => id === ENTRY.resourceFork || id === ENTRY.finderInfo;
   const isStrayData = ({ id }: AppleEntry): boolean => id === ENTRY.dataFork && kind === "single";
   if (others.some(isStrayData)) dropped.push("a second data fork in the header");
-  const rest = others.filter((entry) => !isFork(entry) && !isStrayData(entry));
+  const all = entries.concat(others.filter((entry) => !isRepeat(entry) && !isStrayData(entry)));
+  if (version === 2 || filler === "Macintosh" || metadata.finderInfo || xattrs.length > 0) {
+    const finder = finderEntry(metadata, finderInfo, false);
+    // The macOS kernel refuses a whole header whose first entry has attributes, unless only the fork follows it.
+    const placeInHeader = finder.entry.bytes.length > FINDER_INFO_SIZE ? 1 : 0;
+    all.splice(kind === "double" ? placeInHeader : entries.length, 0, finder.entry);
+    dropped.push(...finder.dropped);
+  }
+  const repeated = (wanted: number): AppleEntry[] => others.filter(({ id }) => id === wanted);
   const fork = resourceFork.length > 0 || kind === "double" ? [{ id: ENTRY.resourceFork, bytes: resourceFork }] : [];
   return {
-    file: { kind, version, filler, entries: [...entries, ...rest, ...fork, ...others.filter(isFork)] },
+    file: {
+      kind,
+      version,
+      filler,
+      entries: [...all, ...repeated(ENTRY.finderInfo), ...fork, ...repeated(ENTRY.resourceFork)],
+    },
     dropped,
   };
 }

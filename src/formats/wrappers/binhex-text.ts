@@ -4,6 +4,7 @@ import { FormatError } from "../../base/errors.js";
 import type { Chunks } from "../../base/source.js";
 import { decodeBinary, encodeBinary } from "../../base/text.js";
 import { ByteWriter } from "../../base/writer.js";
+import { joinParts } from "./binhex-parts.js";
 
 const MARKER = "(This file must be converted";
 const ALPHABET = "!\"#$%&'()*+,-012345689@ABCDEFGHIJKLMNPQRSTUVXYZ[`abcdefhijklmpqr";
@@ -82,7 +83,10 @@ export async function* decodeBinHexText(text: Chunks, around: Surroundings): Asy
   };
 
   let after: Uint8Array | null = null;
-  for await (const chunk of text) {
+  const skip = (between: Uint8Array): void => {
+    around.characters += countCharacters(between);
+  };
+  for await (const chunk of joinParts(text, skip)) {
     const end: number = after ? 0 : chunk.indexOf(COLON);
     const encoded = end < 0 ? chunk : chunk.subarray(0, end);
     for (let at = 0; at < encoded.length; at += PIECE) yield decode(encoded.subarray(at, at + PIECE));

@@ -15,6 +15,8 @@ import { crc16 } from "./crc16.js";
 import { classicName, countUnpadded, type DataFork, type Unwrapped, type Wrapped } from "./wrapper.js";
 
 const BLOCK = 128;
+/** The number of MacBinary III. */
+const LATEST_VERSION = 130;
 const FIELD = {
   nameLength: 1,
   name: 2,
@@ -30,6 +32,7 @@ const FIELD = {
   signature: 102,
   secondHeaderLength: 120,
   version: 122,
+  leastVersion: 123,
   crc: 124,
 } as const;
 
@@ -52,10 +55,11 @@ export function macBinaryVersion(head: Uint8Array, size: number): number | null 
   const nameLength = u8(head, FIELD.nameLength);
   if (head.length < BLOCK || head[0] || head[FIELD.zero] || nameLength < 1 || nameLength > 63) return null;
   const name = head.subarray(FIELD.name, FIELD.name + nameLength);
-  if (name.includes(0)) return null;
+  // Some extensions have names that start with NUL, so that they load first.
+  if (name.includes(0) && !(u8(head, FIELD.version) >= 129 && crcMatches(head))) return null;
   if (hasSignature(head, "mBIN", FIELD.signature)) return 3;
   const [dataLength, forkLength] = [u32be(head, FIELD.dataLength), u32be(head, FIELD.forkLength)];
-  const saysVersion2 = u8(head, FIELD.version) >= 129 && u8(head, FIELD.version + 1) === 129;
+  const saysVersion2 = u8(head, FIELD.version) >= 129 && u8(head, FIELD.leastVersion) === 129;
   if (!head[FIELD.alsoZero] && (saysVersion2 || crcMatches(head))) return 2;
   // Version I has no signature, so its lengths must account for the file, give or take what XMODEM appended.
   const least = BLOCK + (forkLength > 0 ? padded(dataLength) + forkLength : dataLength);
@@ -74,6 +78,11 @@ export async function readMacBinary(
   if (version === null) throw new FormatError("macbinary.header", "it has no MacBinary header");
   if (version > 1 && !crcMatches(header)) {
     throw new FormatError("macbinary.crc", "the CRC of its MacBinary header is wrong, so the header is damaged");
+  }
+  const needed = u8(header, FIELD.leastVersion);
+  if (needed > LATEST_VERSION) {
+    const message = `it needs a reader of MacBinary version ${needed}, and zipfork reads up to ${LATEST_VERSION} (MacBinary III)`;
+    throw new UnsupportedError("macbinary.version", message, { version: needed });
   }
   const [dataLength, forkLength] = [u32be(header, FIELD.dataLength), u32be(header, FIELD.forkLength)];
   const dataAt = BLOCK + padded(u16be(header, FIELD.secondHeaderLength));
@@ -137,7 +146,7 @@ export function wrapMacBinary(metadata: MacMetadata, data: DataFork | null): Wra
   view.setUint32(FIELD.modified, toMacTime(dates.modified));
   view.setUint16(FIELD.commentLength, comment.length);
   header.set(encodeBinary("mBIN"), FIELD.signature);
-  header.set([130, 129], FIELD.version);
+  header.set([LATEST_VERSION, 129], FIELD.version);
   view.setUint16(FIELD.crc, crc16(header.subarray(0, FIELD.crc)));
 
   async function* chunks(): AsyncGenerator<Uint8Array> {
@@ -155,7 +164,7 @@ export function wrapMacBinary(metadata: MacMetadata, data: DataFork | null): Wra
       fork: true,
       comment: comment.length === metadata.comment?.length,
       finderInfo: FINDER_PIECES.map(({ finder, length }) => [finder, finder + length]),
-      dates: { created: fromMacTime(toMacTime(dates.created)) },
+      dates: { created: fromMacTime(toMacTime(dates.created)), modified: fromMacTime(toMacTime(dates.modified)) },
     },
   );
   const size = BLOCK + padded(dataLength) + padded(resourceFork.length) + padded(comment.length);

@@ -43,13 +43,14 @@ export async function countUnpadded(source: Source, start: number, end: number):
 
 /** A name as a classic Mac has it: Mac Roman, with no colon, and shortened before its extension. */
 export function classicName(name: string, longest: number): { bytes: Uint8Array; dropped: string[] } {
-  const [stem, extension] = splitExtension(name.replaceAll(":", "/")).map((part) => encodeMacRoman(part, "_")) as [
-    Uint8Array,
-    Uint8Array,
-  ];
+  // A Mac allows NUL in a name, but programs that read MacBinary take it for a sign of another format.
+  const [stem, extension] = splitExtension(name.replaceAll(":", "/").replaceAll("\0", "_")).map((part) =>
+    encodeMacRoman(part, "_"),
+  ) as [Uint8Array, Uint8Array];
   const keptExtension = extension.length <= 8 ? extension.length : 0;
   const whole = Uint8Array.from([...stem, ...extension]);
   const dropped = encodeMacRoman(name) ? [] : ["the characters of the name that Mac Roman lacks"];
+  if (name.includes("\0")) dropped.push("the NUL characters of the name");
   if (whole.length <= longest) return { bytes: whole.length > 0 ? whole : encodeMacRoman("_", "_"), dropped };
   const bytes = whole.copyWithin(longest - keptExtension, whole.length - keptExtension).subarray(0, longest);
   return { bytes, dropped: [...dropped, `a name longer than ${longest} characters`] };

@@ -28,6 +28,7 @@ export async function undecodedHeader(origin: Origin, item: LoadedItem): Promise
   if (damaged || !appleFile) return damaged ? bytes : undefined;
   if (bytes) {
     if (unexplainedBytes(bytes, appleFile) === 0) return undefined;
+    if (unsoundBytes(appleFile) > 0) return bytes;
     return (await guard(origin, dataOfItem(origin.beside ?? item))).unexplained ? bytes : undefined;
   }
   if (unsoundBytes(appleFile) === 0) return undefined;

@@ -25,6 +25,7 @@ import {
   type Target,
   withDestination,
 } from "./destination.js";
+import type { Header } from "./headers.js";
 import { NAMES_AS_THEY_ARE, type NameStyle } from "./name-styles.js";
 import { Namer, type NameSet, type Placed } from "./namer.js";
 
@@ -155,6 +156,13 @@ export class ItemWriter {
   dropped(item: LoadedItem, holder: string, parts: readonly string[]): void {
     if (parts.length > 0)
       this.report(warning("output.dropped", item.path, `${holder} cannot hold ${parts.join(", ")}`));
+  }
+
+  /** Writes a header, and says what it lacks and what its reader will not read. `holder` is as for `dropped`. */
+  async addHeader(item: LoadedItem, path: string, header: Header, holder = "a header"): Promise<void> {
+    await this.addBytes(item, path, header.bytes);
+    this.dropped(item, holder, header.dropped);
+    if (header.unread) this.report(warning("output.unread", item.path, header.unread));
   }
 
   /** Warns where the file is not whole in a target that `holds` no more. `outcome` says what was done even so. */

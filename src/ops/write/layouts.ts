@@ -1,9 +1,10 @@
 import type { LoadedItem } from "../../archive/item.js";
+import { isZero } from "../../base/bytes.js";
 import { warning } from "../../base/diagnostics.js";
 import { baseName, ROOT, splitExtension } from "../../base/paths.js";
-import type { NameConvention } from "../../formats/apple/foreign-names.js";
+import { type NameConvention, ROOT_HEADER } from "../../formats/apple/foreign-names.js";
 import { toLiveForm } from "../../formats/attributes/quarantine.js";
-import { ALL_FINDER_INFO, unheldParts } from "../../formats/capacity.js";
+import { ALL_FINDER_INFO, unheldName, unheldParts } from "../../formats/capacity.js";
 import { writeMetaJson } from "../../formats/meta-json.js";
 import {
   asXattrs,
@@ -11,21 +12,22 @@ import {
   isBlank,
   type MacMetadata,
   NO_METADATA,
-  toFinderInfo,
   withXattrs,
 } from "../../formats/metadata.js";
-import { isEmptyFork } from "../../formats/resource-map/resource-fork.js";
+import { isEmptyFork, looksLikeResourceFork } from "../../formats/resource-map/resource-fork.js";
 import type { Holds } from "./content-loss.js";
 import {
-  dotUnderscoreHeader,
+  dotUnderscoreHeaderFor,
   fullHeader,
   type Header,
   metadataBeside,
   namedMetadata,
+  netatalkHeader,
   storedHeader,
   type VersionOptions,
 } from "./headers.js";
 import { hasReadableMetadata, type ItemWriter } from "./item-writer.js";
+import { type NameStyle, styleFor } from "./name-styles.js";
 
 /** The places where `extract` can put the metadata. */
 export const LAYOUTS = [
@@ -48,31 +50,52 @@ interface LayoutRow {
   readonly arrange: Arrange;
   /** The names that the layout is defined with. */
   readonly names?: NameConvention;
+  readonly headerExtension?: string;
 }
 
 async function addHeader(item: LoadedItem, writer: ItemWriter, path: string, header: Header): Promise<void> {
-  await writer.addBytes(item, path, header.bytes);
-  writer.dropped(item, "a header", header.dropped);
+  await writer.addHeader(item, path, header);
   await writer.keepDamagedHeaders(item);
 }
 
-function withHeader(headerName: (name: string, item: LoadedItem) => string): Arrange {
+function withHeader(headerName: (name: string) => string): Arrange {
   return async (item, writer, options) => {
-    const { paths, name } = writer.place(item, (own) => [headerName(own, item)]);
+    const { paths, name } = writer.place(item, (own) => [headerName(own)]);
     const [dataPath = "", headerPath = ""] = paths;
     await writer.addData(item, dataPath);
     await addHeader(item, writer, headerPath, fullHeader(item, name, options));
   };
 }
 
+function inVersion1(item: LoadedItem, name: string, options: VersionOptions, reader: string): Header {
+  return { ...fullHeader(item, name, options), unread: `its header is of version 1, which ${reader} does not read` };
+}
+
+const netatalk: Arrange = async (item, writer, options) => {
+  const { header, rest } = netatalkHeader(item);
+  const hasRest = options.version !== 1 && !isBlank(rest);
+  const { paths, name } = writer.place(item, (own) => [
+    item.kind === "directory" ? `${own}/.AppleDouble/.Parent` : `.AppleDouble/${own}`,
+    ...(hasRest ? [`${own}.meta.json`] : []),
+  ]);
+  const [dataPath = "", headerPath = "", restPath] = paths;
+  await writer.addData(item, dataPath);
+  if (options.version === 1) return addHeader(item, writer, headerPath, inVersion1(item, name, options, "Netatalk 3"));
+  if (!restPath) return addHeader(item, writer, headerPath, header);
+  await writer.addBytes(item, restPath, writeMetaJson(rest, item.kind === "directory", writer.context.limits));
+  const parts = [...unheldName(rest), ...unheldParts(rest, {})].join(", ") || "one of its entries";
+  const unread = `Netatalk would refuse a header with ${parts}; a .meta.json file beside it holds that`;
+  await addHeader(item, writer, headerPath, { ...header, unread });
+};
+
 export const dotUnderscore: Arrange = async (item, writer, options) => {
   const { paths, name } = writer.place(item, (own) => [`._${own}`]);
   const [dataPath = "", headerPath = ""] = paths;
   await writer.addData(item, dataPath);
-  if (options.version === 1) return addHeader(item, writer, headerPath, fullHeader(item, name, options));
+  if (options.version === 1) return addHeader(item, writer, headerPath, inVersion1(item, name, options, "macOS"));
   const stored = name === baseName(item.storedPath) ? storedHeader(item) : undefined;
   if (stored) return writer.addBytes(item, headerPath, stored);
-  return addHeader(item, writer, headerPath, dotUnderscoreHeader(metadataBeside(item, name)));
+  return addHeader(item, writer, headerPath, dotUnderscoreHeaderFor(name, metadataBeside(item, name)));
 };
 
 const rsrc: Arrange = async (item, writer) => {
@@ -90,19 +113,21 @@ const rsrc: Arrange = async (item, writer) => {
 
 const basilisk: Arrange = async (item, writer) => {
   const metadata = item.metadata ?? NO_METADATA;
-  const finderInfo = toFinderInfo(finderInfoForMac(metadata));
-  const { paths } = writer.place(item, (name) => (name === ROOT ? [] : [`.finf/${name}`, `.rsrc/${name}`]));
+  const { paths, name } = writer.place(item, (own) => (own === ROOT ? [] : [`.finf/${own}`, `.rsrc/${own}`]));
   const [dataPath = "", finderPath, forkPath] = paths;
-  const hasFork = !isEmptyFork(metadata.resourceFork);
+  const { resourceFork } = metadata;
+  const hasFork = !isEmptyFork(resourceFork);
+  const finderInfo = finderInfoForMac(metadata);
+  // Only the Finder Info tells a fork that is no resource map from an ordinary file.
+  const hasFinderInfo = !isZero(finderInfo) || (hasFork && !looksLikeResourceFork(resourceFork, resourceFork.length));
   // The emulator sees a file only by its data fork, so there must be one.
-  await writer.addData(item, dataPath, hasFork || finderInfo !== null);
-  if (finderPath && finderInfo) await writer.addBytes(item, finderPath, finderInfo);
-  if (forkPath && hasFork) await writer.addBytes(item, forkPath, metadata.resourceFork);
-  writer.dropped(
-    item,
-    "the basilisk layout",
-    unheldParts(metadata, finderPath ? { fork: true, finderInfo: ALL_FINDER_INFO } : {}),
-  );
+  await writer.addData(item, dataPath, hasFork || hasFinderInfo);
+  if (finderPath && hasFinderInfo) await writer.addBytes(item, finderPath, finderInfo);
+  if (forkPath && hasFork) await writer.addBytes(item, forkPath, resourceFork);
+  writer.dropped(item, "the basilisk layout", [
+    ...unheldParts(metadata, finderPath ? { fork: true, finderInfo: ALL_FINDER_INFO } : {}),
+    ...unheldName(metadataBeside(item, name)),
+  ]);
   await writer.keepDamagedHeaders(item);
   return finderPath ? "fork" : "nothing";
 };
@@ -116,7 +141,8 @@ const native: Arrange = async (item, writer) => {
   // Setting an attribute on a link would set it on the link's target, and the top folder is not ours to change.
   const canHold = item.status === "paired" && item.kind !== "symlink" && dataPath !== ROOT;
   const refusedLive = (canHold && (await writer.destination.setXattrs?.(dataPath, wanted.map(toLiveForm)))) || wanted;
-  const refused = wanted.filter((xattr) => refusedLive.some((other) => other.name === xattr.name));
+  const refusedNames = new Set(refusedLive.map((xattr) => xattr.name));
+  const refused = wanted.filter((xattr) => refusedNames.has(xattr.name));
   const rest: MacMetadata = withXattrs(
     { ...metadata, finderInfo: null, resourceFork: NO_METADATA.resourceFork, xattrs: [] },
     refused,
@@ -126,13 +152,14 @@ const native: Arrange = async (item, writer) => {
   writer.report(
     warning("native.fallback", item.path, `the file system cannot hold ${parts}; a ._ file beside it does`),
   );
-  await addHeader(item, writer, headerPath, dotUnderscoreHeader(rest));
+  await addHeader(item, writer, headerPath, dotUnderscoreHeaderFor(name, rest));
 };
 
 export const dataOnly: Arrange = async (item, writer) => {
   await writePlain(item, writer);
   await writer.droppedContent(item, "nothing", "only its data fork is written");
   const parts = unheldParts(item.metadata ?? NO_METADATA, {});
+  parts.push(...unheldName(metadataBeside(item, baseName(item.storedPath))));
   if (parts.length > 0) writer.report(warning("output.dropped", item.path, `written without ${parts.join(", ")}`));
 };
 
@@ -143,21 +170,18 @@ export async function writePlain(item: LoadedItem, writer: ItemWriter): Promise<
 const TABLE: Readonly<Record<Layout, LayoutRow>> = {
   rsrc: { arrange: rsrc },
   appledouble: { arrange: dotUnderscore },
-  percent: { arrange: withHeader((name) => `%${name}`) },
-  netatalk: {
-    arrange: withHeader((name, { kind }) =>
-      kind === "directory" ? `${name}/.AppleDouble/.Parent` : `.AppleDouble/${name}`,
-    ),
-  },
+  percent: { arrange: withHeader((name) => (name === ROOT ? ROOT_HEADER : `%${name}`)) },
+  netatalk: { arrange: netatalk },
   prodos: { arrange: withHeader((name) => `R.${name}`), names: "prodos" },
-  msdos: { arrange: withHeader((name) => `${splitExtension(name)[0]}.ADF`), names: "msdos" },
+  msdos: { arrange: withHeader((name) => `${splitExtension(name)[0]}.ADF`), names: "msdos", headerExtension: ".ADF" },
   basilisk: { arrange: basilisk },
   native: { arrange: native },
   data: { arrange: dataOnly },
 };
 
-export function defaultNames(layout: Layout): NameConvention | undefined {
-  return TABLE[layout].names;
+export function styleOf(layout: Layout, convention: NameConvention | undefined): NameStyle {
+  const { names, headerExtension } = TABLE[layout];
+  return { ...styleFor(convention ?? names, true), headerExtension };
 }
 
 /** Writes an item with `arrange` if it has metadata that can be read, and as a plain file if not. */

@@ -1,5 +1,5 @@
 import { encodePath, splitExtension } from "../../base/paths.js";
-import { msdosName, type NameConvention, prodosName, unixName } from "../../formats/apple/foreign-names.js";
+import { homeName, msdosName, type NameConvention, prodosName, unixName } from "../../formats/apple/foreign-names.js";
 import type { NameRules } from "./destination.js";
 
 /** How names are spelt in an output. */
@@ -7,6 +7,8 @@ export interface NameStyle {
   convert(name: string, isText: boolean): string;
   /** Another name, for when this one is taken. `attempt` counts from 2. */
   vary(name: string, attempt: number): string;
+  /** A header is called by its file's stem and this extension, so no other file may have that stem. */
+  readonly headerExtension?: string;
 }
 
 const LONGEST_NAME = 255;
@@ -39,8 +41,7 @@ export function styleFor(convention: NameConvention | undefined, hasHeader: bool
     return { convert: msdosName, vary };
   }
   return {
-    // macOS shows a stored colon as the slash that the home name has.
-    convert: (name) => unixName(name.replaceAll(":", "/"), convention),
+    convert: (name) => unixName(homeName(name), convention),
     vary: (name, attempt) => beforeExtension(name, `_${attempt}`),
   };
 }

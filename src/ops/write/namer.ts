@@ -1,5 +1,5 @@
 import type { Problem } from "../../base/diagnostics.js";
-import { baseName, escapesFolder, folderOf, ROOT } from "../../base/paths.js";
+import { baseName, escapesFolder, folderOf, ROOT, splitExtension } from "../../base/paths.js";
 import type { NameRules } from "./destination.js";
 import { fitName, type NameStyle } from "./name-styles.js";
 
@@ -14,6 +14,15 @@ export interface Placed {
   readonly problem: Problem | null;
 }
 
+/** What has a stem, where headers go by stems. A folder may yet get a header. */
+type StemUse = "plain" | "folder" | "header";
+
+interface Chain {
+  /** The input's names, each followed by a slash. */
+  readonly input: string;
+  readonly end: Folder;
+}
+
 class Folder {
   /** Ends in a slash, unless it is the top. */
   readonly path: string;
@@ -23,7 +32,12 @@ class Folder {
   readonly taken = new Map<string, Folder | "file">();
   /** By the input's name. */
   readonly folders = new Map<string, Folder>();
-  readonly attempts = new Map<string, number>();
+  /** The next attempt, by the first variation of its length. */
+  attempts: Map<string, number> | undefined;
+  /** In upper case. */
+  stems: Map<string, StemUse> | undefined;
+  /** All that it holds is this path of folders, which have no objects yet. That keeps a very deep path cheap. */
+  chain: Chain | undefined;
 
   constructor(path: string, problem: Cause | null) {
     this.path = path;
@@ -40,6 +54,8 @@ type Cause = keyof typeof CAUSES;
 
 /** Room for ` (1234567)`. */
 const VARIATION = 10;
+/** A path of new folders that has more characters than this becomes a chain. */
+const LONG_PATH = 256;
 
 /**
  * Gives every output file a path that stays inside the output and that no other file has, even where case or Unicode
@@ -63,9 +79,15 @@ export class Namer {
     const wanted = this.style.convert(baseName(path) === ROOT ? "_" : baseName(path), isText);
     const reserve = Math.max(...names("").map((name) => baseName(name).length));
     const fitted = fitName(wanted, this.rules, reserve);
-    const name = this.firstFree(folder, fitted, reserve, (candidate) =>
-      names(candidate).every((one) => this.isFree(folder, one)),
+    const use = this.style.headerExtension && names("").length > 1 ? "header" : "plain";
+    const name = this.firstFree(
+      folder,
+      use === "header" ? this.unlikeHeader(fitted) : fitted,
+      reserve,
+      (candidate) =>
+        names(candidate).every((one) => this.isFree(folder, one)) && this.mayUseStem(folder, candidate, use),
     );
+    this.useStem(folder, name, use);
     const paths = names(name).map((one) => this.take(folder, one));
     const cause = unsafe
       ? "path.unsafe"
@@ -105,17 +127,39 @@ export class Namer {
   private firstFree(folder: Folder, name: string, reserve: number, isFree: (name: string) => boolean): string {
     if (isFree(name)) return name;
     const stem = fitName(name, this.rules, reserve + VARIATION);
-    // Counting on from the last attempt keeps a thousand equal names from taking quadratic time.
-    for (let attempt = folder.attempts.get(this.fold(name)) ?? 2; ; attempt++) {
-      if (!isFree(this.style.vary(stem, attempt))) continue;
-      folder.attempts.set(this.fold(name), attempt + 1);
-      return this.style.vary(stem, attempt);
+    folder.attempts ??= new Map();
+    // Counting on from the last attempt keeps clashes from taking quadratic time. Different names can be cut to the same
+    // variations, the more so the longer the number is, so each length of number has its own count.
+    for (let [first, end] = [2, 10]; ; [first, end] = [end, end * 10]) {
+      const sample = this.style.vary(stem, first);
+      const key = this.fold(this.style.headerExtension ? splitExtension(sample)[0] : sample);
+      let attempt = folder.attempts.get(key) ?? first;
+      while (attempt < end && !isFree(this.style.vary(stem, attempt))) attempt++;
+      folder.attempts.set(key, attempt + 1);
+      if (attempt < end) return this.style.vary(stem, attempt);
     }
+  }
+
+  /** `DISK.ADF` would be its own header. */
+  private unlikeHeader(name: string): string {
+    return splitExtension(name)[1].toUpperCase() === this.style.headerExtension ? `${name.slice(0, -1)}_` : name;
+  }
+
+  private mayUseStem(folder: Folder, name: string, use: StemUse): boolean {
+    const other = folder.stems?.get(splitExtension(name)[0].toUpperCase());
+    return !other || (other !== "header" && use !== "header" && (other === "plain" || use === "plain"));
+  }
+
+  private useStem(folder: Folder, name: string, use: StemUse): void {
+    if (!this.style.headerExtension) return;
+    const stem = splitExtension(name)[0].toUpperCase();
+    folder.stems ??= new Map();
+    if (use !== "plain" || !folder.stems.has(stem)) folder.stems.set(stem, use);
   }
 
   private holderOf(folder: Folder, relative: string): Folder {
     const slash = relative.indexOf("/");
-    return slash < 0 ? folder : this.child(folder, relative.slice(0, slash), relative.slice(0, slash));
+    return slash < 0 ? folder : this.opened(this.child(folder, relative.slice(0, slash), relative.slice(0, slash)));
   }
 
   private isFree(folder: Folder, relative: string): boolean {
@@ -131,10 +175,63 @@ export class Namer {
   private folderAt(path: string): Folder {
     if (this.lastFolder?.path === path) return this.lastFolder.folder;
     let folder = this.top;
-    for (const segment of path.split("/").slice(0, -1))
-      folder = this.child(folder, segment, this.style.convert(segment, false));
-    this.lastFolder = { path, folder };
+    for (let at = 0; at < path.length; ) {
+      if (!folder.chain && folder.taken.size === 0 && path.length - at > LONG_PATH)
+        this.addChain(folder, path.slice(at));
+      const { chain } = folder;
+      const shared = chain ? sharedFolders(chain.input, path.slice(at)) : 0;
+      if (chain && shared > 0) {
+        folder = shared === chain.input.length ? chain.end : this.splitChain(folder, chain, shared);
+        at += shared;
+        continue;
+      }
+      const segment = path.slice(at, path.indexOf("/", at));
+      folder = this.child(this.opened(folder), segment, this.style.convert(segment, false));
+      at += segment.length + 1;
+    }
+    this.lastFolder = { path, folder: this.opened(folder) };
     return folder;
+  }
+
+  /** Returns the chain's end. Each of its folders is the first thing in the one before, so no name can clash. */
+  private addChain(folder: Folder, input: string): Folder {
+    let { problem } = folder;
+    const names = input
+      .slice(0, -1)
+      .split("/")
+      .map((segment) => {
+        const wanted = this.style.convert(segment, false);
+        const fitted = fitName(wanted, this.rules, 0);
+        const name = this.unlikeHeader(fitted);
+        if (name !== wanted) problem = name !== fitted ? "name.clash" : "name.changed";
+        return name;
+      });
+    folder.chain = { input, end: new Folder(`${folder.path}${names.join("/")}/`, problem) };
+    return folder.chain.end;
+  }
+
+  /** Gives the folder after `length` characters of the chain an object. */
+  private splitChain(folder: Folder, { input, end }: Chain, length: number): Folder {
+    const middle = this.addChain(folder, input.slice(0, length));
+    middle.chain = { input: input.slice(length), end };
+    return middle;
+  }
+
+  /** Makes the start of the folder's chain an ordinary child, so that names can be added beside it. */
+  private opened(folder: Folder): Folder {
+    const { chain } = folder;
+    if (!chain) return folder;
+    const length = chain.input.indexOf("/") + 1;
+    const first = length === chain.input.length ? chain.end : this.splitChain(folder, chain, length);
+    folder.chain = undefined;
+    this.addFolder(folder, first.path.slice(folder.path.length, -1), first);
+    folder.folders.set(chain.input.slice(0, length - 1), first);
+    return folder;
+  }
+
+  private addFolder(parent: Folder, name: string, folder: Folder): void {
+    parent.taken.set(this.fold(name), folder);
+    this.useStem(parent, name, "folder");
   }
 
   private child(parent: Folder, segment: string, wanted: string): Folder {
@@ -144,16 +241,24 @@ export class Namer {
     let folder = parent.taken.get(this.fold(fitted));
     // Two spellings of one folder become one folder, as they would under any other tool.
     if (!(folder instanceof Folder && fitted === segment)) {
-      const name = this.firstFree(parent, fitted, 0, (candidate) => this.isFree(parent, candidate));
+      const isFree = (name: string): boolean => this.isFree(parent, name) && this.mayUseStem(parent, name, "folder");
+      const name = this.firstFree(parent, this.unlikeHeader(fitted), 0, isFree);
       folder = new Folder(
         `${parent.path}${name}/`,
         name !== fitted ? "name.clash" : fitted !== wanted ? "name.changed" : parent.problem,
       );
-      parent.taken.set(this.fold(name), folder);
+      this.addFolder(parent, name, folder);
     }
     parent.folders.set(segment, folder);
     return folder;
   }
+}
+
+/** How many characters of whole folders two paths start with in common. */
+function sharedFolders(a: string, b: string): number {
+  let length = 0;
+  while (length < a.length && a[length] === b[length]) length++;
+  return length === 0 ? 0 : a.lastIndexOf("/", length - 1) + 1;
 }
 
 /** Drops `..` and a leading slash, and defuses what would do the same on Windows. */
