@@ -19,6 +19,7 @@ export async function findSidecars(
   roles: ReadonlyMap<number, EntryRole>,
   context: Context,
 ): Promise<Sidecar[]> {
+  const ambiguous = new Map<number, Claim[]>();
   const claimOf = (index: number, loaded: Loaded): Claim | undefined => {
     const [path, role] = [paths.at(index), roles.get(index)];
     if (role?.is === "fork") return { convention: "maczip", content: "fork", target: role.of };
@@ -28,9 +29,8 @@ export async function findSidecars(
     const accepted = claimsOf(path).filter((claim) =>
       isAccepted(claim, { path, loaded, size: container.size(index), paths }),
     );
-    const hasTarget = (claim: Claim): boolean =>
-      paths.has(claim.target) || !!CONVENTIONS[claim.convention]?.hasTarget?.(claim, paths);
-    return (accepted.length > 1 && accepted.find(hasTarget)) || accepted[0];
+    if (accepted.length > 1) ambiguous.set(index, accepted);
+    return accepted[0];
   };
   const candidates: number[] = [];
   paths.all.forEach((path, index) => {
@@ -58,7 +58,8 @@ export async function findSidecars(
       });
     });
   }
-  const confirmed = await confirm(sidecars, roles, sceneOf(sidecars, container, paths, context));
+  const accepted = ambiguous.size > 0 ? withBestClaims(sidecars, ambiguous, paths) : sidecars;
+  const confirmed = await confirm(accepted, roles, sceneOf(accepted, container, paths, context));
   for (const { index } of confirmed) checkLimit(context.limits, "headerSize", container.size(index), paths.at(index));
   return confirmed;
 }
@@ -73,8 +74,18 @@ function isAccepted(claim: Claim, claimant: Claimant): boolean {
   return CONVENTIONS[claim.convention]?.accepts?.(claim, claimant) ?? headerState(claimant.loaded) === "header";
 }
 
+/** Of several readings of a name, the first wins that describes something other than a header. */
+function withBestClaims(sidecars: Sidecar[], ambiguous: ReadonlyMap<number, Claim[]>, paths: PathIndex): Sidecar[] {
+  const headers = new Set(sidecars.filter(({ content }) => content === "header").map(({ index }) => index));
+  const describesData = (claim: Claim): boolean => {
+    const fitting = CONVENTIONS[claim.convention]?.fitting?.(claim, paths) ?? paths.find(claim.target);
+    return fitting.some((index) => !headers.has(index)) || paths.isFolder(claim.target);
+  };
+  return sidecars.map((sidecar) => ({ ...sidecar, ...ambiguous.get(sidecar.index)?.find(describesData) }));
+}
+
 function sceneOf(accepted: readonly Sidecar[], container: Container, paths: PathIndex, context: Context): Scene {
-  let [targets, indices]: [Set<string>?, Set<number>?] = [];
+  let [targets, contents]: [Set<string>?, Map<number, string>?] = [];
   const bytesOf = (loaded: Loaded | undefined): Uint8Array => (loaded instanceof Uint8Array ? loaded : NO_BYTES);
   return {
     paths,
@@ -83,9 +94,9 @@ function sceneOf(accepted: readonly Sidecar[], container: Container, paths: Path
       targets ??= new Set(accepted.map(({ target }) => target));
       return targets.has(path);
     },
-    isOrdinary(index) {
-      indices ??= new Set(accepted.map((sidecar) => sidecar.index));
-      return !indices.has(index);
+    contentOf(index) {
+      contents ??= new Map(accepted.map((sidecar) => [sidecar.index, sidecar.content]));
+      return contents.get(index);
     },
     isFile: (index) => container.kind(index) === "file",
     size: ({ index }) => container.size(index),

@@ -158,7 +158,7 @@ describe("every file reads back with its own metadata, whatever its neighbours a
         expect((await itemsOf(output)).map(summary).sort()).toEqual((await itemsOf(input)).map(summary).sort());
       },
     );
-    return fc.assert(property, { seed: 1990, numRuns: layout === "msdos" ? 60 : 10 });
+    return fc.assert(property, { seed: 1990, endOnFailure: true, numRuns: layout === "msdos" ? 60 : 10 });
   });
 });
 

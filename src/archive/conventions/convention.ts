@@ -51,8 +51,8 @@ export interface Scene {
   readonly context: Context;
   /** Whether any accepted claim, of any convention, has this target. */
   isDescribed(path: string): boolean;
-  /** Whether the entry makes no accepted claim. */
-  isOrdinary(index: number): boolean;
+  /** What the entry holds, if it has an accepted claim. The claim may yet fail to be confirmed. */
+  contentOf(index: number): string | undefined;
   isFile(index: number): boolean;
   size(sidecar: Sidecar): number;
   /** Empty where the entry cannot be read. */
@@ -83,8 +83,8 @@ export interface Convention {
   claims(path: string): readonly (readonly [content: string, target: string])[];
   /** Whether the content fits the claim. Without it, only an AppleDouble header does. */
   accepts?(claim: Claim, claimant: Claimant): boolean;
-  /** Whether the claim fits some entry, although none has exactly its target's path. */
-  hasTarget?(claim: Claim, paths: Paths): boolean;
+  /** The entries that a claim may mean, where its target is not their whole path. */
+  fitting?(claim: Claim, paths: Paths): readonly number[];
   /** Those of its accepted sidecars that the rest of the input confirms, each with its true target. */
   confirm?(own: readonly Sidecar[], scene: Scene): Promise<Sidecar[]>;
   /** For a content of its own. */

@@ -15,6 +15,11 @@ async function metadataIn(header: Sidecar, scene: Scene): Promise<MacMetadata> {
   return file instanceof ZipforkError ? NO_METADATA : readMetadata(file, scene.context.decode).metadata;
 }
 
+/** A raw fork is accepted on its name at first, so it may still prove to be data. */
+function mayBeData(index: number, scene: Scene): boolean {
+  return (scene.contentOf(index) ?? "fork") === "fork";
+}
+
 /** The file that entry 100 names. The entry is untrusted, so only a file inside the header's folder counts. */
 async function statedPath(header: Sidecar, scene: Scene): Promise<string | undefined> {
   const head = await scene.head(header);
@@ -27,7 +32,7 @@ async function statedPath(header: Sidecar, scene: Scene): Promise<string | undef
     .flatMap((path) => [path, path.replace(/^.*[/:\\]/s, "")])
     .filter((path) => !escapesFolder(path))
     .map((path) => tidyPath(folderOf(header.target) + path))
-    .find((path) => scene.paths.find(path).some((index) => scene.isOrdinary(index) && scene.isFile(index)));
+    .find((path) => scene.paths.find(path).some((index) => mayBeData(index, scene) && scene.isFile(index)));
 }
 
 /** More files than this with one stem are not told apart, since each header would be compared with them all. */
@@ -65,7 +70,9 @@ export async function withDataFiles(
       found.push({ ...header, target: stated });
       continue;
     }
-    const ordinary = fitting(header).slice(0, MOST_RIVALS).filter(scene.isOrdinary);
+    const ordinary = fitting(header)
+      .slice(0, MOST_RIVALS)
+      .filter((index) => mayBeData(index, scene));
     const rivals = [...new Set(ordinary.map((index) => scene.paths.at(index)))];
     if (rivals.length > 1) found.push(await withLikeliest(header, rivals, scene));
     else found.push({ ...header, target: rivals[0] ?? header.target });

@@ -1,16 +1,17 @@
 // MS-DOS, after Apple's specification: `STEM.ADF`, which does not say what extension its data file has.
 import { baseName, folderOf, splitExtension } from "../../base/paths.js";
-import type { Convention } from "./convention.js";
+import type { Claim, Convention, Paths } from "./convention.js";
 import { withDataFiles } from "./data-file.js";
 
 const stemOf = (path: string): string => (folderOf(path) + splitExtension(baseName(path))[0]).toUpperCase();
 
+const fitting = ({ target }: Claim, paths: Paths): readonly number[] => paths.findBy(stemOf, target.toUpperCase());
+
 export const msdos: Convention = {
   anywhere: /\.(?:ADF|adf)$/,
   claims: (path) => (/.\.ADF$/i.test(baseName(path)) ? [["header", path.slice(0, -".ADF".length)]] : []),
-  // The header is one of the files with its stem.
-  hasTarget: ({ target }, paths) => paths.findBy(stemOf, target.toUpperCase()).length > 1,
-  confirm: (own, scene) => withDataFiles(own, scene, ({ target }) => scene.paths.findBy(stemOf, target.toUpperCase())),
+  fitting,
+  confirm: (own, scene) => withDataFiles(own, scene, (header) => fitting(header, scene.paths)),
   beside: (name) => [".ADF", ".adf"].map((extension) => splitExtension(name)[0] + extension),
   nearby: (name, list) => list("").filter((other) => stemOf(other) === stemOf(name)),
 };

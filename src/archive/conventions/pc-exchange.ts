@@ -13,8 +13,8 @@ const upperCase = (path: string): string => path.toUpperCase();
 /** The entry that is called `path` in any letter case. */
 function spelling(path: string, scene: Scene): string | undefined {
   const { paths } = scene;
-  const index =
-    paths.find(path).find(scene.isOrdinary) ?? paths.findBy(upperCase, upperCase(path)).find(scene.isOrdinary);
+  const isOrdinary = (index: number): boolean => !scene.contentOf(index);
+  const index = paths.find(path).find(isOrdinary) ?? paths.findBy(upperCase, upperCase(path)).find(isOrdinary);
   return index === undefined || FOLDER.test(path) ? undefined : paths.at(index);
 }
 

@@ -181,7 +181,14 @@ const TABLE: Readonly<Record<Layout, LayoutRow>> = {
 
 export function styleOf(layout: Layout, convention: NameConvention | undefined): NameStyle {
   const { names, headerExtension } = TABLE[layout];
-  return { ...styleFor(convention ?? names, true), headerExtension };
+  const style = styleFor(convention ?? names, true);
+  if (!headerExtension) return style;
+  // A name that differed only in its extension would have the same header.
+  const vary = (name: string, attempt: number): string => {
+    const [stem, extension] = splitExtension(name);
+    return style.vary(stem, attempt) + extension;
+  };
+  return { convert: style.convert, vary, headerExtension };
 }
 
 /** Writes an item with `arrange` if it has metadata that can be read, and as a plain file if not. */
