@@ -22,6 +22,9 @@ test("a record has the fields of the contract", async () => {
       resourceForkSize: 326,
       resourceCount: 1,
       xattrs: [{ name: "com.apple.quarantine", size: 60 }],
+      dates: { created: null, modified: "2023-11-14T22:13:20Z", backedUp: null, accessed: "2023-11-14T22:13:20Z" },
+      datesFromContainer: ["modified", "accessed"],
+      datesWithoutZone: [],
     },
   ]);
 });
