@@ -1,11 +1,11 @@
 // A file named by itself: a wrapper, a header whose data is nearby, or a data file whose metadata is.
 import { basename, dirname, join, parse, relative, resolve, sep } from "node:path";
-import { type Claim, claimsOf, sidecarNames } from "../archive/conventions.js";
+import { type Claim, claimsOf, namesNear } from "../archive/conventions.js";
 import { headerOrigin } from "../archive/origins.js";
 import { pair } from "../archive/pairing.js";
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
-import { escapesFolder, splitExtension } from "../base/paths.js";
+import { escapesFolder } from "../base/paths.js";
 import { readExactly } from "../base/source.js";
 import type { EntryRole } from "../containers/container.js";
 import { FileList } from "../containers/files/file-list.js";
@@ -40,13 +40,29 @@ function macosxHeader(path: string): DiskFile[] {
   }
 }
 
+function listingAt(folder: string): (inside: string) => string[] {
+  const known = new Map<string, string[]>();
+  return (inside) => {
+    try {
+      if (!known.has(inside)) known.set(inside, namesIn(join(folder, inside)));
+    } catch {
+      // It is no folder, or may not be listed. The sidecars with fixed names are still found.
+    }
+    return known.get(inside) ?? [];
+  };
+}
+
+/** The files that have a say in the pairing of the one at `path`. */
+function filesNear(path: string): DiskFile[] {
+  const folder = dirname(path);
+  const files = namesNear(basename(path), listingAt(folder)).flatMap((name) => fileAt(name, join(folder, name), null));
+  // Where letter case is ignored, two spellings find one file.
+  return [...new Map(files.map((file) => [`${file.name.toUpperCase()} ${statOf(file.path)?.ino}`, file])).values()];
+}
+
 /** `file`, and those of the files near it that prove to be its sidecars. */
 async function withSidecars(file: DiskFile, path: string, context: Context): Promise<DiskFile[]> {
-  const nearby = sidecarNames(file.name).flatMap((name) => fileAt(name, join(dirname(path), name), null));
-  const distinct = nearby.filter(
-    ({ name }) => !(name.endsWith(".adf") && nearby.some((other) => other.name.endsWith(".ADF"))),
-  );
-  const candidates = [file, ...distinct, ...macosxHeader(path)];
+  const candidates = [file, ...filesNear(path), ...macosxHeader(path)];
   const { sidecars } = await pair(new FileList("file", candidates), context);
   const own = new Set(sidecars[0]?.map(({ index }) => index));
   return candidates.filter((_, index) => index === 0 || own.has(index));
@@ -67,15 +83,13 @@ async function statedDataPaths(header: FileSource, path: string, context: Contex
   return [resolve(folder, stated), join(folder, stated.replace(/^.*[/:\\]/s, ""))].filter(inside);
 }
 
-function conventionalDataPaths(path: string): string[] {
-  return claimsAt(path).flatMap(({ convention, content, target }) => {
-    if (content !== "header") return [];
-    if (convention !== "msdos") return [target];
-    const hasStem = (name: string): boolean => splitExtension(name)[0].toUpperCase() === basename(target).toUpperCase();
-    return namesIn(dirname(path))
-      .filter(hasStem)
-      .map((name) => join(dirname(path), name));
-  });
+/** Where a header's name fits several files, pairing chooses among them. */
+async function conventionalDataPaths(header: DiskFile, context: Context): Promise<string[]> {
+  const files = [header, ...filesNear(header.path)];
+  const { sidecars } = await pair(new FileList("file", files), context);
+  const paired = files.filter((_, slot) => sidecars[slot]?.some(({ index }) => index === 0));
+  const named = claimsAt(header.path).filter(({ content }) => content === "header");
+  return [...paired.map(({ path }) => path), ...named.map(({ target }) => target)];
 }
 
 async function headerWithData(
@@ -85,7 +99,10 @@ async function headerWithData(
   context: Context,
 ): Promise<DiskFile[]> {
   const header = diskFile(basename(path), path, source.stats, null);
-  const guesses = [...(await statedDataPaths(source, path, context)), ...conventionalDataPaths(path)];
+  const guesses = [
+    ...(await statedDataPaths(source, path, context)),
+    ...(await conventionalDataPaths(header, context)),
+  ];
   const dataPath = guesses.find((guess) => guess !== path && statOf(guess));
   if (dataPath === undefined) return [{ ...header, role }];
   return [
