@@ -4,6 +4,7 @@ import { extract, writeFolder } from "../../src/node/index.js";
 import { CLIPPING, HEADER, TEXT_FORK } from "../support/apple.js";
 import { jsonLines, workspace } from "../support/cli.js";
 import { using } from "../support/library.js";
+import { afpInfo, finderDat, finderRecord } from "../support/sidecars.js";
 import { contentsOf, pair, SYMLINK, zip } from "../support/zip.js";
 
 describe("two inputs with one output", () => {
@@ -47,6 +48,19 @@ describe("a stale sidecar", () => {
     zipfork("extract first.zip -o out");
     expect(zipfork("extract third.zip -o out --overwrite").status).toBe(0);
     expect(jsonLines(zipfork("list --json out").out)).toMatchObject([{ path: "D/DOC", resourceCount: 0 }]);
+  });
+
+  test("of a server or a DOS disk goes, but not a table that describes other files too", () => {
+    const { zipfork, tree } = workspace({
+      ...FILES,
+      "out/D/@eaDir/DOC@SynoResource": CLIPPING,
+      "out/D/DOC:AFP_AfpInfo": afpInfo("TEXTttxt"),
+      "out/D/FINDER.DAT": finderDat(finderRecord("Doc", "DOC"), finderRecord("Other", "OTHER")),
+      "out/D/RESOURCE.FRK/DOC": TEXT_FORK,
+      "out/D/OTHER": "x",
+    });
+    expect(zipfork("extract second.zip -o out --overwrite").status).toBe(0);
+    expect(tree("out")).toEqual(["D/DOC", "D/FINDER.DAT", "D/OTHER"]);
   });
 
   test("is not inherited by a single output either", () => {

@@ -24,6 +24,8 @@ describe.runIf(WINDOWS_NODE)("on Windows", () => {
     ["strip zips/fork-only.zip", 3],
     ["strip -q zips/download.zip -o out/clean.zip", 0],
     ["fix -q zips/download.zip -o out/fixed.zip", 0],
+    ["unzip -q zips/tour.zip -o out", 0],
+    ["cat zips/download.zip report/budget.csv", 0],
     ["merge zips/fork-only.zip -o out", 0],
     ["extract zips/download.zip -o out", 0],
     ["recover -q zips/fork-only.zip -o out", 0],
