@@ -27,6 +27,7 @@ const OPTIONS = {
     salvage: "flag",
     unwrap: "flag",
     keepParent: "flag",
+    unar: "flag",
     limits: "object",
     signal: "signal",
     onProgress: "function",

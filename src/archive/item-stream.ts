@@ -1,7 +1,8 @@
 // The items that operations read: those of the input and, with `nested`, those of the inputs inside it.
 import { type Diagnostic, diagnose, type Problem, type Report } from "../base/diagnostics.js";
-import { expected, LimitError, type ZipforkError } from "../base/errors.js";
+import { expected, LimitError, ZipforkError } from "../base/errors.js";
 import { ROOT } from "../base/paths.js";
+import { wayToOpen } from "../containers/unopened.js";
 import { appleFileKind } from "../formats/apple/file.js";
 import { isBlank } from "../formats/metadata.js";
 import { looksLikeResourceFork } from "../formats/resource-map/resource-fork.js";
@@ -100,7 +101,7 @@ function concernsOneInput(error: unknown): ZipforkError {
 function isUsable(found: Inner | Unopened | Unread, item: LoadedItem, options: StreamOptions): found is Inner {
   const { report, unpacks, nested } = options;
   if ("unopened" in found) {
-    const message = `it is ${found.unopened}, which is not looked into`;
+    const message = `it is ${found.unopened}, which is not looked into; ${wayToOpen(found.unopened)}`;
     report(diagnose("warning", item.path, { code: "input.unsupported", message }));
   } else if ("failure" in found) {
     const failure = concernsOneInput(found.failure);
@@ -121,19 +122,23 @@ async function* withContents(item: LoadedItem, inner: Archive, options: StreamOp
   const opened = { ...item, wrapper: null };
   // A wrapper shows its damage only when its one item is read, and must then stay a file.
   let isAnnounced = false;
+  let isWhole = inner.diagnostics.every(({ severity }) => severity === "note");
   try {
     for (const diagnostic of inner.diagnostics) report(diagnostic);
     for await (const batch of itemBatches(inner, { ...options, report })) {
       if (!isAnnounced) yield [options.unpacks ? asFolder(opened) : opened];
       isAnnounced = true;
+      isWhole &&= !batch.some(({ start }) => start instanceof ZipforkError);
       const { paths } = await inner.pairing();
       yield batch.map((one) => inside(item, one, paths));
     }
   } catch (error) {
+    isWhole = false;
     const what = isAnnounced ? "it could not be read to its end" : "it could not be looked into";
     reportUnread(item, what, concernsOneInput(error), options);
   }
-  if (!isAnnounced) yield [opened];
+  // Its folder does not hold all of it, so the file is written too.
+  if (!isAnnounced || (options.unpacks && !isWhole)) yield [opened];
 }
 
 async function* withInnerItems(

@@ -12,6 +12,7 @@ import { looseFile } from "../containers/files/file-list.js";
 import type { FileStart, Likelihood } from "../containers/input-format.js";
 import { findClue, isSurelyInput, recognise, sniff, unopenedKindOf } from "../containers/registry.js";
 import { joinParts } from "../containers/split-zip.js";
+import { COMPACT_PRO } from "../containers/unopened.js";
 import { Archive } from "./archive.js";
 import { type LoadedItem, loadedData } from "./item.js";
 import type { PathIndex } from "./path-index.js";
@@ -65,7 +66,8 @@ export function likelihoodOf(file: InnerFile, context: Context): Likelihood {
 export function seemsToBeInput(file: InnerFile, context: Context): boolean {
   const start = startOf(file);
   if (!start) return false;
-  return isSurelyInput(start, context) || (HIDDEN_INPUT_NAME.test(file.path) && sniff(start, context) !== "no");
+  if (isSurelyInput(start, context) || COMPACT_PRO.sniff(start, context) !== "no") return true;
+  return HIDDEN_INPUT_NAME.test(file.path) && sniff(start, context) !== "no";
 }
 
 /** The entries as files for the walk. `small` loads each small one whole, which settles most of them at once. */

@@ -12,6 +12,7 @@ export interface CommonFlags {
   readonly salvage?: boolean;
   readonly unwrap?: boolean;
   readonly nested?: boolean;
+  readonly unar?: boolean;
   readonly limits: Partial<Limits>;
 }
 
@@ -95,6 +96,17 @@ function addNestedFlags(command: Command): Command {
   return command.addOption(new Option("--no-nested", `do not go into ${what}`).hideHelp(!isDefault));
 }
 
+/** An audit's input may be hostile, so it runs no outside program unasked. Nothing that `unar` reads can be rewritten. */
+function addUnarFlags(command: Command): Command {
+  const isDefault = !["audit", "strip", "fix"].includes(command.name());
+  const what = "StuffIt, Compact Pro, 7z and RAR with the program unar";
+  return command
+    .addOption(
+      new Option("--unar", `read ${what}`).default(isDefault || undefined).hideHelp(command.name() !== "audit"),
+    )
+    .addOption(new Option("--no-unar", `do not read ${what}`).hideHelp(!isDefault));
+}
+
 export function addCommonFlags(command: Command): Command {
   command
     .option("--json", "print JSON Lines")
@@ -110,7 +122,7 @@ export function addCommonFlags(command: Command): Command {
         ["audit", "strip", "fix"].includes(command.name()),
       ),
     );
-  addNestedFlags(command).optionsGroup("Limits:");
+  addUnarFlags(addNestedFlags(command)).optionsGroup("Limits:");
   const limits: Partial<Record<keyof Limits, number>> = {};
   for (const name of Object.keys(LIMIT_FLAGS) as (keyof Limits)[]) {
     const { flag, counts } = LIMIT_FLAGS[name];

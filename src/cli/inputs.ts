@@ -9,8 +9,8 @@ export interface InputSettings extends NodeOpenOptions {
   readonly prompts?: boolean;
 }
 
-export function openOptions({ password, encoding, salvage, unwrap, limits }: CommonFlags): NodeOpenOptions {
-  return { password: password ?? (process.env.ZIPFORK_PASSWORD || undefined), encoding, salvage, unwrap, limits };
+export function openOptions({ password, encoding, salvage, unwrap, unar, limits }: CommonFlags): NodeOpenOptions {
+  return { password: password ?? (process.env.ZIPFORK_PASSWORD || undefined), encoding, salvage, unwrap, unar, limits };
 }
 
 export async function openInput(input: string, { prompts = true, ...options }: InputSettings): Promise<Archive> {

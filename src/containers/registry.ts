@@ -10,7 +10,7 @@ import { BARE_FORK, BINHEX_IN_TEXT, HEADER, WRAPPER } from "./files/mac-files.js
 import { DISK_COPY, RAW_DISK } from "./hfs/open.js";
 import type { FileStart, InputFile, InputFormat, Likelihood, Recognised } from "./input-format.js";
 import { TAR } from "./tar/open.js";
-import { DMG, UNOPENED } from "./unopened.js";
+import { COMPACT_PRO, DMG, UNOPENED } from "./unopened.js";
 import { PREFIXED_ZIP, ZIP } from "./zip/open.js";
 
 const BUILT_IN: readonly InputFormat[] = [ZIP, TAR, HEADER, WRAPPER, BARE_FORK];
@@ -22,6 +22,7 @@ const LAST: readonly InputFormat[] = [
   DISK_COPY,
   RAW_DISK,
   UNOPENED,
+  COMPACT_PRO,
   PREFIXED_ZIP,
   BINHEX_IN_TEXT,
 ];

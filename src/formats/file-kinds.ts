@@ -10,12 +10,32 @@ const UNOPENED_ARCHIVES: readonly Signature[] = [
   ["StuffIt (c)", "a StuffIt archive"],
   ["SIT!", "a StuffIt archive"],
   ["SITD", "a StuffIt archive"],
+  ["\xab\xcd\0\x54", "a DiskDoubler file"],
+  ["DDAR\0", "a DiskDoubler file"],
+  ["DDA2\0", "a DiskDoubler file"],
   ["xar!\0", "a XAR archive or installer package"],
   ["!<arch>\ndebian-binary", "a Debian package"],
   ["\xed\xab\xee\xdb", "an RPM package"],
   ["MSCF\0\0\0\0", "a Windows cabinet"],
   ["encrcdsa", "an encrypted disk image (DMG)"],
 ];
+
+export const COMPACT_PRO_KIND = "a Compact Pro archive";
+
+/** The kinds that `unar` reads, and whether their names are in a classic Mac encoding. */
+const UNAR_KINDS = new Map([
+  ["a StuffIt archive", { hasMacNames: true }],
+  [COMPACT_PRO_KIND, { hasMacNames: true }],
+  ["a DiskDoubler file", { hasMacNames: true }],
+  ["a StuffIt X archive", { hasMacNames: false }],
+  ["a 7z archive", { hasMacNames: false }],
+  ["a RAR archive", { hasMacNames: false }],
+  ["a Windows cabinet", { hasMacNames: false }],
+]);
+
+export function unarKind(kind: string | null): { readonly hasMacNames: boolean } | undefined {
+  return UNAR_KINDS.get(kind ?? "");
+}
 
 const OTHER_FILES: readonly Signature[] = [
   ["%PDF-", "a PDF document"],
@@ -35,6 +55,8 @@ const OTHER_FILES: readonly Signature[] = [
 export function unopenedArchiveKind(head: Uint8Array): string | null {
   if (hasSignature(head, "07070") && /^07070[127][0-9a-f]{70}$/i.test(decodeBinary(head.subarray(0, 76))))
     return "a cpio archive";
+  // StuffIt's installers have several first signatures, and all have this second one.
+  if (hasSignature(head, "ST") && hasSignature(head, "rLau", 10)) return "a StuffIt archive";
   return UNOPENED_ARCHIVES.find((row) => hasSignature(head, row[0]))?.[1] ?? null;
 }
 

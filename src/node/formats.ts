@@ -3,8 +3,9 @@ import type { Engine } from "../base/engine.js";
 import type { InputFormat } from "../containers/input-format.js";
 import { withFormats } from "../containers/registry.js";
 import { nodeEngine } from "./engine.js";
+import { UNAR_FORMATS } from "./unar/rows.js";
 
-const FORMATS: readonly InputFormat[] = [];
+const FORMATS: readonly InputFormat[] = [...UNAR_FORMATS];
 
 const codec: Engine["codec"] = async (name, signal) => (await import("./codecs.js")).findCodec(name, signal);
 

@@ -24,12 +24,13 @@ import { type DiskFile, listFolder } from "./folder-input.js";
 import { engineWithFormats } from "./formats.js";
 import { readError, reading } from "./io-errors.js";
 import { openLoose } from "./loose-input.js";
+import type { UnarOption } from "./unar/rows.js";
 
 /** A path, a stream, or anything that the browser-safe `open` takes. */
 export type NodeInput = string | URL | ByteStream | Input | readonly NamedInput[];
 
 /** For `open`. */
-export interface NodeOpenOptions extends NamedOpenOptions {
+export interface NodeOpenOptions extends NamedOpenOptions, UnarOption {
   /** For a folder: start every path with the folder's own name, as Finder does when it compresses one. */
   readonly keepParent?: boolean;
 }

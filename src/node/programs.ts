@@ -1,11 +1,12 @@
 // Runs the outside programs that read formats for us. No shell is involved, and none outlives its reader.
-import { type ChildProcess, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { accessSync, constants, statSync } from "node:fs";
 import { delimiter, isAbsolute, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { plainBytes } from "../base/bytes.js";
 import { FormatError, IoError } from "../base/errors.js";
 import type { Chunks } from "../base/source.js";
+import { stopOnExit } from "./temporary.js";
 
 /** How much of the end of a program's complaints is kept. */
 const MOST_COMPLAINTS = 4096;
@@ -14,15 +15,9 @@ export interface RunOptions {
   /** Its standard input. Without this it reads nothing, and so cannot wait for an answer. */
   readonly input?: Chunks;
   readonly cwd?: string;
+  readonly env?: Readonly<Record<string, string | undefined>>;
   /** Kills it, and the output then rejects with the signal's reason. */
   readonly signal?: AbortSignal;
-}
-
-const running = new Set<ChildProcess>();
-
-/** It runs by itself on `process.exit`. */
-export function stopPrograms(): void {
-  for (const child of running) child.kill("SIGKILL");
 }
 
 function isProgram(path: string): boolean {
@@ -48,10 +43,10 @@ export function findProgram(name: string): string | undefined {
 export async function* runProgram(
   path: string,
   args: readonly string[],
-  { input, cwd, signal }: RunOptions = {},
+  { input, cwd, env, signal }: RunOptions = {},
 ): AsyncGenerator<Uint8Array> {
   signal?.throwIfAborted();
-  const child = spawn(path, args, { cwd, windowsHide: true });
+  const child = spawn(path, args, { cwd, env, windowsHide: true });
   const kill = (): boolean => child.kill("SIGKILL");
   let complaints = "";
   let failure: unknown;
@@ -72,8 +67,7 @@ export async function* runProgram(
     }
   }
   const feeding = pipeline(fed(), child.stdin).catch(() => failure && kill());
-  if (running.size === 0) process.prependListener("exit", stopPrograms);
-  running.add(child);
+  const forget = stopOnExit(kill);
   signal?.addEventListener("abort", kill);
   try {
     for await (const chunk of child.stdout) yield plainBytes(chunk);
@@ -82,8 +76,7 @@ export async function* runProgram(
     kill();
     await Promise.all([ended, feeding]);
     signal?.removeEventListener("abort", kill);
-    running.delete(child);
-    if (running.size === 0) process.off("exit", stopPrograms);
+    forget();
   }
   signal?.throwIfAborted();
   if (failure) throw failure;

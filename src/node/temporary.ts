@@ -5,13 +5,25 @@ import { ifAllowed } from "./io-errors.js";
 
 const MOST_PASSES = 20;
 const pending = new Set<string>();
+const stoppers = new Set<() => void>();
 
 /**
  * Removes the unfinished outputs of this process. It runs by itself on `process.exit`; call it from a handler for a
  * signal that ends the process.
  */
 export function removeTemporaryFiles(): void {
+  for (const stop of stoppers) stop();
   for (const path of pending) discard(path);
+}
+
+/** Has `stop` run on exit, and before the temporary files are removed. Returns the function that undoes this. */
+export function stopOnExit(stop: () => void): () => void {
+  stoppers.add(stop);
+  process.prependListener("exit", stop);
+  return () => {
+    stoppers.delete(stop);
+    process.off("exit", stop);
+  };
 }
 
 /** A new hidden name in `folder`, removed on exit unless it has been renamed or discarded by then. */

@@ -72,6 +72,15 @@ test.each([
   expect(unasked.diagnostics).toMatchObject([{ severity: "warning", path: "inner.zip" }]);
 });
 
+test("an inner input that is only partly read is written whole beside its folder", async () => {
+  const inner = zip([
+    ["good", "1"],
+    ["bad", "2", { crc: 0 }],
+  ]);
+  const { files } = await written("extract", zip([["in.zip", inner]]), { nested: true });
+  expect(files).toEqual({ "in.zip/good": bytes("1"), "in (2).zip": inner });
+});
+
 test("pack --clean guards the content of inner inputs", async () => {
   const packed = using(LAYERS, {}, (archive) => zipfork.pack(archive, () => {}, { clean: true, nested: true }));
   await expect(packed).rejects.toMatchObject({

@@ -1,9 +1,10 @@
-// The disk images, with small sound disks to spoil.
+// The disk images and old archives, with small sound ones to spoil.
 import assert from "node:assert/strict";
 import { ZipforkError } from "../../src/index.js";
 import { be32, bytes, zeros } from "../support/bytes.js";
 import { diskCopy, hfs, mfs, partitioned } from "../support/disks.js";
 import { all, using } from "../support/library.js";
+import { compactPro } from "../support/old-archives.js";
 import { limits } from "./limits.js";
 
 const FILES = [
@@ -28,6 +29,7 @@ function readAll(input) {
 }
 
 export const DISK_TARGETS = {
+  "compact-pro": { seeds: [compactPro({ name: "a", data: "x", fork: "y" })], run: readAll },
   hfs: { seeds: [HFS, SMALL_HFS], run: readAll },
   mfs: { seeds: [MFS], run: readAll },
   "disk-wrappers": {

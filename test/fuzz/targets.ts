@@ -19,6 +19,7 @@ import { all, audited, planned, shown, stripped, written } from "../support/libr
 import { aliasRecord, bookmark, dsStore, textClippingResources } from "../support/resources.js";
 import { paxXattrs, tar, tarMember } from "../support/tar.js";
 import { extra, pair, readZip, SYMLINK, zip } from "../support/zip.js";
+import { DISK_TARGETS } from "./disk-targets.js";
 import { FONT_TARGETS } from "./font-targets.js";
 import { limits } from "./limits.js";
 import { PACKAGE_TARGETS } from "./package-targets.js";
@@ -215,5 +216,6 @@ export const TARGETS = {
   ...SIDECAR_TARGETS,
   ...FONT_TARGETS,
   ...PACKAGE_TARGETS,
+  ...DISK_TARGETS,
   ...REPORT_TARGETS,
 };

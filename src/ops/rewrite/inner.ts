@@ -108,8 +108,13 @@ function absorbWhatStays(draft: Draft, inner: Draft, path: string): void {
     draft.remaining[kind] += inner.remaining[kind];
 }
 
+function leaveAsItIs(draft: Draft, path: string, obstacle: string): void {
+  draft.leaveUnread(path, { code: "strip.surroundings", message: `it stays as it is: ${obstacle}` }, "warning");
+}
+
 function noteUncleaned(draft: Draft, inner: Draft, path: string): void {
   if (!inner.changed && !inner.unread.some(({ code }) => code === NEEDS_NESTED)) absorbWhatStays(draft, inner, path);
+  else if (!inner.archive.container.rewriter) leaveAsItIs(draft, path, READ_ONLY);
   else {
     const message = "it has Mac metadata of its own; --nested cleans it";
     draft.leaveUnread(path, { code: NEEDS_NESTED, message }, "warning");
@@ -122,7 +127,7 @@ function absorb(draft: Draft, inner: Draft, path: string): boolean {
     inner.objections.find(({ kind }) => kind === "surroundings")?.reason ??
     (inner.archive.container.rewriter ? null : READ_ONLY);
   if (inner.changed && obstacle) {
-    draft.leaveUnread(path, { code: "strip.surroundings", message: `it stays as it is: ${obstacle}` }, "warning");
+    leaveAsItIs(draft, path, obstacle);
     return false;
   }
   absorbWhatStays(draft, inner, path);

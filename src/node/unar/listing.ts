@@ -1,0 +1,90 @@
+// What `lsar` says of an archive, as JSON.
+import type { Context } from "../../base/context.js";
+import { FormatError, PasswordError, settle, UnsupportedError, ZipforkError } from "../../base/errors.js";
+import { checkLimit } from "../../base/limits.js";
+import { collect } from "../../base/source.js";
+import { decodeUtf8 } from "../../base/text.js";
+
+/** A folder, a link, or one fork of a file. A flag is a number. */
+export interface ListedEntry {
+  readonly XADFileName?: string;
+  readonly XADFileSize?: number;
+  readonly XADIsDirectory?: number;
+  readonly XADIsResourceFork?: number;
+  readonly XADIsEncrypted?: number;
+  readonly XADIsLink?: number;
+  readonly XADIsHardLink?: number;
+  readonly XADLinkDestination?: string;
+  readonly XADPosixPermissions?: number;
+  readonly XADFileType?: number;
+  readonly XADFileCreator?: number;
+  readonly XADFinderFlags?: number;
+  readonly XADComment?: string;
+  readonly XADCreationDate?: string;
+  readonly XADLastModificationDate?: string;
+  readonly lsarTestResult?: string;
+}
+
+export interface Listing {
+  readonly lsarContents: readonly ListedEntry[];
+  /** Absent for a file that is no archive. */
+  readonly lsarFormatName?: string;
+  /** Why the list stops early. */
+  readonly lsarError?: number;
+}
+
+/** Runs `lsar` or `unar` on one archive. */
+export type RunOnArchive = (flags: readonly string[], entries?: readonly number[]) => AsyncIterable<Uint8Array>;
+
+const NOT_SUPPORTED = 7;
+const PASSWORD_ERROR = 15;
+const SOUND_RESULTS = ["ok", "no_checksum", "not_tested"];
+
+export function passwordNeeded(): PasswordError {
+  return new PasswordError("password.needed", "it is encrypted; give the password with --password");
+}
+
+export function unarFailure(reason: string): FormatError {
+  return new FormatError("unar.failed", `unar could not read it: ${reason}`);
+}
+
+/** Why the list is not whole, if it is not. */
+export function listingFailure({ lsarError, lsarFormatName }: Listing): ZipforkError | null {
+  if (!lsarError) return null;
+  if (lsarError === PASSWORD_ERROR) return new PasswordError("password.wrong", "the password is wrong");
+  if (lsarError !== NOT_SUPPORTED)
+    return unarFailure(`it is damaged, or a variant of ${lsarFormatName} that unar does not know`);
+  const message = `it uses a part of the ${lsarFormatName} format that unar does not read`;
+  return new UnsupportedError("unar.unsupported", `${message}; unpack it with the program that made it`);
+}
+
+/** Why the entry cannot be unpacked, if it cannot. */
+export function entryFailure(entry: ListedEntry): ZipforkError | null {
+  const { lsarTestResult: result = "not_tested", XADFileSize: size } = entry;
+  if (result === "not_supported")
+    return new UnsupportedError("unar.unsupported", "unar cannot undo its compression or encryption");
+  if (!SOUND_RESULTS.includes(result)) return unarFailure(result.replaceAll("_", " "));
+  const needsSize = !entry.XADIsDirectory && entry.XADLinkDestination === undefined;
+  return needsSize && !(Number.isSafeInteger(size) && Number(size) >= 0) ? unarFailure("its size is not known") : null;
+}
+
+/** `lsar` exits with 1 where any entry is damaged, and its list is still good then. */
+export async function list(lsar: RunOnArchive, flags: readonly string[], { limits }: Context): Promise<Listing> {
+  const chunks: Uint8Array[] = [];
+  const gather = async (): Promise<void> => {
+    let size = 0;
+    for await (const chunk of lsar(["-json-ascii", ...flags])) {
+      size += chunk.length;
+      checkLimit(limits, "headerSize", size, "its list of files");
+      chunks.push(chunk);
+    }
+  };
+  const failure = await settle(gather());
+  if (failure instanceof ZipforkError && !(failure instanceof FormatError)) throw failure;
+  try {
+    return { lsarContents: [], ...JSON.parse(decodeUtf8(await collect(chunks))) };
+  } catch {
+    const reason = failure instanceof ZipforkError ? failure.message : "its list of files makes no sense";
+    throw reason.includes("requires a password") ? passwordNeeded() : unarFailure(reason);
+  }
+}

@@ -1,0 +1,54 @@
+// The registry's rows for what `unar` reads. Where it may not or cannot run, later rows name the format.
+import { findSignature, hasSignature } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
+import { FormatError } from "../../base/errors.js";
+import type { InputFile, InputFormat, Recognised } from "../../containers/input-format.js";
+import { COMPACT_PRO, UNOPENED } from "../../containers/unopened.js";
+import { unarKind, unopenedArchiveKind } from "../../formats/file-kinds.js";
+
+export interface UnarOption {
+  /** Have the program `unar`, if it is on the path, read StuffIt, Compact Pro, 7z, RAR and the like. */
+  readonly unar?: boolean;
+}
+
+/** The program before the archive in a Windows self-extractor is smaller than this. */
+const LARGEST_STUB = 2 ** 20;
+const AFTER_STUB = ["7z\xbc\xaf\x27\x1c", "Rar!\x1a\x07"];
+
+function isAllowed({ options }: Context): boolean {
+  return !!(options as UnarOption).unar;
+}
+
+async function unpack(file: InputFile, hasMacNames: boolean, context: Context): Promise<Recognised | null> {
+  return (await import("./unpack.js")).unpack(file, hasMacNames, context);
+}
+
+/** Opens what the row `naming` would only name. */
+function readByUnar(naming: InputFormat): InputFormat {
+  return {
+    sniff(start, context) {
+      const likelihood = isAllowed(context) ? naming.sniff(start, context) : "no";
+      return likelihood === "yes" && !unarKind(unopenedArchiveKind(start.head)) ? "no" : likelihood;
+    },
+    async open(file, context) {
+      const found = await naming.open(file, context);
+      const kind = found && "unopened" in found ? found.unopened : null;
+      const known = unarKind(kind);
+      if (!known || !(await import("./unpack.js")).isInstalled()) return null;
+      const opened = await unpack(file, known.hasMacNames, context);
+      if (opened) return opened;
+      throw new FormatError("unar.failed", `it starts like ${kind}, but unar does not take it for one`);
+    },
+  };
+}
+
+/** Only a file that the user names is searched: most programs inside an archive are no self-extractors. */
+const SELF_EXTRACTOR: InputFormat = {
+  sniff: ({ head, wasNamed }, context) => (wasNamed && hasSignature(head, "MZ") && isAllowed(context) ? "maybe" : "no"),
+  async open(file, context) {
+    const stub = await file.source.read(0, LARGEST_STUB);
+    return AFTER_STUB.some((signature) => findSignature(stub, signature) >= 0) ? unpack(file, false, context) : null;
+  },
+};
+
+export const UNAR_FORMATS: readonly InputFormat[] = [readByUnar(UNOPENED), readByUnar(COMPACT_PRO), SELF_EXTRACTOR];

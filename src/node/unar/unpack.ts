@@ -1,0 +1,196 @@
+// Has `unar` unpack an archive. It writes to its standard output and never to a folder, so no name or link in the
+// archive reaches the disk, and every byte is counted as it comes. That way it checks no checksum, so `lsar` does first.
+import { mkdirSync } from "node:fs";
+import { writeFile } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import type { Context } from "../../base/context.js";
+import { diagnose } from "../../base/diagnostics.js";
+import { FormatError, PasswordError, type ZipforkError } from "../../base/errors.js";
+import { checkLimit } from "../../base/limits.js";
+import { hasRawBytes } from "../../base/paths.js";
+import { readRange, type Source, sliceSource } from "../../base/source.js";
+import { decodeMacRoman } from "../../base/text.js";
+import { ForkedFiles } from "../../containers/files/forked-files.js";
+import type { InputFile, Recognised } from "../../containers/input-format.js";
+import { FileSource } from "../file-source.js";
+import { writeError, writing } from "../io-errors.js";
+import { findProgram, runProgram } from "../programs.js";
+import { discard, temporaryPath } from "../temporary.js";
+import { filesOf, type UnpackedEntry } from "./files.js";
+import {
+  entryFailure,
+  type ListedEntry,
+  type Listing,
+  list,
+  listingFailure,
+  passwordNeeded,
+  type RunOnArchive,
+  unarFailure,
+} from "./listing.js";
+import { AS_BYTES, withMacNames } from "./names.js";
+
+/** DiskDoubler's files keep no name, so `lsar` gives them this one, which is that of our copy. */
+const COPY = "zipfork-input";
+/** So many entry numbers fit on a command line on every system. */
+const ENTRIES_A_RUN = 3000;
+
+interface Programs {
+  readonly lsar: RunOnArchive;
+  readonly unar: RunOnArchive;
+}
+
+/** Runs `work` with an absolute path, which no program takes for a flag. The other parts of a RAR lie beside it. */
+async function withPath<T>(source: Source, work: (path: string) => Promise<T>): Promise<T> {
+  if (source instanceof FileSource && !hasRawBytes(resolve(source.path))) return work(resolve(source.path));
+  const folder = temporaryPath(resolve(tmpdir()));
+  const where = `a temporary file in ${tmpdir()}`;
+  try {
+    writing(where, () => mkdirSync(folder, { mode: 0o700 }));
+    await writeFile(join(folder, COPY), readRange(source, 0, source.size)).catch((error: unknown) => {
+      throw writeError(where, error);
+    });
+    return await work(join(folder, COPY));
+  } finally {
+    discard(folder);
+  }
+}
+
+function sizeOf(entry: ListedEntry): number {
+  return entry.XADFileSize ?? 0;
+}
+
+function isWanted(entry: ListedEntry): boolean {
+  return !entry.XADIsDirectory && entry.XADLinkDestination === undefined && !entryFailure(entry);
+}
+
+/** Others can see a command line, so the password goes on it only for an archive that needs one. */
+async function passwordFlags(lsar: RunOnArchive, context: Context): Promise<{ flags: string[]; listing: Listing }> {
+  const { password } = context.options;
+  const listing = await list(lsar, [], context).catch((error: unknown) => {
+    if (error instanceof PasswordError) return null;
+    throw error;
+  });
+  if (listing && !listing.lsarContents.some((entry) => entry.XADIsEncrypted)) return { flags: [], listing };
+  if (password === undefined) throw passwordNeeded();
+  const flags = ["-password", password];
+  return { flags, listing: listing ?? (await list(lsar, flags, context)) };
+}
+
+/** The wanted entries, one after another. */
+async function* contents(
+  unar: RunOnArchive,
+  flags: readonly string[],
+  entries: readonly ListedEntry[],
+  context: Context,
+): AsyncGenerator<Uint8Array> {
+  const wanted = entries.flatMap((entry, index) => (isWanted(entry) && sizeOf(entry) > 0 ? [index] : []));
+  // One run for all is much faster in a solid archive, where each file needs those before it.
+  const takesAll = entries.every((entry) => isWanted(entry) || (sizeOf(entry) === 0 && !entryFailure(entry)));
+  const step = takesAll ? entries.length : ENTRIES_A_RUN;
+  for (let at = 0; at < wanted.length; at += step) {
+    const chosen = wanted.slice(at, at + step);
+    let left = chosen.reduce((sum, index) => sum + sizeOf(entries[index] as ListedEntry), 0);
+    for await (const chunk of unar([...flags, "-quiet", "-output-directory", "-"], takesAll ? [] : chosen)) {
+      context.charge(chunk.length);
+      left -= chunk.length;
+      if (left < 0) break;
+      yield chunk;
+    }
+    if (left !== 0) throw unarFailure("its files are not of the sizes that it states");
+  }
+}
+
+function checkLimits({ lsarContents: entries }: Listing, { limits }: Context): void {
+  checkLimit(limits, "entries", entries.length);
+  checkLimit(
+    limits,
+    "totalSize",
+    entries.reduce((sum, entry) => sum + sizeOf(entry), 0),
+  );
+}
+
+/** `lsar` does not test a link. Where files are damaged a link may be too, and would put what follows out of step. */
+function withoutUntestedLinks(entries: readonly ListedEntry[]): readonly ListedEntry[] {
+  if (!entries.some((entry) => entryFailure(entry) instanceof FormatError)) return entries;
+  return entries.map((entry) =>
+    entry.XADIsLink && isWanted(entry) ? { ...entry, lsarTestResult: "a link beside damaged files" } : entry,
+  );
+}
+
+/** Throws where nothing at all can be had. */
+function checkUsable(entries: readonly ListedEntry[], failure: ZipforkError | null, hasPassword: boolean): void {
+  if (entries.some((entry) => isWanted(entry) && sizeOf(entry) > 0)) return;
+  const isDamaged = [failure, ...entries.map(entryFailure)].some((one) => one instanceof FormatError);
+  if (hasPassword && isDamaged)
+    throw new PasswordError("password.wrong", "the password is wrong, or the archive is damaged");
+  if (failure) throw failure;
+}
+
+/** Gives each entry its part of `unpacked`. */
+function withContents(entries: readonly ListedEntry[], unpacked: Source, ownName: string): UnpackedEntry[] {
+  let end = 0;
+  return entries.map((listed) => {
+    const size = isWanted(listed) ? sizeOf(listed) : 0;
+    end += size;
+    const name = listed.XADFileName === COPY ? ownName : (listed.XADFileName ?? "");
+    return { listed, name, content: entryFailure(listed) ?? sliceSource(unpacked, end - size, size) };
+  });
+}
+
+async function read(
+  { lsar, unar }: Programs,
+  name: string,
+  hasMacNames: boolean,
+  context: Context,
+): Promise<Recognised | null> {
+  const { flags, listing: first } = await passwordFlags(lsar, context);
+  const keptIn = first.lsarFormatName;
+  if (!keptIn) return null;
+  checkLimits(first, context);
+  const listing = await list(lsar, [...flags, ...(hasMacNames ? AS_BYTES : []), "-test"], context);
+  const tested = withoutUntestedLinks(listing.lsarContents);
+  const entries = hasMacNames ? withMacNames(tested, context.decode ?? decodeMacRoman) : tested;
+  const failure = listingFailure(listing);
+  checkUsable(entries, failure, flags.length > 0);
+
+  // The list has told of the damage that makes `unar` exit with 1, and `contents` checks what came.
+  const spool = await context.spool(contents(ignoringExitCode(unar), flags, entries, context));
+  const { files, diagnostics } = filesOf(withContents(entries, spool, name));
+  diagnostics.unshift(diagnose("note", null, { code: "unar.used", message: `it is read with unar, as ${keptIn}` }));
+  if (failure)
+    diagnostics.push(diagnose("error", null, { ...failure, message: `files are missing: ${failure.message}` }));
+  const container = new ForkedFiles({ format: "unar", keptIn, files, diagnostics }, context.limits);
+  return { container: Object.assign(container, { close: () => spool.close?.() }) };
+}
+
+function ignoringExitCode(run: RunOnArchive): RunOnArchive {
+  return async function* (flags, entries) {
+    try {
+      yield* run(flags, entries);
+    } catch (error) {
+      if (!(error instanceof FormatError)) throw error;
+    }
+  };
+}
+
+/** Null where the programs are not installed, or take the file for no archive. */
+export async function unpack(file: InputFile, hasMacNames: boolean, context: Context): Promise<Recognised | null> {
+  const [lsar, unar] = [findProgram("lsar"), findProgram("unar")];
+  if (!lsar || !unar) return null;
+  // Classic dates have no zone. Like all such dates, they are taken as UTC.
+  const options = { signal: context.options.signal, env: { ...process.env, TZ: "UTC" } };
+  return withPath(file.source, (path) => {
+    const running =
+      (program: string): RunOnArchive =>
+      (flags, entries = []) => {
+        const choice = entries.length > 0 ? ["-indexes"] : [];
+        return runProgram(program, ["-no-recursion", ...flags, ...choice, path, ...entries.map(String)], options);
+      };
+    return read({ lsar: running(lsar), unar: running(unar) }, file.name, hasMacNames, context);
+  });
+}
+
+export function isInstalled(): boolean {
+  return !!findProgram("lsar") && !!findProgram("unar");
+}
