@@ -20,7 +20,7 @@ import { type Complain, complainTo, joinOrigins, nativeOrigin, sidecarOrigin } f
 import type { Pairing } from "./pairing.js";
 import { probeBatch } from "./probe.js";
 import type { Sidecar } from "./sidecars.js";
-import { entrySource, unwrap, unwrapFork, unwrappedPath } from "./wrappers.js";
+import { entrySource, unwrap, unwrapFork, unwrappedPath, withHomeName } from "./wrappers.js";
 
 export interface LoadOptions {
   /** Whether each small file's data is wanted whole, or just enough to tell what it is. */
@@ -199,7 +199,8 @@ export class ItemLoader {
   private async open(item: LoadedItem): Promise<Unwrapped> {
     const whole = loadedData(item);
     const source = whole ? bytesSource(whole) : await entrySource(this.container, item.entry, this.context);
-    return (this.pairing.roles.get(item.entry)?.is === "bare-fork" ? unwrapFork : unwrap)(source, this.context);
+    if (this.pairing.roles.get(item.entry)?.is === "bare-fork") return unwrapFork(source, this.context);
+    return withHomeName(await unwrap(source, this.context), item.storedPath);
   }
 
   private async unwrapped(outer: LoadedItem, rivalItems: LoadedItem[]): Promise<LoadedItem> {

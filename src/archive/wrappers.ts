@@ -6,6 +6,7 @@ import { checkLimit } from "../base/limits.js";
 import { baseName, folderOf } from "../base/paths.js";
 import { type Chunks, readExactly, readRange, type Source } from "../base/source.js";
 import type { Container } from "../containers/container.js";
+import { unescapeUnixName } from "../formats/apple/foreign-names.js";
 import { NO_METADATA } from "../formats/metadata.js";
 import { readAppleSingle } from "../formats/wrappers/apple-single.js";
 import { readBinHex } from "../formats/wrappers/binhex.js";
@@ -62,4 +63,12 @@ export function nameFromRealName(realName: string | null): string | null {
 /** The path of the file inside the wrapper at `path`. */
 export function unwrappedPath(path: string, realName: string | null): string {
   return folderOf(path) + (nameFromRealName(realName) ?? baseName(path).replace(/(?<=.)\.(as|bin|hqx|rsrc)$/i, ""));
+}
+
+/** An AppleSingle file with no entry 3 keeps its real name in the name at `path`, escaped. */
+export function withHomeName(opened: Unwrapped, path: string): Unwrapped {
+  const name = baseName(unwrappedPath(path, null));
+  const realName = unescapeUnixName(name);
+  if (!opened.appleFile || opened.metadata.realName !== null || realName === name) return opened;
+  return { ...opened, metadata: { ...opened.metadata, realName } };
 }
