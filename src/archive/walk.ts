@@ -7,7 +7,7 @@ import { checkLimit } from "../base/limits.js";
 import { baseName, folderOf, toNfc } from "../base/paths.js";
 import { bytesSource } from "../base/source.js";
 import { batches } from "../base/spans.js";
-import type { Loaded } from "../containers/container.js";
+import type { Container, Loaded } from "../containers/container.js";
 import { looseFile } from "../containers/files/file-list.js";
 import type { FileStart, Likelihood } from "../containers/input-format.js";
 import { findClue, isSurelyInput, recognise, sniff, unopenedKindOf } from "../containers/registry.js";
@@ -105,21 +105,25 @@ async function partBeside({ path }: InnerFile, name: string, outer: Archive): Pr
 async function openInner(file: InnerFile, outer: Archive): Promise<Archive | string | null> {
   const { context, depth } = outer;
   const source = await sourceOf(file, outer);
+  let container: Container | undefined;
   let archive: Archive | undefined;
   try {
     const name = baseName(file.path);
     const joined = await joinParts(name, source, (part) => partBeside(file, part, outer), context.options.salvage);
     const found = await recognise(joined ?? source, { name, wasNamed: false }, context);
     if (!found || "unopened" in found) return found?.unopened ?? null;
+    container = "role" in found ? looseFile(name, source, found.role) : found.container;
     checkLimit(context.limits, "depth", depth + 1, file.path);
-    const container = "role" in found ? looseFile(name, source, found.role) : found.container;
     // Writing it back would mean cutting it into parts again.
     if (joined) Object.assign(container, { rewriter: undefined });
     const layer = outer.layer.enter(file.entry, file.path, container.count, context.limits);
     archive = new Archive(file.path, container, context, () => source.close?.(), layer);
     return archive;
   } finally {
-    if (!archive) source.close?.();
+    if (!archive) {
+      container?.close?.();
+      source.close?.();
+    }
   }
 }
 

@@ -64,6 +64,7 @@ export function unopenedArchiveKind(head: Uint8Array): string | null {
 export function guessKind(head: Uint8Array): string | null {
   const known = OTHER_FILES.find(([signature]) => hasSignature(head, signature));
   if (known) return known[1];
+  if (["moov", "mdat", "ftypqt"].some((atom) => hasSignature(head, atom, 4))) return "a QuickTime movie";
   const start = decodeBinary(head.subarray(0, 256))
     .replace(/^\xef\xbb\xbf/, "")
     .trimStart();

@@ -1,5 +1,5 @@
-// Has `unar` unpack an archive. It writes to its standard output and never to a folder, so no name or link in the
-// archive reaches the disk, and every byte is counted as it comes. That way it checks no checksum, so `lsar` does first.
+// Has `unar` unpack an archive to its standard output, so that no name or link in the archive reaches the disk and every
+// byte is counted as it comes. `unar` ignores checksums when it writes there, so `lsar` tests the archive first.
 import { mkdirSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
