@@ -15,7 +15,14 @@ import {
 } from "./images/describe.js";
 import { ICON_LAYOUTS } from "./images/icon.js";
 import { describeSound } from "./sound/describe.js";
-import { describeAlias, describeStringList, describeText, describeUrl, describeVersion } from "./text/describe.js";
+import {
+  describeAlias,
+  describeCheckOut,
+  describeStringList,
+  describeText,
+  describeUrl,
+  describeVersion,
+} from "./text/describe.js";
 import type { Output } from "./types.js";
 
 type Converters = typeof converters;
@@ -68,4 +75,5 @@ export const RESOURCE_TYPES: Readonly<Record<string, ResourceType>> = {
   "RTF ": { describe: () => "rich text", convert: "convertRtf" },
   "url ": { describe: describeUrl, convert: "convertUrl" },
   alis: { describe: describeAlias, convert: "convertAlias" },
+  ckid: { describe: describeCheckOut },
 };

@@ -1,4 +1,5 @@
 import { parseAliasRecord } from "../../formats/finder/alias.js";
+import { parseCheckOut } from "../../formats/resource-map/projector.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../fork-index.js";
 import { readUrl } from "./link.js";
@@ -14,6 +15,11 @@ export function describeUrl(resource: Resource, fork: ForkIndex): string {
 
 export function describeAlias({ data }: Resource): string {
   return `alias to ${parseAliasRecord(data).path ?? "an unnamed target"}`;
+}
+
+export function describeCheckOut({ data }: Resource, { options }: ForkIndex): string {
+  const { user, project, revision } = parseCheckOut(data, options.decode);
+  return `checked out by ${user} from ${project}, revision ${revision}`;
 }
 
 export function describeStringList(resource: Resource, fork: ForkIndex): string {
