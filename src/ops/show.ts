@@ -55,7 +55,9 @@ export interface ShowRecord extends ListRecord, SystemInfo {
 
 function entriesOf({ origins, size, metadata }: LoadedItem): ShowRecord["entries"] {
   const file = origins.find(({ appleFile }) => appleFile)?.appleFile;
-  return (file?.entries ?? metadata?.otherEntries ?? []).map(({ id, bytes }) => {
+  // An id of 0 marks a spare slot in the table.
+  const entries = (file?.entries ?? metadata?.otherEntries ?? []).filter(({ id }) => id !== 0);
+  return entries.map(({ id, bytes }) => {
     const name = entryName(id);
     const isOpaque = name === null || id === ENTRY.icon || id === ENTRY.colorIcon || id > ENTRY.dataPathname;
     const isData = id === ENTRY.dataFork && file?.kind === "single";
