@@ -21,7 +21,7 @@ export const JOBS: readonly Job[] = [
   { command: STRIP, workload: "huge-count", peers: STRIP_PEERS, mostTime: 0.7, mostMegabytes: 250, rounds: 7 },
   { command: STRIP, workload: "big", peers: STRIP_PEERS, mostTime: 0.7, mostMegabytes: 100, rounds: 9 },
   {
-    command: "zipfork fix --force --for lambda IN -o out.zip",
+    command: "zipfork fix --for lambda IN -o out.zip",
     workload: "huge-count",
     peers: STRIP_PEERS,
     mostTime: 1,

@@ -31,9 +31,10 @@ function headerFor(index: number, random: Random): Uint8Array {
     xattrs["com.apple.metadata:kMDItemWhereFroms"] = stringListPlist([address, "https://example.com/"]);
   }
   if (index % 100 !== 0) return finderHeader({ xattrs });
+  // An editor's state, so that the guard has a fork to judge and lets it go.
   const fork = writeResourceFork([
-    { type: "STR ", id: 128, name: "note", attributes: 0, data: Buffer.from("\x05hello") },
-    { type: "DATA", id: 129, name: null, attributes: 0, data: random.bytes(2000) },
+    { type: "MPSR", id: 1005, name: null, attributes: 0, data: Buffer.alloc(72) },
+    { type: "BBST", id: 128, name: null, attributes: 0, data: random.bytes(2000) },
   ]);
   return finderHeader({ xattrs, fork, codes: "TEXTttxt" });
 }

@@ -59,8 +59,6 @@ export function refuse(terminal: Terminal, reporter: Reporter, error: ContentLos
   reporter.say("error", `${error.message}; nothing was written`);
   const { losses } = error.details;
   for (const { path, reason } of losses) terminal.complain(`  ${printable(`${path}: ${reason}`)}`);
-  if (losses.some(({ path }) => path.includes("!/")))
-    terminal.complain("To recover from an inner archive, extract that first.");
   terminal.complain("You can:");
   for (const [command, effect] of waysOn(error, refused))
     terminal.complain(`  ${terminal.errors.paint("bold", command)}\n      ${effect}`);
