@@ -39,9 +39,10 @@ test.each(blocksOf("js"))("the example in %s prints what it says", (_, code) => 
 });
 
 // In a transcript, a line with only an ellipsis stands for lines left out.
-testWith("bash").each(blocksOf("console"))("the transcript in %s is real", (_, transcript) => {
+testWith("bash").each(blocksOf("console"))("the transcript in %s is real, also the second time", (_, transcript) => {
   const { shell } = withSamples();
-  for (const step of transcript.split(/^\$ /m).slice(1)) {
+  const steps = transcript.split(/^\$ /m).slice(1);
+  for (const step of [...steps, ...steps]) {
     const [command, ...lines] = step.trimEnd().split("\n");
     const pattern = lines.map((line) => (line === "…" ? "[^]*" : `${line.replace(/[^\w\s]/g, "\\$&")}\n`)).join("");
     expect(`${shell(`${command} 2>&1`).out.trimEnd()}\n`).toMatch(new RegExp(`^${pattern}$`));
