@@ -62,9 +62,11 @@ function describeUnread({ unread, diagnostics }: StripPlan): Part[] {
 /** What a plan removes, what it leaves, and what it did not read. Only an input with none of these is called clean. */
 export function describeOutcome(plan: StripPlan, tense: "done" | "planned"): string {
   if (plan.isClean) return "already clean";
-  const { changed, summary, remaining } = plan;
+  const { changed, summary, remaining, unwrappedName } = plan;
+  const unwrapping =
+    unwrappedName !== null && `${tense === "done" ? "unwrapped" : "would unwrap"} it to the data of "${unwrappedName}"`;
   const removal = changed
-    ? [describeStrip(summary, tense), `${plural(summary.keptFiles, "file")} kept`]
+    ? [unwrapping, describeStrip(summary, tense), `${plural(summary.keptFiles, "file")} kept`]
     : ["nothing to remove"];
   return [...removal, ...describeRemaining(remaining), ...describeUnread(plan)].filter(Boolean).join("; ");
 }

@@ -47,6 +47,8 @@ export class Draft implements Edits {
   dropsStrayBytes = false;
 
   removedCount = 0;
+  /** The name of the file inside the wrapper that is the input, where only that file's data stays. */
+  unwrappedName: string | null = null;
   /** The headers and sidecars that stay. They count as no files, and hold no inner inputs. */
   readonly keptMetadata = new Set<number>();
   /** By path. */

@@ -69,6 +69,14 @@ export class StripPlan {
     return writesFiles(this.draft);
   }
 
+  /**
+   * Where the input is an AppleSingle, MacBinary or BinHex file and the result is its bare data fork, the name of the
+   * file inside it. It comes from the input, so it is not yet safe as a file name. Otherwise null.
+   */
+  get unwrappedName(): string | null {
+    return this.draft.unwrappedName;
+  }
+
   /** Each entry that goes, or whose data or attributes change. */
   *changes(): Generator<{ path: string; action: "remove" | "rewrite" }> {
     const { paths, removed, replaced, attributes } = this.draft;
