@@ -1,12 +1,11 @@
-import type { Progress } from "../index.js";
-import type { Failure, FromWorker, Jobs, ToWorker } from "./protocol.js";
+import type { Failure, FromWorker, Jobs, Stage, ToWorker } from "./protocol.js";
 import InlineWorker from "./worker/main.ts?worker&inline";
 
 export type Answer<Job extends keyof Jobs> = { readonly result: Jobs[Job]["result"] } | { readonly failure: Failure };
 
 export interface Watch {
   readonly signal?: AbortSignal;
-  readonly onProgress?: (progress: Progress) => void;
+  readonly onStage?: (stage: Stage) => void;
 }
 
 const worker = new InlineWorker();
@@ -31,9 +30,7 @@ export function ask<Job extends keyof Jobs>(
       listeners.delete(id);
       resolve(answer);
     };
-    listeners.set(id, (message) =>
-      "progress" in message ? watch.onProgress?.(message.progress) : end(message as Answer<Job>),
-    );
+    listeners.set(id, (message) => ("stage" in message ? watch.onStage?.(message.stage) : end(message as Answer<Job>)));
     watch.signal?.addEventListener("abort", () => {
       worker.postMessage({ id, job: "cancel" } satisfies ToWorker);
       end(null);

@@ -1,6 +1,8 @@
-import { printable } from "../present/words.js";
+import { plural, printable } from "../present/words.js";
 
 type Child = Node | string | false | null | undefined;
+
+const MOST_LISTED = 200;
 
 export function byId<Kind extends HTMLElement = HTMLElement>(id: string): Kind {
   return document.getElementById(id) as Kind;
@@ -23,4 +25,11 @@ export function element<Tag extends keyof HTMLElementTagNameMap>(
 /** A block of lines, such as a decoded value. */
 export function lines(texts: readonly string[]): HTMLElement {
   return element("pre", {}, ...texts.flatMap((text, at) => [at > 0 && document.createTextNode("\n"), text]));
+}
+
+/** A list that the keyboard can scroll, whose last item counts those that are left off. Nothing for no texts. */
+export function list(texts: readonly string[], className = ""): HTMLElement | false {
+  const rest = texts.length > MOST_LISTED ? [`and ${plural(texts.length - MOST_LISTED, "more", "more")}`] : [];
+  const items = [...texts.slice(0, MOST_LISTED), ...rest].map((text) => element("li", {}, text));
+  return items.length > 0 && element("ul", { className: `list ${className}`, tabIndex: 0 }, ...items);
 }

@@ -1,73 +1,64 @@
 import type { NamedInput } from "../index.js";
+import { plural } from "../present/words.js";
 import { droppedFiles, namedFiles, sampleFiles } from "./chosen-files.js";
 import { byId, element, fill } from "./dom.js";
-import type { Failure, InputSet, ReadSettings } from "./protocol.js";
-import { showDetails } from "./views/details.js";
-import { wireDownloads } from "./views/downloads.js";
-import { showSummary } from "./views/summary.js";
-import { TreeView } from "./views/tree.js";
+import type { DownloadKind, InputSet } from "./protocol.js";
+import { onPress } from "./views/double-press.js";
+import { downloadAll } from "./views/downloads.js";
+import { clearInput, inspect, showProblem, subjectFor } from "./views/inspector.js";
 import { work } from "./views/working.js";
 
-const tree = new TreeView(showDetails);
 const picker = byId<HTMLInputElement>("picker");
-const password = byId<HTMLInputElement>("password");
-const encoding = byId<HTMLSelectElement>("encoding");
-let current: { readonly input: InputSet; readonly settings: ReadSettings } | undefined;
+let inputs: readonly InputSet[] = [];
+let latestChoice: unknown;
+let inspecting = Promise.resolve();
 
-function showProblem(name: string, { code, message }: Failure): void {
-  byId("problem").hidden = false;
-  byId("salvage").hidden = !message.includes("--salvage");
-  byId("unlock").hidden = !code.startsWith("password.");
-  fill(byId("problem-text"), `${name}: ${message}`);
-}
-
-async function inspect(input: InputSet, settings: ReadSettings): Promise<void> {
-  current = { input, settings };
-  for (const id of ["problem", "unlock", "result"]) byId(id).hidden = true;
-  const answer = await work("Reading", "inspect", current);
-  if (!answer) return;
-  document.body.classList.add("opened");
-  if ("failure" in answer) return showProblem(input.name, answer.failure);
-  byId("unlock").hidden = !answer.result.needsPassword;
-  byId("result").hidden = false;
-  fill(byId("outcome"));
-  showSummary(input.name, answer.result, (path) => tree.reveal(path));
-  void showDetails(null);
-  tree.show(answer.result.nodes);
-  byId("headline").focus({ preventScroll: true });
-}
-
-function inspectAgain(changes: ReadSettings): void {
-  if (current) void inspect(current.input, { ...current.settings, ...changes });
-}
-
-async function openFiles(files: readonly NamedInput[]): Promise<void> {
-  const answer = files.length > 0 && (await work("Reading", "group", files));
-  if (!answer) return;
-  if ("failure" in answer) return showProblem("The files", answer.failure);
-  const buttons = answer.result.map((input) => {
+function showInputs(chosen: readonly InputSet[]): void {
+  inputs = chosen;
+  const buttons = inputs.map((input) => {
     const onclick = (): void => {
       for (const other of buttons) other.ariaPressed = String(other === button);
-      [password.value, encoding.value] = ["", ""];
-      void inspect(input, {});
+      inspecting = inspect(input);
     };
     const button: HTMLButtonElement = element("button", { type: "button", onclick }, input.name);
     return button;
   });
-  fill(byId("inputs"), ...buttons).hidden = buttons.length < 2;
+  fill(byId("inputs"), ...buttons);
+  fill(byId("all"), `Download all ${plural(inputs.length, "input")} in one file`);
+  byId("many").hidden = inputs.length < 2;
   buttons[0]?.click();
+}
+
+/** `choice` may take a while, as the files of a dropped folder do. */
+async function openFiles(choice: readonly NamedInput[] | Promise<readonly NamedInput[]>): Promise<void> {
+  latestChoice = choice;
+  clearInput();
+  showInputs([]);
+  let files: readonly NamedInput[];
+  try {
+    files = await choice;
+  } catch (error) {
+    return showProblem(`The folder cannot be read: ${(error as Error).message}`);
+  }
+  if (choice !== latestChoice) return;
+  if (files.length === 0) return showProblem("There are no files in what was dropped.", "info");
+  const onCancel = (): void => showProblem("Cancelled. The files were not read.", "info");
+  const answer = await work(plural(files.length, "file"), "group", files, onCancel);
+  if (answer && "failure" in answer) showProblem(`The files cannot be read: ${answer.failure.message}`);
+  else if (answer) showInputs(answer.result);
 }
 
 byId("choose").addEventListener("click", () => picker.click());
 byId("sample").addEventListener("click", () => openFiles(sampleFiles()));
-byId("salvage").addEventListener("click", () => inspectAgain({ salvage: true }));
-encoding.addEventListener("change", () => inspectAgain({ encoding: encoding.value || undefined }));
-byId("unlock").addEventListener("submit", (event) => {
-  event.preventDefault();
-  inspectAgain({ password: password.value });
+onPress(byId("all"), async () => {
+  const chosen = inputs;
+  // One job runs at a time, and this one must not take the place of the one that fills the page.
+  await inspecting;
+  if (chosen === inputs)
+    await downloadAll(inputs.map(subjectFor), byId<HTMLSelectElement>("all-kind").value as DownloadKind);
 });
 picker.addEventListener("change", () => {
-  void openFiles(namedFiles(picker.files ?? []));
+  if (picker.files?.length) void openFiles(namedFiles(picker.files));
   // So that choosing the same file again counts as a change.
   picker.value = "";
 });
@@ -79,9 +70,6 @@ addEventListener("dragleave", () => document.body.classList.remove("dragging"));
 addEventListener("drop", (event) => {
   event.preventDefault();
   document.body.classList.remove("dragging");
-  if (!event.dataTransfer) return;
-  droppedFiles(event.dataTransfer).then(openFiles, (error: Error) =>
-    showProblem("The folder", { code: "io.read", message: `it cannot be read: ${error.message}` }),
-  );
+  // Text that is dragged within the page is no input.
+  if (event.dataTransfer?.types.includes("Files")) void openFiles(droppedFiles(event.dataTransfer));
 });
-wireDownloads();

@@ -1,19 +1,11 @@
 // What the page and its worker say to each other.
-import type {
-  Diagnostic,
-  Finding,
-  Item,
-  Level,
-  Loss,
-  NamedInput,
-  PreviewFile,
-  Progress,
-  ShowRecord,
-} from "../index.js";
+import type { KindName, Level, Loss, NamedInput, PreviewFile, ShowRecord } from "../index.js";
 
 /** One archive, or loose files that belong together. */
 export interface InputSet {
   readonly name: string;
+  /** What its downloads are named after. */
+  readonly stem: string;
   readonly files: readonly NamedInput[];
 }
 
@@ -23,7 +15,13 @@ export interface ReadSettings {
   readonly salvage?: boolean;
 }
 
-/** A row of the file tree. The nodes are in display order, each folder before what it holds. */
+/** An input, and how to read it. */
+export interface Subject {
+  readonly input: InputSet;
+  readonly settings: ReadSettings;
+}
+
+/** A row of the file tree. The nodes are in display order, each folder or inner archive before what it holds. */
 export interface TreeNode {
   readonly name: string;
   readonly path: string;
@@ -33,53 +31,90 @@ export interface TreeNode {
   readonly isFolder: boolean;
   /** Which item it is, or -1 for a folder that only its contents imply. */
   readonly item: number;
-  readonly status: Item["status"];
   readonly size: number | null;
-  readonly hasFork: boolean;
+  /** Null for an item with no Mac metadata. An orphan is a header whose file was left out. */
+  readonly mark: "orphan" | "fork" | "metadata" | null;
+}
+
+export interface Example {
+  readonly path: string | null;
+  /** The node that it concerns, or -1. */
+  readonly node: number;
+  readonly text: string;
 }
 
 export interface FindingGroup {
   readonly level: Level;
   readonly phrase: string;
   readonly count: number;
-  readonly examples: readonly Finding[];
+  readonly examples: readonly Example[];
+}
+
+export type DownloadKind = "clean" | "fix" | "scrub" | "files" | "recover" | "applesingle" | "macbinary" | "report";
+
+/** What an input needs most, and why. */
+export interface NextStep {
+  readonly headline: string;
+  readonly why: string;
+  readonly action?: { readonly label: string; readonly kind: DownloadKind };
 }
 
 export interface Overview {
+  /** In words. */
   readonly format: string;
-  readonly headline: string;
+  readonly step: NextStep;
+  /** A sentence for each part that was not read. */
+  readonly unread: readonly string[];
+  /** What is wrong with the input as a whole. */
+  readonly warnings: readonly string[];
+  /** The downloads that can be made of it. */
+  readonly offers: readonly DownloadKind[];
+  readonly destinations: readonly { readonly name: KindName; readonly title: string }[];
+  /** Whether an archive or wrapper inside it has something to remove. */
+  readonly needsNested: boolean;
   readonly groups: readonly FindingGroup[];
   readonly nodes: readonly TreeNode[];
-  readonly needsPassword: boolean;
+  /** How many entries a password has not opened. */
+  readonly locked: number;
 }
 
 export interface Details {
   readonly record: ShowRecord;
-  readonly diagnostics: readonly Diagnostic[];
+  readonly fields: readonly (readonly [label: string, text: string])[];
+  readonly warnings: readonly string[];
   readonly previews: readonly PreviewFile[];
   readonly hasMorePreviews: boolean;
 }
 
-export type DownloadKind = "clean" | "scrub" | "recover" | "applesingle" | "macbinary" | "report";
-
 export interface DownloadRequest {
   readonly kind: DownloadKind;
-  readonly nested: boolean;
-  readonly owner: boolean;
-  /** The answer to the content guard. */
-  readonly choice?: "keep" | "force";
+  readonly nested?: boolean;
+  readonly owner?: boolean;
+  readonly sidecars?: boolean;
+  readonly destination?: KindName;
+  readonly keepsContent?: boolean;
+  /** The user has accepted what the guard listed for this same request. */
+  readonly force?: boolean;
+  /** The files that the guard has listed, each of which a recovery must account for. */
+  readonly listed?: readonly Loss[];
 }
 
 export interface Download {
   /** Null where there is nothing to save. */
   readonly file: File | null;
+  /** What was done. */
   readonly summary: string;
-  readonly diagnostics: readonly Diagnostic[];
+  /** Sentences on what is still in it. */
+  readonly remains: readonly string[];
+  /** What was asked for and is not in it. */
+  readonly failures: readonly string[];
+  readonly notes: readonly string[];
 }
 
 export interface Failure {
   readonly code: string;
   readonly message: string;
+  readonly canSalvage?: boolean;
   /** Set where the content guard refused. */
   readonly losses?: readonly Loss[];
 }
@@ -87,9 +122,18 @@ export interface Failure {
 /** Each job, with what it takes and what it gives. */
 export interface Jobs {
   group: { request: readonly NamedInput[]; result: InputSet[] };
-  inspect: { request: { readonly input: InputSet; readonly settings: ReadSettings }; result: Overview };
+  inspect: { request: Subject; result: Overview };
+  /** The same with a new password. It fails unless fewer than `locked` entries stay locked. */
+  unlock: { request: Subject & { readonly locked: number }; result: Overview };
   details: { request: number; result: Details };
-  download: { request: DownloadRequest; result: Download };
+  download: { request: DownloadRequest & { readonly subject: Subject }; result: Download };
+  bundle: { request: DownloadRequest & { readonly subjects: readonly Subject[] }; result: Download };
+}
+
+export interface Stage {
+  readonly label: string;
+  /** From 0 to 1, or null while that is not known. */
+  readonly share: number | null;
 }
 
 export type ToWorker = { readonly id: number } & (
@@ -97,7 +141,7 @@ export type ToWorker = { readonly id: number } & (
   | { readonly job: "cancel" }
 );
 export type FromWorker = { readonly id: number } & (
-  | { readonly progress: Progress }
+  | { readonly stage: Stage }
   | { readonly result: unknown }
   | { readonly failure: Failure }
 );

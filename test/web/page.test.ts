@@ -1,44 +1,14 @@
-import { readFileSync } from "node:fs";
-import { afterAll, beforeAll, expect } from "vitest";
-import { CLIPPING, finderInfo, HEADER, header, PRIVATE_HEADER, plist, WHERE_FROMS } from "../support/apple.js";
+import { expect } from "vitest";
+import { CLIPPING, finderInfo, HEADER, header, plist, WHERE_FROMS } from "../support/apple.js";
 import { bytes, resourceFork } from "../support/bytes.js";
 import { workspace } from "../support/cli.js";
 import { sampleResources } from "../support/resources.js";
-import { serve } from "../support/serve.js";
 import { testWith } from "../support/tools.js";
 import { contentsOf, pair, zip } from "../support/zip.js";
-import { newPage } from "./browser.js";
+import { chosenRow, download, drop, newPage, outcomeOf, pageWith, press, server, textOf } from "./browser.js";
+import { DOWNLOADED, MIXED } from "./inputs.js";
 
 const test = testWith("chromium");
-const MIXED = zip([...pair("d/report.pdf", PRIVATE_HEADER), ...pair("d/note", CLIPPING, ""), ["d/.DS_Store", "x"]]);
-
-let server = null;
-beforeAll(async () => {
-  server = await serve();
-});
-afterAll(() => server.stop());
-
-async function pageWith(files, options = {}) {
-  const page = await newPage(server.url, options);
-  await page.goto(server.url);
-  const chosen = Object.entries(files).map(([name, data]) => ({ name, mimeType: "", buffer: Buffer.from(data) }));
-  if (chosen.length > 0) await page.setInputFiles("#picker", chosen);
-  return page;
-}
-
-async function textOf(page, selector) {
-  await page.waitForSelector(selector);
-  return page.textContent(selector);
-}
-
-async function download(page, ...buttons) {
-  const started = page.waitForEvent("download");
-  for (const name of buttons) await page.getByRole("button", { name }).click();
-  const file = await started;
-  return { name: file.suggestedFilename(), data: bytes(readFileSync(await file.path())) };
-}
-
-const chosenRow = (page) => page.textContent("[role=treeitem][aria-selected=true] .name");
 
 test("the server gives the page's files and nothing else", async () => {
   const status = async (path, options) => (await fetch(server.url + path, options)).status;
@@ -55,9 +25,10 @@ test("the server gives the page's files and nothing else", async () => {
 test("the sample says what matters first", async () => {
   const page = await pageWith({});
   await page.getByRole("button", { name: "Try the sample" }).click();
-  expect(await textOf(page, "#headline")).toBe(
-    "1 download address, 3 files that need their Mac metadata, 2 junk entries",
-  );
+  expect([await textOf(page, "#headline"), await textOf(page, "#step")]).toEqual([
+    "1 font and 2 other files will unzip as 0 bytes",
+    "Get the content",
+  ]);
 });
 
 test("neither the page nor its worker may connect, even to their own server", async () => {
@@ -77,7 +48,7 @@ test("neither the page nor its worker may connect, even to their own server", as
 test("the guard names the file, and each choice gives what the command gives", async () => {
   const { zipfork } = workspace({ "a.zip": MIXED });
   const page = await pageWith({ "a.zip": MIXED });
-  expect(await download(page, "Cleaned copy", "Remove it all")).toEqual({
+  expect(await download(page, "Cleaned copy", "I accept", "Remove it all")).toEqual({
     name: "a.clean.zip",
     data: bytes(zipfork("strip --force a.zip -o -").bytes),
   });
@@ -87,6 +58,7 @@ test("the guard names the file, and each choice gives what the command gives", a
     [["Cleaned copy", "Keep content"], "strip --keep content"],
     [["Cleaned copy", "Recover it"], "recover"],
     [["Scrubbed copy"], "strip --only private"],
+    [["Fixed copy", "Keep content"], "fix --keep content"],
     [["AppleSingle"], "merge"],
     [["MacBinary"], "merge --format macbinary"],
     [["Recovered files"], "recover"],
@@ -119,34 +91,42 @@ test("a loose header finds its data, and each archive is an input of its own", a
 
 test("a dropped file is opened", async () => {
   const page = await pageWith({});
-  await page.evaluate(
-    (data) => {
-      const dataTransfer = new DataTransfer();
-      dataTransfer.items.add(new File([new Uint8Array(data)], "dropped.zip"));
-      dispatchEvent(new DragEvent("drop", { dataTransfer }));
-    },
-    [...MIXED],
-  );
+  await drop(page, { "dropped.zip": MIXED });
   expect(await textOf(page, "#subject")).toContain("dropped.zip");
 });
 
-test("a bad file gets the command's message, and one that is cut short can be salvaged", async () => {
+test("a file that is cut short can be salvaged", async () => {
   const files = { "a.zip": MIXED.subarray(0, -99) };
   const page = await pageWith(files);
-  expect(`error: ${await textOf(page, "#problem-text")}\n`).toBe(workspace(files).zipfork("list a.zip").err);
+  expect(await textOf(page, "#problem-text")).toMatch(/^a.zip: .*; press “Read what is there”$/);
   await page.getByRole("button", { name: "Read what is there" }).click();
   expect(await textOf(page, "#count")).toBe("3 files");
 });
 
-testWith("chromium", "7zz")("a password unlocks AES, and Deflate64 is read", async () => {
-  const { tool, read } = workspace({ a: "x", "._a": PRIVATE_HEADER });
-  tool("7zz", ["a", "-tzip", "-mem=AES256", "-mm=Deflate64", "-psecret", "z.zip", "a", "._a"]);
-  const page = await pageWith({ "z.zip": read("z.zip") });
-  await page.getByLabel("Password").fill("secret");
-  await page.keyboard.press("Enter");
-  await page.waitForSelector("#headline:has-text('download address')");
-  expect(await page.isHidden("#unlock")).toBe(true);
-});
+testWith("chromium", "7zz")(
+  "a wrong password is said at the field, the right one unlocks AES, and a plain download says so",
+  async () => {
+    const { tool, read } = workspace({ a: "x", "._a": DOWNLOADED });
+    tool("7zz", ["a", "-tzip", "-mem=AES256", "-mm=Deflate64", "-psecret", "z.zip", "a", "._a"]);
+    const page = await pageWith({ "z.zip": read("z.zip") });
+    await page.getByLabel("Password").fill("guess");
+    await press(page, "Unlock");
+    expect(await textOf(page, "#password-problem")).toBe("That password is wrong.");
+    expect([await page.evaluate(() => document.activeElement.id), await page.isVisible("#tree")]).toEqual([
+      "password",
+      true,
+    ]);
+
+    await page.keyboard.type("secret");
+    await page.keyboard.press("Enter");
+    await page.waitForSelector("#headline:has-text('download address')");
+    expect(await page.isHidden("#unlock")).toBe(true);
+    await download(page, "Cleaned copy");
+    expect(await outcomeOf(page)).not.toContain("not encrypted");
+    await download(page, "AppleSingle");
+    expect(await outcomeOf(page)).toContain("It is not encrypted");
+  },
+);
 
 const MARKUP = zip([
   ...pair("<img src=x onerror=alert(1)>.txt"),
@@ -191,15 +171,35 @@ test("60,000 entries make few rows, and the tree works by keyboard and by search
     visited.push(await chosenRow(page));
   }
   expect(visited).toEqual(["file 1", "part 0", "part 2", "part 2", "file 29999", "top"]);
-  await page.getByLabel("Search the paths").fill("FILE 12345");
-  expect(await page.locator("#tree .name").allTextContents()).toEqual(["top/part 1/file 12345"]);
+  await page.getByLabel("Search the files").fill("FILE 12345");
+  expect(await page.locator("#tree .name").allTextContents()).toEqual(["file 12345"]);
 
-  await page.getByRole("button", { name: "AppleSingle" }).click();
+  await page.evaluate(() => {
+    globalThis.steps = [];
+    const note = () =>
+      steps.push([document.querySelector("#stage").textContent, document.querySelector("progress").position]);
+    new MutationObserver(note).observe(document.querySelector("#working"), {
+      subtree: true,
+      childList: true,
+      attributeFilter: ["value"],
+    });
+  });
+  await download(page, "Scrubbed copy");
+  const steps = await page.evaluate(() => globalThis.steps);
+  expect(steps.map(([label]) => label)).toEqual(
+    expect.arrayContaining(["Scrubbed copy: planning", "Scrubbed copy: writing"]),
+  );
+  expect(steps.filter(([label, share], at) => label === steps[at - 1]?.[0] && share < steps[at - 1][1])).toEqual([]);
+
+  await press(page, "AppleSingle");
   await page.locator("#cancel").click();
-  expect(await textOf(page, "#outcome")).toBe("Cancelled.");
+  expect(await outcomeOf(page)).toBe("Cancelled. Nothing was downloaded.");
+  await page.getByLabel("Old names and text").selectOption("shift_jis");
+  await page.locator("#cancel").click();
+  expect(await textOf(page, "#problem-text")).toBe("Cancelled. a.zip was not read.");
 });
 
-test("it fits a phone, and follows dark mode", async () => {
+test("it fits a phone, with targets for fingers, and follows dark mode", async () => {
   const page = await pageWith({ "a.zip": MIXED }, { viewport: { width: 340, height: 700 }, colorScheme: "dark" });
   await page.waitForSelector("#details h2");
   const [width, background] = await page.evaluate(() => [
@@ -207,4 +207,10 @@ test("it fits a phone, and follows dark mode", async () => {
     getComputedStyle(document.body).backgroundColor,
   ]);
   expect([width, Math.max(...background.match(/\d+/g)) < 60]).toEqual([340, true]);
+  const small = await page.$$eval("button, select, summary, a, label:has(input), [type=search], .row", (targets) =>
+    targets
+      .filter((one) => one.checkVisibility() && one.getBoundingClientRect().height < 43.9)
+      .map((one) => one.outerHTML),
+  );
+  expect(small).toEqual([]);
 });

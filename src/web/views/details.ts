@@ -1,6 +1,5 @@
 import type { ShowRecord } from "../../index.js";
 import { describeValue } from "../../present/findings.js";
-import { describeFields } from "../../present/item.js";
 import { formatSize, plural } from "../../present/words.js";
 import { ask } from "../client.js";
 import { byId, element, fill, lines } from "../dom.js";
@@ -13,6 +12,9 @@ const MOST_HEX_BYTES = 256;
 const previews = new Previews();
 let wanted: TreeNode | null = null;
 
+// So that the keyboard can scroll it.
+byId("details").tabIndex = 0;
+
 function section(title: string, ...content: (HTMLElement | false)[]): HTMLElement {
   return element("div", {}, element("h3", { className: "label" }, title), ...content);
 }
@@ -23,8 +25,8 @@ function hexOf(base64: string): string {
   return digits.join(" ") + (bytes.length > MOST_HEX_BYTES ? " …" : "");
 }
 
-function attribute({ name, size, value, base64, error }: ShowRecord["xattrs"][number]): HTMLElement {
-  const texts = (value === null ? [hexOf(base64)] : describeValue(value)).filter(Boolean);
+function attribute({ name, size, value, unpacked, base64, error }: ShowRecord["xattrs"][number]): HTMLElement {
+  const texts = (value === null ? [hexOf(base64)] : describeValue(unpacked ?? value)).filter(Boolean);
   const heading = element(
     "p",
     {},
@@ -53,14 +55,14 @@ function resourceTable(resources: ShowRecord["resources"]): HTMLElement {
   );
 }
 
-function sectionsOf({ record, diagnostics, previews: files, hasMorePreviews }: Details): (HTMLElement | false)[] {
-  const fields = describeFields(record).flatMap(([label, text]) => [element("dt", {}, label), element("dd", {}, text)]);
+function sectionsOf({ record, fields, warnings, previews: files, hasMorePreviews }: Details): (HTMLElement | false)[] {
+  const facts = fields.flatMap(([label, text]) => [element("dt", {}, label), element("dd", {}, text)]);
   const more =
     hasMorePreviews && element("p", { className: "soft small" }, "There are more among the recovered files.");
   return [
-    ...diagnostics.map(({ message }) => element("p", { className: "notice warning small" }, message)),
-    files.length > 0 && section("In the resource fork", ...previews.gallery(files), more),
-    element("dl", {}, ...fields),
+    ...warnings.map((message) => element("p", { className: "notice warning small" }, message)),
+    files.length > 0 && section("What can be recovered", ...previews.gallery(files), more),
+    element("dl", {}, ...facts),
     record.xattrs.length > 0 && section("Attributes", ...record.xattrs.slice(0, MOST_ROWS).map(attribute)),
     record.resources.length > 0 && section("Resources", resourceTable(record.resources)),
   ];

@@ -1,67 +1,86 @@
-import type { Diagnostic } from "../../index.js";
-import { plural } from "../../present/words.js";
+import type { KindName } from "../../index.js";
 import { byId, element, fill } from "../dom.js";
-import type { Download, DownloadKind, DownloadRequest, Failure } from "../protocol.js";
-import { work } from "./working.js";
+import type { DownloadKind, DownloadRequest, Overview, Subject } from "../protocol.js";
+import { onPress } from "./double-press.js";
+import { askGuard, closeGuard } from "./guard.js";
+import { clearOutcomes, save, say } from "./outcome.js";
+import { stopWork, work } from "./working.js";
 
-const MOST_LISTED = 200;
+const CANCELLED = "Cancelled. Nothing was downloaded.";
 
-let savedUrl = "";
+const buttons = [...byId("downloads").querySelectorAll("button")];
+const destination = byId<HTMLSelectElement>("destination");
+const box = (id: string): HTMLInputElement => byId<HTMLInputElement>(id);
 
-function listItems(texts: readonly string[]): HTMLElement[] {
-  const rest = texts.length > MOST_LISTED ? [`and ${plural(texts.length - MOST_LISTED, "more", "more")}`] : [];
-  return [...texts.slice(0, MOST_LISTED), ...rest].map((text) => element("li", {}, text));
+let shown: { readonly subject: Subject; readonly overview: Overview } | undefined;
+
+function titleOf(kind: DownloadKind): string {
+  return buttons.find(({ value }) => value === kind)?.querySelector("b")?.textContent ?? "";
 }
 
-/** Asks what to do about files that would lose content, or a signature that would break. */
-function askGuard({ code, message, losses = [] }: Failure): Promise<string> {
-  const dialog = byId<HTMLDialogElement>("guard");
-  fill(byId("guard-title"), message.charAt(0).toUpperCase() + message.slice(1));
-  fill(byId("losses"), ...listItems(losses.map(({ path, reason }) => `${path}: ${reason}`)));
-  for (const button of dialog.querySelectorAll<HTMLElement>("[value=keep], [value=recover]"))
-    button.hidden = code !== "strip.content";
-  dialog.returnValue = "";
-  dialog.showModal();
-  return new Promise((resolve) => dialog.addEventListener("close", () => resolve(dialog.returnValue), { once: true }));
-}
-
-function save({ file, summary, diagnostics }: Download): void {
-  const isError = ({ severity }: Diagnostic): boolean => severity === "error";
-  const worstFirst = diagnostics.toSorted((a, b) => Number(isError(b)) - Number(isError(a)));
-  const notes = worstFirst.map(({ severity, path, message }) => [severity, path, message].filter(Boolean).join(": "));
-  URL.revokeObjectURL(savedUrl);
-  savedUrl = file ? URL.createObjectURL(file) : "";
-  const link = file && element("a", { href: savedUrl, download: file.name }, file.name);
-  fill(
-    byId("outcome"),
-    element("p", {}, link ?? "Nothing to download", `: ${summary}.`),
-    diagnostics.some(isError) && element("p", { className: "high" }, "It is not complete."),
-    notes.length > 0 && element("ul", { className: "soft" }, ...listItems(notes)),
-  );
-  link?.click();
-}
-
-async function download(kind: DownloadKind, choice?: DownloadRequest["choice"]): Promise<void> {
-  const isChecked = (id: string): boolean => byId<HTMLInputElement>(id).checked;
-  fill(byId("outcome"));
-  const answer = await work("Writing", "download", {
+function requestFor(kind: DownloadKind): DownloadRequest {
+  return {
     kind,
-    choice,
-    nested: isChecked("nested"),
-    owner: isChecked("owner"),
-  });
-  if (!answer) fill(byId("outcome"), "Cancelled.");
-  else if ("result" in answer) save(answer.result);
-  else if (!answer.failure.losses) fill(byId("outcome"), element("p", { className: "high" }, answer.failure.message));
-  else {
-    const reply = await askGuard(answer.failure);
-    if (reply === "recover") await download("recover");
-    if (reply === "keep" || reply === "force") await download(kind, reply);
-  }
+    nested: box("nested").checked,
+    owner: box("owner").checked,
+    sidecars: box("sidecars").checked,
+    destination: (destination.value || undefined) as KindName | undefined,
+  };
 }
 
-export function wireDownloads(): void {
-  for (const button of byId("downloads").querySelectorAll("button")) {
-    button.addEventListener("click", () => download(button.value as DownloadKind));
-  }
+async function download(subject: Subject, request: DownloadRequest, place: HTMLElement): Promise<void> {
+  clearOutcomes();
+  const answer = await work(titleOf(request.kind), "download", { ...request, subject }, () => say(place, CANCELLED));
+  if (!answer) return;
+  if ("result" in answer) return save(place, answer.result);
+  const { losses, message } = answer.failure;
+  if (!losses) return say(place, `Nothing was downloaded: ${message}.`, "bad");
+  const reply = await askGuard(subject.input.name, answer.failure);
+  if (subject !== shown?.subject) return;
+  if (reply === "") return say(place, CANCELLED);
+  const next: Readonly<Record<typeof reply, DownloadRequest>> = {
+    keep: { ...request, keepsContent: true },
+    force: { ...request, force: true },
+    recover: { kind: "recover", listed: losses },
+  };
+  await download(subject, next[reply], place);
 }
+
+/** One download for all of the inputs. */
+export async function downloadAll(subjects: readonly Subject[], kind: DownloadKind): Promise<void> {
+  const place = byId("all-outcome");
+  clearOutcomes();
+  const request = { kind, nested: true, subjects };
+  const answer = await work(titleOf(kind), "bundle", request, () => say(place, CANCELLED));
+  if (answer && "result" in answer) save(place, answer.result);
+  else if (answer) say(place, `Nothing was downloaded: ${answer.failure.message}.`, "bad");
+}
+
+/** Ends all that belongs to the input that was showing: its dialog, its running download and its messages. */
+export function withdrawDownloads(): void {
+  shown = undefined;
+  closeGuard();
+  stopWork();
+  clearOutcomes();
+}
+
+export function offerDownloads(subject: Subject, overview: Overview): void {
+  const { offers, step, destinations, needsNested } = overview;
+  shown = { subject, overview };
+  fill(byId("step"), step.action?.label).hidden = !step.action;
+  for (const button of buttons) button.hidden = !offers.includes(button.value as DownloadKind);
+  for (const option of document.querySelectorAll<HTMLElement>("[data-for]"))
+    option.hidden = !offers.includes(option.dataset.for as DownloadKind);
+  box("nested").checked = needsNested;
+  const choices = destinations.map(({ name, title }) => element("option", { value: name }, title));
+  fill(destination, element("option", { value: "" }, "what it seems to be"), ...choices);
+}
+
+for (const button of buttons) {
+  onPress(button, () => shown && download(shown.subject, requestFor(button.value as DownloadKind), byId("outcome")));
+}
+// The next step keeps content without asking.
+onPress(byId("step"), () => {
+  const kind = shown?.overview.step.action?.kind;
+  if (shown && kind) void download(shown.subject, { ...requestFor(kind), keepsContent: true }, byId("step-outcome"));
+});

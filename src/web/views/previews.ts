@@ -1,9 +1,22 @@
 import type { PreviewFile } from "../../index.js";
 import { formatSize } from "../../present/words.js";
-import { element, lines } from "../dom.js";
+import { element, fill, lines } from "../dom.js";
 
 const SENTENCE = "The quick brown fox jumps over the lazy dog";
 const LONGEST_TEXT = 4000;
+
+const LATIN = Array.from({ length: 94 }, (_, at) => String.fromCharCode(33 + at));
+
+/** Text that the font has the letters for, since a browser would draw the others in another font. */
+function sampleTextFor(family: string): string {
+  const canvas = element("canvas", {}).getContext("2d") as CanvasRenderingContext2D;
+  const widthIn = (fallback: string, text: string): number =>
+    Object.assign(canvas, { font: `100px ${family}, ${fallback}` }).measureText(text).width;
+  const hasLetters = (text: string): boolean =>
+    [...text.replaceAll(" ", "")].every((one) => widthIn("serif", one) === widthIn("monospace", one));
+  const whole = [SENTENCE, SENTENCE.toUpperCase()].find(hasLetters);
+  return whole ?? (LATIN.filter(hasLetters).join("") || "(The font has no Latin letters.)");
+}
 
 /** The previews of one item. They hold addresses and fonts until they are released. */
 export class Previews {
@@ -27,31 +40,41 @@ export class Previews {
     this.fonts.push(font);
     document.fonts.add(font);
     sample.style.fontFamily = font.family;
-    font.loaded.catch(() =>
-      sample.replaceWith(note("This browser refuses to draw the font, which may still install.")),
+    font.loaded.then(
+      () => fill(sample, sampleTextFor(font.family)),
+      () => sample.replaceWith(note("This browser refuses to draw the font, which may still install.")),
     );
     return sample;
   }
 
-  private body({ name, kind, mediaType, bytes, specimen }: PreviewFile): HTMLElement | null {
+  private body({ name, kind, mediaType, bytes, specimen, companion }: PreviewFile): HTMLElement | null {
     if (specimen)
       return element(
         "p",
-        { className: "specimen" },
+        { className: "specimen", tabIndex: 0 },
         element("img", { src: this.urlOf(specimen, "image/png"), alt: "A line of text in the font" }),
       );
     if (/^image\/(png|jpeg|gif|svg\+xml)$/.test(mediaType))
       return element("img", { src: this.urlOf(bytes, mediaType), alt: `Preview of ${name}` });
     if (mediaType === "audio/wav")
       return element("audio", { src: this.urlOf(bytes, mediaType), controls: true, ariaLabel: name });
+    if (mediaType.startsWith("video/")) return this.movie(name, bytes);
     if (mediaType.startsWith("font/")) return this.outlineFont(bytes);
-    if (kind === "font") return note("Browsers cannot draw PostScript Type 1 fonts.");
-    if (!mediaType.startsWith("text/plain") && kind !== "link") return null;
-    return lines(
-      `${new TextDecoder().decode(bytes.subarray(0, LONGEST_TEXT))}${bytes.length > LONGEST_TEXT ? "…" : ""}`
-        .trimEnd()
-        .split(/\r?\n/),
+    if (kind === "font") return companion ? null : note("Browsers cannot draw this kind of font.");
+    if (!/^text\/(plain|html)/.test(mediaType) && kind !== "link") return null;
+    const source = new TextDecoder().decode(bytes);
+    const text = mediaType.startsWith("text/html") ? textOfPage(source) : source;
+    const start = `${text.slice(0, LONGEST_TEXT)}${text.length > LONGEST_TEXT ? "…" : ""}`;
+    return Object.assign(lines(start.trim().split(/\r?\n/)), { tabIndex: 0 });
+  }
+
+  /** QuickTime's container is that of MP4, under which name more browsers will try it. */
+  private movie(name: string, bytes: Uint8Array): HTMLElement {
+    const video = element("video", { src: this.urlOf(bytes, "video/mp4"), controls: true, ariaLabel: name });
+    video.addEventListener("error", () =>
+      video.replaceWith(note("This browser cannot play the movie. Save it, and open it in a player such as VLC.")),
     );
+    return video;
   }
 
   private link({ name, bytes }: PreviewFile): HTMLElement {
@@ -77,6 +100,11 @@ export class Previews {
     }
     return [figures, others].filter((part) => part.hasChildNodes());
   }
+}
+
+/** The parser runs and loads nothing. */
+function textOfPage(source: string): string {
+  return new DOMParser().parseFromString(source, "text/html").body.textContent ?? "";
 }
 
 function note(text: string): HTMLElement {

@@ -1,55 +1,33 @@
-import type { Finding } from "../../index.js";
-import { describeValue } from "../../present/findings.js";
 import { plural } from "../../present/words.js";
-import { byId, element, fill, lines } from "../dom.js";
-import type { FindingGroup, Overview } from "../protocol.js";
+import { byId, element, fill, list } from "../dom.js";
+import type { Example, FindingGroup, Overview } from "../protocol.js";
 
-const FORMATS: Readonly<Record<string, string>> = {
-  zip: "ZIP archive",
-  tar: "tar archive",
-  "tar.gz": "tar.gz archive",
-  hfs: "HFS disk image",
-  mfs: "MFS disk image",
-  folder: "loose files",
-  file: "loose file",
-};
+type Reveal = (node: number) => void;
 
-function exampleRow({ path, message, value }: Finding, reveal: (path: string) => void): HTMLElement {
-  const values = describeValue(value).filter((line) => line !== "" && line !== path);
-  const link =
-    path !== null && element("button", { type: "button", className: "link", onclick: () => reveal(path) }, path);
-  return element(
-    "li",
-    {},
-    link,
-    " ",
-    element("span", { className: "soft" }, message),
-    values.length > 0 && lines(values.slice(0, 200)),
-  );
+function exampleRow({ path, node, text }: Example, reveal: Reveal): HTMLElement {
+  const link = node >= 0 && element("button", { type: "button", className: "link", onclick: () => reveal(node) }, path);
+  return element("li", {}, link || path, " ", element("span", { className: "soft" }, text));
 }
 
-function groupBox({ level, phrase, count, examples }: FindingGroup, reveal: (path: string) => void): HTMLElement {
-  const rest =
-    count > examples.length &&
-    element(
-      "li",
-      { className: "soft" },
-      `and ${plural(count - examples.length, "more", "more")}, which the report lists`,
-    );
+function groupBox({ level, phrase, count, examples }: FindingGroup, reveal: Reveal): HTMLElement {
+  const more = plural(count - examples.length, "more", "more");
+  const rest = count > examples.length && element("li", { className: "soft" }, `and ${more}, which the report lists`);
   return element(
     "details",
     { className: level },
     element("summary", {}, element("span", { className: "level" }, level), ` ${phrase}`),
-    element("ul", {}, ...examples.map((finding) => exampleRow(finding, reveal)), rest),
+    element("ul", { tabIndex: 0 }, ...examples.map((example) => exampleRow(example, reveal)), rest),
   );
 }
 
-export function showSummary(
-  name: string,
-  { format, headline, groups }: Overview,
-  reveal: (path: string) => void,
-): void {
-  fill(byId("subject"), `${name} · ${FORMATS[format]}`);
-  fill(byId("headline"), headline);
-  fill(byId("findings"), ...groups.map((group) => groupBox(group, reveal)));
+export function showSummary(name: string, { format, step, unread, warnings, groups }: Overview, reveal: Reveal): void {
+  fill(byId("subject"), `${name} · ${format}`);
+  fill(byId("headline"), step.headline);
+  fill(byId("why"), step.why);
+  fill(
+    byId("unread"),
+    unread.length > 0 && element("b", {}, "Not read, so it may hold more"),
+    list([...unread, ...warnings]),
+  ).hidden = unread.length + warnings.length === 0;
+  fill(byId("findings"), ...groups.map((group) => groupBox(group, reveal))).hidden = groups.length === 0;
 }

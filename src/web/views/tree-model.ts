@@ -3,6 +3,14 @@ import type { TreeNode } from "../protocol.js";
 /** A tree of up to this many nodes starts with every folder open. */
 const OPEN_AT_FIRST = 300;
 
+/** Without case and accents, so that "resume" finds "Résumé". */
+function folded(text: string): string {
+  return text
+    .normalize("NFKD")
+    .replace(/[\u0300-\u036f]/g, "")
+    .toLowerCase();
+}
+
 /** Which nodes are showing, given the folders that are closed and the search. Nodes go by their index. */
 export class TreeModel {
   readonly nodes: readonly TreeNode[];
@@ -15,14 +23,14 @@ export class TreeModel {
 
   constructor(nodes: readonly TreeNode[]) {
     this.nodes = nodes;
-    for (const [index, { isFolder, depth, end }] of nodes.entries()) {
+    for (const [index, { depth, end }] of nodes.entries()) {
       const holdsAll = index === depth && end === nodes.length;
-      if (isFolder && nodes.length > OPEN_AT_FIRST && !holdsAll) this.closed.add(index);
+      if (end > index + 1 && nodes.length > OPEN_AT_FIRST && !holdsAll) this.closed.add(index);
     }
     this.update();
   }
 
-  /** While it is filtered, the rows are a flat list of paths. */
+  /** While it is filtered, the rows are a flat list. */
   get isFiltered(): boolean {
     return this.words.length > 0 || this.onlyMarked;
   }
@@ -51,15 +59,15 @@ export class TreeModel {
   }
 
   filter(search: string, onlyMarked: boolean): void {
-    this.words = search.normalize("NFC").toLowerCase().split(/\s+/).filter(Boolean);
+    this.words = folded(search).split(/\s+/).filter(Boolean);
     this.onlyMarked = onlyMarked;
     this.update();
   }
 
   private matches(index: number): boolean {
-    this.searchable ??= this.nodes.map(({ path }) => path.toLowerCase());
+    this.searchable ??= this.nodes.map(({ path }) => folded(path));
     const path = this.searchable[index] as string;
-    return !(this.onlyMarked && this.node(index).status === "plain") && this.words.every((word) => path.includes(word));
+    return !(this.onlyMarked && this.node(index).mark === null) && this.words.every((word) => path.includes(word));
   }
 
   private update(): void {

@@ -3,14 +3,13 @@ import { byId, element, fill } from "../dom.js";
 import type { TreeNode } from "../protocol.js";
 import { TreeModel } from "./tree-model.js";
 
-/** As `--row` in the style sheet. */
-const ROW_HEIGHT = 30;
 const SPARE_ROWS = 8;
 const DEEPEST_INDENT = 10;
 
-function tagOf({ status, hasFork }: TreeNode): HTMLElement | false {
-  const [text, level] = status === "orphan" ? ["orphan", "warning"] : hasFork ? ["fork", "info"] : ["metadata", ""];
-  return status !== "plain" && element("span", { className: `tag ${level}` }, text);
+const MARK_LEVELS = { orphan: "warning", fork: "info", metadata: "" } as const;
+
+function tagOf({ mark }: TreeNode): HTMLElement | null {
+  return mark && element("span", { className: `tag ${MARK_LEVELS[mark]}` }, mark);
 }
 
 /** The file tree. Only the rows in view exist, which keeps it smooth at any size. */
@@ -29,21 +28,22 @@ export class TreeView {
     this.box.addEventListener("keydown", (event) => this.onKey(event));
     new ResizeObserver(() => this.draw()).observe(this.box);
     for (const control of [this.search, this.marked]) control.addEventListener("input", () => this.applyFilter());
+    this.search.addEventListener("keydown", (event) => this.onSearchKey(event));
+  }
+
+  /** The style sheet makes rows taller for fingers. */
+  private get rowHeight(): number {
+    return Number.parseFloat(getComputedStyle(this.box).getPropertyValue("--row"));
   }
 
   /** Starts on the file that has most to show. */
   show(nodes: readonly TreeNode[]): void {
     this.model = new TreeModel(nodes);
-    const best = [nodes.findIndex(({ hasFork }) => hasFork), nodes.findIndex(({ status }) => status !== "plain"), 0];
+    const best = [nodes.findIndex(({ mark }) => mark === "fork"), nodes.findIndex(({ mark }) => mark !== null), 0];
     this.jumpTo(nodes.length > 0 ? (best.find((index) => index >= 0) as number) : -1);
   }
 
-  /** Goes to a path, or to the nested archive that holds it. */
-  reveal(path: string): void {
-    const [index] = [path, path.replace(/!\/.*/s, "")]
-      .map((wanted) => this.model.nodes.findIndex((node) => node.path === wanted))
-      .filter((found) => found >= 0);
-    if (index === undefined) return;
+  reveal(index: number): void {
     this.jumpTo(index);
     this.box.focus();
   }
@@ -61,13 +61,24 @@ export class TreeView {
     const files = model.nodes.filter(({ isFolder }) => !isFolder).length;
     fill(byId("count"), model.isFiltered ? plural(model.rows.length, "match", "matches") : plural(files, "file"));
     this.box.scrollTop = 0;
+    if (!model.isFiltered) model.openDownTo(this.chosen);
+    // The canvas needs its new height before it can be scrolled.
     this.draw();
+    if (!model.isFiltered) this.choose(this.chosen);
+  }
+
+  private onSearchKey(event: KeyboardEvent): void {
+    const [first] = this.model.rows;
+    if ((event.key !== "Enter" && event.key !== "ArrowDown") || event.isComposing || first === undefined) return;
+    event.preventDefault();
+    this.choose(first);
+    this.box.focus();
   }
 
   private choose(index: number | undefined): void {
     if (index === undefined || index < 0) return;
-    const top = this.model.rows.indexOf(index) * ROW_HEIGHT;
-    this.box.scrollTop = Math.min(top, Math.max(this.box.scrollTop, top + ROW_HEIGHT - this.box.clientHeight));
+    const top = this.model.rows.indexOf(index) * this.rowHeight;
+    this.box.scrollTop = Math.min(top, Math.max(this.box.scrollTop, top + this.rowHeight - this.box.clientHeight));
     if (index !== this.chosen) this.onChoose(this.model.node(index));
     this.chosen = index;
     this.draw();
@@ -80,7 +91,7 @@ export class TreeView {
 
   private onKey(event: KeyboardEvent): void {
     const { model, chosen } = this;
-    const page = Math.floor(this.box.clientHeight / ROW_HEIGHT);
+    const page = Math.floor(this.box.clientHeight / this.rowHeight);
     const isOpen = chosen >= 0 ? model.isOpen(chosen) : null;
     const move = (steps: number): void =>
       this.choose(model.rows[Math.max(0, Math.min(model.rows.length - 1, model.rows.indexOf(chosen) + steps))]);
@@ -102,7 +113,7 @@ export class TreeView {
     action();
   }
 
-  private row(index: number, place: number): HTMLElement {
+  private row(index: number, top: number): HTMLElement {
     const { model } = this;
     const node = model.node(index);
     const [depth, isOpen] = [model.isFiltered ? 0 : node.depth, model.isOpen(index)];
@@ -117,21 +128,23 @@ export class TreeView {
         ariaExpanded: isOpen === null ? null : String(isOpen),
         onclick: () => this.activate(index),
       },
-      element("span", { className: "name" }, model.isFiltered ? node.path : node.name),
+      element("span", { className: "name" }, node.name),
       tagOf(node),
+      model.isFiltered &&
+        element("span", { className: "place" }, node.path.slice(0, -node.name.length).replace(/\/$/, "")),
       !node.isFolder && node.size !== null && element("span", { className: "size" }, formatSize(node.size)),
     );
-    row.style.top = `${place * ROW_HEIGHT}px`;
+    row.style.top = `${top}px`;
     row.style.setProperty("--depth", String(Math.min(depth, DEEPEST_INDENT)));
     return row;
   }
 
   private draw(): void {
-    const { box, canvas, model, chosen } = this;
-    canvas.style.height = `${model.rows.length * ROW_HEIGHT}px`;
-    const first = Math.max(0, Math.floor(box.scrollTop / ROW_HEIGHT) - SPARE_ROWS);
-    const inView = model.rows.slice(first, first + Math.ceil(box.clientHeight / ROW_HEIGHT) + 2 * SPARE_ROWS);
-    fill(canvas, ...inView.map((index, at) => this.row(index, first + at)));
+    const { box, canvas, model, chosen, rowHeight } = this;
+    canvas.style.height = `${model.rows.length * rowHeight}px`;
+    const first = Math.max(0, Math.floor(box.scrollTop / rowHeight) - SPARE_ROWS);
+    const inView = model.rows.slice(first, first + Math.ceil(box.clientHeight / rowHeight) + 2 * SPARE_ROWS);
+    fill(canvas, ...inView.map((index, at) => this.row(index, (first + at) * rowHeight)));
     if (inView.includes(chosen)) box.setAttribute("aria-activedescendant", `row-${chosen}`);
     else box.removeAttribute("aria-activedescendant");
   }

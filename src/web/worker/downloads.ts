@@ -1,75 +1,114 @@
-import {
-  type Archive,
-  type Diagnostic,
-  merge,
-  type OpenOptions,
-  planStrip,
-  recover,
-  type Sink,
-  toBlob,
-  type WriteSummary,
-} from "../../index.js";
+import { type Archive, extract, type Finding, type NamedInput, open, toBlob, ZipforkError } from "../../index.js";
 import { splitArchiveName } from "../../present/file-names.js";
-import { describeRecovery } from "../../present/recovery.js";
+import { unreadableFinding } from "../../present/records.js";
 import { htmlReport } from "../../present/reports/html.js";
-import { describeOutcome } from "../../present/strip.js";
 import { plural } from "../../present/words.js";
-import type { Download, DownloadRequest } from "../protocol.js";
-import type { Inspection } from "./inspection.js";
+import type { Download, DownloadKind, DownloadRequest, InputSet, Jobs, Subject } from "../protocol.js";
+import { merged, named, type Product, recovered, rewritten, unpacked } from "./products.js";
+import { findingsOf, isOneFile, openSubject } from "./reading.js";
+import { describeRemains, NOT_ENCRYPTED } from "./remains.js";
+import type { Stages } from "./stages.js";
+import { describeDiagnostic, failureOf, inPageWords } from "./wording.js";
 
-/** With a type of its own, a browser would change the name's extension to match. */
-function named(blob: Blob, name: string): File {
-  return new File([blob], name, { type: "application/octet-stream" });
+/** These downloads open the wrappers that were chosen one by one. The wrappers in an archive are its files. */
+const UNWRAPPING: readonly DownloadKind[] = ["files", "applesingle", "macbinary"];
+
+function prefixFor(subjects: readonly Subject[], at: number): string {
+  return subjects.length > 1 ? `${at + 1} of ${subjects.length}, ` : "";
 }
 
-async function stripped(archive: Archive, { kind, nested, owner, choice }: DownloadRequest): Promise<Download> {
-  const plan = await planStrip(archive, {
-    only: kind === "scrub" ? ["private"] : [],
-    keep: choice === "keep" ? ["content"] : [],
-    also: owner ? ["owner", "volume"] : [],
-    force: choice === "force",
-    nested,
-  });
-  const blob = await toBlob((sink) => plan.write(sink));
-  const [stem, extension] = splitArchiveName(archive.name);
-  const name = `${stem}.${kind === "scrub" ? "scrubbed" : "clean"}${plan.writesFiles ? ".zip" : extension}`;
-  const summary = describeOutcome(plan, "done");
-  return { file: named(blob, name), summary, diagnostics: plan.diagnostics };
-}
-
-async function zipped<Summary extends WriteSummary>(
-  name: string,
-  write: (sink: Sink, options: { onDiagnostic: (diagnostic: Diagnostic) => void }) => Promise<Summary>,
-  describe: (summary: Summary) => string,
-): Promise<Download> {
-  const diagnostics: Diagnostic[] = [];
-  let [summary, files] = ["", 0];
-  const blob = await toBlob(async (sink) => {
-    const result = await write(sink, { onDiagnostic: (diagnostic) => diagnostics.push(diagnostic) });
-    [summary, files] = [describe(result), result.files];
-  });
-  return { file: files > 0 ? named(blob, name) : null, summary, diagnostics };
-}
-
-export async function makeDownload(
-  inspection: Inspection,
-  request: DownloadRequest,
-  watch: OpenOptions,
-): Promise<Download> {
-  const { input, findings } = inspection;
-  const { kind } = request;
-  const [stem] = splitArchiveName(input.name);
-  if (kind === "report") {
-    const file = new File([...htmlReport(findings, [input.name])], `${stem}.report.html`, { type: "text/html" });
-    return { file, summary: plural(findings.length, "finding"), diagnostics: [] };
+async function report(subjects: readonly Subject[], stem: string, stages: Stages): Promise<Download> {
+  const findings: Finding[] = [];
+  for (const [at, subject] of subjects.entries()) {
+    const { name } = subject.input;
+    stages.prefix = prefixFor(subjects, at);
+    stages.begin("reading", "working");
+    try {
+      for (const finding of await findingsOf(await openSubject(subject, stages.options)))
+        findings.push({ ...finding, input: name });
+    } catch (error) {
+      if (!(error instanceof ZipforkError)) throw error;
+      findings.push(unreadableFinding(name, error));
+    }
   }
-  const archive = await inspection.reopen(watch);
-  if (kind === "clean" || kind === "scrub") return stripped(archive, request);
-  if (kind === "recover")
-    return zipped(`${stem}.recovered.zip`, (sink, options) => recover(archive, sink, options), describeRecovery);
-  return zipped(
-    `${stem}.${kind}.zip`,
-    (sink, options) => merge(archive, sink, { ...options, format: kind }),
-    ({ files, withMetadata }) => `${plural(files, "file")}, with the Mac metadata of ${plural(withMetadata, "item")}`,
-  );
+  const names = subjects.map(({ input }) => input.name);
+  return {
+    file: new File([...htmlReport(findings, names)], `${stem}.report.html`, { type: "text/html" }),
+    summary: plural(findings.length, "finding"),
+    remains: [
+      "It shows every finding, the private ones too.",
+      ...(subjects.some(({ settings }) => settings.password) ? [NOT_ENCRYPTED] : []),
+    ],
+    failures: [],
+    notes: [],
+  };
+}
+
+function produce(archive: Archive, input: InputSet, request: DownloadRequest, stages: Stages): Promise<Product> {
+  const { kind } = request;
+  if (kind === "clean" || kind === "scrub" || kind === "fix")
+    return rewritten(archive, input, { ...request, kind }, stages);
+  stages.begin("writing", "writing");
+  if (kind === "applesingle" || kind === "macbinary") return merged(archive, input, kind);
+  return kind === "files" ? unpacked(archive, input) : recovered(archive, input, request.listed);
+}
+
+export async function makeDownload(request: Jobs["download"]["request"], stages: Stages): Promise<Download> {
+  const { subject, kind } = request;
+  const { input, settings } = subject;
+  if (kind === "report") return report([subject], input.stem, stages);
+  stages.begin("opening", "reading");
+  const archive = await openSubject(subject, {
+    ...stages.options,
+    unwrap: !isOneFile(input) && UNWRAPPING.includes(kind),
+  });
+  const { file, summary, diagnostics, ...left } = await produce(archive, input, request, stages);
+  stages.begin("checking what is left", "working");
+  // Recovery also reads inner archives, which are then what the password was for.
+  const wasEncrypted = archive.encrypted || (kind === "recover" && !!settings.password);
+  const options = { ...settings, ...stages.options, salvage: false };
+  return {
+    file,
+    summary: inPageWords(summary),
+    remains: file ? await describeRemains({ file, wasEncrypted, ...left }, request, options) : [],
+    failures: diagnostics.filter(({ severity }) => severity === "error").map(describeDiagnostic),
+    notes: diagnostics.filter(({ severity }) => severity !== "error").map(describeDiagnostic),
+  };
+}
+
+function freeName(name: string, taken: readonly NamedInput[]): string {
+  const [stem, extension] = splitArchiveName(name);
+  let path = name;
+  for (let count = 2; taken.some((file) => file.path === path); count++) path = `${stem} (${count})${extension}`;
+  return path;
+}
+
+/** One ZIP with a download of each input. Nobody is asked about losses, so content is kept and a refusal is named. */
+export async function makeBundle(
+  { subjects, ...request }: Jobs["bundle"]["request"],
+  stages: Stages,
+): Promise<Download> {
+  if (request.kind === "report") return report(subjects, "all", stages);
+  const files: NamedInput[] = [];
+  const [remains, failures, notes]: [string[], string[], string[]] = [[], [], []];
+  for (const [at, subject] of subjects.entries()) {
+    const about = (text: string): string => `${subject.input.name}: ${text}`;
+    stages.prefix = prefixFor(subjects, at);
+    try {
+      const one = await makeDownload({ ...request, subject, keepsContent: true }, stages);
+      if (one.file) files.push({ path: freeName(one.file.name, files), data: one.file });
+      remains.push(about(one.file ? one.remains.join(" ") : `nothing to download; ${one.summary}.`));
+      for (const failure of one.failures) failures.push(about(failure));
+      for (const note of one.notes) notes.push(about(note));
+    } catch (error) {
+      if (!(error instanceof ZipforkError)) throw error;
+      failures.push(about(`it is left out, since ${failureOf(error).message}`));
+    }
+  }
+  stages.prefix = "";
+  stages.begin("packing them together", "writing");
+  const folder = await open(files, stages.options);
+  const blob = await toBlob((sink) => extract(folder, sink, { layout: "appledouble" }));
+  const file = files.length > 0 ? named(blob, `all.${request.kind}.zip`) : null;
+  return { file, summary: `${files.length} of ${plural(subjects.length, "input")}`, remains, failures, notes };
 }

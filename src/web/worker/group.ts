@@ -1,28 +1,72 @@
 import { type NamedInput, type OpenOptions, open, ZipforkError } from "../../index.js";
+import { splitArchiveName } from "../../present/file-names.js";
 import { plural } from "../../present/words.js";
 import type { InputSet } from "../protocol.js";
+import { isOneFile } from "./reading.js";
+import type { Stages } from "./stages.js";
 
-/** An archive that is broken counts too, so that it gets its own message. */
-async function isArchive({ data }: NamedInput, { signal }: OpenOptions): Promise<boolean> {
+/** A Mac file is a header, wrapper or bare fork. An archive that is broken or of an unread kind is still an archive. */
+async function kindOf({ data }: NamedInput, { signal }: OpenOptions): Promise<"archive" | "mac-file" | "other"> {
   try {
-    return (await open(data, { signal })).format !== "file";
+    return (await open(data, { signal })).format === "file" ? "mac-file" : "archive";
   } catch (error) {
     if (!(error instanceof ZipforkError)) throw error;
-    return error.code !== "input.unknown";
+    return error.code === "input.unknown" ? "other" : "archive";
   }
 }
 
-/** Each archive is an input of its own. The other files are one together, so that a header finds its data. */
-export async function groupFiles(files: readonly NamedInput[], watch: OpenOptions): Promise<InputSet[]> {
-  const inputs: InputSet[] = [];
-  const loose: NamedInput[] = [];
-  for (const file of files) {
-    const standsAlone = files.length === 1 || (!file.path.includes("/") && (await isArchive(file, watch)));
-    if (standsAlone) inputs.push({ name: file.path, files: [file] });
-    else loose.push(file);
+/** For each file that has a header among the others, that header. */
+async function headersIn(files: readonly NamedInput[], options: OpenOptions): Promise<Map<string, NamedInput>> {
+  const byPath = new Map(files.map((file) => [file.path.normalize(), file]));
+  const headers = new Map<string, NamedInput>();
+  for await (const { path, header } of (await open(files, options)).items()) {
+    const file = header !== null && byPath.get(header.normalize());
+    if (file) headers.set(path, file);
   }
-  const [top, ...others] = new Set(loose.map(({ path }) => path.replace(/\/.*/s, "")));
-  return top === undefined
-    ? inputs
-    : [...inputs, { name: others.length > 0 ? plural(loose.length, "file") : top, files: loose }];
+  return headers;
+}
+
+function named(main: NamedInput, ...others: NamedInput[]): InputSet {
+  return { name: main.path, stem: splitArchiveName(main.path)[0], files: [main, ...others] };
+}
+
+function together(files: readonly NamedInput[]): InputSet {
+  if (isOneFile({ files })) return named(files[0] as NamedInput);
+  const [top = "", ...others] = new Set(files.map(({ path }) => path.replace(/\/.*/s, "")));
+  const isFolder = others.length === 0 && files.every(({ path }) => path.includes("/"));
+  return isFolder ? { name: top, stem: top, files } : { name: plural(files.length, "file"), stem: "files", files };
+}
+
+/** A second "a.zip" is "a.zip (2)". */
+function withDistinctNames(inputs: readonly InputSet[]): InputSet[] {
+  const counts = new Map<string, number>();
+  return inputs.map((input) => {
+    const count = (counts.get(input.name) ?? 0) + 1;
+    counts.set(input.name, count);
+    return count === 1 ? input : { ...input, name: `${input.name} (${count})`, stem: `${input.stem} (${count})` };
+  });
+}
+
+/**
+ * Each archive is an input of its own, with its header if that came too. The other files are one input, so that a header
+ * finds its data and a font its suitcase. If none of those has to do with a Mac, each gets its own message.
+ */
+export async function groupFiles(files: readonly NamedInput[], stages: Stages): Promise<InputSet[]> {
+  const outsideFolders = files.filter(({ path }) => !path.includes("/"));
+  if (files.length === 1 || outsideFolders.length === 0) return [together(files)];
+  stages.begin("sorting the files", "working");
+  const headers = await headersIn(files, stages.options);
+  const inputs: InputSet[] = [];
+  let belongTogether = outsideFolders.length < files.length;
+  const macFiles: NamedInput[] = [];
+  for (const file of outsideFolders) {
+    const [kind, header] = [await kindOf(file, stages.options), headers.get(file.path.normalize())];
+    if (kind === "archive" && !header?.path.includes("/")) inputs.push(header ? named(file, header) : named(file));
+    else if (kind === "mac-file") macFiles.push(file);
+    else if (header) belongTogether = true;
+  }
+  const taken = new Set(inputs.flatMap((input) => input.files));
+  const loose = files.filter((file) => !taken.has(file));
+  belongTogether ||= macFiles.some((file) => !taken.has(file));
+  return withDistinctNames([...inputs, ...(belongTogether ? [together(loose)] : loose.map((file) => named(file)))]);
 }

@@ -1,84 +1,133 @@
 import {
   type Archive,
-  audit,
-  type Finding,
+  type FixPlan,
   type Item,
-  type OpenOptions,
+  items,
+  LimitError,
   open,
   type PreviewFile,
-  planStrip,
+  planFix,
+  ZipforkError,
 } from "../../index.js";
-import { countFindings } from "../../present/findings.js";
-import { describeItem, previewItem } from "../../present/records.js";
-import { FINDING_CODES } from "../../present/tables.js";
-import type { Details, InputSet, Overview, ReadSettings } from "../protocol.js";
-import { headlineFor } from "./headline.js";
+import { describeFields } from "../../present/item.js";
+import { describeKind } from "../../present/packages.js";
+import { describeItem, isEmptyFork, previewItem } from "../../present/records.js";
+import { mergeFindings } from "../../present/sentences.js";
+import { DEFAULT_LIMITS, KIND_NAMES } from "../../present/tables.js";
+import type { Details, DownloadKind, Overview, Subject, TreeNode } from "../protocol.js";
+import { groupFindings } from "./finding-groups.js";
+import { isDisk, nextStepFor } from "./next-step.js";
+import { describeUnread, findingsOf, isUnread, openSubject } from "./reading.js";
+import type { Stages } from "./stages.js";
 import { treeOf } from "./tree.js";
+import { describeDiagnostic, inPageWords } from "./wording.js";
 
-const MOST_EXAMPLES = 100;
 const MOST_PREVIEWS = 60;
+/** Files that have a resource fork as their data. */
+const BARE_FORK_NAME = /\.(dfont|rsrc)$/i;
+
+const FORMATS: Readonly<Record<string, string>> = {
+  zip: "ZIP archive",
+  hfs: "HFS disk image",
+  mfs: "MFS disk image",
+  folder: "loose files",
+  file: "loose file",
+};
+
+function offersFor(format: Archive["format"]): DownloadKind[] {
+  const always = ["recover", "applesingle", "macbinary", "report"] as const;
+  if (isDisk(format)) return ["files", ...always];
+  return ["clean", ...(format === "zip" ? (["fix"] as const) : []), "scrub", ...always];
+}
+
+/** An archive that is nested too deep stops a nested plan, but the rest of the input is still worth showing. */
+async function planFor(archive: Archive): Promise<FixPlan> {
+  try {
+    return await planFix(archive, { keep: ["content"], nested: true });
+  } catch (error) {
+    if (!(error instanceof LimitError)) throw error;
+    return planFix(archive, { keep: ["content"] });
+  }
+}
+
+async function* previewsOf(archive: Archive, item: Item): AsyncGenerator<PreviewFile> {
+  yield* previewItem(archive, item);
+  if (!BARE_FORK_NAME.test(item.path) || !item.size || item.size > DEFAULT_LIMITS.headerSize) return;
+  try {
+    const fork = await open(item.data(), { name: item.path, accept: ["file"] });
+    for await (const inner of fork.items()) yield* previewItem(fork, inner);
+  } catch (error) {
+    // The name promised a fork, but the file is something else, or is locked.
+    if (!(error instanceof ZipforkError)) throw error;
+  }
+}
 
 /** All that the page shows of one input. It stays in the worker, which answers for one item at a time. */
 export class Inspection {
-  readonly input: InputSet;
-  readonly findings: Finding[] = [];
-  private readonly settings: ReadSettings;
   private readonly archive: Archive;
   private readonly items: Item[] = [];
+  /** The paths of the files that were left out, and whose headers are here. */
+  private orphans = new Set<string | null>();
 
-  private constructor(input: InputSet, settings: ReadSettings, archive: Archive) {
-    this.input = input;
-    this.settings = settings;
+  private constructor(archive: Archive) {
     this.archive = archive;
   }
 
-  private static open({ name, files }: InputSet, options: OpenOptions): Promise<Archive> {
-    const [first, second] = files;
-    // Wrappers that were chosen one by one are meant to be opened. Those in an archive are its files.
-    return first && !second ? open(first.data, { ...options, name }) : open(files, { ...options, name, unwrap: true });
+  /** Wrappers are opened in place, as `audit` opens them, so that a finding and its item have the same path. */
+  static async of(subject: Subject, stages: Stages): Promise<Inspection> {
+    stages.begin("opening", "reading");
+    return new Inspection(await openSubject(subject, { ...stages.options, unwrap: true }));
   }
 
-  static async of(input: InputSet, settings: ReadSettings, watch: OpenOptions): Promise<Inspection> {
-    return new Inspection(input, settings, await Inspection.open(input, { ...settings, ...watch }));
+  private markOf({ path, status, metadata }: Item): TreeNode["mark"] {
+    if (!metadata) return null;
+    if (status === "orphan" && this.orphans.has(path)) return "orphan";
+    return isEmptyFork(metadata.resourceFork) ? "metadata" : "fork";
   }
 
-  /** The input once more, for a job with a progress bar and a cancel button of its own. */
-  reopen(watch: OpenOptions): Promise<Archive> {
-    return Inspection.open(this.input, { ...this.settings, ...watch });
-  }
+  async overview(stages: Stages): Promise<Overview> {
+    const { archive } = this;
+    const { format } = archive;
+    stages.begin("looking for junk", "reading");
+    const plan = await planFor(archive);
+    stages.begin("looking for private parts", "working");
+    const findings = mergeFindings(await findingsOf(archive));
+    stages.begin("listing the files", "working");
+    for await (const item of items(archive, { nested: true })) this.items.push(item);
 
-  async overview(): Promise<Overview> {
-    const { archive, findings, items } = this;
-    const { summary } = await planStrip(archive);
-    for await (const finding of audit(archive)) findings.push(finding);
-    for await (const item of archive.items()) items.push(item);
-    const groups = countFindings(findings).map(({ code, count, phrase }) => ({
-      level: FINDING_CODES[code].level,
-      phrase,
-      count,
-      examples: findings.filter((finding) => finding.code === code).slice(0, MOST_EXAMPLES),
-    }));
-    const needsPassword = findings.some(({ code }) => code === "encrypted");
+    this.orphans = new Set(findings.filter(({ code }) => code === "orphan").map(({ path }) => path));
+    const nodes = treeOf(this.items, (item) => this.markOf(item));
+    const unread = findings.filter(isUnread);
+    const inHeadline = this.items.length === 1 ? ["encrypted", "unopened-archive"] : ["encrypted"];
+    const warnings = archive.diagnostics.filter(({ severity }) => severity !== "note");
     return {
-      format: archive.format,
-      headline: headlineFor(findings, summary, archive.format),
-      groups,
-      nodes: treeOf(items),
-      needsPassword,
+      format: FORMATS[format] ?? `${format} archive`,
+      step: nextStepFor({ format, plan, findings, items: this.items }),
+      unread: unread.filter(({ code }) => !inHeadline.includes(code)).map(describeUnread),
+      warnings: warnings.map(describeDiagnostic),
+      offers: offersFor(format),
+      destinations: KIND_NAMES.map((name) => ({ name, title: describeKind(name).title })),
+      needsNested: plan.summary.nestedArchives > 0,
+      groups: groupFindings(findings, nodes, (index) => describeItem(archive, this.items[index] as Item)),
+      nodes,
+      locked: unread.filter(({ code }) => code === "encrypted").length,
     };
   }
 
   async details(index: number): Promise<Details> {
     const item = this.items[index] as Item;
     const previews: PreviewFile[] = [];
-    for await (const file of previewItem(this.archive, item)) {
+    for await (const file of previewsOf(this.archive, item)) {
       // A view would take all of the buffer behind it to the page.
       if (previews.push({ ...file, bytes: file.bytes.slice() }) > MOST_PREVIEWS) break;
     }
     const record = describeItem(this.archive, item);
+    // A bare fork or a wrapper with no data is whole as it is.
+    const isWhole = record.status === "orphan" && this.markOf(item) !== "orphan";
     return {
       record,
-      diagnostics: item.diagnostics,
+      fields: describeFields(isWhole ? { ...record, status: "paired" } : record),
+      warnings: item.diagnostics.map(({ message }) => inPageWords(message)),
       previews: previews.slice(0, MOST_PREVIEWS),
       hasMorePreviews: previews.length > MOST_PREVIEWS,
     };

@@ -1,53 +1,47 @@
-import { type OpenOptions, ZipforkError } from "../../index.js";
-import type { Failure, FromWorker, Jobs, ToWorker } from "../protocol.js";
-import { makeDownload } from "./downloads.js";
+import { PasswordError } from "../../index.js";
+import type { FromWorker, Jobs, Overview, Subject, ToWorker } from "../protocol.js";
+import { makeBundle, makeDownload } from "./downloads.js";
 import { groupFiles } from "./group.js";
 import { Inspection } from "./inspection.js";
+import { Stages } from "./stages.js";
+import { failureOf } from "./wording.js";
 
-const PROGRESS_EVERY_MS = 50;
-
+/** Only `details` depends on this. A download names its own input, so that it can never be made of another. */
 let current: Inspection | undefined;
 const running = new Map<number, AbortController>();
 
-function inspected(): Inspection {
-  if (!current) throw new Error("no input is open");
-  return current;
+async function inspect(subject: Subject, stages: Stages, lockedBefore = Number.POSITIVE_INFINITY): Promise<Overview> {
+  const inspection = await Inspection.of(subject, stages);
+  const overview = await inspection.overview(stages);
+  if (overview.locked >= lockedBefore) throw new PasswordError("password.wrong", "the password is wrong");
+  stages.options.signal?.throwIfAborted();
+  current = inspection;
+  return overview;
 }
 
 const JOBS: {
-  [Job in keyof Jobs]: (request: Jobs[Job]["request"], watch: OpenOptions) => Promise<Jobs[Job]["result"]>;
+  [Job in keyof Jobs]: (request: Jobs[Job]["request"], stages: Stages) => Promise<Jobs[Job]["result"]>;
 } = {
   group: groupFiles,
-  async inspect({ input, settings }, watch) {
-    const inspection = await Inspection.of(input, settings, watch);
-    const overview = await inspection.overview();
-    watch.signal?.throwIfAborted();
-    current = inspection;
-    return overview;
+  inspect,
+  unlock: (request, stages) => inspect(request, stages, request.locked),
+  async details(item) {
+    if (!current) throw new Error("no input is open");
+    return current.details(item);
   },
-  details: async (item) => inspected().details(item),
-  download: (request, watch) => makeDownload(inspected(), request, watch),
+  download: makeDownload,
+  bundle: makeBundle,
 };
-
-function failureOf(error: unknown): Failure {
-  if (!(error instanceof ZipforkError)) return { code: "internal", message: `internal error: ${String(error)}` };
-  return { code: error.code, message: error.message, losses: error.details.losses as Failure["losses"] };
-}
 
 addEventListener("message", async ({ data }: MessageEvent<ToWorker>) => {
   const { id } = data;
   if (data.job === "cancel") return running.get(id)?.abort();
   const send = (message: FromWorker): void => postMessage(message);
   const controller = new AbortController();
-  let lastSent = 0;
-  const onProgress: OpenOptions["onProgress"] = (progress) => {
-    if (Date.now() - lastSent < PROGRESS_EVERY_MS) return;
-    lastSent = Date.now();
-    send({ id, progress });
-  };
   running.set(id, controller);
   try {
-    send({ id, result: await JOBS[data.job](data.request as never, { signal: controller.signal, onProgress }) });
+    const stages = new Stages(controller.signal, (stage) => send({ id, stage }));
+    send({ id, result: await JOBS[data.job](data.request as never, stages) });
   } catch (error) {
     send({ id, failure: failureOf(error) });
   } finally {

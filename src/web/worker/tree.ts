@@ -1,45 +1,54 @@
 import type { Item } from "../../index.js";
-import { isEmptyFork } from "../../present/records.js";
 import type { TreeNode } from "../protocol.js";
 
 interface Branch {
   readonly name: string;
   readonly path: string;
   readonly depth: number;
+  readonly isFolder: boolean;
   item: number;
-  /** Null for a file. Two files may have one name, so only folders are looked up. */
-  readonly folders: Map<string, Branch> | null;
+  /** Two files may have one name, so only folders are looked up. */
+  folders?: Map<string, Branch>;
   readonly files: Branch[];
 }
 
+/** A folder called `a!` gives the same paths as an archive called `a`, but not the same stored paths. */
+function isInside(item: Item, outer: Item): boolean {
+  return item.path.startsWith(`${outer.path}!/`) && `${item.storedPath}/`.startsWith(`${outer.storedPath}/`);
+}
+
+function place(root: Branch, { path, kind }: Item, start: number): Branch {
+  const names = path.slice(start).split("/");
+  let [parent, length] = [root, start - 1];
+  for (const [at, name] of names.entries()) {
+    length += name.length + 1;
+    const isFolder = at < names.length - 1 || kind === "directory";
+    const known = isFolder ? parent.folders?.get(name) : undefined;
+    const depth = parent.depth + 1;
+    const branch = known ?? { name: name || "/", path: path.slice(0, length), depth, isFolder, item: -1, files: [] };
+    if (isFolder) parent.folders = (parent.folders ?? new Map()).set(name, branch);
+    else parent.files.push(branch);
+    parent = branch;
+  }
+  return parent;
+}
+
+/** The items of an inner archive come straight after it. */
 function gather(items: readonly Item[]): Branch {
-  const top: Branch = { name: "", path: "", depth: -1, item: -1, folders: new Map(), files: [] };
-  items.forEach(({ path, kind }, item) => {
-    const names = path.split("/");
-    let [parent, length] = [top, -1];
-    for (const [depth, name] of names.entries()) {
-      length += name.length + 1;
-      const isFile = depth === names.length - 1 && kind !== "directory";
-      const known = isFile ? undefined : parent.folders?.get(name);
-      const branch = known ?? {
-        name: name || "/",
-        path: path.slice(0, length),
-        depth,
-        item: -1,
-        folders: isFile ? null : new Map(),
-        files: [],
-      };
-      if (isFile) parent.files.push(branch);
-      else parent.folders?.set(name, branch);
-      parent = branch;
-    }
-    parent.item = item;
+  const top: Branch = { name: "", path: "", depth: -1, isFolder: true, item: -1, files: [] };
+  const around: Branch[] = [];
+  items.forEach((item, index) => {
+    while (around.length > 0 && !isInside(item, items[around.at(-1)?.item ?? 0] as Item)) around.pop();
+    const outer = around.at(-1);
+    const branch = place(outer ?? top, item, outer ? `${outer.path}!/`.length : 0);
+    branch.item = index;
+    if (!branch.isFolder) around.push(branch);
   });
   return top;
 }
 
 /** Folders first, and numbers in their order. It keeps its own stack, since a path can be deeper than the call stack. */
-export function treeOf(items: readonly Item[]): TreeNode[] {
+export function treeOf(items: readonly Item[], markOf: (item: Item) => TreeNode["mark"]): TreeNode[] {
   const { compare } = new Intl.Collator(undefined, { numeric: true });
   const byName = (a: Branch, b: Branch): number => compare(a.name, b.name);
   const childrenOf = ({ folders, files }: Branch): Branch[] =>
@@ -52,19 +61,18 @@ export function treeOf(items: readonly Item[]): TreeNode[] {
       (nodes[next] as { end: number }).end = nodes.length;
       continue;
     }
-    const { name, path, depth, item, folders } = next;
-    const { status = "plain", size = null, metadata = null } = items[item] ?? {};
+    const { name, path, depth, item, isFolder } = next;
+    const found = items[item];
     pending.push(nodes.length);
     nodes.push({
       name,
       path,
       depth,
       end: 0,
-      isFolder: folders !== null,
+      isFolder,
       item,
-      status,
-      size,
-      hasFork: !!metadata && !isEmptyFork(metadata.resourceFork),
+      size: found?.size ?? null,
+      mark: found ? markOf(found) : null,
     });
     for (const child of childrenOf(next).reverse()) pending.push(child);
   }

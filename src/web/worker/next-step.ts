@@ -1,0 +1,242 @@
+// Chooses the one thing that an input needs most.
+import type { Archive, Finding, FixPlan, Item } from "../../index.js";
+import { countFindings } from "../../present/findings.js";
+import { describeKind } from "../../present/packages.js";
+import { plural } from "../../present/words.js";
+import type { NextStep } from "../protocol.js";
+import { isUnread } from "./reading.js";
+import { inPageWords, sentence, wayToOpen } from "./wording.js";
+
+export interface Facts {
+  readonly format: Archive["format"];
+  /** Of a fix that keeps content, so that a header which holds content is not counted as junk. */
+  readonly plan: FixPlan;
+  readonly findings: readonly Finding[];
+  readonly items: readonly Item[];
+}
+
+type Rule = (facts: Facts) => NextStep | undefined;
+
+const FONT_RESOURCES = ["sfnt", "POST", "FOND", "NFNT", "FONT"];
+/** The repairs without which a package's readers cannot find their way in it. */
+const VITAL_REPAIRS = ["wrapper-folder", "entry-order", "package-index"];
+const MOST_NAMED = 3;
+
+export function isDisk(format: Archive["format"]): boolean {
+  return format === "hfs" || format === "mfs";
+}
+
+function listed(parts: readonly (string | false)[]): string {
+  return new Intl.ListFormat("en-GB").format(parts.filter((part) => part !== false));
+}
+
+function junkIn({ summary }: FixPlan): number {
+  return summary.headers + summary.dsStores + summary.iconFiles + summary.folders;
+}
+
+/** Such as "1 download address and 2 quarantine records", or nothing. */
+function leaksIn(findings: readonly Finding[]): string {
+  const counts = countFindings(findings.filter((one) => one.removable && one.level !== "info" && !isUnread(one)));
+  return listed([...counts.slice(0, MOST_NAMED).map(({ phrase }) => phrase), counts.length > MOST_NAMED && "more"]);
+}
+
+function leaksMuch(findings: readonly Finding[]): boolean {
+  return findings.some(({ removable, level }) => removable && level === "high");
+}
+
+function forkOf({ value }: Finding): { resourceTypes: string[]; size: number } {
+  return value as { resourceTypes: string[]; size: number };
+}
+
+/** A program may have fonts of its own. */
+function isFont(finding: Finding): boolean {
+  const { resourceTypes } = forkOf(finding);
+  return resourceTypes.some((type) => FONT_RESOURCES.includes(type)) && !resourceTypes.includes("CODE");
+}
+
+const locked: Rule = ({ findings }) => {
+  const { length } = findings.filter(({ code }) => code === "encrypted");
+  if (length === 0) return;
+  return {
+    headline: `${plural(length, "entry is", "entries are")} encrypted`,
+    why: "Without the password, this page cannot tell what is inside.",
+  };
+};
+
+const unopened: Rule = ({ findings, items, plan }) => {
+  const kind = items.length === 1 && findings.find(({ code }) => code === "unopened-archive")?.value;
+  if (!kind) return;
+  const isWrapped = plan.unwrappedName !== null;
+  return {
+    headline: `It ${items[0]?.header?.startsWith("._") ? "is" : "holds"} ${kind}, which this page cannot open`,
+    why: `What is inside was not read. ${sentence(wayToOpen(String(kind)))}`,
+    action: isWrapped ? { kind: "clean", label: `Get ${plan.unwrappedName}` } : undefined,
+  };
+};
+
+const disk: Rule = ({ format, items }) => {
+  if (!isDisk(format)) return;
+  return {
+    headline: `This disk image holds ${plural(items.filter(({ kind }) => kind === "file").length, "file")}`,
+    why: "They come as a ZIP. Fonts, pictures and sounds are also turned into files that open today.",
+    action: { kind: "files", label: "Get the files" },
+  };
+};
+
+function repairsIn({ repairs }: FixPlan): string {
+  const messages = [
+    ...new Map(repairs.map(({ code, path, message }) => [code, `${path}: ${inPageWords(message)}.`])).values(),
+  ];
+  return messages.slice(0, MOST_NAMED).join(" ");
+}
+
+const rejectedPackage: Rule = ({ plan }) => {
+  const [{ kind, repairs }, junk] = [plan, junkIn(plan)];
+  if (kind === null || repairs.length + junk === 0) return;
+  const { noun, readers } = describeKind(kind);
+  const isCertain = repairs.some(({ code }) => VITAL_REPAIRS.includes(code));
+  const faults = listed([
+    repairs.length > 0 && plural(new Set(repairs.map(({ code }) => code)).size, "fault"),
+    junk > 0 && plural(junk, "junk entry", "junk entries"),
+  ]);
+  return {
+    headline: `This ${noun} ${isCertain ? "will" : "may"} be rejected`,
+    why: `It has ${faults}, for which ${readers} can refuse it.`,
+    action: { kind: "fix", label: "Fix it" },
+  };
+};
+
+const forks: Rule = ({ findings, items, format }) => {
+  const content = findings.filter((finding) => finding.code === "content-in-header" && forkOf(finding).size > 0);
+  if (content.length === 0) return;
+  const withoutData = items.filter(({ size }) => !size);
+  const empty = new Set<string | null>(withoutData.map(({ path }) => path));
+  // A file that has its data may well open without its fork, which is then less pressing than a leak.
+  if (leaksMuch(findings) && !content.some(({ path }) => empty.has(path))) return;
+  const fonts = content.filter(isFont).length;
+  const others = content.length - fonts;
+  const subject = listed([
+    fonts > 0 && plural(fonts, "font"),
+    others > 0 && plural(others, fonts ? "other file" : "file"),
+  ]);
+  // A wrapper or a disk image comes out of a ZIP whole.
+  const besideHeader = new Set<string | null>(
+    withoutData.filter(({ header }) => /(^|\/)\._/.test(header ?? "")).map(({ path }) => path),
+  );
+  const unzipsEmpty = format !== "folder" && format !== "file" && content.every(({ path }) => besideHeader.has(path));
+  const isOne = content.length === 1;
+  return {
+    headline: unzipsEmpty
+      ? `${subject} will unzip as 0 bytes`
+      : `${subject} ${isOne ? "needs its resource fork" : "need their resource forks"}`,
+    why: `${isOne ? "Its" : "Their"} content is in the resource fork, a second part of a Mac file that most programs cannot read. This page turns it into files that open today.`,
+    action: { kind: "recover", label: others > 0 ? "Get the content" : isOne ? "Get the font" : "Get the fonts" },
+  };
+};
+
+const wrapper: Rule = ({ plan }) => {
+  if (plan.unwrappedName === null) return;
+  return {
+    headline: `It is a Mac wrapper around ${plan.unwrappedName}`,
+    why: "Unwrapping gives the plain file, without its Mac metadata.",
+    action: { kind: "clean", label: "Unwrap it" },
+  };
+};
+
+const junk: Rule = ({ plan, findings }) => {
+  const [count, leaks] = [junkIn(plan), leaksIn(findings)];
+  if (count === 0) return;
+  const entries = plural(count, "junk entry", "junk entries");
+  if (plan.summary.keptFiles === 0)
+    return {
+      headline: leaks ? `It gives away ${leaks}` : "There is nothing here but Mac metadata",
+      why: "The files that this metadata describes are not here. Drop them together with it to clean them.",
+    };
+  const isLeak = leaksMuch(findings);
+  const source = isLeak ? `That is in the ${entries} that a Mac left in it, such as` : "That means";
+  const also = leaks && !isLeak ? `, which here also give away ${leaks}` : "";
+  return {
+    headline: isLeak ? `It gives away ${leaks}` : `A Mac left ${entries} in it`,
+    why: `${source} __MACOSX folders, ._ headers or .DS_Store files${also}. Your own files stay as they are.`,
+    action: { kind: "clean", label: `Remove ${entries}` },
+  };
+};
+
+const privateParts: Rule = ({ findings }) => {
+  const leaks = leaksIn(findings);
+  if (!leaks) return;
+  return {
+    headline: `It gives away ${leaks}`,
+    why: "A scrubbed copy has the same files and Mac metadata, without the private parts.",
+    action: { kind: "scrub", label: "Remove the private parts" },
+  };
+};
+
+const faults: Rule = ({ plan }) => {
+  if (plan.repairs.length === 0) return;
+  return {
+    headline: "Some programs will misread this ZIP",
+    why: repairsIn(plan),
+    action: { kind: "fix", label: "Fix it" },
+  };
+};
+
+const otherMetadata: Rule = ({ plan }) => {
+  if (!plan.changed) return;
+  return {
+    headline: "It has Mac metadata",
+    why: "A cleaned copy has the same files without it.",
+    action: { kind: "clean", label: "Remove the metadata" },
+  };
+};
+
+function nothingToRemove({ plan, findings, format, items }: Facts): NextStep {
+  if (plan.unread.length > 0 || findings.some(isUnread))
+    return { headline: "Not all of it could be read", why: "The parts that were read have no junk." };
+  const counts = countFindings(findings.filter(({ level }) => level !== "info"));
+  if (counts.length > 0)
+    return {
+      headline: `It has ${listed(counts.slice(0, MOST_NAMED).map(({ phrase }) => phrase))}`,
+      why: "The report says what to do about each finding.",
+      action: { kind: "report", label: "Get the report" },
+    };
+  if (!plan.isClean)
+    return format === "folder" && plan.remaining.wrappers > 0
+      ? {
+          headline: `${plural(plan.remaining.wrappers, "file is a Mac wrapper", "files are Mac wrappers")}`,
+          why: "Unwrapping gives the plain files, without their Mac metadata.",
+          action: { kind: "files", label: "Unwrap them" },
+        }
+      : {
+          headline: "It has no junk",
+          why: "The Mac metadata in it is needed by its files, or is in wrappers or older sidecars.",
+        };
+  if (format === "folder")
+    return {
+      headline: `No junk among ${plural(items.length, "file")}`,
+      why: "A browser cannot see the forks and attributes that a Mac keeps on its own disk. To check those, compress the folder in Finder and drop the ZIP.",
+    };
+  return { headline: "Nothing to remove", why: "All of it was read, and it has no Mac metadata." };
+}
+
+/** The most pressing first. */
+const RULES: readonly Rule[] = [
+  locked,
+  unopened,
+  disk,
+  rejectedPackage,
+  forks,
+  wrapper,
+  junk,
+  privateParts,
+  faults,
+  otherMetadata,
+];
+
+export function nextStepFor(facts: Facts): NextStep {
+  for (const rule of RULES) {
+    const step = rule(facts);
+    if (step) return step;
+  }
+  return nothingToRemove(facts);
+}

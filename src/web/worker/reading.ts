@@ -1,0 +1,32 @@
+// Opening and auditing, for the overview and for the check of each download.
+import { type Archive, audit, type Finding, type OpenOptions, open } from "../../index.js";
+import { UNREAD_CODES } from "../../present/findings.js";
+import type { InputSet, Subject } from "../protocol.js";
+import { inPageWords, wayToOpen } from "./wording.js";
+
+export function isOneFile({ files }: Pick<InputSet, "files">): boolean {
+  return files.length === 1 && !files[0]?.path.includes("/");
+}
+
+export function openSubject({ input, settings }: Subject, options: OpenOptions): Promise<Archive> {
+  const [first] = input.files;
+  if (first && isOneFile(input)) return open(first.data, { ...settings, ...options, name: first.path });
+  return open(input.files, { ...settings, ...options, name: input.name });
+}
+
+export async function findingsOf(archive: Archive): Promise<Finding[]> {
+  const findings: Finding[] = [];
+  for await (const finding of audit(archive)) findings.push(finding);
+  return findings;
+}
+
+/** Whether the finding says that a part of the input was not read. */
+export function isUnread({ code }: Finding): boolean {
+  return UNREAD_CODES.includes(code);
+}
+
+export function describeUnread({ path, code, value }: Finding): string {
+  const reason =
+    code === "unopened-archive" ? `it is ${value}; ${wayToOpen(String(value))}` : inPageWords(String(value));
+  return `${path ?? "A part of it"}: ${reason}`;
+}

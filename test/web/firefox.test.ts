@@ -1,0 +1,59 @@
+// Playwright drives only its own build of Firefox, so Debian's is driven by Puppeteer.
+import puppeteer from "puppeteer-core";
+import { expect, onTestFinished, vi } from "vitest";
+import { latin1 } from "../support/bytes.js";
+import { tree, workspace } from "../support/cli.js";
+import { serve } from "../support/serve.js";
+import { findProgram, scratch, testWith } from "../support/tools.js";
+import { namesIn } from "../support/zip.js";
+import { EPUB, FONTS, fontFolders, MIXED } from "./inputs.js";
+
+const PATIENCE = { timeout: 90_000 };
+
+testWith("firefox-esr")("Firefox fixes, recovers, previews, cleans and reports", async () => {
+  const inputs = workspace({ "book.epub": EPUB, "fonts.zip": FONTS, "a.zip": MIXED });
+  const [saved, server] = [workspace(), await serve()];
+  onTestFinished(server.stop);
+  const browser = await puppeteer.launch({
+    ...PATIENCE,
+    browser: "firefox",
+    executablePath: findProgram("firefox-esr"),
+    env: { ...process.env, HOME: scratch() },
+    extraPrefsFirefox: {
+      "browser.download.folderList": 2,
+      "browser.download.dir": saved.path(""),
+      "browser.download.alwaysOpenPanel": false,
+    },
+  });
+  onTestFinished(() => browser.close());
+  const page = await browser.newPage();
+  const faults = [];
+  page.setDefaultTimeout(PATIENCE.timeout);
+  page.on("pageerror", (error) => faults.push(error.message));
+  await page.goto(server.url);
+
+  const open = async (name) => {
+    await (await page.$("#picker")).uploadFile(inputs.path(name));
+    await page.waitForFunction((text) => document.querySelector("#subject").textContent.startsWith(text), {}, name);
+    return page.$eval("#headline", ({ textContent }) => textContent);
+  };
+  // By keyboard, since two quick clicks on one spot count as one.
+  const download = async (name, ...selectors) => {
+    for (const selector of selectors) await (await page.waitForSelector(selector, { visible: true })).press("Enter");
+    await vi.waitUntil(() => tree(saved.path("")).includes(name) && saved.read(name).length > 0, PATIENCE);
+    return saved.read(name);
+  };
+
+  expect(await open("book.epub")).toBe("This EPUB book will be rejected");
+  expect(namesIn(await download("book.fixed.epub", "#step"))).toEqual(["mimetype", "META-INF/container.xml"]);
+
+  expect(await open("fonts.zip")).toBe("3 fonts will unzip as 0 bytes");
+  await page.waitForFunction(() => [...document.fonts].some(({ status }) => status === "loaded"));
+  expect(fontFolders(await download("fonts.recovered.zip", "#step"))).toHaveLength(3);
+
+  await open("a.zip");
+  const cleaned = await download("a.clean.zip", "#downloads [value=clean]", "#guard [value=keep]");
+  expect(namesIn(cleaned)).toEqual(["d/report.pdf", "d/note", "__MACOSX/d/._note"]);
+  expect(latin1(await download("a.report.html", "#downloads [value=report]"))).toContain("download-url");
+  expect(faults).toEqual([]);
+});
