@@ -22,6 +22,8 @@ const DATA_START = 256;
 const MAP_HEADER_SIZE = 28;
 const TYPE_SIZE = 8;
 const REFERENCE_SIZE = 12;
+/** A list starts within 65,535 bytes of the types and has at most 65,535 references, so any more are shared. */
+const MOST_REFERENCES = 0xffff + Math.ceil(0xffff / REFERENCE_SIZE);
 const UNNAMED = 0xffff;
 const COMPRESSED = 0x01;
 const ATTRIBUTE_NAMES = ["compressed", "changed", "preload", "protected", "locked", "purgeable", "system heap"];
@@ -61,8 +63,8 @@ export function parseResourceFork(fork: Uint8Array): Resource[] {
 
       // References may share a list or a body, so a small fork could otherwise describe gigabytes.
       claimed += REFERENCE_SIZE + data.length;
-      if (claimed > 4 * fork.length) {
-        throw new FormatError("fork.overlapping", "its resources claim far more bytes than the fork has");
+      if (claimed > 4 * fork.length || resources.length > MOST_REFERENCES) {
+        throw new FormatError("fork.overlapping", "its resources claim far more than the fork holds");
       }
     }
   }
