@@ -1,4 +1,5 @@
 import type { Context } from "../base/context.js";
+import { checkLimit } from "../base/limits.js";
 import { toNfc } from "../base/paths.js";
 import { type Container, type EntryRole, NO_ROLES } from "../containers/container.js";
 import { inMacosxFolder, isSidecarFolder } from "./conventions.js";
@@ -24,6 +25,7 @@ export async function pair(container: Container, context: Context): Promise<Pair
   const isSidecar = new Uint8Array(container.count);
   for (const { index } of found) isSidecar[index] = 1;
   const sidecars = attach(found, isSidecar, paths);
+  for (const group of sidecars) if (group && group.length > 1) checkTogether(group, container, context);
   let sidecarFolders: string[] | undefined;
   const isScaffolding = (path: string): boolean => {
     if (!isSidecarFolder(path)) return inMacosxFolder(path);
@@ -36,6 +38,12 @@ export async function pair(container: Container, context: Context): Promise<Pair
     if (!hidden || sidecars[index]) slots.push(index);
   }
   return { paths, slots, sidecars, roles };
+}
+
+/** The sidecars of one file are in memory together, so they share the limit on one header. */
+function checkTogether(group: readonly Sidecar[], container: Container, { limits }: Context): void {
+  const size = group.reduce((sum, { index, isRecord }) => sum + (isRecord ? 0 : container.size(index)), 0);
+  checkLimit(limits, "headerSize", size, `the metadata of ${group[0]?.target}, in ${group.length} entries,`);
 }
 
 /** Gives each sidecar to the entry that it describes, or to a slot shared with the other sidecars of a missing one. */

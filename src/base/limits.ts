@@ -4,7 +4,7 @@ import { LimitError, UsageError } from "./errors.js";
 export interface Limits {
   /** Entries in one archive or folder. */
   readonly entries: number;
-  /** Bytes in one header, resource fork or other piece of metadata, which is read into memory whole. */
+  /** Bytes in one header, fork or other piece of metadata, which is read whole, and in all the headers of one file. */
   readonly headerSize: number;
   /** Levels of archives inside archives. */
   readonly depth: number;
