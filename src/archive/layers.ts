@@ -4,6 +4,8 @@ import { checkLimit, type Limits } from "../base/limits.js";
 export class Layer {
   /** How many inputs it lies inside. */
   readonly depth: number;
+  /** How many entries there are in each inner input that hard links lead to, by the entry that stores it. */
+  readonly linkedCounts = new Map<number, number>();
   private readonly tally: { entries: number };
   /** An operation may open an inner input several times, but its entries count once. */
   private readonly inner = new Map<string, Layer>();

@@ -7,11 +7,11 @@ import { checkLimit } from "../base/limits.js";
 import { baseName, folderOf, toNfc } from "../base/paths.js";
 import { bytesSource } from "../base/source.js";
 import { batches } from "../base/spans.js";
-import type { Container, Loaded } from "../containers/container.js";
+import type { Container, Loaded, SharedData } from "../containers/container.js";
 import { looseFile } from "../containers/files/file-list.js";
 import type { FileStart, Likelihood } from "../containers/input-format.js";
 import { findClue, isSurelyInput, recognise, sniff, unopenedKindOf } from "../containers/registry.js";
-import { joinParts } from "../containers/split-zip.js";
+import { isNamedAsPart, joinParts } from "../containers/split-zip.js";
 import { COMPACT_PRO } from "../containers/unopened.js";
 import { Archive } from "./archive.js";
 import { type LoadedItem, loadedData } from "./item.js";
@@ -90,6 +90,12 @@ export async function* filesAt(
   }
 }
 
+/** Where hard links make `file` the same input as other entries. What a part of a ZIP gives depends on its neighbours. */
+export function sharedDataOf({ entry, path }: InnerFile, { container }: Archive): SharedData | undefined {
+  const shared = container.sharedData?.(entry);
+  return shared && !isNamedAsPart(path) ? shared : undefined;
+}
+
 function sourceOf(file: InnerFile, { container, context }: Archive): Promise<Spool> | Spool {
   const whole = loadedData(file);
   if (whole) return bytesSource(whole);
@@ -138,12 +144,20 @@ export async function enter(file: InnerFile, outer: Archive): Promise<Inner | Un
     // This saves a temporary copy of something that would not open.
     const unopened = unopenedKindOf(start, context);
     if (unopened) return { file, unopened };
+    // Its entries count under each of its names. If that is too many, we say so now, and not after millions of them.
+    const shared = sharedDataOf(file, outer);
+    const linkedCount = shared && shared.holder !== file.entry && outer.layer.linkedCounts.get(shared.holder);
+    if (linkedCount) {
+      likelihood = "yes";
+      checkLimit(context.limits, "entries", linkedCount * shared.names, file.path);
+    }
     // With random access, looking at the end of a file is cheaper than reading through it.
     const isSeekable = file.entry >= 0 && (await outer.container.slice(file.entry)) !== null;
     if (likelihood === "maybe" && !isSeekable && !(await findClue(start, file.data(), context))) return null;
     likelihood = "yes";
     const opened = await openInner(file, outer);
     if (!(opened instanceof Archive)) return opened === null ? null : { file, unopened: opened };
+    if (shared) outer.layer.linkedCounts.set(shared.holder, opened.container.count);
     return { file, archive: opened, reopen: async () => (await openInner(file, outer)) as Archive };
   } catch (error) {
     return { file, failure: expected(error), isInput: likelihood === "yes" };

@@ -86,6 +86,14 @@ export interface NativeParts {
   readonly names?: ReadonlySet<string>;
 }
 
+/** Data that hard links give several names. */
+export interface SharedData {
+  /** The entry that stores it. */
+  readonly holder: number;
+  /** How many entries have it, the holder included. */
+  readonly names: number;
+}
+
 export interface Owner {
   readonly uid: number;
   readonly gid: number;
@@ -151,6 +159,8 @@ export interface Container {
   facts(): Promise<ContainerFacts>;
   roles?(): Promise<ReadonlyMap<number, EntryRole>>;
   isEncrypted?(index: number): boolean;
+  /** Undefined for an entry whose data is its own alone. */
+  sharedData?(index: number): SharedData | undefined;
   readonly native?: NativeMetadata;
   /** Absent where the container cannot be written back as one file. */
   readonly rewriter?: Rewriter;

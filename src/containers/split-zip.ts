@@ -11,6 +11,10 @@ function partName(stem: string, number: number): string {
   return stem + String(number).padStart(3, "0");
 }
 
+export function isNamedAsPart(name: string): boolean {
+  return PART.test(name);
+}
+
 /** For a later part, the name that the first one would have. */
 export function firstPartOf(name: string): string | null {
   const [, stem, number] = PART.exec(name) ?? [];

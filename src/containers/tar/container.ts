@@ -13,6 +13,7 @@ import {
   type InputKind,
   type Loaded,
   type NativeMetadata,
+  type SharedData,
 } from "../container.js";
 import type { Rewriter } from "../rewriter.js";
 import { tarFacts } from "./facts.js";
@@ -45,6 +46,7 @@ export class TarContainer implements Container {
   readonly hardLinks = new Map<number, number>();
   readonly native: NativeMetadata;
   readonly rewriter: Rewriter;
+  private readonly linkCounts = new Map<number, number>();
   private lastReading: Promise<unknown> = Promise.resolve();
 
   constructor(source: Source, format: InputKind, index: TarIndex, context: Context) {
@@ -55,7 +57,7 @@ export class TarContainer implements Container {
     this.count = index.members.length;
     const isLater = index.members.some(({ isContinued }) => isContinued);
     this.diagnostics = [...(isLater ? [LATER_VOLUME] : []), ...index.diagnostics];
-    this.native = paxMetadata(index.members);
+    this.native = paxMetadata(source, index.members);
     this.rewriter = tarRewriter(this);
     if (!index.members.some((member) => member.isHardLink)) return;
     const withData = new Map<string, number>();
@@ -63,7 +65,9 @@ export class TarContainer implements Container {
       const target = member.isHardLink ? withData.get(tidyPath(decodeTarName(member.linkName, context))) : at;
       if (target === undefined) return;
       withData.set(tidyPath(member.name), target);
-      if (target !== at) this.hardLinks.set(at, target);
+      if (target === at) return;
+      this.hardLinks.set(at, target);
+      this.linkCounts.set(target, (this.linkCounts.get(target) ?? 0) + 1);
     });
   }
 
@@ -88,6 +92,12 @@ export class TarContainer implements Container {
     return kind === "symlink" ? linkName.length : kind === "file" ? size : 0;
   }
 
+  sharedData(index: number): SharedData | undefined {
+    const holder = this.hardLinks.get(index) ?? index;
+    const links = this.linkCounts.get(holder);
+    return links ? { holder, names: links + 1 } : undefined;
+  }
+
   stat(index: number): EntryStat {
     const { mode, modified } = this.member(index);
     return { mode, modified, accessed: null };
@@ -97,8 +107,8 @@ export class TarContainer implements Container {
     return Float64Array.from({ length: this.count }, (_, index) => this.size(index));
   }
 
-  async facts(): Promise<ContainerFacts> {
-    return tarFacts(this.index.members);
+  facts(): Promise<ContainerFacts> {
+    return tarFacts(this.source, this.index.members);
   }
 
   /** Why the member cannot be read, where that is known without trying. */

@@ -7,6 +7,7 @@ import { BLOCK_SIZE, readAhead, readExactly, type Source } from "../../base/sour
 import { decodeBinary } from "../../base/text.js";
 import { plural } from "../../base/words.js";
 import { readMember, type TarMember } from "./members.js";
+import { recordCache } from "./pax-header.js";
 
 export interface TarIndex {
   readonly members: readonly TarMember[];
@@ -23,12 +24,14 @@ export async function indexTar(stream: Source, context: Context): Promise<TarInd
   const source = readAhead(stream);
   const inherited = new Map<string, Uint8Array>();
   const members: TarMember[] = [];
+  const keepIfRoom = recordCache();
   let membersEnd = 0;
   try {
     for (;;) {
       const member = await readMember(source, membersEnd, inherited, context);
       if (typeof member === "number") return { members, membersEnd, ...(await readEnding(source, membersEnd, member)) };
       await readExactly(source, member.end - 1, 1);
+      member.pax.forEach(keepIfRoom);
       checkLimit(context.limits, "entries", members.push(member));
       context.checkAborted();
       membersEnd = member.end;

@@ -6,17 +6,8 @@ import { readExactly, type Source } from "../../base/source.js";
 import { decodeBinary, decodeMacRoman, tryUtf8 } from "../../base/text.js";
 import type { EntryKind, Owner } from "../container.js";
 import { BLOCK, bytesField, FIELD, hasPrefixField, isTarHeader, numberField } from "./header.js";
-import { type PaxRecord, parsePax } from "./pax.js";
+import { type PaxHeader, paxHeader } from "./pax-header.js";
 import { readOldSparse, type Sparse, sparseIn } from "./sparse.js";
-
-/** An extended header: where its own header block is, where its padded data ends, and what it says. */
-export interface PaxHeader {
-  readonly start: number;
-  readonly end: number;
-  readonly records: readonly PaxRecord[];
-  /** Solaris keeps an access list in a header of its own, which is shown here as one record. */
-  readonly isOpaque: boolean;
-}
 
 export interface TarMember {
   /** Where the first extended header or long name that belongs to it starts. */
@@ -91,19 +82,15 @@ export async function readMember(
     const data = (await readExactly(source, at + BLOCK, size)).slice();
     if (type === "L" || type === "K") longNames.set(type, untilNul(data));
     else if (type !== "V") {
-      const records = type === "A" ? [{ key: "SUN.acl", value: solarisAccessList(data) }] : parsePax(data);
-      pax.push({ start: at, end, records, isOpaque: type === "A" });
-      for (const { key, value } of type === "g" ? records : []) if (INHERITED.test(key)) inherited.set(key, value);
+      const extended = paxHeader(at, end, data, type === "A");
+      pax.push(extended);
+      for (const { key, value } of (type === "g" && extended.records) || [])
+        if (INHERITED.test(key)) inherited.set(key, value);
     }
     // A global header, as `git archive` writes, or a volume's label, stays when the member after it goes.
     if ((type === "g" || type === "V") && at === start) start = end;
     at = end;
   }
-}
-
-/** The text follows a number, which counts its entries. */
-function solarisAccessList(data: Uint8Array): Uint8Array {
-  return untilNul(data.subarray(data.indexOf(0) + 1));
 }
 
 function describe(
@@ -115,7 +102,7 @@ function describe(
 ): TarMember {
   const overrides = new Map(inherited);
   for (const { start, records } of place.pax)
-    for (const { key, value } of records)
+    for (const { key, value } of records ?? [])
       if (start >= place.start || key.startsWith("GNU.volume.")) overrides.set(key, value);
   // An empty value takes back what a global header said.
   for (const [key, value] of overrides) if (value.length === 0) overrides.delete(key);
@@ -138,7 +125,8 @@ function describe(
   // Links, devices and folders have no data, whatever their size field says. Only pax lets a hard link carry a copy.
   const hasData = type === "1" ? place.pax.length > 0 && statedSize > 0 : !/^[2-6]$/.test(type);
   const storedSize = hasData ? statedSize : 0;
-  const sparse = place.sparse ?? (overrides.size > 0 ? sparseIn(place.pax.flatMap(({ records }) => records)) : null);
+  const sparse =
+    place.sparse ?? (overrides.size > 0 ? sparseIn(place.pax.flatMap(({ records }) => records ?? [])) : null);
   const size = sparse?.size ?? storedSize;
   if (![storedSize, size].every((value) => Number.isSafeInteger(value) && value >= 0)) {
     throw new FormatError("tar.damaged", `the size of ${name} is not a number`);

@@ -14,8 +14,9 @@ import {
 } from "../rewriter.js";
 import { BLOCK, editHeader } from "./header.js";
 import { indexTar, type TarIndex } from "./index-tar.js";
-import type { PaxHeader, TarMember } from "./members.js";
+import type { TarMember } from "./members.js";
 import { bsdRecordsIn, encodePax, isOwnerRecord, macXattrName, type PaxRecord, withXattrValue } from "./pax.js";
+import { type PaxHeader, recordsOf } from "./pax-header.js";
 
 const NO_OWNER = { uid: 0, gid: 0, user: null, group: null } as const;
 
@@ -129,8 +130,11 @@ class TarCopy {
   }
 
   private async editPax(at: number, header: PaxHeader, change: HeaderChange, hasNewData: boolean): Promise<void> {
-    const { start, end, records } = header;
+    const { start, end } = header;
     const attributes = this.edits.attributes.get(at);
+    // Reading the records again must not take a compressed stream past what is still to be copied.
+    if (!header.records) await this.cut(start, start);
+    const records = await recordsOf(this.tar.source, [header]);
     const bsdRecords = change.dropsBsdRecords ? bsdRecordsIn(records) : undefined;
     const kept = records.flatMap((record) => {
       if ((change.dropsOwner && isOwnerRecord(record.key)) || bsdRecords?.has(record)) return [];

@@ -20,6 +20,7 @@ import { noteDsStore, noteUnknownDsStore } from "./ds-store-findings.js";
 import { type Finding, IN_REACH, makeFinding, type Note, type Reach, withHex } from "./finding.js";
 import { noteLink } from "./fork-findings.js";
 import { isRewritable, noteFailure, noteItem } from "./item-findings.js";
+import { LinkedFindings } from "./linked-findings.js";
 import { noteXattr } from "./xattr-findings.js";
 
 /** For `audit`. */
@@ -88,6 +89,7 @@ class Auditor {
   private readonly place: Place;
   private readonly muted: readonly FindingCode[];
   private readonly volumeFolders = new Set<string>();
+  private readonly linked: LinkedFindings;
   private found: Finding[] = [];
 
   private constructor(archive: Archive, pairing: Pairing, place: Place, muted: readonly FindingCode[]) {
@@ -95,6 +97,7 @@ class Auditor {
     this.pairing = pairing;
     this.place = place;
     this.muted = muted;
+    this.linked = new LinkedFindings(archive);
   }
 
   static async *run(archive: Archive, place: Place): AsyncGenerator<Finding[]> {
@@ -185,12 +188,17 @@ class Auditor {
       if (kind === "ds-store")
         return noteDsStore(await smallData(item, context), item, this.pairing.paths, context, note);
       if (!place.nested) return seemsToBeInput(item, context) ? note("unopened-archive", null, PASSED_OVER) : undefined;
+      const within = this.fullPath(item.path);
+      const known = this.linked.recall(item, within);
+      if (known) return yield [...this.take(), ...known];
       for await (const inner of innerInputs(archive, [item])) {
         if ("failure" in inner) throw inner.failure;
         if ("unopened" in inner) return note("unopened-archive", inner.unopened);
         yield this.take();
         const reach = { ...place.reach, isNested: true, isPossible: place.reach.isPossible && canRewrite };
-        yield* Auditor.run(inner.archive, { ...place, within: this.fullPath(item.path), reach });
+        const findings = Auditor.run(inner.archive, { ...place, within, reach });
+        // A single Mac file is called after the entry that holds it, so its findings differ from name to name.
+        yield* inner.archive.format === "file" ? findings : this.linked.remembering(item, within, findings);
       }
     } catch (error) {
       // The total is shared by the whole input, so nothing more can be read once it is spent.
