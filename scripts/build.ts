@@ -105,14 +105,24 @@ async function buildCommand(): Promise<void> {
       logLevel: "warning",
       define: { "import.meta.dirname": "__dirname" },
       // Few runs need these, and those that do load them as they go.
-      external: ["@napi-rs/xattr", "@noble/*", "@zip.js/*", "iconv-lite", "opentype.js", "picomatch", "yauzl", "yazl"],
+      external: [
+        "@napi-rs/xattr",
+        "@noble/*",
+        "@zip.js/*",
+        "iconv-lite",
+        "ignore",
+        "opentype.js",
+        "picomatch",
+        "yauzl",
+        "yazl",
+      ],
       ...options,
       metafile: true,
     });
     inputs.push(...Object.keys(metafile.inputs));
     return Object.keys(metafile.outputs);
   };
-  await bundle({ entryPoints: { zipfork: "src/cli/launcher.ts", worker: "src/cli/audit/worker.ts" } });
+  await bundle({ entryPoints: { zipfork: "src/cli/launcher.ts", worker: "src/cli/pool/worker.ts" } });
   await bundle({ entryPoints: ["src/node/file-worker.ts"], format: "esm", outExtension: {} });
   await bundle({
     entryPoints: ["src/cli/main.ts"],

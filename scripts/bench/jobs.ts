@@ -47,6 +47,15 @@ export const JOBS: readonly Job[] = [
   },
   { command: EXTRACT, workload: "many", peers: [UNZIP], mostTime: 1, mostMegabytes: 200, rounds: 5 },
   { command: EXTRACT, workload: "big", peers: [UNZIP], mostTime: 0.5, mostMegabytes: 200, rounds: 3 },
+  {
+    command: "zipfork unzip IN -d out",
+    workload: "many",
+    peers: [`${UNZIP} -x __MACOSX/*`],
+    mostTime: 0.8,
+    mostMegabytes: 200,
+    rounds: 5,
+  },
+  { command: "zipfork strip -r IN -o out", workload: "collection", peers: ["zip-each IN"], mostTime: 0.7, rounds: 5 },
   { command: "zipfork merge IN -o out", workload: "many", peers: ["unar -q -k hidden IN -o out"], rounds: 3 },
 ];
 
@@ -57,6 +66,7 @@ export const GROWTH_COMMANDS = [
   "zipfork list --json IN",
   "zipfork show --json IN",
   "zipfork audit --json IN",
+  "zipfork unzip IN -d out",
   "zipfork recover IN -o out",
   "zipfork merge IN -o out",
   EXTRACT,

@@ -13,6 +13,7 @@ interface Run {
 
 const FOLDER = process.env.ZIPFORK_BENCH_DIR ?? join(tmpdir(), "zipfork-bench");
 const BIN = resolve("dist/cli/zipfork.cjs");
+const ZIP_EACH = resolve("scripts/bench/zip-each.sh");
 // Loading extra certificates would add to every start of Node.
 const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
 
@@ -23,12 +24,13 @@ function clearOutputs(): void {
 }
 
 function measure(command: string, workload: Workload): Run {
-  makeWorkload(FOLDER, workload);
+  const IN = makeWorkload(FOLDER, workload);
   clearOutputs();
   const words = command
     .split(" ")
     .flatMap(
-      (word) => ({ IN: `${workload}.zip`, zipfork: [process.execPath, BIN], node: process.execPath })[word] ?? word,
+      (word) =>
+        ({ IN, "zip-each": ["sh", ZIP_EACH], zipfork: [process.execPath, BIN], node: process.execPath })[word] ?? word,
     );
   const start = performance.now();
   const { status, error, stderr } = spawnSync("time", ["-f", "%M", "-o", "memory", ...words], {

@@ -1,5 +1,5 @@
 // The archives that the speed targets are stated on: Finder-style, with a header for every file.
-import { closeSync, existsSync, openSync, renameSync, writeFileSync } from "node:fs";
+import { closeSync, copyFileSync, existsSync, mkdirSync, openSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { writeResourceFork } from "../../src/index.js";
 import { FinderZip, finderHeader, stringListPlist } from "../finder-zip.js";
@@ -11,7 +11,11 @@ const WORKLOADS = {
   "huge-count": { files: 300_000, size: 300 },
   big: { files: 250, size: 4_000_000 },
 } as const;
-export type Workload = keyof typeof WORKLOADS;
+type OneArchive = keyof typeof WORKLOADS;
+/** `collection` is a folder of copies of `small`. */
+export type Workload = OneArchive | "collection";
+
+const COPIES = 1000;
 
 const FILES_IN_FOLDER = 200;
 const DS_STORE = Buffer.from("\0\0\0\x01Bud1".padEnd(128, "\0"));
@@ -39,7 +43,7 @@ function headerFor(index: number, random: Random): Uint8Array {
   return finderHeader({ xattrs, fork, codes: "TEXTttxt" });
 }
 
-function fill(zip: FinderZip, workload: Workload): void {
+function fill(zip: FinderZip, workload: OneArchive): void {
   const { files, size } = WORKLOADS[workload];
   const random = new Random(1);
   const words = Array.from({ length: 500 }, () => random.bytes(1 + random.below(4)).toString("hex"));
@@ -67,12 +71,24 @@ function fill(zip: FinderZip, workload: Workload): void {
   zip.finish();
 }
 
-/** Makes `NAME.zip` in `folder`, unless an earlier run has. */
-export function makeWorkload(folder: string, workload: Workload): void {
-  const path = join(folder, `${workload}.zip`);
-  if (existsSync(path)) return;
-  const fd = openSync(`${path}.part`, "w");
+function writeArchive(path: string, workload: OneArchive): void {
+  const fd = openSync(path, "w");
   fill(new FinderZip((bytes) => writeFileSync(fd, bytes)), workload);
   closeSync(fd);
+}
+
+function writeCollection(path: string, original: string): void {
+  mkdirSync(path, { recursive: true });
+  for (let copy = 0; copy < COPIES; copy++) copyFileSync(original, join(path, `${copy}.zip`));
+}
+
+/** Makes the workload in `folder`, unless an earlier run has, and returns its name there. */
+export function makeWorkload(folder: string, workload: Workload): string {
+  const name = workload === "collection" ? workload : `${workload}.zip`;
+  const path = join(folder, name);
+  if (existsSync(path)) return name;
+  if (workload === "collection") writeCollection(`${path}.part`, join(folder, makeWorkload(folder, "small")));
+  else writeArchive(`${path}.part`, workload);
   renameSync(`${path}.part`, path);
+  return name;
 }

@@ -21,6 +21,15 @@ export interface OutputFlags extends CommonFlags {
   readonly overwrite?: boolean;
 }
 
+/** For the commands that take whole collections. */
+export interface SearchFlags {
+  readonly recursive?: boolean;
+  readonly filesFrom?: string;
+  readonly exclude?: readonly string[];
+  readonly gitignore?: boolean;
+  readonly jobs?: number;
+}
+
 const UNITS = "KMGT";
 
 /** `500`, `64K` or `1.5GB`. Sizes go by 1,024 and counts by 1,000. */
@@ -85,6 +94,15 @@ export function addOutputFlags(command: Command, name: string, description: stri
   return command
     .requiredOption(`-o, --output <${name}>`, description)
     .option("--overwrite", "replace files that are there already");
+}
+
+export function addSearchFlags(command: Command): Command {
+  return command
+    .option("-r, --recursive", "search the folders for archives, and take each as an input")
+    .option("--files-from <file>", "read the inputs from a list, by line or by NUL; - is standard input")
+    .addOption(listOption("--exclude <glob>", "leave these names or paths out of the search"))
+    .option("--gitignore", "leave out what .gitignore files name")
+    .option("-j, --jobs <n>", "inputs to work on at once (default: one for each core)", wholeNumber(1, 256));
 }
 
 /** Help lists the one that changes something. A command may have its own words for `--nested`. */

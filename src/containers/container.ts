@@ -158,6 +158,8 @@ export interface Container {
   /** It may read all of the container's records, so ask only when you need it. */
   facts(): Promise<ContainerFacts>;
   roles?(): Promise<ReadonlyMap<number, EntryRole>>;
+  /** Whether the entry is being handled as an input of its own, and so is not to be looked into from here. */
+  isApart?(index: number): boolean;
   isEncrypted?(index: number): boolean;
   /** Undefined for an entry whose data is its own alone. */
   sharedData?(index: number): SharedData | undefined;

@@ -98,14 +98,3 @@ export async function recognise(
   }
   return null;
 }
-
-/** For a search: whether `recognise` would know the file. One that its start settles is not opened. */
-export async function isRecognised(
-  source: Source,
-  file: FileStart & Pick<InputFile, "name">,
-  context: Context,
-): Promise<boolean> {
-  const likelihoods = formatsOf(context).map((format) => format.sniff(file, context));
-  if (likelihoods.includes("yes")) return true;
-  return likelihoods.includes("maybe") && (await recognise(source, file, context)) !== null;
-}

@@ -21,6 +21,12 @@ export interface DiskFile extends ListedFile {
   readonly path: string;
 }
 
+/**
+ * The entries to list, by their paths in the folder. A file that is `apart` is an input of its own. A folder that is
+ * `contents-only` gets no entry, because it holds more than is listed.
+ */
+export type FolderPart = Map<string, "listed" | "apart" | "contents-only">;
+
 function kindOf(stats: Stats): EntryKind {
   return stats.isFile() ? "file" : stats.isDirectory() ? "directory" : stats.isSymbolicLink() ? "symlink" : "special";
 }
@@ -57,7 +63,12 @@ function checkReadable({ path, kind, xattrs }: DiskFile): void {
  * Lists a folder and everything in it, sorted, without following links. Each file or folder that cannot be read has an
  * error among the diagnostics.
  */
-export async function listFolder(root: string, prefix: string, context: Context): Promise<FileList<DiskFile>> {
+export async function listFolder(
+  root: string,
+  prefix: string,
+  context: Context,
+  part?: FolderPart,
+): Promise<FileList<DiskFile>> {
   const native = await loadNativeXattrs();
   const files: DiskFile[] = [];
   const diagnostics: Diagnostic[] = [];
@@ -67,11 +78,16 @@ export async function listFolder(root: string, prefix: string, context: Context)
 
   /** Lists one entry, and returns the names inside it. */
   const add = (nameOnDisk: string, name: string, path: string): string[] => {
-    const file = { ...diskFile(name, path, lstatSync(systemPath(path)), native), nameOnDisk };
+    const role = part?.get(nameOnDisk);
+    const file = {
+      ...diskFile(name, path, lstatSync(systemPath(path)), native),
+      nameOnDisk,
+      isApart: role === "apart",
+    };
     try {
       checkReadable(file);
       const children = file.kind === "directory" ? namesIn(path) : [];
-      files.push(file);
+      if (role !== "contents-only") files.push(file);
       return children;
     } catch (error) {
       files.push({ ...file, xattrs: undefined });
@@ -80,6 +96,7 @@ export async function listFolder(root: string, prefix: string, context: Context)
   };
   const visit = async (folder: string, names: readonly string[], above: string, textAbove: string): Promise<void> => {
     for (const own of names) {
+      if (part && !part.has(above + own)) continue;
       await breathe();
       context.checkAborted();
       const [name, path] = [textAbove + asText(own), folder + sep + own];

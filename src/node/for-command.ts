@@ -1,9 +1,12 @@
 // What the command needs from this layer, and the library does not offer.
 
 export { absolutePath, exists, fileId, statOf, systemPath } from "./disk.js";
-export { findArchives } from "./find-archives.js";
+export type { FolderPart } from "./folder-input.js";
 export { causeOf, writing } from "./io-errors.js";
 export { LineStore } from "./line-store.js";
-export { checkUnchanged } from "./open.js";
+export { checkUnchanged, openFolderPart } from "./open.js";
 export { readPathList } from "./path-list.js";
-export { removeTemporaryFiles } from "./temporary.js";
+export { excludesFrom } from "./search/excludes.js";
+export type { FileKind } from "./search/file-kind.js";
+export { search } from "./search/search.js";
+export { removeTemporaryFiles, stopOnExit } from "./temporary.js";

@@ -20,7 +20,7 @@ import { firstPartOf, joinParts } from "../containers/split-zip.js";
 import { absolutePath, statOf, systemPath } from "./disk.js";
 import { loadDecoder } from "./encodings.js";
 import { FileSource } from "./file-source.js";
-import { type DiskFile, listFolder } from "./folder-input.js";
+import { type DiskFile, type FolderPart, listFolder } from "./folder-input.js";
 import { engineWithFormats } from "./formats.js";
 import { readError, reading } from "./io-errors.js";
 import { openLoose } from "./loose-input.js";
@@ -130,13 +130,28 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
   }
 }
 
+async function withNodeContext(
+  options: NodeOpenOptions,
+  work: (context: Context) => Promise<Archive>,
+): Promise<Archive> {
+  const encoding = typeof options.encoding === "string" ? await loadDecoder(options.encoding) : options.encoding;
+  return withContext(engineWithFormats, { ...options, encoding }, work);
+}
+
+/** Opens as much of a folder as a search has met. */
+export function openFolderPart(path: string, part: FolderPart, options: NodeOpenOptions): Promise<Archive> {
+  return withNodeContext(options, async (context) => {
+    const folder = await listFolder(path, "", context, part);
+    return withDiskFiles(new Archive(path, folder, context), folder.files);
+  });
+}
+
 /**
  * Opens an archive, a folder or a loose file, known by its content. A loose header finds its data file, and a data
  * file its metadata. Close the result when you are done with it.
  */
 export async function open(input: NodeInput, options: NodeOpenOptions = {}): Promise<Archive> {
-  const encoding = typeof options.encoding === "string" ? await loadDecoder(options.encoding) : options.encoding;
-  return withContext(engineWithFormats, { ...options, encoding }, (context) => {
+  return withNodeContext(options, (context) => {
     if (typeof input === "string") return openPath(input, options, context);
     if (input instanceof URL) return openPath(fileURLToPath(input), options, context);
     return isStream(input) ? openStream(input, options, context) : openInput(input, options, context);

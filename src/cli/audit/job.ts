@@ -1,7 +1,8 @@
 import { optionsFor } from "../../api/options.js";
 import { checkUnchanged } from "../../node/for-command.js";
-import { type AuditOptions, audit, type Finding, ZipforkError } from "../../node/index.js";
+import { type AuditOptions, audit, type Finding } from "../../node/index.js";
 import { type InputSettings, openInput } from "../inputs.js";
+import { failureOf } from "../pool/job.js";
 
 export type JobSettings = InputSettings & AuditOptions;
 
@@ -25,10 +26,20 @@ export async function auditOne(
     }
     return null;
   } catch (error) {
-    // Not even a bug of ours may end a run over ten thousand archives.
-    if (!(error instanceof ZipforkError) && process.env.ZIPFORK_DEBUG) throw error;
-    return error instanceof ZipforkError ? error.message : `internal error: ${String(error)}`;
+    return failureOf(error);
   } finally {
     take(batch);
   }
+}
+
+export interface Outcome {
+  readonly findings: Finding[];
+  readonly failure: string | null;
+}
+
+/** The same for a thread of the pool, which hands everything over at the end. */
+export async function auditWhole(input: string, settings: JobSettings): Promise<Outcome> {
+  const batches: Finding[][] = [];
+  const failure = await auditOne(input, { ...settings, prompts: false }, (batch) => batches.push(batch));
+  return { findings: batches.flat(), failure };
 }

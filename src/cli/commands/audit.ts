@@ -1,38 +1,19 @@
-import { findArchives, readPathList, statOf } from "../../node/for-command.js";
-import { UsageError } from "../../node/index.js";
 import { plural } from "../../present/words.js";
 import { auditAll } from "../audit/pool.js";
+import { findInputs } from "../find-inputs.js";
+import type { SearchFlags } from "../flags.js";
 import { openOptions, withTerminal } from "../inputs.js";
 import { Reporter } from "../reporter.js";
 import { AuditOutput, type AuditOutputFlags, auditOptions } from "../reports/audit-output.js";
 
-interface AuditFlags extends AuditOutputFlags {
-  readonly recursive?: boolean;
-  readonly filesFrom?: string;
-  readonly jobs?: number;
-}
+type AuditFlags = AuditOutputFlags & SearchFlags;
 
-async function gatherInputs(
-  named: readonly string[],
-  { filesFrom, recursive }: AuditFlags,
-  onPassedOver: () => void,
-): Promise<string[]> {
-  if (named.length === 0 && filesFrom === undefined)
-    throw new UsageError("usage.input", "name an input, or give a list with --files-from");
-  const listed = named.concat(filesFrom === undefined ? [] : await readPathList(filesFrom));
-  if (!recursive) return listed;
-  const inputs: string[] = [];
-  for (const input of listed) {
-    if (statOf(input)?.isDirectory()) for await (const found of findArchives(input, onPassedOver)) inputs.push(found);
-    else inputs.push(input);
-  }
-  return inputs;
-}
+const KINDS = ["archive", "document", "wrapper", "unopened", "metadata", "unreadable"] as const;
 
 export function runAudit(named: readonly string[], flags: AuditFlags): Promise<void> {
   return withTerminal(flags, async (terminal) => {
-    let passedOver = 0;
-    const inputs = await gatherInputs(named, flags, () => passedOver++);
+    const { inputs: found, passedOver } = await findInputs(named, flags, { kinds: KINDS, writes: false });
+    const inputs = found.map(({ input }) => input);
     const output = new AuditOutput(terminal, inputs, flags);
     if (inputs.length === 0) new Reporter(terminal, "", flags).say("warning", "there is no archive to audit");
     await auditAll(inputs, { ...openOptions(flags), ...auditOptions(flags) }, flags.jobs, {

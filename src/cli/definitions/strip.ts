@@ -1,13 +1,13 @@
 import { type Command, Option } from "commander";
 import { STRIP_CLASSES, STRIP_EXTRAS } from "../../present/tables.js";
-import { addCommonFlags, listOption } from "../flags.js";
+import { addCommonFlags, addSearchFlags, listOption } from "../flags.js";
 import { INPUT, withExamples } from "../help.js";
 
 /** The arguments and flags that strip and fix share. `work` is what they do, for the help. */
 export function addRewriteFlags(command: Command, suffix: string, work: string): Command {
   const classes = [...STRIP_CLASSES, "xattr:GLOB"];
-  return command
-    .argument("<input...>", INPUT)
+  command
+    .argument("[input...]", INPUT)
     .option("-o, --output <out>", `a file, a folder to put it in, or - (default: NAME.${suffix}.EXT)`)
     .addOption(new Option("-i, --in-place", "replace the input, once the result is checked").conflicts("output"))
     .addOption(
@@ -23,6 +23,7 @@ export function addRewriteFlags(command: Command, suffix: string, work: string):
     .option("--nested", "clean the archives inside it too")
     .option("-f, --force", "go ahead although content is lost or a signature broken")
     .option("--overwrite", "replace an output that is there already");
+  return addSearchFlags(command);
 }
 
 export function defineStrip(command: Command): void {
@@ -34,6 +35,6 @@ export function defineStrip(command: Command): void {
     "strip site.zip",
     "strip --in-place --keep content fonts.zip",
     "strip --only private report.zip -o public.zip",
-    "strip --check dist/*.zip",
+    "strip --check -r --gitignore .",
   );
 }

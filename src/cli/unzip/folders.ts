@@ -41,3 +41,11 @@ export function foldersFor(inputs: readonly string[], parent: string | undefined
     return `${path} (${attempt})`;
   });
 }
+
+/** Whether no input or output lies in one of the outputs, so that they can be written at once. */
+export function areApart(inputs: readonly string[], outputs: readonly string[]): boolean {
+  const folders = new Set(outputs.map(keyOf));
+  const liesInOne = (path: string): boolean =>
+    dirname(path) !== path && (folders.has(dirname(path)) || liesInOne(dirname(path)));
+  return ![...inputs, ...outputs].map(keyOf).some(liesInOne);
+}

@@ -10,6 +10,7 @@ import { type SourceFile, SourceList } from "./source-list.js";
 
 export interface ListedFile extends SourceFile {
   readonly role?: EntryRole;
+  readonly isApart?: boolean;
   xattrs?(): readonly Xattr[];
 }
 
@@ -31,6 +32,10 @@ export class FileList<File extends ListedFile = ListedFile> extends SourceList<F
   constructor(format: "folder" | "file", files: readonly File[], diagnostics: readonly Diagnostic[] = []) {
     super(format, files, diagnostics);
     if (format === "file") this.rewriter = singleFileRewriter(files);
+  }
+
+  isApart(index: number): boolean {
+    return !!this.files[index]?.isApart;
   }
 
   async roles(): Promise<Map<number, EntryRole>> {

@@ -22,6 +22,7 @@ function entriesToLookAt(draft: Draft, named: readonly number[], isGlance: boole
   const mayBeInput = (index: number): boolean =>
     !draft.removed[index] &&
     !draft.keptMetadata.has(index) &&
+    !container.isApart?.(index) &&
     container.size(index) >= SMALLEST_ARCHIVE &&
     container.kind(index) === "file";
   const files: number[] = [];

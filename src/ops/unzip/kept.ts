@@ -16,7 +16,7 @@ async function addRebuiltHeader(item: LoadedItem, writer: ItemWriter, dataPath: 
   const metadata = metadataBeside(item, baseName(dataPath));
   // A Mac joins only a header with its own two entries, so others are written only where they may be content.
   const build = metadata.otherEntries.some(isUnknownEntry) ? dotUnderscoreHeader : strictMacosHeader;
-  if (hasReadableMetadata(item)) await writer.addBytes(item, path, build(metadata).bytes);
+  if (hasReadableMetadata(item)) await writer.addHeader(item, path, { ...build(metadata), dropped: [] });
   await writer.keepDamagedHeaders(item);
   await writer.droppedContent(item, "everything", "the output does not hold that");
 }

@@ -1,0 +1,93 @@
+// The one way in which strip, fix, unzip and audit find their inputs.
+import { basename } from "node:path";
+import {
+  absolutePath,
+  excludesFrom,
+  type FileKind,
+  type FolderPart,
+  readPathList,
+  search,
+  statOf,
+} from "../node/for-command.js";
+import { UsageError } from "../node/index.js";
+import type { SearchFlags } from "./flags.js";
+
+/** What a command wants from a search. */
+export interface Wanted {
+  /** The files that become inputs. An `unreadable` one does, so that opening it says why. */
+  readonly kinds: readonly FileKind[];
+  /** Whether the command writes anything. It then stays out of `.git` and the like. */
+  readonly writes: boolean;
+  /** A folder not to search, since results go there. */
+  readonly output?: string;
+}
+
+export interface FoundInput {
+  readonly input: string;
+  /** Its path below the folder that was searched, or its own name if it was named. */
+  readonly name: string;
+  readonly wasNamed: boolean;
+}
+
+export interface Found {
+  readonly inputs: FoundInput[];
+  /** Each folder that was searched, with what was met in it. */
+  readonly folders: { readonly input: string; readonly part: FolderPart }[];
+  /** How many files were met that are no inputs. */
+  readonly passedOver: number;
+}
+
+function checkFlags(named: readonly string[], { filesFrom, recursive, exclude, gitignore }: SearchFlags): void {
+  const refuse = (message: string): never => {
+    throw new UsageError("usage.input", message);
+  };
+  if (named.length === 0 && filesFrom === undefined) refuse("name an input, or give a list with --files-from");
+  if (gitignore && !recursive) refuse("--gitignore leaves paths out of a search, so it needs -r");
+  if (exclude && !recursive && filesFrom === undefined)
+    refuse("--exclude leaves paths out of a search, so it needs -r or --files-from");
+}
+
+/** The inputs in their order: those named, then those listed, with each folder replaced by its finds under `-r`. */
+export async function findInputs(named: readonly string[], flags: SearchFlags, wanted: Wanted): Promise<Found> {
+  checkFlags(named, flags);
+  const { filesFrom, recursive, gitignore = false } = flags;
+  const excludes = await excludesFrom(flags.exclude ?? []);
+  const listed = filesFrom === undefined ? [] : (await readPathList(filesFrom)).filter((path) => !excludes(path));
+  const options = {
+    excludes,
+    gitignore,
+    skipsVersionControl: wanted.writes || gitignore,
+    readsAttributes: wanted.kinds.includes("metadata"),
+    output: wanted.output && absolutePath(wanted.output),
+  };
+  const found = { inputs: [] as Found["inputs"], folders: [] as Found["folders"], passedOver: 0 };
+  // A writer takes a file once, however many of the folders hold it.
+  const taken = new Set<string>();
+  const take = (one: FoundInput): void => {
+    if (recursive && wanted.writes && taken.has(absolutePath(one.input))) return;
+    taken.add(absolutePath(one.input));
+    found.inputs.push(one);
+  };
+  for (const input of named.concat(listed)) {
+    if (!recursive || input === "-" || !statOf(input)?.isDirectory()) {
+      take({ input, name: basename(absolutePath(input)), wasNamed: true });
+      continue;
+    }
+    const part: FolderPart = new Map();
+    for await (const { path, name, kind } of search(input, options)) {
+      const isInput = (wanted.kinds as readonly string[]).includes(kind);
+      if (isInput) take({ input: path, name, wasNamed: false });
+      else if (kind !== "folder" && kind !== "left-out") found.passedOver++;
+      if (kind !== "left-out") part.set(name, isInput ? "apart" : "listed");
+      else markIncomplete(part, name);
+    }
+    found.folders.push({ input, part });
+  }
+  return found;
+}
+
+/** A folder that holds something which was left out must not be removed as empty. */
+function markIncomplete(part: FolderPart, name: string): void {
+  for (let end = name.indexOf("/"); end >= 0; end = name.indexOf("/", end + 1))
+    part.set(name.slice(0, end), "contents-only");
+}

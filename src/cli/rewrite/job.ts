@@ -1,0 +1,178 @@
+// How strip and fix carry one input through, and report it.
+import { checkUnchanged } from "../../node/for-command.js";
+import { type Archive, ContentLossError, type StripPlan, writeInPlace } from "../../node/index.js";
+import { printable } from "../../present/words.js";
+import { EXIT, raiseExitCode } from "../exit.js";
+import { printSummary, toFile, toFolderOrZip } from "../outputs.js";
+import type { Job } from "../pool/job.js";
+import type { Reporter } from "../reporter.js";
+import type { Terminal } from "../terminal.js";
+import { refuse } from "../views/refusal.js";
+import { outputFor, type RewriteFlags, type RewriteTask } from "./tasks.js";
+
+/** What a command that rewrites its inputs has of its own. */
+export interface Rewriting<Plan extends StripPlan> {
+  readonly name: "strip" | "fix";
+  /** What a result is called: `NAME.clean.EXT`. */
+  readonly suffix: string;
+  /** For the totals: an input that is changed, one that would be, and one that needs no change. */
+  readonly outcomes: { readonly done: string; readonly planned: string; readonly unneeded: string };
+  plan(archive: Archive): Promise<Plan>;
+  describe(plan: Plan, tense: "done" | "planned"): string;
+  /** The lines under the summary. */
+  details?(plan: Plan): string[];
+  /** The changes that `plan.changes` does not list. */
+  moreChanges?(plan: Plan): Iterable<{ readonly action: string; readonly text: string }>;
+  /** More fields for `--json`. */
+  record?(plan: Plan): object;
+  /** The same fields for the loose files of a searched folder, which are only stripped. */
+  readonly looseRecord?: object;
+  /** A last word on standard error. */
+  advice?(plan: Plan): Promise<string | null>;
+}
+
+/** One input on its way through the command. */
+interface Run<Plan extends StripPlan = StripPlan> {
+  readonly command: Rewriting<Plan>;
+  readonly terminal: Terminal;
+  readonly reporter: Reporter;
+  readonly flags: RewriteFlags;
+  readonly archive: Archive;
+  readonly plan: Plan;
+  /** Null for a check or a dry run. */
+  readonly output: string | null;
+  /** Nothing is to be written, and so nothing is refused. */
+  readonly onlyLooks?: boolean;
+}
+
+/** Writes the result, if one is wanted. Returns the guard's refusal, or null. */
+async function carryOut({ terminal, flags, archive, plan, output, onlyLooks }: Run): Promise<ContentLossError | null> {
+  const refusal = flags.inPlace ? plan.refusalInPlace : plan.refusal;
+  if (output === null || refusal) {
+    checkUnchanged(archive);
+    return flags.check || onlyLooks ? null : refusal;
+  }
+  try {
+    const send = plan.writesFiles ? toFolderOrZip : toFile;
+    await (flags.inPlace
+      ? writeInPlace(plan)
+      : send(terminal, archive, { ...flags, output }, (target) => plan.write(target)));
+    return null;
+  } catch (error) {
+    if (error instanceof ContentLossError) return error;
+    throw error;
+  }
+}
+
+function printWarnings({ command, reporter, flags, plan, output, onlyLooks }: Run, isRefused: boolean): void {
+  for (const diagnostic of plan.diagnostics)
+    if (!isRefused || diagnostic.code !== "strip.empty") reporter.report(diagnostic);
+  const fate =
+    flags.check || onlyLooks
+      ? `${command.name} would refuse to remove this`
+      : `its content ${output === null ? "would be" : "is"} lost`;
+  for (const { path, reason } of isRefused ? [] : plan.losses) reporter.say("warning", `${path}: ${fate}: ${reason}`);
+  reporter.finish();
+}
+
+/** What `--json` prints. */
+export type RewriteRecord = Pick<StripPlan, "changed" | "summary" | "remaining" | "unread" | "losses"> & {
+  readonly input: string;
+  readonly output: string | null;
+  readonly clean: boolean;
+  readonly refused: boolean;
+  readonly changes: Change[] | null;
+};
+type Change = ReturnType<StripPlan["changes"]> extends Iterable<infer One> ? One : never;
+
+function recordOf(
+  { command, flags, archive, plan, output }: Run,
+  refused: boolean,
+  listsChanges: boolean,
+): RewriteRecord {
+  const { changed, isClean: clean, summary, remaining, unread, losses } = plan;
+  return {
+    input: archive.name,
+    output: refused ? null : output,
+    changed,
+    clean,
+    refused,
+    summary,
+    remaining,
+    unread,
+    losses,
+    changes: listsChanges ? [...plan.changes()] : null,
+    ...((flags.json || flags.sarif !== undefined) && command.record?.(plan)),
+  };
+}
+
+function printResult(run: Run, refused: boolean): void {
+  const { command, terminal, flags, archive, plan, output } = run;
+  const record = recordOf(run, refused, !!(flags.dryRun || flags.verbose));
+  const { changes } = record;
+  if (changes && !flags.json && output !== "-") {
+    const print = (action: string, text: string): void => terminal.print(`${action.padEnd(7)} ${printable(text)}`);
+    for (const { action, path } of changes) print(action, path);
+    for (const { action, text } of command.moreChanges?.(plan) ?? []) print(action, text);
+  }
+  if (refused && !flags.json) return;
+  const parts = [
+    command.describe(plan, output === null ? "planned" : "done"),
+    output !== null && output !== "-" && !flags.inPlace && `wrote ${output}`,
+  ];
+  const lines = [`${archive.name}: ${parts.filter(Boolean).join("; ")}`, ...(command.details?.(plan) ?? [])];
+  const text = lines.map(printable).join("\n");
+  printSummary(terminal, { ...flags, output: output ?? undefined }, text, record);
+}
+
+export interface RewriteResult {
+  /** A word for the totals. Null for a folder with no loose junk, which gets no line. */
+  readonly outcome: string | null;
+  /** Only for a report. */
+  readonly record?: RewriteRecord;
+  /** Whether the result went to standard output. */
+  readonly carriesArchive?: boolean;
+}
+
+function outcomeOf({ command: { outcomes }, plan, output }: Run, isRefused: boolean): string {
+  if (isRefused) return "refused";
+  if (plan.diagnostics.some(({ severity }) => severity === "error")) return "failed";
+  if (plan.changed) return output === null ? outcomes.planned : outcomes.done;
+  return plan.isClean ? outcomes.unneeded : "unchanged";
+}
+
+export async function rewriteOne(run: Run): Promise<RewriteResult> {
+  const { command, terminal, reporter, flags, archive, plan } = run;
+  const refusal = await carryOut(run);
+  if (flags.check && plan.changed) raiseExitCode(EXIT.found);
+  printWarnings(run, refusal !== null);
+  printResult(run, refusal !== null);
+  if (refusal) refuse(terminal, reporter, refusal, { ...flags, input: archive.name, canKeep: true });
+  const advice = refusal || flags.quiet ? null : await command.advice?.(plan);
+  if (advice) reporter.say("note", advice);
+  return {
+    outcome: outcomeOf(run, refusal !== null),
+    record: flags.sarif === undefined ? undefined : recordOf(run, refusal !== null, true),
+    carriesArchive: run.output === "-",
+  };
+}
+
+export type RewriteJob = Job<RewriteTask, RewriteResult>;
+
+export function rewriteJob<Plan extends StripPlan>(command: Rewriting<Plan>, flags: RewriteFlags): RewriteJob {
+  return {
+    name: command.name,
+    flags,
+    // A header has to be read to be rewritten, but not to be removed.
+    prompts: flags.only !== undefined || flags.keep !== undefined,
+    async work(archive, task, reporter, terminal) {
+      if (!task.wasNamed && !/^(zip|tar)/.test(archive.format)) {
+        reporter.say("note", "it is no ZIP or tar archive, so a search leaves it as it is");
+        return { outcome: "unchanged" };
+      }
+      const plan = await command.plan(archive);
+      const output = flags.check || flags.dryRun ? null : outputFor(task, flags, command.suffix, plan.writesFiles);
+      return rewriteOne({ command, terminal, reporter, flags, archive, plan, output });
+    },
+  };
+}

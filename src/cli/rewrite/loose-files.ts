@@ -1,0 +1,39 @@
+// The junk that lies loose in a searched folder. It is one more input, which has the folder's name.
+import { optionsFor } from "../../api/options.js";
+import { openFolderPart } from "../../node/for-command.js";
+import { planStrip, type StripPlan } from "../../node/index.js";
+import { describeOutcome } from "../../present/strip.js";
+import type { Found } from "../find-inputs.js";
+import { openOptions } from "../inputs.js";
+import type { Job } from "../pool/job.js";
+import { type RewriteResult, type Rewriting, rewriteOne } from "./job.js";
+import type { RewriteFlags } from "./tasks.js";
+
+export function looseFilesJob(
+  { name, suffix, outcomes, looseRecord }: Pick<Rewriting<StripPlan>, "name" | "suffix" | "outcomes" | "looseRecord">,
+  flags: RewriteFlags,
+): Job<Found["folders"][number], RewriteResult> {
+  // A loose file has no copy beside it that could be made in its place.
+  const onlyLooks = !flags.inPlace && !flags.check;
+  const command: Rewriting<StripPlan> = {
+    name,
+    suffix,
+    outcomes,
+    plan: (archive) => planStrip(archive, optionsFor("strip", flags)),
+    describe: (plan, tense) => `among its loose files: ${describeOutcome(plan, tense)}`,
+    record: () => looseRecord ?? {},
+    advice: async ({ changed }) => (changed && onlyLooks ? "loose junk is removed only with --in-place" : null),
+  };
+  return {
+    name,
+    flags,
+    prompts: false,
+    open: ({ input, part }) => openFolderPart(input, part, openOptions(flags)),
+    async work(archive, { input }, reporter, terminal) {
+      const plan = await command.plan(archive);
+      if (plan.isClean) return { outcome: null };
+      const output = flags.inPlace && !flags.dryRun ? input : null;
+      return rewriteOne({ command, terminal, reporter, flags, archive, plan, output, onlyLooks });
+    },
+  };
+}

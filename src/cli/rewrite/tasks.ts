@@ -1,0 +1,81 @@
+// The inputs of strip and fix, and where the result of each goes.
+import { basename, dirname, join } from "node:path";
+import { absolutePath, fileId, statOf } from "../../node/for-command.js";
+import { type StripOptions, UsageError } from "../../node/index.js";
+import { splitArchiveName } from "../../present/file-names.js";
+import type { Found, FoundInput } from "../find-inputs.js";
+import type { CommonFlags, SearchFlags } from "../flags.js";
+import { checkOutputsDiffer } from "../outputs.js";
+
+export interface RewriteFlags extends CommonFlags, SearchFlags, StripOptions {
+  readonly output?: string;
+  readonly inPlace?: boolean;
+  readonly check?: boolean;
+  readonly dryRun?: boolean;
+  readonly overwrite?: boolean;
+  readonly sarif?: string;
+}
+
+export interface RewriteTask extends FoundInput {
+  /** Whether the command was given a collection, so that `-o` is a folder. */
+  readonly isOneOfMany: boolean;
+}
+
+function namesFolder(path: string): boolean {
+  return /[/\\]$/.test(path) || statOf(path)?.isDirectory() === true;
+}
+
+/** `writesFiles` says that the result is a folder, and not one file. */
+export function outputFor(task: RewriteTask, flags: RewriteFlags, suffix: string, writesFiles = false): string {
+  const { input, isOneOfMany } = task;
+  const { output, inPlace } = flags;
+  if (inPlace) return input;
+  if (input === "-") return output ?? "-";
+  if (output !== undefined)
+    return isOneOfMany || (!writesFiles && namesFolder(output)) ? join(output, task.name) : output;
+  const name = basename(task.name);
+  const folder = basename(input) === name ? dirname(input) : dirname(absolutePath(input));
+  const [stem, extension] = writesFiles ? [name, ""] : splitArchiveName(name);
+  return join(folder, `${stem}.${suffix}${extension}`);
+}
+
+/** Throws, before anything is written, where the flags do not suit the inputs or two of them would share an output. */
+export function tasksFor({ inputs, folders }: Found, flags: RewriteFlags, suffix: string): RewriteTask[] {
+  const { output, inPlace, check, filesFrom } = flags;
+  const isOneOfMany = inputs.length > 1 || folders.length > 0 || filesFrom !== undefined;
+  const takesAnyName = folders.length > 0 && output !== "-" && output !== "";
+  if (isOneOfMany && output !== undefined && !takesAnyName && !namesFolder(output))
+    throw new UsageError("usage.output", "with several inputs, -o must be a folder; end it with / to have it made");
+  if (inPlace && inputs.some(({ input }) => input === "-"))
+    throw new UsageError("usage.in-place", "standard input cannot be cleaned in place");
+  const tasks = inputs.map((input) => ({ ...input, isOneOfMany }));
+  if (inPlace || check || !isOneOfMany) return tasks;
+
+  const outputs = new Map(tasks.map((task) => [task.input, outputFor(task, flags, suffix)]));
+  if (output !== undefined) {
+    checkOutputsDiffer([...outputs.keys()], (input) => outputs.get(input) as string);
+    return tasks;
+  }
+  // What an earlier run wrote is no input of this one.
+  const results = new Set([...outputs.values()].map(absolutePath));
+  return tasks.filter(({ input, wasNamed }) => wasNamed || !results.has(absolutePath(input)));
+}
+
+/** Whether no task touches a file that another reads or writes, so that they can run at once. */
+export function areIndependent(tasks: readonly RewriteTask[], flags: RewriteFlags, suffix: string): boolean {
+  if (flags.check || flags.dryRun) return true;
+  const owners = new Map<string, RewriteTask>();
+  const claim = (path: string, task: RewriteTask): boolean => {
+    const stats = statOf(path);
+    const key = stats ? fileId(stats) : absolutePath(path).normalize().toLowerCase();
+    const isFree = (owners.get(key) ?? task) === task && !stats?.isDirectory();
+    owners.set(key, task);
+    return isFree;
+  };
+  // A loose file that is named takes its sidecars along, and those may be named too.
+  const mayShareSidecars = ({ name, wasNamed }: RewriteTask): boolean =>
+    wasNamed && (name.startsWith("._") || !!flags.also?.includes("sidecars"));
+  return tasks.every(
+    (task) => !mayShareSidecars(task) && claim(task.input, task) && claim(outputFor(task, flags, suffix), task),
+  );
+}

@@ -1,0 +1,102 @@
+// How `unzip` unpacks one input, and reports it.
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { optionsFor } from "../../api/options.js";
+import { absolutePath, exists, systemPath } from "../../node/for-command.js";
+import {
+  type Archive,
+  type Destination,
+  IoError,
+  type UnzipOptions,
+  type UnzipSummary,
+  UsageError,
+  unzip,
+  writeFolder,
+} from "../../node/index.js";
+import { describeKept, describeUnzip } from "../../present/unzip.js";
+import { printable } from "../../present/words.js";
+import type { CommonFlags, SearchFlags } from "../flags.js";
+import { printSummary } from "../outputs.js";
+import type { Job } from "../pool/job.js";
+import type { Reporter } from "../reporter.js";
+import type { Terminal } from "../terminal.js";
+import { stemOf } from "./folders.js";
+
+export interface UnzipFlags extends CommonFlags, SearchFlags, Pick<UnzipOptions, "also"> {
+  readonly output?: string;
+  readonly directory?: string;
+  readonly overwrite?: boolean;
+}
+
+export interface Task {
+  readonly input: string;
+  readonly output: string;
+  /** Where the inputs share one folder: the input that wrote each file so far. */
+  readonly writers?: Map<string, string>;
+}
+
+const MOST_NAMED = 20;
+
+/** `--overwrite` replaces the files from before this run, and never those of an earlier input. */
+function sparing(folder: Destination, { output, writers }: Task, added: string[]): Destination {
+  if (!writers) return folder;
+  const add: Destination["add"] = async (file) => {
+    const [path, earlier] = [join(output, file.path), writers.get(keyIn(folder, file.path))];
+    if (earlier !== undefined)
+      throw new IoError("output.exists", `${path} came from ${earlier}; -o gives each input its own folder`, { path });
+    await folder.add(file);
+    if (file.kind !== "directory") added.push(keyIn(folder, file.path));
+  };
+  return { rules: folder.rules, borrows: folder.borrows, add };
+}
+
+function keyIn({ rules }: Destination, path: string): string {
+  return rules.ignoresCase ? path.toLowerCase() : path;
+}
+
+async function unpack(archive: Archive, task: Task, flags: UnzipFlags, { report }: Reporter): Promise<UnzipSummary> {
+  const { input, output } = task;
+  if (absolutePath(input) === absolutePath(output))
+    throw new UsageError(
+      "usage.output",
+      "it is a folder; -r unpacks the archives in it, and -o or -d copies its files",
+    );
+  const folderName = flags.directory === undefined ? stemOf(input) : undefined;
+  const options = { ...optionsFor("unzip", flags), folderName, onDiagnostic: report };
+  const added: string[] = [];
+  const summary = await writeFolder(output, (folder) => unzip(archive, sparing(folder, task, added), options), {
+    overwrite: flags.overwrite,
+    input: archive,
+  }).catch((error: unknown) => {
+    const isBesideInput = (flags.output ?? flags.directory) === undefined;
+    if (!(isBesideInput && error instanceof IoError && error.code === "io.write")) throw error;
+    throw new IoError(error.code, `${error.message}; -o DIR unpacks it somewhere else`, error.details);
+  });
+  for (const path of added) task.writers?.set(path, input);
+  // After a success the next step of a script expects the folder, even where there was nothing to put in it.
+  if (summary.failed === 0 && !exists(output)) mkdirSync(systemPath(output), { recursive: true });
+  return summary;
+}
+
+function printResult(terminal: Terminal, { input, output }: Task, flags: UnzipFlags, summary: UnzipSummary): void {
+  const kept = summary.kept.map(describeKept);
+  const named = flags.verbose ? kept : kept.slice(0, MOST_NAMED);
+  if (named.length < kept.length) named.push(`and ${kept.length - named.length} more (--verbose names them)`);
+  const lines = [`${input}: ${describeUnzip(summary, output)}`, ...named.map((line) => `  ${line}`)];
+  printSummary(terminal, flags, lines.map(printable).join("\n"), { input, output, ...summary });
+}
+
+/** The result says whether all of the input was unpacked. */
+export function unzipJob(flags: UnzipFlags): Job<Task, boolean> {
+  return {
+    name: "unzip",
+    flags,
+    prompts: true,
+    async work(archive, task, reporter, terminal) {
+      const summary = await unpack(archive, task, flags, reporter);
+      reporter.finish();
+      printResult(terminal, task, flags, summary);
+      return summary.failed === 0 && !archive.diagnostics.some(({ severity }) => severity === "error");
+    },
+  };
+}

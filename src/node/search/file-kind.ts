@@ -1,0 +1,52 @@
+// What a file that a search meets is, by its content.
+import { statSync } from "node:fs";
+import { basename } from "node:path";
+import { Context } from "../../base/context.js";
+import { HEAD_SIZE } from "../../containers/container.js";
+import { BARE_FORK, HEADER, WRAPPER } from "../../containers/files/mac-files.js";
+import { isSurelyInput, recognise, sniff, unopenedKindOf } from "../../containers/registry.js";
+import { isZipDocument, isZipProgram } from "../../formats/zip-documents.js";
+import { systemPath } from "../disk.js";
+import { FileSource } from "../file-source.js";
+import { engineWithFormats } from "../formats.js";
+import { loadNativeXattrs } from "../native-xattrs.js";
+
+/**
+ * A `document` is a ZIP that is used whole, such as a .docx or a program. `unopened` is an archive that zipfork can only
+ * name. `metadata` is a header, a bare fork, or a file with Mac attributes of its own.
+ */
+export type FileKind = "archive" | "document" | "wrapper" | "unopened" | "metadata" | "ordinary" | "unreadable";
+
+/** A file that its start settles is not opened. */
+async function kindByContent(file: FileSource, name: string, context: Context): Promise<FileKind> {
+  const start = { head: await file.read(0, HEAD_SIZE), size: file.size, wasNamed: false };
+  if (sniff(start, context) === "no") return "ordinary";
+  if (WRAPPER.sniff(start, context) === "yes") return "wrapper";
+  if ([HEADER, BARE_FORK].some((format) => format.sniff(start, context) === "yes")) return "metadata";
+  if (unopenedKindOf(start, context)) return "unopened";
+  if (isSurelyInput(start, context)) return isZipDocument(name, start.head) ? "document" : "archive";
+
+  const found = await recognise(file, { name, wasNamed: false }, context);
+  if (!found) return "ordinary";
+  if ("unopened" in found) return "unopened";
+  if ("role" in found) return found.role.is === "wrapper" ? "wrapper" : "metadata";
+  return found.container.format === "zip" && isZipProgram(name, start.head) ? "document" : "archive";
+}
+
+async function readKind(path: string, readsAttributes: boolean): Promise<FileKind> {
+  const context = new Context(engineWithFormats, {});
+  const file = new FileSource(path, statSync(systemPath(path))).keepOpen();
+  try {
+    const kind = await kindByContent(file, basename(path), context);
+    if (kind !== "ordinary" || !readsAttributes) return kind;
+    const attributes = (await loadNativeXattrs())?.read(path);
+    return attributes?.some(({ name }) => name.startsWith("com.apple.")) ? "metadata" : kind;
+  } finally {
+    file.close();
+    context.close();
+  }
+}
+
+export function kindOfFile(path: string, readsAttributes: boolean): Promise<FileKind> {
+  return readKind(path, readsAttributes).catch(() => "unreadable");
+}

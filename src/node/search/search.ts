@@ -1,0 +1,63 @@
+import { join } from "node:path";
+import { isDotUnderscore, macosTarget } from "../../archive/conventions.js";
+import { breathe } from "../descriptors.js";
+import { absolutePath, linkStatOf, namesIn } from "../disk.js";
+import type { Excludes } from "./excludes.js";
+import { type FileKind, kindOfFile } from "./file-kind.js";
+import { GitIgnore } from "./gitignore.js";
+
+export interface SearchOptions {
+  readonly excludes: Excludes;
+  readonly gitignore: boolean;
+  /** Git LFS and Subversion keep archives in their own folders, and break if one changes. */
+  readonly skipsVersionControl: boolean;
+  /** Whether a file's own Mac attributes make it `metadata`. */
+  readonly readsAttributes: boolean;
+  /** A folder that is being written to, as an absolute path. */
+  readonly output?: string;
+}
+
+export interface Met {
+  readonly path: string;
+  /** The path below the folder that is searched, with slashes. */
+  readonly name: string;
+  readonly kind: FileKind | "folder" | "left-out";
+}
+
+const VERSION_CONTROL = [".git", ".hg", ".svn"];
+
+function listing(folder: string): string[] | null {
+  try {
+    return namesIn(folder).sort();
+  } catch {
+    return null;
+  }
+}
+
+/** Everything in `top` and below it, in sorted order. Links are not followed, and count as ordinary files. */
+export async function* search(top: string, options: SearchOptions): AsyncGenerator<Met> {
+  const { excludes, gitignore, skipsVersionControl, readsAttributes, output } = options;
+  const isExcluded = (name: string): boolean => excludes(name) || excludes(join(top, name));
+
+  async function* below(folder: string, above: string, rules: GitIgnore | null): AsyncGenerator<Met> {
+    const names = listing(folder);
+    if (!names) return yield { path: folder, name: above.slice(0, -1), kind: "unreadable" };
+    if (above !== "") yield { path: folder, name: above.slice(0, -1), kind: "folder" };
+    for (const own of names) {
+      await breathe();
+      const [path, name] = [join(folder, own), above + own];
+      const stats = linkStatOf(path);
+      const isFolder = !!stats?.isDirectory();
+      const isLeftOut =
+        isExcluded(name) ||
+        (isDotUnderscore(name) && isExcluded(macosTarget(name))) ||
+        rules?.ignores(own, isFolder) ||
+        (skipsVersionControl && VERSION_CONTROL.includes(own)) ||
+        (isFolder && absolutePath(path) === output);
+      if (isLeftOut) yield { path, name, kind: "left-out" };
+      else if (isFolder) yield* below(path, `${name}/`, rules && (await rules.inside(path)));
+      else yield { path, name, kind: stats?.isFile() === false ? "ordinary" : await kindOfFile(path, readsAttributes) };
+    }
+  }
+  yield* below(top, "", gitignore ? await GitIgnore.at(top) : null);
+}

@@ -1,0 +1,97 @@
+import { chmodSync, readlinkSync, statSync } from "node:fs";
+import { gzipSync } from "node:zlib";
+import { expect, test } from "vitest";
+import { userWorkspace } from "../node/as-user.js";
+import { CLIPPING } from "../support/apple.js";
+import { jsonLines, workspace } from "../support/cli.js";
+import { tar, tarMember } from "../support/tar.js";
+import { testWith } from "../support/tools.js";
+import { MODIFIED, pair, SYMLINK, zip } from "../support/zip.js";
+
+const holding = (name, text = name) => zip(pair(name, undefined, text));
+const SITE = zip([
+  ["site/", "", { mode: 0o040750 }],
+  ...pair("site/index.html"),
+  ["site/.DS_Store", "x"],
+  ["site/empty/"],
+  ["site/run", "#!/bin/sh", { mode: 0o100755 }],
+  ["site/home", "index.html", { mode: SYMLINK }],
+]);
+
+test("an archive gets a folder beside it, which is not doubled, with times, modes and links", () => {
+  const { zipfork, tree, path } = workspace({ "in/site.zip": SITE });
+  expect(zipfork("unzip in/site.zip")).toMatchObject({
+    status: 0,
+    out: "in/site.zip: unpacked 3 files to in/site\n",
+    err: "",
+  });
+  expect(tree("in")).toEqual(["site.zip", "site/home", "site/index.html", "site/run"]);
+  expect(statSync(path("in/site"))).toMatchObject({ mode: 0o040750, mtimeMs: MODIFIED * 1000 });
+  expect(statSync(path("in/site/run"))).toMatchObject({ mode: 0o100755, mtimeMs: MODIFIED * 1000 });
+  expect(statSync(path("in/site/empty")).isDirectory()).toBe(true);
+  expect(readlinkSync(path("in/site/home"))).toBe("index.html");
+});
+
+testWith("unzip", "diff")("-d gives what Info-ZIP gives when it is told what junk is", () => {
+  const { zipfork, tool } = workspace({ "site.zip": SITE });
+  zipfork("unzip site.zip -d ours");
+  tool("unzip", ["site.zip", "-d", "theirs", "-x", "__MACOSX/*", "*.DS_Store"]);
+  expect(tool("diff", ["-r", "--no-dereference", "ours", "theirs"])).toMatchObject({ status: 0, out: "" });
+});
+
+test("equal stems are told apart, and a bad archive stops nothing", () => {
+  const inputs = {
+    "a/x.zip": holding("one"),
+    "bad.zip": SITE.slice(0, 200),
+    "b/X.tar.gz": gzipSync(tar(tarMember("two", "2"))),
+    "x (2).zip": holding("three"),
+    "...zip": holding("four"),
+  };
+  const { zipfork, tree } = workspace(inputs);
+  const { status, out } = zipfork(["unzip", "-o", "out", ...Object.keys(inputs)]);
+  expect(status).toBe(2);
+  expect(out).toMatch(/\n5 inputs: 4 unpacked, 1 failed \(bad\.zip\)\n$/);
+  expect(tree("out")).toEqual(["...zip/four", "X (3)/two", "x (2)/three", "x/one"]);
+});
+
+test("an archive with no extension, and standard input, get folders too", () => {
+  const { zipfork, tree } = workspace({ download: holding("a") });
+  expect(zipfork("unzip download -", { input: holding("b") }).status).toBe(0);
+  expect(tree()).toEqual(["download", "download (2)/a", "stdin/b"]);
+});
+
+test("a second run replaces nothing unless it is told to", () => {
+  const { zipfork, write, text } = workspace({ "x.zip": zip([...pair("a"), ...pair("Note", CLIPPING, "")]) });
+  zipfork("unzip x.zip");
+  write("x/a", "edited");
+  expect(zipfork("unzip x.zip")).toMatchObject({ status: 2, err: expect.stringContaining("--overwrite") });
+  expect(text("x/a")).toBe("edited");
+  expect(jsonLines(zipfork("unzip x.zip --overwrite --json").out)).toMatchObject([
+    { input: "x.zip", output: "x", files: 4, withMetadata: 1, failed: 0, kept: [{ path: "Note" }] },
+  ]);
+  expect(text("x/a")).toBe("hello\n");
+});
+
+test("with -d, one input never replaces another's file", () => {
+  const { zipfork, text, tree } = workspace({
+    "1.zip": holding("a", "1"),
+    "2.zip": holding("a", "2"),
+    "3.zip": holding("b"),
+  });
+  const { status, err } = zipfork("unzip 1.zip 2.zip 3.zip -d out --overwrite");
+  expect([status, text("out/a"), tree("out")]).toEqual([2, "1", ["a", "b"]]);
+  expect(err).toContain("2.zip: out/a came from 1.zip");
+});
+
+test("a folder is not unpacked onto itself", () => {
+  const { zipfork } = workspace({ "in/x.zip": SITE });
+  expect(zipfork("unzip in")).toMatchObject({ status: 2, err: expect.stringContaining("it is a folder") });
+});
+
+test("where the input's folder is read-only, the error names -o", () => {
+  const { zipfork, path } = userWorkspace({ "in/x.zip": SITE });
+  chmodSync(path("in"), 0o555);
+  const result = zipfork("unzip in/x.zip");
+  chmodSync(path("in"), 0o755);
+  expect(result).toMatchObject({ status: 2, err: expect.stringContaining("-o DIR") });
+});
