@@ -5,6 +5,7 @@ import { withTerminal } from "./inputs.js";
 import { type Done, perform, performAll } from "./pool/job.js";
 import { threadCount } from "./pool/threads.js";
 import { Reporter } from "./reporter.js";
+import { CheckReport } from "./reports/check-report.js";
 import { type RewriteResult, type Rewriting, rewriteJob } from "./rewrite/job.js";
 import { looseFilesJob } from "./rewrite/loose-files.js";
 import { areIndependent, type RewriteFlags, tasksFor } from "./rewrite/tasks.js";
@@ -13,8 +14,10 @@ import { Totals } from "./views/totals.js";
 export function runRewriting<Plan extends StripPlan>(
   command: Rewriting<Plan>,
   named: readonly string[],
-  flags: RewriteFlags,
+  given: RewriteFlags,
 ): Promise<void> {
+  // Standard output carries either the report or the summaries.
+  const flags = given.sarif === "-" ? { ...given, quiet: true } : given;
   return withTerminal(flags, async (terminal) => {
     // Whatever else a search meets is looked at with its folder's loose files.
     const found = await findInputs(named, flags, {
@@ -27,12 +30,16 @@ export function runRewriting<Plan extends StripPlan>(
     terminal.outlivesReader = inputs.length > 1 || (flags.output ?? inputs[0]) !== "-" || flags.check === true;
     if (tasks.length === 0) new Reporter(terminal, "", flags).say("note", "no archive was found");
 
+    const { sarif } = flags;
+    const report = sarif === undefined ? null : new CheckReport(command.name, inputs, { ...flags, sarif });
     const totals = new Totals();
     let carriesArchive = false;
     /** Hears of each input in its turn. */
     const take = (input: string, done: Done<RewriteResult>): void => {
       const { outcome, carriesArchive: isOnOutput = false } = "result" in done ? done.result : { outcome: "failed" };
       carriesArchive ||= isOnOutput;
+      if ("result" in done) report?.add(input, done.result.record);
+      else report?.addFailure(input, done.failure);
       if (outcome === "failed" || outcome === "refused") totals.fail(input, outcome);
       else if (outcome !== null) totals.count(outcome);
     };
@@ -43,5 +50,6 @@ export function runRewriting<Plan extends StripPlan>(
     for (const folder of found.folders)
       take(folder.input, await perform(looseFilesJob(command, flags), folder, terminal));
     if (!carriesArchive) totals.print(terminal, flags);
+    await report?.write(terminal);
   });
 }

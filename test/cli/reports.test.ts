@@ -75,6 +75,39 @@ describe("SARIF", () => {
     expect(sarifResults(zipfork("audit e.zip --sarif -").out)).toEqual([]);
   });
 
+  test.each(["strip", "fix"])("%s --check reports each archive, each loose file and each failure", (command) => {
+    const { zipfork, text } = workspace({
+      "d/a.zip": zip(pair("note", CLIPPING, "")),
+      "d/clean.zip": zip([["a", "x"]]),
+      "d/cut.zip": PRIVATE.subarray(0, 99),
+      "d/.DS_Store": "x",
+    });
+    expect(zipfork(`${command} --check -r . -j 2 --sarif r`).status).toBe(2);
+    expect(sarifResults(text("r"))).toMatchObject([
+      { ruleId: "mac-metadata", level: "error", uri: "d/a.zip", text: expect.stringContaining("__MACOSX/._note") },
+      { ruleId: "content-in-header", uri: "d/a.zip" },
+      { ruleId: "unreadable", uri: "d/cut.zip" },
+      { ruleId: "mac-metadata", uri: "d/.DS_Store" },
+    ]);
+    expect(zipfork(`${command} d/clean.zip --sarif other`)).toMatchObject({
+      status: 2,
+      err: expect.stringContaining("--check"),
+    });
+  });
+
+  test("fix --check names each repair, on standard output too", () => {
+    const { status, out } = workspace({
+      "a.zip": zip([
+        ["é", "x"],
+        ["ü", "x"],
+      ]),
+    }).zipfork("fix --check a.zip --sarif -");
+    expect([status, sarifResults(out)]).toMatchObject([
+      1,
+      [{ ruleId: "name-encoding", uri: "a.zip", text: expect.stringContaining("é, ü: ") }],
+    ]);
+  });
+
   test("no secret gets out by way of another attribute, a comment or hex, and no name becomes a link", () => {
     const address = "https://ann:hunter2@example.com/";
     const xattrs = {

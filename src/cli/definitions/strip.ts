@@ -16,6 +16,7 @@ export function addRewriteFlags(command: Command, suffix: string, work: string):
         "inPlace",
       ]),
     )
+    .option("--sarif <file>", "with --check, also write what it finds for a code host")
     .option("-n, --dry-run", "write nothing; list what would change")
     .addOption(listOption("--only <class>", "remove only these", classes))
     .addOption(listOption("--keep <class>", "leave these", classes))
