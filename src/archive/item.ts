@@ -41,6 +41,8 @@ export interface Origin {
   readonly appleFile?: AppleFile;
   /** It has a place for dates, so one that it leaves unknown is not taken from the container. */
   readonly statesDates?: boolean;
+  /** Its dates have no zone, where its format alone does not tell. */
+  readonly hasLocalDates?: boolean;
   /** The size of a fork that it says is kept beside it. */
   readonly expectedForkSize?: number;
   /** The stored bytes of a sidecar. */

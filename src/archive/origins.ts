@@ -109,7 +109,13 @@ function withUnescapedName(header: Origin, convention: string, target: string): 
 /** Null where the container's own records hold nothing for the entry. */
 export function nativeOrigin({ format, removal }: NativeMetadata, parts: NativeParts | null): Origin | null {
   return parts?.metadata
-    ? { format, path: null, metadata: parts.metadata, strippable: removal === "by-attribute" }
+    ? {
+        format,
+        path: null,
+        metadata: parts.metadata,
+        strippable: removal === "by-attribute",
+        hasLocalDates: parts.hasLocalDates,
+      }
     : null;
 }
 

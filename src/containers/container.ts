@@ -81,6 +81,8 @@ export interface NativeMetadata {
 
 export interface NativeParts {
   readonly metadata: MacMetadata | null;
+  /** The dates in `metadata` were stored with no zone. */
+  readonly hasLocalDates?: boolean;
   readonly problem?: Problem;
   /** Where it can be removed attribute by attribute, the names of those that are stored. */
   readonly names?: ReadonlySet<string>;

@@ -19,12 +19,14 @@ export interface MacExtra {
   readonly holds: "data" | "resource-fork" | "macbinary";
   /** The entry's name ends in a `d` or an `r` that is no part of the file's. */
   readonly hasSuffix: boolean;
+  /** Its dates are what the Mac's clock showed. Only MacZip can record their zone. */
+  readonly hasLocalDates: boolean;
 }
 
 type Inflate = (packed: Uint8Array) => Uint8Array | null;
 
 function extra(fields: Partial<MacMetadata>, holds: MacExtra["holds"] = "data", hasSuffix = false): MacExtra {
-  return { metadata: { ...NO_METADATA, ...fields }, holds, hasSuffix };
+  return { metadata: { ...NO_METADATA, ...fields }, holds, hasSuffix, hasLocalDates: true };
 }
 
 function createdAndModified(reader: ByteReader): Dates {
@@ -93,10 +95,9 @@ function macZip(data: Uint8Array, inflate: Inflate): MacExtra {
   });
   const texts = block.skip(2).bytes(block.remaining);
   const comment = untilNul(texts.subarray(untilNul(texts).length + 1));
-  return extra(
-    { finderInfo, dates: { ...NO_DATES, created, modified, backedUp }, comment: comment.length > 0 ? comment : null },
-    holds,
-  );
+  const dates = { ...NO_DATES, created, modified, backedUp };
+  const fields = { finderInfo, dates, comment: comment.length > 0 ? comment : null };
+  return { ...extra(fields, holds), hasLocalDates: !!(flags & MAC3_FLAG.noZones) };
 }
 
 export function isMacExtra(id: number): boolean {

@@ -17,8 +17,8 @@ export interface DateFields {
 }
 
 /** Of the systems that a version 1 file can name as its home, only Unix counts in UTC. */
-function hasLocalDates({ format, metadata: { home } }: Origin): boolean {
-  return /^(MacBinary|HFS|MFS)/.test(format) || (home !== null && home !== "Unix");
+function isZoneless({ format, hasLocalDates, metadata: { home } }: Origin): boolean {
+  return !!hasLocalDates || /^(MacBinary|HFS|MFS)/.test(format) || (home !== null && home !== "Unix");
 }
 
 export function dateFields(item: LoadedItem): DateFields {
@@ -29,7 +29,7 @@ export function dateFields(item: LoadedItem): DateFields {
     if (text === null) return null;
     const origin = item.origins.find(({ metadata }) => metadata.dates[name] === time);
     if (!origin) datesFromContainer.push(name);
-    if (origin ? hasLocalDates(origin) : name === "modified" && item.hasLocalTime) datesWithoutZone.push(name);
+    if (origin ? isZoneless(origin) : name === "modified" && item.hasLocalTime) datesWithoutZone.push(name);
     return text;
   });
   return { dates, datesFromContainer, datesWithoutZone };

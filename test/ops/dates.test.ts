@@ -3,7 +3,7 @@ import { describeFields } from "../../src/present/item.js";
 import { appleFile, HEADER, macBinary } from "../support/apple.js";
 import { be32, bytes, zeros } from "../support/bytes.js";
 import { listed, shown } from "../support/library.js";
-import { pair, zip } from "../support/zip.js";
+import { extra, pair, zip } from "../support/zip.js";
 
 const version1 = (home, info) =>
   appleFile(
@@ -31,6 +31,11 @@ test.each([
       [1, bytes("a")],
     ]),
     "2000-01-01T00:01:00Z",
+  ],
+  [
+    "an old Mac ZIP",
+    zip([["a", "x", { extras: extra(0x07c8, "JLEETEXTttxt", zeros(8), be32(1, 3_029_529_660, 0x03)) }]]),
+    "2000-01-01T00:01:00 (no time zone)",
   ],
   ["MacBinary", macBinary(), "2000-01-01T00:01:00 (no time zone)"],
   [
