@@ -4,6 +4,7 @@ import { UsageError } from "./errors.js";
 export type Decode = (bytes: Uint8Array) => string;
 
 const lenientUtf8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true });
+const strictUtf8 = /* @__PURE__ */ new TextDecoder("utf-8", { ignoreBOM: true, fatal: true });
 const utf8Encoder = /* @__PURE__ */ new TextEncoder();
 
 const CP437_UPPER_HALF =
@@ -11,6 +12,8 @@ const CP437_UPPER_HALF =
   "└┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u00a0";
 
 const HEX_DIGITS = "0123456789abcdef";
+/** Few enough bytes to be the arguments of one call, and a multiple of three, so that their base64 has no padding. */
+const PIECE = 3 * 4096;
 
 let macRomanDecoder: TextDecoder | undefined;
 let macRomanUpperHalf: string | undefined;
@@ -25,10 +28,20 @@ export function encodeUtf8(text: string): Uint8Array {
 
 /** The text, or null if the bytes are not valid UTF-8. */
 export function tryUtf8(bytes: Uint8Array): string | null {
+  // An exception is too slow for each name of a legacy archive, and decoding leniently too costly for a large value.
+  if (bytes.length > PIECE) return strictly(bytes);
   const text = lenientUtf8.decode(bytes);
   if (!text.includes("\ufffd")) return text;
   const again = encodeUtf8(text);
   return again.length === bytes.length && again.every((byte, at) => byte === bytes[at]) ? text : null;
+}
+
+function strictly(bytes: Uint8Array): string | null {
+  try {
+    return strictUtf8.decode(bytes);
+  } catch {
+    return null;
+  }
 }
 
 /** The text, or null if the bytes are not UTF-8 or hold control characters that no text file has. */
@@ -75,12 +88,16 @@ export function decodeCp437(bytes: Uint8Array): string {
 /** A character for each byte, with the same number. */
 export function decodeBinary(bytes: Uint8Array): string {
   let text = "";
-  for (let at = 0; at < bytes.length; at += 8192) text += String.fromCharCode(...bytes.subarray(at, at + 8192));
+  for (let at = 0; at < bytes.length; at += PIECE)
+    text += Reflect.apply(String.fromCharCode, null, bytes.subarray(at, at + PIECE));
   return text;
 }
 
 export function encodeBinary(text: string): Uint8Array {
-  return Uint8Array.from(text, (character) => character.charCodeAt(0));
+  // Uint8Array.from would first make a list of all the characters, at eight bytes each.
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
 }
 
 /** Names that users know and the Encoding Standard does not, in lower case with no punctuation. */
@@ -134,7 +151,9 @@ export function toHex(bytes: Uint8Array): string {
 }
 
 export function toBase64(bytes: Uint8Array): string {
-  return btoa(decodeBinary(bytes));
+  let text = "";
+  for (let at = 0; at < bytes.length; at += PIECE) text += btoa(decodeBinary(bytes.subarray(at, at + PIECE)));
+  return text;
 }
 
 /** The bytes, or null if the text is not base64. Padding is optional. */

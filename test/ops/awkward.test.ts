@@ -1,10 +1,11 @@
 // Inputs that once took far more than their size. Their timing is in the benchmark.
 import { gunzipSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
+import { fromBase64, toBase64, tryUtf8 } from "../../src/base/text.js";
 import { parseResourceFork } from "../../src/formats/resource-map/resource-fork.js";
 import { header, PRIVATE_HEADER } from "../support/apple.js";
 import { hardLinked, sharedReferences } from "../support/awkward.js";
-import { bytes, zeros } from "../support/bytes.js";
+import { bytes, utf8, zeros } from "../support/bytes.js";
 import { audited, codesOf, itemsOf, listed, statuses, stripped } from "../support/library.js";
 import { tar, tarMember } from "../support/tar.js";
 import { pair, zip } from "../support/zip.js";
@@ -82,4 +83,16 @@ describe("an inner archive with hard links", () => {
     expect(records.filter(({ path }) => path.endsWith("!/a")).map(({ path }) => path)).toEqual(["in.zip!/a"]);
     expect(codesOf(diagnostics)).toEqual(Array.from({ length: 9 }, (_, at) => `limit.entries link-${at}`));
   });
+});
+
+test.each([0, 1, 12_287, 12_288, 12_289, 100_000])("%i bytes go to base64 and back, a piece at a time", (length) => {
+  const data = zeros(length).map((_, at) => at * 7);
+  expect(toBase64(data)).toBe(Buffer.from(data).toString("base64"));
+  expect(Buffer.from(data).equals(fromBase64(toBase64(data)))).toBe(true);
+});
+
+test("a long value is text only if all of it is UTF-8", () => {
+  const text = "\ufeffé\ufffd".repeat(5000);
+  expect(tryUtf8(utf8(text))).toBe(text);
+  expect(tryUtf8(bytes(utf8(text), [0x80]))).toBe(null);
 });

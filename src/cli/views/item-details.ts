@@ -7,14 +7,14 @@ import type { Paint } from "../standard-stream.js";
 const HEX_PER_LINE = 32;
 const HEX_LINES = 4;
 
-function hexLines(base64: string, verbose: boolean): string[] {
-  const bytes = Buffer.from(base64, "base64");
-  const shown = verbose ? bytes : bytes.subarray(0, HEX_PER_LINE * HEX_LINES);
+function hexLines(base64: string, size: number, verbose: boolean): string[] {
+  const most = verbose ? size : HEX_PER_LINE * HEX_LINES;
+  const shown = Buffer.from(base64.slice(0, 4 * Math.ceil(most / 3)), "base64").subarray(0, most);
   const lines: string[] = [];
   for (let at = 0; at < shown.length; at += HEX_PER_LINE) {
     lines.push(shown.toString("hex", at, at + HEX_PER_LINE).replace(/.{8}(?=.)/g, "$& "));
   }
-  return shown.length < bytes.length ? [...lines, `and ${plural(bytes.length - shown.length, "more byte")}`] : lines;
+  return shown.length < size ? [...lines, `and ${plural(size - shown.length, "more byte")}`] : lines;
 }
 
 /** Pads every column but the last. Those in `rightAligned` hold numbers. */
@@ -28,7 +28,7 @@ function table(rows: readonly (readonly string[])[], rightAligned: readonly numb
 
 function attributeLines({ xattrs }: ShowRecord, paint: Paint, verbose: boolean): string[] {
   return xattrs.flatMap(({ name, size, base64, value, unpacked = value, error }) => {
-    const lines = unpacked === null ? hexLines(base64, verbose) : describeValue(unpacked);
+    const lines = unpacked === null ? hexLines(base64, size, verbose) : describeValue(unpacked);
     const heading = `${paint("cyan", printable(name))} ${paint("dim", `(${formatSize(size)}${error ? ", undecodable" : ""})`)}`;
     return [heading, ...lines.filter(Boolean).map((line) => `  ${printable(line)}`)];
   });
