@@ -9,6 +9,7 @@ import type { Loaded, NativeMetadata, NativeParts } from "../containers/containe
 import { type AppleFile, ENTRY, parseAppleFile } from "../formats/apple/file.js";
 import { isEscapedName, unescapeUnixName } from "../formats/apple/foreign-names.js";
 import { damaged, HEADER_DAMAGED, readMetadata } from "../formats/apple/read.js";
+import type { Xattr } from "../formats/attributes/xattr.js";
 import { combineMetadata, type MacMetadata, NO_METADATA } from "../formats/metadata.js";
 import type { Sidecar } from "./conventions/convention.js";
 import { CONVENTIONS } from "./conventions.js";
@@ -131,12 +132,21 @@ export function joinOrigins(all: readonly Origin[]): Joined {
   let metadata = NO_METADATA;
   let hasHeader = false;
   const [origins, rivals]: [Origin[], Origin[]] = [[], []];
+  // Each attribute can be an origin of its own, as an NTFS stream is, so it meets only those that have its name.
+  const xattrs: Xattr[] = [];
+  const byName = new Map<string, Xattr>();
   for (const origin of all) {
     const isHeader = origin.format.startsWith("AppleDouble");
-    const joined: MacMetadata | null = isHeader && hasHeader ? null : combineMetadata(metadata, origin.metadata);
+    const namesakes = origin.metadata.xattrs.flatMap(({ name }) => byName.get(name) ?? []);
+    const joined: MacMetadata | null =
+      isHeader && hasHeader ? null : combineMetadata({ ...metadata, xattrs: namesakes }, origin.metadata);
     (joined ? origins : rivals).push(origin);
+    for (const xattr of joined?.xattrs.slice(namesakes.length) ?? []) {
+      xattrs.push(xattr);
+      byName.set(xattr.name, xattr);
+    }
     metadata = joined ?? metadata;
     hasHeader ||= isHeader && joined !== null;
   }
-  return { metadata, origins, rivals };
+  return { metadata: { ...metadata, xattrs }, origins, rivals };
 }
