@@ -3,17 +3,23 @@ import { spawnSync } from "node:child_process";
 import { mkdirSync, readFileSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { AWKWARD_JOBS, AWKWARD_MEGABYTES, type AwkwardJob, CAPS, makeAwkward } from "./awkward.js";
 import { GROWTH_COMMANDS, JOBS, MOST_GROWTH } from "./jobs.js";
 import { makeWorkload, type Workload } from "./workloads.js";
 
 interface Run {
   readonly seconds: number;
+  /** User and system time together. */
+  readonly cpuSeconds: number;
   readonly megabytes: number;
+  readonly status: number | null;
+  readonly complaint: string;
 }
 
 const FOLDER = process.env.ZIPFORK_BENCH_DIR ?? join(tmpdir(), "zipfork-bench");
 const BIN = resolve("dist/cli/zipfork.cjs");
 const ZIP_EACH = resolve("scripts/bench/zip-each.sh");
+const NEEDS = "The benchmark needs Debian's time, zip, unzip and unar.";
 // Loading extra certificates would add to every start of Node.
 const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
 
@@ -23,8 +29,7 @@ function clearOutputs(): void {
   spawnSync("sync");
 }
 
-function measure(command: string, workload: Workload): Run {
-  const IN = makeWorkload(FOLDER, workload);
+function runOnce(command: string, IN: string): Run {
   clearOutputs();
   const words = command
     .split(" ")
@@ -33,16 +38,22 @@ function measure(command: string, workload: Workload): Run {
         ({ IN, "zip-each": ["sh", ZIP_EACH], zipfork: [process.execPath, BIN], node: process.execPath })[word] ?? word,
     );
   const start = performance.now();
-  const { status, error, stderr } = spawnSync("time", ["-f", "%M", "-o", "memory", ...words], {
+  const { status, error, stderr } = spawnSync("time", ["-f", "%U %S %M", "-q", "-o", "memory", ...words], {
     cwd: FOLDER,
     env,
     stdio: ["ignore", "ignore", "pipe"],
     maxBuffer: 2 ** 30,
   });
   const seconds = (performance.now() - start) / 1000;
-  if (status !== 0)
-    throw new Error(`${command} failed: ${error ?? stderr}\nThe benchmark needs Debian's time, zip, unzip and unar.`);
-  return { seconds, megabytes: (Number(readFileSync(join(FOLDER, "memory"), "utf8")) * 1024) / 1e6 };
+  if (error) throw new Error(`${error}\n${NEEDS}`);
+  const [user = 0, system = 0, kibibytes = 0] = readFileSync(join(FOLDER, "memory"), "utf8").split(" ").map(Number);
+  return { seconds, cpuSeconds: user + system, megabytes: (kibibytes * 1024) / 1e6, status, complaint: `${stderr}` };
+}
+
+function measure(command: string, workload: Workload): Run {
+  const run = runOnce(command, makeWorkload(FOLDER, workload));
+  if (run.status !== 0) throw new Error(`${command} failed: ${run.complaint}\n${NEEDS}`);
+  return run;
 }
 
 /** Every other round goes backwards, since a run is helped or hurt by what the one before it left in memory. */
@@ -64,14 +75,33 @@ function title(command: string): string {
   return `\`${command.replace(/^zipfork | IN.*| -q\b/g, "")}\``;
 }
 
+const rowOf = (cells: readonly string[]): string => `| ${cells.join(" | ")} |`;
+/** It waits for its first row, so that a table with none is left out. */
+let heading = "";
+
 function printRow(...cells: string[]): void {
-  console.log(`| ${cells.join(" | ")} |`);
+  console.log(heading + rowOf(cells));
+  heading = "";
 }
 
 function printHeading(...cells: string[]): void {
-  console.log();
-  printRow(...cells);
-  printRow(...cells.map(() => "---"));
+  heading = `\n${rowOf(cells)}\n${rowOf(cells.map(() => "---"))}\n`;
+}
+
+async function printAwkward({ input, command, exits = [0, 0] }: AwkwardJob): Promise<void> {
+  const small = runOnce(`${CAPS} ${command}`, await makeAwkward(FOLDER, input, 1));
+  const large = runOnce(`${CAPS} ${command}`, await makeAwkward(FOLDER, input, 10));
+  // A run that a cap has stopped has an unexpected exit code too.
+  const timeOf = ({ cpuSeconds, status }: Run, expected: number): string =>
+    `${cpuSeconds.toFixed(2)} s${status !== expected ? ` (**fails** with ${status})` : status ? `, exit ${status}` : ""}`;
+  printRow(
+    title(command),
+    input,
+    timeOf(small, exits[0]),
+    timeOf(large, exits[1]),
+    against(large.cpuSeconds / small.cpuSeconds, MOST_GROWTH, 1, "×"),
+    against(Math.max(small.megabytes, large.megabytes), AWKWARD_MEGABYTES, 0, " MB"),
+  );
 }
 
 const isWanted = (text: string): boolean => process.argv.slice(2).every((word) => text.includes(word));
@@ -115,4 +145,6 @@ for (const command of GROWTH_COMMANDS.filter((one) => isWanted(`${one} growth`))
     `${huge.megabytes.toFixed(0)} MB`,
   );
 }
+printHeading("Command", "Awkward input", "CPU time", "At ten times the size", "Growth", "Peak memory");
+for (const job of AWKWARD_JOBS) if (isWanted(`${job.command} ${job.input} awkward`)) await printAwkward(job);
 clearOutputs();

@@ -1,6 +1,9 @@
 // Small inputs that ask for a great deal of time or memory from a careless reader.
+import { deflateRawSync, gzipSync } from "node:zlib";
+import { header, plist } from "./apple.js";
 import { be16, be32, bytes, zeros } from "./bytes.js";
-import { tar, tarMember } from "./tar.js";
+import { paxXattrs, tar, tarMember } from "./tar.js";
+import { pair, zip } from "./zip.js";
 
 /** A fork of about `size` bytes whose `types` all point at one list of 4,096 empty resources. */
 export function sharedReferences(size, types) {
@@ -20,3 +23,30 @@ export const hardLinked = (data, links) =>
     tarMember("in.zip", data),
     ...Array.from({ length: links }, (_, at) => tarMember(`link-${at}`, "", { type: "1", link: "in.zip" })),
   );
+
+const times = (count, make) => Array.from({ length: count }, (_, at) => make(at));
+const attributes = (count) => Object.fromEntries(times(count, (at) => [`a${at}`, "x"]));
+const withHeader = (parts) => zip(pair("a", header(parts)));
+const MIB = 2 ** 20;
+
+/** The benchmark's inputs, by name. `scale` is 1 or 10. */
+export const AWKWARD = {
+  "large-value.zip": (scale) => withHeader({ xattrs: { "org.example.blob": Buffer.alloc(12 * MIB * scale, 0x80) } }),
+  "shared-references.zip": (scale) => withHeader({ fork: sharedReferences(3 * MIB * scale, 250 * scale) }),
+  "deep-paths.zip": (scale) => zip(times(10 * scale, (at) => [`${at}/${"d/".repeat(30_000)}file`, "x"])),
+  "rival-headers.zip": (scale) => {
+    const [data, [name, rival]] = pair("a", header({ xattrs: { x: zeros(50 * MIB) } }));
+    return zip([data, ...Array(2 * scale).fill([name, rival, { packed: deflateRawSync(rival) }])]);
+  },
+  "large-records.tgz": (scale) => {
+    // A gzip file may have many members, which spares us a gigabyte of memory.
+    const member = gzipSync(tarMember("a", "a", { pax: { "SCHILY.xattr.org.example.blob": zeros(10 * MIB) } }));
+    return bytes(...Array(10 * scale).fill(member), gzipSync(tar()));
+  },
+  "clashing-names.zip": (scale) => zip(times(3000 * scale, (at) => [`doc${`${at}`.padStart(6, "0")}.txt`])),
+  "many-attributes.zip": (scale) => withHeader({ xattrs: attributes(6000 * scale) }),
+  "many-streams.zip": (scale) =>
+    zip([["a", "a"], ...times(6000 * scale, (at) => [`a:com.apple.metadata:${at}`, plist(at), { method: 0 }])]),
+  "hard-links.tgz": (scale) => gzipSync(hardLinked(zip(times(1000 * scale, (at) => [`f${at}`])), 300 * scale)),
+  "many-records.tgz": (scale) => gzipSync(tar(tarMember("a", "a", { pax: paxXattrs(attributes(3000 * scale)) }))),
+};
