@@ -115,6 +115,12 @@ test("each download says what is still in it", async () => {
   await page.waitForSelector("#subject:has-text('b.zip')");
   await download(page, "Remove owner ids", "Remove 1 junk entry");
   expect(await outcomeOf(page)).toContain("No Mac metadata is left in it.");
+
+  // This header gives nothing away, so no finding speaks of it.
+  await choose(page, { "c.zip": zip([["inner.zip", zip(pair("a", header()))]]) });
+  await page.waitForSelector("#subject:has-text('c.zip')");
+  await download(page, "Clean archives and wrappers", "Cleaned copy");
+  expect(await outcomeOf(page)).toMatch(/Still in it: .*1 \._ header\.To remove more, tick “Clean archives/);
 });
 
 test("each file that is not read gets its own message", async () => {

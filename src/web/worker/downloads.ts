@@ -62,7 +62,7 @@ export async function makeDownload(request: Jobs["download"]["request"], stages:
     ...stages.options,
     unwrap: !isOneFile(input) && UNWRAPPING.includes(kind),
   });
-  const { file, summary, diagnostics, ...left } = await produce(archive, input, request, stages);
+  const { file, summary, diagnostics } = await produce(archive, input, request, stages);
   stages.begin("checking what is left", "working");
   // Recovery also reads inner archives, which are then what the password was for.
   const wasEncrypted = archive.encrypted || (kind === "recover" && !!settings.password);
@@ -70,7 +70,7 @@ export async function makeDownload(request: Jobs["download"]["request"], stages:
   return {
     file,
     summary: inPageWords(summary),
-    remains: file ? await describeRemains({ file, wasEncrypted, ...left }, request, options) : [],
+    remains: file ? await describeRemains({ file, wasEncrypted }, request, options) : [],
     failures: diagnostics.filter(({ severity }) => severity === "error").map(describeDiagnostic),
     notes: diagnostics.filter(({ severity }) => severity !== "error").map(describeDiagnostic),
   };

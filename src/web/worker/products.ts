@@ -8,7 +8,6 @@ import {
   planFix,
   planStrip,
   type RecoverSummary,
-  type Remaining,
   recover,
   type Sink,
   type StripPlan,
@@ -27,8 +26,6 @@ export interface Product {
   readonly file: File | null;
   readonly summary: string;
   readonly diagnostics: readonly Diagnostic[];
-  readonly remaining?: Remaining;
-  readonly withMetadata?: number;
 }
 
 const ENDINGS = { clean: "clean", scrub: "scrubbed", fix: "fixed" } as const;
@@ -97,7 +94,6 @@ export async function rewritten(
       })),
       ...plan.diagnostics,
     ],
-    remaining: plan.remaining,
   };
 }
 
@@ -143,7 +139,7 @@ export async function unpacked(archive: Archive, { stem }: InputSet): Promise<Pr
     unzip(archive, sink, options),
   );
   const made = result.finished.length > 0 ? `, and ${result.finished.length} recovered from their resource forks` : "";
-  return { file, summary: plural(result.unpacked, "file") + made, diagnostics, withMetadata: result.kept.length };
+  return { file, summary: plural(result.unpacked, "file") + made, diagnostics };
 }
 
 export async function merged(
@@ -154,5 +150,9 @@ export async function merged(
   const { file, result, diagnostics } = await zipped(`${stem}.${format}.zip`, (sink, options) =>
     merge(archive, sink, { ...options, format }),
   );
-  return { file, summary: plural(result.files, "file"), diagnostics, withMetadata: result.withMetadata };
+  return {
+    file,
+    summary: `${plural(result.files, "file")}, with the Mac metadata of ${plural(result.withMetadata, "item")}`,
+    diagnostics,
+  };
 }

@@ -1,5 +1,13 @@
 // Says what is still in a download, by reading the download itself.
-import { type Finding, type OpenOptions, open, type Remaining, ZipforkError } from "../../index.js";
+import {
+  type Archive,
+  type Finding,
+  type OpenOptions,
+  open,
+  planStrip,
+  type StripPlan,
+  ZipforkError,
+} from "../../index.js";
 import { countFindings } from "../../present/findings.js";
 import { mergeFindings } from "../../present/sentences.js";
 import { plural } from "../../present/words.js";
@@ -9,68 +17,83 @@ import { findingsOf, isUnread } from "./reading.js";
 import { failureOf } from "./wording.js";
 
 export const NOT_ENCRYPTED = "It is not encrypted, although the original was.";
+const NOTHING_LEFT = "No Mac metadata is left in it.";
 const MOST_NAMED = 5;
 
 export interface Made {
   readonly file: File;
   readonly wasEncrypted: boolean;
-  /** For a cleaned, scrubbed or fixed copy, the Mac metadata that its plan left. */
-  readonly remaining?: Remaining;
-  /** For the other downloads, how many files have their Mac metadata with them. */
-  readonly withMetadata?: number;
 }
 
-function describeMetadata({ remaining, withMetadata = 0 }: Made): string[] {
-  if (!remaining) return withMetadata > 0 ? [`the Mac metadata of ${plural(withMetadata, "file")}`] : [];
+/** All that a plan would remove or leave, which together is all that the input holds. */
+function describeMetadata({ summary, remaining, unread, unwrappedName }: StripPlan): string[] {
+  const ownWrapper = unwrappedName === null ? 0 : 1;
   const counts = [
-    [remaining.headers, "._ header"],
-    [remaining.junkFiles, "Finder file"],
-    [remaining.wrappers, "Mac wrapper"],
+    [summary.headers - ownWrapper + remaining.headers, "._ header"],
+    [summary.dsStores + summary.iconFiles + remaining.junkFiles, "Finder file"],
+    [summary.folders, "__MACOSX folder"],
+    [summary.attributes, "attribute"],
+    [remaining.wrappers + ownWrapper, "Mac wrapper"],
     [remaining.sidecars, "older sidecar"],
-    [remaining.withAttributes, "file with attributes", "files with attributes"],
   ] as const;
-  return counts.filter(([count]) => count > 0).map(([count, one, many]) => plural(count, one, many));
+  // Such as a disk image, which zipfork reads but cannot write.
+  const unwritable = unread.filter(({ code }) => code === "strip.surroundings");
+  return [
+    ...counts.filter(([count]) => count > 0).map(([count, noun]) => plural(count, noun)),
+    ...(unwritable.length > 0 ? [`the Mac metadata in ${someOf(unwritable)}`] : []),
+  ];
 }
 
 /** The boxes that are not ticked, and would have removed more. */
-function hintsFor(findings: readonly Finding[], { remaining }: Made, request: DownloadRequest): string[] {
-  if (!remaining) return [];
+function hintsFor(findings: readonly Finding[], { summary, remaining }: StripPlan, request: DownloadRequest): string[] {
+  const { kind } = request;
+  if (kind !== "clean" && kind !== "fix" && kind !== "scrub") return [];
+  const hasInnerLeak = findings.some(({ advice, removable }) => removable && advice.includes("--nested"));
+  const hasInnerJunk = kind !== "scrub" && summary.nestedArchives > 0;
   const controls = [
-    !request.nested &&
-      findings.some(({ advice, removable }) => removable && advice.includes("--nested")) &&
-      CONTROLS.nested,
+    !request.nested && (hasInnerLeak || hasInnerJunk) && CONTROLS.nested,
     !request.owner && findings.some(({ code }) => code === "owner-id" || code === "volume-folder") && CONTROLS.owner,
     !request.sidecars && remaining.sidecars > 0 && CONTROLS.sidecars,
   ].filter(Boolean);
   return controls.length > 0 ? [`To remove more, tick ${controls.join(" and ")}.`] : [];
 }
 
-function describeUnread(unread: readonly Finding[]): string[] {
-  const paths = [...new Set(unread.map(({ path }) => path ?? "a part of it"))];
+function someOf(parts: readonly { readonly path: string | null }[]): string {
+  const paths = [...new Set(parts.map(({ path }) => path ?? "a part of it"))];
   const rest = paths.length > MOST_NAMED ? ` and ${plural(paths.length - MOST_NAMED, "other")}` : "";
-  return paths.length > 0 ? [`Not read, so it may hold more: ${paths.slice(0, MOST_NAMED).join(", ")}${rest}.`] : [];
+  return paths.slice(0, MOST_NAMED).join(", ") + rest;
 }
 
-export async function describeRemains(made: Made, request: DownloadRequest, options: OpenOptions): Promise<string[]> {
-  let [findings, isEncrypted]: [Finding[], boolean] = [[], false];
-  try {
-    const archive = await open(made.file, options);
-    [findings, isEncrypted] = [mergeFindings(await findingsOf(archive)), archive.encrypted];
-  } catch (error) {
-    if (!(error instanceof ZipforkError)) throw error;
-    // An unwrapped file is often no archive, and then has no place for Mac metadata.
-    if (error.code !== "input.unknown") return [`What is still in it is not known: ${failureOf(error).message}.`];
-  }
+async function describeContents(archive: Archive, request: DownloadRequest): Promise<string[]> {
+  const findings = mergeFindings(await findingsOf(archive));
+  const plan = await planStrip(archive, { nested: true });
   const unread = findings.filter(isUnread);
   const found = countFindings(findings.filter((finding) => !isUnread(finding))).map(({ phrase }) => phrase);
-  const parts = [...found, ...describeMetadata(made)];
-  const none =
-    unread.length > 0 ? "No Mac metadata is left in the parts that were read." : "No Mac metadata is left in it.";
+  const parts = [...found, ...describeMetadata(plan)];
+  const none = unread.length > 0 ? "No Mac metadata is left in the parts that were read." : NOTHING_LEFT;
   return [
     parts.length > 0 ? `Still in it: ${parts.join(", ")}.` : none,
     ...(request.kind === "recover" ? ["It has only what was recovered, and none of the other files."] : []),
-    ...describeUnread(unread),
-    ...hintsFor(findings, made, request),
-    ...(made.wasEncrypted && !isEncrypted ? [NOT_ENCRYPTED] : []),
+    ...(unread.length > 0 ? [`Not read, so it may hold more: ${someOf(unread)}.`] : []),
+    ...hintsFor(findings, plan, request),
   ];
+}
+
+export async function describeRemains(
+  { file, wasEncrypted }: Made,
+  request: DownloadRequest,
+  options: OpenOptions,
+): Promise<string[]> {
+  try {
+    const archive = await open(file, options);
+    return [
+      ...(await describeContents(archive, request)),
+      ...(wasEncrypted && !archive.encrypted ? [NOT_ENCRYPTED] : []),
+    ];
+  } catch (error) {
+    if (!(error instanceof ZipforkError)) throw error;
+    // An unwrapped file is often no archive, and then has no place for Mac metadata.
+    if (error.code === "input.unknown") return [NOTHING_LEFT];
+    return [`What is still in it is not known: ${failureOf(error).message}.`];
+  }
 }
