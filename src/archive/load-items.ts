@@ -35,8 +35,6 @@ interface Batch {
   readonly native: ReadonlyMap<number, NativeParts | null>;
 }
 
-const NO_SIDECARS: readonly Sidecar[] = [];
-
 async function* noData(): AsyncGenerator<Uint8Array> {}
 
 /** Makes the items of a paired container, a batch at a time. */
@@ -73,13 +71,9 @@ export class ItemLoader {
     }
   }
 
-  private sidecarsAt(slot: number): readonly Sidecar[] {
-    return this.pairing.sidecars[slot] ?? NO_SIDECARS;
-  }
-
   /** Whether the entry at `slot` is the item's data, and not the first sidecar of an item that has none. */
   private isData(slot: number): boolean {
-    return this.sidecarsAt(slot)[0]?.index !== slot;
+    return this.pairing.sidecarsAt(slot)[0]?.index !== slot;
   }
 
   /** Whether the container's own records at `slot` are about the item. Those of a header are about the header. */
@@ -90,7 +84,7 @@ export class ItemLoader {
   private memoryFor(slot: number): number {
     const data = Math.min(this.container.size(slot), this.options.data === "small" ? SMALL_ENTRY : 8 * HEAD_SIZE);
     const native = this.container.native?.size?.(slot) ?? 0;
-    return this.sidecarsAt(slot).reduce((sum, { index }) => sum + this.container.size(index), data + native);
+    return this.pairing.sidecarsAt(slot).reduce((sum, { index }) => sum + this.container.size(index), data + native);
   }
 
   private async load(slots: readonly number[]): Promise<Batch> {
@@ -101,7 +95,7 @@ export class ItemLoader {
     };
     const uncached: number[] = [];
     for (const slot of slots)
-      for (const sidecar of this.sidecarsAt(slot)) if (!sidecar.loaded) uncached.push(sidecar.index);
+      for (const sidecar of this.pairing.sidecarsAt(slot)) if (!sidecar.loaded) uncached.push(sidecar.index);
     const withData = slots.filter((slot) => this.isData(slot) && container.kind(slot) !== "directory");
     keep(uncached, await container.load(uncached));
     keep(
@@ -117,7 +111,7 @@ export class ItemLoader {
 
   private originsAt(slot: number, { loaded, native }: Batch, complain: Complain): Origin[] {
     const { container, pairing, context } = this;
-    const origins = this.sidecarsAt(slot).map((sidecar) => {
+    const origins = this.pairing.sidecarsAt(slot).map((sidecar) => {
       const bytes = sidecar.loaded ?? (loaded.get(sidecar.index) as Loaded);
       return sidecarOrigin(
         sidecar,
@@ -148,7 +142,7 @@ export class ItemLoader {
   private assemble(slot: number, batch: Batch, rivalItems: LoadedItem[]): LoadedItem {
     const { container, pairing } = this;
     const hasData = this.isData(slot);
-    const storedPath = hasData ? pairing.paths.at(slot) : (this.sidecarsAt(slot)[0] as Sidecar).target;
+    const storedPath = hasData ? pairing.paths.at(slot) : (this.pairing.sidecarsAt(slot)[0] as Sidecar).target;
     const path = toNfc(storedPath);
     const diagnostics: Diagnostic[] = [];
     const complain = complainTo(diagnostics, path);

@@ -1,6 +1,7 @@
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
 import { toNfc } from "../base/paths.js";
+import { pause } from "../base/pause.js";
 import { type Container, type EntryRole, NO_ROLES } from "../containers/container.js";
 import { inMacosxFolder, isSidecarFolder } from "./conventions.js";
 import { holdsAny, PathIndex, sortedFoldersOf } from "./path-index.js";
@@ -11,21 +12,26 @@ export interface Pairing {
   readonly paths: PathIndex;
   /** The indices that items stand at, in order. */
   readonly slots: readonly number[];
-  /** By slot. */
-  readonly sidecars: readonly (readonly Sidecar[] | undefined)[];
+  sidecarsAt(slot: number): readonly Sidecar[];
   readonly roles: ReadonlyMap<number, EntryRole>;
 }
+
+/** The sidecars of one item. Nearly every item has just one, which needs no array. */
+type Group = Sidecar | Sidecar[] | undefined;
+
+const NO_SIDECARS: readonly Sidecar[] = [];
+const SIDECARS_PER_PAUSE = 1024;
 
 export async function pair(container: Container, context: Context): Promise<Pairing> {
   const roles = (await container.roles?.()) ?? NO_ROLES;
   const paths = new PathIndex(container);
-  for (const [index, role] of roles) if (role.is === "data") paths.all[index] = role.of;
+  for (const [index, role] of roles) if (role.is === "data") paths.rename(index, role.of);
 
   const found = await findSidecars(container, paths, roles, context);
   const isSidecar = new Uint8Array(container.count);
   for (const { index } of found) isSidecar[index] = 1;
-  const sidecars = attach(found, isSidecar, paths);
-  for (const group of sidecars) if (group && group.length > 1) checkTogether(group, container, context);
+  const bySlot = await attach(found, isSidecar, paths);
+  for (const group of bySlot) if (Array.isArray(group)) checkTogether(group, container, context);
   let sidecarFolders: string[] | undefined;
   const isScaffolding = (path: string): boolean => {
     if (!isSidecarFolder(path)) return inMacosxFolder(path);
@@ -35,9 +41,13 @@ export async function pair(container: Container, context: Context): Promise<Pair
   const slots: number[] = [];
   for (let index = 0; index < container.count; index++) {
     const hidden = isSidecar[index] || (container.kind(index) === "directory" && isScaffolding(paths.at(index)));
-    if (!hidden || sidecars[index]) slots.push(index);
+    if (!hidden || bySlot[index]) slots.push(index);
   }
-  return { paths, slots, sidecars, roles };
+  const sidecarsAt = (slot: number): readonly Sidecar[] => {
+    const group = bySlot[slot] ?? NO_SIDECARS;
+    return "index" in group ? [group] : group;
+  };
+  return { paths, slots, sidecarsAt, roles };
 }
 
 /** The sidecars of one file are in memory together, so they share the limit on one header. */
@@ -47,8 +57,8 @@ function checkTogether(group: readonly Sidecar[], container: Container, { limits
 }
 
 /** Gives each sidecar to the entry that it describes, or to a slot shared with the other sidecars of a missing one. */
-function attach(found: readonly Sidecar[], isSidecar: Uint8Array, paths: PathIndex): (Sidecar[] | undefined)[] {
-  const bySlot = new Array<Sidecar[] | undefined>(isSidecar.length).fill(undefined);
+async function attach(found: readonly Sidecar[], isSidecar: Uint8Array, paths: PathIndex): Promise<Group[]> {
+  const bySlot = new Array<Group>(isSidecar.length).fill(undefined);
   const missing = new Map<string, number>();
   const queues = new Map<string, { owners: number[]; next: number }>();
 
@@ -67,15 +77,16 @@ function attach(found: readonly Sidecar[], isSidecar: Uint8Array, paths: PathInd
     return queue.owners[Math.min(queue.next++, queue.owners.length - 1)];
   };
 
-  for (const sidecar of found) {
+  for (const [at, sidecar] of found.entries()) {
+    if (at % SIDECARS_PER_PAUSE === 0) await pause();
     let slot = ownerOf(sidecar);
     if (slot === undefined) {
       slot = missing.get(toNfc(sidecar.target)) ?? sidecar.index;
       missing.set(toNfc(sidecar.target), slot);
     }
     const group = bySlot[slot];
-    if (group) group.push(sidecar);
-    else bySlot[slot] = [sidecar];
+    if (Array.isArray(group)) group.push(sidecar);
+    else bySlot[slot] = group ? [group, sidecar] : sidecar;
   }
   return bySlot;
 }

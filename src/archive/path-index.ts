@@ -2,37 +2,20 @@ import { placesOf } from "../base/bytes.js";
 import { folderOf, ROOT, tidyPath, toNfc } from "../base/paths.js";
 import type { Container } from "../containers/container.js";
 import { isDotUnderscore } from "./conventions/macos.js";
+import { Lookup } from "./lookup.js";
 
-const NONE: readonly number[] = [];
+/** Beyond this many entries a path is decoded each time, since the paths would take more memory than all the rest. */
+const MOST_HELD = 100_000;
 
 function keyOf(path: string): string {
   return toNfc(path.startsWith("/") ? path.slice(1) : path);
 }
 
-/** Maps a key to one entry or several, without an array for each of the many keys that have just one. */
-class Lookup {
-  private readonly found = new Map<string, number | number[]>();
-
-  constructor(paths: readonly string[], keyFor: (path: string) => string | null) {
-    paths.forEach((path, index) => {
-      const key = keyFor(path);
-      if (key === null) return;
-      const known = this.found.get(key);
-      if (Array.isArray(known)) known.push(index);
-      else this.found.set(key, known === undefined ? index : [known, index]);
-    });
-  }
-
-  get(key: string): readonly number[] {
-    const known = this.found.get(key) ?? NONE;
-    return typeof known === "number" ? [known] : known;
-  }
-}
-
 /** The paths of a container's entries. Each way of looking them up is built when first needed. */
 export class PathIndex {
   private readonly container: Container;
-  private paths: string[] | undefined;
+  private readonly renamed = new Map<number, string>();
+  private held: string[] | undefined;
   private plain: Lookup | undefined;
   private dotted: Lookup | undefined;
   private readonly others = new Map<(path: string) => string, Lookup>();
@@ -44,26 +27,39 @@ export class PathIndex {
   }
 
   /** Tidied, and otherwise as stored. */
-  get all(): string[] {
-    if (this.paths) return this.paths;
-    const paths: string[] = [];
-    for (let index = 0; index < this.container.count; index++) paths.push(this.at(index));
-    this.paths = paths;
-    return paths;
+  at(index: number): string {
+    return this.held?.[index] ?? this.renamed.get(index) ?? tidyPath(this.container.name(index));
   }
 
-  at(index: number): string {
-    return this.paths?.[index] ?? tidyPath(this.container.name(index));
+  /** Gives an entry another path. Call it before any path is asked for. */
+  rename(index: number, path: string): void {
+    this.renamed.set(index, path);
+  }
+
+  /** Every path, in the order of the entries. */
+  *all(): Generator<string> {
+    const { count } = this.container;
+    if (count <= MOST_HELD) this.held ??= Array.from({ length: count }, (_, index) => this.at(index));
+    for (let index = 0; index < count; index++) yield this.at(index);
+  }
+
+  some(test: (path: string) => boolean): boolean {
+    for (const path of this.all()) if (test(path)) return true;
+    return false;
+  }
+
+  private lookupBy(keyFor: (path: string) => string | null): Lookup {
+    return new Lookup(this.container.count, (index) => keyFor(this.at(index)));
   }
 
   /** The entries with this path in any Unicode form. */
   find(path: string): readonly number[] {
     // Half of a Mac archive is `._` names, and they are hardly ever looked for.
     if (isDotUnderscore(path)) {
-      this.dotted ??= new Lookup(this.all, (other) => (isDotUnderscore(other) ? keyOf(other) : null));
+      this.dotted ??= this.lookupBy((other) => (isDotUnderscore(other) ? keyOf(other) : null));
       return this.dotted.get(keyOf(path));
     }
-    this.plain ??= new Lookup(this.all, (other) => (isDotUnderscore(other) ? null : keyOf(other)));
+    this.plain ??= this.lookupBy((other) => (isDotUnderscore(other) ? null : keyOf(other)));
     return this.plain.get(keyOf(path));
   }
 
@@ -79,14 +75,14 @@ export class PathIndex {
 
   /** The entries for whose path `keyFor` gives `key`. Each function gets an index, so pass the same one each time. */
   findBy(keyFor: (path: string) => string, key: string): readonly number[] {
-    const lookup = this.others.get(keyFor) ?? new Lookup(this.all, keyFor);
+    const lookup = this.others.get(keyFor) ?? this.lookupBy(keyFor);
     this.others.set(keyFor, lookup);
     return lookup.get(key);
   }
 
   /** Whether any entry lies inside `path`. A folder need not have an entry of its own. */
   isFolder(path: string): boolean {
-    this.sortedFolders ??= sortedFoldersOf(this.all);
+    this.sortedFolders ??= sortedFoldersOf(this.all());
     return path === ROOT || holdsAny(this.sortedFolders, path);
   }
 
@@ -96,7 +92,7 @@ export class PathIndex {
 }
 
 /** The distinct folders that `paths` lie directly in. A set of all their ancestors would be quadratic in the depth. */
-export function sortedFoldersOf(paths: readonly string[]): string[] {
+export function sortedFoldersOf(paths: Iterable<string>): string[] {
   const folders = new Set<string>();
   for (const path of paths) folders.add(folderOf(path));
   return [...folders].map(keyOf).sort();

@@ -1,6 +1,7 @@
 import { NO_BYTES } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
+import { pause } from "../base/pause.js";
 import type { Container, EntryRole, Loaded } from "../containers/container.js";
 import type { Claim, Claimant, Scene, Sidecar } from "./conventions/convention.js";
 import { CONVENTIONS, claimsOf, isDotUnderscore, macosTarget, mayBeSidecar } from "./conventions.js";
@@ -10,7 +11,32 @@ import { headerState, isSmall, loadMetadata, probe } from "./probe.js";
 export type { Sidecar } from "./conventions/convention.js";
 
 /** Enough to read the headers of an ordinary archive only once. Each also costs about 100 bytes as an object. */
-const CACHE_BYTES = 96 * 2 ** 20;
+const CACHE_BYTES = 16 * 2 ** 20;
+
+/** A sound `._` header, which nearly every sidecar is. It holds no text, so that a million of them stay small. */
+class MacosHeader implements Sidecar {
+  readonly index: number;
+  readonly loaded: Loaded | undefined;
+  private readonly paths: PathIndex;
+
+  constructor(index: number, loaded: Loaded | undefined, paths: PathIndex) {
+    this.index = index;
+    this.loaded = loaded;
+    this.paths = paths;
+  }
+
+  get convention(): string {
+    return "macos";
+  }
+
+  get content(): string {
+    return "header";
+  }
+
+  get target(): string {
+    return macosTarget(this.paths.at(this.index));
+  }
+}
 
 /** Finds the entries whose content confirms what their name or extra field claims. */
 export async function findSidecars(
@@ -20,48 +46,56 @@ export async function findSidecars(
   context: Context,
 ): Promise<Sidecar[]> {
   const ambiguous = new Map<number, Claim[]>();
+  const sidecarAt = (index: number, loaded: Loaded, kept: Loaded | undefined): Sidecar | undefined => {
+    if (!roles.has(index) && isDotUnderscore(paths.at(index)) && headerState(loaded) === "header")
+      return new MacosHeader(index, kept, paths);
+    const claim = claimOf(index, loaded);
+    return claim && { ...claim, index, loaded: kept };
+  };
   const claimOf = (index: number, loaded: Loaded): Claim | undefined => {
     const [path, role] = [paths.at(index), roles.get(index)];
     if (role?.is === "fork") return { convention: "maczip", content: "fork", target: role.of };
     if (role?.is === "header") return claimOfLooseHeader(path, role.of);
-    if (isDotUnderscore(path) && headerState(loaded) === "header")
-      return { convention: "macos", content: "header", target: macosTarget(path) };
     const accepted = claimsOf(path).filter((claim) =>
       isAccepted(claim, { path, loaded, size: container.size(index), paths }),
     );
     if (accepted.length > 1) ambiguous.set(index, accepted);
     return accepted[0];
   };
-  const candidates: number[] = [];
-  paths.all.forEach((path, index) => {
-    const role = roles.get(index)?.is;
-    const claimed = role ? role === "header" || role === "fork" : mayBeSidecar(path);
-    if (claimed && container.kind(index) === "file") candidates.push(index);
-  });
+  const candidates = candidatesIn(container, paths, roles);
+  await pause();
 
   const sidecars: Sidecar[] = [];
   let room = CACHE_BYTES;
   for await (const probed of probe(container, candidates, context)) {
     probed.indices.forEach((index, at) => {
       const loaded = probed.loaded[at] as Loaded;
-      const size = container.size(index);
-      const claim = claimOf(index, loaded);
-      if (!claim) return;
-      const keep = isSmall(container, index) && size + 100 <= room;
-      if (keep) room -= size + 100;
-      sidecars.push({
-        convention: claim.convention,
-        content: claim.content,
-        target: claim.target,
-        index,
-        loaded: keep ? loaded : undefined,
-      });
+      const cost = container.size(index) + 100;
+      const keep = isSmall(container, index) && cost <= room;
+      const sidecar = sidecarAt(index, loaded, keep ? loaded : undefined);
+      if (!sidecar) return;
+      if (keep) room -= cost;
+      sidecars.push(sidecar);
     });
   }
   const accepted = ambiguous.size > 0 ? withBestClaims(sidecars, ambiguous, paths) : sidecars;
   const confirmed = await confirm(accepted, roles, sceneOf(accepted, container, paths, context));
-  for (const { index } of confirmed) checkLimit(context.limits, "headerSize", container.size(index), paths.at(index));
+  const tooLarge = confirmed.find(({ index }) => container.size(index) > context.limits.headerSize)?.index;
+  if (tooLarge !== undefined) checkLimit(context.limits, "headerSize", container.size(tooLarge), paths.at(tooLarge));
   return confirmed;
+}
+
+/** The files whose name or role says that they may be sidecars. */
+function candidatesIn(container: Container, paths: PathIndex, roles: ReadonlyMap<number, EntryRole>): number[] {
+  const candidates: number[] = [];
+  let index = 0;
+  for (const path of paths.all()) {
+    const role = roles.get(index)?.is;
+    const claimed = role ? role === "header" || role === "fork" : mayBeSidecar(path);
+    if (claimed && container.kind(index) === "file") candidates.push(index);
+    index++;
+  }
+  return candidates;
 }
 
 /** `dataPath` is its data file, where that has been found. */
@@ -81,7 +115,10 @@ function withBestClaims(sidecars: Sidecar[], ambiguous: ReadonlyMap<number, Clai
     const fitting = CONVENTIONS[claim.convention]?.fitting?.(claim, paths) ?? paths.find(claim.target);
     return fitting.some((index) => !headers.has(index)) || paths.isFolder(claim.target);
   };
-  return sidecars.map((sidecar) => ({ ...sidecar, ...ambiguous.get(sidecar.index)?.find(describesData) }));
+  return sidecars.map((sidecar) => {
+    const best = ambiguous.get(sidecar.index)?.find(describesData);
+    return best ? { ...sidecar, ...best } : sidecar;
+  });
 }
 
 function sceneOf(accepted: readonly Sidecar[], container: Container, paths: PathIndex, context: Context): Scene {

@@ -1,5 +1,6 @@
 import { concat, NO_BYTES, plainBytes } from "./bytes.js";
 import { FormatError, IoError } from "./errors.js";
+import { pause } from "./pause.js";
 
 /** Random-access bytes: a file, a `Blob`, an array, a range of any of them. */
 export interface Source {
@@ -73,7 +74,10 @@ export async function readExactly(
 }
 
 export async function* readRange(source: Source, start: number, end: number): AsyncGenerator<Uint8Array> {
-  for (let at = start; at < end; at += BLOCK_SIZE) yield await readExactly(source, at, Math.min(BLOCK_SIZE, end - at));
+  for (let at = start; at < end; at += BLOCK_SIZE) {
+    yield await readExactly(source, at, Math.min(BLOCK_SIZE, end - at));
+    await pause();
+  }
 }
 
 export async function collect(chunks: Chunks): Promise<Uint8Array> {

@@ -1,3 +1,4 @@
+import { pause } from "./pause.js";
 import { BLOCK_SIZE, readExactly, type Source } from "./source.js";
 
 /** Reading this much unwanted data costs about as much as one more read call. */
@@ -30,6 +31,7 @@ export async function* readSpans(
     const bytes = await readExactly(source, start, end - start, end - start <= BLOCK_SIZE ? scratch : undefined);
     yield { bytes, start, indices: indices.slice(first, next) };
     first = next;
+    await pause();
   }
   if (spareBlocks.length < MOST_SPARE_BLOCKS) spareBlocks.push(scratch);
 }
@@ -81,6 +83,7 @@ export async function* loadAhead<Batch, Loaded>(
       // Its failure is met when its turn comes; until then it must not count as unhandled.
       loading.catch(() => {});
       if (pending.push(loading) > 1) yield await (pending.shift() as Promise<Loaded>);
+      await pause();
     }
     while (pending.length > 0) yield await (pending.shift() as Promise<Loaded>);
   } finally {

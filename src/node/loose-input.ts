@@ -63,8 +63,8 @@ function filesNear(path: string): DiskFile[] {
 /** `file`, and those of the files near it that prove to be its sidecars. */
 async function withSidecars(file: DiskFile, path: string, context: Context): Promise<DiskFile[]> {
   const candidates = [file, ...filesNear(path), ...macosxHeader(path)];
-  const { sidecars } = await pair(new FileList("file", candidates), context);
-  const own = new Set(sidecars[0]?.map(({ index }) => index));
+  const { sidecarsAt } = await pair(new FileList("file", candidates), context);
+  const own = new Set(sidecarsAt(0).map(({ index }) => index));
   return candidates.filter((_, index) => index === 0 || own.has(index));
 }
 
@@ -86,8 +86,8 @@ async function statedDataPaths(header: FileSource, path: string, context: Contex
 /** Where a header's name fits several files, pairing chooses among them. */
 async function conventionalDataPaths(header: DiskFile, context: Context): Promise<string[]> {
   const files = [header, ...filesNear(header.path)];
-  const { sidecars } = await pair(new FileList("file", files), context);
-  const paired = files.filter((_, slot) => sidecars[slot]?.some(({ index }) => index === 0));
+  const { sidecarsAt } = await pair(new FileList("file", files), context);
+  const paired = files.filter((_, slot) => sidecarsAt(slot).some(({ index }) => index === 0));
   const named = claimsAt(header.path).filter(({ content }) => content === "header");
   return [...paired.map(({ path }) => path), ...named.map(({ target }) => target)];
 }

@@ -64,6 +64,6 @@ export async function sidecarsAwaiting(
   const data = candidates.length > 0 ? fileAt(name, temporary) : [];
   if (data.length === 0) return [];
   const files = [...data, ...candidates];
-  const { sidecars } = await pair(new FileList("file", files), new Context(nodeEngine, {}));
-  return (sidecars[0] ?? []).map(({ index }) => (files[index] as DiskFile).path);
+  const { sidecarsAt } = await pair(new FileList("file", files), new Context(nodeEngine, {}));
+  return sidecarsAt(0).map(({ index }) => (files[index] as DiskFile).path);
 }

@@ -90,7 +90,7 @@ function packingTo(zip: Pick<Destination, "add">): Destination {
 /** Lays items out as Finder does in a ZIP, each header in `__MACOSX` right after its file. */
 export async function packInto(
   archive: Archive,
-  zip: Omit<Destination, "rules"> & Partial<Destination>,
+  zip: Pick<Destination, "add">,
   options: PackOptions,
 ): Promise<WriteSummary> {
   if (options.clean && !options.force) await refuseLosses(archive, options);

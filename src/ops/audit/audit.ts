@@ -166,8 +166,8 @@ class Auditor {
     const { container, context } = this.archive;
     const { native } = container;
     if (native?.removal !== "by-attribute") return;
-    const { slots, sidecars } = this.pairing;
-    const described = new Set(slots.filter((slot) => sidecars[slot]?.[0]?.index !== slot));
+    const { slots, sidecarsAt } = this.pairing;
+    const described = new Set(slots.filter((slot) => sidecarsAt(slot)[0]?.index !== slot));
     for (let entry = 0; entry < container.count; entry++) {
       if (described.has(entry) || !native.has(entry)) continue;
       for (const xattr of (await native.read(entry))?.metadata?.xattrs ?? [])

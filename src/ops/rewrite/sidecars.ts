@@ -12,10 +12,11 @@ import type { Draft } from "./draft.js";
 import { removeEmptied } from "./names.js";
 
 export async function planSidecars(draft: Draft): Promise<void> {
-  const { sidecars } = await draft.archive.pairing();
+  const { slots, sidecarsAt } = await draft.archive.pairing();
   const isAsked = draft.options.also?.includes("sidecars");
   const [kept, unwanted] = [new Set<number>(), new Set<number>()];
-  for (const [slot, all = []] of sidecars.entries()) {
+  for (const slot of slots) {
+    const all = sidecarsAt(slot);
     const older = all.filter(({ index }) => !isDotUnderscore(draft.paths.at(index)) && !draft.removed[index]);
     const [first] = older;
     if (!first) continue;

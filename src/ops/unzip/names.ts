@@ -13,7 +13,7 @@ export function isLoneTopFolder(name: string, paths: PathIndex): boolean {
   const isInside = (path: string): boolean => toNfc(path).startsWith(`${top}/`);
   const isJunk = (path: string): boolean =>
     path === ROOT || inMacosxFolder(path) || isDotUnderscore(path) || junkKindOf(path, () => true) !== null;
-  return paths.all.every((path) => isInside(path) || isJunk(path) || toNfc(path) === top) && paths.all.some(isInside);
+  return !paths.some((path) => !isInside(path) && !isJunk(path) && toNfc(path) !== top) && paths.some(isInside);
 }
 
 /** Names are NFC, except inside a signed bundle, whose signature lists them byte for byte. */
@@ -74,7 +74,13 @@ export class Spelling {
   }
 
   private signedIn(paths: PathIndex): ReadonlySet<string> {
-    const folders = this.signed.get(paths) ?? new Set(paths.all.flatMap((path) => signedFolderOf(toNfc(path)) ?? []));
+    const known = this.signed.get(paths);
+    if (known) return known;
+    const folders = new Set<string>();
+    for (const path of paths.all()) {
+      const folder = signedFolderOf(toNfc(path));
+      if (folder !== undefined) folders.add(folder);
+    }
     this.signed.set(paths, folders);
     return folders;
   }
