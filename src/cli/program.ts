@@ -14,6 +14,7 @@ import { defineStrip } from "./definitions/strip.js";
 import { defineUnzip } from "./definitions/unzip.js";
 import { defineWeb } from "./definitions/web.js";
 import { withExamples } from "./help.js";
+import { StandardStream } from "./standard-stream.js";
 
 /** The build fills it in from package.json. */
 declare const ZIPFORK_VERSION: string;
@@ -61,6 +62,8 @@ export function createProgram(called = ""): Command {
     // Otherwise the program would take the value in `--password -Vx9` for its own -V.
     .enablePositionalOptions()
     .showHelpAfterError("(add --help for usage)")
+    // If the reader of the help has gone, as `head` does early, there is nothing more to do.
+    .configureOutput({ writeOut: (text) => void new StandardStream(1).write(text) })
     .exitOverride();
   const needsAll = called === "completions" || !Object.hasOwn(COMMANDS, called);
   for (const [name, { define, load }] of Object.entries(COMMANDS)) {

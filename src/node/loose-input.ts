@@ -68,6 +68,11 @@ async function withSidecars(file: DiskFile, path: string, context: Context): Pro
   return candidates.filter((_, index) => index === 0 || own.has(index));
 }
 
+export async function hasSidecars(source: FileSource, givenPath: string, context: Context): Promise<boolean> {
+  const path = absolutePath(givenPath);
+  return (await withSidecars(diskFile(basename(path), path, source.stats, null), path, context)).length > 1;
+}
+
 /** The paths that entry 100 suggests. It is untrusted, so only those inside the header's folder count. */
 async function statedDataPaths(header: FileSource, path: string, context: Context): Promise<string[]> {
   checkLimit(context.limits, "headerSize", header.size);

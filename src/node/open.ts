@@ -23,7 +23,7 @@ import { FileSource } from "./file-source.js";
 import { type DiskFile, type FolderPart, listFolder } from "./folder-input.js";
 import { engineWithFormats } from "./formats.js";
 import { readError, reading } from "./io-errors.js";
-import { openLoose } from "./loose-input.js";
+import { hasSidecars, openLoose } from "./loose-input.js";
 import type { UnarOption } from "./unar/rows.js";
 
 /** A path, a stream, or anything that the browser-safe `open` takes. */
@@ -116,7 +116,12 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
     };
     const joined = await joinParts(basename(path), file, findPart, options.salvage);
     const found = await recogniseNamed(joined ?? file, basename(path), options.accept, context);
-    if (found && "container" in found) return archiveOf(found.container);
+    if (found && "container" in found) {
+      // A disk image or a StuffIt archive is a Mac file itself, whose own metadata must not go unread.
+      const isMacFile = !found.container.rewriter && !joined && (await hasSidecars(file, path, context));
+      if (!isMacFile) return archiveOf(found.container);
+      found.container.close?.();
+    }
     const firstPart = found ? null : firstPartOf(basename(path));
     if (firstPart && (await findPart(firstPart)))
       throw new UnsupportedError("zip.split", `it is a later part of an archive; name the first, ${firstPart}`);

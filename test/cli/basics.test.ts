@@ -192,3 +192,8 @@ testWith("zsh", "fish")("zsh and fish accept their completions", () => {
     shell(`zipfork completions fish > f; fish -Nc 'source f; complete -C "zipfork extract --layout ba"'`).out,
   ).toMatch(/^basilisk/);
 });
+
+testWith("bash")("the help is no error where its reader has already gone", () => {
+  const { shell } = workspace();
+  expect(shell("set -o pipefail; (sleep 0.3; zipfork strip --help) | true")).toMatchObject({ status: 0, err: "" });
+});

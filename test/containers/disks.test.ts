@@ -5,6 +5,7 @@ import { expect, test } from "vitest";
 import * as portable from "../../src/index.js";
 import { PRIVATE_HEADER, TEXT_FORK } from "../support/apple.js";
 import { be16, be32, bytes, latin1, zeros } from "../support/bytes.js";
+import { workspace } from "../support/cli.js";
 import { diskCopy, hfs, mfs, partitioned } from "../support/disks.js";
 import { all, audited, codesOf, itemsOf, listed, planned, shown, stripped, written } from "../support/library.js";
 import { CORPUS, run, scratch, testWith } from "../support/tools.js";
@@ -201,4 +202,16 @@ testWith("corpus")("a real MFS floppy passes its checksum, and each fork on it i
   const { records, diagnostics } = await listed(join(CORPUS, "classic/mfs-floppy.img.gz"));
   expect([diagnostics, records.filter(({ resourceCount }) => resourceCount === null)]).toEqual([[], []]);
   expect(await pathsIn(join(CORPUS, "classic/mfs-floppy.img.gz"))).toContain("Desktop");
+});
+
+test("a disk image with a header beside it is a Mac file, whose metadata and contents are both reached", () => {
+  const { zipfork } = workspace({ "a.img": HFS, "._a.img": PRIVATE_HEADER });
+  const listed = (...flags) =>
+    zipfork(["list", "--json", ...flags, "a.img"])
+      .out.trim()
+      .split("\n")
+      .map((line) => JSON.parse(line).path);
+  expect(listed()).toEqual(["a.img"]);
+  expect(listed("--nested")).toEqual(["a.img", "a.img!/Café 1:2"]);
+  expect(zipfork("audit a.img").out).toContain("[download-url]");
 });

@@ -1,5 +1,6 @@
 import type { Problem } from "../../base/diagnostics.js";
 import { baseName, escapesFolder, folderOf, ROOT, splitExtension } from "../../base/paths.js";
+import { detached } from "../../base/text.js";
 import type { NameRules } from "./destination.js";
 import { fitName, type NameStyle } from "./name-styles.js";
 
@@ -168,7 +169,7 @@ export class Namer {
 
   private take(folder: Folder, relative: string): string {
     const holder = this.holderOf(folder, relative);
-    holder.taken.set(this.fold(baseName(relative)), "file");
+    holder.taken.set(detached(this.fold(baseName(relative))), "file");
     return holder.path + baseName(relative);
   }
 
