@@ -49,6 +49,10 @@ const COMMANDS: Readonly<Record<string, CommandRow>> = {
 };
 
 const WHICH_COMMAND = `
+A ZIP from a Mac has a hidden ._ header for many of its files. A header may
+hold a resource fork: a second part of the file, where old fonts and programs
+keep their content.
+
 Four commands unpack: unzip gives just the files, extract adds all their Mac
 metadata beside them, merge joins each with its metadata for a Mac or an
 emulator, and recover converts what is in their forks.`;

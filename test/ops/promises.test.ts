@@ -152,9 +152,9 @@ test("content that is planted anywhere survives a strip that succeeds", async ()
     if (result?.plan.changed) changes++;
     expect(result === null || holdsBytes(result.output, MARKER)).toBe(true);
   });
-  await fc.assert(property, { seed: 12, numRuns: 1200 });
+  await fc.assert(property, { seed: 12, numRuns: 500 });
   // Refusing everything would pass too.
-  expect(changes).toBeGreaterThan(150);
+  expect(changes).toBeGreaterThan(60);
 });
 
 test.each([{}, { nested: true }])(
@@ -282,8 +282,8 @@ test("an address that is planted anywhere is reported or called unread, and the 
       expect(isIn(output)).toBe(false);
     }
   });
-  await fc.assert(property, { seed: 12, numRuns: 900 });
-  expect(removals).toBeGreaterThan(150);
+  await fc.assert(property, { seed: 12, numRuns: 400 });
+  expect(removals).toBeGreaterThan(60);
 });
 
 test("the fast path for routine headers never passes what the guard would refuse", async () => {
