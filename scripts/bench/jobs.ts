@@ -17,8 +17,8 @@ const STRIP_PEERS = ["zip -q -d IN __MACOSX/* *.DS_Store --out out.zip", "cp IN 
 const UNZIP = "unzip -q IN -d out";
 
 export const JOBS: readonly Job[] = [
-  { command: STRIP, workload: "many", peers: STRIP_PEERS, mostTime: 1, mostMegabytes: 120, rounds: 31 },
-  { command: STRIP, workload: "huge-count", peers: STRIP_PEERS, mostTime: 0.7, mostMegabytes: 250, rounds: 7 },
+  { command: STRIP, workload: "many", peers: STRIP_PEERS, mostTime: 0.9, mostMegabytes: 120, rounds: 31 },
+  { command: STRIP, workload: "huge-count", peers: STRIP_PEERS, mostTime: 0.4, mostMegabytes: 250, rounds: 7 },
   { command: STRIP, workload: "big", peers: STRIP_PEERS, mostTime: 0.7, mostMegabytes: 100, rounds: 9 },
   {
     command: "zipfork fix --for lambda IN -o out.zip",
@@ -28,12 +28,19 @@ export const JOBS: readonly Job[] = [
     mostMegabytes: 300,
     rounds: 7,
   },
-  { command: STRIP, workload: "small", peers: ["node -e 0"], mostTime: 2, rounds: 61 },
+  {
+    command: "zipfork strip --also owner IN -o out.zip",
+    workload: "huge-count",
+    peers: [STRIP],
+    mostTime: 1.5,
+    rounds: 3,
+  },
+  { command: STRIP, workload: "small", peers: ["node -e 0"], mostTime: 2.2, rounds: 61 },
   {
     command: "zipfork list --json IN",
     workload: "many",
     peers: ["lsar -j IN"],
-    mostTime: 0.1,
+    mostTime: 0.06,
     mostMegabytes: 200,
     rounds: 3,
   },
@@ -45,8 +52,8 @@ export const JOBS: readonly Job[] = [
     mostMegabytes: 200,
     rounds: 11,
   },
-  { command: EXTRACT, workload: "many", peers: [UNZIP], mostTime: 1, mostMegabytes: 200, rounds: 5 },
-  { command: EXTRACT, workload: "big", peers: [UNZIP], mostTime: 0.5, mostMegabytes: 200, rounds: 3 },
+  { command: EXTRACT, workload: "many", peers: [UNZIP], mostTime: 0.6, mostMegabytes: 200, rounds: 5 },
+  { command: EXTRACT, workload: "big", peers: [UNZIP], mostTime: 0.4, mostMegabytes: 200, rounds: 3 },
   {
     command: "zipfork unzip IN -d out",
     workload: "many",
