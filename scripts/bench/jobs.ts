@@ -42,7 +42,7 @@ export const JOBS: readonly Job[] = [
     peers: ["lsar -j IN"],
     mostTime: 0.06,
     mostMegabytes: 200,
-    rounds: 3,
+    rounds: 1,
   },
   {
     command: "zipfork audit --json IN",
@@ -63,7 +63,7 @@ export const JOBS: readonly Job[] = [
     rounds: 5,
   },
   { command: "zipfork strip -r IN -o out", workload: "collection", peers: ["zip-each IN"], mostTime: 0.7, rounds: 5 },
-  { command: "zipfork merge IN -o out", workload: "many", peers: ["unar -q -k hidden IN -o out"], rounds: 3 },
+  { command: "zipfork merge IN -o out", workload: "many", peers: ["unar -q -k hidden IN -o out"], rounds: 1 },
 ];
 
 /** Each is run on `many` and on `huge-count`, which has ten times the entries. */

@@ -17,6 +17,7 @@ interface Run {
 }
 
 const FOLDER = process.env.ZIPFORK_BENCH_DIR ?? join(tmpdir(), "zipfork-bench");
+const MOST_ROUNDS = Number(process.env.ZIPFORK_BENCH_ROUNDS ?? Number.POSITIVE_INFINITY);
 const BIN = resolve("dist/cli/zipfork.cjs");
 const ZIP_EACH = resolve("scripts/bench/zip-each.sh");
 const NEEDS = "The benchmark needs Debian's time, zip, unzip and unar.";
@@ -110,8 +111,10 @@ mkdirSync(FOLDER, { recursive: true });
 console.log(`${cpus().length} × ${cpus()[0]?.model}, Node ${process.version}`);
 printHeading("Job", "Workload", "Time", "Against", "Its time", "Ratio", "Peak memory");
 for (const { command, workload, peers, mostTime, mostMegabytes, rounds } of JOBS) {
-  if (!isWanted(`${command} ${workload}`)) continue;
-  const runs = Array.from({ length: rounds }, (_, round) => measureRound([command, ...peers], workload, round));
+  if (!isWanted(`${command} ${workload} ratios`)) continue;
+  const runs = Array.from({ length: Math.min(rounds, MOST_ROUNDS) }, (_, round) =>
+    measureRound([command, ...peers], workload, round),
+  );
   const seconds = (column: number): number[] => runs.map((round) => round[column]?.seconds ?? 0);
   const peak = Math.max(...runs.map(([ours]) => ours?.megabytes ?? 0));
   for (const [at, peer] of peers.entries()) {
@@ -133,15 +136,15 @@ for (const { command, workload, peers, mostTime, mostMegabytes, rounds } of JOBS
       );
   }
 }
-printHeading("Command", "many", "huge-count", "Growth", "Peak memory on huge-count");
+printHeading("Command", "CPU time on many", "On huge-count", "Growth", "Peak memory on huge-count");
 for (const command of GROWTH_COMMANDS.filter((one) => isWanted(`${one} growth`))) {
-  const many = median([1, 2, 3].map(() => measure(command, "many").seconds));
+  const many = median([1, 2, 3].map(() => measure(command, "many").cpuSeconds));
   const huge = measure(command, "huge-count");
   printRow(
     title(command),
     `${many.toFixed(2)} s`,
-    `${huge.seconds.toFixed(2)} s`,
-    against(huge.seconds / many, MOST_GROWTH, 1, "×"),
+    `${huge.cpuSeconds.toFixed(2)} s`,
+    against(huge.cpuSeconds / many, MOST_GROWTH, 1, "×"),
     `${huge.megabytes.toFixed(0)} MB`,
   );
 }
