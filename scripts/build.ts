@@ -142,6 +142,7 @@ async function buildCommand(): Promise<void> {
 function saveCompiledCode(): void {
   for (const args of [
     ["audit", "zips/tour.zip"],
+    ["list", "zips/tour.zip"],
     ["strip", "--force", "zips/tour.zip", "-o", "dist/warm-up.zip"],
   ]) {
     execFileSync(process.execPath, [manifest.bin.zipfork, ...args], {

@@ -84,6 +84,18 @@ export function findSignature(bytes: Uint8Array, signature: string, from = 0): n
   return -1;
 }
 
+/** For a long signature that is looked for in many files. It skips ahead by up to its length (Horspool's search). */
+export function searchFor(signature: string): (bytes: Uint8Array) => boolean {
+  const last = signature.length - 1;
+  const skips = new Uint8Array(256).fill(signature.length);
+  for (let at = 0; at < last; at++) skips[signature.charCodeAt(at)] = last - at;
+  return (bytes) => {
+    for (let end = last; end < bytes.length; end += skips[bytes[end] as number] as number)
+      if (hasSignature(bytes, signature, end - last)) return true;
+    return false;
+  };
+}
+
 export function untilNul(bytes: Uint8Array): Uint8Array {
   const end = bytes.indexOf(0);
   return end < 0 ? bytes : bytes.subarray(0, end);

@@ -1,5 +1,6 @@
 import { concat, NO_BYTES } from "./bytes.js";
 import { UsageError } from "./errors.js";
+import { pause } from "./pause.js";
 import { BLOCK_SIZE, readExactly, type Source } from "./source.js";
 import { kindOf } from "./value-kinds.js";
 
@@ -51,6 +52,7 @@ export class Output {
       [this.held] = await Promise.all(work);
       this.position += length;
       onCopied?.(at);
+      await pause();
     }
   }
 

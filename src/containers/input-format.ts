@@ -36,7 +36,7 @@ export interface InputFormat {
   /**
    * After a `maybe`, whether this stretch of the file makes it worth opening. It saves a temporary copy of every
    * compressed entry. Stretches overlap by `HEAD_SIZE`, and the last one ends with the file. `offset` is where this one
-   * starts.
+   * starts. A row that needs a clue never says `yes`.
    */
   hasClue?(stretch: Uint8Array, offset: number): boolean;
   /** Null if the file is not in this format after all. */

@@ -45,7 +45,7 @@ function formatsOf({ engine }: Context): readonly InputFormat[] {
 
 /** Whether the start alone shows that a file is an input. */
 export function isSurelyInput(start: FileStart, context: Context): boolean {
-  return formatsOf(context).some((format) => format.sniff(start, context) === "yes");
+  return formatsOf(context).some((format) => !format.hasClue && format.sniff(start, context) === "yes");
 }
 
 /** The format in words, where the start alone shows that it is one that no row opens. */

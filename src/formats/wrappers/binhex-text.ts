@@ -1,5 +1,5 @@
 // The text layer of BinHex 4.0: six bits to a character, over run-length coding.
-import { concat, findSignature, NO_BYTES } from "../../base/bytes.js";
+import { concat, findSignature, NO_BYTES, searchFor } from "../../base/bytes.js";
 import { FormatError } from "../../base/errors.js";
 import type { Chunks } from "../../base/source.js";
 import { decodeBinary, encodeBinary } from "../../base/text.js";
@@ -14,9 +14,7 @@ const LINE_LENGTH = 64;
 /** A run expands 127 times, so the text is decoded in small pieces. */
 const PIECE = 16 * 1024;
 
-export function hasBinHexMarker(text: Uint8Array): boolean {
-  return findSignature(text, MARKER) >= 0;
-}
+export const hasBinHexMarker: (text: Uint8Array) => boolean = /* @__PURE__ */ searchFor(MARKER);
 
 /** Where the encoded characters start, after the marker line and a colon, or -1. Any text, such as a mail, may come first. */
 export function findBinHex(head: Uint8Array): number {
