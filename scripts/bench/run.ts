@@ -138,7 +138,7 @@ for (const { command, workload, peers, mostTime, mostMegabytes, rounds } of JOBS
 }
 printHeading("Command", "CPU time on many", "On huge-count", "Growth", "Peak memory on huge-count");
 for (const command of GROWTH_COMMANDS.filter((one) => isWanted(`${one} growth`))) {
-  const many = median([1, 2, 3].map(() => measure(command, "many").cpuSeconds));
+  const many = median(Array.from({ length: Math.min(3, MOST_ROUNDS) }, () => measure(command, "many").cpuSeconds));
   const huge = measure(command, "huge-count");
   printRow(
     title(command),
