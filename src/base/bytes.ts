@@ -68,7 +68,7 @@ export function isZero(bytes: Uint8Array, start = 0, end = bytes.length): boolea
   return true;
 }
 
-/** Whether `signature`, a character a byte, stands at `at`. */
+/** Whether the bytes at `at` match `signature`, in which each character stands for one byte. */
 export function hasSignature(bytes: Uint8Array, signature: string, at = 0): boolean {
   for (let index = 0; index < signature.length; index++) {
     if (bytes[at + index] !== signature.charCodeAt(index)) return false;
@@ -112,7 +112,7 @@ export function paddingFor(length: number, unit: number): number {
   return (unit - (length % unit)) % unit;
 }
 
-/** Where `value` stands in `array`. The built-in search needs no warming up, unlike a loop of ours. */
+/** Every index of `value` in `array`. The built-in search needs no warming up, unlike a loop of ours. */
 export function placesOf(value: number, array: Float64Array | Uint8Array): number[] {
   const places: number[] = [];
   for (let at = array.indexOf(value); at >= 0; at = array.indexOf(value, at + 1)) places.push(at);

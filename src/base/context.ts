@@ -54,12 +54,13 @@ export class Context {
     this.options.onProgress?.({ stage, done, total });
   }
 
+  /** Counts unpacked bytes toward the `totalSize` limit. */
   charge(inflatedBytes: number): void {
     this.inflated += inflatedBytes;
     checkLimit(this.limits, "totalSize", this.inflated);
   }
 
-  /** Gives `chunks` random access until the result or this context is closed. */
+  /** Makes a temporary copy of `chunks` to read at any offset. It lasts until it or this context is closed. */
   async spool(chunks: Chunks): Promise<Spool> {
     const spool = await this.engine.spool(chunks);
     if (!spool.close) return spool;

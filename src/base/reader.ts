@@ -1,10 +1,10 @@
 import { i16be, u8, u16be, u16le, u32be, u32le } from "./bytes.js";
 import { FormatError } from "./errors.js";
 
-/** A cursor that treats every length as a claim. Integers are big-endian unless the name ends in `le`. */
+/** A cursor that throws on any read past the end. Integers are big-endian unless the name ends in `le`. */
 export class ByteReader {
   readonly source: Uint8Array;
-  /** What is being read, such as `resource fork`. It names the error. */
+  /** What is being read, such as `resource fork`. Error messages use it. */
   readonly subject: string;
   position = 0;
 

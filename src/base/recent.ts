@@ -4,8 +4,8 @@ interface Known<Key, Result> {
 }
 
 /**
- * Makes `make` remember its last two results for each owner, by the identity of the key. The files of one download
- * share a header, which a ZIP gives as one and the same array, and they lie close together.
+ * Makes `make` remember its last two results for each owner, by the identity of the key. Neighbouring files often
+ * have identical `._` headers, which the ZIP reader returns as the same array.
  */
 export function rememberingRecent<Key extends object, Owner extends object, Result>(
   make: (key: Key, owner: Owner) => Result,

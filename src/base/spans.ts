@@ -14,7 +14,7 @@ export interface SpanBlock {
   readonly indices: readonly number[];
 }
 
-/** Buffers that no reading is using. A fresh one costs more in page faults than filling it does. */
+/** Idle buffers, kept for reuse. A fresh one costs more in page faults than filling it does. */
 const spareBlocks: Uint8Array[] = [];
 const MOST_SPARE_BLOCKS = 4;
 

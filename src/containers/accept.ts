@@ -1,4 +1,4 @@
-// Recognises the input that a caller named, holding it to the size and the kinds that the caller allows.
+// Recognises the input that a caller named, and refuses it if the caller does not allow its size or kind.
 import type { Context } from "../base/context.js";
 import { UnsupportedError, UsageError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";

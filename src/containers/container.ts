@@ -144,17 +144,17 @@ export interface Container {
   name(index: number): string;
   kind(index: number): EntryKind;
   size(index: number): number;
-  /** The same for all the entries, to search at once. */
+  /** The size of every entry, in one array for quick searches. */
   readonly sizes: Float64Array;
   stat(index: number): EntryStat;
-  /** As `stat`, for a container that has more to say after some reading. */
+  /** Like `stat`, but may read more of the input to fill in missing times. */
   stats?(indices: readonly number[]): Promise<EntryStat[]>;
   /** The whole of each entry, checked against its size and checksum. A link's data is its target. */
   load(indices: readonly number[]): Promise<Loaded[]>;
   /** At least the first `HEAD_SIZE` bytes of each entry. */
   heads(indices: readonly number[]): Promise<Loaded[]>;
   stream(index: number): AsyncIterable<Uint8Array>;
-  /** Random access to an entry, where it is stored as it is. */
+  /** Random access to an entry, or null if it can only be streamed. */
   slice(index: number): Promise<Source | null>;
 
   /** It may read all of the container's records, so ask only when you need it. */
@@ -163,7 +163,7 @@ export interface Container {
   /** Whether the entry is being handled as an input of its own, and so is not to be looked into from here. */
   isApart?(index: number): boolean;
   isEncrypted?(index: number): boolean;
-  /** Undefined for an entry whose data is its own alone. */
+  /** Undefined for an entry that shares its data with no other. */
   sharedData?(index: number): SharedData | undefined;
   readonly native?: NativeMetadata;
   /** Absent where the container cannot be written back as one file. */

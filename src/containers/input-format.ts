@@ -22,7 +22,7 @@ export interface InputFile extends FileStart {
 /** What an input turned out to be. */
 export type Recognised =
   | { readonly container: Container }
-  /** A Mac file that is no archive. */
+  /** A Mac file that is not an archive. */
   | { readonly role: EntryRole }
   /** A format that zipfork knows of but does not read, in words: "a RAR archive". */
   | { readonly unopened: string };
@@ -36,7 +36,7 @@ export interface InputFormat {
   /**
    * After a `maybe`, whether this stretch of the file makes it worth opening. It saves a temporary copy of every
    * compressed entry. Stretches overlap by `HEAD_SIZE`, and the last one ends with the file. `offset` is where this one
-   * starts. A row that needs a clue never says `yes`.
+   * starts. A format with `hasClue` never returns `yes` from `sniff`.
    */
   hasClue?(stretch: Uint8Array, offset: number): boolean;
   /** Null if the file is not in this format after all. */

@@ -34,7 +34,7 @@ interface EngineWithFormats extends Engine {
   readonly formats?: readonly InputFormat[];
 }
 
-/** An engine under which the registry has more rows. They come before those that only name a format. */
+/** A copy of `engine` with which the registry also tries the `added` formats, ahead of those in `LAST`. */
 export function withFormats(engine: Engine, added: readonly InputFormat[]): EngineWithFormats {
   return { ...engine, formats: [...BUILT_IN, ...added, ...LAST] };
 }
@@ -48,7 +48,7 @@ export function isSurelyInput(start: FileStart, context: Context): boolean {
   return formatsOf(context).some((format) => !format.hasClue && format.sniff(start, context) === "yes");
 }
 
-/** The format in words, where the start alone shows that it is one that no row opens. */
+/** A description such as "a RAR archive", if the start shows a format that zipfork cannot open. Otherwise null. */
 export function unopenedKindOf(start: FileStart, context: Context): string | null {
   const first = formatsOf(context).find((format) => format.sniff(start, context) === "yes");
   return first === UNOPENED ? unopenedArchiveKind(start.head) : null;

@@ -109,7 +109,7 @@ export interface EntryHeaders {
   mode(index: number): number;
   /** Whether it is neither compressed nor encrypted, and its size comes only after its data. */
   isStoredWithDescriptor(index: number): boolean;
-  /** Whether it is as `isBare` would make it. */
+  /** Whether it is already uncompressed, with no descriptor and no local extra field. */
   isBare(index: number): Promise<boolean>;
 }
 

@@ -8,7 +8,7 @@ export interface Compression {
   /** What a tar inside it is called. */
   readonly tarKind: InputKind;
   readonly extension: string;
-  /** For a message, where there is no codec. */
+  /** Describes the file in a message, where no codec is available. */
   readonly unopened: string;
   /** Whether unpacking is cheap enough to repeat for each pass over a tar, which saves a temporary copy. */
   readonly isRepeatable?: boolean;

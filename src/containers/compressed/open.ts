@@ -25,7 +25,7 @@ export function compressionOf(head: Uint8Array): Compression | undefined {
   return COMPRESSIONS.find(({ isStart }) => isStart(head));
 }
 
-/** The registry itself, which says what the unpacked file is. */
+/** Says what the unpacked file is. It is passed in, because importing registry.ts would make a cycle. */
 interface Registry {
   sniff(start: FileStart, context: Context): Likelihood;
   findClue(start: FileStart, chunks: Chunks, context: Context): Promise<boolean>;
@@ -64,6 +64,7 @@ async function startOf(packed: PackedFile, { head, wasNamed }: InputFile, contex
   };
 }
 
+/** Makes `inner` compress what it writes, and release `plain`, its unpacked bytes, when it is closed. */
 function around(
   inner: Container,
   plain: Spool,

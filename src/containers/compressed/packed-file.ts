@@ -23,7 +23,7 @@ export class PackedFile {
     this.context = context;
   }
 
-  /** Counts nothing toward the limit. */
+  /** The unpacked bytes. Unlike `charged`, it does not count them toward the `totalSize` limit. */
   unpack(): AsyncIterable<Uint8Array> {
     return this.codec.unpack(readRange(this.file, 0, this.length));
   }

@@ -1,4 +1,4 @@
-// Files that have both forks and Finder Info by nature, as on a classic disk or in a StuffIt archive.
+// Files whose container stores their Mac metadata itself, as a classic disk or a StuffIt archive does.
 import { NO_BYTES } from "../../base/bytes.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
 import type { ZipforkError } from "../../base/errors.js";
@@ -49,8 +49,8 @@ export class ForkedFiles extends SourceList<ForkedFile> {
   }
 
   /**
-   * A Mac file is never another's sidecar, whatever its name: `Project.rsrc` was a common one. A copy from Unix gives
-   * even a `._` header a type, though.
+   * A file with Mac metadata of its own is never taken for a sidecar, even if it is named `Project.rsrc`. Finder Info
+   * alone does not count for a `._` file, since copying from Unix gives it to every file.
    */
   async roles(): Promise<Map<number, EntryRole>> {
     const roles = new Map<number, EntryRole>();

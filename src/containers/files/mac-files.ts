@@ -1,4 +1,4 @@
-// The Mac files that open by themselves, although they are no archives.
+// The Mac files that open by themselves, although they are not archives.
 import { appleFileKind } from "../../formats/apple/file.js";
 import { looksLikeResourceFork } from "../../formats/resource-map/resource-fork.js";
 import { findBinHex, hasBinHexMarker } from "../../formats/wrappers/binhex-text.js";

@@ -78,7 +78,7 @@ export class SourceList<File extends SourceFile> implements Container {
   }
 
   async slice(index: number): Promise<Source> {
-    // The file stays the list's own, so the caller gets nothing that it could close.
+    // A slice has no `close`, so the caller cannot close a file that this list still needs.
     return sliceSource(this.stat(index).source, 0, this.size(index));
   }
 }

@@ -28,7 +28,7 @@ function recordsOf(node: Uint8Array): Uint8Array[] {
   });
 }
 
-/** Reads each node once at most, so that no loop of links can hold it. */
+/** Reads each node once at most, so that links that form a loop cannot make it run forever. */
 class Nodes {
   readonly count: number;
   private readonly file: Source;

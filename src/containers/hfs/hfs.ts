@@ -104,7 +104,7 @@ function parseEntry({ key, data }: LeafRecord, volume: Volume, overflow: Overflo
 export async function readHfs(volume: Volume): Promise<void> {
   const { header, context } = volume;
   const overflow = new Overflow();
-  // What is lost of this tree shows in the forks that needed it.
+  // Damage to the overflow tree is reported later, for each fork whose extents are missing.
   const overflowFile = overflow.fork(FILE_ID.overflow, FORK.data, header, HEADER.overflowSize, HEADER.overflowExtents);
   await readLeaves(volume.soundPart(overflowFile).part, context, (record) => overflow.add(record));
 
@@ -113,7 +113,7 @@ export async function readHfs(volume: Volume): Promise<void> {
   const lost = await readLeaves(volume.soundPart(catalog).part, context, (record) => {
     const entry = parseEntry(record, volume, overflow);
     if (entry) checkLimit(context.limits, "entries", entries.push(entry) - 1);
-    // A thread only leads from an id back to its record.
+    // Thread records only map an id to a name and parent, so they are sound but not needed.
     return !!entry || record.data[0] === RECORD.folderThread || record.data[0] === RECORD.fileThread;
   });
   if (lost === null) throw damagedDisk("its HFS catalog, which lists the files, is damaged or missing");

@@ -19,7 +19,7 @@ interface VolumeFiles extends ForkedFileSet {
   readonly name: string;
 }
 
-/** The files, or in words a kind of disk that is not read, or null for what is no disk. */
+/** A volume's files, a description of a disk that zipfork cannot read, or null if it is not a disk. */
 type Found = VolumeFiles | string | null;
 
 const READERS = { hfs: readHfs, mfs: readMfs } as const;
@@ -46,7 +46,7 @@ function unread(what: string): Diagnostic {
   return warning("disk.unread", null, `it also holds ${what}, which is not read`);
 }
 
-/** `taken` has the places that other partitions gave. Overlapping ones would let a small image hold endless files. */
+/** `taken` has the ranges of the partitions read so far. Overlapping ones would let a small image hold endless files. */
 async function readPartition(
   disk: Source,
   { type, places }: Partition,

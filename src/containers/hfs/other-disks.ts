@@ -1,4 +1,4 @@
-// The disk images that zipfork only names.
+// The disk images that zipfork recognises but cannot open.
 import { hasSignature } from "../../base/bytes.js";
 import type { Source } from "../../base/source.js";
 

@@ -28,7 +28,7 @@ export interface TarMember {
   readonly size: number;
   readonly mode: number;
   readonly modified: number | null;
-  /** The owner that counts comes first. Any other is what its own header says under a record that overrides it. */
+  /** The effective owner. If a pax record hides a different user name in the header, that owner follows. */
   readonly owners: readonly Owner[];
   /** It is the rest of a file that began in an earlier volume. */
   readonly isContinued: boolean;

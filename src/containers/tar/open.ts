@@ -12,7 +12,7 @@ const RECORD = 20 * BLOCK;
 /** How much of a stream tells whether it is a tar, even an empty one. */
 export const TAR_START = RECORD + BLOCK;
 
-/** A tar with no members is nothing but the zero blocks that end it, so only its user can say that it is one. */
+/** A tar with no members is nothing but the zero blocks that end it, so it counts only if the user named it. */
 export function startsLikeTar({ head, size, wasNamed }: FileStart): boolean {
   if (isTarHeader(head)) return true;
   return wasNamed && head.length >= 2 * BLOCK && size <= RECORD && size % BLOCK === 0 && isZero(head);

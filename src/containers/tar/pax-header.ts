@@ -17,7 +17,7 @@ export interface PaxHeader {
   readonly hasAccessList: boolean;
   /** Whether it has records that only BSD tar knows, and whether a Mac wrote those. */
   readonly bsdRecords: "none" | "bsd" | "mac";
-  /** Null once they have been let go. `recordsOf` reads them again. */
+  /** Null once they have been dropped to save memory. `recordsOf` reads them again. */
   records: readonly PaxRecord[] | null;
 }
 

@@ -79,7 +79,7 @@ class TarCopy {
       const change = this.edits.patch?.(at) ?? {};
       if (!this.edits.removed[at]) await this.editMember(at, member, change);
       else {
-        // A global header speaks of the later members too, so it outlives this one.
+        // A global header also applies to later members, so it stays when this one is removed.
         for (const header of member.pax) if (header.start < member.start) await this.editPax(at, header, change, false);
         await this.cut(member.start, member.end);
       }

@@ -1,7 +1,6 @@
 import type { Context } from "../../base/context.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
-import type { ZipforkError } from "../../base/errors.js";
-import { settle } from "../../base/errors.js";
+import { settle, type ZipforkError } from "../../base/errors.js";
 import { collect, firstBytes, type Source, sliceSource } from "../../base/source.js";
 import {
   type Container,
@@ -159,7 +158,7 @@ export class ZipContainer implements Container, ZipParts {
     for (let at = 0; at < indices.length; at++) {
       const index = indices[at] as number;
       const size = sizes[index] as number;
-      // No honest entry packs to far more than its size, and a liar must meet the streaming reader's early stop.
+      // A packed size far above the stated size is suspect. Such an entry is streamed, which stops at an overrun.
       if (size <= largest && (packedSizes[index] as number) <= 1.25 * size + 64 && this.isOrdinary(index))
         small.push(index);
     }
@@ -229,7 +228,7 @@ export class ZipContainer implements Container, ZipParts {
     }
   }
 
-  /** Never: random access would pass by the CRC. */
+  /** Always null, since random access would skip the CRC check. */
   async slice(): Promise<null> {
     return null;
   }

@@ -31,7 +31,7 @@ export function copyZip(zip: ZipParts, edits: Edits, sink: Sink): Promise<number
   return new ZipCopy(zip, edits, sink).run();
 }
 
-/** `order`, with the entries that move to the front there. */
+/** `order`, with the entries in `first` moved to the front. */
 export function withFirst(order: number[], { first }: Edits): number[] {
   const moved = new Set(first);
   return moved.size === 0 ? order : first.concat(order.filter((index) => !moved.has(index)));

@@ -23,7 +23,7 @@ const DOS_DIRECTORY = 0x10;
 const DIRECTORY_SIGNATURE = { signature: 0x05054b50, length: 4, data: 6 } as const;
 const [SLASH, BACKSLASH] = [0x2f, 0x5c];
 
-/** What the loops over every entry ask. An encrypted entry is neither stored nor deflated. `file` is set only where it is sure. */
+/** Bits kept for each entry. An encrypted entry is neither stored nor deflated. `file` is set only where it is sure. */
 export const TRAIT = {
   stored: 0x01,
   deflated: 0x02,

@@ -35,7 +35,7 @@ export function splitArchive(): UnsupportedError {
   return new UnsupportedError("zip.split", message);
 }
 
-/** It goes by the signature's last byte, which text never has. */
+/** Searches for the signature's last byte, which is quick because text never has it. */
 export function hasEndSignature(bytes: Uint8Array): boolean {
   for (let at = bytes.indexOf(6, 3); at >= 0; at = bytes.indexOf(6, at + 1))
     if (bytes[at - 1] === 5 && hasSignature(bytes, SIGNATURE.end, at - 3)) return true;

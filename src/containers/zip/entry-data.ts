@@ -68,7 +68,7 @@ async function* unpack(stored: Source, record: StoredRecord, context: Context): 
 }
 
 /**
- * The plain bytes of an entry whose `stored` data has no obstacle, checked against its size and CRC. With `mayWrap`
+ * The plain bytes of an entry that has passed `obstacleTo`, checked against its size and CRC. With `mayWrap`
  * the size is right if it is right modulo 2³².
  */
 export async function* entryData(
@@ -99,7 +99,7 @@ export async function* entryData(
   }
 }
 
-/** `start` lets the guard see a header that ends where it is declared to. */
+/** With `start`, the error carries the data up to its declared size, which the content guard can still examine. */
 function wrongSize(record: ZipRecord, actual: string, start?: Uint8Array): FormatError {
   const message = `its size is declared as ${record.size} bytes, but it holds ${actual}`;
   return new FormatError("entry.size", message, { declared: record.size, declaredBytes: start?.slice(0, record.size) });

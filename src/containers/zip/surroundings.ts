@@ -16,7 +16,7 @@ export interface Surroundings {
   readonly isSalvaged: boolean;
   /** The ZIP is only a part of a file of some other format. */
   readonly isEmbedded: boolean;
-  /** After the end record, unless they are blank or one of `diagnostics` speaks of them. */
+  /** How many bytes follow the end record. Zero if they are blank, or if there is any warning in `diagnostics`. */
   readonly trailingBytes: number;
   readonly diagnostics: readonly Diagnostic[];
   readonly objections: readonly Objection[];
@@ -47,8 +47,8 @@ async function isBlank(source: Source, start: number): Promise<boolean> {
 }
 
 /**
- * A self-extractor finds its ZIP from the end of the file, so the ZIP's length is free. An archive or disc image that
- * holds a ZIP records its length, and breaks when that changes.
+ * A self-extractor finds its ZIP from the end of the file, so the ZIP may change length. An archive or disc image
+ * that holds a ZIP records its length, and breaks when that changes.
  */
 async function isEmbedded(source: Source, head: Uint8Array, firstEntry: number, end: ZipEnd): Promise<boolean> {
   const prefix = head.subarray(0, firstEntry);
@@ -71,7 +71,7 @@ export async function readSurroundings(
   end: ZipEnd,
 ): Promise<Surroundings> {
   const startsWithEntry = firstEntry > 0 && hasSignature(head, SIGNATURE.local);
-  // Entries at the start that no directory lists are a gap like any other, and no prefix.
+  // Entries at the start that no directory lists count as stray bytes, not as a prefix to keep.
   const isGap = startsWithEntry && !(await findEnd(sliceSource(source, 0, firstEntry)));
   const prefixLength = isGap ? 0 : firstEntry;
   const diagnostics: Diagnostic[] = [];
