@@ -18,7 +18,7 @@ export function isIconFile(path: string): boolean {
   return path.endsWith("Icon\r") && baseName(path) === "Icon\r";
 }
 
-/** What kind of junk the file at `path` is, or null. Volume folders are apart, since they go only when asked. */
+/** What kind of junk the file at `path` is, or null. Volume folders are not counted: they go only on request. */
 export function junkKindOf(path: string, isEmpty: () => boolean): JunkKind | null {
   if (path === ".DS_Store" || path.endsWith("/.DS_Store")) return "ds-store";
   return isIconFile(path) && isEmpty() ? "folder-icon" : null;

@@ -24,7 +24,7 @@ function isEmptyHeader({ kind, size }: LoadedItem, { paths, ownPath }: Whereabou
   return size === 0 && kind === "file" && isDotUnderscore(ownPath) && paths.has(macosTarget(ownPath));
 }
 
-/** Whether the item has a file, folder or link of its own that is no junk. */
+/** Whether the item has a file, folder or link of its own, and is not junk. */
 export function isReal(item: LoadedItem, where: Whereabouts): boolean {
   return item.status !== "orphan" && !isJunkItem(item) && !isEmptyHeader(item, where);
 }

@@ -27,7 +27,7 @@ export function reportItem(item: LoadedItem, report: Report): void {
   report(diagnose("note", item.path, { code: "wrapper.found", message }));
 }
 
-/** For a command that only looks: damaged data that it happens to meet is worth a word, and a missing password is not. */
+/** For a command that writes nothing. It also warns of damaged data that it happens to read, but not of encrypted data. */
 export function reportLookedAt(item: LoadedItem, report: Report): void {
   reportItem(item, report);
   if (item.start instanceof FormatError) report(diagnose("warning", item.path, item.start));

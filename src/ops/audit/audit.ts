@@ -50,7 +50,7 @@ const PASSED_OVER = {
   advice: "Audit it without --no-nested",
 };
 
-/** Of a header or fork that is one of an archive's files, these say nothing, since no unpacker would drop it. */
+/** Not reported for a header or fork that an archive holds as an ordinary file, since no unpacker would drop it. */
 const ONLY_OF_METADATA: readonly FindingCode[] = ["content-in-header", "orphan"];
 
 type DataKind = "ds-store" | "link" | "input";
@@ -69,7 +69,7 @@ async function smallData(item: LoadedItem, context: Context): Promise<Uint8Array
   return loadedData(item) ?? collect(item.data());
 }
 
-/** The same questions that `strip` will ask, so that the advice holds. */
+/** Whether `strip` can rewrite this archive, and with which flags. It asks as `strip` does, so the advice is right. */
 async function reachInto({ container }: Archive, outer: Reach): Promise<Reach> {
   const everything = removing(new Uint8Array(container.count).fill(1));
   const kinds = (await container.rewriter?.objections(everything))?.map(({ kind }) => kind) ?? [];
@@ -161,7 +161,7 @@ class Auditor {
     this.noteFor(folder)("volume-folder", null);
   }
 
-  /** A header, or a `__MACOSX` folder, is no item but may have attributes of its own. */
+  /** A header or a `__MACOSX` folder is not an item, but its entry may have attributes of its own, as in a tar. */
   private async noteRecordsOfHeaders(noteAt: (entry: number) => Note): Promise<void> {
     const { container, context } = this.archive;
     const { native } = container;

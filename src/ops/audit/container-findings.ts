@@ -7,7 +7,7 @@ function formatZone(minutes: number): string {
   return `UTC${minutes < 0 ? "-" : "+"}${twoDigits(Math.floor(Math.abs(minutes) / 60))}:${twoDigits(Math.abs(minutes) % 60)}`;
 }
 
-/** What the container says apart from any one item. `noteAt` gives the `Note` for an entry. */
+/** Notes what the archive itself reveals, such as owners and comments. `noteAt` gives the `Note` for an entry. */
 export async function noteContainer(container: Container, note: Note, noteAt: (entry: number) => Note): Promise<void> {
   for (const { severity, path, message } of container.diagnostics)
     if (severity !== "note") note("unreadable", path === null ? message : `${path}: ${message}`);

@@ -28,12 +28,12 @@ export function notePath(path: string, note: Note, particulars: Particulars): vo
   note("alias-target", { path, volume: null, user: null, server: null }, particulars);
 }
 
-/** A `usro` is a 32-bit length and then the path. */
+/** A `usro` resource names the application that opens the file: a 32-bit length, and then its path. */
 function applicationIn(usro: Uint8Array): string {
   return decodeUtf8OrMacRoman(untilNul(usro.subarray(4)));
 }
 
-/** Of MacCVS's own `mcvs`, and of a `ckid` that is damaged, only the readable words can be given. */
+/** Decodes a `ckid` resource. For a damaged one, or for MacCVS's `mcvs`, returns just the readable text in it. */
 function sourceControlIn({ type, data }: Resource, { decode }: Context): Json {
   const record = type === "ckid" ? attempt(() => parseCheckOut(data, decode)) : null;
   if (record && !(record instanceof ZipforkError))
@@ -46,7 +46,7 @@ function sourceControlIn({ type, data }: Resource, { decode }: Context): Json {
   };
 }
 
-/** `reach` says whether a scrub can rewrite what holds the fork. */
+/** `reach` says whether `strip --only private` can rewrite what holds the fork. */
 export function noteResources(
   item: LoadedItem,
   fork: ParsedFork,

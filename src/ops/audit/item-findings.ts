@@ -31,7 +31,7 @@ export function isRewritable({ origins }: LoadedItem, at: number, verdicts: read
   return strippable && !verdicts[at]?.unexplained && !(outsideBytes && !appleFile);
 }
 
-/** Whether a scrub reaches a thing, which it must in every origin that `holds` it. */
+/** Whether `strip --only private` can remove something. It must be able to rewrite every origin that `holds` it. */
 function reachOf(item: LoadedItem, verdicts: readonly Verdict[], holds: (origin: Origin) => unknown): Particulars {
   return {
     removable: item.origins.every((origin, at) => !holds(origin) || isRewritable(item, at, verdicts)),
@@ -51,7 +51,7 @@ function noteAttributes(item: LoadedItem, verdicts: readonly Verdict[], context:
   for (const xattr of origins.flatMap(({ metadata }) => metadata.xattrs)) {
     const { name, bytes } = xattr;
     const earlier = known.get(name);
-    // A tar says each thing twice, in a header and in its records, which spell the quarantine a little differently.
+    // A tar stores each attribute twice, in a `._` header and in its own records. The two quarantine values differ a little.
     if (earlier && (xattrTopic(name) === "quarantine" || equalBytes(earlier.bytes, bytes))) continue;
     known.set(name, earlier ?? xattr);
     noteXattr(
@@ -88,7 +88,7 @@ function noteOrigin(origin: Origin, reach: () => Particulars, context: Context, 
   }
 }
 
-/** What the guard protects, and what the fork gives away. */
+/** Notes content that exists only in the metadata, and anything private in the resource fork. */
 function noteContent(
   item: LoadedItem,
   metadata: MacMetadata,

@@ -12,7 +12,7 @@ export class LinkedFindings {
     this.archive = archive;
   }
 
-  /** The findings under another name of `file`, moved to `path`. Undefined where its data has not been audited. */
+  /** If `file` is a hard link to data that was audited already, returns those findings with `path` as their path. */
   recall(file: InnerFile, path: string): Finding[] | undefined {
     const shared = sharedDataOf(file, this.archive);
     const known = shared && this.byHolder.get(shared.holder);

@@ -29,7 +29,7 @@ export function moveKeptHeaders(mending: Mending): void {
     const from = macosTarget(isFolder ? `${contents.folderName(index)}._` : tidyPath(stored));
     const to = from === ROOT ? from : moved(from);
     const top = inMacosxFolder(stored) ? "__MACOSX/" : "";
-    // A wrapper folder has no new path. Its header stays where it was, and its twin in __MACOSX goes.
+    // A wrapper folder has no new path. Its header stays where it was, and its folder in __MACOSX is removed.
     if (to === "" && isFolder) mending.mark([index], MARK.removed);
     else if (to !== "" && to !== from)
       mending.rename(index, isFolder ? `${top}${to}/` : `${top}${folderOf(to)}._${baseName(to)}`);

@@ -22,7 +22,7 @@ interface Repairer {
   make(mending: Mending): Promise<void> | void;
   /** Whether every ZIP gets it. The others are for the kinds that need them. */
   readonly isAlways?: boolean;
-  /** What is done where it is neither wanted nor skipped. */
+  /** Runs in place of `make` when the repair was neither asked for nor skipped. */
   otherwise?(mending: Mending): void;
 }
 
@@ -50,13 +50,13 @@ export interface RepairOptions {
   readonly skip?: readonly RepairCode[];
 }
 
-/** What a ZIP is taken for. */
+/** The kind of package that a ZIP was named or recognised as. */
 export interface Survey {
   readonly contents: Contents;
   readonly name: KindName | null;
   /** The package in it. For a destination such as `windows`, it is of another kind than `name`. */
   readonly held: Candidate | null;
-  /** A marker inside a wrapper folder, where the evidence was not firm. */
+  /** A possible package inside a wrapper folder, whose kind could not be confirmed. */
   readonly doubtful: Candidate | null;
 }
 

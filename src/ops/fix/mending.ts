@@ -6,7 +6,7 @@ import type { Kind, Package } from "../packages/kind.js";
 import type { RepairGroup } from "../rewrite/records.js";
 import type { RepairCode } from "./codes.js";
 
-/** What changes in an entry's header, besides its mode. A name that is only `lifted` is cut, and not written anew. */
+/** What changes in an entry's header, besides its mode. `lifted` alone just cuts the wrapper folder off the name. */
 export const MARK = { name: 0x01, utf8: 0x02, sizes: 0x04, bare: 0x08, removed: 0x10, lifted: 0x20 } as const;
 
 /** The repairs of one ZIP. They are kept apart from its draft until `apply`, so that `strip` can ask what they would be. */
@@ -15,7 +15,7 @@ export class Mending {
   readonly headers: EntryHeaders;
   /** The kind that was named or recognised. */
   readonly kind: Kind | null;
-  /** The package that it holds, whatever it is meant for. */
+  /** The package found in the ZIP. Its kind differs from `kind` when that is a destination, such as `windows`. */
   readonly found: Package | null;
 
   readonly groups: RepairGroup[] = [];
@@ -90,7 +90,7 @@ export class Mending {
     this.groups.push({ code, message, count: 1, entries: () => [{ path: toNfc(path), to }] });
   }
 
-  /** Says what is wrong and stays so. */
+  /** Reports a fault that is not repaired. */
   say(severity: Diagnostic["severity"], code: string, index: number | null, message: string): void {
     const path = index === null ? null : toNfc(this.contents.container.name(index));
     this.diagnostics.push({ code, severity, path, message });

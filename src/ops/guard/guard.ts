@@ -1,4 +1,4 @@
-// The one judge of what a file cannot do without. What it does not understand is content.
+// Decides which Mac metadata a file cannot do without. Anything that is not understood counts as content.
 import type { LoadedItem, Origin } from "../../archive/item.js";
 import type { Loss } from "../../base/error-details.js";
 import { PasswordError } from "../../base/errors.js";
@@ -35,7 +35,7 @@ export function whyXattrIsContent(name: string): string | null {
   return xattrTopic(name) === "code-signature" ? "its code signature is in its attributes" : COMPRESSED;
 }
 
-/** For one of `otherEntries`. A fork there is a second one, or a data fork in a header, and is read by nothing. */
+/** For one of `otherEntries`. A second resource fork, or a data fork in a header, counts too: nothing reads those. */
 export function isUnknownEntry({ id }: AppleEntry): boolean {
   return entryName(id) === null || id === ENTRY.dataFork || id === ENTRY.resourceFork;
 }
@@ -50,7 +50,7 @@ function whyUnseenIsContent({ failure, declaredSize = 0 }: Origin, data: DataBes
     const mayHoldAll = declaredSize >= SMALLEST_WITH_RESOURCE && data.isEmpty();
     return mayHoldAll ? "it has no data, and its header, which is encrypted, may hold its content" : null;
   }
-  // Where the size is false, no reader gets past the declared bytes, so a whole header in those is all that counts.
+  // An entry with a wrong size may hide content, unless its declared bytes are a whole, routine header: readers stop there.
   const declared = failure?.details.declaredBytes;
   const isFalseSize = failure?.code === "entry.size" && !(declared instanceof Uint8Array && isRoutineHeader(declared));
   return isFalseSize || isEnough(declaredSize, data) ? "its header cannot be read, and may hold its content" : null;

@@ -8,7 +8,7 @@ function contentRefusal(losses: readonly Loss[]): ContentLossError {
   return new ContentLossError("strip.content", `${plural(losses.length, "file")} would lose content`, { losses });
 }
 
-/** The refusal for what concerns an archive as a whole, or else for its files, or null if there is neither. */
+/** The error to refuse with, or null. Objections to rewriting the whole archive come before the losses of its files. */
 export function refusalFor(objections: readonly Objection[], losses: readonly Loss[]): ContentLossError | null {
   const [first] = objections;
   if (!first) return losses.length > 0 ? contentRefusal(losses) : null;

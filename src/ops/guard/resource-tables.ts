@@ -1,4 +1,4 @@
-// What the guard knows of resources. A resource that no row vouches for is content.
+// Which resources a file can do without. Any resource that is not listed as an accessory counts as content.
 import { i16be } from "../../base/bytes.js";
 import { decodeMacRoman } from "../../base/text.js";
 import { CUSTOM_ICON_ID, type Resource } from "../../formats/resource-map/resource-fork.js";
@@ -37,7 +37,7 @@ const MISSING_APPLICATION_IDS = [-16396, -16397];
 
 const PREVIEW = { type: 6, id: 10, length: 12 } as const;
 
-/** The resources that are no accessories. */
+/** Leaves out the resources that the file can do without, such as icons, previews and an editor's state. */
 export function withoutAccessories(resources: readonly Resource[], path: string): Resource[] {
   const previews = new Set(
     resources

@@ -40,7 +40,10 @@ function hasMacName(path: string): boolean {
   return isDotUnderscore(path) || inMacosxFolder(path) || junkKindOf(path, () => true) !== null;
 }
 
-/** Junk that an earlier cleaning removed counts too. Any other missing file is a fault that dropping it would hide. */
+/**
+ * The listings of files that cleaning removes or changes, and of junk that is gone already. Any other missing file stays
+ * listed, since dropping it would hide a real fault.
+ */
 export function staleListings(found: Package, { listings }: IndexFile): StaleListing[] {
   const { draft, headers } = found.contents;
   const removed = new Set(placesOf(1, draft.removed).map((entry) => toNfc(headers.name(entry))));

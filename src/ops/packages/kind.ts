@@ -58,15 +58,15 @@ export interface PackageIndex {
 export interface Kind {
   /** With its article: "an EPUB book". */
   readonly title: string;
-  /** Who refuses it when it is wrong, as the plural subject of a sentence. */
+  /** The programs that refuse a faulty one, as the plural subject of a sentence. */
   readonly readers: string;
   /** The files that lie at its root. `*` stands for part of one name. */
   readonly markers: readonly string[];
-  /** Whether the evidence is firm. Absent for a destination that is only ever named. */
+  /** Whether a ZIP with the marker really is of this kind. Absent for a destination, which only `--for` can choose. */
   confirm?(found: Package): Promise<boolean> | boolean;
   /** The repairs that it needs, besides those that every ZIP gets. */
   readonly needs: readonly ("wrapper-folder" | "entry-order" | "package-index" | "modes" | "windows-name")[];
-  /** How much of the folders that hold everything is no part of it. By default, all that lies above its marker. */
+  /** Given the folders that hold everything, returns the part to take off. By default, all that lies above its marker. */
   wrapperIn?(folders: string): string;
   /** What its `mimetype` file must hold, given what it does hold. */
   mimetype?(stated: string): string;

@@ -13,8 +13,8 @@ const FONT_OR_SOUND_FILES = ["FFIL", "ffil", "tfil", "LWFN", "sfil"];
 function isGivenBack(item: LoadedItem, { fork, document, converted, failed, unknown }: ItemOutcome): boolean {
   if (unknown.some(({ type }) => PROGRAM_TYPES.includes(type))) return false;
   if (document) return true;
-  // The resources are then only a part of the file, and the program that could join the parts is gone. A newer
-  // clipping only repeats its fork in its data.
+  // If the file has data too, its resources are only a part of it. A clipping is the exception: its data just repeats
+  // its fork.
   if (item.size && !fork.isClipping) return false;
   const content = (resources: ItemOutcome["failed"]): ItemOutcome["failed"] => withoutAccessories(resources, item.path);
   if (content(converted).length === 0 || content(failed).length > 0) return false;

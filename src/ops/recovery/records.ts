@@ -38,7 +38,7 @@ export interface ForkOutcome {
   readonly converted: Resource[];
   /** Those that had a problem. */
   readonly failed: Resource[];
-  /** Those that had none, and of which there is nothing to make. */
+  /** Those that had no problem, but gave no file. */
   readonly unknown: Resource[];
 }
 

@@ -58,7 +58,7 @@ export class Recovery {
     return { ...outcome, fork, document: await this.addDocument(folder, fork) };
   }
 
-  /** For an item that is not to be recovered: a font that is may still need its family from this item's fork. */
+  /** For an item that was not asked for. Its fork may still hold the family of a font that was. */
   passOver(item: LoadedItem, writer: ItemWriter): void {
     const resources = resourcesOf(item, () => {});
     if (resources?.length) shareResources(this.indexOf(item, writer, resources));

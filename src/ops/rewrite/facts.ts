@@ -1,4 +1,4 @@
-// The steps that need the container's facts. Those take a pass of their own, so each asks only when it must.
+// The steps that need `container.facts()`. That takes an extra pass over the archive, so they run only when needed.
 import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
 import { formatSize } from "../../base/words.js";
 import { junkKindOf } from "../junk.js";
@@ -12,7 +12,7 @@ export async function planOwners(draft: Draft): Promise<void> {
   draft.summary.editedEntries += ownedEntries;
 }
 
-/** For an archive that seems clean. A rewrite leaves out the bytes of no entry, but a plain copy would keep them. */
+/** For an archive that seems clean. A rewrite drops the bytes that belong to no entry, but a plain copy keeps them. */
 export async function planStrayBytes(draft: Draft): Promise<void> {
   const { container } = draft.archive;
   const { strayBytes, unlisted } = await container.facts();

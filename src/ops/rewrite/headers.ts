@@ -98,7 +98,7 @@ class HeaderPlanner {
     return headerOrigin(bytes, this.draft.paths.at(index), true, this.draft.archive.context, complain);
   }
 
-  /** An orphan gives away the name of a file that was left out, so a scrub removes it whole unless it is content. */
+  /** An orphan gives away the name of a file that was left out, so `--only private` removes it whole unless it is content. */
   private selectionFor(target: string, verdict: Verdict, selection: Selection): Selection {
     const isScrub = !selection.removesTheRest && selection.removes(["private"]) && !lossOf(verdict, target);
     return isScrub && (!this.draft.paths.has(target) || isDotUnderscore(target)) ? selection.forRemovedFile : selection;
@@ -129,7 +129,7 @@ class HeaderPlanner {
     return false;
   }
 
-  /** Any change to a header loses its unexplained bytes. That is a loss where content was to go, and else it stays. */
+  /** Changing a header loses its undecoded bytes. If content may go, that is recorded as a loss. If not, the header stays. */
   private mayChange(path: string, target: string, { unexplained }: Verdict, selection: Selection): boolean {
     const { draft } = this;
     if (!unexplained) return true;
@@ -137,7 +137,7 @@ class HeaderPlanner {
       draft.lose({ path: target, reason: unexplained, kind: "header" });
       return true;
     }
-    // Where it was not kept on purpose, something that was asked for is not done.
+    // This is an error unless the user asked to keep content, since the header was meant to be cleaned.
     const problem = { code: HEADER_DAMAGED, message: `it stays as it came, with all that is in it: ${unexplained}` };
     draft.leaveUnread(path, problem, selection.keeps(["content", "forks"]) ? "warning" : "error");
     return false;

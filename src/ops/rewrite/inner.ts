@@ -1,5 +1,13 @@
 // Cleans the inputs inside this one with `nested`, and otherwise says which of them need it.
-import { filesAt, type Inner, type InnerFile, innerInputs, likelihoodOf, type Unread } from "../../archive/walk.js";
+import {
+  filesAt,
+  type Inner,
+  type InnerFile,
+  innerInputs,
+  innerPath,
+  likelihoodOf,
+  type Unread,
+} from "../../archive/walk.js";
 import { expected, IoError, LimitError, ZipforkError } from "../../base/errors.js";
 import { pull } from "../../base/sink.js";
 import type { Replacement } from "../../containers/rewriter.js";
@@ -9,14 +17,14 @@ import { NEEDS_NESTED, type Remaining, type StripSummary } from "./records.js";
 import { READ_ONLY, writeArchive } from "./write.js";
 
 /**
- * How much is read without `nested`. An archive that is being cleaned gets a glance, which must not slow a raw copy.
- * One that seems clean is searched in full, since only then can it be called so.
+ * How many bytes of inner inputs are read without `nested`. An archive that changes anyway gets only a quick look, a
+ * "glance", so that copying it stays fast. One that seems clean is searched in full before it is called clean.
  */
 export const UNASKED = { glance: 32 * 2 ** 20, search: 4 * 2 ** 30 } as const;
 const FILES_IN_A_GLANCE = 256;
 const SMALLEST_ARCHIVE = 22;
 
-/** The files that stay. A glance takes the first few, and those that are named as archives. */
+/** The kept files that may be archives. A glance takes only the first few, and those with an archive's extension. */
 function entriesToLookAt(draft: Draft, named: readonly number[], isGlance: boolean): number[] {
   const { container } = draft.archive;
   const mayBeInput = (index: number): boolean =>
@@ -61,7 +69,7 @@ async function* withinAllowance(
   }
 }
 
-/** Walks into `files`. `replace` hears of each one that has a cleaned form. */
+/** Walks into `files`. `replace` is called for each one that cleaning changes. */
 export async function planInner(
   draft: Draft,
   files: Iterable<InnerFile> | AsyncIterable<InnerFile>,
@@ -99,12 +107,8 @@ function noteFailure(draft: Draft, { file, failure, isInput }: Unread): void {
   );
 }
 
-function within(outer: string, path: string | null): string {
-  return path === null ? outer : `${outer}!/${path}`;
-}
-
 function absorbWhatStays(draft: Draft, inner: Draft, path: string): void {
-  for (const part of inner.unread) draft.unread.push({ ...part, path: within(path, part.path) });
+  for (const part of inner.unread) draft.unread.push({ ...part, path: innerPath(path, part.path) });
   for (const kind of Object.keys(inner.remaining) as (keyof Remaining)[])
     draft.remaining[kind] += inner.remaining[kind];
 }
@@ -133,15 +137,15 @@ function absorb(draft: Draft, inner: Draft, path: string): boolean {
   }
   absorbWhatStays(draft, inner, path);
   for (const diagnostic of inner.diagnostics)
-    draft.diagnostics.push({ ...diagnostic, path: within(path, diagnostic.path) });
+    draft.diagnostics.push({ ...diagnostic, path: innerPath(path, diagnostic.path) });
   for (const group of inner.repairs) {
     const entries = Array.from(group.entries(), (one) => ({
-      path: within(path, one.path),
-      to: one.to && within(path, one.to),
+      path: innerPath(path, one.path),
+      to: one.to && innerPath(path, one.to),
     }));
     draft.repairs.push({ ...group, entries: entries.values.bind(entries) });
   }
-  for (const loss of inner.losses.values()) draft.lose({ ...loss, path: within(path, loss.path) });
+  for (const loss of inner.losses.values()) draft.lose({ ...loss, path: innerPath(path, loss.path) });
   for (const { kind, reason } of inner.objections) draft.objections.push({ kind, reason: `${path}: ${reason}` });
   for (const kind of Object.keys(inner.summary) as (keyof StripSummary)[])
     if (kind !== "keptFiles") draft.summary[kind] += inner.summary[kind];
@@ -158,7 +162,7 @@ function cleanedForm(draft: Draft, { file: { path }, reopen }: Inner): Replaceme
       const planned = inner.diagnostics.length;
       const cleaned = await archive.context.spool(pull((sink) => writeArchive(inner, sink)));
       for (const late of inner.diagnostics.slice(planned))
-        draft.diagnostics.push({ ...late, path: within(path, late.path) });
+        draft.diagnostics.push({ ...late, path: innerPath(path, late.path) });
       return cleaned;
     } finally {
       archive.close();

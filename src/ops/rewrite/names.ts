@@ -14,7 +14,7 @@ const JUNK: Readonly<Record<JunkKind, { readonly classes: PartClass[]; readonly 
   "folder-icon": { classes: ["icons", "forks"], counted: "iconFiles" },
 };
 
-/** As what a file at `path` is removed, if it is. Its header then goes with it. */
+/** If the file at `path` is to be removed, the count in the summary that it adds to. Its header goes with it. */
 export function removedAs({ selection, options }: Draft, path: string, isEmpty: () => boolean): RemovedKind | null {
   if (options.also?.includes("volume") && volumeFolderOf(path) !== null) return "volumeEntries";
   const kind = junkKindOf(path, isEmpty);

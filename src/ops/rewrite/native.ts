@@ -62,7 +62,7 @@ async function planWhole(draft: Draft, _: NativeMetadata, entries: readonly numb
     draft.summary.editedEntries += staying.size;
     draft.addPatch((index) => {
       const role = roles.get(index);
-      // Only the field said that the last letter of the entry's name is no part of the file's.
+      // Only the extra field marks the name's last letter as a suffix, so the entry takes the file's real name.
       return staying.has(index) ? { dropsNative: true, ...(role?.is === "data" && { name: role.of }) } : null;
     });
   }

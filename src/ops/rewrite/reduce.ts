@@ -46,7 +46,7 @@ export interface Reduced {
 interface KeptFork {
   readonly bytes: Uint8Array;
   readonly resources: readonly Resource[];
-  /** Whether what is neither icon nor private stays. */
+  /** Whether the fork keeps its main content: everything but the custom icon and the private resources. */
   readonly hasMain: boolean;
   readonly hasIcon: boolean;
 }
@@ -69,7 +69,7 @@ function reduceFork(fork: Uint8Array, path: string, verdict: Verdict, selection:
   const partOf = (resource: Resource): Part =>
     isCustomIcon(resource, path) ? "customIcon" : isRemovablePrivate(resource) ? "privateResource" : main;
   const hasMain = mainStays && (!parsed.isComplete || all.some((resource) => partOf(resource) === main));
-  // A fork stays whole where it is kept by name, and where its map does not tell all that it holds.
+  // A fork stays whole where `keep` asks for it, and where it holds bytes that its resource map does not list.
   const staysWhole = hasMain && (selection.removesTheRest || !parsed.isComplete);
   const resources = all.filter((resource) => staysWhole || !selection.removes(CLASSES[partOf(resource)]));
   const kept = { resources, hasMain, hasIcon: resources.some((resource) => partOf(resource) === "customIcon") };

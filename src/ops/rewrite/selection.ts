@@ -70,7 +70,7 @@ export class Selection {
     return new Selection(only.length > 0 ? await choiceOf(only) : null, await choiceOf(keep));
   }
 
-  /** For a file that goes itself: all of its metadata goes, but content that was to stay does stay. */
+  /** For a file that is itself removed. All of its metadata goes too, except content that this selection keeps. */
   get forRemovedFile(): Selection {
     return new Selection(null, { classes: this.removes(["content", "forks"]) ? [] : ["content"], globs: [] });
   }

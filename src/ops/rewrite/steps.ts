@@ -50,7 +50,7 @@ async function draftOne(archive: Archive, job: Job, isGlance: boolean, more: Mor
   await (role && archive.depth > 0 ? planInnerMacFile(draft, role, isGlance) : planEntries(draft, role, isGlance));
   await more?.(draft);
   if (draft.changed) draft.objections.push(...((await archive.container.rewriter?.objections(draft)) ?? []));
-  // A wrapper is skipped as metadata is, but it is a file.
+  // A wrapper is in `keptMetadata`, but still counts as a file.
   draft.summary.keptFiles = countKeptFiles(draft) + (role && role.is !== "header" ? 1 : 0);
   if (draft.changed && draft.summary.keptFiles + draft.keptMetadata.size === 0)
     draft.warn("strip.empty", null, "the result is empty: there was nothing but Mac metadata");

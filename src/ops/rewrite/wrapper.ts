@@ -19,8 +19,8 @@ import { planInner } from "./inner.js";
 import { reduce } from "./reduce.js";
 
 /**
- * One that is the input becomes its data fork, or a wrapper of the same kind with what stays. One inside an archive is
- * content, and loses only what is private. Either way, an archive in its data fork is an inner input.
+ * A wrapper that is the input becomes its bare data fork, or a wrapper of the same kind if some metadata is kept. A
+ * wrapper inside an archive is content, and loses only what is private. An archive in its data fork is an inner input.
  */
 export async function planWrapper(draft: Draft, role: EntryRole, isGlance: boolean): Promise<void> {
   const { container, context, depth } = draft.archive;

@@ -1,2 +1,2 @@
-/** What `unzip` writes unless it is told to leave it out, as `strip` keeps it unless told. */
+/** What `also` can tell `unzip` to leave out. By default it writes these, as `strip` keeps them. */
 export const UNZIP_EXTRAS = ["volume", "sidecars"] as const;

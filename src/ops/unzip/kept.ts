@@ -1,4 +1,4 @@
-// A file that is not whole without its Mac metadata.
+// Writes a file that is not whole without its Mac metadata.
 import type { LoadedItem } from "../../archive/item.js";
 import { baseName } from "../../base/paths.js";
 import { isUnknownEntry } from "../guard/guard.js";

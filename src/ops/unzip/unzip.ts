@@ -95,8 +95,9 @@ class Unpacker {
     if (item.origins.every(({ failure }) => failure)) {
       // The writer has counted every other unreadable header as an error already.
       if (item.origins.some(({ failure }) => failure?.code !== "entry.size")) return;
-      writer.summary.failed++;
-      return writer.report(diagnose("error", item.path, { code: "output.content-dropped", message: reason }));
+      return writer.reportCountingErrors(
+        diagnose("error", item.path, { code: "output.content-dropped", message: reason }),
+      );
     }
     writer.summary.withMetadata++;
     const kept = { path, source: item.path, reason, recovered: null as string | null };
@@ -145,10 +146,7 @@ export async function unzip(archive: Archive, target: Target, options: UnzipOpti
   return withDestination(target, archive.context.engine, async (destination) => {
     const writer = new ItemWriter(archive, destination, options);
     const unpacker = new Unpacker(writer, spelling, options);
-    const report = (diagnostic: Diagnostic): void => {
-      if (diagnostic.severity === "error") writer.summary.failed++;
-      writer.report(diagnostic);
-    };
+    const report = (diagnostic: Diagnostic): void => writer.reportCountingErrors(diagnostic);
     let top: LoadedItem | undefined;
     for await (const batch of itemBatches(archive, { data: "small", nested, unpacks: true, report })) {
       for (const item of batch) {

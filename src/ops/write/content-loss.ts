@@ -5,7 +5,7 @@ import { unexplainedBytes, unsoundBytes } from "../../formats/apple/unexplained.
 import { dataOfItem } from "../guard/data.js";
 import { guard, mayNeedMetadata, verdictsOn } from "../guard/guard.js";
 
-/** How much of the metadata that can be content a target holds. */
+/** Which parts of the metadata an output format can store, of those that may be content. */
 export type Holds = "everything" | "fork-and-attributes" | "fork" | "nothing";
 
 /** Why the item is not whole in such a target, or null if it is. */

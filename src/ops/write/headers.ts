@@ -39,7 +39,7 @@ function isSameName(realName: string | null, name: string): boolean {
   return toNfc(nameFromRealName(realName) ?? name) === toNfc(name) || realName === homeName(name);
 }
 
-/** The item's metadata without what a data file called `name` says by itself: that name, and its modification date. */
+/** The item's metadata without what the data file `name` records already: its name and its modification date. */
 export function metadataBeside(item: LoadedItem, name: string): MacMetadata {
   const { realName, dates, ...rest } = namedMetadata(item);
   return {
@@ -59,7 +59,7 @@ function withPathname(metadata: MacMetadata, name: string | null): { metadata: M
   return { metadata: { ...metadata, otherEntries }, dropped: isLost ? [entryLabel(ENTRY.dataPathname)] : [] };
 }
 
-/** Whoever makes a folder's Finder Info must name a view, since Finder cannot mend that on a read-only disk. */
+/** Gives a folder with no Finder Info one that asks for icon view, since Finder cannot set a view on a read-only disk. */
 function withView(metadata: MacMetadata, { kind, origins }: LoadedItem): MacMetadata {
   const isCopied = origins.some(({ appleFile }) => appleFile?.entries.some(({ id }) => id === ENTRY.finderInfo));
   if (kind !== "directory" || metadata.finderInfo || isCopied) return metadata;
@@ -74,7 +74,7 @@ export function fullHeader(item: LoadedItem, name: string, options: VersionOptio
   return { ...header, dropped: [...header.dropped, ...dropped] };
 }
 
-/** `rest` is what Netatalk would refuse the header for. */
+/** `rest` is the metadata left out of the header, because Netatalk would refuse a header that held it. */
 export function netatalkHeader(item: LoadedItem): { header: Header; rest: MacMetadata } {
   const { metadata, dropped } = withPathname(withView(namedMetadata(item), item), null);
   const { held, rest } = divideForNetatalk(metadata);
@@ -89,7 +89,7 @@ export function storedHeader({ origins: [origin, another] }: LoadedItem): Uint8A
   return isOrdinary && !another ? origin.bytes : undefined;
 }
 
-/** The parts that the two entries of macOS have no place for. */
+/** Names the parts that do not fit in a macOS header, which has just two entries. */
 function beyondMacos(metadata: MacMetadata): string[] {
   const parts = unheldParts(metadata, { fork: true, finderInfo: ALL_FINDER_INFO, xattrs: true, home: true });
   if (metadata.realName !== null) parts.unshift("the real name");
@@ -107,14 +107,14 @@ export function dotUnderscoreHeader(metadata: MacMetadata): Header {
   return { ...written(built), unread };
 }
 
-/** The same for a data file called `name`. Where that is the real name with escapes, it stands in for entry 3. */
+/** The same for a data file called `name`. If `name` is the real name with escapes, the header may omit the real name. */
 export function dotUnderscoreHeaderFor(name: string, given: MacMetadata): Header {
   const { metadata, dropped } = withPathname(given, null);
   const header = isEscapedName(name) ? besideEscapedName(name, metadata) : dotUnderscoreHeader(metadata);
   return { ...header, dropped: [...header.dropped, ...dropped] };
 }
 
-/** A reader undoes the escapes where a header has neither entry 3 nor the filler of macOS. */
+/** A reader undoes the escapes where a header has neither a real name nor the "Mac OS X" filler. */
 function besideEscapedName(name: string, metadata: MacMetadata): Header {
   const nameless = { ...metadata, realName: null };
   if (beyondMacos(nameless).length > 0)

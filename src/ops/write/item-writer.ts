@@ -73,6 +73,12 @@ export class ItemWriter {
     this.total = bytes + container.count * ENTRY_WEIGHT;
   }
 
+  /** Reports a problem from outside `handle`, and counts an error as a failed item. */
+  reportCountingErrors(diagnostic: Diagnostic): void {
+    if (diagnostic.severity === "error") this.summary.failed++;
+    this.report(diagnostic);
+  }
+
   /** Finds paths for the item itself, which is `paths[0]`, and for its sidecars. */
   place(item: LoadedItem, sidecars: NameSet, ownName: (name: string) => string = (name) => name): Placed {
     const isText = fileType(item.metadata?.finderInfo ?? null) === "TEXT";
@@ -230,10 +236,7 @@ export function writeItems(
   return withDestination(target, archive.context.engine, async (destination) => {
     const writer = new ItemWriter(archive, destination, settings);
     const unpacks = settings.readsData !== false;
-    const report: Report = (diagnostic) => {
-      if (diagnostic.severity === "error") writer.summary.failed++;
-      writer.report(diagnostic);
-    };
+    const report: Report = (diagnostic) => writer.reportCountingErrors(diagnostic);
     const writeOne = (item: LoadedItem): Promise<void> => write(item, writer);
     const data = unpacks ? "small" : "heads";
     for await (const batch of itemBatches(archive, { data, nested: settings.nested, unpacks, report })) {

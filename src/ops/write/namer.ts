@@ -4,7 +4,7 @@ import { detached } from "../../base/text.js";
 import type { NameRules } from "./destination.js";
 import { fitName, type NameStyle } from "./name-styles.js";
 
-/** The names that one item needs, from its own. Each may lie one folder down, as `.rsrc/NAME` does. */
+/** Given a data file's name, returns the names to claim for it and its sidecars. Each may lie one folder down, as `.rsrc/NAME` does. */
 export type NameSet = (name: string) => readonly string[];
 
 export interface Placed {
@@ -15,7 +15,7 @@ export interface Placed {
   readonly problem: Problem | null;
 }
 
-/** What has a stem, where headers go by stems. A folder may yet get a header. */
+/** What uses a stem (a name without its extension), in a layout that names headers by it. A folder may yet get a header. */
 type StemUse = "plain" | "folder" | "header";
 
 interface Chain {
@@ -33,7 +33,7 @@ class Folder {
   readonly taken = new Map<string, Folder | "file">();
   /** By the input's name. */
   readonly folders = new Map<string, Folder>();
-  /** The next attempt, by the first variation of its length. */
+  /** The next number to try for a name that is taken, keyed by the first variation with that many digits. */
   attempts: Map<string, number> | undefined;
   /** In upper case. */
   stems: Map<string, StemUse> | undefined;
@@ -211,7 +211,7 @@ export class Namer {
     return folder.chain.end;
   }
 
-  /** Gives the folder after `length` characters of the chain an object. */
+  /** Splits the chain after `length` characters, and returns a `Folder` for that point. */
   private splitChain(folder: Folder, { input, end }: Chain, length: number): Folder {
     const middle = this.addChain(folder, input.slice(0, length));
     middle.chain = { input: input.slice(length), end };

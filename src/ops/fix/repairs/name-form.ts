@@ -51,7 +51,8 @@ async function namesInLinks(mending: Mending): Promise<Set<string>> {
   return names;
 }
 
-async function noteWhatIsFixed(mending: Mending, top: Name): Promise<void> {
+/** Marks the names whose spelling a signature or the package's index depends on. */
+async function markRequiredSpellings(mending: Mending, top: Name): Promise<void> {
   const { found, headers, contents } = mending;
   for (const index of headers.endingIn(["CodeResources", ".RSA", ".DSA", ".EC"])) {
     const folder = contents.draft.removed[index] ? undefined : signedFolderOf(mending.name(index));
@@ -87,7 +88,7 @@ export async function composeNames(mending: Mending): Promise<void> {
   if (entries.length === 0) return;
   const linked = await namesInLinks(mending);
   const fixed = new Name();
-  await noteWhatIsFixed(mending, fixed);
+  await markRequiredSpellings(mending, fixed);
   const isFree = fixed.isEmpty && ![...linked].some((name) => NOT_ASCII.test(name));
   const renamed = isFree ? composeUniform(mending, entries) : null;
   if (!renamed) return respell(mending, entries, linked);
@@ -103,7 +104,7 @@ async function respell(mending: Mending, entries: readonly number[], linked: Rea
       name.stored = name.stored === undefined || name.stored === spelling ? spelling : null;
     });
   }
-  await noteWhatIsFixed(mending, top);
+  await markRequiredSpellings(mending, top);
 
   const [composed, asIndexed, twins]: [number[], number[], number[]] = [[], [], []];
   for (const index of entries) {

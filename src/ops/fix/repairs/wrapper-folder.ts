@@ -1,7 +1,7 @@
 import { escapesFolder, ROOT } from "../../../base/paths.js";
 import { MARK, type Mending } from "../mending.js";
 
-/** The folders that enclose the package. Where no kind says where that starts, all that hold everything. */
+/** The folders that enclose the package. With no package to go by, the folders that hold every entry. */
 function wrapperOf({ kind, found, contents }: Mending): string {
   if (kind?.wrapperIn) return kind.wrapperIn(found?.root ?? contents.wrapper);
   if (found) return found.root;
