@@ -57,7 +57,7 @@ export class ForkIndex {
     return this.packedForms.get(resource);
   }
 
-  /** Whether Finder made the file from something dragged. A bare fork has no type code, but lists its flavours. */
+  /** Whether Finder made the file from dragged text, a link or the like. Without a type code, a `drag` resource shows it. */
   get isClipping(): boolean {
     return (
       /^(clp[tps]|il[a-z]{2})$/.test(this.options.fileType ?? "") || this.find("drag", FLAVOUR_LIST_ID) !== undefined

@@ -100,7 +100,7 @@ function unpackJumpTable(reader: ByteReader, output: UnpackedBytes): void {
   }
 }
 
-/** Entries that all branch to one place and then jump into the jump table. A step of 0 means that each is spelt out. */
+/** Entries that all branch to one place and then jump into the jump table. With a step of 0, each has its own target. */
 function unpackBranches(reader: ByteReader, output: UnpackedBytes): void {
   const entrySize = 8;
   const [distance, step, count] = [readNumber(reader), readNumber(reader), readCount(reader) + 1];

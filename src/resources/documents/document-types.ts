@@ -10,7 +10,7 @@ export type DocumentConverter = (data: DataFork, fork: ForkIndex) => DocumentOut
 export interface DocumentType {
   /** For messages. */
   readonly noun: string;
-  /** The resource types that, when asked for, ask for this document too. */
+  /** Selecting any of these resource types also selects this document. */
   readonly askedForBy: readonly string[];
   readonly matches: (data: DataFork, fork: ForkIndex) => boolean;
   /** Whether the converter reads the data as it writes, so that it may be of any size. */
@@ -56,7 +56,7 @@ export function documentTypeOf(data: DataFork, fork: ForkIndex): DocumentType | 
   return DOCUMENT_TYPES.find(({ matches }) => matches(data, fork));
 }
 
-/** A file that has lost its type code is known by its three strings. */
+/** A file that has lost its type code is recognised by the three `STR ` resources that give its format. */
 function isSoundDesigner(_: DataFork, fork: ForkIndex): boolean {
   if (fork.first("STR ") === undefined) return false;
   return fork.options.fileType === "Sd2f" || !(attempt(() => readSoundDesignerFormat(fork)) instanceof ZipforkError);
@@ -67,6 +67,6 @@ function isStyledText(_: DataFork, fork: ForkIndex): boolean {
   const hasStyles = fork.first("styl") !== undefined;
   if (fileType !== null && TEXT_TYPES.includes(fileType))
     return hasStyles || fork.find("PICT", FIRST_TEXT_PICTURE) !== undefined;
-  // Programs keep styles for their own messages, beside the TEXT resources that those belong to.
+  // In a fork with TEXT resources, as programs have, the styles belong to those and not to the data fork.
   return fileType === null && fork.find("styl", 128) !== undefined && fork.first("TEXT") === undefined;
 }

@@ -9,7 +9,7 @@ export const PICT_EXTENSION = /\.(pict|pct|pic)$/i;
 /** Where the picture starts in a PICT file, which some programs write without its header. Null for any other file. */
 export function pictureStart({ head }: DataFork, { options }: ForkIndex): number | null {
   if (hasSignature(head, "\0\x11\x02\xff\x0c\0", PICT_FILE_HEADER_SIZE + 10)) return PICT_FILE_HEADER_SIZE;
-  // The mark of version 1 is only two bytes, so the file must also claim to be a picture.
+  // The mark of version 1 is only two bytes, so the file's type code or extension must also say PICT.
   if (options.fileType !== "PICT" && !PICT_EXTENSION.test(options.fileName)) return null;
   return (
     [PICT_FILE_HEADER_SIZE, 0].find(

@@ -12,7 +12,7 @@ const UNITS_PER_EM = 1000;
  * another file, and carry no kerning.
  */
 export function convertFamily({ data }: Resource, fork: ForkIndex): Output {
-  // An sfnt has metrics of its own.
+  // A TrueType or OpenType font (`sfnt`) has metrics of its own, so it gets no AFM.
   const members = readFamilyMembers(data).filter(({ size, id }) => size === 0 && fork.find("sfnt", id));
   const metrics = readFamilyMetrics(data);
   const files: ConvertedFile[] = [];
@@ -30,7 +30,7 @@ export function convertFamily({ data }: Resource, fork: ForkIndex): Output {
       });
     }
   }
-  // No file says which fonts make up the family.
+  // The raw copy is kept, since an AFM does not say which fonts make up the family.
   return { files, keepRaw: true };
 }
 

@@ -2,7 +2,7 @@
 import { type Decode, decodeMacRoman, decoderFor } from "../../base/text.js";
 
 const ROMAN = 0;
-/** Where a glyph goes whose code means nothing in Unicode, as in symbol fonts: this plus the code. */
+/** A code that means nothing in Unicode, as in symbol fonts, becomes the character `PRIVATE_USE + code`. */
 export const PRIVATE_USE = 0xf000;
 
 // The upper halves of the sets that the Encoding Standard lacks.
@@ -34,7 +34,7 @@ const SCRIPTS = new Map<number, () => Decode>([
   [29, () => withUpperHalf(CENTRAL_EUROPEAN)],
 ]);
 
-/** `chosen` is the user's encoding. It goes for Roman too, which many fonts for other scripts claim to be. */
+/** `chosen` is the user's encoding. It also replaces Roman, since many fonts for other scripts claim to be Roman. */
 export function macDecoder(script: number, language: number, chosen: Decode): Decode {
   if (script !== ROMAN) return SCRIPTS.get(script)?.() ?? (chosen === decodeMacRoman ? withUpperHalf("") : chosen);
   const [from, to] = ROMAN_VARIANTS.get(language) ?? [];

@@ -61,7 +61,7 @@ export function paintIcon(layout: IconLayout, data: Uint8Array, pair: Uint8Array
   );
 }
 
-/** Black outside a cursor's mask inverts the screen. A PNG cannot, so it shows as black, as it would on white. */
+/** Black outside a cursor's mask inverts the screen. A PNG cannot invert, so those pixels are drawn black. */
 export function paintCursor(layout: IconLayout, data: Uint8Array): Raster {
   const image = iconImage(layout, data);
   const mask = iconMask(layout.width, layout.height, data);

@@ -33,7 +33,7 @@ export function convertSound(resource: Resource, fork: ForkIndex): Output {
   const bytes = concat([header, samples, padding]);
   return {
     files: [{ kind: "sound", name: `${fork.stemOf(resource)}.wav`, mediaType: WAV_TYPE, bytes, companion: false }],
-    // The packets cannot be had back from the decoded samples.
+    // A compressed sound is kept raw too, since its packets cannot be rebuilt from the WAV.
     keepRaw: sound.hasPlayingInstructions || shortfall !== null || codec !== null,
     problem: shortfall && problemFrom(shortfall),
   };

@@ -28,7 +28,7 @@ function differenceReader(): (code: number, table: CodeTable) => number {
   };
 }
 
-/** Apple's decoder clips what is too low to one above the least value. */
+/** Apple's decoder clips a value below -32768 to -32767. */
 function clip(value: number): number {
   return value < -0x8000 ? -0x7fff : clamp(value, -0x8000, 0x7fff);
 }

@@ -13,7 +13,7 @@ export interface Group {
   convert: () => Output;
 }
 
-/** The group for a text clipping or an internet location, if the fork is one. */
+/** The group for a text clipping or an internet location: the file that Finder makes of dragged text or a link. */
 export function clippingGroups(chosen: ReadonlySet<Resource>, fork: ForkIndex): Group[] {
   if (!fork.isClipping) return [];
   const flavours = (types: readonly string[]): Resource[] =>

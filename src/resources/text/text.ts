@@ -122,7 +122,7 @@ export function convertRtf(resource: Resource, fork: ForkIndex): Output {
   };
 }
 
-/** RTF names its own code page, so recoding would garble it. Escaping the high bytes makes it valid UTF-8 unharmed. */
+/** RTF names its own code page, so recoding would garble it. Escaping the high bytes gives ASCII that means the same. */
 function toAsciiRtf(data: Uint8Array): Uint8Array {
   const text = decodeBinary(data).replace(/\r\n?/g, "\n");
   return encodeUtf8(text.replace(/[\x80-\xff]/g, (character) => `\\'${character.charCodeAt(0).toString(16)}`));

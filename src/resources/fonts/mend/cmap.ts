@@ -1,4 +1,4 @@
-// Whether the sanitizer takes a `cmap` table.
+// Whether the OpenType Sanitizer, which browsers run on every font, accepts a `cmap` table.
 import { u16be, u32be } from "../../../base/bytes.js";
 import {
   CMAP_HEADER_SIZE,
@@ -14,11 +14,11 @@ import {
 import { searchFields } from "../opentype/directory.js";
 import { anyOverlap } from "./layout.js";
 
-/** The subtables that it can use, as platform/encoding/format. It needs one of them, and ignores most others. */
+/** The subtables that the sanitizer can use, as platform/encoding/format. It needs one, and ignores most others. */
 const USABLE = /^(0\/[013]\/4|0\/[34]\/12|3\/[01]\/4|3\/10\/1[23])$/;
 const MAC_ROMAN = "1/0/0";
 const MAC_ROMAN_SIZE = 262;
-/** It checks where subtables of these formats lie, whatever their platform. */
+/** The sanitizer checks the bounds of subtables in these formats, whatever their platform. */
 const MEASURED_FORMATS = [0, 4, 12, 13, 14];
 
 export function isCmapAccepted(table: Uint8Array, glyphCount: number): boolean {

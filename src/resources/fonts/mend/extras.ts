@@ -40,7 +40,7 @@ function mendPost(font: FontTables): void {
   else if (end < table.length) font.replace("post", table.subarray(0, end));
 }
 
-/** Where the whole names end. Null if a glyph's name is not among them. */
+/** The offset after the last complete name. Null if any glyph's name is missing. */
 function endOfGlyphNames(table: Uint8Array, glyphCount: number): number | null {
   const count = u16be(table, POST.glyphCount);
   let at = POST.glyphCount + 2 + 2 * count;
@@ -59,7 +59,7 @@ function endOfGlyphNames(table: Uint8Array, glyphCount: number): number | null {
   return at;
 }
 
-/** One that is too short for any version is completed later, from the font's measurements. */
+/** An `OS/2` that is cut or of an unknown version becomes version 0. If too short even for that, it is completed later. */
 function mendOs2(font: FontTables): void {
   const table = font.table("OS/2");
   const cutLengths: readonly number[] | undefined = OS2_CUT_LENGTHS[u16be(table, OS2.version)];

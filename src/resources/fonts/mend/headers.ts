@@ -1,4 +1,4 @@
-// Mends the tables of fixed fields, and the metrics that they count.
+// Mends the header tables (`head`, `maxp`, `hhea`, `vhea`) and the glyph metrics (`hmtx`, `vmtx`).
 import { i16be } from "../../../base/bytes.js";
 import { damaged, unsupported } from "../../problems.js";
 import { type FontTables, HEAD, HHEA, MAXP } from "./font-tables.js";

@@ -1,10 +1,10 @@
-// Where a font's tables lie.
+// Reads a font's tables, and checks that none overlaps another or runs past the end.
 import { printable } from "../../../base/words.js";
 import { damaged } from "../../problems.js";
 import { DIRECTORY, readDirectory, readTables, TABLE_ALIGNMENT } from "../opentype/directory.js";
 import { FontTables } from "./font-tables.js";
 
-/** What is left of these is of use, because they are mended further on. */
+/** These tables are kept even when cut short, because a later step mends them. */
 const USEFUL_WHEN_CUT = ["hmtx", "name", "post", "OS/2"];
 const MOST_TABLES = 4095;
 

@@ -61,7 +61,7 @@ export function namesOfSfnt(texts: ReadonlyMap<number, string>, face: Face): Fon
   };
 }
 
-/** The table itself if it needs nothing. */
+/** Adds the Windows names that the `name` table lacks. Returns the same table if it needs no change. */
 export function withWindowsNames(table: Uint8Array, texts: ReadonlyMap<number, string>, names: FontNames): Uint8Array {
   const present = windowsIdsOf(table);
   if (present.has(NAME_ID.family) && isNameAccepted(table)) return table;

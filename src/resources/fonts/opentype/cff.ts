@@ -21,7 +21,7 @@ export interface CffFont {
   glyphs: readonly { name: string; charstring: Uint8Array }[];
 }
 
-/** An operator with its operands. One of two bytes starts with 12. */
+/** An operator with its operands. A two-byte operator starts with 12. */
 type Entry = readonly [operator: number, operands: readonly number[]];
 
 const TOP = {

@@ -19,7 +19,7 @@ export interface OutlineFont {
   /** The first is `.notdef`. They are taken one at a time, so only one outline need be in memory. */
   glyphs: Iterable<OutlineGlyph>;
   characters: CharacterMap;
-  /** Is given the box around all the glyphs. */
+  /** Called with the box around all the glyphs. */
   metrics: (box: Box) => FontMetrics;
   kerning?: readonly GlyphPair[];
   hints?: FontHints;

@@ -44,7 +44,7 @@ const SELECTION = { italic: 0x01, bold: 0x20, regular: 0x40 } as const;
 /** 1970, in seconds since 1904. With a fixed date, the same input always gives the same font. */
 const DATE = 2_082_844_800;
 const FIXED_ONE = 0x10000;
-/** Windows offers a font for the code pages that it claims. These are their bits, each with a telling character. */
+/** Windows offers a font for the code pages that it claims. These are their bits, each under a character typical of it. */
 const CODE_PAGES = { A: 0, ř: 1, Ж: 2, ω: 3, ğ: 4, א: 5, ع: 6, ก: 16, あ: 17, 们: 18, 한: 19, 們: 20 };
 
 export async function loadTableMaker(): Promise<TableMaker> {

@@ -41,7 +41,7 @@ export function strikeToOpenType(strike: Strike, face: Face, { decode }: Convert
   });
 }
 
-/** A font for each size of an sfnt that has only bitmaps. A size that fails is the problem, and the others still come. */
+/** A font for each size of an sfnt that has only bitmaps. If a size fails, that is reported and the rest are made. */
 export async function bitmapsToOpenType(tables: Tables, face: Face, options: ConvertOptions): Promise<Output> {
   const table = (...tags: string[]): Uint8Array => tags.map((tag) => tables.get(tag)).find(Boolean) ?? NO_BYTES;
   const { family, style, copyright } = namesOfSfnt(readTexts(table("name"), options.decode), face);

@@ -40,7 +40,7 @@ export function charactersOf(
     if (character !== null && glyph && !characters.has(character)) characters.set(character, glyph);
   };
   const meanings = names.map((name) => unicodeOfName(name, isDingbats));
-  // Where two glyphs claim a character, the one that is named by its number is surer of it.
+  // Where two glyphs claim a character, the one with a name like `uni00E9` wins.
   for (const [glyph, name] of names.entries()) if (/^uni[0-9A-F]{4}$/.test(name)) add(meanings[glyph] ?? null, glyph);
   for (const [glyph, character] of meanings.entries()) add(character, glyph);
   for (const [usual, twin] of TWINS) add(twin, characters.get(usual));

@@ -46,7 +46,7 @@ function withoutFamily(fullName: string, family: string): string | null {
   return null;
 }
 
-/** Adds what only the font's other entries say. "Medium" is no clue: font editors and Adobe use it for the regular. */
+/** Adds the weight and "Italic" where the style's name lacks them. "Medium" is ignored, as it often means regular. */
 function completed(words: string, weight: string, family: string, italicAngle: number): string {
   const named = readStyle(words);
   const isNamed = named.weight !== REGULAR_WEIGHT || /regular|roman|book|normal|plain/i.test(words);

@@ -100,7 +100,7 @@ class Drawing {
   /** Where one part of an accented letter is placed. Null for a whole glyph. */
   private readonly origin: readonly [number, number] | null;
   private readonly stack: number[] = [];
-  /** What `pop` takes next is last. */
+  /** What `callothersubr` returned, reversed so that `pop` takes from the end. */
   private results: number[] = [];
   private stems: Stem[] = [];
   private flex: number[] | null = null;
@@ -224,7 +224,7 @@ class Drawing {
     this.hasEnded = true;
   }
 
-  /** Does what the font's PostScript subroutines are bound to do. One that we do not know returns its operands. */
+  /** Stands in for the standard PostScript subroutines (`OtherSubrs`). An unknown one returns its operands. */
   private callOther(subroutine: number, operands: number[]): number[] {
     if (subroutine === OTHER_SUBROUTINE.startFlex) {
       this.openContour();

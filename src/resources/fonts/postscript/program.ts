@@ -59,7 +59,7 @@ export class Type1Program {
     });
   }
 
-  /** What `read` makes of the token after the key, at the first place where it makes anything. */
+  /** Calls `read` with the position after each `/key`, and returns its first result that is not null. */
   private findValue<T>(key: string, read: (at: number) => T | null): T | null {
     for (const [at, { kind, text }] of this.tokens.entries()) {
       const value = kind === "name" && text === key ? read(at + 1) : null;

@@ -62,7 +62,7 @@ function svgForm(data: Uint8Array, stem: string, options: ConvertOptions): Outpu
   };
 }
 
-/** The images as the files that they are. An SVG comes first where they are only parts of the picture. */
+/** Each embedded image as a file in its own format. If they are only parts of the picture, an SVG of it comes first. */
 function embeddedForms({ bands, embedded, hasDrawing }: Picture, stem: string, svg: () => Output): Output {
   const files = embedded.flatMap(({ format, data }, index) => {
     const name = `${embedded.length > 1 ? `${stem} part ${index + 1}` : stem}.${format?.extension}`;

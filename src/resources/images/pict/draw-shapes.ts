@@ -36,7 +36,7 @@ export function drawLine(canvas: Canvas, port: Port, opcode: number, operands: B
 export function drawShape(canvas: Canvas, port: Port, opcode: number, operands: ByteReader): boolean {
   const [shape, verb] = [opcode & ~0x0f, opcode & 7];
   if (shape < SHAPE.rect || shape > SHAPE.region || verb > VERB.fill) return false;
-  // QuickDraw never learnt to repeat a polygon or a region.
+  // QuickDraw does not implement "the same as the last" for polygons and regions.
   if (shape >= SHAPE.polygon && opcode & SAME) return false;
   const isFrame = verb === VERB.frame;
   if (shape === SHAPE.polygon) {

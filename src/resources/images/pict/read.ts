@@ -105,7 +105,7 @@ export function* readSteps(data: Uint8Array): Generator<Step> {
     if (use) yield { opcode, kind: "pattern", use, pattern: readPixelPattern(reader) };
     else if (BITMAP_OPCODES.includes(opcode)) {
       const band = readBand(reader, opcode, origin);
-      // A bitmap straight after a QuickTime image only stands in for it.
+      // A bitmap straight after a QuickTime image is only a placeholder for Macs without QuickTime.
       if (start !== imageEnd) yield { opcode, kind: "band", band };
     } else if (opcode === OPCODE.compressedQuickTime) {
       yield { opcode, kind: "embedded", image: readEmbedded(reader.bytes(reader.u32())) };
