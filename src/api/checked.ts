@@ -1,4 +1,4 @@
-// Types do not bind a caller in JavaScript. These wrap an operation so that its arguments are checked once, at the
+// A JavaScript caller can pass anything, so these wrap an operation to check its arguments once, at the
 // entry points. There is a wrapper for each shape of operation.
 import { Archive } from "../archive/archive.js";
 import { UsageError } from "../base/errors.js";
@@ -22,7 +22,7 @@ export function checkArchive(operation: string, archive: unknown): asserts archi
   throw new UsageError("usage.archive", `${operation} takes an Archive, but was given ${kindOf(archive)}; ${way}`);
 }
 
-/** Each entry point goes on to say which other inputs it does not take. */
+/** Catches the common mistakes. Each `open` then refuses any other input that it cannot take. */
 function checkInput(input: unknown): void {
   const refuse = (way: string): never => {
     throw new UsageError("usage.input", `open was given ${kindOf(input)}; ${way}`);

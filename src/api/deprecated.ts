@@ -1,5 +1,5 @@
 // Released exports that are no longer part of the documented API. They keep working. Each is a constant of its own,
-// so that the mark reaches a caller's editor and not our own uses of the original.
+// so that an editor marks a caller's use as deprecated, but not our own uses of the original.
 import { DEFAULT_LIMITS as _DEFAULT_LIMITS, LIMIT_FLAGS as _LIMIT_FLAGS } from "../base/limits.js";
 import { formatSize as _formatSize, plural as _plural, printable as _printable } from "../base/words.js";
 import { HOMES as _HOMES } from "../formats/apple/file-info.js";

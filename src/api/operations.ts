@@ -1,4 +1,4 @@
-// The operations as the entry points give them. The marks let a bundler leave out those that a program does not use.
+// The public operations, with their arguments checked. The PURE comments let a bundler leave out the unused ones.
 import { items as itemsOfArchive } from "../archive/item-stream.js";
 import { open as openPortable } from "../archive/open-portable.js";
 import { audit as auditArchive } from "../ops/audit/audit.js";

@@ -1,4 +1,4 @@
-// The options of each public function. The compiler insists on a word here for every option that a function takes.
+// The options of each public function. An option that is missing here is a compile error.
 import { UsageError } from "../base/errors.js";
 import { hasMethod, kindOf } from "../base/value-kinds.js";
 
@@ -99,7 +99,7 @@ function mistake(option: string, message: string): UsageError {
   return new UsageError("usage.option", message, { option });
 }
 
-/** One object may serve several calls, so another function's option is let by, unless it would be missed. */
+/** Calls may share one object, so another function's option is allowed, unless it should have gone to `open`. */
 function checkForeign(name: RowName, option: string, openedWith: object | undefined): void {
   if (openedWith && Object.hasOwn(OPTIONS.open, option) && !(option in openedWith))
     throw mistake(option, `"${option}" is an option of open, and holds for every operation on what that opens`);

@@ -33,7 +33,7 @@ export interface Found {
   readonly inputs: FoundInput[];
   /** Each folder that was searched, with what was met in it. */
   readonly folders: { readonly input: string; readonly part: FolderPart }[];
-  /** How many files were met that are no inputs. */
+  /** How many of the files that the search found are not inputs. */
   readonly passedOver: number;
 }
 
@@ -47,7 +47,7 @@ function checkFlags(named: readonly string[], { filesFrom, recursive, exclude, g
     refuse("--exclude leaves paths out of a search, so it needs -r or --files-from");
 }
 
-/** The inputs in their order: those named, then those listed, with each folder replaced by its finds under `-r`. */
+/** The inputs in their order: those named, then those listed, and under `-r` the inputs in a folder in its place. */
 export async function findInputs(named: readonly string[], flags: SearchFlags, wanted: Wanted): Promise<Found> {
   checkFlags(named, flags);
   const { filesFrom, recursive, gitignore = false } = flags;
@@ -61,7 +61,7 @@ export async function findInputs(named: readonly string[], flags: SearchFlags, w
     output: wanted.output && absolutePath(wanted.output),
   };
   const found = { inputs: [] as Found["inputs"], folders: [] as Found["folders"], passedOver: 0 };
-  // A writer takes a file once, however many of the folders hold it.
+  // A command that writes takes each file once, even where the searched folders overlap.
   const taken = new Set<string>();
   const take = (one: FoundInput): void => {
     if (recursive && wanted.writes && taken.has(absolutePath(one.input))) return;

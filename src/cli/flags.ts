@@ -105,7 +105,7 @@ export function addSearchFlags(command: Command): Command {
     .option("-j, --jobs <n>", "inputs to work on at once (default: one for each core)", wholeNumber(1, 256));
 }
 
-/** Help lists the one that changes something. A command may have its own words for `--nested`. */
+/** Adds `--nested`, unless the command has its own, and `--no-nested`. Help hides the one that is the default. */
 function addNestedFlags(command: Command): Command {
   const isDefault = ["audit", "recover", "cat"].includes(command.name());
   const what = "the archives, disk images and wrappers inside";

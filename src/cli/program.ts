@@ -57,7 +57,7 @@ Four commands unpack: unzip gives just the files, extract adds all their Mac
 metadata beside them, merge joins each with its metadata for a Mac or an
 emulator, and recover converts what is in their forks.`;
 
-/** Defining every command takes as long as cleaning a small archive, so where one is `called` the others are left out. */
+/** Defining every command takes as long as cleaning a small archive, so only the one that is `called` is defined. */
 export function createProgram(called = ""): Command {
   const program = new Command("zipfork")
     .description("Unpack, clean, recover and audit archives that were made on a Mac.")

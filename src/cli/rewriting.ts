@@ -34,7 +34,7 @@ export function runRewriting<Plan extends StripPlan>(
     const report = sarif === undefined ? null : new CheckReport(command.name, inputs, { ...flags, sarif });
     const totals = new Totals();
     let carriesArchive = false;
-    /** Hears of each input in its turn. */
+    /** Adds one input's result to the totals and the report. */
     const take = (input: string, done: Done<RewriteResult>): void => {
       const { outcome, carriesArchive: isOnOutput = false } = "result" in done ? done.result : { outcome: "failed" };
       carriesArchive ||= isOnOutput;

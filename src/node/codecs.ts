@@ -1,4 +1,4 @@
-// xz, zstd and bzip2, through the programs of those names, as GNU tar has them.
+// Handles xz, zstd and bzip2 by running the programs of those names, as GNU tar does.
 
 import type { Transform } from "node:stream";
 import zlib from "node:zlib";

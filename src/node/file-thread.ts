@@ -7,7 +7,7 @@ import type { FileSettings } from "./new-file.js";
 const BATCH = { files: 256, bytes: 2 ** 20 } as const;
 const MOST_BATCHES_UNDER_WAY = 2;
 
-/** Creates small files on a second thread. Most of unpacking them is time in the kernel, which two cores can share. */
+/** Creates small files on a second thread. Creating them is mostly time in the kernel, which two cores can share. */
 export class FileThread {
   private readonly worker: Worker;
   private files: OrderedFile[] = [];

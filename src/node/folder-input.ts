@@ -31,7 +31,7 @@ function kindOf(stats: Stats): EntryKind {
   return stats.isFile() ? "file" : stats.isDirectory() ? "directory" : stats.isSymbolicLink() ? "symlink" : "special";
 }
 
-/** Reading them may take another program where the path is not UTF-8, so then they are read just once. */
+/** Where the path is not UTF-8, reading attributes may run another program, so the result is then kept. */
 function xattrReader(path: string, native: NativeXattrs): () => Xattr[] {
   let kept: Xattr[] | undefined;
   const read = (): Xattr[] => reading(() => native.read(path));

@@ -60,7 +60,7 @@ export class FolderJoin {
     this.permission = permission;
   }
 
-  /** Every obstacle that is there already is met before the first change. `name` is the part to move. */
+  /** Throws before the first change if anything is in the way. `name` is the part to move. */
   async run(name = ""): Promise<void> {
     const moves = this.movesFor(name);
     const stale = await this.staleSidecars(moves);

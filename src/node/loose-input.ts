@@ -17,7 +17,7 @@ import type { FileSource } from "./file-source.js";
 import { type DiskFile, diskFile } from "./folder-input.js";
 import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
 
-/** What the name of the file at `path` claims, with each target as a path on disk. */
+/** The files that the one at `path` may be a sidecar of, going by its name. Each target is a path on disk. */
 function claimsAt(path: string): Claim[] {
   // A root such as `\\server\share\` would not survive as part of an archive's path.
   const { root } = parse(path);
@@ -52,7 +52,7 @@ function listingAt(folder: string): (inside: string) => string[] {
   };
 }
 
-/** The files that have a say in the pairing of the one at `path`. */
+/** The nearby files that pairing needs to see in order to pair the one at `path`. */
 function filesNear(path: string): DiskFile[] {
   const folder = dirname(path);
   const files = namesNear(basename(path), listingAt(folder)).flatMap((name) => fileAt(name, join(folder, name), null));
@@ -73,7 +73,7 @@ export async function hasSidecars(source: FileSource, givenPath: string, context
   return (await withSidecars(diskFile(basename(path), path, source.stats, null), path, context)).length > 1;
 }
 
-/** The paths that entry 100 suggests. It is untrusted, so only those inside the header's folder count. */
+/** Where the header says its data file is (entry 100). That is untrusted, so only paths inside its folder count. */
 async function statedDataPaths(header: FileSource, path: string, context: Context): Promise<string[]> {
   checkLimit(context.limits, "headerSize", header.size);
   const stated = dataPathname(

@@ -129,7 +129,7 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
     return withDiskFiles(archiveOf(loose), loose.files);
   } catch (error) {
     file.close();
-    // A file that is still being written looks damaged, which is not the thing to tell.
+    // A file that is still being written looks damaged, so report the change in place of the damage.
     file.checkUnchanged();
     throw error;
   }

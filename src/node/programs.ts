@@ -8,7 +8,7 @@ import { FormatError, IoError } from "../base/errors.js";
 import type { Chunks } from "../base/source.js";
 import { stopOnExit } from "./temporary.js";
 
-/** How much of the end of a program's complaints is kept. */
+/** How many of the last characters of a program's standard error are kept. */
 const MOST_COMPLAINTS = 4096;
 
 export interface RunOptions {
@@ -38,7 +38,7 @@ export function findProgram(name: string): string | undefined {
 
 /**
  * Streams the standard output of the program at `path`. If it fails, that ends in a `FormatError` with the code
- * `program.failed`, whose message is its last complaint. A reader that stops early kills it.
+ * `program.failed`, whose message is its last line on standard error. A reader that stops early kills it.
  */
 export async function* runProgram(
   path: string,

@@ -38,7 +38,7 @@ export class Replacement {
 
   commit(): void {
     writing(this.original.path, () => publishOver(this.temporary, this.target));
-    // This makes the rename itself last. Windows cannot open a folder, and needs no such thing.
+    // Flushing the folder makes the rename survive a crash. Windows cannot open a folder, and does not need this.
     ifAllowed(() => {
       const fd = openSync(systemPath(dirname(this.target)), "r");
       ifAllowed(() => fsyncSync(fd));

@@ -6,7 +6,7 @@ import type { ListedZipEntry, SecondReaders } from "../containers/rewriter.js";
 
 const BLOCK = 64 * 1024;
 
-/** yauzl reads a few dozen bytes at a time, in turn from the directory and from the entries. Each gets a block. */
+/** yauzl reads a few dozen bytes at a time, in turn from the directory and the entries, so two blocks are kept. */
 function readInBlocks(source: Source): RandomAccessReader["read"] {
   let blocks = [0, 1].map(() => ({ start: 0, bytes: NO_BYTES }));
   const read = async (position: number, length: number): Promise<Uint8Array> => {

@@ -60,7 +60,7 @@ export class StagedFolder implements Destination {
     this.staging = staging;
     this.final = final;
     this.rules = probeRules(staging);
-    // The folder was made with every permission, less these.
+    // The folder was made with every permission, so those that it lacks are the umask.
     this.umask = ~statSync(systemPath(staging)).mode & 0o777;
   }
 

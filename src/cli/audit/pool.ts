@@ -2,7 +2,7 @@ import type { Finding, Progress } from "../../index.js";
 import { inThreads, threadCount } from "../pool/threads.js";
 import { auditOne, type JobSettings, type Outcome } from "./job.js";
 
-/** Hears of the inputs one after another, in their order, however the work was shared out. */
+/** Receives the results input by input, in the inputs' order, however the threads shared the work. */
 export interface Listener {
   take(findings: readonly Finding[]): void;
   finish(input: string, failure: string | null): void;

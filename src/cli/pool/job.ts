@@ -68,7 +68,7 @@ export async function perform<Task extends AnyTask, Result>(
   }
 }
 
-/** Does one task on a thread of the pool. */
+/** Does one task on a thread of the pool, and returns what it would have printed. */
 export async function performApart<Task extends AnyTask, Result>(
   job: Job<Task, Result>,
   task: Task,

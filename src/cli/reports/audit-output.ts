@@ -19,13 +19,13 @@ export interface AuditOutputFlags extends CommonFlags, Partial<Record<AuditRepor
   readonly overwrite?: boolean;
 }
 
-/** What to ask of each audit. What was not read is heard of under `--only` too, or it would pass for clean. */
+/** The options for each audit. Unread parts are reported under `--only` too, or they would pass for clean. */
 export function auditOptions({ only, ignore, nested, json, csv, verbose }: AuditOutputFlags): AuditOptions {
   const hexLimit = json || verbose || csv !== undefined ? undefined : SHORT_HEX_BYTES;
   return { only: only && [...only, ...UNREAD_CODES], ignore, nested, hexLimit };
 }
 
-/** Hears of the inputs one after another. */
+/** Takes the findings of one input after another. */
 export class AuditOutput {
   private readonly terminal: Terminal;
   private readonly inputs: readonly string[];
@@ -35,7 +35,7 @@ export class AuditOutput {
   private readonly totals: Tally = { high: 0, warning: 0, info: 0, hasUnread: false };
   private groups: FindingGroups;
   private reporter: Reporter | undefined;
-  /** The findings so far of the file in hand. */
+  /** The findings so far of the current file. */
   private ofFile: Finding[] = [];
 
   /** Throws if a report could not be written. */
@@ -85,7 +85,7 @@ export class AuditOutput {
     this.ofFile.push(finding);
   }
 
-  /** The next findings of the input in hand. */
+  /** Takes the next findings of the current input. */
   take(findings: readonly Finding[]): void {
     for (const finding of findings) this.takeOne(finding);
   }

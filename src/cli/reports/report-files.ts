@@ -16,8 +16,8 @@ function refuse(message: string): never {
 }
 
 /**
- * Meets the obstacles to the reports before the work, which may take hours, and not after it. `reports` has the path
- * of each by the name of its flag.
+ * Throws if a report could not be written. Call it before the work, which may take hours. `reports` has the path
+ * of each report by the name of its flag.
  */
 export function checkReportPaths(
   reports: Readonly<Record<string, string | undefined>>,

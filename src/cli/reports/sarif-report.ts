@@ -20,7 +20,7 @@ function fileOf(path: string): string {
   return isAbsolute(fromHere) ? pathToFileURL(fromHere).href : fromHere.replaceAll(sep, "/") || ".";
 }
 
-/** Gathers the notices of a run, each on the file that a code host knows. */
+/** Gathers the notices of a run. Each is placed on a file on disk, since a code host cannot look inside an archive. */
 export class SarifReport {
   private readonly store = new LineStore();
   private latest = { input: "-", file: "stdin", isFolder: false };

@@ -10,7 +10,7 @@ import type { Terminal } from "../terminal.js";
 import { refuse } from "../views/refusal.js";
 import { outputFor, type RewriteFlags, type RewriteTask } from "./tasks.js";
 
-/** What a command that rewrites its inputs has of its own. */
+/** What differs between strip and fix. */
 export interface Rewriting<Plan extends StripPlan> {
   readonly name: "strip" | "fix";
   /** What a result is called: `NAME.clean.EXT`. */
@@ -27,7 +27,7 @@ export interface Rewriting<Plan extends StripPlan> {
   record?(plan: Plan): object;
   /** The same fields for the loose files of a searched folder, which are only stripped. */
   readonly looseRecord?: object;
-  /** A last word on standard error. */
+  /** A closing note for standard error. */
   advice?(plan: Plan): Promise<string | null>;
 }
 

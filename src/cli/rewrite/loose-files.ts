@@ -13,7 +13,7 @@ export function looseFilesJob(
   { name, suffix, outcomes, looseRecord }: Pick<Rewriting<StripPlan>, "name" | "suffix" | "outcomes" | "looseRecord">,
   flags: RewriteFlags,
 ): Job<Found["folders"][number], RewriteResult> {
-  // A loose file has no copy beside it that could be made in its place.
+  // No cleaned copy is made of loose files, so without --in-place they are only reported.
   const onlyLooks = !flags.inPlace && !flags.check;
   const command: Rewriting<StripPlan> = {
     name,

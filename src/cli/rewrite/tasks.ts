@@ -56,7 +56,7 @@ export function tasksFor({ inputs, folders }: Found, flags: RewriteFlags, suffix
     checkOutputsDiffer([...outputs.keys()], (input) => outputs.get(input) as string);
     return tasks;
   }
-  // What an earlier run wrote is no input of this one.
+  // Skip the results of an earlier run, such as a.clean.zip beside a.zip.
   const results = new Set([...outputs.values()].map(absolutePath));
   return tasks.filter(({ input, wasNamed }) => wasNamed || !results.has(absolutePath(input)));
 }
@@ -72,7 +72,7 @@ export function areIndependent(tasks: readonly RewriteTask[], flags: RewriteFlag
     owners.set(key, task);
     return isFree;
   };
-  // A loose file that is named takes its sidecars along, and those may be named too.
+  // A loose file that the user names is changed together with its sidecars, which may be inputs too.
   const mayShareSidecars = ({ name, wasNamed }: RewriteTask): boolean =>
     wasNamed && (name.startsWith("._") || !!flags.also?.includes("sidecars"));
   return tasks.every(

@@ -18,7 +18,7 @@ function keyOf(path: string): string {
 
 /**
  * `STEM` in `parent`, or else beside the input. Where another input has that folder, or a file has its name, it is
- * `STEM (2)` and so on. A folder that is there already is no reason to vary, so a second run makes no second copy.
+ * `STEM (2)` and so on. A folder that is there already is used again, so a second run makes no second copy.
  */
 export function foldersFor(inputs: readonly string[], parent: string | undefined): string[] {
   const taken = new Set<string>();

@@ -9,7 +9,7 @@ const COLOURS = { high: "red", warning: "yellow", info: "cyan" } as const;
 /** Warnings and notes show the commonest ten of the first 10,000 sentences of each code. `--verbose` shows all. */
 const MOST_GROUPS = { shown: 10, kept: 10_000 } as const;
 
-/** How many findings there are of each level, and whether a part was not read that no finding speaks of. */
+/** How many findings there are of each level, and whether a part went unread, which may have no finding. */
 export type Tally = Record<Level, number> & { hasUnread: boolean };
 
 /** Findings that differ in nothing but their paths. */

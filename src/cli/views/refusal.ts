@@ -5,7 +5,7 @@ import type { CommonFlags } from "../flags.js";
 import type { Reporter } from "../reporter.js";
 import type { Terminal } from "../terminal.js";
 
-/** A word that a shell passes on as it is. */
+/** Quotes `text`, where needed, so that a shell passes it on unchanged. */
 function shellWord(text: string): string {
   if (/^[\p{L}\p{N}_@+=:,./-]+$/u.test(text)) return text;
   if (process.platform === "win32") return `"${text}"`;
@@ -31,8 +31,8 @@ function otherCommand(name: string, output: string, { input, encoding, salvage, 
   return ["zipfork", name, path, "-o", output, ...reading].filter(Boolean).join(" ");
 }
 
-/** Only the ways that help with this refusal. */
-function waysOn({ code, details: { losses } }: ContentLossError, refused: Refused): Way[] {
+/** The commands and flags that get the user past this refusal. */
+function remediesFor({ code, details: { losses } }: ContentLossError, refused: Refused): Way[] {
   if (code === "strip.content") {
     const ways: (Way | false)[] = [
       losses.some(({ kind }) => kind === "fork") && [
@@ -53,13 +53,13 @@ function waysOn({ code, details: { losses } }: ContentLossError, refused: Refuse
   return [...(ways[code] ? [ways[code]] : []), ["--force", "goes ahead all the same"]];
 }
 
-/** Names the files that would lose content and the ways on, and makes the exit code 3. */
+/** Names the files that would lose content, says what the user can do, and makes the exit code 3. */
 export function refuse(terminal: Terminal, reporter: Reporter, error: ContentLossError, refused: Refused): void {
   raiseExitCode(EXIT.refused);
   reporter.say("error", `${error.message}; nothing was written`);
   const { losses } = error.details;
   for (const { path, reason } of losses) terminal.complain(`  ${printable(`${path}: ${reason}`)}`);
   terminal.complain("You can:");
-  for (const [command, effect] of waysOn(error, refused))
+  for (const [command, effect] of remediesFor(error, refused))
     terminal.complain(`  ${terminal.errors.paint("bold", command)}\n      ${effect}`);
 }

@@ -17,7 +17,7 @@ import { loadNativeXattrs } from "../native-xattrs.js";
  */
 export type FileKind = "archive" | "document" | "wrapper" | "unopened" | "metadata" | "ordinary" | "unreadable";
 
-/** A file that its start settles is not opened. */
+/** The file is opened as an input only where its first bytes do not tell its kind. */
 async function kindByContent(file: FileSource, name: string, context: Context): Promise<FileKind> {
   const start = { head: await file.read(0, HEAD_SIZE), size: file.size, wasNamed: false };
   if (sniff(start, context) === "no") return "ordinary";

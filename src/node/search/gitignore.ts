@@ -8,7 +8,7 @@ import { readError } from "../io-errors.js";
 
 interface RuleFile {
   readonly rules: Ignore;
-  /** The way from the file's own folder down to the folder in hand, with a slash after each name. */
+  /** The path from the file's own folder down to the current folder, with a slash after each name. */
   readonly way: string;
 }
 
@@ -30,7 +30,7 @@ function isRepository(folder: string): boolean {
   return exists(join(folder, ".git"));
 }
 
-/** The package would ignore all that is in a folder which this file ignores, though the user or a nearer file wants it. */
+/** Enters a folder. If these rules ignore it, it is un-ignored, since the user or a nearer file has asked for it. */
 async function entering({ rules, way }: RuleFile, name: string): Promise<RuleFile> {
   const below = `${way}${name}/`;
   if (!rules.ignores(below)) return { rules, way: below };

@@ -23,7 +23,7 @@ async function unpack(file: InputFile, hasMacNames: boolean, context: Context): 
   return (await import("./unpack.js")).unpack(file, hasMacNames, context);
 }
 
-/** Opens what the row `naming` would only name. */
+/** Makes a row that opens with `unar` the formats that the row `naming` only recognises. */
 function readByUnar(naming: InputFormat): InputFormat {
   return {
     sniff(start, context) {

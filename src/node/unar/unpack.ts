@@ -118,7 +118,7 @@ function withoutUntestedLinks(entries: readonly ListedEntry[]): readonly ListedE
   );
 }
 
-/** Throws where nothing at all can be had. */
+/** Throws if no file can be unpacked because of damage or a wrong password. */
 function checkUsable(entries: readonly ListedEntry[], failure: ZipforkError | null, hasPassword: boolean): void {
   if (entries.some((entry) => isWanted(entry) && sizeOf(entry) > 0)) return;
   const isDamaged = [failure, ...entries.map(entryFailure)].some((one) => one instanceof FormatError);
@@ -154,7 +154,7 @@ async function read(
   const failure = listingFailure(listing);
   checkUsable(entries, failure, flags.length > 0);
 
-  // The list has told of the damage that makes `unar` exit with 1, and `contents` checks what came.
+  // `unar` exits with 1 for damage that the list has already reported, and `contents` checks the size of its output.
   const spool = await context.spool(contents(ignoringExitCode(unar), flags, entries, context));
   const { files, diagnostics } = filesOf(withContents(entries, spool, name));
   diagnostics.unshift(diagnose("note", null, { code: "unar.used", message: `it is read with unar, as ${keptIn}` }));
