@@ -59,7 +59,7 @@ export class Archive {
   /** Every item, in the order of the input. */
   async *items(): AsyncGenerator<Item> {
     for await (const batch of this.batches({ data: "heads" })) {
-      // A caller may keep every item, which must not keep the start of every file.
+      // Drop the loaded bytes, since a caller may keep every item in memory.
       for (const item of batch) yield Object.assign(item, { start: undefined });
     }
   }

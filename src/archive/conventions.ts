@@ -46,7 +46,7 @@ export function mayBeSidecar(path: string): boolean {
   return isDotUnderscore(path) || OLDER_SIDECAR_NAME.test(path);
 }
 
-/** Every reading of a name, the likeliest first. `%a.rsrc` could be the header of `a.rsrc` or the fork of `%a`. */
+/** Every kind of sidecar that a name could be, the likeliest first. `%a.rsrc` could be the header of `a.rsrc` or the fork of `%a`. */
 export function claimsOf(path: string): Claim[] {
   return ROWS.flatMap(([convention, row]) =>
     row.claims(path).map(([content, target]) => ({ convention, content, target: tidyPath(target) })),
@@ -58,7 +58,7 @@ export function sidecarNames(name: string): string[] {
   return ROWS.flatMap(([, row]) => row.beside(name));
 }
 
-/** The same, with every other file that has a say in its pairing. Some of those belong to other files. */
+/** The names from `sidecarNames`, and of every other file that affects the pairing, even another file's sidecar. */
 export function namesNear(name: string, list: Listing): string[] {
   const near = ROWS.flatMap(([, row]) => [...row.beside(name), ...(row.nearby?.(name, list) ?? [])]);
   return [...new Set(near)].filter((other) => other !== name);

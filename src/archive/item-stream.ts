@@ -91,13 +91,13 @@ function reportUnread({ path }: LoadedItem, what: string, problem: Problem, { ne
   report(diagnose(nested === true ? "error" : "warning", path, { code: problem.code, message }));
 }
 
-/** The total size is shared by all layers, so nothing more can be read once it is spent. */
+/** Returns an error that affects only one inner input. The limit on total size stops them all, so it is thrown again. */
 function concernsOneInput(error: unknown): ZipforkError {
   if (error instanceof LimitError && error.code === "limit.total-size") throw error;
   return expected(error);
 }
 
-/** Says why the walk's find is not gone into, if it is not. */
+/** Whether to go into what `enter` found. If not, it reports why. */
 function isUsable(found: Inner | Unopened | Unread, item: LoadedItem, options: StreamOptions): found is Inner {
   const { report, unpacks, nested } = options;
   if ("unopened" in found) {
@@ -105,7 +105,7 @@ function isUsable(found: Inner | Unopened | Unread, item: LoadedItem, options: S
     report(diagnose("warning", item.path, { code: "input.unsupported", message }));
   } else if ("failure" in found) {
     const failure = concernsOneInput(found.failure);
-    // A writer is about to meet the damage in an ordinary file by itself.
+    // A caller that unpacks will report a damaged ordinary file itself, when it reads the data.
     if (found.isInput) reportUnread(item, "it could not be looked into", failure, options);
     else if (!unpacks) report(diagnose("warning", item.path, failure));
   } else if (unpacks && found.archive.format === "zip" && isZipProgram(item.path, item.start as Uint8Array)) {
@@ -167,7 +167,7 @@ async function* withInnerItems(
 
 function notePassedOver({ context }: Archive, batch: readonly LoadedItem[], options: StreamOptions): void {
   for (const item of batch) {
-    // `reportItem` speaks of wrappers.
+    // Wrappers are reported by `reportItem`.
     if (item.wrapper || !seemsToBeInput(item, context) || !isCandidate(item, options)) continue;
     if (!staysWhole(item, options)) options.report(diagnose("note", item.path, PASSED_OVER));
   }
@@ -191,7 +191,7 @@ export async function* itemBatches(archive: Archive, options: StreamOptions): As
 export async function* items(archive: Archive, options: ItemsOptions = {}): AsyncGenerator<Item> {
   const { nested, onDiagnostic: report = () => {} } = options;
   for await (const batch of itemBatches(archive, { data: "heads", nested, report, keepsOpen: true })) {
-    // A caller may keep every item, which must not keep the start of every file.
+    // Drop the loaded bytes, since a caller may keep every item in memory.
     for (const item of batch) yield Object.assign(item, { start: undefined });
   }
 }

@@ -36,7 +36,7 @@ export interface Origin {
   readonly format: string;
   readonly path: string | null;
   readonly metadata: MacMetadata;
-  /** Whether `strip` reaches it. */
+  /** Whether `strip` can remove it. */
   readonly strippable: boolean;
   readonly appleFile?: AppleFile;
   /** It has a place for dates, so one that it leaves unknown is not taken from the container. */

@@ -15,7 +15,7 @@ export class Layer {
     this.depth = depth;
   }
 
-  /** The layer of an input in this one, which `entry` and `path` tell from the others. */
+  /** The layer of the inner input at `entry` and `path`. */
   enter(entry: number, path: string, entries: number, limits: Limits): Layer {
     const key = `${entry} ${path}`;
     let layer = this.inner.get(key);

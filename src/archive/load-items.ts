@@ -62,7 +62,7 @@ export class ItemLoader {
           items.push(item);
           continue;
         }
-        // What a wrapper holds was not counted in the batch, so it goes out at once.
+        // A wrapper's contents were not counted in the batch's memory, so yield them at once.
         items.push(await this.unwrapped(item, items));
         yield items;
         items = [];

@@ -99,7 +99,7 @@ export function sidecarOrigin(
   return { ...rest, path, metadata: { ...NO_METADATA, ...metadata }, strippable, bytes: loaded, damaged: !!damage };
 }
 
-/** With no entry 3, an escaped name stands for the real one. macOS escapes nothing, and signs its headers in the filler. */
+/** Where a header has no real name, unescapes the file's. Not for macOS, which escapes nothing and is known by its filler. */
 function withUnescapedName(header: Origin, convention: string, target: string): Origin {
   if (header.metadata.realName !== null || (convention !== "percent" && header.appleFile?.filler !== "")) return header;
   const name = baseName(target);
@@ -132,7 +132,7 @@ export function joinOrigins(all: readonly Origin[]): Joined {
   let metadata = NO_METADATA;
   let hasHeader = false;
   const [origins, rivals]: [Origin[], Origin[]] = [[], []];
-  // Each attribute can be an origin of its own, as an NTFS stream is, so it meets only those that have its name.
+  // Each attribute can be its own origin, as an NTFS stream is. Comparing only those of the same name keeps this linear.
   const xattrs: Xattr[] = [];
   const byName = new Map<string, Xattr>();
   for (const origin of all) {

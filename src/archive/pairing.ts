@@ -7,10 +7,10 @@ import { inMacosxFolder, isSidecarFolder } from "./conventions.js";
 import { holdsAny, PathIndex, sortedFoldersOf } from "./path-index.js";
 import { findSidecars, type Sidecar } from "./sidecars.js";
 
-/** Which entries make up which items. An item stands at the index of its data, or else of its first sidecar. */
+/** Which entries make up which items. An item's slot is the index of its data, or else of its first sidecar. */
 export interface Pairing {
   readonly paths: PathIndex;
-  /** The indices that items stand at, in order. */
+  /** The entry index of each item, in order. */
   readonly slots: readonly number[];
   sidecarsAt(slot: number): readonly Sidecar[];
   readonly roles: ReadonlyMap<number, EntryRole>;

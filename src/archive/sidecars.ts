@@ -108,7 +108,7 @@ function isAccepted(claim: Claim, claimant: Claimant): boolean {
   return CONVENTIONS[claim.convention]?.accepts?.(claim, claimant) ?? headerState(claimant.loaded) === "header";
 }
 
-/** Of several readings of a name, the first wins that describes something other than a header. */
+/** Where a name fits several conventions, picks the first whose target exists and is not itself a header. */
 function withBestClaims(sidecars: Sidecar[], ambiguous: ReadonlyMap<number, Claim[]>, paths: PathIndex): Sidecar[] {
   const headers = new Set(sidecars.filter(({ content }) => content === "header").map(({ index }) => index));
   const describesData = (claim: Claim): boolean => {
@@ -142,7 +142,7 @@ function sceneOf(accepted: readonly Sidecar[], container: Container, paths: Path
   };
 }
 
-/** In the order of the input, but with the records of tables last, so that no item stands at a table's index. */
+/** The confirmed sidecars in input order. The records of tables come last, so that a table's index is no item's slot. */
 async function confirm(accepted: Sidecar[], roles: ReadonlyMap<number, EntryRole>, scene: Scene): Promise<Sidecar[]> {
   const isInDoubt = ({ convention, index }: Sidecar): boolean =>
     !!CONVENTIONS[convention]?.confirm && !roles.has(index);

@@ -43,7 +43,7 @@ export interface Unread {
   readonly isInput: boolean;
 }
 
-/** Names of inputs that their start does not give away. */
+/** Extensions of inputs that cannot be recognised for sure by their first bytes. */
 const HIDDEN_INPUT_NAME =
   /\.(?:dsk|img|image|hfv|hda|iso|cdr|toast|dmg|hqx|tar|txz|tzst|tbz2?)(?:\.(?:gz|xz|zst|bz2))?$/i;
 
@@ -90,7 +90,7 @@ export async function* filesAt(
   }
 }
 
-/** Where hard links make `file` the same input as other entries. What a part of a ZIP gives depends on its neighbours. */
+/** The data that `file` shares through hard links. Not for a part of a split ZIP, whose content depends on the other parts. */
 export function sharedDataOf({ entry, path }: InnerFile, { container }: Archive): SharedData | undefined {
   const shared = container.sharedData?.(entry);
   return shared && !isNamedAsPart(path) ? shared : undefined;
@@ -107,7 +107,7 @@ async function partBeside({ path }: InnerFile, name: string, outer: Archive): Pr
   return entry === undefined ? null : entrySource(outer.container, entry, outer.context);
 }
 
-/** The archive, or in words a kind that is not read, or null for an ordinary file. */
+/** Returns the opened archive, the name of a format that zipfork cannot open, or null for an ordinary file. */
 async function openInner(file: InnerFile, outer: Archive): Promise<Archive | string | null> {
   const { context, depth } = outer;
   const source = await sourceOf(file, outer);
@@ -144,7 +144,7 @@ export async function enter(file: InnerFile, outer: Archive): Promise<Inner | Un
     // This saves a temporary copy of something that would not open.
     const unopened = unopenedKindOf(start, context);
     if (unopened) return { file, unopened };
-    // Its entries count under each of its names. If that is too many, we say so now, and not after millions of them.
+    // A hard-linked archive's entries count once for each link. Check the limit now, before reading millions of them.
     const shared = sharedDataOf(file, outer);
     const linkedCount = shared && shared.holder !== file.entry && outer.layer.linkedCounts.get(shared.holder);
     if (linkedCount) {

@@ -65,7 +65,7 @@ export function unwrappedPath(path: string, realName: string | null): string {
   return folderOf(path) + (nameFromRealName(realName) ?? baseName(path).replace(/(?<=.)\.(as|bin|hqx|rsrc)$/i, ""));
 }
 
-/** An AppleSingle file with no entry 3 keeps its real name in the name at `path`, escaped. */
+/** Where an AppleSingle file has no Real Name entry, takes the name from `path` by unescaping it. */
 export function withHomeName(opened: Unwrapped, path: string): Unwrapped {
   const name = baseName(unwrappedPath(path, null));
   const realName = unescapeUnixName(name);

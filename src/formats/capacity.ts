@@ -7,7 +7,7 @@ import { isHome } from "./apple/file-info.js";
 import { findEntry, type MacMetadata } from "./metadata.js";
 import { isEmptyFork } from "./resource-map/resource-fork.js";
 
-/** What a format holds of one file's metadata. Whatever is left out, it does not hold. */
+/** What a format holds of one file's metadata. A missing field means that it cannot hold that part. */
 export interface Capacity {
   readonly fork?: boolean;
   /** The ranges of the Finder Info's 32 bytes. */
@@ -51,7 +51,7 @@ export function unheldParts(metadata: MacMetadata, capacity: Capacity): string[]
   return parts;
 }
 
-/** The same for the real name, in metadata that has one only where it differs from the file's. */
+/** Names the real name as lost. The caller sets `realName` only where it differs from the file's name. */
 export function unheldName({ realName }: MacMetadata): string[] {
   return realName === null ? [] : [`the real name ${realName}`];
 }

@@ -45,7 +45,7 @@ export function toFinderInfo(bytes: Uint8Array): Uint8Array | null {
   return finderInfo;
 }
 
-/** Adds attributes, of which two are really the fork and the Finder Info. One that would displace a fork stays as it is. */
+/** Adds attributes. Those for the fork and the Finder Info go to their own fields, unless that would replace another fork. */
 export function withXattrs(metadata: MacMetadata, all: readonly Xattr[]): MacMetadata {
   let { finderInfo, resourceFork } = metadata;
   const xattrs = [...metadata.xattrs];
@@ -88,7 +88,7 @@ export function finderInfoForMac(metadata: MacMetadata): Uint8Array {
   return finderInfo;
 }
 
-/** Joins two accounts of one file, or returns null if they disagree, when joining would lose something. */
+/** Joins two sets of metadata for one file. Returns null if they disagree, since joining would then lose something. */
 export function combineMetadata(first: MacMetadata, second: MacMetadata): MacMetadata | null {
   const differ = (a: Uint8Array | null | undefined, b: Uint8Array | null): boolean => !!a && !!b && !equalBytes(a, b);
   const forkOf = ({ resourceFork }: MacMetadata): Uint8Array | null =>

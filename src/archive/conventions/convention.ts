@@ -5,7 +5,7 @@ import { baseName, folderOf } from "../../base/paths.js";
 import type { Loaded } from "../../containers/container.js";
 import type { MacMetadata } from "../../formats/metadata.js";
 
-/** What a name claims. */
+/** What a file would be, judging by its name alone. */
 export interface Claim {
   /** The key of its row in `CONVENTIONS`. */
   readonly convention: string;
@@ -18,7 +18,7 @@ export interface Claim {
 /** An entry that holds metadata for some path. */
 export interface Sidecar extends Claim {
   readonly index: number;
-  /** Kept from the first look, while there is room. */
+  /** Its bytes as read during pairing, if the cache had room for them. */
   readonly loaded: Loaded | undefined;
   /** The entry is a table that describes several files, and `loaded` is this file's record. */
   readonly isRecord?: boolean;
@@ -36,7 +36,7 @@ export interface Paths {
   findBy(keyFor: (path: string) => string, key: string): readonly number[];
 }
 
-/** One entry that makes a claim. */
+/** An entry that is named like a sidecar. */
 export interface Claimant {
   readonly path: string;
   readonly size: number;
@@ -87,13 +87,13 @@ export interface Convention {
   fitting?(claim: Claim, paths: Paths): readonly number[];
   /** Those of its accepted sidecars that the rest of the input confirms, each with its true target. */
   confirm?(own: readonly Sidecar[], scene: Scene): Promise<Sidecar[]>;
-  /** For a content of its own. */
+  /** Decodes a sidecar that is neither an AppleDouble header nor a raw fork. */
   decode?(claim: Claim, bytes: Uint8Array, path: string, context: Context): Decoded;
   /** What an AppleDouble header is called where it is one of two that describe a file together. */
   partialHeader?(path: string): string | undefined;
   /** Where the sidecars would be that describe only the file called `name`, relative to its folder. */
   beside(name: string): string[];
-  /** What else it takes to pair that file: sidecars that only a listing finds, shared ones, and rivals for them. */
+  /** Other files needed to pair it: sidecars found only by listing, shared ones, and files that they could also describe. */
   nearby?(name: string, list: Listing): string[];
 }
 

@@ -35,7 +35,7 @@ async function statedPath(header: Sidecar, scene: Scene): Promise<string | undef
     .find((path) => scene.paths.find(path).some((index) => mayBeData(index, scene) && scene.isFile(index)));
 }
 
-/** More files than this with one stem are not told apart, since each header would be compared with them all. */
+/** A header is compared with at most this many files that its name fits, which keeps pairing fast. */
 const MOST_RIVALS = 100;
 
 /** Chooses among the files that a header's name fits, by the real name in the header. */

@@ -10,7 +10,7 @@ const TABLE = /(?:^|\/)finder\.dat$/i;
 
 const upperCase = (path: string): string => path.toUpperCase();
 
-/** The entry that is called `path` in any letter case. */
+/** The stored spelling of `path`, which may differ in letter case. */
 function spelling(path: string, scene: Scene): string | undefined {
   const { paths } = scene;
   const isOrdinary = (index: number): boolean => !scene.contentOf(index);

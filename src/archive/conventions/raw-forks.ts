@@ -2,7 +2,7 @@ import { looksLikeResourceFork } from "../../formats/resource-map/resource-fork.
 import type { Scene, Sidecar } from "./convention.js";
 
 /**
- * Leaves out the files that have only the name of a raw fork. A fork need not be a resource map, but then only another
+ * Leaves out the files that are named like a raw fork but are not one. A fork need not be a resource map, but then only another
  * sidecar of the same convention, such as the Finder Info, tells it from an ordinary file.
  */
 export async function withRealForks(own: readonly Sidecar[], scene: Scene): Promise<Sidecar[]> {

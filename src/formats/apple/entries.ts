@@ -1,4 +1,4 @@
-// Words for the entries of an AppleSingle file, and the decoding of those that `MacMetadata` keeps raw.
+// The names of the entries of an AppleSingle file, and the decoding of those that `MacMetadata` keeps raw.
 import { u8, u16be, u32be } from "../../base/bytes.js";
 import { decodeMacRoman, decodeUtf8OrMacRoman } from "../../base/text.js";
 import { namesOfBits } from "../finder/finder-info.js";

@@ -67,7 +67,7 @@ export function isHome(name: string | null): name is Home {
   return name !== null && Object.hasOwn(LAYOUTS, name);
 }
 
-/** The id of the version 2 entry that a home's File Info takes in. */
+/** The id of the version 2 entry whose bytes are part of this home's File Info. */
 export function attributesEntryOf(home: Home): number | null {
   return LAYOUTS[home].attributes?.id ?? null;
 }

@@ -102,7 +102,7 @@ export function readMetadata(
 
   for (const entry of file.entries) {
     const { id, offset } = entry;
-    // An empty entry of a known kind, such as a slot that Netatalk reserves, says nothing. An unknown one may.
+    // Skip an empty entry of a known kind, such as a slot that Netatalk reserves. An unknown one may matter even if empty.
     if (id === 0 || (entry.bytes.length === 0 && entryName(id) !== null)) continue;
     if (undefinedBytesIn(entry, file) > 0) problems.push(damaged(`${entryLabel(id)} is longer than Apple defines it`));
     const bytes = bigEndianBytes(entry, file);

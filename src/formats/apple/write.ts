@@ -70,7 +70,7 @@ function chooseHome(metadata: MacMetadata): Home {
   return hasMacParts || metadata.comment || macintosh ? "Macintosh" : "Unix";
 }
 
-/** The entries that say when and what a file is, with those of `otherEntries` that they leave over. */
+/** What differs between versions 1 and 2: the filler, the entries for dates or File Info, and the remaining entries. */
 interface Identity {
   readonly filler: string;
   readonly first: AppleEntry[];

@@ -41,7 +41,7 @@ export function parseBinaryPlist(bytes: Uint8Array, limits: Limits): PlistValue 
 
   const open = new Set<number>();
   let visits = 0;
-  // Objects can be shared, so 40 arrays that each name the next twice describe 2⁴⁰ nodes. Every visit is paid for.
+  // Objects can be shared, so 40 arrays that each name the next twice describe 2⁴⁰ nodes. So visits have a budget.
   let budget = 64 * bytes.length;
   const spend = (cost: number): void => {
     budget -= cost;
@@ -120,7 +120,7 @@ function dictionary(keysThenValues: readonly PlistValue[]): PlistDictionary {
   );
 }
 
-/** Dates become ISO 8601, data `{ base64 }`, and numbers that JSON lacks strings. */
+/** Dates become ISO 8601, data becomes `{ base64 }`, and numbers that JSON cannot hold become strings. */
 export function plistToJson(value: PlistValue): Json {
   if (value instanceof Date) return isoTime(value.getTime());
   if (value instanceof Uint8Array) return { base64: toBase64(value) };

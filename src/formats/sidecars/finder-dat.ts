@@ -35,7 +35,7 @@ function isRecord(record: Uint8Array): boolean {
   return u8(record, FIELD.nameLength) <= LONGEST_NAME && isDosName && record.includes(0);
 }
 
-/** None where most of the slots in use hold something else. */
+/** The records, supposing this cluster size. Returns none if most of the slots in use are not valid records. */
 function recordsWith(clusterSize: number, table: Uint8Array): Uint8Array[] {
   const records: Uint8Array[] = [];
   let others = 0;

@@ -5,7 +5,7 @@ import type { Chunks } from "../../base/source.js";
 import { decodeBinary } from "../../base/text.js";
 
 const END_OF_PART = "--- end of part";
-/** The encoded line that follows tells it from a rule in somebody's signature. */
+/** An encoded line must follow, since a mail's signature may also have a line of dashes. */
 const START_OF_PART = /[\r\n]---[ \t]*[\r\n]\s*(?=[!-9@-r]{20}|[!-9@-r]{0,19}:(?:[\r\n]|$))/;
 /** Enough to hold either mark, where it straddles two chunks. */
 const OVERLAP = 128;
@@ -16,7 +16,7 @@ const COLON = 0x3a;
 export async function* joinParts(text: Chunks, skip: (between: Uint8Array) => void): AsyncGenerator<Uint8Array> {
   let pending = NO_BYTES;
   let state = "in-part" as "in-part" | "between" | "closed";
-  /** Passes on as much of `pending` as is settled. */
+  /** Passes on `pending`, but keeps its last `held` bytes where they could be the start of a mark. */
   function* settle(held: number): Generator<Uint8Array> {
     while (state !== "closed") {
       if (state === "between") {

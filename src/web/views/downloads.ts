@@ -79,7 +79,7 @@ export function offerDownloads(subject: Subject, overview: Overview): void {
 for (const button of buttons) {
   onPress(button, () => shown && download(shown.subject, requestFor(button.value as DownloadKind), byId("outcome")));
 }
-// The next step keeps content without asking.
+// The recommended download keeps content without asking.
 onPress(byId("step"), () => {
   const kind = shown?.overview.step.action?.kind;
   if (shown && kind) void download(shown.subject, { ...requestFor(kind), keepsContent: true }, byId("step-outcome"));

@@ -7,7 +7,7 @@ import { isUnread } from "./reading.js";
 import { inPageWords } from "./wording.js";
 
 const MOST_EXAMPLES = 100;
-/** Of the files that share one path, no more than these are told apart. */
+/** At most this many files with the same path are searched for the one that a finding concerns. */
 const MOST_NAMESAKES = 20;
 
 /** Finds the node that a finding concerns. */

@@ -118,7 +118,7 @@ export class Inspection {
     const item = this.items[index] as Item;
     const previews: PreviewFile[] = [];
     for await (const file of previewsOf(this.archive, item)) {
-      // A view would take all of the buffer behind it to the page.
+      // Copy the bytes, since posting a view would send its whole buffer to the page.
       if (previews.push({ ...file, bytes: file.bytes.slice() }) > MOST_PREVIEWS) break;
     }
     const record = describeItem(this.archive, item);

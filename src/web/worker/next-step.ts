@@ -18,7 +18,7 @@ export interface Facts {
 type Rule = (facts: Facts) => NextStep | undefined;
 
 const FONT_RESOURCES = ["sfnt", "POST", "FOND", "NFNT", "FONT"];
-/** The repairs without which a package's readers cannot find their way in it. */
+/** A package that needs one of these repairs is certain to be rejected. */
 const VITAL_REPAIRS = ["wrapper-folder", "entry-order", "package-index"];
 const MOST_NAMED = 3;
 

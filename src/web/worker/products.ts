@@ -30,12 +30,12 @@ export interface Product {
 
 const ENDINGS = { clean: "clean", scrub: "scrubbed", fix: "fixed" } as const;
 
-/** With a type of its own, a browser would change the name's extension to match. */
+/** The type is generic, since a browser would change the name's extension to match a specific one. */
 export function named(blob: Blob, name: string): File {
   return new File([blob], name, { type: "application/octet-stream" });
 }
 
-/** For a plan of loose files of which one stays, so that it need not come in a ZIP. */
+/** Writes the only loose file that a plan keeps, so that it need not come in a ZIP. */
 function writeOnlyFile(plan: StripPlan, sink: Sink): Promise<void> {
   const destination: Destination = {
     rules: { characters: "unix", ignoresCase: false, ignoresUnicodeForm: false },

@@ -1,4 +1,4 @@
-// The library's messages name the command's flags. Here they come to name the page's controls.
+// The library's messages name the command's flags. This rewords them to name the page's controls.
 import { type Diagnostic, ZipforkError } from "../../index.js";
 import { unarKind } from "../../present/tables.js";
 import { CONTROLS } from "../controls.js";
