@@ -113,3 +113,11 @@ test("a damaged wrapper in an archive stays as the file that it is", async () =>
   const { files, diagnostics } = await written("extract", zip([["a.bin", broken]]), { unwrap: true });
   expect([files, codesOf(diagnostics)]).toEqual([{ "a.bin": broken }, ["wrapper.damaged a.bin"]]);
 });
+
+test("a MacBinary file that ends inside its comment says so", async () => {
+  const file = bytes(macBinary(), "A comm");
+  file.set([0, 20], 99);
+  const crc = xmodem(file.subarray(0, 124));
+  file.set([crc >> 8, crc & 0xff], 124);
+  expect(codesOf((await listed(file)).diagnostics)).toEqual(["macbinary.comment"]);
+});

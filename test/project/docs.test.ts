@@ -45,7 +45,8 @@ testWith("bash").each(blocksOf("console"))("the transcript in %s is real, also t
   for (const step of [...steps, ...steps]) {
     const [command, ...lines] = step.trimEnd().split("\n");
     const pattern = lines.map((line) => (line === "…" ? "[^]*" : `${line.replace(/[^\w\s]/g, "\\$&")}\n`)).join("");
-    expect(`${shell(`${command} 2>&1`).out.trimEnd()}\n`).toMatch(new RegExp(`^${pattern}$`));
+    const printed = shell(`{ ${command}; } 2>&1`).out.trimEnd();
+    expect(printed && `${printed}\n`).toMatch(new RegExp(`^${pattern}$`));
   }
 });
 

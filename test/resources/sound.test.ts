@@ -53,6 +53,10 @@ test("a count past the end gives the samples that are there, and a warning", () 
   expect(conversion).toMatchObject({ keepRaw: true, problem: { code: "resource.damaged" } });
 });
 
+test("samples past the count are kept raw", () => {
+  expect(convert({ samples: hex("80ff0180"), frames: 2 })).toMatchObject({ files: [{ kind: "sound" }], keepRaw: true });
+});
+
 test("a sound with a loop is kept raw as well", () => {
   expect(convert({ loop: [0, 4] })).toMatchObject({ files: [{ kind: "sound" }], keepRaw: true, problem: null });
 });

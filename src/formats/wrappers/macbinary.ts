@@ -14,6 +14,7 @@ import { finderInfoForMac, type MacMetadata, NO_METADATA, toFinderInfo } from ".
 import { crc16 } from "./crc16.js";
 import { classicName, countUnpadded, type DataFork, type Unwrapped, type Wrapped } from "./wrapper.js";
 
+const COMMENT_CUT = { code: "macbinary.comment", message: "its Finder comment is cut short" };
 const BLOCK = 128;
 /** The number of MacBinary III. */
 const LATEST_VERSION = 130;
@@ -98,7 +99,8 @@ export async function readMacBinary(
     if (version >= piece.since)
       finderInfo.set(header.subarray(piece.header, piece.header + piece.length), piece.finder);
   }
-  const comment = await source.read(forkAt + padded(forkLength), u16be(header, FIELD.commentLength));
+  const commentLength = u16be(header, FIELD.commentLength);
+  const comment = await source.read(forkAt + padded(forkLength), commentLength);
   const metadata: MacMetadata = {
     ...NO_METADATA,
     realName: decode(header.subarray(FIELD.name, FIELD.name + u8(header, FIELD.nameLength))),
@@ -117,7 +119,7 @@ export async function readMacBinary(
     format: `MacBinary ${"I".repeat(version)}`,
     metadata,
     data: sliceSource(source, dataAt, dataLength),
-    problems: [],
+    problems: comment.length < commentLength ? [COMMENT_CUT] : [],
     outsideBytes:
       (await countUnpadded(source, BLOCK, Math.min(dataAt, source.size))) +
       (await countUnpadded(source, forkAt + padded(forkLength) + padded(comment.length), source.size)),

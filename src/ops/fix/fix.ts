@@ -76,8 +76,8 @@ export async function fix(archive: Archive, target: Target, options: FixOptions 
 }
 
 /** What `fix` would repair after this plan of `strip`'s, where the input is a package of a known kind. */
-export async function repairsAfter({ draft }: StripPlan): Promise<{ kind: KindName; codes: string[] } | null> {
-  const contents = Contents.of(draft);
+export async function repairsAfter(plan: StripPlan): Promise<{ kind: KindName; codes: string[] } | null> {
+  const contents = Contents.of(plan.draft);
   const surveyed = contents && (await survey(contents));
   if (!surveyed?.name) return null;
   const { groups } = await mend(surveyed, { skip: ["windows-name"] });

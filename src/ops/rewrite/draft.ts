@@ -42,7 +42,7 @@ export class Draft implements Edits {
   readonly removed: Uint8Array;
   patch: HeaderRule | undefined;
   readonly replaced = new Map<number, Replacement>();
-  readonly attributes = new Map<number, ReadonlyMap<string, Uint8Array | null>>();
+  readonly attributes: Map<number, ReadonlyMap<string, Uint8Array | null>> = new Map();
   readonly first: number[] = [];
   dropsStrayBytes = false;
 

@@ -1,4 +1,4 @@
-import { concat, viewOf } from "../../base/bytes.js";
+import { concat, isZero, viewOf } from "../../base/bytes.js";
 import { printable } from "../../base/words.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../fork-index.js";
@@ -31,10 +31,11 @@ export function convertSound(resource: Resource, fork: ForkIndex): Output {
   const samples = codec ? decode(stored, sound.channels, codec) : toWavSamples(stored, sound.bits, sound.codec);
   const [header, padding] = wavEnvelope({ ...sound, bits: codec ? DECODED_BITS : sound.bits }, samples.length);
   const bytes = concat([header, samples, padding]);
+  const hasMore = !isZero(sound.data.subarray(stored.length));
   return {
     files: [{ kind: "sound", name: `${fork.stemOf(resource)}.wav`, mediaType: WAV_TYPE, bytes, companion: false }],
     // A compressed sound is kept raw too, since its packets cannot be rebuilt from the WAV.
-    keepRaw: sound.hasPlayingInstructions || shortfall !== null || codec !== null,
+    keepRaw: sound.hasPlayingInstructions || shortfall !== null || codec !== null || hasMore,
     problem: shortfall && problemFrom(shortfall),
   };
 }
