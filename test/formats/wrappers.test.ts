@@ -119,5 +119,5 @@ test("a MacBinary file that ends inside its comment says so", async () => {
   file.set([0, 20], 99);
   const crc = xmodem(file.subarray(0, 124));
   file.set([crc >> 8, crc & 0xff], 124);
-  expect(codesOf((await listed(file)).diagnostics)).toEqual(["macbinary.comment"]);
+  expect(codesOf((await listed(file)).diagnostics)).toEqual(["macbinary.comment Note"]);
 });
