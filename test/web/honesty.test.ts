@@ -57,6 +57,18 @@ test("no double tap removes content, and a double click saves once", async () =>
   expect(saved).toEqual(["a.report.html", "a.macbinary.zip"]);
 });
 
+test("two single clicks on one spot are two presses, however close in time", async () => {
+  const page = await pageWith({ "a.zip": zip(pair("a")) });
+  await page.waitForSelector("#step");
+  await page.evaluate(() => {
+    window.presses = 0;
+    document.getElementById("step").addEventListener("click", () => window.presses++);
+  });
+  const { x, y, width, height } = await page.locator("#step").boundingBox();
+  for (const _ of [1, 2]) await page.mouse.click(x + width / 2, y + height / 2);
+  expect(await page.evaluate(() => window.presses)).toBe(2);
+});
+
 test("Recover it reaches inner archives, names what it could not recover, and is not offered for a signature", async () => {
   const program = header({ fork: resourceFork([{ type: "CODE", id: 1, data: bytes("code".repeat(30)) }]) });
   const wrapped = macBinary({ name: "Wrapped", codes: "FFILDMOV", data: "", fork: FONT_FORK });

@@ -3,12 +3,17 @@
 const WITHIN = { ms: 500, pixels: 30 } as const;
 
 let last: MouseEvent | undefined;
+let isTouch = false;
 
 function isSecondHalf(event: MouseEvent): boolean {
   if (!last || Math.hypot(event.clientX - last.clientX, event.clientY - last.clientY) > WITHIN.pixels) return false;
-  // Some phones do not count taps.
-  return event.detail > 1 || (event.detail === 1 && event.timeStamp - last.timeStamp < WITHIN.ms);
+  // The system counts a mouse's clicks, but some phones do not count taps.
+  return event.detail > 1 || (isTouch && event.detail === 1 && event.timeStamp - last.timeStamp < WITHIN.ms);
 }
+
+addEventListener("pointerdown", ({ pointerType }) => {
+  isTouch = pointerType !== "mouse";
+});
 
 addEventListener(
   "click",
