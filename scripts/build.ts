@@ -123,7 +123,7 @@ async function buildCommand(): Promise<void> {
     return Object.keys(metafile.outputs);
   };
   await bundle({ entryPoints: { zipfork: "src/cli/launcher.ts", worker: "src/cli/pool/worker.ts" } });
-  await bundle({ entryPoints: ["src/node/file-worker.ts"], format: "esm", outExtension: {} });
+  await bundle({ entryPoints: ["src/node/helper/helper-worker.ts"], format: "esm", outExtension: {} });
   await bundle({
     entryPoints: ["src/cli/main.ts"],
     define: { ZIPFORK_VERSION: JSON.stringify(manifest.version) },

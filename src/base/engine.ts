@@ -17,6 +17,13 @@ export interface Codec {
   unpack(chunks: Chunks): AsyncIterable<Uint8Array>;
 }
 
+/** Deflates batches of small pieces, each to a raw stream of its own. Several batches may be under way at once. */
+export interface Deflater {
+  /** It is done with the pieces by the time that it returns its promise. */
+  deflate(pieces: readonly Uint8Array[]): Promise<Uint8Array[]>;
+  close?(): Promise<void>;
+}
+
 /** What differs between Node and a browser: compression, hashes, and somewhere to put bytes that need random access. */
 export interface Engine {
   crc32(bytes: Uint8Array, seed?: number): number;
@@ -32,6 +39,7 @@ export interface Engine {
   inflate(chunks: Chunks, framing: "raw" | "gzip"): AsyncIterable<Uint8Array>;
   deflate(chunks: Chunks, framing: "raw" | "gzip"): AsyncIterable<Uint8Array>;
   deflateBytes(bytes: Uint8Array): Uint8Array;
+  newDeflater(): Deflater;
   /** Undefined where this machine does not have it. */
   codec?(name: CodecName, signal: AbortSignal | undefined): Promise<Codec | undefined>;
   spool(chunks: Chunks): Promise<Spool>;

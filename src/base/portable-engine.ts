@@ -122,6 +122,7 @@ export const portableEngine: Engine = {
   inflate: (chunks, framing) => (framing === "raw" ? inflateRaw(chunks) : gunzip(chunks)),
   deflate,
   deflateBytes: (bytes) => deflateSync(bytes),
+  newDeflater: () => ({ deflate: async (pieces) => pieces.map((piece) => deflateSync(piece)) }),
   spool,
   loadHash: async (name) =>
     (name === "sha256"

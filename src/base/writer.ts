@@ -14,7 +14,10 @@ export class ByteWriter {
   }
 
   u16(value: number): this {
-    return this.u8(value >> 8).u8(value);
+    const at = this.reserve(2);
+    this.buffer[at] = value >> 8;
+    this.buffer[at + 1] = value;
+    return this;
   }
 
   u32(value: number): this {
@@ -22,7 +25,10 @@ export class ByteWriter {
   }
 
   u16le(value: number): this {
-    return this.u8(value).u8(value >> 8);
+    const at = this.reserve(2);
+    this.buffer[at] = value;
+    this.buffer[at + 1] = value >> 8;
+    return this;
   }
 
   u32le(value: number): this {

@@ -1,2 +1,3 @@
 // The ZIP is also the format that zipfork writes new archives in.
-export { type NewEntry, storedName, unixMode, ZIP_DATES, ZipWriter } from "./zip/writer.js";
+export { storedName, unixMode, ZIP_DATES } from "./zip/new-entry.js";
+export { ZipWriter } from "./zip/writer.js";

@@ -4,19 +4,6 @@ import { plainBytes } from "../base/bytes.js";
 
 /** Linux caches a write in pages as large as the write. Pieces of this size, aligned in the file, were the fastest. */
 const WRITE_SIZE = 256 * 1024;
-const LONGEST_STRETCH_MS = 25;
-let lastBreath = Date.now();
-
-/** Lets timers, signals and other requests have their turn now and then, which resolved promises alone never do. */
-export function breathe(): Promise<void> | undefined {
-  if (Date.now() - lastBreath < LONGEST_STRETCH_MS) return undefined;
-  return new Promise((resolve) =>
-    setImmediate(() => {
-      lastBreath = Date.now();
-      resolve();
-    }),
-  );
-}
 
 /** Fewer than `length` bytes only at the end of the file. */
 export function readAt(fd: number, offset: number, length: number, scratch?: Uint8Array): Uint8Array {

@@ -4,6 +4,11 @@ import { lstatSync, readdirSync, realpathSync, type Stats, statSync } from "node
 import { isAbsolute, resolve } from "node:path";
 import { decodePath, encodePath, hasRawBytes } from "../base/paths.js";
 
+export const FILE_STATS = ["dev", "ino", "mode", "uid", "gid", "size", "mtimeMs", "ctimeMs", "birthtimeMs"] as const;
+
+/** As much of a file's status as is remembered of it. */
+export type FileStats = Readonly<Pick<Stats, (typeof FILE_STATS)[number]>>;
+
 /** The form of `path` to give to `node:fs`. */
 export function systemPath(path: string): string | Buffer {
   return hasRawBytes(path) ? Buffer.from(encodePath(path)) : path;
@@ -50,7 +55,7 @@ export function exists(path: string): boolean {
 }
 
 /** Equal for two paths exactly when they lead to the same file. */
-export function fileId({ dev, ino, birthtimeMs }: Stats): string {
+export function fileId({ dev, ino, birthtimeMs }: FileStats): string {
   // Windows has 64-bit file numbers, and neighbouring ones round to the same double.
   return Number.isSafeInteger(ino) ? `${dev}:${ino}` : `${dev}:${ino}:${birthtimeMs}`;
 }

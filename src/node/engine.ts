@@ -4,6 +4,8 @@ import { plainBytes, viewOf } from "../base/bytes.js";
 import { crc32 as portableCrc32 } from "../base/crc32.js";
 import { type Deflated, type Engine, inflateError } from "../base/engine.js";
 import type { Chunks } from "../base/source.js";
+import { deflateBytes } from "./deflate-bytes.js";
+import { TwoCoreDeflater } from "./helper/deflater.js";
 import { spool } from "./spool.js";
 
 const STREAM_OPTIONS = { chunkSize: 512 * 1024 };
@@ -101,7 +103,8 @@ export const nodeEngine: Engine = {
     through(chunks, (framing === "raw" ? zlib.createInflateRaw : zlib.createGunzip)(STREAM_OPTIONS)),
   deflate: (chunks, framing) =>
     through(chunks, (framing === "raw" ? zlib.createDeflateRaw : zlib.createGzip)(STREAM_OPTIONS)),
-  deflateBytes: (bytes) => plainBytes(zlib.deflateRawSync(bytes, { chunkSize: bytes.length + 128 })),
+  deflateBytes,
+  newDeflater: () => new TwoCoreDeflater(),
   spool,
   async loadHash(name) {
     const { createHash } = await import("node:crypto");

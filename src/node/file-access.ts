@@ -1,6 +1,7 @@
 // What a file has besides its bytes, and must hand on to the file that replaces it.
-import { fchmodSync, fchownSync, fstatSync, type Stats } from "node:fs";
+import { fchmodSync, fchownSync, fstatSync } from "node:fs";
 import { equalBytes } from "../base/bytes.js";
+import type { FileStats } from "./disk.js";
 import { ifAllowed, reading } from "./io-errors.js";
 import type { NativeXattrs } from "./native-xattrs.js";
 
@@ -10,7 +11,7 @@ const SYSTEM_MADE = ["security.ima", "security.evm", "com.apple.provenance", "co
 
 export interface OldFile {
   readonly path: string;
-  readonly stats: Stats;
+  readonly stats: FileStats;
 }
 
 export interface NewFile {

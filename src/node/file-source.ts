@@ -1,15 +1,16 @@
-import { closeSync, fstatSync, openSync, type Stats, statSync } from "node:fs";
+import { closeSync, fstatSync, openSync, statSync } from "node:fs";
 import { IoError } from "../base/errors.js";
+import { pause } from "../base/pause.js";
 import { BLOCK_SIZE, type Source } from "../base/source.js";
-import { breathe, readAt, readOnPool } from "./descriptors.js";
-import { systemPath } from "./disk.js";
+import { readAt, readOnPool } from "./descriptors.js";
+import { type FileStats, systemPath } from "./disk.js";
 import { inputChanged, readError, reading } from "./io-errors.js";
 
 /**
  * The change time is compared too, because a writer can put the modification time back. The device is not, because
  * on Windows `stat` and `fstat` may give different numbers for it.
  */
-function isUnchanged(before: Stats, now: Stats | undefined): boolean {
+function isUnchanged(before: FileStats, now: FileStats | undefined): boolean {
   return (
     !!now &&
     before.ino === now.ino &&
@@ -22,11 +23,11 @@ function isUnchanged(before: Stats, now: Stats | undefined): boolean {
 /** A file on disk that notices being changed. It stays open only if asked to: a folder may have a million. */
 export class FileSource implements Source {
   readonly path: string;
-  readonly stats: Stats;
+  readonly stats: FileStats;
   readonly size: number;
   private fd: number | "closed" | undefined;
 
-  constructor(path: string, stats: Stats) {
+  constructor(path: string, stats: FileStats) {
     this.path = path;
     this.stats = stats;
     this.size = stats.size;
@@ -47,7 +48,7 @@ export class FileSource implements Source {
   }
 
   private async readHere(offset: number, wanted: number, scratch?: Uint8Array): Promise<Uint8Array> {
-    await breathe();
+    await pause();
     return reading(() => {
       if (this.fd === "closed") throw new IoError("input.closed", "it has been closed");
       if (this.fd !== undefined) return readAt(this.fd, offset, wanted, scratch);

@@ -1,12 +1,14 @@
 import { statSync } from "node:fs";
+import { placesOf } from "../base/bytes.js";
 import { UsageError } from "../base/errors.js";
 import { copySource } from "../base/sink.js";
+import type { Files } from "../containers/files/source-list.js";
 import type { Draft } from "../ops/rewrite/draft.js";
 import type { StripPlan } from "../ops/rewrite/plan.js";
 import { changeFiles, type Rewrite } from "./change-files.js";
 import { systemPath } from "./disk.js";
+import type { DiskFile } from "./disk-file.js";
 import { FileSource } from "./file-source.js";
-import type { DiskFile } from "./folder-input.js";
 import { archiveFile, diskFilesOf } from "./open.js";
 import { SECOND_READERS } from "./second-opinion.js";
 
@@ -28,9 +30,9 @@ function archiveRewrite(plan: StripPlan): Rewrite {
   return { original, produce: (sink) => plan.write(sink), check: (temporary) => checkRewritten(temporary, plan.draft) };
 }
 
-function fileRewrites({ replaced }: Draft, files: readonly DiskFile[]): Rewrite[] {
+function fileRewrites({ replaced }: Draft, files: Files<DiskFile>): Rewrite[] {
   return [...replaced].map(([index, newData]) => {
-    const original = files[index]?.source;
+    const original = files.at(index)?.source;
     if (!(original instanceof FileSource)) throw notOnDisk();
     return { original, produce: async (sink) => copySource(await newData(), sink) };
   });
@@ -47,7 +49,7 @@ export async function writeInPlace(plan: StripPlan): Promise<void> {
   if (!plan.changed) return;
   await changeFiles({
     rewrites: files ? fileRewrites(draft, files) : [archiveRewrite(plan)],
-    removals: files?.filter((_, index) => draft.removed[index]) ?? [],
+    removals: files ? placesOf(1, draft.removed).map((index) => files.at(index) as DiskFile) : [],
     openFile: archiveFile(draft.archive),
     force: draft.options.force === true,
     warn: (code, message) => draft.warn(code, null, message),

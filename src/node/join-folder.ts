@@ -1,9 +1,10 @@
 // Moves a finished temporary folder into place, where the output folder may exist already or appear meanwhile.
+
 import { renameSync, type Stats, unlinkSync } from "node:fs";
 import { join } from "node:path";
 import { IoError } from "../base/errors.js";
 import { folderOf } from "../base/paths.js";
-import { breathe } from "./descriptors.js";
+import { pause } from "../base/pause.js";
 import { linkStatOf, namesIn, statOf, systemPath } from "./disk.js";
 import { outputExists, outputIsInput, writing } from "./io-errors.js";
 import { checkChangeable, publishIfAbsent, publishOver } from "./publish.js";
@@ -117,7 +118,7 @@ export class FolderJoin {
       mayHoldSidecars(this.target(folder), replaced) || mayHoldSidecars(this.target(`__MACOSX/${folder}`), replaced);
     const suspects = new Set([...new Set(names.map(folderOf))].filter(isSuspect));
     for (const name of names.filter((one) => suspects.has(folderOf(one)))) {
-      await breathe();
+      await pause();
       const arrival = { name, temporary: this.source(name) };
       for (const path of await sidecarsAwaiting(this.final, arrival, replaced)) {
         checkStaleRemovable(path, name, this.permission);

@@ -13,8 +13,8 @@ import type { Recognised } from "../containers/input-format.js";
 import { notAnInput } from "../containers/unopened.js";
 import { dataPathname } from "../formats/apple/entries.js";
 import { absolutePath, namesIn, realPath, statOf } from "./disk.js";
+import { type DiskFile, diskFile } from "./disk-file.js";
 import type { FileSource } from "./file-source.js";
-import { type DiskFile, diskFile } from "./folder-input.js";
 import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
 
 /** The files that the one at `path` may be a sidecar of, going by its name. Each target is a path on disk. */

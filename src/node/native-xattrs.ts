@@ -1,6 +1,7 @@
 import { closeSync, linkSync, openSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname } from "node:path";
+import { getSystemErrorName } from "node:util";
 import { plainBytes } from "../base/bytes.js";
 import { IoError } from "../base/errors.js";
 import { hasRawBytes } from "../base/paths.js";
@@ -16,6 +17,12 @@ type Binding = typeof import("@napi-rs/xattr");
 const PREFIX = process.platform === "darwin" ? "" : "user.";
 /** A variable, so that a user's bundler leaves the import alone: it cannot bundle native code. */
 const PACKAGE = "@napi-rs/xattr";
+
+/** The binding gives the system's number for an error only in its message. */
+function bindingCode(error: unknown): string {
+  const number = Number(/\(os error (\d+)\)/.exec(String(error))?.[1]);
+  return number > 0 ? getSystemErrorName(-number) : "an unknown error";
+}
 
 function withOpen<T>(path: string, work: (fd: number) => T): T {
   const fd = openSync(systemPath(path), "r");
@@ -96,7 +103,9 @@ export class NativeXattrs {
       return needsStandIn(path) ? withCopy(path, readFrom) : withUtf8Path(path, readFrom);
     } catch (error) {
       if (error instanceof IoError || systemCode(error)) throw error;
-      return new Map();
+      const code = bindingCode(error);
+      if (code === "ENOTSUP" || code === "ENOSYS") return new Map();
+      throw Object.assign(error as Error, { code, syscall: "listxattr" });
     }
   }
 

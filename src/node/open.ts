@@ -16,11 +16,13 @@ import { UnsupportedError } from "../base/errors.js";
 import { type ByteStream, isStream } from "../base/incoming.js";
 import { checkAccepted, recogniseNamed } from "../containers/accept.js";
 import type { Container } from "../containers/container.js";
+import type { Files } from "../containers/files/source-list.js";
 import { firstPartOf, joinParts } from "../containers/split-zip.js";
-import { absolutePath, statOf, systemPath } from "./disk.js";
+import { absolutePath, type FileStats, fileId, statOf, systemPath } from "./disk.js";
+import type { DiskFile } from "./disk-file.js";
 import { loadDecoder } from "./encodings.js";
 import { FileSource } from "./file-source.js";
-import { type DiskFile, type FolderPart, listFolder } from "./folder-input.js";
+import { type FolderPart, listFolder } from "./folder-input.js";
 import { engineWithFormats } from "./formats.js";
 import { readError, reading } from "./io-errors.js";
 import { hasSidecars, openLoose } from "./loose-input.js";
@@ -49,16 +51,28 @@ export function archiveFile(archive: Archive): FileSource | undefined {
 }
 
 /** The entries of each archive that is a folder, or a loose file with its sidecars. */
-const diskFiles = new WeakMap<Archive, readonly DiskFile[]>();
+const diskFiles = new WeakMap<Archive, Files<DiskFile>>();
 
-export function diskFilesOf(archive: Archive): readonly DiskFile[] | undefined {
+export function diskFilesOf(archive: Archive): Files<DiskFile> | undefined {
   return diskFiles.get(archive);
 }
 
-/** The files on disk that the input is made of. */
-export function inputFiles(archive: Archive): FileSource[] {
-  const sources = diskFilesOf(archive)?.map(({ source }) => source) ?? filesReadBy(archive);
-  return sources.filter((source) => source instanceof FileSource);
+/** Whether `stats` are those of a file on disk that the input is made of. */
+export function isInputFile(archive: Archive): (stats: FileStats) => boolean {
+  const files = diskFilesOf(archive);
+  let ids: Set<string> | undefined;
+  const allIds = (): Set<string> => {
+    const found = new Set(filesReadBy(archive).map(({ stats }) => fileId(stats)));
+    for (let index = 0; files && index < files.length; index++) {
+      const source = files.at(index)?.source;
+      if (source instanceof FileSource) found.add(fileId(source.stats));
+    }
+    return found;
+  };
+  return (stats) => {
+    ids ??= allIds();
+    return ids.has(fileId(stats));
+  };
 }
 
 /** Throws if a file that was opened by its path has changed since, when results from it cannot be trusted. */
@@ -83,7 +97,7 @@ function openStream(stream: ByteStream, options: NodeOpenOptions, context: Conte
   });
 }
 
-function withDiskFiles(archive: Archive, files: readonly DiskFile[]): Archive {
+function withDiskFiles(archive: Archive, files: Files<DiskFile>): Archive {
   diskFiles.set(archive, files);
   return archive;
 }

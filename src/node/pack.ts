@@ -4,7 +4,7 @@ import type { Archive } from "../archive/archive.js";
 import { Output, type Sink } from "../base/sink.js";
 import { collect } from "../base/source.js";
 import { SMALL_ENTRY } from "../containers/container.js";
-import { unixMode } from "../containers/new-zip.js";
+import { storedName, unixMode } from "../containers/new-zip.js";
 import { type PackOptions, packInto } from "../ops/pack.js";
 import { type Destination, type OutputFile, spoiledZip, withDestination } from "../ops/write/destination.js";
 import type { WriteSummary } from "../ops/write/item-writer.js";
@@ -38,6 +38,8 @@ class YazlWriter {
 
   async add(file: OutputFile): Promise<void> {
     if (this.failure) throw this.failure.error;
+    // yazl refuses a long path with a plain Error.
+    storedName(file);
     const { path, kind, size, chunks } = file;
     const mtime = new Date(file.modified ?? Date.now());
     const options = { mode: unixMode(file), mtime, forceDosTimestamp: mtime.getTime() > LAST_UNIX_TIME };
@@ -97,8 +99,7 @@ async function withYazl<T>(sink: Sink, work: (writer: Pick<Destination, "add">) 
 export function pack(archive: Archive, sink: Sink, options: PackOptions = {}): Promise<WriteSummary> {
   const packWith = (writer: Pick<Destination, "add">): Promise<WriteSummary> => {
     // yazl throws on a time before 1970, where nothing can catch it.
-    const add: Destination["add"] = (file) =>
-      writer.add({ ...file, modified: Math.max(0, file.modified ?? Date.now()) });
+    const add: Destination["add"] = (file) => writer.add((file.modified ?? 0) < 0 ? { ...file, modified: 0 } : file);
     return packInto(archive, { add }, options);
   };
   return archive.container.count <= MOST_FOR_YAZL && !options.nested

@@ -2,8 +2,9 @@ import { closeSync, openSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { concat } from "../base/bytes.js";
 import type { Spool } from "../base/engine.js";
+import { pause } from "../base/pause.js";
 import { bytesSource, type Chunks } from "../base/source.js";
-import { breathe, readAt, writeAll } from "./descriptors.js";
+import { readAt, writeAll } from "./descriptors.js";
 import { systemPath } from "./disk.js";
 import { reading, writing } from "./io-errors.js";
 import { discard, temporaryPath } from "./temporary.js";
@@ -43,7 +44,7 @@ export async function spool(chunks: Chunks): Promise<Spool> {
   }
   if (fd < 0) return bytesSource(concat(held));
   const read: Spool["read"] = async (offset, length, scratch) => {
-    await breathe();
+    await pause();
     return reading(() => readAt(fd, offset, Math.max(0, Math.min(length, size - offset)), scratch));
   };
   return { size, read, close };

@@ -14,12 +14,13 @@ import {
 import { join, posix, sep } from "node:path";
 import { UnsupportedError } from "../base/errors.js";
 import { folderOf } from "../base/paths.js";
+import { pause } from "../base/pause.js";
 import { collect } from "../base/source.js";
 import type { Xattr } from "../formats/attributes/xattr.js";
 import type { Destination, NameRules, OutputFile } from "../ops/write/destination.js";
-import { breathe, writeAll } from "./descriptors.js";
+import { writeAll } from "./descriptors.js";
 import { exists, systemPath } from "./disk.js";
-import { FileThread } from "./file-thread.js";
+import { FileThread } from "./helper/file-thread.js";
 import { causeOf, ifAllowed, systemCode, writeError, writing } from "./io-errors.js";
 import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
 import { applySettings, type FileSettings } from "./new-file.js";
@@ -53,7 +54,6 @@ export class StagedFolder implements Destination {
   private readonly links: (OutputFile & { readonly target: Buffer })[] = [];
   private fileCount = 0;
   private thread: FileThread | null = null;
-  private threadStarted: Promise<void> | undefined;
   private native: Promise<NativeXattrs | null> | undefined;
 
   constructor(staging: string, final: string) {
@@ -65,9 +65,9 @@ export class StagedFolder implements Destination {
   }
 
   async add(file: OutputFile): Promise<void> {
-    await breathe();
+    await pause();
     // Setting attributes has to wait for each file, which leaves a thread nothing to gain.
-    if (++this.fileCount === WORTH_A_THREAD && !this.native) this.threadStarted = this.startThread();
+    if (++this.fileCount === WORTH_A_THREAD && !this.native) this.thread = new FileThread();
     try {
       this.makeFolder(file.kind === "directory" ? `${file.path}/` : folderOf(file.path));
       if (file.kind === "directory") this.folders.push(file);
@@ -86,10 +86,6 @@ export class StagedFolder implements Destination {
     for (let made = path; !this.madeFolders.has(made); made = folderOf(made.slice(0, -1))) this.madeFolders.add(made);
   }
 
-  private async startThread(): Promise<void> {
-    this.thread = await FileThread.start();
-  }
-
   /** The archive's mode holds whatever the umask, but set-id bits are not kept. */
   private settingsFor({ mode, modified }: OutputFile): FileSettings {
     if (mode === null) return { mode: 0o666, isMasked: false, modified };
@@ -100,7 +96,8 @@ export class StagedFolder implements Destination {
     const { thread, staging } = this;
     const { path, chunks } = file;
     if (!thread || !Array.isArray(chunks) || chunks.length !== 1 || !PLAIN_PATH.test(path)) return false;
-    return writing(this.final, () => thread.offer(staging + sep + path, chunks[0], this.settingsFor(file)));
+    const { mode, isMasked, modified } = this.settingsFor(file);
+    return writing(this.final, () => thread.offer({ path: staging + sep + path, mode, isMasked, modified }, chunks[0]));
   }
 
   /** Waits until every file that has been added exists. */
@@ -111,7 +108,6 @@ export class StagedFolder implements Destination {
   }
 
   async close(): Promise<void> {
-    await this.threadStarted;
     await this.thread?.stop();
   }
 

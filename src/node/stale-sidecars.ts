@@ -6,8 +6,8 @@ import { Context } from "../base/context.js";
 import { splitExtension } from "../base/paths.js";
 import { FileList } from "../containers/files/file-list.js";
 import { exists, linkStatOf, namesIn } from "./disk.js";
+import { type DiskFile, diskFile } from "./disk-file.js";
 import { nodeEngine } from "./engine.js";
-import { type DiskFile, diskFile } from "./folder-input.js";
 
 /** A file that is about to move from `temporary` to `name` in the output folder. `name` has slashes. */
 export interface Arrival {

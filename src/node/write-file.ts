@@ -2,14 +2,15 @@ import { closeSync, mkdirSync, openSync, statSync, unlinkSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import type { Archive } from "../archive/archive.js";
 import { IoError } from "../base/errors.js";
+import { pause } from "../base/pause.js";
 import { borrowing, type Sink } from "../base/sink.js";
-import { breathe, writeAll } from "./descriptors.js";
-import { exists, fileId, realPath, systemPath } from "./disk.js";
+import { writeAll } from "./descriptors.js";
+import { exists, realPath, systemPath } from "./disk.js";
 import { copyAccess } from "./file-access.js";
 import { writing } from "./io-errors.js";
 import { checkReplaceable, checkStaleRemovable, type Permission } from "./join-folder.js";
 import { loadNativeXattrs } from "./native-xattrs.js";
-import { checkUnchanged, inputFiles } from "./open.js";
+import { checkUnchanged, isInputFile } from "./open.js";
 import { checkChangeable, publishIfAbsent, publishOver } from "./publish.js";
 import { sidecarsAwaiting } from "./stale-sidecars.js";
 import { discard, temporaryPath } from "./temporary.js";
@@ -23,9 +24,7 @@ export interface WriteOptions {
 }
 
 export function permissionFor({ overwrite = false, input }: WriteOptions): Permission {
-  let ids: Set<string> | undefined;
-  const inputIds = (): Set<string> => (ids ??= new Set(input && inputFiles(input).map(({ stats }) => fileId(stats))));
-  return { overwrite, isInput: (stats) => inputIds().has(fileId(stats)) };
+  return { overwrite, isInput: input ? isInputFile(input) : () => false };
 }
 
 /** Runs `produce` on an open file, then `finish`, and closes the file. `shownPath` is the name for errors. */
@@ -40,7 +39,7 @@ export async function fill<T>(
     const sink = borrowing((bytes) => {
       writing(shownPath, () => writeAll(fd, bytes, position));
       position += bytes.length;
-      return breathe();
+      return pause();
     });
     const result = await produce(sink);
     if (finish) writing(shownPath, finish);

@@ -4,7 +4,7 @@ import { itemBatches } from "../archive/item-stream.js";
 import { warning } from "../base/diagnostics.js";
 import type { Loss } from "../base/error-details.js";
 import { folderOf, ROOT } from "../base/paths.js";
-import { storedName, ZIP_DATES } from "../containers/new-zip.js";
+import { ZIP_DATES } from "../containers/new-zip.js";
 import { removing } from "../containers/rewriter.js";
 import { toHeaderForm } from "../formats/attributes/quarantine.js";
 import { unheldName, unheldParts } from "../formats/capacity.js";
@@ -79,11 +79,7 @@ function packingTo(zip: Pick<Destination, "add">): Destination {
     // yazl turns a backslash into a folder separator, and refuses what looks like a drive letter.
     rules: { ...NAMES_IN_ZIP, characters: "zip" },
     dates: ZIP_DATES,
-    add: async (file) => {
-      // yazl refuses a long path with a plain Error.
-      storedName(file);
-      await zip.add(file);
-    },
+    add: (file) => zip.add(file),
   };
 }
 

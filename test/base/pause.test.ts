@@ -13,8 +13,8 @@ test.each([
   const controller = new AbortController();
   const archive = await open(MANY, { signal: controller.signal });
   // A clock that runs fast makes every batch a long one, whatever the machine.
-  let now = performance.now();
-  const clock = vi.spyOn(performance, "now").mockImplementation(() => (now += 1000));
+  let now = Date.now();
+  const clock = vi.spyOn(Date, "now").mockImplementation(() => (now += 1000));
   setImmediate(() => controller.abort(new Error("heard")));
   await expect(work(archive).finally(() => clock.mockRestore())).rejects.toThrow("heard");
 });

@@ -6,7 +6,7 @@ import type { Xattr } from "../../formats/attributes/xattr.js";
 import { NO_METADATA, withXattrs } from "../../formats/metadata.js";
 import type { EntryRole, NativeMetadata } from "../container.js";
 import type { Rewriter } from "../rewriter.js";
-import { type SourceFile, SourceList } from "./source-list.js";
+import { type Files, type SourceFile, SourceList } from "./source-list.js";
 
 export interface ListedFile extends SourceFile {
   readonly role?: EntryRole;
@@ -29,26 +29,26 @@ export class FileList<File extends ListedFile = ListedFile> extends SourceList<F
   /** A loose file can be written as one stream of bytes, as long as no second file stays beside it. */
   readonly rewriter?: Rewriter;
 
-  constructor(format: "folder" | "file", files: readonly File[], diagnostics: readonly Diagnostic[] = []) {
+  constructor(format: "folder" | "file", files: Files<File>, diagnostics: readonly Diagnostic[] = []) {
     super(format, files, diagnostics);
     if (format === "file") this.rewriter = singleFileRewriter(files);
   }
 
   isApart(index: number): boolean {
-    return !!this.files[index]?.isApart;
+    return !!this.stat(index).isApart;
   }
 
   async roles(): Promise<Map<number, EntryRole>> {
-    return new Map(this.files.flatMap(({ role }, index) => (role ? [[index, role] as const] : [])));
+    return new Map([...this.entries()].flatMap(([index, { role }]) => (role ? [[index, role] as const] : [])));
   }
 }
 
-function singleFileRewriter(files: readonly ListedFile[]): Rewriter {
+function singleFileRewriter(files: Files<ListedFile>): Rewriter {
   return {
     objections: async () => [],
     async write({ removed, replaced }, sink) {
       for (const index of placesOf(0, removed))
-        await copySource((await replaced.get(index)?.()) ?? (files[index] as ListedFile).source, sink);
+        await copySource((await replaced.get(index)?.()) ?? (files.at(index) as ListedFile).source, sink);
       return [];
     },
     // The result may be in any format, and the wrapper that it came from was checked as it was read.
@@ -58,5 +58,6 @@ function singleFileRewriter(files: readonly ListedFile[]): Rewriter {
 
 /** One Mac file that is in no archive. */
 export function looseFile(name: string, source: Source, role: EntryRole, modified: number | null = null): FileList {
-  return new FileList("file", [{ name, kind: "file", source, role, mode: null, modified, accessed: null }]);
+  const file: ListedFile = { name, kind: "file", source, role, mode: null, modified, accessed: null };
+  return new FileList("file", [file]);
 }

@@ -54,7 +54,7 @@ export class ForkedFiles extends SourceList<ForkedFile> {
    */
   async roles(): Promise<Map<number, EntryRole>> {
     const roles = new Map<number, EntryRole>();
-    for (const [index, { name, fork, metadata }] of this.files.entries()) {
+    for (const [index, { name, fork, metadata }] of this.entries()) {
       const isMacFile = fork || (metadata.finderInfo && !baseName(name).startsWith("._"));
       if (isMacFile) roles.set(index, { is: "data", of: tidyPath(name) });
     }

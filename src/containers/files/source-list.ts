@@ -19,14 +19,20 @@ export interface SourceFile extends EntryStat {
   readonly source: Source;
 }
 
+/** An array, or something that makes each file when it is asked for. */
+export interface Files<File> {
+  readonly length: number;
+  at(index: number): File | undefined;
+}
+
 /** A container whose entries can each be read at any offset. */
 export class SourceList<File extends SourceFile> implements Container {
   readonly format: InputKind;
-  readonly files: readonly File[];
+  readonly files: Files<File>;
   readonly count: number;
   readonly diagnostics: readonly Diagnostic[];
 
-  constructor(format: InputKind, files: readonly File[], diagnostics: readonly Diagnostic[]) {
+  constructor(format: InputKind, files: Files<File>, diagnostics: readonly Diagnostic[]) {
     this.format = format;
     this.files = files;
     this.count = files.length;
@@ -34,7 +40,12 @@ export class SourceList<File extends SourceFile> implements Container {
   }
 
   stat(index: number): File {
-    return this.files[index] as File;
+    return this.files.at(index) as File;
+  }
+
+  /** Each file, with its index. */
+  *entries(): Generator<[number, File]> {
+    for (let index = 0; index < this.count; index++) yield [index, this.stat(index)];
   }
 
   name(index: number): string {

@@ -19,7 +19,7 @@ import {
   SEE_ZIP64,
   type ZipRecord,
 } from "./records.js";
-import { writeEntry } from "./writer.js";
+import { writeEntry } from "./write-entry.js";
 
 const LONGEST_RECORD = CENTRAL.name + 3 * 0xffff + 32;
 

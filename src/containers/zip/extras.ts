@@ -37,10 +37,17 @@ export function parseExtras(bytes: Uint8Array): Extra[] {
   return extras;
 }
 
-export function encodeExtras(extras: readonly Extra[]): Uint8Array {
-  const out = new ByteWriter();
+export function extrasLength(extras: readonly Extra[]): number {
+  return extras.reduce((sum, { id, data }) => sum + (id === LEFTOVER ? 0 : 4) + data.length, 0);
+}
+
+export function writeExtras(out: ByteWriter, extras: readonly Extra[]): ByteWriter {
   for (const { id, data } of extras) (id === LEFTOVER ? out : out.u16le(id).u16le(data.length)).bytes(data);
-  return out.finish();
+  return out;
+}
+
+export function encodeExtras(extras: readonly Extra[]): Uint8Array {
+  return writeExtras(new ByteWriter(), extras).finish();
 }
 
 /** Where the data of a field starts within `bytes[start..end]`, or -1. It allocates nothing, for the hot loops. */

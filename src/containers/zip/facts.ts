@@ -27,7 +27,7 @@ async function surveyLocalHeaders({
   directory,
   surroundings,
 }: ZipParts): Promise<Pick<ContainerFacts, "owners" | "accessLists" | "ownedEntries"> & { gaps: Gap[] }> {
-  const owners = new Map<number, Owner & { entries: number }>();
+  const owners = new Map<string, Owner & { entries: number }>();
   const accessLists: { entry: number; text: null }[] = [];
   const gaps: Gap[] = [[surroundings.prefixLength, layout.firstEntry]];
   const toMeasure: number[] = [];
@@ -37,11 +37,11 @@ async function surveyLocalHeaders({
   for await (const block of layout.blocks(layout.fileOrder, 0)) {
     for (const index of block.indices) {
       const dataAt = layout.dataPosition(index, block);
-      if (dataAt < 0) continue;
       const room = layout.bound(index) - (block.start + dataAt + directory.packedSize(index));
-      if (layout.hasDescriptor(index, block) ? !fitsDescriptor(room) : room > 0) toMeasure.push(index);
+      if (dataAt >= 0 && (layout.hasDescriptor(index, block) ? !fitsDescriptor(room) : room > 0)) toMeasure.push(index);
 
-      fields.read(block.bytes, layout.extrasPosition(index, block), dataAt);
+      // Of a damaged local header nothing is read, but the directory may name the owner too.
+      fields.read(block.bytes, dataAt < 0 ? dataAt : layout.extrasPosition(index, block), dataAt);
       if (!fields.hasIds && !fields.hasAccessList && directory.is(index, TRAIT.ownerField))
         fields.read(directory.bytes, directory.extrasStart(index), directory.extrasEnd(index));
       const { hasIds, hasAccessList, uid, gid } = fields;
@@ -49,8 +49,8 @@ async function surveyLocalHeaders({
       if (hasAccessList) accessLists.push({ entry: index, text: null });
       if (!hasIds) continue;
       if (owner?.uid !== uid || owner.gid !== gid) {
-        owner = owners.get(uid * 2 ** 21 + gid) ?? { uid, gid, user: null, group: null, entries: 0 };
-        owners.set(uid * 2 ** 21 + gid, owner);
+        owner = owners.get(`${uid}:${gid}`) ?? { uid, gid, user: null, group: null, entries: 0 };
+        owners.set(`${uid}:${gid}`, owner);
       }
       owner.entries++;
     }

@@ -1,7 +1,7 @@
 // The records of a ZIP file, after PKWARE's APPNOTE section 4.3. Integers are little-endian.
 import { UnsupportedError } from "../../base/errors.js";
 import { ByteWriter } from "../../base/writer.js";
-import { EXTRA, type Extra, encodeExtras } from "./extras.js";
+import { EXTRA, type Extra, extrasLength, writeExtras } from "./extras.js";
 
 export const SIGNATURE = {
   local: "PK\x03\x04",
@@ -81,10 +81,11 @@ function hasWideSizes(record: ZipRecord): boolean {
   return record.size >= SEE_ZIP64 - mostThatDeflateAdds || record.packedSize >= SEE_ZIP64;
 }
 
-function withZip64(extras: readonly Extra[], values: readonly number[]): Uint8Array {
+function withZip64(extras: readonly Extra[], values: readonly number[]): readonly Extra[] {
+  if (values.length === 0) return extras;
   const field = new ByteWriter();
   for (const value of values) field.u64le(value);
-  return encodeExtras(values.length > 0 ? [{ id: EXTRA.zip64, data: field.finish() }, ...extras] : extras);
+  return [{ id: EXTRA.zip64, data: field.finish() }, ...extras];
 }
 
 /** A longer name would wrap around in its 16-bit length field, and spoil the archive. */
@@ -101,13 +102,17 @@ function writeCommonFields(out: ByteWriter, record: ZipRecord, zip64: boolean): 
   return out.u16le(record.flags).u16le(record.method).u16le(record.time).u16le(record.date);
 }
 
-export function encodeLocal(record: ZipRecord, localExtras: readonly Extra[]): Uint8Array {
+export function writeLocal(out: ByteWriter, record: ZipRecord, localExtras: readonly Extra[]): ByteWriter {
   const wide = hasWideSizes(record);
   const { crc, packedSize, size } = record.flags & FLAG.descriptor ? { crc: 0, packedSize: 0, size: 0 } : record;
   const extras = withZip64(localExtras, wide ? [size, packedSize] : []);
-  const out = writeCommonFields(new ByteWriter().ascii(SIGNATURE.local), record, wide).u32le(crc);
+  writeCommonFields(out.ascii(SIGNATURE.local), record, wide).u32le(crc);
   out.u32le(wide ? SEE_ZIP64 : packedSize).u32le(wide ? SEE_ZIP64 : size);
-  return out.u16le(record.name.length).u16le(extras.length).bytes(record.name).bytes(extras).finish();
+  return writeExtras(out.u16le(record.name.length).u16le(extrasLength(extras)).bytes(record.name), extras);
+}
+
+export function encodeLocal(record: ZipRecord, localExtras: readonly Extra[]): Uint8Array {
+  return writeLocal(new ByteWriter(128), record, localExtras).finish();
 }
 
 /** No bytes for an entry that has no descriptor. */
@@ -119,16 +124,21 @@ export function encodeDescriptor(record: ZipRecord): Uint8Array {
   return out.u32le(record.packedSize).u32le(record.size).finish();
 }
 
-export function encodeCentral(record: ZipRecord, offset: number): Uint8Array {
+export function writeCentral(out: ByteWriter, record: ZipRecord, offset: number): ByteWriter {
   const wide = hasWideSizes(record);
-  const wideValues = [...(wide ? [record.size, record.packedSize] : []), ...(offset >= SEE_ZIP64 ? [offset] : [])];
+  const wideValues = wide ? [record.size, record.packedSize] : [];
+  if (offset >= SEE_ZIP64) wideValues.push(offset);
   const extras = withZip64(record.extras, wideValues);
-  const out = new ByteWriter(128).ascii(SIGNATURE.central).u16le(record.madeBy);
+  out.ascii(SIGNATURE.central).u16le(record.madeBy);
   writeCommonFields(out, record, wideValues.length > 0).u32le(record.crc);
   out.u32le(wide ? SEE_ZIP64 : record.packedSize).u32le(wide ? SEE_ZIP64 : record.size);
-  out.u16le(record.name.length).u16le(extras.length).u16le(record.comment.length);
+  out.u16le(record.name.length).u16le(extrasLength(extras)).u16le(record.comment.length);
   out.u16le(0).u16le(record.internal).u32le(record.external).u32le(Math.min(offset, SEE_ZIP64));
-  return out.bytes(record.name).bytes(extras).bytes(record.comment).finish();
+  return writeExtras(out.bytes(record.name), extras).bytes(record.comment);
+}
+
+export function encodeCentral(record: ZipRecord, offset: number): Uint8Array {
+  return writeCentral(new ByteWriter(128), record, offset).finish();
 }
 
 export interface EndFields {

@@ -1,7 +1,7 @@
 import { hasSignature } from "../../base/bytes.js";
 import { checkLimit } from "../../base/limits.js";
 import { decodeBinary, decodeUtf8, encodeBinary } from "../../base/text.js";
-import type { Edits } from "../rewriter.js";
+import { changesAnything, type Edits } from "../rewriter.js";
 import type { ZipParts } from "./parts.js";
 import { CENTRAL } from "./records.js";
 
@@ -16,6 +16,7 @@ export async function brokenSignature(zip: ZipParts, edits: Edits): Promise<stri
     return "it is a signed APK, whose signature covers every byte";
   }
   const signed = await signedNames(zip);
+  if (!signed) return changesAnything(edits) ? "it is a signed JAR, whose list of signed files cannot be read" : null;
   for (let index = 0; signed.size > 0 && index < zip.directory.count; index++) {
     const name = zip.directory.name(index);
     const changed = edits.removed[index] || edits.replaced.has(index) || (edits.patch?.(index)?.name ?? name) !== name;
@@ -24,8 +25,8 @@ export async function brokenSignature(zip: ZipParts, edits: Edits): Promise<stri
   return null;
 }
 
-/** The entries that a JAR's signature files, or the manifest that they sign, list. */
-async function signedNames(zip: ZipParts): Promise<Set<string>> {
+/** The entries that a JAR's signature files, or the manifest that they sign, list. Null if one is unreadable. */
+async function signedNames(zip: ZipParts): Promise<Set<string> | null> {
   const { directory } = zip;
   const { bytes } = directory;
   const lists: number[] = [];
@@ -40,7 +41,7 @@ async function signedNames(zip: ZipParts): Promise<Set<string>> {
   for (const index of isSigned ? lists : []) {
     checkLimit(zip.context.limits, "headerSize", zip.directory.size(index), zip.directory.name(index));
     const [list] = await zip.load([index]);
-    if (!(list instanceof Uint8Array)) continue;
+    if (!(list instanceof Uint8Array)) return null;
     // Lines are folded at 72 bytes, even within a character, so they are joined before they are decoded.
     const text = decodeUtf8(encodeBinary(decodeBinary(list).replace(/(\r\n|\n|\r) /g, "")));
     for (const [, name = ""] of text.matchAll(/^Name: (.*)$/gm)) names.add(name);

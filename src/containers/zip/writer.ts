@@ -1,168 +1,113 @@
-import { NO_BYTES, viewOf } from "../../base/bytes.js";
-import type { Engine } from "../../base/engine.js";
-import { FormatError } from "../../base/errors.js";
-import { encodePath, hasRawBytes } from "../../base/paths.js";
+import { NO_BYTES } from "../../base/bytes.js";
+import type { Deflater, Engine } from "../../base/engine.js";
+import { pause } from "../../base/pause.js";
 import { Output, type Sink } from "../../base/sink.js";
-import { type Chunks, collect } from "../../base/source.js";
-import { toDosTime, wallClock } from "../../base/time.js";
 import { ByteWriter } from "../../base/writer.js";
-import { aesField, encrypt } from "./encryption.js";
-import { EXTRA, type Extra } from "./extras.js";
-import {
-  checkNameLength,
-  encodeCentral,
-  encodeDescriptor,
-  encodeEnd,
-  encodeLocal,
-  FLAG,
-  HOST,
-  METHOD,
-  MODE,
-  type ZipRecord,
-} from "./records.js";
+import { NewDirectory } from "./new-directory.js";
+import { type NewEntry, type NewRecord, RecordMaker } from "./new-entry.js";
+import { encodeEnd, METHOD, writeLocal } from "./records.js";
+import { IN_MEMORY, wholeOf, writeEntry } from "./write-entry.js";
 
-export interface EntryContent {
-  readonly size: number;
-  readonly chunks: Chunks;
+const BATCH = { entries: 128, bytes: 256 * 1024 } as const;
+/** Enough to keep a second thread at work while this one deflates a batch too. */
+const MOST_UNDER_WAY = 8;
+/** A local header with a name of ordinary length. */
+const USUAL_HEADER = 128;
+
+interface SmallEntry {
+  readonly record: NewRecord;
+  readonly plain: Uint8Array;
 }
 
-/** Up to this size an entry is packed in memory, so that its header can hold its sizes and it needs no descriptor. */
-const IN_MEMORY = 2 ** 20;
-const DEFLATE_OPTIONS = 0x0006;
-
-/** Writes a local header, `content` and any descriptor, packed as `template` says. Returns the finished record. */
-export async function writeEntry(
-  output: Output,
-  engine: Engine,
-  template: ZipRecord,
-  localExtras: readonly Extra[],
-  content: EntryContent,
-  password = "",
-): Promise<ZipRecord> {
-  const aes = aesField(template);
-  const stored = (aes?.method ?? template.method) === METHOD.stored;
-  const seal = (packed: Chunks, record: ZipRecord): Chunks =>
-    record.flags & FLAG.encrypted ? encrypt(packed, record, password) : packed;
-  const method = aes || stored ? template.method : METHOD.deflate;
-  const base = { ...template, method, flags: template.flags & ~DEFLATE_OPTIONS, size: content.size, packedSize: 0 };
-  const storedCrc = (crc: number): number => (aes?.hasCrc === false ? 0 : crc);
-
-  if (content.size <= IN_MEMORY) {
-    const plain = await collect(content.chunks);
-    checkSize(plain.length, content);
-    const summed = { ...base, flags: base.flags & ~FLAG.descriptor, crc: storedCrc(engine.crc32(plain)) };
-    const packed = await collect(seal([stored ? plain : engine.deflateBytes(plain)], summed));
-    const record = { ...summed, packedSize: packed.length };
-    await output.write(encodeLocal(record, localExtras));
-    await output.write(packed);
-    return record;
-  }
-
-  const streamed = { ...base, flags: base.flags | FLAG.descriptor };
-  await output.write(encodeLocal(streamed, localExtras));
-  const dataStart = output.position;
-  let [crc, size] = [0, 0];
-  async function* summing(): AsyncGenerator<Uint8Array> {
-    for await (const chunk of content.chunks) {
-      crc = engine.crc32(chunk, crc);
-      size += chunk.length;
-      yield chunk;
-    }
-  }
-  for await (const chunk of seal(stored ? summing() : engine.deflate(summing(), "raw"), streamed))
-    await output.write(chunk);
-  checkSize(size, content);
-  const record = { ...streamed, crc: storedCrc(crc), packedSize: output.position - dataStart };
-  await output.write(encodeDescriptor(record));
-  return record;
+interface Batch {
+  readonly records: readonly NewRecord[];
+  /** For each record, its data if that is stored. */
+  readonly stored: readonly (Uint8Array | null)[];
+  /** The data of the others. */
+  readonly deflated: Promise<Uint8Array[]>;
 }
 
-function checkSize(actual: number, { size }: EntryContent): void {
-  if (actual !== size)
-    throw new FormatError("entry.size", `its size is declared as ${size} bytes, but it holds ${actual}`);
-}
-
-export interface NewEntry extends EntryContent {
-  readonly path: string;
-  readonly kind: "file" | "directory" | "symlink";
-  readonly mode: number | null;
-  readonly modified: number | null;
-}
-
-export function unixMode({ kind, mode }: Pick<NewEntry, "kind" | "mode">): number {
-  return MODE[kind] | (mode ?? (kind === "file" ? 0o644 : 0o755));
-}
-
-export function storedName({ kind, path }: Pick<NewEntry, "kind" | "path">): Uint8Array {
-  const name = encodePath(kind === "directory" ? `${path}/` : path);
-  checkNameLength(name);
-  return name;
-}
-
-/** The modification dates that other programs read back from a ZIP: from the Unix time field, or the MS-DOS one. */
-export const ZIP_DATES = { holder: "a ZIP", first: 0, last: Date.UTC(2107, 11, 31) } as const;
-
-const DOS_TIMES = { first: Date.UTC(1980, 0), last: Date.UTC(2107, 11, 31, 23, 59, 58) } as const;
-const WINDOWS_EPOCH = Date.UTC(1601, 0);
-
-/** Readers disagree on a Unix time with its top bit set. Before 1932 our own would take it for one after 2038. */
-function timeFields(modified: number): Extra[] {
-  const seconds = Math.floor(modified / 1000);
-  if (seconds < 2 ** 31 && modified >= Date.UTC(1932, 0))
-    return [{ id: EXTRA.timestamps, data: new ByteWriter().u8(1).u32le(seconds).finish() }];
-  if (modified <= WINDOWS_EPOCH || modified >= Date.UTC(10_000, 0)) return [];
-  const data = new ByteWriter().u32le(0).u16le(1).u16le(24).zeros(24).finish();
-  // In tenths of a microsecond. The access and creation times stay zero, which means unknown.
-  viewOf(data).setBigUint64(8, BigInt(Math.floor(modified) - WINDOWS_EPOCH) * 10_000n, true);
-  return [{ id: EXTRA.ntfs, data }];
-}
-
-/** Writes a new archive from front to back. */
+/** Writes a new archive from front to back. Small entries are deflated in batches, which other threads may take. */
 export class ZipWriter {
+  /** Whether a write has begun and not ended. After a failure, nothing more can be added then. */
+  isWriting = false;
   private readonly output: Output;
   private readonly engine: Engine;
-  private readonly directory = new ByteWriter();
-  private count = 0;
+  private readonly deflater: Deflater;
+  private readonly records = new RecordMaker();
+  private readonly directory: NewDirectory;
+  private waiting: SmallEntry[] = [];
+  private waitingBytes = 0;
+  private readonly underWay: Batch[] = [];
 
   constructor(sink: Sink, engine: Engine) {
     this.output = new Output(sink);
     this.engine = engine;
+    this.deflater = engine.newDeflater();
+    this.directory = new NewDirectory(engine);
   }
 
-  get position(): number {
-    return this.output.position;
-  }
-
+  /** A small entry's bytes must stay as they are, since they are written later. */
   async add(entry: NewEntry): Promise<void> {
-    const modified = entry.modified ?? Date.now();
-    const extras = timeFields(modified);
-    const template: ZipRecord = {
-      ...toDosTime(Math.min(Math.max(wallClock(modified) || modified, DOS_TIMES.first), DOS_TIMES.last)),
-      madeBy: (HOST.unix << 8) | 45,
-      needed: 20,
-      flags: hasRawBytes(entry.path) ? 0 : FLAG.utf8,
-      method: entry.kind === "file" && entry.size > 0 ? METHOD.deflate : METHOD.stored,
-      crc: 0,
-      packedSize: 0,
-      size: entry.size,
-      name: storedName(entry),
-      extras,
-      comment: NO_BYTES,
-      internal: 0,
-      external: unixMode(entry) * 0x10000,
-    };
+    const record = this.records.recordOf(entry);
+    if (entry.size > IN_MEMORY) return this.addLarge(record, entry);
+    const plain = await wholeOf(entry);
+    record.crc = this.engine.crc32(plain);
+    this.waitingBytes += plain.length;
+    if (this.waiting.push({ record, plain }) >= BATCH.entries || this.waitingBytes >= BATCH.bytes)
+      await this.writeBatches(MOST_UNDER_WAY);
+  }
+
+  private async addLarge(record: NewRecord, entry: NewEntry): Promise<void> {
+    await this.writeBatches(0);
     const offset = this.output.position;
-    this.directory.bytes(encodeCentral(await writeEntry(this.output, this.engine, template, extras, entry), offset));
-    this.count++;
+    this.isWriting = true;
+    this.directory.add(await writeEntry(this.output, this.engine, record, record.extras, entry), offset);
+    this.isWriting = false;
+  }
+
+  /** Starts on the entries that wait, and writes the oldest batches until `left` are under way. */
+  private async writeBatches(left: number): Promise<void> {
+    const { waiting, underWay } = this;
+    [this.waiting, this.waitingBytes] = [[], 0];
+    const isStored = ({ record }: SmallEntry): boolean => record.method === METHOD.stored;
+    const deflated = this.deflater.deflate(waiting.filter((one) => !isStored(one)).map(({ plain }) => plain));
+    // Its failure is met when its turn comes; until then it must not count as unhandled.
+    deflated.catch(() => {});
+    const stored = waiting.map((one) => (isStored(one) ? one.plain : null));
+    underWay.push({ records: waiting.map(({ record }) => record), stored, deflated });
+    this.isWriting = true;
+    while (underWay.length > left) await this.writeBatch(underWay.shift() as Batch);
+    this.isWriting = false;
+    await pause();
+  }
+
+  private async writeBatch({ records, stored, deflated }: Batch): Promise<void> {
+    const pieces = (await deflated).reverse();
+    const out = new ByteWriter(pieces.reduce((sum, { length }) => sum + length, records.length * USUAL_HEADER));
+    records.forEach((record, at) => {
+      const packed = stored[at] ?? (pieces.pop() as Uint8Array);
+      record.packedSize = packed.length;
+      this.directory.add(record, this.output.position + out.length);
+      writeLocal(out, record, record.extras).bytes(packed);
+    });
+    await this.output.write(out.finish());
   }
 
   async finish(): Promise<void> {
-    const { output, count } = this;
+    const { output, directory } = this;
+    await this.writeBatches(0);
     const directoryStart = output.position;
-    await output.write(this.directory.finish());
+    await directory.writeTo(output);
+    const { count } = directory;
     await output.write(
       encodeEnd({ count, directoryStart, directoryEnd: output.position, comment: NO_BYTES, zip64: false }),
     );
     await output.flush();
+  }
+
+  /** Call it whether or not the archive was finished. */
+  async close(): Promise<void> {
+    await this.deflater.close?.();
   }
 }

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { isDotUnderscore, macosTarget } from "../../archive/conventions.js";
-import { breathe } from "../descriptors.js";
+import { pause } from "../../base/pause.js";
 import { absolutePath, linkStatOf, namesIn } from "../disk.js";
 import type { Excludes } from "./excludes.js";
 import { type FileKind, kindOfFile } from "./file-kind.js";
@@ -44,7 +44,7 @@ export async function* search(top: string, options: SearchOptions): AsyncGenerat
     if (!names) return yield { path: folder, name: above.slice(0, -1), kind: "unreadable" };
     if (above !== "") yield { path: folder, name: above.slice(0, -1), kind: "folder" };
     for (const own of names) {
-      await breathe();
+      await pause();
       const [path, name] = [join(folder, own), above + own];
       const stats = linkStatOf(path);
       const isFolder = !!stats?.isDirectory();

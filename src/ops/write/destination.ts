@@ -72,13 +72,15 @@ export async function withDestination<T>(
 ): Promise<T> {
   if (typeof target !== "function") return work(target);
   const writer = new ZipWriter(target, engine);
-  const add = async (file: OutputFile): Promise<void> => {
-    const before = writer.position;
-    await writer.add(file).catch((error: unknown) => {
-      throw writer.position === before ? error : spoiledZip(file.path, error);
+  const add = (file: OutputFile): Promise<void> =>
+    writer.add(file).catch((error: unknown) => {
+      throw writer.isWriting ? spoiledZip(file.path, error) : error;
     });
-  };
-  const result = await work({ rules: NAMES_IN_ZIP, dates: ZIP_DATES, add });
-  await writer.finish();
-  return result;
+  try {
+    const result = await work({ rules: NAMES_IN_ZIP, dates: ZIP_DATES, add });
+    await writer.finish();
+    return result;
+  } finally {
+    await writer.close();
+  }
 }

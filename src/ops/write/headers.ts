@@ -41,9 +41,10 @@ function isSameName(realName: string | null, name: string): boolean {
 
 /** The item's metadata without what the data file `name` records already: its name and its modification date. */
 export function metadataBeside(item: LoadedItem, name: string): MacMetadata {
-  const { realName, dates, ...rest } = namedMetadata(item);
+  const named = namedMetadata(item);
+  const { realName, dates } = named;
   return {
-    ...rest,
+    ...named,
     realName: isSameName(realName, name) ? null : realName,
     dates: dates.created === null && dates.backedUp === null ? NO_DATES : dates,
   };

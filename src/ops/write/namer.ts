@@ -2,6 +2,7 @@ import type { Problem } from "../../base/diagnostics.js";
 import { baseName, escapesFolder, folderOf, ROOT, splitExtension } from "../../base/paths.js";
 import { detached } from "../../base/text.js";
 import type { NameRules } from "./destination.js";
+import { FileNames } from "./file-names.js";
 import { fitName, type NameStyle } from "./name-styles.js";
 
 /** Given a data file's name, returns the names to claim for it and its sidecars. Each may lie one folder down, as `.rsrc/NAME` does. */
@@ -29,8 +30,10 @@ class Folder {
   readonly path: string;
   /** Why this is not where the input put it. */
   readonly problem: Cause | null;
-  /** By folded output name. */
-  readonly taken = new Map<string, Folder | "file">();
+  /** The folders in it, by folded output name. */
+  readonly taken = new Map<string, Folder>();
+  /** The folded output names of the files in it. */
+  files: FileNames | undefined;
   /** By the input's name. */
   readonly folders = new Map<string, Folder>();
   /** The next number to try for a name that is taken, keyed by the first variation with that many digits. */
@@ -57,6 +60,8 @@ type Cause = keyof typeof CAUSES;
 const VARIATION = 10;
 /** A path of new folders that has more characters than this becomes a chain. */
 const LONG_PATH = 256;
+/** After this many files, the names in the folders that they went to are put away. */
+const FILES_AT_HAND = 8192;
 
 /**
  * Gives every output file a path that stays inside the output and that no other file has, even where case or Unicode
@@ -66,6 +71,8 @@ export class Namer {
   private readonly rules: NameRules;
   private readonly style: NameStyle;
   private readonly top = new Folder("", null);
+  private atHand: FileNames[] = [];
+  private filesAtHand = 0;
   private lastFolder: { readonly path: string; readonly folder: Folder } | undefined;
 
   constructor(rules: NameRules, style: NameStyle) {
@@ -164,20 +171,33 @@ export class Namer {
   }
 
   private isFree(folder: Folder, relative: string): boolean {
-    return !this.holderOf(folder, relative).taken.has(this.fold(baseName(relative)));
+    const [{ taken, files }, name] = [this.holderOf(folder, relative), this.fold(baseName(relative))];
+    return !taken.has(name) && !files?.has(name);
   }
 
   private take(folder: Folder, relative: string): string {
     const holder = this.holderOf(folder, relative);
-    holder.taken.set(detached(this.fold(baseName(relative))), "file");
+    this.filesIn(holder).add(this.fold(baseName(relative)));
+    this.filesAtHand++;
     return holder.path + baseName(relative);
+  }
+
+  private filesIn(folder: Folder): FileNames {
+    if (folder.files) return folder.files;
+    if (this.filesAtHand >= FILES_AT_HAND) {
+      for (const files of this.atHand) files.putAway();
+      [this.atHand, this.filesAtHand] = [[], 0];
+    }
+    folder.files = new FileNames();
+    this.atHand.push(folder.files);
+    return folder.files;
   }
 
   private folderAt(path: string): Folder {
     if (this.lastFolder?.path === path) return this.lastFolder.folder;
     let folder = this.top;
     for (let at = 0; at < path.length; ) {
-      if (!folder.chain && folder.taken.size === 0 && path.length - at > LONG_PATH)
+      if (!folder.chain && !folder.files && folder.taken.size === 0 && path.length - at > LONG_PATH)
         this.addChain(folder, path.slice(at));
       const { chain } = folder;
       const shared = chain ? sharedFolders(chain.input, path.slice(at)) : 0;
@@ -238,10 +258,10 @@ export class Namer {
   private child(parent: Folder, segment: string, wanted: string): Folder {
     const known = parent.folders.get(segment);
     if (known) return known;
-    const fitted = fitName(wanted, this.rules, 0);
+    const fitted = detached(fitName(wanted, this.rules, 0));
     let folder = parent.taken.get(this.fold(fitted));
     // Two spellings of one folder become one folder, as they would under any other tool.
-    if (!(folder instanceof Folder && fitted === segment)) {
+    if (!folder || fitted !== segment) {
       const isFree = (name: string): boolean => this.isFree(parent, name) && this.mayUseStem(parent, name, "folder");
       const name = this.firstFree(parent, this.unlikeHeader(fitted), 0, isFree);
       folder = new Folder(
@@ -250,7 +270,7 @@ export class Namer {
       );
       this.addFolder(parent, name, folder);
     }
-    parent.folders.set(segment, folder);
+    parent.folders.set(fitted === segment ? fitted : detached(segment), folder);
     return folder;
   }
 }

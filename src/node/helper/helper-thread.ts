@@ -1,0 +1,62 @@
+import { join } from "node:path";
+import type { Worker } from "node:worker_threads";
+import type { Answer, Task } from "./helper-worker.js";
+import { piecesOf, toParcel } from "./parcel.js";
+
+/** With this many orders the thread does not run dry while the main one does a batch by itself. */
+const ENOUGH_ORDERS = 3;
+
+/** A second thread, which takes batches of small jobs whenever it has time for them. */
+export class HelperThread {
+  private worker: Worker | undefined;
+  private death: unknown;
+  private starting: Promise<void> | undefined;
+  /** How many orders it has yet to finish. Shared, since answers arrive only when the event loop turns. */
+  private readonly backlog = new Int32Array(new SharedArrayBuffer(4));
+  private readonly listeners: ((answer: Answer) => void)[] = [];
+
+  /** Where no thread can start, as in a user's bundle that lacks the worker's file, it just never has time. */
+  start(): void {
+    this.starting ??= this.launch().catch(() => {});
+  }
+
+  private async launch(): Promise<void> {
+    const { Worker } = await import("node:worker_threads");
+    const worker = new Worker(join(import.meta.dirname, "helper-worker.js"), {
+      execArgv: [],
+      workerData: this.backlog,
+    });
+    worker.on("message", (answer: Answer) => this.listeners.shift()?.(answer));
+    worker.on("error", (failure) => {
+      [this.worker, this.death] = [undefined, failure];
+      for (const listener of this.listeners.splice(0)) listener({ failure });
+    });
+    await this.nextAnswer();
+    this.worker = worker;
+  }
+
+  private nextAnswer(): Promise<Uint8Array[]> {
+    return new Promise((resolve, reject) => {
+      this.listeners.push((answer) => ("parcel" in answer ? resolve(piecesOf(answer.parcel)) : reject(answer.failure)));
+    });
+  }
+
+  get hasTime(): boolean {
+    return this.worker !== undefined && Atomics.load(this.backlog, 0) < ENOUGH_ORDERS;
+  }
+
+  /** Call it only once the thread has had time. The pieces are copied at once. */
+  order(task: Task, pieces: readonly Uint8Array[]): Promise<Uint8Array[]> {
+    if (!this.worker) return Promise.reject(this.death);
+    const parcel = toParcel(pieces);
+    Atomics.add(this.backlog, 0, 1);
+    this.worker.postMessage({ task, parcel }, [parcel.bytes.buffer as ArrayBuffer]);
+    return this.nextAnswer();
+  }
+
+  /** Orders that are under way are never answered. */
+  async stop(): Promise<void> {
+    await this.starting;
+    await this.worker?.terminate();
+  }
+}
