@@ -101,6 +101,7 @@ async function buildCommand(): Promise<void> {
       entryNames: "[name]",
       minifySyntax: true,
       minifyWhitespace: !process.env.ZIPFORK_DEBUG,
+      minifyIdentifiers: !process.env.ZIPFORK_DEBUG,
       lineLimit: 200,
       logLevel: "warning",
       define: { "import.meta.dirname": "__dirname" },

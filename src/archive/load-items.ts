@@ -9,6 +9,7 @@ import {
   type EntryStat,
   HEAD_SIZE,
   type Loaded,
+  type NativeMetadata,
   type NativeParts,
   SMALL_ENTRY,
 } from "../containers/container.js";
@@ -28,11 +29,17 @@ export interface LoadOptions {
   readonly unwrap: boolean;
 }
 
-interface Batch {
-  readonly slots: readonly number[];
-  readonly loaded: ReadonlyMap<number, Loaded>;
-  readonly stats: ReadonlyMap<number, EntryStat>;
-  readonly native: ReadonlyMap<number, NativeParts | null>;
+/** What has been read for one item. */
+interface Parts {
+  readonly slot: number;
+  readonly sidecars: readonly Sidecar[];
+  /** Whether the entry at `slot` is the item's data, and not the first sidecar of an item that has none. */
+  readonly hasData: boolean;
+  readonly stat: EntryStat;
+  start: Loaded | undefined;
+  /** For each of `sidecars`. */
+  loaded: readonly Loaded[];
+  native: NativeParts | null;
 }
 
 async function* noData(): AsyncGenerator<Uint8Array> {}
@@ -56,8 +63,8 @@ export class ItemLoader {
     for await (const batch of loadAhead(all, (slots) => this.load(slots))) {
       this.context.checkAborted();
       let items: LoadedItem[] = [];
-      for (const slot of batch.slots) {
-        const item = this.assemble(slot, batch, items);
+      for (const parts of batch) {
+        const item = this.assemble(parts, items);
         if (!this.shouldUnwrap(item)) {
           items.push(item);
           continue;
@@ -71,58 +78,66 @@ export class ItemLoader {
     }
   }
 
-  /** Whether the entry at `slot` is the item's data, and not the first sidecar of an item that has none. */
-  private isData(slot: number): boolean {
-    return this.pairing.sidecarsAt(slot)[0]?.index !== slot;
-  }
-
-  /** Whether the container's own records at `slot` are about the item. Those of a header are about the header. */
-  private isDescribedAt(slot: number): boolean {
-    return this.isData(slot) || this.pairing.roles.get(slot)?.is === "fork";
-  }
-
   private memoryFor(slot: number): number {
     const data = Math.min(this.container.size(slot), this.options.data === "small" ? SMALL_ENTRY : 8 * HEAD_SIZE);
     const native = this.container.native?.size?.(slot) ?? 0;
     return this.pairing.sidecarsAt(slot).reduce((sum, { index }) => sum + this.container.size(index), data + native);
   }
 
-  private async load(slots: readonly number[]): Promise<Batch> {
-    const { container } = this;
-    const loaded = new Map<number, Loaded>();
-    const keep = (indices: readonly number[], results: readonly Loaded[]): void => {
-      for (let at = 0; at < indices.length; at++) loaded.set(indices[at] as number, results[at] as Loaded);
-    };
-    const uncached: number[] = [];
-    for (const slot of slots)
-      for (const sidecar of this.pairing.sidecarsAt(slot)) if (!sidecar.loaded) uncached.push(sidecar.index);
-    const withData = slots.filter((slot) => this.isData(slot) && container.kind(slot) !== "directory");
-    keep(uncached, await container.load(uncached));
-    keep(
-      withData,
-      this.options.data === "small" ? (await probeBatch(container, withData)).loaded : await container.heads(withData),
-    );
-    const native = new Map<number, NativeParts | null>();
-    for (const slot of slots)
-      if (container.native?.has(slot) && this.isDescribedAt(slot)) native.set(slot, await container.native.read(slot));
-    const stats = new Map((await container.stats?.(slots))?.map((stat, at) => [slots[at] as number, stat]));
-    return { slots, loaded, stats, native };
+  private async load(slots: readonly number[]): Promise<Parts[]> {
+    const { container, pairing } = this;
+    const stats = await container.stats?.(slots);
+    const batch = slots.map((slot, at): Parts => {
+      const sidecars = pairing.sidecarsAt(slot);
+      const stat = stats?.[at] ?? container.stat(slot);
+      return { slot, sidecars, hasData: sidecars[0]?.index !== slot, stat, start: undefined, loaded: [], native: null };
+    });
+    await this.loadSidecars(batch);
+    await this.loadStarts(batch.filter(({ slot, hasData }) => hasData && container.kind(slot) !== "directory"));
+    if (container.native) await this.loadNative(batch, container.native);
+    return batch;
   }
 
-  private originsAt(slot: number, { loaded, native }: Batch, complain: Complain): Origin[] {
+  private async loadSidecars(batch: readonly Parts[]): Promise<void> {
+    const uncached: number[] = [];
+    for (const { sidecars } of batch) for (const { index, loaded } of sidecars) if (!loaded) uncached.push(index);
+    const results = (await this.container.load(uncached)).values();
+    const bytesOf = ({ loaded }: Sidecar): Loaded => loaded ?? (results.next().value as Loaded);
+    for (const parts of batch) parts.loaded = parts.sidecars.map(bytesOf);
+  }
+
+  private async loadStarts(files: readonly Parts[]): Promise<void> {
+    const { container, options } = this;
+    const slots = files.map(({ slot }) => slot);
+    const starts =
+      options.data === "small" ? (await probeBatch(container, slots)).loaded : await container.heads(slots);
+    files.forEach((parts, at) => {
+      parts.start = starts[at];
+    });
+  }
+
+  private async loadNative(batch: readonly Parts[], native: NativeMetadata): Promise<void> {
+    for (const parts of batch) {
+      const { slot, hasData } = parts;
+      // The container's own records at a header are about the header, and not about the item.
+      const isAboutItem = hasData || this.pairing.roles.get(slot)?.is === "fork";
+      if (isAboutItem && native.has(slot)) parts.native = await native.read(slot);
+    }
+  }
+
+  private originsOf({ sidecars, loaded, native: parts }: Parts, complain: Complain): Origin[] {
     const { container, pairing, context } = this;
-    const origins = this.pairing.sidecarsAt(slot).map((sidecar) => {
-      const bytes = sidecar.loaded ?? (loaded.get(sidecar.index) as Loaded);
+    const origins = sidecars.map((sidecar, at) => {
+      const { index } = sidecar;
       return sidecarOrigin(
         sidecar,
-        pairing.paths.at(sidecar.index),
-        bytes,
-        container.size(sidecar.index),
+        pairing.paths.at(index),
+        loaded[at] as Loaded,
+        container.size(index),
         context,
         complain,
       );
     });
-    const parts = native.get(slot) ?? null;
     const own = container.native && nativeOrigin(container.native, parts);
     if (own) origins.push(own);
     if (
@@ -138,22 +153,21 @@ export class ItemLoader {
     return origins;
   }
 
-  /** Makes the item at `slot`. Metadata that contradicts the rest goes to `rivalItems`. */
-  private assemble(slot: number, batch: Batch, rivalItems: LoadedItem[]): LoadedItem {
+  /** Metadata that contradicts the rest goes to `rivalItems`. */
+  private assemble(parts: Parts, rivalItems: LoadedItem[]): LoadedItem {
     const { container, pairing } = this;
-    const hasData = this.isData(slot);
-    const storedPath = hasData ? pairing.paths.at(slot) : (this.pairing.sidecarsAt(slot)[0] as Sidecar).target;
+    const { slot, hasData, start } = parts;
+    const storedPath = hasData ? pairing.paths.at(slot) : (parts.sidecars[0] as Sidecar).target;
     const path = toNfc(storedPath);
     const diagnostics: Diagnostic[] = [];
     const complain = complainTo(diagnostics, path);
-    const { metadata, origins, rivals } = joinOrigins(this.originsAt(slot, batch, complain));
+    const { metadata, origins, rivals } = joinOrigins(this.originsOf(parts, complain));
 
     const entryKind = hasData ? container.kind(slot) : pairing.paths.isFolder(storedPath) ? "directory" : "file";
     if (entryKind === "special")
       complain("warning", { code: "entry.special", message: "it is a device, pipe or socket, and has no data" });
-    const { mode, modified, accessed, created = null, isLocalTime } = batch.stats.get(slot) ?? container.stat(slot);
+    const { mode, modified, accessed, created = null, isLocalTime } = parts.stat;
     const size = hasData ? container.size(slot) : null;
-    const start = hasData ? batch.loaded.get(slot) : undefined;
     if (entryKind === "file" && hasData && (inMacosxFolder(path) || (isDotUnderscore(path) && size !== 0))) {
       complain("note", lookAlike(path));
     }

@@ -11,7 +11,7 @@ import { isEscapedName, unescapeUnixName } from "../formats/apple/foreign-names.
 import { damaged, HEADER_DAMAGED, readMetadata } from "../formats/apple/read.js";
 import type { Xattr } from "../formats/attributes/xattr.js";
 import { combineMetadata, type MacMetadata, NO_METADATA } from "../formats/metadata.js";
-import type { Sidecar } from "./conventions/convention.js";
+import type { Claim, Sidecar } from "./conventions/convention.js";
 import { CONVENTIONS } from "./conventions.js";
 import type { Origin } from "./item.js";
 
@@ -91,7 +91,7 @@ export function sidecarOrigin(
   if (claim.content === "header") {
     const header = headerOrigin(loaded, path, strippable, context, complain);
     const format = convention?.partialHeader?.(path);
-    return format ? { ...header, format } : withUnescapedName(header, claim.convention, claim.target);
+    return format ? { ...header, format } : withUnescapedName(header, claim);
   }
   const decoded = claim.content === "fork" ? undefined : convention?.decode?.(claim, loaded, path, context);
   const { metadata, damage, ...rest } = decoded ?? { format: "resource fork", metadata: { resourceFork: loaded } };
@@ -100,9 +100,10 @@ export function sidecarOrigin(
 }
 
 /** Where a header has no real name, unescapes the file's. Not for macOS, which escapes nothing and is known by its filler. */
-function withUnescapedName(header: Origin, convention: string, target: string): Origin {
+function withUnescapedName(header: Origin, claim: Claim): Origin {
+  const { convention } = claim;
   if (header.metadata.realName !== null || (convention !== "percent" && header.appleFile?.filler !== "")) return header;
-  const name = baseName(target);
+  const name = baseName(claim.target);
   const realName = convention === "percent" || isEscapedName(name) ? unescapeUnixName(name) : name;
   return realName === name ? header : { ...header, metadata: { ...header.metadata, realName } };
 }

@@ -1,11 +1,11 @@
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
 import { toNfc } from "../base/paths.js";
-import { pause } from "../base/pause.js";
+import { inSteps } from "../base/pause.js";
 import { type Container, type EntryRole, NO_ROLES } from "../containers/container.js";
-import { inMacosxFolder, isSidecarFolder } from "./conventions.js";
+import { inMacosxFolder, isFindersHeaderOf, isSidecarFolder } from "./conventions.js";
 import { holdsAny, PathIndex, sortedFoldersOf } from "./path-index.js";
-import { findSidecars, type Sidecar } from "./sidecars.js";
+import { findSidecars, MacosHeader, type Sidecar } from "./sidecars.js";
 
 /** Which entries make up which items. An item's slot is the index of its data, or else of its first sidecar. */
 export interface Pairing {
@@ -20,11 +20,10 @@ export interface Pairing {
 type Group = Sidecar | Sidecar[] | undefined;
 
 const NO_SIDECARS: readonly Sidecar[] = [];
-const SIDECARS_PER_PAUSE = 1024;
 
 export async function pair(container: Container, context: Context): Promise<Pairing> {
   const roles = (await container.roles?.()) ?? NO_ROLES;
-  const paths = new PathIndex(container);
+  const paths = new PathIndex(container, true);
   for (const [index, role] of roles) if (role.is === "data") paths.rename(index, role.of);
 
   const found = await findSidecars(container, paths, roles, context);
@@ -39,10 +38,10 @@ export async function pair(container: Container, context: Context): Promise<Pair
     return holdsAny(sidecarFolders, path);
   };
   const slots: number[] = [];
-  for (let index = 0; index < container.count; index++) {
+  await inSteps(container.count, (index) => {
     const hidden = isSidecar[index] || (container.kind(index) === "directory" && isScaffolding(paths.at(index)));
     if (!hidden || bySlot[index]) slots.push(index);
-  }
+  });
   const sidecarsAt = (slot: number): readonly Sidecar[] => {
     const group = bySlot[slot] ?? NO_SIDECARS;
     return "index" in group ? [group] : group;
@@ -62,7 +61,18 @@ async function attach(found: readonly Sidecar[], isSidecar: Uint8Array, paths: P
   const missing = new Map<string, number>();
   const queues = new Map<string, { owners: number[]; next: number }>();
 
-  const ownerOf = ({ convention, content, target }: Sidecar): number | undefined => {
+  // Finder writes each header right after its file, so most archives need no index of their names.
+  const isFollowedByItsHeader = new Uint8Array(isSidecar.length);
+  await inSteps(found.length, (at) => {
+    const sidecar = found[at] as Sidecar;
+    const { index } = sidecar;
+    const standsAlone = sidecar instanceof MacosHeader && isSidecar[index - 1] === 0 && !isSidecar[index + 1];
+    if (standsAlone && isFindersHeaderOf(paths.at(index - 1), paths.at(index))) isFollowedByItsHeader[index - 1] = 1;
+  });
+
+  const ownerOf = (sidecar: Sidecar): number | undefined => {
+    if (isFollowedByItsHeader[sidecar.index - 1] && !sidecar.isRecord) return sidecar.index - 1;
+    const { convention, content, target } = sidecar;
     const named = paths.find(target);
     if (named.length <= 1) return named.find((index) => !isSidecar[index]);
     // Of several entries with one name, the second takes the second header. The exact spelling goes first.
@@ -71,14 +81,16 @@ async function attach(found: readonly Sidecar[], isSidecar: Uint8Array, paths: P
     if (!queue) {
       const files = named.filter((index) => !isSidecar[index]);
       const exact = files.filter((index) => paths.at(index) === target);
-      queue = { owners: exact.length > 0 ? exact : files, next: 0 };
+      const owners = exact.length > 0 ? exact : files;
+      const lacking = owners.filter((index) => convention !== "macos" || !isFollowedByItsHeader[index]);
+      queue = { owners: lacking.length > 0 ? lacking : owners, next: 0 };
       queues.set(key, queue);
     }
     return queue.owners[Math.min(queue.next++, queue.owners.length - 1)];
   };
 
-  for (const [at, sidecar] of found.entries()) {
-    if (at % SIDECARS_PER_PAUSE === 0) await pause();
+  await inSteps(found.length, (at) => {
+    const sidecar = found[at] as Sidecar;
     let slot = ownerOf(sidecar);
     if (slot === undefined) {
       slot = missing.get(toNfc(sidecar.target)) ?? sidecar.index;
@@ -87,6 +99,6 @@ async function attach(found: readonly Sidecar[], isSidecar: Uint8Array, paths: P
     const group = bySlot[slot];
     if (Array.isArray(group)) group.push(sidecar);
     else bySlot[slot] = group ? [group, sidecar] : sidecar;
-  }
+  });
   return bySlot;
 }

@@ -15,20 +15,24 @@ function keyOf(path: string): string {
 export class PathIndex {
   private readonly container: Container;
   private readonly renamed = new Map<number, string>();
-  private held: string[] | undefined;
+  private readonly held: (string | undefined)[] | undefined;
   private plain: Lookup | undefined;
   private dotted: Lookup | undefined;
   private readonly others = new Map<(path: string) => string, Lookup>();
   private emptyPaths: Set<string> | undefined;
   private sortedFolders: string[] | undefined;
 
-  constructor(container: Container) {
+  /** `holds` says that most paths will be asked for several times. */
+  constructor(container: Container, holds = false) {
     this.container = container;
+    this.held = holds && container.count <= MOST_HELD ? new Array(container.count) : undefined;
   }
 
   /** Tidied, and otherwise as stored. */
   at(index: number): string {
-    return this.held?.[index] ?? this.renamed.get(index) ?? tidyPath(this.container.name(index));
+    const path = this.held?.[index] ?? this.renamed.get(index) ?? tidyPath(this.container.name(index));
+    if (this.held) this.held[index] = path;
+    return path;
   }
 
   /** Gives an entry another path. Call it before any path is asked for. */
@@ -38,9 +42,7 @@ export class PathIndex {
 
   /** Every path, in the order of the entries. */
   *all(): Generator<string> {
-    const { count } = this.container;
-    if (count <= MOST_HELD) this.held ??= Array.from({ length: count }, (_, index) => this.at(index));
-    for (let index = 0; index < count; index++) yield this.at(index);
+    for (let index = 0; index < this.container.count; index++) yield this.at(index);
   }
 
   some(test: (path: string) => boolean): boolean {

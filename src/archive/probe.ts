@@ -11,6 +11,9 @@ export interface Probed {
   readonly loaded: readonly Loaded[];
 }
 
+/** Little is made of each entry here, and every batch costs a call to the inflater. */
+const PROBE_LENGTH = 1024;
+
 export function isSmall(container: Container, index: number): boolean {
   return container.size(index) <= SMALL_ENTRY;
 }
@@ -29,7 +32,7 @@ export async function* probe(
   indices: readonly number[],
   context: Context,
 ): AsyncGenerator<Probed> {
-  const all = batches(indices, (index) => Math.min(container.size(index), SMALL_ENTRY));
+  const all = batches(indices, (index) => Math.min(container.size(index), SMALL_ENTRY), PROBE_LENGTH);
   for await (const probed of loadAhead(all, (batch) => probeBatch(container, batch))) {
     context.progress("reading", probed.indices[0] ?? 0, container.count);
     yield probed;

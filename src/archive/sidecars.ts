@@ -1,7 +1,7 @@
 import { NO_BYTES } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
-import { pause } from "../base/pause.js";
+import { inSteps } from "../base/pause.js";
 import type { Container, EntryRole, Loaded } from "../containers/container.js";
 import type { Claim, Claimant, Scene, Sidecar } from "./conventions/convention.js";
 import { CONVENTIONS, claimsOf, isDotUnderscore, macosTarget, mayBeSidecar } from "./conventions.js";
@@ -14,7 +14,7 @@ export type { Sidecar } from "./conventions/convention.js";
 const CACHE_BYTES = 16 * 2 ** 20;
 
 /** A sound `._` header, which nearly every sidecar is. It holds no text, so that a million of them stay small. */
-class MacosHeader implements Sidecar {
+export class MacosHeader implements Sidecar {
   readonly index: number;
   readonly loaded: Loaded | undefined;
   private readonly paths: PathIndex;
@@ -47,8 +47,8 @@ export async function findSidecars(
 ): Promise<Sidecar[]> {
   const ambiguous = new Map<number, Claim[]>();
   const sidecarAt = (index: number, loaded: Loaded, kept: Loaded | undefined): Sidecar | undefined => {
-    if (!roles.has(index) && isDotUnderscore(paths.at(index)) && headerState(loaded) === "header")
-      return new MacosHeader(index, kept, paths);
+    const isNamedSo = container.isSurelyDotUnderscore?.(index) || isDotUnderscore(paths.at(index));
+    if (isNamedSo && !roles.has(index) && headerState(loaded) === "header") return new MacosHeader(index, kept, paths);
     const claim = claimOf(index, loaded);
     return claim && { ...claim, index, loaded: kept };
   };
@@ -62,20 +62,16 @@ export async function findSidecars(
     if (accepted.length > 1) ambiguous.set(index, accepted);
     return accepted[0];
   };
-  const candidates = candidatesIn(container, paths, roles);
-  await pause();
+  const candidates = await candidatesIn(container, paths, roles);
+  const smallBytes = candidates.reduce((sum, at) => sum + (isSmall(container, at) ? container.size(at) + 100 : 0), 0);
+  const isCached = smallBytes <= CACHE_BYTES;
 
   const sidecars: Sidecar[] = [];
-  let room = CACHE_BYTES;
   for await (const probed of probe(container, candidates, context)) {
     probed.indices.forEach((index, at) => {
       const loaded = probed.loaded[at] as Loaded;
-      const cost = container.size(index) + 100;
-      const keep = isSmall(container, index) && cost <= room;
-      const sidecar = sidecarAt(index, loaded, keep ? loaded : undefined);
-      if (!sidecar) return;
-      if (keep) room -= cost;
-      sidecars.push(sidecar);
+      const sidecar = sidecarAt(index, loaded, isCached && isSmall(container, index) ? loaded : undefined);
+      if (sidecar) sidecars.push(sidecar);
     });
   }
   const accepted = ambiguous.size > 0 ? withBestClaims(sidecars, ambiguous, paths) : sidecars;
@@ -86,15 +82,19 @@ export async function findSidecars(
 }
 
 /** The files whose name or role says that they may be sidecars. */
-function candidatesIn(container: Container, paths: PathIndex, roles: ReadonlyMap<number, EntryRole>): number[] {
+async function candidatesIn(
+  container: Container,
+  paths: PathIndex,
+  roles: ReadonlyMap<number, EntryRole>,
+): Promise<number[]> {
   const candidates: number[] = [];
-  let index = 0;
-  for (const path of paths.all()) {
+  await inSteps(container.count, (index) => {
     const role = roles.get(index)?.is;
-    const claimed = role ? role === "header" || role === "fork" : mayBeSidecar(path);
+    const claimed = role
+      ? role === "header" || role === "fork"
+      : container.isSurelyDotUnderscore?.(index) || mayBeSidecar(paths.at(index));
     if (claimed && container.kind(index) === "file") candidates.push(index);
-    index++;
-  }
+  });
   return candidates;
 }
 

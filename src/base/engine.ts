@@ -27,13 +27,13 @@ export interface Deflater {
 /** What differs between Node and a browser: compression, hashes, and somewhere to put bytes that need random access. */
 export interface Engine {
   crc32(bytes: Uint8Array, seed?: number): number;
-  /** A character for each byte. Only the ASCII ones need to be right. */
-  decodeBytewise(bytes: Uint8Array): string;
+  /** Gives a function that makes text of any part of `bytes`, a character for each byte. Only ASCII need be right. */
+  bytewiseText(bytes: Uint8Array): (start: number, end: number) => string;
   /**
    * Inflates each stream, giving null for one that does not match its size and CRC. It is done with the input by
-   * the time that it returns its promise.
+   * the time that it returns its promise. `inBackground` says that the caller has other work to do meanwhile.
    */
-  inflateMany(streams: readonly Deflated[]): Promise<(Uint8Array | null)[]>;
+  inflateMany(streams: readonly Deflated[], inBackground?: boolean): Promise<(Uint8Array | null)[]>;
   /** Whatever the first bytes of a raw stream inflate to, or null if they are damaged. */
   inflateStart(bytes: Uint8Array): Uint8Array | null;
   inflate(chunks: Chunks, framing: "raw" | "gzip"): AsyncIterable<Uint8Array>;

@@ -4,9 +4,13 @@ import { ByteWriter } from "./writer.js";
 /** The path of the top folder itself. */
 export const ROOT = ".";
 
+const UNTIDY_START = /^\.?(?:\/|$)/;
+const UNTIDY_SEGMENT = /\/\.?(?:\/|$)/;
+const BEYOND_ASCII = /[^ -~]/;
+
 /** Drops `.` segments and doubled or trailing slashes. A leading slash and `..` stay, so that they can be reported. */
 export function tidyPath(name: string): string {
-  if (!/\/\.?(?:\/|$)/.test(name) && !/^\.?(?:\/|$)/.test(name)) return name;
+  if (!UNTIDY_SEGMENT.test(name) && !UNTIDY_START.test(name)) return name;
   const segments = name.split("/").filter((segment) => segment !== "" && segment !== ".");
   if (segments.length === 0) return ROOT;
   return (name.startsWith("/") ? "/" : "") + segments.join("/");
@@ -28,7 +32,7 @@ export function splitExtension(name: string): [stem: string, extension: string] 
 }
 
 export function toNfc(path: string): string {
-  return /[^ -~]/.test(path) ? path.normalize("NFC") : path;
+  return BEYOND_ASCII.test(path) ? path.normalize("NFC") : path;
 }
 
 /** Whether following the path as it stands could lead outside the folder that it is unpacked in. */

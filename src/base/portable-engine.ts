@@ -116,7 +116,7 @@ async function spool(chunks: Chunks): Promise<Spool> {
 /** Runs anywhere. `zipfork/node` brings a faster one. */
 export const portableEngine: Engine = {
   crc32,
-  decodeBytewise: (bytes) => latin1.decode(bytes),
+  bytewiseText: (bytes) => (start, end) => latin1.decode(bytes.subarray(start, end)),
   inflateMany: async (streams) => streams.map(inflateOne),
   inflateStart,
   inflate: (chunks, framing) => (framing === "raw" ? inflateRaw(chunks) : gunzip(chunks)),

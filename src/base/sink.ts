@@ -1,3 +1,4 @@
+import { giveBackBlock, takeBlock } from "./blocks.js";
 import { concat, NO_BYTES } from "./bytes.js";
 import { UsageError } from "./errors.js";
 import { pause } from "./pause.js";
@@ -23,7 +24,7 @@ const COPY_SIZE = 2 * BLOCK_SIZE;
 export class Output {
   position = 0;
   private readonly sink: Sink;
-  private readonly pending = new Uint8Array(BLOCK_SIZE);
+  private pending = NO_BYTES;
   private used = 0;
   /** The last piece that `copy` read. It comes after `pending`, and is passed on while the next is being read. */
   private held = NO_BYTES;
@@ -71,13 +72,17 @@ export class Output {
     const large = bytes.length >= BLOCK_SIZE / 8;
     if (large || this.used + bytes.length > BLOCK_SIZE) await this.sendPending();
     if (large) return this.sink(bytes);
+    if (bytes.length === 0) return;
+    if (this.used === 0) this.pending = takeBlock();
     this.pending.set(bytes, this.used);
     this.used += bytes.length;
   }
 
   private async sendPending(): Promise<void> {
-    if (this.used > 0) await this.sink(this.pending.subarray(0, this.used));
-    this.used = 0;
+    if (this.used === 0) return;
+    await this.sink(this.pending.subarray(0, this.used));
+    giveBackBlock(this.pending);
+    [this.pending, this.used] = [NO_BYTES, 0];
   }
 }
 

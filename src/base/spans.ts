@@ -1,3 +1,4 @@
+import { giveBackBlock, takeBlock } from "./blocks.js";
 import { pause } from "./pause.js";
 import { BLOCK_SIZE, readExactly, type Source } from "./source.js";
 
@@ -14,10 +15,6 @@ export interface SpanBlock {
   readonly indices: readonly number[];
 }
 
-/** Idle buffers, kept for reuse. A fresh one costs more in page faults than filling it does. */
-const spareBlocks: Uint8Array[] = [];
-const MOST_SPARE_BLOCKS = 4;
-
 /** Reads many small spans in few large blocks, in the order given. A read and a promise for each is far too slow. */
 export async function* readSpans(
   source: Source,
@@ -25,7 +22,7 @@ export async function* readSpans(
   startOf: (index: number) => number,
   endOf: (index: number) => number,
 ): AsyncGenerator<SpanBlock> {
-  const scratch = spareBlocks.pop() ?? new Uint8Array(BLOCK_SIZE);
+  const scratch = takeBlock();
   for (let first = 0; first < indices.length; ) {
     const { start, end, next } = nextBlock(indices, first, startOf, endOf);
     const bytes = await readExactly(source, start, end - start, end - start <= BLOCK_SIZE ? scratch : undefined);
@@ -33,7 +30,7 @@ export async function* readSpans(
     first = next;
     await pause();
   }
-  if (spareBlocks.length < MOST_SPARE_BLOCKS) spareBlocks.push(scratch);
+  giveBackBlock(scratch);
 }
 
 function nextBlock(
@@ -56,16 +53,19 @@ function nextBlock(
 }
 
 /** Splits `indices` into runs that are cheap to hold in memory together. */
-export function* batches(indices: readonly number[], sizeOf: (index: number) => number): Generator<number[]> {
+export function* batches(
+  indices: readonly number[],
+  sizeOf: (index: number) => number,
+  length = BATCH_LENGTH,
+): Generator<number[]> {
   for (let first = 0; first < indices.length; ) {
-    const end = batchEnd(indices, first, sizeOf);
+    const end = batchEnd(indices, first, Math.min(indices.length, first + length), sizeOf);
     yield indices.slice(first, end);
     first = end;
   }
 }
 
-function batchEnd(indices: readonly number[], first: number, sizeOf: (index: number) => number): number {
-  const last = Math.min(indices.length, first + BATCH_LENGTH);
+function batchEnd(indices: readonly number[], first: number, last: number, sizeOf: (index: number) => number): number {
   let end = first;
   for (let bytes = 0; end < last && bytes < BLOCK_SIZE; end++) bytes += sizeOf(indices[end] as number);
   return end;

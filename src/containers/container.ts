@@ -143,6 +143,8 @@ export interface Container {
   /** As stored, but with `/` between folders. */
   name(index: number): string;
   kind(index: number): EntryKind;
+  /** True only for a file called `._NAME`, where that can be told without decoding its name. Half of a Mac ZIP is those. */
+  isSurelyDotUnderscore?(index: number): boolean;
   size(index: number): number;
   /** The size of every entry, in one array for quick searches. */
   readonly sizes: Float64Array;

@@ -1,5 +1,5 @@
-import { hasSignature } from "../base/bytes.js";
-import { decodeBinary, tryReadableText } from "../base/text.js";
+import { hasSignature, u16be } from "../base/bytes.js";
+import { decodeBinary, encodeBinary, tryReadableText } from "../base/text.js";
 
 type Signature = readonly [bytes: string, name: string];
 
@@ -19,6 +19,11 @@ const UNOPENED_ARCHIVES: readonly Signature[] = [
   ["MSCF\0\0\0\0", "a Windows cabinet"],
   ["encrcdsa", "an encrypted disk image (DMG)"],
 ];
+
+/** Every file in an archive is asked about, and its first two bytes rule out nearly all. */
+const UNOPENED_STARTS = /* @__PURE__ */ new Set(
+  ["07", "ST", ...UNOPENED_ARCHIVES.map(([bytes]) => bytes)].map((bytes) => u16be(encodeBinary(bytes), 0)),
+);
 
 export const COMPACT_PRO_KIND = "a Compact Pro archive";
 
@@ -53,6 +58,7 @@ const OTHER_FILES: readonly Signature[] = [
 
 /** Names an archive format that zipfork knows of but does not read. */
 export function unopenedArchiveKind(head: Uint8Array): string | null {
+  if (!UNOPENED_STARTS.has(u16be(head, 0))) return null;
   if (hasSignature(head, "07070") && /^07070[127][0-9a-f]{70}$/i.test(decodeBinary(head.subarray(0, 76))))
     return "a cpio archive";
   // StuffIt's installers have several first signatures, and all have this second one.

@@ -1,5 +1,6 @@
 import { pipeline, Readable, type Transform } from "node:stream";
 import zlib from "node:zlib";
+import { giveBackBlock, takeBlock } from "../base/blocks.js";
 import { plainBytes, viewOf } from "../base/bytes.js";
 import { crc32 as portableCrc32 } from "../base/crc32.js";
 import { type Deflated, type Engine, inflateError } from "../base/engine.js";
@@ -13,9 +14,6 @@ const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0);
 const GZIP_TRAILER_SIZE = 8;
 /** Below this, handing the work to another thread takes longer than doing it. */
 const WORTH_A_THREAD = 24 * 1024;
-/** Until this much has been inflated, V8's compiler keeps the second core busy and a thread gains nothing. */
-const WORTH_STARTING_THREADS = 6 * 2 ** 20;
-let inflatedSoFar = 0;
 
 // zlib.crc32 came with Node 20.15. For an empty buffer it can return 0 in place of the seed.
 const crc32: Engine["crc32"] = zlib.crc32
@@ -28,11 +26,10 @@ function sizedFor(size: number): zlib.ZlibOptions {
 }
 
 /** Frames each stream as a gzip member. zlib inflates members one after another with no return to JavaScript. */
-function asGzipMembers(streams: readonly Deflated[]): Uint8Array {
+function asGzipMembers(streams: readonly Deflated[], scratch: Uint8Array): Uint8Array {
   const overhead = GZIP_HEADER.length + GZIP_TRAILER_SIZE;
-  const joined = plainBytes(
-    Buffer.allocUnsafeSlow(streams.reduce((sum, { bytes }) => sum + bytes.length + overhead, 0)),
-  );
+  const length = streams.reduce((sum, { bytes }) => sum + bytes.length + overhead, 0);
+  const joined = length <= scratch.length ? scratch.subarray(0, length) : new Uint8Array(length);
   const view = viewOf(joined);
   let at = 0;
   for (const { bytes, size, crc } of streams) {
@@ -53,25 +50,29 @@ function orNull(inflate: () => Uint8Array): Uint8Array | null {
   }
 }
 
-function gunzip(members: Uint8Array, size: number): Promise<Uint8Array | null> | Uint8Array | null {
-  inflatedSoFar += size;
-  if (size < WORTH_A_THREAD || inflatedSoFar < WORTH_STARTING_THREADS)
-    return orNull(() => zlib.gunzipSync(members, sizedFor(size)));
+function gunzip(
+  members: Uint8Array,
+  size: number,
+  inBackground: boolean,
+): Promise<Uint8Array | null> | Uint8Array | null {
+  if (size < WORTH_A_THREAD || !inBackground) return orNull(() => zlib.gunzipSync(members, sizedFor(size)));
   return new Promise((resolve) =>
     zlib.gunzip(members, sizedFor(size), (error, plain) => resolve(error ? null : plainBytes(plain))),
   );
 }
 
 /** A call to zlib costs more than inflating a small entry does, so many go in one call. */
-async function inflateMany(streams: readonly Deflated[]): Promise<(Uint8Array | null)[]> {
-  const members = asGzipMembers(streams);
+async function inflateMany(streams: readonly Deflated[], inBackground = false): Promise<(Uint8Array | null)[]> {
+  const scratch = takeBlock();
+  const members = asGzipMembers(streams, scratch);
   const all = await gunzip(
     members,
     streams.reduce((sum, { size }) => sum + size, 0),
+    inBackground,
   );
   let memberAt = 0;
   let plainAt = 0;
-  return streams.map(({ bytes, size, crc }) => {
+  const results = streams.map(({ bytes, size, crc }) => {
     const packedAt = memberAt + GZIP_HEADER.length;
     memberAt = packedAt + bytes.length + GZIP_TRAILER_SIZE;
     plainAt += size;
@@ -82,6 +83,8 @@ async function inflateMany(streams: readonly Deflated[]): Promise<(Uint8Array | 
     // zlib has checked the members that it saw, but a crafted stream could have moved their boundaries.
     return plain?.length === size && crc32(plain) === crc ? plain : null;
   });
+  giveBackBlock(scratch);
+  return results;
 }
 
 export async function* through(chunks: Chunks, transform: Transform): AsyncGenerator<Uint8Array> {
@@ -96,7 +99,10 @@ export async function* through(chunks: Chunks, transform: Transform): AsyncGener
 
 export const nodeEngine: Engine = {
   crc32,
-  decodeBytewise: (bytes) => Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString("latin1"),
+  bytewiseText(bytes) {
+    const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
+    return (start, end) => buffer.toString("latin1", start, end);
+  },
   inflateMany,
   inflateStart: (bytes) => orNull(() => zlib.inflateRawSync(bytes, { finishFlush: zlib.constants.Z_SYNC_FLUSH })),
   inflate: (chunks, framing) =>

@@ -16,6 +16,12 @@ export function isDotUnderscore(path: string): boolean {
   return DOT_UNDERSCORE.test(path);
 }
 
+/** Whether `header` is where Finder puts the header of `file`. If so, `file` is its `macosTarget`, and this is quicker. */
+export function isFindersHeaderOf(file: string, header: string): boolean {
+  const nameAt = file.lastIndexOf("/") + 1;
+  return header === `__MACOSX/${file.slice(0, nameAt)}._${file.slice(nameAt)}` && !inMacosxFolder(file);
+}
+
 /** The path that `folder/._name` describes. */
 export function macosTarget(path: string): string {
   const usual = USUAL_HEADER.exec(path);

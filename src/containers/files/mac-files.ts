@@ -25,7 +25,11 @@ export const BARE_FORK: InputFormat = {
 
 /** BinHex at the end of a mail or a long description. */
 export const BINHEX_IN_TEXT: InputFormat = {
-  sniff: ({ head, size }) => (size > HEAD_SIZE && head.lastIndexOf(0, HEAD_SIZE - 1) < 0 ? "maybe" : "no"),
+  sniff({ head, size }) {
+    // Where all of the file is at hand, the marker is the quicker test.
+    const mayHaveMarker = size > HEAD_SIZE && (head.length < size || hasBinHexMarker(head));
+    return mayHaveMarker && head.lastIndexOf(0, HEAD_SIZE - 1) < 0 ? "maybe" : "no";
+  },
   hasClue: hasBinHexMarker,
   open: async ({ source, size }) =>
     findBinHex(await source.read(0, Math.min(size, BINHEX_SEARCH))) < 0 ? null : AS_WRAPPER,

@@ -78,6 +78,10 @@ export class ZipContainer implements Container, ZipParts {
     return this.directory.kind(index);
   }
 
+  isSurelyDotUnderscore(index: number): boolean {
+    return this.directory.is(index, TRAIT.dotUnderscore);
+  }
+
   size(index: number): number {
     return this.directory.size(index);
   }
@@ -99,16 +103,19 @@ export class ZipContainer implements Container, ZipParts {
 
   /** Info-ZIP puts the access time only in the local header, and some writers put every true time there. */
   async stats(indices: readonly number[]): Promise<EntryStat[]> {
-    const times = new Map(indices.map((index) => [index, this.directory.utcTimes(index)]));
-    const lacking = indices.filter((index) => times.get(index)?.accessed === null);
-    for await (const block of this.layout.blocks(lacking, 0)) {
+    const times = indices.map((index) => this.directory.utcTimes(index));
+    const lacking = new Map<number, UtcTimes>();
+    times.forEach((known, at) => {
+      if (known.accessed === null) lacking.set(indices[at] as number, known);
+    });
+    for await (const block of this.layout.blocks([...lacking.keys()], 0)) {
       for (const index of block.indices) {
         const dataAt = this.layout.dataPosition(index, block);
         if (dataAt >= 0)
-          addUtcTimes(times.get(index) as UtcTimes, block.bytes, this.layout.extrasPosition(index, block), dataAt);
+          addUtcTimes(lacking.get(index) as UtcTimes, block.bytes, this.layout.extrasPosition(index, block), dataAt);
       }
     }
-    return indices.map((index) => this.stat(index, times.get(index)));
+    return indices.map((index, at) => this.stat(index, times[at]));
   }
 
   facts(): Promise<ContainerFacts> {

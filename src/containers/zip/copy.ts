@@ -1,3 +1,4 @@
+import { giveBackBlock, takeBlock } from "../../base/blocks.js";
 import { placesOf, u32le, viewOf } from "../../base/bytes.js";
 import { Output, type Sink } from "../../base/sink.js";
 import { BLOCK_SIZE, readRange, type Source } from "../../base/source.js";
@@ -5,7 +6,7 @@ import type { SpanBlock } from "../../base/spans.js";
 import { SMALL_ENTRY } from "../container.js";
 import type { Edits, HeaderChange } from "../rewriter.js";
 import { EXTRA, type Extra, parseExtras } from "./extras.js";
-import { HeaderPatcher, MOST_GROWTH, patchExtras, patchRecord } from "./header-patch.js";
+import { HeaderPatcher, patchExtras, patchRecord } from "./header-patch.js";
 import type { ZipParts } from "./parts.js";
 import {
   CENTRAL,
@@ -44,7 +45,7 @@ class ZipCopy {
   private readonly newOffsets: Float64Array;
   /** The new records of the entries whose headers were made anew. */
   private readonly rebuilt = new Map<number, ZipRecord>();
-  private readonly staging = new HeaderPatcher(BLOCK_SIZE + 2 * MOST_GROWTH);
+  private readonly staging = new HeaderPatcher(takeBlock());
   private strayBytes: number;
 
   constructor(zip: ZipParts, edits: Edits, sink: Sink) {
@@ -73,6 +74,7 @@ class ZipCopy {
     await output.write(encodeEnd({ ...zip.end, count: kept.length, directoryStart, directoryEnd: output.position }));
     await output.copy(zip.source, zip.end.archiveEnd, zip.source.size);
     await output.flush();
+    giveBackBlock(this.staging.bytes);
     return this.strayBytes;
   }
 

@@ -1,7 +1,7 @@
 import { u8, u16le, u32le, u64le, viewOf } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { crc32 } from "../../base/crc32.js";
-import { checkLimit, type Limits } from "../../base/limits.js";
+import { checkLimit } from "../../base/limits.js";
 import { decodeCp437, decodeMacRoman, tryUtf8 } from "../../base/text.js";
 import { fromDosTime } from "../../base/time.js";
 import { isMacExtra } from "../../formats/mac-extras.js";
@@ -14,14 +14,12 @@ import { CENTRAL, FLAG, HOST, LOCAL, METHOD, MODE, SEE_ZIP64, type ZipRecord } f
 import { addUtcTimes, type UtcTimes } from "./times.js";
 
 const CENTRAL_SIGNATURE = 0x02014b50;
-/** How many records are turned into text at once. A call to a decoder costs more than a name does. */
-const PAGE = 64;
 /** Every encoding agrees on ASCII, but not on what a backslash is. */
 const NEEDS_DECODING = /[^ -[\]-~]/;
 const DOS_DIRECTORY = 0x10;
 /** PKWARE's signature of the directory, which may follow its last record. */
 const DIRECTORY_SIGNATURE = { signature: 0x05054b50, length: 4, data: 6 } as const;
-const [SLASH, BACKSLASH] = [0x2f, 0x5c];
+const [DOT, SLASH, M, BACKSLASH, UNDERSCORE] = [0x2e, 0x2f, 0x4d, 0x5c, 0x5f];
 
 /** Bits kept for each entry. An encrypted entry is neither stored nor deflated. `file` is set only where it is sure. */
 export const TRAIT = {
@@ -33,6 +31,10 @@ export const TRAIT = {
   ownerField: 0x20,
   /** Its name is in an unknown encoding, and has a backslash that may be half of a character. */
   doubtfulName: 0x40,
+  /** It is a file whose name ends in `/._NAME`. Set only for the usual case: ASCII, and starting as `__MACOSX` does. */
+  dotUnderscore: 0x80,
+  /** Its name starts as `META-INF` does. */
+  startsWithM: 0x100,
 } as const;
 
 /** The central directory, kept as its bytes. Names and records are made when asked for. */
@@ -47,53 +49,85 @@ export class ZipDirectory {
   readonly sizes: Float64Array;
   /** The entries whose packed size is not small. Only those can have a size that has wrapped. */
   readonly large: number[] = [];
-  private readonly traits: Uint8Array;
+  private readonly traits: Uint16Array;
   private allTraits = 0;
-  /** The records from `pageStart` on, with a character for each byte. */
-  private page = "";
-  private pageStart = 0;
+  private readonly textAt: (start: number, end: number) => string;
   private readonly context: Context;
 
   constructor(bytes: Uint8Array, end: ZipEnd, context: Context) {
+    // Memory that is never written to costs nothing, so there is no need to count the records first.
+    const room = Math.min(Math.floor(bytes.length / CENTRAL.name), context.limits.entries + 1);
     this.bytes = bytes;
     this.context = context;
-    this.positions = findRecords(bytes, end, context.limits);
-    this.count = this.positions.length - 1;
-    this.offsets = new Float64Array(this.count);
-    this.packedSizes = new Float64Array(this.count);
-    this.sizes = new Float64Array(this.count);
-    this.traits = new Uint8Array(this.count);
-    this.readNumbers(end.shift);
+    this.textAt = context.engine.bytewiseText(bytes);
+    this.positions = new Uint32Array(room + 1);
+    this.offsets = new Float64Array(room);
+    this.packedSizes = new Float64Array(room);
+    this.sizes = new Float64Array(room);
+    this.traits = new Uint16Array(room);
+    this.count = this.readRecords(end.shift);
+    checkLimit(context.limits, "entries", this.count);
+    checkCount(bytes, this.position(this.count), this.count, end);
+    this.offsets = this.offsets.subarray(0, this.count);
+    this.packedSizes = this.packedSizes.subarray(0, this.count);
+    this.sizes = this.sizes.subarray(0, this.count);
   }
 
-  private readNumbers(shift: number): void {
-    const { positions, sizes, packedSizes, offsets, traits } = this;
+  /** Walks to the end of the directory, not to the stated count: past 65,535 entries Archive Utility lets that wrap. */
+  private readRecords(shift: number): number {
+    const { length } = this.bytes;
     const view = viewOf(this.bytes);
-    for (let index = 0; index < traits.length; index++) {
-      const at = positions[index] as number;
-      const size = view.getUint32(at + CENTRAL.size, true);
-      const packedSize = view.getUint32(at + CENTRAL.packedSize, true);
-      const offset = view.getUint32(at + CENTRAL.offset, true);
-      sizes[index] = size === SEE_ZIP64 ? this.wideField(index, CENTRAL.size) : size;
-      packedSizes[index] = packedSize === SEE_ZIP64 ? this.wideField(index, CENTRAL.packedSize) : packedSize;
-      offsets[index] = (offset === SEE_ZIP64 ? this.wideField(index, CENTRAL.offset) : offset) + shift;
-      if (packedSize > SMALL_ENTRY) this.large.push(index);
-
-      const method =
-        view.getUint16(at + CENTRAL.flags, true) & FLAG.encrypted ? -1 : view.getUint16(at + CENTRAL.method, true);
-      const isFile = size > 0 && (view.getUint16(at + CENTRAL.mode, true) & MODE.typeMask) !== MODE.symlink;
-      traits[index] =
-        (method === METHOD.stored ? TRAIT.stored : method === METHOD.deflate ? TRAIT.deflated : 0) |
-        (isFile ? TRAIT.file : 0) |
-        this.extraTraits(at, view) |
-        (this.hasDoubtfulName(index) ? TRAIT.doubtfulName : 0);
-      this.allTraits |= traits[index] as number;
+    let count = 0;
+    for (let at = 0; count < this.traits.length && at + CENTRAL.name <= length; count++) {
+      if (view.getUint32(at, true) !== CENTRAL_SIGNATURE) break;
+      at = this.readRecord(count, at, view, shift);
     }
+    return count;
   }
 
-  private extraTraits(record: number, view: DataView): number {
-    const start = record + CENTRAL.name + view.getUint16(record + CENTRAL.nameLength, true);
-    const end = start + view.getUint16(record + CENTRAL.extraLength, true);
+  /** Returns where the next record starts. */
+  private readRecord(index: number, at: number, view: DataView, shift: number): number {
+    const nameEnd = at + CENTRAL.name + view.getUint16(at + CENTRAL.nameLength, true);
+    const extrasEnd = nameEnd + view.getUint16(at + CENTRAL.extraLength, true);
+    const next = extrasEnd + view.getUint16(at + CENTRAL.commentLength, true);
+    this.positions[index + 1] = next;
+    if (next > this.bytes.length) return next;
+
+    const size = view.getUint32(at + CENTRAL.size, true);
+    const packedSize = view.getUint32(at + CENTRAL.packedSize, true);
+    const offset = view.getUint32(at + CENTRAL.offset, true);
+    this.sizes[index] = size === SEE_ZIP64 ? this.wideField(index, CENTRAL.size) : size;
+    this.packedSizes[index] = packedSize === SEE_ZIP64 ? this.wideField(index, CENTRAL.packedSize) : packedSize;
+    this.offsets[index] = (offset === SEE_ZIP64 ? this.wideField(index, CENTRAL.offset) : offset) + shift;
+    if (packedSize > SMALL_ENTRY) this.large.push(index);
+
+    const method =
+      view.getUint16(at + CENTRAL.flags, true) & FLAG.encrypted ? -1 : view.getUint16(at + CENTRAL.method, true);
+    let traits = this.extraTraits(nameEnd, extrasEnd, view);
+    if (method === METHOD.stored) traits |= TRAIT.stored;
+    if (method === METHOD.deflate) traits |= TRAIT.deflated;
+    if (size > 0 && (view.getUint16(at + CENTRAL.mode, true) & MODE.typeMask) !== MODE.symlink) traits |= TRAIT.file;
+    const first = this.bytes[at + CENTRAL.name];
+    if (first === M) traits |= TRAIT.startsWithM;
+    if (first === UNDERSCORE && (traits & (TRAIT.file | TRAIT.unicodePath)) === TRAIT.file)
+      traits |= this.endsInDotUnderscore(at + CENTRAL.name, nameEnd) ? TRAIT.dotUnderscore : 0;
+    if (view.getUint8(at + CENTRAL.host) !== HOST.unix && this.hasDoubtfulName(index)) traits |= TRAIT.doubtfulName;
+    this.traits[index] = traits;
+    this.allTraits |= traits;
+    return next;
+  }
+
+  private endsInDotUnderscore(start: number, end: number): boolean {
+    const { bytes } = this;
+    for (let at = end - 1; at >= start; at--) {
+      const byte = bytes[at] as number;
+      if (byte === SLASH) return at + 2 < end && bytes[at + 1] === DOT && bytes[at + 2] === UNDERSCORE;
+      if (byte === BACKSLASH || byte >= 0x80) return false;
+    }
+    return false;
+  }
+
+  private extraTraits(start: number, end: number, view: DataView): number {
     let traits = 0;
     for (let at = start; at + 4 <= end; at += 4 + view.getUint16(at + 2, true)) {
       const id = view.getUint16(at, true);
@@ -115,7 +149,10 @@ export class ZipDirectory {
 
   /** The entries that have any of these `TRAIT` bits. */
   having(traits: number): number[] {
-    return this.allTraits & traits ? [...this.traits.keys()].filter((index) => this.is(index, traits)) : [];
+    const found: number[] = [];
+    for (let index = 0; this.allTraits & traits && index < this.count; index++)
+      if (this.is(index, traits)) found.push(index);
+    return found;
   }
 
   /** Whether the entry has any of these `TRAIT` bits. */
@@ -216,20 +253,8 @@ export class ZipDirectory {
   }
 
   name(index: number): string {
-    const { bytes } = this;
-    const record = this.position(index);
-    const nameEnd = record + CENTRAL.name + u16le(bytes, record + CENTRAL.nameLength);
-    if (record < this.pageStart || nameEnd > this.pageStart + this.page.length) this.turnPage(index);
-    const name = this.page.slice(record + CENTRAL.name - this.pageStart, nameEnd - this.pageStart);
+    const name = this.textAt(this.position(index) + CENTRAL.name, this.extrasStart(index));
     return this.is(index, TRAIT.unicodePath) || NEEDS_DECODING.test(name) ? this.decodeName(index) : name;
-  }
-
-  private turnPage(index: number): void {
-    const first = index - (index % PAGE);
-    this.pageStart = this.position(first);
-    this.page = this.context.engine.decodeBytewise(
-      this.bytes.subarray(this.pageStart, this.position(Math.min(this.count, first + PAGE))),
-    );
   }
 
   private decodeName(index: number): string {
@@ -315,26 +340,14 @@ export class ZipDirectory {
   }
 }
 
-/** Walks to the end of the directory, not to the stated count: past 65,535 entries Archive Utility lets that wrap. */
-function findRecords(bytes: Uint8Array, end: ZipEnd, limits: Limits): Uint32Array {
-  const positions = new Uint32Array(Math.floor(bytes.length / CENTRAL.name) + 2);
-  let count = 0;
-  let at = 0;
-  const view = viewOf(bytes);
-  while (at + CENTRAL.name <= bytes.length && view.getUint32(at, true) === CENTRAL_SIGNATURE) {
-    const nameAndExtras =
-      view.getUint16(at + CENTRAL.nameLength, true) + view.getUint16(at + CENTRAL.extraLength, true);
-    at += CENTRAL.name + nameAndExtras + view.getUint16(at + CENTRAL.commentLength, true);
-    positions[++count] = at;
-  }
-  if (u32le(bytes, at) === DIRECTORY_SIGNATURE.signature)
-    at += DIRECTORY_SIGNATURE.data + u16le(bytes, at + DIRECTORY_SIGNATURE.length);
-  checkLimit(limits, "entries", count);
+/** `recordsEnd` is where the last of the `count` records that could be read ends. */
+function checkCount(bytes: Uint8Array, recordsEnd: number, count: number, end: ZipEnd): void {
+  const { signature, length, data } = DIRECTORY_SIGNATURE;
+  const at = recordsEnd + (u32le(bytes, recordsEnd) === signature ? data + u16le(bytes, recordsEnd + length) : 0);
   const countAgrees = end.zip64
     ? count === end.count
     : count % 0x10000 === end.count || end.count === Math.min(count, 0xffff);
   if (at !== bytes.length || !countAgrees) {
     throw damagedDirectory(`its directory is damaged: it should list ${end.count} entries, and ${count} can be read`);
   }
-  return positions.slice(0, count + 1);
 }

@@ -35,10 +35,13 @@ export function splitArchive(): UnsupportedError {
   return new UnsupportedError("zip.split", message);
 }
 
-/** Searches for the signature's last byte, which is quick because text never has it. */
+/** Every second byte is enough to meet the signature's 5 or its 6, and text has neither. */
 export function hasEndSignature(bytes: Uint8Array): boolean {
-  for (let at = bytes.indexOf(6, 3); at >= 0; at = bytes.indexOf(6, at + 1))
-    if (bytes[at - 1] === 5 && hasSignature(bytes, SIGNATURE.end, at - 3)) return true;
+  const { length } = bytes;
+  for (let at = 2; at < length; at += 2) {
+    const byte = bytes[at] as number;
+    if (byte <= 6 && byte >= 5 && hasSignature(bytes, SIGNATURE.end, at + 3 - byte)) return true;
+  }
   return false;
 }
 

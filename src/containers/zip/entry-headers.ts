@@ -1,5 +1,5 @@
 import { rawByte } from "../../base/paths.js";
-import { encodeUtf8, tryUtf8 } from "../../base/text.js";
+import { decodeBinary, encodeUtf8, tryUtf8 } from "../../base/text.js";
 import type { EntryHeaders, NameEncoding } from "../rewriter.js";
 import { doubtfulBackslashes } from "./backslashes.js";
 import { TRAIT, type ZipDirectory } from "./directory.js";
@@ -132,7 +132,7 @@ export class ZipHeaders implements EntryHeaders {
     )
       return false;
     const slashesIn = (name: string): number => name.split("/").length - 1;
-    return slashesIn(this.name(index)) > slashesIn(this.zip.context.engine.decodeBytewise(directory.rawName(index)));
+    return slashesIn(this.name(index)) > slashesIn(decodeBinary(directory.rawName(index)));
   }
 
   mode(index: number): number {

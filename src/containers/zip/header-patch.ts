@@ -13,7 +13,7 @@ import { CENTRAL, FLAG, HOST, type LOCAL, METHOD, type ZipRecord } from "./recor
 const LONGEST_FIELD = 0xffff;
 
 /** How much longer than the original a patched header can be. */
-export const MOST_GROWTH = LONGEST_FIELD;
+const MOST_GROWTH = LONGEST_FIELD;
 
 function encodeName(name: string): Uint8Array {
   const bytes = encodePath(name);
@@ -53,8 +53,8 @@ export class HeaderPatcher {
   bytes: Uint8Array;
   length = 0;
 
-  constructor(capacity: number) {
-    this.bytes = new Uint8Array(capacity);
+  constructor(bytes: Uint8Array) {
+    this.bytes = bytes;
   }
 
   /** Makes room for `more` bytes, and for a header's growth besides. */
@@ -131,7 +131,7 @@ export class HeaderPatcher {
 
 export function patchExtras(extras: readonly Extra[], change: HeaderChange): Extra[] {
   const bytes = encodeExtras(extras);
-  const patcher = new HeaderPatcher(bytes.length);
+  const patcher = new HeaderPatcher(new Uint8Array(bytes.length));
   return parseExtras(patcher.bytes.subarray(0, patcher.extras(bytes, 0, bytes.length, change)));
 }
 

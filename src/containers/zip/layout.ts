@@ -29,10 +29,10 @@ export function fitsDescriptor(room: number): boolean {
 }
 
 function inFileOrder(offsets: Float64Array): number[] {
-  const order: number[] = [];
+  const order = new Array<number>(offsets.length);
   let isSorted = true;
   for (let index = 0; index < offsets.length; index++) {
-    order.push(index);
+    order[index] = index;
     if (index > 0 && (offsets[index] as number) < (offsets[index - 1] as number)) isSorted = false;
   }
   return isSorted ? order : order.sort((a, b) => (offsets[a] as number) - (offsets[b] as number));

@@ -2,12 +2,10 @@ import { hasSignature } from "../../base/bytes.js";
 import { checkLimit } from "../../base/limits.js";
 import { decodeBinary, decodeUtf8, encodeBinary } from "../../base/text.js";
 import { changesAnything, type Edits } from "../rewriter.js";
+import { TRAIT } from "./directory.js";
 import type { ZipParts } from "./parts.js";
-import { CENTRAL } from "./records.js";
 
 const APK_MAGIC = "APK Sig Block 42";
-/** The first letter of META-INF. */
-const M = 0x4d;
 
 /** Says how `edits` would break the archive's signature, or returns null if they would not. */
 export async function brokenSignature(zip: ZipParts, edits: Edits): Promise<string | null> {
@@ -28,11 +26,9 @@ export async function brokenSignature(zip: ZipParts, edits: Edits): Promise<stri
 /** The entries that a JAR's signature files, or the manifest that they sign, list. Null if one is unreadable. */
 async function signedNames(zip: ZipParts): Promise<Set<string> | null> {
   const { directory } = zip;
-  const { bytes } = directory;
   const lists: number[] = [];
   let isSigned = false;
-  for (let index = 0; index < zip.directory.count; index++) {
-    if (bytes[directory.position(index) + CENTRAL.name] !== M) continue;
+  for (const index of directory.having(TRAIT.startsWithM)) {
     const name = zip.directory.name(index);
     if (/^META-INF\/[^/]+\.(RSA|DSA|EC)$/i.test(name)) isSigned = true;
     if (/^META-INF\/(MANIFEST\.MF|(?!\._)[^/]+\.SF)$/i.test(name)) lists.push(index);

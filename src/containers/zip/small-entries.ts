@@ -5,6 +5,9 @@ import { SMALL_ENTRY } from "../container.js";
 import { TRAIT } from "./directory.js";
 import type { ZipParts } from "./parts.js";
 
+/** A smaller archive is done before a second thread has gained anything. */
+const LONG_JOB = 4 * 2 ** 20;
+
 /** The distinct deflate streams of one block. */
 interface Streams {
   readonly distinct: Deflated[];
@@ -22,14 +25,15 @@ export async function loadSmallEntries(zip: ZipParts, indices: readonly number[]
   let done = 0;
   for await (const block of zip.layout.blocks(indices, SMALL_ENTRY * 2)) {
     const first = done;
-    const { distinct, places } = takeBlock(zip, block, results, first);
+    const { distinct, places } = streamsIn(zip, block, results, first);
     const keep = (plain: (Uint8Array | null)[]): void => {
       for (let at = 0; at < places.length; at++) {
         const place = places[at] as number;
         if (place >= 0) results[first + at] = plain[place] ?? undefined;
       }
     };
-    if (distinct.length > 0) inflating.push(zip.context.engine.inflateMany(distinct).then(keep));
+    if (distinct.length > 0)
+      inflating.push(zip.context.engine.inflateMany(distinct, zip.source.size >= LONG_JOB).then(keep));
     done += places.length;
   }
   await Promise.all(inflating);
@@ -37,7 +41,7 @@ export async function loadSmallEntries(zip: ZipParts, indices: readonly number[]
 }
 
 /** Puts the block's stored entries in `results`, from `first` on, and returns the streams of the others. */
-function takeBlock(zip: ZipParts, block: SpanBlock, results: (Uint8Array | undefined)[], first: number): Streams {
+function streamsIn(zip: ZipParts, block: SpanBlock, results: (Uint8Array | undefined)[], first: number): Streams {
   const { directory, layout } = zip;
   const distinct: Deflated[] = [];
   const places = new Int32Array(block.indices.length).fill(-1);

@@ -5,10 +5,14 @@ import { type AppleEntry, type AppleFile, appleFileKind, type Descriptor, ENTRY,
 
 type Range = readonly [start: number, end: number];
 
-/** The stretches of a file of `size` bytes that neither the table nor any of these entries covers. */
-export function gapsBetween(entries: readonly Omit<Descriptor, "id">[], size: number): Range[] {
+/** The stretches of a file of `size` bytes after its table, or after `from`, that none of these entries covers. */
+export function gapsBetween(
+  entries: readonly Omit<Descriptor, "id">[],
+  size: number,
+  from = tableSize(entries.length),
+): Range[] {
   const gaps: Range[] = [];
-  let at = tableSize(entries.length);
+  let at = from;
   for (const { offset, length } of entries.filter(({ length }) => length > 0).sort((a, b) => a.offset - b.offset)) {
     if (offset > at) gaps.push([at, offset]);
     at = Math.max(at, offset + length);

@@ -16,8 +16,10 @@ import {
 } from "./values.js";
 import type { Xattr } from "./xattr.js";
 
+type Decoders = Partial<Record<XattrTopic, XattrDecoder>>;
+
 /** To decode one more attribute, give it a topic in topics.ts and a row here. The rest go to `decodeAny`. */
-const DECODERS: Partial<Record<XattrTopic, XattrDecoder>> = {
+const DECODERS: Decoders = {
   quarantine: parseQuarantine,
   "download-url": decodeStrings,
   "download-date": decodeStrings,
@@ -36,9 +38,11 @@ export interface DecodedXattr {
   readonly problem: Problem | null;
 }
 
-export function decodeXattr({ name, bytes }: Xattr, limits: Limits): DecodedXattr {
+/** `preferred` take the place of the usual decoders. */
+export function decodeXattr({ name, bytes }: Xattr, limits: Limits, preferred: Decoders = DECODERS): DecodedXattr {
+  const topic = xattrTopic(name);
   try {
-    return { value: (DECODERS[xattrTopic(name)] ?? decodeAny)(bytes, limits), problem: null };
+    return { value: (preferred[topic] ?? DECODERS[topic] ?? decodeAny)(bytes, limits), problem: null };
   } catch (error) {
     return {
       value: null,

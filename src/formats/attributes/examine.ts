@@ -4,8 +4,7 @@ import type { Context } from "../../base/context.js";
 import { type DecodedXattr, decodeXattr } from "./decode.js";
 import { DROPBOX_ATTRIBUTES, unpackDropbox } from "./dropbox.js";
 import type { Json } from "./plist.js";
-import { parseQuarantine, rawQuarantineFlags } from "./quarantine.js";
-import { xattrTopic } from "./topics.js";
+import { examineQuarantine } from "./quarantine.js";
 import type { Xattr } from "./xattr.js";
 
 export interface ExaminedXattr extends DecodedXattr {
@@ -13,11 +12,11 @@ export interface ExaminedXattr extends DecodedXattr {
   readonly unpacked?: Json;
 }
 
+const FULLER_DECODERS = { quarantine: examineQuarantine };
+
 export function examineXattr(xattr: Xattr, context: Context): ExaminedXattr {
   const { name, bytes } = xattr;
-  const decoded = decodeXattr(xattr, context.limits);
-  if (xattrTopic(name) === "quarantine" && !decoded.problem)
-    return { value: { ...parseQuarantine(bytes), rawFlags: rawQuarantineFlags(bytes) }, problem: null };
+  const decoded = decodeXattr(xattr, context.limits, FULLER_DECODERS);
   if (name !== DROPBOX_ATTRIBUTES) return decoded;
   const unpacked = unpackDropbox(bytes, (packed) => {
     const inflated = context.engine.inflateStart(packed);

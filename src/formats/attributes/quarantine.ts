@@ -14,8 +14,6 @@ export type Quarantine = {
   readonly flags: string[];
 };
 
-const SEMICOLON = 0x3b;
-
 const FLAGS = [
   [0x001, "downloaded"],
   [0x002, "sandboxed"],
@@ -27,6 +25,12 @@ const FLAGS = [
 
 /** `flags;time;agent;event`. In an archive copyfile adds `q/` before it and a NUL after it. */
 export function parseQuarantine(bytes: Uint8Array): Quarantine {
+  const { agent, time, eventId, flags } = examineQuarantine(bytes);
+  return { agent, time, eventId, flags };
+}
+
+/** The same with the hex digits of the flags, which may have bits that have no name. */
+export function examineQuarantine(bytes: Uint8Array): Quarantine & { readonly rawFlags: string } {
   const fields = /^(?:q\/)?([0-9a-f]{1,8});([0-9a-f]{0,10})(?:;([^;]*))?(?:;([^\0]*))?\0*$/i.exec(decodeUtf8(bytes));
   if (!fields) throw new FormatError("xattr.quarantine", "it is not of the form flags;time;agent;event");
   const flags = fields[1] ?? "";
@@ -37,16 +41,12 @@ export function parseQuarantine(bytes: Uint8Array): Quarantine {
     time: seconds ? isoTime(seconds * 1000) : null,
     eventId: fields[4] || null,
     flags: namesOfBits(Number.parseInt(flags, 16), FLAGS),
+    rawFlags: flags,
   };
 }
 
-/** The hex digits of a sound value's flags, which may have bits that have no name. */
-export function rawQuarantineFlags(bytes: Uint8Array): string {
-  return decodeUtf8(bytes.subarray(hasSignature(bytes, "q/") ? 2 : 0, bytes.indexOf(SEMICOLON)));
-}
-
 function unescapeAgent(agent: string): string {
-  const spaced = agent.replaceAll("\\x20", " ");
+  const spaced = agent.replace(/\\x20/g, " ");
   if (!spaced.includes("\\")) return spaced;
   return spaced.replace(/(?:\\x[0-9a-f]{2})+/gi, (escapes) =>
     decodeUtf8(Uint8Array.from(escapes.split("\\x").slice(1), (digits) => Number.parseInt(digits, 16))),

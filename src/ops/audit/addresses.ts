@@ -13,7 +13,8 @@ export function isSecretName(name: string): boolean {
 }
 
 function hasToken(address: string): boolean {
-  return !address.startsWith("data:") && [...address.matchAll(PARAMETER)].some(([, name = ""]) => isSecretName(name));
+  if (address.startsWith("data:") || !address.includes("=")) return false;
+  return [...address.matchAll(PARAMETER)].some(([, name = ""]) => isSecretName(name));
 }
 
 /** `values` are those of `kMDItemWhereFroms`. */

@@ -1,7 +1,7 @@
 import { u32be } from "../../base/bytes.js";
 import { attempt, ZipforkError } from "../../base/errors.js";
 import { formatSize, printable } from "../../base/words.js";
-import { countNonZero } from "../../formats/apple/unexplained.js";
+import { countNonZero, gapsBetween } from "../../formats/apple/unexplained.js";
 import { parseResourceFork, type Resource } from "../../formats/resource-map/resource-fork.js";
 import { type DataBeside, isWholeWithoutFork } from "./data.js";
 import { MEANINGS, withoutAccessories } from "./resource-tables.js";
@@ -15,15 +15,15 @@ const MOST_NAMED_TYPES = 4;
 
 /** Whether the map leaves out a good part of the fork, as it does when its list of types is damaged. */
 function hidesBytes(fork: Uint8Array, resources: readonly Resource[]): boolean {
+  if (fork.length < LEAST_CONTENT) return false;
   const mapAt = u32be(fork, FORK_HEADER.mapAt);
-  const unused = new Uint8Array(fork)
-    .fill(0, 0, Math.min(LEAST_CONTENT, u32be(fork, FORK_HEADER.dataAt)))
-    .fill(0, mapAt, mapAt + u32be(fork, FORK_HEADER.mapLength));
-  for (const { data } of resources) {
-    const at = data.byteOffset - fork.byteOffset;
-    unused.fill(0, at - LENGTH_FIELD, at + data.length);
-  }
-  return countNonZero(unused) >= LEAST_CONTENT;
+  const used = resources.map(({ data }) => ({
+    offset: data.byteOffset - fork.byteOffset - LENGTH_FIELD,
+    length: LENGTH_FIELD + data.length,
+  }));
+  used.push({ offset: mapAt, length: u32be(fork, FORK_HEADER.mapLength) });
+  const gaps = gapsBetween(used, fork.length, Math.min(LEAST_CONTENT, u32be(fork, FORK_HEADER.dataAt)));
+  return gaps.reduce((sum, [start, end]) => sum + countNonZero(fork, start, end), 0) >= LEAST_CONTENT;
 }
 
 export interface ParsedFork {

@@ -13,6 +13,7 @@ import { HEADER_DAMAGED } from "../../formats/apple/read.js";
 import { isRoutineHeader } from "../../formats/apple/routine-header.js";
 import { leftoverBytes } from "../../formats/apple/unexplained.js";
 import { isBlank } from "../../formats/metadata.js";
+import { isEmptyFork } from "../../formats/resource-map/resource-fork.js";
 import { guard, lossOf, type Verdict } from "../guard/guard.js";
 import { dotUnderscoreHeader } from "../write/headers.js";
 import type { Draft } from "./draft.js";
@@ -112,6 +113,10 @@ class HeaderPlanner {
     checkLimit(draft.archive.context.limits, "headerSize", bytes.length, path);
     const origin = this.decode(index, bytes, complainTo(draft.diagnostics, toNfc(target)));
     const verdict = await guard(origin, draft.dataFor(target, index));
+    if (asked.keepsOnlyContent && !lossOf(verdict, target)) {
+      if (!isEmptyFork(origin.metadata.resourceFork)) draft.summary.forks++;
+      return true;
+    }
     const selection = this.selectionFor(target, verdict, asked);
     const reduceHeader = ({ metadata }: Origin): Reduced => reduce(metadata, target, verdict, selection);
     const reduced = reduceHeader(origin);

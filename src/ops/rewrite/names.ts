@@ -48,12 +48,19 @@ export function planByName(draft: Draft): Unsettled {
   };
   const removesVolumes = draft.options.also?.includes("volume");
   for (let index = 0; index < container.count; index++) {
-    const name = container.name(index);
-    if (!MAY_HAVE_A_RULE.test(name)) continue;
-    if (!removesVolumes && isDotUnderscore(name) && container.kind(index) === "file") unsettled.headers.push(index);
-    else planEntry(draft, index, unsettled);
+    if (!removesVolumes && container.isSurelyDotUnderscore?.(index)) unsettled.headers.push(index);
+    else planNamed(draft, index, unsettled);
   }
   return unsettled;
+}
+
+function planNamed(draft: Draft, index: number, unsettled: Unsettled): void {
+  const { container } = draft.archive;
+  const name = container.name(index);
+  if (!MAY_HAVE_A_RULE.test(name)) return;
+  const isHeader = isDotUnderscore(name) && container.kind(index) === "file";
+  if (isHeader && !draft.options.also?.includes("volume")) unsettled.headers.push(index);
+  else planEntry(draft, index, unsettled);
 }
 
 function planEntry(draft: Draft, index: number, unsettled: Unsettled): void {
