@@ -144,14 +144,16 @@ function saveCompiledCode(): void {
   for (const args of [
     ["audit", "zips/tour.zip"],
     ["list", "zips/tour.zip"],
-    ["strip", "--force", "zips/tour.zip", "-o", "dist/warm-up.zip"],
+    ["unzip", "zips/download.zip", "-d", "dist/warm-up/unzip"],
+    ["extract", "zips/tour.zip", "-o", "dist/warm-up/extract"],
+    ["strip", "--force", "zips/tour.zip", "-o", "dist/warm-up/strip.zip"],
   ]) {
     execFileSync(process.execPath, [manifest.bin.zipfork, ...args], {
       env: { ...process.env, ZIPFORK_SAVE_CODE: "1" },
       stdio: "pipe",
     });
   }
-  rmSync("dist/warm-up.zip");
+  rmSync("dist/warm-up", { recursive: true });
 }
 
 /** One flat folder with relative links, which any static host can serve. */

@@ -16,7 +16,7 @@ import { enter, type Inner, innerPath, seemsToBeInput, type Unopened, type Unrea
 /** Whether to go into inner inputs. Under `by-default`, one that fails to open is only a warning. */
 export type Nesting = boolean | "by-default";
 
-export interface StreamOptions extends Pick<LoadOptions, "data"> {
+export interface StreamOptions extends Pick<LoadOptions, "data" | "skipsRoutine"> {
   readonly nested?: Nesting;
   /** Hears of inner inputs that are passed over or fail, and of what is wrong with one as a whole. */
   readonly report: Report;
@@ -175,10 +175,10 @@ function notePassedOver({ context }: Archive, batch: readonly LoadedItem[], opti
 
 /** The items in batches. Each inner input is followed by its own items. */
 export async function* itemBatches(archive: Archive, options: StreamOptions): AsyncGenerator<LoadedItem[]> {
-  const { nested, unpacks } = options;
+  const { nested, unpacks, skipsRoutine } = options;
   // A small file that is loaded whole shows at once whether it is an input.
   const data = nested ? "small" : options.data;
-  for await (const batch of archive.batches({ data, isWriting: unpacks || archive.depth > 0 })) {
+  for await (const batch of archive.batches({ data, skipsRoutine, isWriting: unpacks || archive.depth > 0 })) {
     if (nested) yield* withInnerItems(archive, batch, options);
     else {
       notePassedOver(archive, batch, options);

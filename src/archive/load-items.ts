@@ -13,6 +13,7 @@ import {
   type NativeParts,
   SMALL_ENTRY,
 } from "../containers/container.js";
+import { isRoutineHeader } from "../formats/apple/routine-header.js";
 import { wrapperKind } from "../formats/wrappers/kinds.js";
 import type { Unwrapped } from "../formats/wrappers/wrapper.js";
 import { inMacosxFolder, isDotUnderscore } from "./conventions.js";
@@ -20,13 +21,15 @@ import { type LoadedItem, loadedData, type Origin } from "./item.js";
 import { type Complain, complainTo, joinOrigins, nativeOrigin, sidecarOrigin } from "./origins.js";
 import type { Pairing } from "./pairing.js";
 import { probeBatch } from "./probe.js";
-import type { Sidecar } from "./sidecars.js";
+import { MacosHeader, type Sidecar } from "./sidecars.js";
 import { entrySource, unwrap, unwrapFork, unwrappedPath, withHomeName } from "./wrappers.js";
 
 export interface LoadOptions {
   /** Whether each small file's data is wanted whole, or just enough to tell what it is. */
   readonly data: "small" | "heads";
   readonly unwrap: boolean;
+  /** For a caller that wants only the metadata that a file needs: a file with just a routine header comes as plain. */
+  readonly skipsRoutine?: boolean;
 }
 
 /** What has been read for one item. */
@@ -125,6 +128,12 @@ export class ItemLoader {
     }
   }
 
+  private hasOnlyRoutineHeader({ sidecars, loaded, hasData, native }: Parts): boolean {
+    const header = loaded[0];
+    const isAlone = hasData && !native && sidecars.length === 1 && sidecars[0] instanceof MacosHeader;
+    return isAlone && header instanceof Uint8Array && isRoutineHeader(header);
+  }
+
   private originsOf({ sidecars, loaded, native: parts }: Parts, complain: Complain): Origin[] {
     const { container, pairing, context } = this;
     const origins = sidecars.map((sidecar, at) => {
@@ -161,7 +170,8 @@ export class ItemLoader {
     const path = toNfc(storedPath);
     const diagnostics: Diagnostic[] = [];
     const complain = complainTo(diagnostics, path);
-    const { metadata, origins, rivals } = joinOrigins(this.originsOf(parts, complain));
+    const isSkipped = this.options.skipsRoutine && !this.options.unwrap && this.hasOnlyRoutineHeader(parts);
+    const { metadata, origins, rivals } = joinOrigins(isSkipped ? [] : this.originsOf(parts, complain));
 
     const entryKind = hasData ? container.kind(slot) : pairing.paths.isFolder(storedPath) ? "directory" : "file";
     if (entryKind === "special")

@@ -1,5 +1,3 @@
-import { detached } from "../base/text.js";
-
 const NONE: readonly number[] = [];
 const [FNV_START, FNV_PRIME] = [0x811c9dc5, 0x01000193];
 
@@ -22,7 +20,7 @@ export class Lookup {
       if (key === null) continue;
       const place = this.placeOf(key);
       if (this.firsts[place] === 0) this.firsts[place] = index + 1;
-      else if (!this.others.get(key)?.push(index)) this.others.set(detached(key), [...this.get(key), index]);
+      else if (!this.others.get(key)?.push(index)) this.others.set(key, [...this.get(key), index]);
     }
   }
 

@@ -3,6 +3,7 @@ import { checkLimit } from "../base/limits.js";
 import { toNfc } from "../base/paths.js";
 import { inSteps } from "../base/pause.js";
 import { type Container, type EntryRole, NO_ROLES } from "../containers/container.js";
+import { Attachments } from "./attachments.js";
 import { inMacosxFolder, isFindersHeaderOf, isSidecarFolder } from "./conventions.js";
 import { holdsAny, PathIndex, sortedFoldersOf } from "./path-index.js";
 import { findSidecars, MacosHeader, type Sidecar } from "./sidecars.js";
@@ -16,11 +17,6 @@ export interface Pairing {
   readonly roles: ReadonlyMap<number, EntryRole>;
 }
 
-/** The sidecars of one item. Nearly every item has just one, which needs no array. */
-type Group = Sidecar | Sidecar[] | undefined;
-
-const NO_SIDECARS: readonly Sidecar[] = [];
-
 export async function pair(container: Container, context: Context): Promise<Pairing> {
   const roles = (await container.roles?.()) ?? NO_ROLES;
   const paths = new PathIndex(container, true);
@@ -29,8 +25,9 @@ export async function pair(container: Container, context: Context): Promise<Pair
   const found = await findSidecars(container, paths, roles, context);
   const isSidecar = new Uint8Array(container.count);
   for (const { index } of found) isSidecar[index] = 1;
-  const bySlot = await attach(found, isSidecar, paths);
-  for (const group of bySlot) if (Array.isArray(group)) checkTogether(group, container, context);
+  const attached = await attach(found, isSidecar, paths);
+  for (const group of attached.groups.values()) if (group.length > 1) checkTogether(group, container, context);
+
   let sidecarFolders: string[] | undefined;
   const isScaffolding = (path: string): boolean => {
     if (!isSidecarFolder(path)) return inMacosxFolder(path);
@@ -40,13 +37,9 @@ export async function pair(container: Container, context: Context): Promise<Pair
   const slots: number[] = [];
   await inSteps(container.count, (index) => {
     const hidden = isSidecar[index] || (container.kind(index) === "directory" && isScaffolding(paths.at(index)));
-    if (!hidden || bySlot[index]) slots.push(index);
+    if (!hidden || attached.has(index)) slots.push(index);
   });
-  const sidecarsAt = (slot: number): readonly Sidecar[] => {
-    const group = bySlot[slot] ?? NO_SIDECARS;
-    return "index" in group ? [group] : group;
-  };
-  return { paths, slots, sidecarsAt, roles };
+  return { paths, slots, sidecarsAt: attached.at, roles };
 }
 
 /** The sidecars of one file are in memory together, so they share the limit on one header. */
@@ -56,8 +49,8 @@ function checkTogether(group: readonly Sidecar[], container: Container, { limits
 }
 
 /** Gives each sidecar to the entry that it describes, or to a slot shared with the other sidecars of a missing one. */
-async function attach(found: readonly Sidecar[], isSidecar: Uint8Array, paths: PathIndex): Promise<Group[]> {
-  const bySlot = new Array<Group>(isSidecar.length).fill(undefined);
+async function attach(found: readonly Sidecar[], isSidecar: Uint8Array, paths: PathIndex): Promise<Attachments> {
+  const attached = new Attachments(isSidecar.length, paths);
   const missing = new Map<string, number>();
   const queues = new Map<string, { owners: number[]; next: number }>();
 
@@ -96,9 +89,7 @@ async function attach(found: readonly Sidecar[], isSidecar: Uint8Array, paths: P
       slot = missing.get(toNfc(sidecar.target)) ?? sidecar.index;
       missing.set(toNfc(sidecar.target), slot);
     }
-    const group = bySlot[slot];
-    if (Array.isArray(group)) group.push(sidecar);
-    else bySlot[slot] = group ? [group, sidecar] : sidecar;
+    attached.add(slot, sidecar);
   });
-  return bySlot;
+  return attached;
 }

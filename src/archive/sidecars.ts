@@ -1,4 +1,4 @@
-import { NO_BYTES } from "../base/bytes.js";
+import { equalBytes, NO_BYTES } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
 import { inSteps } from "../base/pause.js";
@@ -67,10 +67,11 @@ export async function findSidecars(
   const isCached = smallBytes <= CACHE_BYTES;
 
   const sidecars: Sidecar[] = [];
+  const shared = sharingEqualBytes();
   for await (const probed of probe(container, candidates, context)) {
     probed.indices.forEach((index, at) => {
       const loaded = probed.loaded[at] as Loaded;
-      const sidecar = sidecarAt(index, loaded, isCached && isSmall(container, index) ? loaded : undefined);
+      const sidecar = sidecarAt(index, loaded, isCached && isSmall(container, index) ? shared(loaded) : undefined);
       if (sidecar) sidecars.push(sidecar);
     });
   }
@@ -79,6 +80,18 @@ export async function findSidecars(
   const tooLarge = confirmed.find(({ index }) => container.size(index) > context.limits.headerSize)?.index;
   if (tooLarge !== undefined) checkLimit(context.limits, "headerSize", container.size(tooLarge), paths.at(tooLarge));
   return confirmed;
+}
+
+/** Gives a function that swaps bytes for the last of their length, if those are equal. What is shared is decoded once. */
+function sharingEqualBytes(): (loaded: Loaded) => Loaded {
+  const lastByLength = new Map<number, Uint8Array>();
+  return (loaded) => {
+    if (!(loaded instanceof Uint8Array)) return loaded;
+    const last = lastByLength.get(loaded.length);
+    if (last && (last === loaded || equalBytes(last, loaded))) return last;
+    lastByLength.set(loaded.length, loaded);
+    return loaded;
+  };
 }
 
 /** The files whose name or role says that they may be sidecars. */

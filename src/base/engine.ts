@@ -27,6 +27,8 @@ export interface Deflater {
 /** What differs between Node and a browser: compression, hashes, and somewhere to put bytes that need random access. */
 export interface Engine {
   crc32(bytes: Uint8Array, seed?: number): number;
+  /** Whether `part` occurs in `bytes`. All of every file in an archive may be searched. */
+  includes(bytes: Uint8Array, part: Uint8Array): boolean;
   /** Gives a function that makes text of any part of `bytes`, a character for each byte. Only ASCII need be right. */
   bytewiseText(bytes: Uint8Array): (start: number, end: number) => string;
   /**

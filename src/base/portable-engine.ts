@@ -116,6 +116,7 @@ async function spool(chunks: Chunks): Promise<Spool> {
 /** Runs anywhere. `zipfork/node` brings a faster one. */
 export const portableEngine: Engine = {
   crc32,
+  includes: (bytes, part) => findSignature(bytes, decodeBinary(part)) >= 0,
   bytewiseText: (bytes) => (start, end) => latin1.decode(bytes.subarray(start, end)),
   inflateMany: async (streams) => streams.map(inflateOne),
   inflateStart,

@@ -82,7 +82,8 @@ export async function* readRange(source: Source, start: number, end: number): As
 
 export async function collect(chunks: Chunks): Promise<Uint8Array> {
   const parts: Uint8Array[] = [];
-  for await (const chunk of chunks) parts.push(chunk);
+  if (Array.isArray(chunks)) for (const chunk of chunks) parts.push(chunk);
+  else for await (const chunk of chunks) parts.push(chunk);
   return parts.length === 1 && parts[0] ? parts[0] : concat(parts);
 }
 

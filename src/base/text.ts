@@ -164,8 +164,3 @@ export function fromBase64(text: string): Uint8Array | null {
     return null;
   }
 }
-
-/** A copy to keep for long. A name is often a slice of a much larger text, which would stay in memory with it. */
-export function detached(text: string): string {
-  return structuredClone(text);
-}

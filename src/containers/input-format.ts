@@ -38,7 +38,7 @@ export interface InputFormat {
    * compressed entry. Stretches overlap by `HEAD_SIZE`, and the last one ends with the file. `offset` is where this one
    * starts. A format with `hasClue` never returns `yes` from `sniff`.
    */
-  hasClue?(stretch: Uint8Array, offset: number): boolean;
+  hasClue?(stretch: Uint8Array, offset: number, context: Context): boolean;
   /** Null if the file is not in this format after all. */
   open(file: InputFile, context: Context): Promise<Recognised | null>;
 }

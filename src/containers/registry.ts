@@ -61,7 +61,7 @@ export function sniff(start: FileStart, context: Context): Likelihood {
   for (const format of formatsOf(context)) {
     const likelihood = format.sniff(start, context);
     if (likelihood === "no") continue;
-    if (likelihood === "yes" || (isWhole && (format.hasClue?.(start.head, 0) ?? true))) return "yes";
+    if (likelihood === "yes" || (isWhole && (format.hasClue?.(start.head, 0, context) ?? true))) return "yes";
     if (!isWhole) best = "maybe";
   }
   return best;
@@ -71,7 +71,8 @@ export function sniff(start: FileStart, context: Context): Likelihood {
 export async function findClue(start: FileStart, chunks: Chunks, context: Context): Promise<boolean> {
   const formats = formatsOf(context).filter((format) => format.sniff(start, context) === "maybe");
   if (formats.some(({ hasClue }) => !hasClue)) return true;
-  const hasClue = (stretch: Uint8Array, at: number): boolean => formats.some((format) => format.hasClue?.(stretch, at));
+  const hasClue = (stretch: Uint8Array, at: number): boolean =>
+    formats.some((format) => format.hasClue?.(stretch, at, context));
   let last = NO_BYTES;
   let offset = 0;
   for await (const chunk of chunks) {

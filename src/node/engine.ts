@@ -99,6 +99,7 @@ export async function* through(chunks: Chunks, transform: Transform): AsyncGener
 
 export const nodeEngine: Engine = {
   crc32,
+  includes: (bytes, part) => Buffer.prototype.indexOf.call(bytes, part) >= 0,
   bytewiseText(bytes) {
     const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
     return (start, end) => buffer.toString("latin1", start, end);

@@ -14,49 +14,76 @@ export interface Parent {
 }
 
 const ROWS_IN_PAGE = 1024;
+const MOST_RECENT = 256;
 const [MODE, SIZE] = [FILE_STATS.indexOf("mode"), FILE_STATS.indexOf("size")];
+/** After its status, a row has the number of its parent, and where its own name is among those of its page. */
+const [PARENT, NAME_START, NAME_END] = [FILE_STATS.length, FILE_STATS.length + 1, FILE_STATS.length + 2];
+const ROW = NAME_END + 1;
+
+interface Page {
+  readonly rows: Float64Array;
+  names: Buffer;
+  used: number;
+}
 
 /** The entries of a folder. An ordinary one is a name and a row of numbers, so that a million of them stay small. */
 export class FolderTable implements Files<DiskFile> {
+  length = 0;
   private readonly native: NativeXattrs | null;
-  /** An ordinary entry's own name, or all of any other entry. */
-  private readonly entries: (string | DiskFile)[] = [];
-  private readonly parents: (Parent | null)[] = [];
-  private readonly pages: Float64Array[] = [];
+  private readonly pages: Page[] = [];
+  private readonly parents: Parent[] = [];
+  /** The entries that are not ordinary. */
+  private readonly others = new Map<number, DiskFile>();
+  /** An entry is asked for several times while its batch is loaded. */
+  private readonly recent: { readonly index: number; readonly file: DiskFile }[] = [];
 
   constructor(native: NativeXattrs | null) {
     this.native = native;
   }
 
-  get length(): number {
-    return this.entries.length;
-  }
-
+  /** `own` has no raw bytes. */
   addOrdinary(parent: Parent, own: string, stats: FileStats): void {
-    const { length, pages } = this;
-    const page = Math.floor(length / ROWS_IN_PAGE);
-    pages[page] ??= new Float64Array(ROWS_IN_PAGE * FILE_STATS.length);
-    pages[page].set(
-      FILE_STATS.map((field) => stats[field]),
-      (length % ROWS_IN_PAGE) * FILE_STATS.length,
-    );
-    this.parents.push(parent);
-    this.entries.push(own);
+    const { pages, parents } = this;
+    const [number, row] = [Math.floor(this.length / ROWS_IN_PAGE), (this.length++ % ROWS_IN_PAGE) * ROW];
+    pages[number] ??= { rows: new Float64Array(ROWS_IN_PAGE * ROW), names: Buffer.alloc(ROWS_IN_PAGE * 16), used: 0 };
+    const page = pages[number];
+    const start = page.used;
+    page.used += Buffer.byteLength(own);
+    if (page.used > page.names.length) page.names = Buffer.concat([page.names], page.used + (page.used >> 1));
+    page.names.write(own, start);
+    if (parents.at(-1) !== parent) parents.push(parent);
+    page.rows.set([...FILE_STATS.map((field) => stats[field]), parents.length - 1, start, page.used], row);
   }
 
   addOther(file: DiskFile): void {
-    this.parents.push(null);
-    this.entries.push(file);
+    this.others.set(this.length++, file);
+  }
+
+  private pageOf(index: number): Page {
+    return this.pages[Math.floor(index / ROWS_IN_PAGE)] as Page;
   }
 
   private number(index: number, field: number): number {
-    return this.pages[Math.floor(index / ROWS_IN_PAGE)]?.[(index % ROWS_IN_PAGE) * FILE_STATS.length + field] as number;
+    return this.pageOf(index).rows[(index % ROWS_IN_PAGE) * ROW + field] as number;
   }
 
-  at(index: number): DiskFile | undefined {
-    const own = this.entries[index];
-    if (typeof own !== "string") return own;
-    const { name, path, nameOnDisk } = this.parents[index] as Parent;
+  private parentOf(index: number): Parent {
+    return this.parents[this.number(index, PARENT)] as Parent;
+  }
+
+  private ownName(index: number): string {
+    return this.pageOf(index).names.toString("utf8", this.number(index, NAME_START), this.number(index, NAME_END));
+  }
+
+  at(index: number): DiskFile {
+    const place = index % MOST_RECENT;
+    if (this.recent[place]?.index !== index)
+      this.recent[place] = { index, file: this.others.get(index) ?? this.make(index) };
+    return this.recent[place].file;
+  }
+
+  private make(index: number): DiskFile {
+    const [{ name, path, nameOnDisk }, own] = [this.parentOf(index), this.ownName(index)];
     const stats: Partial<Record<keyof FileStats, number>> = {};
     FILE_STATS.forEach((field, at) => {
       stats[field] = this.number(index, at);
@@ -65,19 +92,15 @@ export class FolderTable implements Files<DiskFile> {
   }
 
   name(index: number): string {
-    const entry = this.entries[index] as string | DiskFile;
-    return typeof entry === "string" ? (this.parents[index] as Parent).name + entry : entry.name;
+    return this.others.get(index)?.name ?? this.parentOf(index).name + this.ownName(index);
   }
 
   kind(index: number): EntryKind {
-    const entry = this.entries[index] as string | DiskFile;
-    return typeof entry === "string" ? kindOfMode(this.number(index, MODE)) : entry.kind;
+    return this.others.get(index)?.kind ?? kindOfMode(this.number(index, MODE));
   }
 
   size(index: number): number {
-    const entry = this.entries[index] as string | DiskFile;
-    if (typeof entry !== "string") return entry.source.size;
-    return this.kind(index) === "file" ? this.number(index, SIZE) : 0;
+    return this.others.get(index)?.source.size ?? (this.kind(index) === "file" ? this.number(index, SIZE) : 0);
   }
 }
 

@@ -52,8 +52,9 @@ export class ZipContainer implements Container, ZipParts {
   readonly context: Context;
   readonly native: MacExtraFields | undefined;
   readonly rewriter: Rewriter;
-  /** How much of each entry has counted toward the limit already, since some are read twice. */
-  private readonly charged: Float64Array;
+  /** Which entries have counted toward the limit in full, and how much of others has, since some are read twice. */
+  private readonly isCharged: Uint8Array;
+  private readonly partlyCharged = new Map<number, number>();
 
   constructor({ source, directory, layout, end, surroundings, context }: Omit<ZipParts, "load" | "heads" | "stream">) {
     this.source = source;
@@ -63,7 +64,7 @@ export class ZipContainer implements Container, ZipParts {
     this.surroundings = surroundings;
     this.context = context;
     this.count = directory.count;
-    this.charged = new Float64Array(this.count);
+    this.isCharged = new Uint8Array(this.count);
     this.native = directory.having(TRAIT.macExtra).length > 0 ? new MacExtraFields(this) : undefined;
     this.rewriter = zipRewriter(this);
     const hasDoubtfulNames = directory.having(TRAIT.doubtfulName).length > 0;
@@ -203,17 +204,27 @@ export class ZipContainer implements Container, ZipParts {
     return found;
   }
 
-  /** Counts entries toward the limit on inflated bytes: all of each, or `inflatedSoFar` of it. */
-  private charge(indices: readonly number[], inflatedSoFar?: number): void {
-    const { charged, directory } = this;
+  /** Counts entries toward the limit on inflated bytes. */
+  private charge(indices: readonly number[]): void {
+    const { isCharged, partlyCharged, sizes } = this;
     let more = 0;
     for (let at = 0; at < indices.length; at++) {
       const index = indices[at] as number;
-      const size = Math.max(inflatedSoFar ?? (directory.sizes[index] as number), charged[index] as number);
-      more += size - (charged[index] as number);
-      charged[index] = size;
+      if (isCharged[index]) continue;
+      more += (sizes[index] as number) - (partlyCharged.size > 0 ? (partlyCharged.get(index) ?? 0) : 0);
+      isCharged[index] = 1;
     }
     this.context.charge(more);
+  }
+
+  private chargePart(index: number, inflatedSoFar: number): void {
+    const before = Math.max(this.isCharged[index] ? this.size(index) : 0, this.partlyCharged.get(index) ?? 0);
+    if (inflatedSoFar <= before) return;
+    if (inflatedSoFar === this.size(index)) {
+      this.isCharged[index] = 1;
+      this.partlyCharged.delete(index);
+    } else this.partlyCharged.set(index, inflatedSoFar);
+    this.context.charge(inflatedSoFar - before);
   }
 
   async *stream(index: number): AsyncGenerator<Uint8Array> {
@@ -230,7 +241,7 @@ export class ZipContainer implements Container, ZipParts {
       mayWrap,
     )) {
       size += chunk.length;
-      this.charge([index], size);
+      this.chargePart(index, size);
       yield chunk;
     }
   }

@@ -70,7 +70,9 @@ class ZipCopy {
     await this.copySmall(kept.slice(first));
     for (const index of beforeGaps) this.strayBytes += await zip.layout.gapAfter(index);
     const directoryStart = output.position;
-    await this.writeDirectory();
+    await this.writeDirectory(
+      zip.layout.isInDirectoryOrder ? kept : withFirst(placesOf(0, this.edits.removed), this.edits),
+    );
     await output.write(encodeEnd({ ...zip.end, count: kept.length, directoryStart, directoryEnd: output.position }));
     await output.copy(zip.source, zip.end.archiveEnd, zip.source.size);
     await output.flush();
@@ -84,11 +86,10 @@ class ZipCopy {
    */
   private classifyEntries(): { kept: number[]; singles: number[]; beforeGaps: number[] } {
     const { layout, directory } = this.zip;
-    const { fileOrder } = layout;
     const { removed, replaced, patch } = this.edits;
     const [staying, singles, beforeGaps]: [number[], number[], number[]] = [[], [], []];
-    for (let rank = 0; rank < fileOrder.length; rank++) {
-      const index = fileOrder[rank] as number;
+    for (let rank = 0; rank < directory.count; rank++) {
+      const index = layout.entryAt(rank);
       if (!removed[index]) staying.push(index);
       else if (layout.mayHaveGapAfter(index)) beforeGaps.push(index);
     }
@@ -189,8 +190,7 @@ class ZipCopy {
     return patchRecord(this.zip.directory.record(index), change ?? {}, this.zip.context.decode);
   }
 
-  private async writeDirectory(): Promise<void> {
-    const order = withFirst(placesOf(0, this.edits.removed), this.edits);
+  private async writeDirectory(order: readonly number[]): Promise<void> {
     for (let next = 0; next < order.length; await this.flushStaging()) next = this.stageRecords(order, next);
   }
 

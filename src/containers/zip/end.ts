@@ -35,16 +35,6 @@ export function splitArchive(): UnsupportedError {
   return new UnsupportedError("zip.split", message);
 }
 
-/** Every second byte is enough to meet the signature's 5 or its 6, and text has neither. */
-export function hasEndSignature(bytes: Uint8Array): boolean {
-  const { length } = bytes;
-  for (let at = 2; at < length; at += 2) {
-    const byte = bytes[at] as number;
-    if (byte <= 6 && byte >= 5 && hasSignature(bytes, SIGNATURE.end, at + 3 - byte)) return true;
-  }
-  return false;
-}
-
 /** Finds the end records, or returns null if there are none. */
 export async function findEnd(source: Source): Promise<ZipEnd | null> {
   let fallback: ZipEnd | null = null;

@@ -51,7 +51,7 @@ export class ZipHeaders implements EntryHeaders {
   }
 
   get streamOrder(): readonly number[] {
-    return this.zip.layout.fileOrder;
+    return this.zip.layout.fileOrder();
   }
 
   hasOverflowed(): boolean {

@@ -34,7 +34,7 @@ async function surveyLocalHeaders({
   const fields = new OwnerFields();
   let ownedEntries = 0;
   let owner: (Owner & { entries: number }) | undefined;
-  for await (const block of layout.blocks(layout.fileOrder, 0)) {
+  for await (const block of layout.blocks(layout.fileOrder(), 0)) {
     for (const index of block.indices) {
       const dataAt = layout.dataPosition(index, block);
       const room = layout.bound(index) - (block.start + dataAt + directory.packedSize(index));

@@ -28,22 +28,19 @@ export function fitsDescriptor(room: number): boolean {
   return room >= 12 && room <= LONGEST_DESCRIPTOR && room % 4 === 0;
 }
 
-function inFileOrder(offsets: Float64Array): number[] {
-  const order = new Array<number>(offsets.length);
-  let isSorted = true;
-  for (let index = 0; index < offsets.length; index++) {
-    order[index] = index;
-    if (index > 0 && (offsets[index] as number) < (offsets[index - 1] as number)) isSorted = false;
-  }
-  return isSorted ? order : order.sort((a, b) => (offsets[a] as number) - (offsets[b] as number));
+/** Null if the directory lists the entries in that order already, as nearly every one does. */
+function sortedByOffset(offsets: Float64Array): Uint32Array | null {
+  let index = 1;
+  while (index < offsets.length && (offsets[index] as number) >= (offsets[index - 1] as number)) index++;
+  if (index >= offsets.length) return null;
+  return Uint32Array.from(offsets.keys()).sort((a, b) => (offsets[a] as number) - (offsets[b] as number) || a - b);
 }
 
 /** Where the entries lie in the file, and how to get at their local headers. */
 export class ZipLayout {
-  /** The entries in the order of their offsets, which need not be that of the directory. */
-  readonly fileOrder: number[];
   /** Where the first entry starts, or the directory if there is none. */
   readonly firstEntry: number;
+  private readonly order: Uint32Array | null;
   /** Where the next entry, or the directory, starts. */
   private readonly bounds: Float64Array;
   private readonly source: Source;
@@ -53,17 +50,17 @@ export class ZipLayout {
     this.source = source;
     this.directory = directory;
     this.bounds = new Float64Array(directory.count);
-    this.fileOrder = inFileOrder(directory.offsets);
-    this.firstEntry = directory.offsets[this.fileOrder[0] ?? -1] ?? directoryStart;
+    this.order = sortedByOffset(directory.offsets);
+    this.firstEntry = directory.offsets[this.entryAt(0)] ?? directoryStart;
     this.findBounds(directoryStart, limits);
   }
 
   private findBounds(directoryStart: number, limits: Limits): void {
-    const { directory, fileOrder, bounds } = this;
+    const { directory, bounds } = this;
     const { offsets, packedSizes } = directory;
     let overlaps = 0;
-    for (let rank = fileOrder.length - 1, next = directoryStart; rank >= 0; rank--) {
-      const index = fileOrder[rank] as number;
+    for (let rank = bounds.length - 1, next = directoryStart; rank >= 0; rank--) {
+      const index = this.entryAt(rank);
       const leastEnd = (offsets[index] as number) + LOCAL.name + (packedSizes[index] as number);
       if (leastEnd > directoryStart)
         throw damagedDirectory(`its directory puts ${directory.name(index)} past the end of the data`);
@@ -71,6 +68,22 @@ export class ZipLayout {
       bounds[index] = leastEnd > next ? directoryStart : next;
       next = offsets[index] as number;
     }
+  }
+
+  get isInDirectoryOrder(): boolean {
+    return this.order === null;
+  }
+
+  /** The entry that has `rank` others before it in the file. */
+  entryAt(rank: number): number {
+    return this.order ? (this.order[rank] as number) : rank;
+  }
+
+  /** The entries in the order of their offsets, which need not be that of the directory. */
+  fileOrder(): number[] {
+    const order = new Array<number>(this.bounds.length);
+    for (let rank = 0; rank < order.length; rank++) order[rank] = this.entryAt(rank);
+    return order;
   }
 
   bound(index: number): number {

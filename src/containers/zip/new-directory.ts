@@ -5,7 +5,7 @@ import { writeCentral, type ZipRecord } from "./records.js";
 
 const BLOCK_SIZE = 256 * 1024;
 /** Blocks beyond these are held deflated, in a tenth of the room, so that a million entries need little memory. */
-const MOST_PLAIN_BLOCKS = 32;
+const MOST_PLAIN_BLOCKS = 8;
 
 /** The central directory of a new ZIP, which has to wait until every entry is written. */
 export class NewDirectory {

@@ -4,12 +4,13 @@ import { warning } from "../../base/diagnostics.js";
 import { FormatError, IoError, settle, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { readExactly, type Source, sliceSource } from "../../base/source.js";
+import { encodeBinary } from "../../base/text.js";
 import { formatSize, plural } from "../../base/words.js";
 import type { InputFormat } from "../input-format.js";
 import { isSearchable } from "../searchable.js";
 import { ZipContainer } from "./container.js";
 import { ZipDirectory } from "./directory.js";
-import { damagedDirectory, findEnd, hasEndSignature, splitArchive, type ZipEnd } from "./end.js";
+import { damagedDirectory, findEnd, splitArchive, type ZipEnd } from "./end.js";
 import { ZipLayout } from "./layout.js";
 import { SIGNATURE } from "./records.js";
 import { salvageDirectory } from "./salvage.js";
@@ -20,6 +21,7 @@ import { looksIncompressible, mayHaveWrappedSize, unwrapOffsets } from "./wrappe
 const LARGEST_DIRECTORY = 2 ** 31;
 /** An end record and no more. */
 const SMALLEST = 22;
+const END_SIGNATURE = /* @__PURE__ */ encodeBinary(SIGNATURE.end);
 
 function startsLikeZip(head: Uint8Array): boolean {
   return hasSignature(head, SIGNATURE.local) || hasSignature(head, SIGNATURE.end) || startsLikeSplitZip(head);
@@ -43,7 +45,7 @@ const OF_INTEREST = /(^|\/)(\._|\.DS_Store$)|\.(zip|tar|t?gz|jar)$/i;
 /** A ZIP after a self-extractor or anything else. Only its end shows that it is one. */
 export const PREFIXED_ZIP: InputFormat = {
   sniff: (start) => (start.size > SMALLEST && isSearchable(start) ? "maybe" : "no"),
-  hasClue: hasEndSignature,
+  hasClue: (stretch, _, { engine }) => engine.includes(stretch, END_SIGNATURE),
   async open(file, context) {
     if (file.wasNamed) return ZIP.open(file, context);
     // Many documents and programs hold a small ZIP, or bytes that look like the end of one. They are ordinary files.

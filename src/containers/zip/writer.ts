@@ -1,4 +1,4 @@
-import { NO_BYTES } from "../../base/bytes.js";
+import { equalBytes, NO_BYTES } from "../../base/bytes.js";
 import type { Deflater, Engine } from "../../base/engine.js";
 import { pause } from "../../base/pause.js";
 import { Output, type Sink } from "../../base/sink.js";
@@ -10,20 +10,35 @@ import { IN_MEMORY, wholeOf, writeEntry } from "./write-entry.js";
 
 const BATCH = { entries: 128, bytes: 256 * 1024 } as const;
 /** Enough to keep a second thread at work while this one deflates a batch too. */
-const MOST_UNDER_WAY = 8;
+const MOST_UNDER_WAY = 5;
 /** A local header with a name of ordinary length. */
 const USUAL_HEADER = 128;
 
-interface SmallEntry {
-  readonly record: NewRecord;
-  readonly plain: Uint8Array;
+/** Small entries that are written together. */
+class Batch {
+  readonly records: NewRecord[] = [];
+  /** For each record, its data if that is stored, and otherwise its place in `distinct`. */
+  readonly data: (Uint8Array | number)[] = [];
+  /** What has to be deflated. The headers of one download are all alike, and are deflated once. */
+  readonly distinct: Uint8Array[] = [];
+  size = 0;
+  private readonly placeByCrc = new Map<number, number>();
+
+  add(record: NewRecord, plain: Uint8Array): void {
+    this.records.push(record);
+    this.data.push(record.method === METHOD.stored ? plain : this.placeOf(plain, record.crc));
+    this.size += plain.length;
+  }
+
+  private placeOf(plain: Uint8Array, crc: number): number {
+    const known = this.placeByCrc.get(crc);
+    if (known !== undefined && equalBytes(this.distinct[known] as Uint8Array, plain)) return known;
+    this.placeByCrc.set(crc, this.distinct.length);
+    return this.distinct.push(plain) - 1;
+  }
 }
 
-interface Batch {
-  readonly records: readonly NewRecord[];
-  /** For each record, its data if that is stored. */
-  readonly stored: readonly (Uint8Array | null)[];
-  /** The data of the others. */
+interface UnderWay extends Pick<Batch, "records" | "data"> {
   readonly deflated: Promise<Uint8Array[]>;
 }
 
@@ -36,9 +51,8 @@ export class ZipWriter {
   private readonly deflater: Deflater;
   private readonly records = new RecordMaker();
   private readonly directory: NewDirectory;
-  private waiting: SmallEntry[] = [];
-  private waitingBytes = 0;
-  private readonly underWay: Batch[] = [];
+  private waiting = new Batch();
+  private readonly underWay: UnderWay[] = [];
 
   constructor(sink: Sink, engine: Engine) {
     this.output = new Output(sink);
@@ -53,8 +67,8 @@ export class ZipWriter {
     if (entry.size > IN_MEMORY) return this.addLarge(record, entry);
     const plain = await wholeOf(entry);
     record.crc = this.engine.crc32(plain);
-    this.waitingBytes += plain.length;
-    if (this.waiting.push({ record, plain }) >= BATCH.entries || this.waitingBytes >= BATCH.bytes)
+    this.waiting.add(record, plain);
+    if (this.waiting.records.length >= BATCH.entries || this.waiting.size >= BATCH.bytes)
       await this.writeBatches(MOST_UNDER_WAY);
   }
 
@@ -68,25 +82,25 @@ export class ZipWriter {
 
   /** Starts on the entries that wait, and writes the oldest batches until `left` are under way. */
   private async writeBatches(left: number): Promise<void> {
-    const { waiting, underWay } = this;
-    [this.waiting, this.waitingBytes] = [[], 0];
-    const isStored = ({ record }: SmallEntry): boolean => record.method === METHOD.stored;
-    const deflated = this.deflater.deflate(waiting.filter((one) => !isStored(one)).map(({ plain }) => plain));
+    const { underWay } = this;
+    const { records, data, distinct } = this.waiting;
+    this.waiting = new Batch();
+    const deflated = this.deflater.deflate(distinct);
     // Its failure is met when its turn comes; until then it must not count as unhandled.
     deflated.catch(() => {});
-    const stored = waiting.map((one) => (isStored(one) ? one.plain : null));
-    underWay.push({ records: waiting.map(({ record }) => record), stored, deflated });
+    underWay.push({ records, data, deflated });
     this.isWriting = true;
-    while (underWay.length > left) await this.writeBatch(underWay.shift() as Batch);
+    while (underWay.length > left) await this.writeBatch(underWay.shift() as UnderWay);
     this.isWriting = false;
     await pause();
   }
 
-  private async writeBatch({ records, stored, deflated }: Batch): Promise<void> {
-    const pieces = (await deflated).reverse();
-    const out = new ByteWriter(pieces.reduce((sum, { length }) => sum + length, records.length * USUAL_HEADER));
+  private async writeBatch({ records, data, deflated }: UnderWay): Promise<void> {
+    const pieces = await deflated;
+    const all = data.map((one) => (typeof one === "number" ? (pieces[one] as Uint8Array) : one));
+    const out = new ByteWriter(all.reduce((sum, { length }) => sum + length, records.length * USUAL_HEADER));
     records.forEach((record, at) => {
-      const packed = stored[at] ?? (pieces.pop() as Uint8Array);
+      const packed = all[at] as Uint8Array;
       record.packedSize = packed.length;
       this.directory.add(record, this.output.position + out.length);
       writeLocal(out, record, record.extras).bytes(packed);

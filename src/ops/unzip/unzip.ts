@@ -148,7 +148,13 @@ export async function unzip(archive: Archive, target: Target, options: UnzipOpti
     const unpacker = new Unpacker(writer, spelling, options);
     const report = (diagnostic: Diagnostic): void => writer.reportCountingErrors(diagnostic);
     let top: LoadedItem | undefined;
-    for await (const batch of itemBatches(archive, { data: "small", nested, unpacks: true, report })) {
+    for await (const batch of itemBatches(archive, {
+      data: "small",
+      skipsRoutine: true,
+      nested,
+      unpacks: true,
+      report,
+    })) {
       for (const item of batch) {
         if (dropsTop && item.kind === "directory" && item.path === folderName.normalize()) top = item;
         await unpacker.unpack(item, locate(item));

@@ -1,14 +1,15 @@
-import { detached } from "../../base/text.js";
+import { decodeUtf8, encodeUtf8 } from "../../base/text.js";
 
-/** The names of the files in one folder. While other folders are filled, they can be put away as one compact text. */
+/** The names of the files in one folder. While other folders are filled, they can be put away as bytes. */
 export class FileNames {
-  private names: Set<string> | undefined = new Set();
-  private joined = "";
+  private names: Set<string> | Uint8Array = new Set();
   /** An input that goes back and forth between folders would otherwise take quadratic time. */
   private staysOut = false;
 
   private taken(): Set<string> {
-    if (!this.names) [this.names, this.joined, this.staysOut] = [new Set(this.joined.split("/")), "", true];
+    if (this.names instanceof Set) return this.names;
+    this.staysOut = true;
+    this.names = new Set(JSON.parse(decodeUtf8(this.names)));
     return this.names;
   }
 
@@ -17,10 +18,11 @@ export class FileNames {
   }
 
   add(name: string): void {
-    this.taken().add(this.staysOut ? detached(name) : name);
+    this.taken().add(name);
   }
 
   putAway(): void {
-    if (this.names && !this.staysOut) [this.names, this.joined] = [undefined, [...this.names].join("/")];
+    // JSON keeps the lone surrogates that stand for raw bytes.
+    if (!this.staysOut) this.names = encodeUtf8(JSON.stringify([...this.taken()]));
   }
 }

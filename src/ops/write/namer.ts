@@ -1,6 +1,5 @@
 import type { Problem } from "../../base/diagnostics.js";
 import { baseName, escapesFolder, folderOf, ROOT, splitExtension } from "../../base/paths.js";
-import { detached } from "../../base/text.js";
 import type { NameRules } from "./destination.js";
 import { FileNames } from "./file-names.js";
 import { fitName, type NameStyle } from "./name-styles.js";
@@ -61,7 +60,7 @@ const VARIATION = 10;
 /** A path of new folders that has more characters than this becomes a chain. */
 const LONG_PATH = 256;
 /** After this many files, the names in the folders that they went to are put away. */
-const FILES_AT_HAND = 8192;
+const FILES_AT_HAND = 2048;
 
 /**
  * Gives every output file a path that stays inside the output and that no other file has, even where case or Unicode
@@ -258,7 +257,7 @@ export class Namer {
   private child(parent: Folder, segment: string, wanted: string): Folder {
     const known = parent.folders.get(segment);
     if (known) return known;
-    const fitted = detached(fitName(wanted, this.rules, 0));
+    const fitted = fitName(wanted, this.rules, 0);
     let folder = parent.taken.get(this.fold(fitted));
     // Two spellings of one folder become one folder, as they would under any other tool.
     if (!folder || fitted !== segment) {
@@ -270,7 +269,7 @@ export class Namer {
       );
       this.addFolder(parent, name, folder);
     }
-    parent.folders.set(fitted === segment ? fitted : detached(segment), folder);
+    parent.folders.set(segment, folder);
     return folder;
   }
 }
