@@ -173,7 +173,7 @@ async function buildPage(): Promise<void> {
       emptyOutDir: true,
       assetsDir: "",
       modulePreload: false,
-      chunkSizeWarningLimit: 1000,
+      chunkSizeWarningLimit: 1200,
     },
   });
   writeFileSync("dist/web/licenses.md", licencesOf(inputs));

@@ -1,3 +1,6 @@
+import type { Context } from "../base/context.js";
+import { inSteps } from "../base/steps.js";
+
 const NONE: readonly number[] = [];
 const [FNV_START, FNV_PRIME] = [0x811c9dc5, 0x01000193];
 
@@ -10,22 +13,38 @@ export class Lookup {
   private readonly firsts: Uint32Array;
   private readonly others = new Map<string, number[]>();
   private readonly keyAt: (index: number) => string | null;
+  private readonly count: number;
+  private added = 0;
 
   /** An entry for which `keyAt` gives null is left out. */
   constructor(count: number, keyAt: (index: number) => string | null) {
     this.firsts = new Uint32Array(4 * count + 1);
     this.keyAt = keyAt;
-    for (let index = 0; index < count; index++) {
-      const key = keyAt(index);
-      if (key === null) continue;
-      const place = this.placeOf(key);
-      if (this.firsts[place] === 0) this.firsts[place] = index + 1;
-      else if (!this.others.get(key)?.push(index)) this.others.set(key, [...this.get(key), index]);
-    }
+    this.count = count;
+  }
+
+  /** Adds the entries with pauses. Without it, the first `get` adds them at a stretch. */
+  prepare(context: Context): Promise<void> {
+    return inSteps(context, this.count - this.added, () => this.addNext());
+  }
+
+  private addNext(): void {
+    if (this.added === this.count) return;
+    const index = this.added++;
+    const key = this.keyAt(index);
+    if (key === null) return;
+    const place = this.placeOf(key);
+    if (this.firsts[place] === 0) this.firsts[place] = index + 1;
+    else if (!this.others.get(key)?.push(index)) this.others.set(key, [...this.addedWith(key), index]);
   }
 
   /** The entries with this key, in order. */
   get(key: string): readonly number[] {
+    while (this.added < this.count) this.addNext();
+    return this.addedWith(key);
+  }
+
+  private addedWith(key: string): readonly number[] {
     const first = (this.firsts[this.placeOf(key)] as number) - 1;
     if (first < 0) return NONE;
     return this.others.get(key) ?? (this.keyAt(first) === key ? [first] : NONE);

@@ -1,7 +1,7 @@
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
 import { toNfc } from "../base/paths.js";
-import { inSteps } from "../base/pause.js";
+import { eachInSteps, inSteps } from "../base/steps.js";
 import { type Container, type EntryRole, NO_ROLES } from "../containers/container.js";
 import { Attachments } from "./attachments.js";
 import { inMacosxFolder, isFindersHeaderOf, isSidecarFolder } from "./conventions.js";
@@ -19,13 +19,13 @@ export interface Pairing {
 
 export async function pair(container: Container, context: Context): Promise<Pairing> {
   const roles = (await container.roles?.()) ?? NO_ROLES;
-  const paths = new PathIndex(container, true);
+  const paths = new PathIndex(container, context);
   for (const [index, role] of roles) if (role.is === "data") paths.rename(index, role.of);
 
   const found = await findSidecars(container, paths, roles, context);
   const isSidecar = new Uint8Array(container.count);
   for (const { index } of found) isSidecar[index] = 1;
-  const attached = await attach(found, isSidecar, paths);
+  const attached = await attach(found, isSidecar, paths, context);
   for (const group of attached.groups.values()) if (group.length > 1) checkTogether(group, container, context);
 
   let sidecarFolders: string[] | undefined;
@@ -35,7 +35,7 @@ export async function pair(container: Container, context: Context): Promise<Pair
     return holdsAny(sidecarFolders, path);
   };
   const slots: number[] = [];
-  await inSteps(container.count, (index) => {
+  await inSteps(context, container.count, (index) => {
     const hidden = isSidecar[index] || (container.kind(index) === "directory" && isScaffolding(paths.at(index)));
     if (!hidden || attached.has(index)) slots.push(index);
   });
@@ -49,19 +49,25 @@ function checkTogether(group: readonly Sidecar[], container: Container, { limits
 }
 
 /** Gives each sidecar to the entry that it describes, or to a slot shared with the other sidecars of a missing one. */
-async function attach(found: readonly Sidecar[], isSidecar: Uint8Array, paths: PathIndex): Promise<Attachments> {
+async function attach(
+  found: readonly Sidecar[],
+  isSidecar: Uint8Array,
+  paths: PathIndex,
+  context: Context,
+): Promise<Attachments> {
   const attached = new Attachments(isSidecar.length, paths);
   const missing = new Map<string, number>();
   const queues = new Map<string, { owners: number[]; next: number }>();
 
   // Finder writes each header right after its file, so most archives need no index of their names.
   const isFollowedByItsHeader = new Uint8Array(isSidecar.length);
-  await inSteps(found.length, (at) => {
-    const sidecar = found[at] as Sidecar;
+  await eachInSteps(context, found, (sidecar) => {
     const { index } = sidecar;
     const standsAlone = sidecar instanceof MacosHeader && isSidecar[index - 1] === 0 && !isSidecar[index + 1];
     if (standsAlone && isFindersHeaderOf(paths.at(index - 1), paths.at(index))) isFollowedByItsHeader[index - 1] = 1;
   });
+
+  if (found.some(({ index }) => !isFollowedByItsHeader[index - 1])) await paths.prepareToFind();
 
   const ownerOf = (sidecar: Sidecar): number | undefined => {
     if (isFollowedByItsHeader[sidecar.index - 1] && !sidecar.isRecord) return sidecar.index - 1;
@@ -82,8 +88,7 @@ async function attach(found: readonly Sidecar[], isSidecar: Uint8Array, paths: P
     return queue.owners[Math.min(queue.next++, queue.owners.length - 1)];
   };
 
-  await inSteps(found.length, (at) => {
-    const sidecar = found[at] as Sidecar;
+  await eachInSteps(context, found, (sidecar) => {
     let slot = ownerOf(sidecar);
     if (slot === undefined) {
       slot = missing.get(toNfc(sidecar.target)) ?? sidecar.index;

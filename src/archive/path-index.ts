@@ -1,11 +1,10 @@
 import { placesOf } from "../base/bytes.js";
+import type { Context } from "../base/context.js";
 import { folderOf, ROOT, tidyPath, toNfc } from "../base/paths.js";
+import { inSteps } from "../base/steps.js";
 import type { Container } from "../containers/container.js";
 import { isDotUnderscore } from "./conventions/macos.js";
 import { Lookup } from "./lookup.js";
-
-/** Beyond this many entries a path is decoded each time, since the paths would take more memory than all the rest. */
-const MOST_HELD = 100_000;
 
 function keyOf(path: string): string {
   return toNfc(path.startsWith("/") ? path.slice(1) : path);
@@ -14,25 +13,22 @@ function keyOf(path: string): string {
 /** The paths of a container's entries. Each way of looking them up is built when first needed. */
 export class PathIndex {
   private readonly container: Container;
+  private readonly context: Context;
   private readonly renamed = new Map<number, string>();
-  private readonly held: (string | undefined)[] | undefined;
   private plain: Lookup | undefined;
   private dotted: Lookup | undefined;
   private readonly others = new Map<(path: string) => string, Lookup>();
   private emptyPaths: Set<string> | undefined;
   private sortedFolders: string[] | undefined;
 
-  /** `holds` says that most paths will be asked for several times. */
-  constructor(container: Container, holds = false) {
+  constructor(container: Container, context: Context) {
+    this.context = context;
     this.container = container;
-    this.held = holds && container.count <= MOST_HELD ? new Array(container.count) : undefined;
   }
 
-  /** Tidied, and otherwise as stored. */
+  /** Tidied, and otherwise as stored. It is made each time, since the paths would take more memory than all the rest. */
   at(index: number): string {
-    const path = this.held?.[index] ?? this.renamed.get(index) ?? tidyPath(this.container.name(index));
-    if (this.held) this.held[index] = path;
-    return path;
+    return this.renamed.get(index) ?? tidyPath(this.container.name(index));
   }
 
   /** Gives an entry another path. Call it before any path is asked for. */
@@ -45,13 +41,26 @@ export class PathIndex {
     for (let index = 0; index < this.container.count; index++) yield this.at(index);
   }
 
-  some(test: (path: string) => boolean): boolean {
-    for (const path of this.all()) if (test(path)) return true;
-    return false;
+  async some(test: (path: string) => boolean): Promise<boolean> {
+    let isFound = false;
+    await inSteps(this.context, this.container.count, (index) => {
+      isFound ||= test(this.at(index));
+    });
+    return isFound;
   }
 
   private lookupBy(keyFor: (path: string) => string | null): Lookup {
     return new Lookup(this.container.count, (index) => keyFor(this.at(index)));
+  }
+
+  private get plainLookup(): Lookup {
+    this.plain ??= this.lookupBy((path) => (isDotUnderscore(path) ? null : keyOf(path)));
+    return this.plain;
+  }
+
+  /** Does, with pauses, the work that the first `find` would do at a stretch. */
+  prepareToFind(): Promise<void> {
+    return this.plainLookup.prepare(this.context);
   }
 
   /** The entries with this path in any Unicode form. */
@@ -61,8 +70,7 @@ export class PathIndex {
       this.dotted ??= this.lookupBy((other) => (isDotUnderscore(other) ? keyOf(other) : null));
       return this.dotted.get(keyOf(path));
     }
-    this.plain ??= this.lookupBy((other) => (isDotUnderscore(other) ? null : keyOf(other)));
-    return this.plain.get(keyOf(path));
+    return this.plainLookup.get(keyOf(path));
   }
 
   /**
@@ -71,7 +79,7 @@ export class PathIndex {
    */
   hasData(path: string, near = -1): boolean {
     this.emptyPaths ??= new Set(placesOf(0, this.container.sizes).map((index) => keyOf(this.at(index))));
-    const exists = (near >= 0 && this.at(near) === path) || this.find(path).length > 0;
+    const exists = this.isAt(near, path) || this.find(path).length > 0;
     return exists && !this.emptyPaths.has(keyOf(path));
   }
 
@@ -88,8 +96,13 @@ export class PathIndex {
     return path === ROOT || holdsAny(this.sortedFolders, path);
   }
 
-  has(path: string): boolean {
-    return this.find(path).length > 0 || this.isFolder(path);
+  private isAt(index: number, path: string): boolean {
+    return index >= 0 && this.at(index) === path;
+  }
+
+  /** `near` is as for `hasData`. */
+  has(path: string, near = -1): boolean {
+    return this.isAt(near, path) || this.find(path).length > 0 || this.isFolder(path);
   }
 }
 

@@ -1,7 +1,7 @@
 import { equalBytes, NO_BYTES } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
-import { inSteps } from "../base/pause.js";
+import { inSteps } from "../base/steps.js";
 import type { Container, EntryRole, Loaded } from "../containers/container.js";
 import type { Claim, Claimant, Scene, Sidecar } from "./conventions/convention.js";
 import { CONVENTIONS, claimsOf, isDotUnderscore, macosTarget, mayBeSidecar } from "./conventions.js";
@@ -62,7 +62,7 @@ export async function findSidecars(
     if (accepted.length > 1) ambiguous.set(index, accepted);
     return accepted[0];
   };
-  const candidates = await candidatesIn(container, paths, roles);
+  const candidates = await candidatesIn(container, paths, roles, context);
   const smallBytes = candidates.reduce((sum, at) => sum + (isSmall(container, at) ? container.size(at) + 100 : 0), 0);
   const isCached = smallBytes <= CACHE_BYTES;
 
@@ -99,9 +99,10 @@ async function candidatesIn(
   container: Container,
   paths: PathIndex,
   roles: ReadonlyMap<number, EntryRole>,
+  context: Context,
 ): Promise<number[]> {
   const candidates: number[] = [];
-  await inSteps(container.count, (index) => {
+  await inSteps(context, container.count, (index) => {
     const role = roles.get(index)?.is;
     const claimed = role
       ? role === "header" || role === "fork"

@@ -84,22 +84,16 @@ export function findSignature(bytes: Uint8Array, signature: string, from = 0): n
   return -1;
 }
 
-/** Wherever the signature lies, it covers one of the pairs of bytes that are a stride apart, so only those are tried. */
-function holds(bytes: Uint8Array, signature: string, pairs: Uint8Array): boolean {
-  const stride = signature.length - 1;
-  for (let at = stride - 1; at < bytes.length - 1; at += stride) {
-    if (pairs[u16be(bytes, at)] === 0) continue;
-    for (let start = at - stride + 1; start <= at; start++) if (hasSignature(bytes, signature, start)) return true;
-  }
-  return false;
-}
-
-/** For a long signature that is looked for in many files. */
+/** For a long signature that is looked for in many files. It skips ahead by up to its length (Horspool's search). */
 export function searchFor(signature: string): (bytes: Uint8Array) => boolean {
-  const own = Uint8Array.from(signature, (character) => character.charCodeAt(0));
-  const pairs = new Uint8Array(0x10000);
-  for (let at = 0; at < own.length - 1; at++) pairs[u16be(own, at)] = 1;
-  return (bytes) => holds(bytes, signature, pairs);
+  const last = signature.length - 1;
+  const skips = new Uint8Array(256).fill(signature.length);
+  for (let at = 0; at < last; at++) skips[signature.charCodeAt(at)] = last - at;
+  return (bytes) => {
+    for (let end = last; end < bytes.length; end += skips[bytes[end] as number] as number)
+      if (hasSignature(bytes, signature, end - last)) return true;
+    return false;
+  };
 }
 
 export function untilNul(bytes: Uint8Array): Uint8Array {

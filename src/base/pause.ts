@@ -26,17 +26,3 @@ export function pause(): Promise<void> | undefined {
     }),
   );
 }
-
-const STEPS_PER_PAUSE = 1024;
-
-/** Calls `step` with each number below `count`, and pauses now and then. For steps too short to await one by one. */
-export async function inSteps(count: number, step: (index: number) => void): Promise<void> {
-  for (let first = 0; first < count; first += STEPS_PER_PAUSE) {
-    runSteps(first, Math.min(count, first + STEPS_PER_PAUSE), step);
-    await pause();
-  }
-}
-
-function runSteps(first: number, end: number, step: (index: number) => void): void {
-  for (let index = first; index < end; index++) step(index);
-}

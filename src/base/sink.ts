@@ -39,6 +39,7 @@ export class Output {
     this.position += bytes.length;
     if (this.held.length > 0) await this.release();
     await this.pass(bytes);
+    await pause();
   }
 
   /** Copies a range through two reused buffers, so that memory stays flat however large it is. */

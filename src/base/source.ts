@@ -20,7 +20,13 @@ export const BLOCK_SIZE = 2 ** 20;
 
 export function bytesSource(input: Uint8Array): Source {
   const bytes = plainBytes(input);
-  return { size: bytes.length, read: async (offset, length) => bytes.subarray(offset, offset + length) };
+  return {
+    size: bytes.length,
+    async read(offset, length) {
+      await pause();
+      return bytes.subarray(offset, offset + length);
+    },
+  };
 }
 
 export function blobSource(blob: Blob): Source {

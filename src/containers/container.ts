@@ -116,7 +116,7 @@ export interface ContainerFacts {
   /** The names of the entries among those bytes, which the directory does not list. */
   readonly unlisted: readonly string[];
   /** Minutes ahead of UTC. */
-  timeZones(): number[];
+  timeZones(): Promise<number[]>;
   /** `entry` is null for the archive's own comment. */
   comments(): Iterable<{ readonly entry: number | null; readonly text: string }>;
 }
@@ -127,7 +127,7 @@ export const NO_FACTS: ContainerFacts = {
   ownedEntries: 0,
   strayBytes: 0,
   unlisted: [],
-  timeZones: () => [],
+  timeZones: async () => [],
   comments: () => [],
 };
 

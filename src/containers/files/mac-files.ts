@@ -1,7 +1,9 @@
 // The Mac files that open by themselves, although they are not archives.
+import type { Context } from "../../base/context.js";
+import { encodeBinary } from "../../base/text.js";
 import { appleFileKind } from "../../formats/apple/file.js";
 import { looksLikeResourceFork } from "../../formats/resource-map/resource-fork.js";
-import { findBinHex, hasBinHexMarker } from "../../formats/wrappers/binhex-text.js";
+import { BINHEX_MARKER, findBinHex } from "../../formats/wrappers/binhex-text.js";
 import { BINHEX_SEARCH, wrapperKind } from "../../formats/wrappers/kinds.js";
 import { HEAD_SIZE } from "../container.js";
 import type { InputFormat } from "../input-format.js";
@@ -23,14 +25,17 @@ export const BARE_FORK: InputFormat = {
   open: async () => ({ role: { is: "bare-fork", isInput: true } }),
 };
 
+const MARKER = /* @__PURE__ */ encodeBinary(BINHEX_MARKER);
+const hasMarker = (stretch: Uint8Array, _: number, { engine }: Context): boolean => engine.includes(stretch, MARKER);
+
 /** BinHex at the end of a mail or a long description. */
 export const BINHEX_IN_TEXT: InputFormat = {
-  sniff({ head, size }) {
+  sniff({ head, size }, context) {
     // Where all of the file is at hand, the marker is the quicker test.
-    const mayHaveMarker = size > HEAD_SIZE && (head.length < size || hasBinHexMarker(head));
+    const mayHaveMarker = size > HEAD_SIZE && (head.length < size || hasMarker(head, 0, context));
     return mayHaveMarker && head.lastIndexOf(0, HEAD_SIZE - 1) < 0 ? "maybe" : "no";
   },
-  hasClue: hasBinHexMarker,
+  hasClue: hasMarker,
   open: async ({ source, size }) =>
     findBinHex(await source.read(0, Math.min(size, BINHEX_SEARCH))) < 0 ? null : AS_WRAPPER,
 };

@@ -191,7 +191,10 @@ class ZipCopy {
   }
 
   private async writeDirectory(order: readonly number[]): Promise<void> {
-    for (let next = 0; next < order.length; await this.flushStaging()) next = this.stageRecords(order, next);
+    for (let next = 0; next < order.length; await this.flushStaging()) {
+      this.zip.context.checkAborted();
+      next = this.stageRecords(order, next);
+    }
   }
 
   /** Stages the central records of `order` from `first` on, while there is room. Returns where it stopped. */

@@ -2,6 +2,7 @@ import { u8, u16le, u32le, u64le, viewOf } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { crc32 } from "../../base/crc32.js";
 import { checkLimit } from "../../base/limits.js";
+import { pause } from "../../base/pause.js";
 import { decodeCp437, decodeMacRoman, tryUtf8 } from "../../base/text.js";
 import { fromDosTime } from "../../base/time.js";
 import { isMacExtra } from "../../formats/mac-extras.js";
@@ -16,6 +17,7 @@ import { addUtcTimes, type UtcTimes } from "./times.js";
 const CENTRAL_SIGNATURE = 0x02014b50;
 /** Every encoding agrees on ASCII, but not on what a backslash is. */
 const NEEDS_DECODING = /[^ -[\]-~]/;
+const RECORDS_PER_PAUSE = 4096;
 const DOS_DIRECTORY = 0x10;
 /** PKWARE's signature of the directory, which may follow its last record. */
 const DIRECTORY_SIGNATURE = { signature: 0x05054b50, length: 4, data: 6 } as const;
@@ -40,13 +42,13 @@ export const TRAIT = {
 /** The central directory, kept as its bytes. Names and records are made when asked for. */
 export class ZipDirectory {
   readonly bytes: Uint8Array;
-  readonly count: number;
+  count = 0;
   /** Where each record starts in `bytes`, and then where the last one ends. */
   private readonly positions: Uint32Array;
   /** True values, with ZIP64, a prefix and wrapping accounted for. */
-  readonly offsets: Float64Array;
-  readonly packedSizes: Float64Array;
-  readonly sizes: Float64Array;
+  offsets: Float64Array;
+  packedSizes: Float64Array;
+  sizes: Float64Array;
   /** The entries whose packed size is not small. Only those can have a size that has wrapped. */
   readonly large: number[] = [];
   private readonly traits: Uint16Array;
@@ -54,7 +56,22 @@ export class ZipDirectory {
   private readonly textAt: (start: number, end: number) => string;
   private readonly context: Context;
 
-  constructor(bytes: Uint8Array, end: ZipEnd, context: Context) {
+  static async read(bytes: Uint8Array, end: ZipEnd, context: Context): Promise<ZipDirectory> {
+    const directory = new ZipDirectory(bytes, context);
+    while (directory.readRecords(end.shift)) {
+      await pause();
+      context.checkAborted();
+    }
+    const { count } = directory;
+    checkLimit(context.limits, "entries", count);
+    checkCount(bytes, directory.position(count), count, end);
+    directory.offsets = directory.offsets.subarray(0, count);
+    directory.packedSizes = directory.packedSizes.subarray(0, count);
+    directory.sizes = directory.sizes.subarray(0, count);
+    return directory;
+  }
+
+  private constructor(bytes: Uint8Array, context: Context) {
     // Memory that is never written to costs nothing, so there is no need to count the records first.
     const room = Math.min(Math.floor(bytes.length / CENTRAL.name), context.limits.entries + 1);
     this.bytes = bytes;
@@ -65,24 +82,21 @@ export class ZipDirectory {
     this.packedSizes = new Float64Array(room);
     this.sizes = new Float64Array(room);
     this.traits = new Uint16Array(room);
-    this.count = this.readRecords(end.shift);
-    checkLimit(context.limits, "entries", this.count);
-    checkCount(bytes, this.position(this.count), this.count, end);
-    this.offsets = this.offsets.subarray(0, this.count);
-    this.packedSizes = this.packedSizes.subarray(0, this.count);
-    this.sizes = this.sizes.subarray(0, this.count);
   }
 
-  /** Walks to the end of the directory, not to the stated count: past 65,535 entries Archive Utility lets that wrap. */
-  private readRecords(shift: number): number {
+  /**
+   * Reads some more records, and returns whether others may follow. It goes to the end of the directory, and not to the
+   * stated count: past 65,535 entries Archive Utility lets that wrap.
+   */
+  private readRecords(shift: number): boolean {
     const { length } = this.bytes;
     const view = viewOf(this.bytes);
-    let count = 0;
-    for (let at = 0; count < this.traits.length && at + CENTRAL.name <= length; count++) {
-      if (view.getUint32(at, true) !== CENTRAL_SIGNATURE) break;
-      at = this.readRecord(count, at, view, shift);
+    const most = Math.min(this.count + RECORDS_PER_PAUSE, this.traits.length);
+    for (let at = this.position(this.count); this.count < most; this.count++) {
+      if (at + CENTRAL.name > length || view.getUint32(at, true) !== CENTRAL_SIGNATURE) return false;
+      at = this.readRecord(this.count, at, view, shift);
     }
-    return count;
+    return most < this.traits.length;
   }
 
   /** Returns where the next record starts. */

@@ -1,7 +1,8 @@
 // What a ZIP says apart from its entries. Owners and gaps show only in the local headers, so those are all read.
+import { inSteps } from "../../base/steps.js";
 import { decodeCp437, tryUtf8 } from "../../base/text.js";
 import type { ContainerFacts, Owner } from "../container.js";
-import { TRAIT, type ZipDirectory } from "./directory.js";
+import { TRAIT } from "./directory.js";
 import { fitsDescriptor } from "./layout.js";
 import { OwnerFields } from "./owners.js";
 import type { ZipParts } from "./parts.js";
@@ -17,7 +18,7 @@ export async function zipFacts(zip: ZipParts): Promise<ContainerFacts> {
     ...ownership,
     strayBytes: gaps.reduce((sum, [start, end]) => sum + end - start, zip.surroundings.trailingBytes),
     unlisted,
-    timeZones: () => impliedTimeZones(zip.directory),
+    timeZones: () => impliedTimeZones(zip),
     comments: () => commentsOf(zip),
   };
 }
@@ -26,6 +27,7 @@ async function surveyLocalHeaders({
   layout,
   directory,
   surroundings,
+  context,
 }: ZipParts): Promise<Pick<ContainerFacts, "owners" | "accessLists" | "ownedEntries"> & { gaps: Gap[] }> {
   const owners = new Map<string, Owner & { entries: number }>();
   const accessLists: { entry: number; text: null }[] = [];
@@ -35,6 +37,7 @@ async function surveyLocalHeaders({
   let ownedEntries = 0;
   let owner: (Owner & { entries: number }) | undefined;
   for await (const block of layout.blocks(layout.fileOrder(), 0)) {
+    context.checkAborted();
     for (const index of block.indices) {
       const dataAt = layout.dataPosition(index, block);
       const room = layout.bound(index) - (block.start + dataAt + directory.packedSize(index));
@@ -60,16 +63,16 @@ async function surveyLocalHeaders({
 }
 
 /** The offsets from UTC that the gap between local and UTC times implies. */
-function impliedTimeZones(directory: ZipDirectory): number[] {
+async function impliedTimeZones({ directory, context }: ZipParts): Promise<number[]> {
   const zones = new Set<number>();
-  for (let index = 0; index < directory.count; index++) {
+  await inSteps(context, directory.count, (index) => {
     const utc = directory.utcTimes(index).modified;
     const local = utc === null ? null : directory.localTime(index);
-    if (utc === null || local === null) continue;
+    if (utc === null || local === null) return;
     const minutes = Math.round((local - utc) / 900_000) * 15;
     // The local stamp counts in steps of two seconds. Any other remainder is no time zone.
     if (Math.abs(minutes) <= 14 * 60 && Math.abs(local - utc - minutes * 60_000) <= 2000) zones.add(minutes);
-  }
+  });
   return [...zones];
 }
 

@@ -88,7 +88,7 @@ async function openWhole(source: Source, head: Uint8Array, end: ZipEnd, context:
   if (length >= LARGEST_DIRECTORY) throw damagedDirectory(`its directory claims to be ${formatSize(length)} long`);
 
   const bytes = await readExactly(source, end.directoryStart, length);
-  const directory = new ZipDirectory(bytes, end, context);
+  const directory = await ZipDirectory.read(bytes, end, context);
   if (end.wrapped) await unwrapOffsets(source, directory, end.directoryStart);
   const layout = new ZipLayout(source, directory, end.directoryStart, context.limits);
   const surroundings = await readSurroundings(source, head, layout.firstEntry, end);
@@ -111,7 +111,7 @@ async function salvage(source: Source, context: Context): Promise<ZipContainer> 
   const { bytes, end } = await salvageDirectory(source, context);
   if (end.count === 0)
     throw new FormatError("zip.cut-short", "the ZIP file is cut short, and no entry in it is complete");
-  const directory = new ZipDirectory(bytes, end, context);
+  const directory = await ZipDirectory.read(bytes, end, context);
   const layout = new ZipLayout(source, directory, end.directoryStart, context.limits);
   const rest = source.size - end.directoryStart;
   const salvaged = `salvaged ${plural(end.count, "complete entry", "complete entries")}; there may have been more`;

@@ -1,6 +1,5 @@
 import { equalBytes, NO_BYTES } from "../../base/bytes.js";
 import type { Deflater, Engine } from "../../base/engine.js";
-import { pause } from "../../base/pause.js";
 import { Output, type Sink } from "../../base/sink.js";
 import { ByteWriter } from "../../base/writer.js";
 import { NewDirectory } from "./new-directory.js";
@@ -92,7 +91,6 @@ export class ZipWriter {
     this.isWriting = true;
     while (underWay.length > left) await this.writeBatch(underWay.shift() as UnderWay);
     this.isWriting = false;
-    await pause();
   }
 
   private async writeBatch({ records, data, deflated }: UnderWay): Promise<void> {

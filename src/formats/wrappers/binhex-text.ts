@@ -6,7 +6,7 @@ import { decodeBinary, encodeBinary } from "../../base/text.js";
 import { ByteWriter } from "../../base/writer.js";
 import { joinParts } from "./binhex-parts.js";
 
-const MARKER = "(This file must be converted";
+export const BINHEX_MARKER = "(This file must be converted";
 const ALPHABET = "!\"#$%&'()*+,-012345689@ABCDEFGHIJKLMNPQRSTUVXYZ[`abcdefhijklmpqr";
 const RUN = 0x90;
 const COLON = 0x3a;
@@ -14,17 +14,17 @@ const LINE_LENGTH = 64;
 /** A run expands 127 times, so the text is decoded in small pieces. */
 const PIECE = 16 * 1024;
 
-export const hasBinHexMarker: (text: Uint8Array) => boolean = /* @__PURE__ */ searchFor(MARKER);
+const hasBinHexMarker: (text: Uint8Array) => boolean = /* @__PURE__ */ searchFor(BINHEX_MARKER);
 
 /** Where the encoded characters start, after the marker line and a colon, or -1. Any text, such as a mail, may come first. */
 export function findBinHex(head: Uint8Array): number {
   if (!hasBinHexMarker(head)) return -1;
   const isBreak = (byte: number | undefined): boolean => byte === undefined || byte === 0x0a || byte === 0x0d;
   const text = head.subarray(0, head.indexOf(0) < 0 ? head.length : head.indexOf(0));
-  let marker = findSignature(text, MARKER);
+  let marker = findSignature(text, BINHEX_MARKER);
   const followsByteOrderMark = marker === 3 && text[0] === 0xef;
   while (marker >= 0 && !isBreak(text[marker - 1]) && !followsByteOrderMark)
-    marker = findSignature(text, MARKER, marker + 1);
+    marker = findSignature(text, BINHEX_MARKER, marker + 1);
   for (let at = marker; at >= 0; at = text.indexOf(COLON, at + 1)) {
     if (text[at] === COLON && (text[at - 1] ?? 0) <= 0x20) return at + 1;
   }
@@ -90,7 +90,7 @@ export async function* decodeBinHexText(text: Chunks, around: Surroundings): Asy
     for (let at = 0; at < encoded.length; at += PIECE) yield decode(encoded.subarray(at, at + PIECE));
     if (end < 0) continue;
     around.characters += countCharacters(chunk.subarray(after ? 0 : end + 1));
-    after = concat([after?.subarray(-MARKER.length) ?? NO_BYTES, chunk.subarray(end)]);
+    after = concat([after?.subarray(-BINHEX_MARKER.length) ?? NO_BYTES, chunk.subarray(end)]);
     around.hasAnotherFile = hasBinHexMarker(after);
     if (around.hasAnotherFile) return;
   }
@@ -98,7 +98,7 @@ export async function* decodeBinHexText(text: Chunks, around: Surroundings): Asy
 
 /** Encodes with no runs, which the format allows. */
 export async function* encodeBinHexText(binary: Chunks): AsyncGenerator<Uint8Array> {
-  let out = new ByteWriter().ascii(`${MARKER} with BinHex 4.0)\n:`);
+  let out = new ByteWriter().ascii(`${BINHEX_MARKER} with BinHex 4.0)\n:`);
   let [bits, bitCount, column] = [0, 0, 1];
   const put = (character: number): void => {
     if (column++ % LINE_LENGTH === 0) out.u8(0x0a);

@@ -17,7 +17,7 @@ export async function noteContainer(container: Container, note: Note, noteAt: (e
   for (const { entry, text } of facts.accessLists)
     noteAt(entry)("acl", text, { removable: false, advice: FINDING_CODES["owner-id"].advice });
   // UTC is what build servers use, and says nothing of where anybody is.
-  for (const minutes of facts.timeZones()) if (minutes !== 0) note("time-zone", formatZone(minutes));
+  for (const minutes of await facts.timeZones()) if (minutes !== 0) note("time-zone", formatZone(minutes));
   for (const { entry, text } of facts.comments())
     note("archive-comment", entry === null ? text : { entry: container.name(entry), comment: text });
   if (facts.strayBytes === 0) return;

@@ -5,9 +5,9 @@ import { MARK, type Mending } from "./mending.js";
 const parentOf = (path: string): string => folderOf(path).slice(0, -1);
 
 /** The new path of each renamed entry, and of the folders that it lies in. */
-function newPaths(mending: Mending): Map<string, string> {
+async function newPaths(mending: Mending): Promise<Map<string, string>> {
   const paths = new Map<string, string>();
-  for (const index of mending.own((one) => mending.has(one, MARK.name | MARK.lifted))) {
+  for (const index of await mending.own((one) => mending.has(one, MARK.name | MARK.lifted))) {
     let [from, to] = [tidyPath(mending.headers.name(index)), tidyPath(mending.name(index))];
     for (; from !== "" && !paths.has(from); [from, to] = [parentOf(from), parentOf(to)]) paths.set(from, to);
   }
@@ -15,10 +15,10 @@ function newPaths(mending: Mending): Map<string, string> {
 }
 
 /** A header is tied to its file by name alone, so one that is kept moves with its file. */
-export function moveKeptHeaders(mending: Mending): void {
+export async function moveKeptHeaders(mending: Mending): Promise<void> {
   const { contents, headers } = mending;
   if (contents.metadata.length === 0) return;
-  const paths = newPaths(mending);
+  const paths = await newPaths(mending);
   const moved = (path: string): string => {
     const folder = paths.get(parentOf(path));
     return paths.get(path) ?? (folder === undefined ? path : tidyPath(`./${folder}/${baseName(path)}`));

@@ -1,4 +1,5 @@
 // Finds out what a ZIP is, and runs the repairs that it needs.
+import { pause } from "../../base/pause.js";
 import type { Contents } from "../packages/contents.js";
 import { KINDS } from "../packages/kinds.js";
 import type { KindName } from "../packages/names.js";
@@ -23,7 +24,7 @@ interface Repairer {
   /** Whether every ZIP gets it. The others are for the kinds that need them. */
   readonly isAlways?: boolean;
   /** Runs in place of `make` when the repair was neither asked for nor skipped. */
-  otherwise?(mending: Mending): void;
+  otherwise?(mending: Mending): Promise<void>;
 }
 
 const REPAIRERS: Readonly<Record<RepairCode, Repairer>> = {
@@ -92,9 +93,10 @@ export async function mend(surveyed: Survey, { repair = [], skip = [] }: RepairO
   const wanted: readonly RepairCode[] = [...repair, ...(kind?.needs ?? [])];
   for (const code of REPAIR_CODES.filter((one) => !skip.includes(one))) {
     const { make, isAlways, otherwise } = REPAIRERS[code];
+    await pause();
     await (isAlways || wanted.includes(code) ? make : otherwise)?.(mending);
   }
-  moveKeptHeaders(mending);
+  await moveKeptHeaders(mending);
   if (!skip.includes("wrapper-folder")) explainLayout(mending, surveyed);
   return mending;
 }

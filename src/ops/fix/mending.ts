@@ -1,5 +1,7 @@
+import type { Context } from "../../base/context.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
 import { toNfc } from "../../base/paths.js";
+import { filterInSteps } from "../../base/steps.js";
 import type { EntryHeaders, HeaderChange, Objection, Replacement } from "../../containers/rewriter.js";
 import type { Contents } from "../packages/contents.js";
 import type { Kind, Package } from "../packages/kind.js";
@@ -13,6 +15,7 @@ export const MARK = { name: 0x01, utf8: 0x02, sizes: 0x04, bare: 0x08, removed: 
 export class Mending {
   readonly contents: Contents;
   readonly headers: EntryHeaders;
+  readonly context: Context;
   /** The kind that was named or recognised. */
   readonly kind: Kind | null;
   /** The package found in the ZIP. Its kind differs from `kind` when that is a destination, such as `windows`. */
@@ -33,6 +36,7 @@ export class Mending {
   constructor(contents: Contents, kind: Kind | null, found: Package | null) {
     this.contents = contents;
     this.headers = contents.headers;
+    this.context = contents.draft.archive.context;
     this.kind = kind;
     this.found = found;
     this.marks = new Uint8Array(contents.container.count);
@@ -40,15 +44,17 @@ export class Mending {
   }
 
   /** The user's own entries that stay and pass the test. */
-  own(test: (index: number) => boolean = () => true): number[] {
-    return this.contents.own.filter((index) => !this.has(index, MARK.removed) && test(index));
+  own(test: (index: number) => boolean): Promise<number[]> {
+    return this.passing(this.contents.own, test);
   }
 
   /** The same, with the kept headers. */
-  all(test: (index: number) => boolean): number[] {
-    return this.own(test).concat(
-      this.contents.metadata.filter((index) => !this.has(index, MARK.removed) && test(index)),
-    );
+  async all(test: (index: number) => boolean): Promise<number[]> {
+    return (await this.own(test)).concat(await this.passing(this.contents.metadata, test));
+  }
+
+  private passing(entries: readonly number[], test: (index: number) => boolean): Promise<number[]> {
+    return filterInSteps(this.context, entries, (index) => !this.has(index, MARK.removed) && test(index));
   }
 
   /** An entry's name after the repairs so far. Lifted names are not stored, since every entry has one. */

@@ -65,7 +65,7 @@ export class Draft implements Edits {
     this.job = job;
     this.options = job.options;
     this.selection = job.selection;
-    this.paths = new PathIndex(archive.container);
+    this.paths = new PathIndex(archive.container, archive.context);
     this.removed = new Uint8Array(archive.container.count);
     for (const diagnostic of archive.diagnostics) {
       const { severity, path, code } = diagnostic;

@@ -6,6 +6,7 @@ import { headerState, isSmall, loadMetadata, type Probed, probe } from "../../ar
 import { IoError, PasswordError, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { folderOf, toNfc } from "../../base/paths.js";
+import { pause } from "../../base/pause.js";
 import { bytesSource } from "../../base/source.js";
 import { type Loaded, SMALL_ENTRY } from "../../containers/container.js";
 import type { Replacement } from "../../containers/rewriter.js";
@@ -33,6 +34,7 @@ export async function planHeaders(draft: Draft, candidates: readonly number[]): 
       const start = probed.loaded[at] as Loaded;
       const needsRest = !isSmall(container, index) && ["header", "damaged"].includes(headerState(start));
       await planner.plan(index, needsRest ? await loadMetadata(container, index, context) : start);
+      await pause();
     }
   }
 }
@@ -100,9 +102,11 @@ class HeaderPlanner {
   }
 
   /** An orphan gives away the name of a file that was left out, so `--only private` removes it whole unless it is content. */
-  private selectionFor(target: string, verdict: Verdict, selection: Selection): Selection {
+  private selectionFor(index: number, target: string, verdict: Verdict, selection: Selection): Selection {
     const isScrub = !selection.removesTheRest && selection.removes(["private"]) && !lossOf(verdict, target);
-    return isScrub && (!this.draft.paths.has(target) || isDotUnderscore(target)) ? selection.forRemovedFile : selection;
+    return isScrub && (!this.draft.paths.has(target, index - 1) || isDotUnderscore(target))
+      ? selection.forRemovedFile
+      : selection;
   }
 
   /** Whether the header goes whole. If it stays with less in it, that is arranged too. */
@@ -117,7 +121,7 @@ class HeaderPlanner {
       if (!isEmptyFork(origin.metadata.resourceFork)) draft.summary.forks++;
       return true;
     }
-    const selection = this.selectionFor(target, verdict, asked);
+    const selection = this.selectionFor(index, target, verdict, asked);
     const reduceHeader = ({ metadata }: Origin): Reduced => reduce(metadata, target, verdict, selection);
     const reduced = reduceHeader(origin);
 

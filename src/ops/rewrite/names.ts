@@ -2,6 +2,7 @@
 import { inMacosxFolder, isDotUnderscore, OLDER_SIDECAR_NAME } from "../../archive/conventions.js";
 import { lookAlike } from "../../archive/load-items.js";
 import { holdsAny, sortedFoldersOf } from "../../archive/path-index.js";
+import { inSteps } from "../../base/steps.js";
 import { type JunkKind, junkKindOf, volumeFolderOf } from "../junk.js";
 import type { Draft, RemovedKind } from "./draft.js";
 import type { PartClass } from "./selection.js";
@@ -37,8 +38,8 @@ export interface Unsettled {
 const MAY_HAVE_A_RULE = new RegExp(`(?:^|/)(?:\\.|__|Icon\r)|${ARCHIVE_NAME.source}|${OLDER_SIDECAR_NAME.source}`, "i");
 
 /** Removes the junk, and returns what needs a look inside. */
-export function planByName(draft: Draft): Unsettled {
-  const { container } = draft.archive;
+export async function planByName(draft: Draft): Promise<Unsettled> {
+  const { container, context } = draft.archive;
   const unsettled: Unsettled = {
     headers: [],
     macosxFolders: [],
@@ -47,10 +48,10 @@ export function planByName(draft: Draft): Unsettled {
     hasOlderSidecarNames: false,
   };
   const removesVolumes = draft.options.also?.includes("volume");
-  for (let index = 0; index < container.count; index++) {
+  await inSteps(context, container.count, (index) => {
     if (!removesVolumes && container.isSurelyDotUnderscore?.(index)) unsettled.headers.push(index);
     else planNamed(draft, index, unsettled);
-  }
+  });
   return unsettled;
 }
 

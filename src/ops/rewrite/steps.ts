@@ -1,6 +1,7 @@
 // The steps that make a draft, in their order. They are the same for an input and for each input inside it.
 import type { Archive } from "../../archive/archive.js";
 import { placesOf } from "../../base/bytes.js";
+import { pause } from "../../base/pause.js";
 import type { EntryRole } from "../../containers/container.js";
 import { Draft, type Job } from "./draft.js";
 import { planOwners, planStrayBytes } from "./facts.js";
@@ -23,7 +24,7 @@ async function planInnerMacFile(draft: Draft, role: EntryRole, isGlance: boolean
 
 async function planEntries(draft: Draft, role: EntryRole | undefined, isInsideGlance: boolean): Promise<void> {
   const { archive, options } = draft;
-  const unsettled = planByName(draft);
+  const unsettled = await planByName(draft);
   await planHeaders(draft, unsettled.headers);
   removeMacosxFolders(draft, unsettled);
   if (unsettled.hasOlderSidecarNames || (await archive.container.roles?.())?.size) await planSidecars(draft);
@@ -48,7 +49,9 @@ async function draftOne(archive: Archive, job: Job, isGlance: boolean, more: Mor
   const draft = new Draft(archive, job);
   const role = await archive.ownRole();
   await (role && archive.depth > 0 ? planInnerMacFile(draft, role, isGlance) : planEntries(draft, role, isGlance));
+  await pause();
   await more?.(draft);
+  await pause();
   if (draft.changed) draft.objections.push(...((await archive.container.rewriter?.objections(draft)) ?? []));
   // A wrapper is in `keptMetadata`, but still counts as a file.
   draft.summary.keptFiles = countKeptFiles(draft) + (role && role.is !== "header" ? 1 : 0);

@@ -8,12 +8,13 @@ import type { Whereabouts } from "../real-files.js";
 import { signedFolderOf } from "../signed-folders.js";
 
 /** Whether `name` is a folder that holds everything but junk. */
-export function isLoneTopFolder(name: string, paths: PathIndex): boolean {
+export async function isLoneTopFolder(name: string, paths: PathIndex): Promise<boolean> {
   const top = toNfc(name);
   const isInside = (path: string): boolean => toNfc(path).startsWith(`${top}/`);
   const isJunk = (path: string): boolean =>
     path === ROOT || inMacosxFolder(path) || isDotUnderscore(path) || junkKindOf(path, () => true) !== null;
-  return !paths.some((path) => !isInside(path) && !isJunk(path) && toNfc(path) !== top) && paths.some(isInside);
+  const isOutside = (path: string): boolean => !isInside(path) && !isJunk(path) && toNfc(path) !== top;
+  return !(await paths.some(isOutside)) && paths.some(isInside);
 }
 
 /** Names are NFC, except inside a signed bundle, whose signature lists them byte for byte. */

@@ -141,7 +141,7 @@ export async function unzip(archive: Archive, target: Target, options: UnzipOpti
   const { folderName, nested } = options;
   for (const extra of options.also ?? []) checkChoice("extra", extra, UNZIP_EXTRAS);
   const locate = await locatorFor(archive);
-  const dropsTop = !!folderName && isLoneTopFolder(folderName, (await archive.pairing()).paths);
+  const dropsTop = !!folderName && (await isLoneTopFolder(folderName, (await archive.pairing()).paths));
   const spelling = new Spelling(dropsTop ? folderName : null);
   return withDestination(target, archive.context.engine, async (destination) => {
     const writer = new ItemWriter(archive, destination, options);

@@ -46,12 +46,14 @@ async function mendMimetype(mending: Mending, found: Package, wantedFor: (stated
 }
 
 /** `JarInputStream` looks for the manifest, and then for signatures, only at the start. It passes over `META-INF/`. */
-function moveLeading(mending: Mending, found: Package, patterns: readonly RegExp[]): void {
+async function moveLeading(mending: Mending, found: Package, patterns: readonly RegExp[]): Promise<void> {
   const pathOf = (index: number): string => mending.headers.name(index).slice(found.root.length);
   const folder = found.find("META-INF/");
   const manifest = found.find(found.marker);
   if (manifest === undefined || isFirst(mending, manifest, folder)) return;
-  const leading = patterns.flatMap((pattern) => mending.own((index) => pattern.test(pathOf(index))));
+  const leading: number[] = [];
+  for (const pattern of patterns)
+    for (const entry of await mending.own((index) => pattern.test(pathOf(index)))) leading.push(entry);
   for (const index of folder === undefined ? leading : [folder, ...leading]) mending.first.push(index);
   mending.report("entry-order", leading, "it is not at the start, where Java's JarInputStream looks for it");
 }
@@ -59,5 +61,5 @@ function moveLeading(mending: Mending, found: Package, patterns: readonly RegExp
 export async function orderEntries(mending: Mending): Promise<void> {
   const { found } = mending;
   if (found?.kind.mimetype) await mendMimetype(mending, found, found.kind.mimetype);
-  else if (found?.kind.leading) moveLeading(mending, found, found.kind.leading);
+  else if (found?.kind.leading) await moveLeading(mending, found, found.kind.leading);
 }

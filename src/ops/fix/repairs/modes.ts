@@ -10,11 +10,11 @@ function wantedMode(mending: Mending, index: number, programs: ReadonlySet<numbe
 }
 
 /** Lambda runs a function as another user than the one who owns its files. */
-export function makeReadable(mending: Mending): void {
+export async function makeReadable(mending: Mending): Promise<void> {
   const { headers, contents, kind } = mending;
   const names = kind?.programs ?? [];
   const programs = new Set(headers.endingIn(names).filter((index) => names.includes(mending.name(index))));
-  const entries = mending.all(
+  const entries = await mending.all(
     (index) =>
       contents.container.kind(index) !== "symlink" && wantedMode(mending, index, programs) !== headers.mode(index),
   );

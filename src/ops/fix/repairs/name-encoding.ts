@@ -1,12 +1,12 @@
 import { MARK, type Mending } from "../mending.js";
 
-export function markUtf8(mending: Mending): void {
+export async function markUtf8(mending: Mending): Promise<void> {
   const { headers } = mending;
-  const unmarked = mending.all((index) => headers.nameEncoding(index) === "unmarked");
+  const unmarked = await mending.all((index) => headers.nameEncoding(index) === "unmarked");
   mending.mark(unmarked, MARK.utf8);
   mending.report("name-encoding", unmarked, "the name is UTF-8 but is not marked so, and Windows and Python garble it");
 
-  const legacy = mending.all((index) => headers.nameEncoding(index) === "legacy");
+  const legacy = await mending.all((index) => headers.nameEncoding(index) === "legacy");
   mending.mark(legacy, MARK.name);
   mending.report(
     "name-encoding",
@@ -16,6 +16,6 @@ export function markUtf8(mending: Mending): void {
   );
 
   const unknown = "its name is not UTF-8, and stays as it is; --encoding with the right encoding converts it";
-  for (const index of mending.all((one) => headers.nameEncoding(one) === "unknown"))
+  for (const index of await mending.all((one) => headers.nameEncoding(one) === "unknown"))
     mending.say("warning", "fix.name-encoding", index, unknown);
 }

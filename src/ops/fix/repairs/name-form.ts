@@ -46,7 +46,7 @@ function want(name: Name, spelling: string): void {
 async function namesInLinks(mending: Mending): Promise<Set<string>> {
   const { contents } = mending;
   const names = new Set<string>();
-  for (const link of mending.own((index) => contents.container.kind(index) === "symlink"))
+  for (const link of await mending.own((index) => contents.container.kind(index) === "symlink"))
     for (const name of (await contents.text(link))?.split("/") ?? []) names.add(name);
   return names;
 }
@@ -84,7 +84,7 @@ function composeUniform(mending: Mending, entries: readonly number[]): Map<numbe
 }
 
 export async function composeNames(mending: Mending): Promise<void> {
-  const entries = mending.own((index) => !["ascii", "unknown"].includes(mending.headers.nameEncoding(index)));
+  const entries = await mending.own((index) => !["ascii", "unknown"].includes(mending.headers.nameEncoding(index)));
   if (entries.length === 0) return;
   const linked = await namesInLinks(mending);
   const fixed = new Name();

@@ -1,8 +1,8 @@
 import { MARK, type Mending } from "../mending.js";
 
 /** APPNOTE 4.4.17 allows only forward slashes, but some Windows archivers write backslashes. */
-export function useSlashes(mending: Mending): void {
-  const entries = mending.all((index) => mending.headers.usesBackslashes(index));
+export async function useSlashes(mending: Mending): Promise<void> {
+  const entries = await mending.all((index) => mending.headers.usesBackslashes(index));
   mending.mark(entries, MARK.name);
   mending.report(
     "name-slashes",

@@ -1,8 +1,8 @@
 import { MARK, type Mending } from "../mending.js";
 
 /** An encrypted entry keeps its descriptor, since the check of its password depends on having one. */
-export function stateSizes(mending: Mending): void {
-  const entries = mending.all((index) => mending.headers.isStoredWithDescriptor(index));
+export async function stateSizes(mending: Mending): Promise<void> {
+  const entries = await mending.all((index) => mending.headers.isStoredWithDescriptor(index));
   mending.mark(entries, MARK.sizes);
   mending.report(
     "stored-descriptor",

@@ -1,4 +1,5 @@
 import { hasRawBytes, ROOT, tidyPath } from "../../../base/paths.js";
+import { eachInSteps, filterInSteps } from "../../../base/steps.js";
 import type { NameRules } from "../../write/destination.js";
 import { fitName, NAMES_AS_THEY_ARE } from "../../write/name-styles.js";
 import { Namer } from "../../write/namer.js";
@@ -22,35 +23,35 @@ function isRefused(path: string): boolean {
   return tidy !== ROOT && tidy.split("/").some((name) => fitName(name, WINDOWS, 0) !== name);
 }
 
-export function renameForWindows(mending: Mending): void {
+export async function renameForWindows(mending: Mending): Promise<void> {
   const { contents } = mending;
   const namer = new Namer(WINDOWS, NAMES_AS_THEY_ARE);
-  const entries = mending.own((index) => !hasRawBytes(mending.name(index)));
-  const refused = new Set(entries.filter((index) => isRefused(mending.name(index))));
+  const entries = await mending.own((index) => !hasRawBytes(mending.name(index)));
+  const refused = new Set(await filterInSteps(mending.context, entries, (index) => isRefused(mending.name(index))));
   const [renamed, taken, folders]: [number[], number[], Set<string>] = [[], [], new Set()];
   // The legal names are placed first, so that none of them has to make way for a new one.
-  for (const index of [...entries.filter((one) => !refused.has(one)), ...refused]) {
+  await eachInSteps(mending.context, entries.filter((one) => !refused.has(one)).concat([...refused]), (index) => {
     const path = tidyPath(mending.name(index));
     const isFolder = contents.isFolder(index);
     const [placed = path] = (isFolder ? namer.placeFolder(path, () => []) : namer.placeFile(path, (name) => [name]))
       .paths;
     if (isFolder && folders.has(placed)) mending.mark([index], MARK.removed);
     else if (isFolder) folders.add(placed);
-    if (placed === path) continue;
+    if (placed === path) return;
     mending.rename(index, isFolder ? `${placed}/` : placed);
     (refused.has(index) ? renamed : taken).push(index);
-  }
+  });
   mending.report("windows-name", renamed, REFUSED, true);
   mending.report("windows-name", taken, TAKEN, true);
 }
 
-export function warnOfWindowsNames(mending: Mending): void {
+export async function warnOfWindowsNames(mending: Mending): Promise<void> {
   if (mending.kind?.isLinuxOnly) return;
   const warn = (index: number, fault: string): void =>
     mending.say("warning", "fix.windows-name", index, `${fault}; --for windows renames it`);
   // Of two names that differ only in case, one has a capital, so only those are remembered.
   const withCapitals = new Set<string>();
-  const others = mending.own((index) => {
+  const others = await mending.own((index) => {
     const name = mending.name(index);
     const lower = name.toLowerCase();
     if (isRefused(name)) warn(index, REFUSED);
@@ -59,6 +60,7 @@ export function warnOfWindowsNames(mending: Mending): void {
     else withCapitals.add(lower);
     return false;
   });
-  for (const index of withCapitals.size > 0 ? others : [])
+  await eachInSteps(mending.context, withCapitals.size > 0 ? others : [], (index) => {
     if (withCapitals.has(mending.name(index)) && !mending.contents.isFolder(index)) warn(index, TAKEN);
+  });
 }

@@ -1,4 +1,5 @@
 import { escapesFolder, ROOT } from "../../../base/paths.js";
+import { filterInSteps } from "../../../base/steps.js";
 import { MARK, type Mending } from "../mending.js";
 
 /** The folders that enclose the package. With no package to go by, the folders that hold every entry. */
@@ -9,14 +10,16 @@ function wrapperOf({ kind, found, contents }: Mending): string {
 }
 
 /** Finder's Compress puts the folder itself in the ZIP, and not just what it holds. */
-export function liftWrapper(mending: Mending): void {
+export async function liftWrapper(mending: Mending): Promise<void> {
   const { contents, headers, kind, found } = mending;
   const wrapper = wrapperOf(mending);
   if (wrapper === "") return;
-  const folders = mending.own((index) => contents.isFolder(index) && wrapper.startsWith(contents.folderName(index)));
+  const folders = await mending.own(
+    (index) => contents.isFolder(index) && wrapper.startsWith(contents.folderName(index)),
+  );
   const isWrapper = new Set(folders);
-  const entries = mending.own((index) => !isWrapper.has(index));
-  const unusual = entries.filter((index) => !headers.isPlainlyIn(index, wrapper));
+  const entries = await mending.own((index) => !isWrapper.has(index));
+  const unusual = await filterInSteps(mending.context, entries, (index) => !headers.isPlainlyIn(index, wrapper));
   const escaping = unusual.find((index) => escapesFolder(mending.name(index).slice(wrapper.length)));
   if (escaping !== undefined) {
     const message = "without the folder around it this path would lead outside the archive, so the folder stays";
