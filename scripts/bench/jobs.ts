@@ -13,6 +13,7 @@ export interface Job {
 
 const STRIP = "zipfork strip IN -o out.zip";
 const EXTRACT = "zipfork extract --layout appledouble IN -o out";
+const PACK = "zipfork pack IN -o out.zip";
 const STRIP_PEERS = ["zip -q -d IN __MACOSX/* *.DS_Store --out out.zip", "cp IN out.zip"];
 const UNZIP = "unzip -q IN -d out";
 
@@ -63,20 +64,53 @@ export const JOBS: readonly Job[] = [
     rounds: 5,
   },
   { command: "zipfork strip -r IN -o out", workload: "collection", peers: ["zip-each IN"], mostTime: 0.7, rounds: 5 },
+  {
+    command: PACK,
+    workload: "many-unpacked",
+    peers: ["zip -qr out.zip IN"],
+    mostTime: 1.5,
+    mostMegabytes: 200,
+    rounds: 5,
+  },
   { command: "zipfork merge IN -o out", workload: "many", peers: ["unar -q -k hidden IN -o out"], rounds: 1 },
 ];
 
+export interface GrowthJob {
+  readonly command: string;
+  /** Whether its inputs are the unpacked folders. */
+  readonly isUnpacked?: boolean;
+}
+
 /** Each is run on `many` and on `huge-count`, which has ten times the entries. */
-export const GROWTH_COMMANDS = [
-  STRIP,
-  "zipfork strip --only private IN -o out.zip",
-  "zipfork list --json IN",
-  "zipfork show --json IN",
-  "zipfork audit --json IN",
-  "zipfork unzip IN -d out",
-  "zipfork recover IN -o out",
-  "zipfork merge IN -o out",
-  EXTRACT,
-  "zipfork pack IN -o out.zip",
+export const GROWTH_JOBS: readonly GrowthJob[] = [
+  { command: STRIP },
+  { command: "zipfork strip --only private IN -o out.zip" },
+  { command: "zipfork list --json IN" },
+  { command: "zipfork show --json IN" },
+  { command: "zipfork audit --json IN" },
+  { command: "zipfork unzip IN -d out" },
+  { command: "zipfork recover IN -o out" },
+  { command: "zipfork merge IN -o out" },
+  { command: "zipfork merge IN -o out.zip" },
+  { command: EXTRACT },
+  { command: PACK },
+  { command: PACK, isUnpacked: true },
 ];
 export const MOST_GROWTH = 12;
+export const FLAT_MEGABYTES = 300;
+
+/** The rows of the table in `longest-block.ts`. */
+export const SERVER_OPERATIONS = [
+  "list",
+  "show",
+  "audit",
+  "files",
+  "strip",
+  "fix",
+  "unzip",
+  "extract",
+  "merge",
+  "recover",
+  "pack",
+] as const;
+export const LONGEST_BLOCK_MS = 100;

@@ -4,7 +4,9 @@ import { readFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import type * as Library from "../../src/node/index.js";
+import type { SERVER_OPERATIONS } from "./jobs.js";
 
+type Name = (typeof SERVER_OPERATIONS)[number];
 type Operation = (library: typeof Library, archive: Library.Archive) => Promise<unknown>;
 
 const discard = (): void => {};
@@ -13,7 +15,7 @@ async function drain(records: AsyncIterable<unknown>): Promise<void> {
   for await (const _ of records);
 }
 
-const OPERATIONS: Readonly<Record<string, Operation>> = {
+const OPERATIONS: Readonly<Record<Name, Operation>> = {
   list: ({ list }, archive) => drain(list(archive)),
   show: ({ show }, archive) => drain(show(archive)),
   audit: ({ audit }, archive) => drain(audit(archive)),
@@ -35,7 +37,7 @@ const bytes = readFileSync(path);
 
 async function run(signal?: AbortSignal): Promise<void> {
   const archive = await library.open(bytes, { signal });
-  await OPERATIONS[name]?.(library, archive).finally(() => archive.close());
+  await OPERATIONS[name as Name](library, archive).finally(() => archive.close());
 }
 
 const start = performance.now();

@@ -1,10 +1,18 @@
 // Times the built command against its peers, as whole processes that take turns. Words after `--` pick the jobs.
-import { spawnSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, readFileSync, rmSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { AWKWARD_JOBS, AWKWARD_MEGABYTES, type AwkwardJob, CAPS, makeAwkward } from "./awkward.js";
-import { GROWTH_COMMANDS, JOBS, MOST_GROWTH } from "./jobs.js";
+import {
+  FLAT_MEGABYTES,
+  GROWTH_JOBS,
+  type GrowthJob,
+  JOBS,
+  LONGEST_BLOCK_MS,
+  MOST_GROWTH,
+  SERVER_OPERATIONS,
+} from "./jobs.js";
 import { makeWorkload, type Workload } from "./workloads.js";
 
 interface Run {
@@ -20,6 +28,7 @@ const FOLDER = process.env.ZIPFORK_BENCH_DIR ?? join(tmpdir(), "zipfork-bench");
 const MOST_ROUNDS = Number(process.env.ZIPFORK_BENCH_ROUNDS ?? Number.POSITIVE_INFINITY);
 const BIN = resolve("dist/cli/zipfork.cjs");
 const ZIP_EACH = resolve("scripts/bench/zip-each.sh");
+const LONGEST_BLOCK = resolve("scripts/bench/longest-block.ts");
 const NEEDS = "The benchmark needs Debian's time, zip, unzip and unar.";
 // Loading extra certificates would add to every start of Node.
 const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env;
@@ -105,6 +114,29 @@ async function printAwkward({ input, command, exits = [0, 0] }: AwkwardJob): Pro
   );
 }
 
+function printGrowth({ command, isUnpacked }: GrowthJob): void {
+  const ending = isUnpacked ? "-unpacked" : "";
+  const runs = Array.from({ length: Math.min(3, MOST_ROUNDS) }, () => measure(command, `many${ending}`));
+  const many = median(runs.map(({ cpuSeconds }) => cpuSeconds));
+  const huge = measure(command, `huge-count${ending}`);
+  printRow(
+    title(command),
+    isUnpacked ? "folder" : "ZIP",
+    command.endsWith(".zip") ? "ZIP" : command.endsWith(" out") ? "folder" : "JSON",
+    `${many.toFixed(2)} s`,
+    `${huge.cpuSeconds.toFixed(2)} s`,
+    against(huge.cpuSeconds / many, MOST_GROWTH, 1, "×"),
+    against(huge.megabytes, FLAT_MEGABYTES, 0, " MB"),
+  );
+}
+
+function printBlocks(operation: string): void {
+  const args = [...process.execArgv, LONGEST_BLOCK, operation, join(FOLDER, makeWorkload(FOLDER, "many"))];
+  const { longest, abort } = JSON.parse(execFileSync(process.execPath, args, { encoding: "utf8" }));
+  const heard = abort === null ? "**not heard**" : against(abort, LONGEST_BLOCK_MS, 0, " ms");
+  printRow(`\`${operation}\``, against(longest, LONGEST_BLOCK_MS, 0, " ms"), heard);
+}
+
 const isWanted = (text: string): boolean => process.argv.slice(2).every((word) => text.includes(word));
 
 mkdirSync(FOLDER, { recursive: true });
@@ -136,18 +168,10 @@ for (const { command, workload, peers, mostTime, mostMegabytes, rounds } of JOBS
       );
   }
 }
-printHeading("Command", "CPU time on many", "On huge-count", "Growth", "Peak memory on huge-count");
-for (const command of GROWTH_COMMANDS.filter((one) => isWanted(`${one} growth`))) {
-  const many = median(Array.from({ length: Math.min(3, MOST_ROUNDS) }, () => measure(command, "many").cpuSeconds));
-  const huge = measure(command, "huge-count");
-  printRow(
-    title(command),
-    `${many.toFixed(2)} s`,
-    `${huge.cpuSeconds.toFixed(2)} s`,
-    against(huge.cpuSeconds / many, MOST_GROWTH, 1, "×"),
-    `${huge.megabytes.toFixed(0)} MB`,
-  );
-}
+printHeading("Command", "From", "To", "CPU time on many", "On huge-count", "Growth", "Peak memory on huge-count");
+for (const job of GROWTH_JOBS) if (isWanted(`${job.command} growth`)) printGrowth(job);
 printHeading("Command", "Awkward input", "CPU time", "At ten times the size", "Growth", "Peak memory");
 for (const job of AWKWARD_JOBS) if (isWanted(`${job.command} ${job.input} awkward`)) await printAwkward(job);
+printHeading("Operation", "Longest block on many", "Abort heard after");
+for (const name of SERVER_OPERATIONS) if (isWanted(`${name} blocks`)) printBlocks(name);
 clearOutputs();

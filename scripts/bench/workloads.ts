@@ -1,4 +1,5 @@
 // The archives that the speed targets are stated on: Finder-style, with a header for every file.
+import { execFileSync } from "node:child_process";
 import { closeSync, copyFileSync, existsSync, mkdirSync, openSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { writeResourceFork } from "../../src/index.js";
@@ -12,8 +13,8 @@ const WORKLOADS = {
   big: { files: 250, size: 4_000_000 },
 } as const;
 type OneArchive = keyof typeof WORKLOADS;
-/** `collection` is a folder of copies of `small`. */
-export type Workload = OneArchive | "collection";
+/** `collection` is a folder of copies of `small`. An unpacked archive is the folder that Info-ZIP makes of it. */
+export type Workload = OneArchive | "collection" | `${OneArchive}-unpacked`;
 
 const COPIES = 1000;
 
@@ -84,11 +85,13 @@ function writeCollection(path: string, original: string): void {
 
 /** Makes the workload in `folder`, unless an earlier run has, and returns its name there. */
 export function makeWorkload(folder: string, workload: Workload): string {
-  const name = workload === "collection" ? workload : `${workload}.zip`;
+  const name = workload in WORKLOADS ? `${workload}.zip` : workload;
   const path = join(folder, name);
   if (existsSync(path)) return name;
-  if (workload === "collection") writeCollection(`${path}.part`, join(folder, makeWorkload(folder, "small")));
-  else writeArchive(`${path}.part`, workload);
+  const made = (original: string): string => join(folder, makeWorkload(folder, original as OneArchive));
+  if (workload in WORKLOADS) writeArchive(`${path}.part`, workload as OneArchive);
+  else if (workload === "collection") writeCollection(`${path}.part`, made("small"));
+  else execFileSync("unzip", ["-qo", made(workload.replace("-unpacked", "")), "-d", `${path}.part`]);
   renameSync(`${path}.part`, path);
   return name;
 }

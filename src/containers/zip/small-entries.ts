@@ -1,4 +1,4 @@
-import { NO_BYTES } from "../../base/bytes.js";
+import { NO_BYTES, viewOf } from "../../base/bytes.js";
 import type { Deflated } from "../../base/engine.js";
 import type { SpanBlock } from "../../base/spans.js";
 import { SMALL_ENTRY } from "../container.js";
@@ -46,6 +46,7 @@ function streamsIn(zip: ZipParts, block: SpanBlock, results: (Uint8Array | undef
   const distinct: Deflated[] = [];
   const places = new Int32Array(block.indices.length).fill(-1);
   const byCrc = new Map<number, number>();
+  const view = viewOf(block.bytes);
   for (let at = 0; at < places.length; at++) {
     const index = block.indices[at] as number;
     const start = layout.dataPosition(index, block);
@@ -59,7 +60,7 @@ function streamsIn(zip: ZipParts, block: SpanBlock, results: (Uint8Array | undef
       continue;
     }
     const twin = byCrc.get(crc | 0);
-    if (twin !== undefined && isSameStream(distinct[twin] as Deflated, size, block.bytes, start, packedSize)) {
+    if (twin !== undefined && isSameStream(distinct[twin] as Deflated, size, view, start, packedSize)) {
       places[at] = twin;
       continue;
     }
@@ -70,9 +71,12 @@ function streamsIn(zip: ZipParts, block: SpanBlock, results: (Uint8Array | undef
   return { distinct, places };
 }
 
-function isSameStream(known: Deflated, size: number, block: Uint8Array, start: number, packedSize: number): boolean {
-  const { bytes } = known;
-  if (known.size !== size || bytes.length !== packedSize) return false;
-  for (let at = 0; at < packedSize; at++) if (bytes[at] !== block[start + at]) return false;
+/** `known` lies in the same block, so the two are compared a word at a time. */
+function isSameStream(known: Deflated, size: number, block: DataView, start: number, packedSize: number): boolean {
+  if (known.size !== size || known.bytes.length !== packedSize) return false;
+  const other = known.bytes.byteOffset - block.byteOffset;
+  let at = 0;
+  for (; at + 4 <= packedSize; at += 4) if (block.getInt32(other + at) !== block.getInt32(start + at)) return false;
+  for (; at < packedSize; at++) if (block.getUint8(other + at) !== block.getUint8(start + at)) return false;
   return true;
 }
