@@ -12,7 +12,7 @@ import { findSidecars, MacosHeader, type Sidecar } from "./sidecars.js";
 export interface Pairing {
   readonly paths: PathIndex;
   /** The entry index of each item, in order. */
-  readonly slots: readonly number[];
+  readonly slots: Uint32Array;
   sidecarsAt(slot: number): readonly Sidecar[];
   readonly roles: ReadonlyMap<number, EntryRole>;
 }
@@ -39,7 +39,7 @@ export async function pair(container: Container, context: Context): Promise<Pair
     const hidden = isSidecar[index] || (container.kind(index) === "directory" && isScaffolding(paths.at(index)));
     if (!hidden || attached.has(index)) slots.push(index);
   });
-  return { paths, slots, sidecarsAt: attached.at, roles };
+  return { paths, slots: Uint32Array.from(slots), sidecarsAt: attached.at, roles };
 }
 
 /** The sidecars of one file are in memory together, so they share the limit on one header. */

@@ -52,20 +52,22 @@ function nextBlock(
   return { start, end, next };
 }
 
+type Indices = readonly number[] | Uint32Array;
+
 /** Splits `indices` into runs that are cheap to hold in memory together. */
 export function* batches(
-  indices: readonly number[],
+  indices: Indices,
   sizeOf: (index: number) => number,
   length = BATCH_LENGTH,
 ): Generator<number[]> {
   for (let first = 0; first < indices.length; ) {
     const end = batchEnd(indices, first, Math.min(indices.length, first + length), sizeOf);
-    yield indices.slice(first, end);
+    yield [...indices.slice(first, end)];
     first = end;
   }
 }
 
-function batchEnd(indices: readonly number[], first: number, last: number, sizeOf: (index: number) => number): number {
+function batchEnd(indices: Indices, first: number, last: number, sizeOf: (index: number) => number): number {
   let end = first;
   for (let bytes = 0; end < last && bytes < BLOCK_SIZE; end++) bytes += sizeOf(indices[end] as number);
   return end;

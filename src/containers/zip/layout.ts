@@ -28,11 +28,7 @@ export function fitsDescriptor(room: number): boolean {
   return room >= 12 && room <= LONGEST_DESCRIPTOR && room % 4 === 0;
 }
 
-/** Null if the directory lists the entries in that order already, as nearly every one does. */
-function sortedByOffset(offsets: Float64Array): Uint32Array | null {
-  let index = 1;
-  while (index < offsets.length && (offsets[index] as number) >= (offsets[index - 1] as number)) index++;
-  if (index >= offsets.length) return null;
+function sortedByOffset(offsets: Float64Array): Uint32Array {
   return Uint32Array.from(offsets.keys()).sort((a, b) => (offsets[a] as number) - (offsets[b] as number) || a - b);
 }
 
@@ -40,23 +36,36 @@ function sortedByOffset(offsets: Float64Array): Uint32Array | null {
 export class ZipLayout {
   /** Where the first entry starts, or the directory if there is none. */
   readonly firstEntry: number;
+  /** The entries by their offsets. Null if each ends before the next in the directory starts, as in nearly every ZIP. */
   private readonly order: Uint32Array | null;
-  /** Where the next entry, or the directory, starts. */
-  private readonly bounds: Float64Array;
+  /** As `bound` gives them. Null with `order`. */
+  private bounds: Float64Array | null = null;
+  private readonly directoryStart: number;
   private readonly source: Source;
   private readonly directory: ZipDirectory;
 
   constructor(source: Source, directory: ZipDirectory, directoryStart: number, limits: Limits) {
     this.source = source;
     this.directory = directory;
-    this.bounds = new Float64Array(directory.count);
-    this.order = sortedByOffset(directory.offsets);
+    this.directoryStart = directoryStart;
+    const isTidy = this.isTidy();
+    this.order = isTidy ? null : sortedByOffset(directory.offsets);
     this.firstEntry = directory.offsets[this.entryAt(0)] ?? directoryStart;
-    this.findBounds(directoryStart, limits);
+    if (!isTidy) this.findBounds(limits);
   }
 
-  private findBounds(directoryStart: number, limits: Limits): void {
-    const { directory, bounds } = this;
+  /** Whether each entry ends before the next in the directory starts. */
+  private isTidy(): boolean {
+    const { offsets, packedSizes } = this.directory;
+    for (let index = offsets.length - 1, next = this.directoryStart; index >= 0; next = offsets[index--] as number)
+      if ((offsets[index] as number) + LOCAL.name + (packedSizes[index] as number) > next) return false;
+    return true;
+  }
+
+  private findBounds(limits: Limits): void {
+    const { directory, directoryStart } = this;
+    const bounds = new Float64Array(directory.count);
+    this.bounds = bounds;
     const { offsets, packedSizes } = directory;
     let overlaps = 0;
     for (let rank = bounds.length - 1, next = directoryStart; rank >= 0; rank--) {
@@ -81,13 +90,16 @@ export class ZipLayout {
 
   /** The entries in the order of their offsets, which need not be that of the directory. */
   fileOrder(): number[] {
-    const order = new Array<number>(this.bounds.length);
+    const order = new Array<number>(this.directory.count);
     for (let rank = 0; rank < order.length; rank++) order[rank] = this.entryAt(rank);
     return order;
   }
 
+  /** Where the next entry, or the directory, starts. */
   bound(index: number): number {
-    return this.bounds[index] as number;
+    const { bounds, directory } = this;
+    if (bounds) return bounds[index] as number;
+    return index + 1 < directory.count ? directory.offset(index + 1) : this.directoryStart;
   }
 
   /** Whether there is room for another entry after this one, as far as the directory can tell. */

@@ -6,7 +6,7 @@ import { piecesOf, toParcel } from "./parcel.js";
 /** With this many orders the thread does not run dry while the main one does a batch by itself. */
 const ENOUGH_ORDERS = 3;
 /** It holds nothing from one order to the next, and would otherwise let some 40 MB of garbage gather. */
-const SMALL_HEAP = { maxYoungGenerationSizeMb: 4 } as const;
+const SMALL_HEAP = { maxYoungGenerationSizeMb: 4, maxOldGenerationSizeMb: 64 } as const;
 
 /** A second thread, which takes batches of small jobs whenever it has time for them. */
 export class HelperThread {
