@@ -92,11 +92,12 @@ export class ZipDirectory {
     const { length } = this.bytes;
     const view = viewOf(this.bytes);
     const most = Math.min(this.count + RECORDS_PER_PAUSE, this.traits.length);
+    const hasRoomForMore = most < this.traits.length;
     for (let at = this.position(this.count); this.count < most; this.count++) {
       if (at + CENTRAL.name > length || view.getUint32(at, true) !== CENTRAL_SIGNATURE) return false;
       at = this.readRecord(this.count, at, view, shift);
     }
-    return most < this.traits.length;
+    return hasRoomForMore;
   }
 
   /** Returns where the next record starts. */
