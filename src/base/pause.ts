@@ -1,28 +1,23 @@
 // Work on bytes that are already at hand never waits, so by itself it would keep a server from its other requests.
 
-const LONGEST_TURN_MS = 20;
+const LONGEST_TURN_MS = 25;
 
-let turnStart = Date.now();
-
-/** A browser has no `setImmediate`, and its timers sleep for a second in a hidden tab. */
-function afterMessage(resume: () => void): void {
-  const { port1, port2 } = new MessageChannel();
-  port1.addEventListener("message", () => {
-    port1.close();
-    resume();
-  });
-  port1.start();
-  port2.postMessage(null);
-}
+let turnStart: number | undefined;
 
 /** Lets timers, signals, other requests and an abort through, if the work has gone on long enough. Await it often. */
 export function pause(): Promise<void> | undefined {
+  turnStart ??= Date.now();
   // The clock may have been put back.
   if (Math.abs(Date.now() - turnStart) < LONGEST_TURN_MS) return undefined;
-  return new Promise((resolve) =>
-    (globalThis.setImmediate ?? afterMessage)(() => {
+  // A message, because a timer sleeps for a second in a hidden browser tab, and never fires where a test has faked it.
+  const { port1, port2 } = new MessageChannel();
+  return new Promise((resolve) => {
+    port1.addEventListener("message", () => {
+      port1.close();
       turnStart = Date.now();
       resolve();
-    }),
-  );
+    });
+    port1.start();
+    port2.postMessage(null);
+  });
 }

@@ -102,6 +102,12 @@ function withDiskFiles(archive: Archive, files: Files<DiskFile>): Archive {
   return archive;
 }
 
+function partBeside(path: string, name: string): FileSource | null {
+  const partPath = join(dirname(path), name);
+  const stats = statOf(partPath);
+  return stats?.isFile() ? new FileSource(partPath, stats) : null;
+}
+
 async function openPath(path: string, options: NodeOpenOptions, context: Context): Promise<Archive> {
   const name = options.name ?? path;
   const stats = reading(() => statSync(systemPath(path)));
@@ -114,10 +120,10 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
 
   const file = new FileSource(path, stats).keepOpen();
   const parts = [file];
-  const findPart = async (part: string): Promise<FileSource | null> => {
-    const partPath = join(dirname(path), part);
-    const partStats = statOf(partPath);
-    return partStats?.isFile() ? (parts[parts.push(new FileSource(partPath, partStats)) - 1] as FileSource) : null;
+  const takePart = async (part: string): Promise<FileSource | null> => {
+    const found = partBeside(path, part);
+    if (found) parts.push(found);
+    return found;
   };
   try {
     const archiveOf = (container: Container): Archive => {
@@ -128,7 +134,7 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
       archiveFiles.set(archive, parts);
       return archive;
     };
-    const joined = await joinParts(basename(path), file, findPart, options.salvage);
+    const joined = await joinParts(basename(path), file, takePart, options.salvage);
     const found = await recogniseNamed(joined ?? file, basename(path), options.accept, context);
     if (found && "container" in found) {
       // A disk image or a StuffIt archive is a Mac file itself, whose own metadata must not go unread.
@@ -137,7 +143,7 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
       found.container.close?.();
     }
     const firstPart = found ? null : firstPartOf(basename(path));
-    if (firstPart && (await findPart(firstPart)))
+    if (firstPart && partBeside(path, firstPart))
       throw new UnsupportedError("zip.split", `it is a later part of an archive; name the first, ${firstPart}`);
     const loose = await openLoose(file, path, found, context);
     return withDiskFiles(archiveOf(loose), loose.files);

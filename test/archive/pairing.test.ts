@@ -1,4 +1,5 @@
 import { deflateRawSync } from "node:zlib";
+import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { CLIPPING, finderInfo, HEADER, header, macBinary, TEXT_FORK } from "../support/apple.js";
 import { be16, be32, bytes, le16, le32, pascal, utf8, zeros } from "../support/bytes.js";
@@ -276,4 +277,35 @@ test.each([
   ["", "empty"],
 ])("what is not read is named (%#)", async (input, kind) => {
   await expect(listed(bytes(input))).rejects.toThrow(kind);
+});
+
+describe("of two files with one name", () => {
+  const [first, second] = [
+    ["a", "first"],
+    ["a", "second"],
+  ];
+  const [one, two] = ["1111", "2222"].map((type) => ["__MACOSX/._a", header({ finder: finderInfo(`${type}ttxt`) })]);
+  const other = ["b", "other"];
+
+  test.each([
+    ["each takes the header that follows it", [first, one, second, two], ["1111", "2222"]],
+    ["only the second has a header", [first, second, two], [null, "2222"]],
+    ["the headers come last, in the same order", [first, second, one, two], ["1111", "2222"]],
+    ["one header follows its file and one does not", [first, one, second, other, two], ["1111", "2222"]],
+  ])("%s", async (_, entries, types) => {
+    const { records } = await listed(zip(entries), { all: true });
+    expect(records.filter(({ path }) => path === "a").map(({ type }) => type)).toEqual(types);
+  });
+});
+
+test("strip takes for a header just what list does, however its name is made up", () => {
+  const piece = fc.constantFrom("__MACOSX", "_", "/", "/", "\\", "._", "._", ".", "a", "é");
+  const name = fc.array(piece, { minLength: 1, maxLength: 6 }).map((pieces) => `_${pieces.join("")}x`);
+  const property = fc.asyncProperty(name, fc.constantFrom(0, 3), async (path, host) => {
+    const input = zip([[path, HEADER, { host }]]);
+    const isHeader = /\/\._[^/]*$/.test(host === 0 ? path.replaceAll("\\", "/") : path);
+    expect((await planned(input)).summary.headers).toBe(isHeader ? 1 : 0);
+    expect((await listed(input)).records).toHaveLength(isHeader ? 1 : 0);
+  });
+  return fc.assert(property, { seed: 19, numRuns: 300 });
 });

@@ -41,3 +41,19 @@ testWith("python3", "unzip").each([
     "back_slash 0o100644 1700000000 2023-11-15 07:13",
   ]);
 });
+
+const CONTENTS = `
+import json, zipfile
+archive = zipfile.ZipFile("out.zip")
+json.dump([[name, archive.read(name).decode()] for name in archive.namelist()], open("contents.json", "w"))`;
+
+testWith("python3", "unzip")("thousands of files keep their order and bytes, whichever thread deflates them", () => {
+  // The long names make a directory of 3 MB, most of which waits deflated. Some files are alike, and one is streamed.
+  const textOf = (at) => (at === 3000 ? "large".repeat(300_000) : at % 3 ? `${at} `.repeat(at % 50) : "alike");
+  const files = Array.from({ length: 6000 }, (_, at) => [`${at >> 8}/${`${at}`.padStart(500, "n")}`, textOf(at)]);
+  const { zipfork, tool, text } = workspace({ "in.zip": zip(files.map((file) => [...file, { method: 0 }])) });
+  expect(zipfork("pack in.zip -o out.zip").status).toBe(0);
+  expect(tool("unzip", ["-tq", "out.zip"]).status).toBe(0);
+  expect(tool("python3", ["-c", CONTENTS]).status).toBe(0);
+  expect(JSON.parse(text("contents.json"))).toEqual(files);
+});

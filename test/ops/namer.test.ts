@@ -27,3 +27,11 @@ test("names that are cut to the same MS-DOS name are numbered without gaps", asy
     ["ALONGN~8", "ALONGN~9", "ALONG~10", "ALONG~11", "ALONG~12"].map((stem) => `${stem}.TXT`),
   );
 });
+
+test("a name is still taken after thousands of files have gone to other folders", async () => {
+  const others = Array.from({ length: 2500 }, (_, at) => [`other ${at % 50}/${at}`, "", { method: 0 }]);
+  const entries = [["a/É", "first"], ["a/sub", "file"], ...others, ["b/x"], ["a/é", "second"], ["a/sub/x", "inside"]];
+  const { names } = await written("extract", zip(entries), { rules: { ignoresCase: true } });
+  expect(names.filter((name) => name.startsWith("a/"))).toEqual(["a/sub", "a/sub (2)/x", "a/É", "a/é (2)"]);
+  expect(names).toHaveLength(entries.length);
+});

@@ -154,6 +154,11 @@ describe("the content guard", () => {
     });
     expect((await planned(zip([...jar("a"), [".DS_Store", "x"]]))).refusal).toBeNull();
   });
+
+  test("a signed JAR is refused when the list of what is signed cannot be read", async () => {
+    const damaged = jar("a").map(([name, data]) => [name, data, { crc: 1 }]);
+    await expect(stripped(zip([...damaged, [".DS_Store", "x"]]))).rejects.toMatchObject({ code: "strip.signature" });
+  });
 });
 
 describe("selective removal", () => {

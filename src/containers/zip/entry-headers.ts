@@ -1,5 +1,5 @@
 import { rawByte } from "../../base/paths.js";
-import { decodeBinary, encodeUtf8, tryUtf8 } from "../../base/text.js";
+import { decodeBinary, tryUtf8 } from "../../base/text.js";
 import type { EntryHeaders, NameEncoding } from "../rewriter.js";
 import { doubtfulBackslashes } from "./backslashes.js";
 import { TRAIT, type ZipDirectory } from "./directory.js";
@@ -30,10 +30,10 @@ export function hasOverflowed({ end, directory }: ZipParts): boolean {
   return directory.large.some((index) => directory.hasWrappedSize(index));
 }
 
-function endsIn(bytes: Uint8Array, start: number, end: number, ending: Uint8Array): boolean {
+function endsIn(bytes: Uint8Array, start: number, end: number, ending: string): boolean {
   if (end - start < ending.length) return false;
   for (let back = 1; back <= ending.length; back++)
-    if (((bytes[end - back] as number) | LOWER) !== ending[ending.length - back]) return false;
+    if (((bytes[end - back] as number) | LOWER) !== (ending.charCodeAt(ending.length - back) | LOWER)) return false;
   return true;
 }
 
@@ -61,16 +61,18 @@ export class ZipHeaders implements EntryHeaders {
   endingIn(endings: readonly string[]): number[] {
     const { directory } = this;
     const { bytes } = directory;
-    const byLastByte = Array.from({ length: 256 }, (): Uint8Array[] => []);
-    for (const ending of endings.map((text) => encodeUtf8(text).map((byte) => byte | LOWER)))
-      byLastByte[ending.at(-1) as number]?.push(ending);
+    const byLastByte = new Array<readonly string[]>(256).fill([]);
+    for (const ending of endings) {
+      const last = ending.charCodeAt(ending.length - 1) | LOWER;
+      byLastByte[last] = [...(byLastByte[last] ?? []), ending];
+    }
     const found: number[] = [];
     for (let index = 0; index < directory.count; index++) {
       const start = directory.position(index) + CENTRAL.name;
       const end = directory.extrasStart(index);
-      const possible = byLastByte[(bytes[end - 1] as number) | LOWER] as Uint8Array[];
+      const possible = byLastByte[(bytes[end - 1] as number) | LOWER] as string[];
       for (let at = 0; at < possible.length; at++) {
-        if (!endsIn(bytes, start, end, possible[at] as Uint8Array)) continue;
+        if (!endsIn(bytes, start, end, possible[at] as string)) continue;
         found.push(index);
         break;
       }

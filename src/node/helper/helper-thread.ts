@@ -29,7 +29,11 @@ export class HelperThread {
       workerData: this.backlog,
       resourceLimits: SMALL_HEAP,
     });
-    worker.on("message", (answer: Answer) => this.listeners.shift()?.(answer));
+    worker.on("message", (answer: Answer) => {
+      this.listeners.shift()?.(answer);
+      // An idle thread must not keep the process alive, where a stream of output is dropped unread.
+      if (this.listeners.length === 0) worker.unref();
+    });
     worker.on("error", (failure) => {
       [this.worker, this.death] = [undefined, failure];
       for (const listener of this.listeners.splice(0)) listener({ failure });
@@ -53,6 +57,7 @@ export class HelperThread {
     if (!this.worker) return Promise.reject(this.death);
     const parcel = toParcel(pieces);
     Atomics.add(this.backlog, 0, 1);
+    this.worker.ref();
     this.worker.postMessage({ task, parcel }, [parcel.bytes.buffer as ArrayBuffer]);
     return this.nextAnswer();
   }
@@ -60,6 +65,6 @@ export class HelperThread {
   /** Orders that are under way are never answered. */
   async stop(): Promise<void> {
     await this.starting;
-    await this.worker?.terminate();
+    await this.worker?.removeAllListeners("message").terminate();
   }
 }

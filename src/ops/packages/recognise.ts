@@ -19,12 +19,12 @@ function patternOf(marker: string): RegExp {
   return new RegExp(`(?<=^|/)${marker.replace(/[.[\]]/g, "\\$&").replace("*", "[^/]+")}$`, "i");
 }
 
+const ENDINGS = /* @__PURE__ */ KIND_NAMES.flatMap((name) => KINDS[name].markers.map(endingOf));
 const searched = new WeakMap<EntryHeaders, number[]>();
 
 /** One search serves every kind, and is kept, since `strip` asks twice: for a wheel, and for its note on `fix`. */
 function possibleMarkers(headers: EntryHeaders): number[] {
-  const entries =
-    searched.get(headers) ?? headers.endingIn(KIND_NAMES.flatMap((name) => KINDS[name].markers.map(endingOf)));
+  const entries = searched.get(headers) ?? headers.endingIn(ENDINGS);
   searched.set(headers, entries);
   return entries;
 }

@@ -193,3 +193,26 @@ describe("compression", () => {
     expect(text("out/big")).toBe(block.repeat(9));
   });
 });
+
+describe("audit names every owner", () => {
+  const ownedBy = (uid, gid) => ({ extras: extra(0x7875, [1, 4], le32(uid), [4], le32(gid)) });
+  const ownersIn = async (input) =>
+    (await audited(input, { only: ["owner-id"] })).map(({ value: { uid, gid } }) => [uid, gid]);
+
+  test("however large the ids are", async () => {
+    const owners = [
+      [1, 2 ** 21],
+      [2, 0],
+    ];
+    expect(await ownersIn(zip(owners.map((ids, at) => [`${at}`, "x", ownedBy(...ids)])))).toEqual(owners);
+  });
+
+  test("also of an entry whose local header is damaged", async () => {
+    const input = zip([
+      ["a", "x", { extras: bytes() }],
+      ["b", "x", ownedBy(501, 20)],
+    ]);
+    input[readZip(input)[1].offset] = 0;
+    expect(await ownersIn(input)).toEqual([[501, 20]]);
+  });
+});
