@@ -87,10 +87,8 @@ export class Archive {
     return this.paired;
   }
 
-  /** @internal A writer reports its own progress, in bytes. */
-  async *batches(
-    options: Partial<LoadOptions> & Pick<LoadOptions, "data"> & { isWriting?: boolean },
-  ): AsyncGenerator<LoadedItem[]> {
+  /** @internal */
+  async *batches(options: Partial<LoadOptions> & Pick<LoadOptions, "data">): AsyncGenerator<LoadedItem[]> {
     const { container, context } = this;
     const unwrap = options.unwrap ?? context.options.unwrap ?? false;
     for await (const batch of new ItemLoader(container, await this.pairing(), context, {

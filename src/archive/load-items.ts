@@ -2,6 +2,7 @@ import type { Context } from "../base/context.js";
 import type { Diagnostic } from "../base/diagnostics.js";
 import { settle, ZipforkError } from "../base/errors.js";
 import { toNfc } from "../base/paths.js";
+import { pause } from "../base/pause.js";
 import { bytesSource, readRange } from "../base/source.js";
 import { batches, loadAhead } from "../base/spans.js";
 import {
@@ -28,6 +29,8 @@ export interface LoadOptions {
   /** Whether each small file's data is wanted whole, or just enough to tell what it is. */
   readonly data: "small" | "heads";
   readonly unwrap: boolean;
+  /** The caller writes the items out, and reports its own progress, in bytes. */
+  readonly isWriting?: boolean;
   /** For a caller that wants only the metadata that a file needs: a file with just a routine header comes as plain. */
   readonly skipsRoutine?: boolean;
 }
@@ -41,9 +44,14 @@ interface Parts {
   readonly stat: EntryStat;
   start: Loaded | undefined;
   /** For each of `sidecars`. */
-  loaded: readonly Loaded[];
+  readonly loaded: Loaded[];
   native: NativeParts | null;
 }
+
+/** Few enough that they are garbage before the collector has to move them. */
+const ITEMS_AT_ONCE = 64;
+/** Each batch costs a call to the inflater. But a writer takes long over one, and what waits so long is costly to collect. */
+const BATCH_LENGTH = { reading: 512, writing: 128 } as const;
 
 async function* noData(): AsyncGenerator<Uint8Array> {}
 
@@ -62,23 +70,33 @@ export class ItemLoader {
   }
 
   async *batches(): AsyncGenerator<LoadedItem[]> {
-    const all = batches(this.pairing.slots, (slot) => this.memoryFor(slot));
+    const all = batches(
+      this.pairing.slots,
+      (slot) => this.memoryFor(slot),
+      BATCH_LENGTH[this.options.isWriting ? "writing" : "reading"],
+    );
     for await (const batch of loadAhead(all, (slots) => this.load(slots))) {
-      this.context.checkAborted();
-      let items: LoadedItem[] = [];
-      for (const parts of batch) {
-        const item = this.assemble(parts, items);
-        if (!this.shouldUnwrap(item)) {
-          items.push(item);
-          continue;
-        }
-        // A wrapper's contents were not counted in the batch's memory, so yield them at once.
-        items.push(await this.unwrapped(item, items));
+      batch.reverse();
+      while (batch.length > 0) {
+        this.context.checkAborted();
+        const items: LoadedItem[] = [];
+        const wrapper = this.assembleSome(batch, items);
+        // A wrapper's contents were not counted in the batch's memory, so they are yielded at once.
+        if (wrapper) items.push(await this.unwrapped(wrapper, items));
         yield items;
-        items = [];
+        await pause();
       }
-      yield items;
     }
+  }
+
+  /** Moves some of `batch` to `items`. It stops early at an item that has to be unwrapped, and returns that. */
+  private assembleSome(batch: Parts[], items: LoadedItem[]): LoadedItem | null {
+    while (items.length < ITEMS_AT_ONCE && batch.length > 0) {
+      const item = this.assemble(batch.pop() as Parts, items);
+      if (this.shouldUnwrap(item)) return item;
+      items.push(item);
+    }
+    return null;
   }
 
   private memoryFor(slot: number): number {
@@ -105,8 +123,8 @@ export class ItemLoader {
     const uncached: number[] = [];
     for (const { sidecars } of batch) for (const { index, loaded } of sidecars) if (!loaded) uncached.push(index);
     const results = (await this.container.load(uncached)).values();
-    const bytesOf = ({ loaded }: Sidecar): Loaded => loaded ?? (results.next().value as Loaded);
-    for (const parts of batch) parts.loaded = parts.sidecars.map(bytesOf);
+    for (const parts of batch)
+      for (const { loaded } of parts.sidecars) parts.loaded.push(loaded ?? (results.next().value as Loaded));
   }
 
   private async loadStarts(files: readonly Parts[]): Promise<void> {
@@ -136,17 +154,20 @@ export class ItemLoader {
 
   private originsOf({ sidecars, loaded, native: parts }: Parts, complain: Complain): Origin[] {
     const { container, pairing, context } = this;
-    const origins = sidecars.map((sidecar, at) => {
+    const origins: Origin[] = [];
+    for (const sidecar of sidecars) {
       const { index } = sidecar;
-      return sidecarOrigin(
-        sidecar,
-        pairing.paths.at(index),
-        loaded[at] as Loaded,
-        container.size(index),
-        context,
-        complain,
+      origins.push(
+        sidecarOrigin(
+          sidecar,
+          pairing.paths.at(index),
+          loaded[origins.length] as Loaded,
+          container.size(index),
+          context,
+          complain,
+        ),
       );
-    });
+    }
     const own = container.native && nativeOrigin(container.native, parts);
     if (own) origins.push(own);
     if (

@@ -4,8 +4,7 @@ import { BLOCK_SIZE, readExactly, type Source } from "./source.js";
 
 /** Reading this much unwanted data costs about as much as one more read call. */
 const LARGEST_GAP = 32 * 1024;
-/** Few enough that what is made of a batch is garbage before the collector has to move it. */
-const BATCH_LENGTH = 128;
+const BATCH_LENGTH = 256;
 
 /** One read that covers the spans of `indices`. `bytes` is good only until the next block is taken. */
 export interface SpanBlock {

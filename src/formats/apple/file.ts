@@ -105,7 +105,8 @@ export function parseAppleFile(bytes: Uint8Array, options: { lenient?: boolean }
   const { kind, version, filler, littleEndian, descriptors } = parseAppleTable(bytes);
   const size = bytes.length;
   let claimed = 0;
-  const entries = descriptors.map(({ id, offset, length }): AppleEntry => {
+  const entries: AppleEntry[] = [];
+  for (const { id, offset, length } of descriptors) {
     // An empty entry may point anywhere: macOS puts it at the very end, and Executor past it.
     const body = bytes.subarray(offset, offset + length);
     const missing = length - body.length;
@@ -118,8 +119,8 @@ export function parseAppleFile(bytes: Uint8Array, options: { lenient?: boolean }
       });
     }
     claimed += body.length;
-    return { id, bytes: body, offset, missing };
-  });
+    entries.push({ id, bytes: body, offset, missing });
+  }
   if (claimed > 2 * size) throw overlappingEntries();
   return { kind, version, filler, littleEndian, entries };
 }

@@ -117,7 +117,10 @@ class HeaderPlanner {
     checkLimit(draft.archive.context.limits, "headerSize", bytes.length, path);
     const origin = this.decode(index, bytes, complainTo(draft.diagnostics, toNfc(target)));
     const verdict = await guard(origin, draft.dataFor(target, index));
-    if (asked.keepsOnlyContent && !lossOf(verdict, target)) {
+    const loss = lossOf(verdict, target);
+    // Where nothing can stay, there is no need to sort the header's parts.
+    if (asked.removesEverything || (asked.keepsOnlyContent && !loss)) {
+      draft.lose(loss);
       if (!isEmptyFork(origin.metadata.resourceFork)) draft.summary.forks++;
       return true;
     }
