@@ -96,5 +96,7 @@ async function attach(
     }
     attached.add(slot, sidecar);
   });
+  // Whether a missing file is a folder is asked when its item is made.
+  if (missing.size > 0) await paths.prepareAll();
   return attached;
 }

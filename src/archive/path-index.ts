@@ -63,6 +63,15 @@ export class PathIndex {
     return this.plainLookup.prepare(this.context);
   }
 
+  /** The same for `has` and `isFolder`. */
+  async prepareAll(): Promise<void> {
+    if (this.sortedFolders) return;
+    await this.prepareToFind();
+    const folders = new Set<string>();
+    await inSteps(this.context, this.container.count, (index) => folders.add(folderOf(this.at(index))));
+    this.sortedFolders = sortedFoldersOf(folders);
+  }
+
   /** The entries with this path in any Unicode form. */
   find(path: string): readonly number[] {
     // Half of a Mac archive is `._` names, and they are hardly ever looked for.

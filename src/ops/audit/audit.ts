@@ -186,7 +186,7 @@ class Auditor {
     try {
       if (kind === "link") return noteLink(await smallData(item, context), context, note);
       if (kind === "ds-store")
-        return noteDsStore(await smallData(item, context), item, this.pairing.paths, context, note);
+        return await noteDsStore(await smallData(item, context), item, this.pairing.paths, context, note);
       if (!place.nested) return seemsToBeInput(item, context) ? note("unopened-archive", null, PASSED_OVER) : undefined;
       const within = this.fullPath(item.path);
       const known = this.linked.recall(item, within);

@@ -27,7 +27,13 @@ export function noteUnknownDsStore({ path, kind, size, entry }: LoadedItem, note
   note("ds-store", [], { message: size === 0 ? "Is empty" : NOT_DECODED, removable: entry >= 0 });
 }
 
-export function noteDsStore(bytes: Uint8Array, item: LoadedItem, paths: PathIndex, context: Context, note: Note): void {
+export async function noteDsStore(
+  bytes: Uint8Array,
+  item: LoadedItem,
+  paths: PathIndex,
+  context: Context,
+  note: Note,
+): Promise<void> {
   const { path } = item;
   // This file was known by its content, but `strip` goes by the name, and leaves what is inside a wrapper.
   const removable = item.entry >= 0 && isJunkItem(item);
@@ -42,6 +48,7 @@ export function noteDsStore(bytes: Uint8Array, item: LoadedItem, paths: PathInde
   }
 
   const names = [...new Set(store.records.map(({ name }) => toNfc(name)))].filter((name) => name !== ".");
+  if (names.length > 0) await paths.prepareAll();
   const absent = names.filter((name) => !paths.has(folderOf(path) + name.replaceAll("/", ":")));
   if (absent.length > 0) note("ds-store-names", absent, { removable });
   else note("ds-store", names, { removable });

@@ -110,6 +110,7 @@ class Unpacker {
     const { writer } = this;
     // The input may have such a folder already, from an earlier unzip.
     let ending = " recovered";
+    await paths.prepareAll();
     for (let attempt = 2; paths.has(ownPath + ending); attempt++) ending = ` recovered (${attempt})`;
     const folder = folderOf(item.storedPath) + baseName(path) + ending;
     const filesBefore = writer.summary.files;
