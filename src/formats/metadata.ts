@@ -3,6 +3,7 @@ import { type Dates, hasDates, mapDates, NO_DATES } from "./apple/dates.js";
 import { type AppleEntry, ENTRY } from "./apple/file.js";
 import { parseProdosInfo, prodosToMac } from "./apple/prodos.js";
 import { FINDER_INFO_SIZE } from "./attributes/block.js";
+import { areOtherDownloads, QUARANTINE } from "./attributes/quarantine.js";
 import type { Xattr } from "./attributes/xattr.js";
 import { isEmptyFork } from "./resource-map/resource-fork.js";
 
@@ -94,9 +95,10 @@ export function combineMetadata(first: MacMetadata, second: MacMetadata): MacMet
   const forkOf = ({ resourceFork }: MacMetadata): Uint8Array | null =>
     isEmptyFork(resourceFork) ? null : resourceFork;
   const known = new Map(first.xattrs.map(({ name, bytes }) => [name, bytes]));
-  // A header spells the quarantine value a little differently from a live attribute.
-  const clashes = ({ name, bytes }: Xattr): boolean =>
-    name !== "com.apple.quarantine" && differ(known.get(name), bytes);
+  const clashes = ({ name, bytes }: Xattr): boolean => {
+    const earlier = known.get(name);
+    return name === QUARANTINE ? !!earlier && areOtherDownloads(earlier, bytes) : differ(earlier, bytes);
+  };
   if (differ(forkOf(first), forkOf(second)) || differ(first.finderInfo, second.finderInfo)) return null;
   if (differ(first.comment, second.comment) || second.xattrs.some(clashes)) return null;
   return {

@@ -3,7 +3,8 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { CLIPPING, finderInfo, HEADER, header, macBinary, TEXT_FORK } from "../support/apple.js";
 import { be16, be32, bytes, le16, le32, pascal, utf8, zeros } from "../support/bytes.js";
-import { codesOf, itemsOf, listed, planned, statuses, stripped } from "../support/library.js";
+import { audited, codesOf, itemsOf, listed, planned, statuses, stripped } from "../support/library.js";
+import { paxXattrs, tar, tarMember } from "../support/tar.js";
 import { extra, namesIn, pair, SYMLINK, zip } from "../support/zip.js";
 
 const nfd = (text) => text.normalize("NFD");
@@ -308,4 +309,15 @@ test("strip takes for a header just what list does, however its name is made up"
     expect((await listed(input)).records).toHaveLength(isHeader ? 1 : 0);
   });
   return fc.assert(property, { seed: 19, numRuns: 300 });
+});
+
+test.each([
+  ["the same download, spelt in two ways, is one attribute", "AAAA", ["paired a"]],
+  ["another download is kept apart, and not lost", "BBBB", ["orphan a", "paired a"]],
+])("a quarantine value in a header and in a tar's records: %s", async (_, event, expected) => {
+  const inHeader = header({ xattrs: { "com.apple.quarantine": bytes("q/0083;65000000;;AAAA\0") } });
+  const pax = paxXattrs({ "com.apple.quarantine": bytes(`0081;65000000;Safari;${event}`) });
+  const input = tar(tarMember("._a", inHeader), tarMember("a", "x", { pax }));
+  expect(await statuses(input)).toEqual(expected);
+  expect(await audited(input, { only: ["quarantine"] })).toHaveLength(expected.length);
 });

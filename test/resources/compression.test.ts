@@ -36,9 +36,9 @@ test("converters and descriptions see the unpacked resource, and the stored one 
 test.each([
   ["is too short", { size: 4, packed: hex("01 aabb ff") }, "unpacks to 2 bytes"],
   ["is too long", { size: 2, packed: hex("fe02 00 ff0000ffff ff") }, "more than the 2 bytes"],
-  ["repeats what it never had", { size: 2, packed: hex("23 ff") }, "never had"],
+  ["repeats what it never had", { size: 2, packed: hex("23 ff") }, "not there"],
   ["has no end", { size: 2, packed: hex("4b") }, "packed data needs"],
-  ["claims gigabytes", { size: 2 ** 31, packed: hex("ff") }, "too large"],
+  ["claims gigabytes", { size: 2 ** 31, packed: hex("ff") }, "far more than"],
 ])("packed data that %s stays raw, with the cause", (_, fields, cause) => {
   const conversion = convertFirst(compressedResource("TEXT", 1, { decompressor: 0, ...fields }));
   expectRawOnly(conversion, "resource.compressed");

@@ -45,6 +45,12 @@ export function examineQuarantine(bytes: Uint8Array): Quarantine & { readonly ra
   };
 }
 
+/** Whether two values tell of different downloads. A header spells one value a little differently from a live attribute. */
+export function areOtherDownloads(first: Uint8Array, second: Uint8Array): boolean {
+  const [one, other] = [first, second].map((bytes) => decodeUtf8(trimNuls(bytes)).split(";")[3]?.toUpperCase());
+  return !!one && !!other && one !== other;
+}
+
 function unescapeAgent(agent: string): string {
   const spaced = agent.replace(/\\x20/g, " ");
   if (!spaced.includes("\\")) return spaced;

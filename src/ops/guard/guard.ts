@@ -87,7 +87,7 @@ export async function guard(origin: Origin, data: DataBeside): Promise<Verdict> 
 export function lossOf({ unexplained, fork, entries, attributes }: Verdict, path: string): Loss | null {
   if (fork) return { path, reason: fork, kind: "fork" };
   if (attributes) return { path, reason: attributes, kind: "attribute" };
-  const reason = unexplained ?? entries;
+  const reason = entries ?? unexplained;
   return reason ? { path, reason, kind: "header" } : null;
 }
 

@@ -26,7 +26,7 @@ class Literals {
 
   recall(index: number): Uint8Array {
     const literal = this.remembered[index];
-    if (!literal) throw damaged("its packed data repeats a piece that it never had");
+    if (!literal) throw damaged("its packed data refers back to bytes that are not there");
     return literal;
   }
 }

@@ -42,7 +42,8 @@ export function unpackFork(stored: readonly Resource[], limits: Limits): Unpacke
     const data = attempt(() => {
       const decompress = DECOMPRESSORS[method];
       if (!decompress) throw new UnsupportedError("resource.compressed", "zipfork has no such decompressor");
-      if (total + size > allowance) throw new UnsupportedError("resource.compressed", "that is too large to believe");
+      if (total + size > allowance)
+        throw new UnsupportedError("resource.compressed", "that is far more than a fork of this size can unpack to");
       checkLimit(limits, "headerSize", total + size);
       total += size;
       const output = new UnpackedBytes(size);

@@ -89,7 +89,7 @@ export class OutlineReader {
 
   spendStep(): void {
     if (--this.budget < 0) throw unsupported("its glyphs take far more steps to draw than a font of its size needs");
-    if (--this.glyphBudget < 0) throw damaged("it never ends");
+    if (--this.glyphBudget < 0) throw damaged("its drawing instructions run on without end");
   }
 }
 
@@ -125,7 +125,7 @@ class Drawing {
 
   private run(code: Uint8Array | undefined, depth: number): void {
     if (!code) throw damaged("it uses a part that the font lacks");
-    if (depth > DEEPEST_CALL) throw damaged("it never ends");
+    if (depth > DEEPEST_CALL) throw damaged("its drawing instructions call each other without end");
     const reader = new ByteReader(code, "glyph");
     while (reader.remaining > 0 && !this.hasEnded) {
       this.font.spendStep();
