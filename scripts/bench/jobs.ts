@@ -43,7 +43,7 @@ export const JOBS: readonly Job[] = [
     peers: ["lsar -j IN"],
     mostTime: 0.06,
     mostMegabytes: 200,
-    rounds: 1,
+    rounds: 3,
   },
   {
     command: "zipfork audit --json IN",
