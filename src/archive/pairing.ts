@@ -6,7 +6,7 @@ import { type Container, type EntryRole, NO_ROLES } from "../containers/containe
 import { Attachments } from "./attachments.js";
 import { inMacosxFolder, isFindersHeaderOf, isSidecarFolder } from "./conventions.js";
 import { holdsAny, PathIndex, sortedFoldersOf } from "./path-index.js";
-import { findSidecars, MacosHeader, type Sidecar } from "./sidecars.js";
+import { type Found, findSidecars, indexOf, MacosHeader, type Sidecar, sidecarOf } from "./sidecars.js";
 
 /** Which entries make up which items. An item's slot is the index of its data, or else of its first sidecar. */
 export interface Pairing {
@@ -24,14 +24,14 @@ export async function pair(container: Container, context: Context): Promise<Pair
 
   const found = await findSidecars(container, paths, roles, context);
   const isSidecar = new Uint8Array(container.count);
-  for (const { index } of found) isSidecar[index] = 1;
+  for (const one of found) isSidecar[indexOf(one)] = 1;
   const attached = await attach(found, isSidecar, paths, context);
   for (const group of attached.groups.values()) if (group.length > 1) checkTogether(group, container, context);
 
   let sidecarFolders: string[] | undefined;
   const isScaffolding = (path: string): boolean => {
     if (!isSidecarFolder(path)) return inMacosxFolder(path);
-    sidecarFolders ??= sortedFoldersOf(found.map(({ index }) => paths.at(index)));
+    sidecarFolders ??= sortedFoldersOf(found.map((one) => paths.at(indexOf(one))));
     return holdsAny(sidecarFolders, path);
   };
   const slots: number[] = [];
@@ -50,7 +50,7 @@ function checkTogether(group: readonly Sidecar[], container: Container, { limits
 
 /** Gives each sidecar to the entry that it describes, or to a slot shared with the other sidecars of a missing one. */
 async function attach(
-  found: readonly Sidecar[],
+  found: readonly Found[],
   isSidecar: Uint8Array,
   paths: PathIndex,
   context: Context,
@@ -61,13 +61,14 @@ async function attach(
 
   // Finder writes each header right after its file, so most archives need no index of their names.
   const isFollowedByItsHeader = new Uint8Array(isSidecar.length);
-  await eachInSteps(context, found, (sidecar) => {
+  await eachInSteps(context, found, (one) => {
+    const sidecar = sidecarOf(one, paths);
     const { index } = sidecar;
     const standsAlone = sidecar instanceof MacosHeader && isSidecar[index - 1] === 0 && !isSidecar[index + 1];
     if (standsAlone && isFindersHeaderOf(paths.at(index - 1), paths.at(index))) isFollowedByItsHeader[index - 1] = 1;
   });
 
-  if (found.some(({ index }) => !isFollowedByItsHeader[index - 1])) await paths.prepareToFind();
+  if (found.some((one) => !isFollowedByItsHeader[indexOf(one) - 1])) await paths.prepareToFind();
 
   const ownerOf = (sidecar: Sidecar): number | undefined => {
     if (isFollowedByItsHeader[sidecar.index - 1] && !sidecar.isRecord) return sidecar.index - 1;
@@ -88,7 +89,8 @@ async function attach(
     return queue.owners[Math.min(queue.next++, queue.owners.length - 1)];
   };
 
-  await eachInSteps(context, found, (sidecar) => {
+  await eachInSteps(context, found, (one) => {
+    const sidecar = sidecarOf(one, paths);
     let slot = ownerOf(sidecar);
     if (slot === undefined) {
       slot = missing.get(toNfc(sidecar.target)) ?? sidecar.index;

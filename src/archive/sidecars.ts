@@ -38,17 +38,29 @@ export class MacosHeader implements Sidecar {
   }
 }
 
+/** A number is the index of a `MacosHeader` whose bytes are not kept. A large archive then needs no object for each. */
+export type Found = Sidecar | number;
+
+export function indexOf(found: Found): number {
+  return typeof found === "number" ? found : found.index;
+}
+
+export function sidecarOf(found: Found, paths: PathIndex): Sidecar {
+  return typeof found === "number" ? new MacosHeader(found, undefined, paths) : found;
+}
+
 /** Finds the entries whose content confirms what their name or extra field claims. */
 export async function findSidecars(
   container: Container,
   paths: PathIndex,
   roles: ReadonlyMap<number, EntryRole>,
   context: Context,
-): Promise<Sidecar[]> {
+): Promise<Found[]> {
   const ambiguous = new Map<number, Claim[]>();
-  const sidecarAt = (index: number, loaded: Loaded, kept: Loaded | undefined): Sidecar | undefined => {
+  const sidecarAt = (index: number, loaded: Loaded, kept: Loaded | undefined): Found | undefined => {
     const isNamedSo = container.isSurelyDotUnderscore?.(index) || isDotUnderscore(paths.at(index));
-    if (isNamedSo && !roles.has(index) && headerState(loaded) === "header") return new MacosHeader(index, kept, paths);
+    if (isNamedSo && !roles.has(index) && headerState(loaded) === "header")
+      return kept ? new MacosHeader(index, kept, paths) : index;
     const claim = claimOf(index, loaded);
     return claim && { ...claim, index, loaded: kept };
   };
@@ -66,19 +78,25 @@ export async function findSidecars(
   const smallBytes = candidates.reduce((sum, at) => sum + (isSmall(container, at) ? container.size(at) + 100 : 0), 0);
   const isCached = smallBytes <= CACHE_BYTES;
 
-  const sidecars: Sidecar[] = [];
+  const found: Found[] = [];
   const shared = sharingEqualBytes();
   for await (const probed of probe(container, candidates, context)) {
     probed.indices.forEach((index, at) => {
       const loaded = probed.loaded[at] as Loaded;
       const sidecar = sidecarAt(index, loaded, isCached && isSmall(container, index) ? shared(loaded) : undefined);
-      if (sidecar) sidecars.push(sidecar);
+      if (sidecar !== undefined) found.push(sidecar);
     });
   }
-  const accepted = ambiguous.size > 0 ? withBestClaims(sidecars, ambiguous, paths) : sidecars;
-  const confirmed = await confirm(accepted, roles, sceneOf(accepted, container, paths, context));
-  const tooLarge = confirmed.find(({ index }) => container.size(index) > context.limits.headerSize)?.index;
-  if (tooLarge !== undefined) checkLimit(context.limits, "headerSize", container.size(tooLarge), paths.at(tooLarge));
+  const settle = (sidecars: Sidecar[]): Promise<Sidecar[]> => {
+    const accepted = ambiguous.size > 0 ? withBestClaims(sidecars, ambiguous, paths) : sidecars;
+    return confirm(accepted, roles, sceneOf(accepted, container, paths, context));
+  };
+  const areAllSure = found.every((one) => typeof one === "number" || one instanceof MacosHeader);
+  const confirmed = areAllSure ? found : await settle(found.map((one) => sidecarOf(one, paths)));
+  for (const one of confirmed) {
+    const size = container.size(indexOf(one));
+    if (size > context.limits.headerSize) checkLimit(context.limits, "headerSize", size, paths.at(indexOf(one)));
+  }
   return confirmed;
 }
 

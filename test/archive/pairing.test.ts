@@ -321,3 +321,14 @@ test.each([
   expect(await statuses(input)).toEqual(expected);
   expect(await audited(input, { only: ["quarantine"] })).toHaveLength(expected.length);
 });
+
+test("headers that are too many to keep in memory pair in the same way", async () => {
+  const large = (type) => header({ finder: finderInfo(`${type}ttxt`), xattrs: { filler: zeros(250_000) } });
+  const types = Array.from({ length: 70 }, (_, at) => `${1000 + at}`);
+  const entries = [["._first", large("0000")], ["first"], ...types.flatMap((type) => pair(type, large(type)))];
+  for (const older of [[], [["%other", header({ finder: finderInfo("9999ttxt") })], ["other"]]]) {
+    const { records } = await listed(zip([...entries, ...older]));
+    expect(records.map(({ type }) => type)).toEqual(["0000", ...types, ...(older.length > 0 ? ["9999"] : [])]);
+    expect(records.filter(({ status }) => status !== "paired")).toEqual([]);
+  }
+});
