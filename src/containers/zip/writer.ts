@@ -109,6 +109,8 @@ export class ZipWriter {
   async finish(): Promise<void> {
     const { output, directory } = this;
     await this.writeBatches(0);
+    // Its thread's memory makes room for the directory.
+    await this.close();
     const directoryStart = output.position;
     await directory.writeTo(output);
     const { count } = directory;
@@ -118,7 +120,7 @@ export class ZipWriter {
     await output.flush();
   }
 
-  /** Call it whether or not the archive was finished. */
+  /** Call it whether or not the archive was finished. A second call does nothing. */
   async close(): Promise<void> {
     await this.deflater.close?.();
   }

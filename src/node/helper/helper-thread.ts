@@ -65,6 +65,8 @@ export class HelperThread {
   /** Orders that are under way are never answered. */
   async stop(): Promise<void> {
     await this.starting;
-    await this.worker?.removeAllListeners("message").terminate();
+    const { worker } = this;
+    this.worker = undefined;
+    await worker?.removeAllListeners("message").terminate();
   }
 }
