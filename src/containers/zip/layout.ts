@@ -39,7 +39,7 @@ export class ZipLayout {
   /** The entries by their offsets. Null if each ends before the next in the directory starts, as in nearly every ZIP. */
   private readonly order: Uint32Array | null;
   /** As `bound` gives them. Null with `order`. */
-  private bounds: Float64Array | null = null;
+  private readonly bounds: Float64Array | null;
   private readonly directoryStart: number;
   private readonly source: Source;
   private readonly directory: ZipDirectory;
@@ -48,10 +48,9 @@ export class ZipLayout {
     this.source = source;
     this.directory = directory;
     this.directoryStart = directoryStart;
-    const isTidy = this.isTidy();
-    this.order = isTidy ? null : sortedByOffset(directory.offsets);
+    this.order = this.isTidy() ? null : sortedByOffset(directory.offsets);
     this.firstEntry = directory.offsets[this.entryAt(0)] ?? directoryStart;
-    if (!isTidy) this.findBounds(limits);
+    this.bounds = this.order && this.findBounds(limits);
   }
 
   /** Whether each entry ends before the next in the directory starts. */
@@ -62,10 +61,9 @@ export class ZipLayout {
     return true;
   }
 
-  private findBounds(limits: Limits): void {
+  private findBounds(limits: Limits): Float64Array {
     const { directory, directoryStart } = this;
     const bounds = new Float64Array(directory.count);
-    this.bounds = bounds;
     const { offsets, packedSizes } = directory;
     let overlaps = 0;
     for (let rank = bounds.length - 1, next = directoryStart; rank >= 0; rank--) {
@@ -77,6 +75,7 @@ export class ZipLayout {
       bounds[index] = leastEnd > next ? directoryStart : next;
       next = offsets[index] as number;
     }
+    return bounds;
   }
 
   get isInDirectoryOrder(): boolean {

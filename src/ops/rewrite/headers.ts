@@ -3,6 +3,7 @@ import { inMacosxFolder, isDotUnderscore, macosTarget } from "../../archive/conv
 import type { Origin } from "../../archive/item.js";
 import { type Complain, complainTo, HEADER_UNREADABLE, headerOrigin, sidecarOrigin } from "../../archive/origins.js";
 import { headerState, isSmall, loadMetadata, type Probed, probe } from "../../archive/probe.js";
+import type { Loss } from "../../base/error-details.js";
 import { IoError, PasswordError, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { folderOf, toNfc } from "../../base/paths.js";
@@ -102,8 +103,8 @@ class HeaderPlanner {
   }
 
   /** An orphan gives away the name of a file that was left out, so `--only private` removes it whole unless it is content. */
-  private selectionFor(index: number, target: string, verdict: Verdict, selection: Selection): Selection {
-    const isScrub = !selection.removesTheRest && selection.removes(["private"]) && !lossOf(verdict, target);
+  private selectionFor(index: number, target: string, loss: Loss | null, selection: Selection): Selection {
+    const isScrub = !selection.removesTheRest && selection.removes(["private"]) && !loss;
     return isScrub && (!this.draft.paths.has(target, index - 1) || isDotUnderscore(target))
       ? selection.forRemovedFile
       : selection;
@@ -124,7 +125,7 @@ class HeaderPlanner {
       if (!isEmptyFork(origin.metadata.resourceFork)) draft.summary.forks++;
       return true;
     }
-    const selection = this.selectionFor(index, target, verdict, asked);
+    const selection = this.selectionFor(index, target, loss, asked);
     const reduceHeader = ({ metadata }: Origin): Reduced => reduce(metadata, target, verdict, selection);
     const reduced = reduceHeader(origin);
 
