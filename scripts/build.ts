@@ -167,12 +167,13 @@ async function buildPage(): Promise<void> {
     logLevel: "warn",
     assetsInclude: ["**/*.zip"],
     worker: { format: "iife", plugins: () => [noteInputs] },
-    // The polyfill would fetch, which the page's policy forbids.
     build: {
       outDir: "../../dist/web",
       emptyOutDir: true,
       assetsDir: "",
+      // The polyfill would fetch, which the page's policy forbids.
       modulePreload: false,
+      // The whole worker is inside the page's script, since the policy binds only a worker that is made from a blob.
       chunkSizeWarningLimit: 1200,
     },
   });

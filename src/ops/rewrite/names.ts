@@ -50,18 +50,9 @@ export async function planByName(draft: Draft): Promise<Unsettled> {
   const removesVolumes = draft.options.also?.includes("volume");
   await inSteps(context, container.count, (index) => {
     if (!removesVolumes && container.isSurelyDotUnderscore?.(index)) unsettled.headers.push(index);
-    else planNamed(draft, index, unsettled);
+    else if (MAY_HAVE_A_RULE.test(container.name(index))) planEntry(draft, index, unsettled);
   });
   return unsettled;
-}
-
-function planNamed(draft: Draft, index: number, unsettled: Unsettled): void {
-  const { container } = draft.archive;
-  const name = container.name(index);
-  if (!MAY_HAVE_A_RULE.test(name)) return;
-  const isHeader = isDotUnderscore(name) && container.kind(index) === "file";
-  if (isHeader && !draft.options.also?.includes("volume")) unsettled.headers.push(index);
-  else planEntry(draft, index, unsettled);
 }
 
 function planEntry(draft: Draft, index: number, unsettled: Unsettled): void {
