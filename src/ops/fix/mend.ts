@@ -3,7 +3,7 @@ import { pause } from "../../base/pause.js";
 import type { Contents } from "../packages/contents.js";
 import { KINDS } from "../packages/kinds.js";
 import type { KindName } from "../packages/names.js";
-import { type Candidate, candidates, firstConfirmed } from "../packages/recognise.js";
+import { type Candidate, candidates, firstConfirmed, packageBesideFiles } from "../packages/recognise.js";
 import { REPAIR_CODES, type RepairCode } from "./codes.js";
 import { moveKeptHeaders } from "./kept-headers.js";
 import { Mending } from "./mending.js";
@@ -69,7 +69,13 @@ export async function survey(contents: Contents, named?: KindName): Promise<Surv
   return { contents, name, held, doubtful: name === null && all[0]?.found.root ? all[0] : null };
 }
 
-function explainLayout(mending: Mending, { name, held, doubtful }: Survey): void {
+async function explainLayout(mending: Mending, { contents, name, held, doubtful }: Survey): Promise<void> {
+  const hemmedIn = name === null && !doubtful ? await packageBesideFiles(contents) : null;
+  if (hemmedIn) {
+    const { root, kind } = hemmedIn.found;
+    const message = `the folder ${root} seems to be ${kind.title}, but stays, since other files lie beside it; zip that folder alone, and fix the result`;
+    mending.say("note", "fix.unsure", null, message);
+  }
   if (name !== null && KINDS[name].confirm && !held) {
     const { markers, title } = KINDS[name];
     const where = "neither at the top nor in a folder that holds everything";
@@ -97,6 +103,6 @@ export async function mend(surveyed: Survey, { repair = [], skip = [] }: RepairO
     await (isAlways || wanted.includes(code) ? make : otherwise)?.(mending);
   }
   await moveKeptHeaders(mending);
-  if (!skip.includes("wrapper-folder")) explainLayout(mending, surveyed);
+  if (!skip.includes("wrapper-folder")) await explainLayout(mending, surveyed);
   return mending;
 }

@@ -10,6 +10,11 @@ function keyOf(path: string): string {
   return toNfc(path).toLowerCase();
 }
 
+/** A folder's own entry may spell its accents in another way than the paths of its files do. */
+export function isWithin(path: string, folder: string): boolean {
+  return path.startsWith(folder) || toNfc(path).startsWith(toNfc(folder));
+}
+
 /** The entries of a ZIP that stay once it is cleaned. Each view of them is made when it is first needed. */
 export class Contents {
   readonly draft: Draft;
@@ -82,7 +87,10 @@ export class Contents {
       if (this.isFolder(index)) folders.push(this.folderName(index));
       else if (!this.headers.isPlainlyIn(index, wrapper)) narrowTo(this.headers.name(index));
     }
-    for (const name of folders) if (!wrapper.startsWith(name) && !isDotUnderscore(name.slice(0, -1))) narrowTo(name);
+    for (const name of folders) {
+      if (isWithin(wrapper, name) || isDotUnderscore(name.slice(0, -1))) continue;
+      while (!isWithin(name, wrapper)) wrapper = folderOf(wrapper.slice(0, -1));
+    }
     return wrapper;
   }
 

@@ -1,5 +1,5 @@
 import type { EntryHeaders } from "../../containers/rewriter.js";
-import type { Contents } from "./contents.js";
+import { type Contents, isWithin } from "./contents.js";
 import { Package } from "./kind.js";
 import { KINDS } from "./kinds.js";
 import { KIND_NAMES, type KindName } from "./names.js";
@@ -31,6 +31,19 @@ function possibleMarkers(headers: EntryHeaders): number[] {
 
 /** Each marker that lies at the root or in folders that hold everything, the outermost first. */
 export function candidates(contents: Contents, names: readonly KindName[] = KIND_NAMES): Candidate[] {
+  return markersIn(contents, names, (root) => root === "" || contents.wrapper.startsWith(root));
+}
+
+/** The package in the ZIP's only folder, where loose files lie beside that folder. */
+export function packageBesideFiles(contents: Contents): Promise<Candidate | null> {
+  const all = markersIn(contents, KIND_NAMES, (root) => /^[^/]+\/$/.test(root));
+  const root = all[0]?.found.root ?? "";
+  const isInAnotherFolder = (name: string): boolean => name.includes("/") && !isWithin(name, root);
+  const isOnly = root !== "" && !contents.own.some((index) => isInAnotherFolder(contents.headers.name(index)));
+  return firstConfirmed(isOnly ? all : []);
+}
+
+function markersIn(contents: Contents, names: readonly KindName[], mayBeRoot: (root: string) => boolean): Candidate[] {
   const { headers, draft } = contents;
   const markers = names.flatMap((name) => KINDS[name].markers.map((marker) => ({ name, marker })));
   const entries = possibleMarkers(headers).filter((index) => !draft.removed[index] && !draft.keptMetadata.has(index));
@@ -44,8 +57,7 @@ export function candidates(contents: Contents, names: readonly KindName[] = KIND
     for (const path of paths) {
       const match = pattern.exec(path);
       const root = path.slice(0, match?.index);
-      if (match && (root === "" || contents.wrapper.startsWith(root)))
-        all.push({ name, found: new Package(KINDS[name], contents, root, match[0]) });
+      if (match && mayBeRoot(root)) all.push({ name, found: new Package(KINDS[name], contents, root, match[0]) });
     }
   }
   return all.sort((a, b) => a.found.root.length - b.found.root.length);

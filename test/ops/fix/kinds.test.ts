@@ -207,3 +207,28 @@ describe("inner archives", () => {
     expect((await fixed(output, { nested: true })).plan.changed).toBe(false);
   });
 });
+
+test("a wrapper is lifted although its folders' own entries spell it in another Unicode form", async () => {
+  const files = Object.entries(JAR).map(([name, data]) => [`Bu\u0308cher/${name}`, data]);
+  const { output } = await fixed(zip([["Bücher/"], ["Bücher/empty/"], ...files]));
+  expect(namesIn(output).sort()).toEqual(["META-INF/MANIFEST.MF", "empty/", "notes.txt"]);
+});
+
+test("a package with a loose file beside its folder stays, with a note", async () => {
+  const files = Object.entries(JAR).map(([name, data]) => [`App/${name}`, data]);
+  const { plan } = await fixed(zip([...files, ["Thumbs.db", "x"]]));
+  expect([plan.changed, codesOf(plan.diagnostics)]).toEqual([false, ["fix.unsure null"]]);
+});
+
+test("a Maven project is no Java archive", async () => {
+  expect((await fixed(finderZip({ ...JAR, "pom.xml": "<project/>" }, "project"))).plan.kind).toBe(null);
+});
+
+test.each([
+  ["python", "lambda_function.py", "lambda_function.py"],
+  ["bin", "bootstrap", "bootstrap"],
+  ["python", "helper.py", "python/helper.py"],
+])("for Lambda, the folder %s with %s gives %s", async (folder, name, result) => {
+  const { output } = await fixed(finderZip({ [name]: "x" }, folder), { for: "lambda" });
+  expect(namesIn(output)).toContain(result);
+});

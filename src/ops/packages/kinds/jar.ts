@@ -1,7 +1,7 @@
 import type { Kind, Listing } from "../kind.js";
 
 /** These lie beside a manifest in an Android app, whose order must stay, and in the sources of a Java project. */
-const NOT_IN_A_JAR = ["AndroidManifest.xml", ".project", "build.gradle", "build.gradle.kts"];
+const NOT_IN_A_JAR = ["AndroidManifest.xml", ".project", "pom.xml", "build.gradle", "build.gradle.kts"];
 
 /** The files that a manifest names. None is dropped: a section for a missing file does no harm, and a signature may cover it. */
 function* listings(text: string): Generator<Listing> {
