@@ -234,3 +234,24 @@ describe("a ZIP in numbered parts", () => {
     });
   });
 });
+
+testWith("zip")("the folders of a ZIP whose every size is in a ZIP64 field are folders", () => {
+  const { zipfork, tool, tree } = workspace({ "d/a": "a" });
+  tool("zip", ["-r", "-fz", "wide.zip", "d"]);
+  expect([zipfork("unzip wide.zip").status, tree("wide")]).toEqual([0, ["d/a"]]);
+});
+
+test("a name in GBK that is also valid UTF-8 is read in the encoding of the names around it", async () => {
+  const [pictures, notes] = ["\xcd\xbc\xc6\xac", "\xcb\xb5\xc3\xf7"];
+  const pathsIn = async (...names) => {
+    const input = zip(names.map((name) => [name, "x", { host: 0 }]));
+    return (await listed(input, { encoding: "gbk", all: true })).records.map(({ path }) => path);
+  };
+  expect(await pathsIn(bytes(pictures, "/a"), bytes(pictures, "/", notes))).toEqual(["图片/a", "图片/说明"]);
+  expect(await pathsIn(utf8("café"))).toEqual(["café"]);
+});
+
+test("a Mac attribute that rsync --fake-super has renamed is still one", async () => {
+  const input = tar(tarMember("a", "a", { pax: { "SCHILY.xattr.user.rsync.com.apple.TextEncoding": "utf-8" } }));
+  expect((await planned(input)).changed).toBe(true);
+});

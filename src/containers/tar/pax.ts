@@ -40,7 +40,8 @@ export function encodePax(records: readonly PaxRecord[]): Uint8Array {
 
 /**
  * The name of the Mac attribute that a record holds, or null for any other record. Linux's own attributes, such as
- * capabilities and SELinux labels, are no Mac metadata, but a file copied from a Mac keeps Apple's under `user.`.
+ * capabilities and SELinux labels, are no Mac metadata, but a file copied from a Mac keeps Apple's under `user.`,
+ * or under `user.rsync.` after `rsync --fake-super`.
  */
 export function macXattrName(key: string): string | null {
   const escaped = XATTR_KEY.exec(key)?.[2];
@@ -48,7 +49,7 @@ export function macXattrName(key: string): string | null {
   const unescaped = escaped.replace(/%([0-9a-f]{2})/gi, (_, digits: string) =>
     String.fromCharCode(Number.parseInt(digits, 16)),
   );
-  const name = decodeUtf8(encodeBinary(unescaped)).replace(/^user\.(?=com\.apple\.)/, "");
+  const name = decodeUtf8(encodeBinary(unescaped)).replace(/^user\.(?:rsync\.)?(?=com\.apple\.)/, "");
   return /^(security|system|trusted|user)\./.test(name) ? null : name;
 }
 

@@ -53,6 +53,7 @@ export class ZipDirectory {
   readonly large: number[] = [];
   private readonly traits: Uint16Array;
   private allTraits = 0;
+  private legacyNamesFound: boolean | undefined;
   private readonly textAt: (start: number, end: number) => string;
   private readonly context: Context;
 
@@ -121,7 +122,8 @@ export class ZipDirectory {
     let traits = this.extraTraits(nameEnd, extrasEnd, view);
     if (method === METHOD.stored) traits |= TRAIT.stored;
     if (method === METHOD.deflate) traits |= TRAIT.deflated;
-    if (size > 0 && (view.getUint16(at + CENTRAL.mode, true) & MODE.typeMask) !== MODE.symlink) traits |= TRAIT.file;
+    const isLink = (view.getUint16(at + CENTRAL.mode, true) & MODE.typeMask) === MODE.symlink;
+    if (this.size(index) > 0 && !isLink) traits |= TRAIT.file;
     const first = this.bytes[at + CENTRAL.name];
     if (first === M) traits |= TRAIT.startsWithM;
     if (first === UNDERSCORE && (traits & (TRAIT.file | TRAIT.unicodePath)) === TRAIT.file)
@@ -283,7 +285,27 @@ export class ZipDirectory {
 
   /** Apple's archivers write UTF-8 with the flag clear, so the bytes decide and the flag does not. */
   private unicodeName(index: number, raw: Uint8Array): string | null {
-    return this.unicodePath(index, raw) ?? tryUtf8(raw);
+    return this.unicodePath(index, raw) ?? this.utf8Name(index, raw);
+  }
+
+  /** Null for bytes that are not UTF-8, or are so only by chance, as some words in GBK are. */
+  utf8Name(index: number, raw: Uint8Array): string | null {
+    const text = tryUtf8(raw);
+    if (text === null || text.length === raw.length || !this.mayBeLegacy(index)) return text;
+    const legacy = this.legacyName(index, raw);
+    const isDoubleByteText = legacy.length < raw.length && !legacy.includes("\ufffd");
+    return isDoubleByteText && this.hasLegacyNames() ? null : text;
+  }
+
+  private mayBeLegacy(index: number): boolean {
+    return !!this.context.decode && !this.madeOnUnix(index) && !(this.field(index, CENTRAL.flags) & FLAG.utf8);
+  }
+
+  private hasLegacyNames(): boolean {
+    const isLegacy = (_: number, index: number): boolean =>
+      this.mayBeLegacy(index) && tryUtf8(this.rawName(index)) === null;
+    this.legacyNamesFound ??= this.sizes.some(isLegacy);
+    return this.legacyNamesFound;
   }
 
   unicodePath(index: number, raw: Uint8Array): string | null {

@@ -1,5 +1,5 @@
 import { rawByte } from "../../base/paths.js";
-import { decodeBinary, tryUtf8 } from "../../base/text.js";
+import { decodeBinary } from "../../base/text.js";
 import type { EntryHeaders, NameEncoding } from "../rewriter.js";
 import { doubtfulBackslashes } from "./backslashes.js";
 import { TRAIT, type ZipDirectory } from "./directory.js";
@@ -107,7 +107,7 @@ export class ZipHeaders implements EntryHeaders {
     if (!directory.is(index, TRAIT.unicodePath) && isPlain(directory.bytes, start, directory.extrasStart(index)))
       return "plain";
     const raw = directory.rawName(index);
-    const [text, fromField] = [tryUtf8(raw), directory.unicodePath(index, raw)];
+    const [text, fromField] = [directory.utf8Name(index, raw), directory.unicodePath(index, raw)];
     if (fromField !== null && fromField !== text) return "legacy";
     if (text?.length === raw.length) return "ascii";
     if (text !== null) return this.hasFlag(index, FLAG.utf8) ? "marked" : "unmarked";
