@@ -5,8 +5,14 @@ import { hasMethod, kindOf } from "../base/value-kinds.js";
 const isText = (value: unknown): boolean => typeof value === "string";
 const isFunction = (value: unknown): boolean => typeof value === "function";
 
+/** Any truthy value counts as true, except a word such as "false" from a query string, which would mean its opposite. */
+function isFlag(value: unknown): boolean {
+  if (typeof value === "string") return !/^(?:false|no|off|0)$/i.test(value);
+  return typeof value !== "object" && !isFunction(value);
+}
+
 const KINDS = {
-  flag: { wanted: "true or false", fits: (value) => typeof value !== "object" && !isFunction(value) },
+  flag: { wanted: "true or false", fits: isFlag },
   text: { wanted: "a string", fits: isText },
   number: { wanted: "a number", fits: (value) => typeof value === "number" },
   list: { wanted: "a list of strings", fits: (value) => Array.isArray(value) && value.every(isText) },

@@ -126,3 +126,7 @@ test.each([
   });
   await expectMistake(forgotten, "usage.target", "must return its promise");
 });
+
+test.each(["false", "0"])("force: '%s' does not switch the guard off", async (force) => {
+  await expectMistake(strip(await open(BYTES), discard, { force }), "usage.option", "true or false");
+});
