@@ -146,6 +146,7 @@ describe("SARIF", () => {
     ["https://example.com/s/k3j9x0q2m7w1z5b/plan.pdf#Zm9vYmFyX3NlY3JldA", "https://example.com/s/***/plan.pdf#***"],
     ["example.com/a?key=abc", "example.com/a?key=***"],
     ["data:text/plain;base64,c2VjcmV0", "data:text/plain;base64,***"],
+    ["https:\\/\\/bob:hunter2@example.com\\/a", "https://***@example.com/a"],
   ])("%s becomes %s", (address, masked) => {
     expect([maskSecrets(address), maskSecrets(masked)]).toEqual([masked, masked]);
   });

@@ -44,5 +44,9 @@ function maskAddress(address: string): string {
 /** Masks each address in the text. */
 export function maskSecrets(text: string): string {
   if (/^data:/i.test(text)) return text.replace(/,.*/s, `,${MASK}`);
-  return text.replace(ADDRESS, maskAddress).replace(PARAMETER, maskParameter);
+  // JSON may have a backslash before each slash.
+  return text
+    .replace(/\\{1,8}\//g, "/")
+    .replace(ADDRESS, maskAddress)
+    .replace(PARAMETER, maskParameter);
 }
