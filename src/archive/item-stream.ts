@@ -8,7 +8,7 @@ import { isBlank } from "../formats/metadata.js";
 import { looksLikeResourceFork } from "../formats/resource-map/resource-fork.js";
 import { isZipDocument, isZipProgram } from "../formats/zip-documents.js";
 import type { Archive } from "./archive.js";
-import type { Item, LoadedItem } from "./item.js";
+import { hasBytesAround, type Item, keptWhole, type LoadedItem } from "./item.js";
 import type { LoadOptions } from "./load-items.js";
 import type { PathIndex } from "./path-index.js";
 import { enter, type Inner, innerPath, seemsToBeInput, type Unopened, type Unread } from "./walk.js";
@@ -124,21 +124,28 @@ async function* withContents(item: LoadedItem, inner: Archive, options: StreamOp
   let isAnnounced = false;
   let isWhole = inner.diagnostics.every(({ severity }) => severity === "note");
   try {
+    const isWrapper = (await inner.ownRole())?.is === "wrapper";
     for (const diagnostic of inner.diagnostics) report(diagnostic);
     for await (const batch of itemBatches(inner, { ...options, report })) {
       if (!isAnnounced) yield [options.unpacks ? asFolder(opened) : opened];
       isAnnounced = true;
-      isWhole &&= !batch.some(({ start }) => start instanceof ZipforkError);
+      isWhole &&= !batch.some(
+        (one) => one.start instanceof ZipforkError || (isWrapper && !one.inner && hasBytesAround(one)),
+      );
       const { paths } = await inner.pairing();
       yield batch.map((one) => inside(item, one, paths));
+    }
+    if (options.unpacks && isWhole) {
+      const { prefixBytes, strayBytes } = await inner.container.facts();
+      isWhole = prefixBytes + strayBytes === 0;
     }
   } catch (error) {
     isWhole = false;
     const what = isAnnounced ? "it could not be read to its end" : "it could not be looked into";
     reportUnread(item, what, concernsOneInput(error), options);
   }
-  // Its folder does not hold all of it, so the file is written too.
-  if (!isAnnounced || (options.unpacks && !isWhole)) yield [opened];
+  if (!isAnnounced) yield [opened];
+  else if (options.unpacks && !isWhole) yield [keptWhole(opened)];
 }
 
 async function* withInnerItems(
@@ -178,7 +185,7 @@ export async function* itemBatches(archive: Archive, options: StreamOptions): As
   const { nested, unpacks, skipsRoutine } = options;
   // A small file that is loaded whole shows at once whether it is an input.
   const data = nested ? "small" : options.data;
-  for await (const batch of archive.batches({ data, skipsRoutine, isWriting: unpacks || archive.depth > 0 })) {
+  for await (const batch of archive.batches({ data, skipsRoutine, unpacks, isWriting: unpacks || archive.depth > 0 })) {
     if (nested) yield* withInnerItems(archive, batch, options);
     else {
       notePassedOver(archive, batch, options);

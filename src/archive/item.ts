@@ -1,4 +1,4 @@
-import type { Diagnostic } from "../base/diagnostics.js";
+import { type Diagnostic, diagnose } from "../base/diagnostics.js";
 import type { ZipforkError } from "../base/errors.js";
 import type { Loaded } from "../containers/container.js";
 import type { AppleFile } from "../formats/apple/file.js";
@@ -77,6 +77,18 @@ export interface LoadedItem extends Item {
   readonly wrapper: WrapperKind | null;
   /** For an item of an inner input: the paths of that input, and the item's own among them. */
   readonly inner?: { readonly paths: PathIndex; readonly ownPath: string };
+}
+
+/** Whether the item came out of a wrapper whose file holds more, such as the mail around BinHex. */
+export function hasBytesAround({ origins }: LoadedItem): boolean {
+  return origins.some(({ outsideBytes }) => outsideBytes);
+}
+
+/** A file that has been unpacked, to be written out as well. */
+export function keptWhole(item: LoadedItem): LoadedItem {
+  const message = "it holds more than could be unpacked from it, so the file itself is written too";
+  const note = diagnose("note", item.path, { code: "inner.kept-whole", message });
+  return { ...item, wrapper: null, diagnostics: [...item.diagnostics, note] };
 }
 
 /** The whole data fork, where it has been loaded already. */

@@ -18,7 +18,7 @@ import { isRoutineHeader } from "../formats/apple/routine-header.js";
 import { wrapperKind } from "../formats/wrappers/kinds.js";
 import type { Unwrapped } from "../formats/wrappers/wrapper.js";
 import { inMacosxFolder, isDotUnderscore } from "./conventions.js";
-import { type LoadedItem, loadedData, type Origin } from "./item.js";
+import { hasBytesAround, keptWhole, type LoadedItem, loadedData, type Origin } from "./item.js";
 import { type Complain, complainTo, joinOrigins, nativeOrigin, sidecarOrigin } from "./origins.js";
 import type { Pairing } from "./pairing.js";
 import { probeBatch } from "./probe.js";
@@ -31,6 +31,8 @@ export interface LoadOptions {
   readonly unwrap: boolean;
   /** The caller writes the items out, and reports its own progress, in bytes. */
   readonly isWriting?: boolean;
+  /** The caller writes out every item's data, so an unwrapped file that holds more than the wrapper comes too. */
+  readonly unpacks?: boolean;
   /** For a caller that wants only the metadata that a file needs: a file with just a routine header comes as plain. */
   readonly skipsRoutine?: boolean;
 }
@@ -82,7 +84,7 @@ export class ItemLoader {
         const items: LoadedItem[] = [];
         const wrapper = this.assembleSome(batch, items);
         // A wrapper's contents were not counted in the batch's memory, so they are yielded at once.
-        if (wrapper) items.push(await this.unwrapped(wrapper, items));
+        if (wrapper) await this.addUnwrapped(wrapper, items);
         yield items;
         await pause();
       }
@@ -240,6 +242,12 @@ export class ItemLoader {
     const source = whole ? bytesSource(whole) : await entrySource(this.container, item.entry, this.context);
     if (this.pairing.roles.get(item.entry)?.is === "bare-fork") return unwrapFork(source, this.context);
     return withHomeName(await unwrap(source, this.context), item.storedPath);
+  }
+
+  private async addUnwrapped(wrapper: LoadedItem, items: LoadedItem[]): Promise<void> {
+    const item = await this.unwrapped(wrapper, items);
+    items.push(item);
+    if (this.options.unpacks && item.origins[0]?.isNested && hasBytesAround(item)) items.push(keptWhole(wrapper));
   }
 
   private async unwrapped(outer: LoadedItem, rivalItems: LoadedItem[]): Promise<LoadedItem> {

@@ -111,6 +111,8 @@ export interface ContainerFacts {
   readonly accessLists: readonly { readonly entry: number; readonly text: string | null }[];
   /** How many entries have an owner or an access list. */
   readonly ownedEntries: number;
+  /** Bytes before the archive, such as a self-extractor's program. */
+  readonly prefixBytes: number;
   /** Bytes between or after the entries that belong to none. */
   readonly strayBytes: number;
   /** The names of the entries among those bytes, which the directory does not list. */
@@ -125,6 +127,7 @@ export const NO_FACTS: ContainerFacts = {
   owners: [],
   accessLists: [],
   ownedEntries: 0,
+  prefixBytes: 0,
   strayBytes: 0,
   unlisted: [],
   timeZones: async () => [],

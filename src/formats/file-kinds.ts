@@ -17,6 +17,11 @@ const UNOPENED_ARCHIVES: readonly Signature[] = [
   ["!<arch>\ndebian-binary", "a Debian package"],
   ["\xed\xab\xee\xdb", "an RPM package"],
   ["MSCF\0\0\0\0", "a Windows cabinet"],
+  ["\x1f\x9d\x90", "a file packed by compress (.Z)"],
+  ["LZIP\x01", "an lzip file"],
+  ["\x5d\0\0\x80\0", "an LZMA file"],
+  ["\x5d\0\0\0\x04", "an LZMA file"],
+  ["\x04\x22\x4d\x18", "an LZ4 file"],
   ["encrcdsa", "an encrypted disk image (DMG)"],
 ];
 
@@ -40,6 +45,14 @@ const UNAR_KINDS = new Map([
 
 export function unarKind(kind: string | null): { readonly hasMacNames: boolean } | undefined {
   return UNAR_KINDS.get(kind ?? "");
+}
+
+/** By the program that reads them. */
+export const COMPRESSED_KINDS = { xz: "an xz file", zstd: "a Zstandard file", bzip2: "a bzip2 file" } as const;
+
+/** The program that a compressed file of this kind needs. */
+export function programFor(kind: string): string | undefined {
+  return Object.entries(COMPRESSED_KINDS).find(([, one]) => one === kind)?.[0];
 }
 
 const OTHER_FILES: readonly Signature[] = [

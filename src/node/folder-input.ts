@@ -7,10 +7,11 @@ import { checkLimit } from "../base/limits.js";
 import { encodePath, hasRawBytes } from "../base/paths.js";
 import { pause } from "../base/pause.js";
 import { decodeMacRoman } from "../base/text.js";
-import { namesIn, systemPath } from "./disk.js";
+import { absolutePath, namesIn, statOf, systemPath } from "./disk.js";
 import { type DiskFile, diskFile } from "./disk-file.js";
 import { FolderTable, ListedFolder, type Parent } from "./folder-table.js";
 import { reading } from "./io-errors.js";
+import { twinsInMacosx } from "./loose-input.js";
 import { loadNativeXattrs } from "./native-xattrs.js";
 
 /**
@@ -79,5 +80,12 @@ export async function listFolder(
   const outside: Parent = { path: root + sep, name: "", nameOnDisk: "" };
   const names = reading(() => (prefix ? add(outside, prefix, `${root}${sep}.`) : namesIn(root)));
   await visit(prefix ? inside(outside, prefix, root) : outside, names);
-  return new ListedFolder(table, diagnostics);
+  return new ListedFolder(table, diagnostics.concat(part ? [] : noteOnHeadersAbove(root)));
+}
+
+/** Info-ZIP unpacks a Finder ZIP into the folder and, beside that, a `__MACOSX` with its headers. */
+function noteOnHeadersAbove(root: string): Diagnostic[] {
+  const headers = twinsInMacosx(absolutePath(root)).find((path) => statOf(path)?.isDirectory());
+  const message = `its files' headers are in ${headers}, and are not read; name the folder that holds __MACOSX`;
+  return headers ? [diagnose("note", null, { code: "folder.headers-outside", message })] : [];
 }

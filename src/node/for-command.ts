@@ -1,6 +1,7 @@
 // What the command needs from this layer, and the library does not offer.
 
-export { absolutePath, exists, fileId, statOf, systemPath } from "./disk.js";
+export { PICT_EXTENSION } from "../resources/documents/picture-start.js";
+export { absolutePath, exists, fileId, linkStatOf, statOf, systemPath } from "./disk.js";
 export type { FolderPart } from "./folder-input.js";
 export { causeOf, writing } from "./io-errors.js";
 export { LineStore } from "./line-store.js";
@@ -10,3 +11,4 @@ export { excludesFrom } from "./search/excludes.js";
 export type { FileKind } from "./search/file-kind.js";
 export { search } from "./search/search.js";
 export { removeTemporaryFiles, stopOnExit } from "./temporary.js";
+export { writeFolderSparing } from "./write-folder.js";

@@ -10,24 +10,30 @@ import { outputExists, outputIsInput, writing } from "./io-errors.js";
 import { checkChangeable, publishIfAbsent, publishOver } from "./publish.js";
 import { mayHoldSidecars, sidecarsAwaiting } from "./stale-sidecars.js";
 
+/** Why a file must stay even under `overwrite`, in words that follow its path. Undefined for any other file. */
+export type WhySpared = (stats: Stats) => string | undefined;
+
 /** What an output may do to the files that are there. */
 export interface Permission {
   readonly overwrite: boolean;
   isInput(stats: Stats): boolean;
+  readonly whySpared: WhySpared;
 }
 
 /** Throws unless the file at `path` may be replaced. */
-export function checkReplaceable(path: string, existing: Stats, { overwrite, isInput }: Permission): void {
+export function checkReplaceable(path: string, existing: Stats, { overwrite, isInput, whySpared }: Permission): void {
   if (isInput(existing)) throw outputIsInput(path);
+  const reason = whySpared(existing);
+  if (reason) throw new IoError("output.exists", `${path} ${reason}`, { path });
   if (!overwrite) throw outputExists(path);
 }
 
 /** Throws unless the sidecar at `path`, which would be taken for that of the new file `owner`, may be removed. */
-export function checkStaleRemovable(path: string, owner: string, { overwrite, isInput }: Permission): void {
+export function checkStaleRemovable(path: string, owner: string, { overwrite, isInput, whySpared }: Permission): void {
   const stats = linkStatOf(path);
-  const isPartOfInput = !!stats && isInput(stats);
-  if (overwrite && !isPartOfInput) return;
-  const remedy = isPartOfInput ? "it is the input, so name another output" : "--overwrite removes it";
+  const reason = stats && (isInput(stats) ? "is the input, so name another output" : whySpared(stats));
+  if (overwrite && !reason) return;
+  const remedy = reason ? `it ${reason}` : "--overwrite removes it";
   throw new IoError("output.exists", `${path} would be taken for the metadata of the new ${owner}; ${remedy}`, {
     path,
   });

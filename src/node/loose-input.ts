@@ -31,13 +31,21 @@ function fileAt(name: string, path: string, native: NativeXattrs | null): DiskFi
   return stats ? [diskFile(name, path, stats, native)] : [];
 }
 
-/** Finder's `__MACOSX` tree starts wherever the archive was unpacked, which may be any folder above. */
+/**
+ * Where `path` would be in Finder's `__MACOSX` tree, nearest first. That tree starts wherever the archive was unpacked,
+ * which may be any folder above.
+ */
+export function twinsInMacosx(path: string): string[] {
+  const twins: string[] = [];
+  for (let below = path; dirname(below) !== below; below = dirname(below))
+    twins.push(join(dirname(below), "__MACOSX", relative(dirname(below), path)));
+  return twins;
+}
+
 function macosxHeader(path: string): DiskFile[] {
   const name = `._${basename(path)}`;
-  for (let top = dirname(path); ; top = dirname(top)) {
-    const found = fileAt(`__MACOSX/${name}`, join(top, "__MACOSX", relative(top, dirname(path)), name), null);
-    if (found.length > 0 || top === dirname(top)) return found;
-  }
+  const header = twinsInMacosx(join(dirname(path), name)).find((twin) => statOf(twin));
+  return header ? fileAt(`__MACOSX/${name}`, header, null) : [];
 }
 
 function listingAt(folder: string): (inside: string) => string[] {

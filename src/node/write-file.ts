@@ -24,7 +24,7 @@ export interface WriteOptions {
 }
 
 export function permissionFor({ overwrite = false, input }: WriteOptions): Permission {
-  return { overwrite, isInput: input ? isInputFile(input) : () => false };
+  return { overwrite, isInput: input ? isInputFile(input) : () => false, whySpared: () => undefined };
 }
 
 /** Runs `produce` on an open file, then `finish`, and closes the file. `shownPath` is the name for errors. */

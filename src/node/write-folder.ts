@@ -4,7 +4,7 @@ import { IoError } from "../base/errors.js";
 import type { Destination } from "../ops/write/destination.js";
 import { absolutePath, exists, statOf, systemPath } from "./disk.js";
 import { writeError, writing } from "./io-errors.js";
-import { FolderJoin } from "./join-folder.js";
+import { FolderJoin, type WhySpared } from "./join-folder.js";
 import { checkUnchanged } from "./open.js";
 import { StagedFolder } from "./staged-folder.js";
 import { discard, temporaryPath } from "./temporary.js";
@@ -29,10 +29,20 @@ async function fillFolder<T>(folder: StagedFolder, produce: (folder: Destination
  * Fills a folder, which need not exist or be empty. The files are written aside and moved in only once `produce` has
  * succeeded and nothing is in their way. If there are no files, the folder is not made.
  */
-export async function writeFolder<T>(
+export function writeFolder<T>(
   path: string,
   produce: (folder: Destination) => Promise<T>,
   options: WriteOptions = {},
+): Promise<T> {
+  return writeFolderSparing(path, produce, options, () => undefined);
+}
+
+/** For a run over many inputs, which must harm neither the other inputs nor their results. */
+export async function writeFolderSparing<T>(
+  path: string,
+  produce: (folder: Destination) => Promise<T>,
+  options: WriteOptions,
+  whySpared: WhySpared,
 ): Promise<T> {
   const final = absolutePath(path);
   const anchor = nearestExisting(final);
@@ -49,7 +59,7 @@ export async function writeFolder<T>(
     if (folder.isEmpty) return result;
     const finishFolders = folder.finish();
     if (!exists(dirname(final))) mkdirSync(systemPath(dirname(final)), { recursive: true });
-    await new FolderJoin(staging, path, permissionFor(options)).run();
+    await new FolderJoin(staging, path, { ...permissionFor(options), whySpared }).run();
     finishFolders();
     return result;
   } catch (error) {

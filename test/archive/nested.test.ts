@@ -115,3 +115,37 @@ test("the data of inner items can be read until the archive is closed", async ()
     expect(latin1(bytes(...(await all(other.data()))))).toBe("data");
   });
 });
+
+const LETTER = bytes("From: a\n\nThe only copy of this letter.\n", binHex());
+
+test.each([
+  ["a mail around BinHex", LETTER, "nested"],
+  ["a mail around BinHex", LETTER, "unwrap"],
+  ["data after MacBinary", bytes(macBinary(), "more"), "nested"],
+  ["text before a ZIP", zip([["a", "a"]], { prefix: "Read this first.\n" }), "nested"],
+  ["text after a ZIP", zip([["a", "a"]], { suffix: "Read this last.\n" }), "nested"],
+  [
+    "an entry that a ZIP does not list",
+    zip([
+      ["a", "a"],
+      ["b", "b", { unlisted: true }],
+    ]),
+    "nested",
+  ],
+])("%s is written out whole, besides what is unpacked from it", async (_, inner, option) => {
+  const { files, diagnostics } = await written("extract", zip([["in.zip", inner]]), { [option]: true, layout: "data" });
+  expect([Object.values(files).length, Object.values(files).at(-1)]).toEqual([2, inner]);
+  expect(codesOf(diagnostics)).toContain("inner.kept-whole in.zip");
+});
+
+test.each([
+  ["compress", "\x1f\x9d\x90"],
+  ["lzip", "LZIP\x01\x0c"],
+  ["LZMA", "\x5d\0\0\x80\0"],
+  ["LZ4", "\x04\x22\x4d\x18"],
+])("an inner file packed with %s is named as unread", async (name, signature) => {
+  const findings = await audited(zip([["inner", bytes(signature, "x".repeat(40))]]));
+  expect(findings).toContainEqual(
+    expect.objectContaining({ code: "unopened-archive", value: expect.stringContaining(name) }),
+  );
+});

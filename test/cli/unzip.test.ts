@@ -2,7 +2,8 @@ import { chmodSync, readlinkSync, statSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { userWorkspace } from "../node/as-user.js";
-import { CLIPPING } from "../support/apple.js";
+import { CLIPPING, TEXT_FORK } from "../support/apple.js";
+import { bytes } from "../support/bytes.js";
 import { jsonLines, workspace } from "../support/cli.js";
 import { tar, tarMember } from "../support/tar.js";
 import { testWith } from "../support/tools.js";
@@ -94,4 +95,33 @@ test("where the input's folder is read-only, the error names -o", () => {
   const result = zipfork("unzip in/x.zip");
   chmodSync(path("in"), 0o755);
   expect(result).toMatchObject({ status: 2, err: expect.stringContaining("-o DIR") });
+});
+
+test("--overwrite takes no earlier input's file for a stale sidecar", () => {
+  const { zipfork, tree } = workspace({ "a.zip": zip([["Game.rsrc", TEXT_FORK]]), "b.zip": zip([["Game", "b"]]) });
+  const { status, err } = zipfork("unzip a.zip b.zip -d out --overwrite");
+  expect([status, tree("out"), err]).toEqual([2, ["Game.rsrc"], expect.stringContaining("it came from a.zip")]);
+});
+
+test.each([
+  ["unzip a.zip b.zip -d . --overwrite", "b.zip"],
+  ["unzip a.zip a/b.zip --overwrite", "a/b.zip"],
+  ["strip a.zip a.clean.zip --overwrite", "a.clean.zip"],
+])("%s does not replace an input that it has yet to read", (command, other) => {
+  const { zipfork, read } = workspace({ "a.zip": holding("b.zip"), [other]: SITE });
+  expect(zipfork(command)).toMatchObject({ status: 2, err: expect.stringContaining("input") });
+  expect(read(other)).toEqual(SITE);
+});
+
+test("of joined archives one is not unpacked, which fails the run, and which --quiet hides from no command", () => {
+  const { zipfork } = workspace({ "two.zip": bytes(holding("a"), holding("b")) });
+  const err = expect.stringContaining("archives joined");
+  expect(zipfork("unzip -q two.zip")).toMatchObject({ status: 2, err });
+  expect(zipfork("pack -q two.zip -o out.zip")).toMatchObject({ status: 0, err });
+});
+
+test("a folder whose headers lie in a __MACOSX above it gets a note", () => {
+  const { zipfork } = workspace({ "in/fonts/Note": "", "__MACOSX/in/fonts/._Note": CLIPPING });
+  expect(zipfork("recover in/fonts -o out").err).toContain("name the folder that holds __MACOSX");
+  expect(zipfork("list .")).toMatchObject({ out: expect.stringContaining("in/fonts/Note"), err: "" });
 });

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import * as portable from "../../src/index.js";
-import { PRIVATE_HEADER, TEXT_FORK } from "../support/apple.js";
+import { header, PRIVATE_HEADER, plist, TEXT_FORK, WHERE_FROMS } from "../support/apple.js";
 import { be16, be32, bytes, latin1, zeros } from "../support/bytes.js";
-import { workspace } from "../support/cli.js";
+import { jsonLines, workspace } from "../support/cli.js";
 import { diskCopy, hfs, mfs, partitioned } from "../support/disks.js";
 import { all, audited, codesOf, itemsOf, listed, planned, shown, stripped, written } from "../support/library.js";
 import { CORPUS, run, scratch, testWith } from "../support/tools.js";
@@ -89,7 +89,7 @@ test.each([
       { name: "b" },
     ]),
     ["b", "lost+found/16/y", "lost+found/16/y/x", "lost+found/16/y/a"],
-    ["disk.damaged lost+found/16"],
+    ["disk.lost-folder lost+found/16"],
   ],
   [
     "an extent outside the volume",
@@ -214,4 +214,24 @@ test("a disk image with a header beside it is a Mac file, whose metadata and con
   expect(listed()).toEqual(["a.img"]);
   expect(listed("--nested")).toEqual(["a.img", "a.img!/Café 1:2"]);
   expect(zipfork("audit a.img").out).toContain("[download-url]");
+});
+
+test.each([
+  ["a fork", MFS.subarray(0, -512)],
+  ["part of its catalog", patched(FOUR, FIRST_LEAF + 512, zeros(512))],
+])("a disk that has lost %s fails a command that writes its files", (_, disk) => {
+  const { zipfork } = workspace({ "a.dsk": disk });
+  expect(zipfork("unzip -q a.dsk")).toMatchObject({ status: 2, err: expect.stringContaining("lost") });
+  expect(zipfork("list a.dsk")).toMatchObject({ status: 0, err: expect.stringContaining("lost") });
+});
+
+test("the command that audit advises for an address on an inner disk leaves it out", () => {
+  const address = header({ xattrs: { [WHERE_FROMS]: plist(["https://example.com/"]) } });
+  const disk = hfs([{ name: "in.zip", data: zip(pair("a", address)) }]);
+  const { zipfork } = workspace({ "a.zip": zip([["a.dsk", disk]]) });
+  const findings = jsonLines(zipfork("audit --json --only download-url,owner-id a.zip").out);
+  const commands = findings.filter(({ path }) => path).map(({ advice }) => advice.replace(/.*: zipfork /, ""));
+  expect(commands).toEqual([commands[0], commands[0]]);
+  expect(zipfork(`${commands[0]} a.zip -o out.zip`)).toMatchObject({ status: 0, err: "" });
+  expect(zipfork("audit --json --only download-url out.zip")).toMatchObject({ status: 0, out: "" });
 });

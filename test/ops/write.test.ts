@@ -195,3 +195,8 @@ describe("pack", () => {
     });
   });
 });
+
+test("in Netatalk's layout, a file called .Parent does not give its fork to the folder", async () => {
+  const { names } = await written("extract", zip(pair(".Parent", CLIPPING)), { layout: "netatalk" });
+  expect(names).toEqual([".AppleDouble/_Parent", "_Parent"]);
+});

@@ -6,6 +6,7 @@ import { threadCount } from "../pool/threads.js";
 import { Reporter } from "../reporter.js";
 import { areApart, foldersFor } from "../unzip/folders.js";
 import { type UnzipFlags, unzipJob } from "../unzip/job.js";
+import { SparedFiles } from "../unzip/spared.js";
 import { Totals } from "../views/totals.js";
 
 export function runUnzip(named: readonly string[], flags: UnzipFlags): Promise<void> {
@@ -19,9 +20,10 @@ export function runUnzip(named: readonly string[], flags: UnzipFlags): Promise<v
     if (inputs.length === 0) new Reporter(terminal, "", flags).say("warning", "there is no archive to unpack");
 
     const outputs = directory === undefined ? foldersFor(inputs, output) : inputs.map(() => directory);
-    const writers = directory !== undefined && inputs.length > 1 ? new Map<string, string>() : undefined;
-    const tasks = inputs.map((input, at) => ({ input, output: outputs[at] as string, writers }));
-    const threads = directory === undefined && areApart(inputs, outputs) ? threadCount(inputs, flags.jobs) : 1;
+    const areIndependent = inputs.length < 2 || (directory === undefined && areApart(inputs, outputs));
+    const spared = areIndependent ? undefined : new SparedFiles(inputs);
+    const tasks = inputs.map((input, at) => ({ input, output: outputs[at] as string, spared }));
+    const threads = areIndependent ? threadCount(inputs, flags.jobs) : 1;
     const totals = new Totals();
     for await (const [{ input }, done] of performAll(unzipJob(flags), tasks, threads, terminal)) {
       if ("result" in done && done.result) totals.count("unpacked");

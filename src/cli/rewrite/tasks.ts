@@ -52,13 +52,27 @@ export function tasksFor({ inputs, folders }: Found, flags: RewriteFlags, suffix
   if (inPlace || check || !isOneOfMany) return tasks;
 
   const outputs = new Map(tasks.map((task) => [task.input, outputFor(task, flags, suffix)]));
-  if (output !== undefined) {
-    checkOutputsDiffer([...outputs.keys()], (input) => outputs.get(input) as string);
-    return tasks;
-  }
+  if (output !== undefined) checkOutputsDiffer([...outputs.keys()], (input) => outputs.get(input) as string);
   // Skip the results of an earlier run, such as a.clean.zip beside a.zip.
-  const results = new Set([...outputs.values()].map(absolutePath));
-  return tasks.filter(({ input, wasNamed }) => wasNamed || !results.has(absolutePath(input)));
+  const results = new Set(output === undefined ? [...outputs.values()].map(absolutePath) : []);
+  const wanted = tasks.filter(({ input, wasNamed }) => wasNamed || !results.has(absolutePath(input)));
+  if (flags.overwrite) checkInputsSpared(wanted, outputs);
+  return wanted;
+}
+
+/** Throws if an output would replace another input before that has been read. */
+function checkInputsSpared(tasks: readonly RewriteTask[], outputs: ReadonlyMap<string, string>): void {
+  const writers = new Map<string, string>();
+  for (const { input } of tasks) {
+    const [own, replaced] = [statOf(input), statOf(outputs.get(input) as string)];
+    const writer = own && writers.get(fileId(own));
+    if (writer !== undefined && writer !== input)
+      throw new UsageError(
+        "usage.output",
+        `the result of ${writer} would replace the input ${input}; run them separately`,
+      );
+    if (replaced) writers.set(fileId(replaced), input);
+  }
 }
 
 /** Whether no task touches a file that another reads or writes, so that they can run at once. */

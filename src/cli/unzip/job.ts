@@ -1,8 +1,7 @@
 // How `unzip` unpacks one input, and reports it.
 import { mkdirSync } from "node:fs";
-import { join } from "node:path";
 import { optionsFor } from "../../api/options.js";
-import { absolutePath, exists, systemPath } from "../../node/for-command.js";
+import { absolutePath, exists, systemPath, writeFolderSparing } from "../../node/for-command.js";
 import {
   type Archive,
   type Destination,
@@ -11,7 +10,6 @@ import {
   type UnzipSummary,
   UsageError,
   unzip,
-  writeFolder,
 } from "../../node/index.js";
 import { describeKept, describeUnzip } from "../../present/unzip.js";
 import { printable } from "../../present/words.js";
@@ -21,6 +19,7 @@ import type { Job } from "../pool/job.js";
 import type { Reporter } from "../reporter.js";
 import type { Terminal } from "../terminal.js";
 import { stemOf } from "./folders.js";
+import type { SparedFiles } from "./spared.js";
 
 export interface UnzipFlags extends CommonFlags, SearchFlags, Pick<UnzipOptions, "also"> {
   readonly output?: string;
@@ -31,31 +30,23 @@ export interface UnzipFlags extends CommonFlags, SearchFlags, Pick<UnzipOptions,
 export interface Task {
   readonly input: string;
   readonly output: string;
-  /** Where the inputs share one folder: the input that wrote each file so far. */
-  readonly writers?: Map<string, string>;
+  /** Present where the inputs can get in each other's way, and so are unpacked in turn. */
+  readonly spared?: SparedFiles;
 }
 
 const MOST_NAMED = 20;
 
-/** `--overwrite` replaces the files from before this run, and never those of an earlier input. */
-function sparing(folder: Destination, { output, writers }: Task, added: string[]): Destination {
-  if (!writers) return folder;
+/** Passes the files on to `folder`, and lists their paths in `added`. */
+function listing(folder: Destination, added: string[]): Destination {
   const add: Destination["add"] = async (file) => {
-    const [path, earlier] = [join(output, file.path), writers.get(keyIn(folder, file.path))];
-    if (earlier !== undefined)
-      throw new IoError("output.exists", `${path} came from ${earlier}; -o gives each input its own folder`, { path });
     await folder.add(file);
-    if (file.kind !== "directory") added.push(keyIn(folder, file.path));
+    if (file.kind !== "directory") added.push(file.path);
   };
   return { rules: folder.rules, borrows: folder.borrows, add };
 }
 
-function keyIn({ rules }: Destination, path: string): string {
-  return rules.ignoresCase ? path.toLowerCase() : path;
-}
-
 async function unpack(archive: Archive, task: Task, flags: UnzipFlags, { report }: Reporter): Promise<UnzipSummary> {
-  const { input, output } = task;
+  const { input, output, spared } = task;
   if (absolutePath(input) === absolutePath(output))
     throw new UsageError(
       "usage.output",
@@ -64,15 +55,17 @@ async function unpack(archive: Archive, task: Task, flags: UnzipFlags, { report 
   const folderName = flags.directory === undefined ? stemOf(input) : undefined;
   const options = { ...optionsFor("unzip", flags), folderName, onDiagnostic: report };
   const added: string[] = [];
-  const summary = await writeFolder(output, (folder) => unzip(archive, sparing(folder, task, added), options), {
-    overwrite: flags.overwrite,
-    input: archive,
-  }).catch((error: unknown) => {
+  const summary = await writeFolderSparing(
+    output,
+    (folder) => unzip(archive, spared ? listing(folder, added) : folder, options),
+    { overwrite: flags.overwrite, input: archive },
+    (stats) => spared?.whySpared(stats),
+  ).catch((error: unknown) => {
     const isBesideInput = (flags.output ?? flags.directory) === undefined;
     if (!(isBesideInput && error instanceof IoError && error.code === "io.write")) throw error;
     throw new IoError(error.code, `${error.message}; -o DIR unpacks it somewhere else`, error.details);
   });
-  for (const path of added) task.writers?.set(path, input);
+  spared?.noteUnpacked(input, output, added);
   // After a success the next step of a script expects the folder, even where there was nothing to put in it.
   if (summary.failed === 0 && !exists(output)) mkdirSync(systemPath(output), { recursive: true });
   return summary;

@@ -35,7 +35,11 @@ export function placeInFolders(entries: readonly CatalogEntry[], volume: Volume)
   for (const id of [...unplaced.keys()].sort((a, b) => a - b)) {
     if (!unplaced.has(id)) continue;
     const folder = `${LOST_AND_FOUND}/${id}`;
-    volume.warn(folder, "these files are in a folder that cannot be reached from the top of the disk");
+    volume.warn(
+      folder,
+      "these files are in a folder that cannot be reached from the top of the disk",
+      "disk.lost-folder",
+    );
     placeContents(id, `${folder}/`);
   }
 }

@@ -94,8 +94,9 @@ export class Volume {
     return (this.context.decode ?? decodeMacRoman)(bytes.subarray(at + 1, at + 1 + u8(bytes, at)));
   }
 
-  warn(path: string | null, message: string): void {
-    this.diagnostics.push(warning("disk.damaged", path, message));
+  /** The usual code says that content is lost. */
+  warn(path: string | null, message: string, code = "disk.damaged"): void {
+    this.diagnostics.push(warning(code, path, message));
   }
 
   /** As much of the fork as comes before any damage, and that damage. */

@@ -16,6 +16,7 @@ export async function zipFacts(zip: ZipParts): Promise<ContainerFacts> {
   for (const [start, end] of gaps) for await (const name of localNamesIn(zip.source, start, end)) unlisted.push(name);
   return {
     ...ownership,
+    prefixBytes: zip.surroundings.prefixLength,
     strayBytes: gaps.reduce((sum, [start, end]) => sum + end - start, zip.surroundings.trailingBytes),
     unlisted,
     timeZones: () => impliedTimeZones(zip),

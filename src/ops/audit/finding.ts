@@ -46,9 +46,15 @@ export type Note = (code: FindingCode, value: Json, particulars?: Particulars) =
 const OUT_OF_REACH =
   "zipfork strip --only private leaves it. Leave the file out, or repack with: zipfork pack --unwrap --clean";
 
-/** Adds the flags that a `strip` command at the end of the advice needs in this place. */
-function withFlags(advice: string, { isSalvaged, breaksSignature }: Reach, isNested: boolean): string {
-  if (!(isNested || isSalvaged || breaksSignature) || !/: zipfork strip --\S+ \S+$/.test(advice)) return advice;
+const ENDS_IN_STRIP = /: zipfork strip --\S+ \S+$/;
+
+/** Makes the command at the end of the advice one that works in this place. */
+function withFlags(advice: string, reach: Reach, isNested: boolean): string {
+  const { isPossible, isSalvaged, breaksSignature } = reach;
+  if (isPossible && !(isNested || isSalvaged || breaksSignature)) return advice;
+  if (advice === OUT_OF_REACH) return reach.isNested ? `${advice} --nested` : advice;
+  if (!ENDS_IN_STRIP.test(advice)) return advice;
+  if (!isPossible) return withFlags(OUT_OF_REACH, reach, isNested).replace(" --only private", "");
   const flags = `${isNested ? " --nested" : ""}${isSalvaged ? " --salvage" : ""}${breaksSignature ? " --force" : ""}`;
   return `${breaksSignature ? "The archive is signed, and may need signing again. " : ""}${advice}${flags}`;
 }

@@ -15,7 +15,7 @@ import { fileType } from "../../formats/finder/finder-info.js";
 import type { DataFork, Wrapped } from "../../formats/wrappers/wrapper.js";
 import { mayNeedMetadata } from "../guard/guard.js";
 import { fileTimeOf } from "../item-facts.js";
-import { type ReportOptions, reporterFor, reportItem } from "../report.js";
+import { type ReportOptions, reportItem } from "../report.js";
 import { type Holds, undecodedHeader, whyContentIsDropped } from "./content-loss.js";
 import {
   concernsOneFile,
@@ -46,7 +46,12 @@ export interface WriteSettings extends Omit<ReportOptions, "nested"> {
   readonly rules?: NameRules;
   /** Whether the data of every item will be read. */
   readonly readsData?: boolean;
+  /** The codes of more of the input's own warnings that make the output incomplete, and so count as errors. */
+  readonly failures?: readonly string[];
 }
+
+/** Only a warning to a listing, but here a fork or a file that is not written. */
+const LOST_ON_DISK = "disk.damaged";
 
 /** Lets an empty file count for something in the progress. */
 const ENTRY_WEIGHT = 4096;
@@ -65,7 +70,12 @@ export class ItemWriter {
     const { container, context } = archive;
     this.destination = destination;
     this.context = context;
-    this.report = reporterFor(archive, settings);
+    this.report = settings.onDiagnostic ?? (() => {});
+    const failures = [LOST_ON_DISK, ...(settings.failures ?? [])];
+    for (const diagnostic of archive.diagnostics) {
+      if (failures.includes(diagnostic.code)) this.reportCountingErrors({ ...diagnostic, severity: "error" });
+      else this.report(diagnostic);
+    }
     this.namer = new Namer(settings.rules ?? destination.rules, settings.style ?? NAMES_AS_THEY_ARE);
     let bytes = 0;
     for (let index = 0; index < container.count; index++) bytes += container.size(index);

@@ -1,7 +1,7 @@
 import type { LoadedItem } from "../../archive/item.js";
 import { isZero } from "../../base/bytes.js";
 import { warning } from "../../base/diagnostics.js";
-import { baseName, ROOT, splitExtension } from "../../base/paths.js";
+import { baseName, folderOf, ROOT, splitExtension } from "../../base/paths.js";
 import { type NameConvention, ROOT_HEADER } from "../../formats/apple/foreign-names.js";
 import { toLiveForm } from "../../formats/attributes/quarantine.js";
 import { ALL_FINDER_INFO, unheldName, unheldParts } from "../../formats/capacity.js";
@@ -71,10 +71,17 @@ function inVersion1(item: LoadedItem, name: string, options: VersionOptions, rea
   return { ...fullHeader(item, name, options), unread: `its header is of version 1, which ${reader} does not read` };
 }
 
+/** `.AppleDouble/.Parent` is the header of the folder, so a file of that name cannot have its own. */
+function unlikeParent(item: LoadedItem, writer: ItemWriter): LoadedItem {
+  if (item.kind === "directory" || baseName(item.storedPath) !== ".Parent") return item;
+  writer.report(warning("name.changed", item.path, "Netatalk reserves its name, so it is written as _Parent"));
+  return { ...item, storedPath: `${folderOf(item.storedPath)}_Parent` };
+}
+
 const netatalk: Arrange = async (item, writer, options) => {
   const { header, rest } = netatalkHeader(item);
   const hasRest = options.version !== 1 && !isBlank(rest);
-  const { paths, name } = writer.place(item, (own) => [
+  const { paths, name } = writer.place(unlikeParent(item, writer), (own) => [
     item.kind === "directory" ? `${own}/.AppleDouble/.Parent` : `.AppleDouble/${own}`,
     ...(hasRest ? [`${own}.meta.json`] : []),
   ]);
