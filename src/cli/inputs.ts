@@ -7,19 +7,27 @@ import { Terminal } from "./terminal.js";
 export interface InputSettings extends NodeOpenOptions {
   /** Whether to ask for a missing password. True by default. */
   readonly prompts?: boolean;
+  /** Opens a file that is no archive and has no Mac metadata, or returns null to have it refused. */
+  readonly openPlain?: (path: string, options: NodeOpenOptions) => Promise<Archive> | null;
 }
 
 export function openOptions({ password, encoding, salvage, unwrap, unar, limits }: CommonFlags): NodeOpenOptions {
   return { password: password ?? (process.env.ZIPFORK_PASSWORD || undefined), encoding, salvage, unwrap, unar, limits };
 }
 
-export async function openInput(input: string, { prompts = true, ...options }: InputSettings): Promise<Archive> {
+export async function openInput(
+  input: string,
+  { prompts = true, openPlain, ...options }: InputSettings,
+): Promise<Archive> {
   if (input === "-") {
     if (process.stdin.isTTY)
       throw new UsageError("usage.input", "it is a terminal; pipe an archive in, or name a file");
     return open(process.stdin, options);
   }
-  const archive = await open(input, options);
+  const archive = await open(input, options).catch((error: unknown) => {
+    const isPlain = error instanceof ZipforkError && error.code === "input.unknown";
+    return (isPlain && openPlain?.(input, options)) || Promise.reject(error);
+  });
   if (!prompts || options.password !== undefined || !archive.encrypted || !canPrompt()) return archive;
   const password = await promptForPassword(input);
   if (password === undefined) return archive;

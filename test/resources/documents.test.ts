@@ -7,6 +7,7 @@ import { flattenMovie } from "../../src/resources/documents/movie.js";
 import { convertSoundDesigner } from "../../src/resources/documents/sound-designer.js";
 import { ForkIndex } from "../../src/resources/fork-index.js";
 import { be32, be64, bytes, hex, latin1, le16, le32, zeros } from "../support/bytes.js";
+import { workspace } from "../support/cli.js";
 import { atom, compressedIndex, movie, soundDesigner, styledText, track, zipped } from "../support/documents.js";
 import { all, written } from "../support/library.js";
 import { picture, resource } from "../support/resources.js";
@@ -71,6 +72,26 @@ test.each([
 ])("a movie that %s says so", async (_, tracks, count, problem) => {
   const result = await recovered("a", movie({ moov: atom("moov", ...tracks) }));
   expect([result.summary.recovered.movie ?? 0, problemsOf(result)]).toEqual([count, [expect.stringMatching(problem)]]);
+});
+
+testWith("ffmpeg").each(["qtrle", "rawvideo"])("a %s movie that lacks its last byte says so", async (codec) => {
+  const path = join(scratch(), "flat.mov");
+  run("ffmpeg", [..."-f lavfi -i testsrc=d=0.4:s=32x24 -c:v".split(" "), codec, path]);
+  const flat = readFileSync(path);
+  const moovAt = flat.lastIndexOf("moov") - 4;
+  const cutAt = async (end) =>
+    problemsOf(await recovered("a", movie({ moov: flat.subarray(moovAt), data: flat.subarray(0, end) })));
+  expect([await cutAt(moovAt), await cutAt(moovAt - 1)]).toEqual([[], [expect.stringContaining("ends before")]]);
+});
+
+test("the command converts a PICT file that is named by itself and has no Mac metadata", () => {
+  const { zipfork, tree } = workspace({ "a.pict": bytes(zeros(512), picture()), "a.txt": "text" });
+  expect([zipfork("recover a.pict -o out").status, tree("out")]).toEqual([0, ["a.pict/a.pict", "a.pict/a.png"]]);
+  expect(zipfork("recover a.txt -o out").status).toBe(2);
+});
+
+testWith("corpus")("a .dfont whose font comes out is given back", async () => {
+  expect((await written("recover", fromCorpus("type1.dfont"))).summary.needMerge).toEqual([]);
 });
 
 // Sound Designer II

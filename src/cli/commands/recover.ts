@@ -1,4 +1,6 @@
-import { recover } from "../../node/index.js";
+import { basename, dirname } from "node:path";
+import { openFolderPart, PICT_EXTENSION } from "../../node/for-command.js";
+import { type Archive, type NodeOpenOptions, recover } from "../../node/index.js";
 import { describeRecovery, mostWantedFirst } from "../../present/recovery.js";
 import { printable } from "../../present/words.js";
 import type { OutputFlags } from "../flags.js";
@@ -12,9 +14,16 @@ interface RecoverFlags extends OutputFlags {
 
 const MOST_NAMED = 20;
 
+/** A PICT file is whole without any Mac metadata, and has often lost it. */
+function openPicture(path: string, options: NodeOpenOptions): Promise<Archive> | null {
+  return PICT_EXTENSION.test(path)
+    ? openFolderPart(dirname(path), new Map([[basename(path), "listed"]]), options)
+    : null;
+}
+
 export function runRecover(input: string, paths: readonly string[], flags: RecoverFlags): Promise<void> {
   return withTerminal(flags, (terminal) =>
-    forEachInput(terminal, [input], flags, {}, async (archive, reporter) => {
+    forEachInput(terminal, [input], flags, { openPlain: openPicture }, async (archive, reporter) => {
       const summary = await toFolderOrZip(terminal, archive, flags, (target) =>
         recover(archive, target, {
           paths,

@@ -7,6 +7,7 @@ import type { ItemOutcome } from "../recovery/records.js";
 const PROGRAM_TYPES = ["CODE", "cfrg"];
 /** Resources that only describe others: a font's family, a font with no glyphs, and Finder's list of icons. */
 const DESCRIBING_TYPES = ["FOND", "FONT", "NFNT", "BNDL", "FREF"];
+const OUTLINE_FONT_TYPES = ["sfnt", "POST"];
 /** The Finder types of font and sound files. What else their forks hold is the notes of the program that made them. */
 const FONT_OR_SOUND_FILES = ["FFIL", "ffil", "tfil", "LWFN", "sfil"];
 
@@ -19,6 +20,8 @@ function isGivenBack(item: LoadedItem, { fork, document, converted, failed, unkn
   const content = (resources: ItemOutcome["failed"]): ItemOutcome["failed"] => withoutAccessories(resources, item.path);
   if (content(converted).length === 0 || content(failed).length > 0) return false;
   if (fork.isClipping || FONT_OR_SOUND_FILES.includes(fork.options.fileType ?? "")) return true;
+  // A .dfont has no Finder type.
+  if (!fork.options.fileType && converted.some(({ type }) => OUTLINE_FONT_TYPES.includes(type))) return true;
   return content(unknown).every(({ type }) => DESCRIBING_TYPES.includes(type));
 }
 

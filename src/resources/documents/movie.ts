@@ -3,23 +3,14 @@
 import { unzlibSync } from "fflate";
 import { concat, hasSignature, u32be } from "../../base/bytes.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
-import { ByteReader } from "../../base/reader.js";
 import { encodeBinary } from "../../base/text.js";
 import { plural } from "../../base/words.js";
 import { ByteWriter } from "../../base/writer.js";
 import type { ForkIndex } from "../fork-index.js";
 import { damaged, problemFrom, unsupported } from "../problems.js";
-import {
-  type Atom,
-  atomHeader,
-  changeAtoms,
-  findAtom,
-  LARGEST_32_BITS,
-  readAtoms,
-  readU64,
-  writeU64,
-} from "./atoms.js";
+import { type Atom, atomHeader, changeAtoms, findAtom, LARGEST_32_BITS, readAtoms, writeU64 } from "./atoms.js";
 import { type DataFork, type DocumentOutput, stemWithout } from "./document.js";
+import { mediaEnd, readOffsets } from "./sample-table.js";
 
 /** Says that the file is a QuickTime movie, for programs that look no further than its start. */
 const FILE_TYPE_ATOM = "\0\0\0\x14ftypqt  \0\0\0\0qt  ";
@@ -65,7 +56,7 @@ export function flattenMovie(data: DataFork, fork: ForkIndex): DocumentOutput {
       chunks: chunks(),
     },
   ] as const;
-  if (own.some((track) => offsetsOf(track).some((offset) => offset >= data.size)))
+  if (own.some(({ body }) => mediaEnd(findAtom(body, ...SAMPLE_TABLE)) > data.size))
     return { files, problem: problemFrom(damaged("its data fork ends before some of the media that its index lists")) };
   if (own.length === tracks.length) return { files };
   const message = `the media of ${plural(tracks.length - own.length, "track")} is in other files, and not in the .mov`;
@@ -104,21 +95,6 @@ function hasOwnMedia({ body }: Atom): boolean {
   if (own.length > 0 && own.length < references.length)
     throw unsupported("a track has part of its media in other files");
   return own.length === references.length;
-}
-
-function offsetsOf({ body }: Atom): number[] {
-  const table = findAtom(body, ...SAMPLE_TABLE);
-  return table ? readAtoms(table).flatMap((atom) => readOffsets(atom) ?? []) : [];
-}
-
-/** The places of a track's chunks in the data fork, or null for an atom of another type. */
-function readOffsets({ type, body }: Atom): number[] | null {
-  if (type !== "stco" && type !== "co64") return null;
-  const reader = new ByteReader(body, "movie's table of offsets");
-  const offsets: number[] = [];
-  for (let left = reader.skip(4).u32(); left > 0; left--)
-    offsets.push(type === "stco" ? reader.u32() : readU64(reader));
-  return offsets;
 }
 
 function moveOffsets(index: Uint8Array, shift: number, isWide: boolean): Uint8Array {
