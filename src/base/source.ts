@@ -75,7 +75,7 @@ export async function readExactly(
 ): Promise<Uint8Array> {
   const bytes = offset + length > source.size ? NO_BYTES : await source.read(offset, length, scratch);
   if (bytes.length === length) return bytes;
-  const message = `it is cut short: ${length} bytes are expected at offset ${offset}`;
+  const message = `it is cut short: it ends before byte ${offset + length}`;
   throw new FormatError("input.truncated", message, { offset, length });
 }
 

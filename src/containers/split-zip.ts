@@ -7,7 +7,7 @@ import { SIGNATURE } from "./zip/records.js";
 
 const PART = /^(.+\.)(\d{3})$/s;
 
-function partName(stem: string, number: number): string {
+export function partName(stem: string, number: number): string {
   return stem + String(number).padStart(3, "0");
 }
 

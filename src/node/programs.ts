@@ -1,7 +1,7 @@
 // Runs the outside programs that read formats for us. No shell is involved, and none outlives its reader.
 import { spawn } from "node:child_process";
 import { accessSync, constants, statSync } from "node:fs";
-import { delimiter, isAbsolute, join } from "node:path";
+import { basename, delimiter, isAbsolute, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { plainBytes } from "../base/bytes.js";
 import { FormatError, IoError } from "../base/errors.js";
@@ -36,9 +36,15 @@ export function findProgram(name: string): string | undefined {
   return folders.map((folder) => join(folder, file)).find(isProgram);
 }
 
+/** bzip2 follows the cause with a page of advice, but starts the cause with its own name, as most programs do. */
+function causeIn(complaints: string, program: string): string | undefined {
+  const lines = complaints.trim().split("\n");
+  return (lines.find((line) => line.startsWith(`${program}:`)) ?? lines.at(-1))?.replace(/;$/, "");
+}
+
 /**
  * Streams the standard output of the program at `path`. If it fails, that ends in a `FormatError` with the code
- * `program.failed`, whose message is its last line on standard error. A reader that stops early kills it.
+ * `program.failed`, whose message is the cause that it gave on standard error. A reader that stops early kills it.
  */
 export async function* runProgram(
   path: string,
@@ -82,5 +88,5 @@ export async function* runProgram(
   if (failure) throw failure;
   if (child.exitCode === 0) return;
   const ending = child.signalCode ? `it was stopped by ${child.signalCode}` : `it exited with ${child.exitCode}`;
-  throw new FormatError("program.failed", complaints.trim().split("\n").at(-1) || ending);
+  throw new FormatError("program.failed", causeIn(complaints, basename(path)) || ending);
 }

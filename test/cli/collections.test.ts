@@ -6,6 +6,7 @@ import { userWorkspace } from "../node/as-user.js";
 import { binHex, CLIPPING, HEADER } from "../support/apple.js";
 import { bytes, zeros } from "../support/bytes.js";
 import { BIN, jsonLines, workspace } from "../support/cli.js";
+import { tar, tarMember } from "../support/tar.js";
 import { testWith } from "../support/tools.js";
 import { namesIn, pair, zip } from "../support/zip.js";
 
@@ -172,4 +173,18 @@ test("an interrupt leaves none of the threads' temporary files", async () => {
   child.kill("SIGINT");
   expect((await once(child, "exit"))[1]).toBe("SIGINT");
   expect([temporaries(), existsSync(path("9"))]).toEqual([[], false]);
+});
+
+testWith("xz", "bzip2", "zstd").each([
+  ["xz", "xz"],
+  ["bzip2", "bz2"],
+  ["zstd", "zst"],
+])("the gate fails on a tar that %s cannot unpack, or is not there to unpack", (program, extension) => {
+  const { zipfork, shell, write, read } = workspace({ "in/a.tar": tar(tarMember("._a", HEADER), tarMember("a", "a")) });
+  const name = `in/a.tar.${extension}`;
+  shell(`${program} -c in/a.tar > ${name} && rm in/a.tar`);
+  // Newer versions of Node unpack Zstandard by themselves, and then find the junk.
+  expect(zipfork("strip --check -r in", { env: { PATH: "" } }).status).toBeGreaterThan(0);
+  write(name, read(name).subarray(0, -20));
+  expect(zipfork("strip --check -r in")).toMatchObject({ status: 2, err: expect.stringContaining("cut short") });
 });

@@ -2,10 +2,12 @@
 import { statSync } from "node:fs";
 import { basename } from "node:path";
 import { Context } from "../../base/context.js";
+import { settle, ZipforkError } from "../../base/errors.js";
 import { HEAD_SIZE } from "../../containers/container.js";
 import { BARE_FORK, HEADER, WRAPPER } from "../../containers/files/mac-files.js";
 import { isSurelyInput, recognise, sniff, unopenedKindOf } from "../../containers/registry.js";
 import { isZipDocument, isZipProgram } from "../../formats/zip-documents.js";
+import { ARCHIVE_NAME } from "../../ops/rewrite/names.js";
 import { systemPath } from "../disk.js";
 import { FileSource } from "../file-source.js";
 import { engineWithFormats } from "../formats.js";
@@ -26,8 +28,11 @@ async function kindByContent(file: FileSource, name: string, context: Context): 
   if (unopenedKindOf(start, context)) return "unopened";
   if (isSurelyInput(start, context)) return isZipDocument(name, start.head) ? "document" : "archive";
 
-  const found = await recognise(file, { name, wasNamed: false }, context);
+  const found = await settle(recognise(file, { name, wasNamed: false }, context));
   if (!found) return "ordinary";
+  // A compressed tar that is damaged, or whose program is missing, must fail a check as it does when it is named.
+  if ((found instanceof ZipforkError || "unopened" in found) && ARCHIVE_NAME.test(name)) return "archive";
+  if (found instanceof ZipforkError) return "unreadable";
   if ("unopened" in found) return "unopened";
   if ("role" in found) return found.role.is === "wrapper" ? "wrapper" : "metadata";
   return found.container.format === "zip" && isZipProgram(name, start.head) ? "document" : "archive";
