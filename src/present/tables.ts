@@ -3,7 +3,7 @@ export { HASH_NAMES } from "../base/hashes.js";
 export { DEFAULT_LIMITS, LIMIT_FLAGS } from "../base/limits.js";
 export { HOMES } from "../formats/apple/file-info.js";
 export { NAME_CONVENTIONS } from "../formats/apple/foreign-names.js";
-export { unarKind } from "../formats/file-kinds.js";
+export { programFor, unarKind } from "../formats/file-kinds.js";
 export { FINDING_CODES, LEVELS } from "../ops/audit/codes.js";
 export { REPAIR_CODES } from "../ops/fix/codes.js";
 export { MERGE_FORMATS } from "../ops/merge.js";

@@ -65,8 +65,6 @@ export interface Overview {
   readonly step: NextStep;
   /** A sentence for each part that was not read. */
   readonly unread: readonly string[];
-  /** What is wrong with the input as a whole. */
-  readonly warnings: readonly string[];
   /** The downloads that can be made of it. */
   readonly offers: readonly DownloadKind[];
   readonly destinations: readonly { readonly name: KindName; readonly title: string }[];

@@ -91,3 +91,10 @@ test("a folder keeps its whole name, and an empty one gets a message", async () 
   await dropFolder(page, path("empty"));
   expect(await textOf(page, "#problem-text")).toBe("There are no files in what was dropped.");
 });
+
+test("the numbered parts of a ZIP, chosen together, are one archive", async () => {
+  const whole = zip(pair("a.txt"));
+  const page = await pageWith({ "a.zip.002": whole.subarray(100), "a.zip.001": whole.subarray(0, 100) });
+  const { name, data } = await download(page, "Remove 1 junk entry");
+  expect([name, namesIn(data)]).toEqual(["a.clean.zip", ["a.txt"]]);
+});

@@ -20,14 +20,10 @@ function groupBox({ level, phrase, count, examples }: FindingGroup, reveal: Reve
   );
 }
 
-export function showSummary(name: string, { format, step, unread, warnings, groups }: Overview, reveal: Reveal): void {
+export function showSummary(name: string, { format, step, unread, groups }: Overview, reveal: Reveal): void {
   fill(byId("subject"), `${name} · ${format}`);
   fill(byId("headline"), step.headline);
   fill(byId("why"), step.why);
-  fill(
-    byId("unread"),
-    unread.length > 0 && element("b", {}, "Not read, so it may hold more"),
-    list([...unread, ...warnings]),
-  ).hidden = unread.length + warnings.length === 0;
+  fill(byId("unread"), element("b", {}, "Not read, so it may hold more"), list(unread)).hidden = unread.length === 0;
   fill(byId("findings"), ...groups.map((group) => groupBox(group, reveal))).hidden = groups.length === 0;
 }

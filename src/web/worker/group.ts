@@ -1,5 +1,5 @@
 import { type NamedInput, type OpenOptions, open, ZipforkError } from "../../index.js";
-import { splitArchiveName } from "../../present/file-names.js";
+import { partName, splitArchiveName } from "../../present/file-names.js";
 import { plural } from "../../present/words.js";
 import type { InputSet } from "../protocol.js";
 import { isOneFile } from "./reading.js";
@@ -37,6 +37,22 @@ function together(files: readonly NamedInput[]): InputSet {
   return isFolder ? { name: top, stem: top, files } : { name: plural(files.length, "file"), stem: "files", files };
 }
 
+/** Makes one file `a.zip` of `a.zip.001`, `a.zip.002` and so on. */
+function withPartsJoined(files: readonly NamedInput[]): NamedInput[] {
+  const byPath = new Map(files.map((file) => [file.path, file]));
+  const wholes = new Map<NamedInput, NamedInput[]>();
+  for (const first of files.filter(({ path }) => /^[^/]+\.zip\.001$/i.test(path))) {
+    const path = first.path.slice(0, -".001".length);
+    const parts: NamedInput[] = [];
+    for (let part: NamedInput | undefined = first; part; part = byPath.get(partName(`${path}.`, parts.length + 1))) {
+      parts.push(part);
+      wholes.set(part, []);
+    }
+    wholes.set(first, [parts.length > 1 ? { path, data: new Blob(parts.map(({ data }) => data as Blob)) } : first]);
+  }
+  return files.flatMap((file) => wholes.get(file) ?? [file]);
+}
+
 /** A second "a.zip" is "a.zip (2)". */
 function withDistinctNames(inputs: readonly InputSet[]): InputSet[] {
   const counts = new Map<string, number>();
@@ -51,7 +67,8 @@ function withDistinctNames(inputs: readonly InputSet[]): InputSet[] {
  * Each archive is an input of its own, with its header if that came too. The other files are one input, so that a header
  * finds its data and a font its suitcase. If none of those has to do with a Mac, each gets its own message.
  */
-export async function groupFiles(files: readonly NamedInput[], stages: Stages): Promise<InputSet[]> {
+export async function groupFiles(given: readonly NamedInput[], stages: Stages): Promise<InputSet[]> {
+  const files = withPartsJoined(given);
   const outsideFolders = files.filter(({ path }) => !path.includes("/"));
   if (files.length === 1 || outsideFolders.length === 0) return [together(files)];
   stages.begin("sorting the files", "working");

@@ -20,7 +20,7 @@ import { isDisk, nextStepFor } from "./next-step.js";
 import { describeUnread, findingsOf, isUnread, openSubject } from "./reading.js";
 import type { Stages } from "./stages.js";
 import { treeOf } from "./tree.js";
-import { describeDiagnostic, inPageWords } from "./wording.js";
+import { inPageWords } from "./wording.js";
 
 const MOST_PREVIEWS = 60;
 /** Files that have a resource fork as their data. */
@@ -99,12 +99,10 @@ export class Inspection {
     const nodes = treeOf(this.items, (item) => this.markOf(item));
     const unread = findings.filter(isUnread);
     const inHeadline = this.items.length === 1 ? ["encrypted", "unopened-archive"] : ["encrypted"];
-    const warnings = archive.diagnostics.filter(({ severity }) => severity !== "note");
     return {
       format: FORMATS[format] ?? `${format} archive`,
       step: nextStepFor({ format, plan, findings, items: this.items }),
       unread: unread.filter(({ code }) => !inHeadline.includes(code)).map(describeUnread),
-      warnings: warnings.map(describeDiagnostic),
       offers: offersFor(format),
       destinations: KIND_NAMES.map((name) => ({ name, title: describeKind(name).title })),
       needsNested: plan.summary.nestedArchives > 0,

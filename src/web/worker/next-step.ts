@@ -48,10 +48,13 @@ function forkOf({ value }: Finding): { resourceTypes: string[]; size: number } {
   return value as { resourceTypes: string[]; size: number };
 }
 
+function isProgram(finding: Finding): boolean {
+  return forkOf(finding).resourceTypes.some((type) => type === "CODE" || type === "cfrg");
+}
+
 /** A program may have fonts of its own. */
 function isFont(finding: Finding): boolean {
-  const { resourceTypes } = forkOf(finding);
-  return resourceTypes.some((type) => FONT_RESOURCES.includes(type)) && !resourceTypes.includes("CODE");
+  return forkOf(finding).resourceTypes.some((type) => FONT_RESOURCES.includes(type)) && !isProgram(finding);
 }
 
 const locked: Rule = ({ findings }) => {
@@ -77,7 +80,7 @@ const unopened: Rule = ({ findings, items, plan }) => {
 const disk: Rule = ({ format, items }) => {
   if (!isDisk(format)) return;
   return {
-    headline: `This disk image holds ${plural(items.filter(({ kind }) => kind === "file").length, "file")}`,
+    headline: `This disk image holds ${plural(items.filter(({ kind, path }) => kind === "file" && !path.includes("!/")).length, "file")}`,
     why: "They come as a ZIP. Fonts, pictures and sounds are also turned into files that open today.",
     action: { kind: "files", label: "Get the files" },
   };
@@ -125,11 +128,14 @@ const forks: Rule = ({ findings, items, format }) => {
   );
   const unzipsEmpty = format !== "folder" && format !== "file" && content.every(({ path }) => besideHeader.has(path));
   const isOne = content.length === 1;
+  const promise = content.some(isProgram)
+    ? "This page gets out the fonts, pictures, sounds and text. A program itself runs only on an old Mac or in an emulator."
+    : "This page turns it into files that open today.";
   return {
     headline: unzipsEmpty
       ? `${subject} will unzip as 0 bytes`
       : `${subject} ${isOne ? "needs its resource fork" : "need their resource forks"}`,
-    why: `${isOne ? "Its" : "Their"} content is in the resource fork, a second part of a Mac file that most programs cannot read. This page turns it into files that open today.`,
+    why: `${isOne ? "Its" : "Their"} content is in the resource fork, a second part of a Mac file that most programs cannot read. ${promise}`,
     action: { kind: "recover", label: others > 0 ? "Get the content" : isOne ? "Get the font" : "Get the fonts" },
   };
 };

@@ -1,12 +1,13 @@
 // The library's messages name the command's flags. This rewords them to name the page's controls.
 import { type Diagnostic, ZipforkError } from "../../index.js";
-import { unarKind } from "../../present/tables.js";
+import { programFor, unarKind } from "../../present/tables.js";
 import { CONTROLS } from "../controls.js";
 import type { Failure } from "../protocol.js";
 
 /** Each pattern starts at the advice that ends a message. */
 const ADVICE: readonly (readonly [RegExp, string])[] = [
   [/; --nested cleans it/, `; tick ${CONTROLS.nested}`],
+  [/; --nested opens it/, ", which stays packed; drop it here by itself to open it"],
   [/; --salvage reads (what is there)$/, `; press ${CONTROLS.salvage}`],
   [/; --salvage reads/, `; ${CONTROLS.salvage} reads`],
   [/; give the password with --password/, "; enter the password above"],
@@ -39,8 +40,9 @@ export function describeDiagnostic({ path, message }: Pick<Diagnostic, "path" | 
 
 /** What to do with a format that the page does not read. `kind` is such as "a RAR archive". */
 export function wayToOpen(kind: string): string {
-  return unarKind(kind)
-    ? "the zipfork command can open it, where the program unar is installed"
+  const program = unarKind(kind) ? "unar" : programFor(kind);
+  return program
+    ? `the zipfork command can open it, where the program ${program} is installed`
     : "unpack it with another tool, and drop the folder here";
 }
 
