@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { deflateRawSync, gzipSync, inflateRawSync } from "node:zlib";
 import { attempt } from "../../src/base/errors.js";
+import { startsWithoutNul } from "../../src/containers/zip/text-peek.js";
 import { isRoutineHeader } from "../../src/formats/apple/routine-header.js";
 import { decodeXattr } from "../../src/formats/attributes/decode.js";
 import { parseBinaryPlist, plistToJson } from "../../src/formats/attributes/plist.js";
@@ -212,6 +213,14 @@ export const TARGETS = {
     run: parseMetaJson,
   },
   "mac-extras": keyed(MAC_EXTRAS, (id, data) => parseMacExtra(id, data, inflateOrNull)),
+  "text-peek": {
+    seeds: ["", "\0"].map((start) => deflateRawSync(bytes(start, String([...Array(200).keys()])))),
+    run(input) {
+      // A stream whose first block is its last has no bytes but that block's.
+      const plain = input[0] & 1 ? inflateOrNull(input) : null;
+      assert(!(startsWithoutNul(input, 0) && plain?.includes(0)));
+    },
+  },
   ...RESOURCE_TARGETS,
   ...SIDECAR_TARGETS,
   ...FONT_TARGETS,

@@ -25,6 +25,7 @@ import { CENTRAL, FLAG } from "./records.js";
 import { zipRewriter } from "./rewriter.js";
 import { loadSmallEntries } from "./small-entries.js";
 import type { Surroundings } from "./surroundings.js";
+import { textEntries } from "./text-peek.js";
 import { addUtcTimes, type UtcTimes } from "./times.js";
 import { mayHaveWrappedSize } from "./wrapped.js";
 
@@ -153,6 +154,10 @@ export class ZipContainer implements Container, ZipParts {
     const readOne = async (index: number): Promise<Uint8Array> =>
       starts.get(index) ?? firstBytes(this.stream(index), HEAD_SIZE);
     return this.withFallback(indices, small, await this.loadSmall(small), readOne);
+  }
+
+  surelyText(indices: readonly number[]): Promise<ReadonlySet<number>> {
+    return textEntries(this, indices);
   }
 
   private loadSmall(indices: readonly number[]): Promise<(Uint8Array | undefined)[]> {

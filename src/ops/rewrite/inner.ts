@@ -23,6 +23,7 @@ import { READ_ONLY, writeArchive } from "./write.js";
 export const UNASKED = { glance: 32 * 2 ** 20, search: 4 * 2 ** 30 } as const;
 const FILES_IN_A_GLANCE = 256;
 const SMALLEST_ARCHIVE = 22;
+const BINHEX_NAME = /\.hqx$/i;
 
 /** The kept files that may be archives. A glance takes only the first few, and those with an archive's extension. */
 function entriesToLookAt(draft: Draft, named: readonly number[], isGlance: boolean): number[] {
@@ -40,13 +41,16 @@ function entriesToLookAt(draft: Draft, named: readonly number[], isGlance: boole
   return files.concat(named.filter((index) => index >= next && mayBeInput(index)));
 }
 
+/** Of all the inputs only BinHex is text, and a glance knows that by its name. */
+async function withoutText({ archive: { container } }: Draft, entries: number[]): Promise<number[]> {
+  const text = await container.surelyText?.(entries);
+  return entries.filter((index) => !text?.has(index) || BINHEX_NAME.test(container.name(index)));
+}
+
 export async function planInnerEntries(draft: Draft, named: readonly number[], isGlance: boolean): Promise<void> {
-  const files = filesAt(
-    draft.archive,
-    draft.paths,
-    entriesToLookAt(draft, named, isGlance),
-    isGlance ? "heads" : "small",
-  );
+  const all = entriesToLookAt(draft, named, isGlance);
+  const entries = isGlance ? await withoutText(draft, all) : all;
+  const files = filesAt(draft.archive, draft.paths, entries, isGlance ? "heads" : "small");
   await planInner(draft, files, isGlance, (file, cleaned) => draft.replaced.set(file.entry, cleaned));
 }
 
