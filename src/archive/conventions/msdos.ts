@@ -9,7 +9,7 @@ const fitting = ({ target }: Claim, paths: Paths): readonly number[] => paths.fi
 
 export const msdos: Convention = {
   anywhere: /\.(?:ADF|adf)$/,
-  claims: (path) => (/.\.ADF$/i.test(baseName(path)) ? [["header", path.slice(0, -".ADF".length)]] : []),
+  claims: (path) => (/.\.ADF$/is.test(baseName(path)) ? [["header", path.slice(0, -".ADF".length)]] : []),
   fitting,
   confirm: (own, scene) => withDataFiles(own, scene, (header) => fitting(header, scene.paths)),
   beside: (name) => [".ADF", ".adf"].map((extension) => splitExtension(name)[0] + extension),

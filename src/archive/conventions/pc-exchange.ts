@@ -13,7 +13,9 @@ const upperCase = (path: string): string => path.toUpperCase();
 /** The stored spelling of `path`, which may differ in letter case. */
 function spelling(path: string, scene: Scene): string | undefined {
   const { paths } = scene;
-  const isOrdinary = (index: number): boolean => !scene.contentOf(index);
+  // `NAME.rsrc` claims to be a fork by its name alone, and is also a usual name for a file that has one.
+  const isOrdinary = (index: number): boolean =>
+    !scene.contentOf(index) || (scene.contentOf(index) === "fork" && paths.at(index).endsWith(".rsrc"));
   const index = paths.find(path).find(isOrdinary) ?? paths.findBy(upperCase, upperCase(path)).find(isOrdinary);
   return index === undefined || FOLDER.test(path) ? undefined : paths.at(index);
 }

@@ -5,7 +5,7 @@ import { withDataFiles } from "./data-file.js";
 
 export const prodos: Convention = {
   segment: /[Rr]\./,
-  claims: (path) => (/^R\../i.test(baseName(path)) ? [["header", folderOf(path) + baseName(path).slice(2)]] : []),
+  claims: (path) => (/^R\../is.test(baseName(path)) ? [["header", folderOf(path) + baseName(path).slice(2)]] : []),
   confirm: withDataFiles,
   beside: (name) => [`R.${name}`],
 };
