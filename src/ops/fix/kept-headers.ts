@@ -23,6 +23,7 @@ export async function moveKeptHeaders(mending: Mending): Promise<void> {
     const folder = paths.get(parentOf(path));
     return paths.get(path) ?? (folder === undefined ? path : tidyPath(`./${folder}/${baseName(path)}`));
   };
+  const taken = new Set(paths.values());
   for (const index of contents.metadata) {
     const stored = headers.name(index);
     const isFolder = contents.isFolder(index);
@@ -31,7 +32,10 @@ export async function moveKeptHeaders(mending: Mending): Promise<void> {
     const top = inMacosxFolder(stored) ? "__MACOSX/" : "";
     // A wrapper folder has no new path. Its header stays where it was, and its folder in __MACOSX is removed.
     if (to === "" && isFolder) mending.mark([index], MARK.removed);
-    else if (to !== "" && to !== from)
+    else if (to === "" && taken.has(from)) {
+      mending.mark([index], MARK.removed);
+      mending.say("warning", "fix.layout", index, `it goes with its folder, since another ${from} takes that place`);
+    } else if (to !== "" && to !== from)
       mending.rename(index, isFolder ? `${top}${to}/` : `${top}${folderOf(to)}._${baseName(to)}`);
   }
 }

@@ -34,11 +34,12 @@ export function candidates(contents: Contents, names: readonly KindName[] = KIND
   return markersIn(contents, names, (root) => root === "" || contents.wrapper.startsWith(root));
 }
 
-/** The package in the ZIP's only folder, where loose files lie beside that folder. */
+/** The package in the only folder of the ZIP or its wrapper, where loose files lie beside that folder. */
 export function packageBesideFiles(contents: Contents): Promise<Candidate | null> {
-  const all = markersIn(contents, KIND_NAMES, (root) => /^[^/]+\/$/.test(root));
+  const inWrapper = (path: string): string => path.slice(contents.wrapper.length);
+  const all = markersIn(contents, KIND_NAMES, (root) => /^[^/]+\/$/.test(inWrapper(root)));
   const root = all[0]?.found.root ?? "";
-  const isInAnotherFolder = (name: string): boolean => name.includes("/") && !isWithin(name, root);
+  const isInAnotherFolder = (name: string): boolean => inWrapper(name).includes("/") && !isWithin(name, root);
   const isOnly = root !== "" && !contents.own.some((index) => isInAnotherFolder(contents.headers.name(index)));
   return firstConfirmed(isOnly ? all : []);
 }

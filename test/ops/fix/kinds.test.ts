@@ -232,3 +232,21 @@ test.each([
   const { output } = await fixed(finderZip({ [name]: "x" }, folder), { for: "lambda" });
   expect(namesIn(output)).toContain(result);
 });
+
+test("a package in a folder beside a README, inside a wrapper, gets the same note", async () => {
+  const { plan } = await fixed(
+    finderZip({ "data/r.shp": "a", "data/r.shx": "b", "data/r.dbf": "c", README: "d" }, "a"),
+  );
+  expect(codesOf(plan.diagnostics)).toEqual(["fix.unsure null"]);
+});
+
+test("renaming a file that a package's index lists gets a warning", async () => {
+  const { plan } = await fixed(zipOf(wheel({ "aux.py": "" })), { for: "windows" });
+  expect(codesOf(plan.diagnostics)).toEqual(["fix.renamed-in-package aux.py"]);
+});
+
+test("a wrapper's kept header does not pass to a file of the wrapper's name", async () => {
+  const input = zip([["w/"], ["__MACOSX/._w", HEADER], ["w/manifest.json", '{"manifest_version":3}'], ["w/w", "w"]]);
+  const { plan, output } = await fixed(input, { only: ["ds-store"] });
+  expect([namesIn(output), codesOf(plan.diagnostics)]).toEqual([["manifest.json", "w"], ["fix.layout __MACOSX/._w"]]);
+});
