@@ -147,6 +147,8 @@ describe("SARIF", () => {
     ["example.com/a?key=abc", "example.com/a?key=***"],
     ["data:text/plain;base64,c2VjcmV0", "data:text/plain;base64,***"],
     ["https:\\/\\/bob:hunter2@example.com\\/a", "https://***@example.com/a"],
+    ["https://example.com/r/https:%2F%2Fexample.org%2Fa%3Ftoken=s3cret/1", "https://example.com/r/***/1"],
+    ["https://example.com/r/https%3A%2F%2Fbob%3Ahunter2%40example.org", "https://example.com/r/***"],
   ])("%s becomes %s", (address, masked) => {
     expect([maskSecrets(address), maskSecrets(masked)]).toEqual([masked, masked]);
   });

@@ -33,8 +33,10 @@ function maskAddress(address: string): string {
   const rest = address.slice("://".length);
   const end = endOfCredentials(rest);
   const [, host = "", tail = ""] = /^([^/?#;]*)(.*)$/s.exec(rest.slice(end + 1)) ?? [];
-  const masked = tail.replace(/(?:[\w+~-]|%[\dA-F]{2})+/gi, (part: string, at: number) => {
-    const isName = tail[at + part.length] === "=" && part.length < 20;
+  // A click tracker has a whole address, escaped, as one part of its path.
+  const untracked = tail.replace(/\/[^/?#]+/g, (part) => (/%2F%2F/i.test(part) ? `/${MASK}` : part));
+  const masked = untracked.replace(/(?:[\w+~-]|%[\dA-F]{2})+/gi, (part: string, at: number) => {
+    const isName = untracked[at + part.length] === "=" && part.length < 20;
     // The escapes of a name in another script change between letters and digits too.
     return !isName && looksRandom(part.replace(/%../g, "-")) ? MASK : part;
   });
