@@ -63,6 +63,7 @@ describe.each(Object.entries(HANDLERS))("%s", (_, start) => {
 
   test.each([
     [400, "a ZIP that is cut short", GOOD.subarray(0, 5000)],
+    [400, "two joined ZIPs", Buffer.concat([zip(pair("a")), zip(pair("b"))])],
     [413, "too many entries", zip(Array.from({ length: 50_001 }, (_, at) => [`${at}`, "", { method: 0 }]))],
     [413, "an upload that is too large, before it ends", () => stalling(new Uint8Array(25e6 + 1))],
     [415, "a tar.gz", gzipSync(tar(tarMember("a.txt", "hello")))],
