@@ -86,6 +86,6 @@ export async function listFolder(
 /** Info-ZIP unpacks a Finder ZIP into the folder and, beside that, a `__MACOSX` with its headers. */
 function noteOnHeadersAbove(root: string): Diagnostic[] {
   const headers = twinsInMacosx(absolutePath(root)).find((path) => statOf(path)?.isDirectory());
-  const message = `its files' headers are in ${headers}, and are not read; name the folder that holds __MACOSX`;
+  const message = `its files' headers lie outside it, in ${headers}; to use them, name the folder that holds __MACOSX`;
   return headers ? [diagnose("note", null, { code: "folder.headers-outside", message })] : [];
 }

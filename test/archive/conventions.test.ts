@@ -8,6 +8,7 @@ import {
   header,
   plist,
   QUARANTINE,
+  quarantine,
   TEXT_FORK,
   WHERE_FROMS,
 } from "../support/apple.js";
@@ -42,6 +43,11 @@ const COPIES = {
     "d/A long note_": "",
     "d/FINDER.DAT": finderRecord("A long note?", "ALONGN~1", "clptMACS"),
     "d/RESOURCE.FRK/ALONGN~1": TEXT_FORK,
+  },
+  "File Exchange, with a name like a sidecar's": {
+    "d/Game.rsrc": "",
+    "d/FINDER.DAT": finderRecord("Game.rsrc", "GAME~1.RSR", "clptMACS"),
+    "d/RESOURCE.FRK/GAME~1.RSR": TEXT_FORK,
   },
   "NTFS streams": { "d/Note": "", "d/Note:AFP_AfpInfo": afpInfo("clptMACS"), "d/Note:AFP_Resource": TEXT_FORK },
   "NTFS streams, seen from Windows": {
@@ -154,4 +160,15 @@ describe("a header finds its data file", () => {
     const { diagnostics } = await listed(zipOf({ "READ.DOC": "x", "READ.TXT": "x", "READ.ADF": CLIPPING }));
     expect(codesOf(diagnostics)).toEqual(["pair.ambiguous READ.DOC"]);
   });
+});
+
+test("a sidecar that stays for its content is named if it is private too", async () => {
+  const input = zipOf({ Note: "", "%Note": header({ xattrs: { [QUARANTINE]: quarantine() }, fork: TEXT_FORK }) });
+  const { plan } = await stripped(input, { ...ALSO, keep: ["content"] });
+  expect(plan.diagnostics.map(({ code, path }) => `${code} ${path}`)).toEqual(["strip.private-content Note"]);
+});
+
+test.each(["Icon\r.ADF", "R.\r"])("the header %j is paired, for all its line end", async (name) => {
+  const data = name.replace(/\.ADF|R\./, "");
+  expect(await statuses(zipOf({ [data]: "", [name]: header({ fork: TEXT_FORK }) }))).toEqual([`paired ${data}`]);
 });

@@ -1,7 +1,9 @@
 import { expect, test } from "vitest";
-import { header, PRIVATE_HEADER, plist } from "../support/apple.js";
+import { header, PRIVATE_HEADER, plist, WHERE_FROMS } from "../support/apple.js";
 import { utf8 } from "../support/bytes.js";
 import { jsonLines, workspace } from "../support/cli.js";
+import { dsStore } from "../support/resources.js";
+import { afpInfo } from "../support/sidecars.js";
 import { pair, zip } from "../support/zip.js";
 
 const PRIVATE = zip(pair("report.pdf", PRIVATE_HEADER));
@@ -118,3 +120,46 @@ test("--only never calls clean what was not read", () => {
     err: "",
   });
 });
+
+test("a search finds what lies in sidecars that only their names give away, once, and the advice removes it", () => {
+  const address = plist(["https://example.com/"]);
+  const { zipfork } = workspace({
+    "a.zip": zip(pair("a", header({ xattrs: { [WHERE_FROMS]: address } }))),
+    "in/b": "b",
+    "in/b:AFP_AfpInfo": afpInfo("TEXTttxt"),
+    [`in/b:${WHERE_FROMS.replace(":", "\uf022")}`]: address,
+  });
+  zipfork("extract a.zip -o in");
+  const found = () => jsonLines(zipfork("audit -r in --json").out);
+  expect(found().map(({ code, path }) => `${code} ${path}`)).toEqual(["download-url a", "download-url b"]);
+  zipfork(`${found()[0].advice.replace(/.*: zipfork /, "")} -i in`);
+  expect(found()).toEqual([]);
+});
+
+test.each([{}, { "in/._.DS_Store": header() }])(
+  "a search reports a loose .DS_Store, and knows its neighbours (%#)",
+  (more) => {
+    const { zipfork } = workspace({ "in/.DS_Store": dsStore(), "in/plan.txt": "plan", ...more });
+    const findings = jsonLines(zipfork("audit -r in --json --only ds-store-names").out);
+    expect(findings.map(({ value }) => value)).toEqual([["salaries.xlsx"]]);
+  },
+);
+
+test.each(["A.app/Contents/_CodeSignature/CodeResources", "A.app/META-INF/KEY.RSA"])(
+  "an archive under the signature %s is cleaned only with --force, as audit advises",
+  (signature) => {
+    const { zipfork } = workspace({
+      "a.zip": zip([
+        [signature, "x"],
+        ["A.app/Contents/in.zip", PRIVATE],
+      ]),
+    });
+    expect(zipfork("strip --nested --only private a.zip")).toMatchObject({
+      status: 3,
+      err: expect.stringContaining("A.app is signed"),
+    });
+    const [{ advice }] = jsonLines(zipfork("audit --json --only download-url a.zip").out);
+    zipfork(`${advice.replace(/.*: zipfork /, "")} -i a.zip`);
+    expect(zipfork("audit --json --only download-url a.zip").out).toBe("");
+  },
+);

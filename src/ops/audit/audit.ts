@@ -14,6 +14,7 @@ import { isDsStore } from "../../formats/finder/ds-store.js";
 import { mayNeedMetadata, verdictsOn } from "../guard/guard.js";
 import { volumeFolderOf } from "../junk.js";
 import { checkChoice } from "../options.js";
+import { signedFolderAround } from "../signed-folders.js";
 import { FINDING_CODES, type FindingCode } from "./codes.js";
 import { noteContainer } from "./container-findings.js";
 import { noteDsStore, noteUnknownDsStore } from "./ds-store-findings.js";
@@ -154,6 +155,13 @@ class Auditor {
     yield this.take();
   }
 
+  /** A file that was named by itself has neighbours that are no part of the input. */
+  private readonly hasFile = async (path: string): Promise<boolean> => {
+    const { paths } = this.pairing;
+    await paths.prepareAll();
+    return paths.has(path) || !!this.archive.container.hasNeighbour?.(path);
+  };
+
   private noteVolumeFolder(path: string): void {
     const folder = volumeFolderOf(path);
     if (folder === null || this.volumeFolders.has(folder)) return;
@@ -186,7 +194,7 @@ class Auditor {
     try {
       if (kind === "link") return noteLink(await smallData(item, context), context, note);
       if (kind === "ds-store")
-        return await noteDsStore(await smallData(item, context), item, this.pairing.paths, context, note);
+        return await noteDsStore(await smallData(item, context), item, this.hasFile, context, note);
       if (!place.nested) return seemsToBeInput(item, context) ? note("unopened-archive", null, PASSED_OVER) : undefined;
       const within = this.fullPath(item.path);
       const known = this.linked.recall(item, within);
@@ -195,7 +203,12 @@ class Auditor {
         if ("failure" in inner) throw inner.failure;
         if ("unopened" in inner) return note("unopened-archive", inner.unopened);
         yield this.take();
-        const reach = { ...place.reach, isNested: true, isPossible: place.reach.isPossible && canRewrite };
+        const reach = {
+          ...place.reach,
+          isNested: true,
+          isPossible: place.reach.isPossible && canRewrite,
+          breaksSignature: place.reach.breaksSignature || !!signedFolderAround(item.path, this.pairing.paths),
+        };
         const findings = Auditor.run(inner.archive, { ...place, within, reach });
         // A single Mac file is called after the entry that holds it, so its findings differ from name to name.
         yield* inner.archive.format === "file" ? findings : this.linked.remembering(item, within, findings);

@@ -38,6 +38,8 @@ export interface Particulars {
   readonly removable?: boolean;
   /** It is in a wrapper, which `strip` opens only with `--nested`. */
   readonly isNested?: boolean;
+  /** It is in a sidecar that `strip` never rewrites, and removes only when asked. */
+  readonly isInOlderSidecar?: boolean;
 }
 
 /** Records a finding about the item in hand. */
@@ -45,6 +47,8 @@ export type Note = (code: FindingCode, value: Json, particulars?: Particulars) =
 
 const OUT_OF_REACH =
   "zipfork strip --only private leaves it. Leave the file out, or repack with: zipfork pack --unwrap --clean";
+
+const REMOVE_SIDECARS = "It is in a sidecar of an older kind. Remove those with: zipfork strip --also sidecars";
 
 const ENDS_IN_STRIP = /: zipfork strip --\S+ \S+$/;
 
@@ -65,6 +69,13 @@ export function withHex(fields: Json, bytes: Uint8Array, limit: number): Json {
   return { ...(fields as object), hex, ...(bytes.length > limit && { size: bytes.length }) };
 }
 
+/** For what `strip --only private` does not remove. */
+function otherAdvice(code: FindingCode, particulars: Particulars | undefined): string {
+  const { advice } = FINDING_CODES[code];
+  if (particulars?.isInOlderSidecar && advice.startsWith("Remove it with")) return REMOVE_SIDECARS;
+  return isScrubbed(code) ? OUT_OF_REACH : advice;
+}
+
 export function makeFinding(
   input: string,
   path: string | null,
@@ -75,7 +86,7 @@ export function makeFinding(
 ): Finding {
   const usual = FINDING_CODES[code];
   const removable = reach.isPossible && (particulars?.removable ?? isScrubbed(code));
-  const advice = removable ? SCRUB : (particulars?.advice ?? (isScrubbed(code) ? OUT_OF_REACH : usual.advice));
+  const advice = removable ? SCRUB : (particulars?.advice ?? otherAdvice(code, particulars));
   return {
     input,
     path,

@@ -14,6 +14,7 @@ import type { MacMetadata } from "../../formats/metadata.js";
 import { parseFork } from "../guard/fork.js";
 import { isUnknownEntry, lossOf, type Verdict } from "../guard/guard.js";
 import { commentOf } from "../item-facts.js";
+import { isOlderSidecar } from "../real-files.js";
 import type { Note, Particulars } from "./finding.js";
 import { notePath, noteResources } from "./fork-findings.js";
 import { noteXattr } from "./xattr-findings.js";
@@ -36,6 +37,7 @@ function reachOf(item: LoadedItem, verdicts: readonly Verdict[], holds: (origin:
   return {
     removable: item.origins.every((origin, at) => !holds(origin) || isRewritable(item, at, verdicts)),
     isNested: item.origins.some((origin) => origin.isNested && holds(origin)),
+    isInOlderSidecar: item.origins.some((origin) => isOlderSidecar(origin) && holds(origin)),
   };
 }
 

@@ -11,6 +11,7 @@ import {
 import { expected, IoError, LimitError, ZipforkError } from "../../base/errors.js";
 import { pull } from "../../base/sink.js";
 import type { Replacement } from "../../containers/rewriter.js";
+import { signedFolderAround } from "../signed-folders.js";
 import type { Draft } from "./draft.js";
 import { ARCHIVE_NAME } from "./names.js";
 import { NEEDS_NESTED, type Remaining, type StripSummary } from "./records.js";
@@ -153,8 +154,12 @@ function absorb(draft: Draft, inner: Draft, path: string): boolean {
   for (const { kind, reason } of inner.objections) draft.objections.push({ kind, reason: `${path}: ${reason}` });
   for (const kind of Object.keys(inner.summary) as (keyof StripSummary)[])
     if (kind !== "keptFiles") draft.summary[kind] += inner.summary[kind];
-  if (inner.changed) draft.summary.nestedArchives++;
-  return inner.changed;
+  if (!inner.changed) return false;
+  draft.summary.nestedArchives++;
+  const signed = signedFolderAround(path, draft.paths);
+  if (signed !== undefined)
+    draft.objections.push({ kind: "signature", reason: `${signed} is signed, and changing ${path} would break that` });
+  return true;
 }
 
 /** The inner input is planned again when its turn comes, so that no more than one is held at a time. */

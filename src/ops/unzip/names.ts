@@ -5,7 +5,7 @@ import type { PathIndex } from "../../archive/path-index.js";
 import { decodePath, encodePath, linkEscapes, ROOT, toNfc } from "../../base/paths.js";
 import { junkKindOf } from "../junk.js";
 import type { Whereabouts } from "../real-files.js";
-import { signedFolderOf } from "../signed-folders.js";
+import { signedFoldersIn } from "../signed-folders.js";
 
 /** Whether `name` is a folder that holds everything but junk. */
 export async function isLoneTopFolder(name: string, paths: PathIndex): Promise<boolean> {
@@ -20,8 +20,6 @@ export async function isLoneTopFolder(name: string, paths: PathIndex): Promise<b
 /** Names are NFC, except inside a signed bundle, whose signature lists them byte for byte. */
 export class Spelling {
   private readonly droppedTop: string | null;
-  /** For each input, the NFC paths of its signed folders. */
-  private readonly signed = new WeakMap<PathIndex, ReadonlySet<string>>();
 
   constructor(droppedTop: string | null) {
     this.droppedTop = droppedTop && toNfc(droppedTop);
@@ -55,7 +53,7 @@ export class Spelling {
   private spell(path: string, paths: PathIndex): string {
     const composed = toNfc(path);
     if (composed === path) return path;
-    const signed = this.signedIn(paths);
+    const signed = signedFoldersIn(paths);
     if (signed.size === 0) return composed;
     const [stored, names] = [path.split("/"), composed.split("/")];
     const depth = names.findIndex((_, at) => signed.has(names.slice(0, at).join("/")));
@@ -72,17 +70,5 @@ export class Spelling {
       return this.spell(trail.join("/"), paths).split("/").at(-1) as string;
     };
     return target.split("/").map(spellStep).join("/");
-  }
-
-  private signedIn(paths: PathIndex): ReadonlySet<string> {
-    const known = this.signed.get(paths);
-    if (known) return known;
-    const folders = new Set<string>();
-    for (const path of paths.all()) {
-      const folder = signedFolderOf(toNfc(path));
-      if (folder !== undefined) folders.add(folder);
-    }
-    this.signed.set(paths, folders);
-    return folders;
   }
 }
