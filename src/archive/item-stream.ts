@@ -8,7 +8,7 @@ import { isBlank } from "../formats/metadata.js";
 import { looksLikeResourceFork } from "../formats/resource-map/resource-fork.js";
 import { isZipDocument, isZipProgram } from "../formats/zip-documents.js";
 import type { Archive } from "./archive.js";
-import { hasBytesAround, type Item, keptWhole, type LoadedItem } from "./item.js";
+import { hasBytesAround, type Item, KEPT_WHOLE, keptWhole, type LoadedItem } from "./item.js";
 import type { LoadOptions } from "./load-items.js";
 import type { PathIndex } from "./path-index.js";
 import { enter, type Inner, innerPath, seemsToBeInput, type Unopened, type Unread } from "./walk.js";
@@ -44,7 +44,7 @@ const LOCKED = { code: "password.needed", message: "it is encrypted; give the pa
 /** Whether the item's data is of a kind that the caller would go into. */
 function isCandidate({ kind, start, size, diagnostics }: LoadedItem, { unpacks }: StreamOptions): boolean {
   if (kind !== "file" || !(start instanceof Uint8Array) || !size) return false;
-  if (diagnostics.some(({ code }) => code === "wrapper.damaged")) return false;
+  if (diagnostics.some(({ code }) => code === "wrapper.damaged" || code === KEPT_WHOLE)) return false;
   // A bare fork, such as a .dfont, and a header under another name are single files that hold no others.
   return !looksLikeResourceFork(start, size) && !(unpacks && appleFileKind(start) === "double");
 }

@@ -84,10 +84,12 @@ export function hasBytesAround({ origins }: LoadedItem): boolean {
   return origins.some(({ outsideBytes }) => outsideBytes);
 }
 
+export const KEPT_WHOLE = "inner.kept-whole";
+
 /** A file that has been unpacked, to be written out as well. */
 export function keptWhole(item: LoadedItem): LoadedItem {
   const message = "it holds more than could be unpacked from it, so the file itself is written too";
-  const note = diagnose("note", item.path, { code: "inner.kept-whole", message });
+  const note = diagnose("note", item.path, { code: KEPT_WHOLE, message });
   return { ...item, wrapper: null, diagnostics: [...item.diagnostics, note] };
 }
 

@@ -135,7 +135,12 @@ test.each([
 ])("%s is written out whole, besides what is unpacked from it", async (_, inner, option) => {
   const { files, diagnostics } = await written("extract", zip([["in.zip", inner]]), { [option]: true, layout: "data" });
   expect([Object.values(files).length, Object.values(files).at(-1)]).toEqual([2, inner]);
-  expect(codesOf(diagnostics)).toContain("inner.kept-whole in.zip");
+  expect(codesOf(diagnostics).filter((code) => code.startsWith("inner."))).toEqual(["inner.kept-whole in.zip"]);
+});
+
+test("a wrapper that is kept whole after unwrapping is not gone into again", async () => {
+  const options = { nested: true, unwrap: true, layout: "data" };
+  expect((await written("extract", zip([["mail", LETTER]]), options)).names).toEqual(["Note", "mail"]);
 });
 
 test.each([

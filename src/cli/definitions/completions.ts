@@ -7,5 +7,5 @@ export function defineCompletions(command: Command): void {
     .description("print a completion script for a shell")
     .addArgument(new Argument("<shell>", "the shell").choices(SHELLS))
     .action((shell) => void process.stdout.write(completionScript(command.parent as Command, shell)));
-  withExamples(command, "completions bash >> ~/.bashrc", "completions fish > ~/.config/fish/completions/zipfork.fish");
+  withExamples(command, "completions bash > zipfork.bash", "completions fish | source");
 }
