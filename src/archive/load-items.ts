@@ -234,7 +234,11 @@ export class ItemLoader {
 
   private shouldUnwrap({ entry, wrapper }: LoadedItem): boolean {
     const role = this.pairing.roles.get(entry)?.is;
-    return role === "wrapper" || role === "bare-fork" || (wrapper !== null && this.options.unwrap);
+    return (
+      role === "wrapper" ||
+      role === "bare-fork" ||
+      (wrapper !== null && this.options.unwrap && !this.container.isApart?.(entry))
+    );
   }
 
   private async open(item: LoadedItem): Promise<Unwrapped> {

@@ -33,7 +33,7 @@ export interface Found {
   readonly inputs: FoundInput[];
   /** Each folder that was searched, with what was met in it. */
   readonly folders: { readonly input: string; readonly part: FolderPart }[];
-  /** How many of the files that the search found are not inputs. */
+  /** How many ordinary files the search met. */
   readonly passedOver: number;
 }
 
@@ -57,7 +57,6 @@ export async function findInputs(named: readonly string[], flags: SearchFlags, w
     excludes,
     gitignore,
     skipsVersionControl: wanted.writes || gitignore,
-    readsAttributes: wanted.kinds.includes("metadata"),
     output: wanted.output && absolutePath(wanted.output),
   };
   const found = { inputs: [] as Found["inputs"], folders: [] as Found["folders"], passedOver: 0 };
@@ -77,9 +76,9 @@ export async function findInputs(named: readonly string[], flags: SearchFlags, w
     for await (const { path, name, kind } of search(input, options)) {
       const isInput = (wanted.kinds as readonly string[]).includes(kind);
       if (isInput) take({ input: path, name, wasNamed: false });
-      else if (kind !== "folder" && kind !== "left-out") found.passedOver++;
-      if (kind !== "left-out") part.set(name, isInput ? "apart" : "listed");
-      else markIncomplete(part, name);
+      else if (kind === "ordinary") found.passedOver++;
+      if (kind === "left-out" || (isInput && kind === "unreadable")) markIncomplete(part, name);
+      else part.set(name, isInput ? "apart" : "listed");
     }
     found.folders.push({ input, part });
   }

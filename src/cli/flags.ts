@@ -98,7 +98,7 @@ export function addOutputFlags(command: Command, name: string, description: stri
 
 export function addSearchFlags(command: Command): Command {
   return command
-    .option("-r, --recursive", "search the folders for archives, and take each as an input")
+    .option("-r, --recursive", "search the folders, and take each archive in them as an input")
     .option("--files-from <file>", "read the inputs from a list, by line or by NUL; - is standard input")
     .addOption(listOption("--exclude <glob>", "leave these names or paths out of the search"))
     .option("--gitignore", "leave out what .gitignore files name")

@@ -148,8 +148,6 @@ export interface Container {
   kind(index: number): EntryKind;
   /** True only for a file called `._NAME`, where that can be told without decoding its name. Half of a Mac ZIP is those. */
   isSurelyDotUnderscore?(index: number): boolean;
-  /** For a file that was named by itself: whether its folder holds something of this name, which is in NFC. */
-  hasNeighbour?(name: string): boolean;
   /** Some of the entries whose data starts with no NUL byte, where that is far quicker to learn than their heads. */
   surelyText?(indices: readonly number[]): Promise<ReadonlySet<number>>;
   size(index: number): number;

@@ -66,6 +66,7 @@ const OTHER_FILES: readonly Signature[] = [
   ["BZh9", "a bzip2 file that holds no archive"],
   ["\x7fELF", "a program"],
   ["MZ", "a program"],
+  ["\0\0\0\x01Bud1", "a .DS_Store file, which is read as a part of its folder"],
   ["version https://git-lfs", "a Git LFS pointer (run git lfs pull)"],
 ];
 

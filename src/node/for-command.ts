@@ -8,7 +8,7 @@ export { LineStore } from "./line-store.js";
 export { checkUnchanged, openFolderPart } from "./open.js";
 export { readPathList } from "./path-list.js";
 export { excludesFrom } from "./search/excludes.js";
-export type { FileKind } from "./search/file-kind.js";
+export { AUDITED_KINDS, type FileKind } from "./search/file-kind.js";
 export { search } from "./search/search.js";
 export { removeTemporaryFiles, stopOnExit } from "./temporary.js";
 export { writeFolderSparing } from "./write-folder.js";

@@ -5,14 +5,13 @@ import { headerOrigin } from "../archive/origins.js";
 import { pair } from "../archive/pairing.js";
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
-import { escapesFolder, toNfc } from "../base/paths.js";
+import { escapesFolder } from "../base/paths.js";
 import { readExactly } from "../base/source.js";
-import { type EntryRole, HEAD_SIZE } from "../containers/container.js";
+import type { EntryRole } from "../containers/container.js";
 import { FileList } from "../containers/files/file-list.js";
 import type { Recognised } from "../containers/input-format.js";
 import { notAnInput } from "../containers/unopened.js";
 import { dataPathname } from "../formats/apple/entries.js";
-import { isDsStore } from "../formats/finder/ds-store.js";
 import { absolutePath, namesIn, realPath, statOf } from "./disk.js";
 import { type DiskFile, diskFile } from "./disk-file.js";
 import type { FileSource } from "./file-source.js";
@@ -125,33 +124,6 @@ async function headerWithData(
   ];
 }
 
-/** A sidecar that is no header, such as a .meta.json, stands for its data file. This gives that and all of its sidecars. */
-export async function filesOfSidecar(path: string, context: Context): Promise<DiskFile[] | null> {
-  for (const { content, target } of claimsAt(path)) {
-    const [data] = content === "header" ? [] : fileAt(basename(target), target, await loadNativeXattrs());
-    const files = data ? await withSidecars(data, target, context) : [];
-    if (files.some((file) => file.path === path)) return files;
-  }
-  return null;
-}
-
-async function looseFiles(
-  source: FileSource,
-  path: string,
-  found: Recognised | null,
-  context: Context,
-): Promise<DiskFile[]> {
-  const role = found && "role" in found ? found.role : undefined;
-  if (role?.is === "header") return headerWithData(source, path, role, context);
-  const described = await filesOfSidecar(path, context);
-  if (described) return described;
-
-  const file = { ...diskFile(basename(path), realPath(path), source.stats, await loadNativeXattrs()), role };
-  const files = await withSidecars(file, path, context);
-  if (role || files.length > 1 || file.xattrs?.().length || isDsStore(await source.read(0, HEAD_SIZE))) return files;
-  throw await notAnInput(source, found && "unopened" in found ? found.unopened : undefined);
-}
-
 /** `found` is what the registry made of the file by itself. */
 export async function openLoose(
   source: FileSource,
@@ -159,11 +131,21 @@ export async function openLoose(
   found: Recognised | null,
   context: Context,
 ): Promise<FileList<DiskFile>> {
-  const files = await looseFiles(source, absolutePath(givenPath), found, context);
-  let neighbours: Set<string> | undefined;
-  const hasNeighbour = (name: string): boolean => {
-    neighbours ??= new Set(listingAt(dirname((files[0] as DiskFile).path))("").map(toNfc));
-    return neighbours.has(name);
-  };
-  return Object.assign(new FileList("file", files), { hasNeighbour });
+  const path = absolutePath(givenPath);
+  const name = basename(path);
+  const role = found && "role" in found ? found.role : undefined;
+  if (role?.is === "header") return new FileList("file", await headerWithData(source, path, role, context));
+
+  const native = await loadNativeXattrs();
+  // A raw fork or a .meta.json stands for the data file that it lies beside.
+  for (const { content, target } of claimsAt(path)) {
+    const [data] = content === "header" ? [] : fileAt(basename(target), target, native);
+    const files = data ? await withSidecars(data, target, context) : [];
+    if (files.some((file) => file.path === path)) return new FileList("file", files);
+  }
+  const file = { ...diskFile(name, realPath(path), source.stats, native), role };
+  const files = await withSidecars(file, path, context);
+  if (!role && files.length === 1 && !file.xattrs?.().length)
+    throw await notAnInput(source, found && "unopened" in found ? found.unopened : undefined);
+  return new FileList("file", files);
 }

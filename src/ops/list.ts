@@ -85,6 +85,8 @@ export async function* list(archive: Archive, options: ListOptions = {}): AsyncG
   checkChoice("hash", hash, HASH_NAMES);
   const report = reporterFor(archive, options);
   const newHasher = hash && (await archive.context.engine.loadHash(hash));
+  // By the entry that holds the data of several hard links.
+  const linkedHashes = new Map<number | undefined, string | null>();
   for await (const batch of itemBatches(archive, { data: hash ? "small" : "heads", nested, report })) {
     for (const item of batch) {
       const isListed = all || item.metadata;
@@ -95,7 +97,9 @@ export async function* list(archive: Archive, options: ListOptions = {}): AsyncG
       if (!newHasher) yield record;
       else {
         const fork = item.metadata?.resourceFork;
-        const dataHash = await dataHashOf(item, newHasher, report);
+        const holder = item.entry >= 0 ? archive.container.sharedData?.(item.entry)?.holder : undefined;
+        const dataHash = linkedHashes.get(holder) ?? (await dataHashOf(item, newHasher, report));
+        if (holder !== undefined) linkedHashes.set(holder, dataHash);
         yield { ...record, dataHash, forkHash: fork?.length ? await hashOf([fork], newHasher()) : null };
       }
     }

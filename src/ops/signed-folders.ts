@@ -25,10 +25,10 @@ export function signedFoldersIn(paths: PathIndex): ReadonlySet<string> {
   return folders;
 }
 
-/** The signed folder that `path` lies in. A signature at the top is not counted, since the container knows of that. */
+/** The signed folder that `path` lies in, with "" for the top. */
 export function signedFolderAround(path: string, paths: PathIndex): string | undefined {
   const folders = signedFoldersIn(paths);
   for (let end = path.indexOf("/"); end > 0 && folders.size > 0; end = path.indexOf("/", end + 1))
     if (folders.has(path.slice(0, end))) return path.slice(0, end);
-  return undefined;
+  return folders.has("") ? "" : undefined;
 }

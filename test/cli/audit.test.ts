@@ -1,3 +1,4 @@
+import { symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { header, PRIVATE_HEADER, plist, WHERE_FROMS } from "../support/apple.js";
 import { utf8 } from "../support/bytes.js";
@@ -145,7 +146,7 @@ test.each([{}, { "in/._.DS_Store": header() }])(
   },
 );
 
-test.each(["A.app/Contents/_CodeSignature/CodeResources", "A.app/META-INF/KEY.RSA"])(
+test.each(["A.app/Contents/_CodeSignature/CodeResources", "A.app/META-INF/KEY.RSA", "_CodeSignature/CodeResources"])(
   "an archive under the signature %s is cleaned only with --force, as audit advises",
   (signature) => {
     const { zipfork } = workspace({
@@ -156,10 +157,18 @@ test.each(["A.app/Contents/_CodeSignature/CodeResources", "A.app/META-INF/KEY.RS
     });
     expect(zipfork("strip --nested --only private a.zip")).toMatchObject({
       status: 3,
-      err: expect.stringContaining("A.app is signed"),
+      err: expect.stringContaining("is signed, and changing A.app/Contents/in.zip"),
     });
     const [{ advice }] = jsonLines(zipfork("audit --json --only download-url a.zip").out);
     zipfork(`${advice.replace(/.*: zipfork /, "")} -i a.zip`);
     expect(zipfork("audit --json --only download-url a.zip").out).toBe("");
   },
 );
+
+test("a search audits the metadata of an archive's own file, and what is in the archive once", () => {
+  const outer = header({ xattrs: { [WHERE_FROMS]: plist(["https://example.com/outer"]) } });
+  const { zipfork, path } = workspace({ "in/a.zip": PRIVATE, "in/._a.zip": outer, "in/b": "b" });
+  symlinkSync("/etc/hosts", path("in/link"));
+  const high = jsonLines(zipfork("audit -r in --json").out).filter(({ level }) => level === "high");
+  expect(high.map(({ input, path }) => `${input} ${path}`)).toEqual(["in/a.zip report.pdf", "in a.zip"]);
+});

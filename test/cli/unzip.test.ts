@@ -117,6 +117,7 @@ test("of joined archives one is not unpacked, which fails the run, and which --q
   const { zipfork } = workspace({ "two.zip": bytes(holding("a"), holding("b")) });
   const err = expect.stringContaining("archives joined");
   expect(zipfork("unzip -q two.zip")).toMatchObject({ status: 2, err });
+  expect(zipfork("pack -q --clean two.zip -o clean.zip")).toMatchObject({ status: 2, err });
   expect(zipfork("pack -q two.zip -o out.zip")).toMatchObject({ status: 0, err });
 });
 

@@ -27,8 +27,11 @@ export function auditOptions({ only, ignore, nested, json, csv, verbose }: Audit
 
 /** Takes the findings of one input after another. */
 export class AuditOutput {
+  /** The inputs so far. */
+  readonly finished: string[] = [];
+  /** Whether the current input has had a finding. */
+  hasTaken = false;
   private readonly terminal: Terminal;
-  private readonly inputs: readonly string[];
   private readonly flags: AuditOutputFlags;
   private readonly reports: readonly { readonly path: string; readonly report: AuditReport }[];
   private readonly printsText: boolean;
@@ -43,7 +46,6 @@ export class AuditOutput {
     const names = (Object.keys(AUDIT_REPORTS) as AuditReportName[]).filter((name) => flags[name] !== undefined);
     checkReportPaths(Object.fromEntries(names.map((name) => [name, flags[name]])), inputs, flags);
     this.terminal = terminal;
-    this.inputs = inputs;
     this.flags = flags;
     this.reports = names.map((name) => ({ path: flags[name] as string, report: AUDIT_REPORTS[name]() }));
     this.printsText = !flags.json && !flags.quiet && !this.reports.some(({ path }) => path === "-");
@@ -75,6 +77,7 @@ export class AuditOutput {
 
   private takeOne(finding: Finding): void {
     const { failOn, only, json } = this.flags;
+    this.hasTaken = true;
     if (failOn && LEVELS.indexOf(finding.level) >= LEVELS.indexOf(failOn)) raiseExitCode(EXIT.found);
     if (only && !only.includes(finding.code)) {
       this.warnOfUnread(finding);
@@ -107,12 +110,14 @@ export class AuditOutput {
       terminal.print(this.groups.render(input, terminal.output.paint));
     this.groups = new FindingGroups(!!flags.verbose);
     this.reporter = undefined;
+    this.hasTaken = false;
+    this.finished.push(input);
     if (terminal.output.isTerminal) terminal.flush();
   }
 
   /** Prints the totals and writes the reports. */
   async end(): Promise<void> {
-    const { terminal, inputs } = this;
+    const { terminal, finished: inputs } = this;
     if (this.printsText && inputs.length > 1)
       terminal.print(totalLine(inputs.length, this.totals, terminal.output.paint));
     for (const { path, report } of this.reports) await writeReport(terminal, path, report.parts(inputs), this.flags);

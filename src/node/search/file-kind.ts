@@ -1,25 +1,25 @@
 // What a file that a search meets is, by its content.
 import { statSync } from "node:fs";
-import { basename, dirname, join } from "node:path";
+import { basename } from "node:path";
 import { Context } from "../../base/context.js";
 import { settle, ZipforkError } from "../../base/errors.js";
 import { HEAD_SIZE } from "../../containers/container.js";
 import { BARE_FORK, HEADER, WRAPPER } from "../../containers/files/mac-files.js";
 import { isSurelyInput, recognise, sniff, unopenedKindOf } from "../../containers/registry.js";
-import { isDsStore } from "../../formats/finder/ds-store.js";
 import { isZipDocument, isZipProgram } from "../../formats/zip-documents.js";
 import { ARCHIVE_NAME } from "../../ops/rewrite/names.js";
-import { absolutePath, exists, systemPath } from "../disk.js";
+import { systemPath } from "../disk.js";
 import { FileSource } from "../file-source.js";
 import { engineWithFormats } from "../formats.js";
-import { filesOfSidecar } from "../loose-input.js";
-import { loadNativeXattrs } from "../native-xattrs.js";
 
 /**
  * A `document` is a ZIP that is used whole, such as a .docx or a program. `unopened` is an archive that zipfork can only
- * name. `metadata` is a sidecar, a bare fork, a `.DS_Store`, or a file with Mac attributes of its own.
+ * name. `metadata` is a header or a bare fork.
  */
 export type FileKind = "archive" | "document" | "wrapper" | "unopened" | "metadata" | "ordinary" | "unreadable";
+
+/** The kinds that `audit` takes as inputs of their own. */
+export const AUDITED_KINDS: readonly FileKind[] = ["archive", "document", "wrapper", "unopened", "unreadable"];
 
 /** The file is opened as an input only where its first bytes do not tell its kind. */
 async function kindByContent(file: FileSource, name: string, context: Context): Promise<FileKind> {
@@ -40,30 +40,17 @@ async function kindByContent(file: FileSource, name: string, context: Context): 
   return found.container.format === "zip" && isZipProgram(name, start.head) ? "document" : "archive";
 }
 
-/** Whether an ordinary-looking file is a sidecar, a `.DS_Store`, or has Mac attributes. */
-async function holdsMetadata(file: FileSource, context: Context): Promise<boolean> {
-  const path = absolutePath(file.path);
-  // One that has a header is read together with that.
-  if (basename(path) === ".DS_Store" && isDsStore(await file.read(0, HEAD_SIZE)))
-    return !exists(join(dirname(path), "._.DS_Store"));
-  const [, ...sidecars] = (await filesOfSidecar(path, context)) ?? [];
-  // Any one of a file's sidecars leads to all of them, so only the last counts.
-  if (sidecars.length > 0) return sidecars.at(-1)?.path === path;
-  return !!(await loadNativeXattrs())?.read(path).some(({ name }) => name.startsWith("com.apple."));
-}
-
-async function readKind(path: string, readsAttributes: boolean): Promise<FileKind> {
+async function readKind(path: string): Promise<FileKind> {
   const context = new Context(engineWithFormats, {});
   const file = new FileSource(path, statSync(systemPath(path))).keepOpen();
   try {
-    const kind = await kindByContent(file, basename(path), context);
-    return kind === "ordinary" && readsAttributes && (await holdsMetadata(file, context)) ? "metadata" : kind;
+    return await kindByContent(file, basename(path), context);
   } finally {
     file.close();
     context.close();
   }
 }
 
-export function kindOfFile(path: string, readsAttributes: boolean): Promise<FileKind> {
-  return readKind(path, readsAttributes).catch(() => "unreadable");
+export function kindOfFile(path: string): Promise<FileKind> {
+  return readKind(path).catch(() => "unreadable");
 }

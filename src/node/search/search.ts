@@ -11,8 +11,6 @@ export interface SearchOptions {
   readonly gitignore: boolean;
   /** Git LFS and Subversion keep archives in their own folders, and break if one changes. */
   readonly skipsVersionControl: boolean;
-  /** Whether a file's own Mac attributes make it `metadata`. */
-  readonly readsAttributes: boolean;
   /** A folder that is being written to, as an absolute path. */
   readonly output?: string;
 }
@@ -36,7 +34,7 @@ function listing(folder: string): string[] | null {
 
 /** Everything in `top` and below it, in sorted order. Links are not followed, and count as ordinary files. */
 export async function* search(top: string, options: SearchOptions): AsyncGenerator<Met> {
-  const { excludes, gitignore, skipsVersionControl, readsAttributes, output } = options;
+  const { excludes, gitignore, skipsVersionControl, output } = options;
   const isExcluded = (name: string): boolean => excludes(name) || excludes(join(top, name));
 
   async function* below(folder: string, above: string, rules: GitIgnore | null): AsyncGenerator<Met> {
@@ -56,7 +54,7 @@ export async function* search(top: string, options: SearchOptions): AsyncGenerat
         (isFolder && absolutePath(path) === output);
       if (isLeftOut) yield { path, name, kind: "left-out" };
       else if (isFolder) yield* below(path, `${name}/`, rules && (await rules.inside(path)));
-      else yield { path, name, kind: stats?.isFile() === false ? "ordinary" : await kindOfFile(path, readsAttributes) };
+      else yield { path, name, kind: stats?.isFile() === false ? "ordinary" : await kindOfFile(path) };
     }
   }
   yield* below(top, "", gitignore ? await GitIgnore.at(top) : null);

@@ -145,7 +145,8 @@ class Auditor {
         noteItem(item, verdicts, context, note);
         const kind = dataKind(item, context);
         if (kind !== "ds-store") noteUnknownDsStore(item, note);
-        if (kind) yield* this.lookInside(item, kind, item.entry >= 0 || isRewritable(item, 0, verdicts), note);
+        if (kind && !(item.entry >= 0 && container.isApart?.(item.entry)))
+          yield* this.lookInside(item, kind, item.entry >= 0 || isRewritable(item, 0, verdicts), note);
       }
       yield this.take();
     }
@@ -154,13 +155,6 @@ class Auditor {
     await noteContainer(container, this.noteFor(null), noteAt);
     yield this.take();
   }
-
-  /** A file that was named by itself has neighbours that are no part of the input. */
-  private readonly hasFile = async (path: string): Promise<boolean> => {
-    const { paths } = this.pairing;
-    await paths.prepareAll();
-    return paths.has(path) || !!this.archive.container.hasNeighbour?.(path);
-  };
 
   private noteVolumeFolder(path: string): void {
     const folder = volumeFolderOf(path);
@@ -194,7 +188,7 @@ class Auditor {
     try {
       if (kind === "link") return noteLink(await smallData(item, context), context, note);
       if (kind === "ds-store")
-        return await noteDsStore(await smallData(item, context), item, this.hasFile, context, note);
+        return await noteDsStore(await smallData(item, context), item, this.pairing.paths, context, note);
       if (!place.nested) return seemsToBeInput(item, context) ? note("unopened-archive", null, PASSED_OVER) : undefined;
       const within = this.fullPath(item.path);
       const known = this.linked.recall(item, within);
@@ -207,7 +201,8 @@ class Auditor {
           ...place.reach,
           isNested: true,
           isPossible: place.reach.isPossible && canRewrite,
-          breaksSignature: place.reach.breaksSignature || !!signedFolderAround(item.path, this.pairing.paths),
+          breaksSignature:
+            place.reach.breaksSignature || signedFolderAround(item.path, this.pairing.paths) !== undefined,
         };
         const findings = Auditor.run(inner.archive, { ...place, within, reach });
         // A single Mac file is called after the entry that holds it, so its findings differ from name to name.

@@ -1,4 +1,5 @@
 import type { LoadedItem } from "../../archive/item.js";
+import type { PathIndex } from "../../archive/path-index.js";
 import type { Context } from "../../base/context.js";
 import { attempt, ZipforkError } from "../../base/errors.js";
 import { folderOf, toNfc } from "../../base/paths.js";
@@ -29,7 +30,7 @@ export function noteUnknownDsStore({ path, kind, size, entry }: LoadedItem, note
 export async function noteDsStore(
   bytes: Uint8Array,
   item: LoadedItem,
-  hasFile: (path: string) => Promise<boolean>,
+  paths: PathIndex,
   context: Context,
   note: Note,
 ): Promise<void> {
@@ -47,8 +48,8 @@ export async function noteDsStore(
   }
 
   const names = [...new Set(store.records.map(({ name }) => toNfc(name)))].filter((name) => name !== ".");
-  const absent: string[] = [];
-  for (const name of names) if (!(await hasFile(folderOf(path) + name.replaceAll("/", ":")))) absent.push(name);
+  if (names.length > 0) await paths.prepareAll();
+  const absent = names.filter((name) => !paths.has(folderOf(path) + name.replaceAll("/", ":")));
   if (absent.length > 0) note("ds-store-names", absent, { removable });
   else note("ds-store", names, { removable });
   const putBackNames = new Map(

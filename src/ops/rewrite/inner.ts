@@ -158,7 +158,10 @@ function absorb(draft: Draft, inner: Draft, path: string): boolean {
   draft.summary.nestedArchives++;
   const signed = signedFolderAround(path, draft.paths);
   if (signed !== undefined)
-    draft.objections.push({ kind: "signature", reason: `${signed} is signed, and changing ${path} would break that` });
+    draft.objections.push({
+      kind: "signature",
+      reason: `${signed || "it"} is signed, and changing ${path} would break that`,
+    });
   return true;
 }
 

@@ -10,9 +10,11 @@ import { baseName, linkEscapes, ROOT } from "../../base/paths.js";
 import { type Chunks, collect, readRange } from "../../base/source.js";
 import { decodeUtf8 } from "../../base/text.js";
 import { isoTime } from "../../base/time.js";
+import { formatSize } from "../../base/words.js";
 import { SMALL_ENTRY } from "../../containers/container.js";
 import { fileType } from "../../formats/finder/finder-info.js";
 import type { DataFork, Wrapped } from "../../formats/wrappers/wrapper.js";
+import { LEAST_CONTENT } from "../guard/fork.js";
 import { mayNeedMetadata } from "../guard/guard.js";
 import { fileTimeOf } from "../item-facts.js";
 import { type ReportOptions, reportItem } from "../report.js";
@@ -63,6 +65,7 @@ export class ItemWriter {
   readonly report: Report;
   readonly namer: Namer;
   readonly summary: WriteSummary = { files: 0, withMetadata: 0, failed: 0 };
+  private readonly readsData: boolean;
   private done = 0;
   private readonly total: number;
 
@@ -79,7 +82,8 @@ export class ItemWriter {
     this.namer = new Namer(settings.rules ?? destination.rules, settings.style ?? NAMES_AS_THEY_ARE);
     let bytes = 0;
     for (let index = 0; index < container.count; index++) bytes += container.size(index);
-    if (settings.readsData !== false && !container.hasSeparateFiles) checkLimit(context.limits, "totalSize", bytes);
+    this.readsData = settings.readsData !== false;
+    if (this.readsData && !container.hasSeparateFiles) checkLimit(context.limits, "totalSize", bytes);
     this.total = bytes + container.count * ENTRY_WEIGHT;
   }
 
@@ -204,6 +208,14 @@ export class ItemWriter {
     }
   }
 
+  /** Only for the input itself. An inner wrapper is kept whole, and the guard judges an AppleSingle file's other bytes. */
+  private warnOfBytesAround({ path, origins: [origin] }: LoadedItem): void {
+    const { format, outsideBytes = 0, isNested, appleFile } = origin ?? {};
+    if (outsideBytes < LEAST_CONTENT || isNested || appleFile) return;
+    const message = `the ${formatSize(outsideBytes)} or more around the ${format} file, such as a mail, are not written out`;
+    this.report(warning("output.content-dropped", path, message));
+  }
+
   /** Runs `write` for one item. What fails for that item alone is reported, and the rest goes on. */
   async handle(item: LoadedItem, write: (item: LoadedItem) => Promise<void>): Promise<void> {
     let failed = false;
@@ -213,6 +225,7 @@ export class ItemWriter {
     };
     if (item.diagnostics.length > 0 || item.wrapper)
       reportItem(item, (diagnostic) => report(gradeForWriting(diagnostic, item)));
+    if (this.readsData && !item.inner) this.warnOfBytesAround(item);
     try {
       if (!item.diagnostics.some(({ code }) => code === "entry.special")) await write(item);
     } catch (error) {
