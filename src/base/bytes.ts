@@ -84,6 +84,15 @@ export function findSignature(bytes: Uint8Array, signature: string, from = 0): n
   return -1;
 }
 
+/** The last place of the signature that is not after `from`, or -1. */
+export function findLastSignature(bytes: Uint8Array, signature: string, from: number): number {
+  for (let at = from; at >= 0; at--) {
+    at = bytes.lastIndexOf(signature.charCodeAt(0), at);
+    if (at >= 0 && hasSignature(bytes, signature, at)) return at;
+  }
+  return -1;
+}
+
 /** For a long signature that is looked for in many files. It skips ahead by up to its length (Horspool's search). */
 export function searchFor(signature: string): (bytes: Uint8Array) => boolean {
   const last = signature.length - 1;

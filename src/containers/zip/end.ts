@@ -1,4 +1,4 @@
-import { hasSignature, u16le, u32le, u64le } from "../../base/bytes.js";
+import { findLastSignature, hasSignature, u16le, u32le, u64le } from "../../base/bytes.js";
 import { FormatError, UnsupportedError } from "../../base/errors.js";
 import { readExactly, type Source } from "../../base/source.js";
 import { SIGNATURE, WRAP } from "./records.js";
@@ -41,8 +41,8 @@ export async function findEnd(source: Source): Promise<ZipEnd | null> {
   for (const searchLength of SEARCH_LENGTHS) {
     const start = Math.max(0, source.size - searchLength);
     const tail = await readExactly(source, start, source.size - start);
-    for (let at = tail.length - END.length; at >= 0; at--) {
-      if (tail[at] !== 0x50 || !hasSignature(tail, SIGNATURE.end, at)) continue;
+    const lastFrom = (from: number): number => findLastSignature(tail, SIGNATURE.end, from);
+    for (let at = lastFrom(tail.length - END.length); at >= 0; at = lastFrom(at - 1)) {
       const end = await readEnd(source, tail.subarray(at), start + at);
       // A comment or a stored inner archive can hold the signature too, so the record that ends the file wins.
       if (end?.archiveEnd === source.size) return end;
