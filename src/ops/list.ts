@@ -1,6 +1,7 @@
 import type { Archive } from "../archive/archive.js";
 import { type Item, type LoadedItem, loadedData } from "../archive/item.js";
 import { itemBatches } from "../archive/item-stream.js";
+import { sharedDataOf } from "../archive/walk.js";
 import { diagnose, type Report } from "../base/diagnostics.js";
 import { LimitError, settle, ZipforkError } from "../base/errors.js";
 import { HASH_NAMES, type Hasher, type HashName } from "../base/hashes.js";
@@ -97,7 +98,7 @@ export async function* list(archive: Archive, options: ListOptions = {}): AsyncG
       if (!newHasher) yield record;
       else {
         const fork = item.metadata?.resourceFork;
-        const holder = item.entry >= 0 ? archive.container.sharedData?.(item.entry)?.holder : undefined;
+        const holder = sharedDataOf(item, archive)?.holder;
         const dataHash = linkedHashes.get(holder) ?? (await dataHashOf(item, newHasher, report));
         if (holder !== undefined) linkedHashes.set(holder, dataHash);
         yield { ...record, dataHash, forkHash: fork?.length ? await hashOf([fork], newHasher()) : null };

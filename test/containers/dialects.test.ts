@@ -255,3 +255,12 @@ test("a Mac attribute that rsync --fake-super has renamed is still one", async (
   const input = tar(tarMember("a", "a", { pax: { "SCHILY.xattr.user.rsync.com.apple.TextEncoding": "utf-8" } }));
   expect((await planned(input)).changed).toBe(true);
 });
+
+test("each hard link has the hash of its own target", async () => {
+  const link = (name, target) => tarMember(name, "", { type: "1", link: target });
+  const input = tar(tarMember("a", "abc"), tarMember("b", "a"), link("c", "a"), link("d", "b"), link("e", "a"));
+  // From the test suite in RFC 1321.
+  const [abc, a] = ["900150983cd24fb0d6963f7d28e17f72", "0cc175b9c0f1b6a831c399e269772661"];
+  const { records } = await listed(input, { all: true, hash: "md5" });
+  expect(records.map(({ dataHash }) => dataHash)).toEqual([abc, a, abc, a, abc]);
+});
