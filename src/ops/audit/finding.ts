@@ -45,8 +45,8 @@ export interface Particulars {
 /** Records a finding about the item in hand. */
 export type Note = (code: FindingCode, value: Json, particulars?: Particulars) => void;
 
-const OUT_OF_REACH =
-  "zipfork strip --only private leaves it. Leave the file out, or repack with: zipfork pack --unwrap --clean";
+const REPACK = "Leave the file out, or repack with: zipfork pack --unwrap --clean";
+const OUT_OF_REACH = `zipfork strip --only private leaves it. ${REPACK}`;
 
 const REMOVE_SIDECARS = "It is in a sidecar of an older kind. Remove those with: zipfork strip --also sidecars";
 
@@ -56,9 +56,10 @@ const ENDS_IN_STRIP = /: zipfork strip --\S+ \S+$/;
 function withFlags(advice: string, reach: Reach, isNested: boolean): string {
   const { isPossible, isSalvaged, breaksSignature } = reach;
   if (isPossible && !(isNested || isSalvaged || breaksSignature)) return advice;
-  if (advice === OUT_OF_REACH) return reach.isNested ? `${advice} --nested` : advice;
+  const packFlags = reach.isNested ? " --nested" : "";
+  if (advice === OUT_OF_REACH) return advice + packFlags;
   if (!ENDS_IN_STRIP.test(advice)) return advice;
-  if (!isPossible) return withFlags(OUT_OF_REACH, reach, isNested).replace(" --only private", "");
+  if (!isPossible) return `zipfork strip leaves it. ${REPACK}${packFlags}`;
   const flags = `${isNested ? " --nested" : ""}${isSalvaged ? " --salvage" : ""}${breaksSignature ? " --force" : ""}`;
   return `${breaksSignature ? "The archive is signed, and may need signing again. " : ""}${advice}${flags}`;
 }
