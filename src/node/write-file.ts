@@ -8,7 +8,7 @@ import { writeAll } from "./descriptors.js";
 import { exists, realPath, systemPath } from "./disk.js";
 import { copyAccess } from "./file-access.js";
 import { writing } from "./io-errors.js";
-import { checkReplaceable, checkStaleRemovable, type Permission } from "./join-folder.js";
+import { checkReplaceable, checkStaleRemovable, type Permission, type WhySpared } from "./join-folder.js";
 import { loadNativeXattrs } from "./native-xattrs.js";
 import { checkUnchanged, isInputFile } from "./open.js";
 import { checkChangeable, publishIfAbsent, publishOver } from "./publish.js";
@@ -23,8 +23,11 @@ export interface WriteOptions {
   readonly input?: Archive;
 }
 
-export function permissionFor({ overwrite = false, input }: WriteOptions): Permission {
-  return { overwrite, isInput: input ? isInputFile(input) : () => false, whySpared: () => undefined };
+export function permissionFor(
+  { overwrite = false, input }: WriteOptions,
+  whySpared: WhySpared = () => undefined,
+): Permission {
+  return { overwrite, isInput: input ? isInputFile(input) : () => false, whySpared };
 }
 
 /** Runs `produce` on an open file, then `finish`, and closes the file. `shownPath` is the name for errors. */

@@ -34,7 +34,7 @@ export function writeFolder<T>(
   produce: (folder: Destination) => Promise<T>,
   options: WriteOptions = {},
 ): Promise<T> {
-  return writeFolderSparing(path, produce, options, () => undefined);
+  return writeFolderSparing(path, produce, options);
 }
 
 /** For a run over many inputs, which must harm neither the other inputs nor their results. */
@@ -42,7 +42,7 @@ export async function writeFolderSparing<T>(
   path: string,
   produce: (folder: Destination) => Promise<T>,
   options: WriteOptions,
-  whySpared: WhySpared,
+  whySpared?: WhySpared,
 ): Promise<T> {
   const final = absolutePath(path);
   const anchor = nearestExisting(final);
@@ -59,7 +59,7 @@ export async function writeFolderSparing<T>(
     if (folder.isEmpty) return result;
     const finishFolders = folder.finish();
     if (!exists(dirname(final))) mkdirSync(systemPath(dirname(final)), { recursive: true });
-    await new FolderJoin(staging, path, { ...permissionFor(options), whySpared }).run();
+    await new FolderJoin(staging, path, permissionFor(options, whySpared)).run();
     finishFolders();
     return result;
   } catch (error) {

@@ -59,7 +59,7 @@ async function unpack(archive: Archive, task: Task, flags: UnzipFlags, { report 
     output,
     (folder) => unzip(archive, spared ? listing(folder, added) : folder, options),
     { overwrite: flags.overwrite, input: archive },
-    (stats) => spared?.whySpared(stats),
+    spared?.whySpared,
   ).catch((error: unknown) => {
     const isBesideInput = (flags.output ?? flags.directory) === undefined;
     if (!(isBesideInput && error instanceof IoError && error.code === "io.write")) throw error;
