@@ -23,7 +23,11 @@ export async function moveKeptHeaders(mending: Mending): Promise<void> {
     const folder = paths.get(parentOf(path));
     return paths.get(path) ?? (folder === undefined ? path : tidyPath(`./${folder}/${baseName(path)}`));
   };
-  const taken = new Set(paths.values());
+  let taken: Set<string> | undefined;
+  const isTaken = (path: string): boolean => {
+    taken ??= new Set(paths.values());
+    return taken.has(path);
+  };
   for (const index of contents.metadata) {
     const stored = headers.name(index);
     const isFolder = contents.isFolder(index);
@@ -32,7 +36,7 @@ export async function moveKeptHeaders(mending: Mending): Promise<void> {
     const top = inMacosxFolder(stored) ? "__MACOSX/" : "";
     // A wrapper folder has no new path. Its header stays where it was, and its folder in __MACOSX is removed.
     if (to === "" && isFolder) mending.mark([index], MARK.removed);
-    else if (to === "" && taken.has(from)) {
+    else if (to === "" && isTaken(from)) {
       mending.mark([index], MARK.removed);
       mending.say("warning", "fix.layout", index, `it goes with its folder, since another ${from} takes that place`);
     } else if (to !== "" && to !== from)

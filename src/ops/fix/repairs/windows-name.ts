@@ -44,9 +44,9 @@ export async function renameForWindows(mending: Mending): Promise<void> {
   mending.report("windows-name", renamed, REFUSED, true);
   mending.report("windows-name", taken, TAKEN, true);
   const kind = mending.found?.kind;
-  const message = `${kind?.title} finds its files by name, so ${kind?.readers} may miss this one once it is renamed`;
-  for (const index of kind?.index ? renamed.concat(taken) : [])
-    mending.say("warning", "fix.renamed-in-package", index, message);
+  if (!kind?.index) return;
+  const message = `${kind.title} finds its files by name, so ${kind.readers} may miss this one once it is renamed`;
+  for (const index of renamed.concat(taken)) mending.say("warning", "fix.renamed-in-package", index, message);
 }
 
 export async function warnOfWindowsNames(mending: Mending): Promise<void> {
