@@ -3,7 +3,7 @@ import { hasSignature } from "../base/bytes.js";
 import { FormatError, UnsupportedError, type ZipforkError } from "../base/errors.js";
 import type { Source } from "../base/source.js";
 import { hasCompactProDirectory, startsLikeCompactPro } from "../formats/compact-pro.js";
-import { COMPACT_PRO_KIND, guessKind, programFor, unarKind, unopenedArchiveKind } from "../formats/file-kinds.js";
+import { COMPACT_PRO_KIND, guessKind, programFor, unopenedArchiveKind } from "../formats/file-kinds.js";
 import { HEAD_SIZE } from "./container.js";
 import type { InputFormat } from "./input-format.js";
 import { isSearchable } from "./searchable.js";
@@ -34,9 +34,9 @@ export const COMPACT_PRO: InputFormat = {
 /** What the user can do about a kind that was not opened. */
 export function wayToOpen(kind: string): string {
   const program = programFor(kind);
-  if (program) return `install ${program}, which the zipfork command then uses`;
-  return unarKind(kind)
-    ? "install unar (apt install unar, or brew install unar), and give the command --unar"
+  if (program === "unar") return "install unar (apt install unar, or brew install unar), and give the command --unar";
+  return program
+    ? `install ${program}, which the zipfork command then uses`
     : "unpack it with another tool, and name the folder";
 }
 
@@ -44,7 +44,7 @@ export function wayToOpen(kind: string): string {
 export async function notAnInput(source: Source, unopened: string | undefined): Promise<ZipforkError> {
   if (source.size === 0) return new FormatError("input.unknown", "it is not an archive: it is empty");
   if (unopened) {
-    const message = `it is ${unopened}, which zipfork does not read${unarKind(unopened) || programFor(unopened) ? " by itself" : ""}; ${wayToOpen(unopened)}`;
+    const message = `it is ${unopened}, which zipfork does not read${programFor(unopened) ? " by itself" : ""}; ${wayToOpen(unopened)}`;
     return new UnsupportedError("input.unsupported", message, { kind: unopened });
   }
   const guess = guessKind(await source.read(0, Math.min(source.size, HEAD_SIZE)));

@@ -1,6 +1,9 @@
 import { hasSignature, u16be } from "../base/bytes.js";
 import { decodeBinary, encodeBinary, tryReadableText } from "../base/text.js";
 
+export const ARCHIVE_NAME =
+  /\.(?:zip|tar|t[gx]z|tzst|tbz2?|tar\.(?:gz|xz|zst|bz2)|jar|war|aar|apk|ipa|epub|cbz|kmz|whl|xpi|vsix|nupkg)$/i;
+
 type Signature = readonly [bytes: string, name: string];
 
 const UNOPENED_ARCHIVES: readonly Signature[] = [
@@ -50,9 +53,9 @@ export function unarKind(kind: string | null): { readonly hasMacNames: boolean }
 /** By the program that reads them. */
 export const COMPRESSED_KINDS = { xz: "an xz file", zstd: "a Zstandard file", bzip2: "a bzip2 file" } as const;
 
-/** The program that a compressed file of this kind needs. */
+/** The outside program that can open a file of this kind. */
 export function programFor(kind: string): string | undefined {
-  return Object.entries(COMPRESSED_KINDS).find(([, one]) => one === kind)?.[0];
+  return unarKind(kind) ? "unar" : Object.entries(COMPRESSED_KINDS).find(([, one]) => one === kind)?.[0];
 }
 
 const OTHER_FILES: readonly Signature[] = [

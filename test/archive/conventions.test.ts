@@ -165,7 +165,7 @@ describe("a header finds its data file", () => {
 test("a sidecar that stays for its content is named if it is private too", async () => {
   const input = zipOf({ Note: "", "%Note": header({ xattrs: { [QUARANTINE]: quarantine() }, fork: TEXT_FORK }) });
   const { plan } = await stripped(input, { ...ALSO, keep: ["content"] });
-  expect(plan.diagnostics.map(({ code, path }) => `${code} ${path}`)).toEqual(["strip.private-content Note"]);
+  expect(codesOf(plan.diagnostics)).toEqual(["strip.private-content Note"]);
 });
 
 test.each(["Icon\r.ADF", "R.\r"])("the header %j is paired, for all its line end", async (name) => {

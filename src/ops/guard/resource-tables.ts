@@ -4,6 +4,8 @@ import { decodeMacRoman } from "../../base/text.js";
 import { CUSTOM_ICON_ID, type Resource } from "../../formats/resource-map/resource-fork.js";
 import { isIconFile } from "../junk.js";
 
+export const PROGRAM_TYPES: readonly string[] = ["CODE", "cfrg"];
+
 /** Every size and depth of icon, with the masks and the badge. */
 const ICON_TYPE = /^(icns|ICN#|ic[lshm][#48]|i[slht]32|[slht]8mk|badg)$/;
 
@@ -69,7 +71,7 @@ const ofType =
 
 /** The first row that matches a resource names the fork's content. */
 export const MEANINGS: readonly Meaning[] = [
-  { matches: ofType("CODE", "cfrg"), what: "its program code", always: true },
+  { matches: ofType(...PROGRAM_TYPES), what: "its program code", always: true },
   // Sound Designer II's data is bare samples, which may start like any format.
   {
     matches: ({ type, id, data }) =>

@@ -1,10 +1,9 @@
 // Whether the files that `recover` made can stand for a file that needs its fork.
 import type { LoadedItem } from "../../archive/item.js";
 import { guardItem } from "../guard/guard.js";
-import { withoutAccessories } from "../guard/resource-tables.js";
+import { PROGRAM_TYPES, withoutAccessories } from "../guard/resource-tables.js";
 import type { ItemOutcome } from "../recovery/records.js";
 
-const PROGRAM_TYPES = ["CODE", "cfrg"];
 /** Resources that only describe others: a font's family, a font with no glyphs, and Finder's list of icons. */
 const DESCRIBING_TYPES = ["FOND", "FONT", "NFNT", "BNDL", "FREF"];
 const OUTLINE_FONT_TYPES = ["sfnt", "POST"];

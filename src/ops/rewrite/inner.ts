@@ -11,9 +11,9 @@ import {
 import { expected, IoError, LimitError, ZipforkError } from "../../base/errors.js";
 import { pull } from "../../base/sink.js";
 import type { Replacement } from "../../containers/rewriter.js";
+import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { signedFolderAround } from "../signed-folders.js";
 import type { Draft } from "./draft.js";
-import { ARCHIVE_NAME } from "./names.js";
 import { NEEDS_NESTED, type Remaining, type StripSummary } from "./records.js";
 import { READ_ONLY, writeArchive } from "./write.js";
 

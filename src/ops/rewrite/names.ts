@@ -3,12 +3,10 @@ import { inMacosxFolder, isDotUnderscore, OLDER_SIDECAR_NAME } from "../../archi
 import { lookAlike } from "../../archive/load-items.js";
 import { holdsAny, sortedFoldersOf } from "../../archive/path-index.js";
 import { inSteps } from "../../base/steps.js";
+import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { type JunkKind, junkKindOf, volumeFolderOf } from "../junk.js";
 import type { Draft, RemovedKind } from "./draft.js";
 import type { PartClass } from "./selection.js";
-
-export const ARCHIVE_NAME =
-  /\.(?:zip|tar|t[gx]z|tzst|tbz2?|tar\.(?:gz|xz|zst|bz2)|jar|war|aar|apk|ipa|epub|cbz|kmz|whl|xpi|vsix|nupkg)$/i;
 
 const JUNK: Readonly<Record<JunkKind, { readonly classes: PartClass[]; readonly counted: RemovedKind }>> = {
   "ds-store": { classes: ["ds-store", "private"], counted: "dsStores" },

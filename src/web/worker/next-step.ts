@@ -2,6 +2,7 @@
 import type { Archive, Finding, FixPlan, Item } from "../../index.js";
 import { countFindings } from "../../present/findings.js";
 import { describeKind } from "../../present/packages.js";
+import { PROGRAM_TYPES } from "../../present/tables.js";
 import { plural } from "../../present/words.js";
 import type { NextStep } from "../protocol.js";
 import { isUnread } from "./reading.js";
@@ -49,7 +50,7 @@ function forkOf({ value }: Finding): { resourceTypes: string[]; size: number } {
 }
 
 function isProgram(finding: Finding): boolean {
-  return forkOf(finding).resourceTypes.some((type) => type === "CODE" || type === "cfrg");
+  return forkOf(finding).resourceTypes.some((type) => PROGRAM_TYPES.includes(type));
 }
 
 /** A program may have fonts of its own. */

@@ -1,6 +1,6 @@
 // The library's messages name the command's flags. This rewords them to name the page's controls.
 import { type Diagnostic, ZipforkError } from "../../index.js";
-import { programFor, unarKind } from "../../present/tables.js";
+import { programFor } from "../../present/tables.js";
 import { CONTROLS } from "../controls.js";
 import type { Failure } from "../protocol.js";
 
@@ -40,7 +40,7 @@ export function describeDiagnostic({ path, message }: Pick<Diagnostic, "path" | 
 
 /** What to do with a format that the page does not read. `kind` is such as "a RAR archive". */
 export function wayToOpen(kind: string): string {
-  const program = unarKind(kind) ? "unar" : programFor(kind);
+  const program = programFor(kind);
   return program
     ? `the zipfork command can open it, where the program ${program} is installed`
     : "unpack it with another tool, and drop the folder here";
