@@ -31,8 +31,24 @@ export function splitExtension(name: string): [stem: string, extension: string] 
   return dot > 0 ? [name.slice(0, dot), name.slice(dot)] : [name, ""];
 }
 
+/** For comparing and showing paths. A name that is written goes through `joinAccents`. */
 export function toNfc(path: string): string {
   return BEYOND_ASCII.test(path) ? path.normalize("NFC") : path;
+}
+
+/** A letter with the marks after it, or the parts of a Korean syllable. */
+const ACCENTED = /.[\p{M}\u1161-\u11c2]+/gsu;
+
+/**
+ * NFC, but only where it joins characters. NFC also swaps some for others, as with the Ohm sign and the ideographs in
+ * Japanese family names, and splits or reorders some. No Mac did that to the name, and links to the file would break.
+ */
+export function joinAccents(path: string): string {
+  if (toNfc(path) === path) return path;
+  return path.replace(ACCENTED, (parts) => {
+    const joined = parts.normalize("NFC");
+    return joined.length < parts.length && [...parts].every((part) => toNfc(part) === part) ? joined : parts;
+  });
 }
 
 /** Whether following the path as it stands could lead outside the folder that it is unpacked in. */

@@ -2,7 +2,7 @@ import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
 import { itemBatches } from "../archive/item-stream.js";
 import { warning } from "../base/diagnostics.js";
-import { toNfc } from "../base/paths.js";
+import { joinAccents, toNfc } from "../base/paths.js";
 import { type Sink, toBytes, toStream } from "../base/sink.js";
 import type { Chunks } from "../base/source.js";
 import { guardItem } from "./guard/guard.js";
@@ -11,7 +11,7 @@ import { type ReportOptions, reporterFor } from "./report.js";
 
 /** A file that `files` yields. Its data can be read, any number of times, until the archive is closed. */
 export interface RealFile {
-  /** With `/` between folders, in NFC. It is untrusted: it may hold `..`. */
+  /** With `/` between folders, and accents joined to their letters. It is untrusted: it may hold `..`. */
   readonly path: string;
   /** The data of a link is its target. */
   readonly kind: "file" | "symlink";
@@ -33,17 +33,24 @@ function readable(data: () => Chunks): Pick<RealFile, "bytes" | "stream"> {
   return { bytes: () => toBytes(write), stream: () => toStream(write) };
 }
 
-function ownFile({ path, kind, size, modified, data }: LoadedItem, needsMetadata: boolean): RealFile {
+/** The path for `stored`, which is the item's own or another in the same input. Callers make files of that name. */
+function pathFor(item: LoadedItem, { ownPath }: Whereabouts, stored = ownPath): string {
+  return item.path.slice(0, -toNfc(ownPath).length) + joinAccents(stored);
+}
+
+function ownFile(item: LoadedItem, where: Whereabouts, needsMetadata: boolean): RealFile {
+  const { kind, size, modified, data } = item;
+  const path = pathFor(item, where);
   return { path, kind: kind as RealFile["kind"], size: size ?? 0, modified, needsMetadata, ...readable(data) };
 }
 
-function sidecarFile(item: LoadedItem, { ownPath }: Whereabouts, sidecar: SidecarFile): RealFile {
+function sidecarFile(item: LoadedItem, where: Whereabouts, sidecar: SidecarFile): RealFile {
   const { bytes = new Uint8Array(0), failure, declaredSize = bytes.length } = sidecar;
   const data = (): Chunks => {
     if (failure) throw failure;
     return [bytes];
   };
-  const path = item.path.slice(0, -toNfc(ownPath).length) + toNfc(sidecar.path);
+  const path = pathFor(item, where, sidecar.path);
   return { path, kind: "file", size: declaredSize, modified: item.modified, needsMetadata: false, ...readable(data) };
 }
 
@@ -57,7 +64,7 @@ export async function* files(archive: Archive, options: ReportOptions = {}): Asy
       const where = locate(item);
       const loss = await guardItem(item);
       const hasData = item.kind !== "directory" && !item.diagnostics.some(({ code }) => code === "entry.special");
-      if (hasData && isReal(item, where)) yield ownFile(item, loss !== null);
+      if (hasData && isReal(item, where)) yield ownFile(item, where, loss !== null);
       else if (loss)
         report(warning("output.content-dropped", item.path, `${loss.reason}, and it has no file; unzip keeps it`));
       for (const origin of item.origins)

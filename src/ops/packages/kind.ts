@@ -67,7 +67,7 @@ export interface Kind {
   /** The repairs that it needs, besides those that every ZIP gets. */
   readonly needs: readonly ("wrapper-folder" | "entry-order" | "package-index" | "modes" | "windows-name")[];
   /** Given the folders that hold everything, returns the part to take off. By default, all that lies above its marker. */
-  wrapperIn?(folders: string, contents: Contents): string;
+  wrapperIn?(folders: string, contents: Contents): Promise<string>;
   /** What its `mimetype` file must hold, given what it does hold. */
   mimetype?(stated: string): string;
   /** Matches the entries that must come first, in this order. */

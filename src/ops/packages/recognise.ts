@@ -3,6 +3,7 @@ import { type Contents, isWithin } from "./contents.js";
 import { Package } from "./kind.js";
 import { KINDS } from "./kinds.js";
 import { KIND_NAMES, type KindName } from "./names.js";
+import { mayNeedItsFolders } from "./needed-folders.js";
 
 /** A package that may be of the kind `name`. */
 export interface Candidate {
@@ -66,6 +67,9 @@ function markersIn(contents: Contents, names: readonly KindName[], mayBeRoot: (r
 
 /** The first candidate for which the evidence is firm. */
 export async function firstConfirmed(all: readonly Candidate[]): Promise<Candidate | null> {
-  for (const candidate of all) if (await candidate.found.kind.confirm?.(candidate.found)) return candidate;
+  for (const candidate of all) {
+    const { name, found } = candidate;
+    if (!mayNeedItsFolders(name, found) && (await found.kind.confirm?.(found))) return candidate;
+  }
   return null;
 }

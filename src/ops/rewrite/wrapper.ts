@@ -3,7 +3,7 @@ import type { Origin } from "../../archive/item.js";
 import type { InnerFile } from "../../archive/walk.js";
 import { entrySource, unwrap, unwrapFork, unwrappedPath } from "../../archive/wrappers.js";
 import { NO_BYTES } from "../../base/bytes.js";
-import { baseName, toNfc } from "../../base/paths.js";
+import { baseName, joinAccents } from "../../base/paths.js";
 import { bytesSource, readRange, type Source } from "../../base/source.js";
 import { formatSize } from "../../base/words.js";
 import { type EntryRole, HEAD_SIZE } from "../../containers/container.js";
@@ -64,7 +64,7 @@ export async function planWrapper(draft: Draft, role: EntryRole, isGlance: boole
     const reason = `it holds ${formatSize(opened.outsideBytes)} or more besides the ${opened.format} file, such as a mail or another file, which would be lost`;
     draft.objections.push({ kind: "surroundings", reason });
   }
-  if (isUnwrapped && role.is === "wrapper") draft.unwrappedName = baseName(toNfc(path));
+  if (isUnwrapped && role.is === "wrapper") draft.unwrappedName = baseName(joinAccents(path));
   if (isUnwrapped) draft.summary.headers++;
   else if (isReduced) draft.summary.rewrittenHeaders++;
   draft.replaced.set(0, async () => {

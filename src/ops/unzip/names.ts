@@ -2,8 +2,9 @@
 import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
 import { type LoadedItem, loadedData } from "../../archive/item.js";
 import type { PathIndex } from "../../archive/path-index.js";
-import { decodePath, encodePath, linkEscapes, ROOT, toNfc } from "../../base/paths.js";
+import { decodePath, encodePath, joinAccents, linkEscapes, ROOT, toNfc } from "../../base/paths.js";
 import { junkKindOf } from "../junk.js";
+import { bestSpelling, Name } from "../name-tree.js";
 import type { Whereabouts } from "../real-files.js";
 import { signedFoldersIn } from "../signed-folders.js";
 
@@ -17,8 +18,34 @@ export async function isLoneTopFolder(name: string, paths: PathIndex): Promise<b
   return !(await paths.some(isOutside)) && paths.some(isInside);
 }
 
-/** Names are NFC, except inside a signed bundle, whose signature lists them byte for byte. */
+/** The names in an input whose spelling matters: those that a seal covers, and files that differ in nothing else. */
+function requiredSpellings(paths: PathIndex): Name {
+  const top = new Name();
+  for (const path of paths.all()) {
+    const twins = toNfc(path) === path ? [] : paths.find(path);
+    if (twins.length > 1 && !paths.isFolder(path)) for (const twin of twins) top.store(paths.at(twin));
+  }
+  for (const folder of signedFoldersIn(paths)) top.follow(folder, () => {}).isSigned = true;
+  return top;
+}
+
+/** Spells the steps of a path or of a link's target, which may go up too. */
+function spellSteps(steps: readonly string[], top: Name): string[] {
+  const start = { name: top as Name | undefined, isSigned: top.isSigned };
+  const trail: (typeof start)[] = [];
+  return steps.map((step) => {
+    if (step === "..") trail.pop();
+    if (step === ".." || step === "." || step === "") return step;
+    const folder = trail.at(-1) ?? start;
+    const name = folder.name?.find(step);
+    trail.push({ name, isSigned: folder.isSigned || !!name?.isSigned });
+    return name?.stored === null ? step : bestSpelling(step, name, folder.isSigned);
+  });
+}
+
+/** Joins accents to their letters, except where something depends on a name's spelling. */
 export class Spelling {
+  private readonly required = new WeakMap<PathIndex, Name>();
   private readonly droppedTop: string | null;
 
   constructor(droppedTop: string | null) {
@@ -30,7 +57,7 @@ export class Spelling {
     const own = this.spell(path, paths);
     if (!item.inner) return this.lifted(own);
     const rest = ownPath === ROOT ? "" : `/${ownPath.replace(/^\//, "")}`;
-    const folder = toNfc(item.storedPath.slice(0, item.storedPath.length - rest.length));
+    const folder = joinAccents(item.storedPath.slice(0, item.storedPath.length - rest.length));
     return this.lifted(own === ROOT ? folder : `${folder}/${own}`);
   }
 
@@ -46,29 +73,28 @@ export class Spelling {
   private lifted(path: string): string {
     const top = this.droppedTop;
     if (top === null) return path;
-    if (path === top) return ROOT;
-    return path.startsWith(`${top}/`) ? path.slice(top.length + 1) : path;
+    const depth = top.split("/").length;
+    const first = path.split("/", depth).join("/");
+    return toNfc(first) === top ? path.slice(first.length + 1) || ROOT : path;
+  }
+
+  private requiredIn(paths: PathIndex): Name {
+    const top = this.required.get(paths) ?? requiredSpellings(paths);
+    this.required.set(paths, top);
+    return top;
   }
 
   private spell(path: string, paths: PathIndex): string {
-    const composed = toNfc(path);
-    if (composed === path) return path;
-    const signed = signedFoldersIn(paths);
-    if (signed.size === 0) return composed;
-    const [stored, names] = [path.split("/"), composed.split("/")];
-    const depth = names.findIndex((_, at) => signed.has(names.slice(0, at).join("/")));
-    return depth < 0 ? composed : [...names.slice(0, depth), ...stored.slice(depth)].join("/");
+    if (toNfc(path) === path) return path;
+    const top = this.requiredIn(paths);
+    return top.isEmpty ? joinAccents(path) : spellSteps(path.split("/"), top).join("/");
   }
 
   private spellTarget(target: string, { paths, ownPath }: Whereabouts): string {
     if (toNfc(target) === target || linkEscapes(ownPath, target)) return target;
-    const trail = ownPath.split("/").slice(0, -1);
-    const spellStep = (step: string): string => {
-      if (step === "..") trail.pop();
-      if (step === ".." || step === "." || step === "") return step;
-      trail.push(step);
-      return this.spell(trail.join("/"), paths).split("/").at(-1) as string;
-    };
-    return target.split("/").map(spellStep).join("/");
+    const folders = ownPath.split("/").slice(0, -1);
+    return spellSteps(folders.concat(target.split("/")), this.requiredIn(paths))
+      .slice(folders.length)
+      .join("/");
   }
 }

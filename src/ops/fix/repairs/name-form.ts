@@ -1,46 +1,10 @@
-// A Mac stores "é" as an "e" and an accent. Other systems take that for another name than the one that people type.
+import { joinAccents } from "../../../base/paths.js";
+import { bestSpelling, Name } from "../../name-tree.js";
 import { readIndexes } from "../../packages/indexes.js";
 import { signedFolderOf } from "../../signed-folders.js";
 import type { Mending } from "../mending.js";
 
 const NOT_ASCII = /[^ -~]/;
-
-/** One name in a folder, in whichever Unicode form. */
-class Name {
-  /** How the entries spell it. Null where they spell it in two ways, which must not become one. */
-  stored: string | null | undefined;
-  /** How the package's index, or a signature, needs it spelt. */
-  wanted: string | undefined;
-  isSigned = false;
-  private inside: Map<string, Name> | undefined;
-
-  get isEmpty(): boolean {
-    return !this.isSigned && !this.inside;
-  }
-
-  child(spelling: string): Name {
-    const key = spelling.normalize("NFC");
-    this.inside ??= new Map();
-    const child = this.inside.get(key) ?? new Name();
-    this.inside.set(key, child);
-    return child;
-  }
-
-  /** Calls `visit` for each name along `path`, and returns the last. */
-  follow(path: string, visit: (name: Name, spelling: string) => void): Name {
-    let name: Name = this;
-    for (const spelling of path === "" ? [] : path.split("/")) {
-      name = name.child(spelling);
-      visit(name, spelling);
-    }
-    return name;
-  }
-}
-
-function want(name: Name, spelling: string): void {
-  // An index that spells a name in two ways is left with the one that works.
-  name.wanted = name.wanted === undefined || spelling === name.stored ? spelling : name.wanted;
-}
 
 /** The names in links' targets. A target is content, so what it points to must keep its spelling. */
 async function namesInLinks(mending: Mending): Promise<Set<string>> {
@@ -56,11 +20,11 @@ async function markRequiredSpellings(mending: Mending, top: Name): Promise<void>
   const { found, headers, contents } = mending;
   for (const index of headers.endingIn(["CodeResources", ".RSA", ".DSA", ".EC"])) {
     const folder = contents.draft.removed[index] ? undefined : signedFolderOf(mending.name(index));
-    if (folder !== undefined) top.follow(folder, want).isSigned = true;
+    if (folder !== undefined) top.want(folder).isSigned = true;
   }
   const root = found?.root.slice(mending.lifted.length) ?? "";
   for (const { listings } of found ? await readIndexes(found) : [])
-    for (const { path } of listings) if (NOT_ASCII.test(path)) top.follow(root + path, want);
+    for (const { path } of listings) if (NOT_ASCII.test(path)) top.want(root + path);
 }
 
 const APART =
@@ -75,7 +39,7 @@ function composeUniform(mending: Mending, entries: readonly number[]): Map<numbe
   let isDecomposed = true;
   for (const index of entries) {
     const path = mending.name(index);
-    const composed = path.normalize("NFC");
+    const composed = joinAccents(path);
     isDecomposed &&= path === path.normalize("NFD");
     if (composed !== path) renamed.set(index, composed);
     if (!isDecomposed && renamed.size > 0) return null;
@@ -99,11 +63,7 @@ export async function composeNames(mending: Mending): Promise<void> {
 /** Decides name by name, where some must keep their spelling or take that of the index. */
 async function respell(mending: Mending, entries: readonly number[], linked: ReadonlySet<string>): Promise<void> {
   const top = new Name();
-  for (const index of entries) {
-    top.follow(mending.name(index), (name, spelling) => {
-      name.stored = name.stored === undefined || name.stored === spelling ? spelling : null;
-    });
-  }
+  for (const index of entries) top.store(mending.name(index));
   await markRequiredSpellings(mending, top);
 
   const [composed, asIndexed, twins]: [number[], number[], number[]] = [[], [], []];
@@ -113,8 +73,8 @@ async function respell(mending: Mending, entries: readonly number[], linked: Rea
     let hasTwin = false;
     const path = mending.name(index);
     top.follow(path, (name, spelling) => {
-      const better = name.wanted ?? (isSigned ? spelling : spelling.normalize("NFC"));
-      // A few characters, such as the kelvin sign, compose to ASCII, and might then be another entry's name.
+      const better = bestSpelling(spelling, name, isSigned);
+      // An index may have K for the kelvin sign, and a name in ASCII might be another entry's.
       const stays = name.stored === null || linked.has(spelling) || !NOT_ASCII.test(better);
       spellings.push(stays ? spelling : better);
       hasTwin ||= name.stored === null && better !== spelling;
@@ -124,7 +84,7 @@ async function respell(mending: Mending, entries: readonly number[], linked: Rea
     if (hasTwin) twins.push(index);
     if (renamed === path) continue;
     mending.rename(index, renamed);
-    (renamed === renamed.normalize("NFC") ? composed : asIndexed).push(index);
+    (renamed === joinAccents(renamed) ? composed : asIndexed).push(index);
   }
   mending.report("name-form", composed, APART, true);
   mending.report(

@@ -4,7 +4,7 @@ import { isWithin } from "../../packages/contents.js";
 import { MARK, type Mending } from "../mending.js";
 
 /** The folders that enclose the package. With no package to go by, the folders that hold every entry. */
-function wrapperOf({ kind, found, contents }: Mending): string {
+function wrapperOf({ kind, found, contents }: Mending): Promise<string> | string {
   if (kind?.wrapperIn) return kind.wrapperIn(found?.root ?? contents.wrapper, contents);
   if (found) return found.root;
   return kind?.markers.length ? "" : contents.wrapper;
@@ -13,7 +13,7 @@ function wrapperOf({ kind, found, contents }: Mending): string {
 /** Finder's Compress puts the folder itself in the ZIP, and not just what it holds. */
 export async function liftWrapper(mending: Mending): Promise<void> {
   const { contents, headers, kind, found } = mending;
-  const wrapper = wrapperOf(mending);
+  const wrapper = await wrapperOf(mending);
   if (wrapper === "") return;
   const folders = await mending.own(
     (index) => contents.isFolder(index) && isWithin(wrapper, contents.folderName(index)),
