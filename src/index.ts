@@ -49,7 +49,7 @@ export type { PreviewFile } from "./ops/recover/preview.js";
 export type { FinishedFile, RecoveredFile, RecoverOptions, RecoverSummary } from "./ops/recover/recover.js";
 export type { ReportOptions } from "./ops/report.js";
 export type { StripPlan } from "./ops/rewrite/plan.js";
-export type { Remaining, StripSummary, UnreadPart } from "./ops/rewrite/records.js";
+export type { Remaining, RenewedSeal, StripSummary, UnreadPart } from "./ops/rewrite/records.js";
 export type { StripClass, StripOptions } from "./ops/rewrite/selection.js";
 export type { ShowOptions, ShowRecord } from "./ops/show.js";
 export type { KeptFile, UnzipOptions, UnzipSummary } from "./ops/unzip/unzip.js";

@@ -126,8 +126,8 @@ export const portableEngine: Engine = {
   newDeflater: () => ({ deflate: async (pieces) => pieces.map((piece) => deflateSync(piece)) }),
   spool,
   loadHash: async (name) =>
-    (name === "sha256"
-      ? (await import("@noble/hashes/sha2.js")).sha256
-      : (await import("@noble/hashes/legacy.js"))[name]
+    (name === "md5" || name === "sha1"
+      ? (await import("@noble/hashes/legacy.js"))[name]
+      : (await import("@noble/hashes/sha2.js"))[name]
     ).create,
 };

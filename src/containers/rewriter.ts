@@ -98,6 +98,8 @@ export interface EntryHeaders {
   hasOverflowed(): boolean;
   /** The entries whose names end in one of these ASCII texts, in any letter case. It decodes no name, so it is quick. */
   endingIn(endings: readonly string[]): number[];
+  /** The bytes just before the directory, where an APK has its signature. Fewer where there are not so many. */
+  beforeDirectory(length: number): Promise<Uint8Array>;
   nameEncoding(index: number): NameEncoding;
   /** The container's name for it, but with a `rawByte` for each byte of an unknown encoding, so that it can be written. */
   name(index: number): string;

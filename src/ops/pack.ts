@@ -15,6 +15,7 @@ import { guardItem, mayNeedMetadata } from "./guard/guard.js";
 import { refusalFor } from "./guard/loss.js";
 import { isJunkItem } from "./junk.js";
 import type { ReportOptions } from "./report.js";
+import { brokenSeals } from "./seals/settle.js";
 import type { Holds } from "./write/content-loss.js";
 import { type Destination, NAMES_IN_ZIP } from "./write/destination.js";
 import { type Header, metadataBeside, strictMacosHeader } from "./write/headers.js";
@@ -79,11 +80,7 @@ async function refuseLosses(archive: Archive, { nested }: PackOptions): Promise<
     }
   }
   // The original stays, so of the objections to rewriting it only a signature concerns a new ZIP of its files.
-  const objections = (await container.rewriter?.objections(removing(removed))) ?? [];
-  const refusal = refusalFor(
-    objections.filter(({ kind }) => kind === "signature"),
-    losses,
-  );
+  const refusal = refusalFor(await brokenSeals(archive, removing(removed)), losses);
   if (refusal) throw refusal;
 }
 

@@ -40,6 +40,14 @@ function describeRemaining({ headers, junkFiles, sidecars, wrappers, withAttribu
 
 const MOST_NAMED = 3;
 
+function describeRenewed({ renewed }: StripPlan, tense: "done" | "planned"): Part {
+  const names = renewed
+    .slice(0, MOST_NAMED)
+    .map(({ kind, path }) => (kind === "alignment" ? `the alignment${path ? ` of ${path}` : ""}` : path));
+  const rest = renewed.length > MOST_NAMED ? ` and ${plural(renewed.length - MOST_NAMED, "other")}` : "";
+  return names.length > 0 && `${tense === "done" ? "renewed" : "would renew"} ${names.join(", ")}${rest}`;
+}
+
 function describeUnread({ unread, diagnostics }: StripPlan): Part[] {
   const others = unread.filter(({ code }) => code !== NEEDS_NESTED);
   const inner = unread.length - others.length;
@@ -66,7 +74,12 @@ export function describeOutcome(plan: StripPlan, tense: "done" | "planned"): str
   const unwrapping =
     unwrappedName !== null && `${tense === "done" ? "unwrapped" : "would unwrap"} it to the data of "${unwrappedName}"`;
   const removal = changed
-    ? [unwrapping, describeStrip(summary, tense), `${plural(summary.keptFiles, "file")} kept`]
+    ? [
+        unwrapping,
+        describeStrip(summary, tense),
+        describeRenewed(plan, tense),
+        `${plural(summary.keptFiles, "file")} kept`,
+      ]
     : ["nothing to remove"];
   return [...removal, ...describeRemaining(remaining), ...describeUnread(plan)].filter(Boolean).join("; ");
 }

@@ -21,7 +21,7 @@ const RECORDS_PER_PAUSE = 4096;
 const DOS_DIRECTORY = 0x10;
 /** PKWARE's signature of the directory, which may follow its last record. */
 const DIRECTORY_SIGNATURE = { signature: 0x05054b50, length: 4, data: 6 } as const;
-const [DOT, SLASH, M, BACKSLASH, UNDERSCORE] = [0x2e, 0x2f, 0x4d, 0x5c, 0x5f];
+const [DOT, SLASH, BACKSLASH, UNDERSCORE] = [0x2e, 0x2f, 0x5c, 0x5f];
 
 /** Bits kept for each entry. An encrypted entry is neither stored nor deflated. `file` is set only where it is sure. */
 export const TRAIT = {
@@ -35,8 +35,6 @@ export const TRAIT = {
   doubtfulName: 0x40,
   /** It is a file whose name ends in `/._NAME`. Set only for the usual case: ASCII, and starting as `__MACOSX` does. */
   dotUnderscore: 0x80,
-  /** Its name starts as `META-INF` does. */
-  startsWithM: 0x100,
 } as const;
 
 /** The central directory, kept as its bytes. Names and records are made when asked for. */
@@ -125,7 +123,6 @@ export class ZipDirectory {
     const isLink = (view.getUint16(at + CENTRAL.mode, true) & MODE.typeMask) === MODE.symlink;
     if (this.size(index) > 0 && !isLink) traits |= TRAIT.file;
     const first = this.bytes[at + CENTRAL.name];
-    if (first === M) traits |= TRAIT.startsWithM;
     if (first === UNDERSCORE && (traits & (TRAIT.file | TRAIT.unicodePath)) === TRAIT.file)
       traits |= this.endsInDotUnderscore(at + CENTRAL.name, nameEnd) ? TRAIT.dotUnderscore : 0;
     if (view.getUint8(at + CENTRAL.host) !== HOST.unix && this.hasDoubtfulName(index)) traits |= TRAIT.doubtfulName;

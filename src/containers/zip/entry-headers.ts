@@ -80,6 +80,12 @@ export class ZipHeaders implements EntryHeaders {
     return found;
   }
 
+  beforeDirectory(length: number): Promise<Uint8Array> {
+    const { source, end } = this.zip;
+    const start = Math.max(0, end.directoryStart - length);
+    return source.read(start, end.directoryStart - start);
+  }
+
   nameEncoding(index: number): NameEncoding {
     const form = this.form(index);
     return form === "plain" ? "ascii" : form;

@@ -8,7 +8,6 @@ import { copyZip, withFirst } from "./copy.js";
 import { hasOverflowed, ZipHeaders } from "./entry-headers.js";
 import { patchName } from "./header-patch.js";
 import type { ZipParts } from "./parts.js";
-import { brokenSignature } from "./signatures.js";
 
 /** Whether other tools would misread the archive as it stands, so that even a clean one is worth rewriting. */
 function needsRepair(zip: ZipParts): boolean {
@@ -19,11 +18,7 @@ export function zipRewriter(zip: ZipParts): Rewriter {
   const { source, context } = zip;
   return {
     headers: new ZipHeaders(zip),
-    async objections(edits) {
-      const broken = await brokenSignature(zip, edits);
-      const reason = `${broken}, and cleaning would break it`;
-      return [...zip.surroundings.objections, ...(broken ? [{ kind: "signature", reason } as const] : [])];
-    },
+    objections: async () => [...zip.surroundings.objections],
     async write(edits, sink) {
       if (!changesAnything(edits) && (zip.surroundings.isEmbedded || !needsRepair(zip))) {
         await copySource(source, sink, (at) => context.progress("writing", at, source.size));

@@ -14,6 +14,7 @@ import { isDsStore } from "../../formats/finder/ds-store.js";
 import { mayNeedMetadata, verdictsOn } from "../guard/guard.js";
 import { volumeFolderOf } from "../junk.js";
 import { checkChoice } from "../options.js";
+import { brokenSeals } from "../seals/settle.js";
 import { signedFolderAround } from "../signed-folders.js";
 import { FINDING_CODES, type FindingCode } from "./codes.js";
 import { noteContainer } from "./container-findings.js";
@@ -71,7 +72,8 @@ async function smallData(item: LoadedItem, context: Context): Promise<Uint8Array
 }
 
 /** Whether `strip` can rewrite this archive, and with which flags. It asks as `strip` does, so the advice is right. */
-async function reachInto({ container }: Archive, outer: Reach): Promise<Reach> {
+async function reachInto(archive: Archive, outer: Reach): Promise<Reach> {
+  const { container } = archive;
   const everything = removing(new Uint8Array(container.count).fill(1));
   const kinds = (await container.rewriter?.objections(everything))?.map(({ kind }) => kind) ?? [];
   const isWritable = !!(container.rewriter ?? container.hasSeparateFiles);
@@ -79,7 +81,7 @@ async function reachInto({ container }: Archive, outer: Reach): Promise<Reach> {
     isPossible: outer.isPossible && isWritable && !kinds.includes("surroundings"),
     isNested: outer.isNested,
     isSalvaged: outer.isSalvaged || kinds.includes("salvaged"),
-    breaksSignature: outer.breaksSignature || kinds.includes("signature"),
+    breaksSignature: outer.breaksSignature || (await brokenSeals(archive, everything)).length > 0,
   };
 }
 

@@ -12,7 +12,7 @@ import {
   type Replacement,
 } from "../../containers/rewriter.js";
 import type { DataBeside } from "../guard/data.js";
-import { emptySummary, nothingRemaining, type RepairGroup, type UnreadPart } from "./records.js";
+import { emptySummary, nothingRemaining, type RenewedSeal, type RepairGroup, type UnreadPart } from "./records.js";
 import type { Reduced } from "./reduce.js";
 import type { Selection, StripOptions } from "./selection.js";
 
@@ -57,6 +57,7 @@ export class Draft implements Edits {
   readonly unread: UnreadPart[] = [];
   readonly diagnostics: Diagnostic[] = [];
   readonly repairs: RepairGroup[] = [];
+  readonly renewed: RenewedSeal[] = [];
   readonly summary = emptySummary();
   readonly remaining = nothingRemaining();
 

@@ -2,6 +2,8 @@
 import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
 import { formatSize } from "../../base/words.js";
 import { junkKindOf } from "../junk.js";
+import { SealedInput } from "../seals/input.js";
+import { apkSignature } from "../seals/signatures.js";
 import type { Draft } from "./draft.js";
 
 const WITHOUT_OWNER = { dropsOwner: true } as const;
@@ -26,7 +28,7 @@ export async function planStrayBytes(draft: Draft): Promise<void> {
     return;
   }
   // An APK's signature lies between its entries and its directory.
-  const isSignature = (await container.rewriter?.objections(draft))?.some(({ kind }) => kind === "signature");
+  const isSignature = (await apkSignature(new SealedInput(draft.archive))).length > 0;
   if (isSignature && unlisted.length === 0) return;
   const message = `${formatSize(strayBytes)} belong to no entry, and are not looked into`;
   draft.leaveUnread(null, { code: "archive.stray-bytes", message });

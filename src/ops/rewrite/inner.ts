@@ -12,7 +12,6 @@ import { expected, IoError, LimitError, ZipforkError } from "../../base/errors.j
 import { pull } from "../../base/sink.js";
 import type { Replacement } from "../../containers/rewriter.js";
 import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
-import { signedFolderAround } from "../signed-folders.js";
 import type { Draft } from "./draft.js";
 import { NEEDS_NESTED, type Remaining, type StripSummary } from "./records.js";
 import { READ_ONLY, writeArchive } from "./write.js";
@@ -150,18 +149,13 @@ function absorb(draft: Draft, inner: Draft, path: string): boolean {
     }));
     draft.repairs.push({ ...group, entries: entries.values.bind(entries) });
   }
+  for (const seal of inner.renewed) draft.renewed.push({ ...seal, path: innerPath(path, seal.path) });
   for (const loss of inner.losses.values()) draft.lose({ ...loss, path: innerPath(path, loss.path) });
   for (const { kind, reason } of inner.objections) draft.objections.push({ kind, reason: `${path}: ${reason}` });
   for (const kind of Object.keys(inner.summary) as (keyof StripSummary)[])
     if (kind !== "keptFiles") draft.summary[kind] += inner.summary[kind];
   if (!inner.changed) return false;
   draft.summary.nestedArchives++;
-  const signed = signedFolderAround(path, draft.paths);
-  if (signed !== undefined)
-    draft.objections.push({
-      kind: "signature",
-      reason: `${signed || "it"} is signed, and changing ${path} would break that`,
-    });
   return true;
 }
 

@@ -6,7 +6,7 @@ import { refusalFor } from "../guard/loss.js";
 import { callersTarget } from "../write/callers-target.js";
 import type { Target } from "../write/destination.js";
 import type { Draft } from "./draft.js";
-import type { Remaining, StripSummary, UnreadPart } from "./records.js";
+import type { Remaining, RenewedSeal, StripSummary, UnreadPart } from "./records.js";
 import { writeDraft, writesFiles } from "./write.js";
 
 /** What `strip` will do to one input, which is also its dry run. */
@@ -39,6 +39,11 @@ export class StripPlan {
 
   get unread(): readonly UnreadPart[] {
     return this.draft.unread;
+  }
+
+  /** The seals that are renewed, those of inner archives included. */
+  get renewed(): readonly RenewedSeal[] {
+    return this.draft.renewed;
   }
 
   /** One whose severity is `error` says that a part which was to be cleaned was not. Writing may add to these. */

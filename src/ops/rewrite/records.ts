@@ -45,6 +45,13 @@ export interface UnreadPart {
   readonly message: string;
 }
 
+/** An index, a list of checksums or the like that is brought up to date, since the changes would make it untrue. */
+export interface RenewedSeal {
+  readonly kind: "package-index" | "checksums" | "bag" | "image" | "alignment";
+  /** Its file, or the inner archive that it belongs to. Null for one that is no file, and belongs to the input itself. */
+  readonly path: string | null;
+}
+
 /** A repair that was made for one reason, to one entry or many. */
 export interface RepairGroup {
   readonly code: string;

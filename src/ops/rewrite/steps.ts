@@ -3,6 +3,7 @@ import type { Archive } from "../../archive/archive.js";
 import { placesOf } from "../../base/bytes.js";
 import { pause } from "../../base/pause.js";
 import type { EntryRole } from "../../containers/container.js";
+import { settleSeals } from "../seals/settle.js";
 import { Draft, type Job } from "./draft.js";
 import { planOwners, planStrayBytes } from "./facts.js";
 import { planHeaders } from "./headers.js";
@@ -52,6 +53,7 @@ async function draftOne(archive: Archive, job: Job, isGlance: boolean, more: Mor
   await pause();
   await more?.(draft);
   await pause();
+  await settleSeals(draft);
   if (draft.changed) draft.objections.push(...((await archive.container.rewriter?.objections(draft)) ?? []));
   // A wrapper is in `keptMetadata`, but still counts as a file.
   draft.summary.keptFiles = countKeptFiles(draft) + (role && role.is !== "header" ? 1 : 0);
