@@ -45,6 +45,8 @@ export interface Engine {
   /** Undefined where this machine does not have it. */
   codec?(name: CodecName, signal: AbortSignal | undefined): Promise<Codec | undefined>;
   spool(chunks: Chunks): Promise<Spool>;
+  /** Throws if a spool of this size would not fit. */
+  checkSpoolRoom?(bytes: number): void;
   /** Gives a function that starts a new hash. */
   loadHash(name: HashName): Promise<() => Hasher>;
 }
