@@ -33,6 +33,12 @@ export class Archive {
     this.context = context;
     this.release = release;
     this.layer = layer;
+    // An archive is counted as it is recognised, but these have no one source.
+    if (layer.depth === 0 && (container.format === "folder" || container.format === "file")) {
+      let size = 0;
+      for (let index = 0; index < container.count; index++) size += container.size(index);
+      context.storedSize = Math.max(context.storedSize, size);
+    }
   }
 
   /** @internal How many inputs it lies inside. */
@@ -97,6 +103,10 @@ export class Archive {
     }).batches()) {
       const entry = batch.at(-1)?.entry ?? -1;
       if (!options.isWriting && entry >= 0) context.progress("working", entry, container.count);
+      // A folder's sizes leave out the forks that the file system keeps.
+      if (container.format === "folder")
+        for (const { header, metadata } of batch)
+          if (header === null) context.storedSize += metadata?.resourceFork.length ?? 0;
       yield batch;
     }
   }

@@ -1,4 +1,5 @@
 import type { Engine, Spool } from "./engine.js";
+import { IoError } from "./errors.js";
 import { checkGivenLimit, checkLimit, DEFAULT_LIMITS, type Limits } from "./limits.js";
 import type { Chunks } from "./source.js";
 import { type Decode, decoderFor } from "./text.js";
@@ -33,7 +34,10 @@ export class Context {
   readonly limits: Limits;
   /** Undefined where the user named no encoding and each format's own default applies. */
   readonly decode: Decode | undefined;
+  /** The bytes that the input really takes up, before anything is unpacked. Some limits grow with it. */
+  storedSize = 0;
   private inflated = 0;
+  private isClosed = false;
   private readonly spools = new Set<Spool>();
 
   constructor(engine: Engine, options: OpenOptions) {
@@ -45,7 +49,12 @@ export class Context {
     this.limits = { ...DEFAULT_LIMITS, ...Object.fromEntries(given) };
   }
 
+  checkOpen(): void {
+    if (this.isClosed) throw new IoError("input.closed", "it has been closed");
+  }
+
   checkAborted(): void {
+    this.checkOpen();
     this.options.signal?.throwIfAborted();
   }
 
@@ -69,6 +78,7 @@ export class Context {
   }
 
   close(): void {
+    this.isClosed = true;
     for (const spool of this.spools) spool.close?.();
     this.spools.clear();
   }

@@ -6,11 +6,13 @@ export interface Limits {
   readonly entries: number;
   /** Bytes in one header, fork or other piece of metadata, which is read whole, and in all the headers of one file. */
   readonly headerSize: number;
+  /** Bytes in the extended attributes of one file, where they are turned into text. */
+  readonly attributeSize?: number;
   /** Levels of archives inside archives. */
   readonly depth: number;
   /** Objects visited in one property list or bookmark. */
   readonly plistObjects: number;
-  /** Pixels in one decoded picture. */
+  /** Pixels in one picture. All that is converted from one input may cost this, and as much again for each 64 KiB of it. */
   readonly pixels: number;
   /** Bytes inflated from one input, nested archives included. */
   readonly totalSize: number;
@@ -24,6 +26,7 @@ export interface Limits {
 export const DEFAULT_LIMITS: Required<Limits> = {
   entries: 5_000_000,
   headerSize: 128 * 2 ** 20,
+  attributeSize: 4 * 2 ** 20,
   depth: 5,
   plistObjects: 100_000,
   pixels: 64_000_000,
@@ -36,6 +39,7 @@ export const DEFAULT_LIMITS: Required<Limits> = {
 export const LIMIT_FLAGS: Readonly<Record<keyof Limits, { readonly flag: string; readonly counts: string }>> = {
   entries: { flag: "--max-entries", counts: "entries" },
   headerSize: { flag: "--max-header-size", counts: "bytes in one header" },
+  attributeSize: { flag: "--max-attribute-size", counts: "bytes in the attributes of one file" },
   depth: { flag: "--max-depth", counts: "levels of nested archives" },
   plistObjects: { flag: "--max-plist-objects", counts: "objects in one property list" },
   pixels: { flag: "--max-pixels", counts: "pixels in one picture" },

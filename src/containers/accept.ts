@@ -51,6 +51,7 @@ export async function recogniseNamed(
   context: Context,
 ): Promise<Recognised | null> {
   checkLimit(context.limits, "inputSize", source.size);
+  context.storedSize += source.size;
   if (!accept) return recognise(source, { name, wasNamed: true }, context);
   const start = { head: await source.read(0, Math.min(source.size, HEAD_SIZE)), size: source.size, wasNamed: true };
   if (isRuledOut(start, accept, context)) checkAccepted(null, accept);

@@ -1,8 +1,10 @@
 // What several operations need to know of an item, beyond its fields.
+
 import type { Item, LoadedItem } from "../archive/item.js";
 import type { Context } from "../base/context.js";
 import { type Report, warning } from "../base/diagnostics.js";
 import { attempt, ZipforkError } from "../base/errors.js";
+import { checkLimit } from "../base/limits.js";
 import { baseName } from "../base/paths.js";
 import { decodeMacRoman, tryUtf8 } from "../base/text.js";
 import { fromWallClock } from "../base/time.js";
@@ -10,6 +12,7 @@ import type { Dates } from "../formats/apple/dates.js";
 import { fileType } from "../formats/finder/finder-info.js";
 import { type MacMetadata, NO_METADATA } from "../formats/metadata.js";
 import { parseResourceFork, type Resource } from "../formats/resource-map/resource-fork.js";
+import { Budget } from "../resources/budget.js";
 import type { ConvertOptions } from "../resources/types.js";
 
 /** The item's resources, or null, with a warning, for a fork that is not a resource map. */
@@ -21,8 +24,29 @@ export function resourcesOf({ metadata, path }: Item, report: Report): Resource[
   return null;
 }
 
-export function convertOptions({ path, metadata }: Item, { decode = decodeMacRoman, limits }: Context): ConvertOptions {
-  return { fileName: baseName(path), fileType: fileType(metadata?.finderInfo ?? null), decode, limits };
+/** Call it before the attributes are turned into text, which takes many times their size. */
+export function checkAttributeSize({ metadata, path }: Item, { limits }: Context): void {
+  const { xattrs, otherEntries, comment } = metadata ?? NO_METADATA;
+  const size = [...xattrs, ...otherEntries].reduce((sum, { bytes }) => sum + bytes.length, comment?.length ?? 0);
+  checkLimit(limits, "attributeSize", size, path);
+}
+
+/** Each operation on an input has a budget of its own, so that a second gives the same result as the first. */
+export function newBudget(context: Context): Budget {
+  return new Budget(context.limits, context);
+}
+
+export function convertOptions(
+  { path, metadata }: Item,
+  context: Context,
+  budget: Budget = newBudget(context),
+): ConvertOptions {
+  const {
+    decode = decodeMacRoman,
+    limits,
+    options: { signal },
+  } = context;
+  return { fileName: baseName(path), fileType: fileType(metadata?.finderInfo ?? null), decode, limits, budget, signal };
 }
 
 /** The time to give a file that is written. A time with no zone is taken as this machine's, as other unpackers take it. */

@@ -10,8 +10,9 @@ import type { Json } from "../formats/attributes/plist.js";
 import { type FinderInfo, parseFinderInfo } from "../formats/finder/finder-info.js";
 import { NO_METADATA } from "../formats/metadata.js";
 import { compressionOf, resourceAttributeNames } from "../formats/resource-map/resource-fork.js";
+import type { Budget } from "../resources/budget.js";
 import { describeResources } from "../resources/describe.js";
-import { commentOf, convertOptions, resourcesOf } from "./item-facts.js";
+import { checkAttributeSize, commentOf, convertOptions, newBudget, resourcesOf } from "./item-facts.js";
 import { type ListRecord, listRecord } from "./list.js";
 import { PathFilter } from "./path-filter.js";
 import { type ReportOptions, reporterFor, reportLookedAt } from "./report.js";
@@ -65,11 +66,12 @@ function entriesOf({ origins, size, metadata }: LoadedItem): ShowRecord["entries
   });
 }
 
-export function showRecord(archive: Archive, item: LoadedItem, report: Report): ShowRecord {
+export function showRecord(archive: Archive, item: LoadedItem, report: Report, budget?: Budget): ShowRecord {
   const { context } = archive;
   const metadata = item.metadata ?? NO_METADATA;
+  checkAttributeSize(item, context);
   const resources = resourcesOf(item, report);
-  const descriptions = describeResources(resources ?? [], convertOptions(item, context));
+  const descriptions = describeResources(resources ?? [], convertOptions(item, context, budget));
   return {
     ...listRecord(archive.name, item, resources),
     xattrs: metadata.xattrs.map((xattr) => {
@@ -107,12 +109,13 @@ export function showRecord(archive: Archive, item: LoadedItem, report: Report): 
 export async function* show(archive: Archive, options: ShowOptions = {}): AsyncGenerator<ShowRecord> {
   const report = reporterFor(archive, options);
   const filter = await PathFilter.from(options.paths);
+  const budget = newBudget(archive.context);
   const nested = options.nested ?? (filter.reachesInside && "by-default");
   for await (const batch of itemBatches(archive, { data: "heads", nested, report })) {
     for (const item of batch) {
       if (!filter.wants(item)) continue;
       reportLookedAt(item, report);
-      if (options.paths?.length || item.metadata) yield showRecord(archive, item, report);
+      if (options.paths?.length || item.metadata) yield showRecord(archive, item, report, budget);
     }
   }
   filter.reportUnmatched(report);

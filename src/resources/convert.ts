@@ -1,4 +1,5 @@
-import { attempt, expected, ZipforkError } from "../base/errors.js";
+import { expected, ZipforkError } from "../base/errors.js";
+import { asWork, atOnce, attemptWork, type Work, withPauses } from "../base/work.js";
 import type { Resource } from "../formats/resource-map/resource-fork.js";
 import * as converters from "./converters.js";
 import { ForkIndex } from "./fork-index.js";
@@ -13,14 +14,23 @@ export { convertIconEntry } from "./images/convert.js";
 
 const CONVERTERS = { ...converters };
 
+type Wanted = (resource: Resource) => boolean;
+
 /**
  * Converts the resources of one fork, one result at a time. Each wanted resource is in exactly one `Conversion`;
  * the others still serve as masks and font families. A bad resource is a `problem`, never an exception.
  */
-export function* convertFork(
-  fork: ForkIndex,
-  wanted: (resource: Resource) => boolean = () => true,
-): Generator<Conversion> {
+export async function* convertFork(fork: ForkIndex, wanted?: Wanted): AsyncGenerator<Conversion> {
+  for (const group of groupsOf(fork, wanted))
+    yield await improved(await withPauses(convertGroup(group, fork), fork.options.signal));
+}
+
+/** `convertFork`, for a caller that cannot wait. The conversions are not improved. */
+export function* convertForkAtOnce(fork: ForkIndex, wanted?: Wanted): Generator<Conversion> {
+  for (const group of groupsOf(fork, wanted)) yield atOnce(convertGroup(group, fork));
+}
+
+function* groupsOf(fork: ForkIndex, wanted: Wanted = () => true): Generator<Group> {
   shareResources(fork);
   const chosen = new Set(fork.resources.filter((resource) => wanted(fork.packedFormOf(resource) ?? resource)));
   const groupOf = new Map<Resource, Group>();
@@ -31,18 +41,18 @@ export function* convertFork(
   const finished = new Set<Group>();
   for (const resource of chosen) {
     const group = groupOf.get(resource) ?? groupOfOne(resource, fork);
-    if (!finished.has(group)) yield convertGroup(group, fork);
+    if (!finished.has(group)) yield group;
     finished.add(group);
   }
 }
 
-/** `convertFork`, for resources that have no index yet. */
+/** `convertForkAtOnce`, for resources that have no index yet. */
 export function convertResources(
   resources: readonly Resource[],
   options: ConvertOptions,
-  wanted?: (resource: Resource) => boolean,
+  wanted?: Wanted,
 ): Generator<Conversion> {
-  return convertFork(new ForkIndex(resources, options), wanted);
+  return convertForkAtOnce(new ForkIndex(resources, options), wanted);
 }
 
 /** Waits for the conversion's `improve`, if it has one. A failure becomes the problem of the conversion as it was. */
@@ -66,7 +76,7 @@ export async function addedLater(addLater: () => Promise<Output>): Promise<Outpu
 
 function groupOfOne(resource: Resource, fork: ForkIndex): Group {
   const name = RESOURCE_TYPES[resource.type]?.convert;
-  const convert = (): Output => (name ? CONVERTERS[name](resource, fork) : { files: [] });
+  const convert = (): Output | Work<Output> => (name ? CONVERTERS[name](resource, fork) : { files: [] });
   return { members: [resource], sources: [resource], convert };
 }
 
@@ -80,10 +90,19 @@ function typeGroups(chosen: ReadonlySet<Resource>, fork: ForkIndex): Group[] {
   });
 }
 
-function convertGroup({ members, sources, convert }: Group, fork: ForkIndex): Conversion {
+function* paidFor({ sources, convert }: Group, { options }: ForkIndex): Work<Output> {
+  for (const { type, data } of sources) {
+    const row = RESOURCE_TYPES[type];
+    if (row?.convert ?? row?.convertAll) options.budget.spend((row.cost ?? 1) * data.length);
+  }
+  return yield* asWork<Output>(convert);
+}
+
+function* convertGroup(group: Group, fork: ForkIndex): Work<Conversion> {
+  const { members, sources } = group;
   const problem = sources.map((source) => fork.unpackFailures.get(source)).find(Boolean);
   if (problem) return withDefaults(members, { files: [], problem });
-  const output = attempt(convert);
+  const output = yield* attemptWork(paidFor(group, fork));
   return withDefaults(members, output instanceof ZipforkError ? { files: [], problem: problemFrom(output) } : output);
 }
 

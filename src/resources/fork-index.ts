@@ -2,10 +2,11 @@ import type { Problem } from "../base/diagnostics.js";
 import { attempt, ZipforkError } from "../base/errors.js";
 import { decodeMacRoman, encodeMacRoman } from "../base/text.js";
 import { compressionOf, type Resource } from "../formats/resource-map/resource-fork.js";
+import { Budget } from "./budget.js";
 import { unpackFork } from "./compression/unpack.js";
 import { type Face, readFamilyMembers } from "./fonts/fond.js";
 import { InputIndex } from "./input-index.js";
-import type { ConvertOptions } from "./types.js";
+import type { ConvertOptions, ForkOptions } from "./types.js";
 
 /** A clipping or an internet location holds its content in several forms, which all have this id. */
 export const CLIPPING_ID = 256;
@@ -16,7 +17,7 @@ const OLD_FONT_SIZES = 128;
 
 /** Lets a converter look up the other resources of its fork, and holds the options. */
 export class ForkIndex {
-  readonly options: ConvertOptions;
+  readonly options: ForkOptions;
   /** The shared resources of the input's other forks, and of this one. */
   readonly input: InputIndex;
   /** In the fork's order, and unpacked where they were compressed. */
@@ -28,11 +29,12 @@ export class ForkIndex {
   private faces: Map<string, Face> | undefined;
 
   constructor(stored: readonly Resource[], options: ConvertOptions) {
-    const { resources, packedForms, failures } = unpackFork(stored, options.limits);
+    const storedSize = stored.reduce((sum, { data }) => sum + data.length, 0);
+    this.options = { ...options, budget: options.budget ?? new Budget(options.limits, { storedSize }) };
+    const { resources, packedForms, failures } = unpackFork(stored, options.limits, this.options.budget);
     this.packedForms = packedForms;
     this.resources = resources;
     this.unpackFailures = failures;
-    this.options = options;
     this.input = options.input ?? new InputIndex();
   }
 

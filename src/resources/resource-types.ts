@@ -1,5 +1,8 @@
 // The table of resource types. A row names its converter instead of importing it, so that describing stays light.
+
+import type { Work } from "../base/work.js";
 import type { Resource } from "../formats/resource-map/resource-fork.js";
+import { COST } from "./budget.js";
 import type * as converters from "./converters.js";
 import { describeBitmapFont, describeFamily, describeSfnt } from "./fonts/describe.js";
 import { describeType1Part } from "./fonts/type1.js";
@@ -28,7 +31,9 @@ import type { Output } from "./types.js";
 type Converters = typeof converters;
 /** The names of the converters that take an `Input`. */
 type ConverterOf<Input> = {
-  [Name in keyof Converters]: Converters[Name] extends (input: Input, fork: ForkIndex) => Output ? Name : never;
+  [Name in keyof Converters]: Converters[Name] extends (input: Input, fork: ForkIndex) => Output | Work<Output>
+    ? Name
+    : never;
 }[keyof Converters];
 
 export interface ResourceType {
@@ -40,18 +45,20 @@ export interface ResourceType {
   readonly convertAll?: ConverterOf<readonly Resource[]>;
   /** Whether the converters of the input's other files can look it up, in `ForkIndex.input`. */
   readonly shared?: boolean;
+  /** What converting each of its bytes takes from the budget, if that is more than 1. Pixels are paid for apart. */
+  readonly cost?: number;
 }
 
-const TEXT: ResourceType = { describe: describeText, convert: "convertText" };
-const BITMAP_FONT: ResourceType = { describe: describeBitmapFont, convert: "convertBitmapFont" };
+const TEXT: ResourceType = { describe: describeText, convert: "convertText", cost: COST.decodedByte };
+const BITMAP_FONT: ResourceType = { describe: describeBitmapFont, convert: "convertBitmapFont", cost: COST.fontByte };
 const IMAGE_LIST: ResourceType = { describe: describeImageList, convert: "convertImageList" };
 const FIXED_SIZE_IMAGE: ResourceType = { describe: describeIcon, convert: "convertIcon" };
 
 // Plain keys are safe here: a type has four characters, and nothing that an object inherits does.
 export const RESOURCE_TYPES: Readonly<Record<string, ResourceType>> = {
-  sfnt: { describe: describeSfnt, convert: "convertSfnt" },
-  POST: { describe: ({ data }) => describeType1Part(data), convertAll: "convertType1" },
-  FOND: { describe: describeFamily, convert: "convertFamily", shared: true },
+  sfnt: { describe: describeSfnt, convert: "convertSfnt", cost: COST.fontByte },
+  POST: { describe: ({ data }) => describeType1Part(data), convertAll: "convertType1", cost: COST.fontByte },
+  FOND: { describe: describeFamily, convert: "convertFamily", cost: COST.fontByte, shared: true },
   NFNT: BITMAP_FONT,
   FONT: BITMAP_FONT,
 
@@ -70,8 +77,8 @@ export const RESOURCE_TYPES: Readonly<Record<string, ResourceType>> = {
   utxt: TEXT,
   utf8: TEXT,
   "STR ": TEXT,
-  "STR#": { describe: describeStringList, convert: "convertText" },
-  vers: { describe: describeVersion, convert: "convertText" },
+  "STR#": { describe: describeStringList, convert: "convertText", cost: COST.decodedByte },
+  vers: { describe: describeVersion, convert: "convertText", cost: COST.decodedByte },
   "RTF ": { describe: () => "rich text", convert: "convertRtf" },
   "url ": { describe: describeUrl, convert: "convertUrl" },
   alis: { describe: describeAlias, convert: "convertAlias" },

@@ -2,6 +2,7 @@ import type { Problem } from "../base/diagnostics.js";
 import type { Limits } from "../base/limits.js";
 import type { Decode } from "../base/text.js";
 import type { Resource } from "../formats/resource-map/resource-fork.js";
+import type { Budget } from "./budget.js";
 import type { InputIndex } from "./input-index.js";
 
 /** What sort of thing a recovered file is. */
@@ -30,6 +31,14 @@ export interface ConvertOptions {
   path?: string;
   /** What the forks of the input share. Without it, the fork is converted as if it were the only one. */
   input?: InputIndex;
+  /** What is left for the input. Without it, the fork has a budget of its own. */
+  budget?: Budget;
+  signal?: AbortSignal | undefined;
+}
+
+/** The options as a converter gets them. */
+export interface ForkOptions extends ConvertOptions {
+  budget: Budget;
 }
 
 /** What a converter hands back. One that can make nothing throws instead. */

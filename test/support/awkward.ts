@@ -24,6 +24,17 @@ export const hardLinked = (data, links) =>
     ...Array.from({ length: links }, (_, at) => tarMember(`link-${at}`, "", { type: "1", link: "in.zip" })),
   );
 
+/** A white `PICT` of `side` × `side` pixels, which takes a few bytes for each row. `side` is a multiple of 8. */
+export function blankPicture(side) {
+  const rowBytes = side / 8;
+  const runs = times(Math.ceil(rowBytes / 128), (at) => Math.min(128, rowBytes - 128 * at));
+  const packed = bytes(...runs.map((length) => [length > 1 ? 257 - length : 0, 0]));
+  const row = bytes(rowBytes > 250 ? be16(packed.length) : [packed.length], packed);
+  const box = be16(0, 0, side, side);
+  const rows = Buffer.concat(Array(side).fill(row));
+  return bytes(be16(0), box, [0x11, 0x01, 0x98], be16(rowBytes), box, box, box, be16(0), rows, [0xff]);
+}
+
 const times = (count, make) => Array.from({ length: count }, (_, at) => make(at));
 const attributes = (count) => Object.fromEntries(times(count, (at) => [`a${at}`, "x"]));
 const withHeader = (parts) => zip(pair("a", header(parts)));

@@ -2,7 +2,7 @@ import type { Archive } from "../../archive/archive.js";
 import type { Item, LoadedItem } from "../../archive/item.js";
 import { settle, ZipforkError } from "../../base/errors.js";
 import { firstBytes } from "../../base/source.js";
-import { addedLater, convertFork, improved } from "../../resources/convert.js";
+import { addedLater, convertFork, convertForkAtOnce } from "../../resources/convert.js";
 import { convertDocument } from "../../resources/documents/convert.js";
 import { DOCUMENT_HEAD_SIZE } from "../../resources/documents/document.js";
 import { documentTypeOf } from "../../resources/documents/document-types.js";
@@ -29,7 +29,7 @@ export interface PreviewFile extends ConvertedFile {
  * the data or for a library, so it leaves out documents and some fonts. `previewItem` has those too.
  */
 export function* convertItem(archive: Archive, item: Item): Generator<PreviewFile> {
-  for (const { files } of convertFork(forkOf(archive, item))) yield* files.map(withSpecimen);
+  for (const { files } of convertForkAtOnce(forkOf(archive, item))) yield* files.map(withSpecimen);
 }
 
 /**
@@ -39,8 +39,7 @@ export function* convertItem(archive: Archive, item: Item): Generator<PreviewFil
 export async function* previewItem(archive: Archive, item: Item): AsyncGenerator<PreviewFile> {
   const fork = forkOf(archive, item);
   yield* (await documentFiles(item, fork)).map(withSpecimen);
-  for (const plain of convertFork(fork)) {
-    const { files, addLater } = await improved(plain);
+  for await (const { files, addLater } of convertFork(fork)) {
     yield* files.map(withSpecimen);
     if (addLater) yield* (await addedLater(addLater)).files.map(withSpecimen);
   }

@@ -2,6 +2,7 @@ import type { LoadedItem } from "../../archive/item.js";
 import { type Problem, warning } from "../../base/diagnostics.js";
 import { attempt, UsageError, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
+import { pause } from "../../base/pause.js";
 import { collect } from "../../base/source.js";
 import { encodeUtf8 } from "../../base/text.js";
 import { ENTRY } from "../../formats/apple/file.js";
@@ -13,17 +14,20 @@ import {
   parseResourceFork,
   type Resource,
 } from "../../formats/resource-map/resource-fork.js";
+import { type Budget, COST } from "../../resources/budget.js";
 import { convertDocument } from "../../resources/documents/convert.js";
 import { documentTypeOf } from "../../resources/documents/document-types.js";
 import { ForkIndex } from "../../resources/fork-index.js";
 import { InputIndex } from "../../resources/input-index.js";
 import { shareResources } from "../../resources/share.js";
 import type { Conversion, Output } from "../../resources/types.js";
-import { convertOptions, resourcesOf } from "../item-facts.js";
+import { convertOptions, newBudget, resourcesOf } from "../item-facts.js";
 import type { ItemWriter } from "../write/item-writer.js";
 import { ItemFolder } from "./item-folder.js";
 import { MetricsPairs } from "./metrics-pairs.js";
 import type { ForkOutcome, ItemOutcome, RecoveryCounts, RecoverySettings } from "./records.js";
+
+const WHOLE_FORK = "resource fork.bin";
 
 const loadConverters = (): Promise<typeof import("../../resources/convert.js")> => import("../../resources/convert.js");
 
@@ -35,6 +39,7 @@ export class Recovery {
   private readonly input = new InputIndex();
   private readonly metricsPairs = new MetricsPairs();
   private readonly postponed: (() => Promise<void>)[] = [];
+  private budget: Budget | undefined;
   private readonly wants = (type: string): boolean => this.types?.includes(type) ?? true;
 
   constructor(settings: RecoverySettings = {}) {
@@ -51,8 +56,8 @@ export class Recovery {
     const { resourceFork } = item.metadata ?? NO_METADATA;
     const resources = resourcesOf(item, writer.report);
     const fork = this.indexOf(item, writer, resources ?? []);
-    const outcome = await this.addResources(folder, fork);
-    if (!resources && !this.types) await folder.addRaw("fork", ["resource fork.bin", resourceFork]);
+    const outcome = await this.addResources(folder, fork, resourceFork);
+    if (!resources && !this.types) await folder.addRaw("fork", [WHOLE_FORK, resourceFork]);
     await this.addFromData(folder);
     await this.addIconEntry(folder);
     return { ...outcome, fork, document: await this.addDocument(folder, fork) };
@@ -70,7 +75,9 @@ export class Recovery {
   }
 
   private indexOf(item: LoadedItem, writer: ItemWriter, resources: readonly Resource[]): ForkIndex {
-    return new ForkIndex(resources, { ...convertOptions(item, writer.context), path: item.path, input: this.input });
+    this.budget ??= newBudget(writer.context);
+    const options = convertOptions(item, writer.context, this.budget);
+    return new ForkIndex(resources, { ...options, path: item.path, input: this.input });
   }
 
   /** A `.dfont` keeps its resources in its data fork, and a modern alias its target. */
@@ -86,7 +93,7 @@ export class Recovery {
     const found = attempt(() => (isAlias ? parseBookmark(data, limits).path : parseResourceFork(data)));
     if (found instanceof ZipforkError)
       writer.report(warning("fork.unreadable", path, `its data cannot be converted: ${found.message}`));
-    else if (Array.isArray(found)) await this.addResources(folder, this.indexOf(item, writer, found));
+    else if (Array.isArray(found)) await this.addResources(folder, this.indexOf(item, writer, found), data);
     else if (found !== null) {
       const text = { kind: "link", name: "target.txt", mediaType: "text/plain", companion: false } as const;
       await folder.addFinished({ ...text, bytes: encodeUtf8(`${found}\n`) });
@@ -116,7 +123,16 @@ export class Recovery {
     return !problem;
   }
 
-  private async addResources(folder: ItemFolder, fork: ForkIndex): Promise<ForkOutcome> {
+  private async addResources(folder: ItemFolder, fork: ForkIndex, bytes: Uint8Array): Promise<ForkOutcome> {
+    const wanted = fork.resources.filter(({ type }) => this.wants(type));
+    // Even raw, each resource is a file to create.
+    const refusal = attempt(() => fork.options.budget.spend(COST.file * wanted.length));
+    if (refusal instanceof ZipforkError) {
+      await folder.addRaw("fork", [WHOLE_FORK, bytes]);
+      this.counts.unconverted += wanted.length;
+      folder.report({ code: refusal.code, message: `its resource fork is written whole: ${refusal.message}` });
+      return { converted: [], failed: wanted, unknown: [] };
+    }
     const outcome: ForkOutcome = { converted: [], failed: [], unknown: [] };
     for await (const conversion of this.conversionsOf(fork)) {
       const { resources, files, problem, addLater } = conversion;
@@ -131,10 +147,7 @@ export class Recovery {
   private async *conversionsOf(fork: ForkIndex): AsyncGenerator<Conversion> {
     const wanted = ({ type }: Resource): boolean => this.wants(type);
     if (this.settings.raw) yield { resources: fork.resources.filter(wanted), files: [], keepRaw: true, problem: null };
-    else if (fork.resources.length > 0) {
-      const { convertFork, improved } = await loadConverters();
-      for (const plain of convertFork(fork, wanted)) yield await improved(plain);
-    }
+    else if (fork.resources.length > 0) yield* (await loadConverters()).convertFork(fork, wanted);
   }
 
   private postpone(
@@ -161,6 +174,8 @@ export class Recovery {
       await this.metricsPairs.add(folder, file);
     }
     for (const resource of resources) {
+      await pause();
+      folder.writer.context.checkAborted();
       const packed = fork.packedFormOf(resource);
       const forms = [packed && rawForm(packed), keepRaw && rawForm(resource, rawName)];
       await folder.addRaw(resource.type, ...forms.filter((form) => !!form));

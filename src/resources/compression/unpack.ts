@@ -4,6 +4,7 @@ import { checkLimit, type Limits } from "../../base/limits.js";
 import { ByteReader } from "../../base/reader.js";
 import { plural } from "../../base/words.js";
 import { compressionOf, type Resource } from "../../formats/resource-map/resource-fork.js";
+import { Budget, COST } from "../budget.js";
 import { unpackDcmp0, unpackDcmp1 } from "./dcmp-0-1.js";
 import { unpackDcmp2 } from "./dcmp-2.js";
 import { UnpackedBytes } from "./output.js";
@@ -27,7 +28,11 @@ export interface UnpackedFork {
   readonly failures: ReadonlyMap<Resource, Problem>;
 }
 
-export function unpackFork(stored: readonly Resource[], limits: Limits): UnpackedFork {
+export function unpackFork(
+  stored: readonly Resource[],
+  limits: Limits,
+  budget: Budget = new Budget(limits),
+): UnpackedFork {
   const allowance = stored.reduce<number>(
     (sum, { data }) => sum + MOST_UNPACKED.perByte * data.length,
     MOST_UNPACKED.base,
@@ -45,6 +50,7 @@ export function unpackFork(stored: readonly Resource[], limits: Limits): Unpacke
       if (total + size > allowance)
         throw new UnsupportedError("resource.compressed", "that is far more than a fork of this size can unpack to");
       checkLimit(limits, "headerSize", total + size);
+      budget.spend(COST.decodedByte * size);
       total += size;
       const output = new UnpackedBytes(size);
       decompress(new ByteReader(resource.data, "packed data").seek(HEADER_SIZE), output);

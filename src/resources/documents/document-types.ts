@@ -1,11 +1,13 @@
 // The table of documents: files that are made from a data fork, with or without help from its resources.
+
 import { attempt, ZipforkError } from "../../base/errors.js";
+import type { Work } from "../../base/work.js";
 import type { ForkIndex } from "../fork-index.js";
 import { type DataFork, type DocumentOutput, FIRST_TEXT_PICTURE } from "./document.js";
 import { pictureStart } from "./picture-start.js";
 import { readSoundDesignerFormat } from "./sound-designer-format.js";
 
-export type DocumentConverter = (data: DataFork, fork: ForkIndex) => DocumentOutput;
+export type DocumentConverter = (data: DataFork, fork: ForkIndex) => DocumentOutput | Work<DocumentOutput>;
 
 export interface DocumentType {
   /** For messages. */

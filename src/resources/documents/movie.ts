@@ -1,13 +1,15 @@
 // A classic movie has its index, the `moov` atom, in the resource fork, and its media in the data fork. The data fork
 // need not be made of atoms, so the flat movie wraps all of it in a new one, and moves every offset in the index.
+
 import { unzlibSync } from "fflate";
 import { concat, hasSignature, u32be } from "../../base/bytes.js";
-import { checkLimit, type Limits } from "../../base/limits.js";
+import { checkLimit } from "../../base/limits.js";
 import { encodeBinary } from "../../base/text.js";
 import { plural } from "../../base/words.js";
 import { ByteWriter } from "../../base/writer.js";
 import type { ForkIndex } from "../fork-index.js";
 import { damaged, problemFrom, unsupported } from "../problems.js";
+import type { ForkOptions } from "../types.js";
 import { type Atom, atomHeader, changeAtoms, findAtom, LARGEST_32_BITS, readAtoms, writeU64 } from "./atoms.js";
 import { type DataFork, type DocumentOutput, stemWithout } from "./document.js";
 import { mediaEnd, readOffsets } from "./sample-table.js";
@@ -68,18 +70,19 @@ function readIndex(fork: ForkIndex): Uint8Array {
   const resource = fork.first("moov");
   const index = resource && findAtom(resource.data, "moov");
   const compressed = index && findAtom(index, "cmov");
-  const plain = compressed ? findAtom(inflateIndex(compressed, fork.options.limits), "moov") : index;
+  const plain = compressed ? findAtom(inflateIndex(compressed, fork.options), "moov") : index;
   if (!plain) throw damaged("its moov resource holds no index");
   return plain;
 }
 
-function inflateIndex(cmov: Uint8Array, limits: Limits): Uint8Array {
+function inflateIndex(cmov: Uint8Array, { limits, budget }: ForkOptions): Uint8Array {
   const [method, packed] = [findAtom(cmov, "dcom"), findAtom(cmov, "cmvd")];
   if (!method || !packed || !hasSignature(method, "zlib"))
     throw unsupported("its index is compressed, and not with zlib");
   const size = u32be(packed, 0);
   if (size > MOST_INFLATION * packed.length) throw damaged("its compressed index claims an impossible size");
   checkLimit(limits, "headerSize", size);
+  budget.spend(size);
   try {
     return unzlibSync(packed.subarray(4), { out: new Uint8Array(size) });
   } catch {

@@ -1,11 +1,13 @@
 // A SimpleText document is plain text in the data fork, with its styles in a `styl` resource. Its pictures are `PICT`
 // 1000 and on, and each is drawn at the line that has the next no-break space.
+
 import { NO_BYTES } from "../../base/bytes.js";
 import type { Problem } from "../../base/diagnostics.js";
 import { attempt, ZipforkError } from "../../base/errors.js";
 import { escapeMarkup } from "../../base/markup.js";
 import { ByteReader } from "../../base/reader.js";
 import { encodeUtf8 } from "../../base/text.js";
+import { attemptWork, type Work } from "../../base/work.js";
 import type { ForkIndex } from "../fork-index.js";
 import { dataUrl, isShownByBrowsers } from "../images/files.js";
 import { pictureFiles } from "../images/pict/convert.js";
@@ -23,6 +25,7 @@ interface Run extends TextStyle {
 
 const PLAIN: Run = { start: 0, lineHeight: 16, font: "Geneva", face: 0, size: 12, colour: 0 };
 const SIMPLETEXT_STYLES_ID = 128;
+const LAST_RESOURCE_ID = 0x7fff;
 const LONGEST_TEXT = 16 * 2 ** 20;
 /** In characters, for all pictures together. */
 const MOST_PICTURE_DATA = 128 * 2 ** 20;
@@ -32,7 +35,7 @@ const PAGE_STYLE =
   "body{max-width:42em;margin:2em auto;padding:0 1em;background:#fff;color:#000}" +
   "main{white-space:pre-wrap;overflow-wrap:break-word;font-size:0}img{display:block;margin:0 auto}";
 
-export function convertStyledText(data: DataFork, fork: ForkIndex): DocumentOutput {
+export function* convertStyledText(data: DataFork, fork: ForkIndex): Work<DocumentOutput> {
   if (data.size > LONGEST_TEXT) throw unsupported("it is over 16 MiB, which is too long to convert as text");
   const { fileName, decode } = fork.options;
   const text = data.head;
@@ -42,10 +45,12 @@ export function convertStyledText(data: DataFork, fork: ForkIndex): DocumentOutp
   const runs = styles instanceof ZipforkError ? [PLAIN] : styles;
   const pictures = new Pictures(fork);
 
-  const spans = runs.map((run, index) => {
+  const spans: string[] = [];
+  for (const [index, run] of runs.entries()) {
     const part = escapeMarkup(visibleText(text.subarray(run.start, runs[index + 1]?.start), run, decode));
-    return part && `<span style="${cssOf(run)}">${pictures.placeIn(part, run)}</span>`;
-  });
+    if (part) spans.push(`<span style="${cssOf(run)}">${yield* pictures.placeIn(part, run)}</span>`);
+    yield;
+  }
   const page = [
     '<!doctype html>\n<meta charset="utf-8">',
     `<meta http-equiv="Content-Security-Policy" content="${POLICY}">`,
@@ -96,16 +101,22 @@ class Pictures {
   }
 
   /** Puts a picture before each no-break space, for as long as there are pictures. */
-  placeIn(html: string, { lineHeight }: Run): string {
-    return html.replace(/\u00a0[ \t\n]*/g, (gap) => `${this.next(lineHeight * (gap.split("\n").length - 1))}${gap}`);
+  *placeIn(html: string, { lineHeight }: Run): Work<string> {
+    let [placed, done] = ["", 0];
+    for (const { 0: gap, index } of html.matchAll(/\u00a0[ \t\n]*/g)) {
+      if (this.nextId > LAST_RESOURCE_ID) break;
+      placed += html.slice(done, index) + (yield* this.next(lineHeight * (gap.split("\n").length - 1)));
+      done = index;
+    }
+    return placed + html.slice(done);
   }
 
   /** The author left blank lines of height `room` for the picture to cover, so the picture is drawn over them. */
-  private next(room: number): string {
+  private *next(room: number): Work<string> {
     const id = this.nextId++;
     const data = this.fork.find("PICT", id)?.data;
     if (!data) return "";
-    const output = attempt(() => pictureFiles(data, "", this.fork.options));
+    const output = yield* attemptWork(pictureFiles(data, "", this.fork.options));
     const file = output instanceof ZipforkError ? undefined : output.files[0];
     if (!file || !isShownByBrowsers(file.mediaType) || this.length > MOST_PICTURE_DATA) {
       this.problem ??= { code: "resource.incomplete", message: `the page leaves out PICT ${id}` };

@@ -1,6 +1,5 @@
 // The converters of font resources. Each gives the font in its old format at once, and loads more code for OpenType.
 import { expected } from "../../base/errors.js";
-import { checkLimit } from "../../base/limits.js";
 import { encodeUtf8 } from "../../base/text.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../fork-index.js";
@@ -64,7 +63,7 @@ export function convertSfnt(resource: Resource, fork: ForkIndex): Output {
 export function convertBitmapFont(resource: Resource, fork: ForkIndex): Output {
   const strike = readStrike(resource.data);
   if (strike === null) return { files: [] };
-  checkLimit(fork.options.limits, "pixels", strike.image.length * 8);
+  fork.options.budget.spendOnPicture(strike.image.length * 8);
 
   const known = fork.faceOf(resource);
   const face = {

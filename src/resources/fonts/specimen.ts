@@ -1,5 +1,7 @@
 // A line of text in a bitmap font, for a preview: no browser draws BDF. It reads the BDF that bdf.ts writes.
+
 import { decodeUtf8 } from "../../base/text.js";
+import { atOnce } from "../../base/work.js";
 import { encodePng } from "../images/png.js";
 import { BLACK, OPAQUE, Raster } from "../images/raster.js";
 
@@ -37,5 +39,5 @@ export function bdfSpecimen(bdf: Uint8Array): Uint8Array {
     }
     pen += advance;
   }
-  return encodePng(raster);
+  return atOnce(encodePng(raster));
 }

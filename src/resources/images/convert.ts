@@ -1,6 +1,7 @@
 import { attempt, ZipforkError } from "../../base/errors.js";
-import { checkLimit } from "../../base/limits.js";
+import { atOnce, type Work } from "../../base/work.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
+import { COST } from "../budget.js";
 import type { ForkIndex } from "../fork-index.js";
 import { damaged, unsupported } from "../problems.js";
 import type { ConvertedFile, Output } from "../types.js";
@@ -17,31 +18,31 @@ const LONGEST_LIST = 4096;
 
 /** Converts entry 5 of an AppleSingle file: a black and white icon of 128 bytes, or 256 with its mask. */
 export function convertIconEntry(bytes: Uint8Array): ConvertedFile {
-  return pngFile("icon", "icon", paintIcon(iconLayout("ICN#"), bytes, bytes));
+  return atOnce(pngFile("icon", "icon", paintIcon(iconLayout("ICN#"), bytes, bytes)));
 }
 
-export function convertIcon(resource: Resource, fork: ForkIndex): Output {
+export function* convertIcon(resource: Resource, fork: ForkIndex): Work<Output> {
   const { type, id, data } = resource;
   const layout = iconLayout(type);
   const { width, height, depth, maskType } = layout;
-  checkLimit(fork.options.limits, "pixels", width * height);
+  fork.options.budget.spendOnPicture(width * height);
   const hasOwnMask = maskType === type;
   const pair = hasOwnMask ? data : fork.find(maskType ?? "", id)?.data;
   const raster = type === "CURS" ? paintCursor(layout, data) : paintIcon(layout, data, pair);
   return {
-    files: [pngFile(type === "PAT " ? "picture" : "icon", fork.stemOf(resource), raster)],
+    files: [yield* pngFile(type === "PAT " ? "picture" : "icon", fork.stemOf(resource), raster)],
     // Any other length means bytes that the PNG does not show, such as a cursor's hot spot.
     keepRaw: data.length !== (width * height * (hasOwnMask ? 2 : depth)) / 8,
   };
 }
 
-export function convertColourIcon(resource: Resource, fork: ForkIndex): Output {
+export function* convertColourIcon(resource: Resource, fork: ForkIndex): Work<Output> {
   const { image, palette, mask } = readColourIcon(resource.data);
-  checkLimit(fork.options.limits, "pixels", image.width * image.height);
-  return { files: [pngFile("icon", fork.stemOf(resource), paintIndexed(image, palette, mask))] };
+  fork.options.budget.spendOnPicture(image.width * image.height);
+  return { files: [yield* pngFile("icon", fork.stemOf(resource), yield* paintIndexed(image, palette, mask))] };
 }
 
-export function convertIcns(resource: Resource, fork: ForkIndex): Output {
+export function* convertIcns(resource: Resource, fork: ForkIndex): Work<Output> {
   const stem = fork.stemOf(resource);
   const { images, complete } = readIcns(resource.data);
   let failure: ZipforkError | null = complete ? null : damaged("the icon's list of images is cut short");
@@ -49,14 +50,14 @@ export function convertIcns(resource: Resource, fork: ForkIndex): Output {
   for (const { width, height, decode } of images) {
     if (!decode) continue;
     const image = attempt(() => {
-      checkLimit(fork.options.limits, "pixels", width * height);
+      fork.options.budget.spendOnPicture(width * height);
       return decode();
     });
     if (image instanceof ZipforkError) {
       failure ??= image;
       continue;
     }
-    files.push(pngFile("icon", stem, image));
+    files.push(yield* pngFile("icon", stem, image));
     break;
   }
   if (files.length === 0)
@@ -69,40 +70,43 @@ export function convertIcns(resource: Resource, fork: ForkIndex): Output {
 }
 
 /** A PNG for each image. The raw copy keeps them together, as the program that uses them expects. */
-export function convertImageList(resource: Resource, fork: ForkIndex): Output {
+export function* convertImageList(resource: Resource, fork: ForkIndex): Work<Output> {
   const { layout, images } = readImageList(resource);
   if (images.length > LONGEST_LIST)
     throw unsupported(`it has ${images.length} images, which is too many to write one by one`);
-  checkLimit(fork.options.limits, "pixels", layout.width * layout.height);
+  // Each image but the first is a file more than the resource has paid for.
+  fork.options.budget.spend(images.length * (layout.width * layout.height + COST.file) - COST.file);
   const [kind, stem] = [resource.type === "SICN" ? "icon" : "picture", fork.stemOf(resource)] as const;
-  const files = images.map((image, index) =>
-    pngFile(kind, images.length > 1 ? `${stem} - ${index + 1}` : stem, paintIcon(layout, image, undefined)),
-  );
+  const files: ConvertedFile[] = [];
+  for (const [index, image] of images.entries()) {
+    const name = images.length > 1 ? `${stem} - ${index + 1}` : stem;
+    files.push(yield* pngFile(kind, name, paintIcon(layout, image, undefined)));
+  }
   return { files, keepRaw: true };
 }
 
 /** The raw copy keeps the black and white version, which the PNG does not show. */
-export function convertColourPattern(resource: Resource, fork: ForkIndex): Output {
-  const raster = paintPixels(readColourPattern(resource.data), fork, (colour) => rgbaOf(colour));
-  return { files: [pngFile("picture", fork.stemOf(resource), raster)], keepRaw: true };
+export function* convertColourPattern(resource: Resource, fork: ForkIndex): Work<Output> {
+  const raster = yield* paintPixels(readColourPattern(resource.data), fork, (colour) => rgbaOf(colour));
+  return { files: [yield* pngFile("picture", fork.stemOf(resource), raster)], keepRaw: true };
 }
 
 /** Outside its mask, a cursor inverts the screen wherever it is not white. That shows as black, as for `CURS`. */
-export function convertColourCursor(resource: Resource, fork: ForkIndex): Output {
+export function* convertColourCursor(resource: Resource, fork: ForkIndex): Work<Output> {
   const { pixels, mask } = readColourCursor(resource.data);
-  const raster = paintPixels(pixels, fork, (colour, x, y) => {
+  const raster = yield* paintPixels(pixels, fork, (colour, x, y) => {
     if (!mask || indexInRow(mask.data, y * mask.rowBytes, x, 1)) return rgbaOf(colour);
     return colour === WHITE ? rgbaOf(WHITE, 0) : rgbaOf(BLACK);
   });
-  return { files: [pngFile("icon", fork.stemOf(resource), raster)], keepRaw: true };
+  return { files: [yield* pngFile("icon", fork.stemOf(resource), raster)], keepRaw: true };
 }
 
 function paintPixels(
   pixels: Pixels,
   fork: ForkIndex,
   rgbaFor: (colour: number, x: number, y: number) => number,
-): Raster {
-  checkLimit(fork.options.limits, "pixels", pixels.width * pixels.height);
+): Work<Raster> {
+  fork.options.budget.spendOnPicture(pixels.width * pixels.height);
   return paintRows(pixels, (y) => {
     const colourAt = pixels.row(y);
     return (x) => rgbaFor(colourAt(x), x, y);

@@ -1,12 +1,13 @@
 import { UnsupportedError, type ZipforkError } from "../../base/errors.js";
 import { toBase64 } from "../../base/text.js";
+import type { Work } from "../../base/work.js";
 import { problemFrom } from "../problems.js";
 import type { ConvertedFile, Output, RecoveredKind } from "../types.js";
 import { encodePng } from "./png.js";
 import { Raster } from "./raster.js";
 
-export function pngFile(kind: RecoveredKind, stem: string, image: Raster | Uint8Array): ConvertedFile {
-  const bytes = image instanceof Raster ? encodePng(image) : image;
+export function* pngFile(kind: RecoveredKind, stem: string, image: Raster | Uint8Array): Work<ConvertedFile> {
+  const bytes = image instanceof Raster ? yield* encodePng(image) : image;
   return { kind, name: `${stem}.png`, mediaType: "image/png", bytes, companion: false };
 }
 

@@ -1,4 +1,5 @@
 import { u8 } from "../../base/bytes.js";
+import { atOnce } from "../../base/work.js";
 import { damaged } from "../problems.js";
 import { systemPalette } from "./palettes.js";
 import { type IndexedImage, paintIndexed, type Raster } from "./raster.js";
@@ -54,10 +55,8 @@ export function iconMask(width: number, height: number, pair: Uint8Array | undef
 
 /** `pair` is the 1-bit icon that holds the mask. */
 export function paintIcon(layout: IconLayout, data: Uint8Array, pair: Uint8Array | undefined): Raster {
-  return paintIndexed(
-    iconImage(layout, data),
-    systemPalette(layout.depth),
-    iconMask(layout.width, layout.height, pair),
+  return atOnce(
+    paintIndexed(iconImage(layout, data), systemPalette(layout.depth), iconMask(layout.width, layout.height, pair)),
   );
 }
 
@@ -66,5 +65,5 @@ export function paintCursor(layout: IconLayout, data: Uint8Array): Raster {
   const image = iconImage(layout, data);
   const mask = iconMask(layout.width, layout.height, data);
   const visible = mask && { ...mask, data: Uint8Array.from(mask.data, (byte, at) => byte | u8(image.data, at)) };
-  return paintIndexed(image, systemPalette(1), visible);
+  return atOnce(paintIndexed(image, systemPalette(1), visible));
 }

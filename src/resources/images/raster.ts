@@ -1,4 +1,5 @@
 import { u8, viewOf } from "../../base/bytes.js";
+import type { Work } from "../../base/work.js";
 
 /** Colours as `0xRRGGBB`, by pixel value. */
 export type Palette = ArrayLike<number>;
@@ -49,14 +50,15 @@ export function rgbaOf(colour: number, alpha: number = OPAQUE): number {
 }
 
 /** `rgbaInRow` is asked for the rows in order. */
-export function paintRows(
+export function* paintRows(
   { width, height }: { width: number; height: number },
   rgbaInRow: (y: number) => (x: number) => number,
-): Raster {
+): Work<Raster> {
   const raster = new Raster(width, height);
   for (let y = 0; y < height; y++) {
     const rgbaAt = rgbaInRow(y);
     for (let x = 0; x < width; x++) raster.setRgba(x, y, rgbaAt(x));
+    yield;
   }
   return raster;
 }
@@ -78,11 +80,7 @@ export function alphaFrom(mask: IndexedImage | null): (x: number, y: number) => 
   return (x, y) => indexAt(mask, x, y) * scale;
 }
 
-export function paintIndexed(image: IndexedImage, palette: Palette, mask: IndexedImage | null): Raster {
-  const raster = new Raster(image.width, image.height);
+export function paintIndexed(image: IndexedImage, palette: Palette, mask: IndexedImage | null): Work<Raster> {
   const alphaAt = alphaFrom(mask);
-  for (let y = 0; y < image.height; y++) {
-    for (let x = 0; x < image.width; x++) raster.set(x, y, palette[indexAt(image, x, y)] ?? BLACK, alphaAt(x, y));
-  }
-  return raster;
+  return paintRows(image, (y) => (x) => rgbaOf(palette[indexAt(image, x, y)] ?? BLACK, alphaAt(x, y)));
 }

@@ -1,5 +1,6 @@
 import { concat, isZero, viewOf } from "../../base/bytes.js";
 import { printable } from "../../base/words.js";
+import type { Work } from "../../base/work.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../fork-index.js";
 import { damaged, problemFrom, unsupported } from "../problems.js";
@@ -13,10 +14,12 @@ import { toWavSamples, WAV_TYPE, wavEnvelope } from "./wav.js";
 
 const CODECS: Readonly<Record<string, Codec>> = { MAC3: MACE3, MAC6: MACE6, ima4: IMA4, ulaw: MU_LAW, alaw: A_LAW };
 const DECODED_BITS = 16;
+/** Packets or samples. */
+const STEPS_AT_ONCE = 4096;
 /** The most that a classic fork holds. MACE 6:1 grows twelvefold as it is decoded. */
 const LONGEST_COMPRESSED = 16 * 2 ** 20;
 
-export function convertSound(resource: Resource, fork: ForkIndex): Output {
+export function* convertSound(resource: Resource, fork: ForkIndex): Work<Output> {
   const sound = readSound(resource.data);
   const codec = codecOf(sound);
   const frameSize = sound.channels * (codec?.packetSize ?? sound.bits / 8);
@@ -28,7 +31,8 @@ export function convertSound(resource: Resource, fork: ForkIndex): Output {
   if (shortfall && frames === 0) throw shortfall;
 
   const stored = sound.data.subarray(0, frames * frameSize);
-  const samples = codec ? decode(stored, sound.channels, codec) : toWavSamples(stored, sound.bits, sound.codec);
+  if (codec) fork.options.budget.spend(frames * sound.channels * codec.samplesPerPacket);
+  const samples = yield* codec ? decode(stored, sound.channels, codec) : reordered(stored, sound);
   const [header, padding] = wavEnvelope({ ...sound, bits: codec ? DECODED_BITS : sound.bits }, samples.length);
   const bytes = concat([header, samples, padding]);
   const hasMore = !isZero(sound.data.subarray(stored.length));
@@ -53,14 +57,25 @@ function codecOf(sound: Sound): Codec | null {
   return codec;
 }
 
+function* reordered(stored: Uint8Array, { bits, codec }: Sound): Work<Uint8Array> {
+  const samples = new Uint8Array(stored.length);
+  const length = (STEPS_AT_ONCE * bits) / 8;
+  for (let at = 0; at < stored.length; at += length) {
+    samples.set(toWavSamples(stored.subarray(at, at + length), bits, codec), at);
+    yield;
+  }
+  return samples;
+}
+
 /** Gives 16-bit little-endian samples, with the channels interleaved. */
-function decode(
+function* decode(
   packets: Uint8Array,
   channels: number,
   { packetSize, samplesPerPacket, newDecoder }: Codec,
-): Uint8Array {
+): Work<Uint8Array> {
   const samples = new Uint8Array(2 * samplesPerPacket * (packets.length / packetSize));
   const view = viewOf(samples);
+  let decoded = 0;
   for (let channel = 0; channel < channels; channel++) {
     const decodePacket = newDecoder();
     let to = 2 * channel;
@@ -68,8 +83,10 @@ function decode(
       view.setInt16(to, sample, true);
       to += 2 * channels;
     };
-    for (let at = channel * packetSize; at < packets.length; at += channels * packetSize)
+    for (let at = channel * packetSize; at < packets.length; at += channels * packetSize) {
       decodePacket(packets.subarray(at, at + packetSize), emit);
+      if (++decoded % STEPS_AT_ONCE === 0) yield;
+    }
   }
   return samples;
 }

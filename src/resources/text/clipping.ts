@@ -1,3 +1,4 @@
+import type { Work } from "../../base/work.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import { CLIPPING_ID, type ForkIndex } from "../fork-index.js";
 import type { Output } from "../types.js";
@@ -10,7 +11,7 @@ export interface Group {
   members: readonly Resource[];
   /** All the resources that the conversion reads. */
   sources: readonly Resource[];
-  convert: () => Output;
+  convert: () => Output | Work<Output>;
 }
 
 /** The group for a text clipping or an internet location: the file that Finder makes of dragged text or a link. */

@@ -1,5 +1,9 @@
 // Puts a whole OpenType font together from outlines.
+
+import { pause } from "../../../base/pause.js";
+import { COST } from "../../budget.js";
 import { unsupported } from "../../problems.js";
+import type { ForkOptions } from "../../types.js";
 import { type FontHints, MOST_GLYPHS, writeCff } from "./cff.js";
 import { type Step, writeCharstring } from "./charstring.js";
 import type { CharacterMap } from "./cmap.js";
@@ -26,12 +30,15 @@ export interface OutlineFont {
   strokeWidth?: number | null;
 }
 
-export async function writeOpenType(font: OutlineFont): Promise<Uint8Array> {
+export async function writeOpenType(font: OutlineFont, { budget, signal }: ForkOptions): Promise<Uint8Array> {
   const { names, characters, kerning = [], hints = new Map(), strokeWidth = null } = font;
   const { boxOf, tablesOf } = await loadTableMaker();
   const glyphs: (GlyphMetrics & { name: string; charstring: Uint8Array })[] = [];
   for (const { name, advance, steps } of font.glyphs) {
     if (glyphs.length === MOST_GLYPHS) throw unsupported(`the font has more than ${MOST_GLYPHS} glyphs`);
+    budget.spend(COST.step * (steps.length + 1));
+    await pause();
+    signal?.throwIfAborted();
     const whole = Math.max(0, Math.round(advance));
     glyphs.push({ name, advance: whole, charstring: writeCharstring(whole, steps), box: boxOf(steps) });
   }

@@ -1,5 +1,7 @@
 // An outline font whose glyphs are the squares of a bitmap font's pixels.
+
 import { unsupported } from "../../problems.js";
+import type { ForkOptions } from "../../types.js";
 import { FARTHEST_POINT } from "../opentype/charstring.js";
 import type { CharacterMap } from "../opentype/cmap.js";
 import { type OutlineGlyph, writeOpenType } from "../opentype/font.js";
@@ -27,34 +29,37 @@ const LARGEST_EM = 2048;
 const SMALLEST_EM = 16;
 
 /** The size joins the family's name, so that all the sizes can be installed together, and beside an outline font. */
-export function writePixelFont(font: PixelFont): Promise<Uint8Array> {
+export function writePixelFont(font: PixelFont, options: ForkOptions): Promise<Uint8Array> {
   const { size, copyright, embedding } = font;
   const unit = unitOf(font);
   const [family, style] = [`${font.family} ${size}`, readStyle(font.style)];
   const characters: CharacterMap = new Map(
     font.glyphs.flatMap((entry, index) => entry.characters.map((character) => [character, index + 1] as const)),
   );
-  return writeOpenType({
-    names: {
-      family,
-      style,
-      fullName: style.name === "Regular" ? family : `${family} ${style.name}`,
-      postScriptName: postScriptNameFrom(`${postScriptNameFrom(font.family).slice(-40)}${size}-${style.name}`),
-      version: null,
-      copyright,
+  return writeOpenType(
+    {
+      names: {
+        family,
+        style,
+        fullName: style.name === "Regular" ? family : `${family} ${style.name}`,
+        postScriptName: postScriptNameFrom(`${postScriptNameFrom(font.family).slice(-40)}${size}-${style.name}`),
+        version: null,
+        copyright,
+      },
+      glyphs: outlinesOf(font, unit),
+      characters,
+      metrics: () => ({
+        unitsPerEm: size * unit,
+        ascent: font.ascent * unit,
+        descent: -font.descent * unit,
+        lineGap: Math.max(0, font.leading) * unit,
+        italicAngle: 0,
+        underline: { position: -unit, thickness: unit },
+        embedding,
+      }),
     },
-    glyphs: outlinesOf(font, unit),
-    characters,
-    metrics: () => ({
-      unitsPerEm: size * unit,
-      ascent: font.ascent * unit,
-      descent: -font.descent * unit,
-      lineGap: Math.max(0, font.leading) * unit,
-      italicAngle: 0,
-      underline: { position: -unit, thickness: unit },
-      embedding,
-    }),
-  });
+    options,
+  );
 }
 
 /** The size of a pixel in the font's units. A power of two scales without rounding, so edges fall exactly on pixels. */

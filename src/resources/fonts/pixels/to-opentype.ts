@@ -1,9 +1,8 @@
 // Makes outline fonts of the two kinds of bitmap font.
 import { NO_BYTES, u16be } from "../../../base/bytes.js";
 import { settle, ZipforkError } from "../../../base/errors.js";
-import { checkLimit } from "../../../base/limits.js";
 import { damaged, problemFrom, unsupported } from "../../problems.js";
-import type { ConvertedFile, ConvertOptions, Output } from "../../types.js";
+import type { ConvertedFile, ForkOptions, Output } from "../../types.js";
 import { assignUnicode } from "../bdf.js";
 import { type Face, styleName } from "../fond.js";
 import { fontFile } from "../font-file.js";
@@ -20,29 +19,35 @@ const GLYPH_COUNT = 0x10000;
 /** Each size repeats the character map. This allows for fifty sizes of a Chinese font. */
 const MOST_CHARACTERS = 1_000_000;
 
-export function strikeToOpenType(strike: Strike, face: Face, { decode }: ConvertOptions): Promise<Uint8Array> {
+export function strikeToOpenType(strike: Strike, face: Face, options: ForkOptions): Promise<Uint8Array> {
   const { image, rowBytes, height, ascent, descent, leading } = strike;
   const pixelsOf = ({ column, width, bearing, advance }: Glyph): PixelGlyph => {
     return { bits: image, firstBit: column, rowBits: 8 * rowBytes, width, height, left: bearing, top: ascent, advance };
   };
   const missing = strike.glyphs.find(({ code }) => code === null);
   const coded = strike.glyphs.filter((glyph) => glyph !== missing);
-  return writePixelFont({
-    family: face.family?.replace(/\p{Cc}/gu, " ").trim() || "Untitled",
-    style: styleName(face.style),
-    size: face.size,
-    ascent,
-    descent,
-    leading,
-    missingGlyph: missing ? pixelsOf(missing) : null,
-    glyphs: assignUnicode(coded, decode).map(([unicode, glyph]) => ({ glyph: pixelsOf(glyph), characters: [unicode] })),
-    copyright: null,
-    embedding: 0,
-  });
+  return writePixelFont(
+    {
+      family: face.family?.replace(/\p{Cc}/gu, " ").trim() || "Untitled",
+      style: styleName(face.style),
+      size: face.size,
+      ascent,
+      descent,
+      leading,
+      missingGlyph: missing ? pixelsOf(missing) : null,
+      glyphs: assignUnicode(coded, options.decode).map(([unicode, glyph]) => ({
+        glyph: pixelsOf(glyph),
+        characters: [unicode],
+      })),
+      copyright: null,
+      embedding: 0,
+    },
+    options,
+  );
 }
 
 /** A font for each size of an sfnt that has only bitmaps. If a size fails, that is reported and the rest are made. */
-export async function bitmapsToOpenType(tables: Tables, face: Face, options: ConvertOptions): Promise<Output> {
+export async function bitmapsToOpenType(tables: Tables, face: Face, options: ForkOptions): Promise<Output> {
   const table = (...tags: string[]): Uint8Array => tags.map((tag) => tables.get(tag)).find(Boolean) ?? NO_BYTES;
   const { family, style, copyright } = namesOfSfnt(readTexts(table("name"), options.decode), face);
   const { characters } = readCharacters(table("cmap"), GLYPH_COUNT, options.decode);
@@ -51,27 +56,31 @@ export async function bitmapsToOpenType(tables: Tables, face: Face, options: Con
     if (!charactersOf.get(number)?.push(character)) charactersOf.set(number, [character]);
   }
 
-  let [pixels, mapped] = [0, 0];
+  let mapped = 0;
   const convertSize = async ({ size, ascent, descent, glyphs }: BitmapSize): Promise<ConvertedFile> => {
     const all = [...glyphs()].sort(([a], [b]) => a - b);
     if (all.length === 0) throw damaged("it has no glyphs");
-    pixels += all.reduce((sum, [, { width, height }]) => sum + width * height, 0);
-    checkLimit(options.limits, "pixels", pixels);
+    options.budget.spendOnPicture(all.reduce((sum, [, { width, height }]) => sum + width * height, 0));
     mapped += all.reduce((sum, [number]) => sum + (charactersOf.get(number)?.length ?? 0), 0);
     if (mapped > MOST_CHARACTERS) throw unsupported(`the sizes have more than ${MOST_CHARACTERS} characters in all`);
-    const bytes = await writePixelFont({
-      family,
-      style: style.name,
-      size,
-      // Some fonts leave the line's metrics at zero.
-      ascent: ascent || all.reduce((most, [, { top }]) => Math.max(most, top), 0),
-      descent: ascent ? descent : all.reduce((most, [, { top, height }]) => Math.max(most, height - top), 0),
-      leading: 0,
-      missingGlyph: all.find(([number]) => number === 0)?.[1] ?? null,
-      glyphs: all.flatMap(([number, glyph]) => (number ? [{ glyph, characters: charactersOf.get(number) ?? [] }] : [])),
-      copyright,
-      embedding: u16be(table("OS/2"), EMBEDDING_IN_OS2),
-    });
+    const bytes = await writePixelFont(
+      {
+        family,
+        style: style.name,
+        size,
+        // Some fonts leave the line's metrics at zero.
+        ascent: ascent || all.reduce((most, [, { top }]) => Math.max(most, top), 0),
+        descent: ascent ? descent : all.reduce((most, [, { top, height }]) => Math.max(most, height - top), 0),
+        leading: 0,
+        missingGlyph: all.find(([number]) => number === 0)?.[1] ?? null,
+        glyphs: all.flatMap(([number, glyph]) =>
+          number ? [{ glyph, characters: charactersOf.get(number) ?? [] }] : [],
+        ),
+        copyright,
+        embedding: u16be(table("OS/2"), EMBEDDING_IN_OS2),
+      },
+      options,
+    );
     return fontFile(`${family} ${style.name === "Regular" ? "" : `${style.name} `}${size}`, "otf", bytes);
   };
 

@@ -36,15 +36,18 @@ export async function type1ToOpenType(segments: readonly Segment[], stem: string
   const { characters, glyphsByCode } = charactersOf(program, names, family, decode);
 
   const faults: string[] = [];
-  const bytes = await writeOpenType({
-    names: namesOf(program, stem),
-    glyphs: glyphsOf(program, names, distortion, faults),
-    characters,
-    metrics: (box) => metricsOf(program, unitsPerEm, box),
-    kerning: family ? kerningOf(family, glyphsByCode, unitsPerEm) : [],
-    hints: hintsOf(program),
-    strokeWidth: program.number("PaintType") === STROKED ? (program.number("StrokeWidth") ?? 0) : null,
-  });
+  const bytes = await writeOpenType(
+    {
+      names: namesOf(program, stem),
+      glyphs: glyphsOf(program, names, distortion, faults),
+      characters,
+      metrics: (box) => metricsOf(program, unitsPerEm, box),
+      kerning: family ? kerningOf(family, glyphsByCode, unitsPerEm) : [],
+      hints: hintsOf(program),
+      strokeWidth: program.number("PaintType") === STROKED ? (program.number("StrokeWidth") ?? 0) : null,
+    },
+    fork.options,
+  );
   if (faults.length >= names.length - 1) throw damaged(`no glyph can be drawn; ${faults[0]}`);
   const message = `the .otf has ${plural(faults.length, "damaged glyph")} left blank; ${faults[0]}`;
   return { files: [fontFile(stem, "otf", bytes)], problem: faults.length > 0 ? problemFrom(damaged(message)) : null };

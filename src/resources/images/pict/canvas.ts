@@ -1,4 +1,5 @@
-import { checkLimit, type Limits } from "../../../base/limits.js";
+import type { Work } from "../../../base/work.js";
+import type { Budget } from "../../budget.js";
 import { unsupported } from "../../problems.js";
 import { dataUrl } from "../files.js";
 import { encodePng } from "../png.js";
@@ -10,20 +11,19 @@ const LONGEST_SVG = 64 * 2 ** 20;
 
 /** An SVG document that is being written, with the clipping and the origin that hold for what is drawn next. */
 export class Canvas {
-  private readonly limits: Limits;
+  private readonly budget: Budget;
   private readonly definitions: string[] = [];
   private readonly ids = new Map<string, string>();
   private readonly body: string[] = [];
   private length = 0;
-  private pixels = 0;
   private origin: Point = { x: 0, y: 0 };
   /** The attribute that clips, or null while the clip region is empty and nothing shows. */
   private clip: string | null = "";
   /** The attributes that each element gets. One clipped group around many would stop them from blending with the rest. */
   private placement = "";
 
-  constructor(limits: Limits) {
-    this.limits = limits;
+  constructor(budget: Budget) {
+    this.budget = budget;
   }
 
   /** Defines something once for each `key`, and returns the `url(#…)` that refers to it. */
@@ -63,16 +63,15 @@ export class Canvas {
     this.body.push(this.counted(attributes ? `<g${attributes}>${element}</g>` : element));
   }
 
-  /** An `image` element with a PNG of `size`, stretched over `place`. All images together count towards the limit. */
-  image(size: Size, place: Rect, rgbaInRow: (y: number) => (x: number) => number): string {
-    this.pixels += size.width * size.height;
-    checkLimit(this.limits, "pixels", this.pixels);
-    const raster = paintRows(size, rgbaInRow);
+  /** An `image` element with a PNG of `size`, stretched over `place`. */
+  *image(size: Size, place: Rect, rgbaInRow: (y: number) => (x: number) => number): Work<string> {
+    this.budget.spendOnPicture(size.width * size.height);
+    const png = yield* encodePng(yield* paintRows(size, rgbaInRow));
     const box = `x="${place.left}" y="${place.top}" width="${place.width}" height="${place.height}"`;
     // An enlarged bitmap keeps its square pixels. One that is reduced would lose rows that way.
     const rendering =
       place.width >= size.width ? ' image-rendering="optimizeSpeed" style="image-rendering:pixelated"' : "";
-    return `<image ${box} preserveAspectRatio="none"${rendering} xlink:href="${dataUrl("image/png", encodePng(raster))}"/>`;
+    return `<image ${box} preserveAspectRatio="none"${rendering} xlink:href="${dataUrl("image/png", png)}"/>`;
   }
 
   /** The document, which shows `view` at `size`, on white paper. */
@@ -89,6 +88,7 @@ export class Canvas {
   }
 
   private counted(markup: string): string {
+    this.budget.spend(markup.length);
     this.length += markup.length;
     if (this.length > LONGEST_SVG) throw unsupported("the drawing would take over 64 MiB as SVG");
     return markup;

@@ -1,11 +1,12 @@
 import { concat } from "../../../base/bytes.js";
-import { attempt, UnsupportedError, ZipforkError } from "../../../base/errors.js";
+import { UnsupportedError, ZipforkError } from "../../../base/errors.js";
 import { encodeUtf8 } from "../../../base/text.js";
 import { printable } from "../../../base/words.js";
+import { attemptWork, type Work } from "../../../base/work.js";
 import type { Resource } from "../../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../../fork-index.js";
 import { problemFrom, unsupported } from "../../problems.js";
-import type { ConvertOptions, Output } from "../../types.js";
+import type { ForkOptions, Output } from "../../types.js";
 import { pngFile, withOriginal } from "../files.js";
 import { canBeShown, drawPicture } from "./draw.js";
 import { joinBands } from "./join-bands.js";
@@ -14,17 +15,17 @@ import { isEmpty } from "./shapes.js";
 
 const MOST_NAMED_OPCODES = 10;
 
-export function convertPicture(resource: Resource, fork: ForkIndex): Output {
+export function convertPicture(resource: Resource, fork: ForkIndex): Work<Output> {
   return pictureFiles(resource.data, fork.stemOf(resource), fork.options);
 }
 
 /** A PNG, an SVG or the embedded images, and then the `.pict`. `header` is what a picture file starts with. */
-export function pictureFiles(
+export function* pictureFiles(
   data: Uint8Array,
   stem: string,
-  options: ConvertOptions,
+  options: ForkOptions,
   header: Uint8Array = new Uint8Array(PICT_FILE_HEADER_SIZE),
-): Output {
+): Work<Output> {
   readPictureFrame(data); // Throws for bytes that are no picture, so that they do not become a .pict file.
   const original = {
     kind: "picture",
@@ -32,26 +33,26 @@ export function pictureFiles(
     mediaType: "image/x-pict",
     bytes: concat([header, data]),
   } as const;
-  const modern = attempt(() => modernForms(data, stem, options));
+  const modern = yield* attemptWork(modernForms(data, stem, options));
   if (modern instanceof ZipforkError) return withOriginal([], original, modern);
   return { ...withOriginal(modern.files, original, null), problem: modern.problem ?? null };
 }
 
-function modernForms(data: Uint8Array, stem: string, options: ConvertOptions): Output {
-  const picture = readPicture(data);
+function* modernForms(data: Uint8Array, stem: string, options: ForkOptions): Work<Output> {
+  const picture = yield* readPicture(data, options.budget);
   const { bands, embedded, hasDrawing } = picture;
-  if (embedded.length > 0) return embeddedForms(picture, stem, () => svgForm(data, stem, options));
-  if (hasDrawing) return svgForm(data, stem, options);
+  if (embedded.length > 0) return yield* embeddedForms(picture, stem, svgForm(data, stem, options));
+  if (hasDrawing) return yield* svgForm(data, stem, options);
   if (bands.length === 0) throw unsupported("the picture is empty");
-  const joined = attempt(() => joinBands(bands, options.limits));
+  const joined = yield* attemptWork(joinBands(bands, options.budget));
   // Bitmaps that are blended or scattered make no one grid of pixels, but they do make a drawing.
-  if (joined instanceof UnsupportedError) return svgForm(data, stem, options);
+  if (joined instanceof UnsupportedError) return yield* svgForm(data, stem, options);
   if (joined instanceof ZipforkError) throw joined;
-  return { files: [pngFile("picture", stem, joined)] };
+  return { files: [yield* pngFile("picture", stem, joined)] };
 }
 
-function svgForm(data: Uint8Array, stem: string, options: ConvertOptions): Output {
-  const { svg, skipped } = drawPicture(data, options);
+function* svgForm(data: Uint8Array, stem: string, options: ForkOptions): Work<Output> {
+  const { svg, skipped } = yield* drawPicture(data, options);
   const named = [...skipped.slice(0, MOST_NAMED_OPCODES), ...(skipped.length > MOST_NAMED_OPCODES ? ["and more"] : [])];
   return {
     files: [
@@ -63,7 +64,7 @@ function svgForm(data: Uint8Array, stem: string, options: ConvertOptions): Outpu
 }
 
 /** Each embedded image as a file in its own format. If they are only parts of the picture, an SVG of it comes first. */
-function embeddedForms({ bands, embedded, hasDrawing }: Picture, stem: string, svg: () => Output): Output {
+function* embeddedForms({ bands, embedded, hasDrawing }: Picture, stem: string, svg: Work<Output>): Work<Output> {
   const files = embedded.flatMap(({ format, data }, index) => {
     const name = `${embedded.length > 1 ? `${stem} part ${index + 1}` : stem}.${format?.extension}`;
     return format
@@ -71,7 +72,7 @@ function embeddedForms({ bands, embedded, hasDrawing }: Picture, stem: string, s
       : [];
   });
   const isComposed = hasDrawing || (embedded.length + bands.length > 1 && embedded.every(canBeShown));
-  const drawing = isComposed && embedded.every(({ source }) => !isEmpty(source)) && attempt(svg);
+  const drawing = isComposed && embedded.every(({ source }) => !isEmpty(source)) && (yield* attemptWork(svg));
   if (drawing instanceof ZipforkError) return { files, problem: problemFrom(drawing) };
   if (drawing) return { ...drawing, files: [...drawing.files, ...files.map((file) => ({ ...file, companion: true }))] };
   const unknown = embedded.find(({ format }) => !format);

@@ -1,7 +1,9 @@
 // Plays a picture's opcodes into an SVG document.
+
 import { ByteReader } from "../../../base/reader.js";
+import type { Work } from "../../../base/work.js";
 import { damaged } from "../../problems.js";
-import type { ConvertOptions } from "../../types.js";
+import type { ForkOptions } from "../../types.js";
 import { dataUrl, isShownByBrowsers } from "../files.js";
 import { type Point, type Rect, readRect } from "../quickdraw.js";
 import { Canvas } from "./canvas.js";
@@ -24,15 +26,14 @@ export interface Drawing {
 const EXTENDED_HEADER = { version: -2, viewAt: 12 } as const;
 const RECT_SIZE = 8;
 
-export function drawPicture(data: Uint8Array, { limits, decode }: ConvertOptions): Drawing {
+export function* drawPicture(data: Uint8Array, { budget, decode }: ForkOptions): Work<Drawing> {
   const frame = readPictureFrame(data);
-  const [canvas, port, skipped] = [new Canvas(limits), new Port(), new Set<number>()];
+  const [canvas, port, skipped] = [new Canvas(budget), new Port(), new Set<number>()];
   let view = frame;
 
-  const play = (step: Step): void => {
+  const play = (step: Exclude<Step, { kind: "band" }>): void => {
     const { opcode } = step;
-    if (step.kind === "band") drawBand(canvas, port, step.band);
-    else if (step.kind === "pattern") port.patterns[step.use] = step.pattern;
+    if (step.kind === "pattern") port.patterns[step.use] = step.pattern;
     else if (step.kind === "origin") canvas.setOrigin(step.origin);
     else if (step.kind === "embedded") {
       if (!drawEmbedded(canvas, step.image)) skipped.add(opcode);
@@ -49,7 +50,11 @@ export function drawPicture(data: Uint8Array, { limits, decode }: ConvertOptions
         skipped.add(opcode);
     }
   };
-  for (const step of readSteps(data)) play(step);
+  for (const step of readSteps(data)) {
+    if (step.kind === "band") yield* drawBand(canvas, port, step.band);
+    else play(step);
+    yield;
+  }
 
   if (isEmpty(view)) throw damaged(`the picture claims to be ${view.width} by ${view.height} pixels`);
   return { svg: canvas.finish(view, isEmpty(frame) ? view : frame), skipped: [...skipped].map(nameOpcode) };
@@ -67,11 +72,11 @@ function clipPath(region: Uint8Array): string | null {
   return region.length === RECT_SIZE && Math.min(width, height) > 60000 ? null : regionPath(region);
 }
 
-function drawBand(canvas: Canvas, port: Port, { source, target, origin, mode, mask, isPlain, row }: Band): void {
+function* drawBand(canvas: Canvas, port: Port, { source, target, origin, mode, mask, isPlain, row }: Band): Work<void> {
   const maskPath = mask && regionPath(mask);
   if (isEmpty(source) || isEmpty(target) || maskPath === "") return;
   const { blend, rgba } = transferFor(mode, port.colours, isPlain);
-  const image = canvas.image(source, inOwnCoordinates(target, origin), (y) => {
+  const image = yield* canvas.image(source, inOwnCoordinates(target, origin), (y) => {
     const colourAt = row(source.top + y);
     return (x) => rgba(colourAt(source.left + x));
   });

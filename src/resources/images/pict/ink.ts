@@ -1,9 +1,15 @@
 // QuickDraw combines what it draws with what is there by a transfer mode. SVG has transparency and blend modes instead.
+
 import { toHex } from "../../../base/text.js";
+import { atOnce } from "../../../base/work.js";
+import { unsupported } from "../../problems.js";
 import { cssColour } from "../../text/styles.js";
 import { BLACK, indexInRow, OPAQUE, rgbaOf, WHITE } from "../raster.js";
 import type { Canvas } from "./canvas.js";
 import type { PixelPattern } from "./read.js";
+
+/** Far above any real pattern. A tile is painted without a pause. */
+const MOST_PIXELS_IN_A_TILE = 512 * 512;
 
 /** Eight rows of eight bits, or a pattern in colour. */
 export type Pattern = Uint8Array | PixelPattern;
@@ -118,11 +124,14 @@ export function inkFor(canvas: Canvas, pattern: Pattern, mode: number, colours: 
   }
   if ("colour" in pattern) return solidInk(rgba(pattern.colour), blend);
   const { at, width, height, row } = pattern;
+  if (width * height > MOST_PIXELS_IN_A_TILE) throw unsupported(`a pattern is ${width} by ${height} pixels`);
   const tile = (): string =>
-    canvas.image(pattern, { left: 0, top: 0, width, height }, (y) => {
-      const colourAt = row(y);
-      return (x) => rgba(colourAt(x));
-    });
+    atOnce(
+      canvas.image(pattern, { left: 0, top: 0, width, height }, (y) => {
+        const colourAt = row(y);
+        return (x) => rgba(colourAt(x));
+      }),
+    );
   return tiled(`at ${at} ${mode} ${colours.background} ${colours.weight}`, tile, width, height);
 }
 

@@ -1,6 +1,7 @@
 import { i16be } from "../../../base/bytes.js";
-import { checkLimit, type Limits } from "../../../base/limits.js";
 import { ByteReader } from "../../../base/reader.js";
+import type { Work } from "../../../base/work.js";
+import type { Budget } from "../../budget.js";
 import { unsupported } from "../../problems.js";
 import { type Rect, readRect } from "../quickdraw.js";
 import { OPAQUE, Raster, WHITE } from "../raster.js";
@@ -12,7 +13,7 @@ const MODE = { copy: 0, or: 1, transparent: 36, ditherFlag: 64 } as const;
 const MOST_GROWTH = 16;
 
 /** Puts the bands together at the resolution at which they are stored, which may be finer than the picture's frame. */
-export function joinBands(allBands: readonly Band[], limits: Limits): Raster {
+export function* joinBands(allBands: readonly Band[], budget: Budget): Work<Raster> {
   const bands = allBands.filter(({ source, target }) => area(source) > 0 && area(target) > 0);
   if (bands.length === 0) throw unsupported("the picture is empty");
   const largest = bands.reduce((best, band) => (area(band.source) > area(best.source) ? band : best));
@@ -25,18 +26,19 @@ export function joinBands(allBands: readonly Band[], limits: Limits): Raster {
   };
 
   const canvas = place(whole);
-  checkLimit(limits, "pixels", area(canvas));
   const stored = bands.reduce((sum, { source }) => sum + area(source), 0);
   const painted = bands.reduce((sum, { target }) => sum + area(place(target)), 0);
   if (Math.max(area(canvas), painted) > MOST_GROWTH * stored) {
     throw unsupported("the picture is a layout of scattered or stretched bitmaps");
   }
+  // Bands may be painted over each other, or reduced.
+  budget.spendOnPicture(area(canvas), Math.max(area(canvas), painted, stored));
   const raster = new Raster(canvas.width, canvas.height);
-  for (const band of bands) paintBand(raster, band, place(band.target));
+  for (const band of bands) yield* paintBand(raster, band, place(band.target));
   return raster;
 }
 
-function paintBand(raster: Raster, band: Band, place: Rect): void {
+function* paintBand(raster: Raster, band: Band, place: Rect): Work<void> {
   const { source, target, origin } = band;
   const mode = band.mode & ~MODE.ditherFlag;
   if (mode !== MODE.copy && mode !== MODE.or && mode !== MODE.transparent) {
@@ -45,20 +47,23 @@ function paintBand(raster: Raster, band: Band, place: Rect): void {
   if (area(place) === 0) return;
   const maskRow =
     band.mask && regionRows(band.mask, { ...target, left: target.left + origin.x, top: target.top + origin.y }, place);
-  let decoded: { y: number; colourAt: (x: number) => number } | undefined;
-  for (let y = 0; y < place.height; y++) {
-    const sourceY = source.top + Math.floor((y * source.height) / place.height);
-    if (decoded?.y !== sourceY) decoded = { y: sourceY, colourAt: band.row(sourceY) };
-    const edges = maskRow?.(y);
+  const paintRow = (y: number, colourAt: (x: number) => number, edges: Uint8Array | undefined): void => {
     let inside = edges ? 0 : 1;
     for (let x = 0; x < place.width; x++) {
       inside ^= edges?.[x] ?? 0;
       if (!inside) continue;
-      const colour = decoded.colourAt(source.left + Math.floor((x * source.width) / place.width));
+      const colour = colourAt(source.left + Math.floor((x * source.width) / place.width));
       // In the other two modes white lets through what is already there.
       if (mode !== MODE.copy && colour === WHITE && raster.isPainted(place.left + x, place.top + y)) continue;
       raster.set(place.left + x, place.top + y, colour, OPAQUE);
     }
+  };
+  let decoded: { y: number; colourAt: (x: number) => number } | undefined;
+  for (let y = 0; y < place.height; y++) {
+    const sourceY = source.top + Math.floor((y * source.height) / place.height);
+    if (decoded?.y !== sourceY) decoded = { y: sourceY, colourAt: band.row(sourceY) };
+    paintRow(y, decoded.colourAt, maskRow?.(y));
+    yield;
   }
 }
 

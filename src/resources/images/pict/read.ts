@@ -1,5 +1,7 @@
 import { hasSignature } from "../../../base/bytes.js";
 import { ByteReader } from "../../../base/reader.js";
+import type { Work } from "../../../base/work.js";
+import { type Budget, COST } from "../../budget.js";
 import { damaged } from "../../problems.js";
 import { readColour } from "../../text/styles.js";
 import { systemPalette } from "../palettes.js";
@@ -21,6 +23,8 @@ export interface Band {
   /** Whether it is a BitMap, which has no colours of its own. */
   isPlain: boolean;
   row: RowDecoder;
+  /** The width of the whole bitmap. */
+  rowWidth: number;
 }
 
 export interface Picture {
@@ -80,14 +84,23 @@ function opcodeSize(data: Uint8Array): number {
 }
 
 /** Collects the images of a picture without decoding them. */
-export function readPicture(data: Uint8Array): Picture {
+export function* readPicture(data: Uint8Array, budget: Budget): Work<Picture> {
   const picture: Picture = { bands: [], embedded: [], hasDrawing: false };
   for (const step of readSteps(data)) {
+    budget.spend(costOf(step));
+    yield;
     if (step.kind === "band") picture.bands.push(step.band);
     else if (step.kind === "embedded") picture.embedded.push(step.image);
     picture.hasDrawing ||= drawsSomething(step.opcode) || step.opcode === OPCODE.uncompressedQuickTime;
   }
   return picture;
+}
+
+/** Apart from the pixels that are painted. A row is unpacked whole, however little of it is shown. */
+function costOf(step: Step): number {
+  if (step.kind !== "band") return step.kind === "other" ? COST.step : COST.bitmap;
+  const { source, rowWidth } = step.band;
+  return COST.bitmap + (rowWidth - Math.max(0, source.width)) * Math.max(0, source.height);
 }
 
 /** Walks the opcodes of a version 1 or 2 `PICT`. */
@@ -143,6 +156,7 @@ function readBand(reader: ByteReader, opcode: number, origin: Band["origin"]): B
     mask,
     origin,
     isPlain: !map.isColour,
+    rowWidth: map.bounds.width,
     row: readPixels(reader, map, palette, (opcode & BITMAP_FLAG.packed) !== 0),
   };
 }
