@@ -86,7 +86,7 @@ const OPTIONS = {
 
   pack: { clean: "flag", nested: "flag", force: "flag", onDiagnostic: "function" },
 
-  writeFile: { overwrite: "flag", input: "object" },
+  writeFile: { overwrite: "flag", input: "object", onDiagnostic: "function" },
 } as const satisfies Record<string, Row>;
 
 export type RowName = keyof typeof OPTIONS;

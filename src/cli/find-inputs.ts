@@ -5,12 +5,16 @@ import {
   excludesFrom,
   type FileKind,
   type FolderPart,
+  isLeftover,
+  LEFTOVER,
   readPathList,
   search,
   statOf,
 } from "../node/for-command.js";
 import { UsageError } from "../node/index.js";
-import type { SearchFlags } from "./flags.js";
+import type { CommonFlags, SearchFlags } from "./flags.js";
+import { Reporter } from "./reporter.js";
+import type { Terminal } from "./terminal.js";
 
 /** What a command wants from a search. */
 export interface Wanted {
@@ -48,7 +52,12 @@ function checkFlags(named: readonly string[], { filesFrom, recursive, exclude, g
 }
 
 /** The inputs in their order: those named, then those listed, and under `-r` the inputs in a folder in its place. */
-export async function findInputs(named: readonly string[], flags: SearchFlags, wanted: Wanted): Promise<Found> {
+export async function findInputs(
+  terminal: Terminal,
+  named: readonly string[],
+  flags: CommonFlags & SearchFlags,
+  wanted: Wanted,
+): Promise<Found> {
   checkFlags(named, flags);
   const { filesFrom, recursive, gitignore = false } = flags;
   const excludes = await excludesFrom(flags.exclude ?? []);
@@ -67,7 +76,12 @@ export async function findInputs(named: readonly string[], flags: SearchFlags, w
     taken.add(absolutePath(one.input));
     found.inputs.push(one);
   };
+  const nameLeftover = (path: string): void => new Reporter(terminal, path, flags).say("warning", LEFTOVER.message);
   for (const input of named.concat(listed)) {
+    if (isLeftover(basename(input)) && statOf(input)) {
+      nameLeftover(input);
+      continue;
+    }
     if (!recursive || input === "-" || !statOf(input)?.isDirectory()) {
       take({ input, name: basename(absolutePath(input)), wasNamed: true });
       continue;
@@ -77,7 +91,8 @@ export async function findInputs(named: readonly string[], flags: SearchFlags, w
       const isInput = (wanted.kinds as readonly string[]).includes(kind);
       if (isInput) take({ input: path, name, wasNamed: false });
       else if (kind === "ordinary") found.passedOver++;
-      if (kind === "left-out" || (isInput && kind === "unreadable")) markIncomplete(part, name);
+      else if (kind === "leftover") nameLeftover(path);
+      if (kind === "left-out" || kind === "leftover" || (isInput && kind === "unreadable")) markIncomplete(part, name);
       else part.set(name, isInput ? "apart" : "listed");
     }
     found.folders.push({ input, part });

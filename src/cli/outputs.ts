@@ -1,7 +1,19 @@
 import { mkdirSync } from "node:fs";
-import { absolutePath, checkUnchanged, exists, fileId, statOf, systemPath, writing } from "../node/for-command.js";
-import { type Archive, type Sink, type Target, UsageError, writeFile, writeFolder } from "../node/index.js";
+import {
+  absolutePath,
+  checkUnchanged,
+  exists,
+  fileId,
+  type Placement,
+  placeFile,
+  placeFolder,
+  statOf,
+  systemPath,
+  writing,
+} from "../node/for-command.js";
+import { type Archive, type Sink, type Target, UsageError } from "../node/index.js";
 import type { CommonFlags, OutputFlags } from "./flags.js";
+import { Reporter } from "./reporter.js";
 import type { Terminal } from "./terminal.js";
 
 function sharedOutput(first: string, second: string, output: string): UsageError {
@@ -22,20 +34,43 @@ export function checkOutputsDiffer(inputs: readonly string[], outputOf: (input: 
   }
 }
 
+/** An output, and for one whose name we derived, the folder in its path that the user gave. */
+export type Output = OutputFlags & Pick<Placement, "typed" | "dryRun">;
+
+/** Not even `--quiet` hides what becomes of the user's own files. */
+export function warnOfOwnFiles(terminal: Terminal, input: string, flags: CommonFlags): Placement["onDiagnostic"] {
+  const reporter = new Reporter(terminal, input, flags);
+  return ({ severity, path, message }) => reporter.say(severity, `${path}: ${message}`, true);
+}
+
+export function placementFor(terminal: Terminal, input: Archive, flags: Output): Placement {
+  const { overwrite, typed, dryRun } = flags;
+  return {
+    overwrite,
+    typed,
+    dryRun,
+    input,
+    madeFrom: input.name === "-" ? ["-"] : [],
+    onDiagnostic: warnOfOwnFiles(terminal, input.name, flags),
+  };
+}
+
 /** The input that each file of this run was written for, by `fileId`. */
 const writtenFor = new Map<string, string>();
 
 /** Two outputs with different names are still one file where the file system ignores case, or through a link. */
 async function writeOwnFile<T>(
+  terminal: Terminal,
   input: Archive,
-  { output, overwrite }: OutputFlags,
+  flags: Output,
   produce: (sink: Sink) => Promise<T>,
 ): Promise<T> {
+  const { output } = flags;
   const before = statOf(output);
   const other = before?.isFile() ? writtenFor.get(fileId(before)) : undefined;
   if (other !== undefined && absolutePath(other) !== absolutePath(input.name))
     throw sharedOutput(other, input.name, output);
-  const result = await writeFile(output, produce, { overwrite, input });
+  const result = await placeFile(output, produce, placementFor(terminal, input, flags));
   const after = statOf(output);
   if (after) writtenFor.set(fileId(after), input.name);
   return result;
@@ -44,10 +79,12 @@ async function writeOwnFile<T>(
 export async function toFile<T>(
   terminal: Terminal,
   input: Archive,
-  flags: OutputFlags,
+  flags: Output,
   produce: (sink: Sink) => Promise<T>,
 ): Promise<T> {
-  if (flags.output !== "-") return writeOwnFile(input, flags, produce);
+  if (flags.output === "") throw new UsageError("usage.output", "-o needs a name");
+  if (flags.output !== "-") return writeOwnFile(terminal, input, flags, produce);
+  if (flags.dryRun) return produce(() => {});
   if (terminal.output.isTerminal) {
     throw new UsageError("usage.output", "standard output is a terminal; redirect it, or name a file with -o");
   }
@@ -59,15 +96,15 @@ export async function toFile<T>(
 export async function toFolderOrZip<T>(
   terminal: Terminal,
   input: Archive,
-  flags: OutputFlags,
+  flags: Output,
   produce: (target: Target) => Promise<T>,
 ): Promise<T> {
-  const { output, overwrite } = flags;
-  if (output === "") throw new UsageError("usage.output", "-o needs a name");
-  if (output === "-" || /\.zip$/i.test(output)) return toFile(terminal, input, flags, produce);
-  const result = await writeFolder(output, produce, { overwrite, input });
+  const { output, dryRun } = flags;
+  if (output === "" || output === "-" || /\.zip$/i.test(output)) return toFile(terminal, input, flags, produce);
+  const result = await placeFolder(output, produce, placementFor(terminal, input, flags));
   // After a success the next step of a script expects the folder, even where there was nothing to put in it.
-  if (!process.exitCode && !exists(output)) writing(output, () => mkdirSync(systemPath(output), { recursive: true }));
+  if (!dryRun && !process.exitCode && !exists(output))
+    writing(output, () => mkdirSync(systemPath(output), { recursive: true }));
   return result;
 }
 

@@ -20,7 +20,7 @@ export function runRewriting<Plan extends StripPlan>(
   const flags = given.sarif === "-" ? { ...given, quiet: true } : given;
   return withTerminal(flags, async (terminal) => {
     // Whatever else a search meets is looked at with its folder's loose files.
-    const found = await findInputs(named, flags, {
+    const found = await findInputs(terminal, named, flags, {
       kinds: ["archive", "document"],
       writes: true,
       output: flags.output,

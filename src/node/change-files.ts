@@ -2,12 +2,13 @@
 import { rmdirSync, unlinkSync } from "node:fs";
 import { ContentLossError, IoError } from "../base/errors.js";
 import type { Sink } from "../base/sink.js";
-import { systemPath } from "./disk.js";
+import { realPath, systemPath } from "./disk.js";
 import type { DiskFile } from "./disk-file.js";
 import { FileSource } from "./file-source.js";
-import { causeOf, systemCode } from "./io-errors.js";
+import { causeOf, systemCode, writing } from "./io-errors.js";
 import { checkChangeable } from "./publish.js";
 import { Replacement } from "./replacement.js";
+import { NOWHERE } from "./write-file.js";
 
 export interface Rewrite {
   readonly original: FileSource;
@@ -43,6 +44,22 @@ function removeAll(removals: readonly DiskFile[]): void {
       const message = `${name} cannot be removed: ${causeOf(error)}; ${done} of ${removals.length} had been removed`;
       throw new IoError("io.write", message, { path: name });
     }
+  }
+}
+
+/** Throws wherever `changeFiles` would before it checks the new files, and changes nothing. */
+export async function rehearseChanges(changes: FileChanges): Promise<void> {
+  const { rewrites, removals } = changes;
+  const targets = rewrites.map(({ original }) => writing(original.path, () => realPath(original.path)));
+  checkChangeable([...targets, ...removals.map(({ path }) => path)]);
+  for (const { original, produce } of rewrites) {
+    await produce(NOWHERE);
+    if (original.stats.uid === (process.geteuid?.() ?? 0) && original.stats.gid === (process.getegid?.() ?? 0))
+      continue;
+    // Only trying, on an empty file, tells whether we may give a file to that owner and group.
+    const replacement = new Replacement(original);
+    await replacement.write(async () => {}).finally(() => replacement.discard());
+    checkNothingLost(replacement, changes);
   }
 }
 

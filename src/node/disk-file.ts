@@ -48,3 +48,8 @@ export function diskFile(
     xattrs: native && (kind === "file" || kind === "directory") ? xattrReader(path, native) : undefined,
   };
 }
+
+/** Has reads of the file fail once `input` is closed. */
+export function closeWith(file: DiskFile | undefined, input: { readonly isClosed: boolean }): void {
+  if (file?.source instanceof FileSource) file.source.input = input;
+}

@@ -1,10 +1,9 @@
 import { closeSync, fstatSync, openSync, statSync } from "node:fs";
-import { IoError } from "../base/errors.js";
 import { pause } from "../base/pause.js";
 import { BLOCK_SIZE, type Source } from "../base/source.js";
 import { readAt, readOnPool } from "./descriptors.js";
 import { type FileStats, systemPath } from "./disk.js";
-import { inputChanged, readError, reading } from "./io-errors.js";
+import { inputChanged, inputClosed, readError, reading } from "./io-errors.js";
 
 /**
  * The change time is compared too, because a writer can put the modification time back. The device is not, because
@@ -25,7 +24,12 @@ export class FileSource implements Source {
   readonly path: string;
   readonly stats: FileStats;
   readonly size: number;
-  private fd: number | "closed" | undefined;
+  /** The input that it is one of many files of. */
+  input: { readonly isClosed: boolean } | undefined;
+  private fd: number | undefined;
+  private isClosed = false;
+  /** The reads that the thread pool has yet to finish. */
+  private pooled = 0;
 
   constructor(path: string, stats: FileStats) {
     this.path = path;
@@ -40,17 +44,35 @@ export class FileSource implements Source {
 
   async read(offset: number, length: number, scratch?: Uint8Array): Promise<Uint8Array> {
     const wanted = Math.max(0, Math.min(length, this.size - offset));
-    const bytes = await (typeof this.fd === "number" && scratch && wanted > BLOCK_SIZE
-      ? readOnPool(this.fd, offset, wanted, scratch).catch((error: unknown) => Promise.reject(readError(error)))
+    const bytes = await (this.fd !== undefined && scratch && wanted > BLOCK_SIZE
+      ? this.readOnPool(this.fd, offset, wanted, scratch)
       : this.readHere(offset, wanted, scratch));
     if (bytes.length < wanted) throw inputChanged();
     return bytes;
   }
 
+  private async readOnPool(fd: number, offset: number, wanted: number, scratch: Uint8Array): Promise<Uint8Array> {
+    this.pooled++;
+    try {
+      const bytes = await readOnPool(fd, offset, wanted, scratch);
+      this.checkOpen();
+      return bytes;
+    } catch (error) {
+      throw readError(error);
+    } finally {
+      // Until now the system must not give the descriptor's number to another file.
+      if (--this.pooled === 0 && this.fd !== fd) closeSync(fd);
+    }
+  }
+
+  private checkOpen(): void {
+    if (this.isClosed || this.input?.isClosed) throw inputClosed();
+  }
+
   private async readHere(offset: number, wanted: number, scratch?: Uint8Array): Promise<Uint8Array> {
     await pause();
+    this.checkOpen();
     return reading(() => {
-      if (this.fd === "closed") throw new IoError("input.closed", "it has been closed");
       if (this.fd !== undefined) return readAt(this.fd, offset, wanted, scratch);
       const fd = openSync(systemPath(this.path), "r");
       try {
@@ -75,13 +97,12 @@ export class FileSource implements Source {
 
   /** Undoes `keepOpen`. Windows cannot replace a file while it is open. */
   stopKeepingOpen(): void {
-    if (typeof this.fd !== "number") return;
-    closeSync(this.fd);
+    if (this.fd !== undefined && this.pooled === 0) closeSync(this.fd);
     this.fd = undefined;
   }
 
   close(): void {
-    if (typeof this.fd === "number") closeSync(this.fd);
-    this.fd = "closed";
+    this.isClosed = true;
+    this.stopKeepingOpen();
   }
 }

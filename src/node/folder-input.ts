@@ -13,6 +13,7 @@ import { FolderTable, ListedFolder, type Parent } from "./folder-table.js";
 import { reading } from "./io-errors.js";
 import { twinsInMacosx } from "./loose-input.js";
 import { loadNativeXattrs } from "./native-xattrs.js";
+import { isLeftover, LEFTOVER } from "./temporary.js";
 
 /**
  * The entries to list, by their paths in the folder. A file that is `apart` is an input of its own. A folder that is
@@ -69,6 +70,10 @@ export async function listFolder(
   const visit = async (parent: Parent, names: readonly string[]): Promise<void> => {
     for (const own of names) {
       if (part && !part.has(parent.nameOnDisk + own)) continue;
+      if (isLeftover(own)) {
+        diagnostics.push(diagnose("warning", parent.name + own, LEFTOVER));
+        continue;
+      }
       await pause();
       context.checkAborted();
       const children = attempt(() => reading(() => add(parent, own)));

@@ -3,7 +3,7 @@ import type { EntryKind, EntryRole } from "../containers/container.js";
 import { FileList } from "../containers/files/file-list.js";
 import type { Files } from "../containers/files/source-list.js";
 import { FILE_STATS, type FileStats } from "./disk.js";
-import { type DiskFile, diskFile, kindOfMode } from "./disk-file.js";
+import { closeWith, type DiskFile, diskFile, kindOfMode } from "./disk-file.js";
 import type { NativeXattrs } from "./native-xattrs.js";
 
 /** What comes before an entry's own name: in its path, its name, and its name as it is on disk. */
@@ -29,6 +29,7 @@ interface Page {
 /** The entries of a folder. An ordinary one is a name and a row of numbers, so that a million of them stay small. */
 export class FolderTable implements Files<DiskFile> {
   length = 0;
+  isClosed = false;
   private readonly native: NativeXattrs | null;
   private readonly pages: Page[] = [];
   private readonly parents: Parent[] = [];
@@ -77,8 +78,10 @@ export class FolderTable implements Files<DiskFile> {
 
   at(index: number): DiskFile {
     const place = index % MOST_RECENT;
-    if (this.recent[place]?.index !== index)
+    if (this.recent[place]?.index !== index) {
       this.recent[place] = { index, file: this.others.get(index) ?? this.make(index) };
+      closeWith(this.recent[place].file, this);
+    }
     return this.recent[place].file;
   }
 
@@ -123,6 +126,10 @@ export class ListedFolder extends FileList<DiskFile> {
 
   override size(index: number): number {
     return this.table.size(index);
+  }
+
+  close(): void {
+    this.table.isClosed = true;
   }
 
   override async roles(): Promise<Map<number, EntryRole>> {

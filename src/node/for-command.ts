@@ -3,12 +3,14 @@
 export { PICT_EXTENSION } from "../resources/documents/picture-start.js";
 export { absolutePath, exists, fileId, linkStatOf, statOf, systemPath } from "./disk.js";
 export type { FolderPart } from "./folder-input.js";
+export { rehearseInPlace } from "./in-place.js";
 export { causeOf, writing } from "./io-errors.js";
 export { LineStore } from "./line-store.js";
-export { checkUnchanged, openFolderPart } from "./open.js";
+export { checkUnchanged, dataFileName, openFolderPart } from "./open.js";
 export { readPathList } from "./path-list.js";
 export { excludesFrom } from "./search/excludes.js";
 export { AUDITED_KINDS, type FileKind } from "./search/file-kind.js";
 export { search } from "./search/search.js";
-export { removeTemporaryFiles, stopOnExit } from "./temporary.js";
-export { writeFolderSparing } from "./write-folder.js";
+export { isLeftover, LEFTOVER, removeTemporaryFiles, stopOnExit } from "./temporary.js";
+export { type Placement, placeFile } from "./write-file.js";
+export { placeFolder } from "./write-folder.js";

@@ -1,14 +1,17 @@
 import { statSync } from "node:fs";
+import { dirname } from "node:path";
 import { placesOf } from "../base/bytes.js";
-import { UsageError } from "../base/errors.js";
+import { IoError, UsageError } from "../base/errors.js";
 import { copySource } from "../base/sink.js";
 import type { Files } from "../containers/files/source-list.js";
 import type { Draft } from "../ops/rewrite/draft.js";
 import type { StripPlan } from "../ops/rewrite/plan.js";
-import { changeFiles, type Rewrite } from "./change-files.js";
-import { systemPath } from "./disk.js";
+import { changeFiles, type FileChanges, type Rewrite, rehearseChanges } from "./change-files.js";
+import { realPath, systemPath } from "./disk.js";
 import type { DiskFile } from "./disk-file.js";
 import { FileSource } from "./file-source.js";
+import { reading } from "./io-errors.js";
+import { IS_LINK, linkBeyond } from "./links.js";
 import { archiveFile, diskFilesOf } from "./open.js";
 import { SECOND_READERS } from "./second-opinion.js";
 
@@ -38,20 +41,44 @@ function fileRewrites({ replaced }: Draft, files: Files<DiskFile>): Rewrite[] {
   });
 }
 
+/** The sidecars of a file that was named are found by us, so no link may lead the change to another place. */
+function checkNoLinks({ rewrites, removals }: FileChanges, named: string): void {
+  const own = realPath(named);
+  const paths = [...rewrites.map(({ original }) => original.path), ...removals.map(({ path }) => dirname(path))];
+  for (const path of paths) {
+    const link = path === own ? undefined : linkBeyond(named, path);
+    if (link !== undefined) throw new IoError("io.write", `${link} is ${IS_LINK}; nothing was changed`, { path: link });
+  }
+}
+
+/** Null for a clean input. */
+function changesFor(plan: StripPlan): FileChanges | null {
+  const { draft, refusalInPlace: refusal } = plan;
+  const [files, openFile] = [diskFilesOf(draft.archive), archiveFile(draft.archive)];
+  if (refusal) throw refusal;
+  if (!plan.changed) return null;
+  const changes: FileChanges = {
+    rewrites: files ? fileRewrites(draft, files) : [archiveRewrite(plan)],
+    removals: files ? placesOf(1, draft.removed).map((index) => files.at(index) as DiskFile) : [],
+    openFile,
+    force: draft.options.force === true,
+    warn: (code, message) => draft.warn(code, null, message),
+  };
+  if (files && openFile) reading(() => checkNoLinks(changes, openFile.path));
+  return changes;
+}
+
 /**
  * Carries out a plan on the input itself. An archive is either left as it was or wholly replaced. In a folder, every
  * new file is written before the first is replaced or deleted. A clean input is not touched.
  */
 export async function writeInPlace(plan: StripPlan): Promise<void> {
-  const { draft, refusalInPlace: refusal } = plan;
-  const files = diskFilesOf(draft.archive);
-  if (refusal) throw refusal;
-  if (!plan.changed) return;
-  await changeFiles({
-    rewrites: files ? fileRewrites(draft, files) : [archiveRewrite(plan)],
-    removals: files ? placesOf(1, draft.removed).map((index) => files.at(index) as DiskFile) : [],
-    openFile: archiveFile(draft.archive),
-    force: draft.options.force === true,
-    warn: (code, message) => draft.warn(code, null, message),
-  });
+  const changes = changesFor(plan);
+  if (changes) await changeFiles(changes);
+}
+
+/** Fails wherever `writeInPlace` would, but changes nothing. */
+export async function rehearseInPlace(plan: StripPlan): Promise<void> {
+  const changes = changesFor(plan);
+  if (changes) await rehearseChanges(changes);
 }

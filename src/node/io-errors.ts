@@ -77,6 +77,10 @@ export function inputChanged(): IoError {
   );
 }
 
+export function inputClosed(): IoError {
+  return new IoError("input.closed", "it has been closed");
+}
+
 export function outputExists(path: string): IoError {
   return new IoError("output.exists", `${path} already exists; --overwrite replaces it`, { path });
 }

@@ -1,14 +1,16 @@
 // Moves a finished temporary folder into place, where the output folder may exist already or appear meanwhile.
 
 import { renameSync, type Stats, unlinkSync } from "node:fs";
-import { join } from "node:path";
+import { basename, join } from "node:path";
+import { type Diagnostic, diagnose } from "../base/diagnostics.js";
 import { IoError } from "../base/errors.js";
 import { folderOf } from "../base/paths.js";
 import { pause } from "../base/pause.js";
 import { linkStatOf, namesIn, statOf, systemPath } from "./disk.js";
 import { outputExists, outputIsInput, writing } from "./io-errors.js";
+import { IS_LINK, inTheWay } from "./links.js";
 import { checkChangeable, publishIfAbsent, publishOver } from "./publish.js";
-import { mayHoldSidecars, sidecarsAwaiting } from "./stale-sidecars.js";
+import { mayHoldSidecars, type OldSidecar, sidecarsAwaiting } from "./stale-sidecars.js";
 
 /** Why a file must stay even under `overwrite`, in words that follow its path. Undefined for any other file. */
 export type WhySpared = (stats: Stats) => string | undefined;
@@ -18,6 +20,7 @@ export interface Permission {
   readonly overwrite: boolean;
   isInput(stats: Stats): boolean;
   readonly whySpared: WhySpared;
+  report(diagnostic: Diagnostic): void;
 }
 
 /** Throws unless the file at `path` may be replaced. */
@@ -28,26 +31,47 @@ export function checkReplaceable(path: string, existing: Stats, { overwrite, isI
   if (!overwrite) throw outputExists(path);
 }
 
-/** Throws unless the sidecar at `path`, which would be taken for that of the new file `owner`, may be removed. */
-export function checkStaleRemovable(path: string, owner: string, { overwrite, isInput, whySpared }: Permission): void {
+function whyObstacle({ path, kind }: OldSidecar, { overwrite, isInput, whySpared }: Permission): string | undefined {
   const stats = linkStatOf(path);
   const reason = stats && (isInput(stats) ? "is the input, so name another output" : whySpared(stats));
-  if (overwrite && !reason) return;
-  const remedy = reason ? `it ${reason}` : "--overwrite removes it";
-  throw new IoError("output.exists", `${path} would be taken for the metadata of the new ${owner}; ${remedy}`, {
-    path,
-  });
+  if (reason) return `it ${reason}`;
+  if (overwrite && kind !== "content") return undefined;
+  return kind === "stale" ? "--overwrite removes it" : "it holds content, so move it or choose another output";
 }
 
-function inTheWay(path: string, what: string): IoError {
-  return new IoError("output.exists", `${path} is in the way: it is ${what}; move it, or choose another output`, {
-    path,
-  });
+/** Throws if one of the sidecars is in the way of its new file, or has to go and cannot. */
+export function checkOldSidecars(sidecars: readonly OldSidecar[], permission: Permission): void {
+  for (const sidecar of sidecars) {
+    const { path, owner } = sidecar;
+    const obstacle = whyObstacle(sidecar, permission);
+    if (obstacle === undefined) continue;
+    const message = `${path} would be taken for the metadata of the new ${basename(owner)}; ${obstacle}`;
+    throw new IoError("output.exists", message, { path });
+  }
+  checkChangeable(sidecars.filter(({ kind }) => kind === "stale").map(({ path }) => path));
 }
 
-function kindInWords(stats: Stats): string {
-  if (stats.isSymbolicLink()) return "a link, and nothing is written through a link";
-  return stats.isDirectory() ? "a folder" : "a file";
+/** Removes the stale ones, and names each. */
+export function clearOldSidecars(sidecars: readonly OldSidecar[], { report }: Permission): void {
+  for (const { path, owner, kind } of sidecars) {
+    if (kind === "stale") writing(path, () => unlinkSync(systemPath(path)));
+    const problem =
+      kind === "stale"
+        ? {
+            code: "output.sidecar-removed",
+            message: `removed, since it held the metadata of an earlier ${basename(owner)}`,
+          }
+        : {
+            code: "output.sidecar-kept",
+            message: `it stays, but may be taken for the metadata of the new ${basename(owner)}`,
+          };
+    report(diagnose("warning", path, problem));
+  }
+}
+
+export function kindInWords(stats: Stats): string {
+  if (stats.isSymbolicLink()) return IS_LINK;
+  return stats.isDirectory() ? "a folder" : stats.isFile() ? "a file" : "a device, pipe or socket";
 }
 
 /** A file or a whole folder to move. Its name is relative to the output, with slashes, and empty for the output itself. */
@@ -67,13 +91,20 @@ export class FolderJoin {
     this.permission = permission;
   }
 
-  /** Throws before the first change if anything is in the way. `name` is the part to move. */
-  async run(name = ""): Promise<void> {
+  /** Throws if anything is in the way. `name` is the part to move. */
+  async check(name = ""): Promise<{ moves: Move[]; sidecars: OldSidecar[] }> {
     const moves = this.movesFor(name);
-    const stale = await this.staleSidecars(moves);
-    checkChangeable([...moves.map((move) => this.target(move.name)), ...stale]);
+    const sidecars = await this.oldSidecars(moves);
+    checkOldSidecars(sidecars, this.permission);
+    checkChangeable(moves.map((move) => this.target(move.name)));
+    return { moves, sidecars };
+  }
+
+  /** Throws before the first change if anything is in the way. */
+  async run(name = ""): Promise<void> {
+    const { moves, sidecars } = await this.check(name);
     // Nothing waits from here on, so an interrupt comes before all of the moves or after them.
-    for (const path of stale) writing(path, () => unlinkSync(systemPath(path)));
+    clearOldSidecars(sidecars, this.permission);
     const overtaken = moves.filter((move) => !writing(this.target(move.name), () => this.carryOut(move)));
     for (const move of overtaken) await this.run(move.name);
   }
@@ -101,8 +132,11 @@ export class FolderJoin {
     const [path, existing] = [this.target(name), this.existing(name)];
     if (!existing) return [{ name, isFolder }];
     if (isFolder !== existing.isDirectory()) throw inTheWay(path, kindInWords(existing));
-    if (isFolder && existing.dev !== staged.dev) throw inTheWay(path, "on another file system");
+    if (isFolder && existing.dev !== this.existing("")?.dev) throw inTheWay(path, "on another file system");
     if (isFolder) return this.childrenOf(name).flatMap((child) => this.movesFor(child));
+    // A link may replace a link, so that the same archive can be unpacked again.
+    if (!existing.isFile() && !(existing.isSymbolicLink() && staged.isSymbolicLink()))
+      throw inTheWay(path, kindInWords(existing));
     checkReplaceable(path, existing, this.permission);
     return [{ name, isFolder }];
   }
@@ -116,22 +150,19 @@ export class FolderJoin {
     );
   }
 
-  private async staleSidecars(moves: readonly Move[]): Promise<Set<string>> {
+  private async oldSidecars(moves: readonly Move[]): Promise<OldSidecar[]> {
     const replaced = new Set(moves.map(({ name }) => this.target(name)));
-    const stale = new Set<string>();
+    const found = new Map<string, OldSidecar>();
     const names = moves.flatMap((move) => this.filesAtRisk(move));
     const isSuspect = (folder: string): boolean =>
       mayHoldSidecars(this.target(folder), replaced) || mayHoldSidecars(this.target(`__MACOSX/${folder}`), replaced);
     const suspects = new Set([...new Set(names.map(folderOf))].filter(isSuspect));
     for (const name of names.filter((one) => suspects.has(folderOf(one)))) {
       await pause();
-      const arrival = { name, temporary: this.source(name) };
-      for (const path of await sidecarsAwaiting(this.final, arrival, replaced)) {
-        checkStaleRemovable(path, name, this.permission);
-        stale.add(path);
-      }
+      if (!linkStatOf(this.source(name))?.isFile()) continue;
+      for (const sidecar of await sidecarsAwaiting(this.final, name, replaced)) found.set(sidecar.path, sidecar);
     }
-    return stale;
+    return [...found.values()];
   }
 
   /** False for a folder that another run has made since the moves were planned, and that has to be joined too. */

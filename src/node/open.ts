@@ -19,10 +19,11 @@ import type { Container } from "../containers/container.js";
 import type { Files } from "../containers/files/source-list.js";
 import { firstPartOf, joinParts } from "../containers/split-zip.js";
 import { absolutePath, type FileStats, fileId, statOf, systemPath } from "./disk.js";
-import type { DiskFile } from "./disk-file.js";
+import { closeWith, type DiskFile } from "./disk-file.js";
 import { loadDecoder } from "./encodings.js";
 import { FileSource } from "./file-source.js";
 import { type FolderPart, listFolder } from "./folder-input.js";
+import type { ListedFolder } from "./folder-table.js";
 import { engineWithFormats } from "./formats.js";
 import { readError, reading } from "./io-errors.js";
 import { hasSidecars, openLoose } from "./loose-input.js";
@@ -50,11 +51,29 @@ export function archiveFile(archive: Archive): FileSource | undefined {
   return another ? undefined : file;
 }
 
+/** The paths of the file or parts that were opened. */
+export function partsOf(archive: Archive): string[] {
+  return filesReadBy(archive).map(({ path }) => path);
+}
+
+const folderPaths = new WeakMap<Archive, string>();
+
+/** Undefined unless the archive is a folder on disk. */
+export function folderPathOf(archive: Archive): string | undefined {
+  return folderPaths.get(archive);
+}
+
 /** The entries of each archive that is a folder, or a loose file with its sidecars. */
 const diskFiles = new WeakMap<Archive, Files<DiskFile>>();
 
 export function diskFilesOf(archive: Archive): Files<DiskFile> | undefined {
   return diskFiles.get(archive);
+}
+
+/** For a loose file that was opened by the name of one of its sidecars, its own name. */
+export function dataFileName(archive: Archive): string | undefined {
+  const [named, first] = [archiveFile(archive), diskFilesOf(archive)?.at(0)];
+  return named && first?.name !== basename(named.path) ? first?.name : undefined;
 }
 
 /** Whether `stats` are those of a file on disk that the input is made of. */
@@ -102,6 +121,12 @@ function withDiskFiles(archive: Archive, files: Files<DiskFile>): Archive {
   return archive;
 }
 
+function folderArchive(name: string, path: string, folder: ListedFolder, context: Context): Archive {
+  const archive = new Archive(name, folder, context);
+  folderPaths.set(archive, path);
+  return withDiskFiles(archive, folder.files);
+}
+
 function partBeside(path: string, name: string): FileSource | null {
   const partPath = join(dirname(path), name);
   const stats = statOf(partPath);
@@ -114,7 +139,7 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
   if (stats.isDirectory()) {
     checkAccepted("folder", options.accept);
     const folder = await listFolder(path, options.keepParent ? basename(absolutePath(path)) : "", context);
-    return withDiskFiles(new Archive(name, folder, context), folder.files);
+    return folderArchive(name, path, folder, context);
   }
   if (!stats.isFile()) return openStream(createReadStream(systemPath(path)), { ...options, name }, context);
 
@@ -127,8 +152,10 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
   };
   try {
     const archiveOf = (container: Container): Archive => {
-      const archive = new Archive(name, container, context, () => {
-        file.close();
+      const archive: Archive = new Archive(name, container, context, () => {
+        for (const part of parts) part.close();
+        const loose = diskFilesOf(archive);
+        for (let index = 0; loose && index < loose.length; index++) closeWith(loose.at(index), { isClosed: true });
         context.close();
       });
       archiveFiles.set(archive, parts);
@@ -167,7 +194,7 @@ async function withNodeContext(
 export function openFolderPart(path: string, part: FolderPart, options: NodeOpenOptions): Promise<Archive> {
   return withNodeContext(options, async (context) => {
     const folder = await listFolder(path, "", context, part);
-    return withDiskFiles(new Archive(path, folder, context), folder.files);
+    return folderArchive(path, path, folder, context);
   });
 }
 

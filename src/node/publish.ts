@@ -1,9 +1,9 @@
 // The last step of every write: a finished temporary file takes its real name.
 import { accessSync, chmodSync, constants, linkSync, renameSync, type Stats, statSync, writeFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, sep } from "node:path";
 import { IoError } from "../base/errors.js";
-import { linkStatOf, systemPath } from "./disk.js";
-import { causeOf, outputExists, systemCode } from "./io-errors.js";
+import { exists, linkStatOf, systemPath } from "./disk.js";
+import { causeOf, outputExists, systemCode, writeError } from "./io-errors.js";
 
 const IS_WINDOWS = process.platform === "win32";
 const STICKY = 0o1000;
@@ -29,6 +29,19 @@ function obstacleAt(path: string, folder: Stats): string | null {
     return "it is another user's, in a folder where only its owner may remove it";
   // A file that is merely read-only gives EACCES, and its folder decides about it.
   return existing.isFile() && systemCode(accessFailure(path, constants.W_OK)) === "EPERM" ? "it is locked" : null;
+}
+
+/** A link that leads nowhere counts. For a drive that is not there, this is the drive. */
+export function nearestExisting(path: string): string {
+  return linkStatOf(path) || exists(path) || dirname(path) === path ? path : nearestExisting(dirname(path));
+}
+
+/** Throws as making `folder`, or a file in it, would. `shownPath` is the name for errors. */
+export function checkWritable(folder: string, shownPath: string): void {
+  const nearest = nearestExisting(folder);
+  // The slash has the system refuse a file that stands where a folder should.
+  const failure = accessFailure(nearest + sep, constants.W_OK | constants.X_OK);
+  if (failure) throw writeError(shownPath, failure);
 }
 
 /** Throws if one of the paths could not be made, replaced or removed. Call it before the first of several changes. */
@@ -74,7 +87,7 @@ export function publishIfAbsent(temporary: string, path: string): void {
   if (tryLink(temporary, path)) return;
   // FAT and some network file systems have no hard links, so an empty file claims the name.
   try {
-    writeFileSync(systemPath(path), "", { flag: "wx" });
+    writeFileSync(systemPath(path), "", { flag: "wx", mode: 0o600 });
   } catch (error) {
     throw systemCode(error) === "EEXIST" ? outputExists(path) : error;
   }

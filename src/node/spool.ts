@@ -6,7 +6,7 @@ import { pause } from "../base/pause.js";
 import { bytesSource, type Chunks } from "../base/source.js";
 import { readAt, writeAll } from "./descriptors.js";
 import { systemPath } from "./disk.js";
-import { reading, writing } from "./io-errors.js";
+import { inputClosed, reading, writing } from "./io-errors.js";
 import { discard, temporaryPath } from "./temporary.js";
 
 const IN_MEMORY = 16 * 2 ** 20;
@@ -45,6 +45,7 @@ export async function spool(chunks: Chunks): Promise<Spool> {
   if (fd < 0) return bytesSource(concat(held));
   const read: Spool["read"] = async (offset, length, scratch) => {
     await pause();
+    if (fd < 0) throw inputClosed();
     return reading(() => readAt(fd, offset, Math.max(0, Math.min(length, size - offset)), scratch));
   };
   return { size, read, close };

@@ -155,7 +155,7 @@ export class StagedFolder implements Destination {
   }
 
   /** Returns a function that gives the new folders their modes and times, to call once they are in place. */
-  finish(): () => void {
+  finish(): (allowedBits?: ReadonlyMap<string, number>) => void {
     for (const { path, target, modified } of this.links) {
       const where = inFolder(this.staging, path);
       // Windows has one kind of link for folders and another for files.
@@ -165,12 +165,12 @@ export class StagedFolder implements Destination {
     }
     const isNew = ({ path }: OutputFile): boolean => !existsSync(inFolder(this.final, path));
     const deepestFirst = this.folders.filter(isNew).sort((a, b) => b.path.length - a.path.length);
-    return () => {
+    return (allowedBits) => {
       for (const { path, mode, modified } of deepestFirst) {
         const where = inFolder(this.final, path);
         if (!lstatSync(where).isDirectory()) continue;
         if (modified !== null) utimesSync(where, new Date(modified), new Date(modified));
-        if (mode !== null) chmodSync(where, (mode & 0o777) | 0o500);
+        if (mode !== null) chmodSync(where, (mode & (allowedBits?.get(path) ?? 0o777)) | 0o500);
       }
     };
   }

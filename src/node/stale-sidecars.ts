@@ -1,19 +1,16 @@
 // A sidecar that an earlier output left behind would give a new file the old file's fork and attributes.
 import { basename, dirname, join } from "node:path";
+import { Archive } from "../archive/archive.js";
 import { mayBeSidecar, sidecarNames } from "../archive/conventions.js";
-import { pair } from "../archive/pairing.js";
+import { NO_BYTES } from "../base/bytes.js";
 import { Context } from "../base/context.js";
 import { splitExtension } from "../base/paths.js";
+import { bytesSource } from "../base/source.js";
 import { FileList } from "../containers/files/file-list.js";
+import { guardItem } from "../ops/guard/guard.js";
 import { exists, linkStatOf, namesIn } from "./disk.js";
 import { type DiskFile, diskFile } from "./disk-file.js";
 import { nodeEngine } from "./engine.js";
-
-/** A file that is about to move from `temporary` to `name` in the output folder. `name` has slashes. */
-export interface Arrival {
-  readonly name: string;
-  readonly temporary: string;
-}
 
 function fileAt(name: string, path: string): DiskFile[] {
   const stats = linkStatOf(path);
@@ -46,24 +43,53 @@ export function mayHoldSidecars(folder: string, replaced: ReadonlySet<string>): 
   }
 }
 
+export interface OldSidecar {
+  readonly path: string;
+  /** The path of the new file that it would be read with. */
+  readonly owner: string;
+  /** `stale` holds nothing that a file needs. `content` is part of a file being replaced. `apart` is neither. */
+  readonly kind: "stale" | "content" | "apart";
+}
+
+async function holdsContent(archive: Archive): Promise<boolean> {
+  for await (const batch of archive.batches({ data: "heads" }))
+    for (const item of batch) if (item.entry === 0 && (await guardItem(item))) return true;
+  return false;
+}
+
 /**
- * The paths of the files in `folder` that would be read as the metadata of the arrival, by their names and content.
- * Those in `replaced` are left out, since the new output has its own.
+ * The files in `folder` that would be read as the metadata of a new file at `name` in it, by their names and content. Those in
+ * `replaced` are left out, since the new output has its own.
  */
 export async function sidecarsAwaiting(
   folder: string,
-  { name, temporary }: Arrival,
+  name: string,
   replaced: ReadonlySet<string> = new Set(),
-): Promise<string[]> {
+): Promise<OldSidecar[]> {
   const parent = name.slice(0, name.lastIndexOf("/") + 1);
   const own = name.slice(parent.length);
   const candidates = [...sidecarNames(own).map((sidecar) => parent + sidecar), `__MACOSX/${parent}._${own}`]
     .filter((sidecar) => !replaced.has(join(folder, sidecar)))
     .flatMap((sidecar) => fileAt(sidecar, join(folder, sidecar)))
     .filter((file) => liesInRealFolders(folder, file.name) && !isSharedByStem(file.path, name));
-  const data = candidates.length > 0 ? fileAt(name, temporary) : [];
-  if (data.length === 0) return [];
-  const files = [...data, ...candidates];
-  const { sidecarsAt } = await pair(new FileList("file", files), new Context(nodeEngine, {}));
-  return sidecarsAt(0).map(({ index }) => (files[index] as DiskFile).path);
+  if (candidates.length === 0) return [];
+  // The new data says nothing of what the old file needed, so the guard judges as if there were none.
+  const owner = join(folder, name);
+  const data: DiskFile = {
+    name,
+    path: owner,
+    kind: "file",
+    source: bytesSource(NO_BYTES),
+    mode: null,
+    modified: null,
+    accessed: null,
+  };
+  const files = [data, ...candidates];
+  const archive = new Archive(name, new FileList("file", files), new Context(nodeEngine, {}));
+  const sidecars = (await archive.pairing()).sidecarsAt(0);
+  if (sidecars.length === 0) return [];
+  // With no NAME.meta.json to vouch for it, NAME.rsrc is as likely a file in its own right, such as a program's resources.
+  const isOwnFile = sidecars.every(({ convention, content }) => convention === "rsrc" && content === "fork");
+  const kind = isOwnFile ? "apart" : !(await holdsContent(archive)) ? "stale" : linkStatOf(owner) ? "content" : "apart";
+  return sidecars.map(({ index }) => ({ path: (files[index] as DiskFile).path, owner, kind }));
 }

@@ -34,6 +34,16 @@ export function temporaryPath(folder: string): string {
   return path;
 }
 
+/** Whether a file or folder has a name from `temporaryPath`. */
+export function isLeftover(name: string): boolean {
+  return /^\.zipfork-\d+-[a-z\d]{1,8}\.tmp$/.test(name);
+}
+
+export const LEFTOVER = {
+  code: "folder.leftover",
+  message: "it is a leftover of a zipfork run that was killed, and is safe to delete once none is running",
+} as const;
+
 /** Unlike `rmSync`, this is quick to load and keeps the bytes of names on every Node. */
 function remove(path: string): void {
   const stats = linkStatOf(path);

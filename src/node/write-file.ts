@@ -1,34 +1,65 @@
-import { closeSync, mkdirSync, openSync, statSync, unlinkSync } from "node:fs";
+import { accessSync, closeSync, constants, mkdirSync, openSync, type Stats, statSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import type { Archive } from "../archive/archive.js";
+import type { Diagnostic } from "../base/diagnostics.js";
 import { IoError } from "../base/errors.js";
 import { pause } from "../base/pause.js";
 import { borrowing, type Sink } from "../base/sink.js";
 import { writeAll } from "./descriptors.js";
-import { exists, realPath, systemPath } from "./disk.js";
+import { exists, systemPath } from "./disk.js";
 import { copyAccess } from "./file-access.js";
 import { writing } from "./io-errors.js";
-import { checkReplaceable, checkStaleRemovable, type Permission, type WhySpared } from "./join-folder.js";
+import {
+  checkOldSidecars,
+  checkReplaceable,
+  clearOldSidecars,
+  kindInWords,
+  type Permission,
+  type WhySpared,
+} from "./join-folder.js";
+import { checkNoDerivedLink, followed, inTheWay } from "./links.js";
 import { loadNativeXattrs } from "./native-xattrs.js";
 import { checkUnchanged, isInputFile } from "./open.js";
-import { checkChangeable, publishIfAbsent, publishOver } from "./publish.js";
+import { checkChangeable, checkWritable, publishIfAbsent, publishOver } from "./publish.js";
+import { allowedBits, modeOfNewFile, readersOf, restrict } from "./readers.js";
 import { sidecarsAwaiting } from "./stale-sidecars.js";
 import { discard, temporaryPath } from "./temporary.js";
 
 /** For `writeFile` and `writeFolder`. */
 export interface WriteOptions {
-  /** Replace what is there already, and remove old sidecars that would be taken for those of a new file. */
+  /** Replace what is there already, and remove an old sidecar with no content that would be taken for a new file's. */
   readonly overwrite?: boolean;
-  /** What is being read. The output is refused if it is this input, or if the input changes in the meantime. */
+  /**
+   * What is being read. The output is no more readable than this input. It is refused if it is this input, or if the
+   * input changes in the meantime.
+   */
   readonly input?: Archive;
+  /** Hears of each old sidecar that is removed or left beside a new file. */
+  readonly onDiagnostic?: (diagnostic: Diagnostic) => void;
 }
 
-export function permissionFor(
-  { overwrite = false, input }: WriteOptions,
-  whySpared: WhySpared = () => undefined,
-): Permission {
-  return { overwrite, isInput: input ? isInputFile(input) : () => false, whySpared };
+/** What the command adds to the options. */
+export interface Placement extends WriteOptions {
+  /** For an output whose name we derived: the folder that the user gave. The rest of the path may hold no link. */
+  readonly typed?: string;
+  /** The paths of inputs besides `input`, which the output is no more readable than. */
+  readonly madeFrom?: readonly string[];
+  /** For a run over many inputs, which must harm neither the other inputs nor their results. */
+  readonly whySpared?: WhySpared;
+  /** Fail wherever the writing would, but write nothing. */
+  readonly dryRun?: boolean;
 }
+
+export function permissionFor({ overwrite = false, input, whySpared, onDiagnostic }: Placement): Permission {
+  return {
+    overwrite,
+    isInput: input ? isInputFile(input) : () => false,
+    whySpared: whySpared ?? (() => undefined),
+    report: onDiagnostic ?? (() => {}),
+  };
+}
+
+export const NOWHERE: Sink = /* @__PURE__ */ borrowing(() => pause());
 
 /** Runs `produce` on an open file, then `finish`, and closes the file. `shownPath` is the name for errors. */
 export async function fill<T>(
@@ -38,8 +69,14 @@ export async function fill<T>(
   finish?: () => void,
 ): Promise<T> {
   let position = 0;
+  let isClosed = false;
   try {
     const sink = borrowing((bytes) => {
+      // The descriptor's number may belong to another file by now.
+      if (isClosed)
+        throw new IoError("output.closed", `${shownPath} has been closed; await all that writes to it`, {
+          path: shownPath,
+        });
       writing(shownPath, () => writeAll(fd, bytes, position));
       position += bytes.length;
       return pause();
@@ -48,48 +85,80 @@ export async function fill<T>(
     if (finish) writing(shownPath, finish);
     return result;
   } finally {
+    isClosed = true;
     writing(shownPath, () => closeSync(fd));
   }
 }
 
-/** Gives a finished file its name, without the sidecars of any file that had the name before. */
-async function publish(temporary: string, path: string, permission: Permission): Promise<void> {
-  const stale = await sidecarsAwaiting(dirname(path), { name: basename(path), temporary });
-  for (const sidecar of stale) checkStaleRemovable(sidecar, basename(path), permission);
-  checkChangeable(stale);
-  writing(path, () => (permission.overwrite ? publishOver : publishIfAbsent)(temporary, path));
-  for (const sidecar of stale) writing(sidecar, () => unlinkSync(systemPath(sidecar)));
+/** Fills the new file `temporary`, which nobody can read at any time who cannot read the inputs. */
+async function fillAside<T>(
+  { path, final, temporary }: Record<"path" | "final" | "temporary", string>,
+  existing: Stats | undefined,
+  produce: (sink: Sink) => Promise<T>,
+  { input, madeFrom }: Placement,
+): Promise<T> {
+  const { ofAll: readers } = await readersOf(input, madeFrom);
+  const isPublic = readers === "everyone";
+  const native = existing && isPublic ? await loadNativeXattrs() : null;
+  const fd = writing(path, () => openSync(systemPath(temporary), "wx", isPublic && !existing ? 0o666 : 0o600));
+  const result = await fill(fd, path, produce, () => {
+    if (existing && isPublic) copyAccess({ path: final, stats: existing }, { path: temporary, fd }, native, "access");
+  });
+  if (!isPublic)
+    restrict(temporary, existing?.mode ?? modeOfNewFile(dirname(final)), await allowedBits(temporary, readers));
+  return result;
 }
 
 /** Writes a file whole or not at all: `produce` fills a temporary file, which then takes the name. */
-export async function writeFile<T>(
+export function writeFile<T>(
   path: string,
   produce: (sink: Sink) => Promise<T>,
   options: WriteOptions = {},
 ): Promise<T> {
+  return placeFile(path, produce, options);
+}
+
+export async function placeFile<T>(
+  path: string,
+  produce: (sink: Sink) => Promise<T>,
+  placement: Placement,
+): Promise<T> {
+  const { input, typed, dryRun } = placement;
   // Node would make a real file of that name, which most Windows programs cannot even delete.
-  if (process.platform === "win32" && path.toUpperCase() === "NUL") return produce(() => {});
-  const permission = permissionFor(options);
+  if (process.platform === "win32" && path.toUpperCase() === "NUL") return produce(NOWHERE);
+  checkNoDerivedLink(path, typed);
+  const permission = permissionFor(placement);
   const existing = writing(path, () => statSync(systemPath(path), { throwIfNoEntry: false }));
   if (existing?.isDirectory()) throw new IoError("io.write", `${path} cannot be written: it is a folder`, { path });
-  // A device or a pipe is written to, never replaced.
+  // A device or a pipe that the user names is written to, never replaced.
   if (existing && !existing.isFile()) {
-    const device = writing(path, () => openSync(systemPath(path), "w"));
-    return fill(device, path, produce);
+    if (typed !== undefined) throw inTheWay(path, kindInWords(existing));
+    if (!dryRun)
+      return fill(
+        writing(path, () => openSync(systemPath(path), "w")),
+        path,
+        produce,
+      );
+    writing(path, () => accessSync(systemPath(path), constants.W_OK));
+    return produce(NOWHERE);
   }
   if (existing) checkReplaceable(path, existing, permission);
 
-  const final = existing ? writing(path, () => realPath(path)) : path;
-  if (!exists(dirname(final))) writing(path, () => mkdirSync(systemPath(dirname(final)), { recursive: true }));
-  const native = existing ? await loadNativeXattrs() : null;
-  const temporary = temporaryPath(dirname(final));
+  const final = writing(path, () => followed(path));
+  const folder = dirname(final);
+  checkWritable(folder, path);
+  if (existing) checkChangeable([final]);
+  const sidecars = await sidecarsAwaiting(folder, basename(final));
+  checkOldSidecars(sidecars, permission);
+  if (dryRun) return produce(NOWHERE);
+
+  if (!exists(folder)) writing(path, () => mkdirSync(systemPath(folder), { recursive: true }));
+  const temporary = temporaryPath(folder);
   try {
-    const fd = writing(path, () => openSync(systemPath(temporary), "wx", existing ? 0o600 : 0o666));
-    const result = await fill(fd, path, produce, () => {
-      if (existing) copyAccess({ path: final, stats: existing }, { path: temporary, fd }, native, "access");
-    });
-    if (options.input) checkUnchanged(options.input);
-    await publish(temporary, final, permission);
+    const result = await fillAside({ path, final, temporary }, existing, produce, placement);
+    if (input) checkUnchanged(input);
+    writing(path, () => (permission.overwrite ? publishOver : publishIfAbsent)(temporary, final));
+    clearOldSidecars(sidecars, permission);
     return result;
   } finally {
     discard(temporary);

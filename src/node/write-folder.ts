@@ -1,18 +1,27 @@
-import { mkdirSync } from "node:fs";
+import { mkdirSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
 import { dirname } from "node:path";
 import { IoError } from "../base/errors.js";
 import type { Destination } from "../ops/write/destination.js";
 import { absolutePath, exists, statOf, systemPath } from "./disk.js";
 import { writeError, writing } from "./io-errors.js";
-import { FolderJoin, type WhySpared } from "./join-folder.js";
+import { FolderJoin } from "./join-folder.js";
+import { checkNoDerivedLink } from "./links.js";
 import { checkUnchanged } from "./open.js";
+import { checkWritable, nearestExisting } from "./publish.js";
+import { allowedBits, readersOf, restrict, restrictContents } from "./readers.js";
 import { StagedFolder } from "./staged-folder.js";
 import { discard, temporaryPath } from "./temporary.js";
-import { permissionFor, type WriteOptions } from "./write-file.js";
+import { NOWHERE, type Placement, permissionFor, type WriteOptions } from "./write-file.js";
 
-/** For a drive that is not there, this is the drive. */
-function nearestExisting(path: string): string {
-  return exists(path) || dirname(path) === path ? path : nearestExisting(dirname(path));
+/** Reads each file to its end, and gives `folder` only its name. */
+function namesOnly(folder: Destination): Destination {
+  const add: Destination["add"] = async (file) => {
+    if (file.kind !== "file") return folder.add(file);
+    for await (const chunk of file.chunks) await NOWHERE(chunk);
+    await folder.add({ path: file.path, kind: "file", mode: null, modified: null, size: 0, chunks: [] });
+  };
+  return { rules: folder.rules, borrows: true, add, setXattrs: async () => [] };
 }
 
 async function fillFolder<T>(folder: StagedFolder, produce: (folder: Destination) => Promise<T>): Promise<T> {
@@ -34,33 +43,46 @@ export function writeFolder<T>(
   produce: (folder: Destination) => Promise<T>,
   options: WriteOptions = {},
 ): Promise<T> {
-  return writeFolderSparing(path, produce, options);
+  return placeFolder(path, produce, options);
 }
 
-/** For a run over many inputs, which must harm neither the other inputs nor their results. */
-export async function writeFolderSparing<T>(
+export async function placeFolder<T>(
   path: string,
   produce: (folder: Destination) => Promise<T>,
-  options: WriteOptions,
-  whySpared?: WhySpared,
+  placement: Placement,
 ): Promise<T> {
+  const { input, dryRun } = placement;
+  checkNoDerivedLink(path, placement.typed);
   const final = absolutePath(path);
   const anchor = nearestExisting(final);
   if (statOf(anchor)?.isDirectory() === false)
     throw new IoError("io.write", `${path} cannot be written: it is a file, not a folder`, { path });
-  const staging = temporaryPath(anchor);
+  checkWritable(final, path);
+  const readers = await readersOf(input, placement.madeFrom);
+  const isPublic = readers.ofAll === "everyone";
+  // A dry run leaves even the output's folder untouched.
+  const staging = temporaryPath(dryRun ? tmpdir() : anchor);
   try {
     const folder = writing(path, () => {
       mkdirSync(systemPath(staging));
       return new StagedFolder(staging, path);
     });
-    const result = await fillFolder(folder, produce);
-    if (options.input) checkUnchanged(options.input);
+    const { mode } = statSync(systemPath(staging));
+    if (!isPublic || dryRun) restrict(staging, mode, 0o700);
+    const result = await fillFolder(folder, dryRun ? () => produce(namesOnly(folder)) : produce);
+    if (input) checkUnchanged(input);
     if (folder.isEmpty) return result;
     const finishFolders = folder.finish();
+    const join = new FolderJoin(staging, path, permissionFor(placement));
+    if (dryRun) {
+      if (exists(final)) await join.check();
+      return result;
+    }
+    const folderBits = isPublic ? undefined : await restrictContents(staging, readers);
+    if (!isPublic) restrict(staging, mode, await allowedBits(staging, readers.of("")));
     if (!exists(dirname(final))) mkdirSync(systemPath(dirname(final)), { recursive: true });
-    await new FolderJoin(staging, path, permissionFor(options, whySpared)).run();
-    finishFolders();
+    await join.run();
+    finishFolders(folderBits);
     return result;
   } catch (error) {
     throw writeError(path, error);

@@ -1,8 +1,8 @@
 import { symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { extract, writeFolder } from "../../src/node/index.js";
-import { CLIPPING, HEADER, TEXT_FORK } from "../support/apple.js";
-import { jsonLines, workspace } from "../support/cli.js";
+import { CLIPPING, HEADER, resourceFork, TEXT_FORK } from "../support/apple.js";
+import { workspace } from "../support/cli.js";
 import { using } from "../support/library.js";
 import { afpInfo, finderDat, finderRecord } from "../support/sidecars.js";
 import { contentsOf, pair, SYMLINK, zip } from "../support/zip.js";
@@ -25,15 +25,27 @@ describe("two inputs with one output", () => {
 });
 
 describe("a stale sidecar", () => {
-  const FILES = { "first.zip": zip(pair("D/DOC", CLIPPING, "old")), "second.zip": zip([["D/DOC", "new"]]) };
+  const FILES = {
+    "first.zip": zip(pair("D/DOC", HEADER, "old")),
+    "clipping.zip": zip(pair("D/DOC", CLIPPING, "old")),
+    "second.zip": zip([["D/DOC", "new"]]),
+  };
 
   test.each(["rsrc", "appledouble", "percent", "netatalk", "prodos", "msdos", "basilisk"])(
-    "of the %s layout goes with --overwrite",
+    "of the %s layout goes with --overwrite, and is named, unless it holds content",
     (layout) => {
-      const { zipfork, tree } = workspace(FILES);
+      const { zipfork, tree, text } = workspace(FILES);
       zipfork(`extract first.zip -o out --layout ${layout}`);
-      expect(tree("out").length).toBeGreaterThan(1);
-      expect([zipfork("extract second.zip -o out --overwrite").status, tree("out")]).toEqual([0, ["D/DOC"]]);
+      const sidecars = tree("out").filter((name) => name !== "D/DOC");
+      const { status, err } = zipfork("extract -q second.zip -o out --overwrite");
+      expect([status, tree("out"), sidecars.length > 0]).toEqual([0, ["D/DOC"], true]);
+      for (const name of sidecars) expect(err).toContain(`${name}: removed`);
+
+      zipfork(`extract clipping.zip -o kept --layout ${layout}`);
+      const before = tree("kept");
+      const refused = { status: 2, err: expect.stringContaining("holds content") };
+      expect(zipfork("extract second.zip -o kept --overwrite")).toMatchObject(refused);
+      expect([tree("kept"), text("kept/D/DOC")]).toEqual([before, "old"]);
     },
   );
 
@@ -43,20 +55,27 @@ describe("a stale sidecar", () => {
     expect(tree("out")).toEqual([sidecar]);
   });
 
+  test("is not the user's own NAME.rsrc, however often NAME is written", () => {
+    const { zipfork, read } = workspace({ ...FILES, "out/D/DOC.rsrc": TEXT_FORK });
+    const warned = { status: 0, err: expect.stringContaining("DOC.rsrc: it stays") };
+    for (const _ of [1, 2]) expect(zipfork("unzip second.zip -d out --overwrite")).toMatchObject(warned);
+    expect(read("out/D/DOC.rsrc")).toEqual(TEXT_FORK);
+  });
+
   test("goes although the new file has other metadata", () => {
-    const { zipfork } = workspace({ ...FILES, "third.zip": zip(pair("D/DOC", HEADER)) });
-    zipfork("extract first.zip -o out");
+    const { zipfork, tree } = workspace({ ...FILES, "third.zip": zip(pair("D/DOC", HEADER)) });
+    zipfork("extract first.zip -o out --layout percent");
     expect(zipfork("extract third.zip -o out --overwrite").status).toBe(0);
-    expect(jsonLines(zipfork("list --json out").out)).toMatchObject([{ path: "D/DOC", resourceCount: 0 }]);
+    expect(tree("out")).toEqual(["D/DOC", "D/DOC.meta.json"]);
   });
 
   test("of a server or a DOS disk goes, but not a table that describes other files too", () => {
     const { zipfork, tree } = workspace({
       ...FILES,
-      "out/D/@eaDir/DOC@SynoResource": CLIPPING,
+      "out/D/@eaDir/DOC@SynoResource": HEADER,
       "out/D/DOC:AFP_AfpInfo": afpInfo("TEXTttxt"),
       "out/D/FINDER.DAT": finderDat(finderRecord("Doc", "DOC"), finderRecord("Other", "OTHER")),
-      "out/D/RESOURCE.FRK/DOC": TEXT_FORK,
+      "out/D/RESOURCE.FRK/DOC": resourceFork([]),
       "out/D/OTHER": "x",
     });
     expect(zipfork("extract second.zip -o out --overwrite").status).toBe(0);
@@ -64,7 +83,7 @@ describe("a stale sidecar", () => {
   });
 
   test("is not inherited by a single output either", () => {
-    const { zipfork, tree } = workspace({ ...FILES, "out/._b.zip": CLIPPING });
+    const { zipfork, tree } = workspace({ ...FILES, "out/._b.zip": HEADER });
     expect([zipfork("strip second.zip -o out/b.zip").status, tree("out")]).toEqual([2, ["._b.zip"]]);
     expect([zipfork("strip second.zip -o out/b.zip --overwrite").status, tree("out")]).toEqual([0, ["b.zip"]]);
   });

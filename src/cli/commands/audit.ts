@@ -16,7 +16,7 @@ export function runAudit(named: readonly string[], flags: AuditFlags): Promise<v
       inputs: found,
       folders,
       passedOver,
-    } = await findInputs(named, flags, { kinds: AUDITED_KINDS, writes: false });
+    } = await findInputs(terminal, named, flags, { kinds: AUDITED_KINDS, writes: false });
     const inputs = found.map(({ input }) => input);
     const output = new AuditOutput(terminal, inputs, flags);
     const settings = { ...openOptions(flags), ...auditOptions(flags) };

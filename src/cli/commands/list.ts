@@ -31,6 +31,6 @@ export function runList(inputs: readonly string[], flags: ListFlags): Promise<vo
       checkUnchanged(archive);
       table?.finish(!quiet, isPartialInventory ? "; --all adds the plain files" : "");
     });
-    if (csv !== undefined) await writeReport(terminal, csv, csvFile(INVENTORY_COLUMNS, rows.take()), flags);
+    if (csv !== undefined) await writeReport(terminal, csv, csvFile(INVENTORY_COLUMNS, rows.take()), inputs, flags);
   });
 }

@@ -120,6 +120,7 @@ export class AuditOutput {
     const { terminal, finished: inputs } = this;
     if (this.printsText && inputs.length > 1)
       terminal.print(totalLine(inputs.length, this.totals, terminal.output.paint));
-    for (const { path, report } of this.reports) await writeReport(terminal, path, report.parts(inputs), this.flags);
+    for (const { path, report } of this.reports)
+      await writeReport(terminal, path, report.parts(inputs), inputs, this.flags);
   }
 }

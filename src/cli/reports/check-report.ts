@@ -1,14 +1,14 @@
 import { statOf } from "../../node/for-command.js";
 import { UsageError } from "../../node/index.js";
 import { type CheckRecord, checkNotices, failureNotice } from "../../present/reports/check-notices.js";
+import type { CommonFlags } from "../flags.js";
 import type { Terminal } from "../terminal.js";
 import { checkReportPaths, writeReport } from "./report-files.js";
 import { SarifReport } from "./sarif-report.js";
 
-interface CheckFlags {
+interface CheckFlags extends CommonFlags {
   readonly sarif: string;
   readonly check?: boolean;
-  readonly json?: boolean;
   readonly overwrite?: boolean;
 }
 
@@ -16,6 +16,8 @@ interface CheckFlags {
 export class CheckReport {
   private readonly command: "strip" | "fix";
   private readonly flags: CheckFlags;
+  /** Those that the report says something of. */
+  private readonly inputs: string[] = [];
   private readonly report = new SarifReport();
 
   /** Throws if the report could not be written. */
@@ -28,6 +30,7 @@ export class CheckReport {
 
   add(input: string, record: CheckRecord | undefined): void {
     const notices = record ? checkNotices(record, this.command, !!statOf(input)?.isDirectory()) : [];
+    if (notices.length > 0) this.inputs.push(input);
     for (const notice of notices) this.report.add(input, notice);
   }
 
@@ -36,6 +39,6 @@ export class CheckReport {
   }
 
   write(terminal: Terminal): Promise<void> {
-    return writeReport(terminal, this.flags.sarif, this.report.parts(), this.flags);
+    return writeReport(terminal, this.flags.sarif, this.report.parts(), this.inputs, this.flags);
   }
 }

@@ -1,11 +1,12 @@
 // Where the reports of a run go.
 import type { Stats } from "node:fs";
-import { absolutePath, fileId, statOf } from "../../node/for-command.js";
-import { type Sink, UsageError, writeFile } from "../../node/index.js";
+import { absolutePath, fileId, placeFile, statOf } from "../../node/for-command.js";
+import { type Sink, UsageError } from "../../node/index.js";
+import type { CommonFlags } from "../flags.js";
+import { warnOfOwnFiles } from "../outputs.js";
 import type { Terminal } from "../terminal.js";
 
-interface ReportFlags {
-  readonly json?: boolean;
+interface ReportFlags extends CommonFlags {
   readonly overwrite?: boolean;
 }
 
@@ -45,7 +46,8 @@ export async function writeReport(
   terminal: Terminal,
   path: string,
   parts: Iterable<string>,
-  { overwrite }: ReportFlags,
+  inputs: readonly string[],
+  flags: ReportFlags,
 ): Promise<void> {
   const produce = async (write: Sink): Promise<void> => {
     let block = "";
@@ -57,5 +59,11 @@ export async function writeReport(
     }
     await write(Buffer.from(block));
   };
-  await (path === "-" ? produce((bytes) => terminal.write(bytes)) : writeFile(path, produce, { overwrite }));
+  await (path === "-"
+    ? produce((bytes) => terminal.write(bytes))
+    : placeFile(path, produce, {
+        overwrite: flags.overwrite,
+        madeFrom: inputs,
+        onDiagnostic: warnOfOwnFiles(terminal, "", flags),
+      }));
 }

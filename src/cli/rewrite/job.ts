@@ -1,5 +1,5 @@
 // How strip and fix carry one input through, and report it.
-import { checkUnchanged } from "../../node/for-command.js";
+import { checkUnchanged, dataFileName, rehearseInPlace } from "../../node/for-command.js";
 import { type Archive, ContentLossError, type StripPlan, writeInPlace } from "../../node/index.js";
 import { printable } from "../../present/words.js";
 import { EXIT, raiseExitCode } from "../exit.js";
@@ -8,7 +8,7 @@ import type { Job } from "../pool/job.js";
 import type { Reporter } from "../reporter.js";
 import type { Terminal } from "../terminal.js";
 import { refuse } from "../views/refusal.js";
-import { outputFor, type RewriteFlags, type RewriteTask } from "./tasks.js";
+import { type Place, placeFor, type RewriteFlags, type RewriteTask } from "./tasks.js";
 
 /** What differs between strip and fix. */
 export interface Rewriting<Plan extends StripPlan> {
@@ -39,24 +39,27 @@ interface Run<Plan extends StripPlan = StripPlan> {
   readonly flags: RewriteFlags;
   readonly archive: Archive;
   readonly plan: Plan;
-  /** Null for a check or a dry run. */
-  readonly output: string | null;
-  /** Nothing is to be written, and so nothing is refused. */
-  readonly onlyLooks?: boolean;
+  /** Null where nothing is to be written, and so nothing is refused. A dry run has the place of the real one. */
+  readonly place: Place | null;
+}
+
+/** What is written: nothing by a check or a dry run. */
+function outputOf({ flags, place }: Run): string | null {
+  return flags.dryRun ? null : (place?.output ?? null);
 }
 
 /** Writes the result, if one is wanted. Returns the guard's refusal, or null. */
-async function carryOut({ terminal, flags, archive, plan, output, onlyLooks }: Run): Promise<ContentLossError | null> {
+async function carryOut({ terminal, flags, archive, plan, place }: Run): Promise<ContentLossError | null> {
   const refusal = flags.inPlace ? plan.refusalInPlace : plan.refusal;
-  if (output === null || refusal) {
+  if (!place || refusal) {
     checkUnchanged(archive);
-    return flags.check || onlyLooks ? null : refusal;
+    return place && refusal;
   }
   try {
     const send = plan.writesFiles ? toFolderOrZip : toFile;
     await (flags.inPlace
-      ? writeInPlace(plan)
-      : send(terminal, archive, { ...flags, output }, (target) => plan.write(target)));
+      ? (flags.dryRun ? rehearseInPlace : writeInPlace)(plan)
+      : send(terminal, archive, { ...flags, ...place }, (target) => plan.write(target)));
     return null;
   } catch (error) {
     if (error instanceof ContentLossError) return error;
@@ -64,13 +67,12 @@ async function carryOut({ terminal, flags, archive, plan, output, onlyLooks }: R
   }
 }
 
-function printWarnings({ command, reporter, flags, plan, output, onlyLooks }: Run, isRefused: boolean): void {
+function printWarnings({ command, reporter, flags, plan, place }: Run, isRefused: boolean): void {
   for (const diagnostic of plan.diagnostics)
     if (!isRefused || diagnostic.code !== "strip.empty") reporter.report(diagnostic);
-  const fate =
-    flags.check || onlyLooks
-      ? `${command.name} would refuse to remove this`
-      : `its content ${output === null ? "would be" : "is"} lost`;
+  const fate = !place
+    ? `${command.name} would refuse to remove this`
+    : `its content ${flags.dryRun ? "would be" : "is"} lost`;
   for (const { path, reason } of isRefused ? [] : plan.losses) reporter.say("warning", `${path}: ${fate}: ${reason}`);
   reporter.finish();
 }
@@ -85,15 +87,12 @@ export type RewriteRecord = Pick<StripPlan, "changed" | "summary" | "remaining" 
 };
 type Change = ReturnType<StripPlan["changes"]> extends Iterable<infer One> ? One : never;
 
-function recordOf(
-  { command, flags, archive, plan, output }: Run,
-  refused: boolean,
-  listsChanges: boolean,
-): RewriteRecord {
+function recordOf(run: Run, refused: boolean, listsChanges: boolean): RewriteRecord {
+  const { command, flags, archive, plan } = run;
   const { changed, isClean: clean, summary, remaining, unread, losses } = plan;
   return {
     input: archive.name,
-    output: refused ? null : output,
+    output: refused ? null : outputOf(run),
     changed,
     clean,
     refused,
@@ -107,7 +106,8 @@ function recordOf(
 }
 
 function printResult(run: Run, refused: boolean): void {
-  const { command, terminal, flags, archive, plan, output } = run;
+  const { command, terminal, flags, archive, plan } = run;
+  const output = outputOf(run);
   const record = recordOf(run, refused, !!(flags.dryRun || flags.verbose));
   const { changes } = record;
   if (changes && !flags.json && output !== "-") {
@@ -134,10 +134,14 @@ export interface RewriteResult {
   readonly carriesArchive?: boolean;
 }
 
-function outcomeOf({ command: { outcomes }, plan, output }: Run, isRefused: boolean): string {
+function outcomeOf(run: Run, isRefused: boolean): string {
+  const {
+    plan,
+    command: { outcomes },
+  } = run;
   if (isRefused) return "refused";
   if (plan.diagnostics.some(({ severity }) => severity === "error")) return "failed";
-  if (plan.changed) return output === null ? outcomes.planned : outcomes.done;
+  if (plan.changed) return outputOf(run) === null ? outcomes.planned : outcomes.done;
   return plan.isClean ? outcomes.unneeded : "unchanged";
 }
 
@@ -153,7 +157,7 @@ export async function rewriteOne(run: Run): Promise<RewriteResult> {
   return {
     outcome: outcomeOf(run, refusal !== null),
     record: flags.sarif === undefined ? undefined : recordOf(run, refusal !== null, true),
-    carriesArchive: run.output === "-",
+    carriesArchive: outputOf(run) === "-",
   };
 }
 
@@ -171,8 +175,8 @@ export function rewriteJob<Plan extends StripPlan>(command: Rewriting<Plan>, fla
         return { outcome: "unchanged" };
       }
       const plan = await command.plan(archive);
-      const output = flags.check || flags.dryRun ? null : outputFor(task, flags, command.suffix, plan.writesFiles);
-      return rewriteOne({ command, terminal, reporter, flags, archive, plan, output });
+      const place = flags.check ? null : placeFor(task, flags, command.suffix, plan.writesFiles, dataFileName(archive));
+      return rewriteOne({ command, terminal, reporter, flags, archive, plan, place });
     },
   };
 }

@@ -32,8 +32,8 @@ export function looseFilesJob(
     async work(archive, { input }, reporter, terminal) {
       const plan = await command.plan(archive);
       if (plan.isClean) return { outcome: null };
-      const output = flags.inPlace && !flags.dryRun ? input : null;
-      return rewriteOne({ command, terminal, reporter, flags, archive, plan, output, onlyLooks });
+      const place = flags.inPlace ? { output: input } : null;
+      return rewriteOne({ command, terminal, reporter, flags, archive, plan, place });
     },
   };
 }

@@ -25,18 +25,32 @@ function namesFolder(path: string): boolean {
   return /[/\\]$/.test(path) || statOf(path)?.isDirectory() === true;
 }
 
-/** `writesFiles` says that the result is a folder, and not one file. */
-export function outputFor(task: RewriteTask, flags: RewriteFlags, suffix: string, writesFiles = false): string {
+/** Where a result goes. `typed` is as in `Placement`. */
+export interface Place {
+  readonly output: string;
+  readonly typed?: string;
+}
+
+/** `writesFiles` says that the result is a folder, and not one file. `fileName` replaces the input's own name. */
+export function placeFor(
+  task: RewriteTask,
+  flags: RewriteFlags,
+  suffix: string,
+  writesFiles = false,
+  fileName?: string,
+): Place {
   const { input, isOneOfMany } = task;
   const { output, inPlace } = flags;
-  if (inPlace) return input;
-  if (input === "-") return output ?? "-";
-  if (output !== undefined)
-    return isOneOfMany || (!writesFiles && namesFolder(output)) ? join(output, task.name) : output;
-  const name = basename(task.name);
-  const folder = basename(input) === name ? dirname(input) : dirname(absolutePath(input));
+  if (inPlace) return { output: input };
+  if (input === "-") return { output: output ?? "-" };
+  const name = fileName ?? basename(task.name);
+  if (output !== undefined) {
+    const isFolder = isOneOfMany || (!writesFiles && namesFolder(output));
+    return isFolder ? { output: join(output, dirname(task.name), name), typed: output } : { output };
+  }
+  const folder = basename(input) === basename(task.name) ? dirname(input) : dirname(absolutePath(input));
   const [stem, extension] = writesFiles ? [name, ""] : splitArchiveName(name);
-  return join(folder, `${stem}.${suffix}${extension}`);
+  return { output: join(folder, `${stem}.${suffix}${extension}`), typed: folder };
 }
 
 /** Throws, before anything is written, where the flags do not suit the inputs or two of them would share an output. */
@@ -51,7 +65,7 @@ export function tasksFor({ inputs, folders }: Found, flags: RewriteFlags, suffix
   const tasks = inputs.map((input) => ({ ...input, isOneOfMany }));
   if (inPlace || check || !isOneOfMany) return tasks;
 
-  const outputs = new Map(tasks.map((task) => [task.input, outputFor(task, flags, suffix)]));
+  const outputs = new Map(tasks.map((task) => [task.input, placeFor(task, flags, suffix).output]));
   if (output !== undefined) checkOutputsDiffer([...outputs.keys()], (input) => outputs.get(input) as string);
   // Skip the results of an earlier run, such as a.clean.zip beside a.zip.
   const results = new Set(output === undefined ? [...outputs.values()].map(absolutePath) : []);
@@ -90,6 +104,6 @@ export function areIndependent(tasks: readonly RewriteTask[], flags: RewriteFlag
   const mayShareSidecars = ({ name, wasNamed }: RewriteTask): boolean =>
     wasNamed && (name.startsWith("._") || !!flags.also?.includes("sidecars"));
   return tasks.every(
-    (task) => !mayShareSidecars(task) && claim(task.input, task) && claim(outputFor(task, flags, suffix), task),
+    (task) => !mayShareSidecars(task) && claim(task.input, task) && claim(placeFor(task, flags, suffix).output, task),
   );
 }

@@ -1,7 +1,8 @@
 // How `unzip` unpacks one input, and reports it.
 import { mkdirSync } from "node:fs";
+import { dirname } from "node:path";
 import { optionsFor } from "../../api/options.js";
-import { absolutePath, exists, systemPath, writeFolderSparing } from "../../node/for-command.js";
+import { absolutePath, exists, placeFolder, systemPath } from "../../node/for-command.js";
 import {
   type Archive,
   type Destination,
@@ -14,7 +15,7 @@ import {
 import { describeKept, describeUnzip } from "../../present/unzip.js";
 import { printable } from "../../present/words.js";
 import type { CommonFlags, SearchFlags } from "../flags.js";
-import { printSummary } from "../outputs.js";
+import { placementFor, printSummary } from "../outputs.js";
 import type { Job } from "../pool/job.js";
 import type { Reporter } from "../reporter.js";
 import type { Terminal } from "../terminal.js";
@@ -45,7 +46,13 @@ function listing(folder: Destination, added: string[]): Destination {
   return { rules: folder.rules, borrows: folder.borrows, add };
 }
 
-async function unpack(archive: Archive, task: Task, flags: UnzipFlags, { report }: Reporter): Promise<UnzipSummary> {
+async function unpack(
+  archive: Archive,
+  task: Task,
+  flags: UnzipFlags,
+  { report }: Reporter,
+  terminal: Terminal,
+): Promise<UnzipSummary> {
   const { input, output, spared } = task;
   if (absolutePath(input) === absolutePath(output))
     throw new UsageError(
@@ -55,11 +62,11 @@ async function unpack(archive: Archive, task: Task, flags: UnzipFlags, { report 
   const folderName = flags.directory === undefined ? stemOf(input) : undefined;
   const options = { ...optionsFor("unzip", flags), folderName, onDiagnostic: report };
   const added: string[] = [];
-  const summary = await writeFolderSparing(
+  const typed = flags.directory === undefined ? dirname(output) : undefined;
+  const summary = await placeFolder(
     output,
     (folder) => unzip(archive, spared ? listing(folder, added) : folder, options),
-    { overwrite: flags.overwrite, input: archive },
-    spared?.whySpared,
+    { ...placementFor(terminal, archive, { ...flags, output, typed }), whySpared: spared?.whySpared },
   ).catch((error: unknown) => {
     const isBesideInput = (flags.output ?? flags.directory) === undefined;
     if (!(isBesideInput && error instanceof IoError && error.code === "io.write")) throw error;
@@ -86,7 +93,7 @@ export function unzipJob(flags: UnzipFlags): Job<Task, boolean> {
     flags,
     prompts: true,
     async work(archive, task, reporter, terminal) {
-      const summary = await unpack(archive, task, flags, reporter);
+      const summary = await unpack(archive, task, flags, reporter, terminal);
       reporter.finish();
       printResult(terminal, task, flags, summary);
       return summary.failed === 0 && !archive.diagnostics.some(({ severity }) => severity === "error");

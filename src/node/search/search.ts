@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { isDotUnderscore, macosTarget } from "../../archive/conventions.js";
 import { pause } from "../../base/pause.js";
 import { absolutePath, linkStatOf, namesIn } from "../disk.js";
+import { isLeftover } from "../temporary.js";
 import type { Excludes } from "./excludes.js";
 import { type FileKind, kindOfFile } from "./file-kind.js";
 import { GitIgnore } from "./gitignore.js";
@@ -19,7 +20,7 @@ export interface Met {
   readonly path: string;
   /** The path below the folder that is searched, with slashes. */
   readonly name: string;
-  readonly kind: FileKind | "folder" | "left-out";
+  readonly kind: FileKind | "folder" | "left-out" | "leftover";
 }
 
 const VERSION_CONTROL = [".git", ".hg", ".svn"];
@@ -53,6 +54,7 @@ export async function* search(top: string, options: SearchOptions): AsyncGenerat
         (skipsVersionControl && VERSION_CONTROL.includes(own)) ||
         (isFolder && absolutePath(path) === output);
       if (isLeftOut) yield { path, name, kind: "left-out" };
+      else if (isLeftover(own)) yield { path, name, kind: "leftover" };
       else if (isFolder) yield* below(path, `${name}/`, rules && (await rules.inside(path)));
       else yield { path, name, kind: stats?.isFile() === false ? "ordinary" : await kindOfFile(path) };
     }

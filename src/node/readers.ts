@@ -1,0 +1,137 @@
+// Who may read an input, so that no output of it is readable by anyone else.
+import { chmodSync, chownSync, statSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import type { Archive } from "../archive/archive.js";
+import { pause } from "../base/pause.js";
+import { type FileStats, linkStatOf, namesIn, realPath, statOf, systemPath } from "./disk.js";
+import { ifAllowed } from "./io-errors.js";
+import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
+import { diskFilesOf, folderPathOf, partsOf } from "./open.js";
+import { discard, temporaryPath } from "./temporary.js";
+
+/** A number stands for the owner and the group with that id. */
+export type Readers = "everyone" | number | "owner";
+
+const [GROUP_READS, OTHERS_READ] = [0o040, 0o004];
+
+function allOf(a: Readers, b: Readers): Readers {
+  return a === "everyone" ? b : b === "everyone" || a === b ? a : "owner";
+}
+
+function isPublic(mode: number): boolean {
+  return process.platform === "win32" || (!!(mode & GROUP_READS) && !!(mode & OTHERS_READ));
+}
+
+/** With an access list, the mode's bits for the group stand for whoever the list names. */
+function hasAccessList(path: string, native: NativeXattrs | null): boolean {
+  let has = true;
+  ifAllowed(() => {
+    has = !!native?.readAll(realPath(path)).has("system.posix_acl_access");
+  });
+  return has;
+}
+
+async function readersOfFile(path: string, stats: FileStats | undefined = statOf(path)): Promise<Readers> {
+  if (!stats || isPublic(stats.mode)) return "everyone";
+  return stats.mode & GROUP_READS && !hasAccessList(path, await loadNativeXattrs()) ? stats.gid : "owner";
+}
+
+/** A pipe or a terminal says nothing of who may read what passes through it. */
+async function readersOfTree(path: string, stats: ReturnType<typeof statOf>): Promise<Readers> {
+  if (!stats?.isFile() && !stats?.isDirectory()) return "everyone";
+  let readers = await readersOfFile(path, stats);
+  for (const name of stats.isDirectory() ? listing(path) : []) {
+    if (readers === "owner") break;
+    readers = allOf(readers, await readersOfTree(join(path, name), linkStatOf(join(path, name))));
+  }
+  return readers;
+}
+
+function listing(folder: string): string[] {
+  try {
+    return namesIn(folder);
+  } catch {
+    return [];
+  }
+}
+
+/** Who may read all of these files and folders. `-` is standard input, which may be a file too. */
+export async function readersOfPaths(paths: readonly string[]): Promise<Readers> {
+  let readers: Readers = "everyone";
+  for (const path of paths.map((given) => (given === "-" ? "/dev/stdin" : given)))
+    readers = allOf(readers, await readersOfTree(path, statOf(path)));
+  return readers;
+}
+
+export interface InputReaders {
+  /** Who may read every part of the input. */
+  readonly ofAll: Readers;
+  /** For a path in an output folder. The copy of a folder's file follows that file, and anything else the whole. */
+  of(name: string): Readers;
+}
+
+/** `others` are the paths of further inputs. */
+export async function readersOf(input: Archive | undefined, others: readonly string[] = []): Promise<InputReaders> {
+  const [root, files] = [input && folderPathOf(input), input && diskFilesOf(input)];
+  let top = await readersOfPaths(others);
+  for (const path of input ? partsOf(input) : []) top = allOf(top, await readersOfFile(path));
+  if (root !== undefined) top = allOf(top, await readersOfFile(root));
+  const restricted = new Map<string, Readers>();
+  let ofAll = top;
+  for (let index = 0; files && index < files.length; index++) {
+    const file = files.at(index);
+    if (!file || isPublic(file.mode ?? 0o777) || file.kind === "symlink" || file.kind === "special") continue;
+    const readers = await readersOfFile(file.path);
+    restricted.set(file.nameOnDisk ?? file.name, readers);
+    ofAll = allOf(ofAll, readers);
+  }
+  const isCopy = (name: string): boolean => root !== undefined && !!linkStatOf(join(root, name));
+  return { ofAll, of: (name) => (isCopy(name) ? allOf(top, restricted.get(name) ?? "everyone") : ofAll) };
+}
+
+/**
+ * The permission bits that a new file or folder of ours may have. Where a group may read the input, it is first given to
+ * that group, if the system allows.
+ */
+export async function allowedBits(path: string, readers: Readers): Promise<number> {
+  if (readers === "everyone") return 0o777;
+  if (readers === "owner") return 0o700;
+  ifAllowed(() => chownSync(systemPath(path), -1, readers));
+  return statOf(path)?.gid === readers && !hasAccessList(path, await loadNativeXattrs()) ? 0o770 : 0o700;
+}
+
+/** The mode that the umask leaves to a new file. Asking the process would clear the umask for a moment. */
+export function modeOfNewFile(folder: string): number {
+  const probe = temporaryPath(folder);
+  try {
+    writeFileSync(systemPath(probe), "", { flag: "wx" });
+    return statSync(systemPath(probe)).mode;
+  } finally {
+    discard(probe);
+  }
+}
+
+/** Restricts everything inside a folder that we have just filled. Returns the bits that each folder in it may have. */
+export async function restrictContents(folder: string, readers: InputReaders): Promise<Map<string, number>> {
+  const folderBits = new Map<string, number>();
+  const visit = async (above: string): Promise<void> => {
+    for (const own of namesIn(join(folder, above))) {
+      await pause();
+      const [name, path] = [above + own, join(folder, above, own)];
+      const stats = linkStatOf(path);
+      if (!stats || stats.isSymbolicLink()) continue;
+      const bits = await allowedBits(path, readers.of(name));
+      restrict(path, stats.mode, bits);
+      if (!stats.isDirectory()) continue;
+      folderBits.set(name, bits);
+      await visit(`${name}/`);
+    }
+  };
+  await visit("");
+  return folderBits;
+}
+
+/** A file system that has no modes, such as FAT, refuses. A folder keeps its set-group-id bit. */
+export function restrict(path: string, mode: number, bits: number): void {
+  ifAllowed(() => chmodSync(systemPath(path), mode & (0o2000 | bits)));
+}
