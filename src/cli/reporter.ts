@@ -29,7 +29,7 @@ export class Reporter {
     if (code === "io.read") this.unreadable.add(path);
     const seen = this.repeats.get(message) ?? { severity, count: 0 };
     // Every file that loses its content is named, however many there are, and under --quiet too.
-    const losesContent = code === "output.content-dropped" || code === "archive.joined";
+    const losesContent = code === "output.content-dropped";
     if (!this.flags.verbose && !losesContent) seen.count++;
     this.repeats.set(message, seen);
     const text = path === null ? message : `${path}: ${message}`;

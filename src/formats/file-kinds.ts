@@ -18,6 +18,7 @@ const UNOPENED_ARCHIVES: readonly Signature[] = [
   ["DDA2\0", "a DiskDoubler file"],
   ["xar!\0", "a XAR archive or installer package"],
   ["!<arch>\ndebian-binary", "a Debian package"],
+  ["!<arch>\n", "an ar archive"],
   ["\xed\xab\xee\xdb", "an RPM package"],
   ["MSCF\0\0\0\0", "a Windows cabinet"],
   ["\x1f\x9d\x90", "a file packed by compress (.Z)"],

@@ -1,12 +1,13 @@
 // NAME.meta.json: everything that a raw NAME.rsrc leaves out. Users keep these files, so every version must stay readable.
-import { FormatError, UnsupportedError } from "../base/errors.js";
+import { attempt, FormatError, UnsupportedError, ZipforkError } from "../base/errors.js";
 import type { Limits } from "../base/limits.js";
-import { decodeUtf8, decodeUtf8OrMacRoman, encodeUtf8, fromBase64, toBase64 } from "../base/text.js";
+import { decodeUtf8, decodeUtf8OrMacRoman, encodeUtf8, fromBase64, toBase64, tryUtf8 } from "../base/text.js";
 import { isoTime } from "../base/time.js";
 import { mapDates } from "./apple/dates.js";
 import { decodeXattr } from "./attributes/decode.js";
 import { fileCreator, fileType } from "./finder/finder-info.js";
 import { type MacMetadata, NO_METADATA, toFinderInfo } from "./metadata.js";
+import { timesMeantBy } from "./typed-date.js";
 
 const FORMAT = "zipfork-meta";
 const VERSION = 1;
@@ -14,8 +15,10 @@ const VERSION = 1;
 export interface MetaJson {
   /** All but the resource fork. */
   readonly metadata: MacMetadata;
-  /** The size that NAME.rsrc had when it was written; 0 says that a file of that name is not the fork. */
-  readonly resourceForkSize: number;
+  /** The size that NAME.rsrc had when it was written; 0 says that a file of that name is not the fork. Null if unreadable. */
+  readonly resourceForkSize: number | null;
+  /** Why each field that could not be read was left out. */
+  readonly problems: readonly string[];
 }
 
 /** Editors on Windows may save it as UTF-16, or with a byte-order mark. */
@@ -54,69 +57,96 @@ export function writeMetaJson(metadata: MacMetadata, isFolder: boolean, limits: 
 }
 
 function invalid(cause: string): FormatError {
-  return new FormatError("meta-json.invalid", `in its .meta.json, ${cause}`);
+  return new FormatError("meta-json.invalid", cause);
 }
 
 function fieldOf(parent: unknown, name: string): unknown {
-  return (typeof parent === "object" && parent !== null ? (parent as Record<string, unknown>)[name] : null) ?? null;
+  if (typeof parent !== "object" || Array.isArray(parent)) throw invalid("it is not an object with fields");
+  return (parent as Record<string, unknown> | null)?.[name] ?? null;
 }
 
-function textOf(parent: unknown, name: string): string | null {
-  const value = fieldOf(parent, name);
-  if (value !== null && typeof value !== "string") throw invalid(`"${name}" is not a string`);
+function asText(value: unknown): string {
+  if (typeof value !== "string") throw invalid("it is not text in quotes");
   return value;
 }
 
-function countOf(parent: unknown, name: string): number {
-  const value = fieldOf(parent, name) ?? 0;
-  if (typeof value !== "number" || value !== value >>> 0) throw invalid(`"${name}" is not a whole number`);
-  return value;
+function asCount(value: unknown): number {
+  const count = typeof value === "string" && /^\s*\d+\s*$/.test(value) ? Number(value) : value;
+  if (typeof count !== "number" || count !== count >>> 0) throw invalid("it is not a whole number");
+  return count;
 }
 
-function listOf(parent: unknown, name: string): unknown[] {
-  const value = fieldOf(parent, name) ?? [];
-  if (!Array.isArray(value)) throw invalid(`"${name}" is not a list`);
+function asList(value: unknown): unknown[] {
+  if (!Array.isArray(value)) throw invalid("it is not a list");
   return value;
 }
 
 function bytesOf(parent: unknown): Uint8Array {
-  const bytes = fromBase64(textOf(parent, "base64") ?? "!");
-  if (!bytes) throw invalid(`a "base64" field is missing or is not base64`);
+  const text = fieldOf(parent, "base64");
+  const bytes = typeof text === "string" && fromBase64(text);
+  if (!bytes) throw invalid(`its "base64" is missing or is not base64`);
   return bytes;
 }
 
-function dateOf(dates: unknown, name: string): number | null {
-  const text = textOf(dates, name);
-  if (text === null) return null;
-  const time = /^\d{4}-\d\d-\d\dT.*(Z|[+-]\d\d:\d\d)$/.test(text) ? Date.parse(text) : Number.NaN;
-  if (Number.isNaN(time)) throw invalid(`the date "${text}" is not of the form 2024-01-31T12:00:00Z`);
-  return time;
+function asDate(value: unknown): number | null {
+  const text = asText(value);
+  if (text.trim() === "") return null;
+  const [time, other] = timesMeantBy(text);
+  if (time === undefined) throw invalid(`"${text}" is not a date such as 2024-01-31T12:00:00Z`);
+  if (other === undefined) return time;
+  throw invalid(`in "${text}" the day or the month could be first; write ${isoTime(time)} or ${isoTime(other)}`);
 }
 
-export function parseMetaJson(bytes: Uint8Array): MetaJson {
-  let json: unknown;
+function parseJson(bytes: Uint8Array): unknown {
   try {
-    json = JSON.parse(decodeJsonText(bytes));
+    return JSON.parse(decodeJsonText(bytes));
   } catch (error) {
-    throw invalid(`the JSON is not well formed (${(error as Error).message})`);
+    throw invalid(`in its .meta.json, the JSON is not well formed (${(error as Error).message})`);
   }
-  const version = countOf(json, "version");
+}
+
+/** Throws only where no field can be read. */
+export function parseMetaJson(bytes: Uint8Array): MetaJson {
+  const json = parseJson(bytes);
+  const problems: string[] = [];
+  /** Null for a value that is absent, or that cannot be read, which is then among the problems. */
+  const read = <T>(label: string, value: unknown, convert: (value: unknown) => T): T | null => {
+    const result = value === null ? null : attempt(() => convert(value));
+    if (!(result instanceof ZipforkError)) return result;
+    problems.push(`in its .meta.json, ${label} is not read: ${result.message}`);
+    return null;
+  };
+  const field = <T>(name: string, convert: (value: unknown) => T): T | null =>
+    read(`"${name}"`, fieldOf(json, name), convert);
+  const list = <T>(name: string, convert: (value: unknown) => T): T[] =>
+    (field(name, asList) ?? []).flatMap((one, at) => read(`number ${at + 1} of "${name}"`, one, convert) ?? []);
+  const hasLostCharacters = tryUtf8(bytes) === null;
+  const asName = (value: unknown): string => {
+    const name = asText(value);
+    if (name.includes("\ufffd") && hasLostCharacters)
+      problems.push(`in its .meta.json, characters of "${name}" are not read: save the file as UTF-8`);
+    return name;
+  };
+
+  const version = field("version", asCount) ?? VERSION;
   if (version !== VERSION) {
     throw new UnsupportedError(
       "meta-json.version",
       `its .meta.json is of version ${version}; a newer zipfork may read it`,
     );
   }
-  const [finderInfo, comment] = [fieldOf(json, "finderInfo"), fieldOf(json, "comment")];
+  const datesIn = (dates: unknown): MacMetadata["dates"] =>
+    mapDates(NO_METADATA.dates, (_, name) => read(`the date "${name}"`, fieldOf(dates, name), asDate));
   const metadata: MacMetadata = {
     ...NO_METADATA,
-    realName: textOf(json, "realName"),
-    home: textOf(json, "home"),
-    dates: mapDates(NO_METADATA.dates, (_, name) => dateOf(fieldOf(json, "dates"), name)),
-    finderInfo: finderInfo === null ? null : toFinderInfo(bytesOf(finderInfo)),
-    comment: comment === null ? null : bytesOf(comment),
-    xattrs: listOf(json, "xattrs").map((xattr) => ({ name: textOf(xattr, "name") ?? "", bytes: bytesOf(xattr) })),
-    otherEntries: listOf(json, "entries").map((entry) => ({ id: countOf(entry, "id"), bytes: bytesOf(entry) })),
+    realName: field("realName", asName),
+    home: field("home", asText),
+    dates: field("dates", datesIn) ?? NO_METADATA.dates,
+    finderInfo: field("finderInfo", (info) => toFinderInfo(bytesOf(info))),
+    comment: field("comment", bytesOf),
+    xattrs: list("xattrs", (xattr) => ({ name: asName(fieldOf(xattr, "name") ?? ""), bytes: bytesOf(xattr) })),
+    otherEntries: list("entries", (entry) => ({ id: asCount(fieldOf(entry, "id") ?? 0), bytes: bytesOf(entry) })),
   };
-  return { metadata, resourceForkSize: countOf(json, "resourceForkSize") };
+  const resourceForkSize = read(`"resourceForkSize"`, fieldOf(json, "resourceForkSize") ?? 0, asCount);
+  return { metadata, resourceForkSize, problems };
 }

@@ -1,4 +1,5 @@
 // A file named by itself: a wrapper, a header whose data is nearby, or a data file whose metadata is.
+import { statSync } from "node:fs";
 import { basename, dirname, join, parse, relative, resolve, sep } from "node:path";
 import { type Claim, claimsOf, namesNear } from "../archive/conventions.js";
 import { headerOrigin } from "../archive/origins.js";
@@ -12,9 +13,10 @@ import { FileList } from "../containers/files/file-list.js";
 import type { Recognised } from "../containers/input-format.js";
 import { notAnInput } from "../containers/unopened.js";
 import { dataPathname } from "../formats/apple/entries.js";
-import { absolutePath, namesIn, realPath, statOf } from "./disk.js";
+import { absolutePath, namesIn, realPath, statOf, systemPath } from "./disk.js";
 import { type DiskFile, diskFile } from "./disk-file.js";
 import type { FileSource } from "./file-source.js";
+import { readError, systemCode } from "./io-errors.js";
 import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
 
 /** The files that the one at `path` may be a sidecar of, going by its name. Each target is a path on disk. */
@@ -25,9 +27,22 @@ function claimsAt(path: string): Claim[] {
   return claims.map((claim) => ({ ...claim, target: join(root, claim.target) }));
 }
 
+/** The failures which say that nothing has this path, or that nothing could. */
+const ABSENT = ["ENOENT", "ENOTDIR", "ENAMETOOLONG", "ELOOP", "EINVAL", "EILSEQ"];
+
+/** Undefined if nothing is at `path`. Any other failure could hide a sidecar, and so is an error. */
+function ifThere<T>(path: string, read: () => T, passedOver = ABSENT): T | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (passedOver.includes(systemCode(error) ?? "")) return undefined;
+    throw readError(error, `${path}, where its metadata may be,`);
+  }
+}
+
 /** The file at `path`, if there is one, called `name`. */
 function fileAt(name: string, path: string, native: NativeXattrs | null): DiskFile[] {
-  const stats = statOf(path);
+  const stats = ifThere(path, () => statSync(systemPath(path)));
   return stats ? [diskFile(name, path, stats, native)] : [];
 }
 
@@ -51,11 +66,9 @@ function macosxHeader(path: string): DiskFile[] {
 function listingAt(folder: string): (inside: string) => string[] {
   const known = new Map<string, string[]>();
   return (inside) => {
-    try {
-      if (!known.has(inside)) known.set(inside, namesIn(join(folder, inside)));
-    } catch {
-      // It is no folder, or may not be listed. The sidecars with fixed names are still found.
-    }
+    const path = join(folder, inside);
+    // A drop box may not be listed. The sidecars with fixed names are still found.
+    if (!known.has(inside)) known.set(inside, ifThere(path, () => namesIn(path), [...ABSENT, "EACCES", "EPERM"]) ?? []);
     return known.get(inside) ?? [];
   };
 }

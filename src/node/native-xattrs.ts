@@ -8,7 +8,7 @@ import { hasRawBytes } from "../base/paths.js";
 import { toHeaderForm } from "../formats/attributes/quarantine.js";
 import type { Xattr } from "../formats/attributes/xattr.js";
 import { statOf, systemPath } from "./disk.js";
-import { systemCode } from "./io-errors.js";
+import { readError, systemCode } from "./io-errors.js";
 import { discard, temporaryPath } from "./temporary.js";
 
 type Binding = typeof import("@napi-rs/xattr");
@@ -82,9 +82,9 @@ export class NativeXattrs {
 
   /** A file's Mac attributes, named and spelt as in a header. */
   read(path: string): Xattr[] {
-    return [...this.readAll(path)]
-      .filter(([name]) => name.startsWith(PREFIX))
-      .map(([name, bytes]) => toHeaderForm({ name: name.slice(PREFIX.length), bytes }));
+    return [...this.readAll(path, PREFIX)].map(([name, bytes]) =>
+      toHeaderForm({ name: name.slice(PREFIX.length), bytes }),
+    );
   }
 
   /** Sets a Mac attribute. Returns whether the file system took it. */
@@ -92,12 +92,23 @@ export class NativeXattrs {
     return this.set(path, PREFIX + name, bytes);
   }
 
-  /** Every attribute under the system's own name, the access list included. None where the file system has none. */
-  readAll(path: string): Map<string, Uint8Array> {
+  /**
+   * Every attribute whose name starts with `prefix`, under the system's own name, the access list included. None where
+   * the file system has none. Throws if one cannot be read.
+   */
+  readAll(path: string, prefix = ""): Map<string, Uint8Array> {
     const { binding } = this;
     const readFrom = (utf8Path: string): Map<string, Uint8Array> => {
-      const bytesOf = (name: string): Uint8Array => plainBytes(binding.getAttributeSync(utf8Path, name) ?? Buffer.of());
-      return new Map(binding.listAttributesSync(utf8Path).map((name) => [name, bytesOf(name)]));
+      const bytesOf = (name: string): Uint8Array => {
+        // The binding gives null for every failure, and no cause. Linux refuses any value over 64 kB, for one.
+        const bytes = binding.getAttributeSync(utf8Path, name);
+        if (bytes) return plainBytes(bytes);
+        throw new IoError("io.read", `the system lists the attribute ${name} of ${path}, but does not give its value`, {
+          path,
+        });
+      };
+      const names = binding.listAttributesSync(utf8Path).filter((name) => name.startsWith(prefix));
+      return new Map(names.map((name) => [name, bytesOf(name)]));
     };
     try {
       return needsStandIn(path) ? withCopy(path, readFrom) : withUtf8Path(path, readFrom);
@@ -105,7 +116,10 @@ export class NativeXattrs {
       if (error instanceof IoError || systemCode(error)) throw error;
       const code = bindingCode(error);
       if (code === "ENOTSUP" || code === "ENOSYS") return new Map();
-      throw Object.assign(error as Error, { code, syscall: "listxattr" });
+      throw readError(
+        Object.assign(error as Error, { code, syscall: "listxattr" }),
+        `the list of attributes of ${path}`,
+      );
     }
   }
 

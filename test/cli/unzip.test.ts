@@ -118,7 +118,7 @@ test("of joined archives one is not unpacked, which fails the run, and which --q
   const err = expect.stringContaining("archives joined");
   expect(zipfork("unzip -q two.zip")).toMatchObject({ status: 2, err });
   expect(zipfork("pack -q --clean two.zip -o clean.zip")).toMatchObject({ status: 2, err });
-  expect(zipfork("pack -q two.zip -o out.zip")).toMatchObject({ status: 0, err });
+  expect(zipfork("pack -q two.zip -o out.zip")).toMatchObject({ status: 2, err });
 });
 
 test("a folder whose headers lie in a __MACOSX above it gets a note", () => {

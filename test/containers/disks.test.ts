@@ -51,7 +51,7 @@ test("each of several volumes is a folder, and another kind of partition is name
   ]);
   const { records, diagnostics } = await listed(disk);
   expect(records.map(({ path }) => path)).toEqual(["Disk/Café 1:2", "Disk (2)/Café 1:2"]);
-  expect(diagnostics).toMatchObject([{ severity: "warning", message: expect.stringContaining("Apple_PRODOS") }]);
+  expect(diagnostics).toMatchObject([{ severity: "error", message: expect.stringContaining("Apple_PRODOS") }]);
 });
 
 test("names follow the encoding, and cannot lead out of the output", async () => {
@@ -219,10 +219,10 @@ test("a disk image with a header beside it is a Mac file, whose metadata and con
 test.each([
   ["a fork", MFS.subarray(0, -512)],
   ["part of its catalog", patched(FOUR, FIRST_LEAF + 512, zeros(512))],
-])("a disk that has lost %s fails a command that writes its files", (_, disk) => {
+])("a disk that has lost %s fails every command", (_, disk) => {
   const { zipfork } = workspace({ "a.dsk": disk });
   expect(zipfork("unzip -q a.dsk")).toMatchObject({ status: 2, err: expect.stringContaining("lost") });
-  expect(zipfork("list a.dsk")).toMatchObject({ status: 0, err: expect.stringContaining("lost") });
+  expect(zipfork("list a.dsk")).toMatchObject({ status: 2, err: expect.stringContaining("lost") });
 });
 
 test("the command that audit advises for an address on an inner disk leaves it out", () => {

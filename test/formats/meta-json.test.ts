@@ -52,6 +52,40 @@ test.each([
   ]);
 });
 
+const metadataWith = async (from, to) => (await itemsOf(folderWith(utf8(VERSION_1.replace(from, to)))))[0].metadata;
+
+test.each([
+  ["2023-11-14 22:13:20Z", 1_700_000_000],
+  ["2023-11-14t22:13:20", 1_700_000_000],
+  ["2023-11-14 23:13:20 +0100", 1_700_000_000],
+  ["2023-11-14T17:13:20.000-05:00", 1_700_000_000],
+  ["Tue, 14 Nov 2023 22:13:20 GMT", 1_700_000_000],
+  ["November 14th, 2023 at 10:13:20 PM", 1_700_000_000],
+  ["14.11.2023 22:13", 1_699_999_980],
+  ["11/14/2023", 1_699_920_000],
+  ["2023/11/14", 1_699_920_000],
+  ["01/02/2023", null],
+  ["2023-02-30", null],
+  ["14/11/23", null],
+  ["soon", null],
+])("the date %s", async (text, seconds) => {
+  const { dates } = await metadataWith("2023-11-14T22:13:20Z", text);
+  expect([dates.created, dates.modified]).toEqual([946_684_800_000, seconds && seconds * 1000]);
+});
+
+test.each([
+  ['"a/b"', "7", { realName: null }],
+  ['"Y2Fmjg=="', '"!"', { comment: null }],
+  ['"VEVY', '"!', { finderInfo: null }],
+  ['"xattrs": [', '"xattrs": [{ "name": "bad" }, 3, ', {}],
+  ['"id": 999', '"id": "x"', { otherEntries: [] }],
+  ["326", '"large"', {}],
+])("%s as %s costs only that field, and is named", async (from, to, lost) => {
+  expect(await metadataWith(from, to)).toEqual({ ...(await metadataWith("", "")), ...lost });
+  const { diagnostics } = await listed(folderWith(utf8(VERSION_1.replace(from, to))));
+  expect(diagnostics.map(({ message }) => message)).toEqual([expect.stringContaining("is not read")]);
+});
+
 test("a fork that has gone missing is reported", async () => {
   const { diagnostics } = await listed(asFolder({ a: "data", "a.meta.json": utf8(VERSION_1) }));
   expect(codesOf(diagnostics)).toEqual(["fork.missing a"]);

@@ -7,12 +7,16 @@ import { headerState } from "../probe.js";
 import type { Convention, Scene, Sidecar } from "./convention.js";
 import { isDotUnderscore } from "./macos.js";
 
+/** How many unreadable fields of one `.meta.json` are named. */
+const MOST_PROBLEMS = 5;
+
 /** `NAME.rsrc` is also an ordinary name for a data file, so it counts as a fork only on good evidence. */
 async function isFork(fork: Sidecar, metaJson: Sidecar | undefined, scene: Scene): Promise<boolean> {
   const { paths } = scene;
   const json = metaJson && (await scene.whole(metaJson));
   const parsed = json && attempt(() => parseMetaJson(json));
-  if (parsed && !(parsed instanceof ZipforkError)) return parsed.resourceForkSize > 0;
+  if (parsed && !(parsed instanceof ZipforkError) && parsed.resourceForkSize !== null)
+    return parsed.resourceForkSize > 0;
   const isBesideFile = paths.find(fork.target).some(scene.isFile);
   if (!isBesideFile || scene.isDescribed(paths.at(fork.index)) || isDotUnderscore(fork.target)) return false;
   return looksLikeResourceFork(await scene.head(fork), scene.size(fork));
@@ -41,7 +45,10 @@ export const rsrc: Convention = {
     const format = "meta.json";
     const parsed = attempt(() => parseMetaJson(bytes));
     if (parsed instanceof ZipforkError) return { format, metadata: {}, damage: parsed.message };
-    return { format, metadata: parsed.metadata, statesDates: true, expectedForkSize: parsed.resourceForkSize };
+    const { metadata, resourceForkSize, problems } = parsed;
+    const more = problems.length > MOST_PROBLEMS ? [`${problems.length - MOST_PROBLEMS} more fields are not read`] : [];
+    const damage = [...problems.slice(0, MOST_PROBLEMS), ...more].join("; ");
+    return { format, metadata, statesDates: true, expectedForkSize: resourceForkSize ?? 0, damage };
   },
   beside: (name) => [`${name}.rsrc`, `${name}.meta.json`],
 };

@@ -1,13 +1,13 @@
 // A compressed tar, or any other input that was compressed by itself, as `Font.bin.gz` was. It opens as what it holds.
 import { concat, isZero, NO_BYTES } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
-import { warning } from "../../base/diagnostics.js";
+import { diagnose, warning } from "../../base/diagnostics.js";
 import type { Spool } from "../../base/engine.js";
 import { FormatError, settle, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { type Chunks, readRange, type Source } from "../../base/source.js";
 import { formatSize } from "../../base/words.js";
-import type { Container } from "../container.js";
+import { type Container, HEAD_SIZE } from "../container.js";
 import { looseFile } from "../files/file-list.js";
 import type { FileStart, InputFile, InputFormat, Likelihood, Recognised } from "../input-format.js";
 import { openTar, startsLikeTar, TAR_START } from "../tar/open.js";
@@ -140,11 +140,12 @@ async function openCompressed(file: InputFile, registry: Registry, context: Cont
   if (found && "container" in found) found.container.close?.();
   const sound = (await openFirst(end)).found;
   if (!sound || !("container" in sound)) return sound;
-  const trailing = warning(
-    "archive.trailing",
-    null,
-    `the ${formatSize(size - end)} after its compressed data are not looked into`,
-  );
+  const rest = { head: await source.read(end, Math.min(size - end, HEAD_SIZE)), size: size - end, wasNamed: false };
+  const message = `the ${formatSize(rest.size)} after its compressed data are not looked into`;
+  const trailing =
+    compressionOf(rest.head) || registry.sniff(rest, context) === "yes"
+      ? diagnose("error", null, { code: "archive.joined", message: `it is two or more archives joined; ${message}` })
+      : warning("archive.trailing", null, message);
   return { container: Object.assign(sound.container, { diagnostics: [...sound.container.diagnostics, trailing] }) };
 }
 

@@ -1,4 +1,5 @@
 // Gives each entry of an HFS catalog its path. An entry names only its parent, and damage can make that anything.
+import { warning } from "../../base/diagnostics.js";
 import { type StatedFile, segmentFor, type Volume } from "./volume.js";
 
 export interface CatalogEntry extends StatedFile {
@@ -35,11 +36,8 @@ export function placeInFolders(entries: readonly CatalogEntry[], volume: Volume)
   for (const id of [...unplaced.keys()].sort((a, b) => a - b)) {
     if (!unplaced.has(id)) continue;
     const folder = `${LOST_AND_FOUND}/${id}`;
-    volume.warn(
-      folder,
-      "these files are in a folder that cannot be reached from the top of the disk",
-      "disk.lost-folder",
-    );
+    const message = "these files are in a folder that cannot be reached from the top of the disk";
+    volume.diagnostics.push(warning("disk.lost-folder", folder, message));
     placeContents(id, `${folder}/`);
   }
 }

@@ -117,6 +117,6 @@ export async function readHfs(volume: Volume): Promise<void> {
     return !!entry || record.data[0] === RECORD.folderThread || record.data[0] === RECORD.fileThread;
   });
   if (lost === null) throw damagedDisk("its HFS catalog, which lists the files, is damaged or missing");
-  if (lost > 0) volume.warn(null, `its catalog has lost ${plural(lost, "record")}, so files may be missing`);
+  if (lost > 0) volume.lose(null, `its catalog has lost ${plural(lost, "record")}, so files may be missing`);
   placeInFolders(entries, volume);
 }

@@ -73,5 +73,5 @@ export async function readMfs(volume: Volume): Promise<void> {
     checkLimit(context.limits, "entries", volume.files.length);
   }
   const lost = u16be(header, HEADER.fileCount) - volume.files.length;
-  if (lost > 0) volume.warn(null, `its directory has lost ${plural(lost, "file")}`);
+  if (lost > 0) volume.lose(null, `its directory has lost ${plural(lost, "file")}`);
 }

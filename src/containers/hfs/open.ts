@@ -43,7 +43,7 @@ async function readVolume(source: Source, context: Context): Promise<Found> {
 }
 
 function unread(what: string): Diagnostic {
-  return warning("disk.unread", null, `it also holds ${what}, which is not read`);
+  return diagnose("error", null, { code: "disk.unread", message: `it also holds ${what}, which is not read` });
 }
 
 /** `taken` has the ranges of the partitions read so far. Overlapping ones would let a small image hold endless files. */
@@ -91,7 +91,7 @@ async function readPartitioned(disk: Source, head: Uint8Array, context: Context)
   if (!first) return others[0]?.replace(/^a partition/, "a disk image with a partition") ?? null;
   const { files, diagnostics } = together(volumes);
   const failed = failures.map(({ code, message }) =>
-    diagnose("warning", null, { code, message: `one of its partitions cannot be read: ${message}` }),
+    diagnose("error", null, { code, message: `one of its partitions cannot be read: ${message}` }),
   );
   return { ...first, files, diagnostics: [...diagnostics, ...failed, ...others.map(unread)] };
 }

@@ -1,7 +1,7 @@
 // What HFS and MFS volumes have in common: the place of their header, and forks that lie in allocation blocks.
 import { hasSignature, NO_BYTES, u8, u16be, u32be } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
-import { type Diagnostic, warning } from "../../base/diagnostics.js";
+import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import { attempt, FormatError, ZipforkError } from "../../base/errors.js";
 import { bytesSource, type Source } from "../../base/source.js";
 import { decodeMacRoman } from "../../base/text.js";
@@ -94,9 +94,9 @@ export class Volume {
     return (this.context.decode ?? decodeMacRoman)(bytes.subarray(at + 1, at + 1 + u8(bytes, at)));
   }
 
-  /** The usual code says that content is lost. */
-  warn(path: string | null, message: string, code = "disk.damaged"): void {
-    this.diagnostics.push(warning(code, path, message));
+  /** Says that a file or a fork is lost. */
+  lose(path: string | null, message: string): void {
+    this.diagnostics.push(diagnose("error", path, { code: "disk.damaged", message }));
   }
 
   /** As much of the fork as comes before any damage, and that damage. */
@@ -124,7 +124,7 @@ export class Volume {
   /** Adds a file or folder at `path`. A damaged fork does not spoil the other one. */
   add(path: string, { name, finderInfo, dates, isLocked, forks }: StatedFile): void {
     const [data, resource] = forks ? [this.soundPart(forks.data), this.soundPart(forks.resource)] : [];
-    if (resource?.damage) this.warn(path, `its resource fork is lost: ${resource.damage.message}`);
+    if (resource?.damage) this.lose(path, `its resource fork is lost: ${resource.damage.message}`);
     const lost = data?.damage && damagedDisk(`its data fork is lost: ${data.damage.message}`);
     const metadata = {
       ...NO_METADATA,

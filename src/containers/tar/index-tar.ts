@@ -1,6 +1,6 @@
 import { isZero } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
-import { type Diagnostic, warning } from "../../base/diagnostics.js";
+import { type Diagnostic, diagnose, warning } from "../../base/diagnostics.js";
 import { FormatError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { BLOCK_SIZE, readAhead, readExactly, type Source } from "../../base/source.js";
@@ -71,7 +71,10 @@ async function readEnding(
     diagnostics.push(warning("archive.unterminated", null, "it has no end marker, so it may be cut short"));
   if (!blank)
     diagnostics.push(
-      warning("archive.joined", null, "there is more data after its end marker, which is not looked into"),
+      diagnose("error", null, {
+        code: "archive.joined",
+        message: "there is more data after its end marker, which is not looked into",
+      }),
     );
   return { length, hasMore: !blank, diagnostics };
 }

@@ -1,10 +1,14 @@
 // What lies before a ZIP's first entry and after its end record, and whether a shorter ZIP can take its place there.
 import { hasSignature, u32le } from "../../base/bytes.js";
-import { type Diagnostic, warning } from "../../base/diagnostics.js";
+import { type Diagnostic, diagnose, warning } from "../../base/diagnostics.js";
 import { readRange, type Source, sliceSource } from "../../base/source.js";
 import { formatSize } from "../../base/words.js";
+import { unopenedArchiveKind } from "../../formats/file-kinds.js";
 import { isMedia } from "../../formats/whole-formats.js";
+import { compressionOf } from "../compressed/open.js";
+import { HEAD_SIZE } from "../container.js";
 import { type Objection, SALVAGED } from "../rewriter.js";
+import { startsLikeTar } from "../tar/open.js";
 import { findEnd, type ZipEnd } from "./end.js";
 import { SIGNATURE } from "./records.js";
 import { localNamesIn } from "./unlisted.js";
@@ -27,6 +31,10 @@ const PROGRAM_STARTS = ["#!", "MZ", "\x7fELF", "\xcf\xfa\xed\xfe", "\xce\xfa\xed
 
 function startsLikeProgram(head: Uint8Array): boolean {
   return PROGRAM_STARTS.some((start) => hasSignature(head, start));
+}
+
+function startsLikeOtherArchive(head: Uint8Array, size: number): boolean {
+  return startsLikeTar({ head, size, wasNamed: false }) || !!compressionOf(head) || unopenedArchiveKind(head) !== null;
 }
 
 export function salvagedSurroundings(prefixLength: number, diagnostic: Diagnostic): Surroundings {
@@ -76,9 +84,15 @@ export async function readSurroundings(
   const prefixLength = isGap ? 0 : firstEntry;
   const diagnostics: Diagnostic[] = [];
   const noteJoined = async (where: string, start: number, stop: number): Promise<void> => {
-    if ((await localNamesIn(source, start, stop).next()).done) return;
+    if (start >= stop) return;
+    const part = await source.read(start, Math.min(stop - start, HEAD_SIZE));
+    if (
+      !(start > 0 && startsLikeOtherArchive(part, stop - start)) &&
+      (await localNamesIn(source, start, stop).next()).done
+    )
+      return;
     const message = `it is two or more archives joined; the ${where} ${formatSize(stop - start)} are not looked into`;
-    diagnostics.push(warning("archive.joined", null, message));
+    diagnostics.push(diagnose("error", null, { code: "archive.joined", message }));
   };
   await noteJoined("first", 0, prefixLength);
   await noteJoined("last", end.archiveEnd, source.size);

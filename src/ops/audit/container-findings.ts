@@ -10,7 +10,8 @@ function formatZone(minutes: number): string {
 /** Notes what the archive itself reveals, such as owners and comments. `noteAt` gives the `Note` for an entry. */
 export async function noteContainer(container: Container, note: Note, noteAt: (entry: number) => Note): Promise<void> {
   for (const { severity, path, message } of container.diagnostics)
-    if (severity !== "note") note("unreadable", path === null ? message : `${path}: ${message}`);
+    if (severity !== "note")
+      note("unreadable", path === null ? message : `${path}: ${message}`, { isIncomplete: severity === "error" });
   const facts = await container.facts();
   for (const { uid, gid, user, group, entries } of facts.owners)
     if (uid || gid || (user && user !== "root")) note("owner-id", { uid, gid, user, group, entries });

@@ -15,6 +15,8 @@ export interface Finding {
   readonly advice: string;
   /** Whether the `strip --only private` command in `advice` removes it. */
   readonly removable: boolean;
+  /** On an `unreadable` finding: a whole part of the input is missing from the audit, as with joined archives. */
+  readonly incomplete?: true;
 }
 
 /** What `strip` needs in order to change a part of the input. */
@@ -40,6 +42,7 @@ export interface Particulars {
   readonly isNested?: boolean;
   /** It is in a sidecar that `strip` never rewrites, and removes only when asked. */
   readonly isInOlderSidecar?: boolean;
+  readonly isIncomplete?: boolean;
 }
 
 /** Records a finding about the item in hand. */
@@ -97,6 +100,7 @@ export function makeFinding(
     value,
     advice: withFlags(advice, reach, reach.isNested || !!particulars?.isNested),
     removable,
+    ...(particulars?.isIncomplete && { incomplete: true }),
   };
 }
 

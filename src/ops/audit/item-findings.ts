@@ -129,9 +129,10 @@ function noteProblems(item: LoadedItem, verdicts: readonly Verdict[], note: Note
   }
   if (start instanceof ZipforkError && !origins.some(({ failure }) => failure?.code === start.code))
     noteFailure(start, note);
-  for (const { code, message } of item.diagnostics) {
+  for (const { code, severity, message } of item.diagnostics) {
     if (code === "entry.look-alike") note("look-alike", null);
-    else if (code === "binhex.several" || code === "wrapper.damaged") note("unreadable", message);
+    else if (code === "binhex.several" || code === "wrapper.damaged")
+      note("unreadable", message, { isIncomplete: severity === "error" });
     else if (code.startsWith("header.") && code !== "header.unreadable") {
       const isDamaged = origins.some(({ damaged }) => damaged);
       note("damaged-header", message, isDamaged ? reachOf(item, verdicts, ({ damaged }) => damaged) : undefined);
