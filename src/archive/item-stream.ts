@@ -1,14 +1,17 @@
 // The items that operations read: those of the input and, with `nested`, those of the inputs inside it.
+
 import { type Diagnostic, diagnose, type Problem, type Report } from "../base/diagnostics.js";
-import { expected, LimitError, ZipforkError } from "../base/errors.js";
+import { expected, ZipforkError } from "../base/errors.js";
+import { isSpent } from "../base/limits.js";
 import { ROOT } from "../base/paths.js";
+import { isNamedAsPart } from "../containers/split-zip.js";
 import { wayToOpen } from "../containers/unopened.js";
 import { appleFileKind } from "../formats/apple/file.js";
 import { isBlank } from "../formats/metadata.js";
 import { looksLikeResourceFork } from "../formats/resource-map/resource-fork.js";
 import { isZipDocument, isZipProgram } from "../formats/zip-documents.js";
 import type { Archive } from "./archive.js";
-import { hasBytesAround, type Item, KEPT_WHOLE, keptWhole, type LoadedItem } from "./item.js";
+import { hasBytesAround, type Item, KEPT_WHOLE, keptWhole, type LoadedItem, type SharedKeys } from "./item.js";
 import type { LoadOptions } from "./load-items.js";
 import type { PathIndex } from "./path-index.js";
 import { enter, type Inner, innerPath, seemsToBeInput, type Unopened, type Unread } from "./walk.js";
@@ -72,10 +75,27 @@ function relocated(diagnostic: Diagnostic, outer: LoadedItem): Diagnostic {
   return { ...diagnostic, path: innerPath(outer.path, diagnostic.path) };
 }
 
+/** Tells the inner inputs that have one name apart, since their paths may be the same. */
+let innerInputCount = 0;
+
+/** Gives each item inside `outer`, in turn, keys that hold outside too. If `outer` has several names, all are shared. */
+function keysInside({ shared, path }: LoadedItem): (item: LoadedItem) => SharedKeys | undefined {
+  // What a part of a split ZIP holds depends on the other parts.
+  const linked = isNamedAsPart(path) ? undefined : shared?.data;
+  const prefix = linked ?? `input ${innerInputCount++}`;
+  let place = 0;
+  return (item) => {
+    const byPlace = linked && `${prefix}/#${place++}`;
+    const key = (own: string | undefined): string | undefined => (own ? `${prefix}/${own}` : byPlace);
+    return linked || item.shared ? { data: key(item.shared?.data), metadata: key(item.shared?.metadata) } : undefined;
+  };
+}
+
 /** An item of an inner input, as the outer one shows it. */
-function inside(outer: LoadedItem, item: LoadedItem, paths: PathIndex): LoadedItem {
+function inside(outer: LoadedItem, item: LoadedItem, paths: PathIndex, shared: SharedKeys | undefined): LoadedItem {
   return {
     ...item,
+    shared,
     path: innerPath(outer.path, item.path),
     storedPath:
       item.storedPath === ROOT ? outer.storedPath : `${outer.storedPath}/${item.storedPath.replace(/^\//, "")}`,
@@ -91,9 +111,9 @@ function reportUnread({ path }: LoadedItem, what: string, problem: Problem, { ne
   report(diagnose(nested === true ? "error" : "warning", path, { code: problem.code, message }));
 }
 
-/** Returns an error that affects only one inner input. The limit on total size stops them all, so it is thrown again. */
+/** Returns an error that affects only one inner input. A limit on the whole input stops them all, so it is thrown again. */
 function concernsOneInput(error: unknown): ZipforkError {
-  if (error instanceof LimitError && error.code === "limit.total-size") throw error;
+  if (isSpent(error)) throw error;
   return expected(error);
 }
 
@@ -122,6 +142,7 @@ async function* withContents(item: LoadedItem, inner: Archive, options: StreamOp
   const opened = { ...item, wrapper: null };
   // A wrapper shows its damage only when its one item is read, and must then stay a file.
   let isAnnounced = false;
+  const keysOf = keysInside(item);
   let isWhole = inner.diagnostics.every(({ severity }) => severity === "note");
   try {
     const isWrapper = (await inner.ownRole())?.is === "wrapper";
@@ -133,7 +154,7 @@ async function* withContents(item: LoadedItem, inner: Archive, options: StreamOp
         (one) => one.start instanceof ZipforkError || (isWrapper && !one.inner && hasBytesAround(one)),
       );
       const { paths } = await inner.pairing();
-      yield batch.map((one) => inside(item, one, paths));
+      yield batch.map((one) => inside(item, one, paths, keysOf(one)));
     }
     if (options.unpacks && isWhole) {
       const { prefixBytes, strayBytes } = await inner.container.facts();

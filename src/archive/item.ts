@@ -61,6 +61,11 @@ export interface Origin {
   readonly beside?: LoadedItem;
 }
 
+export interface SharedKeys {
+  readonly data?: string;
+  readonly metadata?: string;
+}
+
 /** An item with what the operations need to know besides. */
 export interface LoadedItem extends Item {
   readonly accessed: number | null;
@@ -75,6 +80,8 @@ export interface LoadedItem extends Item {
   readonly start: Loaded | undefined;
   /** The kind of wrapper that the data is, where it has not been opened. */
   readonly wrapper: WrapperKind | null;
+  /** Items have the same keys where hard links give them the same data, or the same sidecars. Most have none. */
+  readonly shared?: SharedKeys;
   /** For an item of an inner input: the paths of that input, and the item's own among them. */
   readonly inner?: { readonly paths: PathIndex; readonly ownPath: string };
 }
@@ -82,6 +89,12 @@ export interface LoadedItem extends Item {
 /** Whether the item came out of a wrapper whose file holds more, such as the mail around BinHex. */
 export function hasBytesAround({ origins }: LoadedItem): boolean {
   return origins.some(({ outsideBytes }) => outsideBytes);
+}
+
+/** The same for each name of a file that has both its data and its metadata through hard links. */
+export function sharedKeyOf({ shared, size, origins }: LoadedItem): string | undefined {
+  if (!shared || (size && !shared.data) || (origins.length > 0 && !shared.metadata)) return undefined;
+  return `${size ? shared.data : ""} ${shared.metadata ?? ""}`;
 }
 
 export const KEPT_WHOLE = "inner.kept-whole";

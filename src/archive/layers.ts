@@ -1,4 +1,5 @@
-import { checkLimit, type Limits } from "../base/limits.js";
+import type { Context } from "../base/context.js";
+import { COST, checkLimit } from "../base/limits.js";
 
 /** Where an archive lies among the inputs inside one another, which share their limits. */
 export class Layer {
@@ -16,11 +17,12 @@ export class Layer {
   }
 
   /** The layer of the inner input at `entry` and `path`. */
-  enter(entry: number, path: string, entries: number, limits: Limits): Layer {
+  enter(entry: number, path: string, entries: number, context: Context): Layer {
     const key = `${entry} ${path}`;
     let layer = this.inner.get(key);
     if (!layer) {
-      checkLimit(limits, "entries", this.tally.entries + entries, path);
+      checkLimit(context.limits, "entries", this.tally.entries + entries, path);
+      context.expand(COST.input + entries * COST.entry);
       this.tally.entries += entries;
       layer = new Layer(this.tally, this.depth + 1);
       this.inner.set(key, layer);

@@ -18,7 +18,7 @@ import { isRoutineHeader } from "../formats/apple/routine-header.js";
 import { wrapperKind } from "../formats/wrappers/kinds.js";
 import type { Unwrapped } from "../formats/wrappers/wrapper.js";
 import { inMacosxFolder, isDotUnderscore } from "./conventions.js";
-import { hasBytesAround, keptWhole, type LoadedItem, loadedData, type Origin } from "./item.js";
+import { hasBytesAround, keptWhole, type LoadedItem, loadedData, type Origin, type SharedKeys } from "./item.js";
 import { type Complain, complainTo, joinOrigins, nativeOrigin, sidecarOrigin } from "./origins.js";
 import type { Pairing } from "./pairing.js";
 import { probeBatch } from "./probe.js";
@@ -226,10 +226,19 @@ export class ItemLoader {
         entryKind === "file" && start instanceof Uint8Array
           ? wrapperKind(start.subarray(0, HEAD_SIZE), size ?? 0)
           : null,
+      shared: container.sharedData && this.sharedKeys(parts),
       data: hasData ? () => container.stream(slot) : noData,
     };
     for (const rival of rivals) rivalItems.push(rivalOf(item, rival));
     return item;
+  }
+
+  private sharedKeys({ slot, hasData, sidecars, native }: Parts): SharedKeys | undefined {
+    const holderOf = (index: number): number | undefined => this.container.sharedData?.(index)?.holder;
+    const data = hasData ? holderOf(slot)?.toString() : undefined;
+    const holders = sidecars.map(({ index }) => holderOf(index));
+    const metadata = native || holders.includes(undefined) ? "" : holders.join();
+    return data || metadata ? { data, metadata: metadata || undefined } : undefined;
   }
 
   private shouldUnwrap({ entry, wrapper }: LoadedItem): boolean {
@@ -300,6 +309,7 @@ export class ItemLoader {
       diagnostics,
       origins,
       entry: -1,
+      shared: undefined,
       start: await data?.read(0, HEAD_SIZE),
       wrapper: null,
       data: data ? () => readRange(data, 0, data.size) : noData,
@@ -329,6 +339,7 @@ function rivalOf(item: LoadedItem, origin: Origin): LoadedItem {
     diagnostics,
     origins: [{ beside: item, ...origin }],
     entry: -1,
+    shared: undefined,
     start: undefined,
     wrapper: null,
     data: noData,

@@ -3,11 +3,12 @@
 import type { Context } from "../base/context.js";
 import type { Spool } from "../base/engine.js";
 import { expected, ZipforkError } from "../base/errors.js";
+import { sparseOf, withShortHoles } from "../base/holes.js";
 import { checkLimit } from "../base/limits.js";
 import { baseName, folderOf, toNfc } from "../base/paths.js";
-import { bytesSource } from "../base/source.js";
+import { bytesSource, type Chunks } from "../base/source.js";
 import { batches } from "../base/spans.js";
-import type { Container, Loaded, SharedData } from "../containers/container.js";
+import { type Container, HEAD_SIZE, type Loaded, type SharedData } from "../containers/container.js";
 import { looseFile } from "../containers/files/file-list.js";
 import type { FileStart, Likelihood } from "../containers/input-format.js";
 import { findClue, isSurelyInput, recognise, sniff, unopenedKindOf } from "../containers/registry.js";
@@ -46,6 +47,9 @@ export interface Unread {
 /** Extensions of inputs that cannot be recognised for sure by their first bytes. */
 const HIDDEN_INPUT_NAME =
   /\.(?:dsk|img|image|hfv|hda|iso|cdr|toast|dmg|hqx|tar|txz|tzst|tbz2?)(?:\.(?:gz|xz|zst|bz2))?$/i;
+
+/** A clue that must be at a certain offset, as a disk's is, lies within this many bytes. */
+const PLACED_CLUES = 2 ** 16;
 
 /** The path of something in the input at `outer`. Null stands for that input as a whole. */
 export function innerPath(outer: string, path: string | null): string {
@@ -96,10 +100,17 @@ export function sharedDataOf({ entry, path }: InnerFile, { container }: Archive)
   return shared && !isNamedAsPart(path) ? shared : undefined;
 }
 
-function sourceOf(file: InnerFile, { container, context }: Archive): Promise<Spool> | Spool {
+async function sourceOf(file: InnerFile, { container, context }: Archive): Promise<Spool> {
   const whole = loadedData(file);
   if (whole) return bytesSource(whole);
-  return file.entry >= 0 ? entrySource(container, file.entry, context) : context.spool(file.data());
+  return (file.entry >= 0 && (await container.slice(file.entry))) || context.spool(file.data(), file.size ?? 0);
+}
+
+/** The file's data for a search for clues. None is made of zeros, so a hole need only keep its neighbours apart. */
+function searchable(file: InnerFile): Chunks {
+  const chunks = file.data();
+  const sparse = sparseOf(chunks);
+  return sparse ? withShortHoles(sparse, PLACED_CLUES, HEAD_SIZE) : chunks;
 }
 
 async function partBeside({ path }: InnerFile, name: string, outer: Archive): Promise<Spool | null> {
@@ -122,7 +133,7 @@ async function openInner(file: InnerFile, outer: Archive): Promise<Archive | str
     checkLimit(context.limits, "depth", depth + 1, file.path);
     // Writing it back would mean cutting it into parts again.
     if (joined) Object.assign(container, { rewriter: undefined });
-    const layer = outer.layer.enter(file.entry, file.path, container.count, context.limits);
+    const layer = outer.layer.enter(file.entry, file.path, container.count, context);
     archive = new Archive(file.path, container, context, () => source.close?.(), layer);
     return archive;
   } finally {
@@ -153,7 +164,7 @@ export async function enter(file: InnerFile, outer: Archive): Promise<Inner | Un
     }
     // With random access, looking at the end of a file is cheaper than reading through it.
     const isSeekable = file.entry >= 0 && (await outer.container.slice(file.entry)) !== null;
-    if (likelihood === "maybe" && !isSeekable && !(await findClue(start, file.data(), context))) return null;
+    if (likelihood === "maybe" && !isSeekable && !(await findClue(start, searchable(file), context))) return null;
     likelihood = "yes";
     const opened = await openInner(file, outer);
     if (!(opened instanceof Archive)) return opened === null ? null : { file, unopened: opened };

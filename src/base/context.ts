@@ -1,7 +1,8 @@
 import type { Engine, Spool } from "./engine.js";
 import { IoError } from "./errors.js";
-import { checkGivenLimit, checkLimit, DEFAULT_LIMITS, type Limits } from "./limits.js";
-import type { Chunks } from "./source.js";
+import { sparseOf, sparseSource } from "./holes.js";
+import { COST, checkGivenLimit, checkLimit, DEFAULT_LIMITS, type Limits } from "./limits.js";
+import { type Chunks, readRange } from "./source.js";
 import { type Decode, decoderFor } from "./text.js";
 
 /** How far the current stage has come. The unit varies; only the ratio means something. */
@@ -37,6 +38,7 @@ export class Context {
   /** The bytes that the input really takes up, before anything is unpacked. Some limits grow with it. */
   storedSize = 0;
   private inflated = 0;
+  private expanded = 0;
   private isClosed = false;
   private readonly spools = new Set<Spool>();
 
@@ -63,14 +65,45 @@ export class Context {
     this.options.onProgress?.({ stage, done, total });
   }
 
-  /** Counts unpacked bytes toward the `totalSize` limit. */
+  /** Counts unpacked bytes toward the `totalSize` and `expansion` limits. */
   charge(inflatedBytes: number): void {
     this.inflated += inflatedBytes;
     checkLimit(this.limits, "totalSize", this.inflated);
+    this.expand(inflatedBytes);
   }
 
-  /** Makes a temporary copy of `chunks` to read at any offset. It lasts until it or this context is closed. */
-  async spool(chunks: Chunks): Promise<Spool> {
+  /** Counts work that a few bytes can ask for many times over, as hard links do, toward the `expansion` limit. */
+  expand(bytes: number): void {
+    this.expanded += bytes;
+    this.checkExpansion(this.expanded);
+  }
+
+  /** Throws if `bytes` are more than an input of this size may unpack to. */
+  checkExpansion(bytes: number): void {
+    checkLimit(this.limits, "expansion", bytes / Math.max(this.storedSize, COST.leastInput));
+  }
+
+  /** Refuses to start on data whose holes would pass a limit if they were spelled out. */
+  checkHoles(chunks: Chunks): void {
+    const holeBytes = sparseOf(chunks)?.holeBytes;
+    if (!holeBytes) return;
+    checkLimit(this.limits, "totalSize", this.inflated + holeBytes);
+    this.checkExpansion(this.expanded + holeBytes);
+  }
+
+  /**
+   * Makes a temporary copy of `chunks`, without their holes, to read at any offset. It lasts until it or this context
+   * is closed. `declaredSize` is checked against the limits and the free space first.
+   */
+  async spool(chunks: Chunks, declaredSize = 0): Promise<Spool> {
+    const sparse = sparseOf(chunks);
+    if (sparse) {
+      const pieces = await sparse.pieces();
+      const stored = await this.spool(readRange(sparse.stored, 0, sparse.stored.size), sparse.stored.size);
+      return { ...stored, ...sparseSource(stored, pieces, sparse.size, (zeros) => this.charge(zeros)) };
+    }
+    this.checkExpansion(declaredSize);
+    this.engine.checkSpoolRoom?.(declaredSize);
     const spool = await this.engine.spool(chunks);
     if (!spool.close) return spool;
     this.spools.add(spool);

@@ -16,6 +16,8 @@ export interface Limits {
   readonly pixels: number;
   /** Bytes inflated from one input, nested archives included. */
   readonly totalSize: number;
+  /** Bytes that an input may unpack to, for each of its own. A smaller input counts as 64 KiB. */
+  readonly expansion?: number;
   /** ZIP entries that share bytes with another entry. */
   readonly overlaps: number;
   /** Bytes in the input itself, unless it is a folder. A stream is refused as soon as it has given more. */
@@ -31,6 +33,7 @@ export const DEFAULT_LIMITS: Required<Limits> = {
   plistObjects: 100_000,
   pixels: 64_000_000,
   totalSize: 256 * 2 ** 30,
+  expansion: 10_000,
   overlaps: 0,
   inputSize: Number.POSITIVE_INFINITY,
 };
@@ -44,6 +47,7 @@ export const LIMIT_FLAGS: Readonly<Record<keyof Limits, { readonly flag: string;
   plistObjects: { flag: "--max-plist-objects", counts: "objects in one property list" },
   pixels: { flag: "--max-pixels", counts: "pixels in one picture" },
   totalSize: { flag: "--max-total-size", counts: "inflated bytes" },
+  expansion: { flag: "--max-expansion", counts: "unpacked bytes for each byte of the input" },
   overlaps: { flag: "--max-overlaps", counts: "overlapping entries" },
   inputSize: { flag: "--max-input-size", counts: "bytes in one input" },
 };
@@ -57,6 +61,14 @@ function limitError(limits: Limits, limit: keyof Limits, path?: string): LimitEr
 
 export function checkLimit(limits: Limits, limit: keyof Limits, actual: number, path?: string): void {
   if (actual > (limits[limit] ?? DEFAULT_LIMITS[limit])) throw limitError(limits, limit, path);
+}
+
+/** Toward `expansion`, an input counts as at least this large, and an entry or an inner input as so many bytes. */
+export const COST = { leastInput: 2 ** 16, entry: 2 ** 13, input: 2 ** 16 } as const;
+
+/** Whether a limit that the whole input shares has been passed, so that nothing more of it can be read. */
+export function isSpent(error: unknown): boolean {
+  return error instanceof LimitError && (error.code === "limit.total-size" || error.code === "limit.expansion");
 }
 
 /** Checks a limit that a caller has set. */

@@ -160,6 +160,7 @@ export interface Container {
   load(indices: readonly number[]): Promise<Loaded[]>;
   /** At least the first `HEAD_SIZE` bytes of each entry. */
   heads(indices: readonly number[]): Promise<Loaded[]>;
+  /** For an entry with holes, the result is `SparseChunks`. */
   stream(index: number): AsyncIterable<Uint8Array>;
   /** Random access to an entry, or null if it can only be streamed. */
   slice(index: number): Promise<Source | null>;
@@ -172,6 +173,8 @@ export interface Container {
   isEncrypted?(index: number): boolean;
   /** Undefined for an entry that shares its data with no other. */
   sharedData?(index: number): SharedData | undefined;
+  /** How much of the entry's size is holes. */
+  holeBytes?(index: number): number;
   readonly native?: NativeMetadata;
   /** Absent where the container cannot be written back as one file. */
   readonly rewriter?: Rewriter;

@@ -6,6 +6,7 @@ import { crc32 as portableCrc32 } from "../base/crc32.js";
 import { type Deflated, type Engine, inflateError } from "../base/engine.js";
 import type { Chunks } from "../base/source.js";
 import { deflateBytes } from "./deflate-bytes.js";
+import { checkSpoolRoom } from "./free-space.js";
 import { TwoCoreDeflater } from "./helper/deflater.js";
 import { spool } from "./spool.js";
 
@@ -113,6 +114,7 @@ export const nodeEngine: Engine = {
   deflateBytes,
   newDeflater: () => new TwoCoreDeflater(),
   spool,
+  checkSpoolRoom,
   async loadHash(name) {
     const { createHash } = await import("node:crypto");
     return () => createHash(name);

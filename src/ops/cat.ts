@@ -66,12 +66,14 @@ async function onlyItem(archive: Archive): Promise<LoadedItem> {
   throw new UsageError("usage.path", "it does not hold just one item, so name a path; list --all names them");
 }
 
-async function dataOf(item: LoadedItem, path: string, report: Report): Promise<Chunks> {
+async function dataOf(item: LoadedItem, path: string, report: Report, context: Context): Promise<Chunks> {
   if (item.kind === "directory") throw missing(`${path} is a folder`);
   if (item.size === null) throw missing(`${path} has no data fork here, only Mac metadata; try --fork`);
   const loss = item.size === 0 ? await guardItem(item) : null;
   if (loss) report(warning("part.empty", path, `its data fork is empty: ${loss.reason}`));
-  return item.data();
+  const chunks = item.data();
+  context.checkHoles(chunks);
+  return chunks;
 }
 
 function resourceOf(
@@ -108,7 +110,7 @@ async function partOf(item: LoadedItem, path: string, context: Context, search: 
   const wantsData = !fork && resource === undefined && xattr === undefined;
   for (const diagnostic of item.diagnostics)
     if (!wantsData || !diagnostic.code.startsWith("header.")) report({ ...diagnostic, path });
-  if (wantsData) return dataOf(item, path, report);
+  if (wantsData) return dataOf(item, path, report, context);
   const metadata = item.metadata ?? NO_METADATA;
   if (xattr !== undefined) return [xattrOf(metadata, xattr, path)];
   const { resourceFork } = metadata;

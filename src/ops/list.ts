@@ -1,10 +1,11 @@
 import type { Archive } from "../archive/archive.js";
 import { type Item, type LoadedItem, loadedData } from "../archive/item.js";
 import { itemBatches } from "../archive/item-stream.js";
-import { sharedDataOf } from "../archive/walk.js";
+import type { Context } from "../base/context.js";
 import { diagnose, type Report } from "../base/diagnostics.js";
-import { LimitError, settle, ZipforkError } from "../base/errors.js";
+import { settle, ZipforkError } from "../base/errors.js";
 import { HASH_NAMES, type Hasher, type HashName } from "../base/hashes.js";
+import { isSpent } from "../base/limits.js";
 import type { Chunks } from "../base/source.js";
 import { toHex } from "../base/text.js";
 import { fileCreator, fileType } from "../formats/finder/finder-info.js";
@@ -69,13 +70,20 @@ async function hashOf(chunks: Chunks, hasher: Hasher): Promise<string> {
   return toHex(hasher.digest());
 }
 
-async function dataHashOf(item: LoadedItem, newHasher: () => Hasher, report: Report): Promise<string | null> {
+async function dataHashOf(
+  item: LoadedItem,
+  newHasher: () => Hasher,
+  report: Report,
+  context: Context,
+): Promise<string | null> {
   if (item.kind === "directory" || item.size === null) return null;
   const whole = loadedData(item);
-  const hash = await settle(hashOf(whole ? [whole] : item.data(), newHasher()));
+  const chunks = whole ? [whole] : item.data();
+  context.checkHoles(chunks);
+  const hash = await settle(hashOf(chunks, newHasher()));
   if (!(hash instanceof ZipforkError)) return hash;
   // The total is shared by the whole input, so nothing more can be read once it is spent.
-  if (hash instanceof LimitError && hash.code === "limit.total-size") throw hash;
+  if (isSpent(hash)) throw hash;
   report(diagnose("error", item.path, hash));
   return null;
 }
@@ -86,8 +94,8 @@ export async function* list(archive: Archive, options: ListOptions = {}): AsyncG
   checkChoice("hash", hash, HASH_NAMES);
   const report = reporterFor(archive, options);
   const newHasher = hash && (await archive.context.engine.loadHash(hash));
-  // By the entry that holds the data of several hard links.
-  const linkedHashes = new Map<number | undefined, string | null>();
+  // By the key of data that has several names.
+  const linkedHashes = new Map<string | undefined, string | null>();
   for await (const batch of itemBatches(archive, { data: hash ? "small" : "heads", nested, report })) {
     for (const item of batch) {
       const isListed = all || item.metadata;
@@ -98,8 +106,8 @@ export async function* list(archive: Archive, options: ListOptions = {}): AsyncG
       if (!newHasher) yield record;
       else {
         const fork = item.metadata?.resourceFork;
-        const holder = sharedDataOf(item, archive)?.holder;
-        const dataHash = linkedHashes.get(holder) ?? (await dataHashOf(item, newHasher, report));
+        const holder = item.shared?.data;
+        const dataHash = linkedHashes.get(holder) ?? (await dataHashOf(item, newHasher, report, archive.context));
         if (holder !== undefined) linkedHashes.set(holder, dataHash);
         yield { ...record, dataHash, forkHash: fork?.length ? await hashOf([fork], newHasher()) : null };
       }

@@ -1,6 +1,7 @@
 import type { Context } from "../../base/context.js";
 import { type Diagnostic, warning } from "../../base/diagnostics.js";
 import { FormatError, settle, UnsupportedError, type ZipforkError } from "../../base/errors.js";
+import { filled, type SparseData, withShortHoles } from "../../base/holes.js";
 import { tidyPath } from "../../base/paths.js";
 import { collect, firstBytes, readRange, type Source, sliceSource } from "../../base/source.js";
 import { readSpans } from "../../base/spans.js";
@@ -21,7 +22,7 @@ import type { TarIndex } from "./index-tar.js";
 import { decodeTarName, type TarMember } from "./members.js";
 import { paxMetadata } from "./native.js";
 import { tarRewriter } from "./rewrite.js";
-import { expandSparse } from "./sparse.js";
+import { sparseData } from "./sparse.js";
 
 const LATER_VOLUME = /* @__PURE__ */ warning(
   "archive.continued",
@@ -130,7 +131,7 @@ export class TarContainer implements Container {
   }
 
   heads(indices: readonly number[]): Promise<Loaded[]> {
-    return this.read(indices, HEAD_SIZE, (index) => firstBytes(this.stream(index), HEAD_SIZE));
+    return this.read(indices, HEAD_SIZE, (index) => this.head(index));
   }
 
   /** Readings take turns, since two at once would send a gzip stream back to its start again and again. */
@@ -148,23 +149,48 @@ export class TarContainer implements Container {
     const startOf = (index: number): number => this.holder(index).dataAt;
     const endOf = (index: number): number => startOf(index) + Math.min(most, this.size(index));
     const found = new Map<number, Uint8Array>();
-    const plain = indices.filter((index) => this.isPlain(index)).sort((a, b) => startOf(a) - startOf(b));
+    const holderOf = (index: number): number => this.hardLinks.get(index) ?? index;
+    // Data with several names is read once for all of them.
+    const holders = new Set(indices.filter((index) => this.isPlain(index)).map(holderOf));
+    const plain = [...holders].sort((a, b) => startOf(a) - startOf(b));
+    for (const index of plain) if (this.linkCounts.has(index)) this.context.expand(endOf(index) - startOf(index));
     for await (const { bytes, start, indices: inBlock } of readSpans(this.source, plain, startOf, endOf)) {
       for (const index of inBlock) found.set(index, bytes.slice(startOf(index) - start, endOf(index) - start));
     }
     const results: Loaded[] = [];
-    for (const index of indices) results.push(found.get(index) ?? (await settle(readOther(index))));
+    for (const index of indices) results.push(found.get(holderOf(index)) ?? (await settle(readOther(index))));
     return results;
   }
 
-  async *stream(index: number): AsyncGenerator<Uint8Array> {
+  private sparseData(index: number): SparseData | null {
+    const { kind, sparse, dataAt, storedSize } = this.holder(index);
+    const isSparse = sparse && kind === "file" && !this.obstacle(index);
+    return isSparse ? sparseData(sliceSource(this.source, dataAt, storedSize), sparse) : null;
+  }
+
+  holeBytes(index: number): number {
+    return this.sparseData(index)?.holeBytes ?? 0;
+  }
+
+  private async head(index: number): Promise<Uint8Array> {
+    const sparse = this.sparseData(index);
+    return firstBytes(sparse ? withShortHoles(sparse, HEAD_SIZE, 0) : this.stream(index), HEAD_SIZE);
+  }
+
+  stream(index: number): AsyncIterable<Uint8Array> {
+    const sparse = this.sparseData(index);
+    if (!sparse) return this.streamWhole(index);
+    const chunks = filled(sparse, (zeros) => this.context.charge(zeros));
+    return Object.assign(chunks, { sparse });
+  }
+
+  private async *streamWhole(index: number): AsyncGenerator<Uint8Array> {
     const obstacle = this.obstacle(index);
     if (obstacle) throw obstacle;
-    const { kind, linkName, sparse, dataAt, storedSize, size } = this.holder(index);
+    const { kind, linkName, dataAt, size } = this.holder(index);
     if (kind !== "file") return yield linkName;
-    if (!sparse) return yield* readRange(this.source, dataAt, dataAt + size);
-    for await (const chunk of expandSparse(sliceSource(this.source, dataAt, storedSize), sparse)) {
-      this.context.charge(chunk.length);
+    for await (const chunk of readRange(this.source, dataAt, dataAt + size)) {
+      if (this.hardLinks.has(index)) this.context.expand(chunk.length);
       yield chunk;
     }
   }

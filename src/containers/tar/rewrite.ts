@@ -110,6 +110,8 @@ class TarCopy {
   private async newData(at: number): Promise<Source | undefined> {
     const { removed, replaced } = this.edits;
     const holder = this.tar.hardLinks.get(at);
+    // A link that gets the same new data as its holder stays a link.
+    if (holder !== undefined && !removed[holder] && replaced.get(at) === replaced.get(holder)) return undefined;
     // When the member that has a hard link's data goes or changes, the link gets the data as its own.
     const losesHolder = holder !== undefined && (removed[holder] || replaced.has(holder));
     return replaced.get(at)?.() ?? (losesHolder ? this.tar.context.spool(this.tar.stream(at)) : undefined);

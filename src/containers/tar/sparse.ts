@@ -1,6 +1,7 @@
 // GNU's four ways of storing a file with holes. Each has a map, of the offset and length of each piece that is stored.
 import { FormatError } from "../../base/errors.js";
-import { BLOCK_SIZE, readExactly, readRange, type Source } from "../../base/source.js";
+import type { Piece, SparseData } from "../../base/holes.js";
+import { readExactly, type Source } from "../../base/source.js";
 import { decodeBinary } from "../../base/text.js";
 import { BLOCK, numberField } from "./header.js";
 import type { PaxRecord } from "./pax.js";
@@ -65,22 +66,24 @@ async function readMap(stored: Source): Promise<{ map: number[]; dataAt: number 
   return { map: numbers.slice(1), dataAt: at };
 }
 
-function* zeros(length: number): Generator<Uint8Array> {
-  for (let left = length; left > 0; left -= BLOCK_SIZE) yield new Uint8Array(Math.min(left, BLOCK_SIZE));
+async function piecesOf(stored: Source, sparse: Sparse): Promise<Piece[]> {
+  const { map, dataAt } = sparse.map ? { map: sparse.map, dataAt: 0 } : await readMap(stored);
+  const pieces: Piece[] = [];
+  let [at, position] = [dataAt, 0];
+  if (!Number.isSafeInteger(sparse.size) || sparse.size < 0) throw damaged();
+  for (let piece = 0; piece < map.length; piece += 2) {
+    const [from = Number.NaN, length = Number.NaN] = map.slice(piece, piece + 2);
+    if (!Number.isInteger(from) || !Number.isInteger(length)) throw damaged();
+    if (from < position || length < 0 || from + length > sparse.size) throw damaged();
+    pieces.push({ from, at, length });
+    at += length;
+    position = from + length;
+  }
+  return pieces;
 }
 
-/** The member's data with its holes filled. */
-export async function* expandSparse(stored: Source, sparse: Sparse): AsyncGenerator<Uint8Array> {
-  const { map, dataAt } = sparse.map ? { map: sparse.map, dataAt: 0 } : await readMap(stored);
-  let [at, position] = [dataAt, 0];
-  for (let piece = 0; piece < map.length; piece += 2) {
-    const [offset = Number.NaN, length = Number.NaN] = map.slice(piece, piece + 2);
-    if (!Number.isInteger(offset + length) || offset < position || length < 0 || offset + length > sparse.size)
-      throw damaged();
-    yield* zeros(offset - position);
-    yield* readRange(stored, at, at + length);
-    at += length;
-    position = offset + length;
-  }
-  yield* zeros(sparse.size - position);
+/** `stored` is the member's data as it lies in the tar. */
+export function sparseData(stored: Source, sparse: Sparse): SparseData {
+  const { size } = sparse;
+  return { size, holeBytes: Math.max(0, size - stored.size), stored, pieces: () => piecesOf(stored, sparse) };
 }

@@ -43,6 +43,7 @@ async function kindByContent(file: FileSource, name: string, context: Context): 
 async function readKind(path: string): Promise<FileKind> {
   const context = new Context(engineWithFormats, {});
   const file = new FileSource(path, statSync(systemPath(path))).keepOpen();
+  context.storedSize = file.size;
   try {
     return await kindByContent(file, basename(path), context);
   } finally {

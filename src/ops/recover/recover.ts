@@ -1,7 +1,7 @@
 import type { Archive } from "../../archive/archive.js";
-import type { LoadedItem } from "../../archive/item.js";
+import { type LoadedItem, sharedKeyOf } from "../../archive/item.js";
 import type { Nesting } from "../../archive/item-stream.js";
-import { warning } from "../../base/diagnostics.js";
+import { diagnose, warning } from "../../base/diagnostics.js";
 import type { RecoveredKind } from "../../resources/types.js";
 import { PathFilter } from "../path-filter.js";
 import type { FinishedFile, RecoverySettings } from "../recovery/records.js";
@@ -43,8 +43,15 @@ export async function recover(archive: Archive, target: Target, options: Recover
   const settings = { ...options, nested, rules: PORTABLE_NAMES, readsData: false };
   const wantsWholeFiles = !options.raw && !options.types?.length;
   const needMerge: string[] = [];
+  const firstNames = new Map<string, string>();
   const recoverItem = async (item: LoadedItem, writer: ItemWriter): Promise<void> => {
     if (!filter.wants(item)) return recovery.passOver(item, writer);
+    const key = sharedKeyOf(item);
+    const first = key && firstNames.get(key);
+    if (first) {
+      const message = `it is a hard link to ${first}, and is recovered under that name`;
+      return writer.report(diagnose("note", item.path, { code: "recover.linked", message }));
+    }
     const filesBefore = writer.summary.files;
     const outcome = await recovery.recoverItem(item, writer, item.storedPath);
     const reason = wantsWholeFiles && (await whyNotGivenBack(item, outcome));
@@ -53,7 +60,10 @@ export async function recover(archive: Archive, target: Target, options: Recover
       const message = `${reason}, and recover cannot give the whole file back; zipfork merge keeps it for a Mac or an emulator`;
       writer.report(warning("recover.needs-merge", item.path, message));
     }
-    if (writer.summary.files > filesBefore) writer.summary.withMetadata++;
+    if (writer.summary.files > filesBefore) {
+      writer.summary.withMetadata++;
+      if (key) firstNames.set(key, item.path);
+    }
     if (item.metadata?.resourceFork.length) await writer.keepDamagedHeaders(item);
   };
   const summary = await withDestination(target, archive.context.engine, async (destination) => {

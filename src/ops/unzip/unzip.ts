@@ -1,5 +1,5 @@
 import type { Archive } from "../../archive/archive.js";
-import type { LoadedItem } from "../../archive/item.js";
+import { type LoadedItem, sharedKeyOf } from "../../archive/item.js";
 import { itemBatches } from "../../archive/item-stream.js";
 import { HEADER_UNREADABLE } from "../../archive/origins.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
@@ -62,6 +62,8 @@ class Unpacker {
   readonly kept: KeptFile[] = [];
   readonly recovery = new Recovery();
   unpacked = 0;
+  /** A file with several names is recovered under the first. */
+  private readonly recoveredLinks = new Map<string | undefined, string | null>();
   private readonly writer: ItemWriter;
   private readonly spelling: Spelling;
   private readonly also: NonNullable<UnzipOptions["also"]>;
@@ -102,7 +104,11 @@ class Unpacker {
     writer.summary.withMetadata++;
     const kept = { path, source: item.path, reason, recovered: null as string | null };
     this.kept.push(kept);
-    if (item.metadata?.resourceFork.length) kept.recovered = await this.recover(placed, where, path);
+    if (!item.metadata?.resourceFork.length) return;
+    const key = sharedKeyOf(item);
+    const earlier = this.recoveredLinks.get(key);
+    kept.recovered = earlier === undefined ? await this.recover(placed, where, path) : earlier;
+    if (key) this.recoveredLinks.set(key, kept.recovered);
   }
 
   /** Returns the folder beside `path` that it has filled, or null if nothing came out. */

@@ -30,6 +30,14 @@ export interface OutputFile {
   readonly onProblem?: (problem: Problem) => void;
 }
 
+/** @internal What a folder on a disk can do that other destinations cannot. It also keeps the holes of `SparseChunks`. */
+export interface Disk {
+  /** Throws unless this many more bytes fit. */
+  checkRoom(bytes: number): void;
+  /** Makes `path` another name of the file added as `existing`. Returns false where the volume will not. */
+  link(path: string, existing: string): Promise<boolean>;
+}
+
 /** Somewhere to put files. `writeFolder` of `zipfork/node` provides one for a folder. */
 export interface Destination {
   readonly rules: NameRules;
@@ -37,6 +45,8 @@ export interface Destination {
   readonly borrows?: boolean;
   /** @internal The modification dates that it holds, where it does not hold all. */
   readonly dates?: { readonly holder: string; readonly first: number; readonly last: number };
+  /** @internal Only for a destination on a disk. */
+  readonly disk?: Disk;
   /** If `chunks` fails, nothing of the file remains. An `IoError` means that the whole output is lost. */
   add(file: OutputFile): Promise<void>;
   /** Sets real extended attributes on something already added, and returns those that were refused. */

@@ -5,13 +5,14 @@ import { HEADER_UNREADABLE } from "../../archive/origins.js";
 import type { Context } from "../../base/context.js";
 import { type Diagnostic, diagnose, type Problem, type Report, warning } from "../../base/diagnostics.js";
 import { ZipforkError } from "../../base/errors.js";
+import { sparseOf } from "../../base/holes.js";
 import { checkLimit } from "../../base/limits.js";
 import { baseName, linkEscapes, ROOT } from "../../base/paths.js";
-import { type Chunks, collect, readRange } from "../../base/source.js";
+import { type Chunks, collect, readRange, type Source } from "../../base/source.js";
 import { decodeUtf8 } from "../../base/text.js";
 import { isoTime } from "../../base/time.js";
 import { formatSize } from "../../base/words.js";
-import { SMALL_ENTRY } from "../../containers/container.js";
+import { type Container, SMALL_ENTRY } from "../../containers/container.js";
 import { fileType } from "../../formats/finder/finder-info.js";
 import type { DataFork, Wrapped } from "../../formats/wrappers/wrapper.js";
 import { LEAST_CONTENT } from "../guard/fork.js";
@@ -58,6 +59,12 @@ const LOST_ON_DISK = "disk.damaged";
 /** Lets an empty file count for something in the progress. */
 const ENTRY_WEIGHT = 4096;
 
+/** The bytes of an entry that take no room in a folder: its holes, or all of a hard link. */
+function savedOnDisk(container: Container, index: number): number {
+  const isLink = (container.sharedData?.(index)?.holder ?? index) !== index;
+  return isLink ? container.size(index) : (container.holeBytes?.(index) ?? 0);
+}
+
 /** What the operations that make files have in common: naming, writing, and saying what went wrong. */
 export class ItemWriter {
   readonly destination: Destination;
@@ -66,6 +73,9 @@ export class ItemWriter {
   readonly namer: Namer;
   readonly summary: WriteSummary = { files: 0, withMetadata: 0, failed: 0 };
   private readonly readsData: boolean;
+  /** Where data with several names was written, by its key. */
+  private readonly linkable = new Map<string, string>();
+  private written = 0;
   private done = 0;
   private readonly total: number;
 
@@ -80,10 +90,17 @@ export class ItemWriter {
       else this.report(diagnostic);
     }
     this.namer = new Namer(settings.rules ?? destination.rules, settings.style ?? NAMES_AS_THEY_ARE);
-    let bytes = 0;
-    for (let index = 0; index < container.count; index++) bytes += container.size(index);
+    let [bytes, saved] = [0, 0];
+    for (let index = 0; index < container.count; index++) {
+      bytes += container.size(index);
+      if (destination.disk) saved += savedOnDisk(container, index);
+    }
     this.readsData = settings.readsData !== false;
-    if (this.readsData && !container.hasSeparateFiles) checkLimit(context.limits, "totalSize", bytes);
+    if (this.readsData && !container.hasSeparateFiles) {
+      checkLimit(context.limits, "totalSize", bytes - saved);
+      context.checkExpansion(bytes - saved);
+      destination.disk?.checkRoom(bytes - saved);
+    }
     this.total = bytes + container.count * ENTRY_WEIGHT;
   }
 
@@ -112,7 +129,20 @@ export class ItemWriter {
     return { size: item.size, chunks: whole ? [whole] : this.watched(item.data()) };
   }
 
-  private async *watched(chunks: Chunks): AsyncGenerator<Uint8Array> {
+  private watched(chunks: Chunks): Chunks {
+    const sparse = sparseOf(chunks);
+    if (!sparse) return this.withProgress(chunks);
+    const read: Source["read"] = (offset, length) => {
+      this.context.progress("writing", this.done + offset, this.total);
+      return sparse.stored.read(offset, length);
+    };
+    return Object.assign(this.withProgress(chunks), {
+      sparse: { ...sparse, stored: { size: sparse.stored.size, read } },
+    });
+  }
+
+  private async *withProgress(chunks: Chunks): AsyncGenerator<Uint8Array> {
+    this.context.checkHoles(chunks);
     let read = 0;
     for await (const chunk of chunks) {
       read += chunk.length;
@@ -137,21 +167,22 @@ export class ItemWriter {
       );
     }
     const onProblem = (problem: Problem): void => this.report(diagnose("warning", item.path, problem));
-    await this.add({ path, kind, mode, modified, size: data?.size ?? 0, chunks: data?.chunks ?? [], onProblem });
+    const file = { path, kind, mode, modified, size: data?.size ?? 0, chunks: data?.chunks ?? [], onProblem };
+    await this.add(file, kind === "file" && data ? item.shared?.data : undefined);
     const { dates } = this.destination;
     if (dates && modified !== null && (modified < dates.first || modified > dates.last))
       this.dropped(item, dates.holder, [`the modification date ${isoTime(modified) ?? "that it has"}`]);
   }
 
   addBytes(item: LoadedItem, path: string, bytes: Uint8Array): Promise<void> {
-    return this.add({
-      path,
-      kind: "file",
-      mode: null,
-      modified: fileTimeOf(item),
-      size: bytes.length,
-      chunks: [bytes],
-    });
+    const file = { path, kind: "file", mode: null, modified: fileTimeOf(item), size: bytes.length } as const;
+    return this.add({ ...file, chunks: [bytes] }, item.shared?.metadata && this.keyOfSidecar(item, bytes));
+  }
+
+  /** A fork or header that is written as it was stored is as much shared as the sidecar that it came from. */
+  private keyOfSidecar({ shared, metadata, origins }: LoadedItem, bytes: Uint8Array): string | undefined {
+    const part = [metadata?.resourceFork, ...origins.map((origin) => origin.bytes)].indexOf(bytes);
+    return part < 0 ? undefined : `${shared?.metadata} part ${part}`;
   }
 
   async addWrapper(item: LoadedItem, path: string, wrapped: Wrapped): Promise<void> {
@@ -167,8 +198,19 @@ export class ItemWriter {
     );
   }
 
-  private async add(file: OutputFile): Promise<void> {
-    await this.destination.add(file);
+  /** Files with the same `key` have the same data, and become hard links where they can. */
+  private async add(file: OutputFile, key?: string): Promise<void> {
+    const { disk } = this.destination;
+    const existing = key && this.linkable.get(key);
+    if (!existing || !(await disk?.link(file.path, existing))) {
+      const bytes = file.size - ((disk && sparseOf(file.chunks)?.holeBytes) || 0);
+      this.context.checkExpansion(this.written + bytes);
+      // Only the sizes of the outermost input were known at the start.
+      if (bytes > SMALL_ENTRY) disk?.checkRoom(bytes);
+      await this.destination.add(file);
+      this.written += bytes;
+      if (key) this.linkable.set(key, file.path);
+    }
     if (file.kind !== "directory") this.summary.files++;
   }
 

@@ -1,4 +1,4 @@
-import type { LoadedItem } from "../../archive/item.js";
+import { type LoadedItem, sharedKeyOf } from "../../archive/item.js";
 import { isZero } from "../../base/bytes.js";
 import { warning } from "../../base/diagnostics.js";
 import { baseName, folderOf, ROOT, splitExtension } from "../../base/paths.js";
@@ -142,7 +142,8 @@ const basilisk: Arrange = async (item, writer) => {
 const native: Arrange = async (item, writer) => {
   const { paths, name } = writer.place(item, (own) => [`._${own}`]);
   const [dataPath = "", headerPath = ""] = paths;
-  await writer.addData(item, dataPath);
+  // The names of one file cannot differ in their attributes, so they are linked only where those are shared too.
+  await writer.addData({ ...item, shared: { data: sharedKeyOf(item) } }, dataPath);
   const metadata = metadataBeside(item, name);
   const wanted = asXattrs(metadata);
   // Setting an attribute on a link would set it on the link's target, and the top folder is not ours to change.

@@ -1,0 +1,64 @@
+// Keeps an output from filling a disk: what is declared must fit, and long runs of zeros are left as holes.
+import { ftruncateSync, statfsSync, writeSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { IoError } from "../base/errors.js";
+import { formatSize } from "../base/words.js";
+import { systemPath } from "./disk.js";
+import { ifAllowed } from "./io-errors.js";
+
+/** Throws unless the volume of `folder` has room for `bytes`. `shownPath` is the name for the error. */
+export function checkFreeSpace(folder: string, bytes: number, shownPath: string): void {
+  ifAllowed(() => {
+    const { blocks, bavail, bsize } = statfsSync(systemPath(folder));
+    const free = bavail * bsize;
+    // Some network volumes state no size at all.
+    if (blocks === 0 || bytes <= free) return;
+    const message = `${shownPath} cannot be written: it needs ${formatSize(bytes)}, and the disk has ${formatSize(free)} free`;
+    throw new IoError("io.write", message, { path: shownPath, cause: "ENOSPC" });
+  });
+}
+
+/** A spool of up to this size is held in memory. */
+export const SPOOL_IN_MEMORY = 16 * 2 ** 20;
+
+export function checkSpoolRoom(bytes: number): void {
+  if (bytes > SPOOL_IN_MEMORY) checkFreeSpace(tmpdir(), bytes, `a temporary file in ${tmpdir()}`);
+}
+
+const ZEROS = Buffer.alloc(2 ** 16);
+
+function isLongZeros(bytes: Uint8Array): boolean {
+  for (let at = 0; at < bytes.length; at += ZEROS.length) {
+    const part = bytes.subarray(at, at + ZEROS.length);
+    if (ZEROS.compare(part, 0, part.length, 0, part.length) !== 0) return false;
+  }
+  return bytes.length >= ZEROS.length;
+}
+
+/** Fills a new file from front to back, and leaves holes where it can. */
+export class SparseFile {
+  private readonly fd: number;
+  private position = 0;
+  private endsInHole = false;
+
+  constructor(fd: number) {
+    this.fd = fd;
+  }
+
+  /** A number is the length of a hole. */
+  write(run: Uint8Array | number): void {
+    const length = typeof run === "number" ? run : run.length;
+    if (length === 0) return;
+    if (typeof run === "number" || isLongZeros(run)) this.endsInHole = true;
+    else {
+      for (let at = 0; at < length; ) at += writeSync(this.fd, run, at, length - at, this.position + at);
+      this.endsInHole = false;
+    }
+    this.position += length;
+  }
+
+  /** Call it after the last write. */
+  end(): void {
+    if (this.endsInHole) ftruncateSync(this.fd, this.position);
+  }
+}
