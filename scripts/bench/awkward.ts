@@ -23,6 +23,19 @@ export const AWKWARD_JOBS: readonly AwkwardJob[] = [
   { input: "many-streams.zip", command: "zipfork list IN" },
   { input: "hard-links.tgz", command: "zipfork audit IN" },
   { input: "many-records.tgz", command: "zipfork strip IN -o out" },
+  { input: "sparse.tar", command: "zipfork audit IN" },
+  { input: "sparse.tar", command: "zipfork unzip IN -d out" },
+  { input: "linked-copies.tgz", command: "zipfork unzip IN -d out" },
+  { input: "linked-forks.tgz", command: "zipfork recover IN -o out" },
+  { input: "large-pictures.zip", command: "zipfork unzip IN -d out" },
+  { input: "many-drawings.tgz", command: "zipfork recover IN -o out" },
+  { input: "many-resources.tgz", command: "zipfork recover IN -o out" },
+  { input: "large-texts.zip", command: "zipfork recover IN -o out" },
+  { input: "large-values.zip", command: "zipfork audit --html out IN" },
+  // Past --max-attribute-size.
+  { input: "large-headers.zip", command: "zipfork extract IN -o out", exits: [2, 2] },
+  { input: "large-headers.zip", command: "zipfork merge IN -o out" },
+  { input: "deep-link-targets.zip", command: "zipfork unzip IN -d out" },
 ];
 
 export const AWKWARD_MEGABYTES = 500;

@@ -93,6 +93,20 @@ export async function collect(chunks: Chunks): Promise<Uint8Array> {
   return parts.length === 1 && parts[0] ? parts[0] : concat(parts);
 }
 
+/** `collect`, for chunks that should come to `size`. They are never held twice, nor joined in one long step. */
+export async function collectSized(chunks: Chunks, size: number): Promise<Uint8Array> {
+  const bytes = new Uint8Array(size);
+  const surplus: Uint8Array[] = [];
+  let at = 0;
+  for await (const chunk of chunks) {
+    const fitting = chunk.subarray(0, size - at);
+    bytes.set(fitting, at);
+    at += fitting.length;
+    if (fitting.length < chunk.length) surplus.push(chunk.subarray(fitting.length));
+  }
+  return surplus.length > 0 ? concat([bytes, ...surplus]) : bytes.subarray(0, at);
+}
+
 /** The first `length` bytes, reading no further than it must. */
 export async function firstBytes(chunks: Chunks, length: number): Promise<Uint8Array> {
   let head = NO_BYTES;

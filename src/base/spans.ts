@@ -72,14 +72,16 @@ function batchEnd(indices: Indices, first: number, last: number, sizeOf: (index:
   return end;
 }
 
-/** Loads the next batch while the caller works on this one, which lets inflating use a second core. */
+/** Loads the next batch while the caller works on this one, which lets inflating use a second core. One that `isLarge` waits its turn. */
 export async function* loadAhead<Batch, Loaded>(
   all: Iterable<Batch>,
   load: (batch: Batch) => Promise<Loaded>,
+  isLarge: (batch: Batch) => boolean = () => false,
 ): AsyncGenerator<Loaded> {
   const pending: Promise<Loaded>[] = [];
   try {
     for (const batch of all) {
+      if (pending.length > 0 && isLarge(batch)) yield await (pending.shift() as Promise<Loaded>);
       const loading = load(batch);
       // Its failure is met when its turn comes; until then it must not count as unhandled.
       loading.catch(() => {});

@@ -4,7 +4,7 @@ import { itemBatches } from "../archive/item-stream.js";
 import { warning } from "../base/diagnostics.js";
 import type { Loss } from "../base/error-details.js";
 import { folderOf, ROOT } from "../base/paths.js";
-import { rememberingRecent } from "../base/recent.js";
+import { holdsMuch, rememberingRecent } from "../base/recent.js";
 import { ZIP_DATES } from "../containers/new-zip.js";
 import { removing } from "../containers/rewriter.js";
 import { toHeaderForm } from "../formats/attributes/quarantine.js";
@@ -34,7 +34,10 @@ function headerFor(metadata: MacMetadata): Header {
   return strictMacosHeader({ ...metadata, xattrs: metadata.xattrs.map(toHeaderForm) });
 }
 
-const sharedHeaderFor = /* @__PURE__ */ rememberingRecent(headerFor);
+const sharedHeaderFor = /* @__PURE__ */ rememberingRecent(
+  headerFor,
+  ({ resourceFork, xattrs }) => holdsMuch(resourceFork) || xattrs.some(({ bytes }) => holdsMuch(bytes)),
+);
 
 async function withMacosxHeader(item: LoadedItem, writer: ItemWriter): Promise<Holds> {
   const { paths, name } = writer.place(item, () => []);

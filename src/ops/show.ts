@@ -2,6 +2,7 @@ import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
 import { itemBatches } from "../archive/item-stream.js";
 import { diagnose, type Report } from "../base/diagnostics.js";
+import { attempt, ZipforkError } from "../base/errors.js";
 import { toBase64 } from "../base/text.js";
 import { entryName, type SystemInfo, systemInfo } from "../formats/apple/entries.js";
 import { ENTRY } from "../formats/apple/file.js";
@@ -25,7 +26,7 @@ export interface ShowOptions extends ReportOptions {
 
 /** One line of `show --json`. */
 export interface ShowRecord extends ListRecord, SystemInfo {
-  /** `value` is null where the bytes have no better form than hex, or where `error` says why. A compressed value has `unpacked`. */
+  /** `value` is null where the bytes have no better form than hex, or where `error` says why. A compressed value has `unpacked`. Past the `attributeSize` limit, `base64` is empty. */
   readonly xattrs: readonly {
     name: string;
     size: number;
@@ -54,7 +55,7 @@ export interface ShowRecord extends ListRecord, SystemInfo {
   readonly entries: readonly { id: number; name: string | null; size: number; base64: string | null }[];
 }
 
-function entriesOf({ origins, size, metadata }: LoadedItem): ShowRecord["entries"] {
+function entriesOf({ origins, size, metadata }: LoadedItem, givesBytes: boolean): ShowRecord["entries"] {
   const file = origins.find(({ appleFile }) => appleFile)?.appleFile;
   // An id of 0 marks a spare slot in the table.
   const entries = (file?.entries ?? metadata?.otherEntries ?? []).filter(({ id }) => id !== 0);
@@ -62,19 +63,28 @@ function entriesOf({ origins, size, metadata }: LoadedItem): ShowRecord["entries
     const name = entryName(id);
     const isOpaque = name === null || id === ENTRY.icon || id === ENTRY.colorIcon || id > ENTRY.dataPathname;
     const isData = id === ENTRY.dataFork && file?.kind === "single";
-    return { id, name, size: isData ? (size ?? 0) : bytes.length, base64: isOpaque ? toBase64(bytes) : null };
+    return {
+      id,
+      name,
+      size: isData ? (size ?? 0) : bytes.length,
+      base64: isOpaque && givesBytes ? toBase64(bytes) : null,
+    };
   });
 }
 
 export function showRecord(archive: Archive, item: LoadedItem, report: Report, budget?: Budget): ShowRecord {
   const { context } = archive;
   const metadata = item.metadata ?? NO_METADATA;
-  checkAttributeSize(item, context);
+  const refusal = attempt(() => checkAttributeSize(item, context));
+  const isTooLarge = refusal instanceof ZipforkError;
+  if (isTooLarge) report(diagnose("error", item.path, refusal));
   const resources = resourcesOf(item, report);
   const descriptions = describeResources(resources ?? [], convertOptions(item, context, budget));
   return {
     ...listRecord(archive.name, item, resources),
     xattrs: metadata.xattrs.map((xattr) => {
+      if (isTooLarge)
+        return { name: xattr.name, size: xattr.bytes.length, base64: "", value: null, error: refusal.message };
       const { problem, ...values } = examineXattr(xattr, context);
       if (problem) report(diagnose("warning", item.path, problem));
       return {
@@ -95,12 +105,12 @@ export function showRecord(archive: Archive, item: LoadedItem, report: Report, b
       description: descriptions[at] ?? null,
     })),
     realName: metadata.realName,
-    comment: commentOf(metadata, context),
+    comment: isTooLarge ? null : commentOf(metadata, context),
     finderInfo:
       metadata.finderInfo && parseFinderInfo(metadata.finderInfo, item.kind === "directory" ? "directory" : "file"),
     format: item.origins.map(({ format }) => format).join(", ") || null,
     home: metadata.home,
-    entries: entriesOf(item),
+    entries: entriesOf(item, !isTooLarge),
     ...systemInfo(metadata),
   };
 }

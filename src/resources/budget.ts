@@ -14,6 +14,7 @@ export const COST = {
   step: 32,
   /** A byte that is decoded, and not just copied. */
   decodedByte: 2,
+  textByte: 16,
   fontByte: 32,
 } as const;
 

@@ -49,7 +49,7 @@ export interface ResourceType {
   readonly cost?: number;
 }
 
-const TEXT: ResourceType = { describe: describeText, convert: "convertText", cost: COST.decodedByte };
+const TEXT: ResourceType = { describe: describeText, convert: "convertText", cost: COST.textByte };
 const BITMAP_FONT: ResourceType = { describe: describeBitmapFont, convert: "convertBitmapFont", cost: COST.fontByte };
 const IMAGE_LIST: ResourceType = { describe: describeImageList, convert: "convertImageList" };
 const FIXED_SIZE_IMAGE: ResourceType = { describe: describeIcon, convert: "convertIcon" };
@@ -77,9 +77,9 @@ export const RESOURCE_TYPES: Readonly<Record<string, ResourceType>> = {
   utxt: TEXT,
   utf8: TEXT,
   "STR ": TEXT,
-  "STR#": { describe: describeStringList, convert: "convertText", cost: COST.decodedByte },
-  vers: { describe: describeVersion, convert: "convertText", cost: COST.decodedByte },
-  "RTF ": { describe: () => "rich text", convert: "convertRtf" },
+  "STR#": { describe: describeStringList, convert: "convertText", cost: COST.textByte },
+  vers: { describe: describeVersion, convert: "convertText", cost: COST.textByte },
+  "RTF ": { describe: () => "rich text", convert: "convertRtf", cost: COST.textByte },
   "url ": { describe: describeUrl, convert: "convertUrl" },
   alis: { describe: describeAlias, convert: "convertAlias" },
   ckid: { describe: describeCheckOut },

@@ -1,9 +1,11 @@
 // Small inputs that ask for a great deal of time or memory from a careless reader.
-import { deflateRawSync, gzipSync } from "node:zlib";
-import { header, plist } from "./apple.js";
-import { be16, be32, bytes, zeros } from "./bytes.js";
+
+import { crc32, deflateRawSync, gzipSync } from "node:zlib";
+import { CLIPPING, header, plist } from "./apple.js";
+import { be16, be32, bytes, resourceFork, utf8, zeros } from "./bytes.js";
+import { resource } from "./resources.js";
 import { paxXattrs, tar, tarMember } from "./tar.js";
-import { pair, zip } from "./zip.js";
+import { pair, SYMLINK, zip } from "./zip.js";
 
 /** A fork of about `size` bytes whose `types` all point at one list of 4,096 empty resources. */
 export function sharedReferences(size, types) {
@@ -39,6 +41,35 @@ const times = (count, make) => Array.from({ length: count }, (_, at) => make(at)
 const attributes = (count) => Object.fromEntries(times(count, (at) => [`a${at}`, "x"]));
 const withHeader = (parts) => zip(pair("a", header(parts)));
 const MIB = 2 ** 20;
+const forked = (name, resources) => pair(name, header({ fork: resourceFork(resources) }), "");
+
+function sameForks(count, resources) {
+  const head = header({ fork: resourceFork(resources) });
+  return gzipSync(tar(...times(count, (at) => bytes(tarMember(`._f${at}`, head), tarMember(`f${at}`)))));
+}
+
+function repeatedHeader(count, parts) {
+  const head = header(parts);
+  const stated = { method: 8, packed: deflateRawSync(head), size: head.length, crc: crc32(head) };
+  return zip(
+    times(count, (at) => [
+      [`a${at}`, "x"],
+      [`__MACOSX/._a${at}`, "", stated],
+    ]).flat(),
+  );
+}
+
+/** A member in version 1.0 of GNU's sparse format, with one byte after a hole. */
+function oneHole(size) {
+  const map = `1\n${size - 1}\n1\n`;
+  const pax = {
+    "GNU.sparse.major": "1",
+    "GNU.sparse.minor": "0",
+    "GNU.sparse.name": "a",
+    "GNU.sparse.realsize": `${size}`,
+  };
+  return tar(tarMember("GNUSparseFile.0/a", bytes(map, zeros(512 - map.length), "x"), { pax }));
+}
 
 /** The benchmark's inputs, by name. `scale` is 1 or 10. */
 export const AWKWARD = {
@@ -59,5 +90,42 @@ export const AWKWARD = {
   "many-streams.zip": (scale) =>
     zip([["a", "a"], ...times(6000 * scale, (at) => [`a:com.apple.metadata:${at}`, plist(at), { method: 0 }])]),
   "hard-links.tgz": (scale) => gzipSync(hardLinked(zip(times(1000 * scale, (at) => [`f${at}`])), 300 * scale)),
+  "sparse.tar": (scale) => oneHole(400 * MIB * scale),
+  "linked-copies.tgz": (scale) => gzipSync(hardLinked(zeros(MIB), 200 * scale)),
+  "linked-forks.tgz": (scale) =>
+    gzipSync(hardLinked(zip(times(50, (at) => pair(`c${at}`, CLIPPING, "")).flat()), 100 * scale)),
+  "large-pictures.zip": (scale) =>
+    zip(
+      forked(
+        "a",
+        times(3 * scale, (id) => resource("PICT", id, blankPicture(8000))),
+      ),
+    ),
+  "many-drawings.tgz": (scale) => {
+    const [frameRect, frameSameRect] = [0x30, 0x38];
+    const box = be16(0, 0, 9, 9);
+    const drawing = bytes(be16(0), box, [0x11, 0x01, frameRect], box, Buffer.alloc(200_000, frameSameRect), [0xff]);
+    return sameForks(10 * scale, [resource("PICT", 1, drawing)]);
+  },
+  "many-resources.tgz": (scale) => sameForks(10 * scale, Array(4000).fill(resource("ICN#", 1, zeros(256)))),
+  "large-texts.zip": (scale) =>
+    zip(
+      times(scale, (at) =>
+        forked(`a${at}`, [resource("RTF ", 1, bytes("{\\rtf", Buffer.alloc(3 * MIB, 0xe9)))]),
+      ).flat(),
+    ),
+  "large-values.zip": (scale) =>
+    repeatedHeader(30 * scale, { xattrs: { "org.example.text": Buffer.alloc(3 * MIB, "a") } }),
+  "large-headers.zip": (scale) =>
+    repeatedHeader(scale, { xattrs: { "org.example.text": Buffer.alloc(120 * MIB, "a") } }),
+  "deep-link-targets.zip": (scale) => {
+    const target = utf8(
+      Array(100 * scale)
+        .fill("e\u0301")
+        .join("/"),
+    );
+    const links = times(2, (at) => [`link${at}`, target, { mode: SYMLINK }]);
+    return zip([["X.app/Contents/_CodeSignature/CodeResources", "x"], ...links]);
+  },
   "many-records.tgz": (scale) => gzipSync(tar(tarMember("a", "a", { pax: paxXattrs(attributes(3000 * scale)) }))),
 };

@@ -39,9 +39,9 @@ export function stripped(input, options = {}) {
   });
 }
 
-const OPERATIONS = { merge: zipfork.merge, extract: zipfork.extract, recover: zipfork.recover };
+const OPERATIONS = { merge: zipfork.merge, extract: zipfork.extract, recover: zipfork.recover, unzip: zipfork.unzip };
 
-/** Runs `merge`, `extract` or `recover` into memory. `files` has the bytes by path. */
+/** Runs `merge`, `extract`, `recover` or `unzip` into memory. `files` has the bytes by path. */
 export async function written(operation, input, { rules, ...options } = {}) {
   const [files, diagnostics] = [{}, []];
   const destination = {

@@ -1,7 +1,7 @@
 import type { Context } from "../../base/context.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
 import { settle, type ZipforkError } from "../../base/errors.js";
-import { collect, firstBytes, type Source, sliceSource } from "../../base/source.js";
+import { collectSized, firstBytes, type Source, sliceSource } from "../../base/source.js";
 import {
   type Container,
   type ContainerFacts,
@@ -143,7 +143,9 @@ export class ZipContainer implements Container, ZipParts {
 
   async load(indices: readonly number[]): Promise<Loaded[]> {
     const small = this.batchable(indices, SMALL_ENTRY);
-    return this.withFallback(indices, small, await this.loadSmall(small), (index) => collect(this.stream(index)));
+    return this.withFallback(indices, small, await this.loadSmall(small), (index) =>
+      collectSized(this.stream(index), this.size(index)),
+    );
   }
 
   async heads(indices: readonly number[]): Promise<Loaded[]> {

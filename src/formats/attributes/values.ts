@@ -1,7 +1,7 @@
 // Decoders for the values of extended attributes. The table in decode.ts says which attribute takes which.
 import { isZero, trimNuls, viewOf } from "../../base/bytes.js";
 import { FormatError } from "../../base/errors.js";
-import type { Limits } from "../../base/limits.js";
+import { checkLimit, type Limits } from "../../base/limits.js";
 import { ByteReader } from "../../base/reader.js";
 import { decodeUtf8, toHex, tryReadableText } from "../../base/text.js";
 import { isoTime } from "../../base/time.js";
@@ -47,9 +47,10 @@ export function decodeTimespec(bytes: Uint8Array): Json {
 }
 
 /** Slots of a 2-byte header and a UUID, each for one application on one machine. Provenance ids stay hex. */
-export function decodeMacl(bytes: Uint8Array): Json {
+export function decodeMacl(bytes: Uint8Array, limits: Limits): Json {
   const slotSize = 18;
   if (bytes.length % slotSize !== 0) return null;
+  checkLimit(limits, "plistObjects", bytes.length / slotSize);
   const ids: string[] = [];
   for (let at = 0; at + slotSize <= bytes.length; at += slotSize) {
     const uuid = bytes.subarray(at + 2, at + slotSize);
@@ -63,8 +64,9 @@ export function decodeMacl(bytes: Uint8Array): Json {
   return ids;
 }
 
-export function decodeAcl(bytes: Uint8Array): Json {
+export function decodeAcl(bytes: Uint8Array, limits: Limits): Json {
   const lines = decodeUtf8(trimNuls(bytes)).split("\n");
+  checkLimit(limits, "plistObjects", lines.length);
   return lines
     .filter((line) => line !== "" && !line.startsWith("!#acl"))
     .map((line) => {

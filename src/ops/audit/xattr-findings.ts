@@ -1,5 +1,5 @@
 import type { Context } from "../../base/context.js";
-import { rememberingRecent } from "../../base/recent.js";
+import { holdsMuch, rememberingRecent } from "../../base/recent.js";
 import { toHex } from "../../base/text.js";
 import { examineXattr } from "../../formats/attributes/examine.js";
 import type { Json } from "../../formats/attributes/plist.js";
@@ -7,6 +7,7 @@ import { isPrivateXattr, type XattrTopic, xattrTopic } from "../../formats/attri
 import type { Xattr } from "../../formats/attributes/xattr.js";
 import { type SourceKind, sourceKind } from "./addresses.js";
 import type { Note, Particulars } from "./finding.js";
+import { admitValue } from "./value-allowance.js";
 
 /** Topics that cover several attributes, whose findings therefore need the name too. */
 const NAMED: readonly XattrTopic[] = [
@@ -25,13 +26,23 @@ const SOURCES: Readonly<Record<SourceKind, string>> = {
   plain: "Downloaded from this address",
 };
 
-const examineSharedXattr = /* @__PURE__ */ rememberingRecent(examineXattr);
+const SHOWN_OF_LARGE_VALUE = 16;
+
+const examineSharedXattr = /* @__PURE__ */ rememberingRecent(examineXattr, ({ bytes }) => holdsMuch(bytes));
 
 export function noteXattr(xattr: Xattr, reach: Particulars, context: Context, note: Note): void {
   const { name, bytes } = xattr;
   const topic = xattrTopic(name);
   if (topic === "harmless" || topic === "code-signature" || topic === "compressed-data") return;
   const particulars = isPrivateXattr(name) ? reach : { ...reach, removable: false };
+  const refusal = admitValue(bytes.length, context);
+  if (refusal) {
+    const value = { name, hex: toHex(bytes.subarray(0, SHOWN_OF_LARGE_VALUE)), size: bytes.length };
+    note("undecodable-attribute", value, { message: `${name} was not decoded: ${refusal}`, ...particulars });
+    // An unknown attribute would have been reported whatever it holds, but any other may be hiding a finding.
+    if (topic !== "unknown-attribute") note("unreadable", `${name} was not decoded: ${refusal}`);
+    return;
+  }
   const { value, unpacked, problem } = examineSharedXattr(xattr, context);
   if (problem) note("undecodable-attribute", { name }, { message: problem.message, bytes, ...particulars });
   else if (NAMED.includes(topic) && value !== null) note(topic, { name, value }, particulars);

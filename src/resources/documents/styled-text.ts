@@ -8,6 +8,7 @@ import { escapeMarkup } from "../../base/markup.js";
 import { ByteReader } from "../../base/reader.js";
 import { encodeUtf8 } from "../../base/text.js";
 import { attemptWork, type Work } from "../../base/work.js";
+import { COST } from "../budget.js";
 import type { ForkIndex } from "../fork-index.js";
 import { dataUrl, isShownByBrowsers } from "../images/files.js";
 import { pictureFiles } from "../images/pict/convert.js";
@@ -37,7 +38,8 @@ const PAGE_STYLE =
 
 export function* convertStyledText(data: DataFork, fork: ForkIndex): Work<DocumentOutput> {
   if (data.size > LONGEST_TEXT) throw unsupported("it is over 16 MiB, which is too long to convert as text");
-  const { fileName, decode } = fork.options;
+  const { fileName, decode, budget } = fork.options;
+  budget.spend(COST.textByte * data.size);
   const text = data.head;
   const styles = attempt(() =>
     readRuns((fork.find("styl", SIMPLETEXT_STYLES_ID) ?? fork.first("styl"))?.data ?? NO_BYTES, text.length),

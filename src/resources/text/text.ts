@@ -1,6 +1,7 @@
-import { findSignature, hasSignature, isZero, trimNuls } from "../../base/bytes.js";
+import { concat, findSignature, hasSignature, isZero, trimNuls } from "../../base/bytes.js";
 import { ByteReader } from "../../base/reader.js";
 import { type Decode, decodeBinary, decodeUtf8, encodeUtf8 } from "../../base/text.js";
+import type { Work } from "../../base/work.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import { CLIPPING_ID, type ForkIndex } from "../fork-index.js";
 import { damaged, unsupported } from "../problems.js";
@@ -29,6 +30,7 @@ const RELEASE_STAGES: Readonly<Record<number, string>> = { 32: "d", 64: "a", 96:
 
 /** The Resource Manager cannot address a larger fork, and text several times this size would strain a string. */
 const LONGEST_TEXT = 16 * 2 ** 20;
+const RTF_PIECE = 16 * 1024;
 
 export function fitsInString({ data }: Resource): boolean {
   return data.length <= LONGEST_TEXT;
@@ -110,12 +112,12 @@ export function readVersion(data: Uint8Array, decode: Decode): Version {
   return { number, short, long, region, exact: isZero(data, reader.position) };
 }
 
-export function convertRtf(resource: Resource, fork: ForkIndex): Output {
+export function* convertRtf(resource: Resource, fork: ForkIndex): Work<Output> {
   checkTextSize(resource);
   const { data, id } = resource;
   if (!hasSignature(data, "{\\rtf")) throw damaged("it does not start as rich text does");
   // The \bin keyword is followed by binary data, which escaping would corrupt.
-  const bytes = findSignature(data, "\\bin") >= 0 ? data : toAsciiRtf(trimNuls(data));
+  const bytes = findSignature(data, "\\bin") >= 0 ? data : yield* toAsciiRtf(trimNuls(data));
   const companion = id === CLIPPING_ID && fork.isClipping && TEXT_FLAVOURS.some((type) => fork.find(type, id));
   return {
     files: [{ kind: "text", name: `${fork.stemOf(resource)}.rtf`, mediaType: "application/rtf", bytes, companion }],
@@ -123,7 +125,15 @@ export function convertRtf(resource: Resource, fork: ForkIndex): Output {
 }
 
 /** RTF names its own code page, so recoding would garble it. Escaping the high bytes gives ASCII that means the same. */
-function toAsciiRtf(data: Uint8Array): Uint8Array {
-  const text = decodeBinary(data).replace(/\r\n?/g, "\n");
-  return encodeUtf8(text.replace(/[\x80-\xff]/g, (character) => `\\'${character.charCodeAt(0).toString(16)}`));
+function* toAsciiRtf(data: Uint8Array): Work<Uint8Array> {
+  const pieces: Uint8Array[] = [];
+  for (let at = 0; at < data.length; ) {
+    // A piece never ends between a CR and its LF.
+    const end = at + RTF_PIECE + (hasSignature(data, "\r\n", at + RTF_PIECE - 1) ? 1 : 0);
+    const text = decodeBinary(data.subarray(at, end)).replace(/\r\n?/g, "\n");
+    pieces.push(encodeUtf8(text.replace(/[\x80-\xff]/g, (character) => `\\'${character.charCodeAt(0).toString(16)}`)));
+    at = end;
+    yield;
+  }
+  return concat(pieces);
 }
