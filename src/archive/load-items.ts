@@ -55,6 +55,8 @@ const ITEMS_AT_ONCE = 64;
 /** Each batch costs a call to the inflater. But a writer takes long over one, and what waits so long is costly to collect. */
 const BATCH_LENGTH = { reading: 512, writing: 128 } as const;
 
+const LARGE_ITEM = 8 * 2 ** 20;
+
 async function* noData(): AsyncGenerator<Uint8Array> {}
 
 /** Makes the items of a paired container, a batch at a time. */
@@ -77,7 +79,9 @@ export class ItemLoader {
       (slot) => this.memoryFor(slot),
       BATCH_LENGTH[this.options.isWriting ? "writing" : "reading"],
     );
-    for await (const batch of loadAhead(all, (slots) => this.load(slots))) {
+    // A batch ends at the first item that takes it past its size, so only its last can be large.
+    const isLarge = (slots: number[]): boolean => this.memoryFor(slots.at(-1) as number) > LARGE_ITEM;
+    for await (const batch of loadAhead(all, (slots) => this.load(slots), isLarge)) {
       batch.reverse();
       while (batch.length > 0) {
         this.context.checkAborted();

@@ -4,7 +4,7 @@ import type { Context } from "../base/context.js";
 import { type Diagnostic, diagnose, type Problem } from "../base/diagnostics.js";
 import { attempt, IoError, PasswordError, UnsupportedError, ZipforkError } from "../base/errors.js";
 import { baseName } from "../base/paths.js";
-import { rememberingRecent } from "../base/recent.js";
+import { holdsMuch, rememberingRecent } from "../base/recent.js";
 import type { Loaded, NativeMetadata, NativeParts } from "../containers/container.js";
 import { type AppleFile, ENTRY, parseAppleFile } from "../formats/apple/file.js";
 import { isEscapedName, unescapeUnixName } from "../formats/apple/foreign-names.js";
@@ -42,7 +42,7 @@ function decodeHeader(bytes: Uint8Array, context: Context): DecodedHeader {
   return { appleFile, metadata, problems };
 }
 
-const decodeSharedHeader = /* @__PURE__ */ rememberingRecent(decodeHeader);
+const decodeSharedHeader = /* @__PURE__ */ rememberingRecent(decodeHeader, holdsMuch);
 
 /** Decodes an AppleDouble header as far as its damage allows. */
 export function headerOrigin(

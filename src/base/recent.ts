@@ -18,7 +18,7 @@ interface Known<Key, Result> {
  */
 export function rememberingRecent<Key extends object, Owner extends object, Result>(
   make: (key: Key, owner: Owner) => Result,
-  isLarge: (key: Key) => boolean = () => false,
+  isLarge: (key: Key) => boolean,
 ): (key: Key, owner: Owner) => Result {
   const byOwner = new WeakMap<Owner, { latest: Known<Key, Result>; previous: Known<Key, Result> }>();
   return (key, owner) => {

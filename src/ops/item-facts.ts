@@ -25,10 +25,10 @@ export function resourcesOf({ metadata, path }: Item, report: Report): Resource[
 }
 
 /** Call it before the attributes are turned into text, which takes many times their size. */
-export function checkAttributeSize({ metadata }: Item, { limits }: Context): void {
+export function checkAttributeSize({ metadata, path }: Item, { limits }: Context): void {
   const { xattrs, otherEntries, comment } = metadata ?? NO_METADATA;
   const size = [...xattrs, ...otherEntries].reduce((sum, { bytes }) => sum + bytes.length, comment?.length ?? 0);
-  checkLimit(limits, "attributeSize", size);
+  checkLimit(limits, "attributeSize", size, path);
 }
 
 /** Each operation on an input has a budget of its own, so that a second gives the same result as the first. */

@@ -15,6 +15,7 @@ import {
   withXattrs,
 } from "../../formats/metadata.js";
 import { isEmptyFork, looksLikeResourceFork } from "../../formats/resource-map/resource-fork.js";
+import { checkAttributeSize } from "../item-facts.js";
 import type { Holds } from "./content-loss.js";
 import {
   dotUnderscoreHeaderFor,
@@ -81,6 +82,7 @@ function unlikeParent(item: LoadedItem, writer: ItemWriter): LoadedItem {
 const netatalk: Arrange = async (item, writer, options) => {
   const { header, rest } = netatalkHeader(item);
   const hasRest = options.version !== 1 && !isBlank(rest);
+  if (hasRest) checkAttributeSize(item, writer.context);
   const { paths, name } = writer.place(unlikeParent(item, writer), (own) => [
     item.kind === "directory" ? `${own}/.AppleDouble/.Parent` : `.AppleDouble/${own}`,
     ...(hasRest ? [`${own}.meta.json`] : []),
@@ -106,6 +108,7 @@ export const dotUnderscore: Arrange = async (item, writer, options) => {
 };
 
 const rsrc: Arrange = async (item, writer) => {
+  checkAttributeSize(item, writer.context);
   const named = namedMetadata(item);
   const hasFork = !isEmptyFork(named.resourceFork);
   const { paths } = writer.place(item, (name) => [`${name}.meta.json`, ...(hasFork ? [`${name}.rsrc`] : [])]);
