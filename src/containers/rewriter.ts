@@ -26,6 +26,8 @@ export interface HeaderChange {
   readonly statesSizes?: boolean;
   /** For a ZIP: store the data uncompressed, with no extra field. Never for an encrypted entry. */
   readonly isBare?: boolean;
+  /** For a ZIP: stored data that starts on one of these boundaries, the largest first, goes on doing so. */
+  readonly boundaries?: readonly number[];
 }
 
 /** Says how an entry's header changes, or null if it does not. It may be asked several times about one entry. */
@@ -94,6 +96,8 @@ export type NameEncoding = "ascii" | "marked" | "unmarked" | "legacy" | "unknown
 export interface EntryHeaders {
   /** The entries in the order of their data, which is how a streaming reader meets them. */
   readonly streamOrder: readonly number[];
+  /** The archive's own comment. */
+  readonly comment: Uint8Array;
   /** Whether a count, size or offset is too large for its field. Any rewrite mends that. */
   hasOverflowed(): boolean;
   /** The entries whose names end in one of these ASCII texts, in any letter case. It decodes no name, so it is quick. */
@@ -109,6 +113,8 @@ export interface EntryHeaders {
   usesBackslashes(index: number): boolean;
   /** Unix type and permission bits, or 0. */
   mode(index: number): number;
+  /** Whether it is neither compressed nor encrypted. */
+  isStored(index: number): boolean;
   /** Whether it is neither compressed nor encrypted, and its size comes only after its data. */
   isStoredWithDescriptor(index: number): boolean;
   /** Whether it is already uncompressed, with no descriptor and no local extra field. */

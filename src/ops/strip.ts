@@ -1,5 +1,4 @@
 import type { Archive } from "../archive/archive.js";
-import { warnOfStaleRecord } from "./packages/indexes.js";
 import { StripPlan } from "./rewrite/plan.js";
 import type { StripOptions } from "./rewrite/selection.js";
 import { draftPlan } from "./rewrite/steps.js";
@@ -7,7 +6,7 @@ import type { Target } from "./write/destination.js";
 
 /** Works out what `strip` would remove and what that would lose, and writes nothing. */
 export async function planStrip(archive: Archive, options: StripOptions = {}): Promise<StripPlan> {
-  return new StripPlan(await draftPlan(archive, options, warnOfStaleRecord));
+  return new StripPlan(await draftPlan(archive, options));
 }
 
 /**

@@ -5,7 +5,8 @@ import { BLOCK_SIZE, readRange, type Source } from "../../base/source.js";
 import type { SpanBlock } from "../../base/spans.js";
 import { SMALL_ENTRY } from "../container.js";
 import type { Edits, HeaderChange } from "../rewriter.js";
-import { EXTRA, type Extra, parseExtras } from "./extras.js";
+import { TRAIT } from "./directory.js";
+import { alignedExtras, EXTRA, type Extra, parseExtras } from "./extras.js";
 import { HeaderPatcher, patchExtras, patchRecord } from "./header-patch.js";
 import type { ZipParts } from "./parts.js";
 import {
@@ -96,7 +97,9 @@ class ZipCopy {
     const kept = withFirst(staying, this.edits);
     for (let place = 0; place < kept.length; place++) {
       const index = kept[place] as number;
-      if (directory.packedSize(index) > SMALL_ENTRY || replaced.has(index) || patch?.(index)?.isBare)
+      const change = patch?.(index);
+      const isAligned = change?.boundaries && directory.is(index, TRAIT.stored);
+      if (directory.packedSize(index) > SMALL_ENTRY || replaced.has(index) || change?.isBare || isAligned)
         singles.push(place);
     }
     return { kept, singles, beforeGaps };
@@ -157,10 +160,13 @@ class ZipCopy {
       return copy(directory.offset(index), local.end);
 
     let record = this.patchedRecord(index, change);
-    const localExtras = patchExtras(
+    let localExtras = patchExtras(
       parseExtras(local.extras).filter(({ id }) => id !== EXTRA.zip64),
       change ?? {},
     );
+    const boundary = change?.boundaries?.find((size) => local.dataStart % size === 0);
+    if (boundary && directory.is(index, TRAIT.stored))
+      localExtras = alignedExtras(localExtras, output.position + encodeLocal(record, []).length, boundary);
     const data = (await edits.replaced.get(index)?.()) ?? (change?.isBare && (await context.spool(zip.stream(index))));
     if (data && record.method === METHOD.stored && !(record.flags & FLAG.encrypted)) {
       record = await this.writeStored(record, localExtras, data);

@@ -54,6 +54,10 @@ export class ZipHeaders implements EntryHeaders {
     return this.zip.layout.fileOrder();
   }
 
+  get comment(): Uint8Array {
+    return this.zip.end.comment;
+  }
+
   hasOverflowed(): boolean {
     return hasOverflowed(this.zip);
   }
@@ -145,6 +149,10 @@ export class ZipHeaders implements EntryHeaders {
 
   mode(index: number): number {
     return this.directory.mode(index);
+  }
+
+  isStored(index: number): boolean {
+    return this.directory.is(index, TRAIT.stored);
   }
 
   isStoredWithDescriptor(index: number): boolean {

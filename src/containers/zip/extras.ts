@@ -1,10 +1,11 @@
-import { u16le } from "../../base/bytes.js";
+import { paddingFor, u16le } from "../../base/bytes.js";
 import { ByteWriter } from "../../base/writer.js";
 
 export const EXTRA = {
   zip64: 0x0001,
   ntfs: 0x000a,
   pkwareUnix: 0x000d,
+  usdzPadding: 0x1986,
   windowsSecurity: 0x4453,
   os2AccessList: 0x4c41,
   timestamps: 0x5455,
@@ -14,6 +15,7 @@ export const EXTRA = {
   shortOwner: 0x7855,
   owner: 0x7875,
   aes: 0x9901,
+  alignment: 0xd935,
 } as const;
 
 /** Marks bytes at the end that form no field, such as the padding that aligns an APK. */
@@ -35,6 +37,18 @@ export function parseExtras(bytes: Uint8Array): Extra[] {
   }
   if (at < bytes.length) extras.push({ id: LEFTOVER, data: bytes.subarray(at) });
   return extras;
+}
+
+const PADDING: readonly number[] = [0, LEFTOVER, EXTRA.usdzPadding, EXTRA.alignment];
+const LEAST_PADDING = 6;
+
+/** A local header's fields, padded anew so that they end on a multiple of `boundary`. They start at `start`. */
+export function alignedExtras(extras: readonly Extra[], start: number, boundary: number): Extra[] {
+  const kept = extras.filter(({ id }) => !PADDING.includes(id));
+  const end = start + extrasLength(kept);
+  if (end % boundary === 0) return kept;
+  const zeros = new Uint8Array(paddingFor(end + LEAST_PADDING, boundary));
+  return [...kept, { id: EXTRA.alignment, data: new ByteWriter().u16le(boundary).bytes(zeros).finish() }];
 }
 
 export function extrasLength(extras: readonly Extra[]): number {

@@ -1,5 +1,4 @@
 // What a kind of package says about itself.
-import type { Source } from "../../base/source.js";
 import type { Contents } from "./contents.js";
 
 /** A file that marks a kind, and the entries around it. Paths start at `root`. */
@@ -36,25 +35,6 @@ export class Package {
   }
 }
 
-/** A place where an index names a file. */
-export interface Listing {
-  /** From the package's root. */
-  readonly path: string;
-  /** The part of the index's text that goes if the file does. It is empty where the listing cannot be dropped. */
-  readonly start: number;
-  readonly end: number;
-}
-
-/** A file in a package that lists its other files. */
-export interface PackageIndex {
-  paths(found: Package): Promise<string[]> | string[];
-  listings(text: string, indexPath: string): Iterable<Listing>;
-  /** The listing for a file with new data, where the index holds checksums. */
-  restate?(listing: string, data: Source): Promise<string>;
-  /** The endings that the index's signature has, in a file beside it. */
-  readonly signatures?: readonly string[];
-}
-
 export interface Kind {
   /** With its article: "an EPUB book". */
   readonly title: string;
@@ -76,5 +56,6 @@ export interface Kind {
   readonly programs?: readonly string[];
   /** Whether only Linux will unpack it, so that the names which Windows refuses do not matter. */
   readonly isLinuxOnly?: boolean;
-  readonly index?: PackageIndex;
+  /** Whether its files find each other by name. */
+  readonly goesByNames?: boolean;
 }

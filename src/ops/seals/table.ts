@@ -1,11 +1,48 @@
 // The one table of seals.
 import { filterInSteps } from "../../base/steps.js";
+import { apkAlignment, usdzAlignment } from "./alignment.js";
+import { bags } from "./bag.js";
+import { checksumLists } from "./checksums.js";
 import type { SealedInput } from "./input.js";
+import {
+  contentTypes,
+  epubContainers,
+  epubPackages,
+  extensionManifests,
+  jarManifests,
+  odfManifests,
+  relationships,
+  scormManifests,
+  wheelRecords,
+} from "./package-indexes.js";
 import type { Marker, Seal, SealRow } from "./seal.js";
 import { apkSignature, bundleSignatures, jarSignature } from "./signatures.js";
 
+const SUMS = ["sum", "sums", "md5", "sha1", "sha224", "sha256", "sha384", "sha512", "hashes", "manifest"];
+const CHECKSUM_NAMES = [
+  ...SUMS,
+  ...SUMS.map((name) => `${name}.txt`),
+  "sums.asc",
+  "sums.txt.asc",
+  "SHA256.sig",
+  ".sfv",
+];
+
 /** Seals are checked in this order. They are renewed in it too, except that each waits for those that it lists. */
 const ROWS: readonly SealRow[] = [
+  { endings: [".dist-info/RECORD"], find: wheelRecords },
+  { endings: [".opf"], find: epubPackages },
+  { endings: ["META-INF/container.xml"], find: epubContainers },
+  { endings: ["META-INF/manifest.xml"], find: odfManifests },
+  { endings: ["[Content_Types].xml"], find: contentTypes },
+  { endings: [".rels"], marker: /(?:^|\/)_rels\/[^/]+$/, find: relationships },
+  { endings: ["imsmanifest.xml"], find: scormManifests },
+  { endings: ["manifest.json"], find: extensionManifests },
+  { endings: ["META-INF/MANIFEST.MF"], find: jarManifests },
+  { endings: ["bagit.txt"], marker: /(?:^|\/)bagit\.txt$/, find: bags },
+  { endings: CHECKSUM_NAMES, find: checksumLists },
+  { endings: [".usd", ".usda", ".usdc"], find: usdzAlignment },
+  { endings: ["AndroidManifest.xml", "resources.arsc", "classes.dex"], marker: /^[^/]+$/, find: apkAlignment },
   { find: apkSignature },
   { endings: [".RSA", ".DSA", ".EC", ".SF", "MANIFEST.MF"], marker: /^META-INF\/[^/]+$/i, find: jarSignature },
   { endings: ["CodeResources", ".RSA", ".DSA", ".EC"], find: bundleSignatures },

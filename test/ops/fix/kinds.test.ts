@@ -152,11 +152,12 @@ describe("an index", () => {
   const RECORD = "menu-1.0.dist-info/RECORD";
   const dirty = zipOf(wheel({ "a,b/.DS_Store": "Bud1", "menu.py": "x", "._menu.py": HEADER }));
 
-  test("strip warns of RECORD, and fix mends it before or after strip", async () => {
-    const { plan, output } = await stripped(dirty);
-    expect(codesOf(plan.diagnostics)).toEqual([`strip.stale-index ${RECORD}`]);
-    for (const input of [dirty, output])
-      expect(textOf((await fixed(input)).output, RECORD)).toBe(wheel({ "menu.py": "x" })[RECORD]);
+  test("fix takes out of RECORD the junk that it removes, and junk that is gone already", async () => {
+    const { "a,b/.DS_Store": _, "._menu.py": __, ...rest } = contentsOf(dirty);
+    for (const input of [dirty, zipOf(rest)]) {
+      const { output, codes } = await fixed(input);
+      expect([textOf(output, RECORD), codes]).toEqual([wheel({ "menu.py": "x" })[RECORD], ["package-index"]]);
+    }
   });
 
   test("strip says nothing where RECORD never listed the junk", async () => {

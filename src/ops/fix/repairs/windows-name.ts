@@ -44,7 +44,7 @@ export async function renameForWindows(mending: Mending): Promise<void> {
   mending.report("windows-name", renamed, REFUSED, true);
   mending.report("windows-name", taken, TAKEN, true);
   const kind = mending.found?.kind;
-  if (!kind?.index) return;
+  if (!kind?.goesByNames) return;
   const message = `${kind.title} finds its files by name, so ${kind.readers} may miss this one once it is renamed`;
   for (const index of renamed.concat(taken)) mending.say("warning", "fix.renamed-in-package", index, message);
 }

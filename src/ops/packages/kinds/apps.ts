@@ -1,5 +1,4 @@
 import type { Kind } from "../kind.js";
-import { resolveFrom } from "../xml-listings.js";
 
 /** Chrome's and Mozilla's references for manifest.json. A web app's manifest has the same name, but no such version. */
 export const extension: Kind = {
@@ -9,11 +8,7 @@ export const extension: Kind = {
   // Browsers allow comments in it, so it need not be JSON.
   confirm: async (found) => /"manifest_version"\s*:\s*\d/.test(await found.text(found.marker)),
   needs: ["wrapper-folder"],
-  index: {
-    paths: ({ marker }) => [marker],
-    listings: (text) =>
-      Array.from(text.matchAll(/"([^"\\]*)"/g), ([, path = ""]) => ({ path: resolveFrom("", path), start: 0, end: 0 })),
-  },
+  goesByNames: true,
 };
 
 /** The Minecraft Wiki on pack.mcmeta for the Java edition, and Microsoft's add-on reference for Bedrock. */

@@ -1,5 +1,4 @@
 import type { Kind } from "../kind.js";
-import { urlListings, xmlListings } from "../xml-listings.js";
 
 const EPUB_TYPE = "application/epub+zip";
 
@@ -14,11 +13,7 @@ export const epub: Kind = {
     (await found.text(found.marker)).includes("application/oebps-package+xml"),
   needs: ["wrapper-folder", "entry-order", "package-index"],
   mimetype: () => EPUB_TYPE,
-  index: {
-    paths: async (found) =>
-      urlListings(await found.text(found.marker), "rootfile", "full-path", "").map(({ path }) => path),
-    listings: (text, indexPath) => urlListings(text, "item", "href", indexPath),
-  },
+  goesByNames: true,
 };
 
 /** OpenDocument 1.3, part 2, sections 3.2 and 3.3. */
@@ -29,10 +24,7 @@ export const odf: Kind = {
   confirm: async (found) => (await found.text("mimetype")).trim().startsWith("application/vnd.oasis.opendocument."),
   needs: ["wrapper-folder", "entry-order", "package-index"],
   mimetype: (stated) => stated.trim(),
-  index: {
-    paths: ({ marker }) => [marker],
-    listings: (text) => xmlListings(text, "file-entry", "full-path"),
-  },
+  goesByNames: true,
 };
 
 /** ECMA-376, part 2: the Open Packaging Conventions. */
@@ -42,10 +34,7 @@ export const ooxml: Kind = {
   markers: ["[Content_Types].xml"],
   confirm: (found) => found.has("_rels/.rels"),
   needs: ["wrapper-folder", "package-index"],
-  index: {
-    paths: ({ marker }) => [marker],
-    listings: (text) => urlListings(text, "Override", "PartName", ""),
-  },
+  goesByNames: true,
 };
 
 /** IMS Content Packaging 1.1.4, which SCORM 1.2 and 2004 use: the manifest lies at the root of the package. */
@@ -55,8 +44,5 @@ export const scorm: Kind = {
   markers: ["imsmanifest.xml"],
   confirm: async (found) => /<(?:[\w.-]+:)?manifest[\s>/]/.test(await found.text(found.marker)),
   needs: ["wrapper-folder", "package-index"],
-  index: {
-    paths: ({ marker }) => [marker],
-    listings: (text, indexPath) => urlListings(text, "file", "href", indexPath),
-  },
+  goesByNames: true,
 };

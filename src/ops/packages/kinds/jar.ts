@@ -1,13 +1,7 @@
-import type { Kind, Listing } from "../kind.js";
+import type { Kind } from "../kind.js";
 
 /** These lie beside a manifest in an Android app, whose order must stay, and in the sources of a Java project. */
 const NOT_IN_A_JAR = ["AndroidManifest.xml", ".project", "pom.xml", "build.gradle", "build.gradle.kts"];
-
-/** The files that a manifest names. None is dropped: a section for a missing file does no harm, and a signature may cover it. */
-function* listings(text: string): Generator<Listing> {
-  for (const [, path = ""] of text.replace(/(?:\r\n|\n|\r) /g, "").matchAll(/^Name: (.*)$/gm))
-    yield { path, start: 0, end: 0 };
-}
 
 /** The JAR File Specification, and the documentation of `JarInputStream` for the order. */
 export const jar: Kind = {
@@ -19,5 +13,5 @@ export const jar: Kind = {
     (/^Manifest-Version: /im.test(await found.text(found.marker)) && !NOT_IN_A_JAR.some((path) => found.has(path))),
   needs: ["wrapper-folder", "entry-order"],
   leading: [/^META-INF\/MANIFEST\.MF$/i, /^META-INF\/[^/]+\.(?:SF|RSA|DSA|EC)$/i],
-  index: { paths: ({ marker }) => [marker], listings },
+  goesByNames: true,
 };

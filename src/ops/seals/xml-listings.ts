@@ -1,0 +1,46 @@
+// Finds the elements of an index that name files. It gives their places, so that the rest of the text can stay as it is.
+import type { Span } from "./list.js";
+
+const ENTITIES: Readonly<Record<string, string>> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
+const PREFIX = String.raw`(?:[\w.-]+:)?`;
+const ATTRIBUTE = /\s(?:[\w.-]+:)?([\w.-]+)\s*=\s*(?:"([^"]*)"|'([^']*)')/g;
+
+export function unescapeXml(value: string): string {
+  return value.replace(/&(?:#(\d{1,7}|x[\da-f]{1,6})|(amp|lt|gt|quot|apos));/gi, (whole, number, name) => {
+    const code = Number(`0${number}`);
+    return code <= 0x10ffff ? String.fromCodePoint(code) : (ENTITIES[name] ?? whole);
+  });
+}
+
+export interface Element {
+  /** By their names without a prefix. */
+  readonly attributes: ReadonlyMap<string, { readonly value: string; readonly whole: Span }>;
+  /** With the space after it. Absent for one that has other elements inside. */
+  readonly whole?: Span;
+}
+
+/** `names` is a pattern, such as `item|meta`. */
+export function* elementsOf(text: string, names: string): Generator<Element> {
+  const tag = String.raw`<(${PREFIX}(?:${names}))(\s(?:[^<>"']|"[^<"]*"|'[^<']*')*)>`;
+  const tags = new RegExp(String.raw`${tag}((?<!/>)[^<]*</\1\s*>)?\s*`, "g");
+  for (const { 0: all, 1: name = "", 2: inside = "", 3: closing, index } of text.matchAll(tags)) {
+    const start = index + 1 + name.length;
+    const attributes = new Map(
+      Array.from(inside.matchAll(ATTRIBUTE), ({ 0: whole, 1: key = "", 2: double, 3: single, index: at }) => [
+        key,
+        { value: unescapeXml(double ?? single ?? ""), whole: [start + at, start + at + whole.length] as const },
+      ]),
+    );
+    yield { attributes, whole: inside.endsWith("/") || closing ? [index, index + all.length] : undefined };
+  }
+}
+
+/** The path in a URL that has no host. */
+export function pathInUrl(url: string): string {
+  const path = url.replace(/#.*/s, "");
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    return path;
+  }
+}
