@@ -1,7 +1,7 @@
 import { symlinkSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { extract, writeFolder } from "../../src/node/index.js";
-import { CLIPPING, HEADER, resourceFork, TEXT_FORK } from "../support/apple.js";
+import { BLANK_FORK, CLIPPING, finderInfo, HEADER, header, TEXT_FORK } from "../support/apple.js";
 import { workspace } from "../support/cli.js";
 import { using } from "../support/library.js";
 import { afpInfo, finderDat, finderRecord } from "../support/sidecars.js";
@@ -26,7 +26,7 @@ describe("two inputs with one output", () => {
 
 describe("a stale sidecar", () => {
   const FILES = {
-    "first.zip": zip(pair("D/DOC", HEADER, "old")),
+    "first.zip": zip(pair("D/DOC", header({ finder: finderInfo("TEXTttxt") }), "old")),
     "clipping.zip": zip(pair("D/DOC", CLIPPING, "old")),
     "second.zip": zip([["D/DOC", "new"]]),
   };
@@ -75,7 +75,7 @@ describe("a stale sidecar", () => {
       "out/D/@eaDir/DOC@SynoResource": HEADER,
       "out/D/DOC:AFP_AfpInfo": afpInfo("TEXTttxt"),
       "out/D/FINDER.DAT": finderDat(finderRecord("Doc", "DOC"), finderRecord("Other", "OTHER")),
-      "out/D/RESOURCE.FRK/DOC": resourceFork([]),
+      "out/D/RESOURCE.FRK/DOC": BLANK_FORK,
       "out/D/OTHER": "x",
     });
     expect(zipfork("extract second.zip -o out --overwrite").status).toBe(0);

@@ -58,7 +58,7 @@ describe("a read-only folder", () => {
     (line) => {
       const { zipfork, path, tree, read } = userWorkspace({
         ...FILES,
-        "a.zip": zip(["a", "m", "z"].map((name) => [`${name}/f`, "new"])),
+        "a.zip": zip(["a", "m", "z"].map((name) => [`${name}/g`, "new"])),
       });
       const contents = () => tree().map((name) => [name, read(name)]);
       const before = contents();
