@@ -22,7 +22,7 @@ const SEVERAL_FILES: Problem = {
 
 /** Random access to an entry, by way of a temporary copy if it is compressed. */
 export async function entrySource(container: Container, index: number, context: Context): Promise<Spool> {
-  return (await container.slice(index)) ?? context.spool(container.stream(index));
+  return (await container.slice(index)) ?? context.spool(container.stream(index), container.size(index));
 }
 
 /** Opens an AppleSingle, MacBinary or BinHex file. */

@@ -10,6 +10,8 @@ export interface Sink {
   (bytes: Uint8Array): void | Promise<void>;
   /** Saves a copy, where the sink changes nothing and is done with the bytes once it has returned or resolved. */
   readonly borrows?: boolean;
+  /** @internal For a file on a disk. Throws unless this many bytes fit. */
+  readonly checkRoom?: (bytes: number) => void;
 }
 
 /** Marks a sink that neither keeps nor changes its bytes, so that it can be given buffers that are used again. */

@@ -25,8 +25,14 @@ export async function readOnPool(fd: number, offset: number, length: number, scr
   return scratch.subarray(0, count + readAt(fd, offset + count, length - count, scratch.subarray(count)).length);
 }
 
-/** `position` is where in the file the bytes will land. */
-export function writeAll(fd: number, bytes: Uint8Array, position = 0): void {
+/** `position` is where in the file the bytes will land. With `seeks` that need not be where the last write ended. */
+export function writeAll(fd: number, bytes: Uint8Array, position = 0, seeks = false): void {
   for (let at = 0; at < bytes.length; )
-    at += writeSync(fd, bytes, at, Math.min(bytes.length - at, WRITE_SIZE - ((position + at) % WRITE_SIZE)));
+    at += writeSync(
+      fd,
+      bytes,
+      at,
+      Math.min(bytes.length - at, WRITE_SIZE - ((position + at) % WRITE_SIZE)),
+      seeks ? position + at : null,
+    );
 }

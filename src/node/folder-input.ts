@@ -56,6 +56,7 @@ export async function listFolder(
       if (role === "contents-only") return children;
       if (other) table.addOther(other);
       else table.addOrdinary(parent, own, stats);
+      if (stats.nlink > 1 && stats.isFile() && !other) table.noteLinked(stats);
       return children;
     } catch (error) {
       table.addOther({ ...(other ?? whole()), xattrs: undefined });

@@ -1,5 +1,6 @@
+import type { Stats } from "node:fs";
 import type { Diagnostic } from "../base/diagnostics.js";
-import type { EntryKind, EntryRole } from "../containers/container.js";
+import type { EntryKind, EntryRole, SharedData } from "../containers/container.js";
 import { FileList } from "../containers/files/file-list.js";
 import type { Files } from "../containers/files/source-list.js";
 import { FILE_STATS, type FileStats } from "./disk.js";
@@ -30,6 +31,9 @@ interface Page {
 export class FolderTable implements Files<DiskFile> {
   length = 0;
   isClosed = false;
+  /** For each file that has other names, listed or not. */
+  readonly shared = new Map<number, { readonly holder: number; names: number }>();
+  private readonly holders = new Map<string, number>();
   private readonly native: NativeXattrs | null;
   private readonly pages: Page[] = [];
   private readonly parents: Parent[] = [];
@@ -54,6 +58,17 @@ export class FolderTable implements Files<DiskFile> {
     page.names.write(own, start);
     if (parents.at(-1) !== parent) parents.push(parent);
     page.rows.set([...FILE_STATS.map((field) => stats[field]), parents.length - 1, start, page.used], row);
+  }
+
+  /** Says that the entry added last is a file with several names. */
+  noteLinked({ dev, ino, size, mtimeMs }: Stats): void {
+    // Some file systems make up these numbers, and on Windows they may be too large to tell apart.
+    if (!Number.isSafeInteger(ino) || ino === 0) return;
+    const [index, key] = [this.length - 1, `${dev} ${ino} ${size} ${mtimeMs}`];
+    const shared = this.shared.get(this.holders.get(key) ?? index) ?? { holder: index, names: 0 };
+    shared.names++;
+    this.holders.set(key, shared.holder);
+    this.shared.set(index, shared);
   }
 
   addOther(file: DiskFile): void {
@@ -126,6 +141,11 @@ export class ListedFolder extends FileList<DiskFile> {
 
   override size(index: number): number {
     return this.table.size(index);
+  }
+
+  sharedData(index: number): SharedData | undefined {
+    const shared = this.table.shared.get(index);
+    return shared && shared.names > 1 ? shared : undefined;
   }
 
   close(): void {

@@ -1,8 +1,9 @@
 // Keeps an output from filling a disk: what is declared must fit, and long runs of zeros are left as holes.
-import { ftruncateSync, statfsSync, writeSync } from "node:fs";
+import { ftruncateSync, statfsSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { IoError } from "../base/errors.js";
 import { formatSize } from "../base/words.js";
+import { writeAll } from "./descriptors.js";
 import { systemPath } from "./disk.js";
 import { ifAllowed } from "./io-errors.js";
 
@@ -51,7 +52,7 @@ export class SparseFile {
     if (length === 0) return;
     if (typeof run === "number" || isLongZeros(run)) this.endsInHole = true;
     else {
-      for (let at = 0; at < length; ) at += writeSync(this.fd, run, at, length - at, this.position + at);
+      writeAll(this.fd, run, this.position, true);
       this.endsInHole = false;
     }
     this.position += length;

@@ -30,7 +30,7 @@ export class Replacement {
     const { original, target, temporary } = this;
     const native = await loadNativeXattrs();
     const fd = writing(original.path, () => openSync(systemPath(temporary), "wx", 0o600));
-    await fill(fd, original.path, produce, () => {
+    await fill(fd, { shownPath: original.path, folder: dirname(temporary) }, produce, () => {
       this.lost = copyAccess({ path: target, stats: original.stats }, { path: temporary, fd }, native, "all");
       fsyncSync(fd);
     });

@@ -4,12 +4,11 @@ import { concat } from "../base/bytes.js";
 import type { Spool } from "../base/engine.js";
 import { pause } from "../base/pause.js";
 import { bytesSource, type Chunks } from "../base/source.js";
-import { readAt, writeAll } from "./descriptors.js";
+import { readAt } from "./descriptors.js";
 import { systemPath } from "./disk.js";
+import { SPOOL_IN_MEMORY, SparseFile } from "./free-space.js";
 import { inputClosed, reading, writing } from "./io-errors.js";
 import { discard, temporaryPath } from "./temporary.js";
-
-const IN_MEMORY = 16 * 2 ** 20;
 
 /** The file is unlinked as soon as it is open, so that not even a kill leaves it behind. */
 export function openNameless(): number {
@@ -26,6 +25,7 @@ export async function spool(chunks: Chunks): Promise<Spool> {
   const held: Uint8Array[] = [];
   let size = 0;
   let fd = -1;
+  let file: SparseFile | undefined;
   const close = (): void => {
     if (fd >= 0) closeSync(fd);
     fd = -1;
@@ -34,10 +34,12 @@ export async function spool(chunks: Chunks): Promise<Spool> {
     for await (const chunk of chunks) {
       held.push(chunk);
       size += chunk.length;
-      if (size <= IN_MEMORY) continue;
+      if (size <= SPOOL_IN_MEMORY) continue;
       if (fd < 0) fd = writing(where, openNameless);
-      for (const part of held.splice(0)) writing(where, () => writeAll(fd, part));
+      file ??= new SparseFile(fd);
+      for (const part of held.splice(0)) writing(where, () => file?.write(part));
     }
+    writing(where, () => file?.end());
   } catch (error) {
     close();
     throw error;

@@ -2,6 +2,7 @@ import {
   chmodSync,
   closeSync,
   existsSync,
+  linkSync,
   lstatSync,
   lutimesSync,
   mkdirSync,
@@ -13,13 +14,15 @@ import {
 } from "node:fs";
 import { join, posix, sep } from "node:path";
 import { UnsupportedError } from "../base/errors.js";
+import { runsOf, sparseOf } from "../base/holes.js";
 import { folderOf } from "../base/paths.js";
 import { pause } from "../base/pause.js";
 import { collect } from "../base/source.js";
 import type { Xattr } from "../formats/attributes/xattr.js";
-import type { Destination, NameRules, OutputFile } from "../ops/write/destination.js";
+import type { Destination, Disk, NameRules, OutputFile } from "../ops/write/destination.js";
 import { writeAll } from "./descriptors.js";
 import { exists, systemPath } from "./disk.js";
+import { checkFreeSpace, SparseFile } from "./free-space.js";
 import { FileThread } from "./helper/file-thread.js";
 import { causeOf, ifAllowed, systemCode, writeError, writing } from "./io-errors.js";
 import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
@@ -45,6 +48,10 @@ function inFolder(folder: string, path: string): string | Buffer {
 export class StagedFolder implements Destination {
   readonly rules: NameRules;
   readonly borrows = true;
+  readonly disk: Disk = {
+    checkRoom: (bytes) => checkFreeSpace(this.staging, bytes, this.final),
+    link: (path, existing) => this.addHardLink(path, existing),
+  };
   isEmpty = true;
   private readonly staging: string;
   private readonly final: string;
@@ -118,13 +125,32 @@ export class StagedFolder implements Destination {
     const fd = openSync(where, "wx", settings.mode);
     try {
       if (Array.isArray(chunks)) for (const chunk of chunks) writeAll(fd, chunk);
-      else for await (const chunk of chunks) writeAll(fd, chunk);
+      else {
+        const [sparse, output] = [sparseOf(chunks), new SparseFile(fd)];
+        for await (const run of sparse ? runsOf(sparse) : chunks) output.write(run);
+        output.end();
+      }
       applySettings(fd, settings);
     } catch (error) {
       ifAllowed(() => unlinkSync(where));
       throw error;
     } finally {
       closeSync(fd);
+    }
+  }
+
+  /** Whatever stops the link, a copy is tried next, and that says what is wrong if it fails too. */
+  private async addHardLink(path: string, existing: string): Promise<boolean> {
+    await pause();
+    const [from, to] = [inFolder(this.staging, existing), inFolder(this.staging, path)];
+    if (this.thread && !existsSync(from)) await this.settle();
+    try {
+      this.makeFolder(folderOf(path));
+      linkSync(from, to);
+      return true;
+    } catch (error) {
+      if (!systemCode(error)) throw error;
+      return false;
     }
   }
 

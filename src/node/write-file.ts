@@ -8,6 +8,7 @@ import { borrowing, type Sink } from "../base/sink.js";
 import { writeAll } from "./descriptors.js";
 import { exists, systemPath } from "./disk.js";
 import { copyAccess } from "./file-access.js";
+import { checkFreeSpace } from "./free-space.js";
 import { writing } from "./io-errors.js";
 import {
   checkOldSidecars,
@@ -20,7 +21,7 @@ import {
 import { checkNoDerivedLink, followed, inTheWay } from "./links.js";
 import { loadNativeXattrs } from "./native-xattrs.js";
 import { checkUnchanged, isInputFile } from "./open.js";
-import { checkChangeable, checkWritable, publishIfAbsent, publishOver } from "./publish.js";
+import { checkChangeable, checkWritable, nearestExisting, publishIfAbsent, publishOver } from "./publish.js";
 import { allowedBits, modeOfNewFile, readersOf, restrict } from "./readers.js";
 import { sidecarsAwaiting } from "./stale-sidecars.js";
 import { discard, temporaryPath } from "./temporary.js";
@@ -61,10 +62,18 @@ export function permissionFor({ overwrite = false, input, whySpared, onDiagnosti
 
 export const NOWHERE: Sink = /* @__PURE__ */ borrowing(() => pause());
 
-/** Runs `produce` on an open file, then `finish`, and closes the file. `shownPath` is the name for errors. */
+/** Writes nothing, but has only as much room as a file in `folder` would. */
+export function nowhereIn(folder: string, shownPath: string): Sink {
+  return Object.assign(
+    borrowing(() => pause()),
+    { checkRoom: (bytes: number) => checkFreeSpace(folder, bytes, shownPath) },
+  );
+}
+
+/** Runs `produce` on an open file, then `finish`, and closes the file. `shownPath` is the name for errors. A device has no `folder`. */
 export async function fill<T>(
   fd: number,
-  shownPath: string,
+  { shownPath, folder }: { readonly shownPath: string; readonly folder?: string },
   produce: (sink: Sink) => Promise<T>,
   finish?: () => void,
 ): Promise<T> {
@@ -81,7 +90,9 @@ export async function fill<T>(
       position += bytes.length;
       return pause();
     });
-    const result = await produce(sink);
+    const checkRoom =
+      folder === undefined ? undefined : (bytes: number): void => checkFreeSpace(folder, bytes, shownPath);
+    const result = await produce(Object.assign(sink, { checkRoom }));
     if (finish) writing(shownPath, finish);
     return result;
   } finally {
@@ -101,7 +112,7 @@ async function fillAside<T>(
   const isPublic = readers === "everyone";
   const native = existing && isPublic ? await loadNativeXattrs() : null;
   const fd = writing(path, () => openSync(systemPath(temporary), "wx", isPublic && !existing ? 0o666 : 0o600));
-  const result = await fill(fd, path, produce, () => {
+  const result = await fill(fd, { shownPath: path, folder: dirname(temporary) }, produce, () => {
     if (existing && isPublic) copyAccess({ path: final, stats: existing }, { path: temporary, fd }, native, "access");
   });
   if (!isPublic)
@@ -136,7 +147,7 @@ export async function placeFile<T>(
     if (!dryRun)
       return fill(
         writing(path, () => openSync(systemPath(path), "w")),
-        path,
+        { shownPath: path },
         produce,
       );
     writing(path, () => accessSync(systemPath(path), constants.W_OK));
@@ -150,7 +161,7 @@ export async function placeFile<T>(
   if (existing) checkChangeable([final]);
   const sidecars = await sidecarsAwaiting(folder, basename(final));
   checkOldSidecars(sidecars, permission);
-  if (dryRun) return produce(NOWHERE);
+  if (dryRun) return produce(nowhereIn(nearestExisting(folder), path));
 
   if (!exists(folder)) writing(path, () => mkdirSync(systemPath(folder), { recursive: true }));
   const temporary = temporaryPath(folder);

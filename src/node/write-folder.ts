@@ -2,8 +2,10 @@ import { mkdirSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname } from "node:path";
 import { IoError } from "../base/errors.js";
-import type { Destination } from "../ops/write/destination.js";
+import { runsOf, sparseOf } from "../base/holes.js";
+import type { Destination, Disk } from "../ops/write/destination.js";
 import { absolutePath, exists, statOf, systemPath } from "./disk.js";
+import { checkFreeSpace } from "./free-space.js";
 import { writeError, writing } from "./io-errors.js";
 import { FolderJoin } from "./join-folder.js";
 import { checkNoDerivedLink } from "./links.js";
@@ -15,13 +17,14 @@ import { discard, temporaryPath } from "./temporary.js";
 import { NOWHERE, type Placement, permissionFor, type WriteOptions } from "./write-file.js";
 
 /** Reads each file to its end, and gives `folder` only its name. */
-function namesOnly(folder: Destination): Destination {
+function namesOnly(folder: StagedFolder, checkRoom: Disk["checkRoom"]): Destination {
   const add: Destination["add"] = async (file) => {
     if (file.kind !== "file") return folder.add(file);
-    for await (const chunk of file.chunks) await NOWHERE(chunk);
+    const sparse = sparseOf(file.chunks);
+    for await (const run of sparse ? runsOf(sparse) : file.chunks) if (typeof run !== "number") await NOWHERE(run);
     await folder.add({ path: file.path, kind: "file", mode: null, modified: null, size: 0, chunks: [] });
   };
-  return { rules: folder.rules, borrows: true, add, setXattrs: async () => [] };
+  return { rules: folder.rules, borrows: true, disk: { ...folder.disk, checkRoom }, add, setXattrs: async () => [] };
 }
 
 async function fillFolder<T>(folder: StagedFolder, produce: (folder: Destination) => Promise<T>): Promise<T> {
@@ -69,7 +72,8 @@ export async function placeFolder<T>(
     });
     const { mode } = statSync(systemPath(staging));
     if (!isPublic || dryRun) restrict(staging, mode, 0o700);
-    const result = await fillFolder(folder, dryRun ? () => produce(namesOnly(folder)) : produce);
+    const checkRoom = (bytes: number): void => checkFreeSpace(anchor, bytes, path);
+    const result = await fillFolder(folder, dryRun ? () => produce(namesOnly(folder, checkRoom)) : produce);
     if (input) checkUnchanged(input);
     if (folder.isEmpty) return result;
     const finishFolders = folder.finish();

@@ -1,15 +1,17 @@
 // What HFS and MFS volumes have in common: the place of their header, and forks that lie in allocation blocks.
+
 import { hasSignature, NO_BYTES, u8, u16be, u32be } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import { attempt, FormatError, ZipforkError } from "../../base/errors.js";
+import type { Piece } from "../../base/holes.js";
 import { bytesSource, type Source } from "../../base/source.js";
 import { decodeMacRoman } from "../../base/text.js";
 import type { Dates } from "../../formats/apple/dates.js";
 import { ENTRY } from "../../formats/apple/file.js";
 import { NO_METADATA, toFinderInfo } from "../../formats/metadata.js";
 import { type ForkedFile, lostSource } from "../files/forked-files.js";
-import { joined, type Piece } from "./pieces.js";
+import { joined } from "./pieces.js";
 
 export const SECTOR = 512;
 /** The master directory block follows the two boot blocks. */

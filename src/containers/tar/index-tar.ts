@@ -2,7 +2,7 @@ import { isZero } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { type Diagnostic, diagnose, warning } from "../../base/diagnostics.js";
 import { FormatError } from "../../base/errors.js";
-import { checkLimit } from "../../base/limits.js";
+import { COST, checkLimit } from "../../base/limits.js";
 import { BLOCK_SIZE, readAhead, readExactly, type Source } from "../../base/source.js";
 import { decodeBinary } from "../../base/text.js";
 import { plural } from "../../base/words.js";
@@ -33,6 +33,7 @@ export async function indexTar(stream: Source, context: Context): Promise<TarInd
       await readExactly(source, member.end - 1, 1);
       member.pax.forEach(keepIfRoom);
       checkLimit(context.limits, "entries", members.push(member));
+      context.checkExpansion(members.length * COST.entry);
       context.checkAborted();
       membersEnd = member.end;
     }

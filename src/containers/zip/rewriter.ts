@@ -14,12 +14,21 @@ function needsRepair(zip: ZipParts): boolean {
   return zip.surroundings.isSalvaged || hasOverflowed(zip);
 }
 
+/** The data that is copied as it is, and so the least that the output takes. */
+function copiedBytes({ directory }: ZipParts, { removed, replaced }: Edits): number {
+  let bytes = 0;
+  for (let index = 0; index < removed.length; index++)
+    if (!removed[index] && !replaced.has(index)) bytes += directory.packedSize(index);
+  return bytes;
+}
+
 export function zipRewriter(zip: ZipParts): Rewriter {
   const { source, context } = zip;
   return {
     headers: new ZipHeaders(zip),
     objections: async () => [...zip.surroundings.objections],
     async write(edits, sink) {
+      sink.checkRoom?.(copiedBytes(zip, edits));
       if (!changesAnything(edits) && (zip.surroundings.isEmbedded || !needsRepair(zip))) {
         await copySource(source, sink, (at) => context.progress("writing", at, source.size));
         return [];

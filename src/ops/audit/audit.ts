@@ -3,8 +3,8 @@ import { type LoadedItem, loadedData } from "../../archive/item.js";
 import type { Pairing } from "../../archive/pairing.js";
 import { innerInputs, innerPath, likelihoodOf, seemsToBeInput } from "../../archive/walk.js";
 import type { Context } from "../../base/context.js";
-import { expected, LimitError } from "../../base/errors.js";
-import { checkLimit } from "../../base/limits.js";
+import { expected } from "../../base/errors.js";
+import { checkLimit, isSpent } from "../../base/limits.js";
 import { toNfc } from "../../base/paths.js";
 import { collect } from "../../base/source.js";
 import { removing } from "../../containers/rewriter.js";
@@ -212,7 +212,7 @@ class Auditor {
       }
     } catch (error) {
       // The total is shared by the whole input, so nothing more can be read once it is spent.
-      if (error instanceof LimitError && error.code === "limit.total-size") throw error;
+      if (isSpent(error)) throw error;
       noteFailure(expected(error), note);
     }
   }

@@ -6,9 +6,12 @@ import {
   innerInputs,
   innerPath,
   likelihoodOf,
+  sharedDataOf,
   type Unread,
 } from "../../archive/walk.js";
 import { expected, IoError, LimitError, ZipforkError } from "../../base/errors.js";
+import { COST } from "../../base/limits.js";
+import { baseName, splitExtension } from "../../base/paths.js";
 import { pull } from "../../base/sink.js";
 import type { Replacement } from "../../containers/rewriter.js";
 import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
@@ -73,7 +76,18 @@ async function* withinAllowance(
   }
 }
 
-/** Walks into `files`. `replace` is called for each one that cleaning changes. */
+interface Planned {
+  readonly inner: Draft;
+  readonly cleaned: Replacement;
+}
+
+/** The same for the names of one file, where their extensions agree too: those say what kind of package it is. */
+function linkKeyOf({ archive }: Draft, file: InnerFile): string | undefined {
+  const shared = sharedDataOf(file, archive);
+  return shared && `${shared.holder} ${splitExtension(baseName(file.path))[1]}`;
+}
+
+/** Walks into `files`. `replace` is called for each one that cleaning changes. Hard links get the same replacement. */
 export async function planInner(
   draft: Draft,
   files: Iterable<InnerFile> | AsyncIterable<InnerFile>,
@@ -81,7 +95,23 @@ export async function planInner(
   replace: (file: InnerFile, cleaned: Replacement) => void,
 ): Promise<void> {
   const { nested } = draft.options;
-  for await (const found of innerInputs(draft.archive, nested ? files : withinAllowance(draft, files, isGlance))) {
+  const linked = new Map<string | undefined, Planned>();
+  const take = (file: InnerFile, { inner, cleaned }: Planned): void => {
+    if (!nested) noteUncleaned(draft, inner, file.path);
+    else if (absorb(draft, inner, file.path)) replace(file, cleaned);
+  };
+  async function* unplanned(): AsyncGenerator<InnerFile> {
+    for await (const file of files) {
+      const known = linked.get(linkKeyOf(draft, file));
+      if (!known) yield file;
+      else {
+        draft.archive.context.expand(known.inner.archive.container.count * COST.entry);
+        take(file, known);
+      }
+    }
+  }
+  const toOpen = draft.archive.container.sharedData ? unplanned() : files;
+  for await (const found of innerInputs(draft.archive, nested ? toOpen : withinAllowance(draft, toOpen, isGlance))) {
     const { file } = found;
     if ("failure" in found) noteFailure(draft, found);
     else if ("unopened" in found)
@@ -92,8 +122,11 @@ export async function planInner(
     else {
       const inner = await draft.job.draft(found.archive, isGlance).catch(expected);
       if (inner instanceof ZipforkError) noteFailure(draft, { file, failure: inner, isInput: true });
-      else if (!nested) noteUncleaned(draft, inner, file.path);
-      else if (absorb(draft, inner, file.path)) replace(file, cleanedForm(draft, found));
+      else {
+        const [key, planned] = [linkKeyOf(draft, file), { inner, cleaned: cleanedForm(draft, found) }];
+        if (key) linked.set(key, planned);
+        take(file, planned);
+      }
     }
   }
 }

@@ -45,7 +45,8 @@ export function callersSink(operation: string, sink: Sink, { options: { signal }
     const wanted = `${operation} writes to a Sink, which is a function that takes bytes`;
     throw new UsageError("usage.target", `${wanted}, but was given ${kindOf(sink)}; ${wayToWrite(sink)}`);
   }
-  return borrowing(async (bytes) => unlessAborted(sink(sink.borrows ? bytes : copyOf(bytes)), signal));
+  const write = borrowing(async (bytes) => unlessAborted(sink(sink.borrows ? bytes : copyOf(bytes)), signal));
+  return Object.assign(write, { checkRoom: sink.checkRoom });
 }
 
 /** The same for a sink or a destination. */
