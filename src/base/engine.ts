@@ -1,5 +1,5 @@
 import { FormatError } from "./errors.js";
-import type { Hasher, HashName } from "./hashes.js";
+import type { DigestName, Hasher } from "./hashes.js";
 import type { Chunks, Source } from "./source.js";
 
 /** A small raw deflate stream, with what its archive claims about the result. */
@@ -48,7 +48,7 @@ export interface Engine {
   /** Throws if a spool of this size would not fit. */
   checkSpoolRoom?(bytes: number): void;
   /** Gives a function that starts a new hash. */
-  loadHash(name: HashName): Promise<() => Hasher>;
+  loadHash(name: DigestName): Promise<() => Hasher>;
 }
 
 export interface Spool extends Source {

@@ -1,5 +1,5 @@
 // Changes a user's own files. All that can fail is tried first, so that a failure leaves them as they were.
-import { rmdirSync, unlinkSync } from "node:fs";
+import { renameSync, rmdirSync, unlinkSync } from "node:fs";
 import { ContentLossError, IoError } from "../base/errors.js";
 import type { Sink } from "../base/sink.js";
 import { realPath, systemPath } from "./disk.js";
@@ -21,6 +21,8 @@ export interface FileChanges {
   readonly rewrites: readonly Rewrite[];
   /** Each folder comes before its contents. */
   readonly removals: readonly DiskFile[];
+  /** Each within its folder, and in the same order. */
+  readonly renames: readonly { readonly path: string; readonly to: string }[];
   /** The file that the input holds open. */
   readonly openFile: FileSource | undefined;
   /** Whether to go ahead although a new file lacks the old one's owner, group, mode, access list or attributes. */
@@ -49,9 +51,9 @@ function removeAll(removals: readonly DiskFile[]): void {
 
 /** Throws wherever `changeFiles` would before it checks the new files, and changes nothing. */
 export async function rehearseChanges(changes: FileChanges): Promise<void> {
-  const { rewrites, removals } = changes;
+  const { rewrites, removals, renames } = changes;
   const targets = rewrites.map(({ original }) => writing(original.path, () => realPath(original.path)));
-  checkChangeable([...targets, ...removals.map(({ path }) => path)]);
+  checkChangeable([...targets, ...[...removals, ...renames].map(({ path }) => path)]);
   for (const { original, produce } of rewrites) {
     await produce(NOWHERE);
     if (original.stats.uid === (process.geteuid?.() ?? 0) && original.stats.gid === (process.getegid?.() ?? 0))
@@ -64,11 +66,14 @@ export async function rehearseChanges(changes: FileChanges): Promise<void> {
 }
 
 export async function changeFiles(changes: FileChanges): Promise<void> {
-  const { rewrites, removals } = changes;
+  const { rewrites, removals, renames } = changes;
   const replacements: Replacement[] = [];
   try {
     for (const { original } of rewrites) replacements.push(new Replacement(original));
-    checkChangeable([...replacements.map(({ target }) => target), ...removals.map(({ path }) => path)]);
+    checkChangeable([
+      ...replacements.map(({ target }) => target),
+      ...[...removals, ...renames].map(({ path }) => path),
+    ]);
     for (const [at, { produce, check }] of rewrites.entries()) {
       const replacement = replacements[at] as Replacement;
       await replacement.write(produce);
@@ -80,6 +85,7 @@ export async function changeFiles(changes: FileChanges): Promise<void> {
     if (process.platform === "win32") changes.openFile?.stopKeepingOpen();
     for (const replacement of replacements) replacement.commit();
     removeAll(removals);
+    for (const { path, to } of renames.toReversed()) writing(path, () => renameSync(systemPath(path), systemPath(to)));
   } finally {
     for (const replacement of replacements) replacement.discard();
   }

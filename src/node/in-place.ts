@@ -1,7 +1,8 @@
 import { statSync } from "node:fs";
-import { dirname } from "node:path";
+import { dirname, join } from "node:path";
 import { placesOf } from "../base/bytes.js";
 import { IoError, UsageError } from "../base/errors.js";
+import { baseName, tidyPath } from "../base/paths.js";
 import { copySource } from "../base/sink.js";
 import type { Files } from "../containers/files/source-list.js";
 import type { Draft } from "../ops/rewrite/draft.js";
@@ -41,6 +42,16 @@ function fileRewrites({ replaced }: Draft, files: Files<DiskFile>): Rewrite[] {
   });
 }
 
+/** A file that only moves with its folder needs no renaming of its own. */
+function fileRenames({ patch, removed, paths }: Draft, files: Files<DiskFile>): FileChanges["renames"] {
+  return (patch ? placesOf(0, removed) : []).flatMap((index) => {
+    const name = baseName(tidyPath(patch?.(index)?.name ?? paths.at(index)));
+    if (name === baseName(paths.at(index))) return [];
+    const { path } = files.at(index) as DiskFile;
+    return [{ path, to: join(dirname(path), name) }];
+  });
+}
+
 /** The sidecars of a file that was named are found by us, so no link may lead the change to another place. */
 function checkNoLinks({ rewrites, removals }: FileChanges, named: string): void {
   const own = realPath(named);
@@ -60,6 +71,7 @@ function changesFor(plan: StripPlan): FileChanges | null {
   const changes: FileChanges = {
     rewrites: files ? fileRewrites(draft, files) : [archiveRewrite(plan)],
     removals: files ? placesOf(1, draft.removed).map((index) => files.at(index) as DiskFile) : [],
+    renames: files ? fileRenames(draft, files) : [],
     openFile,
     force: draft.options.force === true,
     warn: (code, message) => draft.warn(code, null, message),

@@ -1,6 +1,8 @@
 // The files that `fix` reads inside a package. The spoilt one is zipped afresh, so that its checksum is right.
 import assert from "node:assert/strict";
 import { utf8 } from "../support/bytes.js";
+import { dockerLayout, tarOf } from "../support/images.js";
+import { stripped } from "../support/library.js";
 import { book, finderZip, fixed, JAR, wheel } from "../support/packages.js";
 import { limits } from "./limits.js";
 
@@ -17,7 +19,13 @@ function spoiling(files, path) {
 
 const JUNK = { "text/.DS_Store": "Bud1" };
 
+const IMAGE = dockerLayout([tarOf({ a: "a", ".DS_Store": "\0\0\0\x01Bud1" })]);
+
 export const PACKAGE_TARGETS = {
+  "image-documents": {
+    seeds: Object.values(IMAGE).filter((data) => "{[".includes(String.fromCharCode(data[0]))),
+    run: (input) => stripped(tarOf({ ...IMAGE, "index.json": input }), { limits, nested: true, force: true }),
+  },
   "xml-index": spoiling({ ...book({ items: "<item href='%2EDS&#95;Store'></item>" }), ...JUNK }, "text/book.opf"),
   "wheel-record": spoiling(wheel({ ...JUNK, "a,b.py": "x" }), "menu-1.0.dist-info/RECORD"),
   "jar-manifest": spoiling(

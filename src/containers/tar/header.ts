@@ -62,16 +62,17 @@ export function isTarHeader(header: Uint8Array): boolean {
   );
 }
 
-/** A copy of `header` with new numbers in some fields, others cleared (null), and its checksum made right. */
+/** A copy of `header` with new numbers or bytes in some fields, others cleared (null), and its checksum made right. */
 export function editHeader(
   header: Uint8Array,
-  changes: Partial<Record<keyof typeof FIELD, number | null>>,
+  changes: Partial<Record<keyof typeof FIELD, number | Uint8Array | null>>,
 ): Uint8Array {
   const edited = header.slice(0, BLOCK);
   for (const [name, value] of Object.entries(changes)) {
     const [at, length] = FIELD[name as keyof typeof FIELD];
     edited.fill(0, at, at + length);
-    if (value === null) continue;
+    if (value instanceof Uint8Array) edited.set(value.subarray(0, length), at);
+    if (typeof value !== "number") continue;
     const digits = value.toString(8).padStart(length - 1, "0");
     if (digits.length < length) edited.set(encodeBinary(digits), at);
     else

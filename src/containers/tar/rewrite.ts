@@ -1,5 +1,6 @@
 import { paddingFor } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
+import { encodePath } from "../../base/paths.js";
 import { copySource, Output, type Sink } from "../../base/sink.js";
 import { readExactly, type Source } from "../../base/source.js";
 import type { Container } from "../container.js";
@@ -12,13 +13,16 @@ import {
   rejectedOutput,
   SALVAGED,
 } from "../rewriter.js";
-import { BLOCK, editHeader } from "./header.js";
+import { BLOCK, editHeader, FIELD, hasPrefixField } from "./header.js";
 import { indexTar, type TarIndex } from "./index-tar.js";
 import type { TarMember } from "./members.js";
 import { bsdRecordsIn, encodePax, isOwnerRecord, macXattrName, type PaxRecord, withXattrValue } from "./pax.js";
 import { type PaxHeader, recordsOf } from "./pax-header.js";
 
 const NO_OWNER = { uid: 0, gid: 0, user: null, group: null } as const;
+const NAME_RECORD = /^(?:path|linkpath|GNU\.sparse\.name)$/;
+const PAX_TYPE = /* @__PURE__ */ encodePath("x");
+const SYMLINK_TYPE = /* @__PURE__ */ encodePath("2");
 
 interface Tar extends Pick<Container, "stream"> {
   readonly source: Source;
@@ -45,13 +49,13 @@ export function tarRewriter(tar: Tar): Rewriter {
       else await copySource(source, sink, (at) => context.progress("writing", at, source.size));
       return [];
     },
-    async check({ removed, replaced }, written) {
+    async check({ removed, replaced, patch }, written) {
       const { members } = await indexTar(written, context);
       let next = 0;
       index.members.forEach(({ name, size, isHardLink }, at) => {
         if (removed[at]) return;
         const member = members[next++];
-        if (member?.name !== name || !(member.size === size || isHardLink || replaced.has(at)))
+        if (member?.name !== (patch?.(at)?.name ?? name) || !(member.size === size || isHardLink || replaced.has(at)))
           throw rejectedOutput(`${name} differs`);
       });
       if (next !== members.length) throw rejectedOutput(`it has ${members.length} members in place of ${next}`);
@@ -110,15 +114,17 @@ class TarCopy {
   private async newData(at: number): Promise<Source | undefined> {
     const { removed, replaced } = this.edits;
     const holder = this.tar.hardLinks.get(at);
+    const isGone = holder !== undefined && (removed[holder] || this.edits.patch?.(holder)?.name !== undefined);
     // A link that gets the same new data as its holder stays a link.
-    if (holder !== undefined && !removed[holder] && replaced.get(at) === replaced.get(holder)) return undefined;
+    if (holder !== undefined && !isGone && replaced.get(at) === replaced.get(holder)) return undefined;
     // When the member that has a hard link's data goes or changes, the link gets the data as its own.
-    const losesHolder = holder !== undefined && (removed[holder] || replaced.has(holder));
+    const losesHolder = holder !== undefined && (isGone || replaced.has(holder));
     return replaced.get(at)?.() ?? (losesHolder ? this.tar.context.spool(this.tar.stream(at)) : undefined);
   }
 
   private async editMember(at: number, member: TarMember, change: HeaderChange): Promise<void> {
     const data = await this.newData(at);
+    if (change.name !== undefined || (data && member.kind === "symlink")) return this.rename(at, member, change, data);
     for (const header of member.pax) await this.editPax(at, header, change, !!data && header.start >= member.start);
     if (!data && !change.dropsOwner) return;
     await this.cut(member.headerAt, data ? member.end : member.headerAt + BLOCK);
@@ -131,19 +137,67 @@ class TarCopy {
     if (data) await this.output.copy(data, 0, data.size).then(() => this.pad());
   }
 
-  private async editPax(at: number, header: PaxHeader, change: HeaderChange, hasNewData: boolean): Promise<void> {
-    const { start, end } = header;
+  /** A name may be in the header, in pax records or in a block before them, so all of those are written anew. */
+  private async rename(at: number, member: TarMember, change: HeaderChange, newData?: Source): Promise<void> {
+    const { source } = this.tar;
+    const own = member.pax.filter(({ start }) => start >= member.start);
+    for (const header of member.pax) if (!own.includes(header)) await this.editPax(at, header, change, false);
+    await this.cut(member.start, member.end);
+    // A symbolic link's data is its target.
+    const isLink = member.kind === "symlink";
+    const data = isLink ? undefined : newData;
+    const name = encodePath(change.name ?? member.name);
+    const ownTarget = isLink && newData ? await readExactly(newData, 0, newData.size) : member.linkName;
+    const linkName = data ? null : ownTarget;
+    const stated = await recordsOf(
+      source,
+      own.filter(({ isOpaque }) => !isOpaque),
+    );
+    const records = this.keptRecords(at, stated, change, !!data).filter(({ key }) => !NAME_RECORD.test(key));
+    if (name.length > FIELD.name[1]) records.push({ key: "path", value: name });
+    if (linkName && linkName.length > FIELD.linkName[1]) records.push({ key: "linkpath", value: linkName });
+    const stored = await readExactly(source, member.headerAt, BLOCK);
+    const header = editHeader(stored, {
+      name,
+      linkName,
+      ...(hasPrefixField(stored) && { prefix: null }),
+      ...(change.dropsOwner && NO_OWNER),
+      ...(data && { size: data.size }),
+      ...(data && (member.isHardLink || member.sparse) && { type: null }),
+      ...(isLink && { type: SYMLINK_TYPE }),
+    });
+    if (records.length > 0) {
+      const body = encodePax(records);
+      await this.output.write(editHeader(header, { type: PAX_TYPE, linkName: null, size: body.length }));
+      await this.output.write(body).then(() => this.pad());
+    }
+    await this.output.write(header);
+    await (data ? this.output.copy(data, 0, data.size) : this.output.copy(source, member.headerAt + BLOCK, member.end));
+    await this.pad();
+  }
+
+  private keptRecords(
+    at: number,
+    records: readonly PaxRecord[],
+    change: HeaderChange,
+    hasNewData: boolean,
+  ): PaxRecord[] {
     const attributes = this.edits.attributes.get(at);
-    // Reading the records again must not take a compressed stream past what is still to be copied.
-    if (!header.records) await this.cut(start, start);
-    const records = await recordsOf(this.tar.source, [header]);
     const bsdRecords = change.dropsBsdRecords ? bsdRecordsIn(records) : undefined;
-    const kept = records.flatMap((record) => {
+    return records.flatMap((record) => {
       if ((change.dropsOwner && isOwnerRecord(record.key)) || bsdRecords?.has(record)) return [];
       const value = attributes?.get(macXattrName(record.key) ?? "");
       if (value !== undefined) return value ? [withXattrValue(record, value)] : [];
       return hasNewData ? forNewData(record) : [record];
     });
+  }
+
+  private async editPax(at: number, header: PaxHeader, change: HeaderChange, hasNewData: boolean): Promise<void> {
+    const { start, end } = header;
+    // Reading the records again must not take a compressed stream past what is still to be copied.
+    if (!header.records) await this.cut(start, start);
+    const records = await recordsOf(this.tar.source, [header]);
+    const kept = this.keptRecords(at, records, change, hasNewData);
     const isSame = kept.length === records.length && kept.every((record, place) => record === records[place]);
     if (isSame && (!change.dropsOwner || header.isOpaque)) return;
     await this.cut(start, end);

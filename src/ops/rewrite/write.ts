@@ -51,7 +51,7 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
     const alreadyNamed = new Set(draft.unread.map(({ path }) => path));
     for (const [done, index] of kept.entries()) {
       const { mode, modified, nameOnDisk } = container.stat(index);
-      const [kind, stored] = [container.kind(index), nameOnDisk ?? draft.paths.at(index)];
+      const [kind, stored] = [container.kind(index), draft.patch?.(index)?.name ?? nameOnDisk ?? draft.paths.at(index)];
       context.progress("writing", done, kept.length);
       if (kind === "special") {
         draft.warn("entry.special", stored, "it is a device, pipe or socket, and is not copied");

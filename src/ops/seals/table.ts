@@ -3,6 +3,7 @@ import { filterInSteps } from "../../base/steps.js";
 import { apkAlignment, usdzAlignment } from "./alignment.js";
 import { bags } from "./bag.js";
 import { checksumLists } from "./checksums.js";
+import { containerImages } from "./images.js";
 import type { SealedInput } from "./input.js";
 import {
   contentTypes,
@@ -17,6 +18,7 @@ import {
 } from "./package-indexes.js";
 import type { Marker, Seal, SealRow } from "./seal.js";
 import { apkSignature, bundleSignatures, jarSignature } from "./signatures.js";
+import { unknownSeals } from "./unknown.js";
 
 const SUMS = ["sum", "sums", "md5", "sha1", "sha224", "sha256", "sha384", "sha512", "hashes", "manifest"];
 const CHECKSUM_NAMES = [
@@ -46,6 +48,8 @@ const ROWS: readonly SealRow[] = [
   { find: apkSignature },
   { endings: [".RSA", ".DSA", ".EC", ".SF", "MANIFEST.MF"], marker: /^META-INF\/[^/]+$/i, find: jarSignature },
   { endings: ["CodeResources", ".RSA", ".DSA", ".EC"], find: bundleSignatures },
+  containerImages,
+  { find: unknownSeals },
 ];
 
 const ENDINGS = [...new Set(ROWS.flatMap(({ endings = [] }) => endings))];

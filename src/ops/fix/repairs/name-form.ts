@@ -1,7 +1,6 @@
 import { joinAccents } from "../../../base/paths.js";
 import { bestSpelling, Name } from "../../name-tree.js";
-import { readIndexes } from "../../packages/indexes.js";
-import { signedFolderOf } from "../../signed-folders.js";
+import { sealedSpellings } from "../../seals/settle.js";
 import type { Mending } from "../mending.js";
 
 const NOT_ASCII = /[^ -~]/;
@@ -15,16 +14,15 @@ async function namesInLinks(mending: Mending): Promise<Set<string>> {
   return names;
 }
 
-/** Marks the names whose spelling a signature or the package's index depends on. */
+/** Marks the names whose spelling a seal depends on. */
 async function markRequiredSpellings(mending: Mending, top: Name): Promise<void> {
-  const { found, headers, contents } = mending;
-  for (const index of headers.endingIn(["CodeResources", ".RSA", ".DSA", ".EC"])) {
-    const folder = contents.draft.removed[index] ? undefined : signedFolderOf(mending.name(index));
-    if (folder !== undefined) top.want(folder).isSigned = true;
-  }
-  const root = found?.root.slice(mending.lifted.length) ?? "";
-  for (const { listings } of found ? await readIndexes(found) : [])
-    for (const { path } of listings) if (NOT_ASCII.test(path)) top.want(root + path);
+  const { lifted } = mending;
+  const { archive, paths } = mending.contents.draft;
+  const { listed, signedFolders } = await sealedSpellings(archive, paths);
+  const depth = lifted.split("/").length - 1;
+  const afterLifting = (path: string): string => path.split("/").slice(depth).join("/");
+  for (const folder of signedFolders) top.want(afterLifting(folder.slice(0, -1))).isSigned = true;
+  for (const path of listed) top.want(afterLifting(path));
 }
 
 const APART =
@@ -90,7 +88,7 @@ async function respell(mending: Mending, entries: readonly number[], linked: Rea
   mending.report(
     "name-form",
     asIndexed,
-    "the package's index spells the accents in another way, so the file is not found",
+    "an index or a list of checksums spells the accents in another way, so the file is not found",
     true,
   );
   for (const index of twins)

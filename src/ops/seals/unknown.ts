@@ -1,0 +1,147 @@
+// A seal of a kind that we do not know gives itself away by holding the digest of a file.
+import { isDotUnderscore } from "../../archive/conventions.js";
+import { placesOf } from "../../base/bytes.js";
+import type { DigestName } from "../../base/hashes.js";
+import { pause } from "../../base/pause.js";
+import { collect, readRange } from "../../base/source.js";
+import { batches } from "../../base/spans.js";
+import { decodeBinary, toBase64, toHex } from "../../base/text.js";
+import { HEAD_SIZE, type Loaded, SMALL_ENTRY } from "../../containers/container.js";
+import type { Changes } from "./changes.js";
+import type { Seal } from "./seal.js";
+
+const DIGESTS = { md5: "MD5", sha1: "SHA-1", sha256: "SHA-256", sha512: "SHA-512" } as const;
+const SMALL_TEXT = 4 * 2 ** 20;
+/** As long as an MD5 in base64. So much of any digest is no accident, and it is found even where the rest is wrapped. */
+const TELLING = 22;
+const MAY_HOLD_DIGEST = /[\w+/-]{22,}/g;
+
+/** The digests of the files that change, by how they start when they are written out in lower case. */
+class Digests {
+  private readonly byStart = new Map<string, string>();
+  /** Saves making a string at nearly every place in a text. */
+  private readonly firstFour = new Set<number>();
+
+  add(digest: Uint8Array, description: string): void {
+    const base64 = toBase64(digest);
+    for (const text of [toHex(digest), base64, base64.replaceAll("+", "-").replaceAll("/", "_")]) {
+      const start = text.slice(0, TELLING).toLowerCase();
+      this.byStart.set(start, description);
+      this.firstFour.add(fourAt(start, 0));
+    }
+  }
+
+  /** Describes the first that occurs in `word`. */
+  findIn(word: string): string | undefined {
+    const lower = word.toLowerCase();
+    for (let at = 0; at + TELLING <= lower.length; at++) {
+      const found = this.firstFour.has(fourAt(lower, at)) && this.byStart.get(lower.slice(at, at + TELLING));
+      if (found) return found;
+    }
+    return undefined;
+  }
+}
+
+function fourAt(ascii: string, at: number): number {
+  let four = 0;
+  for (let next = at; next < at + 4; next++) four = (four << 7) | ascii.charCodeAt(next);
+  return four;
+}
+
+/** Leaves out each entry that shares its data with an earlier one of these, through a hard link. */
+function distinct({ input: { container } }: Changes, entries: readonly number[]): number[] {
+  const seen = new Set<number>();
+  return entries.filter((entry) => {
+    const holder = container.sharedData?.(entry)?.holder;
+    return holder === undefined || (!seen.has(holder) && !!seen.add(holder));
+  });
+}
+
+async function digestsOf({ input: { container, context, paths } }: Changes, entries: number[]): Promise<Digests> {
+  const digests = new Digests();
+  const names = Object.keys(DIGESTS) as (DigestName & keyof typeof DIGESTS)[];
+  const starters = await Promise.all(names.map(async (name) => ({ name, start: await context.engine.loadHash(name) })));
+  for (const entry of entries) {
+    const hashes = starters.map(({ name, start }) => ({ name, hash: start() }));
+    for await (const chunk of container.stream(entry)) {
+      for (const { hash } of hashes) hash.update(chunk);
+      await pause();
+      context.checkAborted();
+    }
+    for (const { name, hash } of hashes) digests.add(hash.digest(), `the ${DIGESTS[name]} of ${paths.at(entry)}`);
+  }
+  return digests;
+}
+
+function isText(bytes: Loaded | undefined): bytes is Uint8Array {
+  if (!(bytes instanceof Uint8Array)) return false;
+  // Windows PowerShell saves its lists of hashes as UTF-16.
+  return !bytes.subarray(0, HEAD_SIZE).includes(0) || /^(?:\xff\xfe|\xfe\xff)/.test(decodeBinary(bytes.subarray(0, 2)));
+}
+
+/** Each name and small text, as it will be once the other seals are renewed. */
+async function* textsAfter(changes: Changes): AsyncGenerator<{ text: string; where: string }> {
+  const { container, context, paths } = changes.input;
+  const { removed, replaced } = changes.edits;
+  const kept = placesOf(0, removed);
+  for (const batch of batches(kept, () => HEAD_SIZE)) {
+    for (const entry of batch) {
+      const text = changes.pathAfter(entry);
+      if (text.length >= TELLING) yield { text, where: `the name ${paths.at(entry)}` };
+    }
+    await pause();
+    context.checkAborted();
+  }
+  const small = distinct(changes, kept).filter(
+    (entry) => container.size(entry) >= TELLING && container.size(entry) <= SMALL_TEXT,
+  );
+  const binary = new Set<number>();
+  for (const batch of batches(
+    small.filter((entry) => container.size(entry) > SMALL_ENTRY),
+    () => HEAD_SIZE,
+  ))
+    for (const [at, head] of (await container.heads(batch)).entries())
+      if (!isText(head)) binary.add(batch[at] as number);
+  for (const batch of batches(
+    small.filter((entry) => !binary.has(entry)),
+    (entry) => container.size(entry),
+  )) {
+    for (const [at, stored] of (await container.load(batch)).entries()) {
+      if (!isText(stored)) continue;
+      const entry = batch[at] as number;
+      const renewed = await replaced.get(entry)?.();
+      const bytes = renewed ? await collect(readRange(renewed, 0, renewed.size)) : stored;
+      // JSON may have a backslash before each slash.
+      yield { text: decodeBinary(bytes).replace(/\0|\\(?=\/)/g, ""), where: paths.at(entry) };
+      await pause();
+      context.checkAborted();
+    }
+  }
+}
+
+async function check(changes: Changes): Promise<string | null> {
+  const { removed, replaced } = changes.edits;
+  const rewritten = [...replaced.keys()].filter(
+    (entry) => !removed[entry] && !isDotUnderscore(changes.input.paths.at(entry)),
+  );
+  if (rewritten.length === 0) return null;
+  let digests: Digests | undefined;
+  for await (const { text, where } of textsAfter(changes)) {
+    for (const [word] of text.matchAll(MAY_HOLD_DIGEST)) {
+      digests ??= await digestsOf(
+        changes,
+        distinct(
+          changes,
+          rewritten.sort((a, b) => a - b),
+        ),
+      );
+      const found = digests.findIn(word);
+      if (found) return `${where} holds ${found}, which would no longer match`;
+    }
+  }
+  return null;
+}
+
+export function unknownSeals(): Seal[] {
+  return [{ check }];
+}
