@@ -12,6 +12,8 @@ export interface Seal {
   readonly own?: readonly number[];
   /** Adds the edits that make it match again. */
   renew?(renewal: Renewal): Promise<void> | void;
+  /** Whether new data for the file at `path` would break it. Only a seal that is not renewed has this. */
+  covers?(path: string): boolean;
   /** Says how the changes would break it, or returns null. It is asked once every seal has been renewed. */
   check?(changes: Changes): Promise<string | null> | string | null;
 }
