@@ -26,6 +26,7 @@ import { limits } from "./limits.js";
 import { PACKAGE_TARGETS } from "./package-targets.js";
 import { REPORT_TARGETS } from "./report-targets.js";
 import { RESOURCE_TARGETS } from "./resource-targets.js";
+import { SEAL_TARGETS } from "./seal-targets.js";
 import { SIDECAR_TARGETS } from "./sidecar-targets.js";
 
 export async function allowingTypedErrors(work) {
@@ -225,6 +226,7 @@ export const TARGETS = {
   ...SIDECAR_TARGETS,
   ...FONT_TARGETS,
   ...PACKAGE_TARGETS,
+  ...SEAL_TARGETS,
   ...DISK_TARGETS,
   ...REPORT_TARGETS,
 };

@@ -1,21 +1,23 @@
 import type { Archive } from "../../archive/archive.js";
+import { isDotUnderscore } from "../../archive/conventions.js";
 import { type LoadedItem, loadedData } from "../../archive/item.js";
 import type { Pairing } from "../../archive/pairing.js";
 import { innerInputs, innerPath, likelihoodOf, seemsToBeInput } from "../../archive/walk.js";
 import type { Context } from "../../base/context.js";
 import { expected } from "../../base/errors.js";
 import { checkLimit, isSpent } from "../../base/limits.js";
-import { toNfc } from "../../base/paths.js";
+import { ROOT, toNfc } from "../../base/paths.js";
 import { collect } from "../../base/source.js";
 import { removing } from "../../containers/rewriter.js";
 import { looksLikeAliasRecord } from "../../formats/finder/alias.js";
 import { isBookmark } from "../../formats/finder/bookmark.js";
 import { isDsStore } from "../../formats/finder/ds-store.js";
 import { mayNeedMetadata, verdictsOn } from "../guard/guard.js";
-import { volumeFolderOf } from "../junk.js";
+import { junkKindOf, volumeFolderOf } from "../junk.js";
 import { checkChoice } from "../options.js";
-import { brokenSeals } from "../seals/settle.js";
-import { signedFolderAround } from "../signed-folders.js";
+import { SealedInput } from "../seals/input.js";
+import type { Seal } from "../seals/seal.js";
+import { sealsOf } from "../seals/table.js";
 import { FINDING_CODES, type FindingCode } from "./codes.js";
 import { noteContainer } from "./container-findings.js";
 import { noteDsStore, noteUnknownDsStore } from "./ds-store-findings.js";
@@ -71,9 +73,16 @@ async function smallData(item: LoadedItem, context: Context): Promise<Uint8Array
   return loadedData(item) ?? collect(item.data());
 }
 
+/** Whether removing the archive's junk would break one of its seals. */
+async function hasSealedJunk({ paths }: SealedInput, seals: readonly Seal[]): Promise<boolean> {
+  const isSealed = (path: string): boolean => seals.some(({ covers }) => covers?.(path, "remove"));
+  const isJunk = (path: string): boolean => isDotUnderscore(path) || junkKindOf(path, () => true) !== null;
+  return seals.length > 0 && (isSealed(ROOT) || (await paths.some((path) => isJunk(path) && isSealed(path))));
+}
+
 /** Whether `strip` can rewrite this archive, and with which flags. It asks as `strip` does, so the advice is right. */
-async function reachInto(archive: Archive, outer: Reach): Promise<Reach> {
-  const { container } = archive;
+async function reachInto(input: SealedInput, seals: readonly Seal[], outer: Reach): Promise<Reach> {
+  const { container } = input;
   const everything = removing(new Uint8Array(container.count).fill(1));
   const kinds = (await container.rewriter?.objections(everything))?.map(({ kind }) => kind) ?? [];
   const isWritable = !!(container.rewriter ?? container.hasSeparateFiles);
@@ -81,7 +90,7 @@ async function reachInto(archive: Archive, outer: Reach): Promise<Reach> {
     isPossible: outer.isPossible && isWritable && !kinds.includes("surroundings"),
     isNested: outer.isNested,
     isSalvaged: outer.isSalvaged || kinds.includes("salvaged"),
-    breaksSignature: outer.breaksSignature || (await brokenSeals(archive, everything)).length > 0,
+    breaksSignature: outer.breaksSignature || (await hasSealedJunk(input, seals)),
   };
 }
 
@@ -89,15 +98,23 @@ async function reachInto(archive: Archive, outer: Reach): Promise<Reach> {
 class Auditor {
   private readonly archive: Archive;
   private readonly pairing: Pairing;
+  private readonly seals: readonly Seal[];
   private readonly place: Place;
   private readonly muted: readonly FindingCode[];
   private readonly volumeFolders = new Set<string>();
   private readonly linked: LinkedFindings;
   private found: Finding[] = [];
 
-  private constructor(archive: Archive, pairing: Pairing, place: Place, muted: readonly FindingCode[]) {
+  private constructor(
+    archive: Archive,
+    pairing: Pairing,
+    seals: readonly Seal[],
+    place: Place,
+    muted: readonly FindingCode[],
+  ) {
     this.archive = archive;
     this.pairing = pairing;
+    this.seals = seals;
     this.place = place;
     this.muted = muted;
     this.linked = new LinkedFindings(archive);
@@ -106,10 +123,13 @@ class Auditor {
   static async *run(archive: Archive, place: Place): AsyncGenerator<Finding[]> {
     const role = archive.depth > 0 ? (await archive.ownRole())?.is : undefined;
     const isPlainFile = role === "header" || role === "bare-fork";
-    const reach = isPlainFile ? { ...place.reach, isPossible: false } : await reachInto(archive, place.reach);
+    const input = new SealedInput(archive);
+    const seals = (await sealsOf(input)).filter(({ covers }) => covers);
+    const reach = isPlainFile ? { ...place.reach, isPossible: false } : await reachInto(input, seals, place.reach);
     yield* new Auditor(
       archive,
       await archive.pairing(),
+      seals,
       { ...place, reach },
       isPlainFile ? ONLY_OF_METADATA : [],
     ).all();
@@ -204,7 +224,7 @@ class Auditor {
           isNested: true,
           isPossible: place.reach.isPossible && canRewrite,
           breaksSignature:
-            place.reach.breaksSignature || signedFolderAround(item.path, this.pairing.paths) !== undefined,
+            place.reach.breaksSignature || this.seals.some(({ covers }) => covers?.(item.path, "rewrite")),
         };
         const findings = Auditor.run(inner.archive, { ...place, within, reach });
         // A single Mac file is called after the entry that holds it, so its findings differ from name to name.

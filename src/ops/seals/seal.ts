@@ -1,5 +1,5 @@
 // A seal is anything in an input that would no longer match after an edit: a signature, an index, a list of checksums.
-import type { Changes, Renewal } from "./changes.js";
+import type { Change, Changes, Renewal } from "./changes.js";
 import type { SealedInput } from "./input.js";
 
 /** One seal in one input. */
@@ -12,8 +12,8 @@ export interface Seal {
   readonly own?: readonly number[];
   /** Adds the edits that make it match again. */
   renew?(renewal: Renewal): Promise<void> | void;
-  /** Whether new data for the file at `path` would break it. Only a seal that is not renewed has this. */
-  covers?(path: string): boolean;
+  /** Whether doing this to the file at `path` would break it. Only a seal that is not renewed has this. */
+  covers?(path: string, action: Change["action"]): boolean;
   /** Says how the changes would break it, or returns null. It is asked once every seal has been renewed. */
   check?(changes: Changes): Promise<string | null> | string | null;
 }

@@ -1,58 +1,206 @@
-// The seals that only their signer can renew.
-import { hasSignature } from "../../base/bytes.js";
-import { checkLimit } from "../../base/limits.js";
-import { decodeBinary, decodeUtf8, encodeBinary } from "../../base/text.js";
-import { signedFolderOf } from "../signed-folders.js";
-import type { Changes } from "./changes.js";
+// The rows for the seals that we do not renew. Each refuses a change to what it covers, and allows the others.
+import { isDotUnderscore } from "../../archive/conventions.js";
+import { hasSignature, u16le } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
+import { settle, ZipforkError } from "../../base/errors.js";
+import { baseName, tidyPath, toNfc } from "../../base/paths.js";
+import { pause } from "../../base/pause.js";
+import { firstBytes } from "../../base/source.js";
+import type { Change, Changes } from "./changes.js";
 import type { SealedInput } from "./input.js";
-import type { Marker, Seal } from "./seal.js";
+import type { Marker, Seal, SealRow } from "./seal.js";
+import { DETACHED_ENDINGS, detachedSignaturesOf, SIGNED_KINDS, type SignedKind } from "./signed-kinds.js";
+import { textOf } from "./signed-lists.js";
+import { pathInUrl } from "./xml-listings.js";
 
 const APK_MAGIC = "APK Sig Block 42";
-const WOULD_BREAK = "and cleaning would break it";
+/** The Go Modules Reference: every path in a module's ZIP starts with `MODULE@VERSION/`. */
+const GO_MODULE = /^[a-z\d-]+\.[^@]+@v\d+\.\d+\.\d[^/]*\//;
+const DOING = { remove: "removing", rewrite: "changing", rename: "renaming" } as const;
 
+/** Matches the end of a path that is one of a kind's `patterns`. The package's folder is what comes before. */
+export function patternFor(patterns: readonly string[]): RegExp {
+  // A name is at most 255 characters long wherever it can be unpacked, and the bound keeps the search linear.
+  const sources = patterns.map((pattern) => pattern.replace(/[.+]/g, "\\$&").replaceAll("*", "[^/]{0,255}"));
+  return new RegExp(`(?<=^|/)(?:${sources.join("|")})$`, "i");
+}
+
+/** The same for every spelling that some reader takes for this path. */
+function keyOf(path: string): string {
+  return toNfc(tidyPath(path.replaceAll("\\", "/")).replace(/^\//, "")).toLowerCase();
+}
+
+/** One package of a signed kind, in an input or on disk. Its paths start at its own folder. */
+export class SignedPackage {
+  readonly kind: SignedKind;
+  /** The paths that its lists name, as they spell them. */
+  readonly listed = new Set<string>();
+  private readonly covered = new Set<string>();
+  private unreadable: string | undefined;
+  private hasList = false;
+
+  constructor(kind: SignedKind, markers: readonly string[]) {
+    this.kind = kind;
+    for (const path of markers) this.covered.add(this.keyOf(path));
+  }
+
+  /** Whether it proved to be of its kind. */
+  get isSealed(): boolean {
+    return this.hasList || this.kind.isCode === true;
+  }
+
+  private keyOf(path: string): string {
+    return keyOf(this.kind.listsBareNames ? baseName(path) : path);
+  }
+
+  /** `load` gives null for a list that cannot be had. */
+  async addList(path: string, load: () => Promise<Uint8Array | null>, context: Context): Promise<void> {
+    const { holds, read } = this.kind;
+    const list = holds || read ? await unpacked(await load(), context) : null;
+    if (list && holds && !holds.test(textOf(list))) return;
+    this.hasList = true;
+    this.covered.add(this.keyOf(path));
+    const names = read ? list && read(list, context.limits) : [];
+    if (!names) this.unreadable ??= path;
+    // Apple's paths start beside `_CodeSignature`, which may be further in than the bundle's own folder.
+    const base = /^(.*)_CodeSignature\//is.exec(path)?.[1] ?? "";
+    for (const name of new Set(names)) {
+      this.listed.add(base + name);
+      this.covered.add(this.keyOf(base + name));
+    }
+  }
+
+  covers(path: string, action: Change["action"]): boolean {
+    const { isCode } = this.kind;
+    if (this.unreadable !== undefined || (isCode && action !== "remove" && !isDotUnderscore(path))) return true;
+    // Microsoft's packages store their names as URLs.
+    return [path, pathInUrl(path)].some((spelling) => this.covered.has(this.keyOf(spelling)));
+  }
+
+  /** "the bundle A.app is signed". `folder` is empty for the input itself. */
+  describe(folder: string): string {
+    const { title, isUnsigned } = this.kind;
+    const subject = folder === "" ? `this ${title}` : `the ${title} ${folder.replace(/\/$/, "")}`;
+    return `${subject} ${isUnsigned ? "has checksums of its files" : "is signed"}`;
+  }
+
+  objection(folder: string, { path, action }: Omit<Change, "entry">): string {
+    const doubt = this.unreadable === undefined ? "" : `, as far as can be told: ${this.unreadable} cannot be read`;
+    return `${this.describe(folder)}, and ${DOING[action]} ${path} would break that${doubt}`;
+  }
+}
+
+async function unpacked(list: Uint8Array | null, { engine, limits }: Context): Promise<Uint8Array | null> {
+  if (!list || !hasSignature(list, "\x1f\x8b")) return list;
+  // No list packs a hundred times over, and the bound keeps a small input cheap.
+  const most = Math.min(limits.headerSize, list.length * 100);
+  const plain = await settle(firstBytes(engine.inflate([list], "gzip"), most));
+  return plain instanceof ZipforkError || plain.length >= most ? null : plain;
+}
+
+function sealOfArchive(description: string): Seal {
+  return { signedFolder: "", covers: () => true, check: () => `${description}, and any change would break that` };
+}
+
+function sealOf(found: SignedPackage, folder: string, marker: Marker): Seal {
+  const check = async (changes: Changes): Promise<string | null> => {
+    const after = changes.folderAfter(folder, marker);
+    const broken = (await changes.within(folder, marker)).find(({ entry, path, action }) => {
+      const [before, renamed] = [path.slice(folder.length), changes.pathAfter(entry).slice(after.length)];
+      const takesListedSpelling = action === "rename" && found.listed.has(renamed) && keyOf(renamed) === keyOf(before);
+      return found.covers(before, action) && !takesListedSpelling;
+    });
+    return broken ? found.objection(folder, broken) : null;
+  };
+  return {
+    listed: () => Array.from(found.listed, (path) => folder + path),
+    signedFolder: found.kind.isCode ? folder : undefined,
+    covers: (path, action) => path.startsWith(folder) && found.covers(path.slice(folder.length), action),
+    check,
+  };
+}
+
+function endingsOf(patterns: readonly string[]): string[] {
+  return patterns.map((pattern) => pattern.replace(/^.*[/*]/, ""));
+}
+
+function byFolder(files: readonly Marker[], pattern: RegExp): Map<string, Marker[]> {
+  const folders = new Map<string, Marker[]>();
+  for (const file of files) {
+    const at = file.path.search(pattern);
+    const folder = file.path.slice(0, at);
+    if (at >= 0 && !folders.get(folder)?.push(file)) folders.set(folder, [file]);
+  }
+  return folders;
+}
+
+function rowFor(kind: SignedKind): SealRow {
+  const marker = patternFor(kind.markers);
+  async function find(input: SealedInput, markers: readonly Marker[]): Promise<Seal[]> {
+    const marked = byFolder(markers, marker);
+    const lists = kind.lists ? byFolder(await input.endingIn(endingsOf(kind.lists)), patternFor(kind.lists)) : marked;
+    const seals: Seal[] = [];
+    for (const [folder, own] of marked) {
+      if (kind.coversArchive && (folder !== "" || input.container.hasSeparateFiles)) continue;
+      const inside = ({ path }: Marker): string => path.slice(folder.length);
+      const found = new SignedPackage(kind, own.map(inside));
+      for (const list of lists.get(folder) ?? [])
+        await found.addList(inside(list), () => input.bytes(list.entry), input.context);
+      if (found.isSealed)
+        seals.push(kind.coversArchive ? sealOfArchive(found.describe("")) : sealOf(found, folder, own[0] as Marker));
+      await pause();
+      input.context.checkAborted();
+    }
+    return seals;
+  }
+  return { endings: endingsOf(kind.markers), marker, find };
+}
+
+/** Android's "APK signature scheme v2", which the later ones build on. */
 export async function apkSignature({ container }: SealedInput): Promise<Seal[]> {
   const magic = await container.rewriter?.headers?.beforeDirectory(APK_MAGIC.length);
-  if (!magic || !hasSignature(magic, APK_MAGIC)) return [];
-  return [{ check: () => `it is a signed APK, whose signature covers every byte, ${WOULD_BREAK}` }];
+  return magic && hasSignature(magic, APK_MAGIC) ? [sealOfArchive("this APK is signed")] : [];
 }
 
-export function jarSignature(input: SealedInput, markers: readonly Marker[]): Seal[] {
-  if (!markers.some(({ path }) => /\.(RSA|DSA|EC)$/i.test(path))) return [];
-  const lists = markers.filter(({ path }) => /(\/MANIFEST\.MF|\.SF)$/i.test(path));
+/** Android's `RecoverySystem`: the signature is in the ZIP's comment, which ends with 0xffff and its own length. */
+function updateSignature({ container }: SealedInput): Seal[] {
+  const comment = container.rewriter?.headers?.comment;
+  if (!comment || comment.length < 6) return [];
+  const isSigned =
+    u16le(comment, comment.length - 4) === 0xffff && u16le(comment, comment.length - 2) === comment.length;
+  return isSigned ? [sealOfArchive("this Android update is signed")] : [];
+}
+
+function goModule({ container, paths }: SealedInput): Seal[] {
+  const folder = container.rewriter?.headers && container.count > 0 && GO_MODULE.exec(paths.at(0))?.[0];
+  if (!folder) return [];
+  const covers = (path: string): boolean => path.startsWith(folder);
   const check = async (changes: Changes): Promise<string | null> => {
-    const signed = await signedNames(input, lists);
-    if (!signed) return `it is a signed JAR, whose list of signed files cannot be read, ${WOULD_BREAK}`;
-    const broken = (await changes.all()).find(({ entry }) => signed.has(input.container.name(entry)));
-    return broken ? `it is a signed JAR, whose signature covers ${broken.path}, ${WOULD_BREAK}` : null;
+    const broken = (await changes.all()).find(({ path }) => covers(path));
+    const description = "this Go module is known by a checksum of its files";
+    return broken ? `${description}, and ${DOING[broken.action]} ${broken.path} would break that` : null;
   };
-  return [{ check }];
+  return [{ signedFolder: folder, covers, check }];
 }
 
-/** The entries that a JAR's signature files, or the manifest that they sign, list. Null if one is unreadable. */
-async function signedNames(input: SealedInput, lists: readonly Marker[]): Promise<Set<string> | null> {
-  const names = new Set<string>();
-  for (const { entry, path } of lists) {
-    checkLimit(input.context.limits, "headerSize", input.container.size(entry), path);
-    const list = await input.bytes(entry);
-    if (!list) return null;
-    // Lines are folded at 72 bytes, even within a character, so they are joined before they are decoded.
-    const text = decodeUtf8(encodeBinary(decodeBinary(list).replace(/(\r\n|\n|\r) /g, "")));
-    for (const [, name = ""] of text.matchAll(/^Name: (.*)$/gm)) names.add(name);
-  }
-  return names;
+/** Such a signature is of the file's data alone, so the file may be renamed. */
+function detachedSignatures(_: SealedInput, markers: readonly Marker[]): Seal[] {
+  const signatures = new Set(markers.map(({ path }) => path));
+  const signatureOf = (path: string): string | undefined =>
+    detachedSignaturesOf(path).find((signature) => signatures.has(signature));
+  const check = async (changes: Changes): Promise<string | null> => {
+    const broken = (await changes.all()).find(({ path, action }) => action !== "rename" && signatureOf(path));
+    return broken
+      ? `${broken.path} is signed in ${signatureOf(broken.path)}, and ${DOING[broken.action]} it would break that`
+      : null;
+  };
+  return [{ covers: (path) => signatureOf(path) !== undefined, check }];
 }
 
-export function bundleSignatures({ container }: SealedInput, markers: readonly Marker[]): Seal[] {
-  return markers.flatMap((marker): Seal[] => {
-    const folder = signedFolderOf(marker.path);
-    if (folder === undefined) return [];
-    const signedFolder = folder && `${folder}/`;
-    const check = async (changes: Changes): Promise<string | null> => {
-      const broken = (await changes.within(signedFolder, marker)).find(
-        ({ entry, action }) => action === "rewrite" && !/(^|\/)\._[^/]*$/.test(container.name(entry)),
-      );
-      return broken ? `${folder || "it"} is signed, and changing ${broken.path} would break that` : null;
-    };
-    return [{ signedFolder, check }];
-  });
-}
+export const SIGNATURE_ROWS: readonly SealRow[] = [
+  { find: apkSignature },
+  { find: updateSignature },
+  { find: goModule },
+  ...SIGNED_KINDS.map(rowFor),
+  { endings: DETACHED_ENDINGS, find: detachedSignatures },
+];

@@ -17,7 +17,7 @@ import {
   wheelRecords,
 } from "./package-indexes.js";
 import type { Marker, Seal, SealRow } from "./seal.js";
-import { apkSignature, bundleSignatures, jarSignature } from "./signatures.js";
+import { SIGNATURE_ROWS } from "./signatures.js";
 import { unknownSeals } from "./unknown.js";
 
 const SUMS = ["sum", "sums", "md5", "sha1", "sha224", "sha256", "sha384", "sha512", "hashes", "manifest"];
@@ -45,9 +45,7 @@ const ROWS: readonly SealRow[] = [
   { endings: CHECKSUM_NAMES, find: checksumLists },
   { endings: [".usd", ".usda", ".usdc"], find: usdzAlignment },
   { endings: ["AndroidManifest.xml", "resources.arsc", "classes.dex"], marker: /^[^/]+$/, find: apkAlignment },
-  { find: apkSignature },
-  { endings: [".RSA", ".DSA", ".EC", ".SF", "MANIFEST.MF"], marker: /^META-INF\/[^/]+$/i, find: jarSignature },
-  { endings: ["CodeResources", ".RSA", ".DSA", ".EC"], find: bundleSignatures },
+  ...SIGNATURE_ROWS,
   containerImages,
   { find: unknownSeals },
 ];
