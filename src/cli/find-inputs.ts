@@ -1,5 +1,5 @@
 // The one way in which strip, fix, unzip and audit find their inputs.
-import { basename } from "node:path";
+import { basename, dirname } from "node:path";
 import {
   absolutePath,
   excludesFrom,
@@ -9,9 +9,12 @@ import {
   LEFTOVER,
   readPathList,
   search,
+  signedBundleAround,
   statOf,
 } from "../node/for-command.js";
 import { UsageError } from "../node/index.js";
+import { printable } from "../present/words.js";
+import { EXIT, raiseExitCode } from "./exit.js";
 import type { CommonFlags, SearchFlags } from "./flags.js";
 import { Reporter } from "./reporter.js";
 import type { Terminal } from "./terminal.js";
@@ -24,6 +27,8 @@ export interface Wanted {
   readonly writes: boolean;
   /** A folder not to search, since results go there. */
   readonly output?: string;
+  /** What it does to an input when there is no `output`, for which it stays out of signed bundles. */
+  readonly touches?: "in-place" | "beside";
 }
 
 export interface FoundInput {
@@ -39,6 +44,29 @@ export interface Found {
   readonly folders: { readonly input: string; readonly part: FolderPart }[];
   /** How many ordinary files the search met. */
   readonly passedOver: number;
+  /** How many paths were left alone for a signed bundle's sake. */
+  readonly sealed: number;
+}
+
+const UNLISTED = ["left-out", "leftover", "signed-bundle"];
+
+function nameBundle(terminal: Terminal, path: string, flags: CommonFlags): void {
+  const message = "left as it is, since it is a signed bundle and a change could break its signature";
+  if (flags.json || flags.quiet) new Reporter(terminal, path, flags).say("note", message);
+  else terminal.print(printable(`${path}: ${message}`));
+}
+
+/** The user asked for this very path, so leaving it alone is no success. */
+function refuseBundle(reporter: Reporter, bundle: string, { touches }: Wanted): void {
+  const remedy =
+    touches === "beside"
+      ? "-o writes the result somewhere else"
+      : "naming the bundle without -r removes the junk that its signature does not cover";
+  raiseExitCode(EXIT.refused);
+  reporter.say(
+    "error",
+    `writing in the signed bundle ${bundle} could break its signature; nothing was written; ${remedy}`,
+  );
 }
 
 function checkFlags(named: readonly string[], { filesFrom, recursive, exclude, gitignore }: SearchFlags): void {
@@ -68,7 +96,7 @@ export async function findInputs(
     skipsVersionControl: wanted.writes || gitignore,
     output: wanted.output && absolutePath(wanted.output),
   };
-  const found = { inputs: [] as Found["inputs"], folders: [] as Found["folders"], passedOver: 0 };
+  const found = { inputs: [] as Found["inputs"], folders: [] as Found["folders"], passedOver: 0, sealed: 0 };
   // A command that writes takes each file once, even where the searched folders overlap.
   const taken = new Set<string>();
   const take = (one: FoundInput): void => {
@@ -82,17 +110,31 @@ export async function findInputs(
       nameLeftover(input);
       continue;
     }
-    if (!recursive || input === "-" || !statOf(input)?.isDirectory()) {
+    const isSearched = recursive && input !== "-" && statOf(input)?.isDirectory();
+    const writesHere = !!wanted.touches && input !== "-" && [undefined, absolutePath(input)].includes(options.output);
+    // A named file that is cleaned in place is refused later, and only if it would change.
+    const staysOut = writesHere && (isSearched || wanted.touches === "beside");
+    const bundle = staysOut && signedBundleAround(isSearched ? input : dirname(absolutePath(input)));
+    if (bundle) {
+      refuseBundle(new Reporter(terminal, input, flags), bundle, wanted);
+      found.sealed++;
+      continue;
+    }
+    if (!isSearched) {
       take({ input, name: basename(absolutePath(input)), wasNamed: true });
       continue;
     }
     const part: FolderPart = new Map();
-    for await (const { path, name, kind } of search(input, options)) {
+    for await (const { path, name, kind } of search(input, { ...options, skipsSignedBundles: writesHere })) {
       const isInput = (wanted.kinds as readonly string[]).includes(kind);
       if (isInput) take({ input: path, name, wasNamed: false });
       else if (kind === "ordinary") found.passedOver++;
       else if (kind === "leftover") nameLeftover(path);
-      if (kind === "left-out" || kind === "leftover" || (isInput && kind === "unreadable")) markIncomplete(part, name);
+      else if (kind === "signed-bundle") {
+        nameBundle(terminal, path, flags);
+        found.sealed++;
+      }
+      if (UNLISTED.includes(kind) || (isInput && kind === "unreadable")) markIncomplete(part, name);
       else part.set(name, isInput ? "apart" : "listed");
     }
     found.folders.push({ input, part });

@@ -24,11 +24,12 @@ export function runRewriting<Plan extends StripPlan>(
       kinds: ["archive", "document"],
       writes: true,
       output: flags.output,
+      touches: flags.check || flags.force ? undefined : flags.inPlace ? "in-place" : "beside",
     });
     const tasks = tasksFor(found, flags, command.suffix);
     const inputs = tasks.map(({ input }) => input);
     terminal.outlivesReader = inputs.length > 1 || (flags.output ?? inputs[0]) !== "-" || flags.check === true;
-    if (tasks.length === 0) new Reporter(terminal, "", flags).say("note", "no archive was found");
+    if (tasks.length + found.sealed === 0) new Reporter(terminal, "", flags).say("note", "no archive was found");
 
     const { sarif } = flags;
     const report = sarif === undefined ? null : new CheckReport(command.name, inputs, { ...flags, sarif });

@@ -16,10 +16,10 @@ export function runUnzip(named: readonly string[], flags: UnzipFlags): Promise<v
       throw new UsageError("usage.output", "-o and -d need a folder's name; strip writes an archive");
     terminal.outlivesReader = true;
     const kinds = ["archive", "wrapper", "unopened", "unreadable"] as const;
-    const inputs = (await findInputs(terminal, named, flags, { kinds, writes: true, output })).inputs.map(
-      ({ input }) => input,
-    );
-    if (inputs.length === 0) new Reporter(terminal, "", flags).say("warning", "there is no archive to unpack");
+    const found = await findInputs(terminal, named, flags, { kinds, writes: true, output, touches: "beside" });
+    const inputs = found.inputs.map(({ input }) => input);
+    if (inputs.length + found.sealed === 0)
+      new Reporter(terminal, "", flags).say("warning", "there is no archive to unpack");
 
     const outputs = directory === undefined ? foldersFor(inputs, output) : inputs.map(() => directory);
     const areIndependent = inputs.length < 2 || (directory === undefined && areApart(inputs, outputs));

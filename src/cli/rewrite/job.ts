@@ -1,5 +1,5 @@
 // How strip and fix carry one input through, and report it.
-import { checkUnchanged, dataFileName, rehearseInPlace } from "../../node/for-command.js";
+import { checkUnchanged, DiskSeals, dataFileName, rehearseInPlace } from "../../node/for-command.js";
 import { type Archive, ContentLossError, type StripPlan, writeInPlace } from "../../node/index.js";
 import { printable } from "../../present/words.js";
 import { EXIT, raiseExitCode } from "../exit.js";
@@ -164,6 +164,7 @@ export async function rewriteOne(run: Run): Promise<RewriteResult> {
 export type RewriteJob = Job<RewriteTask, RewriteResult>;
 
 export function rewriteJob<Plan extends StripPlan>(command: Rewriting<Plan>, flags: RewriteFlags): RewriteJob {
+  const seals = new DiskSeals();
   return {
     name: command.name,
     flags,
@@ -175,6 +176,7 @@ export function rewriteJob<Plan extends StripPlan>(command: Rewriting<Plan>, fla
         return { outcome: "unchanged" };
       }
       const plan = await command.plan(archive);
+      if (flags.inPlace) await seals.protect(plan, task.input);
       const place = flags.check ? null : placeFor(task, flags, command.suffix, plan.writesFiles, dataFileName(archive));
       return rewriteOne({ command, terminal, reporter, flags, archive, plan, place });
     },

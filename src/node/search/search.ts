@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { isDotUnderscore, macosTarget } from "../../archive/conventions.js";
 import { pause } from "../../base/pause.js";
 import { absolutePath, linkStatOf, namesIn } from "../disk.js";
+import { isSignedBundle } from "../disk-seals.js";
 import { isLeftover } from "../temporary.js";
 import type { Excludes } from "./excludes.js";
 import { type FileKind, kindOfFile } from "./file-kind.js";
@@ -12,6 +13,8 @@ export interface SearchOptions {
   readonly gitignore: boolean;
   /** Git LFS and Subversion keep archives in their own folders, and break if one changes. */
   readonly skipsVersionControl: boolean;
+  /** A signed bundle breaks if a file in it changes, or if one is added. */
+  readonly skipsSignedBundles?: boolean;
   /** A folder that is being written to, as an absolute path. */
   readonly output?: string;
 }
@@ -20,7 +23,7 @@ export interface Met {
   readonly path: string;
   /** The path below the folder that is searched, with slashes. */
   readonly name: string;
-  readonly kind: FileKind | "folder" | "left-out" | "leftover";
+  readonly kind: FileKind | "folder" | "left-out" | "leftover" | "signed-bundle";
 }
 
 const VERSION_CONTROL = [".git", ".hg", ".svn"];
@@ -35,7 +38,7 @@ function listing(folder: string): string[] | null {
 
 /** Everything in `top` and below it, in sorted order. Links are not followed, and count as ordinary files. */
 export async function* search(top: string, options: SearchOptions): AsyncGenerator<Met> {
-  const { excludes, gitignore, skipsVersionControl, output } = options;
+  const { excludes, gitignore, skipsVersionControl, skipsSignedBundles, output } = options;
   const isExcluded = (name: string): boolean => excludes(name) || excludes(join(top, name));
 
   async function* below(folder: string, above: string, rules: GitIgnore | null): AsyncGenerator<Met> {
@@ -55,6 +58,7 @@ export async function* search(top: string, options: SearchOptions): AsyncGenerat
         (isFolder && absolutePath(path) === output);
       if (isLeftOut) yield { path, name, kind: "left-out" };
       else if (isLeftover(own)) yield { path, name, kind: "leftover" };
+      else if (isFolder && skipsSignedBundles && isSignedBundle(path)) yield { path, name, kind: "signed-bundle" };
       else if (isFolder) yield* below(path, `${name}/`, rules && (await rules.inside(path)));
       else yield { path, name, kind: stats?.isFile() === false ? "ordinary" : await kindOfFile(path) };
     }
