@@ -34,7 +34,7 @@ export const AWKWARD_JOBS: readonly AwkwardJob[] = [
   { input: "large-values.zip", command: "zipfork audit --html out IN" },
   // Past --max-attribute-size.
   { input: "large-headers.zip", command: "zipfork extract IN -o out", exits: [2, 2] },
-  { input: "large-headers.zip", command: "zipfork merge IN -o out" },
+  { input: "large-headers.zip", command: "zipfork strip --only private IN -o out.zip" },
   { input: "deep-link-targets.zip", command: "zipfork unzip IN -d out" },
 ];
 

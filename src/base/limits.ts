@@ -6,7 +6,7 @@ export interface Limits {
   readonly entries: number;
   /** Bytes in one header, fork or other piece of metadata, which is read whole, and in all the headers of one file. */
   readonly headerSize: number;
-  /** Bytes in the extended attributes of one file, where they are turned into text. */
+  /** Bytes in the extended attributes of one file, where they are decoded or written out. */
   readonly attributeSize?: number;
   /** Levels of archives inside archives. */
   readonly depth: number;
@@ -28,7 +28,7 @@ export interface Limits {
 export const DEFAULT_LIMITS: Required<Limits> = {
   entries: 5_000_000,
   headerSize: 128 * 2 ** 20,
-  attributeSize: 4 * 2 ** 20,
+  attributeSize: 8 * 2 ** 20,
   depth: 5,
   plistObjects: 100_000,
   pixels: 64_000_000,

@@ -86,6 +86,11 @@ export async function* readRange(source: Source, start: number, end: number): As
   }
 }
 
+/** Bytes that are at hand, in blocks with pauses between them if they are too many to write or encode in one go. */
+export function inBlocks(bytes: Uint8Array): Chunks {
+  return bytes.length <= BLOCK_SIZE ? [bytes] : readRange(bytesSource(bytes), 0, bytes.length);
+}
+
 export async function collect(chunks: Chunks): Promise<Uint8Array> {
   const parts: Uint8Array[] = [];
   if (Array.isArray(chunks)) for (const chunk of chunks) parts.push(chunk);

@@ -24,7 +24,7 @@ export function resourcesOf({ metadata, path }: Item, report: Report): Resource[
   return null;
 }
 
-/** Call it before the attributes are turned into text, which takes many times their size. */
+/** Call it before the attributes are turned into text or put in a new header, which takes several times their size. */
 export function checkAttributeSize({ metadata, path }: Item, { limits }: Context): void {
   const { xattrs, otherEntries, comment } = metadata ?? NO_METADATA;
   const size = [...xattrs, ...otherEntries].reduce((sum, { bytes }) => sum + bytes.length, comment?.length ?? 0);

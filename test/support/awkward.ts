@@ -43,8 +43,8 @@ const withHeader = (parts) => zip(pair("a", header(parts)));
 const MIB = 2 ** 20;
 const forked = (name, resources) => pair(name, header({ fork: resourceFork(resources) }), "");
 
-function sameForks(count, resources) {
-  const head = header({ fork: resourceFork(resources) });
+function sameForks(count, fork) {
+  const head = header({ fork });
   return gzipSync(tar(...times(count, (at) => bytes(tarMember(`._f${at}`, head), tarMember(`f${at}`)))));
 }
 
@@ -105,9 +105,9 @@ export const AWKWARD = {
     const [frameRect, frameSameRect] = [0x30, 0x38];
     const box = be16(0, 0, 9, 9);
     const drawing = bytes(be16(0), box, [0x11, 0x01, frameRect], box, Buffer.alloc(200_000, frameSameRect), [0xff]);
-    return sameForks(10 * scale, [resource("PICT", 1, drawing)]);
+    return sameForks(10 * scale, resourceFork([resource("PICT", 1, drawing)]));
   },
-  "many-resources.tgz": (scale) => sameForks(10 * scale, Array(4000).fill(resource("ICN#", 1, zeros(256)))),
+  "many-resources.tgz": (scale) => sameForks(10 * scale, sharedReferences(2 ** 12, 1)),
   "large-texts.zip": (scale) =>
     zip(
       times(scale, (at) =>

@@ -1,7 +1,7 @@
 import { NO_BYTES } from "../../base/bytes.js";
 import { FormatError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
-import { readExactly, type Source, sliceSource } from "../../base/source.js";
+import { inBlocks, readExactly, type Source, sliceSource } from "../../base/source.js";
 import type { Decode } from "../../base/text.js";
 import { entryLabel } from "../apple/entries.js";
 import {
@@ -56,7 +56,7 @@ export function wrapAppleSingle(
   const { file, dropped } = buildAppleFile(metadata, { ...options, kind: "single" });
   const head = writeAppleHead(file, data?.size ?? null);
   async function* chunks(): AsyncGenerator<Uint8Array> {
-    yield head;
+    yield* inBlocks(head);
     if (data) yield* data.chunks;
   }
   return { size: head.length + (data?.size ?? 0), chunks: chunks(), dropped };

@@ -3,7 +3,7 @@ import { u16be } from "../../base/bytes.js";
 import { FormatError, UnsupportedError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
 import { ByteReader } from "../../base/reader.js";
-import { type Chunks, readExactly, readRange, type Source, sliceSource } from "../../base/source.js";
+import { type Chunks, inBlocks, readExactly, readRange, type Source, sliceSource } from "../../base/source.js";
 import { type Decode, decodeMacRoman } from "../../base/text.js";
 import { ByteWriter } from "../../base/writer.js";
 import { unheldParts } from "../capacity.js";
@@ -74,7 +74,7 @@ export function wrapBinHex(metadata: MacMetadata, data: DataFork | null): Wrappe
   header.bytes(finderInfoForMac(metadata).subarray(0, FINDER_BYTES)).u32(dataLength).u32(resourceFork.length);
   return {
     size: null,
-    chunks: encodeBinHexText(withCrcs([[header.finish()], data?.chunks ?? [], [resourceFork]])),
+    chunks: encodeBinHexText(withCrcs([[header.finish()], data?.chunks ?? [], inBlocks(resourceFork)])),
     dropped: [...name.dropped, ...unheldParts(metadata, { fork: true, finderInfo: [[0, FINDER_BYTES]] })],
   };
 }

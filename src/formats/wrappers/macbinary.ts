@@ -2,7 +2,7 @@
 import { hasSignature, isZero, paddingFor, u8, u16be, u32be, viewOf } from "../../base/bytes.js";
 import { FormatError, UnsupportedError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
-import { readExactly, type Source, sliceSource } from "../../base/source.js";
+import { inBlocks, readExactly, type Source, sliceSource } from "../../base/source.js";
 import { type Decode, decodeMacRoman, encodeBinary } from "../../base/text.js";
 import { fromMacTime, toMacTime } from "../../base/time.js";
 import { NO_DATES } from "../apple/dates.js";
@@ -155,7 +155,9 @@ export function wrapMacBinary(metadata: MacMetadata, data: DataFork | null): Wra
     const padding = (length: number): Uint8Array => new Uint8Array(paddingFor(length, BLOCK));
     yield header;
     if (data) yield* data.chunks;
-    yield* [padding(dataLength), resourceFork, padding(resourceFork.length), comment, padding(comment.length)];
+    yield padding(dataLength);
+    yield* inBlocks(resourceFork);
+    yield* [padding(resourceFork.length), comment, padding(comment.length)];
   }
   const holdsOnlyProtected = (id: number, bytes: Uint8Array): boolean =>
     id === ENTRY.macintoshInfo && u32be(bytes, 0) === 2;
