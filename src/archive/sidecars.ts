@@ -1,9 +1,11 @@
 import { equalBytes, NO_BYTES } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
+import { baseName } from "../base/paths.js";
 import { inSteps } from "../base/steps.js";
 import type { Container, EntryRole, Loaded } from "../containers/container.js";
 import type { Claim, Claimant, Scene, Sidecar } from "./conventions/convention.js";
+import { metadataIn } from "./conventions/data-file.js";
 import { CONVENTIONS, claimsOf, isDotUnderscore, macosTarget, mayBeSidecar } from "./conventions.js";
 import type { PathIndex } from "./path-index.js";
 import { headerState, isSmall, loadMetadata, probe } from "./probe.js";
@@ -87,8 +89,11 @@ export async function findSidecars(
       if (sidecar !== undefined) found.push(sidecar);
     });
   }
-  const settle = (sidecars: Sidecar[]): Promise<Sidecar[]> => {
-    const accepted = ambiguous.size > 0 ? withBestClaims(sidecars, ambiguous, paths) : sidecars;
+  const settle = async (sidecars: Sidecar[]): Promise<Sidecar[]> => {
+    const accepted =
+      ambiguous.size > 0
+        ? await withBestClaims(sidecars, ambiguous, paths, sceneOf(sidecars, container, paths, context))
+        : sidecars;
     return confirm(accepted, roles, sceneOf(accepted, container, paths, context));
   };
   const areAllSure = found.every((one) => typeof one === "number" || one instanceof MacosHeader);
@@ -140,17 +145,49 @@ function isAccepted(claim: Claim, claimant: Claimant): boolean {
   return CONVENTIONS[claim.convention]?.accepts?.(claim, claimant) ?? headerState(claimant.loaded) === "header";
 }
 
-/** Where a name fits several conventions, picks the first whose target exists and is not itself a header. */
-function withBestClaims(sidecars: Sidecar[], ambiguous: ReadonlyMap<number, Claim[]>, paths: PathIndex): Sidecar[] {
-  const headers = new Set(sidecars.filter(({ content }) => content === "header").map(({ index }) => index));
-  const describesData = (claim: Claim): boolean => {
+/** Any bytes pass for a raw fork at first, so such a claim rests on its name alone. */
+const isByNameAlone = ({ content }: Claim): boolean => content === "fork" || content === "attribute";
+
+/**
+ * Where a name fits several conventions, picks the claim with the best evidence: the entry's own content, then a second
+ * sidecar of the same convention and file, then a target that exists and is no sidecar itself, then the real name
+ * in a header. The first wins a tie.
+ */
+async function withBestClaims(
+  sidecars: Sidecar[],
+  ambiguous: ReadonlyMap<number, Claim[]>,
+  paths: PathIndex,
+  scene: Scene,
+): Promise<Sidecar[]> {
+  const keyOf = ({ convention, target }: Claim): string => `${convention} ${target}`;
+  const [sure, vouchedFor] = [new Set<number>(), new Set<string>()];
+  for (const sidecar of sidecars) {
+    for (const claim of ambiguous.get(sidecar.index) ?? [sidecar]) {
+      if (isByNameAlone(claim)) continue;
+      sure.add(sidecar.index);
+      vouchedFor.add(keyOf(claim));
+    }
+  }
+  const evidenceFor = (claim: Claim, realName: string | null): number => {
     const fitting = CONVENTIONS[claim.convention]?.fitting?.(claim, paths) ?? paths.find(claim.target);
-    return fitting.some((index) => !headers.has(index)) || paths.isFolder(claim.target);
+    const isNamedSo = (index: number): boolean => baseName(paths.at(index)).toUpperCase() === realName?.toUpperCase();
+    const signs = [
+      !isByNameAlone(claim),
+      vouchedFor.has(keyOf(claim)),
+      fitting.some((index) => !sure.has(index)) || paths.isFolder(claim.target),
+      realName !== null && fitting.some(isNamedSo),
+    ];
+    return signs.reduce((score, sign) => score * 2 + Number(sign), 0);
   };
-  return sidecars.map((sidecar) => {
-    const best = ambiguous.get(sidecar.index)?.find(describesData);
-    return best ? { ...sidecar, ...best } : sidecar;
-  });
+  const settled: Sidecar[] = [];
+  for (const sidecar of sidecars) {
+    const claims = ambiguous.get(sidecar.index) ?? [];
+    const isHeader = claims.some(({ content }) => content === "header");
+    const realName = isHeader ? (await metadataIn(sidecar, scene)).realName : null;
+    const [best] = claims.toSorted((a, b) => evidenceFor(b, realName) - evidenceFor(a, realName));
+    settled.push(best ? { ...sidecar, ...best } : sidecar);
+  }
+  return settled;
 }
 
 function sceneOf(accepted: readonly Sidecar[], container: Container, paths: PathIndex, context: Context): Scene {

@@ -5,7 +5,7 @@ import { checkChoice } from "./options.js";
 import type { ReportOptions } from "./report.js";
 import type { Target } from "./write/destination.js";
 import { type WriteSummary, writeItems } from "./write/item-writer.js";
-import { arrangerFor, LAYOUTS, type Layout, styleOf, writeWith } from "./write/layouts.js";
+import { arrangerFor, LAYOUTS, type Layout, styleOf, withoutReservedNames, writeWith } from "./write/layouts.js";
 
 /** For `extract`. */
 export interface ExtractOptions extends ReportOptions {
@@ -27,6 +27,6 @@ export async function extract(archive: Archive, target: Target, options: Extract
   checkChoice("home", home, HOMES);
   const settings = { ...options, style: styleOf(layout, options.names) };
   return writeItems(archive, target, settings, (item, writer) =>
-    writeWith(arrangerFor(layout), item, writer, { version, home }),
+    writeWith(arrangerFor(layout), withoutReservedNames(layout, item, writer), writer, { version, home }),
   );
 }

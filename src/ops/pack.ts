@@ -104,8 +104,7 @@ export async function packInto(
   options: PackOptions,
 ): Promise<WriteSummary> {
   if (options.clean && !options.force) await refuseLosses(archive, options);
-  const failures = options.clean ? ["archive.joined"] : [];
-  return writeItems(archive, packingTo(zip), { ...options, failures }, async (item, writer) => {
+  return writeItems(archive, packingTo(zip), options, async (item, writer) => {
     if (!options.clean) return writeWith(withMacosxHeader, item, writer, {});
     if (!isJunkItem(item)) await writePlain(item, writer);
   });

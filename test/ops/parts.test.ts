@@ -32,13 +32,22 @@ test.each([
   }
 });
 
-test.each(["list", "show", "cat", "strip", "fix", "unzip", "extract -o o", "merge -o o", "pack -o o", "recover -o o"])(
-  "%s of joined archives exits 2",
-  (command) => {
-    const { status, err } = workspace({ "j.zip": bytes(ZIP, ZIP) }).zipfork(`${command} j.zip`);
-    expect([status, err]).toEqual([2, expect.stringContaining("archives joined")]);
-  },
-);
+test.each([
+  "list",
+  "show",
+  "cat",
+  "audit",
+  "strip",
+  "fix",
+  "unzip",
+  "extract -o o",
+  "merge -o o",
+  "pack -o o",
+  "recover -o o",
+])("%s of joined archives exits 2", (command) => {
+  const { status, out, err } = workspace({ "j.zip": bytes(ZIP, ZIP) }).zipfork(`${command} j.zip`);
+  expect([status, out + err]).toEqual([2, expect.stringContaining("archives joined")]);
+});
 
 testWith("strace", "setfattr").each(["pack --clean disk -o x.zip", "list disk/Note", "audit disk", "strip disk -o o"])(
   "%s fails on an attribute that is listed but cannot be read",

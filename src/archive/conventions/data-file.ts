@@ -9,7 +9,7 @@ import { readMetadata } from "../../formats/apple/read.js";
 import { type MacMetadata, NO_METADATA } from "../../formats/metadata.js";
 import type { Scene, Sidecar } from "./convention.js";
 
-async function metadataIn(header: Sidecar, scene: Scene): Promise<MacMetadata> {
+export async function metadataIn(header: Sidecar, scene: Scene): Promise<MacMetadata> {
   const bytes = await scene.whole(header);
   const file = attempt(() => parseAppleFile(bytes, { lenient: true }));
   return file instanceof ZipforkError ? NO_METADATA : readMetadata(file, scene.context.decode).metadata;

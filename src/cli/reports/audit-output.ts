@@ -78,6 +78,7 @@ export class AuditOutput {
   private takeOne(finding: Finding): void {
     const { failOn, only, json } = this.flags;
     this.hasTaken = true;
+    if (finding.incomplete) raiseExitCode(EXIT.failed);
     if (failOn && LEVELS.indexOf(finding.level) >= LEVELS.indexOf(failOn)) raiseExitCode(EXIT.found);
     if (only && !only.includes(finding.code)) {
       this.warnOfUnread(finding);

@@ -151,7 +151,7 @@ export async function unzip(archive: Archive, target: Target, options: UnzipOpti
   const dropsTop = !!folderName && (await isLoneTopFolder(folderName, (await archive.pairing()).paths));
   const spelling = new Spelling(dropsTop ? folderName : null);
   return withDestination(target, archive.context.engine, async (destination) => {
-    const writer = new ItemWriter(archive, destination, { ...options, failures: ["archive.joined"] });
+    const writer = new ItemWriter(archive, destination, options);
     const unpacker = new Unpacker(writer, spelling, options);
     const report = (diagnostic: Diagnostic): void => writer.reportCountingErrors(diagnostic);
     let top: LoadedItem | undefined;

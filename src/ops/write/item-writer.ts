@@ -14,6 +14,7 @@ import { isoTime } from "../../base/time.js";
 import { formatSize } from "../../base/words.js";
 import { type Container, SMALL_ENTRY } from "../../containers/container.js";
 import { fileType } from "../../formats/finder/finder-info.js";
+import { isBlank } from "../../formats/metadata.js";
 import type { DataFork, Wrapped } from "../../formats/wrappers/wrapper.js";
 import { LEAST_CONTENT } from "../guard/fork.js";
 import { mayNeedMetadata } from "../guard/guard.js";
@@ -49,12 +50,7 @@ export interface WriteSettings extends Omit<ReportOptions, "nested"> {
   readonly rules?: NameRules;
   /** Whether the data of every item will be read. */
   readonly readsData?: boolean;
-  /** The codes of more of the input's own warnings that make the output incomplete, and so count as errors. */
-  readonly failures?: readonly string[];
 }
-
-/** Only a warning to a listing, but here a fork or a file that is not written. */
-const LOST_ON_DISK = "disk.damaged";
 
 /** Lets an empty file count for something in the progress. */
 const ENTRY_WEIGHT = 4096;
@@ -84,11 +80,7 @@ export class ItemWriter {
     this.destination = destination;
     this.context = context;
     this.report = settings.onDiagnostic ?? (() => {});
-    const failures = [LOST_ON_DISK, ...(settings.failures ?? [])];
-    for (const diagnostic of archive.diagnostics) {
-      if (failures.includes(diagnostic.code)) this.reportCountingErrors({ ...diagnostic, severity: "error" });
-      else this.report(diagnostic);
-    }
+    for (const diagnostic of archive.diagnostics) this.reportCountingErrors(diagnostic);
     this.namer = new Namer(settings.rules ?? destination.rules, settings.style ?? NAMES_AS_THEY_ARE);
     let [bytes, saved] = [0, 0];
     for (let index = 0; index < container.count; index++) {
@@ -289,7 +281,9 @@ function gradeForWriting(diagnostic: Diagnostic, { origins }: LoadedItem): Diagn
 
 /** Whether some of the item's metadata could be read. */
 export function hasReadableMetadata({ origins }: LoadedItem): boolean {
-  return origins.some(({ failure, damaged, appleFile }) => !failure && (!damaged || appleFile));
+  return origins.some(
+    ({ failure, damaged, appleFile, metadata }) => !failure && (!damaged || appleFile || !isBlank(metadata)),
+  );
 }
 
 export function writeItems(

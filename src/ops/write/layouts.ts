@@ -1,7 +1,7 @@
 import { type LoadedItem, sharedKeyOf } from "../../archive/item.js";
 import { isZero } from "../../base/bytes.js";
 import { warning } from "../../base/diagnostics.js";
-import { baseName, folderOf, ROOT, splitExtension } from "../../base/paths.js";
+import { baseName, ROOT, splitExtension } from "../../base/paths.js";
 import { type NameConvention, ROOT_HEADER } from "../../formats/apple/foreign-names.js";
 import { toLiveForm } from "../../formats/attributes/quarantine.js";
 import { ALL_FINDER_INFO, unheldName, unheldParts } from "../../formats/capacity.js";
@@ -52,6 +52,8 @@ interface LayoutRow {
   /** The names that the layout is defined with. */
   readonly names?: NameConvention;
   readonly headerExtension?: string;
+  /** Matches the first character of each name in the item's path that the layout has its own use for. */
+  reserved?(item: LoadedItem): RegExp | null;
 }
 
 async function addHeader(item: LoadedItem, writer: ItemWriter, path: string, header: Header): Promise<void> {
@@ -72,18 +74,20 @@ function inVersion1(item: LoadedItem, name: string, options: VersionOptions, rea
   return { ...fullHeader(item, name, options), unread: `its header is of version 1, which ${reader} does not read` };
 }
 
-/** `.AppleDouble/.Parent` is the header of the folder, so a file of that name cannot have its own. */
-function unlikeParent(item: LoadedItem, writer: ItemWriter): LoadedItem {
-  if (item.kind === "directory" || baseName(item.storedPath) !== ".Parent") return item;
-  writer.report(warning("name.changed", item.path, "Netatalk reserves its name, so it is written as _Parent"));
-  return { ...item, storedPath: `${folderOf(item.storedPath)}_Parent` };
+/** `.AppleDouble/.Parent` is the header of the folder, and `.AppleDouble/._NAME` would be read as macOS's. */
+function reservedByNetatalk({ kind, metadata }: LoadedItem): RegExp | null {
+  if (kind === "directory") return null;
+  return metadata ? /(?<=^|\/)\.(?=(?:AppleDouble|Parent|_[^/]*)$)/ : /(?<=^|\/)\.(?=AppleDouble$)/;
 }
+
+/** Whatever lies in one of these folders is taken for metadata. */
+const reservedByBasilisk = (): RegExp => /(?<=^|\/)\.(?=(?:rsrc|finf)(?:\/|$))/g;
 
 const netatalk: Arrange = async (item, writer, options) => {
   const { header, rest } = netatalkHeader(item);
   const hasRest = options.version !== 1 && !isBlank(rest);
   if (hasRest) checkAttributeSize(item, writer.context);
-  const { paths, name } = writer.place(unlikeParent(item, writer), (own) => [
+  const { paths, name } = writer.place(item, (own) => [
     item.kind === "directory" ? `${own}/.AppleDouble/.Parent` : `.AppleDouble/${own}`,
     ...(hasRest ? [`${own}.meta.json`] : []),
   ]);
@@ -182,10 +186,10 @@ const TABLE: Readonly<Record<Layout, LayoutRow>> = {
   rsrc: { arrange: rsrc },
   appledouble: { arrange: dotUnderscore },
   percent: { arrange: withHeader((name) => (name === ROOT ? ROOT_HEADER : `%${name}`)) },
-  netatalk: { arrange: netatalk },
+  netatalk: { arrange: netatalk, reserved: reservedByNetatalk },
   prodos: { arrange: withHeader((name) => `R.${name}`), names: "prodos" },
   msdos: { arrange: withHeader((name) => `${splitExtension(name)[0]}.ADF`), names: "msdos", headerExtension: ".ADF" },
-  basilisk: { arrange: basilisk },
+  basilisk: { arrange: basilisk, reserved: reservedByBasilisk },
   native: { arrange: native },
   data: { arrange: dataOnly },
 };
@@ -214,6 +218,16 @@ export async function writeWith(
   if (arrange === dataOnly) return;
   writer.summary.withMetadata++;
   await writer.droppedContent(item, holds, "the output does not hold that");
+}
+
+/** Renames an item that would otherwise be read back as metadata, or lose its own. */
+export function withoutReservedNames(layout: Layout, item: LoadedItem, writer: ItemWriter): LoadedItem {
+  const reserved = TABLE[layout].reserved?.(item);
+  const storedPath = reserved ? item.storedPath.replace(reserved, "_") : item.storedPath;
+  if (storedPath === item.storedPath) return item;
+  const message = `the ${layout} layout reserves a name in its path, so it is written as ${storedPath}`;
+  writer.report(warning("name.changed", item.path, message));
+  return { ...item, storedPath };
 }
 
 export function arrangerFor(layout: Layout): Arrange {
