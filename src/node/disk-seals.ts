@@ -1,4 +1,4 @@
-// The seals that lie around a file on disk. They are the signed kinds of the table of seals.
+// The seals that lie around a file on disk. They are the signed kinds of the table of seals, and its lists.
 import { readFile } from "node:fs/promises";
 import { basename, dirname, extname, join, relative, sep } from "node:path";
 import type { Context } from "../base/context.js";
@@ -6,6 +6,7 @@ import type { StripPlan } from "../ops/rewrite/plan.js";
 import { patternFor, SignedPackage } from "../ops/seals/signatures.js";
 import { detachedSignaturesOf, SIGNED_KINDS, type SignedKind } from "../ops/seals/signed-kinds.js";
 import { absolutePath, exists, namesIn, realPath, statOf, systemPath } from "./disk.js";
+import { DiskLists } from "./disk-lists.js";
 
 function namesMatching(folder: string, part: string): string[] {
   if (!part.includes("*")) return [part];
@@ -69,10 +70,15 @@ async function packagesIn(folder: string, context: Context): Promise<SignedPacka
 /** For the inputs of one run, which share most of their folders. */
 export class DiskSeals {
   private readonly packages = new Map<string, SignedPackage[]>();
+  private readonly lists = new DiskLists();
 
   /** Makes `plan` refuse where changing its input, which is at `path`, would break a seal outside it. */
   async protect(plan: StripPlan, path: string): Promise<void> {
-    const reason = plan.changed && (await this.objection(whereIs(path), plan.draft.archive.context));
+    if (!plan.changed) return;
+    const real = whereIs(path);
+    const reason =
+      (await this.objection(real, plan.draft.archive.context)) ??
+      (await this.lists.objection(plan, real, foldersAbove(real)));
     if (reason) plan.draft.objections.push({ kind: "signature", reason });
   }
 

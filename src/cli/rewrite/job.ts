@@ -78,7 +78,7 @@ function printWarnings({ command, reporter, flags, plan, place }: Run, isRefused
 }
 
 /** What `--json` prints. */
-export type RewriteRecord = Pick<StripPlan, "changed" | "summary" | "remaining" | "unread" | "losses"> & {
+export type RewriteRecord = Pick<StripPlan, "changed" | "summary" | "renewed" | "remaining" | "unread" | "losses"> & {
   readonly input: string;
   readonly output: string | null;
   readonly clean: boolean;
@@ -89,7 +89,7 @@ type Change = ReturnType<StripPlan["changes"]> extends Iterable<infer One> ? One
 
 function recordOf(run: Run, refused: boolean, listsChanges: boolean): RewriteRecord {
   const { command, flags, archive, plan } = run;
-  const { changed, isClean: clean, summary, remaining, unread, losses } = plan;
+  const { changed, isClean: clean, summary, renewed, remaining, unread, losses } = plan;
   return {
     input: archive.name,
     output: refused ? null : outputOf(run),
@@ -97,6 +97,7 @@ function recordOf(run: Run, refused: boolean, listsChanges: boolean): RewriteRec
     clean,
     refused,
     summary,
+    renewed,
     remaining,
     unread,
     losses,

@@ -73,7 +73,7 @@ export class Changes {
 
   async digest(name: DigestName, data: Source): Promise<Uint8Array> {
     const { context } = this.input;
-    const hash = (await context.engine.loadHash(name as "sha256"))();
+    const hash = (await context.engine.loadHash(name))();
     for await (const chunk of readRange(data, 0, data.size)) {
       context.checkAborted();
       hash.update(chunk);

@@ -1,6 +1,7 @@
 // A text file that names other files. Renewing it changes only the places that have become untrue.
 import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
 import { hasSignature } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
 import type { DigestName } from "../../base/hashes.js";
 import { decodePath, encodePath, toNfc } from "../../base/paths.js";
 import { pause } from "../../base/pause.js";
@@ -131,7 +132,9 @@ export class FileList implements Seal {
     const { splices, rewritten, dropped } = await this.compare(renewal);
     const restated: [Listing, Replacement][] = [];
     for (const [listing, entry] of rewritten) {
-      if (await this.isTrue(listing, entry)) restated.push([listing, renewal.newData(entry) as Replacement]);
+      // To renew a checksum that was wrong would hide a damaged file.
+      if (await this.isTrue(listing, () => this.input.container.stream(entry), this.input.context))
+        restated.push([listing, renewal.newData(entry) as Replacement]);
       else renewal.object(`${marker.path} has a checksum of ${listing.path} that is wrong, or of an unknown kind`);
     }
     if (splices.length + restated.length === 0) return;
@@ -142,7 +145,8 @@ export class FileList implements Seal {
       const all = splices.concat(this.withoutMissingJunk());
       for (const [{ digest, size }, make] of restated) {
         const data = await make();
-        if (digest) all.push([digest.at, await this.spellDigest(digest, readRange(data, 0, data.size))]);
+        if (digest)
+          all.push([digest.at, await this.spellDigest(digest, readRange(data, 0, data.size), this.input.context)]);
         if (size) all.push([size, String(data.size)]);
       }
       return spliced(text, all);
@@ -185,16 +189,19 @@ export class FileList implements Seal {
     return found;
   }
 
-  /** To renew a checksum that was wrong would hide a damaged file. */
-  private async isTrue({ digest }: Listing, entry: number): Promise<boolean> {
+  /** Whether the listing has the checksum of this data. */
+  async isTrue({ digest }: Listing, data: () => Chunks, context: Context): Promise<boolean> {
     if (!digest?.algorithm) return false;
-    const actual = await this.spellDigest(digest, this.input.container.stream(entry));
+    const actual = await this.spellDigest(digest, data(), context);
     return actual.toLowerCase() === this.file.text.text.slice(...digest.at).toLowerCase();
   }
 
-  private async spellDigest({ at, algorithm, spell }: NonNullable<Listing["digest"]>, data: Chunks): Promise<string> {
-    const { context } = this.input;
-    const hash = algorithm === "crc32" ? null : (await context.engine.loadHash(algorithm as "sha256"))();
+  private async spellDigest(
+    { at, algorithm, spell }: NonNullable<Listing["digest"]>,
+    data: Chunks,
+    context: Context,
+  ): Promise<string> {
+    const hash = algorithm === "crc32" ? null : (await context.engine.loadHash(algorithm as DigestName))();
     let crc = 0;
     for await (const chunk of data) {
       context.checkAborted();

@@ -6,6 +6,7 @@ import type { Edits, Objection } from "../../containers/rewriter.js";
 import type { Draft } from "../rewrite/draft.js";
 import { Changes, Renewal } from "./changes.js";
 import { SealedInput } from "./input.js";
+import { FileList } from "./list.js";
 import type { Seal } from "./seal.js";
 import { sealsOf } from "./table.js";
 
@@ -58,10 +59,21 @@ export async function settleSeals(draft: Draft): Promise<void> {
   for (const objection of await objectionsOf(seals, new Changes(input, draft))) draft.objections.push(objection);
 }
 
-/** What the seals that cannot be renewed say to edits that are no plan's. */
+/** What the seals say to a copy that leaves entries out, and renews nothing. */
 export async function brokenSeals(archive: Archive, edits: Edits): Promise<Objection[]> {
   const input = new SealedInput(archive);
-  return objectionsOf(await sealsOf(input), new Changes(input, edits));
+  const seals = await sealsOf(input);
+  const unrenewed = seals.flatMap((seal): Seal[] => {
+    if (!(seal instanceof FileList)) return [];
+    const { marker, listings } = seal.file;
+    const lost = listings.find(({ path, whole }) => {
+      const entry = whole && input.find(path);
+      return entry !== undefined && edits.removed[entry] && input.container.kind(entry) === "file";
+    });
+    const reason = lost && `${marker.path} lists ${lost.path}, which would be left out; strip renews the list`;
+    return reason ? [{ check: () => reason }] : [];
+  });
+  return objectionsOf(seals.concat(unrenewed), new Changes(input, edits));
 }
 
 /** What a rename must keep. */

@@ -50,11 +50,17 @@ const ROWS: readonly SealRow[] = [
   { find: unknownSeals },
 ];
 
+const LIST_NAME = new RegExp(`(?:^bagit.txt|${CHECKSUM_NAMES.join("|")})$`, "i");
 const ENDINGS = [...new Set(ROWS.flatMap(({ endings = [] }) => endings))];
 
 function marks({ endings = [], marker }: SealRow, { path }: Marker): boolean {
   const endsIn = (ending: string): boolean => path.slice(-ending.length).toLowerCase() === ending.toLowerCase();
   return endings.some(endsIn) && (marker?.test(path) ?? true);
+}
+
+/** Whether a file of this name may be a list of checksums, or a part of a bag. */
+export function mayBeList(name: string): boolean {
+  return LIST_NAME.test(name);
 }
 
 /** An input with no marker costs one pass over the ends of its names. `isGone` rules out markers. */

@@ -33,6 +33,20 @@ testWith("java", "epubcheck")(
   SLOW,
 );
 
+testWith("java", "epubcheck")(
+  "epubcheck accepts a stripped book whose spine had a header for a chapter",
+  async () => {
+    const { mimetype, ...files } = book({
+      items: '<item id="junk" href="._a.xhtml" media-type="application/xhtml+xml"/>',
+    });
+    files["text/book.opf"] = files["text/book.opf"].replace("</spine>", '<itemref idref="junk"/></spine>');
+    const first = ["mimetype", mimetype, { method: 0, localExtras: bytes() }];
+    const input = zip([first, ...Object.entries(files), ["text/._a.xhtml", HEADER]]);
+    expect(epubcheck(await strippedBytes(input))).toMatchObject({ status: 0, err: "" });
+  },
+  SLOW,
+);
+
 testWith("java", "epubcheck", "corpus")(
   "epubcheck finds no fault with the packaging of the real book that Finder zipped",
   async () => {
