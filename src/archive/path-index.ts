@@ -12,8 +12,8 @@ function keyOf(path: string): string {
 
 /** The paths of a container's entries. Each way of looking them up is built when first needed. */
 export class PathIndex {
-  private readonly container: Container;
-  private readonly context: Context;
+  readonly container: Container;
+  readonly context: Context;
   private readonly renamed = new Map<number, string>();
   private plain: Lookup | undefined;
   private dotted: Lookup | undefined;

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { describe, expect, test } from "vitest";
 import { files, unzip } from "../../src/node/index.js";
 import { bytes, utf8 } from "../support/bytes.js";
@@ -64,4 +65,37 @@ test.each([
 test("a link that is thousands of folders deep is spelt beside a signed bundle", async () => {
   const written = await unzipped([["A.app/_CodeSignature/CodeResources", "a"], link("l", `${NFD}/`.repeat(8000))]);
   expect(written.l).toBe(`${NFC}/`.repeat(8000));
+});
+
+test.each([
+  [`${NFD}.txt`, `${NFC}.txt`, { ignoresUnicodeForm: true }],
+  ["README", "readme", { ignoresCase: true }],
+  ["a_b", "a?b", { characters: "windows" }],
+])("where %s and %s cannot both be, each link still leads to its own file", async (one, other, rules) => {
+  const entries = [link("to-other", `d/${other}`), [`d/${one}`, "one"], [`d/${other}`, "other"], link("d/to-one", one)];
+  const written = await unzipped(entries, rules);
+  expect([written[written["to-other"]], written[`d/${written["d/to-one"]}`]]).toEqual(["other", "one"]);
+});
+
+describe.each([
+  [NFD, NFD],
+  [NFD, NFC],
+  [NFC, NFD],
+])("a name stored as %j that a list of checksums spells %j", (stored, listed) => {
+  const list = `${createHash("md5").update("a").digest("hex")}  ${listed}/${listed}\n`;
+  const entries = [
+    [`s/${stored}/${stored}`, "a"],
+    ["s/MD5SUMS", utf8(list)],
+    [`s/${NFD}.txt`, "b"],
+  ];
+  const names = [`s/${listed}/${listed}`, "s/MD5SUMS", `s/${NFC}.txt`];
+
+  test("takes the list's spelling in fix", async () => {
+    expect(namesIn((await fixed(zip(entries))).output)).toEqual(names);
+  });
+
+  test("and in unzip, with its links", async () => {
+    const written = await unzipped([link("l", entries[0][0]), ...entries]);
+    expect([Object.keys(written), written.l]).toEqual([["l", ...names], names[0]]);
+  });
 });

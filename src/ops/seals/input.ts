@@ -10,14 +10,16 @@ import type { Marker } from "./seal.js";
 const FILES_AT_ONCE = 256;
 const BYTES_AT_ONCE = 8 * 2 ** 20;
 
+type Opened = Pick<Archive, "name" | "container" | "context">;
+
 /** An input as it is before any edit, for the seals to look at. */
 export class SealedInput {
-  readonly archive: Archive;
+  readonly archive: Opened;
   readonly container: Container;
   readonly context: Context;
   readonly paths: PathIndex;
 
-  constructor(archive: Archive, paths = new PathIndex(archive.container, archive.context)) {
+  constructor(archive: Opened, paths = new PathIndex(archive.container, archive.context)) {
     this.archive = archive;
     this.container = archive.container;
     this.context = archive.context;

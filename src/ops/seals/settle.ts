@@ -84,8 +84,9 @@ export interface SealedSpellings {
   readonly signedFolders: readonly string[];
 }
 
-export async function sealedSpellings(archive: Archive, paths?: PathIndex): Promise<SealedSpellings> {
-  const seals = await sealsOf(new SealedInput(archive, paths));
+export async function sealedSpellings(paths: PathIndex): Promise<SealedSpellings> {
+  const { container, context } = paths;
+  const seals = await sealsOf(new SealedInput({ name: "", container, context }, paths));
   return {
     listed: seals.flatMap((seal) => [...(seal.listed?.() ?? [])].filter((path) => /[^ -~]/.test(path))),
     signedFolders: seals.flatMap(({ signedFolder }) => signedFolder ?? []),

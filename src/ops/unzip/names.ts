@@ -1,12 +1,16 @@
 // How `unzip` spells paths, before the writer's namer makes them safe.
 import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
-import { type LoadedItem, loadedData } from "../../archive/item.js";
+import type { LoadedItem } from "../../archive/item.js";
 import type { PathIndex } from "../../archive/path-index.js";
-import { decodePath, encodePath, joinAccents, linkEscapes, ROOT, toNfc } from "../../base/paths.js";
+import { joinAccents, linkEscapes, ROOT, toNfc } from "../../base/paths.js";
+import { inSteps } from "../../base/steps.js";
 import { junkKindOf } from "../junk.js";
 import { bestSpelling, Name } from "../name-tree.js";
 import type { Whereabouts } from "../real-files.js";
-import { signedFoldersIn } from "../signed-folders.js";
+import { sealedSpellings } from "../seals/settle.js";
+import { targetOf, withTarget } from "./links.js";
+
+const NOT_ASCII = /[^ -~]/;
 
 /** Whether `name` is a folder that holds everything but junk. */
 export async function isLoneTopFolder(name: string, paths: PathIndex): Promise<boolean> {
@@ -19,13 +23,23 @@ export async function isLoneTopFolder(name: string, paths: PathIndex): Promise<b
 }
 
 /** The names in an input whose spelling matters: those that a seal covers, and files that differ in nothing else. */
-function requiredSpellings(paths: PathIndex): Name {
+async function requiredSpellings(paths: PathIndex): Promise<Name> {
   const top = new Name();
-  for (const path of paths.all()) {
-    const twins = toNfc(path) === path ? [] : paths.find(path);
-    if (twins.length > 1 && !paths.isFolder(path)) for (const twin of twins) top.store(paths.at(twin));
-  }
-  for (const folder of signedFoldersIn(paths)) top.follow(folder, () => {}).isSigned = true;
+  const twins = new Set<number>();
+  await paths.prepareAll();
+  await inSteps(paths.context, paths.container.count, (entry) => {
+    const path = paths.at(entry);
+    if (toNfc(path) === path || twins.has(entry)) return;
+    const alike = paths.find(path);
+    if (alike.length < 2 || paths.isFolder(path)) return;
+    for (const twin of alike) {
+      twins.add(twin);
+      top.store(paths.at(twin));
+    }
+  });
+  const { listed, signedFolders } = await sealedSpellings(paths);
+  for (const folder of signedFolders) top.follow(folder.slice(0, -1), () => {}).isSigned = true;
+  for (const path of listed) top.want(path);
   return top;
 }
 
@@ -46,28 +60,39 @@ function spellSteps(steps: readonly string[], top: Name): string[] {
 /** Joins accents to their letters, except where something depends on a name's spelling. */
 export class Spelling {
   private readonly required = new WeakMap<PathIndex, Name>();
+  /** The few folders that keep another spelling than the usual, for the inner archives that become such a folder. */
+  private readonly unusualFolders = new Map<string, string>();
   private readonly droppedTop: string | null;
 
   constructor(droppedTop: string | null) {
     this.droppedTop = droppedTop && toNfc(droppedTop);
   }
 
+  /** Reads the input's seals when the first name beyond ASCII needs them. Await any promise before spelling the item. */
+  prepare(item: LoadedItem, where: Whereabouts): Promise<unknown> | undefined {
+    if (this.required.has(where.paths) || !NOT_ASCII.test(where.ownPath + targetOf(item))) return undefined;
+    return requiredSpellings(where.paths).then((top) => this.required.set(where.paths, top));
+  }
+
   /** The output path for `path`, which is the item's own or another in the same input. */
   pathFor(item: LoadedItem, { paths, ownPath }: Whereabouts, path = ownPath): string {
-    const own = this.spell(path, paths);
-    if (!item.inner) return this.lifted(own);
-    const rest = ownPath === ROOT ? "" : `/${ownPath.replace(/^\//, "")}`;
-    const folder = joinAccents(item.storedPath.slice(0, item.storedPath.length - rest.length));
-    return this.lifted(own === ROOT ? folder : `${folder}/${own}`);
+    let spelt = this.spell(path, paths);
+    if (item.inner) {
+      const rest = ownPath === ROOT ? "" : `/${ownPath.replace(/^\//, "")}`;
+      const stored = item.storedPath.slice(0, item.storedPath.length - rest.length);
+      const folder = this.unusualFolders.get(stored) ?? joinAccents(stored);
+      spelt = spelt === ROOT ? folder : `${folder}/${spelt}`;
+    }
+    if (item.kind === "directory" && path === ownPath && spelt !== joinAccents(item.storedPath))
+      this.unusualFolders.set(item.storedPath, spelt);
+    return this.lifted(spelt);
   }
 
   /** The item under its output path. A link's target is spelt as the file that it leads to will be. */
   respell(item: LoadedItem, where: Whereabouts): LoadedItem {
-    const storedPath = this.pathFor(item, where);
-    const target = item.kind === "symlink" && loadedData(item);
+    const [storedPath, target] = [this.pathFor(item, where), targetOf(item)];
     if (!target) return storedPath === item.storedPath ? item : { ...item, storedPath };
-    const start = encodePath(this.spellTarget(decodePath(target), where));
-    return { ...item, storedPath, start, size: start.length };
+    return withTarget({ ...item, storedPath }, this.spellTarget(target, where));
   }
 
   private lifted(path: string): string {
@@ -78,22 +103,16 @@ export class Spelling {
     return toNfc(first) === top ? path.slice(first.length + 1) || ROOT : path;
   }
 
-  private requiredIn(paths: PathIndex): Name {
-    const top = this.required.get(paths) ?? requiredSpellings(paths);
-    this.required.set(paths, top);
-    return top;
-  }
-
   private spell(path: string, paths: PathIndex): string {
-    if (toNfc(path) === path) return path;
-    const top = this.requiredIn(paths);
-    return top.isEmpty ? joinAccents(path) : spellSteps(path.split("/"), top).join("/");
+    const top = this.required.get(paths);
+    return !top || top.isEmpty ? joinAccents(path) : spellSteps(path.split("/"), top).join("/");
   }
 
   private spellTarget(target: string, { paths, ownPath }: Whereabouts): string {
-    if (toNfc(target) === target || linkEscapes(ownPath, target)) return target;
+    const top = this.required.get(paths);
+    if (!top || linkEscapes(ownPath, target)) return target;
     const folders = ownPath.split("/").slice(0, -1);
-    return spellSteps(folders.concat(target.split("/")), this.requiredIn(paths))
+    return spellSteps(folders.concat(target.split("/")), top)
       .slice(folders.length)
       .join("/");
   }

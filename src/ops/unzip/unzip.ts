@@ -21,9 +21,9 @@ import { Recovery } from "../recovery/recovery.js";
 import type { ReportOptions } from "../report.js";
 import { type Target, withDestination } from "../write/destination.js";
 import { ItemWriter, type WriteSummary } from "../write/item-writer.js";
-import { writePlain } from "../write/layouts.js";
 import { UNZIP_EXTRAS } from "./extras.js";
 import { writeWithHeader } from "./kept.js";
+import { LinkFollower } from "./links.js";
 import { isLoneTopFolder, Spelling } from "./names.js";
 
 /** For `unzip`. */
@@ -61,6 +61,7 @@ export interface UnzipSummary extends WriteSummary {
 class Unpacker {
   readonly kept: KeptFile[] = [];
   readonly recovery = new Recovery();
+  readonly links: LinkFollower;
   unpacked = 0;
   /** A file with several names is recovered under the first. */
   private readonly recoveredLinks = new Map<string | undefined, string | null>();
@@ -70,6 +71,7 @@ class Unpacker {
 
   constructor(writer: ItemWriter, spelling: Spelling, { also = [] }: UnzipOptions) {
     this.writer = writer;
+    this.links = new LinkFollower(writer);
     this.spelling = spelling;
     this.also = also;
   }
@@ -77,12 +79,14 @@ class Unpacker {
   async unpack(item: LoadedItem, where: Whereabouts): Promise<void> {
     const loss = mayNeedMetadata(item) ? await guardItem(item) : null;
     const isVolumeJunk = this.also.includes("volume") && volumeFolderOf(item.path) !== null;
+    const preparing = this.spelling.prepare(item, where);
+    if (preparing) await preparing;
     const placed = this.spelling.respell(loss ? item : withoutHeaderErrors(item), where);
     await this.writer.handle(placed, async () => {
       if (loss) await this.keep(item, placed, where, loss);
       else if (isVolumeJunk) return;
       else if (isReal(item, where)) {
-        await writePlain(placed, this.writer);
+        await this.links.write(placed);
         if (item.kind !== "directory") this.unpacked++;
       }
       if (this.also.includes("sidecars")) return;
@@ -93,6 +97,7 @@ class Unpacker {
   private async keep(item: LoadedItem, placed: LoadedItem, where: Whereabouts, { reason }: Loss): Promise<void> {
     const { writer } = this;
     const path = await writeWithHeader(placed, writer);
+    this.links.noteWritten(placed, path);
     if (item.kind !== "directory") this.unpacked++;
     if (item.origins.every(({ failure }) => failure)) {
       // The writer has counted every other unreadable header as an error already.
@@ -167,6 +172,7 @@ export async function unzip(archive: Archive, target: Target, options: UnzipOpti
         await unpacker.unpack(item, locate(item));
       }
     }
+    await unpacker.links.finish();
     await unpacker.recovery.finish();
     if (top && typeof target !== "function")
       await destination.add({

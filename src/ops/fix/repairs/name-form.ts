@@ -17,8 +17,7 @@ async function namesInLinks(mending: Mending): Promise<Set<string>> {
 /** Marks the names whose spelling a seal depends on. */
 async function markRequiredSpellings(mending: Mending, top: Name): Promise<void> {
   const { lifted } = mending;
-  const { archive, paths } = mending.contents.draft;
-  const { listed, signedFolders } = await sealedSpellings(archive, paths);
+  const { listed, signedFolders } = await sealedSpellings(mending.contents.draft.paths);
   const depth = lifted.split("/").length - 1;
   const afterLifting = (path: string): string => path.split("/").slice(depth).join("/");
   for (const folder of signedFolders) top.want(afterLifting(folder.slice(0, -1))).isSigned = true;
