@@ -1,5 +1,5 @@
 // The one way in which strip, fix, unzip and audit find their inputs.
-import { basename, dirname } from "node:path";
+import { basename, dirname, join } from "node:path";
 import {
   absolutePath,
   excludesFrom,
@@ -36,6 +36,11 @@ export interface FoundInput {
   /** Its path below the folder that was searched, or its own name if it was named. */
   readonly name: string;
   readonly wasNamed: boolean;
+}
+
+/** The folders that a search went through to reach an input. */
+export function foldersAbove({ input, name, wasNamed }: FoundInput): string[] {
+  return wasNamed ? [] : name.split("/").map((_, depth) => join(input, "../".repeat(depth + 1)));
 }
 
 export interface Found {

@@ -35,7 +35,7 @@ export function checkOutputsDiffer(inputs: readonly string[], outputOf: (input: 
 }
 
 /** An output, and for one whose name we derived, the folder in its path that the user gave. */
-export type Output = OutputFlags & Pick<Placement, "typed" | "dryRun">;
+export type Output = OutputFlags & Pick<Placement, "typed" | "takenFrom" | "dryRun">;
 
 /** Not even `--quiet` hides what becomes of the user's own files. */
 export function warnOfOwnFiles(terminal: Terminal, input: string, flags: CommonFlags): Placement["onDiagnostic"] {
@@ -44,10 +44,11 @@ export function warnOfOwnFiles(terminal: Terminal, input: string, flags: CommonF
 }
 
 export function placementFor(terminal: Terminal, input: Archive, flags: Output): Placement {
-  const { overwrite, typed, dryRun } = flags;
+  const { overwrite, typed, takenFrom, dryRun } = flags;
   return {
     overwrite,
     typed,
+    takenFrom,
     dryRun,
     input,
     madeFrom: input.name === "-" ? ["-"] : [],

@@ -56,7 +56,7 @@ function listing(folder: string): string[] {
 }
 
 /** Who may read all of these files and folders. `-` is standard input, which may be a file too. */
-export async function readersOfPaths(paths: readonly string[]): Promise<Readers> {
+async function readersOfPaths(paths: readonly string[]): Promise<Readers> {
   let readers: Readers = "everyone";
   for (const path of paths.map((given) => (given === "-" ? "/dev/stdin" : given)))
     readers = allOf(readers, await readersOfTree(path, statOf(path)));
@@ -70,11 +70,19 @@ export interface InputReaders {
   of(name: string): Readers;
 }
 
-/** `others` are the paths of further inputs. */
-export async function readersOf(input: Archive | undefined, others: readonly string[] = []): Promise<InputReaders> {
+/** What an output is no more readable than. */
+export interface Origins {
+  readonly input?: Archive;
+  /** The paths of further inputs. */
+  readonly madeFrom?: readonly string[];
+  /** The searched folders that the input lies in, and the output does not. */
+  readonly takenFrom?: readonly string[];
+}
+
+export async function readersOf({ input, madeFrom = [], takenFrom = [] }: Origins): Promise<InputReaders> {
   const [root, files] = [input && folderPathOf(input), input && diskFilesOf(input)];
-  let top = await readersOfPaths(others);
-  for (const path of input ? partsOf(input) : []) top = allOf(top, await readersOfFile(path));
+  let top = await readersOfPaths(madeFrom);
+  for (const path of [...(input ? partsOf(input) : []), ...takenFrom]) top = allOf(top, await readersOfFile(path));
   if (root !== undefined) top = allOf(top, await readersOfFile(root));
   const restricted = new Map<string, Readers>();
   let ofAll = top;

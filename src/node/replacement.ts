@@ -1,10 +1,10 @@
-import { closeSync, fsyncSync, openSync } from "node:fs";
+import { chmodSync, closeSync, constants, fsyncSync, openSync, promises, truncateSync } from "node:fs";
 import { dirname } from "node:path";
 import type { Sink } from "../base/sink.js";
 import { realPath, systemPath } from "./disk.js";
 import { copyAccess } from "./file-access.js";
 import type { FileSource } from "./file-source.js";
-import { ifAllowed, writing } from "./io-errors.js";
+import { ifAllowed, writeError, writing } from "./io-errors.js";
 import { loadNativeXattrs } from "./native-xattrs.js";
 import { publishOver } from "./publish.js";
 import { discard, temporaryPath } from "./temporary.js";
@@ -29,11 +29,21 @@ export class Replacement {
   async write(produce: (sink: Sink) => Promise<void>): Promise<void> {
     const { original, target, temporary } = this;
     const native = await loadNativeXattrs();
-    const fd = writing(original.path, () => openSync(systemPath(temporary), "wx", 0o600));
+    const fd = await this.openTemporary().catch((error: unknown) => Promise.reject(writeError(original.path, error)));
     await fill(fd, { shownPath: original.path, folder: dirname(temporary) }, produce, () => {
       this.lost = copyAccess({ path: target, stats: original.stats }, { path: temporary, fd }, native, "all");
       fsyncSync(fd);
     });
+  }
+
+  private async openTemporary(): Promise<number> {
+    const { target, temporary } = this;
+    if (process.platform !== "win32") return openSync(systemPath(temporary), "wx", 0o600);
+    // Node cannot list a file's alternate data streams, but Windows copies them with the file.
+    await promises.copyFile(target, temporary, constants.COPYFILE_EXCL);
+    chmodSync(temporary, 0o666);
+    truncateSync(temporary);
+    return openSync(temporary, "r+");
   }
 
   commit(): void {

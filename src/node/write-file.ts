@@ -22,7 +22,7 @@ import { checkNoDerivedLink, followed, inTheWay } from "./links.js";
 import { loadNativeXattrs } from "./native-xattrs.js";
 import { checkUnchanged, isInputFile } from "./open.js";
 import { checkChangeable, checkWritable, nearestExisting, publishIfAbsent, publishOver } from "./publish.js";
-import { allowedBits, modeOfNewFile, readersOf, restrict } from "./readers.js";
+import { allowedBits, modeOfNewFile, type Origins, readersOf, restrict } from "./readers.js";
 import { sidecarsAwaiting } from "./stale-sidecars.js";
 import { discard, temporaryPath } from "./temporary.js";
 
@@ -40,11 +40,9 @@ export interface WriteOptions {
 }
 
 /** What the command adds to the options. */
-export interface Placement extends WriteOptions {
+export interface Placement extends WriteOptions, Origins {
   /** For an output whose name we derived: the folder that the user gave. The rest of the path may hold no link. */
   readonly typed?: string;
-  /** The paths of inputs besides `input`, which the output is no more readable than. */
-  readonly madeFrom?: readonly string[];
   /** For a run over many inputs, which must harm neither the other inputs nor their results. */
   readonly whySpared?: WhySpared;
   /** Fail wherever the writing would, but write nothing. */
@@ -106,9 +104,9 @@ async function fillAside<T>(
   { path, final, temporary }: Record<"path" | "final" | "temporary", string>,
   existing: Stats | undefined,
   produce: (sink: Sink) => Promise<T>,
-  { input, madeFrom }: Placement,
+  origins: Origins,
 ): Promise<T> {
-  const { ofAll: readers } = await readersOf(input, madeFrom);
+  const { ofAll: readers } = await readersOf(origins);
   const isPublic = readers === "everyone";
   const native = existing && isPublic ? await loadNativeXattrs() : null;
   const fd = writing(path, () => openSync(systemPath(temporary), "wx", isPublic && !existing ? 0o666 : 0o600));

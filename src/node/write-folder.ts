@@ -61,7 +61,7 @@ export async function placeFolder<T>(
   if (statOf(anchor)?.isDirectory() === false)
     throw new IoError("io.write", `${path} cannot be written: it is a file, not a folder`, { path });
   checkWritable(final, path);
-  const readers = await readersOf(input, placement.madeFrom);
+  const readers = await readersOf(placement);
   const isPublic = readers.ofAll === "everyone";
   // A dry run leaves even the output's folder untouched.
   const staging = temporaryPath(dryRun ? tmpdir() : anchor);

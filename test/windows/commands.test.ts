@@ -130,6 +130,13 @@ describe.runIf(WINDOWS_NODE)("on Windows", () => {
     expect([cmd("zipfork strip a.zip -o NUL").status, tree()]).toEqual([0, before]);
   });
 
+  test("a dry run exits as the real run would, and writes nothing", () => {
+    const { cmd, tree } = windowsWorkspace({ "a.zip": DIRTY, "a.clean.zip": "old", "in/a": "x", "in/._a": HEADER });
+    const before = tree();
+    const lines = ["a.zip", "a.zip --overwrite", "a.zip -o Q:\\out\\a.zip", "in -o zips", "-i a.zip"];
+    expect([lines.map((line) => cmd(`zipfork strip -n ${line}`).status), tree()]).toEqual([[2, 0, 2, 0, 0], before]);
+  });
+
   test("standard input and output carry an archive's bytes, and colour only when it is forced", () => {
     const { cmd } = windowsWorkspace({ "a.zip": DIRTY });
     expect(namesIn(cmd("zipfork strip - < a.zip").bytes)).toEqual(["a"]);

@@ -1,5 +1,5 @@
 import { UsageError } from "../../node/index.js";
-import { findInputs } from "../find-inputs.js";
+import { findInputs, foldersAbove } from "../find-inputs.js";
 import { withTerminal } from "../inputs.js";
 import { performAll } from "../pool/job.js";
 import { threadCount } from "../pool/threads.js";
@@ -24,7 +24,12 @@ export function runUnzip(named: readonly string[], flags: UnzipFlags): Promise<v
     const outputs = directory === undefined ? foldersFor(inputs, output) : inputs.map(() => directory);
     const areIndependent = inputs.length < 2 || (directory === undefined && areApart(inputs, outputs));
     const spared = areIndependent ? undefined : new SparedFiles(inputs);
-    const tasks = inputs.map((input, at) => ({ input, output: outputs[at] as string, spared }));
+    const tasks = found.inputs.map((one, at) => ({
+      input: one.input,
+      output: outputs[at] as string,
+      takenFrom: output === undefined ? [] : foldersAbove(one),
+      spared,
+    }));
     const threads = areIndependent ? threadCount(inputs, flags.jobs) : 1;
     const totals = new Totals();
     for await (const [{ input }, done] of performAll(unzipJob(flags), tasks, threads, terminal)) {

@@ -3,7 +3,7 @@ import { basename, dirname, join } from "node:path";
 import { absolutePath, fileId, statOf } from "../../node/for-command.js";
 import { type StripOptions, UsageError } from "../../node/index.js";
 import { splitArchiveName } from "../../present/file-names.js";
-import type { Found, FoundInput } from "../find-inputs.js";
+import { type Found, type FoundInput, foldersAbove } from "../find-inputs.js";
 import type { CommonFlags, SearchFlags } from "../flags.js";
 import { checkOutputsDiffer } from "../outputs.js";
 
@@ -25,10 +25,11 @@ function namesFolder(path: string): boolean {
   return /[/\\]$/.test(path) || statOf(path)?.isDirectory() === true;
 }
 
-/** Where a result goes. `typed` is as in `Placement`. */
+/** Where a result goes. `typed` and `takenFrom` are as in `Placement`. */
 export interface Place {
   readonly output: string;
   readonly typed?: string;
+  readonly takenFrom?: readonly string[];
 }
 
 /** `writesFiles` says that the result is a folder, and not one file. `fileName` replaces the input's own name. */
@@ -46,7 +47,9 @@ export function placeFor(
   const name = fileName ?? basename(task.name);
   if (output !== undefined) {
     const isFolder = isOneOfMany || (!writesFiles && namesFolder(output));
-    return isFolder ? { output: join(output, dirname(task.name), name), typed: output } : { output };
+    return isFolder
+      ? { output: join(output, dirname(task.name), name), typed: output, takenFrom: foldersAbove(task) }
+      : { output };
   }
   const folder = basename(input) === basename(task.name) ? dirname(input) : dirname(absolutePath(input));
   const [stem, extension] = writesFiles ? [name, ""] : splitArchiveName(name);

@@ -31,6 +31,7 @@ export interface UnzipFlags extends CommonFlags, SearchFlags, Pick<UnzipOptions,
 export interface Task {
   readonly input: string;
   readonly output: string;
+  readonly takenFrom: readonly string[];
   /** Present where the inputs can get in each other's way, and so are unpacked in turn. */
   readonly spared?: SparedFiles;
 }
@@ -53,7 +54,7 @@ async function unpack(
   { report }: Reporter,
   terminal: Terminal,
 ): Promise<UnzipSummary> {
-  const { input, output, spared } = task;
+  const { input, output, takenFrom, spared } = task;
   if (absolutePath(input) === absolutePath(output))
     throw new UsageError(
       "usage.output",
@@ -66,7 +67,7 @@ async function unpack(
   const summary = await placeFolder(
     output,
     (folder) => unzip(archive, spared ? listing(folder, added) : folder, options),
-    { ...placementFor(terminal, archive, { ...flags, output, typed }), whySpared: spared?.whySpared },
+    { ...placementFor(terminal, archive, { ...flags, output, typed, takenFrom }), whySpared: spared?.whySpared },
   ).catch((error: unknown) => {
     const isBesideInput = (flags.output ?? flags.directory) === undefined;
     if (!(isBesideInput && error instanceof IoError && error.code === "io.write")) throw error;
