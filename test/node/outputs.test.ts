@@ -26,7 +26,7 @@ describe("two inputs with one output", () => {
 
 describe("a stale sidecar", () => {
   const FILES = {
-    "first.zip": zip(pair("D/DOC", header({ finder: finderInfo("TEXTttxt") }), "old")),
+    "first.zip": zip(pair("D/DOC", header({ finder: finderInfo("BINAhack") }), "old")),
     "clipping.zip": zip(pair("D/DOC", CLIPPING, "old")),
     "second.zip": zip([["D/DOC", "new"]]),
   };
