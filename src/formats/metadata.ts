@@ -4,7 +4,8 @@ import { type AppleEntry, ENTRY } from "./apple/file.js";
 import { parseProdosInfo, prodosToMac } from "./apple/prodos.js";
 import { FINDER_INFO_SIZE } from "./attributes/block.js";
 import { areOtherDownloads, QUARANTINE } from "./attributes/quarantine.js";
-import type { Xattr } from "./attributes/xattr.js";
+import { fromServer } from "./attributes/servers.js";
+import { FINDER_INFO_XATTR, RESOURCE_FORK_XATTR, type Xattr } from "./attributes/xattr.js";
 import { isEmptyFork } from "./resource-map/resource-fork.js";
 
 /** Everything about a Mac file but its data fork, whatever it was stored in. */
@@ -35,8 +36,7 @@ export const NO_METADATA: MacMetadata = {
   otherEntries: [],
 };
 
-export const FINDER_INFO_XATTR = "com.apple.FinderInfo";
-export const RESOURCE_FORK_XATTR = "com.apple.ResourceFork";
+export { FINDER_INFO_XATTR, RESOURCE_FORK_XATTR };
 
 /** Finder Info of the full length from bytes that may be fewer or more, or null if they are all zero. */
 export function toFinderInfo(bytes: Uint8Array): Uint8Array | null {
@@ -46,18 +46,24 @@ export function toFinderInfo(bytes: Uint8Array): Uint8Array | null {
   return finderInfo;
 }
 
-/** Adds attributes. Those for the fork and the Finder Info go to their own fields, unless that would replace another fork. */
+/**
+ * Adds attributes, a file server's under their Mac names. Those for the fork and the Finder Info go to their own fields,
+ * unless that would replace another fork.
+ */
 export function withXattrs(metadata: MacMetadata, all: readonly Xattr[]): MacMetadata {
-  let { finderInfo, resourceFork } = metadata;
+  let { finderInfo, resourceFork, comment, dates } = metadata;
   const xattrs = [...metadata.xattrs];
-  for (const xattr of all) {
+  for (const stored of all) {
+    const xattr = fromServer(stored);
     const { name, bytes } = xattr;
+    comment ??= xattr.comment ?? null;
+    if (xattr.dates && !hasDates(dates)) dates = xattr.dates;
     if (name === FINDER_INFO_XATTR) finderInfo = toFinderInfo(bytes) ?? finderInfo;
     else if (name === RESOURCE_FORK_XATTR && (isEmptyFork(resourceFork) || equalBytes(bytes, resourceFork)))
       resourceFork = bytes;
     else xattrs.push(xattr);
   }
-  return { ...metadata, finderInfo, resourceFork, xattrs };
+  return { ...metadata, finderInfo, resourceFork, comment, dates, xattrs };
 }
 
 /** The reverse of `withXattrs`: the Finder Info and the fork as the attributes that a file system keeps them in. */

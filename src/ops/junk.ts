@@ -1,6 +1,8 @@
-// The one list of the files that a Mac leaves behind and that are known by their names.
-import type { Item } from "../archive/item.js";
+// The one list of the files that a Mac leaves behind besides its headers. A name makes a file a suspect, and its bytes decide.
+import type { LoadedItem } from "../archive/item.js";
 import { baseName } from "../base/paths.js";
+import { HEAD_SIZE, type Loaded } from "../containers/container.js";
+import { passesForDsStore } from "../formats/finder/ds-store.js";
 
 export type JunkKind = "ds-store" | "folder-icon";
 
@@ -18,13 +20,19 @@ export function isIconFile(path: string): boolean {
   return path.endsWith("Icon\r") && baseName(path) === "Icon\r";
 }
 
-/** What kind of junk the file at `path` is, or null. Volume folders are not counted: they go only on request. */
+/** What kind of junk the file at `path` is named as, or null. Volume folders are not counted: they go only on request. */
 export function junkKindOf(path: string, isEmpty: () => boolean): JunkKind | null {
   if (path === ".DS_Store" || path.endsWith("/.DS_Store")) return "ds-store";
   return isIconFile(path) && isEmpty() ? "folder-icon" : null;
 }
 
+/** Whether a file named `.DS_Store` is one. `start` is the start of its data, or why that could not be read. */
+export function isFindersOwn(start: Loaded | undefined, size: number): boolean {
+  return passesForDsStore(start instanceof Uint8Array ? start.subarray(0, HEAD_SIZE) : null, size);
+}
+
 /** Whether a plain `strip` would remove the item's own entry. */
-export function isJunkItem({ kind, path, size }: Pick<Item, "kind" | "path" | "size">): boolean {
-  return kind === "file" && junkKindOf(path, () => !size) !== null;
+export function isJunkItem({ kind, path, size, start }: Pick<LoadedItem, "kind" | "path" | "size" | "start">): boolean {
+  const named = kind === "file" ? junkKindOf(path, () => !size) : null;
+  return named === "ds-store" ? isFindersOwn(start, size ?? 0) : named !== null;
 }

@@ -7,7 +7,7 @@ import { type SourceKind, sourceKind } from "../ops/audit/addresses.js";
 import { FINDING_CODES, type FindingCode } from "../ops/audit/codes.js";
 import type { Finding } from "../ops/audit/finding.js";
 import { joined, type Part } from "./phrases.js";
-import { maskSecrets } from "./reports/mask.js";
+import { maskPasswords, maskSecrets } from "./reports/mask.js";
 
 /** `short` cuts long values. `public` also masks secrets, and leaves out raw bytes, in which one could hide. */
 export type Detail = "full" | "short" | "public";
@@ -48,7 +48,7 @@ class Wording {
   /** Whole, unless it is a `data:` address, which holds the whole file, or too long for a code host. */
   address(value: Json | undefined): string {
     if (typeof value !== "string") return this.any(value);
-    const text = this.detail === "public" ? maskSecrets(this.cut(value, LONGEST.publicAddress)) : value;
+    const text = this.detail === "public" ? maskSecrets(this.cut(maskPasswords(value), LONGEST.publicAddress)) : value;
     return text.startsWith("data:") ? this.cut(text, LONGEST.dataAddress) : text;
   }
 

@@ -17,7 +17,7 @@ const CONTENTS = new Map([
 const streamOf = (path: string): string => parseStreamName(baseName(path))?.stream ?? "";
 
 export const streams: Convention = {
-  anywhere: /[:\uf022\uf03a](?:AFP_|com\.apple\.)/,
+  anywhere: /[:\uf022\uf03a](?:AFP_|Zone\.Identifier|com\.apple\.)/,
   claims(path) {
     const named = parseStreamName(baseName(path));
     return named ? [[CONTENTS.get(named.stream) ?? "attribute", folderOf(path) + named.file]] : [];

@@ -17,6 +17,8 @@ interface Refused extends CommonFlags {
   readonly input: string;
   /** Whether the command has `--keep`. */
   readonly canKeep: boolean;
+  /** Whether the input is encrypted, and no password was given. */
+  readonly isLocked?: boolean;
 }
 
 type Way = readonly [command: string, effect: string];
@@ -35,6 +37,7 @@ function otherCommand(name: string, output: string, { input, encoding, salvage, 
 function remediesFor({ code, details: { losses } }: ContentLossError, refused: Refused): Way[] {
   if (code === "strip.content") {
     const ways: (Way | false)[] = [
+      !!refused.isLocked && ["--password PASSWORD", "lets zipfork read the headers, and see what they hold"],
       losses.some(({ kind }) => kind === "fork") && [
         otherCommand("recover", "recovered", refused),
         "turns resource forks into files that open today",

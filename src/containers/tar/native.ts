@@ -1,4 +1,5 @@
 import type { Source } from "../../base/source.js";
+import { macNameOf } from "../../formats/attributes/servers.js";
 import { NO_METADATA, withXattrs } from "../../formats/metadata.js";
 import type { NativeMetadata } from "../container.js";
 import type { TarMember } from "./members.js";
@@ -16,7 +17,10 @@ export function paxMetadata(source: Source, members: readonly TarMember[]): Nati
     size: (index) => headersOf(index).reduce((sum, { size }) => sum + size, 0),
     async read(index) {
       const xattrs = paxXattrs(await recordsOf(source, headersOf(index)));
-      return { metadata: withXattrs(NO_METADATA, xattrs), names: new Set(xattrs.map(({ name }) => name)) };
+      return {
+        metadata: withXattrs(NO_METADATA, xattrs),
+        names: new Set(xattrs.map(({ name }) => macNameOf(name) ?? name)),
+      };
     },
     bsdRecords(removed) {
       const found = members.filter(

@@ -1,6 +1,7 @@
 import { concat, equalBytes, isZero } from "../../base/bytes.js";
 import { FormatError } from "../../base/errors.js";
 import { decodeBinary, decodeUtf8, encodeBinary, fromBase64, toBase64 } from "../../base/text.js";
+import { macNameOf, toServer } from "../../formats/attributes/servers.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
 
 export interface PaxRecord {
@@ -38,30 +39,38 @@ export function encodePax(records: readonly PaxRecord[]): Uint8Array {
   );
 }
 
-/**
- * The name of the Mac attribute that a record holds, or null for any other record. Linux's own attributes, such as
- * capabilities and SELinux labels, are no Mac metadata, but a file copied from a Mac keeps Apple's under `user.`,
- * or under `user.rsync.` after `rsync --fake-super`.
- */
-export function macXattrName(key: string): string | null {
+function storedName(key: string): string | null {
   const escaped = XATTR_KEY.exec(key)?.[2];
   if (escaped === undefined) return null;
   const unescaped = escaped.replace(/%([0-9a-f]{2})/gi, (_, digits: string) =>
     String.fromCharCode(Number.parseInt(digits, 16)),
   );
-  const name = decodeUtf8(encodeBinary(unescaped)).replace(/^user\.(?:rsync\.)?(?=com\.apple\.)/, "");
-  return /^(security|system|trusted|user)\./.test(name) ? null : name;
+  return decodeUtf8(encodeBinary(unescaped));
 }
 
-/** libarchive writes each attribute twice: raw under SCHILY, and in base64 under LIBARCHIVE. */
+function storedValue({ key, value }: PaxRecord): Uint8Array {
+  return key.startsWith("SCHILY") ? value : (fromBase64(decodeBinary(value)) ?? value);
+}
+
+/**
+ * The name of the Mac attribute that a record holds, or null for any other record. Linux's own attributes, such as
+ * capabilities and SELinux labels, are no Mac metadata, but Apple's and a file server's are under `user.` too.
+ */
+export function macXattrName(key: string): string | null {
+  const name = storedName(key);
+  if (name === null) return null;
+  return macNameOf(name) ?? (/^(security|system|trusted|user)\./.test(name) ? null : name);
+}
+
+/** The Mac attributes, under their stored names. libarchive writes each attribute twice: raw under SCHILY, and in base64 under LIBARCHIVE. */
 export function paxXattrs(records: readonly PaxRecord[]): Xattr[] {
   const xattrs = new Map<string, Xattr>();
   // A second value under one name is kept too, so that nothing hides behind the first.
   const otherValues: Xattr[] = [];
-  for (const { key, value } of records) {
-    const name = macXattrName(key);
-    if (name === null) continue;
-    const bytes = key.startsWith("SCHILY") ? value : (fromBase64(decodeBinary(value)) ?? value);
+  for (const record of records) {
+    const name = storedName(record.key);
+    if (name === null || macXattrName(record.key) === null) continue;
+    const bytes = storedValue(record);
     const known = xattrs.get(name);
     if (!known) xattrs.set(name, { name, bytes });
     else if (!equalBytes(known.bytes, bytes)) otherValues.push({ name, bytes });
@@ -69,7 +78,9 @@ export function paxXattrs(records: readonly PaxRecord[]): Xattr[] {
   return [...xattrs.values(), ...otherValues];
 }
 
-export function withXattrValue({ key }: PaxRecord, bytes: Uint8Array): PaxRecord {
+export function withXattrValue(record: PaxRecord, value: Uint8Array): PaxRecord {
+  const { key } = record;
+  const bytes = toServer({ name: storedName(key) ?? "", bytes: storedValue(record) }, value);
   return { key, value: key.startsWith("SCHILY") ? bytes : encodeBinary(toBase64(bytes).replaceAll("=", "")) };
 }
 

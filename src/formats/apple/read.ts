@@ -2,6 +2,7 @@ import { isZero, NO_BYTES, trimNuls, u32be } from "../../base/bytes.js";
 import type { Problem } from "../../base/diagnostics.js";
 import { type Decode, decodeMacRoman, tryUtf8 } from "../../base/text.js";
 import { parseAttributeBlock } from "../attributes/block.js";
+import { fromServer } from "../attributes/servers.js";
 import {
   FINDER_INFO_XATTR,
   type MacMetadata,
@@ -125,7 +126,7 @@ export function readMetadata(
   }
   if (entriesOverlap(file.entries))
     problems.push({ code: "header.overlapping", message: "entries of its header overlap each other or their table" });
-  if (forkIsAttribute || xattrs.some(({ name }) => name === FINDER_INFO_XATTR))
+  if (forkIsAttribute || xattrs.some((xattr) => xattr.name === FINDER_INFO_XATTR || fromServer(xattr) !== xattr))
     return { metadata: withXattrs(fields, xattrs), problems };
   fields.xattrs = xattrs;
   return { metadata: fields, problems };

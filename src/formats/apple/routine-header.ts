@@ -19,6 +19,8 @@ const APPLE_PREFIX = "com.apple.";
 
 /** How `cs.`, `decmpfs` and `ResourceFork` start, after the prefix. */
 const CONTENT_STARTS = "cdR";
+/** How a file server's names for a fork start. */
+const SERVER_STARTS = ["user.", "rsync.", "DosStream.", "AFP_", "org.netatalk."];
 
 function isRoutineName(bytes: Uint8Array, start: number, end: number): boolean {
   for (let at = start; at < end; at++) if (u8(bytes, at) >= 0x80) return false;
@@ -27,7 +29,9 @@ function isRoutineName(bytes: Uint8Array, start: number, end: number): boolean {
     next === CONTENT_STARTS.charCodeAt(0) ||
     next === CONTENT_STARTS.charCodeAt(1) ||
     next === CONTENT_STARTS.charCodeAt(2);
-  return !(mayBeContent && hasSignature(bytes, APPLE_PREFIX, start));
+  if (u8(bytes, start) === APPLE_PREFIX.charCodeAt(0))
+    return !(mayBeContent && hasSignature(bytes, APPLE_PREFIX, start));
+  return !SERVER_STARTS.some((prefix) => hasSignature(bytes, prefix, start));
 }
 
 /** True only for a header in which a full reading finds no damage, no fork and no content. */

@@ -3,6 +3,7 @@ import { expected } from "../../base/errors.js";
 import type { Limits } from "../../base/limits.js";
 import type { Json } from "./plist.js";
 import { parseQuarantine } from "./quarantine.js";
+import { ZONE_IDENTIFIER } from "./servers.js";
 import { type XattrTopic, xattrTopic } from "./topics.js";
 import {
   decodeAcl,
@@ -42,7 +43,8 @@ export interface DecodedXattr {
 export function decodeXattr({ name, bytes }: Xattr, limits: Limits, preferred: Decoders = DECODERS): DecodedXattr {
   const topic = xattrTopic(name);
   try {
-    return { value: (preferred[topic] ?? DECODERS[topic] ?? decodeAny)(bytes, limits), problem: null };
+    const decode = name === ZONE_IDENTIFIER ? decodeAny : (preferred[topic] ?? DECODERS[topic] ?? decodeAny);
+    return { value: decode(bytes, limits), problem: null };
   } catch (error) {
     return {
       value: null,

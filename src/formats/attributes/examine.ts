@@ -5,6 +5,7 @@ import { type DecodedXattr, decodeXattr } from "./decode.js";
 import { DROPBOX_ATTRIBUTES, unpackDropbox } from "./dropbox.js";
 import type { Json } from "./plist.js";
 import { examineQuarantine } from "./quarantine.js";
+import { ZONE_IDENTIFIER, zoneAddresses } from "./servers.js";
 import type { Xattr } from "./xattr.js";
 
 export interface ExaminedXattr extends DecodedXattr {
@@ -16,6 +17,7 @@ const FULLER_DECODERS = { quarantine: examineQuarantine };
 
 export function examineXattr(xattr: Xattr, context: Context): ExaminedXattr {
   const { name, bytes } = xattr;
+  if (name === ZONE_IDENTIFIER) return { value: zoneAddresses(bytes), problem: null };
   const decoded = decodeXattr(xattr, context.limits, FULLER_DECODERS);
   if (name !== DROPBOX_ATTRIBUTES) return decoded;
   const unpacked = unpackDropbox(bytes, (packed) => {

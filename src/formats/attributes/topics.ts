@@ -21,6 +21,7 @@ export type XattrTopic =
 const TOPICS: readonly (readonly [RegExp, XattrTopic])[] = [
   [/^com\.apple\.quarantine(#|$)/, "quarantine"],
   [/^com\.apple\.metadata:kMDItemWhereFroms(#|$)/, "download-url"],
+  [/^Zone\.Identifier$/, "download-url"],
   [/^com\.apple\.metadata:kMDItemDownloadedDate(#|$)/, "download-date"],
   [/^com\.apple\.lastuseddate(#|$)/, "last-used"],
   [/^com\.apple\.metadata:kMDItemFinderComment(#|$)/, "finder-comment"],
@@ -35,6 +36,7 @@ const TOPICS: readonly (readonly [RegExp, XattrTopic])[] = [
   [/^com\.apple\.cs\./, "code-signature"],
   [/^com\.apple\.decmpfs$/, "compressed-data"],
   [/^com\.(dropbox|google\.drivefs|microsoft\.OneDrive|box|apple\.fileprovider|apple\.icloud)\./, "sync-id"],
+  [/^org\.netatalk\.(has-Extended-Attributes|supports-eas)/, "harmless"],
   // The first holds the path of an application, which may be in a home folder. The flag P means "not for export".
   [/^com\.apple\.LaunchServices\.OpenWith$|#[A-Za-z]*P[A-Za-z]*$/, "private-attribute"],
   [/^com\.apple\.(TextEncoding|xcode\.PlistType|diskimages\.(fsck|recentcksum)|Preview\.UIstate\.v1)$/, "harmless"],

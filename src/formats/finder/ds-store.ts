@@ -1,4 +1,4 @@
-import { hasSignature, u32be } from "../../base/bytes.js";
+import { findSignature, hasSignature, isZero, u32be } from "../../base/bytes.js";
 import { attempt, FormatError, UnsupportedError, ZipforkError } from "../../base/errors.js";
 import { ByteReader } from "../../base/reader.js";
 import { decodeBinary, decodeMacRoman, decodeUtf16be } from "../../base/text.js";
@@ -20,9 +20,22 @@ const ADDRESSES_PER_PAGE = 256;
 /** An address is a multiple of 32, and its spare bits hold the logarithm of the block's size. */
 const BLOCK_ALIGNMENT = 32;
 const TREE_NAME = "DSDB";
+const SIGNATURE = "\0\0\0\x01Bud1";
+const SIZE = { step: 1024, least: 4100 } as const;
 
 export function isDsStore(head: Uint8Array): boolean {
-  return hasSignature(head, "\0\0\0\x01Bud1");
+  return hasSignature(head, SIGNATURE);
+}
+
+/**
+ * Whether a file with that name is Finder's, or what is left of it: empty, cut short, zeroed by a crash, or with its
+ * NULs changed by a transfer as text. With no `head`, its size decides: Finder writes whole blocks after four bytes.
+ */
+export function passesForDsStore(head: Uint8Array | null, size: number): boolean {
+  const hasFindersSize = size >= SIZE.least && size % SIZE.step === ORIGIN;
+  if (size === 0 || !head) return size === 0 || hasFindersSize;
+  if (size < SIGNATURE.length && hasSignature(head, SIGNATURE.slice(0, size))) return true;
+  return findSignature(head.subarray(0, SIGNATURE.length), "Bud1") >= 0 || (hasFindersSize && isZero(head));
 }
 
 /**

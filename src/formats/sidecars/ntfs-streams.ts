@@ -6,26 +6,21 @@ import { ENTRY } from "../apple/file.js";
 import { PRODOS_UNLOCKED, writeProdosInfo } from "../apple/prodos.js";
 import { FINDER_INFO_SIZE } from "../attributes/block.js";
 import { parseQuarantine, QUARANTINE } from "../attributes/quarantine.js";
+import { AFP_FINDER_INFO_AT, unescapeStreamName, ZONE_IDENTIFIER, zoneLines } from "../attributes/servers.js";
 import { FINDER_INFO_XATTR, type MacMetadata, toFinderInfo } from "../metadata.js";
 
 /** A colon, or what macOS or WSL puts in its place. The name of a stream may end in its type. */
-const STREAM_NAME = /^(.+?)[:\uf022\uf03a](AFP_AfpInfo|AFP_Resource|com\.apple\..+?)(?:[:\uf022\uf03a]\$DATA)?$/s;
-
-/** What macOS maps to U+F020 and up, since NTFS forbids it. WSL adds 0xF000 to the character instead. */
-const MAPPED_BY_MACOS = '"*:<>?\\| .';
+const STREAM_NAME =
+  /^(.+?)[:\uf022\uf03a](AFP_AfpInfo|AFP_Resource|Zone\.Identifier|com\.apple\..+?)(?:[:\uf022\uf03a]\$DATA)?$/s;
 
 /** Splits `file:stream`, if the stream is one of a Mac's. */
 export function parseStreamName(name: string): { file: string; stream: string } | null {
   const [, file, stream] = STREAM_NAME.exec(name) ?? [];
   if (!file || !stream || file === "." || file === "..") return null;
-  const unmapped = (character: string): string => {
-    const code = character.charCodeAt(0) - 0xf000;
-    return MAPPED_BY_MACOS[code - 0x20] ?? String.fromCharCode(code);
-  };
-  return { file, stream: stream.replace(/[\uf001-\uf07f]/g, unmapped) };
+  return { file, stream: unescapeStreamName(stream) };
 }
 
-const AFP_INFO = { backedUp: 12, finderInfo: 16, prodosType: 48, prodosAuxType: 50, size: 60 } as const;
+const AFP_INFO = { backedUp: 12, finderInfo: AFP_FINDER_INFO_AT, prodosType: 48, prodosAuxType: 50, size: 60 } as const;
 /** A backup time counts from 2000, and is one of these where there was no backup. Writers differ in byte order. */
 const NEVER = [0, 0x80, 0x80000000];
 
@@ -48,6 +43,7 @@ export function parseAfpInfo(bytes: Uint8Array): Partial<MacMetadata> | null {
 /** Whether a file that starts with `head` is the value of the attribute `name`, as far as its bytes can tell. */
 export function attributeEvidence(name: string, head: Uint8Array): "certain" | "possible" | "no" {
   if (name === QUARANTINE) return attempt(() => parseQuarantine(head)) instanceof ZipforkError ? "no" : "certain";
+  if (name === ZONE_IDENTIFIER) return zoneLines(head)[0] === "[ZoneTransfer]" ? "certain" : "no";
   if (name === FINDER_INFO_XATTR) return head.length === FINDER_INFO_SIZE && head.includes(0) ? "certain" : "no";
   return hasSignature(head, "bplist00") ? "certain" : "possible";
 }

@@ -21,9 +21,10 @@ function linkIn({ property, value }: DsStoreRecord, context: Context): Uint8Arra
 
 const NOT_DECODED = "Is named as Finder's settings for its folder, but could not be decoded";
 
-/** For an item whose data is no `.DS_Store` that can be read. `strip` still removes one that has the name. */
-export function noteUnknownDsStore({ path, kind, size, entry }: LoadedItem, note: Note): void {
-  if (kind !== "file" || size === null || junkKindOf(path, () => false) !== "ds-store") return;
+/** For an item whose data is no `.DS_Store` that can be read. `strip` still removes what is left of one. */
+export function noteUnknownDsStore(item: LoadedItem, note: Note): void {
+  const { path, size, entry } = item;
+  if (size === null || junkKindOf(path, () => false) !== "ds-store" || !isJunkItem(item)) return;
   note("ds-store", [], { message: size === 0 ? "Is empty" : NOT_DECODED, removable: entry >= 0 });
 }
 
@@ -35,7 +36,7 @@ export async function noteDsStore(
   note: Note,
 ): Promise<void> {
   const { path } = item;
-  // This file was known by its content, but `strip` goes by the name, and leaves what is inside a wrapper.
+  // This file was known by its content, but `strip` needs the name too, and leaves what is inside a wrapper.
   const removable = item.entry >= 0 && isJunkItem(item);
   const store = attempt(() => parseDsStore(bytes));
   if (store instanceof ZipforkError || !store.complete) {

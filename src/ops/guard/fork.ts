@@ -51,10 +51,15 @@ export async function whyForkIsContent(fork: Uint8Array, data: DataBeside): Prom
   const { resources, isComplete } = parseFork(fork);
   const others = withoutAccessories(resources ?? [], data.path);
   if (isComplete && others.length === 0) return null;
-  const meaning = MEANINGS.find(({ matches }) => others.some(matches));
+  let meaning = MEANINGS.find(({ matches }) => others.some(matches));
   if (!meaning?.always) {
     if (data.isEmpty()) return "it is empty without its resource fork";
-    if ((!resources && fork.length < LEAST_CONTENT) || (await isWholeWithoutFork(data))) return null;
+    if (!resources && fork.length < LEAST_CONTENT) return null;
+    if (await isWholeWithoutFork(data)) {
+      const filled = others.filter((resource) => resource.data.length > 0);
+      meaning = MEANINGS.find(({ matches, isWork }) => isWork && filled.some(matches));
+      if (!meaning) return null;
+    }
   }
   return `its resource fork holds ${meaning?.what ?? describeUnknown(others, fork.length)}`;
 }

@@ -47,8 +47,7 @@ function isEnough(bytes: number, data: DataBeside): boolean {
 /** Nothing is known of a header that cannot be read but its size. */
 function whyUnseenIsContent({ failure, declaredSize = 0 }: Origin, data: DataBeside): string | null {
   if (failure instanceof PasswordError) {
-    const mayHoldAll = declaredSize >= SMALLEST_WITH_RESOURCE && data.isEmpty();
-    return mayHoldAll ? "it has no data, and its header, which is encrypted, may hold its content" : null;
+    return declaredSize >= SMALLEST_WITH_RESOURCE ? "its header is encrypted, and may hold its content" : null;
   }
   // An entry with a wrong size may hide content, unless its declared bytes are a whole, routine header: readers stop there.
   const declared = failure?.details.declaredBytes;

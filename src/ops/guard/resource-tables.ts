@@ -1,5 +1,5 @@
 // Which resources a file can do without. Any resource that is not listed as an accessory counts as content.
-import { i16be } from "../../base/bytes.js";
+import { i16be, u16be } from "../../base/bytes.js";
 import { decodeMacRoman } from "../../base/text.js";
 import { CUSTOM_ICON_ID, type Resource } from "../../formats/resource-map/resource-fork.js";
 import { isIconFile } from "../junk.js";
@@ -39,6 +39,14 @@ const MISSING_APPLICATION_IDS = [-16396, -16397];
 
 const PREVIEW = { type: 6, id: 10, length: 12 } as const;
 
+/** A count, and one run of 20 bytes. */
+const ONE_STYLE_RUN = 22;
+
+/** SimpleText saves a style even for plain text. One run only says which font all of it is shown in. */
+function isSingleStyle({ data }: Resource): boolean {
+  return data.length <= ONE_STYLE_RUN && u16be(data, 0) <= 1;
+}
+
 /** Leaves out the resources that the file can do without, such as icons, previews and an editor's state. */
 export function withoutAccessories(resources: readonly Resource[], path: string): Resource[] {
   const previews = new Set(
@@ -48,6 +56,7 @@ export function withoutAccessories(resources: readonly Resource[], path: string)
   );
   const isAccessory = (resource: Resource): boolean => {
     const { type, id } = resource;
+    if (type === "styl") return isSingleStyle(resource);
     if (type === "STR ") return MISSING_APPLICATION_IDS.includes(id);
     return (
       ACCESSORY_TYPES.has(type) || isCustomIcon(resource, path) || (type === "PICT" && previews.has(`${type} ${id}`))
@@ -62,6 +71,8 @@ interface Meaning {
   readonly what: string;
   /** It is content even beside data that looks whole. */
   readonly always?: boolean;
+  /** It is somebody's work in its own right, and so is content beside a whole format too, unless it is empty. */
+  readonly isWork?: boolean;
 }
 
 const ofType =
@@ -79,9 +90,10 @@ export const MEANINGS: readonly Meaning[] = [
     what: "the sound's rate, width and channels",
     always: true,
   },
-  { matches: ofType("moov"), what: "the movie's index" },
-  { matches: ofType("sfnt", "POST", "NFNT", "FONT", "FOND"), what: "a font" },
+  { matches: ofType("moov"), what: "the movie's index", isWork: true },
+  { matches: ofType("sfnt", "POST", "NFNT", "FONT", "FOND"), what: "a font", isWork: true },
   { matches: ofType("styl"), what: "the text's styles" },
   { matches: ofType("PICT"), what: "pictures" },
-  { matches: ofType("snd "), what: "sounds" },
+  { matches: ofType("snd ", "csnd", "esnd", "Midi"), what: "sounds", isWork: true },
+  { matches: ofType("TEXT", "utxt", "utf8", "ut16"), what: "text", isWork: true },
 ];

@@ -19,7 +19,8 @@ import { isEmptyFork } from "../../formats/resource-map/resource-fork.js";
 import { guard, lossOf, type Verdict } from "../guard/guard.js";
 import { dotUnderscoreHeader } from "../write/headers.js";
 import type { Draft } from "./draft.js";
-import { removedAs, warnOfLookAlike } from "./names.js";
+import { isUnwantedPrivate, mayHideAddress, scrubInPlace } from "./kept-whole.js";
+import { isRemovedFile, warnOfLookAlike } from "./names.js";
 import { type Reduced, reduce } from "./reduce.js";
 import type { Selection } from "./selection.js";
 
@@ -89,7 +90,7 @@ class HeaderPlanner {
     if (state === "empty" && !inMacosxFolder(path) && !draft.paths.has(target))
       return draft.warn("entry.look-alike", path, "it is empty and describes no file, so it stays");
 
-    const goesWithFile = removedAs(draft, target, draft.dataFor(target, index).isEmpty) !== null;
+    const goesWithFile = isRemovedFile(draft, target, draft.dataFor(target, index).isEmpty);
     const selection = goesWithFile ? draft.selection.forRemovedFile : draft.selection;
     let goes = selection.removesTheRest;
     if (loaded instanceof ZipforkError) goes = await this.unreadableGoes(index, loaded, selection);
@@ -134,7 +135,7 @@ class HeaderPlanner {
     const isChanged = reduced.kept !== origin.metadata || (hasScraps && selection.removes(["private"]));
     const goes = isBlank(reduced.kept) && (isChanged || selection.removesTheRest);
     if (!goes && !isChanged) draft.account(reduced, target);
-    if ((!goes && !isChanged) || !this.mayChange(path, target, verdict, selection)) return false;
+    if ((!goes && !isChanged) || !this.mayChange(index, origin, verdict, selection)) return false;
     draft.account(reduced, target);
     if (goes) return true;
     draft.summary.rewrittenHeaders++;
@@ -143,17 +144,32 @@ class HeaderPlanner {
   }
 
   /** Changing a header loses its undecoded bytes. If content may go, that is recorded as a loss. If not, the header stays. */
-  private mayChange(path: string, target: string, { unexplained }: Verdict, selection: Selection): boolean {
+  private mayChange(index: number, origin: Origin, { unexplained }: Verdict, selection: Selection): boolean {
     const { draft } = this;
     if (!unexplained) return true;
+    const target = macosTarget(draft.paths.at(index));
     if (selection.removes(["content", "forks"]) && !selection.keeps(["content"])) {
       draft.lose({ path: target, reason: unexplained, kind: "header" });
       return true;
     }
-    // This is an error unless the user asked to keep content, since the header was meant to be cleaned.
-    const problem = { code: HEADER_DAMAGED, message: `it stays as it came, with all that is in it: ${unexplained}` };
-    draft.leaveUnread(path, problem, selection.keeps(["content", "forks"]) ? "warning" : "error");
+    this.keepWhole(index, origin, unexplained, selection);
     return false;
+  }
+
+  /** The header was meant to be cleaned. So this is an error, unless content was to be kept and nothing private stays. */
+  private keepWhole(index: number, origin: Origin, why: string, selection: Selection): void {
+    const { draft } = this;
+    const isAsked = selection.keeps(["content", "forks"]);
+    const hasPrivate = origin.metadata.xattrs.some(({ name }) => isUnwantedPrivate(name, selection));
+    const isScrubbed = isAsked && hasPrivate && scrubInPlace(draft, index, origin, selection);
+    const leaks = (hasPrivate && !isScrubbed) || (selection.removes(["private"]) && mayHideAddress(origin));
+    const how = isScrubbed ? "but for its private attributes" : "with all that is in it";
+    const message = `it stays as it came, ${how}${leaks ? ", and may be private" : ""}: ${why}`;
+    draft.leaveUnread(
+      draft.paths.at(index),
+      { code: HEADER_DAMAGED, message },
+      isAsked && !leaks ? "warning" : "error",
+    );
   }
 
   private replacement(index: number, { kept }: Reduced, reduceHeader: (origin: Origin) => Reduced): Replacement {
@@ -183,7 +199,8 @@ class HeaderPlanner {
     const claim = { convention: "macos", content: "header", target } as const;
     const origin = sidecarOrigin(claim, path, cause, container.size(index), context, () => {});
     const loss = lossOf(await guard(origin, draft.dataFor(target, index)), target);
-    if (loss && selection.keeps(["content", "forks"])) return stays(", as it may hold content", "warning");
+    if (loss && selection.keeps(["content", "forks"]))
+      return stays(", as it may hold content", selection.removes(["private"]) ? "error" : "warning");
     draft.lose(loss);
     draft.warn(HEADER_UNREADABLE, path, `it is removed unseen; ${why}`);
     return true;

@@ -1,10 +1,13 @@
-// The first pass over the entries, which goes by their names alone.
+// The first pass over the entries, which goes by their names, and by the start of each `.DS_Store`.
 import { inMacosxFolder, isDotUnderscore, OLDER_SIDECAR_NAME } from "../../archive/conventions.js";
 import { lookAlike } from "../../archive/load-items.js";
 import { holdsAny, sortedFoldersOf } from "../../archive/path-index.js";
+import { IoError, ZipforkError } from "../../base/errors.js";
+import { batches, loadAhead } from "../../base/spans.js";
 import { inSteps } from "../../base/steps.js";
+import { HEAD_SIZE, type Loaded } from "../../containers/container.js";
 import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
-import { type JunkKind, junkKindOf, volumeFolderOf } from "../junk.js";
+import { isFindersOwn, type JunkKind, junkKindOf, volumeFolderOf } from "../junk.js";
 import type { Draft, RemovedKind } from "./draft.js";
 import type { PartClass } from "./selection.js";
 
@@ -13,11 +16,17 @@ const JUNK: Readonly<Record<JunkKind, { readonly classes: PartClass[]; readonly 
   "folder-icon": { classes: ["icons", "forks"], counted: "iconFiles" },
 };
 
-/** If the file at `path` is to be removed, the count in the summary that it adds to. Its header goes with it. */
-export function removedAs({ selection, options }: Draft, path: string, isEmpty: () => boolean): RemovedKind | null {
+/** If a file of this name is to be removed, the count in the summary that it adds to. */
+function removedAs({ selection, options }: Draft, path: string, isEmpty: () => boolean): RemovedKind | null {
   if (options.also?.includes("volume") && volumeFolderOf(path) !== null) return "volumeEntries";
   const kind = junkKindOf(path, isEmpty);
   return kind && selection.removes(JUNK[kind].classes) ? JUNK[kind].counted : null;
+}
+
+/** Whether the file at `path` is removed, or would be if it were there. Its header goes with it. */
+export function isRemovedFile(draft: Draft, path: string, isEmpty: () => boolean): boolean {
+  const kind = removedAs(draft, path, isEmpty);
+  return kind === "dsStores" ? draft.paths.find(path).every((index) => draft.removed[index]) : kind !== null;
 }
 
 /** The entries that their names alone do not settle. */
@@ -29,11 +38,14 @@ export interface Unsettled {
   /** The other files in those. */
   readonly lookAlikes: number[];
   readonly namedAsArchives: number[];
+  readonly namedAsDsStores: number[];
   hasOlderSidecarNames: boolean;
 }
 
 /** Most names match none of the rules, and this says so in one test. */
 const MAY_HAVE_A_RULE = new RegExp(`(?:^|/)(?:\\.|__|Icon\r)|${ARCHIVE_NAME.source}|${OLDER_SIDECAR_NAME.source}`, "i");
+
+const HEADS_AT_ONCE = 512;
 
 /** Removes the junk, and returns what needs a look inside. */
 export async function planByName(draft: Draft): Promise<Unsettled> {
@@ -43,6 +55,7 @@ export async function planByName(draft: Draft): Promise<Unsettled> {
     macosxFolders: [],
     lookAlikes: [],
     namedAsArchives: [],
+    namedAsDsStores: [],
     hasOlderSidecarNames: false,
   };
   const removesVolumes = draft.options.also?.includes("volume");
@@ -50,7 +63,35 @@ export async function planByName(draft: Draft): Promise<Unsettled> {
     if (!removesVolumes && container.isSurelyDotUnderscore?.(index)) unsettled.headers.push(index);
     else if (MAY_HAVE_A_RULE.test(container.name(index))) planEntry(draft, index, unsettled);
   });
+  const heads = async (indices: readonly number[]): Promise<[readonly number[], Loaded[]]> => [
+    indices,
+    await container.heads(indices),
+  ];
+  for await (const [indices, starts] of loadAhead(
+    batches(unsettled.namedAsDsStores, () => 8 * HEAD_SIZE, HEADS_AT_ONCE),
+    heads,
+  )) {
+    context.checkAborted();
+    for (const [at, index] of indices.entries()) planDsStore(draft, index, starts[at] as Loaded, unsettled);
+  }
   return unsettled;
+}
+
+function planDsStore(draft: Draft, index: number, start: Loaded, { lookAlikes }: Unsettled): void {
+  const { container } = draft.archive;
+  const path = draft.paths.at(index);
+  const failure = start instanceof ZipforkError ? start : null;
+  if (failure?.code === "password.wrong" || (failure instanceof IoError && !container.hasSeparateFiles)) throw failure;
+  const isAsked = draft.selection.removes(JUNK["ds-store"].classes);
+  const isJunk = isFindersOwn(start, container.size(index));
+  if (isJunk && isAsked) draft.remove(index, "dsStores");
+  else if (isJunk) draft.remaining.junkFiles++;
+  else if (failure) {
+    const message = `it stays, as it may not be Finder's; could not look inside it: ${failure.message}`;
+    draft.leaveUnread(path, { code: failure.code, message }, isAsked ? "error" : undefined);
+  } else if (isAsked)
+    draft.warn("entry.look-alike", path, "it is named like Finder's settings but holds something else, so it stays");
+  if (!draft.removed[index] && inMacosxFolder(path)) lookAlikes.push(index);
 }
 
 function planEntry(draft: Draft, index: number, unsettled: Unsettled): void {
@@ -62,6 +103,8 @@ function planEntry(draft: Draft, index: number, unsettled: Unsettled): void {
   if (ARCHIVE_NAME.test(path)) unsettled.namedAsArchives.push(index);
   if (OLDER_SIDECAR_NAME.test(path)) unsettled.hasOlderSidecarNames = true;
   if (kind === "file" && isDotUnderscore(path) && removed !== "volumeEntries") unsettled.headers.push(index);
+  else if (kind === "file" && removed !== "volumeEntries" && junkKindOf(path, isEmpty) === "ds-store")
+    unsettled.namedAsDsStores.push(index);
   else if (removed && (kind === "file" || removed === "volumeEntries")) draft.remove(index, removed);
   else if (kind === "file" && junkKindOf(path, isEmpty)) draft.remaining.junkFiles++;
   else if (!inMacosxFolder(path)) return;

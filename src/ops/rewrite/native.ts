@@ -1,12 +1,21 @@
 // The Mac metadata that a container holds in its own records.
 import { nativeOrigin } from "../../archive/origins.js";
 import type { NativeMetadata } from "../../containers/container.js";
+import { macNameOf } from "../../formats/attributes/servers.js";
+import { xattrTopic } from "../../formats/attributes/topics.js";
+import type { Xattr } from "../../formats/attributes/xattr.js";
 import { FINDER_INFO_XATTR, isBlank, type MacMetadata, RESOURCE_FORK_XATTR } from "../../formats/metadata.js";
 import { guard } from "../guard/guard.js";
 import type { Draft } from "./draft.js";
+import { isUnwantedPrivate } from "./kept-whole.js";
 import { reduce } from "./reduce.js";
 
 const WITHOUT_BSD_RECORDS = { dropsBsdRecords: true } as const;
+
+const ADDRESS_STAYS = {
+  code: "strip.private-content",
+  message: "its download address stays, since it is in the file system's own attributes",
+} as const;
 
 const PLANS: Readonly<
   Record<NativeMetadata["removal"], (draft: Draft, native: NativeMetadata, entries: number[]) => Promise<void>>
@@ -30,7 +39,10 @@ function changesBetween(before: MacMetadata, after: MacMetadata, draft: Draft): 
   const kept = new Set(after.xattrs.map(({ name }) => name));
   for (const { name } of before.xattrs) if (!kept.has(name)) changes.set(name, null);
   // A blank record reads as none, so it is removed even where there seems to be nothing to remove.
-  if (!after.finderInfo && draft.selection.removes(["finder-info"])) changes.set(FINDER_INFO_XATTR, null);
+  if (!after.finderInfo && !after.comment && draft.selection.removes(["finder-info"]))
+    changes.set(FINDER_INFO_XATTR, null);
+  // Netatalk keeps the comment in one attribute with the Finder Info.
+  else if (before.comment && !after.comment) changes.set(FINDER_INFO_XATTR, after.finderInfo);
   if (after.resourceFork.length === 0) changes.set(RESOURCE_FORK_XATTR, null);
   else if (after.resourceFork !== before.resourceFork) changes.set(RESOURCE_FORK_XATTR, after.resourceFork);
   return changes;
@@ -70,10 +82,15 @@ async function planWhole(draft: Draft, _: NativeMetadata, entries: readonly numb
 
 /** On Linux, most attributes in the file system are some other program's. */
 async function countAttributes(draft: Draft, native: NativeMetadata, entries: readonly number[]): Promise<void> {
+  const { selection } = draft;
   for (const index of entries) {
     const metadata = draft.removed[index] ? null : (await native.read(index))?.metadata;
-    const xattrs = metadata?.xattrs.filter(({ name }) => name.startsWith("com.apple.")) ?? [];
+    const xattrs = metadata?.xattrs.filter(({ name }) => macNameOf(name) !== null) ?? [];
     if (metadata && !isBlank({ ...metadata, xattrs })) draft.remaining.withAttributes++;
+    const isAskedFor = ({ name }: Xattr): boolean =>
+      xattrTopic(name) === "download-url" && isUnwantedPrivate(name, selection);
+    if (!selection.removesTheRest && xattrs.some(isAskedFor))
+      draft.leaveUnread(draft.paths.at(index), ADDRESS_STAYS, "error");
   }
 }
 

@@ -1,18 +1,22 @@
-// The metadata of the conventions other than `._`. It stays unless the user asks for it to go.
+// The metadata of the conventions other than `._`. Unless the user asks for it to go, only a download address does.
 import { isDotUnderscore, isSidecarFolder } from "../../archive/conventions.js";
-import { complainTo, sidecarOrigin } from "../../archive/origins.js";
+import type { Origin } from "../../archive/item.js";
+import { type Complain, complainTo, sidecarOrigin } from "../../archive/origins.js";
 import { loadMetadata } from "../../archive/probe.js";
 import type { Sidecar } from "../../archive/sidecars.js";
 import { placesOf } from "../../base/bytes.js";
 import type { Loss } from "../../base/error-details.js";
 import { toNfc } from "../../base/paths.js";
-import { isPrivateXattr } from "../../formats/attributes/topics.js";
+import { unexplainedBytes } from "../../formats/apple/unexplained.js";
+import { xattrTopic } from "../../formats/attributes/topics.js";
+import { isBlank } from "../../formats/metadata.js";
 import type { DataBeside } from "../guard/data.js";
 import { guard, lossOf } from "../guard/guard.js";
 import type { Draft } from "./draft.js";
+import { isUnwantedPrivate, scrubInPlace } from "./kept-whole.js";
 import { removeEmptied } from "./names.js";
 
-const STAYS_WHOLE = "its sidecar has content, and stays whole, with private attributes; audit shows it";
+const PRIVATE_STAYS = "strip.private-content";
 
 export async function planSidecars(draft: Draft): Promise<void> {
   const { slots, sidecarsAt } = await draft.archive.pairing();
@@ -24,14 +28,15 @@ export async function planSidecars(draft: Draft): Promise<void> {
     const [first] = older;
     if (!first) continue;
     const data = all[0]?.index === slot ? draft.dataFor(first.target, first.index) : draft.dataAt(slot);
-    const { loss, isPrivate } = isAsked ? await examine(draft, older, data) : { loss: null, isPrivate: false };
+    const loss = isAsked ? await lossWithout(draft, older, data) : null;
     // One file's sidecars stay together, since its fork is of no use without its type code.
     const stays = !isAsked || (loss !== null && draft.selection.keeps(["content", "forks"]));
-    // Beside a file that was named by itself, a table also describes files that are no part of the input.
-    for (const { index, isRecord } of older)
-      (stays || (isRecord && draft.archive.format === "file") ? kept : unwanted).add(index);
     if (!stays) draft.lose(loss);
-    else if (isPrivate) draft.warn("strip.private-content", data.path, STAYS_WHOLE);
+    for (const sidecar of older) {
+      // Beside a file that was named by itself, a table also describes files that are no part of the input.
+      const goes = stays ? await planAddress(draft, sidecar) : !(sidecar.isRecord && draft.archive.format === "file");
+      (goes ? unwanted : kept).add(sidecar.index);
+    }
   }
   for (const index of kept) draft.keptMetadata.add(index);
   draft.remaining[isAsked ? "headers" : "sidecars"] += kept.size;
@@ -47,22 +52,38 @@ export async function planSidecars(draft: Draft): Promise<void> {
   );
 }
 
-/** What one file loses without its sidecars, and whether they hold private attributes. */
-async function examine(
-  draft: Draft,
-  sidecars: readonly Sidecar[],
-  data: DataBeside,
-): Promise<{ loss: Loss | null; isPrivate: boolean }> {
+async function originOf(draft: Draft, sidecar: Sidecar, complain: Complain): Promise<Origin> {
   const { container, context } = draft.archive;
+  const { index } = sidecar;
+  const loaded = sidecar.loaded ?? (await loadMetadata(container, index, context));
+  return sidecarOrigin(sidecar, draft.paths.at(index), loaded, container.size(index), context, complain);
+}
+
+/** What one file loses without its sidecars. */
+async function lossWithout(draft: Draft, sidecars: readonly Sidecar[], data: DataBeside): Promise<Loss | null> {
   const complain = complainTo(draft.diagnostics, toNfc(data.path));
   let loss: Loss | null = null;
-  let isPrivate = false;
   for (const sidecar of sidecars) {
-    const { index } = sidecar;
-    const loaded = sidecar.loaded ?? (await loadMetadata(container, index, context));
-    const origin = sidecarOrigin(sidecar, draft.paths.at(index), loaded, container.size(index), context, complain);
+    const origin = await originOf(draft, sidecar, complain);
     loss ??= lossOf(await guard(origin, data), data.path);
-    isPrivate ||= origin.metadata.xattrs.some(({ name }) => isPrivateXattr(name));
   }
-  return { loss, isPrivate };
+  return loss;
+}
+
+/** Takes a download address out of a sidecar that is to stay. Returns true where nothing is then left of it. */
+async function planAddress(draft: Draft, sidecar: Sidecar): Promise<boolean> {
+  if (sidecar.content === "fork" || sidecar.isRecord) return false;
+  const { selection } = draft;
+  const origin = await originOf(draft, sidecar, () => {});
+  const { metadata, bytes, appleFile, damaged } = origin;
+  const goes = (name: string): boolean => isUnwantedPrivate(name, selection);
+  if (!metadata.xattrs.some(({ name }) => xattrTopic(name) === "download-url" && goes(name))) return false;
+  const isUnderstood =
+    !damaged && !origin.expectedForkSize && !(bytes && appleFile && unexplainedBytes(bytes, appleFile));
+  if (isUnderstood && isBlank({ ...metadata, xattrs: metadata.xattrs.filter(({ name }) => !goes(name)) })) return true;
+  if (!scrubInPlace(draft, sidecar.index, origin, selection)) {
+    const message = "it holds a download address among other metadata, and can only stay or go as a whole";
+    draft.leaveUnread(origin.path, { code: PRIVATE_STAYS, message }, "error");
+  }
+  return false;
 }

@@ -63,7 +63,10 @@ export function timelineRows(findings: readonly Finding[]): TimelineRow[] {
     (EVENTS[code]?.(value) ?? []).flatMap(({ event, time, agent = fetcher }) => {
       if (typeof time !== "string" || !ISO_TIME.test(time)) return [];
       // Without its Z, a whole second sorts before its fractions.
-      return { key: time.replace("Z", ""), row: csvRow([time, event, input, path, asText(agent), ...addresses]) };
+      return {
+        key: time.replace("Z", ""),
+        row: csvRow([{ date: time }, event, input, path, asText(agent), ...addresses]),
+      };
     }),
   );
 }
