@@ -20,7 +20,7 @@ test("the gate finds archives by content and loose junk, and the cure makes it p
   const untouched = {
     ".git/lfs/objects/ab": DIRTY,
     ".gitignore": "build/\n",
-    "build/.DS_Store": "x",
+    "build/.DS_Store": "Bud1",
     "build/x.zip": DIRTY,
     "old.hqx": binHex(),
     "old.rar": RAR,
@@ -31,7 +31,7 @@ test("the gate finds archives by content and loose junk, and the cure makes it p
     "a/no-extension": DIRTY,
     "b.zip": CLEAN,
     "__MACOSX/._b.zip": HEADER,
-    "src/.DS_Store": "x",
+    "src/.DS_Store": "Bud1",
     "src/._main.c": HEADER,
   });
   const check = zipfork("strip --check -r --gitignore . --json");
@@ -49,7 +49,7 @@ test("the gate finds archives by content and loose junk, and the cure makes it p
 });
 
 test.each(["strip", "fix"])("for %s, loose junk alone fails the gate, and loose content is guarded", (command) => {
-  const { zipfork, tree } = workspace({ "in/.DS_Store": "x", "in/Note": "", "in/._Note": CLIPPING });
+  const { zipfork, tree } = workspace({ "in/.DS_Store": "Bud1", "in/Note": "", "in/._Note": CLIPPING });
   expect(zipfork(`${command} --check -r in`).status).toBe(1);
   expect(zipfork(`${command} -i -r in`).status).toBe(3);
   expect(zipfork(`${command} -i -r in --keep content`).status).toBe(0);
@@ -63,7 +63,7 @@ test("a folder that holds something left out is not removed as empty", () => {
 });
 
 test("copies go beside the archives or mirror their folders, and are not taken for inputs next time", () => {
-  const { zipfork, tree } = workspace({ "a/x.zip": DIRTY, "b/x.zip": DIRTY, "b/.DS_Store": "x" });
+  const { zipfork, tree } = workspace({ "a/x.zip": DIRTY, "b/x.zip": DIRTY, "b/.DS_Store": "Bud1" });
   zipfork("strip -r . -o out");
   const again = zipfork("strip -r . -o out --overwrite");
   expect(again).toMatchObject({ status: 0, err: expect.stringContaining("--in-place") });

@@ -1,8 +1,10 @@
 import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
+import { gunzipSync } from "node:zlib";
 import Ajv from "ajv-draft-04";
 import addFormats from "ajv-formats";
 import { describe, expect, test } from "vitest";
+import { Random } from "../../scripts/random.js";
 import { LineStore } from "../../src/node/line-store.js";
 import { maskSecrets } from "../../src/present/reports/mask.js";
 import { CLIPPING, header, PRIVATE_HEADER, plist, QUARANTINE, TEXT_FORK, WHERE_FROMS } from "../support/apple.js";
@@ -10,6 +12,7 @@ import { bytes, le64, utf8 } from "../support/bytes.js";
 import { jsonLines, workspace } from "../support/cli.js";
 import { all, listed } from "../support/library.js";
 import { csvRecords } from "../support/reports.js";
+import { testWith } from "../support/tools.js";
 import { pair, SYMLINK, zip } from "../support/zip.js";
 
 const PRIVATE = zip(pair("report.pdf", PRIVATE_HEADER));
@@ -80,7 +83,7 @@ describe("SARIF", () => {
       "d/a.zip": zip(pair("note", CLIPPING, "")),
       "d/clean.zip": zip([["a", "x"]]),
       "d/cut.zip": PRIVATE.subarray(0, 99),
-      "d/.DS_Store": "x",
+      "d/.DS_Store": "Bud1",
     });
     expect(zipfork(`${command} --check -r . -j 2 --sarif r`).status).toBe(2);
     expect(sarifResults(text("r"))).toMatchObject([
@@ -129,10 +132,9 @@ describe("SARIF", () => {
       "https://example.com/files/Report-2024.pdf?page=2&lang=en",
       "https://example.com/files/Report-2024.pdf?page=2&lang=en",
     ],
-    [
-      "https://example.com:8080/@ann/%E6%97%A5%E6%9C%AC%E8%AA%9E",
-      "https://example.com:8080/@ann/%E6%97%A5%E6%9C%AC%E8%AA%9E",
-    ],
+    ["https://example.com/@ann/%E6%97%A5%E6%9C%AC%E8%AA%9E", "https://example.com/@ann/%E6%97%A5%E6%9C%AC%E8%AA%9E"],
+    ["https://ann:123/word@example.com/a", "https://***@example.com/a"],
+    ["https://ann:my word@example.com/a", "https://***@example.com/a"],
     ["https://ann:p@ss@example.com/a", "https://***@example.com/a"],
     ["ftp://ann:pa/s#s@example.com/a", "ftp://***@example.com/a"],
     ["https://ghpabc@example.com/a", "https://***@example.com/a"],
@@ -151,6 +153,25 @@ describe("SARIF", () => {
     ["https://example.com/r/https%3A%2F%2Fbob%3Ahunter2%40example.org", "https://example.com/r/***"],
   ])("%s becomes %s", (address, masked) => {
     expect([maskSecrets(address), maskSecrets(masked)]).toEqual([masked, masked]);
+  });
+
+  test("no part of a password appears, whatever it holds", () => {
+    const random = new Random(23);
+    const marks = [..." \t\n/\\?#@:;&=%[]<>\"'é", "://", "123", "?key=", "%40"];
+    const password = () => Array.from({ length: 6 }, () => random.pick([...marks, "zq", "zq", "zq"])).join("");
+    const forms = [
+      () => `https://ann:${password()}zq@example.com/a`,
+      () => `ftp://ann@example.org:${password()}@example.com:21/a?b=c`,
+      () => `https://:${password()}@[::1]/`,
+      () => `ann:zq${password()}@example.com/a`,
+      () => `https://example.com:8080/a?password=${password().replaceAll("&", "")}zq&page=2`,
+    ];
+    const addresses = Array.from({ length: 1000 }, () => random.pick(forms)());
+    addresses.push(`https://ann:${"zq ".repeat(9000)}@example.com/`);
+    const input = zip(addresses.flatMap((one, at) => withXattrs(`f${at}`, { [WHERE_FROMS]: plist([one]) })));
+    const { out } = workspace({ "a.zip": input }).zipfork("audit a.zip --ignore owner-id --sarif -");
+    const texts = sarifResults(out).map(({ text }) => text);
+    expect([texts.length, texts.filter((text) => text.includes("zq"))]).toEqual([addresses.length, []]);
   });
 });
 
@@ -249,4 +270,21 @@ describe("the inventory", () => {
     ]);
     expect(err).toMatch(/^error: a.zip: bad: .*\nerror: a.zip: stored: .*\n$/);
   });
+});
+
+testWith("ssconvert")("a spreadsheet takes names for text, and sizes for numbers", () => {
+  const values = ["007", "1e5", "1-2", "TRUE", "false", "12345678901234567890", "3.10", "1,000", "50%", "$5", "(5)"];
+  const names = [...values, "10:30", "1 PM", "Mar 1", "2-Sep", "2024-03-04", " 7", "#NUM!", "'a", "=1+1", "1.txt"];
+  const { zipfork, tool, read, text } = workspace({ "a.zip": zip(names.map((name) => [name, "abc"])) });
+  expect(zipfork("list --all a.zip --csv a.csv").status).toBe(0);
+  expect(tool("ssconvert", ["a.csv", "a.gnumeric"], { env: { ...process.env, LC_ALL: "C.UTF-8" } }).status).toBe(0);
+  const cells = [
+    ...`${gunzipSync(read("a.gnumeric"))}`.matchAll(/<gnm:Cell Row="[1-9]\d*" Col="(\d+)"([^>]*)>([^<]*)</g),
+  ];
+  const column = (at) =>
+    cells.filter(([, col]) => col === `${at}`).map(([, , type, value]) => [/ValueType="(\d+)"/.exec(type)?.[1], value]);
+  // In Gnumeric's files, 60 is a string and 40 a number.
+  expect(column(1)).toEqual(names.map((name) => ["60", name]));
+  expect(column(4)).toEqual(names.map(() => ["40", "3"]));
+  expect(csvRecords(text("a.csv")).at(-1)).toMatchObject({ path: "1.txt", modified: "2023-11-14T22:13:20Z" });
 });

@@ -98,7 +98,7 @@ describe("a folder", () => {
   const FILES = {
     "d/a": "x",
     "d/._a": HEADER,
-    "d/.DS_Store": "x",
+    "d/.DS_Store": "Bud1",
     "d/__MACOSX/s/._b": HEADER,
     "d/s/b": "x",
     "d/._notes": "text",
@@ -123,7 +123,7 @@ describe("a folder", () => {
   });
 
   test("is guarded as a whole, and not cleaned through a link", () => {
-    const { zipfork, tree, path } = workspace({ ...FILES, "d/._note": CLIPPING, "other/.DS_Store": "x" });
+    const { zipfork, tree, path } = workspace({ ...FILES, "d/._note": CLIPPING, "other/.DS_Store": "Bud1" });
     symlinkSync("../other", path("d/link"));
     expect([zipfork("strip --in-place d").status, tree("d").length]).toEqual([3, 8]);
     expect(zipfork("strip --in-place --keep content d").status).toBe(0);

@@ -13,7 +13,7 @@ const holding = (name, text = name) => zip(pair(name, undefined, text));
 const SITE = zip([
   ["site/", "", { mode: 0o040750 }],
   ...pair("site/index.html"),
-  ["site/.DS_Store", "x"],
+  ["site/.DS_Store", "Bud1"],
   ["site/empty/"],
   ["site/run", "#!/bin/sh", { mode: 0o100755 }],
   ["site/home", "index.html", { mode: SYMLINK }],

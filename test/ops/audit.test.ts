@@ -143,7 +143,7 @@ const CASES = [
     ".DS_Store",
     expect.arrayContaining(["salaries.xlsx"]),
   ],
-  ["ds-store", zip([["d/.DS_Store", "spoiled"]]), "d/.DS_Store", []],
+  ["ds-store", zip([["d/.DS_Store", zeros(6148)]]), "d/.DS_Store", []],
   ["ds-store", zip([[".DS_Store", dsStore().subarray(0, 40)]]), ".DS_Store", []],
   ["ds-store", zip([[".DS_Store"]]), ".DS_Store", []],
   ["ds-store-comment", zip([[".DS_Store", dsStore()]]), ".DS_Store", { name: "salaries.xlsx", comment: "Do not send" }],

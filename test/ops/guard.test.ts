@@ -1,9 +1,22 @@
 // What the guard lets go. What it must stop is generated in promises.test.ts.
 import { describe, expect, test } from "vitest";
 import { pack, toBytes } from "../../src/node/index.js";
-import { appleFile, binHex, CLIPPING, DOUBLE, HEADER, header, JPEG, macBinary } from "../support/apple.js";
+import {
+  appleFile,
+  binHex,
+  CLIPPING,
+  DOUBLE,
+  HEADER,
+  header,
+  JPEG,
+  macBinary,
+  plist,
+  TEXT_FORK,
+  WHERE_FROMS,
+} from "../support/apple.js";
 import { be16, be32, be64, bytes, le64, pascal, resourceFork, zeros } from "../support/bytes.js";
-import { asFolder, audited, planned, stripped, using } from "../support/library.js";
+import { asFolder, audited, planned, stripped, using, written } from "../support/library.js";
+import { dsStore } from "../support/resources.js";
 import { contentsOf, namesIn, pair, zip } from "../support/zip.js";
 
 const resource = (type, id = 128, data = zeros(40).fill(1)) => ({ type, id, data: bytes(data) });
@@ -22,6 +35,7 @@ describe("a fork is expendable", () => {
     ["an editor's state", [resource("MPSR", 1005), resource("BBST")]],
     ["Photoshop's state", [resource("8BIM", 1005), resource("ANPA", 10000)]],
     ["the chosen and the missing application", [resource("usro", 0), resource("STR ", -16396)]],
+    ["one run of style", [resource("styl", 128, bytes(be16(1), zeros(20)))]],
     ["a version", [resource("vers", 1)]],
   ])("when it is only %s, with or without data", async (_, resources) => {
     expect([await reasons(forked(...resources), "text"), await reasons(forked(...resources), "")]).toEqual([[], []]);
@@ -49,6 +63,10 @@ describe("a fork is expendable", () => {
     expect(await reasons(forked(resource("cfrg", 0)), data)).toEqual([expect.stringContaining("program code")]);
   });
 
+  test("beside a whole format, when its text is empty", async () => {
+    expect(await reasons(forked(resource("TEXT", 1128, ""), resource("scsz")), "FasdUAS 1.101.10")).toEqual([]);
+  });
+
   test("when it is no map, lies beside data and is under 256 bytes", async () => {
     const withFork = (size, data) => reasons(header({ fork: zeros(size).fill(1) }), data);
     expect(
@@ -71,7 +89,11 @@ test.each([
     "text",
   ],
   ["(ROOM)", [resource("ROOM")], MP3_FRAME.subarray(0, 200)],
-  ["(TEXT)", [resource("TEXT", -16455)], "text"],
+  ["holds text", [resource("TEXT", -16455)], "text"],
+  ["holds text", [resource("TEXT", 1128), resource("styl", 1128)], "FasdUAS 1.101.10"],
+  ["sounds", [resource("8BIM"), resource("PICT"), resource("snd ")], JPEG],
+  ["a font", [resource("sfnt")], "%PDF-1.4"],
+  ["the movie's index", [resource("moov")], JPEG],
 ])("a refusal names %s", async (words, resources, data) => {
   expect(await reasons(forked(...resources), data)).toEqual([expect.stringContaining(words)]);
 });
@@ -101,17 +123,85 @@ describe("unexplained bytes", () => {
     ]);
   });
 
-  test("an encrypted header beside data goes without a password", async () => {
-    expect(
-      (
-        await planned(
-          zip([
-            ["a", "x"],
-            ["__MACOSX/._a", zeros(999).fill(1), { flags: 1, method: 0 }],
-          ]),
-        )
-      ).refusal,
-    ).toBeNull();
+  const ADDRESS = { [WHERE_FROMS]: plist(["https://example.com/?token=s3cret"]) };
+  const severities = ({ diagnostics }) => diagnostics.map(({ severity }) => severity);
+
+  test("keeping content takes the address out of such a header, and moves nothing", async () => {
+    const head = bytes(header({ xattrs: ADDRESS, fork: TEXT_FORK }), "T".repeat(400));
+    const { plan, output } = await stripped(zip(pair("a", head, "")), { keep: ["content"] });
+    const kept = contentsOf(output)["__MACOSX/._a"];
+    const forkAt = head.length - 400 - TEXT_FORK.length;
+    expect([kept.length, kept.subarray(forkAt)]).toEqual([head.length, head.subarray(forkAt)]);
+    expect(Buffer.from(kept).includes("s3cret")).toBe(false);
+    expect(severities(plan)).toEqual(["warning"]);
+  });
+
+  test.each([
+    ["after its entries", bytes(CLIPPING, "https://example.com/?token=s3cret"), {}],
+    [
+      "behind a damaged table",
+      bytes(CLIPPING.subarray(0, 24), [255, 255], header({ xattrs: ADDRESS }).subarray(26)),
+      {},
+    ],
+    ["encrypted", zeros(999).fill(1), { flags: 1, method: 0 }],
+  ])("keeping a header whose address may be %s is an error", async (_, head, options) => {
+    const input = zip([
+      ["a", ""],
+      ["__MACOSX/._a", head, options],
+    ]);
+    expect(severities(await planned(input, { keep: ["content"] }))).toContain("error");
+  });
+});
+
+test.each([
+  [391, null],
+  [392, "strip.content"],
+])("an encrypted header of %i bytes beside data is refused with %s", async (size, code) => {
+  const input = zip([
+    ["a", JPEG],
+    ["__MACOSX/._a", zeros(size).fill(1), { flags: 1, method: 0 }],
+  ]);
+  expect((await planned(input)).refusal?.code ?? null).toBe(code);
+});
+
+describe("a file named .DS_Store", () => {
+  test.each([
+    ["Finder's", dsStore(), true],
+    ["empty", "", true],
+    ["cut short", dsStore().subarray(0, 6), true],
+    ["zeroed by a crash", zeros(6148), true],
+    ["sent as text", "   \x01Bud1  \x10", true],
+    ["somebody's notes", "my own notes ".repeat(50), false],
+    ["one letter", "x", false],
+    ["zeros and then data", bytes(zeros(2000), "data"), false],
+    ["text of Finder's size", "n".repeat(6148), false],
+  ])("that is %s is judged alike by every command", async (_, data, isJunk) => {
+    const files = { "d/.DS_Store": data, a: "a" };
+    const input = zip(Object.entries(files));
+    expect([
+      !namesIn((await stripped(input)).output).includes("d/.DS_Store"),
+      (await planned(asFolder(files))).changed,
+      !namesIn(await packedClean(input)).includes("d/.DS_Store"),
+      !(await written("unzip", input)).names.includes("d/.DS_Store"),
+      (await audited(input)).some(({ code }) => code.startsWith("ds-store")),
+    ]).toEqual(Array(5).fill(isJunk));
+  });
+
+  test("that is encrypted goes only if it has Finder's size", async () => {
+    const planFor = (size) =>
+      planned(
+        zip([
+          ["a", "a"],
+          [".DS_Store", zeros(size).fill(1), { flags: 1, method: 0 }],
+        ]),
+      );
+    const [finders, other] = [await planFor(6148), await planFor(650)];
+    expect([finders.summary.dsStores, other.summary.dsStores]).toEqual([1, 0]);
+    expect(other.diagnostics).toContainEqual(expect.objectContaining({ severity: "error", path: ".DS_Store" }));
+  });
+
+  test("that stays keeps its header, where only .DS_Store files go", async () => {
+    expect((await planned(zip(pair(".DS_Store")), { only: ["ds-store"] })).changed).toBe(false);
   });
 });
 

@@ -36,7 +36,7 @@ describe("what goes", () => {
       ["__MACOSX/d/"],
       ...pair("d/a"),
       ["d/._a"],
-      ...pair("d/.DS_Store"),
+      ...pair("d/.DS_Store", HEADER, "Bud1"),
     ]);
     const { output, plan } = await stripped(input);
     expect(namesIn(output)).toEqual(["d/", "d/a"]);
@@ -146,18 +146,18 @@ describe("the content guard", () => {
   test("a signed archive is left alone when clean, and refused when cleaning would break it", async () => {
     const cleanApk = zip([["a", "x"]], { gap: APK_BLOCK });
     expect((await stripped(cleanApk)).output).toEqual(cleanApk);
-    await expect(stripped(zip([[".DS_Store", "x"]], { gap: APK_BLOCK }))).rejects.toMatchObject({
+    await expect(stripped(zip([[".DS_Store", "Bud1"]], { gap: APK_BLOCK }))).rejects.toMatchObject({
       code: "strip.signature",
     });
-    await expect(stripped(zip([...jar(".DS_St\r\n ore"), [".DS_Store", "x"]]))).rejects.toMatchObject({
+    await expect(stripped(zip([...jar(".DS_St\r\n ore"), [".DS_Store", "Bud1"]]))).rejects.toMatchObject({
       code: "strip.signature",
     });
-    expect((await planned(zip([...jar("a"), [".DS_Store", "x"]]))).refusal).toBeNull();
+    expect((await planned(zip([...jar("a"), [".DS_Store", "Bud1"]]))).refusal).toBeNull();
   });
 
   test("a signed JAR is refused when the list of what is signed cannot be read", async () => {
     const damaged = jar("a").map(([name, data]) => [name, data, { crc: 1 }]);
-    await expect(stripped(zip([...damaged, [".DS_Store", "x"]]))).rejects.toMatchObject({ code: "strip.signature" });
+    await expect(stripped(zip([...damaged, [".DS_Store", "Bud1"]]))).rejects.toMatchObject({ code: "strip.signature" });
   });
 });
 
@@ -188,7 +188,7 @@ describe("selective removal", () => {
   });
 
   test("icons and .DS_Store are classes of their own", async () => {
-    const input = zip([...pair("Icon\r", ICON, ""), [".DS_Store", "x"], ...pair("a")]);
+    const input = zip([...pair("Icon\r", ICON, ""), [".DS_Store", "Bud1"], ...pair("a")]);
     const left = async (options) => namesIn((await stripped(input, options)).output);
     expect(await left({ only: ["icons"] })).toEqual([".DS_Store", "a", "__MACOSX/._a"]);
     expect(await left({ only: ["ds-store"] })).toEqual(["Icon\r", "__MACOSX/._Icon\r", "a", "__MACOSX/._a"]);

@@ -29,7 +29,7 @@ test("junk is left out, and what only looks like junk is not", async () => {
   const { names, summary } = await unzipped(
     zip([
       ...pair("a/b.txt"),
-      ...pair("a/.DS_Store"),
+      ...pair("a/.DS_Store", HEADER, "Bud1"),
       ...pair("a/Icon\r", HEADER, ""),
       ["__MACOSX/a/._gone", HEADER],
       ["c", "c"],
@@ -134,7 +134,7 @@ test.each([
 });
 
 test("nested cleans inner archives alike, and leaves documents whole", async () => {
-  const inner = zip([...pair("b"), [".DS_Store", "x"], ["%b", header()], ["c", "c"], ["._c", ""]]);
+  const inner = zip([...pair("b"), [".DS_Store", "Bud1"], ["%b", header()], ["c", "c"], ["._c", ""]]);
   const { names } = await unzipped(
     zip([
       ["in.zip", inner],
@@ -146,7 +146,7 @@ test("nested cleans inner archives alike, and leaves documents whole", async () 
 });
 
 test.each([
-  [[[`${NFD}/`], ...pair(`${NFD}/a`), [".DS_Store", "x"]], ["a"]],
+  [[[`${NFD}/`], ...pair(`${NFD}/a`), [".DS_Store", "Bud1"]], ["a"]],
   [
     [
       [`${NFC}/a`, "a"],
@@ -180,7 +180,7 @@ test("files yields exactly what strip keeps, in any mixture of names and content
   const pick = (choices) => random.pick(choices);
   const folders = ["", "", "d/", "__MACOSX/", "__MACOSX/d/", ".AppleDouble/", ".Trashes/"];
   const names = ["a", "._a", "._._a", "%a", "a.rsrc", ".DS_Store", "._.DS_Store", "Icon\r", "._Icon\r", "._d", NFD];
-  const contents = ["", "text", HEADER, CLIPPING, CLIPPING.slice(0, 30), TEXT_FORK];
+  const contents = ["", "text", "Bud1", HEADER, CLIPPING, CLIPPING.slice(0, 30), TEXT_FORK];
   for (let round = 0; round < 100; round++) {
     const entries = new Map(Array.from({ length: 8 }, () => [pick(folders) + pick(names), pick(contents)]));
     const input = zip([...entries]);

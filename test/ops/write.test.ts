@@ -189,7 +189,7 @@ describe("pack", () => {
   });
 
   test("a clean pack has no metadata, and is guarded as strip is", async () => {
-    expect(namesIn(await packed(zip([...pair("a"), [".DS_Store", "x"]]), { clean: true }))).toEqual(["a"]);
+    expect(namesIn(await packed(zip([...pair("a"), [".DS_Store", "Bud1"]]), { clean: true }))).toEqual(["a"]);
     await expect(packed(zip(pair("a", CLIPPING, "")), { clean: true })).rejects.toMatchObject({
       code: "strip.content",
     });

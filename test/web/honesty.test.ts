@@ -96,7 +96,7 @@ test("Recover it reaches inner archives, names what it could not recover, and is
 });
 
 test("accepting a broken signature does not give up the content that was to be kept", async () => {
-  const signed = zip([...pair("Roman", FONT_HEADER, ""), ...JAR_SIGNATURE, [".DS_Store", "x"]]);
+  const signed = zip([...pair("Roman", FONT_HEADER, ""), ...JAR_SIGNATURE, [".DS_Store", "Bud1"]]);
   const page = await pageWith({ "a.jar": signed });
   const { data } = await download(page, "Fix it", "I accept", "Go ahead");
   expect(namesIn(data).filter((name) => /Roman|DS_Store/.test(name))).toEqual(["Roman", "__MACOSX/._Roman"]);

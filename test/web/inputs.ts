@@ -6,7 +6,11 @@ import { namesIn, pair, zip } from "../support/zip.js";
 
 export const DOWNLOADED = header({ xattrs: { [WHERE_FROMS]: plist(["https://example.com/report.pdf"]) } });
 
-export const MIXED = zip([...pair("d/report.pdf", DOWNLOADED), ...pair("d/note", CLIPPING, ""), ["d/.DS_Store", "x"]]);
+export const MIXED = zip([
+  ...pair("d/report.pdf", DOWNLOADED),
+  ...pair("d/note", CLIPPING, ""),
+  ["d/.DS_Store", "Bud1"],
+]);
 
 export const FONT_FORK = resourceFork([{ type: "sfnt", id: 128, data: sfntOf(trueTypeTables()) }]);
 export const FONT_HEADER = header({ fork: FONT_FORK, finder: finderInfo("FFILDMOV") });

@@ -28,7 +28,7 @@ test("a package is fixed, fonts are recovered, and junk is removed, each by one 
 
   // The header of the signed script holds content, so it is no junk.
   const signed = header({ xattrs: { "com.apple.cs.CodeDirectory": bytes("signature") } });
-  const junk = zip([...pair("a", header()), [".DS_Store", "x"], ...pair("run.sh", signed)]);
+  const junk = zip([...pair("a", header()), [".DS_Store", "Bud1"], ...pair("run.sh", signed)]);
   expect(await stepFor(page, "junk.zip", junk)).toEqual(["A Mac left 2 junk entries in it", "Remove 2 junk entries"]);
   expect(namesIn((await download(page, "Remove 2")).data)).toEqual(["a", "run.sh", "__MACOSX/._run.sh"]);
 

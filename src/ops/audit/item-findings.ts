@@ -41,9 +41,25 @@ function reachOf(item: LoadedItem, verdicts: readonly Verdict[], holds: (origin:
   };
 }
 
+/** `strip` takes a download address out of an older sidecar too, where that is a sound header or holds nothing else. */
+function reachOfXattr(
+  item: LoadedItem,
+  verdicts: readonly Verdict[],
+  name: string,
+  holds: (origin: Origin) => unknown,
+): Particulars {
+  const reach = reachOf(item, verdicts, holds);
+  if (!reach.isInOlderSidecar || xattrTopic(name) !== "download-url") return reach;
+  const losesAddress = (origin: Origin): boolean =>
+    isOlderSidecar(origin) &&
+    !origin.damaged &&
+    (!!origin.appleFile || origin.metadata.xattrs[0]?.bytes === origin.bytes);
+  return reachOf(item, verdicts, (origin) => holds(origin) && !losesAddress(origin));
+}
+
 function noteAttributes(item: LoadedItem, verdicts: readonly Verdict[], context: Context, note: Note): void {
   const { origins } = item;
-  if (origins.length === 1) {
+  if (origins.length === 1 && origins[0]?.strippable) {
     const reach = reachOf(item, verdicts, () => true);
     for (const xattr of (origins[0] as Origin).metadata.xattrs) noteXattr(xattr, reach, context, note);
     return;
@@ -58,7 +74,7 @@ function noteAttributes(item: LoadedItem, verdicts: readonly Verdict[], context:
     known.set(name, earlier ?? xattr);
     noteXattr(
       xattr,
-      reachOf(item, verdicts, (origin) => names.get(origin)?.has(name)),
+      reachOfXattr(item, verdicts, name, (origin) => names.get(origin)?.has(name)),
       context,
       note,
     );

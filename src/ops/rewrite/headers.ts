@@ -202,7 +202,7 @@ class HeaderPlanner {
     if (loss && selection.keeps(["content", "forks"]))
       return stays(", as it may hold content", selection.removes(["private"]) ? "error" : "warning");
     draft.lose(loss);
-    draft.warn(HEADER_UNREADABLE, path, `it is removed unseen; ${why}`);
+    if (!loss || draft.options.force) draft.warn(HEADER_UNREADABLE, path, `it is removed unseen; ${why}`);
     return true;
   }
 }

@@ -41,7 +41,7 @@ export async function planSidecars(draft: Draft): Promise<void> {
   for (const index of kept) draft.keptMetadata.add(index);
   draft.remaining[isAsked ? "headers" : "sidecars"] += kept.size;
   for (const index of unwanted) if (!kept.has(index)) draft.remove(index, "sidecars");
-  if (!isAsked) return;
+  if (!isAsked && unwanted.size === 0) return;
   const staying = placesOf(0, draft.removed);
   const isFolder = (index: number): boolean =>
     draft.archive.container.kind(index) === "directory" && isSidecarFolder(draft.paths.at(index));

@@ -16,7 +16,7 @@ const FROM_MAC = tar(
   tarMember("d/._a", HEADER, { pax: { "LIBARCHIVE.creationtime": "1" } }),
   tarMember("d/a", "hello", { pax: { mtime: "1700000000.5", "LIBARCHIVE.creationtime": "1", ...RECORDS } }),
   tarMember("cut", "x", { pax: { path: LONG, ...RECORDS } }),
-  tarMember("d/.DS_Store", "junk"),
+  tarMember("d/.DS_Store", "Bud1"),
   tarMember("d/link", "", { type: "2", link: "a" }),
 );
 const CLEAN = tar(
@@ -80,8 +80,8 @@ test("private records and owners can be scrubbed", async () => {
 });
 
 test("a hard link keeps its data when the member that held it goes", async () => {
-  const input = tar(tarMember(".DS_Store", "shared"), tarMember("b", "", { type: "1", link: ".DS_Store" }));
-  expect(await itemsOf((await stripped(input)).output)).toMatchObject([{ path: "b", data: bytes("shared") }]);
+  const input = tar(tarMember(".DS_Store", "Bud1 shared"), tarMember("b", "", { type: "1", link: ".DS_Store" }));
+  expect(await itemsOf((await stripped(input)).output)).toMatchObject([{ path: "b", data: bytes("Bud1 shared") }]);
 });
 
 testWith("tar", "truncate")("sparse members and GNU long names are read", () => {
@@ -102,6 +102,6 @@ test("an archive that is cut short or fails its CRC is never taken for whole", a
 });
 
 test.each([0, 512, 21 * 512])("a tar of nothing but junk, ending in %i zeros, becomes an empty tar", async (length) => {
-  const { output } = await stripped(bytes(tarMember(".DS_Store", "x"), zeros(length)));
+  const { output } = await stripped(bytes(tarMember(".DS_Store", "Bud1"), zeros(length)));
   expect([output, await statuses(output)]).toEqual([zeros(1024), []]);
 });
