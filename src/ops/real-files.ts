@@ -3,7 +3,7 @@ import type { Archive } from "../archive/archive.js";
 import { inMacosxFolder, isDotUnderscore, macosTarget } from "../archive/conventions.js";
 import type { LoadedItem, Origin } from "../archive/item.js";
 import type { PathIndex } from "../archive/path-index.js";
-import { isJunkItem, junkKindOf } from "./junk.js";
+import { isJunkItem } from "./junk.js";
 
 /** Where an item lies, in the input or in an input inside it. */
 export interface Whereabouts {
@@ -36,7 +36,7 @@ export type SidecarFile = Origin & { readonly path: string };
 export function isOlderSidecar(origin: Origin): origin is SidecarFile {
   const { strippable, path, bytes } = origin;
   if (strippable || path === null || isDotUnderscore(path)) return false;
-  return junkKindOf(path, () => !bytes?.length) === null;
+  return !isJunkItem({ kind: "file", path, size: bytes?.length ?? 0, start: bytes });
 }
 
 /** Outside `__MACOSX`, a `._NAME` that cannot be read may be an ordinary file. */

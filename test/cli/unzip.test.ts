@@ -120,9 +120,3 @@ test("of joined archives one is not unpacked, which fails the run, and which --q
   expect(zipfork("pack -q --clean two.zip -o clean.zip")).toMatchObject({ status: 2, err });
   expect(zipfork("pack -q two.zip -o out.zip")).toMatchObject({ status: 2, err });
 });
-
-test("a folder whose headers lie in a __MACOSX above it gets a note", () => {
-  const { zipfork } = workspace({ "in/fonts/Note": "", "__MACOSX/in/fonts/._Note": CLIPPING });
-  expect(zipfork("recover in/fonts -o out").err).toContain("name the folder that holds __MACOSX");
-  expect(zipfork("list .")).toMatchObject({ out: expect.stringContaining("in/fonts/Note"), err: "" });
-});

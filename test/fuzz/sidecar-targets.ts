@@ -1,5 +1,6 @@
 // The parsers of the sidecar conventions, alone and as pairing uses them.
 import assert from "node:assert/strict";
+import { fromServer, toServer, zoneAddresses } from "../../src/formats/attributes/servers.js";
 import { parseFinderDat, readFinderRecord } from "../../src/formats/sidecars/finder-dat.js";
 import { attributeEvidence, parseAfpInfo, parseStreamName } from "../../src/formats/sidecars/ntfs-streams.js";
 import { appleFile, CLIPPING, DOUBLE, plist, quarantine, TEXT_FORK } from "../support/apple.js";
@@ -39,6 +40,27 @@ export const SIDECAR_TARGETS = {
       parseAfpInfo(input);
       parseStreamName(Buffer.from(input).toString());
       for (const name of ["quarantine", "FinderInfo", "macl"]) attributeEvidence(`com.apple.${name}`, input);
+    },
+  },
+  "server-attributes": {
+    seeds: [
+      bytes(afpInfo("TEXTttxt"), [0]),
+      appleFile(
+        [
+          [9, afpInfo("TEXTttxt").subarray(16, 48)],
+          [4, bytes("note")],
+          [8, new Uint8Array(16)],
+        ],
+        { magic: DOUBLE },
+      ),
+      bytes("[ZoneTransfer]\r\nHostUrl=https://example.com/\r\n"),
+    ],
+    run(input) {
+      zoneAddresses(input);
+      for (const name of ["user.DosStream.AFP_AfpInfo:$DATA", "user.org.netatalk.Metadata"]) {
+        const stored = { name, bytes: input };
+        assert.equal(toServer(stored, fromServer(stored).bytes).length, input.length);
+      }
     },
   },
   /** The first byte picks a sidecar, and the rest is its new content. */

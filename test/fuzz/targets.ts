@@ -107,7 +107,7 @@ const ENTRIES = [
   ...pair("n", apple.CLIPPING, ""),
   ["l", "d", { mode: SYMLINK }],
   ["._l", apple.HEADER, { method: 0 }],
-  [".DS_Store", "x"],
+  [".DS_Store", "Bud1"],
 ];
 const ZIPS = [
   zip(ENTRIES),
@@ -136,7 +136,7 @@ const TARS = [
   ),
   tar(
     tarMember("L", "long\0", { type: "L" }),
-    tarMember(".DS_Store", "x"),
+    tarMember(".DS_Store", "Bud1"),
     tarMember("h", "", { type: "1", link: "long" }),
     tarMember("s", `${"1\n4\n1\n".padEnd(512, "\0")}x`, { pax: SPARSE }),
   ),

@@ -118,7 +118,7 @@ describe("the content guard", () => {
   });
 
   test.each([
-    ["a fork beside a photo", pair("a", CLIPPING, JPEG), 1],
+    ["a fork beside a photo", pair("a", header({ fork: forkOf("ROOM") }), JPEG), 1],
     ["the placeholder", pair("a", header({ fork: BLANK_FORK }), ""), 0],
     ["a custom icon", pair("a", ICON, ""), 1],
   ])("lets %s go", async (_, entries, forks) => {
@@ -133,7 +133,7 @@ describe("the content guard", () => {
     });
     const { xattrs, entries } = await headerAfter(CLIPPING, { keep: ["content"] }, "");
     expect([xattrs, entries[9].subarray(0, 32)]).toEqual([{}, finderInfo("clptMACS")]);
-    expect(await headerAfter(CLIPPING, { keep: ["content"] })).toBeUndefined();
+    expect(await headerAfter(header({ fork: forkOf("ROOM") }), { keep: ["content"] })).toBeUndefined();
   });
 
   const APK_BLOCK = bytes(le64(24), le64(24), "APK Sig Block 42");
@@ -164,7 +164,7 @@ describe("the content guard", () => {
 describe("selective removal", () => {
   const FULL = header({
     xattrs: { [QUARANTINE]: quarantine(), "org.example.a": "1" },
-    fork: TEXT_FORK,
+    fork: forkOf("ROOM"),
     finder: finderInfo("TEXTttxt"),
   });
 
