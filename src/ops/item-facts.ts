@@ -25,7 +25,7 @@ export function resourcesOf({ metadata, path }: Item, report: Report): Resource[
 }
 
 /** Call it before the attributes are turned into text or put in a new header, which takes several times their size. */
-export function checkAttributeSize({ metadata, path }: Item, { limits }: Context): void {
+export function checkAttributeSize(metadata: MacMetadata | null, { limits }: Context, path?: string): void {
   const { xattrs, otherEntries, comment } = metadata ?? NO_METADATA;
   const size = [...xattrs, ...otherEntries].reduce((sum, { bytes }) => sum + bytes.length, comment?.length ?? 0);
   checkLimit(limits, "attributeSize", size, path);

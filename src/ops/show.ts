@@ -3,6 +3,7 @@ import type { LoadedItem } from "../archive/item.js";
 import { itemBatches } from "../archive/item-stream.js";
 import { diagnose, type Report } from "../base/diagnostics.js";
 import { attempt, ZipforkError } from "../base/errors.js";
+import { pause } from "../base/pause.js";
 import { toBase64 } from "../base/text.js";
 import { entryName, type SystemInfo, systemInfo } from "../formats/apple/entries.js";
 import { ENTRY } from "../formats/apple/file.js";
@@ -75,7 +76,7 @@ function entriesOf({ origins, size, metadata }: LoadedItem, givesBytes: boolean)
 export function showRecord(archive: Archive, item: LoadedItem, report: Report, budget?: Budget): ShowRecord {
   const { context } = archive;
   const metadata = item.metadata ?? NO_METADATA;
-  const refusal = attempt(() => checkAttributeSize(item, context));
+  const refusal = attempt(() => checkAttributeSize(metadata, context));
   const isTooLarge = refusal instanceof ZipforkError;
   if (isTooLarge) report(diagnose("error", item.path, refusal));
   const resources = resourcesOf(item, report);
@@ -125,6 +126,8 @@ export async function* show(archive: Archive, options: ShowOptions = {}): AsyncG
     for (const item of batch) {
       if (!filter.wants(item)) continue;
       reportLookedAt(item, report);
+      // A fork may have thousands of resources to describe.
+      if (item.metadata?.resourceFork.length) await pause();
       if (options.paths?.length || item.metadata) yield showRecord(archive, item, report, budget);
     }
   }

@@ -26,7 +26,9 @@ export function decodeStrings(bytes: Uint8Array, limits: Limits): Json[] {
   if (value === null) throw new FormatError("xattr.not-text", "it is neither a property list nor text");
   if (typeof value !== "string") return Array.isArray(value) ? value : [value];
   if (!/^\s*<(\?xml|!DOCTYPE|plist|array)/.test(value)) return value ? [value] : [];
-  const strings = [...value.matchAll(/<(?:string|date)>([^<]*)</g)];
+  const strings: RegExpExecArray[] = [];
+  for (const match of value.matchAll(/<(?:string|date)>([^<]*)</g))
+    checkLimit(limits, "plistObjects", strings.push(match));
   return strings.map(([, text = ""]) =>
     text.replace(/&(amp|lt|gt|quot|apos);/g, (_, name: string) => XML_ENTITIES[name] ?? ""),
   );

@@ -25,6 +25,7 @@ import { type Finding, IN_REACH, makeFinding, type Note, type Reach, withHex } f
 import { noteLink } from "./fork-findings.js";
 import { isRewritable, noteFailure, noteItem } from "./item-findings.js";
 import { LinkedFindings } from "./linked-findings.js";
+import { renewValueAllowance } from "./value-allowance.js";
 import { noteXattr } from "./xattr-findings.js";
 
 /** For `audit`. */
@@ -242,6 +243,7 @@ class Auditor {
 export async function* audit(archive: Archive, options: AuditOptions = {}): AsyncGenerator<Finding> {
   const { only, ignore = [], nested = true, hexLimit = Number.POSITIVE_INFINITY } = options;
   for (const code of [...(only ?? []), ...ignore]) checkChoice("finding code", code, Object.keys(FINDING_CODES));
+  renewValueAllowance(archive.context);
   const place = { input: archive.name, within: null, reach: IN_REACH, nested, hexLimit };
   for await (const batch of Auditor.run(archive, place)) {
     for (const finding of batch)

@@ -86,7 +86,6 @@ const reservedByBasilisk = (): RegExp => /(?<=^|\/)\.(?=(?:rsrc|finf)(?:\/|$))/g
 const netatalk: Arrange = async (item, writer, options) => {
   const { header, rest } = netatalkHeader(item);
   const hasRest = options.version !== 1 && !isBlank(rest);
-  if (hasRest) checkAttributeSize(item, writer.context);
   const { paths, name } = writer.place(item, (own) => [
     item.kind === "directory" ? `${own}/.AppleDouble/.Parent` : `.AppleDouble/${own}`,
     ...(hasRest ? [`${own}.meta.json`] : []),
@@ -112,7 +111,6 @@ export const dotUnderscore: Arrange = async (item, writer, options) => {
 };
 
 const rsrc: Arrange = async (item, writer) => {
-  checkAttributeSize(item, writer.context);
   const named = namedMetadata(item);
   const hasFork = !isEmptyFork(named.resourceFork);
   const { paths } = writer.place(item, (name) => [`${name}.meta.json`, ...(hasFork ? [`${name}.rsrc`] : [])]);
@@ -214,6 +212,7 @@ export async function writeWith(
   options: VersionOptions,
 ): Promise<void> {
   if (!hasReadableMetadata(item)) return writePlain(item, writer).then(() => writer.keepDamagedHeaders(item));
+  if (arrange !== dataOnly) checkAttributeSize(item.metadata, writer.context, item.path);
   const holds = (await arrange(item, writer, options)) || "everything";
   if (arrange === dataOnly) return;
   writer.summary.withMetadata++;

@@ -1,7 +1,7 @@
-import { concat, findSignature, hasSignature, isZero, trimNuls } from "../../base/bytes.js";
+import { findSignature, hasSignature, isZero, trimNuls } from "../../base/bytes.js";
 import { ByteReader } from "../../base/reader.js";
 import { type Decode, decodeBinary, decodeUtf8, encodeUtf8 } from "../../base/text.js";
-import type { Work } from "../../base/work.js";
+import { atOnce, type Work } from "../../base/work.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import { CLIPPING_ID, type ForkIndex } from "../fork-index.js";
 import { damaged, unsupported } from "../problems.js";
@@ -30,7 +30,7 @@ const RELEASE_STAGES: Readonly<Record<number, string>> = { 32: "d", 64: "a", 96:
 
 /** The Resource Manager cannot address a larger fork, and text several times this size would strain a string. */
 const LONGEST_TEXT = 16 * 2 ** 20;
-const RTF_PIECE = 16 * 1024;
+const PIECE = 16 * 1024;
 
 export function fitsInString({ data }: Resource): boolean {
   return data.length <= LONGEST_TEXT;
@@ -44,16 +44,32 @@ export function textFile(kind: RecoveredKind, name: string, text: string): Conve
   return { kind, name, mediaType: "text/plain; charset=utf-8", bytes: encodeUtf8(text), companion: false };
 }
 
-export function convertText(resource: Resource, fork: ForkIndex): Output {
+export function* convertText(resource: Resource, fork: ForkIndex): Work<Output> {
   checkTextSize(resource);
-  const { text, exact } = readText(resource, fork);
+  const { text, exact } = yield* readingText(resource, fork);
   return { files: [textFile("text", `${fork.stemOf(resource)}.txt`, text)], keepRaw: !exact };
 }
 
 /** The text of a `TEXT`, `utxt`, `utf8`, `STR `, `STR#` or `vers` resource. The first three never throw. */
-export function readText({ type, data }: Resource, { options }: ForkIndex): Reading {
+export function readText(resource: Resource, fork: ForkIndex): Reading {
+  return atOnce(readingText(resource, fork));
+}
+
+function* readingText({ type, data }: Resource, { options }: ForkIndex): Work<Reading> {
   const { text, exact } = decodeByType(type, data, options.decode);
-  return { text: text.replace(/\r\n?/g, "\n"), exact: exact && !text.includes("\ufffd") };
+  return { text: yield* withLineFeeds(text), exact: exact && !text.includes("\ufffd") };
+}
+
+/** Makes every line end an LF, and then calls `change`, a piece at a time. */
+function* withLineFeeds(text: string, change = (piece: string): string => piece): Work<string> {
+  const pieces: string[] = [];
+  for (let at = 0; at < text.length; ) {
+    const end = at + PIECE + (text.startsWith("\r\n", at + PIECE - 1) ? 1 : 0);
+    pieces.push(change(text.slice(at, end).split(/\r\n?/).join("\n")));
+    at = end;
+    yield;
+  }
+  return pieces.join("");
 }
 
 function decodeByType(type: string, data: Uint8Array, decode: Decode): Reading {
@@ -126,14 +142,6 @@ export function* convertRtf(resource: Resource, fork: ForkIndex): Work<Output> {
 
 /** RTF names its own code page, so recoding would garble it. Escaping the high bytes gives ASCII that means the same. */
 function* toAsciiRtf(data: Uint8Array): Work<Uint8Array> {
-  const pieces: Uint8Array[] = [];
-  for (let at = 0; at < data.length; ) {
-    // A piece never ends between a CR and its LF.
-    const end = at + RTF_PIECE + (hasSignature(data, "\r\n", at + RTF_PIECE - 1) ? 1 : 0);
-    const text = decodeBinary(data.subarray(at, end)).replace(/\r\n?/g, "\n");
-    pieces.push(encodeUtf8(text.replace(/[\x80-\xff]/g, (character) => `\\'${character.charCodeAt(0).toString(16)}`)));
-    at = end;
-    yield;
-  }
-  return concat(pieces);
+  const escaped = (character: string): string => `\\'${character.charCodeAt(0).toString(16)}`;
+  return encodeUtf8(yield* withLineFeeds(decodeBinary(data), (piece) => piece.replace(/[\x80-\xff]/g, escaped)));
 }
