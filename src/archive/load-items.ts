@@ -1,6 +1,7 @@
 import type { Context } from "../base/context.js";
-import type { Diagnostic } from "../base/diagnostics.js";
+import { type Diagnostic, warning } from "../base/diagnostics.js";
 import { settle, ZipforkError } from "../base/errors.js";
+import { checkLimit } from "../base/limits.js";
 import { toNfc } from "../base/paths.js";
 import { pause } from "../base/pause.js";
 import { bytesSource, readRange } from "../base/source.js";
@@ -88,8 +89,8 @@ export class ItemLoader {
         const items: LoadedItem[] = [];
         const wrapper = this.assembleSome(batch, items);
         // A wrapper's contents were not counted in the batch's memory, so they are yielded at once.
-        if (wrapper) await this.addUnwrapped(wrapper, items);
-        yield items;
+        if (wrapper) yield* this.withUnwrapped(wrapper, items);
+        else yield items;
         await pause();
       }
     }
@@ -261,24 +262,45 @@ export class ItemLoader {
     return withHomeName(await unwrap(source, this.context), item.storedPath);
   }
 
-  private async addUnwrapped(wrapper: LoadedItem, items: LoadedItem[]): Promise<void> {
-    const item = await this.unwrapped(wrapper, items);
-    items.push(item);
-    if (this.options.unpacks && item.origins[0]?.isNested && hasBytesAround(item)) items.push(keptWhole(wrapper));
+  /** Yields `items` with the wrapper's first file, and then each further file that it holds. */
+  private async *withUnwrapped(wrapper: LoadedItem, items: LoadedItem[]): AsyncGenerator<LoadedItem[]> {
+    const role = this.pairing.roles.get(wrapper.entry);
+    const isTheInput = !!role && "isInput" in role && role.isInput;
+    const first = isTheInput ? await this.open(wrapper) : await settle(this.open(wrapper));
+    if (first instanceof ZipforkError) {
+      const damage = warning("wrapper.damaged", wrapper.path, `it is left wrapped: ${first.message}`);
+      return yield [...items, { ...wrapper, wrapper: null, diagnostics: [...wrapper.diagnostics, damage] }];
+    }
+    let holdsMore = false;
+    let batch = items;
+    for (let opened: Unwrapped | undefined = first, count = 1; opened; count++) {
+      this.context.checkAborted();
+      checkLimit(this.context.limits, "entries", count, wrapper.path);
+      const next: Unwrapped | ZipforkError | undefined = opened.next && (await settle(opened.next()));
+      const diagnostics = count === 1 ? [...wrapper.diagnostics] : [];
+      if (next instanceof ZipforkError) {
+        const message = `the text cannot be read from BinHex file number ${count + 1} on: ${next.message}`;
+        complainTo(diagnostics, wrapper.path)("error", { code: "binhex.several", message });
+      }
+      // What lies beside the wrapper goes with its first file alone.
+      const outer = { ...wrapper, diagnostics, origins: count === 1 ? wrapper.origins : [] };
+      const item = await this.unwrapped(outer, opened, isTheInput, batch);
+      holdsMore ||= hasBytesAround(item) || next instanceof ZipforkError;
+      opened = next instanceof ZipforkError ? undefined : next;
+      const isKeptWhole = !opened && holdsMore && this.options.unpacks && !isTheInput;
+      yield [...batch, item, ...(isKeptWhole ? [keptWhole(wrapper)] : [])];
+      batch = [];
+      await pause();
+    }
   }
 
-  private async unwrapped(outer: LoadedItem, rivalItems: LoadedItem[]): Promise<LoadedItem> {
-    const role = this.pairing.roles.get(outer.entry);
-    const isTheInput = !!role && "isInput" in role && role.isInput;
-    const opened = isTheInput ? await this.open(outer) : await settle(this.open(outer));
+  private async unwrapped(
+    outer: LoadedItem,
+    opened: Unwrapped,
+    isTheInput: boolean,
+    rivalItems: LoadedItem[],
+  ): Promise<LoadedItem> {
     const diagnostics = [...outer.diagnostics];
-    if (opened instanceof ZipforkError) {
-      complainTo(diagnostics, outer.path)("warning", {
-        code: "wrapper.damaged",
-        message: `it is left wrapped: ${opened.message}`,
-      });
-      return { ...outer, wrapper: null, diagnostics };
-    }
     const { format, appleFile, data, problems, outsideBytes } = opened;
     const storedPath = unwrappedPath(outer.storedPath, opened.metadata.realName);
     for (const problem of problems) complainTo(diagnostics, toNfc(storedPath))("warning", problem);

@@ -1,5 +1,4 @@
 import type { Context } from "../base/context.js";
-import type { Problem } from "../base/diagnostics.js";
 import type { Spool } from "../base/engine.js";
 import { FormatError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";
@@ -15,10 +14,8 @@ import { BINHEX_SEARCH, wrapperKind } from "../formats/wrappers/kinds.js";
 import { readMacBinary } from "../formats/wrappers/macbinary.js";
 import type { Unwrapped } from "../formats/wrappers/wrapper.js";
 
-const SEVERAL_FILES: Problem = {
-  code: "binhex.several",
-  message: "more BinHex files follow this one in the text; save each on its own to read it",
-};
+/** Room for the marker line of BinHex, and for the colon that follows it. */
+const MARKER_SEARCH = 4096;
 
 /** Random access to an entry, by way of a temporary copy if it is compressed. */
 export async function entrySource(container: Container, index: number, context: Context): Promise<Spool> {
@@ -33,12 +30,22 @@ export async function unwrap(source: Source, context: Context): Promise<Unwrappe
   if (kind === "AppleSingle") return readAppleSingle(source, limits, decode);
   if (kind === "MacBinary") return readMacBinary(source, limits, decode);
   if (kind === null) throw new FormatError("input.unknown", "it is not AppleSingle, MacBinary or BinHex");
+  return unwrapBinHex(source, 0, head, context);
+}
 
+/** Opens the first BinHex file from `offset` on. `head` is the text that starts there. */
+async function unwrapBinHex(source: Source, offset: number, head: Uint8Array, context: Context): Promise<Unwrapped> {
   const start = findBinHex(head);
+  if (start < 0) throw new FormatError("input.truncated", "no encoded text follows its marker line");
   const around = surroundingsOf(head.subarray(0, start));
-  const binary = await context.spool(charged(decodeBinHexText(readRange(source, start, source.size), around), context));
-  const problems = around.hasAnotherFile ? [SEVERAL_FILES] : [];
-  return { ...(await readBinHex(binary, limits, decode)), problems, outsideBytes: around.characters };
+  const text = readRange(source, offset + start, source.size);
+  const binary = await context.spool(charged(decodeBinHexText(text, around), context));
+  const opened = { ...(await readBinHex(binary, context.limits, context.decode)), outsideBytes: around.characters };
+  if (around.nextFileAt === null) return opened;
+  const at = offset + start + around.nextFileAt;
+  const next = async (): Promise<Unwrapped> =>
+    unwrapBinHex(source, at, await source.read(at, Math.min(source.size - at, MARKER_SEARCH)), context);
+  return { ...opened, next };
 }
 
 async function* charged(chunks: Chunks, context: Context): AsyncGenerator<Uint8Array> {

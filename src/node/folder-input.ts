@@ -7,7 +7,7 @@ import { checkLimit } from "../base/limits.js";
 import { encodePath, hasRawBytes } from "../base/paths.js";
 import { pause } from "../base/pause.js";
 import { decodeMacRoman } from "../base/text.js";
-import { absolutePath, namesIn, statOf, systemPath } from "./disk.js";
+import { namesIn, realPath, statOf, systemPath } from "./disk.js";
 import { type DiskFile, diskFile } from "./disk-file.js";
 import { FolderTable, ListedFolder, type Parent } from "./folder-table.js";
 import { reading } from "./io-errors.js";
@@ -63,12 +63,18 @@ export async function listFolder(
       throw error;
     }
   };
+  /** The same for a `__MACOSX` outside the folder, of which only the headers belong to the input. */
+  const addHeader = (parent: Parent, own: string): string[] => {
+    const stats = lstatSync(systemPath(parent.path + own));
+    if (stats.isDirectory()) return namesIn(parent.path + own);
+    return stats.isFile() && own.startsWith("._") ? add(parent, own) : [];
+  };
   const inside = ({ name, nameOnDisk }: Parent, own: string, path: string): Parent => ({
     path: path + sep,
     name: `${name}${asText(own)}/`,
     nameOnDisk: `${nameOnDisk}${own}/`,
   });
-  const visit = async (parent: Parent, names: readonly string[]): Promise<void> => {
+  const visit = async (parent: Parent, names: readonly string[], addOne = add): Promise<void> => {
     for (const own of names) {
       if (part && !part.has(parent.nameOnDisk + own)) continue;
       if (isLeftover(own)) {
@@ -77,21 +83,29 @@ export async function listFolder(
       }
       await pause();
       context.checkAborted();
-      const children = attempt(() => reading(() => add(parent, own)));
+      const children = attempt(() => reading(() => addOne(parent, own)));
       checkLimit(context.limits, "entries", table.length);
       if (children instanceof ZipforkError) diagnostics.push(diagnose("error", parent.name + asText(own), children));
-      else if (children.length > 0) await visit(inside(parent, own, parent.path + own), children);
+      else if (children.length > 0) await visit(inside(parent, own, parent.path + own), children, addOne);
     }
   };
   const outside: Parent = { path: root + sep, name: "", nameOnDisk: "" };
   const names = reading(() => (prefix ? add(outside, prefix, `${root}${sep}.`) : namesIn(root)));
   await visit(prefix ? inside(outside, prefix, root) : outside, names);
-  return new ListedFolder(table, diagnostics.concat(part ? [] : noteOnHeadersAbove(root)));
+  const above = part ? undefined : headersAbove(root);
+  const name = prefix ? `__MACOSX/${prefix}/` : "__MACOSX/";
+  if (above)
+    await visit(
+      { path: above + sep, name, nameOnDisk: name },
+      reading(() => namesIn(above)),
+      addHeader,
+    );
+  return new ListedFolder(table, diagnostics);
 }
 
-/** Info-ZIP unpacks a Finder ZIP into the folder and, beside that, a `__MACOSX` with its headers. */
-function noteOnHeadersAbove(root: string): Diagnostic[] {
-  const headers = twinsInMacosx(absolutePath(root)).find((path) => statOf(path)?.isDirectory());
-  const message = `its files' headers lie outside it, in ${headers}; to use them, name the folder that holds __MACOSX`;
-  return headers ? [diagnose("note", null, { code: "folder.headers-outside", message })] : [];
+/** Info-ZIP unpacks a Finder ZIP into the folder and, beside that, a `__MACOSX` with its headers. No link leads there. */
+function headersAbove(root: string): string | undefined {
+  return reading(() =>
+    twinsInMacosx(realPath(root)).find((path) => statOf(path)?.isDirectory() && realPath(path) === path),
+  );
 }

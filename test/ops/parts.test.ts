@@ -1,10 +1,10 @@
 // A part is never taken for the whole, and a failed read never for an absence.
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { TEXT_FORK } from "../support/apple.js";
+import { binHex, CLIPPING, TEXT_FORK } from "../support/apple.js";
 import { bytes } from "../support/bytes.js";
 import { BIN, workspace } from "../support/cli.js";
-import { audited, listed, planned, written } from "../support/library.js";
+import { audited, codesOf, itemsOf, listed, planned, written } from "../support/library.js";
 import { tar, tarMember } from "../support/tar.js";
 import { testWith } from "../support/tools.js";
 import { pair, zip } from "../support/zip.js";
@@ -60,6 +60,38 @@ testWith("strace", "setfattr").each(["pack --clean disk -o x.zip", "list disk/No
     expect([status, err]).toEqual([2, expect.stringMatching(/com\.apple\.ResourceFork of .*Note/)]);
   },
 );
+
+const MAIL = `From: a\n\nhi\n${["one", "two", "three"].map((name) => binHex({ name, data: name.repeat(9000) })).join("\n--x\n")}`;
+
+test.each(["\n", "\r\n"])("each BinHex file of a mail is an item, with the line end %j", async (end) => {
+  const items = await itemsOf(bytes(MAIL.replaceAll("\n", end)));
+  expect(items.map(({ path, data, metadata }) => [path, data, metadata.resourceFork])).toEqual(
+    ["one", "two", "three"].map((name) => [name, bytes(name.repeat(9000)), TEXT_FORK]),
+  );
+});
+
+test("a mail inside an archive gives each file, and is kept for its own text", async () => {
+  const { names } = await written("extract", zip([["m.eml", MAIL]]), { nested: true, layout: "data" });
+  expect(names).toEqual(["m (2).eml", "m.eml/one", "m.eml/three", "m.eml/two"]);
+});
+
+test("a damaged later BinHex file is an error, and strip leaves a mail of several as it is", async () => {
+  const { records, diagnostics } = await listed(bytes(MAIL.slice(0, -200)));
+  expect([records.length, codesOf(diagnostics), diagnostics[0].severity]).toEqual([
+    2,
+    ["binhex.several untitled"],
+    "error",
+  ]);
+  const plan = await planned(bytes(MAIL), { force: true });
+  expect([plan.changed, plan.diagnostics[0].severity]).toEqual([false, "error"]);
+});
+
+test("a folder's headers are read from a __MACOSX above it", () => {
+  const { zipfork, tree } = workspace({ "in/fonts/a/Note": "", "__MACOSX/in/fonts/a/._Note": CLIPPING });
+  expect(zipfork("extract -q in/fonts -o out")).toMatchObject({ status: 0, err: "" });
+  expect(tree("out")).toEqual(["a/Note", "a/Note.meta.json", "a/Note.rsrc"]);
+  expect(zipfork("pack --clean in/fonts -o x.zip").status).toBe(3);
+});
 
 test("an ar archive is named as unread", async () => {
   const ar = bytes("!<arch>\n", "._a/".padEnd(48), "2".padEnd(10), "`\nhi");

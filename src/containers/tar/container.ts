@@ -1,5 +1,5 @@
 import type { Context } from "../../base/context.js";
-import { type Diagnostic, warning } from "../../base/diagnostics.js";
+import type { Diagnostic } from "../../base/diagnostics.js";
 import { FormatError, settle, UnsupportedError, type ZipforkError } from "../../base/errors.js";
 import { filled, type SparseData, withShortHoles } from "../../base/holes.js";
 import { tidyPath } from "../../base/paths.js";
@@ -24,11 +24,12 @@ import { paxMetadata } from "./native.js";
 import { tarRewriter } from "./rewrite.js";
 import { sparseData } from "./sparse.js";
 
-const LATER_VOLUME = /* @__PURE__ */ warning(
-  "archive.continued",
-  null,
-  "it is a later volume of a tar, and the volumes before it are not read",
-);
+const LATER_VOLUME: Diagnostic = {
+  code: "archive.continued",
+  severity: "error",
+  path: null,
+  message: "it is a later volume of a tar, and the volumes before it are not read",
+};
 
 function continued(): UnsupportedError {
   const message = "it is only the rest of a file that began in an earlier volume; unpack the volumes with tar -M";

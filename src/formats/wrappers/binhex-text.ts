@@ -35,7 +35,8 @@ export function findBinHex(head: Uint8Array): number {
 export interface Surroundings {
   /** Characters that are not white space, the marker line aside. */
   characters: number;
-  hasAnotherFile: boolean;
+  /** Where the marker line of another BinHex file starts, counted from the first encoded character. */
+  nextFileAt: number | null;
 }
 
 function countCharacters(text: Uint8Array): number {
@@ -47,7 +48,7 @@ function countCharacters(text: Uint8Array): number {
 /** What is known from `before`, which is all that precedes the encoded characters. */
 export function surroundingsOf(before: Uint8Array): Surroundings {
   const text = decodeBinary(before).replace(/^\xef\xbb\xbf|\(This file must be converted[^\n\r)]*\)?|:$/g, "");
-  return { characters: countCharacters(encodeBinary(text)), hasAnotherFile: false };
+  return { characters: countCharacters(encodeBinary(text)), nextFileAt: null };
 }
 
 /** Decodes from just after the opening colon to the closing one, and adds what follows to `around`. */
@@ -81,18 +82,24 @@ export async function* decodeBinHexText(text: Chunks, around: Surroundings): Asy
   };
 
   let after: Uint8Array | null = null;
+  let offset = 0;
   const skip = (between: Uint8Array): void => {
+    offset += between.length;
     around.characters += countCharacters(between);
   };
   for await (const chunk of joinParts(text, skip)) {
+    offset += chunk.length;
     const end: number = after ? 0 : chunk.indexOf(COLON);
     const encoded = end < 0 ? chunk : chunk.subarray(0, end);
     for (let at = 0; at < encoded.length; at += PIECE) yield decode(encoded.subarray(at, at + PIECE));
     if (end < 0) continue;
     around.characters += countCharacters(chunk.subarray(after ? 0 : end + 1));
     after = concat([after?.subarray(-BINHEX_MARKER.length) ?? NO_BYTES, chunk.subarray(end)]);
-    around.hasAnotherFile = hasBinHexMarker(after);
-    if (around.hasAnotherFile) return;
+    if (!hasBinHexMarker(after)) continue;
+    const next = after.subarray(findSignature(after, BINHEX_MARKER));
+    around.characters -= countCharacters(next);
+    around.nextFileAt = offset - next.length;
+    return;
   }
 }
 

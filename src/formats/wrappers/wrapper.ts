@@ -16,6 +16,8 @@ export interface Unwrapped {
   readonly appleFile?: AppleFile;
   /** How many bytes of the file are not blank and are no part of the wrapper, such as the mail around BinHex. */
   readonly outsideBytes: number;
+  /** Opens the next file, where a text holds several in BinHex. */
+  readonly next?: () => Promise<Unwrapped>;
 }
 
 /** A data fork on its way into a wrapper. */

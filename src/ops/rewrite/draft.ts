@@ -28,9 +28,6 @@ export interface Job {
   readonly allowance: { glance: number; search: number };
 }
 
-/** The container's own warnings that mean that a part which should have been cleaned was not. */
-const FAILURES = ["archive.joined", "archive.continued"];
-
 /** A plan in the making: the edits so far, and what there is to say about them. */
 export class Draft implements Edits {
   readonly archive: Archive;
@@ -69,9 +66,9 @@ export class Draft implements Edits {
     this.paths = new PathIndex(archive.container, archive.context);
     this.removed = new Uint8Array(archive.container.count);
     for (const diagnostic of archive.diagnostics) {
-      const { severity, path, code } = diagnostic;
+      const { severity, path } = diagnostic;
       if (severity === "note") this.diagnostics.push(diagnostic);
-      else this.leaveUnread(path, diagnostic, FAILURES.includes(code) ? "error" : severity);
+      else this.leaveUnread(path, diagnostic, severity);
     }
   }
 

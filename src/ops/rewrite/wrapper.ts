@@ -29,6 +29,12 @@ export async function planWrapper(draft: Draft, role: EntryRole, isGlance: boole
     await entrySource(container, 0, context),
     context,
   );
+  if (opened.next) {
+    draft.keptMetadata.add(0);
+    draft.remaining.wrappers++;
+    const message = "it holds several BinHex files, and stays as it came; unzip gives each of them";
+    return draft.leaveUnread(null, { code: "binhex.several", message }, "error");
+  }
   const data = opened.data ?? bytesSource(NO_BYTES);
   // The name and dates belong to the wrapper, for as long as there is one.
   const { realName, dates } = opened.metadata;
