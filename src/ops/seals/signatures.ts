@@ -115,8 +115,15 @@ function sealOf(found: SignedPackage, folder: string, marker: Marker): Seal {
   return {
     listed: () => Array.from(found.listed, (path) => folder + path),
     signedFolder: found.kind.isCode ? folder : undefined,
-    covers: (path, action) => path.startsWith(folder) && found.covers(path.slice(folder.length), action),
     check,
+  };
+}
+
+/** One answer for all the packages of a kind, since an input may hold thousands, and be asked about each of its files. */
+function coverageOf(packages: ReadonlyMap<string, SignedPackage>): Seal {
+  const lengths = [...new Set(Array.from(packages.keys(), ({ length }) => length))];
+  return {
+    covers: (path, action) => lengths.some((at) => packages.get(path.slice(0, at))?.covers(path.slice(at), action)),
   };
 }
 
@@ -140,18 +147,22 @@ function rowFor(kind: SignedKind): SealRow {
     const marked = byFolder(markers, marker);
     const lists = kind.lists ? byFolder(await input.endingIn(endingsOf(kind.lists)), patternFor(kind.lists)) : marked;
     const seals: Seal[] = [];
+    const packages = new Map<string, SignedPackage>();
     for (const [folder, own] of marked) {
       if (kind.coversArchive && (folder !== "" || input.container.hasSeparateFiles)) continue;
       const inside = ({ path }: Marker): string => path.slice(folder.length);
       const found = new SignedPackage(kind, own.map(inside));
       for (const list of lists.get(folder) ?? [])
         await found.addList(inside(list), () => input.bytes(list.entry), input.context);
-      if (found.isSealed)
-        seals.push(kind.coversArchive ? sealOfArchive(found.describe("")) : sealOf(found, folder, own[0] as Marker));
+      if (found.isSealed && kind.coversArchive) return [sealOfArchive(found.describe(""))];
+      if (found.isSealed) {
+        packages.set(folder, found);
+        seals.push(sealOf(found, folder, own[0] as Marker));
+      }
       await pause();
       input.context.checkAborted();
     }
-    return seals;
+    return packages.size > 0 ? [...seals, coverageOf(packages)] : [];
   }
   return { endings: endingsOf(kind.markers), marker, find };
 }
