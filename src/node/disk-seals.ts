@@ -6,6 +6,7 @@ import type { StripPlan } from "../ops/rewrite/plan.js";
 import { patternFor, SignedPackage } from "../ops/seals/signatures.js";
 import { detachedSignaturesOf, SIGNED_KINDS, type SignedKind } from "../ops/seals/signed-kinds.js";
 import { absolutePath, exists, namesIn, realPath, statOf, systemPath } from "./disk.js";
+import { digestObjection } from "./disk-digests.js";
 import { DiskLists } from "./disk-lists.js";
 
 function namesMatching(folder: string, part: string): string[] {
@@ -85,6 +86,8 @@ export class DiskSeals {
   private async objection(path: string, context: Context): Promise<string | undefined> {
     const signature = statOf(path)?.isFile() && detachedSignaturesOf(path).find(exists);
     if (signature) return `it is signed in ${basename(signature)}, and changing it would break that`;
+    const known = statOf(path)?.isFile() && (await digestObjection(path, context.options.signal));
+    if (known) return known;
     const bundle = signedBundleAround(dirname(path));
     if (bundle) return `it lies in the signed bundle ${bundle}, and changing it could break the signature`;
     for (const folder of foldersAbove(path)) {

@@ -41,9 +41,10 @@ function describeRemaining({ headers, junkFiles, sidecars, wrappers, withAttribu
 const MOST_NAMED = 3;
 
 function describeRenewed({ renewed }: StripPlan, tense: "done" | "planned"): Part {
-  const names = renewed
-    .slice(0, MOST_NAMED)
-    .map(({ kind, path }) => (kind === "alignment" ? `the alignment${path ? ` of ${path}` : ""}` : path));
+  const names = renewed.slice(0, MOST_NAMED).map(({ kind, path }) => {
+    if (kind === "image") return `the digests of the image${path ? ` in ${path}` : ""}`;
+    return kind === "alignment" ? `the alignment${path ? ` of ${path}` : ""}` : path;
+  });
   const rest = renewed.length > MOST_NAMED ? ` and ${plural(renewed.length - MOST_NAMED, "other")}` : "";
   return names.length > 0 && `${tense === "done" ? "renewed" : "would renew"} ${names.join(", ")}${rest}`;
 }

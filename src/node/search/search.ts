@@ -2,6 +2,7 @@ import { join } from "node:path";
 import { isDotUnderscore, macosTarget } from "../../archive/conventions.js";
 import { pause } from "../../base/pause.js";
 import { absolutePath, linkStatOf, namesIn } from "../disk.js";
+import { imageAround } from "../disk-digests.js";
 import { isSignedBundle } from "../disk-seals.js";
 import { isLeftover } from "../temporary.js";
 import type { Excludes } from "./excludes.js";
@@ -60,6 +61,9 @@ export async function* search(top: string, options: SearchOptions): AsyncGenerat
       else if (isLeftover(own)) yield { path, name, kind: "leftover" };
       else if (isFolder && skipsSignedBundles && isSignedBundle(path)) yield { path, name, kind: "signed-bundle" };
       else if (isFolder) yield* below(path, `${name}/`, rules && (await rules.inside(path)));
+      // An image's layers change only together with its other files, so they are left to the plan for the loose files.
+      else if (skipsSignedBundles && (imageAround(path)?.length ?? -1) >= join(top, ".").length)
+        yield { path, name, kind: "ordinary" };
       else yield { path, name, kind: stats?.isFile() === false ? "ordinary" : await kindOfFile(path) };
     }
   }

@@ -5,6 +5,7 @@ import { describe, expect, test } from "vitest";
 import { open, planStrip, writeFolder, writeInPlace } from "../../../src/node/index.js";
 import { HEADER } from "../../support/apple.js";
 import { bytes } from "../../support/bytes.js";
+import { workspace } from "../../support/cli.js";
 import {
   checkImage,
   dockerImage,
@@ -160,6 +161,27 @@ test("junk beside the blobs goes from a signed image", async () => {
   const files = { ...withStatement("application/jose+json") };
   const { output } = await stripped(tarOf({ ...files, "blobs/.DS_Store": DS_STORE }));
   expect(untar(output)).toEqual(Object.fromEntries(Object.entries(files).map(([path, data]) => [path, bytes(data)])));
+});
+
+test("a search changes an image's layers only together with the rest", () => {
+  const files = ociImage(LAYERS);
+  const { zipfork, tree, read } = workspace(within("top/image/", files));
+  const now = () => Object.fromEntries(tree("top/image").map((path) => [path, read(`top/image/${path}`)]));
+  expect(zipfork("strip -i -r top/image/blobs").status).toBe(3);
+  expect(zipfork("strip -i -r top").err).toContain("--nested");
+  expect(Object.keys(now())).toEqual(Object.keys(files).sort());
+  expect(checkImage(now())[0][0]).toContain("app/.DS_Store");
+  expect(zipfork("strip -i -r --nested top")).toMatchObject({
+    status: 0,
+    out: expect.stringContaining("digests of the image"),
+  });
+  expect(checkImage(now())).toEqual([CLEANED]);
+});
+
+test("an archive on disk that is named after its digest is not changed in place", () => {
+  const [own, other] = [`cache/${hex(LAYERS[0], "sha1")}.tar`, `cache/${hex("other", "sha1")}.tar`];
+  const { zipfork } = workspace({ [own]: LAYERS[0], [other]: LAYERS[0] });
+  expect([zipfork(["strip", "-i", own]).status, zipfork(["strip", "-i", other]).status]).toEqual([3, 0]);
 });
 
 async function cleanedOnDisk(files) {
