@@ -32,6 +32,8 @@ export const AWKWARD_JOBS: readonly AwkwardJob[] = [
   { input: "many-resources.tgz", command: "zipfork recover IN -o out" },
   { input: "large-texts.zip", command: "zipfork recover IN -o out" },
   { input: "large-values.zip", command: "zipfork audit --html out IN" },
+  // Past --max-expansion.
+  { input: "nested-bomb.zip", command: "zipfork audit IN", exits: [2, 2] },
   // Past --max-attribute-size.
   { input: "large-headers.zip", command: "zipfork extract IN -o out", exits: [2, 2] },
   { input: "large-headers.zip", command: "zipfork strip --only private IN -o out.zip" },

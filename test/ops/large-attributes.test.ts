@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { audit, pack } from "../../src/index.js";
+import { audit, pack } from "../../src/node/index.js";
 import { header, plist, WHERE_FROMS } from "../support/apple.js";
 import { all, audited, listed, shown, stripped, using, written } from "../support/library.js";
 import { pair, zip } from "../support/zip.js";

@@ -118,6 +118,11 @@ export const AWKWARD = {
     repeatedHeader(30 * scale, { xattrs: { "org.example.text": Buffer.alloc(3 * MIB, "a") } }),
   "large-headers.zip": (scale) =>
     repeatedHeader(scale, { xattrs: { "org.example.text": Buffer.alloc(120 * MIB, "a") } }),
+  "nested-bomb.zip": (scale) => {
+    const layer = (data) => zip(times(10, (at) => [`${at}.zip`, data, { method: 0 }]));
+    const inner = layer(layer(zip([["zeros", zeros(10 * MIB)]])));
+    return zip([["a.zip", zip(times(scale, (at) => [`${at}.zip`, inner]))]]);
+  },
   "deep-link-targets.zip": (scale) => {
     const target = utf8(
       Array(100 * scale)
