@@ -30,6 +30,8 @@ export interface StreamOptions extends Pick<LoadOptions, "data" | "skipsRoutine"
   readonly unpacks?: boolean;
   /** The data of inner items stays readable until the outermost archive is closed, and not just until the next batch. */
   readonly keepsOpen?: boolean;
+  /** Opens an inner input that has several names only under the first. The map takes those names, by their data's key. */
+  readonly firstNames?: Map<string, string>;
 }
 
 /** For `items`. */
@@ -147,7 +149,7 @@ async function* withContents(item: LoadedItem, inner: Archive, options: StreamOp
   try {
     const isWrapper = (await inner.ownRole())?.is === "wrapper";
     for (const diagnostic of inner.diagnostics) report(diagnostic);
-    for await (const batch of itemBatches(inner, { ...options, report })) {
+    for await (const batch of itemBatches(inner, { ...options, report, firstNames: options.firstNames && new Map() })) {
       if (!isAnnounced) yield [options.unpacks ? asFolder(opened) : opened];
       isAnnounced = true;
       isWhole &&= !batch.some(
@@ -174,8 +176,17 @@ async function* withInnerItems(
   batch: readonly LoadedItem[],
   options: StreamOptions,
 ): AsyncGenerator<LoadedItem[]> {
+  const { firstNames } = options;
   let waiting: LoadedItem[] = [];
   for (const item of batch) {
+    const key = item.shared && !isNamedAsPart(item.path) ? item.shared.data : undefined;
+    const first = key && firstNames?.get(key);
+    if (first) {
+      const message = `it is a hard link to ${first}, which is opened under that name`;
+      options.report(diagnose("note", item.path, { code: "inner.linked", message }));
+      waiting.push({ ...item, wrapper: null });
+      continue;
+    }
     const isFile = isCandidate(item, options);
     const isDocument = isFile && staysWhole(item, options);
     if (isDocument) options.report(diagnose("note", item.path, LEFT_WHOLE));
@@ -184,6 +195,7 @@ async function* withInnerItems(
       if (found && isUsable(found, item, options)) {
         if (waiting.length > 0) yield waiting;
         waiting = [];
+        if (key) firstNames?.set(key, item.path);
         yield* withContents(item, found.archive, options);
       } else waiting.push(found ? { ...item, wrapper: null } : item);
     } finally {

@@ -74,6 +74,7 @@ export class Context {
 
   /** Counts work that a few bytes can ask for many times over, as hard links do, toward the `expansion` limit. */
   expand(bytes: number): void {
+    this.checkAborted();
     this.expanded += bytes;
     this.checkExpansion(this.expanded);
   }

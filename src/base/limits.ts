@@ -16,7 +16,7 @@ export interface Limits {
   readonly pixels: number;
   /** Bytes inflated from one input, nested archives included. */
   readonly totalSize: number;
-  /** Bytes that an input may unpack to, for each of its own. A smaller input counts as 64 KiB. */
+  /** Bytes that an input may unpack to, for each of its own. A smaller input counts as 24 KiB. */
   readonly expansion?: number;
   /** ZIP entries that share bytes with another entry. */
   readonly overlaps: number;
@@ -63,8 +63,11 @@ export function checkLimit(limits: Limits, limit: keyof Limits, actual: number, 
   if (actual > (limits[limit] ?? DEFAULT_LIMITS[limit])) throw limitError(limits, limit, path);
 }
 
-/** Toward `expansion`, an input counts as at least this large, and an entry or an inner input as so many bytes. */
-export const COST = { leastInput: 2 ** 16, entry: 2 ** 13, input: 2 ** 16 } as const;
+/**
+ * Toward `expansion`, an input counts as at least this large, and an entry or an inner input as so many bytes. A known
+ * entry is one whose result is only repeated, for a hard link.
+ */
+export const COST = { leastInput: 24 * 1024, entry: 2 ** 13, knownEntry: 2 ** 9, input: 2 ** 16 } as const;
 
 /** Whether a limit that the whole input shares has been passed, so that nothing more of it can be read. */
 export function isSpent(error: unknown): boolean {

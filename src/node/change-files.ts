@@ -1,5 +1,7 @@
 // Changes a user's own files. All that can fail is tried first, so that a failure leaves them as they were.
+
 import { renameSync, rmdirSync, unlinkSync } from "node:fs";
+import { dirname } from "node:path";
 import { ContentLossError, IoError } from "../base/errors.js";
 import type { Sink } from "../base/sink.js";
 import { realPath, systemPath } from "./disk.js";
@@ -8,7 +10,7 @@ import { FileSource } from "./file-source.js";
 import { causeOf, systemCode, writing } from "./io-errors.js";
 import { checkChangeable } from "./publish.js";
 import { Replacement } from "./replacement.js";
-import { NOWHERE } from "./write-file.js";
+import { nowhereIn } from "./write-file.js";
 
 export interface Rewrite {
   readonly original: FileSource;
@@ -55,7 +57,7 @@ export async function rehearseChanges(changes: FileChanges): Promise<void> {
   const targets = rewrites.map(({ original }) => writing(original.path, () => realPath(original.path)));
   checkChangeable([...targets, ...[...removals, ...renames].map(({ path }) => path)]);
   for (const { original, produce } of rewrites) {
-    await produce(NOWHERE);
+    await produce(nowhereIn(dirname(realPath(original.path)), original.path));
     if (original.stats.uid === (process.geteuid?.() ?? 0) && original.stats.gid === (process.getegid?.() ?? 0))
       continue;
     // Only trying, on an empty file, tells whether we may give a file to that owner and group.

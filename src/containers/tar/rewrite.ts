@@ -45,6 +45,8 @@ export function tarRewriter(tar: Tar): Rewriter {
       ...(index.members.some(({ isContinued }) => isContinued) ? [LATER_VOLUME] : []),
     ],
     async write(edits, sink) {
+      const isCopied = (at: number): boolean => !edits.removed[at] && !edits.replaced.has(at);
+      sink.checkRoom?.(index.members.reduce((sum, { storedSize }, at) => (isCopied(at) ? sum + storedSize : sum), 0));
       if (changesAnything(edits) || index.length === null) await new TarCopy(tar, edits, sink).run();
       else await copySource(source, sink, (at) => context.progress("writing", at, source.size));
       return [];

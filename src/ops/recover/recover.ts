@@ -40,7 +40,9 @@ export async function recover(archive: Archive, target: Target, options: Recover
   const recovery = new Recovery(options);
   const filter = await PathFilter.from(options.paths);
   const nested: Nesting = options.nested ?? "by-default";
-  const settings = { ...options, nested, rules: PORTABLE_NAMES, readsData: false };
+  // A path that is asked for may lead through any name of an inner input.
+  const opensLinksOnce = !options.paths?.length;
+  const settings = { ...options, nested, rules: PORTABLE_NAMES, readsData: false, opensLinksOnce };
   const wantsWholeFiles = !options.raw && !options.types?.length;
   const needMerge: string[] = [];
   const firstNames = new Map<string, string>();

@@ -105,7 +105,7 @@ export async function planInner(
       const known = linked.get(linkKeyOf(draft, file));
       if (!known) yield file;
       else {
-        draft.archive.context.expand(known.inner.archive.container.count * COST.entry);
+        draft.archive.context.expand(known.inner.archive.container.count * COST.knownEntry);
         take(file, known);
       }
     }

@@ -49,6 +49,13 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
   return withDestination(target, context.engine, async (destination) => {
     const namer = new Namer(destination.rules, NAMES_AS_THEY_ARE);
     const alreadyNamed = new Set(draft.unread.map(({ path }) => path));
+    const holderOf = (index: number): number | undefined =>
+      draft.replaced.has(index) ? undefined : container.sharedData?.(index)?.holder;
+    const isLink = (index: number): boolean => (holderOf(index) ?? index) !== index;
+    const isCopied = (index: number): boolean => !isLink(index) && !draft.replaced.has(index);
+    destination.disk?.checkRoom(kept.reduce((sum, index) => (isCopied(index) ? sum + container.size(index) : sum), 0));
+    // Where each file with several names was copied to.
+    const copies = new Map<number | undefined, string>();
     for (const [done, index] of kept.entries()) {
       const { mode, modified, nameOnDisk } = container.stat(index);
       const [kind, stored] = [container.kind(index), draft.patch?.(index)?.name ?? nameOnDisk ?? draft.paths.at(index)];
@@ -60,6 +67,9 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
       const { paths, problem } =
         kind === "directory" ? namer.placeFolder(stored, () => []) : namer.placeFile(stored, (name) => [name]);
       if (problem) draft.warn(problem.code, stored, problem.message);
+      const holder = holderOf(index);
+      const copy = copies.get(holder);
+      if (copy && (await destination.disk?.link(paths[0] ?? "", copy))) continue;
       const data = await dataOf(draft, index);
       const file: OutputFile = {
         path: paths[0] ?? "",
@@ -72,6 +82,7 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
       };
       try {
         await destination.add(file);
+        if (holder !== undefined) copies.set(holder, file.path);
       } catch (error) {
         if (!concernsOneFile(error)) throw error;
         const path = toNfc(draft.paths.at(index));

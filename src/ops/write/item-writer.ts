@@ -8,7 +8,7 @@ import { ZipforkError } from "../../base/errors.js";
 import { sparseOf } from "../../base/holes.js";
 import { checkLimit } from "../../base/limits.js";
 import { baseName, linkEscapes, ROOT } from "../../base/paths.js";
-import { type Chunks, collect, readRange, type Source } from "../../base/source.js";
+import { type Chunks, collect, inBlocks, readRange, type Source } from "../../base/source.js";
 import { decodeUtf8 } from "../../base/text.js";
 import { isoTime } from "../../base/time.js";
 import { formatSize } from "../../base/words.js";
@@ -50,6 +50,8 @@ export interface WriteSettings extends Omit<ReportOptions, "nested"> {
   readonly rules?: NameRules;
   /** Whether the data of every item will be read. */
   readonly readsData?: boolean;
+  /** Go into an inner input that has several names only under the first. */
+  readonly opensLinksOnce?: boolean;
 }
 
 /** Lets an empty file count for something in the progress. */
@@ -91,8 +93,8 @@ export class ItemWriter {
     if (this.readsData && !container.hasSeparateFiles) {
       checkLimit(context.limits, "totalSize", bytes - saved);
       context.checkExpansion(bytes - saved);
-      destination.disk?.checkRoom(bytes - saved);
     }
+    if (this.readsData) destination.disk?.checkRoom(bytes - saved);
     this.total = bytes + container.count * ENTRY_WEIGHT;
   }
 
@@ -168,7 +170,7 @@ export class ItemWriter {
 
   addBytes(item: LoadedItem, path: string, bytes: Uint8Array): Promise<void> {
     const file = { path, kind: "file", mode: null, modified: fileTimeOf(item), size: bytes.length } as const;
-    return this.add({ ...file, chunks: [bytes] }, item.shared?.metadata && this.keyOfSidecar(item, bytes));
+    return this.add({ ...file, chunks: inBlocks(bytes) }, item.shared?.metadata && this.keyOfSidecar(item, bytes));
   }
 
   /** A fork or header that is written as it was stored is as much shared as the sidecar that it came from. */
@@ -298,7 +300,8 @@ export function writeItems(
     const report: Report = (diagnostic) => writer.reportCountingErrors(diagnostic);
     const writeOne = (item: LoadedItem): Promise<void> => write(item, writer);
     const data = unpacks ? "small" : "heads";
-    for await (const batch of itemBatches(archive, { data, nested: settings.nested, unpacks, report })) {
+    const firstNames = settings.opensLinksOnce ? new Map<string, string>() : undefined;
+    for await (const batch of itemBatches(archive, { data, nested: settings.nested, unpacks, report, firstNames })) {
       for (const item of batch) await writer.handle(item, writeOne);
     }
     return writer.summary;
