@@ -15,7 +15,7 @@ const VERSION = 1;
 export interface MetaJson {
   /** All but the resource fork. */
   readonly metadata: MacMetadata;
-  /** The size that NAME.rsrc had when it was written; 0 says that a file of that name is not the fork. Null if unreadable. */
+  /** The size that NAME.rsrc had when it was written; 0 says that a file of that name is not the fork. Null if it does not say. */
   readonly resourceForkSize: number | null;
   /** Why each field that could not be read was left out. */
   readonly problems: readonly string[];
@@ -122,6 +122,7 @@ export function parseMetaJson(bytes: Uint8Array): MetaJson {
     (field(name, asList) ?? []).flatMap((one, at) => read(`number ${at + 1} of "${name}"`, one, convert) ?? []);
   const hasLostCharacters = tryUtf8(bytes) === null;
   const asName = (value: unknown): string => {
+    if (value === null) throw invalid(`it has no "name"`);
     const name = asText(value);
     if (name.includes("\ufffd") && hasLostCharacters)
       problems.push(`in its .meta.json, characters of "${name}" are not read: save the file as UTF-8`);
@@ -144,9 +145,9 @@ export function parseMetaJson(bytes: Uint8Array): MetaJson {
     dates: field("dates", datesIn) ?? NO_METADATA.dates,
     finderInfo: field("finderInfo", (info) => toFinderInfo(bytesOf(info))),
     comment: field("comment", bytesOf),
-    xattrs: list("xattrs", (xattr) => ({ name: asName(fieldOf(xattr, "name") ?? ""), bytes: bytesOf(xattr) })),
+    xattrs: list("xattrs", (xattr) => ({ name: asName(fieldOf(xattr, "name")), bytes: bytesOf(xattr) })),
     otherEntries: list("entries", (entry) => ({ id: asCount(fieldOf(entry, "id") ?? 0), bytes: bytesOf(entry) })),
   };
-  const resourceForkSize = read(`"resourceForkSize"`, fieldOf(json, "resourceForkSize") ?? 0, asCount);
+  const resourceForkSize = field("resourceForkSize", asCount);
   return { metadata, resourceForkSize, problems };
 }

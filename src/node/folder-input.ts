@@ -21,6 +21,13 @@ import { isLeftover, LEFTOVER } from "./temporary.js";
  */
 export type FolderPart = Map<string, "listed" | "apart" | "contents-only">;
 
+const ATTRIBUTES_UNREAD: Diagnostic = {
+  code: "folder.attributes-unread",
+  severity: "warning",
+  path: null,
+  message: "its files' own attributes and forks are not read, since the package @napi-rs/xattr could not be loaded",
+};
+
 /**
  * Lists a folder and everything in it, sorted, without following links. Each file or folder that cannot be read has an
  * error among the diagnostics, so that nothing is later concluded from the absence of its data or attributes.
@@ -33,7 +40,7 @@ export async function listFolder(
 ): Promise<ListedFolder> {
   const native = await loadNativeXattrs();
   const table = new FolderTable(native);
-  const diagnostics: Diagnostic[] = [];
+  const diagnostics: Diagnostic[] = native || process.platform === "win32" ? [] : [ATTRIBUTES_UNREAD];
   // Old server shares have Mac Roman names.
   const asText = (name: string): string =>
     hasRawBytes(name) ? (context.decode ?? decodeMacRoman)(encodePath(name)) : name;

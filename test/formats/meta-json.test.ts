@@ -77,7 +77,7 @@ test.each([
   ['"a/b"', "7", { realName: null }],
   ['"Y2Fmjg=="', '"!"', { comment: null }],
   ['"VEVY', '"!', { finderInfo: null }],
-  ['"xattrs": [', '"xattrs": [{ "name": "bad" }, 3, ', {}],
+  ['"xattrs": [', '"xattrs": [{ "name": "bad" }, { "base64": "" }, 3, ', {}],
   ['"id": 999', '"id": "x"', { otherEntries: [] }],
   ["326", '"large"', {}],
 ])("%s as %s costs only that field, and is named", async (from, to, lost) => {

@@ -252,7 +252,6 @@ describe("an input that is more than the part that was parsed", () => {
     ["a mail around BinHex", bytes("Dear reader,\n", binHex({ fork: bytes() }))],
     ["two MacBinary files joined", bytes(macBinary({ fork: bytes() }), macBinary())],
     ["a ZIP at the end of a disc image", bytes(zeros(40_000), zip(pair("a")), zeros(999))],
-    ["a ZIP in an ar archive", bytes("!<arch>\n", "a.zip/".padEnd(58), "`\n", zip(pair("a")))],
     ["a signed Windows program", bytes(PE, zip(pair("a")), "certificate")],
   ])("%s is refused, and --force passes", async (_, input) => {
     await expect(stripped(input)).rejects.toMatchObject({ code: "strip.surroundings" });

@@ -67,7 +67,7 @@ async function isEmbedded(source: Source, head: Uint8Array, firstEntry: number, 
   if (startsLikeProgram(prefix)) return false;
   // Offsets that count the prefix show that the file was made as one.
   if (end.shift === 0) return false;
-  const isText = !prefix.includes(0) && !hasSignature(prefix, "!<arch>\n");
+  const isText = !prefix.includes(0);
   return hasTrailer || !(isText || isMedia(prefix));
 }
 
