@@ -53,8 +53,8 @@ test("a link that is in the output already is not followed, even with --overwrit
     err: expect.stringContaining("link"),
   });
   expect([zipfork("extract b.zip -o out --overwrite").status, text("out/f"), text("elsewhere/a")]).toEqual([
-    0,
-    "new",
+    2,
+    "mine",
     "mine",
   ]);
 });
