@@ -162,10 +162,20 @@ describe("a header finds its data file", () => {
   });
 });
 
-test("a sidecar that stays for its content is named if it is private too", async () => {
+test("a sidecar that stays for its content loses its private attributes", async () => {
   const input = zipOf({ Note: "", "%Note": header({ xattrs: { [QUARANTINE]: quarantine() }, fork: TEXT_FORK }) });
-  const { plan } = await stripped(input, { ...ALSO, keep: ["content"] });
-  expect(codesOf(plan.diagnostics)).toEqual(["strip.private-content Note"]);
+  const { output } = await stripped(input, { ...ALSO, keep: ["content"] });
+  const [{ metadata }] = await itemsOf(output);
+  expect([metadata.xattrs, metadata.resourceFork]).toEqual([[], TEXT_FORK]);
+});
+
+test("an address that cannot be taken out of a sidecar is an error", async () => {
+  const fetched = header({
+    xattrs: { "Zone.Identifier": "[ZoneTransfer]\nHostUrl=https://example.com/" },
+    fork: TEXT_FORK,
+  });
+  const { plan } = await stripped(zipOf({ Note: "x", "%Note": fetched.subarray(0, -9) }));
+  expect(plan.diagnostics).toMatchObject([{ severity: "error", code: "strip.private-content", path: "%Note" }]);
 });
 
 test.each(["Icon\r.ADF", "R.\r"])("the header %j is paired, for all its line end", async (name) => {

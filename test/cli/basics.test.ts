@@ -171,6 +171,17 @@ testWith("script", "zip")("a terminal is asked for a missing password", () => {
   expect(out).toMatch(/Password for a.zip.*Google Chrome/s);
 });
 
+testWith("script", "zip")(
+  "strip asks a terminal for the password, and without it refuses to remove a large header",
+  () => {
+    const space = workspace({ a: "x", "__MACOSX/._a": header({ xattrs: { "org.example": "x".repeat(400) } }) });
+    space.tool("zip", ["-P", "secret", "a.zip", "a", "__MACOSX/._a"]);
+    expect(space.zipfork("strip -i a.zip")).toMatchObject({ status: 3, err: expect.stringContaining("--password") });
+    const asked = onTerminal(space, "strip -i a.zip", { env: { PATH: process.env.PATH }, input: "secret\n" });
+    expect(asked).toMatchObject({ status: 0, out: expect.stringMatching(/Password for a.zip.*removed 1 header/s) });
+  },
+);
+
 testWith("bash")("bash completes commands, flags and choices", () => {
   const complete = (...words) =>
     workspace().shell(

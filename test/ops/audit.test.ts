@@ -4,7 +4,6 @@ import { FINDING_CODES } from "../../src/index.js";
 import { csvReport } from "../../src/present/reports/csv.js";
 import { describeFinding } from "../../src/present/sentences.js";
 import {
-  CLIPPING,
   COMMENT,
   finderInfo,
   HEADER,
@@ -14,6 +13,8 @@ import {
   PRIVATE_HEADER,
   plist,
   plistOfObjects,
+  QUARANTINE,
+  quarantine,
   TAGS,
   TEXT_FORK,
   WHERE_FROMS,
@@ -248,7 +249,9 @@ test("nested archives and wrappers give the same findings under their own paths"
 });
 
 test("files with equal headers each get their findings, and codes can be ignored", async () => {
-  const input = zip([...pair("a", CLIPPING, JPEG), ...pair("b", CLIPPING, ""), ...pair("c", CLIPPING, JPEG)]);
+  const fork = resourceFork([{ type: "ROOM", id: 1, data: bytes("x") }]);
+  const same = header({ xattrs: { [QUARANTINE]: quarantine() }, fork });
+  const input = zip([...pair("a", same, JPEG), ...pair("b", same, ""), ...pair("c", same, JPEG)]);
   expect((await audited(input, { ignore: ["owner-id"] })).map(({ path, code }) => `${path} ${code}`)).toEqual([
     "a quarantine",
     "b quarantine",

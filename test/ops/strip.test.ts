@@ -101,7 +101,7 @@ describe("the content guard", () => {
     ["a fork whose header is cut short", pair("a", CLIPPING.subarray(0, -9), "")],
     [
       "a fork whose header also belongs to a file with data",
-      [...pair("b", CLIPPING, JPEG), ...pair("a", CLIPPING, "")],
+      [...pair("b", header({ fork: forkOf("ROOM") }), JPEG), ...pair("a", header({ fork: forkOf("ROOM") }), "")],
     ],
     ["a fork beside an empty file in another Unicode form", [["e\u0301"], ["__MACOSX/._é", CLIPPING]]],
     ["program code", pair("a", header({ fork: forkOf("CODE") }))],

@@ -3,6 +3,7 @@ import { checkUnchanged, DiskSeals, dataFileName, rehearseInPlace } from "../../
 import { type Archive, ContentLossError, type StripPlan, writeInPlace } from "../../node/index.js";
 import { printable } from "../../present/words.js";
 import { EXIT, raiseExitCode } from "../exit.js";
+import { openOptions } from "../inputs.js";
 import { printSummary, toFile, toFolderOrZip } from "../outputs.js";
 import type { Job } from "../pool/job.js";
 import type { Reporter } from "../reporter.js";
@@ -152,7 +153,9 @@ export async function rewriteOne(run: Run): Promise<RewriteResult> {
   if (flags.check && plan.changed) raiseExitCode(EXIT.found);
   printWarnings(run, refusal !== null);
   printResult(run, refusal !== null);
-  if (refusal) refuse(terminal, reporter, refusal, { ...flags, input: archive.name, canKeep: true });
+  const isLocked =
+    archive.encrypted && openOptions(flags).password === undefined && plan.losses.some(({ kind }) => kind === "header");
+  if (refusal) refuse(terminal, reporter, refusal, { ...flags, input: archive.name, canKeep: true, isLocked });
   const advice = refusal || flags.quiet ? null : await command.advice?.(plan);
   if (advice) reporter.say("note", advice);
   return {
@@ -169,8 +172,8 @@ export function rewriteJob<Plan extends StripPlan>(command: Rewriting<Plan>, fla
   return {
     name: command.name,
     flags,
-    // A header has to be read to be rewritten, but not to be removed.
-    prompts: flags.only !== undefined || flags.keep !== undefined,
+    // An encrypted header may hold content, which only the password can show.
+    prompts: true,
     async work(archive, task, reporter, terminal) {
       if (!task.wasNamed && !/^(zip|tar)/.test(archive.format)) {
         reporter.say("note", "it is no ZIP or tar archive, so a search leaves it as it is");

@@ -34,7 +34,9 @@ export async function planSidecars(draft: Draft): Promise<void> {
     if (!stays) draft.lose(loss);
     for (const sidecar of older) {
       // Beside a file that was named by itself, a table also describes files that are no part of the input.
-      const goes = stays ? await planAddress(draft, sidecar) : !(sidecar.isRecord && draft.archive.format === "file");
+      const goes = stays
+        ? await planPrivate(draft, sidecar, !!isAsked)
+        : !(sidecar.isRecord && draft.archive.format === "file");
       (goes ? unwanted : kept).add(sidecar.index);
     }
   }
@@ -70,20 +72,25 @@ async function lossWithout(draft: Draft, sidecars: readonly Sidecar[], data: Dat
   return loss;
 }
 
-/** Takes a download address out of a sidecar that is to stay. Returns true where nothing is then left of it. */
-async function planAddress(draft: Draft, sidecar: Sidecar): Promise<boolean> {
+/**
+ * Takes the private attributes out of a sidecar that is to stay, if it has a download address or was asked to go.
+ * Returns true where nothing is then left of it.
+ */
+async function planPrivate(draft: Draft, sidecar: Sidecar, isAsked: boolean): Promise<boolean> {
   if (sidecar.content === "fork" || sidecar.isRecord) return false;
   const { selection } = draft;
   const origin = await originOf(draft, sidecar, () => {});
-  const { metadata, bytes, appleFile, damaged } = origin;
-  const goes = (name: string): boolean => isUnwantedPrivate(name, selection);
-  if (!metadata.xattrs.some(({ name }) => xattrTopic(name) === "download-url" && goes(name))) return false;
-  const isUnderstood =
-    !damaged && !origin.expectedForkSize && !(bytes && appleFile && unexplainedBytes(bytes, appleFile));
-  if (isUnderstood && isBlank({ ...metadata, xattrs: metadata.xattrs.filter(({ name }) => !goes(name)) })) return true;
-  if (!scrubInPlace(draft, sidecar.index, origin, selection)) {
-    const message = "it holds a download address among other metadata, and can only stay or go as a whole";
-    draft.leaveUnread(origin.path, { code: PRIVATE_STAYS, message }, "error");
-  }
+  const { metadata, bytes, appleFile, damaged, expectedForkSize } = origin;
+  const staying = metadata.xattrs.filter(({ name }) => !isUnwantedPrivate(name, selection));
+  const hasAddress = metadata.xattrs.some(
+    ({ name }) => xattrTopic(name) === "download-url" && isUnwantedPrivate(name, selection),
+  );
+  if (!hasAddress && !(isAsked && staying.length < metadata.xattrs.length)) return false;
+  const isUnderstood = !damaged && !expectedForkSize && !(bytes && appleFile && unexplainedBytes(bytes, appleFile));
+  if (isUnderstood && isBlank({ ...metadata, xattrs: staying })) return true;
+  if (scrubInPlace(draft, sidecar.index, origin, selection)) return false;
+  const message = `it holds ${hasAddress ? "a download address" : "private attributes"}, and can only stay or go as a whole`;
+  if (hasAddress) draft.leaveUnread(origin.path, { code: PRIVATE_STAYS, message }, "error");
+  else draft.warn(PRIVATE_STAYS, origin.path, message);
   return false;
 }
