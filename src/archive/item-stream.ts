@@ -16,7 +16,7 @@ import type { LoadOptions } from "./load-items.js";
 import type { PathIndex } from "./path-index.js";
 import { enter, type Inner, innerPath, seemsToBeInput, type Unopened, type Unread } from "./walk.js";
 
-/** Whether to go into inner inputs. Under `by-default`, one that fails to open is only a warning. */
+/** Whether to go into inner inputs. Under `by-default`, an encrypted one is entered only with a password. */
 export type Nesting = boolean | "by-default";
 
 export interface StreamOptions extends Pick<LoadOptions, "data" | "skipsRoutine"> {
@@ -108,9 +108,9 @@ function inside(outer: LoadedItem, item: LoadedItem, paths: PathIndex, shared: S
   };
 }
 
-function reportUnread({ path }: LoadedItem, what: string, problem: Problem, { nested, report }: StreamOptions): void {
+function reportUnread({ path }: LoadedItem, what: string, problem: Problem, { report }: StreamOptions): void {
   const message = `${what}: ${problem.message}`;
-  report(diagnose(nested === true ? "error" : "warning", path, { code: problem.code, message }));
+  report(diagnose("error", path, { code: problem.code, message }));
 }
 
 /** Returns an error that affects only one inner input. A limit on the whole input stops them all, so it is thrown again. */

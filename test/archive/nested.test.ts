@@ -63,13 +63,13 @@ test.each([
   ["cut short", NOTES.subarray(0, 60)],
   ["a damaged wrapper", bytes(binHex({ data: "x".repeat(99) })).subarray(0, 130)],
   ["encrypted", zip([["secret", "0123456789abcdef", { flags: 1, method: 0 }]])],
-])("an inner input that is %s stays a file, and is an error only where it was asked for", async (_, inner) => {
+])("an inner input that is %s stays a file, and is an error", async (_, inner) => {
   const input = zip([["inner.zip", inner]]);
   const asked = await written("extract", input, { nested: true });
   expect(asked.files).toEqual({ "inner.zip": inner });
   expect(asked.diagnostics).toMatchObject([{ severity: "error", path: "inner.zip" }]);
   const unasked = await written("recover", input);
-  expect(unasked.diagnostics).toMatchObject([{ severity: "warning", path: "inner.zip" }]);
+  expect(unasked.diagnostics).toMatchObject([{ severity: "error", path: "inner.zip" }]);
 });
 
 test("an inner input that is only partly read is written whole beside its folder", async () => {

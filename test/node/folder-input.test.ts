@@ -25,6 +25,6 @@ test.runIf(process.platform === "linux")("attributes that cannot be listed are n
     });
   expect(failingWith("Operation not supported (os error 95)").read("a")).toEqual([]);
   expect(() => failingWith("Input/output error (os error 5)").read("a")).toThrow(
-    expect.objectContaining({ code: "EIO" }),
+    expect.objectContaining({ code: "io.read", details: { cause: "EIO" } }),
   );
 });
