@@ -73,10 +73,11 @@ describe.each(Object.entries(COPIES))("%s", (_, files) => {
     ]);
   });
 
-  test("strip removes the sidecars only on request, and guards them", async () => {
-    expect(namesIn((await stripped(zipOf(files))).output)).toEqual(Object.keys(files));
+  test("strip removes the sidecars only on request, or for an address, and guards them", async () => {
+    const staying = Object.keys(files).filter((path) => !path.endsWith("@SynoEAStream"));
+    expect(namesIn((await stripped(zipOf(files))).output)).toEqual(staying);
     await expect(stripped(zipOf(files), ALSO)).rejects.toMatchObject({ code: "strip.content" });
-    expect(namesIn((await stripped(zipOf(files), { ...ALSO, keep: ["content"] })).output)).toEqual(Object.keys(files));
+    expect(namesIn((await stripped(zipOf(files), { ...ALSO, keep: ["content"] })).output)).toEqual(staying);
     expect(namesIn((await stripped(zipOf(files), { ...ALSO, force: true })).output)).toEqual(dataFiles);
   });
 });

@@ -241,11 +241,17 @@ test("nested archives and wrappers give the same findings under their own paths"
       .filter(({ code }) => code !== "owner-id")
       .map(({ path, code, value }) => [path, code, value]);
   const direct = await ofItems(inner);
-  expect(direct.map(([, code]) => code)).toEqual(["quarantine", "download-url", "finder-tags", "finder-comment"]);
+  expect(direct.map(([, code]) => code)).toEqual([
+    "quarantine",
+    "download-url",
+    "finder-tags",
+    "finder-comment",
+    "content-in-header",
+  ]);
   expect(await ofItems(zip([["inner.zip", inner]]))).toEqual(
     direct.map(([path, ...rest]) => [`inner.zip!/${path}`, ...rest]),
   );
-  expect(await ofItems(zip(Object.entries((await written("merge", inner)).files)))).toEqual(direct);
+  expect(await ofItems(zip(Object.entries((await written("merge", inner)).files)))).toEqual(direct.slice(0, -1));
 });
 
 test("files with equal headers each get their findings, and codes can be ignored", async () => {

@@ -59,7 +59,8 @@ export async function planWrapper(draft: Draft, role: EntryRole, isGlance: boole
     return draft.leaveUnread(
       null,
       { code: "header.damaged", message },
-      selection.keeps(["content"]) ? "warning" : "error",
+      // What stays may hold an address.
+      selection.keeps(["content"]) && !selection.removes(["private"]) ? "warning" : "error",
     );
   }
   draft.account(reduced, path);
