@@ -14,7 +14,7 @@ export interface HeaderChange {
   readonly dropsNative?: boolean;
   /** Leave out the tar records that only BSD tar knows. */
   readonly dropsBsdRecords?: boolean;
-  /** For a ZIP: the whole new name, written as `encodePath` does. */
+  /** The whole new name, written as `encodePath` does. */
   readonly name?: string;
   /** For a ZIP: how many bytes go from the start of the name. Unlike `name`, it needs no text for each entry. */
   readonly nameCut?: number;
