@@ -251,7 +251,7 @@ test("nested archives and wrappers give the same findings under their own paths"
   expect(await ofItems(zip([["inner.zip", inner]]))).toEqual(
     direct.map(([path, ...rest]) => [`inner.zip!/${path}`, ...rest]),
   );
-  expect(await ofItems(zip(Object.entries((await written("merge", inner)).files)))).toEqual(direct.slice(0, -1));
+  expect(await ofItems(zip(Object.entries((await written("merge", inner)).files)))).toEqual(direct);
 });
 
 test("files with equal headers each get their findings, and codes can be ignored", async () => {

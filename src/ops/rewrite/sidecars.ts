@@ -13,7 +13,7 @@ import { isBlank } from "../../formats/metadata.js";
 import type { DataBeside } from "../guard/data.js";
 import { guard, lossOf } from "../guard/guard.js";
 import type { Draft } from "./draft.js";
-import { isUnwantedPrivate, scrubInPlace } from "./kept-whole.js";
+import { isUnwantedPrivate, mayHideAddress, scrubInPlace } from "./kept-whole.js";
 import { removeEmptied } from "./names.js";
 
 const PRIVATE_STAYS = "strip.private-content";
@@ -82,9 +82,11 @@ async function planPrivate(draft: Draft, sidecar: Sidecar, isAsked: boolean): Pr
   const origin = await originOf(draft, sidecar, () => {});
   const { metadata, bytes, appleFile, damaged, expectedForkSize } = origin;
   const staying = metadata.xattrs.filter(({ name }) => !isUnwantedPrivate(name, selection));
-  const hasAddress = metadata.xattrs.some(
-    ({ name }) => xattrTopic(name) === "download-url" && isUnwantedPrivate(name, selection),
-  );
+  const isAddress = (name: string): boolean =>
+    xattrTopic(name) === "download-url" && isUnwantedPrivate(name, selection);
+  const hasAddress =
+    metadata.xattrs.some(({ name }) => isAddress(name)) ||
+    (!!damaged && selection.removes(["private"]) && mayHideAddress(origin));
   if (!hasAddress && !(isAsked && staying.length < metadata.xattrs.length)) return false;
   const isUnderstood = !damaged && !expectedForkSize && !(bytes && appleFile && unexplainedBytes(bytes, appleFile));
   if (isUnderstood && isBlank({ ...metadata, xattrs: staying })) return true;
