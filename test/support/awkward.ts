@@ -4,6 +4,7 @@ import { crc32, deflateRawSync, gzipSync } from "node:zlib";
 import { CLIPPING, header, plist } from "./apple.js";
 import { be16, be32, bytes, resourceFork, utf8, zeros } from "./bytes.js";
 import { resource } from "./resources.js";
+import { sparseMember } from "./sparse.js";
 import { paxXattrs, tar, tarMember } from "./tar.js";
 import { pair, SYMLINK, zip } from "./zip.js";
 
@@ -59,18 +60,6 @@ function repeatedHeader(count, parts) {
   );
 }
 
-/** A member in version 1.0 of GNU's sparse format, with one byte after a hole. */
-function oneHole(size) {
-  const map = `1\n${size - 1}\n1\n`;
-  const pax = {
-    "GNU.sparse.major": "1",
-    "GNU.sparse.minor": "0",
-    "GNU.sparse.name": "a",
-    "GNU.sparse.realsize": `${size}`,
-  };
-  return tar(tarMember("GNUSparseFile.0/a", bytes(map, zeros(512 - map.length), "x"), { pax }));
-}
-
 /** The benchmark's inputs, by name. `scale` is 1 or 10. */
 export const AWKWARD = {
   "large-value.zip": (scale) => withHeader({ xattrs: { "org.example.blob": Buffer.alloc(12 * MIB * scale, 0x80) } }),
@@ -90,7 +79,7 @@ export const AWKWARD = {
   "many-streams.zip": (scale) =>
     zip([["a", "a"], ...times(6000 * scale, (at) => [`a:com.apple.metadata:${at}`, plist(at), { method: 0 }])]),
   "hard-links.tgz": (scale) => gzipSync(hardLinked(zip(times(1000 * scale, (at) => [`f${at}`])), 300 * scale)),
-  "sparse.tar": (scale) => oneHole(400 * MIB * scale),
+  "sparse.tar": (scale) => tar(sparseMember("a", 400 * MIB * scale, [[400 * MIB * scale - 1, "x"]])),
   "linked-copies.tgz": (scale) => gzipSync(hardLinked(zeros(MIB), 200 * scale)),
   "linked-forks.tgz": (scale) =>
     gzipSync(hardLinked(zip(times(50, (at) => pair(`c${at}`, CLIPPING, "")).flat()), 100 * scale)),
