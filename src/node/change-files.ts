@@ -1,6 +1,6 @@
 // Changes a user's own files. All that can fail is tried first, so that a failure leaves them as they were.
 
-import { renameSync, rmdirSync, unlinkSync } from "node:fs";
+import { renameSync, rmdirSync, symlinkSync, unlinkSync } from "node:fs";
 import { dirname } from "node:path";
 import { ContentLossError, IoError } from "../base/errors.js";
 import type { Sink } from "../base/sink.js";
@@ -8,8 +8,9 @@ import { realPath, systemPath } from "./disk.js";
 import type { DiskFile } from "./disk-file.js";
 import { FileSource } from "./file-source.js";
 import { causeOf, systemCode, writing } from "./io-errors.js";
-import { checkChangeable } from "./publish.js";
+import { checkChangeable, publishOver } from "./publish.js";
 import { Replacement } from "./replacement.js";
+import { discard, temporaryPath } from "./temporary.js";
 import { nowhereIn } from "./write-file.js";
 
 export interface Rewrite {
@@ -25,6 +26,8 @@ export interface FileChanges {
   readonly removals: readonly DiskFile[];
   /** Each within its folder, and in the same order. */
   readonly renames: readonly { readonly path: string; readonly to: string }[];
+  /** The symbolic links that get new targets. */
+  readonly relinks: readonly { readonly path: string; target(): Promise<Uint8Array> }[];
   /** The file that the input holds open. */
   readonly openFile: FileSource | undefined;
   /** Whether to go ahead although a new file lacks the old one's owner, group, mode, access list or attributes. */
@@ -53,9 +56,9 @@ function removeAll(removals: readonly DiskFile[]): void {
 
 /** Throws wherever `changeFiles` would before it checks the new files, and changes nothing. */
 export async function rehearseChanges(changes: FileChanges): Promise<void> {
-  const { rewrites, removals, renames } = changes;
+  const { rewrites, removals, relinks, renames } = changes;
   const targets = rewrites.map(({ original }) => writing(original.path, () => realPath(original.path)));
-  checkChangeable([...targets, ...[...removals, ...renames].map(({ path }) => path)]);
+  checkChangeable([...targets, ...[...removals, ...relinks, ...renames].map(({ path }) => path)]);
   for (const { original, produce } of rewrites) {
     await produce(nowhereIn(dirname(realPath(original.path)), original.path));
     if (original.stats.uid === (process.geteuid?.() ?? 0) && original.stats.gid === (process.getegid?.() ?? 0))
@@ -68,13 +71,14 @@ export async function rehearseChanges(changes: FileChanges): Promise<void> {
 }
 
 export async function changeFiles(changes: FileChanges): Promise<void> {
-  const { rewrites, removals, renames } = changes;
+  const { rewrites, removals, relinks, renames } = changes;
   const replacements: Replacement[] = [];
+  const links = relinks.map((link) => ({ ...link, temporary: temporaryPath(dirname(link.path)) }));
   try {
     for (const { original } of rewrites) replacements.push(new Replacement(original));
     checkChangeable([
       ...replacements.map(({ target }) => target),
-      ...[...removals, ...renames].map(({ path }) => path),
+      ...[...removals, ...relinks, ...renames].map(({ path }) => path),
     ]);
     for (const [at, { produce, check }] of rewrites.entries()) {
       const replacement = replacements[at] as Replacement;
@@ -82,13 +86,19 @@ export async function changeFiles(changes: FileChanges): Promise<void> {
       checkNothingLost(replacement, changes);
       await check?.(replacement.temporary);
     }
+    for (const { path, target, temporary } of links) {
+      const bytes = Buffer.from(await target());
+      writing(path, () => symlinkSync(bytes, systemPath(temporary)));
+    }
     for (const { original } of rewrites) original.checkUnchanged();
     for (const { source } of removals) if (source instanceof FileSource) source.checkUnchanged();
     if (process.platform === "win32") changes.openFile?.stopKeepingOpen();
     for (const replacement of replacements) replacement.commit();
+    for (const { path, temporary } of links) writing(path, () => publishOver(temporary, path));
     removeAll(removals);
     for (const { path, to } of renames.toReversed()) writing(path, () => renameSync(systemPath(path), systemPath(to)));
   } finally {
     for (const replacement of replacements) replacement.discard();
+    for (const { temporary } of links) discard(temporary);
   }
 }

@@ -4,6 +4,7 @@ import { placesOf } from "../base/bytes.js";
 import { IoError, UsageError } from "../base/errors.js";
 import { baseName, tidyPath } from "../base/paths.js";
 import { copySource } from "../base/sink.js";
+import { readExactly } from "../base/source.js";
 import type { Files } from "../containers/files/source-list.js";
 import type { Draft } from "../ops/rewrite/draft.js";
 import type { StripPlan } from "../ops/rewrite/plan.js";
@@ -34,12 +35,23 @@ function archiveRewrite(plan: StripPlan): Rewrite {
   return { original, produce: (sink) => plan.write(sink), check: (temporary) => checkRewritten(temporary, plan.draft) };
 }
 
-function fileRewrites({ replaced }: Draft, files: Files<DiskFile>): Rewrite[] {
-  return [...replaced].map(([index, newData]) => {
-    const original = files.at(index)?.source;
-    if (!(original instanceof FileSource)) throw notOnDisk();
-    return { original, produce: async (sink) => copySource(await newData(), sink) };
+/** A symbolic link's new data is its new target. */
+function fileRelinks({ replaced }: Draft, files: Files<DiskFile>): FileChanges["relinks"] {
+  return [...replaced].flatMap(([index, newData]) => {
+    const { kind, path } = files.at(index) as DiskFile;
+    const target = (): Promise<Uint8Array> => newData().then((data) => readExactly(data, 0, data.size));
+    return kind === "symlink" ? [{ path, target }] : [];
   });
+}
+
+function fileRewrites({ replaced }: Draft, files: Files<DiskFile>): Rewrite[] {
+  return [...replaced]
+    .filter(([index]) => files.at(index)?.kind !== "symlink")
+    .map(([index, newData]) => {
+      const original = files.at(index)?.source;
+      if (!(original instanceof FileSource)) throw notOnDisk();
+      return { original, produce: async (sink) => copySource(await newData(), sink) };
+    });
 }
 
 /** A file that only moves with its folder needs no renaming of its own. */
@@ -71,6 +83,7 @@ function changesFor(plan: StripPlan): FileChanges | null {
   const changes: FileChanges = {
     rewrites: files ? fileRewrites(draft, files) : [archiveRewrite(plan)],
     removals: files ? placesOf(1, draft.removed).map((index) => files.at(index) as DiskFile) : [],
+    relinks: files ? fileRelinks(draft, files) : [],
     renames: files ? fileRenames(draft, files) : [],
     openFile,
     force: draft.options.force === true,

@@ -1,4 +1,4 @@
-import { mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join, relative } from "node:path";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
@@ -82,17 +82,19 @@ test("a layout in a ZIP is renewed, also while fix lifts it", async () => {
 test.each([
   ["in place", ociImage(LAYERS), (plan) => writeInPlace(plan), "in"],
   ["in place, in Docker's format", dockerImage(LAYERS), (plan) => writeInPlace(plan), "in"],
+  ["in place, with links", dockerImage(LAYERS, { hasLinks: true }), (plan) => writeInPlace(plan), "in"],
   ["in a copy", ociImage(LAYERS), (plan, top) => writeFolder(join(top, "out"), (to) => plan.write(to)), "out"],
 ])("a folder is renewed %s", async (_, files, write, result) => {
   const top = scratch();
   for (const [path, data] of Object.entries(within(`${top}/in/`, files))) {
     mkdirSync(dirname(path), { recursive: true });
-    writeFileSync(path, data);
+    if (data.link) symlinkSync(data.link, path);
+    else writeFileSync(path, data);
   }
   const archive = await open(join(top, "in"));
   await write(await planStrip(archive, NESTED), top).finally(() => archive.close());
   const paths = readdirSync(join(top, result), { recursive: true, withFileTypes: true })
-    .filter((entry) => entry.isFile())
+    .filter((entry) => !entry.isDirectory())
     .map((entry) => join(entry.parentPath, entry.name));
   const after = Object.fromEntries(paths.map((path) => [relative(join(top, result), path), readFileSync(path)]));
   expect([checkImage(after), paths.length]).toEqual([[CLEANED], Object.keys(files).length]);
