@@ -74,9 +74,9 @@ async function sealsOfBag(input: SealedInput, declaration: Marker, tagFiles: rea
     else {
       const form = name === "fetch.txt" ? FETCH_LINE : MANIFEST_LINE;
       const listings = await gather(input, listingsOf(input, base, text.text, form));
-      const list = new FileList(input, { kind: "bag", marker, base, text, listings });
-      seals.push(list);
-      if (name.startsWith("manifest-")) manifests.push(list);
+      const list = listings && new FileList(input, { kind: "bag", marker, base, text, listings });
+      seals.push(list ?? unreadList(marker, base));
+      if (list && name.startsWith("manifest-")) manifests.push(list);
     }
   }
   return seals.concat(infos.flatMap(([marker, text]) => payloadOxum(input, marker, text, manifests)));

@@ -6,8 +6,7 @@ import { inSteps } from "../../base/steps.js";
 import type { Edits, Replacement } from "../../containers/rewriter.js";
 import type { Draft } from "../rewrite/draft.js";
 import type { RenewedSeal } from "../rewrite/records.js";
-import type { SealedInput } from "./input.js";
-import type { Marker } from "./seal.js";
+import type { Marker, SealedInput } from "./input.js";
 
 export interface Change {
   readonly entry: number;

@@ -37,7 +37,7 @@ interface Line {
 }
 
 function* linesOf(text: string, forms: readonly RegExp[]): Generator<Line | null> {
-  for (const { 0: whole, 1: line = "", index } of text.matchAll(/\ufeff?([^\n\0]+)[\n\0]?/g)) {
+  for (const { 0: whole, 1: line = "", index } of text.matchAll(/\ufeff?([^\n\0]{10,})[\n\0]?/g)) {
     const start = whole.startsWith("\ufeff") && !line.startsWith("\ufeff") ? index + 1 : index;
     const bare = line.length > LONGEST_LINE ? "" : line.replace(/\r$/, "");
     const match = forms.reduce<RegExpExecArray | null>((found, form) => found ?? form.exec(bare), null);
@@ -110,20 +110,20 @@ export async function checksumLists(input: SealedInput, markers: readonly Marker
   for await (const { bytes, ...marker } of input.read(markers)) {
     const text = bytes && textOf(bytes);
     const forms = /\.sfv$/i.test(marker.path) ? [SFV] : [GNU, BSD];
-    const lines = (await gather(input, linesOf(text?.text ?? "", forms))).filter((line) => line !== null);
-    if (text && lines.length === 0) continue;
+    const lines = text && (await gather(input, linesOf(text.text, forms)));
+    if (lines?.length === 0) continue;
     await input.paths.prepareToFind();
     const isBags = /(?:^|\/)(?:tag)?manifest-[^/]+\.txt$/.test(marker.path);
     if (isBags && input.find(`${folderOf(marker.path)}bagit.txt`) !== undefined) continue;
-    const base = baseOf(input, marker, lines);
-    if (!text) {
+    const base = baseOf(input, marker, lines ?? []);
+    const listings = lines && (await gather(input, listingsOf(input, marker, base, lines)));
+    if (!text || !listings) {
       const subject = subjectOf(input, marker);
       // Only these names say for sure that it is a list.
       if (/(?:sums|\.md5|\.sha\d+|\.sfv)(?:\.txt)?$/i.test(marker.path))
         seals.push(unreadList(marker, base, (path) => path === (subject ?? path)));
       continue;
     }
-    const listings = await gather(input, listingsOf(input, marker, base, lines));
     seals.push(new FileList(input, { kind: "checksums", marker, base, text, listings }));
     if (/^\ufeff?(?:-----BEGIN PGP SIGNED MESSAGE-----|untrusted comment: )/.test(text.text))
       seals.push(signedWithin(marker));

@@ -5,7 +5,12 @@ import type { Context } from "../../base/context.js";
 import { decodePath } from "../../base/paths.js";
 import { inSteps } from "../../base/steps.js";
 import type { Container } from "../../containers/container.js";
-import type { Marker } from "./seal.js";
+
+/** A file whose name suggests a seal. */
+export interface Marker {
+  readonly entry: number;
+  readonly path: string;
+}
 
 const FILES_AT_ONCE = 256;
 const BYTES_AT_ONCE = 8 * 2 ** 20;

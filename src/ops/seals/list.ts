@@ -67,15 +67,30 @@ function relativeTo(folder: string, path: string): string {
   return shared < 0 ? to.slice(from.length).join("/") : "../".repeat(from.length - shared) + to.slice(shared).join("/");
 }
 
-/** Takes a parser's results, with pauses. */
-export async function gather<T>({ context }: SealedInput, items: Iterable<T>): Promise<T[]> {
+const LISTINGS = { least: 100_000, forEachEntry: 8, bytesForOne: 8 } as const;
+const listingsSoFar = new WeakMap<SealedInput, number>();
+
+/**
+ * Takes a parser's results, with pauses, and leaves out the nulls. Returns null once an input's lists are far longer than
+ * its entries and its size can explain.
+ */
+export async function gather<T>(input: SealedInput, items: Iterable<T | null>): Promise<T[] | null> {
+  const { container, context } = input;
+  const { least, forEachEntry, bytesForOne } = LISTINGS;
+  const most = container.hasSeparateFiles
+    ? Number.POSITIVE_INFINITY
+    : least + forEachEntry * container.count + context.storedSize / bytesForOne;
   const all: T[] = [];
+  let count = listingsSoFar.get(input) ?? 0;
   for (const item of items) {
-    if (all.push(item) % 1024 !== 0) continue;
+    if (item !== null) all.push(item);
+    if (++count > most) break;
+    if (count % 1024 !== 0) continue;
     await pause();
     context.checkAborted();
   }
-  return all;
+  listingsSoFar.set(input, count);
+  return count > most ? null : all;
 }
 
 export type Splice = readonly [at: Span, text: string];
@@ -91,7 +106,7 @@ export function spliced({ text, encode }: Text, splices: readonly Splice[]): Sou
   return bytesSource(encode(result + text.slice(at)));
 }
 
-function hasMacName(path: string): boolean {
+export function hasMacName(path: string): boolean {
   return isDotUnderscore(path) || inMacosxFolder(path) || junkKindOf(path, () => true) !== null;
 }
 

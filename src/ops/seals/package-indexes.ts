@@ -20,9 +20,9 @@ function indexes(depth: number, parse: Parser, hasChecksums = false): SealRow["f
     const seals: Seal[] = [];
     for await (const { bytes, ...marker } of input.read(markers)) {
       const [base, text] = [folderAbove(marker.path, depth), bytes && textOf(bytes)];
-      const listings = text ? await gather(input, parse(text.text, base, input)) : [];
-      if (!text && hasChecksums) seals.push(unreadList(marker, base));
-      if (text && listings.length > 0)
+      const listings = text && (await gather(input, parse(text.text, base, input)));
+      if (!listings && (text || hasChecksums)) seals.push(unreadList(marker, base));
+      if (text && listings?.length)
         seals.push(new FileList(input, { kind: "package-index", marker, base, text, listings }));
     }
     return seals;
@@ -30,7 +30,8 @@ function indexes(depth: number, parse: Parser, hasChecksums = false): SealRow["f
 }
 
 /** A row of CSV: a path, in quotes if it needs them, and then its hash and size. */
-const RECORD_ROW = /("(?:[^"]|"")*"|[^,\r\n]*)(?:,(?:(\w+)=([\w-]+))?=*,(\d+)?)?[^\r\n]*(?:\r\n|\n|\r|$)/dg;
+const RECORD_ROW =
+  /(?<![^\r\n])("(?:[^"]|""){0,65535}"|[^,\r\n]+)(?:,(?:(\w+)=([\w-]+))?=*,(\d+)?)?[^\r\n]*(?:\r\n|\n|\r|$)/dg;
 const WHEEL_HASHES: readonly DigestName[] = ["md5", "sha1", "sha224", "sha256", "sha384", "sha512"];
 
 const asCsv = (path: string): string => (/[",\r\n]/.test(path) ? `"${path.replaceAll('"', '""')}"` : path);
@@ -41,8 +42,7 @@ const asBase64Url = (digest: Uint8Array): string =>
 export const wheelRecords = indexes(
   1,
   function* (text, base) {
-    for (const { 0: row, 1: name, 2: hash, index, indices } of text.matchAll(RECORD_ROW)) {
-      if (!name) continue;
+    for (const { 0: row, 1: name = "", 2: hash, index, indices } of text.matchAll(RECORD_ROW)) {
       const algorithm = WHEEL_HASHES.find((known) => known === hash);
       yield {
         path: resolveIn(base, name.startsWith('"') ? name.slice(1, -1).replaceAll('""', '"') : name),

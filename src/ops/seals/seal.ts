@@ -1,6 +1,6 @@
 // A seal is anything in an input that would no longer match after an edit: a signature, an index, a list of checksums.
 import type { Change, Changes, Renewal } from "./changes.js";
-import type { SealedInput } from "./input.js";
+import type { Marker, SealedInput } from "./input.js";
 
 /** One seal in one input. */
 export interface Seal {
@@ -18,11 +18,7 @@ export interface Seal {
   check?(changes: Changes): Promise<string | null> | string | null;
 }
 
-/** A file whose name suggests a seal. */
-export interface Marker {
-  readonly entry: number;
-  readonly path: string;
-}
+export type { Marker };
 
 /** A kind of seal. */
 export interface SealRow {

@@ -2,6 +2,8 @@ import type { Archive } from "../../archive/archive.js";
 import { type LoadedItem, sharedKeyOf } from "../../archive/item.js";
 import { itemBatches } from "../../archive/item-stream.js";
 import { HEADER_UNREADABLE } from "../../archive/origins.js";
+import type { PathIndex } from "../../archive/path-index.js";
+import { hasSignature } from "../../base/bytes.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import type { Loss } from "../../base/error-details.js";
 import { baseName, folderOf, ROOT } from "../../base/paths.js";
@@ -24,7 +26,10 @@ import { ItemWriter, type WriteSummary } from "../write/item-writer.js";
 import { UNZIP_EXTRAS } from "./extras.js";
 import { writeWithHeader } from "./kept.js";
 import { LinkFollower } from "./links.js";
+import { type ListedJunk, listedJunkIn } from "./listed-junk.js";
 import { isLoneTopFolder, Spelling } from "./names.js";
+
+const APPLE_DOUBLE = "\x00\x05\x16\x07";
 
 /** For `unzip`. */
 export interface UnzipOptions extends ReportOptions {
@@ -65,6 +70,7 @@ class Unpacker {
   unpacked = 0;
   /** A file with several names is recovered under the first. */
   private readonly recoveredLinks = new Map<string | undefined, string | null>();
+  private readonly listedJunk = new WeakMap<PathIndex, ListedJunk>();
   private readonly writer: ItemWriter;
   private readonly spelling: Spelling;
   private readonly also: NonNullable<UnzipOptions["also"]>;
@@ -82,6 +88,8 @@ class Unpacker {
     const preparing = this.spelling.prepare(item, where);
     if (preparing) await preparing;
     const placed = this.spelling.respell(loss ? item : withoutHeaderErrors(item), where);
+    const listed = this.listedJunk.get(where.paths) ?? (await listedJunkIn(where.paths));
+    this.listedJunk.set(where.paths, listed);
     await this.writer.handle(placed, async () => {
       if (loss) await this.keep(item, placed, where, loss);
       else if (isVolumeJunk) return;
@@ -89,9 +97,37 @@ class Unpacker {
         await this.links.write(placed);
         if (item.kind !== "directory") this.unpacked++;
       }
+      if (!loss && listed.size > 0) await this.keepListed(item, placed, where, listed);
       if (this.also.includes("sidecars")) return;
       for (const origin of item.origins) if (isOlderSidecar(origin)) await this.copySidecar(item, where, origin);
     });
+  }
+
+  /** Writes the item if it is junk that a list names, and likewise its header. */
+  private async keepListed(
+    item: LoadedItem,
+    placed: LoadedItem,
+    where: Whereabouts,
+    listed: ListedJunk,
+  ): Promise<void> {
+    const { paths, ownPath } = where;
+    const note = (path: string, list: string): void =>
+      this.writer.report(
+        diagnose("note", path, { code: "unzip.listed-junk", message: `it is kept, since ${list} lists it` }),
+      );
+    const own = listed.get(ownPath);
+    if (own && item.status !== "orphan" && !isReal(item, where)) {
+      await this.links.write(placed);
+      this.unpacked++;
+      note(item.path, own.list);
+    }
+    const path = `${folderOf(ownPath)}._${baseName(ownPath)}`;
+    const header = listed.get(path);
+    const [bytes] = header ? await paths.container.load([header.entry]) : [];
+    // Any other file of that name is an item of its own.
+    if (!header || !(bytes instanceof Uint8Array) || !hasSignature(bytes, APPLE_DOUBLE)) return;
+    await this.copySidecar(item, where, { path, bytes });
+    note(path, header.list);
   }
 
   private async keep(item: LoadedItem, placed: LoadedItem, where: Whereabouts, { reason }: Loss): Promise<void> {
@@ -129,7 +165,11 @@ class Unpacker {
     return writer.summary.files > filesBefore ? (writer.namer.placeFolder(folder, () => []).paths[0] ?? null) : null;
   }
 
-  private async copySidecar(item: LoadedItem, where: Whereabouts, { path, bytes }: SidecarFile): Promise<void> {
+  private async copySidecar(
+    item: LoadedItem,
+    where: Whereabouts,
+    { path, bytes }: Pick<SidecarFile, "path" | "bytes">,
+  ): Promise<void> {
     if (!bytes) return;
     const copy = { ...item, kind: "file", storedPath: this.spelling.pathFor(item, where, path) } as const;
     await this.writer.addBytes(item, this.writer.place(copy, () => []).paths[0] ?? "", bytes);

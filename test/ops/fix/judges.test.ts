@@ -37,6 +37,7 @@ testWith("java", "epubcheck")(
   "epubcheck accepts a stripped book whose spine had a header for a chapter",
   async () => {
     const { mimetype, ...files } = book({
+      chapter: "menu.xhtml",
       items: '<item id="junk" href="._a.xhtml" media-type="application/xhtml+xml"/>',
     });
     files["text/book.opf"] = files["text/book.opf"].replace("</spine>", '<itemref idref="junk"/></spine>');

@@ -54,6 +54,16 @@ describe("a bag", () => {
     expect(plan.renewed).toContainEqual({ kind: "bag", path: "bag-info.txt" });
   });
 
+  testWith("bagit.py")("is unpacked with the junk that it lists, and no other", () => {
+    const listed = bag({ ...DIRTY, "._notes": "plain text", notes: "x", "._gone": HEADER });
+    const { zipfork, tool, tree } = workspace({
+      "bag.zip": zipOf({ ...listed, ".DS_Store": "Bud1", "data/._sub": HEADER }),
+    });
+    expect(zipfork("unzip bag.zip").status).toBe(0);
+    expect(tool("bagit.py", ["--validate", "bag"]).status).toBe(0);
+    expect(tree("bag")).not.toContain(".DS_Store");
+  });
+
   test("is not packed without the junk that it lists", () => {
     const { zipfork } = workspace({
       ...within("a", bag(DIRTY)),
@@ -155,6 +165,11 @@ describe("a list of checksums", () => {
     const list = ["MD5SUMS", sums(DIRTY), { crc: 1 }];
     await expect(stripped(zip([list, [".DS_Store", "Bud1"]]))).rejects.toMatchObject(REFUSED);
     expect((await planned(zip([list, ...pair("a")]))).refusal).toBe(null);
+  });
+
+  test("that is far longer than its archive can explain is not read", async () => {
+    const input = zipOf({ MD5SUMS: sums({ a: "a" }, "md5").repeat(200_000), ".DS_Store": "Bud1" });
+    await expect(stripped(input)).rejects.toMatchObject(REFUSED);
   });
 
   test("in an inner archive is renewed and named", async () => {
