@@ -1,5 +1,5 @@
 import { describe, expect } from "vitest";
-import { CLIPPING, PRIVATE_HEADER, readApple } from "../../support/apple.js";
+import { CLIPPING, HEADER, PRIVATE_HEADER, readApple } from "../../support/apple.js";
 import { jsonLines, workspace } from "../../support/cli.js";
 import { testWith } from "../../support/tools.js";
 
@@ -15,8 +15,8 @@ describe.each([
     return space;
   };
 
-  test("strip needs no password, and the result opens with it", () => {
-    const { zipfork, tool } = encrypted();
+  test("strip needs no password for a header too small to hold content, and the result opens with it", () => {
+    const { zipfork, tool } = encrypted({ "report.pdf": "hello", "__MACOSX/._report.pdf": HEADER });
     expect(zipfork("strip a.zip -o b.zip")).toMatchObject({
       status: 0,
       err: expect.stringContaining("could not look inside"),
