@@ -1,6 +1,5 @@
-// The browser-safe public API. Whatever is exported here stays in every later release, so export deliberately.
+// The browser-safe public API. Programs come to rely on whatever is here, so export deliberately.
 
-export * from "./api/deprecated.js";
 export * from "./api/operations.js";
 export type { Archive } from "./archive/archive.js";
 export type { Item } from "./archive/item.js";
@@ -28,7 +27,6 @@ export { type AppleEntry, type AppleFile, parseAppleFile, writeAppleFile } from 
 export type { Home } from "./formats/apple/file-info.js";
 export type { NameConvention } from "./formats/apple/foreign-names.js";
 export { readMetadata } from "./formats/apple/read.js";
-export type { BuildOptions, BuiltFile } from "./formats/apple/write.js";
 export type { Json } from "./formats/attributes/plist.js";
 export type { Xattr } from "./formats/attributes/xattr.js";
 export type { FinderInfo } from "./formats/finder/finder-info.js";
@@ -45,7 +43,6 @@ export type { RepairOptions } from "./ops/fix/mend.js";
 export type { ListOptions, ListRecord } from "./ops/list.js";
 export type { MergeFormat, MergeOptions } from "./ops/merge.js";
 export type { KindName } from "./ops/packages/names.js";
-export type { PreviewFile } from "./ops/recover/preview.js";
 export type { FinishedFile, RecoveredFile, RecoverOptions, RecoverSummary } from "./ops/recover/recover.js";
 export type { ReportOptions } from "./ops/report.js";
 export type { StripPlan } from "./ops/rewrite/plan.js";

@@ -2,4 +2,4 @@
 export { isEmptyFork } from "../formats/resource-map/resource-fork.js";
 export { unreadableFinding } from "../ops/audit/finding.js";
 export { itemPart } from "../ops/cat.js";
-export { describeItem, previewItem } from "../ops/recover/preview.js";
+export { describeItem, type PreviewFile, previewItem } from "../ops/recover/preview.js";

@@ -25,11 +25,6 @@ export async function* convertFork(fork: ForkIndex, wanted?: Wanted): AsyncGener
     yield await improved(await withPauses(convertGroup(group, fork), fork.options.signal));
 }
 
-/** `convertFork`, for a caller that cannot wait. The conversions are not improved. */
-export function* convertForkAtOnce(fork: ForkIndex, wanted?: Wanted): Generator<Conversion> {
-  for (const group of groupsOf(fork, wanted)) yield atOnce(convertGroup(group, fork));
-}
-
 function* groupsOf(fork: ForkIndex, wanted: Wanted = () => true): Generator<Group> {
   shareResources(fork);
   const chosen = new Set(fork.resources.filter((resource) => wanted(fork.packedFormOf(resource) ?? resource)));
@@ -46,13 +41,14 @@ function* groupsOf(fork: ForkIndex, wanted: Wanted = () => true): Generator<Grou
   }
 }
 
-/** `convertForkAtOnce`, for resources that have no index yet. */
-export function convertResources(
+/** The first pass of `convertFork`, without pauses and not improved, for resources that have no index yet. */
+export function* convertResources(
   resources: readonly Resource[],
   options: ConvertOptions,
   wanted?: Wanted,
 ): Generator<Conversion> {
-  return convertForkAtOnce(new ForkIndex(resources, options), wanted);
+  const fork = new ForkIndex(resources, options);
+  for (const group of groupsOf(fork, wanted)) yield atOnce(convertGroup(group, fork));
 }
 
 /** Waits for the conversion's `improve`, if it has one. A failure becomes the problem of the conversion as it was. */

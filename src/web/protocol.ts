@@ -1,5 +1,6 @@
 // What the page and its worker say to each other.
-import type { KindName, Level, Loss, NamedInput, PreviewFile, ShowRecord } from "../index.js";
+import type { KindName, Level, Loss, NamedInput, ShowRecord } from "../index.js";
+import type { PreviewFile } from "../present/records.js";
 
 /** One archive, or loose files that belong together. */
 export interface InputSet {

@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { buildAppleFile, parseAppleFile, parseFinderInfo, readMetadata, writeAppleFile } from "../../src/index.js";
+import { buildAppleFile } from "../../src/formats/apple/write.js";
+import { parseFinderInfo } from "../../src/formats/finder/finder-info.js";
+import { parseAppleFile, readMetadata, writeAppleFile } from "../../src/index.js";
 import {
   appleFile,
   BLANK_FORK,

@@ -1,7 +1,9 @@
 // What a conversion keeps, what it warns of, and that its output reads back.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { extract, LAYOUTS, NAME_CONVENTIONS, toBytes } from "../../src/node/index.js";
+import { NAME_CONVENTIONS } from "../../src/formats/apple/foreign-names.js";
+import { extract, toBytes } from "../../src/node/index.js";
+import { LAYOUTS } from "../../src/ops/write/layouts.js";
 import {
   appleFile,
   binHex,

@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { LAYOUTS, pack, parseResourceFork, toBytes, writeResourceFork } from "../../src/node/index.js";
+import { pack, parseResourceFork, toBytes, writeResourceFork } from "../../src/node/index.js";
+import { LAYOUTS } from "../../src/ops/write/layouts.js";
 import { appleFile, finderEntry, readApple } from "../support/apple.js";
 import { be32, bytes, resourceFork, utf8, zeros } from "../support/bytes.js";
 import { asFolder, itemsOf, using, written } from "../support/library.js";

@@ -13,6 +13,7 @@ import { parseMacExtra } from "../../src/formats/mac-extras.js";
 import { parseMetaJson, writeMetaJson } from "../../src/formats/meta-json.js";
 import * as portable from "../../src/index.js";
 import { parseAppleFile, parseResourceFork, readMetadata, ZipforkError } from "../../src/index.js";
+import { LAYOUTS, MERGE_FORMATS } from "../../src/present/tables.js";
 import * as apple from "../support/apple.js";
 import { be16, be32, bytes, le16, le32, pascal, resourceFork, zeros } from "../support/bytes.js";
 import { junkInTar, junkInZip } from "../support/deep-reader.js";
@@ -43,11 +44,9 @@ async function everyOperation(input, more = {}) {
   const cleaned = await allowingTypedErrors(() => stripped(input, { ...options, force: true, nested: true }));
   await allowingTypedErrors(() => stripped(input, { ...options, only: ["private"], also: ["owner"] }));
   await allowingTypedErrors(() => audited(input, options));
+  await allowingTypedErrors(() => written("merge", input, { ...options, format: MERGE_FORMATS[input.length % 4] }));
   await allowingTypedErrors(() =>
-    written("merge", input, { ...options, format: portable.MERGE_FORMATS[input.length % 4] }),
-  );
-  await allowingTypedErrors(() =>
-    written("extract", input, { ...options, layout: portable.LAYOUTS[input[input.length >> 1] % 9] }),
+    written("extract", input, { ...options, layout: LAYOUTS[input[input.length >> 1] % 9] }),
   );
   await allowingTypedErrors(async () => all(portable.audit(await portable.open(input, options))));
   return cleaned;

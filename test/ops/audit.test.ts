@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { FINDING_CODES } from "../../src/index.js";
-import { csvReport } from "../../src/present/reports/csv.js";
+import { FINDING_CODES } from "../../src/ops/audit/codes.js";
+import { findingRow } from "../../src/present/reports/csv.js";
 import { describeFinding } from "../../src/present/sentences.js";
 import {
   COMMENT,
@@ -297,7 +297,7 @@ describe("CSV", () => {
     ['a,"b"', '"a,""b"""'],
     ["a\nb", "a\\nb"],
   ])("the name %j stays text", async (name, cell) => {
-    const rows = [...csvReport(await audited(zip(pair(name)), { name: "a.zip" }))];
-    expect(rows[1].startsWith(`a.zip,${cell},quarantine,warning,`)).toBe(true);
+    const rows = (await audited(zip(pair(name)), { name: "a.zip" })).map(findingRow);
+    expect(rows[0].startsWith(`a.zip,${cell},quarantine,warning,`)).toBe(true);
   });
 });

@@ -1,5 +1,4 @@
 import { expect, test } from "vitest";
-import { convertItem } from "../../src/index.js";
 import { previewItem } from "../../src/ops/recover/preview.js";
 import { describeRecovery, mostWantedFirst } from "../../src/present/recovery.js";
 import { appleFile, CLIPPING, header } from "../support/apple.js";
@@ -129,11 +128,10 @@ test("onRecovered has the bytes of a movie, unless it is so large that it is str
   }
 });
 
-test("convertItem gives a fork's files at once, and previewItem the document too", () =>
+test("a preview has the document and the fork's files", () =>
   using(zipped("a", styledText()), {}, async (archive) => {
     const [item] = await all(archive.items());
     const namesOf = (files) => files.map(({ name }) => name);
-    expect(namesOf([...convertItem(archive, item)])).toEqual(["PICT 1000.png", "PICT 1000.pict"]);
     expect(namesOf(await all(previewItem(archive, item)))).toEqual(["a.html", "PICT 1000.png", "PICT 1000.pict"]);
   }));
 

@@ -2,7 +2,7 @@ import type { Archive } from "../../archive/archive.js";
 import type { Item, LoadedItem } from "../../archive/item.js";
 import { settle, ZipforkError } from "../../base/errors.js";
 import { firstBytes } from "../../base/source.js";
-import { addedLater, convertFork, convertForkAtOnce } from "../../resources/convert.js";
+import { addedLater, convertFork } from "../../resources/convert.js";
 import { convertDocument } from "../../resources/documents/convert.js";
 import { DOCUMENT_HEAD_SIZE } from "../../resources/documents/document.js";
 import { documentTypeOf } from "../../resources/documents/document-types.js";
@@ -22,14 +22,6 @@ export function describeItem(archive: Archive, item: Item): ShowRecord {
 export interface PreviewFile extends ConvertedFile {
   /** For a bitmap font, a line of text in it, as a PNG. */
   readonly specimen: Uint8Array | null;
-}
-
-/**
- * The finished files that `recover` makes of one item's resource fork, in memory and one at a time. It cannot wait for
- * the data or for a library, so it leaves out documents and some fonts. `previewItem` has those too.
- */
-export function* convertItem(archive: Archive, item: Item): Generator<PreviewFile> {
-  for (const { files } of convertForkAtOnce(forkOf(archive, item))) yield* files.map(withSpecimen);
 }
 
 /**

@@ -51,11 +51,3 @@ export function* csvFile(columns: readonly string[], rows: Iterable<string>): Ge
 export function findingRow({ input, path, code, level, message, value, advice }: Finding): string {
   return csvRow([input, path, code, level, message, describeValue(value).join(" | "), advice]);
 }
-
-/** The findings for a spreadsheet, in pieces to write one after another. Every cell stays text. */
-export function* csvReport(findings: Iterable<Finding>): Generator<string> {
-  function* rows(): Generator<string> {
-    for (const finding of findings) yield findingRow(finding);
-  }
-  yield* csvFile(FINDING_COLUMNS, rows());
-}

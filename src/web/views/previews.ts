@@ -1,4 +1,4 @@
-import type { PreviewFile } from "../../index.js";
+import type { PreviewFile } from "../../present/records.js";
 import { formatSize } from "../../present/words.js";
 import { element, fill, lines } from "../dom.js";
 

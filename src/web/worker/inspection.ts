@@ -1,17 +1,7 @@
-import {
-  type Archive,
-  type FixPlan,
-  type Item,
-  items,
-  LimitError,
-  open,
-  type PreviewFile,
-  planFix,
-  ZipforkError,
-} from "../../index.js";
+import { type Archive, type FixPlan, type Item, items, LimitError, open, planFix, ZipforkError } from "../../index.js";
 import { describeFields } from "../../present/item.js";
 import { describeKind } from "../../present/packages.js";
-import { describeItem, isEmptyFork, previewItem } from "../../present/records.js";
+import { describeItem, isEmptyFork, type PreviewFile, previewItem } from "../../present/records.js";
 import { mergeFindings } from "../../present/sentences.js";
 import { DEFAULT_LIMITS, KIND_NAMES } from "../../present/tables.js";
 import type { Details, DownloadKind, Overview, Subject, TreeNode } from "../protocol.js";
