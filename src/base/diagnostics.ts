@@ -1,21 +1,33 @@
+import type { Explained } from "./errors.js";
+
 /** A problem that leaves the rest of the input readable. */
-export interface Diagnostic {
+export interface Diagnostic extends Explained {
   /** Stable, such as `header.damaged`. */
   readonly code: string;
   /** `error` means that something asked for was not done. */
   readonly severity: "note" | "warning" | "error";
   /** The item concerned, or null for the input as a whole. */
   readonly path: string | null;
-  readonly message: string;
 }
 
 export type Report = (diagnostic: Diagnostic) => void;
 
 /** A diagnostic from code that does not know which item it is working on. */
-export type Problem = Pick<Diagnostic, "code" | "message">;
+export type Problem = Omit<Diagnostic, "severity" | "path">;
+
+/** The remedy of `cause`, to spread into whatever quotes its message. */
+export function remedyOf({ remedy, details = {} }: Omit<Explained, "message">): Omit<Explained, "message"> {
+  if (!remedy) return {};
+  return Object.keys(details).length > 0 ? { remedy, details } : { remedy };
+}
+
+/** The same problem in other words, as plain data. */
+export function restate(cause: Problem, message: string = cause.message): Problem {
+  return { code: cause.code, message, ...remedyOf(cause) };
+}
 
 export function diagnose(severity: Diagnostic["severity"], path: string | null, problem: Problem): Diagnostic {
-  return { code: problem.code, severity, path, message: problem.message };
+  return { code: problem.code, severity, path, message: problem.message, ...remedyOf(problem) };
 }
 
 export function warning(code: string, path: string | null, message: string): Diagnostic {

@@ -1,17 +1,57 @@
 import type { ErrorDetails, InstanceCheck, LimitDetails, LossDetails } from "./error-details.js";
 
+/** What would help. It names an option, an operation or a step for the user, and each front end words it. */
+export type Remedy =
+  // Give this option.
+  | "password"
+  | "salvage"
+  | "nested"
+  | "unwrap"
+  | "encoding"
+  | "overwrite"
+  | "fork"
+  | "package-kind"
+  | "raise-limit"
+  // Use this operation.
+  | "list"
+  | "audit"
+  | "strip"
+  | "unzip"
+  | "merge"
+  | "pack"
+  // Choose another input or output.
+  | "whole-folder"
+  | "other-output"
+  | "folder-output"
+  // Do something outside zipfork.
+  | "install"
+  | "other-tool"
+  | "join-parts";
+
+/** What is wrong, and what would help. */
+export interface Explained {
+  /** Says what is wrong. It names no flag and no control. */
+  readonly message: string;
+  readonly remedy?: Remedy;
+  /** The facts that go with the remedy, such as the name of a limit. */
+  readonly details?: ErrorDetails;
+}
+
 /** Every failure that zipfork expects. Match on `code`, which is stable; the message may improve. */
 export class ZipforkError extends Error {
   override readonly name: string = "ZipforkError";
   readonly code: string;
   readonly details: ErrorDetails;
+  /** What would help, where anything is known to. */
+  readonly remedy?: Remedy;
   /** Only a type: it lets `code` narrow `details` once `instanceof` has picked out a caught value. */
   declare static [Symbol.hasInstance]: InstanceCheck;
 
-  constructor(code: string, message: string, details: ErrorDetails = {}) {
+  constructor(code: string, message: string, details: ErrorDetails = {}, remedy?: Remedy) {
     super(message);
     this.code = code;
     this.details = details;
+    this.remedy = remedy;
   }
 }
 
@@ -41,8 +81,8 @@ export class ContentLossError extends ZipforkError {
   override readonly name: string = "ContentLossError";
   declare readonly details: LossDetails;
 
-  constructor(code: string, message: string, details: ErrorDetails = {}) {
-    super(code, message, { losses: [], ...details });
+  constructor(code: string, message: string, details: ErrorDetails = {}, remedy?: Remedy) {
+    super(code, message, { losses: [], ...details }, remedy);
   }
 }
 

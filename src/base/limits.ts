@@ -38,25 +38,25 @@ export const DEFAULT_LIMITS: Required<Limits> = {
   inputSize: Number.POSITIVE_INFINITY,
 };
 
-/** What each limit counts, and the command-line flag that sets it. */
-export const LIMIT_FLAGS: Readonly<Record<keyof Limits, { readonly flag: string; readonly counts: string }>> = {
-  entries: { flag: "--max-entries", counts: "entries" },
-  headerSize: { flag: "--max-header-size", counts: "bytes in one header" },
-  attributeSize: { flag: "--max-attribute-size", counts: "bytes in the attributes of one file" },
-  depth: { flag: "--max-depth", counts: "levels of nested archives" },
-  plistObjects: { flag: "--max-plist-objects", counts: "objects in one property list" },
-  pixels: { flag: "--max-pixels", counts: "pixels in one picture" },
-  totalSize: { flag: "--max-total-size", counts: "inflated bytes" },
-  expansion: { flag: "--max-expansion", counts: "unpacked bytes for each byte of the input" },
-  overlaps: { flag: "--max-overlaps", counts: "overlapping entries" },
-  inputSize: { flag: "--max-input-size", counts: "bytes in one input" },
+/** What each limit counts, and the code of its error. */
+export const LIMIT_KINDS: Readonly<Record<keyof Limits, { readonly code: string; readonly counts: string }>> = {
+  entries: { code: "limit.entries", counts: "entries" },
+  headerSize: { code: "limit.header-size", counts: "bytes in one header" },
+  attributeSize: { code: "limit.attribute-size", counts: "bytes in the attributes of one file" },
+  depth: { code: "limit.depth", counts: "levels of nested archives" },
+  plistObjects: { code: "limit.plist-objects", counts: "objects in one property list" },
+  pixels: { code: "limit.pixels", counts: "pixels in one picture" },
+  totalSize: { code: "limit.total-size", counts: "inflated bytes" },
+  expansion: { code: "limit.expansion", counts: "unpacked bytes for each byte of the input" },
+  overlaps: { code: "limit.overlaps", counts: "overlapping entries" },
+  inputSize: { code: "limit.input-size", counts: "bytes in one input" },
 };
 
 function limitError(limits: Limits, limit: keyof Limits, path?: string): LimitError {
-  const { flag, counts } = LIMIT_FLAGS[limit];
+  const { code, counts } = LIMIT_KINDS[limit];
   const maximum = limits[limit];
-  const message = `${path ?? "it"} is past the limit of ${maximum} ${counts}; ${flag} raises it`;
-  return new LimitError(`limit.${flag.slice("--max-".length)}`, message, { limit, maximum, path: path ?? null });
+  const message = `${path ?? "it"} is past the limit of ${maximum} ${counts}`;
+  return new LimitError(code, message, { limit, maximum, path: path ?? null }, "raise-limit");
 }
 
 export function checkLimit(limits: Limits, limit: keyof Limits, actual: number, path?: string): void {

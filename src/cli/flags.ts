@@ -1,7 +1,9 @@
 // The flags that several commands share.
+
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Limits } from "../index.js";
-import { DEFAULT_LIMITS, HOMES, LIMIT_FLAGS, NAME_CONVENTIONS } from "../present/tables.js";
+import { limitFlag } from "../present/remedies.js";
+import { DEFAULT_LIMITS, HOMES, LIMIT_KINDS, NAME_CONVENTIONS } from "../present/tables.js";
 
 export interface CommonFlags {
   readonly json?: boolean;
@@ -142,13 +144,17 @@ export function addCommonFlags(command: Command): Command {
     );
   addUnarFlags(addNestedFlags(command)).optionsGroup("Limits:");
   const limits: Partial<Record<keyof Limits, number>> = {};
-  for (const name of Object.keys(LIMIT_FLAGS) as (keyof Limits)[]) {
-    const { flag, counts } = LIMIT_FLAGS[name];
+  for (const name of Object.keys(LIMIT_KINDS) as (keyof Limits)[]) {
+    const { counts } = LIMIT_KINDS[name];
     const step = name.endsWith("Size") ? 1024 : 1000;
-    command.option(`${flag} <n>`, `${counts} (default: ${formatAmount(DEFAULT_LIMITS[name], step)})`, (text) => {
-      limits[name] = parseAmount(text, step);
-      return limits[name];
-    });
+    command.option(
+      `${limitFlag(name)} <n>`,
+      `${counts} (default: ${formatAmount(DEFAULT_LIMITS[name], step)})`,
+      (text) => {
+        limits[name] = parseAmount(text, step);
+        return limits[name];
+      },
+    );
   }
   return command.setOptionValue("limits", limits);
 }

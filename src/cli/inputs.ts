@@ -1,4 +1,5 @@
 import { type Archive, type NodeOpenOptions, open, UsageError, ZipforkError } from "../node/index.js";
+import { withRemedy } from "../present/remedies.js";
 import type { CommonFlags } from "./flags.js";
 import { canPrompt, promptForPassword } from "./password.js";
 import { Reporter } from "./reporter.js";
@@ -42,7 +43,7 @@ async function reporting(reporter: Reporter, work: () => Promise<void>): Promise
     reporter.finish();
   } catch (error) {
     if (!(error instanceof ZipforkError)) throw error;
-    reporter.fail(error.message);
+    reporter.fail(withRemedy(error));
   }
 }
 

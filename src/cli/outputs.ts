@@ -12,6 +12,7 @@ import {
   writing,
 } from "../node/for-command.js";
 import { type Archive, type Sink, type Target, UsageError } from "../node/index.js";
+import { withRemedy } from "../present/remedies.js";
 import type { CommonFlags, OutputFlags } from "./flags.js";
 import { Reporter } from "./reporter.js";
 import type { Terminal } from "./terminal.js";
@@ -40,7 +41,7 @@ export type Output = OutputFlags & Pick<Placement, "typed" | "takenFrom" | "dryR
 /** Not even `--quiet` hides what becomes of the user's own files. */
 export function warnOfOwnFiles(terminal: Terminal, input: string, flags: CommonFlags): Placement["onDiagnostic"] {
   const reporter = new Reporter(terminal, input, flags);
-  return ({ severity, path, message }) => reporter.say(severity, `${path}: ${message}`, true);
+  return (problem) => reporter.say(problem.severity, `${problem.path}: ${withRemedy(problem)}`, true);
 }
 
 export function placementFor(terminal: Terminal, input: Archive, flags: Output): Placement {

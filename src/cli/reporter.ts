@@ -1,4 +1,5 @@
 import type { Diagnostic } from "../index.js";
+import { withRemedy } from "../present/remedies.js";
 import { plural, printable } from "../present/words.js";
 import { EXIT, raiseExitCode } from "./exit.js";
 import type { CommonFlags } from "./flags.js";
@@ -23,7 +24,9 @@ export class Reporter {
     this.flags = flags;
   }
 
-  readonly report = ({ code, severity, path, message }: Diagnostic): void => {
+  readonly report = (diagnostic: Diagnostic): void => {
+    const { code, severity, path } = diagnostic;
+    const message = withRemedy(diagnostic);
     if (severity === "error") raiseExitCode(EXIT.failed);
     if (code === "io.read" && this.unreadable.has(path)) return;
     if (code === "io.read") this.unreadable.add(path);

@@ -2,7 +2,7 @@ import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
 import { itemBatches } from "../archive/item-stream.js";
 import { diagnose, type Report } from "../base/diagnostics.js";
-import { attempt, ZipforkError } from "../base/errors.js";
+import { attempt, type Remedy, ZipforkError } from "../base/errors.js";
 import { pause } from "../base/pause.js";
 import { toBase64 } from "../base/text.js";
 import { entryName, type SystemInfo, systemInfo } from "../formats/apple/entries.js";
@@ -35,6 +35,7 @@ export interface ShowRecord extends ListRecord, SystemInfo {
     value: Json;
     unpacked?: Json;
     error: string | null;
+    remedy?: Remedy;
   }[];
   readonly resources: readonly {
     type: string;
@@ -85,7 +86,14 @@ export function showRecord(archive: Archive, item: LoadedItem, report: Report, b
     ...listRecord(archive.name, item, resources),
     xattrs: metadata.xattrs.map((xattr) => {
       if (isTooLarge)
-        return { name: xattr.name, size: xattr.bytes.length, base64: "", value: null, error: refusal.message };
+        return {
+          name: xattr.name,
+          size: xattr.bytes.length,
+          base64: "",
+          value: null,
+          error: refusal.message,
+          remedy: refusal.remedy,
+        };
       const { problem, ...values } = examineXattr(xattr, context);
       if (problem) report(diagnose("warning", item.path, problem));
       return {

@@ -2,6 +2,7 @@ import { plural } from "../base/words.js";
 import type { StripPlan } from "../ops/rewrite/plan.js";
 import { NEEDS_NESTED, type Remaining, type StripSummary } from "../ops/rewrite/records.js";
 import { counted, joined, type Part } from "./phrases.js";
+import { withRemedy } from "./remedies.js";
 
 /** Such as "removed 3 headers, 1 .DS_Store file". The wording may improve from release to release. */
 export function describeStrip(summary: StripSummary, tense: "done" | "planned"): string {
@@ -55,12 +56,12 @@ function describeUnread({ unread, diagnostics }: StripPlan): Part[] {
   const names = others.slice(0, MOST_NAMED).map(({ path }) => path ?? "a part of the archive");
   const rest = others.length > MOST_NAMED ? ` and ${plural(others.length - MOST_NAMED, "other")}` : "";
   const [first] = others;
-  const isSaidAlready = diagnostics.some(({ message }) => message === first?.message);
+  const isSaidAlready = diagnostics.some(({ code, path }) => code === first?.code && path === first.path);
   const isLocked = others.some(({ code }) => code === "password.needed");
   const why = isLocked
     ? " (--password opens what is encrypted)"
-    : others.length === 1 && !isSaidAlready
-      ? ` (${first?.message})`
+    : first && others.length === 1 && !isSaidAlready
+      ? ` (${withRemedy(first)})`
       : "";
   return [
     inner > 0 && `${plural(inner, "inner archive needs", "inner archives need")} --nested`,

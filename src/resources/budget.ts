@@ -1,6 +1,6 @@
 import type { Context } from "../base/context.js";
 import { LimitError } from "../base/errors.js";
-import { checkLimit, DEFAULT_LIMITS, LIMIT_FLAGS, type Limits } from "../base/limits.js";
+import { checkLimit, DEFAULT_LIMITS, type Limits } from "../base/limits.js";
 
 /** The budget is the limit on pixels, and as much again for each this many bytes that the input really takes up. */
 const BYTES_TO_EARN_THE_LIMIT = 64 * 1024;
@@ -52,7 +52,12 @@ export class Budget {
 
   private check(total: number, limit: number): void {
     if (total <= limit * (1 + this.input.storedSize / BYTES_TO_EARN_THE_LIMIT)) return;
-    const message = `converting it is past the budget for an input of this size (${LIMIT_FLAGS.pixels.flag} raises that)`;
-    throw new LimitError("limit.pixels", message, { limit: "pixels", maximum: this.limits.pixels, path: null });
+    const message = "converting it is past the budget for an input of this size";
+    throw new LimitError(
+      "limit.pixels",
+      message,
+      { limit: "pixels", maximum: this.limits.pixels, path: null },
+      "raise-limit",
+    );
   }
 }

@@ -1,5 +1,6 @@
 import { checkUnchanged } from "../../node/for-command.js";
 import { show } from "../../node/index.js";
+import { wordShown } from "../../present/remedies.js";
 import type { CommonFlags } from "../flags.js";
 import { forEachInput, withTerminal } from "../inputs.js";
 import { itemDetails } from "../views/item-details.js";
@@ -8,7 +9,8 @@ export function runShow(input: string, paths: readonly string[], flags: CommonFl
   return withTerminal(flags, (terminal) =>
     forEachInput(terminal, [input], flags, {}, async (archive, reporter) => {
       let count = 0;
-      for await (const record of show(archive, { paths, nested: flags.nested, onDiagnostic: reporter.report })) {
+      for await (const shown of show(archive, { paths, nested: flags.nested, onDiagnostic: reporter.report })) {
+        const record = wordShown(shown);
         if (flags.json) terminal.printJson(record);
         else terminal.print((count++ > 0 ? "\n" : "") + itemDetails(record, terminal.output.paint, !!flags.verbose));
       }

@@ -1,5 +1,7 @@
 // A command that does one thing to each input and says what it did: strip, fix or unzip.
+
 import { type Archive, ZipforkError } from "../../node/index.js";
+import { withRemedy } from "../../present/remedies.js";
 import { raiseExitCode } from "../exit.js";
 import type { CommonFlags } from "../flags.js";
 import { openInput, openOptions } from "../inputs.js";
@@ -42,7 +44,7 @@ interface Reply<Result> {
 /** Not even a bug of ours may end a run over ten thousand archives. */
 export function failureOf(error: unknown): string {
   if (!(error instanceof ZipforkError) && process.env.ZIPFORK_DEBUG) throw error;
-  return error instanceof ZipforkError ? error.message : `internal error: ${String(error)}`;
+  return error instanceof ZipforkError ? withRemedy(error) : `internal error: ${String(error)}`;
 }
 
 /** Does one task on this thread, and reports its failure. */

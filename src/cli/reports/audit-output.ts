@@ -1,7 +1,9 @@
 // All that `audit` does with its findings: the text, the JSON, the reports and the exit code.
+
 import type { AuditOptions, Finding, FindingCode, Level } from "../../index.js";
 import { UNREAD_CODES } from "../../present/findings.js";
 import { unreadableFinding } from "../../present/records.js";
+import { wordFinding } from "../../present/remedies.js";
 import { describeFinding, mergeFindings, SHORT_HEX_BYTES } from "../../present/sentences.js";
 import { LEVELS } from "../../present/tables.js";
 import { EXIT, raiseExitCode } from "../exit.js";
@@ -91,7 +93,7 @@ export class AuditOutput {
 
   /** Takes the next findings of the current input. */
   take(findings: readonly Finding[]): void {
-    for (const finding of findings) this.takeOne(finding);
+    for (const finding of findings) this.takeOne(wordFinding(finding));
   }
 
   /** `failure` is why the input could not be read to its end. */

@@ -1,6 +1,8 @@
 // How strip and fix carry one input through, and report it.
+
 import { checkUnchanged, DiskSeals, dataFileName, rehearseInPlace } from "../../node/for-command.js";
 import { type Archive, ContentLossError, type StripPlan, writeInPlace } from "../../node/index.js";
+import { wordUnread } from "../../present/remedies.js";
 import { printable } from "../../present/words.js";
 import { EXIT, raiseExitCode } from "../exit.js";
 import { openOptions } from "../inputs.js";
@@ -100,7 +102,7 @@ function recordOf(run: Run, refused: boolean, listsChanges: boolean): RewriteRec
     summary,
     renewed,
     remaining,
-    unread,
+    unread: unread.map(wordUnread),
     losses,
     changes: listsChanges ? [...plan.changes()] : null,
     ...((flags.json || flags.sarif !== undefined) && command.record?.(plan)),

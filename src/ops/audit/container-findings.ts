@@ -9,9 +9,14 @@ function formatZone(minutes: number): string {
 
 /** Notes what the archive itself reveals, such as owners and comments. `noteAt` gives the `Note` for an entry. */
 export async function noteContainer(container: Container, note: Note, noteAt: (entry: number) => Note): Promise<void> {
-  for (const { severity, path, message } of container.diagnostics)
+  for (const cause of container.diagnostics) {
+    const { severity, path, message } = cause;
     if (severity !== "note")
-      note("unreadable", path === null ? message : `${path}: ${message}`, { isIncomplete: severity === "error" });
+      note("unreadable", path === null ? message : `${path}: ${message}`, {
+        isIncomplete: severity === "error",
+        cause,
+      });
+  }
   const facts = await container.facts();
   for (const { uid, gid, user, group, entries } of facts.owners)
     if (uid || gid || (user && user !== "root")) note("owner-id", { uid, gid, user, group, entries });

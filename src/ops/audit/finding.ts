@@ -1,3 +1,6 @@
+import type { Problem } from "../../base/diagnostics.js";
+import type { ErrorDetails } from "../../base/error-details.js";
+import type { Remedy } from "../../base/errors.js";
 import { toHex } from "../../base/text.js";
 import type { Json } from "../../formats/attributes/plist.js";
 import { FINDING_CODES, type FindingCode, isScrubbed, type Level, SCRUB } from "./codes.js";
@@ -17,6 +20,10 @@ export interface Finding {
   readonly removable: boolean;
   /** On an `unreadable` finding: a whole part of the input is missing from the audit, as with joined archives. */
   readonly incomplete?: true;
+  /** On a finding about a part that was not read: what would help to read it. */
+  readonly remedy?: Remedy;
+  /** The facts that go with `remedy`. `cause` is the code of the error. */
+  readonly details?: ErrorDetails;
 }
 
 /** What `strip` needs in order to change a part of the input. */
@@ -43,6 +50,8 @@ export interface Particulars {
   /** It is in a sidecar that `strip` never rewrites, and removes only when asked. */
   readonly isInOlderSidecar?: boolean;
   readonly isIncomplete?: boolean;
+  /** The problem that the finding quotes. */
+  readonly cause?: Problem;
 }
 
 /** Records a finding about the item in hand. */
@@ -89,6 +98,7 @@ export function makeFinding(
   reach = IN_REACH,
 ): Finding {
   const usual = FINDING_CODES[code];
+  const cause = particulars?.cause;
   const removable = reach.isPossible && (particulars?.removable ?? isScrubbed(code));
   const advice = removable ? SCRUB : (particulars?.advice ?? otherAdvice(code, particulars));
   return {
@@ -101,6 +111,7 @@ export function makeFinding(
     advice: withFlags(advice, reach, reach.isNested || !!particulars?.isNested),
     removable,
     ...(particulars?.isIncomplete && { incomplete: true }),
+    ...(cause?.remedy && { remedy: cause.remedy, details: { ...cause.details, cause: cause.code } }),
   };
 }
 

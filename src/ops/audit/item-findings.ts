@@ -23,6 +23,7 @@ export function noteFailure(error: ZipforkError, note: Note): void {
   note(
     error instanceof PasswordError ? "encrypted" : error.code === "limit.depth" ? "too-deep" : "unreadable",
     error.message,
+    { cause: error },
   );
 }
 
@@ -145,10 +146,11 @@ function noteProblems(item: LoadedItem, verdicts: readonly Verdict[], note: Note
   }
   if (start instanceof ZipforkError && !origins.some(({ failure }) => failure?.code === start.code))
     noteFailure(start, note);
-  for (const { code, severity, message } of item.diagnostics) {
+  for (const cause of item.diagnostics) {
+    const { code, severity, message } = cause;
     if (code === "entry.look-alike") note("look-alike", null);
     else if (code === "binhex.several" || code === "wrapper.damaged")
-      note("unreadable", message, { isIncomplete: severity === "error" });
+      note("unreadable", message, { isIncomplete: severity === "error", cause });
     else if (code.startsWith("header.") && code !== "header.unreadable") {
       const isDamaged = origins.some(({ damaged }) => damaged);
       note("damaged-header", message, isDamaged ? reachOf(item, verdicts, ({ damaged }) => damaged) : undefined);

@@ -38,7 +38,11 @@ export function noteXattr(xattr: Xattr, reach: Particulars, context: Context, no
   const refusal = admitValue(bytes.length, context);
   if (refusal) {
     const value = { name, hex: toHex(bytes.subarray(0, SHOWN_OF_LARGE_VALUE)), size: bytes.length };
-    note("undecodable-attribute", value, { message: `${name} was not decoded: ${refusal}`, ...particulars });
+    note("undecodable-attribute", value, {
+      message: `${name} was not decoded: ${refusal.message}`,
+      cause: refusal,
+      ...particulars,
+    });
     // An unknown attribute would have been reported whatever it holds, but any other may be hiding a finding.
     if (topic !== "unknown-attribute") note("unreadable", `${name} was not decoded: ${refusal}`);
     return;

@@ -1,3 +1,4 @@
+import type { Explained } from "../../base/errors.js";
 // What a plan says about an input.
 
 /** What goes, by kind. Nested archives count in. */
@@ -37,12 +38,11 @@ export interface Remaining {
 }
 
 /** A part of the input that may hold Mac metadata, and was not read or not cleaned. */
-export interface UnreadPart {
+export interface UnreadPart extends Explained {
   /** Null for a part that is no entry. */
   readonly path: string | null;
   /** `strip.nested` for an inner input that needs `nested`, and otherwise the code of the error or diagnostic. */
   readonly code: string;
-  readonly message: string;
 }
 
 /** An index, a list of checksums or the like that is brought up to date, since the changes would make it untrue. */

@@ -1,0 +1,79 @@
+// The command's words for the library's remedies. The page has its own, in web/worker/wording.ts.
+import type { Explained, Remedy } from "../base/errors.js";
+import { LIMIT_KINDS, type Limits } from "../base/limits.js";
+import type { Finding } from "../ops/audit/finding.js";
+import type { UnreadPart } from "../ops/rewrite/records.js";
+import type { ShowRecord } from "../ops/show.js";
+
+/** An error, a diagnostic, an unread part or a finding. */
+type Trouble = Explained & { readonly code?: string };
+
+export function limitFlag(limit: keyof Limits): string {
+  return LIMIT_KINDS[limit].code.replace("limit.", "--max-");
+}
+
+const WORDS: Readonly<Record<Remedy, (details: NonNullable<Trouble["details"]>, code?: string) => string>> = {
+  password: () => "give the password with --password",
+  salvage: (_, code) => {
+    if (code === "zip.directory-damaged") return "--salvage reads the entries that are complete";
+    return code?.startsWith("zip.") ? "--salvage reads what is there" : "--salvage reads the members before that";
+  },
+  nested: (_, code) => `--nested ${code === "strip.nested" ? "cleans" : "opens"} it`,
+  unwrap: () => "--unwrap opens it",
+  encoding: (_, code) =>
+    code === "name.encoding"
+      ? "try --encoding shift_jis, gbk or big5"
+      : "--encoding with the right encoding converts it",
+  overwrite: ({ owner }) => `--overwrite ${owner ? "removes" : "replaces"} it`,
+  "package-kind": ({ kind }, code) =>
+    `--for ${kind} ${code === "fix.windows-name" ? "renames it" : "lifts its contents to the top"}`,
+  "raise-limit": ({ limit }) => `${limitFlag(limit as keyof Limits)} raises it`,
+  install: ({ program }) =>
+    program === "unar"
+      ? "install unar (apt install unar, or brew install unar), and give the command --unar"
+      : `install ${program}, which the zipfork command then uses`,
+  "other-tool": () => "unpack it with another tool, and name the folder",
+  "join-parts": () => "join the parts first: zip -s 0 NAME.zip --out whole.zip",
+  "other-output": (_, code) =>
+    code === "output.is-input" ? "name another, or use strip --in-place" : "-o writes it for you to look at",
+  "folder-output": () => "write to a folder to get the other files",
+  "whole-folder": () => "cleaning that whole folder, with --nested and without -r, renews the list",
+  fork: () => "try --fork",
+  list: ({ wrapper, nested }) =>
+    wrapper
+      ? `list --nested names the file inside this ${wrapper} file`
+      : `list --all${nested ? " --nested" : ""} names them`,
+  audit: () => "audit shows it",
+  strip: () => "strip renews the list",
+  unzip: (_, code) => (code === "binhex.several" ? "unzip gives each of them" : "unzip keeps it"),
+  merge: () => "zipfork merge keeps it for a Mac or an emulator",
+  pack: () => "pack --clean makes a ZIP of its files",
+};
+
+/** The message, and then the flag or command that would help. */
+export function withRemedy({ code, message, remedy, details = {} }: Trouble): string {
+  return remedy ? `${message}; ${WORDS[remedy](details, code)}` : message;
+}
+
+/** For JSON and reports. The message then says what the details held. */
+export function wordUnread(part: UnreadPart): UnreadPart {
+  return { ...part, message: withRemedy(part), details: undefined };
+}
+
+/** A finding about a failure has the failure's message as its value, or else as the end of its own. */
+export function wordFinding(finding: Finding): Finding {
+  if (!finding.remedy) return finding;
+  const { details, ...plain } = finding;
+  const say = (message: string): string => withRemedy({ ...finding, code: details?.cause as string, message });
+  return typeof plain.value === "string"
+    ? { ...plain, value: say(plain.value) }
+    : { ...plain, message: say(plain.message) };
+}
+
+export function wordShown(record: ShowRecord): ShowRecord {
+  const xattrs = record.xattrs.map((xattr) => {
+    const { error, remedy } = xattr;
+    return { ...xattr, error: error && withRemedy({ message: error, remedy, details: { limit: "attributeSize" } }) };
+  });
+  return { ...record, xattrs };
+}
