@@ -14,7 +14,14 @@ import { streams } from "./conventions/streams.js";
 import { synology } from "./conventions/synology.js";
 
 export type { Claim } from "./conventions/convention.js";
-export { inMacosxFolder, isDotUnderscore, isFindersHeaderOf, macosTarget } from "./conventions/macos.js";
+export {
+  type DotUnderscoreKind,
+  dotUnderscoreKind,
+  inMacosxFolder,
+  isDotUnderscore,
+  isFindersHeaderOf,
+  macosTarget,
+} from "./conventions/macos.js";
 
 /** The likeliest reading of a name comes first. */
 export const CONVENTIONS: Readonly<Record<string, Convention>> = {

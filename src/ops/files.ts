@@ -6,7 +6,14 @@ import { joinAccents, toNfc } from "../base/paths.js";
 import { type Sink, toBytes, toStream } from "../base/sink.js";
 import type { Chunks } from "../base/source.js";
 import { guardItem } from "./guard/guard.js";
-import { isOlderSidecar, isReal, locatorFor, mayBeNoHeader, type SidecarFile, type Whereabouts } from "./real-files.js";
+import {
+  type ItemLocation,
+  isOlderSidecar,
+  isReal,
+  locatorFor,
+  mayBeNoHeader,
+  type SidecarFile,
+} from "./real-files.js";
 import { type ReportOptions, reporterFor } from "./report.js";
 
 /** A file that `files` yields. Its data can be read, any number of times, until the archive is closed. */
@@ -34,17 +41,17 @@ function readable(data: () => Chunks): Pick<RealFile, "bytes" | "stream"> {
 }
 
 /** The path for `stored`, which is the item's own or another in the same input. Callers make files of that name. */
-function pathFor(item: LoadedItem, { ownPath }: Whereabouts, stored = ownPath): string {
+function pathFor(item: LoadedItem, { ownPath }: ItemLocation, stored = ownPath): string {
   return item.path.slice(0, -toNfc(ownPath).length) + joinAccents(stored);
 }
 
-function ownFile(item: LoadedItem, where: Whereabouts, needsMetadata: boolean): RealFile {
+function ownFile(item: LoadedItem, where: ItemLocation, needsMetadata: boolean): RealFile {
   const { kind, size, modified, data } = item;
   const path = pathFor(item, where);
   return { path, kind: kind as RealFile["kind"], size: size ?? 0, modified, needsMetadata, ...readable(data) };
 }
 
-function sidecarFile(item: LoadedItem, where: Whereabouts, sidecar: SidecarFile): RealFile {
+function sidecarFile(item: LoadedItem, where: ItemLocation, sidecar: SidecarFile): RealFile {
   const { bytes = new Uint8Array(0), failure, declaredSize = bytes.length } = sidecar;
   const data = (): Chunks => {
     if (failure) throw failure;
@@ -68,7 +75,7 @@ export async function* files(archive: Archive, options: ReportOptions = {}): Asy
       else if (loss)
         report(warning("output.content-dropped", item.path, `${loss.reason}, and it has no file; unzip keeps it`));
       for (const origin of item.origins)
-        if (isOlderSidecar(origin) || mayBeNoHeader(origin)) yield sidecarFile(item, where, origin);
+        if (isOlderSidecar(origin) || mayBeNoHeader(origin, where)) yield sidecarFile(item, where, origin);
     }
   }
 }

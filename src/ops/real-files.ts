@@ -1,12 +1,13 @@
 // Which parts of an item are real files, for `files` and `unzip`. They are the ones that `strip` keeps.
 import type { Archive } from "../archive/archive.js";
-import { inMacosxFolder, isDotUnderscore, macosTarget } from "../archive/conventions.js";
+import { dotUnderscoreKind, isDotUnderscore } from "../archive/conventions.js";
 import type { LoadedItem, Origin } from "../archive/item.js";
 import type { PathIndex } from "../archive/path-index.js";
+import { NO_BYTES } from "../base/bytes.js";
 import { isJunkItem } from "./junk.js";
 
 /** Where an item lies, in the input or in an input inside it. */
-export interface Whereabouts {
+export interface ItemLocation {
   /** The paths of the input that holds it. */
   readonly paths: PathIndex;
   /** Its path among those. */
@@ -14,18 +15,19 @@ export interface Whereabouts {
 }
 
 /** Gives a function that says where each of the archive's items lies. */
-export async function locatorFor(archive: Archive): Promise<(item: LoadedItem) => Whereabouts> {
+export async function locatorFor(archive: Archive): Promise<(item: LoadedItem) => ItemLocation> {
   const { paths } = await archive.pairing();
   return (item) => item.inner ?? { paths, ownPath: item.storedPath };
 }
 
-/** Some tools leave an empty `._NAME` beside `NAME`. It is no item's header, since it holds nothing. */
-function isEmptyHeader({ kind, size }: LoadedItem, { paths, ownPath }: Whereabouts): boolean {
-  return size === 0 && kind === "file" && isDotUnderscore(ownPath) && paths.has(macosTarget(ownPath));
+/** Pairing leaves an empty header as an item of its own, since it holds nothing. */
+function isEmptyHeader({ kind, size }: LoadedItem, { paths, ownPath }: ItemLocation): boolean {
+  const isCandidate = size === 0 && kind === "file" && isDotUnderscore(ownPath);
+  return isCandidate && dotUnderscoreKind(ownPath, NO_BYTES, paths) === "empty-header";
 }
 
 /** Whether the item has a file, folder or link of its own, and is not junk. */
-export function isReal(item: LoadedItem, where: Whereabouts): boolean {
+export function isReal(item: LoadedItem, where: ItemLocation): boolean {
   return item.status !== "orphan" && !isJunkItem(item) && !isEmptyHeader(item, where);
 }
 
@@ -39,7 +41,9 @@ export function isOlderSidecar(origin: Origin): origin is SidecarFile {
   return !isJunkItem({ kind: "file", path, size: bytes?.length ?? 0, start: bytes });
 }
 
-/** Outside `__MACOSX`, a `._NAME` that cannot be read may be an ordinary file. */
-export function mayBeNoHeader(origin: Origin): origin is SidecarFile {
-  return !!origin.failure && origin.path !== null && !inMacosxFolder(origin.path);
+/** Whether the origin is a sidecar that cannot be read, and so may be an ordinary file. */
+export function mayBeNoHeader(origin: Origin, { paths }: ItemLocation): origin is SidecarFile {
+  return (
+    !!origin.failure && origin.path !== null && dotUnderscoreKind(origin.path, origin.failure, paths) === "unknown"
+  );
 }

@@ -1,7 +1,8 @@
 // macOS: `._NAME`, beside the file or in a `__MACOSX` tree.
 import { baseName, folderOf, tidyPath } from "../../base/paths.js";
+import type { Loaded } from "../../containers/container.js";
 import { headerState } from "../probe.js";
-import type { Convention } from "./convention.js";
+import type { Convention, Paths } from "./convention.js";
 
 const MACOSX_SEGMENT = /(?:^|\/)__MACOSX(?:\/|$)/i;
 const DOT_UNDERSCORE = /(?:^|\/)\._[^/]*$/;
@@ -29,12 +30,30 @@ export function macosTarget(path: string): string {
   return tidyPath(folderOf(path).replace(/(?<=^|\/)__MACOSX\//gi, "") + baseName(path).slice(2));
 }
 
+/**
+ * What a file named `._NAME` is:
+ * - `header`: metadata, though it may be damaged or unreadable.
+ * - `empty-header`: an empty file that some tools leave beside `NAME`. It is junk, and gives `NAME` no metadata.
+ * - `unknown`: it cannot be read, and lies where an ordinary file could. It is never removed.
+ * - `file`: somebody's data.
+ */
+export type DotUnderscoreKind = "header" | "empty-header" | "unknown" | "file";
+
+/** Pairing, `strip`, `unzip` and `files` all go by this answer. `start` is the start of the data, or why that is unread. */
+export function dotUnderscoreKind(path: string, start: Loaded, paths: Paths): DotUnderscoreKind {
+  const state = headerState(start);
+  if (state === "other") return "file";
+  if (state === "header" || inMacosxFolder(path)) return "header";
+  if (state === "unreadable") return "unknown";
+  return state === "empty" && paths.has(macosTarget(path)) ? "empty-header" : "file";
+}
+
 export const macos: Convention = {
   claims: (path) => (isDotUnderscore(path) ? [["header", macosTarget(path)]] : []),
   accepts({ target }, { path, loaded, paths }) {
-    const state = headerState(loaded);
-    if (state === "header" || state === "other") return state === "header";
-    return inMacosxFolder(path) || (state === "unreadable" && paths.has(target));
+    const kind = dotUnderscoreKind(path, loaded, paths);
+    // One that is unknown is paired with its file, so that the file is not taken to have no metadata.
+    return kind === "header" || (kind === "unknown" && paths.has(target));
   },
   beside: (name) => [`._${name}`],
 };

@@ -1,5 +1,5 @@
 // Decides the fate of each `._` entry.
-import { inMacosxFolder, isDotUnderscore, macosTarget } from "../../archive/conventions.js";
+import { type DotUnderscoreKind, dotUnderscoreKind, isDotUnderscore, macosTarget } from "../../archive/conventions.js";
 import type { Origin } from "../../archive/item.js";
 import { type Complain, complainTo, HEADER_UNREADABLE, headerOrigin, sidecarOrigin } from "../../archive/origins.js";
 import { headerState, isSmall, loadMetadata, type Probed, probe } from "../../archive/probe.js";
@@ -85,16 +85,16 @@ class HeaderPlanner {
     const { draft } = this;
     const path = draft.paths.at(index);
     const target = macosTarget(path);
-    const state = headerState(loaded);
-    if (state === "other" || (state === "damaged" && !inMacosxFolder(path))) return warnOfLookAlike(draft, path);
-    if (state === "empty" && !inMacosxFolder(path) && !draft.paths.has(target))
+    const kind = dotUnderscoreKind(path, loaded, draft.paths);
+    if (kind === "file" && headerState(loaded) === "empty")
       return draft.warn("entry.look-alike", path, "it is empty and describes no file, so it stays");
+    if (kind === "file") return warnOfLookAlike(draft, path);
 
     const goesWithFile = isRemovedFile(draft, target, draft.dataFor(target, index).isEmpty);
     const selection = goesWithFile ? draft.selection.forRemovedFile : draft.selection;
     let goes = selection.removesTheRest;
-    if (loaded instanceof ZipforkError) goes = await this.unreadableGoes(index, loaded, selection);
-    else if (state !== "empty" || inMacosxFolder(path)) goes = await this.readableGoes(index, loaded, selection);
+    if (loaded instanceof ZipforkError) goes = await this.unreadableGoes(index, kind, loaded, selection);
+    else if (kind === "header") goes = await this.readableGoes(index, loaded, selection);
     if (goes) draft.remove(index, "headers");
     else draft.keepHeader(index);
   }
@@ -182,7 +182,12 @@ class HeaderPlanner {
     };
   }
 
-  private async unreadableGoes(index: number, cause: ZipforkError, selection: Selection): Promise<boolean> {
+  private async unreadableGoes(
+    index: number,
+    kind: DotUnderscoreKind,
+    cause: ZipforkError,
+    selection: Selection,
+  ): Promise<boolean> {
     const { draft } = this;
     const { container, context } = draft.archive;
     if (cause.code === "password.wrong" || (cause instanceof IoError && !container.hasSeparateFiles)) throw cause;
@@ -193,7 +198,7 @@ class HeaderPlanner {
       draft.leaveUnread(path, { code: HEADER_UNREADABLE, message: `it stays${how}; ${why}` }, severity);
       return false;
     };
-    if (!inMacosxFolder(path)) return stays(", as it may be no header", "error");
+    if (kind === "unknown") return stays(", as it may be no header", "error");
     if (!selection.removesTheRest || cause instanceof IoError) return stays(" as it is", "error");
 
     const claim = { convention: "macos", content: "header", target } as const;

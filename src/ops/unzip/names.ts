@@ -6,7 +6,7 @@ import { joinAccents, linkEscapes, ROOT, toNfc } from "../../base/paths.js";
 import { inSteps } from "../../base/steps.js";
 import { junkKindOf } from "../junk.js";
 import { bestSpelling, Name } from "../name-tree.js";
-import type { Whereabouts } from "../real-files.js";
+import type { ItemLocation } from "../real-files.js";
 import { sealedSpellings } from "../seals/settle.js";
 import { targetOf, withTarget } from "./links.js";
 
@@ -69,13 +69,13 @@ export class Spelling {
   }
 
   /** Reads the input's seals when the first name beyond ASCII needs them. Await any promise before spelling the item. */
-  prepare(item: LoadedItem, where: Whereabouts): Promise<unknown> | undefined {
+  prepare(item: LoadedItem, where: ItemLocation): Promise<unknown> | undefined {
     if (this.required.has(where.paths) || !NOT_ASCII.test(where.ownPath + targetOf(item))) return undefined;
     return requiredSpellings(where.paths).then((top) => this.required.set(where.paths, top));
   }
 
   /** The output path for `path`, which is the item's own or another in the same input. */
-  pathFor(item: LoadedItem, { paths, ownPath }: Whereabouts, path = ownPath): string {
+  pathFor(item: LoadedItem, { paths, ownPath }: ItemLocation, path = ownPath): string {
     let spelt = this.spell(path, paths);
     if (item.inner) {
       const rest = ownPath === ROOT ? "" : `/${ownPath.replace(/^\//, "")}`;
@@ -89,7 +89,7 @@ export class Spelling {
   }
 
   /** The item under its output path. A link's target is spelt as the file that it leads to will be. */
-  respell(item: LoadedItem, where: Whereabouts): LoadedItem {
+  respell(item: LoadedItem, where: ItemLocation): LoadedItem {
     const [storedPath, target] = [this.pathFor(item, where), targetOf(item)];
     if (!target) return storedPath === item.storedPath ? item : { ...item, storedPath };
     return withTarget({ ...item, storedPath }, this.spellTarget(target, where));
@@ -108,7 +108,7 @@ export class Spelling {
     return !top || top.isEmpty ? joinAccents(path) : spellSteps(path.split("/"), top).join("/");
   }
 
-  private spellTarget(target: string, { paths, ownPath }: Whereabouts): string {
+  private spellTarget(target: string, { paths, ownPath }: ItemLocation): string {
     const top = this.required.get(paths);
     if (!top || linkEscapes(ownPath, target)) return target;
     const folders = ownPath.split("/").slice(0, -1);

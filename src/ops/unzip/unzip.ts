@@ -1,9 +1,9 @@
 import type { Archive } from "../../archive/archive.js";
+import { dotUnderscoreKind } from "../../archive/conventions.js";
 import { type LoadedItem, sharedKeyOf } from "../../archive/item.js";
 import { itemBatches } from "../../archive/item-stream.js";
 import { HEADER_UNREADABLE } from "../../archive/origins.js";
 import type { PathIndex } from "../../archive/path-index.js";
-import { hasSignature } from "../../base/bytes.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import type { Loss } from "../../base/error-details.js";
 import { baseName, folderOf, ROOT } from "../../base/paths.js";
@@ -11,12 +11,12 @@ import { guardItem, mayNeedMetadata } from "../guard/guard.js";
 import { volumeFolderOf } from "../junk.js";
 import { checkChoice } from "../options.js";
 import {
+  type ItemLocation,
   isOlderSidecar,
   isReal,
   locatorFor,
   mayBeNoHeader,
   type SidecarFile,
-  type Whereabouts,
 } from "../real-files.js";
 import type { FinishedFile } from "../recovery/records.js";
 import { Recovery } from "../recovery/recovery.js";
@@ -28,8 +28,6 @@ import { writeWithHeader } from "./kept.js";
 import { LinkFollower } from "./links.js";
 import { type ListedJunk, listedJunkIn } from "./listed-junk.js";
 import { isLoneTopFolder, Spelling } from "./names.js";
-
-const APPLE_DOUBLE = "\x00\x05\x16\x07";
 
 /** For `unzip`. */
 export interface UnzipOptions extends ReportOptions {
@@ -82,12 +80,12 @@ class Unpacker {
     this.also = also;
   }
 
-  async unpack(item: LoadedItem, where: Whereabouts): Promise<void> {
+  async unpack(item: LoadedItem, where: ItemLocation): Promise<void> {
     const loss = mayNeedMetadata(item) ? await guardItem(item) : null;
     const isVolumeJunk = this.also.includes("volume") && volumeFolderOf(item.path) !== null;
     const preparing = this.spelling.prepare(item, where);
     if (preparing) await preparing;
-    const placed = this.spelling.respell(loss ? item : withoutHeaderErrors(item), where);
+    const placed = this.spelling.respell(loss ? item : withoutHeaderErrors(item, where), where);
     const listed = this.listedJunk.get(where.paths) ?? (await listedJunkIn(where.paths));
     this.listedJunk.set(where.paths, listed);
     await this.writer.handle(placed, async () => {
@@ -107,7 +105,7 @@ class Unpacker {
   private async keepListed(
     item: LoadedItem,
     placed: LoadedItem,
-    where: Whereabouts,
+    where: ItemLocation,
     listed: ListedJunk,
   ): Promise<void> {
     const { paths, ownPath } = where;
@@ -125,12 +123,12 @@ class Unpacker {
     const header = listed.get(path);
     const [bytes] = header ? await paths.container.load([header.entry]) : [];
     // Any other file of that name is an item of its own.
-    if (!header || !(bytes instanceof Uint8Array) || !hasSignature(bytes, APPLE_DOUBLE)) return;
+    if (!header || !(bytes instanceof Uint8Array) || dotUnderscoreKind(path, bytes, paths) !== "header") return;
     await this.copySidecar(item, where, { path, bytes });
     note(path, header.list);
   }
 
-  private async keep(item: LoadedItem, placed: LoadedItem, where: Whereabouts, { reason }: Loss): Promise<void> {
+  private async keep(item: LoadedItem, placed: LoadedItem, where: ItemLocation, { reason }: Loss): Promise<void> {
     const { writer } = this;
     const path = await writeWithHeader(placed, writer);
     this.links.noteWritten(placed, path);
@@ -153,7 +151,7 @@ class Unpacker {
   }
 
   /** Returns the folder beside `path` that it has filled, or null if nothing came out. */
-  private async recover(item: LoadedItem, { paths, ownPath }: Whereabouts, path: string): Promise<string | null> {
+  private async recover(item: LoadedItem, { paths, ownPath }: ItemLocation, path: string): Promise<string | null> {
     const { writer } = this;
     // The input may have such a folder already, from an earlier unzip.
     let ending = " recovered";
@@ -167,7 +165,7 @@ class Unpacker {
 
   private async copySidecar(
     item: LoadedItem,
-    where: Whereabouts,
+    where: ItemLocation,
     { path, bytes }: Pick<SidecarFile, "path" | "bytes">,
   ): Promise<void> {
     if (!bytes) return;
@@ -178,8 +176,8 @@ class Unpacker {
 }
 
 /** A header that the file does not need is left out anyway, so failing to read it is only a warning. */
-function withoutHeaderErrors(item: LoadedItem): LoadedItem {
-  if (item.diagnostics.length === 0 || item.origins.some(mayBeNoHeader)) return item;
+function withoutHeaderErrors(item: LoadedItem, where: ItemLocation): LoadedItem {
+  if (item.diagnostics.length === 0 || item.origins.some((origin) => mayBeNoHeader(origin, where))) return item;
   const softened = (diagnostic: Diagnostic): Diagnostic =>
     diagnostic.code === HEADER_UNREADABLE ? { ...diagnostic, severity: "warning" } : diagnostic;
   return { ...item, diagnostics: item.diagnostics.map(softened), origins: [] };
