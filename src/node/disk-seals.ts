@@ -2,12 +2,14 @@
 import { readFile } from "node:fs/promises";
 import { basename, dirname, extname, join, relative, sep } from "node:path";
 import type { Context } from "../base/context.js";
+import type { Objection } from "../containers/rewriter.js";
 import type { StripPlan } from "../ops/rewrite/plan.js";
 import { patternFor, SignedPackage } from "../ops/seals/signatures.js";
 import { detachedSignaturesOf, SIGNED_KINDS, type SignedKind } from "../ops/seals/signed-kinds.js";
 import { absolutePath, exists, namesIn, realPath, statOf, systemPath } from "./disk.js";
 import { digestObjection } from "./disk-digests.js";
 import { DiskLists } from "./disk-lists.js";
+import { folderPathOf, partsOf } from "./open.js";
 
 function namesMatching(folder: string, part: string): string[] {
   if (!part.includes("*")) return [part];
@@ -73,14 +75,15 @@ export class DiskSeals {
   private readonly packages = new Map<string, SignedPackage[]>();
   private readonly lists = new DiskLists();
 
-  /** Makes `plan` refuse where changing its input, which is at `path`, would break a seal outside it. */
-  async protect(plan: StripPlan, path: string): Promise<void> {
-    if (!plan.changed) return;
+  /** Why `plan` must not be carried out in place, if that would break a seal outside its input. */
+  async objectionsTo(plan: StripPlan): Promise<Objection[]> {
+    const { archive } = plan.draft;
+    const path = partsOf(archive)[0] ?? folderPathOf(archive);
+    if (!plan.changed || path === undefined) return [];
     const real = whereIs(path);
     const reason =
-      (await this.objection(real, plan.draft.archive.context)) ??
-      (await this.lists.objection(plan, real, foldersAbove(real)));
-    if (reason) plan.draft.objections.push({ kind: "signature", reason });
+      (await this.objection(real, archive.context)) ?? (await this.lists.objection(plan, real, foldersAbove(real)));
+    return reason ? [{ kind: "signature", reason }] : [];
   }
 
   private async objection(path: string, context: Context): Promise<string | undefined> {

@@ -4,7 +4,7 @@ export { PICT_EXTENSION } from "../resources/documents/picture-start.js";
 export { absolutePath, exists, fileId, linkStatOf, statOf, systemPath } from "./disk.js";
 export { DiskSeals, signedBundleAround } from "./disk-seals.js";
 export type { FolderPart } from "./folder-input.js";
-export { rehearseInPlace } from "./in-place.js";
+export { rehearseInPlace, writeInPlace } from "./in-place.js";
 export { causeOf, writing } from "./io-errors.js";
 export { LineStore } from "./line-store.js";
 export { checkUnchanged, dataFileName, openFolderPart } from "./open.js";

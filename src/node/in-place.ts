@@ -11,10 +11,11 @@ import type { StripPlan } from "../ops/rewrite/plan.js";
 import { changeFiles, type FileChanges, type Rewrite, rehearseChanges } from "./change-files.js";
 import { realPath, systemPath } from "./disk.js";
 import type { DiskFile } from "./disk-file.js";
+import { DiskSeals } from "./disk-seals.js";
 import { FileSource } from "./file-source.js";
 import { reading } from "./io-errors.js";
 import { IS_LINK, linkBeyond } from "./links.js";
-import { archiveFile, diskFilesOf } from "./open.js";
+import { archiveFile, checkUnchanged, diskFilesOf } from "./open.js";
 import { SECOND_READERS } from "./second-opinion.js";
 
 function notOnDisk(): UsageError {
@@ -74,11 +75,21 @@ function checkNoLinks({ rewrites, removals }: FileChanges, named: string): void 
   }
 }
 
+async function checkNotRefused(plan: StripPlan, seals: DiskSeals): Promise<void> {
+  const { draft } = plan;
+  if (!draft.options.force) draft.objectionsOnDisk = await seals.objectionsTo(plan);
+  const refusal = plan.refusalInPlace;
+  if (!refusal) return;
+  // A refusal that rests on a file which has changed since says nothing about the file.
+  checkUnchanged(draft.archive);
+  throw refusal;
+}
+
 /** Null for a clean input. */
-function changesFor(plan: StripPlan): FileChanges | null {
-  const { draft, refusalInPlace: refusal } = plan;
+async function changesFor(plan: StripPlan, seals: DiskSeals): Promise<FileChanges | null> {
+  await checkNotRefused(plan, seals);
+  const { draft } = plan;
   const [files, openFile] = [diskFilesOf(draft.archive), archiveFile(draft.archive)];
-  if (refusal) throw refusal;
   if (!plan.changed) return null;
   const changes: FileChanges = {
     rewrites: files ? fileRewrites(draft, files) : [archiveRewrite(plan)],
@@ -95,15 +106,16 @@ function changesFor(plan: StripPlan): FileChanges | null {
 
 /**
  * Carries out a plan on the input itself. An archive is either left as it was or wholly replaced. In a folder, every
- * new file is written before the first is replaced or deleted. A clean input is not touched.
+ * new file is written before the first is replaced or deleted. A clean input is not touched. The inputs of one run
+ * may share `seals`, so that each folder above them is looked at once.
  */
-export async function writeInPlace(plan: StripPlan): Promise<void> {
-  const changes = changesFor(plan);
+export async function writeInPlace(plan: StripPlan, seals = new DiskSeals()): Promise<void> {
+  const changes = await changesFor(plan, seals);
   if (changes) await changeFiles(changes);
 }
 
 /** Fails wherever `writeInPlace` would, but changes nothing. */
-export async function rehearseInPlace(plan: StripPlan): Promise<void> {
-  const changes = changesFor(plan);
+export async function rehearseInPlace(plan: StripPlan, seals = new DiskSeals()): Promise<void> {
+  const changes = await changesFor(plan, seals);
   if (changes) await rehearseChanges(changes);
 }

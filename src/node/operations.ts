@@ -31,7 +31,11 @@ export const pack = /* @__PURE__ */ writer("pack", packArchive, "sink");
 export const writeFile = /* @__PURE__ */ pathWriter("writeFile", fillFile);
 export const writeFolder = /* @__PURE__ */ pathWriter("writeFolder", fillFolder);
 
-export const writeInPlace: typeof replaceInput = async (plan) => {
+/**
+ * Carries out a plan on the input itself, unless that would lose content or break a seal in or around it. An archive is
+ * either left as it was or wholly replaced. A clean input is not touched.
+ */
+export const writeInPlace = async (plan: StripPlan): Promise<void> => {
   if (plan instanceof StripPlan) return replaceInput(plan);
   const way = hasMethod(plan, "then") ? "await it first" : "pass it the result of await planStrip(archive)";
   throw new UsageError("usage.plan", `writeInPlace takes a plan, but was given ${kindOf(plan)}; ${way}`);

@@ -1,7 +1,7 @@
 // How strip and fix carry one input through, and report it.
 
-import { checkUnchanged, DiskSeals, dataFileName, rehearseInPlace } from "../../node/for-command.js";
-import { type Archive, ContentLossError, type StripPlan, writeInPlace } from "../../node/index.js";
+import { checkUnchanged, DiskSeals, dataFileName, rehearseInPlace, writeInPlace } from "../../node/for-command.js";
+import { type Archive, ContentLossError, type StripPlan } from "../../node/index.js";
 import { wordUnread } from "../../present/remedies.js";
 import { printable } from "../../present/words.js";
 import { EXIT, raiseExitCode } from "../exit.js";
@@ -44,6 +44,8 @@ interface Run<Plan extends StripPlan = StripPlan> {
   readonly plan: Plan;
   /** Null where nothing is to be written, and so nothing is refused. A dry run has the place of the real one. */
   readonly place: Place | null;
+  /** What is known of the seals on disk, from the inputs before this one. */
+  readonly seals?: DiskSeals;
 }
 
 /** What is written: nothing by a check or a dry run. */
@@ -52,8 +54,8 @@ function outputOf({ flags, place }: Run): string | null {
 }
 
 /** Writes the result, if one is wanted. Returns the guard's refusal, or null. */
-async function carryOut({ terminal, flags, archive, plan, place }: Run): Promise<ContentLossError | null> {
-  const refusal = flags.inPlace ? plan.refusalInPlace : plan.refusal;
+async function carryOut({ terminal, flags, archive, plan, place, seals }: Run): Promise<ContentLossError | null> {
+  const refusal = flags.inPlace ? null : plan.refusal;
   if (!place || refusal) {
     checkUnchanged(archive);
     return place && refusal;
@@ -61,7 +63,7 @@ async function carryOut({ terminal, flags, archive, plan, place }: Run): Promise
   try {
     const send = plan.writesFiles ? toFolderOrZip : toFile;
     await (flags.inPlace
-      ? (flags.dryRun ? rehearseInPlace : writeInPlace)(plan)
+      ? (flags.dryRun ? rehearseInPlace : writeInPlace)(plan, seals)
       : send(terminal, archive, { ...flags, ...place }, (target) => plan.write(target)));
     return null;
   } catch (error) {
@@ -182,9 +184,8 @@ export function rewriteJob<Plan extends StripPlan>(command: Rewriting<Plan>, fla
         return { outcome: "unchanged" };
       }
       const plan = await command.plan(archive);
-      if (flags.inPlace) await seals.protect(plan, task.input);
       const place = flags.check ? null : placeFor(task, flags, command.suffix, plan.writesFiles, dataFileName(archive));
-      return rewriteOne({ command, terminal, reporter, flags, archive, plan, place });
+      return rewriteOne({ command, terminal, reporter, flags, archive, plan, place, seals });
     },
   };
 }

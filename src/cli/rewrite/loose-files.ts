@@ -1,6 +1,6 @@
 // The junk that lies loose in a searched folder. It is one more input, which has the folder's name.
 import { optionsFor } from "../../api/options.js";
-import { DiskSeals, openFolderPart } from "../../node/for-command.js";
+import { openFolderPart } from "../../node/for-command.js";
 import { planStrip, type StripPlan } from "../../node/index.js";
 import { describeOutcome } from "../../present/strip.js";
 import type { Found } from "../find-inputs.js";
@@ -32,7 +32,6 @@ export function looseFilesJob(
     async work(archive, { input }, reporter, terminal) {
       const plan = await command.plan(archive);
       if (plan.isClean) return { outcome: null };
-      if (flags.inPlace) await new DiskSeals().protect(plan, input);
       const place = flags.inPlace ? { output: input } : null;
       return rewriteOne({ command, terminal, reporter, flags, archive, plan, place });
     },

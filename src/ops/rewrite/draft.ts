@@ -51,6 +51,8 @@ export class Draft implements Edits {
   /** By path. */
   readonly losses = new Map<string, Loss>();
   readonly objections: Objection[] = [];
+  /** From the seals that lie around the input on disk. Only a change in place looks for them, or breaks them. */
+  objectionsOnDisk: readonly Objection[] = [];
   readonly unread: UnreadPart[] = [];
   readonly diagnostics: Diagnostic[] = [];
   readonly repairs: RepairGroup[] = [];

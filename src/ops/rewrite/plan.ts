@@ -9,6 +9,10 @@ import type { Draft } from "./draft.js";
 import type { Remaining, RenewedSeal, StripSummary, UnreadPart } from "./records.js";
 import { writeDraft, writesFiles } from "./write.js";
 
+function objectionsToACopy({ objections }: Draft): Draft["objections"] {
+  return objections.filter(({ kind }) => kind !== "salvaged");
+}
+
 /** What `strip` will do to one input, which is also its dry run. */
 export class StripPlan {
   /** @internal */
@@ -58,15 +62,19 @@ export class StripPlan {
 
   /** What `write` would throw, or null if it may go ahead. */
   get refusal(): ContentLossError | null {
-    const { options, objections } = this.draft;
-    const toACopy = objections.filter(({ kind }) => kind !== "salvaged");
-    return options.force ? null : refusalFor(toACopy, this.losses);
+    return this.draft.options.force ? null : refusalFor(objectionsToACopy(this.draft), this.losses);
   }
 
-  /** What `writeInPlace` would throw. It is stricter, since the original goes. */
+  /**
+   * What `writeInPlace` would throw. It is stricter, since the original goes. A seal that lies around the input on disk
+   * counts only once `writeInPlace` has looked for it.
+   */
   get refusalInPlace(): ContentLossError | null {
-    const { options, objections } = this.draft;
-    return this.refusal ?? (options.force ? null : refusalFor(objections, []));
+    const { options, objections, objectionsOnDisk } = this.draft;
+    if (options.force) return null;
+    return (
+      refusalFor([...objectionsToACopy(this.draft), ...objectionsOnDisk], this.losses) ?? refusalFor(objections, [])
+    );
   }
 
   /** Whether the result is several files, as from a folder, and not one stream of bytes. */
