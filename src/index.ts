@@ -14,6 +14,7 @@ export {
   IoError,
   LimitError,
   PasswordError,
+  type Remedy,
   UnsupportedError,
   UsageError,
   ZipforkError,

@@ -1,11 +1,11 @@
 // The items that operations read: those of the input and, with `nested`, those of the inputs inside it.
 
-import { type Diagnostic, diagnose, type Problem, type Report } from "../base/diagnostics.js";
+import { type Diagnostic, diagnose, type Problem, type Report, restate } from "../base/diagnostics.js";
 import { expected, ZipforkError } from "../base/errors.js";
 import { isSpent } from "../base/limits.js";
 import { ROOT } from "../base/paths.js";
 import { isNamedAsPart } from "../containers/split-zip.js";
-import { wayToOpen } from "../containers/unopened.js";
+import { helpToOpen } from "../containers/unopened.js";
 import { appleFileKind } from "../formats/apple/file.js";
 import { isBlank } from "../formats/metadata.js";
 import { looksLikeResourceFork } from "../formats/resource-map/resource-fork.js";
@@ -42,9 +42,9 @@ export interface ItemsOptions {
   readonly onDiagnostic?: Report;
 }
 
-const PASSED_OVER = { code: "inner.passed-over", message: "it is an archive or disk image; --nested opens it" };
+const PASSED_OVER = { code: "inner.passed-over", message: "it is an archive or disk image", remedy: "nested" } as const;
 const LEFT_WHOLE = { code: "inner.document", message: "it is a document or program in ZIP form, and is left whole" };
-const LOCKED = { code: "password.needed", message: "it is encrypted; give the password with --password" };
+const LOCKED = { code: "password.needed", message: "it is encrypted", remedy: "password" } as const;
 
 /** Whether the item's data is of a kind that the caller would go into. */
 function isCandidate({ kind, start, size, diagnostics }: LoadedItem, { unpacks }: StreamOptions): boolean {
@@ -110,7 +110,7 @@ function inside(outer: LoadedItem, item: LoadedItem, paths: PathIndex, shared: S
 
 function reportUnread({ path }: LoadedItem, what: string, problem: Problem, { report }: StreamOptions): void {
   const message = `${what}: ${problem.message}`;
-  report(diagnose("error", path, { code: problem.code, message }));
+  report(diagnose("error", path, restate(problem, message)));
 }
 
 /** Returns an error that affects only one inner input. A limit on the whole input stops them all, so it is thrown again. */
@@ -123,8 +123,8 @@ function concernsOneInput(error: unknown): ZipforkError {
 function isUsable(found: Inner | Unopened | Unread, item: LoadedItem, options: StreamOptions): found is Inner {
   const { report, unpacks, nested } = options;
   if ("unopened" in found) {
-    const message = `it is ${found.unopened}, which is not looked into; ${wayToOpen(found.unopened)}`;
-    report(diagnose("warning", item.path, { code: "input.unsupported", message }));
+    const message = `it is ${found.unopened}, which is not looked into`;
+    report(diagnose("warning", item.path, { code: "input.unsupported", message, ...helpToOpen(found.unopened) }));
   } else if ("failure" in found) {
     const failure = concernsOneInput(found.failure);
     // A caller that unpacks will report a damaged ordinary file itself, when it reads the data.

@@ -1,7 +1,7 @@
 // Turns each place that metadata is kept into an `Origin`, and joins the origins of one file.
 
 import type { Context } from "../base/context.js";
-import { type Diagnostic, diagnose, type Problem } from "../base/diagnostics.js";
+import { type Diagnostic, diagnose, type Problem, remedyOf } from "../base/diagnostics.js";
 import { attempt, IoError, PasswordError, UnsupportedError, ZipforkError } from "../base/errors.js";
 import { baseName } from "../base/paths.js";
 import { holdsMuch, rememberingRecent } from "../base/recent.js";
@@ -83,6 +83,7 @@ export function sidecarOrigin(
     complain(couldBeSound ? "error" : "warning", {
       code: HEADER_UNREADABLE,
       message: `${subject} cannot be read: ${loaded.message}`,
+      ...remedyOf(loaded),
     });
     return { format: "unreadable", path, metadata: NO_METADATA, strippable, failure: loaded, declaredSize };
   }

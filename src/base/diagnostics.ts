@@ -15,8 +15,11 @@ export type Report = (diagnostic: Diagnostic) => void;
 /** A diagnostic from code that does not know which item it is working on. */
 export type Problem = Omit<Diagnostic, "severity" | "path">;
 
-/** The remedy of `cause`, to spread into whatever quotes its message. */
-export function remedyOf({ remedy, details = {} }: Omit<Explained, "message">): Omit<Explained, "message"> {
+/** A remedy with its facts. Any error or diagnostic is one. */
+export type Help = Omit<Explained, "message">;
+
+/** Just the remedy of an error or diagnostic, to spread into whatever quotes its message. */
+export function remedyOf({ remedy, details = {} }: Help): Help {
   if (!remedy) return {};
   return Object.keys(details).length > 0 ? { remedy, details } : { remedy };
 }
@@ -30,6 +33,6 @@ export function diagnose(severity: Diagnostic["severity"], path: string | null, 
   return { code: problem.code, severity, path, message: problem.message, ...remedyOf(problem) };
 }
 
-export function warning(code: string, path: string | null, message: string): Diagnostic {
-  return { code, severity: "warning", path, message };
+export function warning(code: string, path: string | null, message: string, help: Help = {}): Diagnostic {
+  return { code, severity: "warning", path, message, ...remedyOf(help) };
 }

@@ -1,5 +1,5 @@
 import type { Problem } from "../base/diagnostics.js";
-import { IoError } from "../base/errors.js";
+import { IoError, type Remedy } from "../base/errors.js";
 import type { Sink } from "../base/sink.js";
 import type { Source } from "../base/source.js";
 
@@ -66,6 +66,7 @@ export interface Objection {
    */
   readonly kind: "signature" | "surroundings" | "salvaged";
   readonly reason: string;
+  readonly remedy?: Remedy;
 }
 
 export const SALVAGED: Objection = {
@@ -134,6 +135,6 @@ export interface Rewriter {
 }
 
 export function rejectedOutput(cause: string): IoError {
-  const message = `the rewritten archive fails its check (${cause}); -o writes it for you to look at`;
-  return new IoError("output.rejected", message);
+  const message = `the rewritten archive fails its check (${cause})`;
+  return new IoError("output.rejected", message, {}, "other-output");
 }

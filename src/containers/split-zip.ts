@@ -44,6 +44,6 @@ export async function joinParts(
   const whole = joinSources(parts);
   if (salvage || (await isWhole(whole))) return whole;
   const missing = partName(stem, parts.length + 1);
-  const message = `it is a ZIP in numbered parts, and ${missing} is missing, or an earlier part is cut short; --salvage reads what is there`;
-  throw new FormatError("zip.cut-short", message, { missing });
+  const message = `it is a ZIP in numbered parts, and ${missing} is missing, or an earlier part is cut short`;
+  throw new FormatError("zip.cut-short", message, { missing }, "salvage");
 }

@@ -1,5 +1,7 @@
 // The formats that zipfork knows of but does not read, so that it never takes one for an ordinary, clean file.
+
 import { hasSignature } from "../base/bytes.js";
+import type { Help } from "../base/diagnostics.js";
 import { FormatError, UnsupportedError, type ZipforkError } from "../base/errors.js";
 import type { Source } from "../base/source.js";
 import { hasCompactProDirectory, startsLikeCompactPro } from "../formats/compact-pro.js";
@@ -32,20 +34,18 @@ export const COMPACT_PRO: InputFormat = {
 };
 
 /** What the user can do about a kind that was not opened. */
-export function wayToOpen(kind: string): string {
+export function helpToOpen(kind: string): Help {
   const program = programFor(kind);
-  if (program === "unar") return "install unar (apt install unar, or brew install unar), and give the command --unar";
-  return program
-    ? `install ${program}, which the zipfork command then uses`
-    : "unpack it with another tool, and name the folder";
+  return program ? { remedy: "install", details: { kind, program } } : { remedy: "other-tool", details: { kind } };
 }
 
 /** Why a file cannot be opened. `unopened` is what the registry said it is, if anything. */
 export async function notAnInput(source: Source, unopened: string | undefined): Promise<ZipforkError> {
   if (source.size === 0) return new FormatError("input.unknown", "it is not an archive: it is empty");
   if (unopened) {
-    const message = `it is ${unopened}, which zipfork does not read${programFor(unopened) ? " by itself" : ""}; ${wayToOpen(unopened)}`;
-    return new UnsupportedError("input.unsupported", message, { kind: unopened });
+    const message = `it is ${unopened}, which zipfork does not read${programFor(unopened) ? " by itself" : ""}`;
+    const { details, remedy } = helpToOpen(unopened);
+    return new UnsupportedError("input.unsupported", message, details, remedy);
   }
   const guess = guessKind(await source.read(0, Math.min(source.size, HEAD_SIZE)));
   const message = `it is not an archive, and has no Mac metadata${guess ? `; it looks like ${guess}` : ""}`;

@@ -71,10 +71,7 @@ export function ifAllowed(work: () => void): void {
 }
 
 export function inputChanged(): IoError {
-  return new IoError(
-    "input.changed",
-    "it changed while it was being read; run the command again when nothing is writing to it",
-  );
+  return new IoError("input.changed", "it changed while it was being read; try again when nothing is writing to it");
 }
 
 export function inputClosed(): IoError {
@@ -82,13 +79,9 @@ export function inputClosed(): IoError {
 }
 
 export function outputExists(path: string): IoError {
-  return new IoError("output.exists", `${path} already exists; --overwrite replaces it`, { path });
+  return new IoError("output.exists", `${path} already exists`, { path }, "overwrite");
 }
 
 export function outputIsInput(path: string): IoError {
-  return new IoError(
-    "output.is-input",
-    `the output ${path} is the input itself; name another, or use strip --in-place`,
-    { path },
-  );
+  return new IoError("output.is-input", `the output ${path} is the input itself`, { path }, "other-output");
 }

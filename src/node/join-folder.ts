@@ -31,22 +31,25 @@ export function checkReplaceable(path: string, existing: Stats, { overwrite, isI
   if (!overwrite) throw outputExists(path);
 }
 
-function whyObstacle({ path, kind }: OldSidecar, { overwrite, isInput, whySpared }: Permission): string | undefined {
+function obstacleIn(
+  { path, kind, owner }: OldSidecar,
+  { overwrite, isInput, whySpared }: Permission,
+): IoError | undefined {
+  const message = `${path} would be taken for the metadata of the new ${basename(owner)}`;
+  const obstacle = (why: string): IoError => new IoError("output.exists", `${message}; ${why}`, { path });
   const stats = linkStatOf(path);
   const reason = stats && (isInput(stats) ? "is the input, so name another output" : whySpared(stats));
-  if (reason) return `it ${reason}`;
+  if (reason) return obstacle(`it ${reason}`);
   if (overwrite && kind !== "content") return undefined;
-  return kind === "stale" ? "--overwrite removes it" : "it holds content, so move it or choose another output";
+  if (kind === "stale") return new IoError("output.exists", message, { path, owner }, "overwrite");
+  return obstacle("it holds content, so move it or choose another output");
 }
 
 /** Throws if one of the sidecars is in the way of its new file, or has to go and cannot. */
 export function checkOldSidecars(sidecars: readonly OldSidecar[], permission: Permission): void {
   for (const sidecar of sidecars) {
-    const { path, owner } = sidecar;
-    const obstacle = whyObstacle(sidecar, permission);
-    if (obstacle === undefined) continue;
-    const message = `${path} would be taken for the metadata of the new ${basename(owner)}; ${obstacle}`;
-    throw new IoError("output.exists", message, { path });
+    const obstacle = obstacleIn(sidecar, permission);
+    if (obstacle) throw obstacle;
   }
   checkChangeable(sidecars.filter(({ kind }) => kind === "stale").map(({ path }) => path));
 }

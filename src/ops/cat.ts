@@ -63,12 +63,13 @@ async function onlyItem(archive: Archive): Promise<LoadedItem> {
   const items: LoadedItem[] = [];
   for await (const batch of archive.batches({ data: "heads" })) if (items.push(...batch.slice(0, 2)) > 1) break;
   if (items.length === 1) return items[0] as LoadedItem;
-  throw new UsageError("usage.path", "it does not hold just one item, so name a path; list --all names them");
+  throw new UsageError("usage.path", "it does not hold just one item, so name a path", {}, "list");
 }
 
 async function dataOf(item: LoadedItem, path: string, report: Report, context: Context): Promise<Chunks> {
   if (item.kind === "directory") throw missing(`${path} is a folder`);
-  if (item.size === null) throw missing(`${path} has no data fork here, only Mac metadata; try --fork`);
+  if (item.size === null)
+    throw new UsageError("part.missing", `${path} has no data fork here, only Mac metadata`, {}, "fork");
   const loss = item.size === 0 ? await guardItem(item) : null;
   if (loss) report(warning("part.empty", path, `its data fork is empty: ${loss.reason}`));
   const chunks = item.data();
@@ -91,7 +92,8 @@ function resourceOf(
   }
   const { resources: unpacked, failures } = unpackFork([stored], context.limits);
   const failure = failures.get(stored);
-  if (failure) throw new UnsupportedError("resource.compressed", `${path}: ${failure.message}`);
+  if (failure)
+    throw new UnsupportedError("resource.compressed", `${path}: ${failure.message}`, failure.details, failure.remedy);
   return (unpacked[0] ?? stored).data;
 }
 
@@ -114,8 +116,11 @@ async function partOf(item: LoadedItem, path: string, context: Context, search: 
   const metadata = item.metadata ?? NO_METADATA;
   if (xattr !== undefined) return [xattrOf(metadata, xattr, path)];
   const { resourceFork } = metadata;
-  const hint = item.wrapper ? `; list --nested names the file inside this ${item.wrapper} file` : "";
-  if (resourceFork.length === 0) throw missing(`${path} has no resource fork${hint}`);
+  if (resourceFork.length === 0) {
+    const { wrapper } = item;
+    const message = `${path} has no resource fork`;
+    throw wrapper ? new UsageError("part.missing", message, { wrapper }, "list") : missing(message);
+  }
   return [resource ? resourceOf(resourceFork, resource, path, context) : resourceFork];
 }
 
@@ -142,8 +147,9 @@ async function* partIn(
     return yield* await partOf(item, fullPath(item.path), archive.context, search);
   }
   if (!outer || !search.nested) {
-    const hint = similar ? `did you mean "${fullPath(similar.path)}"?` : "list --all --nested names them";
-    throw new UsageError("path.no-match", `no item has the path "${fullPath(path)}"; ${hint}`);
+    const message = `no item has the path "${fullPath(path)}"`;
+    if (similar) throw new UsageError("path.no-match", `${message}; did you mean "${fullPath(similar.path)}"?`);
+    throw new UsageError("path.no-match", message, { nested: true }, "list");
   }
   const inner = await enter(outer, archive);
   if (!inner || "unopened" in inner)

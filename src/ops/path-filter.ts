@@ -52,7 +52,7 @@ export class PathFilter {
   reportUnmatched(report: Report | undefined): void {
     for (const { text } of this.patterns.filter(({ used }) => !used)) {
       report?.(
-        diagnose("error", null, { code: "path.no-match", message: `no item matches "${text}"; list --all names them` }),
+        diagnose("error", null, { code: "path.no-match", message: `no item matches "${text}"`, remedy: "list" }),
       );
     }
   }

@@ -23,8 +23,8 @@ export function reporterFor(
 export function reportItem(item: LoadedItem, report: Report): void {
   for (const diagnostic of item.diagnostics) report(diagnostic);
   if (!item.wrapper) return;
-  const message = `it is ${item.wrapper === "AppleSingle" ? "an" : "a"} ${item.wrapper} file; --unwrap opens it`;
-  report(diagnose("note", item.path, { code: "wrapper.found", message }));
+  const message = `it is ${item.wrapper === "AppleSingle" ? "an" : "a"} ${item.wrapper} file`;
+  report(diagnose("note", item.path, { code: "wrapper.found", message, remedy: "unwrap" }));
 }
 
 /** For a command that writes nothing. It also warns of damaged data that it happens to read, but not of encrypted data. */

@@ -1,7 +1,8 @@
 import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
 import { itemBatches } from "../archive/item-stream.js";
-import { diagnose, type Report } from "../base/diagnostics.js";
+import { diagnose, type Report, remedyOf } from "../base/diagnostics.js";
+import type { ErrorDetails } from "../base/error-details.js";
 import { attempt, type Remedy, ZipforkError } from "../base/errors.js";
 import { pause } from "../base/pause.js";
 import { toBase64 } from "../base/text.js";
@@ -36,6 +37,7 @@ export interface ShowRecord extends ListRecord, SystemInfo {
     unpacked?: Json;
     error: string | null;
     remedy?: Remedy;
+    details?: ErrorDetails;
   }[];
   readonly resources: readonly {
     type: string;
@@ -92,7 +94,7 @@ export function showRecord(archive: Archive, item: LoadedItem, report: Report, b
           base64: "",
           value: null,
           error: refusal.message,
-          remedy: refusal.remedy,
+          ...remedyOf(refusal),
         };
       const { problem, ...values } = examineXattr(xattr, context);
       if (problem) report(diagnose("warning", item.path, problem));
@@ -102,6 +104,7 @@ export function showRecord(archive: Archive, item: LoadedItem, report: Report, b
         base64: toBase64(xattr.bytes),
         ...values,
         error: problem?.message ?? null,
+        ...(problem && remedyOf(problem)),
       };
     }),
     resources: (resources ?? []).map((resource, at) => ({

@@ -23,8 +23,9 @@ export function mostWantedFirst(files: readonly FinishedFile[]): FinishedFile[] 
   return files.toSorted((a, b) => rankOf(a) - rankOf(b));
 }
 
-/** Such as "recovered 16 fonts, 3 icons". The wording may improve from release to release. */
-export function describeRecovery({ recovered, raw, unconverted, failed, needMerge }: RecoverSummary): string {
+/** Such as "recovered 16 fonts, 3 icons". `wayToMerge` is the front end's way to keep a file whole. */
+export function describeRecovery(summary: RecoverSummary, wayToMerge: string): string {
+  const { recovered, raw, unconverted, failed, needMerge } = summary;
   const kinds = Object.entries(RECOVERED_NOUNS).map(([kind, noun]) => counted(recovered[kind as RecoveredKind], noun));
   const rawCount = [...raw.values()].reduce((sum, count) => sum + count, 0);
   const types = [...raw.keys()].map((type) => type.trimEnd());
@@ -33,7 +34,7 @@ export function describeRecovery({ recovered, raw, unconverted, failed, needMerg
     rawCount > 0 &&
       `${plural(rawCount, "resource")} written raw (${joined(...types.slice(0, 8), types.length > 8 && "…")})`,
     unconverted > 0 && `${plural(unconverted, "resource")} not converted, or not fully`,
-    needMerge?.length && `${plural(needMerge.length, "file")} not given back whole (use merge)`,
+    needMerge?.length && `${plural(needMerge.length, "file")} not given back whole (${wayToMerge})`,
     failed > 0 && `${plural(failed, "item")} could not be read`,
   ];
   return parts.filter(Boolean).join("; ") || "there are no resources to recover";

@@ -71,9 +71,9 @@ export function wordFinding(finding: Finding): Finding {
 }
 
 export function wordShown(record: ShowRecord): ShowRecord {
-  const xattrs = record.xattrs.map((xattr) => {
+  const xattrs = record.xattrs.map(({ details, ...xattr }) => {
     const { error, remedy } = xattr;
-    return { ...xattr, error: error && withRemedy({ message: error, remedy, details: { limit: "attributeSize" } }) };
+    return { ...xattr, error: error && withRemedy({ message: error, remedy, details }) };
   });
   return { ...record, xattrs };
 }

@@ -1,9 +1,9 @@
 // The choices, codes and limits that the command and the page put into words.
 export { HASH_NAMES } from "../base/hashes.js";
 export { DEFAULT_LIMITS, LIMIT_KINDS } from "../base/limits.js";
+export { helpToOpen } from "../containers/unopened.js";
 export { HOMES } from "../formats/apple/file-info.js";
 export { NAME_CONVENTIONS } from "../formats/apple/foreign-names.js";
-export { programFor } from "../formats/file-kinds.js";
 export { FINDING_CODES, LEVELS } from "../ops/audit/codes.js";
 export { REPAIR_CODES } from "../ops/fix/codes.js";
 export { PROGRAM_TYPES } from "../ops/guard/resource-tables.js";

@@ -1,4 +1,4 @@
-import type { Problem } from "../base/diagnostics.js";
+import { type Problem, restate } from "../base/diagnostics.js";
 import { FormatError, LimitError, UnsupportedError, type ZipforkError } from "../base/errors.js";
 
 export function damaged(message: string): FormatError {
@@ -11,7 +11,7 @@ export function unsupported(message: string): UnsupportedError {
 
 /** Folds the many codes of the parsers into the few that a conversion reports. */
 export function problemFrom(error: ZipforkError): Problem {
-  const { code, message } = error;
-  if (error instanceof LimitError) return { code, message };
+  if (error instanceof LimitError) return restate(error);
+  const { message } = error;
   return { code: error instanceof UnsupportedError ? "resource.unsupported" : "resource.damaged", message };
 }

@@ -39,7 +39,9 @@ export function runRecover(input: string, paths: readonly string[], flags: Recov
       const lines = named.map(({ kind, path }) => `${kind.padEnd(8)} ${path}`);
       if (named.length < finished.length)
         lines.push(`and ${finished.length - named.length} more (--verbose names them)`);
-      lines.push(`${input}: ${describeRecovery(summary)}${summary.files > 0 ? `; see ${flags.output}` : ""}`);
+      lines.push(
+        `${input}: ${describeRecovery(summary, "use merge")}${summary.files > 0 ? `; see ${flags.output}` : ""}`,
+      );
       const record = { input, output: flags.output, ...summary, raw: Object.fromEntries(summary.raw) };
       printSummary(terminal, flags, lines.map(printable).join("\n"), record);
     }),

@@ -40,7 +40,7 @@ export async function indexTar(stream: Source, context: Context): Promise<TarInd
   } catch (error) {
     if (!(error instanceof FormatError)) throw error;
     if (!context.options.salvage) {
-      throw new FormatError(error.code, `${error.message}; --salvage reads the members before that`, error.details);
+      throw new FormatError(error.code, error.message, error.details, "salvage");
     }
     const message = `salvaged ${plural(members.length, "complete member")}; after them, ${error.message}`;
     return { members, membersEnd, length: null, diagnostics: [warning("archive.salvaged", null, message)] };

@@ -38,7 +38,8 @@ const DOUBTFUL_NAMES: Diagnostic = {
   code: "name.encoding",
   severity: "note",
   path: null,
-  message: "its names seem to be Japanese or Chinese, and not UTF-8; try --encoding shift_jis, gbk or big5",
+  message: "its names seem to be Japanese or Chinese, and not UTF-8",
+  remedy: "encoding",
 };
 
 export class ZipContainer implements Container, ZipParts {

@@ -27,12 +27,11 @@ export interface ZipEnd {
 }
 
 export function damagedDirectory(cause: string): FormatError {
-  return new FormatError("zip.directory-damaged", `${cause}; --salvage reads the entries that are complete`);
+  return new FormatError("zip.directory-damaged", cause, {}, "salvage");
 }
 
 export function splitArchive(): UnsupportedError {
-  const message = "it is one part of a split ZIP archive; join the parts first: zip -s 0 NAME.zip --out whole.zip";
-  return new UnsupportedError("zip.split", message);
+  return new UnsupportedError("zip.split", "it is one part of a split ZIP archive", {}, "join-parts");
 }
 
 /** Finds the end records, or returns null if there are none. */

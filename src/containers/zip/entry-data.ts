@@ -32,7 +32,7 @@ export function obstacleTo(record: ZipRecord, password: string | undefined): Zip
     );
   }
   if (record.flags & FLAG.encrypted && password === undefined) {
-    return new PasswordError("password.needed", "it is encrypted; give the password with --password");
+    return new PasswordError("password.needed", "it is encrypted", {}, "password");
   }
   const method = methodOf(record);
   const isBuiltIn = method === METHOD.stored || method === METHOD.deflate || method === METHOD.deflate64;

@@ -73,7 +73,7 @@ async function openZip(source: Source, head: Uint8Array, context: Context): Prom
 
 function cutShort(): FormatError {
   const cause = "the ZIP file is cut short, as by a broken download: the directory at its end is missing";
-  return new FormatError("zip.cut-short", `${cause}; --salvage reads what is there`);
+  return new FormatError("zip.cut-short", cause, {}, "salvage");
 }
 
 async function openWhole(source: Source, head: Uint8Array, end: ZipEnd, context: Context): Promise<ZipContainer> {

@@ -1,4 +1,4 @@
-import type { Problem } from "../../base/diagnostics.js";
+import { type Problem, remedyOf } from "../../base/diagnostics.js";
 import { expected } from "../../base/errors.js";
 import type { Limits } from "../../base/limits.js";
 import type { Json } from "./plist.js";
@@ -46,9 +46,10 @@ export function decodeXattr({ name, bytes }: Xattr, limits: Limits, preferred: D
     const decode = name === ZONE_IDENTIFIER ? decodeAny : (preferred[topic] ?? DECODERS[topic] ?? decodeAny);
     return { value: decode(bytes, limits), problem: null };
   } catch (error) {
+    const cause = expected(error);
     return {
       value: null,
-      problem: { code: "xattr.undecodable", message: `${name} is undecodable: ${expected(error).message}` },
+      problem: { code: "xattr.undecodable", message: `${name} is undecodable: ${cause.message}`, ...remedyOf(cause) },
     };
   }
 }

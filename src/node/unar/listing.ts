@@ -41,7 +41,7 @@ const PASSWORD_ERROR = 15;
 const SOUND_RESULTS = ["ok", "no_checksum", "not_tested"];
 
 export function passwordNeeded(): PasswordError {
-  return new PasswordError("password.needed", "it is encrypted; give the password with --password");
+  return new PasswordError("password.needed", "it is encrypted", {}, "password");
 }
 
 export function unarFailure(reason: string): FormatError {

@@ -73,7 +73,7 @@ async function explainLayout(mending: Mending, { contents, name, held, doubtful 
   const hemmedIn = name === null && !doubtful ? await packageBesideFiles(contents) : null;
   if (hemmedIn) {
     const { root, kind } = hemmedIn.found;
-    const message = `the folder ${root} seems to be ${kind.title}, but stays, since other files lie beside it; zip that folder alone, and fix the result`;
+    const message = `the folder ${root} seems to be ${kind.title}, but stays, since other files lie beside it; zip that folder alone, and try again`;
     mending.say("note", "fix.unsure", null, message);
   }
   if (name !== null && KINDS[name].confirm && !held) {
@@ -88,8 +88,8 @@ async function explainLayout(mending: Mending, { contents, name, held, doubtful 
   }
   if (!doubtful || mending.lifted !== "") return;
   const { root, kind } = doubtful.found;
-  const message = `the folder ${root} stays; if this is ${kind.title}, --for ${doubtful.name} lifts its contents to the top`;
-  mending.say("note", "fix.unsure", null, message);
+  const message = `the folder ${root} stays, though this may be ${kind.title}`;
+  mending.say("note", "fix.unsure", null, message, { remedy: "package-kind", details: { kind: doubtful.name } });
 }
 
 export async function mend(surveyed: Survey, { repair = [], skip = [] }: RepairOptions): Promise<Mending> {

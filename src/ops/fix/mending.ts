@@ -1,5 +1,5 @@
 import type { Context } from "../../base/context.js";
-import type { Diagnostic } from "../../base/diagnostics.js";
+import type { Diagnostic, Help } from "../../base/diagnostics.js";
 import { toNfc } from "../../base/paths.js";
 import { filterInSteps } from "../../base/steps.js";
 import type { EntryHeaders, HeaderChange, Objection, Replacement } from "../../containers/rewriter.js";
@@ -97,9 +97,9 @@ export class Mending {
   }
 
   /** Reports a fault that is not repaired. */
-  say(severity: Diagnostic["severity"], code: string, index: number | null, message: string): void {
+  say(severity: Diagnostic["severity"], code: string, index: number | null, message: string, help: Help = {}): void {
     const path = index === null ? null : toNfc(this.contents.container.name(index));
-    this.diagnostics.push({ code, severity, path, message });
+    this.diagnostics.push({ code, severity, path, message, ...help });
   }
 
   private changeOf(index: number): HeaderChange | null {

@@ -12,5 +12,7 @@ function contentRefusal(losses: readonly Loss[]): ContentLossError {
 export function refusalFor(objections: readonly Objection[], losses: readonly Loss[]): ContentLossError | null {
   const [first] = objections;
   if (!first) return losses.length > 0 ? contentRefusal(losses) : null;
-  return new ContentLossError(`strip.${first.kind}`, objections.map(({ reason }) => reason).join("; "), { losses });
+  const message = objections.map(({ reason }) => reason).join("; ");
+  // A remedy is worded after the message, so it is that of the last reason.
+  return new ContentLossError(`strip.${first.kind}`, message, { losses }, objections.at(-1)?.remedy);
 }

@@ -59,8 +59,8 @@ export async function recover(archive: Archive, target: Target, options: Recover
     const reason = wantsWholeFiles && (await whyNotGivenBack(item, outcome));
     if (reason) {
       needMerge.push(item.path);
-      const message = `${reason}, and recover cannot give the whole file back; zipfork merge keeps it for a Mac or an emulator`;
-      writer.report(warning("recover.needs-merge", item.path, message));
+      const message = `${reason}, and recovery cannot give the whole file back`;
+      writer.report(warning("recover.needs-merge", item.path, message, { remedy: "merge" }));
     }
     if (writer.summary.files > filesBefore) {
       writer.summary.withMetadata++;

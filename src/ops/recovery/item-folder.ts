@@ -53,9 +53,9 @@ export class ItemFolder {
   }
 
   /** What zipfork cannot do is a note. Damage and limits are warnings. */
-  report({ code, message }: Problem): void {
-    const severity = code === "resource.unsupported" ? "note" : "warning";
-    this.writer.report(diagnose(severity, this.item.path, { code, message }));
+  report(problem: Problem): void {
+    const severity = problem.code === "resource.unsupported" ? "note" : "warning";
+    this.writer.report(diagnose(severity, this.item.path, problem));
   }
 
   private place(subfolder: string, name: string): string {

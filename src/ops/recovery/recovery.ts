@@ -1,5 +1,5 @@
 import type { LoadedItem } from "../../archive/item.js";
-import { type Problem, warning } from "../../base/diagnostics.js";
+import { type Problem, restate, warning } from "../../base/diagnostics.js";
 import { attempt, UsageError, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { pause } from "../../base/pause.js";
@@ -92,7 +92,7 @@ export class Recovery {
     const data = await collect(item.data());
     const found = attempt(() => (isAlias ? parseBookmark(data, limits).path : parseResourceFork(data)));
     if (found instanceof ZipforkError)
-      writer.report(warning("fork.unreadable", path, `its data cannot be converted: ${found.message}`));
+      writer.report(warning("fork.unreadable", path, `its data cannot be converted: ${found.message}`, found));
     else if (Array.isArray(found)) await this.addResources(folder, this.indexOf(item, writer, found), data);
     else if (found !== null) {
       const text = { kind: "link", name: "target.txt", mediaType: "text/plain", companion: false } as const;
@@ -130,7 +130,7 @@ export class Recovery {
     if (refusal instanceof ZipforkError) {
       await folder.addRaw("fork", [WHOLE_FORK, bytes]);
       this.counts.unconverted += wanted.length;
-      folder.report({ code: refusal.code, message: `its resource fork is written whole: ${refusal.message}` });
+      folder.report(restate(refusal, `its resource fork is written whole: ${refusal.message}`));
       return { converted: [], failed: wanted, unknown: [] };
     }
     const outcome: ForkOutcome = { converted: [], failed: [], unknown: [] };
@@ -187,9 +187,9 @@ export class Recovery {
       });
   }
 
-  private reportUnconverted(folder: ItemFolder, resources: readonly Resource[], { code, message }: Problem): void {
+  private reportUnconverted(folder: ItemFolder, resources: readonly Resource[], problem: Problem): void {
     this.counts.unconverted += resources.length;
-    folder.report({ code, message: `${resources[0]?.type} ${resources[0]?.id}: ${message}` });
+    folder.report(restate(problem, `${resources[0]?.type} ${resources[0]?.id}: ${problem.message}`));
   }
 }
 

@@ -1,4 +1,5 @@
 // Cleans the inputs inside this one with `nested`, and otherwise says which of them need it.
+
 import {
   filesAt,
   type Inner,
@@ -9,6 +10,7 @@ import {
   sharedDataOf,
   type Unread,
 } from "../../archive/walk.js";
+import { restate } from "../../base/diagnostics.js";
 import { expected, IoError, LimitError, ZipforkError } from "../../base/errors.js";
 import { COST } from "../../base/limits.js";
 import { baseName, splitExtension } from "../../base/paths.js";
@@ -70,8 +72,8 @@ async function* withinAllowance(
     allowance[effort] -= file.size ?? 0;
     if (allowance[effort] >= 0) yield file;
     else {
-      const message = `it ${isSure ? "is" : "may be"} an archive, and was not looked into; --nested cleans it`;
-      draft.leaveUnread(file.path, { code: NEEDS_NESTED, message }, isSure ? "warning" : undefined);
+      const message = `it ${isSure ? "is" : "may be"} an archive, and was not looked into`;
+      draft.leaveUnread(file.path, { code: NEEDS_NESTED, message, remedy: "nested" }, isSure ? "warning" : undefined);
     }
   }
 }
@@ -137,11 +139,7 @@ function noteFailure(draft: Draft, { file, failure, isInput }: Unread): void {
   const isArchive = isInput || ARCHIVE_NAME.test(file.path);
   const message = `it stays as it is, since it could not be looked into: ${failure.message}`;
   const isFailure = (nested && isArchive) || (failure instanceof IoError && !isInput);
-  draft.leaveUnread(
-    file.path,
-    { code: failure.code, message },
-    isFailure ? "error" : isArchive ? "warning" : undefined,
-  );
+  draft.leaveUnread(file.path, restate(failure, message), isFailure ? "error" : isArchive ? "warning" : undefined);
 }
 
 function absorbWhatStays(draft: Draft, inner: Draft, path: string): void {
@@ -158,8 +156,8 @@ function noteUncleaned(draft: Draft, inner: Draft, path: string): void {
   if (!inner.changed && !inner.unread.some(({ code }) => code === NEEDS_NESTED)) absorbWhatStays(draft, inner, path);
   else if (!inner.archive.container.rewriter) leaveAsItIs(draft, path, READ_ONLY);
   else {
-    const message = "it has Mac metadata of its own; --nested cleans it";
-    draft.leaveUnread(path, { code: NEEDS_NESTED, message }, "warning");
+    const message = "it has Mac metadata of its own";
+    draft.leaveUnread(path, { code: NEEDS_NESTED, message, remedy: "nested" }, "warning");
   }
 }
 
@@ -184,7 +182,7 @@ function absorb(draft: Draft, inner: Draft, path: string): boolean {
   }
   for (const seal of inner.renewed) draft.renewed.push({ ...seal, path: innerPath(path, seal.path) });
   for (const loss of inner.losses.values()) draft.lose({ ...loss, path: innerPath(path, loss.path) });
-  for (const { kind, reason } of inner.objections) draft.objections.push({ kind, reason: `${path}: ${reason}` });
+  for (const one of inner.objections) draft.objections.push({ ...one, reason: `${path}: ${one.reason}` });
   for (const kind of Object.keys(inner.summary) as (keyof StripSummary)[])
     if (kind !== "keptFiles") draft.summary[kind] += inner.summary[kind];
   if (!inner.changed) return false;

@@ -1,7 +1,9 @@
 // The first pass over the entries, which goes by their names, and by the start of each `.DS_Store`.
+
 import { inMacosxFolder, isDotUnderscore, OLDER_SIDECAR_NAME } from "../../archive/conventions.js";
 import { lookAlike } from "../../archive/load-items.js";
 import { holdsAny, sortedFoldersOf } from "../../archive/path-index.js";
+import { restate } from "../../base/diagnostics.js";
 import { IoError, ZipforkError } from "../../base/errors.js";
 import { batches, loadAhead } from "../../base/spans.js";
 import { inSteps } from "../../base/steps.js";
@@ -88,7 +90,7 @@ function planDsStore(draft: Draft, index: number, start: Loaded, { lookAlikes }:
   else if (isJunk) draft.remaining.junkFiles++;
   else if (failure) {
     const message = `it stays, as it may not be Finder's; could not look inside it: ${failure.message}`;
-    draft.leaveUnread(path, { code: failure.code, message }, isAsked ? "error" : undefined);
+    draft.leaveUnread(path, restate(failure, message), isAsked ? "error" : undefined);
   } else if (isAsked)
     draft.warn("entry.look-alike", path, "it is named like Finder's settings but holds something else, so it stays");
   if (!draft.removed[index] && inMacosxFolder(path)) lookAlikes.push(index);

@@ -32,8 +32,8 @@ export async function planWrapper(draft: Draft, role: EntryRole, isGlance: boole
   if (opened.next) {
     draft.keptMetadata.add(0);
     draft.remaining.wrappers++;
-    const message = "it holds several BinHex files, and stays as it came; unzip gives each of them";
-    return draft.leaveUnread(null, { code: "binhex.several", message }, "error");
+    const message = "it holds several BinHex files, and stays as it came";
+    return draft.leaveUnread(null, { code: "binhex.several", message, remedy: "unzip" }, "error");
   }
   const data = opened.data ?? bytesSource(NO_BYTES);
   // The name and dates belong to the wrapper, for as long as there is one.

@@ -20,7 +20,7 @@ export function writesFiles({ archive: { container }, removedCount }: Draft): bo
 /** Has the container write itself with the draft's edits, as one stream of bytes. */
 export async function writeArchive(draft: Draft, sink: Sink): Promise<void> {
   const { rewriter } = draft.archive.container;
-  if (!rewriter) throw new UnsupportedError("input.read-only", `${READ_ONLY}; pack --clean makes a ZIP of its files`);
+  if (!rewriter) throw new UnsupportedError("input.read-only", READ_ONLY, {}, "pack");
   for (const { code, message } of await rewriter.write(draft, sink)) draft.warn(code, null, message);
 }
 
@@ -101,10 +101,7 @@ export async function writeDraft(draft: Draft, target: Target): Promise<void> {
   if (hasSeparateFiles && (writesFiles(draft) || typeof target !== "function"))
     return writeFiles(draft, placesOf(0, draft.removed), target);
   if (typeof target !== "function")
-    throw new UsageError(
-      "usage.target",
-      "a cleaned archive is one file, so it needs a Sink; extract writes to a folder",
-    );
+    throw new UsageError("usage.target", "a cleaned archive is one file, so it needs a Sink");
   await writeArchive(draft, target);
   for (const index of hasSeparateFiles ? placesOf(0, draft.removed) : [])
     warnOfUncopied(draft, index, await nativeXattrs(draft, index));

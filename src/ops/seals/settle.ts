@@ -63,17 +63,17 @@ export async function settleSeals(draft: Draft): Promise<void> {
 export async function brokenSeals(archive: Archive, edits: Edits): Promise<Objection[]> {
   const input = new SealedInput(archive);
   const seals = await sealsOf(input);
-  const unrenewed = seals.flatMap((seal): Seal[] => {
+  const unrenewed = seals.flatMap((seal): Objection[] => {
     if (!(seal instanceof FileList)) return [];
     const { marker, listings } = seal.file;
     const lost = listings.find(({ path, whole }) => {
       const entry = whole && input.find(path);
       return entry !== undefined && edits.removed[entry] && input.container.kind(entry) === "file";
     });
-    const reason = lost && `${marker.path} lists ${lost.path}, which would be left out; strip renews the list`;
-    return reason ? [{ check: () => reason }] : [];
+    const reason = lost && `${marker.path} lists ${lost.path}, which would be left out`;
+    return reason ? [{ kind: "signature", reason, remedy: "strip" }] : [];
   });
-  return objectionsOf(seals.concat(unrenewed), new Changes(input, edits));
+  return (await objectionsOf(seals, new Changes(input, edits))).concat(unrenewed);
 }
 
 /** What a rename must keep. */

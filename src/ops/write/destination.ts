@@ -70,9 +70,7 @@ export function concernsOneFile(error: unknown): error is ZipforkError {
 /** A ZIP cannot take back the part of an entry that it has sent, so that entry's failure is the whole output's. */
 export function spoiledZip(path: string, error: unknown): unknown {
   if (!concernsOneFile(error)) return error;
-  return new IoError("output.spoiled", `${path}: ${error.message}; write to a folder to get the other files`, {
-    cause: error.code,
-  });
+  return new IoError("output.spoiled", `${path}: ${error.message}`, { cause: error.code }, "folder-output");
 }
 
 export async function withDestination<T>(

@@ -1,4 +1,4 @@
-import type { Problem } from "../../base/diagnostics.js";
+import { type Problem, remedyOf } from "../../base/diagnostics.js";
 import { attempt, LimitError, UnsupportedError, ZipforkError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
 import { ByteReader } from "../../base/reader.js";
@@ -64,6 +64,7 @@ export function unpackFork(
     failures.set(resource, {
       code: data instanceof LimitError ? data.code : "resource.compressed",
       message: `it is ${plural(size, "byte")} compressed with ${method}, and is not unpacked: ${data.message}`,
+      ...remedyOf(data),
     });
     return resource;
   });

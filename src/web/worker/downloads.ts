@@ -8,7 +8,7 @@ import { merged, named, type Product, recovered, rewritten, unpacked } from "./p
 import { findingsOf, isOneFile, openSubject } from "./reading.js";
 import { describeRemains, NOT_ENCRYPTED } from "./remains.js";
 import type { Stages } from "./stages.js";
-import { describeDiagnostic, failureOf, inPageWords } from "./wording.js";
+import { describeDiagnostic, failureOf } from "./wording.js";
 
 /** These downloads open the wrappers that were chosen one by one. The wrappers in an archive are its files. */
 const UNWRAPPING: readonly DownloadKind[] = ["files", "applesingle", "macbinary"];
@@ -69,7 +69,7 @@ export async function makeDownload(request: Jobs["download"]["request"], stages:
   const options = { ...settings, ...stages.options, salvage: false };
   return {
     file,
-    summary: inPageWords(summary),
+    summary,
     remains: file ? await describeRemains({ file, wasEncrypted }, request, options) : [],
     failures: diagnostics.filter(({ severity }) => severity === "error").map(describeDiagnostic),
     notes: diagnostics.filter(({ severity }) => severity !== "error").map(describeDiagnostic),

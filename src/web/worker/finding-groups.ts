@@ -3,7 +3,6 @@ import { countFindings, describeValue } from "../../present/findings.js";
 import { describeFinding } from "../../present/sentences.js";
 import { FINDING_CODES } from "../../present/tables.js";
 import type { Example, FindingGroup, TreeNode } from "../protocol.js";
-import { isUnread } from "./reading.js";
 import { inPageWords } from "./wording.js";
 
 const MOST_EXAMPLES = 100;
@@ -51,8 +50,8 @@ export function groupFindings(
 ): FindingGroup[] {
   const locator = new Locator(nodes, recordOf);
   const exampleOf = (finding: Finding): Example => {
-    const text = describeFinding(finding);
-    return { path: finding.path, node: locator.nodeOf(finding), text: isUnread(finding) ? inPageWords(text) : text };
+    const text = inPageWords({ ...finding, message: describeFinding(finding) });
+    return { path: finding.path, node: locator.nodeOf(finding), text };
   };
   return countFindings(findings).map(({ code, count, phrase }) => ({
     level: FINDING_CODES[code].level,

@@ -115,7 +115,7 @@ export class Inspection {
     return {
       record,
       fields: describeFields(isWhole ? { ...record, status: "paired" } : record),
-      warnings: item.diagnostics.map(({ message }) => inPageWords(message)),
+      warnings: item.diagnostics.map(inPageWords),
       previews: previews.slice(0, MOST_PREVIEWS),
       hasMorePreviews: previews.length > MOST_PREVIEWS,
     };

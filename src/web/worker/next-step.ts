@@ -6,7 +6,7 @@ import { PROGRAM_TYPES } from "../../present/tables.js";
 import { plural } from "../../present/words.js";
 import type { NextStep } from "../protocol.js";
 import { isUnread } from "./reading.js";
-import { inPageWords, sentence, wayToOpen } from "./wording.js";
+import { sentence, wayToOpen } from "./wording.js";
 
 export interface Facts {
   readonly format: Archive["format"];
@@ -88,9 +88,7 @@ const disk: Rule = ({ format, items }) => {
 };
 
 function repairsIn({ repairs }: FixPlan): string {
-  const messages = [
-    ...new Map(repairs.map(({ code, path, message }) => [code, `${path}: ${inPageWords(message)}.`])).values(),
-  ];
+  const messages = [...new Map(repairs.map(({ code, path, message }) => [code, `${path}: ${message}.`])).values()];
   return messages.slice(0, MOST_NAMED).join(" ");
 }
 

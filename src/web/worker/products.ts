@@ -131,7 +131,11 @@ export async function recovered(archive: Archive, { stem }: InputSet, listed: re
   const missing = notRecovered(listed, result);
   const said = new Set(missing.map(({ path }) => path));
   const others = diagnostics.filter(({ code, path }) => code !== "recover.needs-merge" || !said.has(path));
-  return { file, summary: describeRecovery(result), diagnostics: [...missing, ...others] };
+  return {
+    file,
+    summary: describeRecovery(result, "the AppleSingle download keeps everything"),
+    diagnostics: [...missing, ...others],
+  };
 }
 
 export async function unpacked(archive: Archive, { stem }: InputSet): Promise<Product> {

@@ -25,8 +25,10 @@ export function isUnread({ code }: Finding): boolean {
   return UNREAD_CODES.includes(code);
 }
 
-export function describeUnread({ path, code, value }: Finding): string {
+export function describeUnread({ path, code, value, remedy, details }: Finding): string {
   const reason =
-    code === "unopened-archive" ? `it is ${value}; ${wayToOpen(String(value))}` : inPageWords(String(value));
+    code === "unopened-archive"
+      ? `it is ${value}; ${wayToOpen(String(value))}`
+      : inPageWords({ message: String(value), remedy, details });
   return `${path ?? "A part of it"}: ${reason}`;
 }

@@ -1,56 +1,71 @@
-// The library's messages name the command's flags. This rewords them to name the page's controls.
-import { type Diagnostic, ZipforkError } from "../../index.js";
-import { programFor } from "../../present/tables.js";
+// The page's words for the library's remedies. The command has its own, in present/remedies.ts.
+import { type Diagnostic, type Remedy, ZipforkError } from "../../index.js";
+import { helpToOpen } from "../../present/tables.js";
 import { CONTROLS } from "../controls.js";
 import type { Failure } from "../protocol.js";
 
-/** Each pattern starts at the advice that ends a message. */
-const ADVICE: readonly (readonly [RegExp, string])[] = [
-  [/; --nested cleans it/, `; tick ${CONTROLS.nested}`],
-  [/; --nested opens it/, ", which stays packed; drop it here by itself to open it"],
-  [/; --salvage reads (what is there)$/, `; press ${CONTROLS.salvage}`],
-  [/; --salvage reads/, `; ${CONTROLS.salvage} reads`],
-  [/; give the password with --password/, "; enter the password above"],
-  [/; try --encoding .*/, `; choose their language under ${CONTROLS.encoding}`],
-  [/; --encoding with .*/, `; choose its language under ${CONTROLS.encoding}`],
-  [/; --for windows renames it/, `; choose a ZIP for Windows under ${CONTROLS.destination}`],
-  [/, --for \S+ lifts/, `, choosing that under ${CONTROLS.destination} lifts`],
-  [/; --max-\S+ raises it/, "; only the zipfork command can raise that limit"],
-  [/; zipfork merge keeps it/, "; the AppleSingle and MacBinary downloads keep it"],
-  [/\(use merge\)/, "(the AppleSingle download keeps everything)"],
-  [/, and recover cannot/, ", and recovery cannot"],
-  [/; audit shows it$/, "; the report shows it"],
-  [/; write to a folder to get/, "; the zipfork command can get"],
-  [/; join the parts first: .*/, "; join the parts first"],
-  // Advice for which the page has no control.
-  [/;[^;]* --[a-z][^;]*$/, ""],
-];
+/** An error, a diagnostic or a finding. */
+type Trouble = Pick<Diagnostic, "message" | "remedy" | "details"> & { readonly code?: string };
 
-export function inPageWords(message: string): string {
-  return ADVICE.reduce((text, [advice, words]) => text.replace(advice, words), message);
+/** Null where the page has no control for it. */
+const WORDS: Readonly<Record<Remedy, string | null | ((trouble: Omit<Trouble, "message">) => string)>> = {
+  password: "enter the password above",
+  salvage: `press ${CONTROLS.salvage}`,
+  nested: ({ code }) =>
+    code === "strip.nested" ? `tick ${CONTROLS.nested}` : "it stays packed, so drop it here by itself to open it",
+  unwrap: null,
+  encoding: ({ code }) => `choose ${code === "name.encoding" ? "their" : "its"} language under ${CONTROLS.encoding}`,
+  overwrite: null,
+  fork: null,
+  "package-kind": ({ code }) =>
+    code === "fix.windows-name"
+      ? `choose a ZIP for Windows under ${CONTROLS.destination}`
+      : `choosing that under ${CONTROLS.destination} lifts its contents to the top`,
+  "raise-limit": "only the zipfork command can raise that limit",
+  list: null,
+  audit: "the report shows it",
+  strip: null,
+  unzip: null,
+  merge: "the AppleSingle and MacBinary downloads keep it for a Mac or an emulator",
+  pack: null,
+  "whole-folder": null,
+  "other-output": null,
+  "folder-output": "the zipfork command can get the other files",
+  install: ({ details }) => `the zipfork command can open it, where the program ${details?.program} is installed`,
+  "other-tool": "unpack it with another tool, and drop the folder here",
+  "join-parts": "join the parts first",
+};
+
+function remedyInWords(trouble: Omit<Trouble, "message">): string | null {
+  const words = trouble.remedy ? WORDS[trouble.remedy] : null;
+  return typeof words === "function" ? words(trouble) : words;
+}
+
+/** The message, and then the control that would help. */
+export function inPageWords(trouble: Trouble): string {
+  const words = remedyInWords(trouble);
+  return words ? `${trouble.message}; ${words}` : trouble.message;
 }
 
 export function sentence(text: string): string {
   return `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
 }
 
-export function describeDiagnostic({ path, message }: Pick<Diagnostic, "path" | "message">): string {
-  return `${path === null ? "" : `${path}: `}${inPageWords(message)}`;
+export function describeDiagnostic(diagnostic: Diagnostic): string {
+  const { path } = diagnostic;
+  return `${path === null ? "" : `${path}: `}${inPageWords(diagnostic)}`;
 }
 
 /** What to do with a format that the page does not read. `kind` is such as "a RAR archive". */
 export function wayToOpen(kind: string): string {
-  const program = programFor(kind);
-  return program
-    ? `the zipfork command can open it, where the program ${program} is installed`
-    : "unpack it with another tool, and drop the folder here";
+  return remedyInWords(helpToOpen(kind)) ?? "";
 }
 
 export function failureOf(error: unknown): Failure {
   if (!(error instanceof ZipforkError)) return { code: "internal", message: `internal error: ${String(error)}` };
-  const { code, message, details } = error;
+  const { code, remedy, details } = error;
   if (code === "input.unsupported" && typeof details.kind === "string")
     return { code, message: `it is ${details.kind}, which this page cannot open; ${wayToOpen(details.kind)}` };
   const losses = details.losses as Failure["losses"];
-  return { code, message: inPageWords(message), canSalvage: message.includes("; --salvage"), losses };
+  return { code, message: inPageWords(error), canSalvage: remedy === "salvage", losses };
 }

@@ -15,7 +15,7 @@ export async function markUtf8(mending: Mending): Promise<void> {
     true,
   );
 
-  const unknown = "its name is not UTF-8, and stays as it is; --encoding with the right encoding converts it";
+  const unknown = "its name is not UTF-8, and stays as it is";
   for (const index of await mending.all((one) => headers.nameEncoding(one) === "unknown"))
-    mending.say("warning", "fix.name-encoding", index, unknown);
+    mending.say("warning", "fix.name-encoding", index, unknown, { remedy: "encoding" });
 }

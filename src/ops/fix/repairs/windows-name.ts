@@ -52,7 +52,7 @@ export async function renameForWindows(mending: Mending): Promise<void> {
 export async function warnOfWindowsNames(mending: Mending): Promise<void> {
   if (mending.kind?.isLinuxOnly) return;
   const warn = (index: number, fault: string): void =>
-    mending.say("warning", "fix.windows-name", index, `${fault}; --for windows renames it`);
+    mending.say("warning", "fix.windows-name", index, fault, { remedy: "package-kind", details: { kind: "windows" } });
   // Of two names that differ only in case, one has a capital, so only those are remembered.
   const withCapitals = new Set<string>();
   const others = await mending.own((index) => {
