@@ -73,7 +73,7 @@ export async function* files(archive: Archive, options: ReportOptions = {}): Asy
       const hasData = item.kind !== "directory" && !item.diagnostics.some(({ code }) => code === "entry.special");
       if (hasData && isReal(item, where)) yield ownFile(item, where, loss !== null);
       else if (loss)
-        report(warning("output.content-dropped", item.path, `${loss.reason}, and it has no file; unzip keeps it`));
+        report(warning("output.content-dropped", item.path, `${loss.reason}, and it has no file`, { remedy: "unzip" }));
       for (const origin of item.origins)
         if (isOlderSidecar(origin) || mayBeNoHeader(origin, where)) yield sidecarFile(item, where, origin);
     }

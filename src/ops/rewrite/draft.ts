@@ -1,6 +1,6 @@
 import type { Archive } from "../../archive/archive.js";
 import { PathIndex } from "../../archive/path-index.js";
-import { type Diagnostic, diagnose, type Problem, warning } from "../../base/diagnostics.js";
+import { type Diagnostic, diagnose, type Help, type Problem, restate, warning } from "../../base/diagnostics.js";
 import type { Loss } from "../../base/error-details.js";
 import { toNfc } from "../../base/paths.js";
 import { SMALL_ENTRY } from "../../containers/container.js";
@@ -101,13 +101,13 @@ export class Draft implements Edits {
         };
   }
 
-  warn(code: string, path: string | null, message: string): void {
-    this.diagnostics.push(warning(code, path && toNfc(path), message));
+  warn(code: string, path: string | null, message: string, help?: Help): void {
+    this.diagnostics.push(warning(code, path && toNfc(path), message, help));
   }
 
   /** Records a part that was not read. With no `severity`, only the summary speaks of it. */
   leaveUnread(path: string | null, problem: Problem, severity?: Diagnostic["severity"]): void {
-    this.unread.push({ path: path && toNfc(path), code: problem.code, message: problem.message });
+    this.unread.push({ path: path && toNfc(path), ...restate(problem) });
     if (severity) this.diagnostics.push(diagnose(severity, path && toNfc(path), problem));
   }
 
@@ -158,7 +158,7 @@ export class Draft implements Edits {
     this.lose(loss);
     if (droppedFork) this.summary.forks++;
     if (privateInFork.length === 0) return;
-    const message = `its resource fork stays, and may be private: ${privateInFork.join(", ")}; audit shows it`;
-    this.warn("strip.private-content", path, message);
+    const message = `its resource fork stays, and may be private: ${privateInFork.join(", ")}`;
+    this.warn("strip.private-content", path, message, { remedy: "audit" });
   }
 }

@@ -1,8 +1,10 @@
 // Decides the fate of each `._` entry.
+
 import { type DotUnderscoreKind, dotUnderscoreKind, isDotUnderscore, macosTarget } from "../../archive/conventions.js";
 import type { Origin } from "../../archive/item.js";
 import { type Complain, complainTo, HEADER_UNREADABLE, headerOrigin, sidecarOrigin } from "../../archive/origins.js";
 import { headerState, isSmall, loadMetadata, type Probed, probe } from "../../archive/probe.js";
+import { remedyOf } from "../../base/diagnostics.js";
 import type { Loss } from "../../base/error-details.js";
 import { IoError, PasswordError, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
@@ -195,7 +197,11 @@ class HeaderPlanner {
     const target = macosTarget(path);
     const why = `could not look inside ${cause instanceof PasswordError ? "it" : "the header"}: ${cause.message}`;
     const stays = (how: string, severity: "warning" | "error"): false => {
-      draft.leaveUnread(path, { code: HEADER_UNREADABLE, message: `it stays${how}; ${why}` }, severity);
+      draft.leaveUnread(
+        path,
+        { code: HEADER_UNREADABLE, message: `it stays${how}; ${why}`, ...remedyOf(cause) },
+        severity,
+      );
       return false;
     };
     if (kind === "unknown") return stays(", as it may be no header", "error");
@@ -207,7 +213,7 @@ class HeaderPlanner {
     if (loss && selection.keeps(["content", "forks"]))
       return stays(", as it may hold content", selection.removes(["private"]) ? "error" : "warning");
     draft.lose(loss);
-    if (!loss || draft.options.force) draft.warn(HEADER_UNREADABLE, path, `it is removed unseen; ${why}`);
+    if (!loss || draft.options.force) draft.warn(HEADER_UNREADABLE, path, `it is removed unseen; ${why}`, cause);
     return true;
   }
 }
