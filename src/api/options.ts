@@ -32,6 +32,7 @@ const OPTIONS = {
     encoding: "encoding",
     salvage: "flag",
     unwrap: "flag",
+    pictures: "flag",
     keepParent: "flag",
     unar: "flag",
     limits: "object",

@@ -1,7 +1,7 @@
 import { equalBytes, NO_BYTES } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
-import { baseName, splitExtension } from "../base/paths.js";
+import { baseName, dosStem } from "../base/paths.js";
 import { inSteps } from "../base/steps.js";
 import type { Container, EntryRole, Loaded } from "../containers/container.js";
 import type { Claim, Claimant, Scene, Sidecar } from "./conventions/convention.js";
@@ -145,9 +145,6 @@ function isAccepted(claim: Claim, claimant: Claimant): boolean {
   return CONVENTIONS[claim.convention]?.accepts?.(claim, claimant) ?? headerState(claimant.loaded) === "header";
 }
 
-/** What is left of a name in any convention: MS-DOS may change its case and its extension. */
-const stemOf = (name: string): string => splitExtension(name)[0].toUpperCase();
-
 /** Any bytes pass for a raw fork at first, so such a claim rests on its name alone. */
 const isByNameAlone = ({ content }: Claim): boolean => content === "fork" || content === "attribute";
 
@@ -173,7 +170,7 @@ async function withBestClaims(
   }
   const evidenceFor = (claim: Claim, realName: string | null): number => {
     const fitting = CONVENTIONS[claim.convention]?.fitting?.(claim, paths) ?? paths.find(claim.target);
-    const isNamedSo = (index: number): boolean => stemOf(baseName(paths.at(index))) === stemOf(realName ?? "");
+    const isNamedSo = (index: number): boolean => dosStem(baseName(paths.at(index))) === dosStem(realName ?? "");
     const signs = [
       !isByNameAlone(claim),
       vouchedFor.has(keyOf(claim)),

@@ -31,6 +31,11 @@ export function splitExtension(name: string): [stem: string, extension: string] 
   return dot > 0 ? [name.slice(0, dot), name.slice(dot)] : [name, ""];
 }
 
+/** What is left of a name on MS-DOS, which may change its case and its extension. */
+export function dosStem(name: string): string {
+  return splitExtension(name)[0].toUpperCase();
+}
+
 /** For comparing and showing paths. A name that is written goes through `joinAccents`. */
 export function toNfc(path: string): string {
   return BEYOND_ASCII.test(path) ? path.normalize("NFC") : path;

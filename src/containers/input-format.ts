@@ -9,10 +9,11 @@ export interface FileStart {
   readonly size: number;
   /** The user named it, as opposed to a search coming across it. */
   readonly wasNamed: boolean;
+  /** Without its folder, where it is known. */
+  readonly name?: string;
 }
 
 export interface InputFile extends FileStart {
-  /** Without its folder. */
   readonly name: string;
   readonly source: Source;
   /** How many layers of compression have been taken off it. */
@@ -22,8 +23,8 @@ export interface InputFile extends FileStart {
 /** What an input turned out to be. */
 export type Recognised =
   | { readonly container: Container }
-  /** A Mac file that is not an archive. */
-  | { readonly role: EntryRole }
+  /** A Mac file that is not an archive. It has no role if it is all data. */
+  | { readonly role: EntryRole | undefined }
   /** A format that zipfork knows of but does not read, in words: "a RAR archive". */
   | { readonly unopened: string };
 

@@ -6,7 +6,7 @@ import type { Chunks, Source } from "../base/source.js";
 import { unopenedArchiveKind } from "../formats/file-kinds.js";
 import { compressedFile } from "./compressed/open.js";
 import { HEAD_SIZE } from "./container.js";
-import { BARE_FORK, BINHEX_IN_TEXT, HEADER, WRAPPER } from "./files/mac-files.js";
+import { BARE_FORK, BINHEX_IN_TEXT, HEADER, LONE_PICTURE, WRAPPER } from "./files/mac-files.js";
 import { DISK_COPY, RAW_DISK } from "./hfs/open.js";
 import type { FileStart, InputFile, InputFormat, Likelihood, Recognised } from "./input-format.js";
 import { TAR } from "./tar/open.js";
@@ -25,6 +25,7 @@ const LAST: readonly InputFormat[] = [
   COMPACT_PRO,
   PREFIXED_ZIP,
   BINHEX_IN_TEXT,
+  LONE_PICTURE,
 ];
 
 /** The first row that opens a file wins. */

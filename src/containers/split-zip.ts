@@ -7,7 +7,7 @@ import { SIGNATURE } from "./zip/records.js";
 
 const PART = /^(.+\.)(\d{3})$/s;
 
-export function partName(stem: string, number: number): string {
+function partName(stem: string, number: number): string {
   return stem + String(number).padStart(3, "0");
 }
 
@@ -19,6 +19,18 @@ export function isNamedAsPart(name: string): boolean {
 export function firstPartOf(name: string): string | null {
   const [, stem, number] = PART.exec(name) ?? [];
   return stem && Number(number) > 1 ? partName(stem, 1) : null;
+}
+
+/** The parts that follow the one called `firstName`, up to the first that `find` does not give. */
+export async function laterParts<Part>(
+  firstName: string,
+  find: (name: string) => Promise<Part | null>,
+): Promise<Part[]> {
+  const stem = firstName.slice(0, -"001".length);
+  const parts: Part[] = [];
+  for (let part = await find(partName(stem, 2)); part; part = await find(partName(stem, parts.length + 2)))
+    parts.push(part);
+  return parts;
 }
 
 async function isWhole(source: Source): Promise<boolean> {
@@ -38,9 +50,7 @@ export async function joinParts(
   const [, stem, number] = PART.exec(name) ?? [];
   if (!stem || Number(number) !== 1 || !hasSignature(await first.read(0, 4), SIGNATURE.local)) return null;
   if (await isWhole(first)) return null;
-  const parts = [first];
-  for (let part = await find(partName(stem, 2)); part; part = await find(partName(stem, parts.length + 1)))
-    parts.push(part);
+  const parts = [first, ...(await laterParts(name, find))];
   const whole = joinSources(parts);
   if (salvage || (await isWhole(whole))) return whole;
   const missing = partName(stem, parts.length + 1);

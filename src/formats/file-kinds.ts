@@ -4,6 +4,8 @@ import { decodeBinary, encodeBinary, tryReadableText } from "../base/text.js";
 export const ARCHIVE_NAME =
   /\.(?:zip|tar|t[gx]z|tzst|tbz2?|tar\.(?:gz|xz|zst|bz2)|jar|war|aar|apk|ipa|epub|cbz|kmz|whl|xpi|vsix|nupkg)$/i;
 
+export const PICT_EXTENSION = /\.(pict|pct|pic)$/i;
+
 type Signature = readonly [bytes: string, name: string];
 
 const UNOPENED_ARCHIVES: readonly Signature[] = [

@@ -1,6 +1,6 @@
 // What the command needs from this layer, and the library does not offer.
 
-export { PICT_EXTENSION } from "../resources/documents/picture-start.js";
+export { PICT_EXTENSION } from "../formats/file-kinds.js";
 export { absolutePath, exists, fileId, linkStatOf, statOf, systemPath } from "./disk.js";
 export { DiskSeals, signedBundleAround } from "./disk-seals.js";
 export type { FolderPart } from "./folder-input.js";

@@ -89,9 +89,19 @@ async function withSidecars(file: DiskFile, path: string, context: Context): Pro
   return candidates.filter((_, index) => index === 0 || own.has(index));
 }
 
-export async function hasSidecars(source: FileSource, givenPath: string, context: Context): Promise<boolean> {
+async function namedFile(source: FileSource, path: string): Promise<DiskFile> {
+  return diskFile(basename(path), realPath(path), source.stats, await loadNativeXattrs());
+}
+
+/** The file together with its sidecars, or null if it has none. */
+export async function openWithSidecars(
+  source: FileSource,
+  givenPath: string,
+  context: Context,
+): Promise<FileList<DiskFile> | null> {
   const path = absolutePath(givenPath);
-  return (await withSidecars(diskFile(basename(path), path, source.stats, null), path, context)).length > 1;
+  const files = await withSidecars(await namedFile(source, path), path, context);
+  return files.length > 1 ? new FileList("file", files) : null;
 }
 
 /** Where the header says its data file is (entry 100). That is untrusted, so only paths inside its folder count. */
@@ -145,8 +155,8 @@ export async function openLoose(
   context: Context,
 ): Promise<FileList<DiskFile>> {
   const path = absolutePath(givenPath);
-  const name = basename(path);
-  const role = found && "role" in found ? found.role : undefined;
+  const opensAlone = !!found && "role" in found;
+  const role = opensAlone ? found.role : undefined;
   if (role?.is === "header") return new FileList("file", await headerWithData(source, path, role, context));
 
   const native = await loadNativeXattrs();
@@ -156,9 +166,9 @@ export async function openLoose(
     const files = data ? await withSidecars(data, target, context) : [];
     if (files.some((file) => file.path === path)) return new FileList("file", files);
   }
-  const file = { ...diskFile(name, realPath(path), source.stats, native), role };
+  const file = { ...(await namedFile(source, path)), role };
   const files = await withSidecars(file, path, context);
-  if (!role && files.length === 1 && !file.xattrs?.().length)
+  if (!opensAlone && files.length === 1 && !file.xattrs?.().length)
     throw await notAnInput(source, found && "unopened" in found ? found.unopened : undefined);
   return new FileList("file", files);
 }

@@ -26,7 +26,7 @@ import { type FolderPart, listFolder } from "./folder-input.js";
 import type { ListedFolder } from "./folder-table.js";
 import { engineWithFormats } from "./formats.js";
 import { readError, reading } from "./io-errors.js";
-import { hasSidecars, openLoose } from "./loose-input.js";
+import { openLoose, openWithSidecars } from "./loose-input.js";
 import type { UnarOption } from "./unar/rows.js";
 
 /** A path, a stream, or anything that the browser-safe `open` takes. */
@@ -165,9 +165,10 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
     const found = await recogniseNamed(joined ?? file, basename(path), options.accept, context);
     if (found && "container" in found) {
       // A disk image or a StuffIt archive is a Mac file itself, whose own metadata must not go unread.
-      const isMacFile = !found.container.rewriter && !joined && (await hasSidecars(file, path, context));
-      if (!isMacFile) return archiveOf(found.container);
+      const macFile = found.container.rewriter || joined ? null : await openWithSidecars(file, path, context);
+      if (!macFile) return archiveOf(found.container);
       found.container.close?.();
+      return withDiskFiles(archiveOf(macFile), macFile.files);
     }
     const firstPart = found ? null : firstPartOf(basename(path));
     if (firstPart && partBeside(path, firstPart))

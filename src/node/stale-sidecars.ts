@@ -4,7 +4,7 @@ import { Archive } from "../archive/archive.js";
 import { mayBeSidecar, sidecarNames } from "../archive/conventions.js";
 import { NO_BYTES } from "../base/bytes.js";
 import { Context } from "../base/context.js";
-import { splitExtension } from "../base/paths.js";
+import { dosStem } from "../base/paths.js";
 import { bytesSource } from "../base/source.js";
 import { FileList } from "../containers/files/file-list.js";
 import { guardItem } from "../ops/guard/guard.js";
@@ -25,7 +25,7 @@ function liesInRealFolders(folder: string, name: string): boolean {
 
 /** `A.ADF` may be the header of any `A.*`, so it is not the new file's while another of those is there. */
 function isSharedByStem(sidecar: string, arrival: string): boolean {
-  const stemOf = (name: string): string => splitExtension(basename(name))[0].toUpperCase();
+  const stemOf = (name: string): string => dosStem(basename(name));
   const isRival = (name: string): boolean =>
     stemOf(name) === stemOf(sidecar) && name !== basename(sidecar) && name !== basename(arrival);
   return /\.adf$/i.test(sidecar) && namesIn(dirname(sidecar)).some(isRival);

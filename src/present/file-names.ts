@@ -1,4 +1,4 @@
-export { partName } from "../containers/split-zip.js";
+export { laterParts } from "../containers/split-zip.js";
 
 /** `a.tar.gz` is `a` and `.tar.gz`, and `a.zip.001` is `a` and `.zip`. A leading dot starts no extension. */
 export function splitArchiveName(given: string): [stem: string, extension: string] {

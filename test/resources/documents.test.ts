@@ -90,6 +90,15 @@ test("the command converts a PICT file that is named by itself and has no Mac me
   expect(zipfork("recover a.txt -o out").status).toBe(2);
 });
 
+test("the library opens such a file only when asked for pictures", async () => {
+  const data = bytes(zeros(512), picture());
+  const { path } = workspace({ "a.pict": data });
+  for (const input of [path("a.pict"), new File([data], "a.pict")]) {
+    expect((await written("recover", input, { pictures: true })).names).toEqual(["a.pict/a.pict", "a.pict/a.png"]);
+    await expect(written("recover", input)).rejects.toMatchObject({ code: "input.unknown" });
+  }
+});
+
 testWith("corpus")("a .dfont whose font comes out is given back", async () => {
   expect((await written("recover", fromCorpus("type1.dfont"))).summary.needMerge).toEqual([]);
 });

@@ -1,9 +1,10 @@
 import { mkdirSync } from "node:fs";
 import { expect } from "vitest";
 import { HEADER, header, macBinary } from "../support/apple.js";
-import { bytes } from "../support/bytes.js";
+import { bytes, zeros } from "../support/bytes.js";
 import { workspace } from "../support/cli.js";
 import { mfs } from "../support/disks.js";
+import { picture } from "../support/resources.js";
 import { testWith } from "../support/tools.js";
 import { contentsOf, namesIn, pair, zip } from "../support/zip.js";
 import { choose, download, dropFolder, outcomeOf, pageWith, press, textOf } from "./browser.js";
@@ -41,6 +42,13 @@ test("a package is fixed, fonts are recovered, and junk is removed, each by one 
   expect(namesIn(bytes(...(await (await saved.createReadStream()).toArray())))).toEqual([
     expect.stringMatching(/^what[^?]+txt$/),
   ]);
+});
+
+test("a lone PICT file gives its picture", async () => {
+  const page = await pageWith({});
+  const step = await stepFor(page, "a.pict", bytes(zeros(512), picture()));
+  expect(step).toEqual(["It looks like a PICT picture", "Get the picture"]);
+  expect(namesIn((await download(page, "Get the picture")).data)).toContain("a.pict/a.png");
 });
 
 test("a disk image gives its files, a wrapper its inner file, and a .dfont its font", async () => {

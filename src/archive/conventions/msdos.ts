@@ -1,9 +1,9 @@
 // MS-DOS, after Apple's specification: `STEM.ADF`, which does not say what extension its data file has.
-import { baseName, folderOf, splitExtension } from "../../base/paths.js";
+import { baseName, dosStem, folderOf, splitExtension } from "../../base/paths.js";
 import type { Claim, Convention, Paths } from "./convention.js";
 import { withDataFiles } from "./data-file.js";
 
-const stemOf = (path: string): string => (folderOf(path) + splitExtension(baseName(path))[0]).toUpperCase();
+const stemOf = (path: string): string => folderOf(path).toUpperCase() + dosStem(baseName(path));
 
 const fitting = ({ target }: Claim, paths: Paths): readonly number[] => paths.findBy(stemOf, target.toUpperCase());
 

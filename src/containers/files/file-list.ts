@@ -57,7 +57,12 @@ function singleFileRewriter(files: Files<ListedFile>): Rewriter {
 }
 
 /** One Mac file that is in no archive. */
-export function looseFile(name: string, source: Source, role: EntryRole, modified: number | null = null): FileList {
+export function looseFile(
+  name: string,
+  source: Source,
+  role: EntryRole | undefined,
+  modified: number | null = null,
+): FileList {
   const file: ListedFile = { name, kind: "file", source, role, mode: null, modified, accessed: null };
   return new FileList("file", [file]);
 }

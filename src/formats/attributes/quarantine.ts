@@ -24,6 +24,12 @@ const FLAGS = [
 ] as const;
 
 /** `flags;time;agent;event`. In an archive copyfile adds `q/` before it and a NUL after it. */
+function fieldsOf(bytes: Uint8Array): { flags: string; time: string | undefined; agent: string; event: string } {
+  const [flags = "", time, agent = "", ...rest] = decodeUtf8(trimNuls(bytes)).replace(/^q\//i, "").split(";");
+  return { flags, time, agent, event: rest.join(";") };
+}
+
+/** Decodes the value of `com.apple.quarantine`. */
 export function parseQuarantine(bytes: Uint8Array): Quarantine {
   const { agent, time, eventId, flags } = examineQuarantine(bytes);
   return { agent, time, eventId, flags };
@@ -31,15 +37,14 @@ export function parseQuarantine(bytes: Uint8Array): Quarantine {
 
 /** The same with the hex digits of the flags, which may have bits that have no name. */
 export function examineQuarantine(bytes: Uint8Array): Quarantine & { readonly rawFlags: string } {
-  const fields = /^(?:q\/)?([0-9a-f]{1,8});([0-9a-f]{0,10})(?:;([^;]*))?(?:;([^\0]*))?\0*$/i.exec(decodeUtf8(bytes));
-  if (!fields) throw new FormatError("xattr.quarantine", "it is not of the form flags;time;agent;event");
-  const flags = fields[1] ?? "";
-  const agent = fields[3] ?? "";
-  const seconds = Number.parseInt(fields[2] ?? "", 16);
+  const { flags, time, agent, event } = fieldsOf(bytes);
+  if (time === undefined || !/^[0-9a-f]{1,8};[0-9a-f]{0,10}$/i.test(`${flags};${time}`) || event.includes("\0"))
+    throw new FormatError("xattr.quarantine", "it is not of the form flags;time;agent;event");
+  const seconds = Number.parseInt(time, 16);
   return {
     agent: unescapeAgent(agent) || null,
     time: seconds ? isoTime(seconds * 1000) : null,
-    eventId: fields[4] || null,
+    eventId: event || null,
     flags: namesOfBits(Number.parseInt(flags, 16), FLAGS),
     rawFlags: flags,
   };
@@ -47,7 +52,7 @@ export function examineQuarantine(bytes: Uint8Array): Quarantine & { readonly ra
 
 /** Whether two values tell of different downloads. A header spells one value a little differently from a live attribute. */
 export function areOtherDownloads(first: Uint8Array, second: Uint8Array): boolean {
-  const [one, other] = [first, second].map((bytes) => decodeUtf8(trimNuls(bytes)).split(";")[3]?.toUpperCase());
+  const [one, other] = [first, second].map((bytes) => fieldsOf(bytes).event.toUpperCase());
   return !!one && !!other && one !== other;
 }
 

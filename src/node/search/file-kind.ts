@@ -36,7 +36,7 @@ async function kindByContent(file: FileSource, name: string, context: Context): 
   if ((found instanceof ZipforkError || "unopened" in found) && ARCHIVE_NAME.test(name)) return "archive";
   if (found instanceof ZipforkError) return "unreadable";
   if ("unopened" in found) return "unopened";
-  if ("role" in found) return found.role.is === "wrapper" ? "wrapper" : "metadata";
+  if ("role" in found) return found.role?.is === "wrapper" ? "wrapper" : "metadata";
   return found.container.format === "zip" && isZipProgram(name, start.head) ? "document" : "archive";
 }
 

@@ -1,5 +1,5 @@
 import type { Problem } from "../../base/diagnostics.js";
-import { baseName, escapesFolder, folderOf, ROOT, splitExtension } from "../../base/paths.js";
+import { baseName, dosStem, escapesFolder, folderOf, ROOT, splitExtension } from "../../base/paths.js";
 import type { NameRules } from "./destination.js";
 import { FileNames } from "./file-names.js";
 import { fitName, type NameStyle } from "./name-styles.js";
@@ -153,13 +153,13 @@ export class Namer {
   }
 
   private mayUseStem(folder: Folder, name: string, use: StemUse): boolean {
-    const other = folder.stems?.get(splitExtension(name)[0].toUpperCase());
+    const other = folder.stems?.get(dosStem(name));
     return !other || (other !== "header" && use !== "header" && (other === "plain" || use === "plain"));
   }
 
   private useStem(folder: Folder, name: string, use: StemUse): void {
     if (!this.style.headerExtension) return;
-    const stem = splitExtension(name)[0].toUpperCase();
+    const stem = dosStem(name);
     folder.stems ??= new Map();
     if (use !== "plain" || !folder.stems.has(stem)) folder.stems.set(stem, use);
   }

@@ -1,8 +1,9 @@
 import type { Work } from "../../base/work.js";
+import { PICT_EXTENSION } from "../../formats/file-kinds.js";
 import type { ForkIndex } from "../fork-index.js";
 import { pictureFiles } from "../images/pict/convert.js";
 import { type DataFork, type DocumentOutput, stemWithout } from "./document.js";
-import { PICT_EXTENSION, pictureStart } from "./picture-start.js";
+import { pictureStart } from "./picture-start.js";
 
 export function convertPictureFile(data: DataFork, fork: ForkIndex): Work<DocumentOutput> {
   const { options } = fork;

@@ -1,10 +1,9 @@
 import { hasSignature } from "../../base/bytes.js";
 import { attempt, ZipforkError } from "../../base/errors.js";
+import { PICT_EXTENSION } from "../../formats/file-kinds.js";
 import type { ForkIndex } from "../fork-index.js";
 import { PICT_FILE_HEADER_SIZE, readPictureFrame } from "../images/pict/read.js";
 import type { DataFork } from "./document.js";
-
-export const PICT_EXTENSION = /\.(pict|pct|pic)$/i;
 
 /** Where the picture starts in a PICT file, which some programs write without its header. Null for any other file. */
 export function pictureStart({ head }: DataFork, { options }: ForkIndex): number | null {

@@ -1,5 +1,5 @@
 import { type NamedInput, type OpenOptions, open, ZipforkError } from "../../index.js";
-import { partName, splitArchiveName } from "../../present/file-names.js";
+import { laterParts, splitArchiveName } from "../../present/file-names.js";
 import { plural } from "../../present/words.js";
 import type { InputSet } from "../protocol.js";
 import { isOneFile } from "./reading.js";
@@ -38,16 +38,13 @@ function together(files: readonly NamedInput[]): InputSet {
 }
 
 /** Makes one file `a.zip` of `a.zip.001`, `a.zip.002` and so on. */
-function withPartsJoined(files: readonly NamedInput[]): NamedInput[] {
+async function withPartsJoined(files: readonly NamedInput[]): Promise<NamedInput[]> {
   const byPath = new Map(files.map((file) => [file.path, file]));
   const wholes = new Map<NamedInput, NamedInput[]>();
   for (const first of files.filter(({ path }) => /^[^/]+\.zip\.001$/i.test(path))) {
     const path = first.path.slice(0, -".001".length);
-    const parts: NamedInput[] = [];
-    for (let part: NamedInput | undefined = first; part; part = byPath.get(partName(`${path}.`, parts.length + 1))) {
-      parts.push(part);
-      wholes.set(part, []);
-    }
+    const parts = [first, ...(await laterParts(first.path, async (name) => byPath.get(name) ?? null))];
+    for (const part of parts) wholes.set(part, []);
     wholes.set(first, [parts.length > 1 ? { path, data: new Blob(parts.map(({ data }) => data as Blob)) } : first]);
   }
   return files.flatMap((file) => wholes.get(file) ?? [file]);
@@ -68,7 +65,7 @@ function withDistinctNames(inputs: readonly InputSet[]): InputSet[] {
  * finds its data and a font its suitcase. If none of those has to do with a Mac, each gets its own message.
  */
 export async function groupFiles(given: readonly NamedInput[], stages: Stages): Promise<InputSet[]> {
-  const files = withPartsJoined(given);
+  const files = await withPartsJoined(given);
   const outsideFolders = files.filter(({ path }) => !path.includes("/"));
   if (files.length === 1 || outsideFolders.length === 0) return [together(files)];
   stages.begin("sorting the files", "working");

@@ -139,6 +139,16 @@ const forks: Rule = ({ findings, items, format }) => {
   };
 };
 
+/** No other file opens by itself without any Mac metadata. */
+const picture: Rule = ({ format, items }) => {
+  if (format !== "file" || items.length !== 1 || items[0]?.metadata) return;
+  return {
+    headline: "It looks like a PICT picture",
+    why: "Few programs still read that format. This page turns it into a file that opens today.",
+    action: { kind: "recover", label: "Get the picture" },
+  };
+};
+
 const wrapper: Rule = ({ plan }) => {
   if (plan.unwrappedName === null) return;
   return {
@@ -231,6 +241,7 @@ const RULES: readonly Rule[] = [
   disk,
   rejectedPackage,
   forks,
+  picture,
   wrapper,
   junk,
   privateParts,

@@ -10,7 +10,7 @@ export function isOneFile({ files }: Pick<InputSet, "files">): boolean {
 
 export function openSubject({ input, settings }: Subject, options: OpenOptions): Promise<Archive> {
   const [first] = input.files;
-  if (first && isOneFile(input)) return open(first.data, { ...settings, ...options, name: first.path });
+  if (first && isOneFile(input)) return open(first.data, { ...settings, ...options, pictures: true, name: first.path });
   return open(input.files, { ...settings, ...options, name: input.name });
 }
 
