@@ -5,6 +5,7 @@ export type { Archive } from "./archive/archive.js";
 export type { Item } from "./archive/item.js";
 export type { ItemsOptions } from "./archive/item-stream.js";
 export type { Input, NamedInput, NamedOpenOptions } from "./archive/open.js";
+export type { DiagnosticCode, ErrorCode } from "./base/codes.js";
 export type { OpenOptions, Progress } from "./base/context.js";
 export type { Diagnostic } from "./base/diagnostics.js";
 export type { Loss } from "./base/error-details.js";

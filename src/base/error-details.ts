@@ -1,4 +1,5 @@
-// What the `details` of an error hold, by its `code`. A code needs no row here: without one its details are untyped.
+// What the `details` of an error hold, by its `code`.
+import type { ErrorCode, LimitCode, LossCode } from "./codes.js";
 
 /** The facts behind an error: offsets, sizes, paths. */
 export type ErrorDetails = Readonly<Record<string, unknown>>;
@@ -25,21 +26,11 @@ export interface LimitDetails extends ErrorDetails {
   readonly path: string | null;
 }
 
-interface Row<Code extends string, Details> {
-  readonly code: Code;
-  readonly details: Details & ErrorDetails;
-}
-
-type Rows =
-  | Row<`strip.${string}`, LossDetails>
-  | Row<`limit.${string}`, LimitDetails>
-  | Row<`${"input" | "entry" | "zip" | "tar" | "password" | "io" | "output" | "usage"}.${string}`, unknown>;
-
-/**
- * Lets `code` be compared with any string. No comparison can rule this row out, so it must agree with every other
- * row, or it would turn their details into `unknown`.
- */
-type AnyOtherCode = Row<string, LossDetails & LimitDetails>;
+/** Lets `code` narrow `details`. */
+type DetailsByCode =
+  | { readonly code: LossCode; readonly details: LossDetails }
+  | { readonly code: LimitCode; readonly details: LimitDetails }
+  | { readonly code: Exclude<ErrorCode, LossCode | LimitCode> };
 
 /** The type of `instanceof` on an error class. */
 export interface InstanceCheck {
@@ -47,7 +38,7 @@ export interface InstanceCheck {
   <Class extends Error, Value>(
     this: { prototype: Class } & (Error extends Value ? unknown : never),
     value: Value | Error,
-  ): value is Class & (Rows | AnyOtherCode);
+  ): value is Class & DetailsByCode;
   /** For a value of a known type. Only the plain class can be ruled out in the `else` branch. */
   <Class>(this: { prototype: Class }, value: unknown): value is Class;
 }

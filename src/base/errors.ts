@@ -1,3 +1,4 @@
+import type { DiagnosticCode, ErrorCode } from "./codes.js";
 import type { ErrorDetails, InstanceCheck, LimitDetails, LossDetails } from "./error-details.js";
 
 /** What would help. It names an option, an operation or a step for the user, and each front end words it. */
@@ -40,16 +41,17 @@ export interface Explained {
 /** Every failure that zipfork expects. Match on `code`, which is stable; the message may improve. */
 export class ZipforkError extends Error {
   override readonly name: string = "ZipforkError";
-  readonly code: string;
+  readonly code: ErrorCode;
   readonly details: ErrorDetails;
   /** What would help, where anything is known to. */
   readonly remedy?: Remedy;
   /** Only a type: it lets `code` narrow `details` once `instanceof` has picked out a caught value. */
   declare static [Symbol.hasInstance]: InstanceCheck;
 
-  constructor(code: string, message: string, details: ErrorDetails = {}, remedy?: Remedy) {
+  /** A caller may also throw a diagnostic, with its code. zipfork itself throws only an `ErrorCode`. */
+  constructor(code: DiagnosticCode, message: string, details: ErrorDetails = {}, remedy?: Remedy) {
     super(message);
-    this.code = code;
+    this.code = code as ErrorCode;
     this.details = details;
     this.remedy = remedy;
   }
@@ -81,7 +83,7 @@ export class ContentLossError extends ZipforkError {
   override readonly name: string = "ContentLossError";
   declare readonly details: LossDetails;
 
-  constructor(code: string, message: string, details: ErrorDetails = {}, remedy?: Remedy) {
+  constructor(code: DiagnosticCode, message: string, details: ErrorDetails = {}, remedy?: Remedy) {
     super(code, message, { losses: [], ...details }, remedy);
   }
 }

@@ -1,3 +1,4 @@
+import type { LimitCode } from "./codes.js";
 import { LimitError, UsageError } from "./errors.js";
 
 /** Bounds on what an input may ask of us. */
@@ -39,7 +40,7 @@ export const DEFAULT_LIMITS: Required<Limits> = {
 };
 
 /** What each limit counts, and the code of its error. */
-export const LIMIT_KINDS: Readonly<Record<keyof Limits, { readonly code: string; readonly counts: string }>> = {
+export const LIMIT_KINDS: Readonly<Record<keyof Limits, { readonly code: LimitCode; readonly counts: string }>> = {
   entries: { code: "limit.entries", counts: "entries" },
   headerSize: { code: "limit.header-size", counts: "bytes in one header" },
   attributeSize: { code: "limit.attribute-size", counts: "bytes in the attributes of one file" },

@@ -66,7 +66,7 @@ export class DiskLists {
           if (!(await list.isTrue(listing, () => createReadStream(systemPath(file)), plan.draft.archive.context)))
             continue;
           const where = join(folder, list.file.marker.path);
-          return `${inside} is listed in ${where}, which would no longer match; cleaning that whole folder, with --nested and without -r, renews the list`;
+          return `${inside} is listed in ${where}, which would no longer match`;
         }
       }
     }

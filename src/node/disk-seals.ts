@@ -81,9 +81,10 @@ export class DiskSeals {
     const path = partsOf(archive)[0] ?? folderPathOf(archive);
     if (!plan.changed || path === undefined) return [];
     const real = whereIs(path);
-    const reason =
-      (await this.objection(real, archive.context)) ?? (await this.lists.objection(plan, real, foldersAbove(real)));
-    return reason ? [{ kind: "signature", reason }] : [];
+    const sealed = await this.objection(real, archive.context);
+    if (sealed) return [{ kind: "signature", reason: sealed }];
+    const listed = await this.lists.objection(plan, real, foldersAbove(real));
+    return listed ? [{ kind: "signature", reason: listed, remedy: "whole-folder" }] : [];
   }
 
   private async objection(path: string, context: Context): Promise<string | undefined> {

@@ -1,5 +1,15 @@
 // Compiled, never run. Each expected error shows that a type is not `any`.
-import { ContentLossError, FormatError, LimitError, type Loss, ZipforkError } from "zipfork";
+import {
+  ContentLossError,
+  type Diagnostic,
+  type DiagnosticCode,
+  type ErrorCode,
+  FormatError,
+  LimitError,
+  type Loss,
+  type Remedy,
+  ZipforkError,
+} from "zipfork";
 
 export function typed(error: unknown): readonly Loss[] | number | null {
   if (error instanceof ZipforkError) {
@@ -27,27 +37,32 @@ export function byClass(error: unknown, plain: Error, ours: ZipforkError): unkno
   return ours instanceof ContentLossError ? ours.details.losses.length : ours.code;
 }
 
-// The rest is as it could be written against the first release.
+export function codes(error: ZipforkError, diagnostic: Diagnostic): [ErrorCode, DiagnosticCode, Remedy | undefined] {
+  // @ts-expect-error
+  if (error.code === "zip.cutshort") throw error;
+  // @ts-expect-error
+  if (diagnostic.code === "header.damage") throw error;
+  if (diagnostic.severity === "error") throw new FormatError(diagnostic.code, diagnostic.message);
+  return [error.code, diagnostic.code, error.remedy ?? diagnostic.remedy];
+}
 
 class UploadError extends ZipforkError {
   readonly status = 400;
 }
 
 export const made: ZipforkError[] = [
-  new UploadError("upload.empty", "empty"),
-  new LimitError("mine", "too many", { count: 1 }),
-  new ContentLossError("mine", "lost"),
+  new UploadError("input.unknown", "empty"),
+  new LimitError("limit.entries", "too many", { count: 1 }),
+  new ContentLossError("strip.content", "lost"),
 ];
 
-export function released(error: unknown, result: Uint8Array | ZipforkError, wanted: string): unknown {
+export function mixed(error: unknown, result: Uint8Array | ZipforkError, wanted: string): unknown {
   if (error instanceof UploadError) return error.status;
   if (error instanceof FormatError && error.code === wanted) return error.details.offset as number;
   if (error instanceof ZipforkError) {
-    let { code } = error;
-    code = code.toUpperCase();
+    const code = error.code.toUpperCase();
     const details: Readonly<Record<string, unknown>> = error.details;
     made.push(error);
-    if (error.code === "a.code-of-tomorrow") return error.details.anything;
     if (error.code === "strip.content") return error.details.losses as readonly Loss[];
     if (typeof error.details.path === "string") return error.details.path.length;
     if (error instanceof LimitError) return error.details.limit === "entries";
@@ -57,12 +72,12 @@ export function released(error: unknown, result: Uint8Array | ZipforkError, want
   return result instanceof ZipforkError ? result.code : result.length;
 }
 
-export function releasedUnion(error: TypeError | string, other: Error | null): unknown {
+export function inUnion(error: TypeError | string, other: Error | null): unknown {
   if (error instanceof ZipforkError) return error.code;
   return other instanceof FormatError ? other.code : other?.message;
 }
 
-export function releasedGeneric<T>(results: (T | ZipforkError)[], error: T): unknown {
+export function inGeneric<T>(results: (T | ZipforkError)[], error: T): unknown {
   const values: T[] = [];
   for (const result of results) {
     if (result instanceof ZipforkError) return result.code;
@@ -71,7 +86,7 @@ export function releasedGeneric<T>(results: (T | ZipforkError)[], error: T): unk
   return error instanceof LimitError ? error.message : values;
 }
 
-export function releasedLoop(error: unknown): unknown {
+export function inLoop(error: unknown): unknown {
   let cause = error;
   while (cause instanceof ZipforkError) {
     const next = cause.details.cause;
