@@ -43,7 +43,10 @@ export interface ItemsOptions {
 }
 
 const PASSED_OVER = { code: "inner.passed-over", message: "it is an archive or disk image", remedy: "nested" } as const;
-const LEFT_WHOLE = { code: "inner.document", message: "it is a document or program in ZIP form, and is left whole" };
+const LEFT_WHOLE = {
+  code: "inner.document",
+  message: "it is a document or program in ZIP form, and is left whole",
+} as const;
 const LOCKED = { code: "password.needed", message: "it is encrypted", remedy: "password" } as const;
 
 /** Whether the item's data is of a kind that the caller would go into. */
@@ -123,7 +126,7 @@ function concernsOneInput(error: unknown): ZipforkError {
 function isUsable(found: Inner | Unopened | Unread, item: LoadedItem, options: StreamOptions): found is Inner {
   const { report, unpacks, nested } = options;
   if ("unopened" in found) {
-    const message = `it is ${found.unopened}, which is not looked into`;
+    const message = `it is ${found.unopened.title}, which is not looked into`;
     report(diagnose("warning", item.path, { code: "input.unsupported", message, ...helpToOpen(found.unopened) }));
   } else if ("failure" in found) {
     const failure = concernsOneInput(found.failure);

@@ -14,6 +14,7 @@ import type { FileStart, Likelihood } from "../containers/input-format.js";
 import { findClue, isSurelyInput, recognise, sniff, unopenedKindOf } from "../containers/registry.js";
 import { isNamedAsPart, joinParts } from "../containers/split-zip.js";
 import { COMPACT_PRO } from "../containers/unopened.js";
+import type { UnopenedFormat } from "../formats/file-kinds.js";
 import { Archive } from "./archive.js";
 import { type LoadedItem, loadedData } from "./item.js";
 import type { PathIndex } from "./path-index.js";
@@ -31,10 +32,10 @@ export interface Inner {
   reopen(): Promise<Archive>;
 }
 
-/** An input of a kind that zipfork does not read, in words: "a RAR archive". */
+/** An input of a kind that zipfork does not read. */
 export interface Unopened {
   readonly file: InnerFile;
-  readonly unopened: string;
+  readonly unopened: UnopenedFormat;
 }
 
 export interface Unread {
@@ -118,8 +119,8 @@ async function partBeside({ path }: InnerFile, name: string, outer: Archive): Pr
   return entry === undefined ? null : entrySource(outer.container, entry, outer.context);
 }
 
-/** Returns the opened archive, the name of a format that zipfork cannot open, or null for an ordinary file. */
-async function openInner(file: InnerFile, outer: Archive): Promise<Archive | string | null> {
+/** Returns the opened archive, a format that zipfork cannot open, or null for an ordinary file. */
+async function openInner(file: InnerFile, outer: Archive): Promise<Archive | UnopenedFormat | null> {
   const { context, depth } = outer;
   const source = await sourceOf(file, outer);
   let container: Container | undefined;

@@ -1,5 +1,6 @@
 import type { Context } from "../base/context.js";
 import type { Source } from "../base/source.js";
+import type { UnopenedFormat } from "../formats/file-kinds.js";
 import type { Container, EntryRole } from "./container.js";
 
 /** What can be known of a file from its start. */
@@ -25,8 +26,7 @@ export type Recognised =
   | { readonly container: Container }
   /** A Mac file that is not an archive. It has no role if it is all data. */
   | { readonly role: EntryRole | undefined }
-  /** A format that zipfork knows of but does not read, in words: "a RAR archive". */
-  | { readonly unopened: string };
+  | { readonly unopened: UnopenedFormat };
 
 export type Likelihood = "yes" | "maybe" | "no";
 

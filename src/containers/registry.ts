@@ -3,24 +3,23 @@ import { concat, NO_BYTES } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import type { Engine } from "../base/engine.js";
 import type { Chunks, Source } from "../base/source.js";
-import { unopenedArchiveKind } from "../formats/file-kinds.js";
+import { type UnopenedFormat, unopenedArchiveKind } from "../formats/file-kinds.js";
 import { compressedFile } from "./compressed/open.js";
 import { HEAD_SIZE } from "./container.js";
+import { DISKS_BY_END, DISKS_BY_START } from "./disks/open.js";
 import { BARE_FORK, BINHEX_IN_TEXT, HEADER, LONE_PICTURE, WRAPPER } from "./files/mac-files.js";
-import { DISK_COPY, RAW_DISK } from "./hfs/open.js";
 import type { FileStart, InputFile, InputFormat, Likelihood, Recognised } from "./input-format.js";
 import { TAR } from "./tar/open.js";
-import { COMPACT_PRO, DMG, UNOPENED } from "./unopened.js";
+import { COMPACT_PRO, UNOPENED } from "./unopened.js";
 import { PREFIXED_ZIP, ZIP } from "./zip/open.js";
 
 const BUILT_IN: readonly InputFormat[] = [ZIP, TAR, HEADER, WRAPPER, BARE_FORK];
 
 /** A ZIP may lie at the end of any other format, so `PREFIXED_ZIP` is late. A DMG may start like a compressed file. */
 const LAST: readonly InputFormat[] = [
-  DMG,
+  ...DISKS_BY_END,
   compressedFile({ sniff, findClue, recognise }),
-  DISK_COPY,
-  RAW_DISK,
+  ...DISKS_BY_START,
   UNOPENED,
   COMPACT_PRO,
   PREFIXED_ZIP,
@@ -49,8 +48,8 @@ export function isSurelyInput(start: FileStart, context: Context): boolean {
   return formatsOf(context).some((format) => !format.hasClue && format.sniff(start, context) === "yes");
 }
 
-/** A description such as "a RAR archive", if the start shows a format that zipfork cannot open. Otherwise null. */
-export function unopenedKindOf(start: FileStart, context: Context): string | null {
+/** The format that the start shows, if it is one that zipfork cannot open. */
+export function unopenedKindOf(start: FileStart, context: Context): UnopenedFormat | null {
   const first = formatsOf(context).find((format) => format.sniff(start, context) === "yes");
   return first === UNOPENED ? unopenedArchiveKind(start.head) : null;
 }

@@ -6,62 +6,54 @@ export const ARCHIVE_NAME =
 
 export const PICT_EXTENSION = /\.(pict|pct|pic)$/i;
 
-type Signature = readonly [bytes: string, name: string];
+/** A format that zipfork knows of but does not read by itself. */
+export interface UnopenedFormat {
+  readonly id: string;
+  /** For messages, such as "a RAR archive". */
+  readonly title: string;
+  /** The outside program that can open it. */
+  readonly program?: "unar" | "xz" | "zstd" | "bzip2";
+  /** Its names are in a classic Mac encoding. */
+  readonly hasMacNames?: boolean;
+}
 
-const UNOPENED_ARCHIVES: readonly Signature[] = [
-  ["7z\xbc\xaf\x27\x1c", "a 7z archive"],
-  ["Rar!\x1a\x07", "a RAR archive"],
-  ["StuffIt!", "a StuffIt X archive"],
-  ["StuffIt (c)", "a StuffIt archive"],
-  ["SIT!", "a StuffIt archive"],
-  ["SITD", "a StuffIt archive"],
-  ["\xab\xcd\0\x54", "a DiskDoubler file"],
-  ["DDAR\0", "a DiskDoubler file"],
-  ["DDA2\0", "a DiskDoubler file"],
-  ["xar!\0", "a XAR archive or installer package"],
-  ["!<arch>\ndebian-binary", "a Debian package"],
-  ["!<arch>\n", "an ar archive"],
-  ["\xed\xab\xee\xdb", "an RPM package"],
-  ["MSCF\0\0\0\0", "a Windows cabinet"],
-  ["\x1f\x9d\x90", "a file packed by compress (.Z)"],
-  ["LZIP\x01", "an lzip file"],
-  ["\x5d\0\0\x80\0", "an LZMA file"],
-  ["\x5d\0\0\0\x04", "an LZMA file"],
-  ["\x04\x22\x4d\x18", "an LZ4 file"],
-  ["encrcdsa", "an encrypted disk image (DMG)"],
+interface UnopenedArchive extends UnopenedFormat {
+  /** A file in this format starts with one of these. */
+  readonly starts: readonly string[];
+  /** Where those are too short to tell. */
+  confirms?(head: Uint8Array): boolean;
+}
+
+const STUFFIT = { id: "stuffit", title: "a StuffIt archive", program: "unar", hasMacNames: true } as const;
+
+// biome-ignore format: a row for each format
+const UNOPENED_ARCHIVES: readonly UnopenedArchive[] = [
+  { id: "7z", title: "a 7z archive", program: "unar", starts: ["7z\xbc\xaf\x27\x1c"] },
+  { id: "rar", title: "a RAR archive", program: "unar", starts: ["Rar!\x1a\x07"] },
+  { id: "stuffit-x", title: "a StuffIt X archive", program: "unar", starts: ["StuffIt!"] },
+  { ...STUFFIT, starts: ["StuffIt (c)", "SIT!", "SITD"] },
+  // StuffIt's installers have several first signatures, and all have this second one.
+  { ...STUFFIT, starts: ["ST"], confirms: (head) => hasSignature(head, "rLau", 10) },
+  { id: "diskdoubler", title: "a DiskDoubler file", program: "unar", hasMacNames: true, starts: ["\xab\xcd\0\x54", "DDAR\0", "DDA2\0"] },
+  { id: "xar", title: "a XAR archive or installer package", starts: ["xar!\0"] },
+  { id: "deb", title: "a Debian package", starts: ["!<arch>\ndebian-binary"] },
+  { id: "ar", title: "an ar archive", starts: ["!<arch>\n"] },
+  { id: "rpm", title: "an RPM package", starts: ["\xed\xab\xee\xdb"] },
+  { id: "cpio", title: "a cpio archive", starts: ["07070"], confirms: (head) => /^07070[127][0-9a-f]{70}$/i.test(decodeBinary(head.subarray(0, 76))) },
+  { id: "cab", title: "a Windows cabinet", program: "unar", starts: ["MSCF\0\0\0\0"] },
+  { id: "compress", title: "a file packed by compress (.Z)", starts: ["\x1f\x9d\x90"] },
+  { id: "lzip", title: "an lzip file", starts: ["LZIP\x01"] },
+  { id: "lzma", title: "an LZMA file", starts: ["\x5d\0\0\x80\0", "\x5d\0\0\0\x04"] },
+  { id: "lz4", title: "an LZ4 file", starts: ["\x04\x22\x4d\x18"] },
+  { id: "encrypted-dmg", title: "an encrypted disk image (DMG)", starts: ["encrcdsa"] },
 ];
 
 /** Every file in an archive is asked about, and its first two bytes rule out nearly all. */
 const UNOPENED_STARTS = /* @__PURE__ */ new Set(
-  ["07", "ST", ...UNOPENED_ARCHIVES.map(([bytes]) => bytes)].map((bytes) => u16be(encodeBinary(bytes), 0)),
+  UNOPENED_ARCHIVES.flatMap(({ starts }) => starts).map((bytes) => u16be(encodeBinary(bytes), 0)),
 );
 
-export const COMPACT_PRO_KIND = "a Compact Pro archive";
-
-/** The kinds that `unar` reads, and whether their names are in a classic Mac encoding. */
-const UNAR_KINDS = new Map([
-  ["a StuffIt archive", { hasMacNames: true }],
-  [COMPACT_PRO_KIND, { hasMacNames: true }],
-  ["a DiskDoubler file", { hasMacNames: true }],
-  ["a StuffIt X archive", { hasMacNames: false }],
-  ["a 7z archive", { hasMacNames: false }],
-  ["a RAR archive", { hasMacNames: false }],
-  ["a Windows cabinet", { hasMacNames: false }],
-]);
-
-export function unarKind(kind: string | null): { readonly hasMacNames: boolean } | undefined {
-  return UNAR_KINDS.get(kind ?? "");
-}
-
-/** By the program that reads them. */
-export const COMPRESSED_KINDS = { xz: "an xz file", zstd: "a Zstandard file", bzip2: "a bzip2 file" } as const;
-
-/** The outside program that can open a file of this kind. */
-export function programFor(kind: string): string | undefined {
-  return unarKind(kind) ? "unar" : Object.entries(COMPRESSED_KINDS).find(([, one]) => one === kind)?.[0];
-}
-
-const OTHER_FILES: readonly Signature[] = [
+const OTHER_FILES: readonly (readonly [signature: string, title: string])[] = [
   ["%PDF-", "a PDF document"],
   ["\x89PNG", "a PNG picture"],
   ["\xff\xd8\xff", "a JPEG picture"],
@@ -76,14 +68,12 @@ const OTHER_FILES: readonly Signature[] = [
   ["version https://git-lfs", "a Git LFS pointer (run git lfs pull)"],
 ];
 
-/** Names an archive format that zipfork knows of but does not read. */
-export function unopenedArchiveKind(head: Uint8Array): string | null {
+/** The archive format that `head` starts, if it is one that zipfork does not read. */
+export function unopenedArchiveKind(head: Uint8Array): UnopenedFormat | null {
   if (!UNOPENED_STARTS.has(u16be(head, 0))) return null;
-  if (hasSignature(head, "07070") && /^07070[127][0-9a-f]{70}$/i.test(decodeBinary(head.subarray(0, 76))))
-    return "a cpio archive";
-  // StuffIt's installers have several first signatures, and all have this second one.
-  if (hasSignature(head, "ST") && hasSignature(head, "rLau", 10)) return "a StuffIt archive";
-  return UNOPENED_ARCHIVES.find((row) => hasSignature(head, row[0]))?.[1] ?? null;
+  const fits = ({ starts, confirms }: UnopenedArchive): boolean =>
+    starts.some((start) => hasSignature(head, start)) && (confirms?.(head) ?? true);
+  return UNOPENED_ARCHIVES.find(fits) ?? null;
 }
 
 /** A guess at what a file that is no archive is, for an error message. */

@@ -155,7 +155,7 @@ async function* partIn(
   if (!inner || "unopened" in inner)
     throw new UnsupportedError(
       "input.unsupported",
-      `${fullPath(outer.path)} is ${inner?.unopened ?? "an ordinary file"}, which cannot be looked into`,
+      `${fullPath(outer.path)} is ${inner?.unopened.title ?? "an ordinary file"}, which cannot be looked into`,
     );
   if ("failure" in inner) throw inner.failure;
   try {

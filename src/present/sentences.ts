@@ -4,7 +4,7 @@ import { fromBase64, toHex } from "../base/text.js";
 import { formatSize, plural } from "../base/words.js";
 import type { Json } from "../formats/attributes/plist.js";
 import { type SourceKind, sourceKind } from "../ops/audit/addresses.js";
-import { FINDING_CODES, type FindingCode } from "../ops/audit/codes.js";
+import type { FindingCode } from "../ops/audit/codes.js";
 import type { Finding } from "../ops/audit/finding.js";
 import { joined, type Part } from "./phrases.js";
 import { maskPasswords, maskSecrets } from "./reports/mask.js";
@@ -198,8 +198,8 @@ type Sentence = (fields: Fields, say: Wording, finding: Finding) => string;
 
 /** For a finding whose value is one attribute. */
 function attribute(what: string): Sentence {
-  return (fields, say, { code, message }) => {
-    const start = message === FINDING_CODES[code].message ? `Has ${what}` : `${message}:`;
+  return (fields, say, { variant, message }) => {
+    const start = variant ? `${message}:` : `Has ${what}`;
     const content = typeof fields.value === "string" ? say.quoted(fields.value) : say.content(fields);
     return `${start} ${say.any(fields.name)}, with ${content || "no value"}`;
   };
@@ -223,8 +223,8 @@ const SENTENCES: Partial<Record<FindingCode, Sentence>> = {
   "unknown-attribute": attribute("the unknown attribute"),
   "application-id": (fields, say) =>
     `Has ${say.content(fields) || "no id"} in ${say.any(fields.name)}, which stands for an application on one Mac`,
-  "alias-target": (fields, say, { code, message }) =>
-    message === FINDING_CODES[code].message ? aliasTarget(fields, say) : `${message}: ${say.address(fields.path)}`,
+  "alias-target": (fields, say, { variant, message }) =>
+    variant ? `${message}: ${say.address(fields.path)}` : aliasTarget(fields, say),
   "source-control": checkOut,
   "link-address": (_, say, { value }) =>
     `Its resource fork holds the address ${say.address(String(value).split("\0")[0])}`,

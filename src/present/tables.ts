@@ -1,7 +1,6 @@
 // The choices, codes and limits that the command and the page put into words.
 export { HASH_NAMES } from "../base/hashes.js";
 export { DEFAULT_LIMITS, LIMIT_KINDS } from "../base/limits.js";
-export { helpToOpen } from "../containers/unopened.js";
 export { HOMES } from "../formats/apple/file-info.js";
 export { NAME_CONVENTIONS } from "../formats/apple/foreign-names.js";
 export { FINDING_CODES, LEVELS } from "../ops/audit/codes.js";

@@ -1,6 +1,7 @@
 import type { Context } from "../../base/context.js";
 import type { Codec } from "../../base/engine.js";
 import type { Source } from "../../base/source.js";
+import type { UnopenedFormat } from "../../formats/file-kinds.js";
 import type { InputKind } from "../container.js";
 
 /** A way of compressing one whole file. */
@@ -8,8 +9,8 @@ export interface Compression {
   /** What a tar inside it is called. */
   readonly tarKind: InputKind;
   readonly extension: string;
-  /** Describes the file in a message, where no codec is available. */
-  readonly unopened: string;
+  /** What the file is taken for where no codec is available. */
+  readonly unopened: UnopenedFormat;
   /** Whether unpacking is cheap enough to repeat for each pass over a tar, which saves a temporary copy. */
   readonly isRepeatable?: boolean;
   isStart(head: Uint8Array): boolean;

@@ -58,7 +58,7 @@ async function endOfMember(packed: Source, dataAt: number, context: Context): Pr
 export const GZIP: Compression = {
   tarKind: "tar.gz",
   extension: ".gz",
-  unopened: "a gzip file",
+  unopened: { id: "gzip", title: "a gzip file" },
   isRepeatable: true,
   isStart: isGzip,
   codec: async ({ engine }) => ({

@@ -2,25 +2,24 @@
 import { hasSignature, u8, u32le } from "../../base/bytes.js";
 import type { CodecName } from "../../base/engine.js";
 import type { Source } from "../../base/source.js";
-import { COMPRESSED_KINDS } from "../../formats/file-kinds.js";
 import type { Compression } from "./compression.js";
 
-function needing(program: CodecName): Pick<Compression, "unopened" | "codec"> {
+function needing(program: CodecName, title: string): Pick<Compression, "unopened" | "codec"> {
   return {
-    unopened: COMPRESSED_KINDS[program],
+    unopened: { id: program, title, program },
     codec: async ({ engine, options }) => engine.codec?.(program, options.signal),
   };
 }
 
 export const XZ: Compression = {
-  ...needing("xz"),
+  ...needing("xz", "an xz file"),
   tarKind: "tar.xz",
   extension: ".xz",
   isStart: (head) => hasSignature(head, "\xfd7zXZ\0"),
 };
 
 export const ZSTD: Compression = {
-  ...needing("zstd"),
+  ...needing("zstd", "a Zstandard file"),
   tarKind: "tar.zst",
   extension: ".zst",
   // pzstd starts with a skippable frame of four bytes.
@@ -44,7 +43,7 @@ async function findBzip2End(packed: Source): Promise<number> {
 }
 
 export const BZIP2: Compression = {
-  ...needing("bzip2"),
+  ...needing("bzip2", "a bzip2 file"),
   tarKind: "tar.bz2",
   extension: ".bz2",
   isStart: (head) => hasSignature(head, "BZh") && hasSignature(head, "1AY&SY", 4),

@@ -4,7 +4,7 @@ import type { Context } from "../../base/context.js";
 import { FormatError } from "../../base/errors.js";
 import type { InputFile, InputFormat, Recognised } from "../../containers/input-format.js";
 import { COMPACT_PRO, UNOPENED } from "../../containers/unopened.js";
-import { unarKind, unopenedArchiveKind } from "../../formats/file-kinds.js";
+import { unopenedArchiveKind } from "../../formats/file-kinds.js";
 
 export interface UnarOption {
   /** Have the program `unar`, if it is on the path, read StuffIt, Compact Pro, 7z, RAR and the like. */
@@ -28,16 +28,15 @@ function readByUnar(naming: InputFormat): InputFormat {
   return {
     sniff(start, context) {
       const likelihood = isAllowed(context) ? naming.sniff(start, context) : "no";
-      return likelihood === "yes" && !unarKind(unopenedArchiveKind(start.head)) ? "no" : likelihood;
+      return likelihood === "yes" && unopenedArchiveKind(start.head)?.program !== "unar" ? "no" : likelihood;
     },
     async open(file, context) {
       const found = await naming.open(file, context);
       const kind = found && "unopened" in found ? found.unopened : null;
-      const known = unarKind(kind);
-      if (!known || !(await import("./unpack.js")).isInstalled()) return null;
-      const opened = await unpack(file, known.hasMacNames, context);
+      if (kind?.program !== "unar" || !(await import("./unpack.js")).isInstalled()) return null;
+      const opened = await unpack(file, !!kind.hasMacNames, context);
       if (opened) return opened;
-      throw new FormatError("unar.failed", `it starts like ${kind}, but unar does not take it for one`);
+      throw new FormatError("unar.failed", `it starts like ${kind.title}, but unar does not take it for one`);
     },
   };
 }

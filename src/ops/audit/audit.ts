@@ -52,8 +52,8 @@ interface Place {
 
 const PASSED_OVER = {
   message: "Is an archive, disk image or wrapper, and was not audited",
-  advice: "Audit it without --no-nested",
-};
+  action: "audit-nested",
+} as const;
 
 /** Not reported for a header or fork that an archive holds as an ordinary file, since no unpacker would drop it. */
 const ONLY_OF_METADATA: readonly FindingCode[] = ["content-in-header", "orphan"];
@@ -144,10 +144,10 @@ class Auditor {
   private noteFor(path: string | null): Note {
     const { input, within, reach, hexLimit } = this.place;
     const fullPath = path === null ? within : this.fullPath(path);
-    return (code, value, particulars) => {
+    return (code, value, options) => {
       if (this.muted.includes(code)) return;
-      const full = particulars?.bytes ? withHex(value, particulars.bytes, hexLimit) : value;
-      this.found.push(makeFinding(input, fullPath, code, full, particulars, reach));
+      const full = options?.bytes ? withHex(value, options.bytes, hexLimit) : value;
+      this.found.push(makeFinding(input, fullPath, code, full, options, reach));
     };
   }
 
@@ -218,7 +218,8 @@ class Auditor {
       if (known) return yield [...this.take(), ...known];
       for await (const inner of innerInputs(archive, [item])) {
         if ("failure" in inner) throw inner.failure;
-        if ("unopened" in inner) return note("unopened-archive", inner.unopened);
+        if ("unopened" in inner)
+          return note("unopened-archive", inner.unopened.title, { program: inner.unopened.program });
         yield this.take();
         const reach = {
           ...place.reach,

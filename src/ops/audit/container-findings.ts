@@ -1,5 +1,4 @@
 import type { Container } from "../../containers/container.js";
-import { FINDING_CODES } from "./codes.js";
 import type { Note } from "./finding.js";
 
 function formatZone(minutes: number): string {
@@ -21,7 +20,7 @@ export async function noteContainer(container: Container, note: Note, noteAt: (e
   for (const { uid, gid, user, group, entries } of facts.owners)
     if (uid || gid || (user && user !== "root")) note("owner-id", { uid, gid, user, group, entries });
   for (const { entry, text } of facts.accessLists)
-    noteAt(entry)("acl", text, { removable: false, advice: FINDING_CODES["owner-id"].advice });
+    noteAt(entry)("acl", text, { removable: false, action: "strip-owner" });
   // UTC is what build servers use, and says nothing of where anybody is.
   for (const minutes of await facts.timeZones()) if (minutes !== 0) note("time-zone", formatZone(minutes));
   for (const { entry, text } of facts.comments())

@@ -3,7 +3,8 @@ import type { ErrorDetails } from "../../base/error-details.js";
 import type { Remedy } from "../../base/errors.js";
 import { toHex } from "../../base/text.js";
 import type { Json } from "../../formats/attributes/plist.js";
-import { FINDING_CODES, type FindingCode, isScrubbed, type Level, SCRUB } from "./codes.js";
+import { type ActionNeed, adviceFor, type FindingAction, stripOf } from "./advice.js";
+import { FINDING_CODES, type FindingCode, isScrubbed, type Level } from "./codes.js";
 
 /** One line of `audit --json`. */
 export interface Finding {
@@ -14,7 +15,15 @@ export interface Finding {
   readonly level: Level;
   readonly message: string;
   readonly value: Json;
+  /** Where one code covers different things: an unknown `entry` of a header, or the path of an `application`. */
+  readonly variant?: "entry" | "application";
   /** What to do about it. */
+  readonly action: FindingAction;
+  /** The options that the action needs in order to reach it. */
+  readonly needs: readonly ActionNeed[];
+  /** On an `unopened-archive` finding: the outside program with which zipfork can open it. */
+  readonly program?: string;
+  /** The action and its needs, in words for a user of the command. */
   readonly advice: string;
   /** Whether the `strip --only private` command in `advice` removes it. */
   readonly removable: boolean;
@@ -37,10 +46,8 @@ export interface Reach {
 
 export const IN_REACH: Reach = { isPossible: true, isNested: false, isSalvaged: false, breaksSignature: false };
 
-export interface Particulars {
-  /** In place of the code's usual sentences. */
-  readonly message?: string;
-  readonly advice?: string;
+/** How one finding differs from what is usual for its code. */
+export interface NoteOptions extends Partial<Pick<Finding, "message" | "variant" | "action" | "program">> {
   /** Raw bytes, which join the value's fields as `hex`. */
   readonly bytes?: Uint8Array;
   /** Where it differs from what is usual for the code. */
@@ -55,26 +62,7 @@ export interface Particulars {
 }
 
 /** Records a finding about the item in hand. */
-export type Note = (code: FindingCode, value: Json, particulars?: Particulars) => void;
-
-const REPACK = "Leave the file out, or repack with: zipfork pack --unwrap --clean";
-const OUT_OF_REACH = `zipfork strip --only private leaves it. ${REPACK}`;
-
-const REMOVE_SIDECARS = "It is in a sidecar of an older kind. Remove those with: zipfork strip --also sidecars";
-
-const ENDS_IN_STRIP = /: zipfork strip --\S+ \S+$/;
-
-/** Makes the command at the end of the advice one that works in this place. */
-function withFlags(advice: string, reach: Reach, isNested: boolean): string {
-  const { isPossible, isSalvaged, breaksSignature } = reach;
-  if (isPossible && !(isNested || isSalvaged || breaksSignature)) return advice;
-  const packFlags = reach.isNested ? " --nested" : "";
-  if (advice === OUT_OF_REACH) return advice + packFlags;
-  if (!ENDS_IN_STRIP.test(advice)) return advice;
-  if (!isPossible) return `zipfork strip leaves it. ${REPACK}${packFlags}`;
-  const flags = `${isNested ? " --nested" : ""}${isSalvaged ? " --salvage" : ""}${breaksSignature ? " --force" : ""}`;
-  return `${breaksSignature ? "The archive is signed, and may need signing again. " : ""}${advice}${flags}`;
-}
+export type Note = (code: FindingCode, value: Json, options?: NoteOptions) => void;
 
 /** Where `bytes` are more than `limit`, `hex` has just their start, and `size` says how many they are. */
 export function withHex(fields: Json, bytes: Uint8Array, limit: number): Json {
@@ -83,10 +71,22 @@ export function withHex(fields: Json, bytes: Uint8Array, limit: number): Json {
 }
 
 /** For what `strip --only private` does not remove. */
-function otherAdvice(code: FindingCode, particulars: Particulars | undefined): string {
-  const { advice } = FINDING_CODES[code];
-  if (particulars?.isInOlderSidecar && advice.startsWith("Remove it with")) return REMOVE_SIDECARS;
-  return isScrubbed(code) ? OUT_OF_REACH : advice;
+function otherAction(code: FindingCode, options: NoteOptions | undefined): FindingAction {
+  const { action } = FINDING_CODES[code];
+  if (options?.isInOlderSidecar && stripOf(action) === "removal") return "strip-sidecars";
+  return isScrubbed(code) ? "repack-private" : action;
+}
+
+const NO_NEEDS: readonly ActionNeed[] = /* @__PURE__ */ Object.freeze([]);
+
+function needsOf(action: FindingAction, reach: Reach, options: NoteOptions | undefined): readonly ActionNeed[] {
+  if (action === "repack" || action === "repack-private") return reach.isNested ? ["nested"] : NO_NEEDS;
+  if (!stripOf(action)) return NO_NEEDS;
+  const needs: ActionNeed[] = [];
+  if (reach.isNested || options?.isNested) needs.push("nested");
+  if (reach.isSalvaged) needs.push("salvage");
+  if (reach.breaksSignature) needs.push("force");
+  return needs.length > 0 ? needs : NO_NEEDS;
 }
 
 export function makeFinding(
@@ -94,23 +94,29 @@ export function makeFinding(
   path: string | null,
   code: FindingCode,
   value: Json,
-  particulars?: Particulars,
+  options?: NoteOptions,
   reach = IN_REACH,
 ): Finding {
   const usual = FINDING_CODES[code];
-  const cause = particulars?.cause;
-  const removable = reach.isPossible && (particulars?.removable ?? isScrubbed(code));
-  const advice = removable ? SCRUB : (particulars?.advice ?? otherAdvice(code, particulars));
+  const cause = options?.cause;
+  const removable = reach.isPossible && (options?.removable ?? isScrubbed(code));
+  const wanted = removable ? "strip-private" : (options?.action ?? otherAction(code, options));
+  const action = !reach.isPossible && stripOf(wanted) ? "repack" : wanted;
+  const needs = needsOf(action, reach, options);
   return {
     input,
     path,
     code,
     level: usual.level,
-    message: particulars?.message ?? usual.message,
+    message: options?.message ?? usual.message,
     value,
-    advice: withFlags(advice, reach, reach.isNested || !!particulars?.isNested),
+    advice: adviceFor(action, needs),
     removable,
-    ...(particulars?.isIncomplete && { incomplete: true }),
+    action,
+    needs,
+    ...(options?.variant && { variant: options.variant }),
+    ...(options?.program && { program: options.program }),
+    ...(options?.isIncomplete && { incomplete: true }),
     ...(cause?.remedy && { remedy: cause.remedy, details: { ...cause.details, cause: cause.code } }),
   };
 }

@@ -12,20 +12,20 @@ import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ParsedFork } from "../guard/fork.js";
 import { privateResources } from "../guard/private-resources.js";
 import { isIconFile } from "../junk.js";
-import type { Note, Particulars } from "./finding.js";
+import type { Note, NoteOptions } from "./finding.js";
 
 /** Notes where an alias record or a bookmark points. */
-export function noteLink(bytes: Uint8Array, context: Context, note: Note, particulars?: Particulars): void {
+export function noteLink(bytes: Uint8Array, context: Context, note: Note, options?: NoteOptions): void {
   const target: LinkTarget | ZipforkError = attempt(() =>
     isBookmark(bytes) ? parseBookmark(bytes, context.limits) : parseAliasRecord(bytes),
   );
   if (target instanceof ZipforkError)
-    note("damaged-header", target.message, { ...particulars, message: "Holds an alias that could not be decoded" });
-  else note("alias-target", { ...target }, particulars);
+    note("damaged-header", target.message, { ...options, message: "Holds an alias that could not be decoded" });
+  else note("alias-target", { ...target }, options);
 }
 
-export function notePath(path: string, note: Note, particulars: Particulars): void {
-  note("alias-target", { path, volume: null, user: null, server: null }, particulars);
+export function notePath(path: string, note: Note, options: NoteOptions): void {
+  note("alias-target", { path, volume: null, user: null, server: null }, options);
 }
 
 /** A `usro` resource names the application that opens the file: a 32-bit length, and then its path. */
@@ -50,7 +50,7 @@ function sourceControlIn({ type, data }: Resource, { decode }: Context): Json {
 export function noteResources(
   item: LoadedItem,
   fork: ParsedFork,
-  reach: Particulars,
+  reach: NoteOptions,
   context: Context,
   note: Note,
 ): void {
@@ -64,6 +64,7 @@ export function noteResources(
       notePath(applicationIn(data), note, {
         ...scrubbable,
         message: "Its resource fork names the application that opens it",
+        variant: "application",
       });
     else if (!isIconFile(item.path)) note("thumbnail", { type, id, size: data.length });
   }

@@ -15,7 +15,7 @@ import { parseFork } from "../guard/fork.js";
 import { isUnknownEntry, lossOf, type Verdict } from "../guard/guard.js";
 import { commentOf } from "../item-facts.js";
 import { isOlderSidecar } from "../real-files.js";
-import type { Note, Particulars } from "./finding.js";
+import type { Note, NoteOptions } from "./finding.js";
 import { notePath, noteResources } from "./fork-findings.js";
 import { noteXattr } from "./xattr-findings.js";
 
@@ -34,7 +34,7 @@ export function isRewritable({ origins }: LoadedItem, at: number, verdicts: read
 }
 
 /** Whether `strip --only private` can remove something. It must be able to rewrite every origin that `holds` it. */
-function reachOf(item: LoadedItem, verdicts: readonly Verdict[], holds: (origin: Origin) => unknown): Particulars {
+function reachOf(item: LoadedItem, verdicts: readonly Verdict[], holds: (origin: Origin) => unknown): NoteOptions {
   return {
     removable: item.origins.every((origin, at) => !holds(origin) || isRewritable(item, at, verdicts)),
     isNested: item.origins.some((origin) => origin.isNested && holds(origin)),
@@ -48,7 +48,7 @@ function reachOfXattr(
   verdicts: readonly Verdict[],
   name: string,
   holds: (origin: Origin) => unknown,
-): Particulars {
+): NoteOptions {
   const reach = reachOf(item, verdicts, holds);
   if (!reach.isInOlderSidecar || xattrTopic(name) !== "download-url") return reach;
   const losesAddress = (origin: Origin): boolean =>
@@ -88,7 +88,7 @@ function countScraps({ bytes, appleFile, damaged, outsideBytes = 0 }: Origin): n
   return bytes ? leftoverBytes(bytes, appleFile) : leftoverInEntries(appleFile) + outsideBytes;
 }
 
-function noteOrigin(origin: Origin, reach: () => Particulars, context: Context, note: Note): void {
+function noteOrigin(origin: Origin, reach: () => NoteOptions, context: Context, note: Note): void {
   const { metadata, failure } = origin;
   if (failure) noteFailure(failure, note);
   if (metadata.comment) note("finder-comment", commentOf(metadata, context), reach());
@@ -102,8 +102,8 @@ function noteOrigin(origin: Origin, reach: () => Particulars, context: Context, 
   const path = dataPathname(metadata);
   if (path && /[/:\\]/.test(path)) notePath(path, note, reach());
   for (const { id, bytes } of metadata.otherEntries.filter(isUnknownEntry)) {
-    const particulars = { message: "Has an entry that zipfork does not know", advice: "Look at it with zipfork show" };
-    note("unknown-attribute", { name: entryLabel(id) }, { ...particulars, bytes });
+    const message = "Has an entry that zipfork does not know";
+    note("unknown-attribute", { name: entryLabel(id) }, { message, variant: "entry", action: "show", bytes });
   }
 }
 

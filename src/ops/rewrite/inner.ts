@@ -119,7 +119,7 @@ export async function planInner(
     else if ("unopened" in found)
       draft.leaveUnread(file.path, {
         code: "input.unsupported",
-        message: `it is ${found.unopened}, which is not looked into`,
+        message: `it is ${found.unopened.title}, which is not looked into`,
       });
     else {
       const inner = await draft.job.draft(found.archive, isGlance).catch(expected);

@@ -1,5 +1,6 @@
 import { escapeMarkup } from "../../base/markup.js";
 import { plural, printable } from "../../base/words.js";
+import { adviceFor } from "../../ops/audit/advice.js";
 import { FINDING_CODES, LEVELS } from "../../ops/audit/codes.js";
 import type { Finding } from "../../ops/audit/finding.js";
 import { compareFindings, countFindings } from "../findings.js";
@@ -22,8 +23,8 @@ function lines(values: readonly string[]): string {
 function summary(findings: readonly Finding[]): string {
   if (findings.length === 0) return "<p>Nothing was found.</p>";
   const cards = countFindings(findings).map(({ code, phrase }) => {
-    const { level, advice } = FINDING_CODES[code];
-    return `<li class="${level}"><span class="level">${level}</span><b>${phrase}</b><small class="soft">${text(advice)}</small></li>`;
+    const { level, action } = FINDING_CODES[code];
+    return `<li class="${level}"><span class="level">${level}</span><b>${phrase}</b><small class="soft">${text(adviceFor(action))}</small></li>`;
   });
   return `<ul class="cards">${cards.join("")}</ul>`;
 }

@@ -1,7 +1,9 @@
 // SARIF 2.1.0, the form in which code hosts take the results of a check.
+
 import { encodePath } from "../../base/paths.js";
 import { decodeBinary } from "../../base/text.js";
 import { printable } from "../../base/words.js";
+import { adviceFor } from "../../ops/audit/advice.js";
 import { FINDING_CODES, type Level } from "../../ops/audit/codes.js";
 import type { Finding } from "../../ops/audit/finding.js";
 import { describeFinding } from "../sentences.js";
@@ -32,9 +34,13 @@ const SARIF_LEVELS = { high: "error", warning: "warning", info: "note" } as cons
 
 export function noticeOf(finding: Finding): Notice {
   const { code, path, advice } = finding;
-  const { level, noun, advice: help } = FINDING_CODES[code];
+  const { level, noun, action } = FINDING_CODES[code];
   const title = noun[0].replace(/^./, (first) => first.toUpperCase());
-  return { rule: { id: code, level, title, help }, path, text: `${describeFinding(finding, "public")} → ${advice}` };
+  return {
+    rule: { id: code, level, title, help: adviceFor(action) },
+    path,
+    text: `${describeFinding(finding, "public")} → ${advice}`,
+  };
 }
 
 /** Brackets would make a link, and braces a placeholder. */

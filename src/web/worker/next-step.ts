@@ -68,12 +68,12 @@ const locked: Rule = ({ findings }) => {
 };
 
 const unopened: Rule = ({ findings, items, plan }) => {
-  const kind = items.length === 1 && findings.find(({ code }) => code === "unopened-archive")?.value;
-  if (!kind) return;
+  const { value: kind, program } = findings.find(({ code }) => code === "unopened-archive") ?? {};
+  if (items.length !== 1 || !kind) return;
   const isWrapped = plan.unwrappedName !== null;
   return {
     headline: `It ${items[0]?.header?.startsWith("._") ? "is" : "holds"} ${kind}, which this page cannot open`,
-    why: `What is inside was not read. ${sentence(wayToOpen(String(kind)))}`,
+    why: `What is inside was not read. ${sentence(wayToOpen(program))}`,
     action: isWrapped ? { kind: "clean", label: `Get ${plan.unwrappedName}` } : undefined,
   };
 };

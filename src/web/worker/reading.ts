@@ -25,10 +25,10 @@ export function isUnread({ code }: Finding): boolean {
   return UNREAD_CODES.includes(code);
 }
 
-export function describeUnread({ path, code, value, remedy, details }: Finding): string {
+export function describeUnread({ path, code, value, program, remedy, details }: Finding): string {
   const reason =
     code === "unopened-archive"
-      ? `it is ${value}; ${wayToOpen(String(value))}`
+      ? `it is ${value}; ${wayToOpen(program)}`
       : inPageWords({ message: String(value), remedy, details });
   return `${path ?? "A part of it"}: ${reason}`;
 }

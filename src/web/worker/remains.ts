@@ -48,7 +48,7 @@ function describeMetadata({ summary, remaining, unread, unwrappedName }: StripPl
 function hintsFor(findings: readonly Finding[], { summary, remaining }: StripPlan, request: DownloadRequest): string[] {
   const { kind } = request;
   if (kind !== "clean" && kind !== "fix" && kind !== "scrub") return [];
-  const hasInnerLeak = findings.some(({ advice, removable }) => removable && advice.includes("--nested"));
+  const hasInnerLeak = findings.some(({ needs, removable }) => removable && needs.includes("nested"));
   const hasInnerJunk = kind !== "scrub" && summary.nestedArchives > 0;
   const controls = [
     !request.nested && (hasInnerLeak || hasInnerJunk) && CONTROLS.nested,

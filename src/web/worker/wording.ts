@@ -1,6 +1,5 @@
 // The page's words for the library's remedies. The command has its own, in present/remedies.ts.
 import { type Diagnostic, type Remedy, ZipforkError } from "../../index.js";
-import { helpToOpen } from "../../present/tables.js";
 import { CONTROLS } from "../controls.js";
 import type { Failure } from "../protocol.js";
 
@@ -56,16 +55,16 @@ export function describeDiagnostic(diagnostic: Diagnostic): string {
   return `${path === null ? "" : `${path}: `}${inPageWords(diagnostic)}`;
 }
 
-/** What to do with a format that the page does not read. `kind` is such as "a RAR archive". */
-export function wayToOpen(kind: string): string {
-  return remedyInWords(helpToOpen(kind)) ?? "";
+/** What to do with a format that the page does not read. `program` is the outside program that does, if any. */
+export function wayToOpen(program: unknown): string {
+  return remedyInWords({ remedy: program ? "install" : "other-tool", details: { program } }) ?? "";
 }
 
 export function failureOf(error: unknown): Failure {
   if (!(error instanceof ZipforkError)) return { code: "internal", message: `internal error: ${String(error)}` };
   const { code, remedy, details } = error;
   if (code === "input.unsupported" && typeof details.kind === "string")
-    return { code, message: `it is ${details.kind}, which this page cannot open; ${wayToOpen(details.kind)}` };
+    return { code, message: `it is ${details.kind}, which this page cannot open; ${wayToOpen(details.program)}` };
   const losses = details.losses as Failure["losses"];
   return { code, message: inPageWords(error), canSalvage: remedy === "salvage", losses };
 }

@@ -1,12 +1,15 @@
 // The Hierarchical File System (Inside Macintosh: Files, 2-57 to 2-76).
 import { concat, hasSignature, u8, u16be, u32be } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
+import { warning } from "../../base/diagnostics.js";
 import { checkLimit } from "../../base/limits.js";
+import type { Source } from "../../base/source.js";
 import { fromMacTime } from "../../base/time.js";
 import { plural } from "../../base/words.js";
 import { type Dates, NO_DATES } from "../../formats/apple/dates.js";
 import { type LeafRecord, readLeaves } from "./b-tree.js";
-import { type CatalogEntry, placeInFolders } from "./folders.js";
-import { damagedDisk, type Extent, type StatedFork, type Volume } from "./volume.js";
+import { damagedDisk, segmentFor, type VolumeFiles } from "./disk.js";
+import { type Extent, isVolumeHeader, readVolume, type StatedFile, type StatedFork, type Volume } from "./volume.js";
 
 const HEADER = {
   embedded: 124,
@@ -38,9 +41,23 @@ const FILE = {
 } as const;
 const HALF_FINDER_INFO = 16;
 
+const ROOT_ID = 2;
+const LOST_AND_FOUND = "lost+found";
+/** Far more than a Mac could use. It keeps the paths of a chain of folders from taking quadratic space. */
+const LONGEST_FOLDER = 2048;
+
+interface CatalogEntry extends StatedFile {
+  readonly id: number;
+  readonly parent: number;
+}
+
 /** Mac OS 8.1 and later put an HFS Plus volume inside an HFS one, which holds only a note for older Macs. */
 export function wrapsHfsPlus(header: Uint8Array): boolean {
-  return hasSignature(header, "H+", HEADER.embedded);
+  return isVolumeHeader(header, "BD") && hasSignature(header, "H+", HEADER.embedded);
+}
+
+export function isHfs(header: Uint8Array): boolean {
+  return isVolumeHeader(header, "BD") && !wrapsHfsPlus(header);
 }
 
 /** The extents after a fork's first three. */
@@ -101,7 +118,38 @@ function parseEntry({ key, data }: LeafRecord, volume: Volume, overflow: Overflo
   };
 }
 
-export async function readHfs(volume: Volume): Promise<void> {
+/** Gives each entry its path. An entry names only its parent, and damage can make that anything. */
+function placeInFolders(entries: readonly CatalogEntry[], volume: Volume): void {
+  const unplaced = new Map<number, CatalogEntry[]>();
+  for (const entry of entries) {
+    const siblings = unplaced.get(entry.parent);
+    // The top folder is the volume itself.
+    if (!entry.forks && entry.id === ROOT_ID) continue;
+    if (siblings) siblings.push(entry);
+    else unplaced.set(entry.parent, [entry]);
+  }
+  const placeContents = (id: number, folder: string): void => {
+    const contents = unplaced.get(id) ?? [];
+    unplaced.delete(id);
+    for (const entry of contents) {
+      const path = folder + segmentFor(entry.name);
+      volume.add(path, entry);
+      if (!entry.forks && path.length < LONGEST_FOLDER) placeContents(entry.id, `${path}/`);
+    }
+  };
+  placeContents(ROOT_ID, "");
+
+  // A folder is older than those made in it, so going by id mostly finds the top of a lost branch first.
+  for (const id of [...unplaced.keys()].sort((a, b) => a - b)) {
+    if (!unplaced.has(id)) continue;
+    const folder = `${LOST_AND_FOUND}/${id}`;
+    const message = "these files are in a folder that cannot be reached from the top of the disk";
+    volume.diagnostics.push(warning("disk.lost-folder", folder, message));
+    placeContents(id, `${folder}/`);
+  }
+}
+
+async function readCatalog(volume: Volume): Promise<void> {
   const { header, context } = volume;
   const overflow = new Overflow();
   // Damage to the overflow tree is reported later, for each fork whose extents are missing.
@@ -119,4 +167,8 @@ export async function readHfs(volume: Volume): Promise<void> {
   if (lost === null) throw damagedDisk("its HFS catalog, which lists the files, is damaged or missing");
   if (lost > 0) volume.lose(null, `its catalog has lost ${plural(lost, "record")}, so files may be missing`);
   placeInFolders(entries, volume);
+}
+
+export async function readHfs(source: Source, context: Context): Promise<VolumeFiles> {
+  return { ...(await readVolume(source, context, readCatalog)), format: "hfs", keptIn: "HFS" };
 }

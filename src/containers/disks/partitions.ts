@@ -1,9 +1,10 @@
-// The Apple partition map of hard disks and CDs (Inside Macintosh: Devices, 3-25), and the Mac Plus's before it.
+// The maps that divide a disk into volumes.
 import { hasSignature, u16be, u32be, untilNul } from "../../base/bytes.js";
 import type { Source } from "../../base/source.js";
 import { decodeBinary } from "../../base/text.js";
-import { SECTOR } from "./volume.js";
+import { type Partition, type PartitionMap, SECTOR } from "./disk.js";
 
+// The Apple partition map of hard disks and CDs (Inside Macintosh: Devices, 3-25), and the Mac Plus's before it.
 const DRIVER_MAP = { blockSize: 2 } as const;
 const ENTRY = { entryCount: 4, start: 8, blocks: 12, type: 48, typeEnd: 80 } as const;
 const OLD_ENTRY = { first: 2, start: 0, blocks: 4, type: 8, size: 12 } as const;
@@ -12,14 +13,7 @@ const CD_SECTOR = 2048;
 const MOST_ENTRIES = 256;
 const HOLDS_NO_FILES = /^Apple_(partition_map|Driver|FWDriver|Patches|Free|Void|Scratch|Extra)/i;
 
-export interface Partition {
-  /** Such as `Apple_HFS`. */
-  readonly type: string;
-  /** Where it may lie, most likely first. A map does not say clearly how large its blocks are. */
-  readonly places: readonly { readonly start: number; readonly size: number }[];
-}
-
-export function startsWithPartitionMap(head: Uint8Array): boolean {
+function startsWithAppleMap(head: Uint8Array): boolean {
   const hasEntry = hasSignature(head, "PM\0\0", SECTOR) && hasSignature(head, "Apple_", SECTOR + ENTRY.type);
   const hasOldMap = hasSignature(head, "ER") && hasSignature(head, "TS", SECTOR);
   return hasEntry || hasOldMap || hasSignature(head, "ER\x08\0");
@@ -40,8 +34,8 @@ function oldPartitions(map: Uint8Array): Partition[] {
   return partitions;
 }
 
-/** The partitions that may hold files. */
-export async function readPartitions(disk: Source, head: Uint8Array): Promise<Partition[]> {
+async function readAppleMap(disk: Source): Promise<Partition[]> {
+  const head = await disk.read(0, 2 * SECTOR);
   if (hasSignature(head, "TS", SECTOR)) return oldPartitions(head.subarray(SECTOR, 2 * SECTOR));
   const step = hasSignature(head, "PM", SECTOR) ? SECTOR : CD_SECTOR;
   const units = [step, u16be(head, DRIVER_MAP.blockSize)];
@@ -57,3 +51,22 @@ export async function readPartitions(disk: Source, head: Uint8Array): Promise<Pa
   }
   return partitions;
 }
+
+/** The first row that can be read and that matches a disk wins. */
+export const PARTITION_MAPS: readonly PartitionMap[] = [
+  {
+    id: "apple-map",
+    title: "a disk image with an Apple partition map",
+    headerAt: 0,
+    matches: startsWithAppleMap,
+    read: readAppleMap,
+  },
+  {
+    id: "gpt",
+    title: "a disk image with a GUID partition map",
+    headerAt: SECTOR,
+    matches: (header) => hasSignature(header, "EFI PART\0\0\x01\0"),
+  },
+];
+
+export const READ_MAPS: readonly PartitionMap[] = /* @__PURE__ */ PARTITION_MAPS.filter(({ read }) => read);

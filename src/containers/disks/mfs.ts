@@ -1,17 +1,19 @@
 // The Macintosh File System of the first floppies, which has one flat directory (Inside Macintosh II-119 to II-123).
 import { u8, u16be, u32be } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
 import { checkLimit } from "../../base/limits.js";
+import type { Source } from "../../base/source.js";
 import { fromMacTime } from "../../base/time.js";
 import { plural } from "../../base/words.js";
 import { NO_DATES } from "../../formats/apple/dates.js";
+import { damagedDisk, SECTOR, segmentFor, type VolumeFiles } from "./disk.js";
 import {
-  damagedDisk,
   type Extent,
   HEADER_AT,
-  SECTOR,
+  isVolumeHeader,
+  readVolume,
   type StatedFile,
   type StatedFork,
-  segmentFor,
   type Volume,
 } from "./volume.js";
 
@@ -21,6 +23,10 @@ const FORK = { firstBlock: 0, size: 2 } as const;
 const FLAG = { inUse: 0x80, locked: 0x01 } as const;
 /** In the block map, 0 marks a free block and 1 the last of a fork, so blocks are numbered from 2. */
 const FIRST_BLOCK = 2;
+
+export function isMfs(header: Uint8Array): boolean {
+  return isVolumeHeader(header, "\xd2\xd7");
+}
 
 /** The map has twelve bits for each block, which give the next block of the same fork. */
 function* blocksFrom(first: number, map: Uint8Array): Generator<Extent> {
@@ -60,7 +66,7 @@ function* recordsIn(sector: Uint8Array): Generator<Uint8Array> {
   }
 }
 
-export async function readMfs(volume: Volume): Promise<void> {
+async function readDirectory(volume: Volume): Promise<void> {
   const { source, header, context } = volume;
   const map = await source.read(HEADER_AT + HEADER.blockMap, Math.ceil(1.5 * volume.blockCount));
   const start = u16be(header, HEADER.directoryStart) * SECTOR;
@@ -74,4 +80,8 @@ export async function readMfs(volume: Volume): Promise<void> {
   }
   const lost = u16be(header, HEADER.fileCount) - volume.files.length;
   if (lost > 0) volume.lose(null, `its directory has lost ${plural(lost, "file")}`);
+}
+
+export async function readMfs(source: Source, context: Context): Promise<VolumeFiles> {
+  return { ...(await readVolume(source, context, readDirectory)), format: "mfs", keptIn: "MFS" };
 }

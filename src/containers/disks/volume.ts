@@ -2,18 +2,18 @@
 
 import { hasSignature, NO_BYTES, u8, u16be, u32be } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
-import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
+import { type Diagnostic, diagnose, warning } from "../../base/diagnostics.js";
 import { attempt, FormatError, ZipforkError } from "../../base/errors.js";
-import type { Piece } from "../../base/holes.js";
-import { bytesSource, type Source } from "../../base/source.js";
+import { type Piece, pieceAt } from "../../base/holes.js";
+import { bytesSource, collect, readExactly, type Source } from "../../base/source.js";
 import { decodeMacRoman } from "../../base/text.js";
+import { formatSize } from "../../base/words.js";
 import type { Dates } from "../../formats/apple/dates.js";
 import { ENTRY } from "../../formats/apple/file.js";
 import { NO_METADATA, toFinderInfo } from "../../formats/metadata.js";
 import { type ForkedFile, lostSource } from "../files/forked-files.js";
-import { joined } from "./pieces.js";
+import { damagedDisk, SECTOR, type VolumeFiles } from "./disk.js";
 
-export const SECTOR = 512;
 /** The master directory block follows the two boot blocks. */
 export const HEADER_AT = 2 * SECTOR;
 
@@ -44,21 +44,29 @@ export interface StatedFile {
   readonly forks: { readonly data: StatedFork; readonly resource: StatedFork } | null;
 }
 
-export function damagedDisk(reason: string): FormatError {
-  return new FormatError("disk.damaged", reason);
-}
-
 /** Two bytes are a weak signature, so the fields after them must make sense too. */
-export function volumeKind(header: Uint8Array): "hfs" | "mfs" | null {
-  const kind = hasSignature(header, "BD") ? "hfs" : hasSignature(header, "\xd2\xd7") ? "mfs" : null;
+export function isVolumeHeader(header: Uint8Array, signature: string): boolean {
   const blockSize = u32be(header, HEADER.blockSize);
   const hasBlocks = u16be(header, HEADER.blockCount) > 0 && blockSize > 0 && blockSize % SECTOR === 0;
-  return hasBlocks && u8(header, HEADER.name) <= LONGEST_VOLUME_NAME ? kind : null;
+  return hasSignature(header, signature) && hasBlocks && u8(header, HEADER.name) <= LONGEST_VOLUME_NAME;
 }
 
-/** One part of a path. A classic name may be `..`, or hold the slashes that macOS shows as colons. */
-export function segmentFor(name: string): string {
-  return /^\.{0,2}$/.test(name) ? `_${name}` : name.replaceAll("/", ":");
+/** The pieces as one run of bytes. They are in order, and `size` long together. */
+function joined(volume: Source, pieces: readonly Piece[], size: number): Source {
+  return {
+    size,
+    async read(offset, wanted) {
+      const end = Math.min(offset + wanted, size);
+      const parts: Uint8Array[] = [];
+      for (let next = offset, index = pieceAt(pieces, offset); next < end; index++) {
+        const { from, at, length } = pieces[index] as Piece;
+        const stop = Math.min(from + length, end);
+        parts.push(await readExactly(volume, at + next - from, stop - next));
+        next = stop;
+      }
+      return collect(parts);
+    },
+  };
 }
 
 /** A volume that is being read, with the files and problems found so far. */
@@ -146,4 +154,23 @@ export class Volume {
       accessed: null,
     });
   }
+}
+
+function shortImage({ missingBytes }: Volume): string {
+  return `the image lacks ${formatSize(missingBytes)} of its volume: it is cut short, or Disk Copy 6 compressed it`;
+}
+
+/** Opens the volume in `source`, and has `addFiles` go through its directory. */
+export async function readVolume(
+  source: Source,
+  context: Context,
+  addFiles: (volume: Volume) => Promise<void>,
+): Promise<Pick<VolumeFiles, "name" | "files" | "diagnostics">> {
+  const volume = new Volume(source, await source.read(HEADER_AT, SECTOR), context);
+  await addFiles(volume).catch((error: unknown) => {
+    throw error instanceof FormatError && volume.missingBytes > 0 ? damagedDisk(shortImage(volume)) : error;
+  });
+  const { name, files, diagnostics } = volume;
+  if (volume.missingBytes > 0) diagnostics.unshift(warning("disk.short", null, shortImage(volume)));
+  return { name, files, diagnostics };
 }

@@ -1,0 +1,114 @@
+// Goes through the layers of a disk image, and makes one read-only container of the files on its volumes.
+import type { Context } from "../../base/context.js";
+import { type Diagnostic, diagnose, restate } from "../../base/diagnostics.js";
+import { settle, ZipforkError } from "../../base/errors.js";
+import { type Source, sliceSource } from "../../base/source.js";
+import type { UnopenedFormat } from "../../formats/file-kinds.js";
+import { ForkedFiles } from "../files/forked-files.js";
+import type { InputFormat } from "../input-format.js";
+import { type DiskImage, findOn, type Partition, segmentFor, type VolumeFiles } from "./disk.js";
+import { FILE_SYSTEMS } from "./file-systems.js";
+import { DISK_IMAGES } from "./images.js";
+import { PARTITION_MAPS, READ_MAPS } from "./partitions.js";
+
+interface UnreadVolume extends UnopenedFormat {
+  /** What it is called beside volumes that were read, where that is not its `title`. */
+  readonly titleAsPart?: string;
+}
+
+/** Null where there is nothing that zipfork knows. */
+type Contents = VolumeFiles | UnreadVolume | null;
+
+const UNREAD_MAPS = /* @__PURE__ */ PARTITION_MAPS.filter(({ read }) => !read);
+const HYBRIDS = /* @__PURE__ */ FILE_SYSTEMS.filter(({ titleAsHybrid }) => titleAsHybrid);
+
+async function readFileSystem(volume: Source, context: Context): Promise<Contents> {
+  const system = await findOn(volume, FILE_SYSTEMS);
+  return system?.read?.(volume, context) ?? system ?? (await findOn(volume, UNREAD_MAPS)) ?? null;
+}
+
+function unread(what: string): Diagnostic {
+  return diagnose("error", null, { code: "disk.unread", message: `it also holds ${what}, which is not read` });
+}
+
+/** `taken` has the ranges of the partitions read so far. Overlapping ones would let a small image hold endless files. */
+async function readPartition(
+  disk: Source,
+  { type, places }: Partition,
+  taken: Partition["places"][number][],
+  context: Context,
+): Promise<VolumeFiles | UnreadVolume> {
+  for (const { start, size } of places) {
+    if (taken.some((other) => start < other.start + other.size && other.start < start + size)) continue;
+    const found = await readFileSystem(
+      sliceSource(disk, start, Math.max(0, Math.min(size, disk.size - start))),
+      context,
+    );
+    if (!found) continue;
+    taken.push({ start, size });
+    return found;
+  }
+  const titleAsPart = `a partition of the type ${type}`;
+  return { id: "partition", title: `a disk image with ${titleAsPart}`, titleAsPart };
+}
+
+/** With several volumes, each is a folder. */
+function together(volumes: readonly VolumeFiles[]): Pick<VolumeFiles, "files" | "diagnostics"> {
+  if (volumes.length === 1) return volumes[0] as VolumeFiles;
+  const folders = volumes.map(({ name }, at) => {
+    const isTaken = volumes.findIndex((other) => other.name === name) < at;
+    return segmentFor(isTaken ? `${name} (${at + 1})` : name);
+  });
+  return {
+    files: volumes.flatMap(({ files }, at) => files.map((file) => ({ ...file, name: `${folders[at]}/${file.name}` }))),
+    diagnostics: volumes.flatMap(({ diagnostics }, at) =>
+      diagnostics.map((one) => ({ ...one, path: one.path === null ? `${folders[at]}` : `${folders[at]}/${one.path}` })),
+    ),
+  };
+}
+
+async function readPartitioned(disk: Source, context: Context): Promise<Contents> {
+  const map = await findOn(disk, READ_MAPS);
+  const [volumes, others, failures, taken]: [VolumeFiles[], UnreadVolume[], ZipforkError[], []] = [[], [], [], []];
+  for (const partition of (await map?.read?.(disk)) ?? []) {
+    const found = await settle(readPartition(disk, partition, taken, context));
+    if (found instanceof ZipforkError) failures.push(found);
+    else if ("files" in found) volumes.push(found);
+    else others.push(found);
+  }
+  const [first] = volumes;
+  if (!first && failures[0]) throw failures[0];
+  if (!first) return others[0] ?? null;
+  const { files, diagnostics } = together(volumes);
+  const failed = failures.map((failure) =>
+    diagnose("error", null, restate(failure, `one of its partitions cannot be read: ${failure.message}`)),
+  );
+  const passedOver = others.map(({ title, titleAsPart }) => unread(titleAsPart ?? title));
+  return { ...first, files, diagnostics: [...diagnostics, ...failed, ...passedOver] };
+}
+
+async function readDisk(disk: Source, context: Context): Promise<Contents> {
+  const found = (await readPartitioned(disk, context)) ?? (await readFileSystem(disk, context));
+  if (!found || !("files" in found)) return found;
+  // A hybrid CD shows other systems a second set of files, which need not be the same.
+  const other = (await findOn(disk, HYBRIDS))?.titleAsHybrid;
+  return other ? { ...found, diagnostics: [unread(other), ...found.diagnostics] } : found;
+}
+
+function asInputFormat({ sniff, hasClue, isFloppy, open }: DiskImage): InputFormat {
+  return {
+    sniff,
+    hasClue,
+    async open(file, context) {
+      const { sectors, unopened, check } = (await open(file, context)) ?? {};
+      const found = (sectors && (await (isFloppy ? readFileSystem : readDisk)(sectors, context))) ?? unopened;
+      if (!found || !("files" in found)) return found ? { unopened: found } : null;
+      const diagnostics = [...((await check?.()) ?? []), ...found.diagnostics];
+      return { container: new ForkedFiles({ ...found, diagnostics }, context.limits) };
+    },
+  };
+}
+
+/** The registry's rows for disk images. */
+export const DISKS_BY_END: readonly InputFormat[] = DISK_IMAGES.filter((row) => row.isKnownByEnd).map(asInputFormat);
+export const DISKS_BY_START: readonly InputFormat[] = DISK_IMAGES.filter((row) => !row.isKnownByEnd).map(asInputFormat);
