@@ -3,8 +3,8 @@ import { execFileSync } from "node:child_process";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, resolve } from "node:path";
-import { type BuildOptions, build, type Plugin } from "esbuild";
-import { build as buildWithVite } from "vite";
+import { build, type Plugin } from "esbuild";
+import * as vite from "vite";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 
@@ -55,28 +55,6 @@ async function buildCommonJs(): Promise<void> {
   writeFileSync("dist/commonjs/licenses.md", licencesOf(Object.keys(metafile.inputs)));
 }
 
-/** Makes each command a bundle of its own, so that starting one costs nothing for the others. */
-const commandsApart: Plugin = {
-  name: "commands-apart",
-  setup(bundler) {
-    bundler.onResolve({ filter: /^\.\/commands\// }, ({ path }) => ({
-      path: `./${basename(path, ".js")}.cjs`,
-      external: true,
-    }));
-  },
-};
-
-/** Commander loads this slow module only to run subcommands that are programs, and we have none. */
-const withoutChildProcess: Plugin = {
-  name: "without-child-process",
-  setup(bundler) {
-    bundler.onResolve({ filter: /^node:child_process$/ }, ({ path, importer }) =>
-      /[\\/]commander[\\/]/.test(importer) ? { path, namespace: "empty" } : undefined,
-    );
-    bundler.onLoad({ filter: /./, namespace: "empty" }, () => ({ contents: "" }));
-  },
-};
-
 /** The packages that are copied into a bundle keep their licences beside it. */
 function licencesOf(inputs: readonly string[]): string {
   const folders = new Set(inputs.flatMap((path) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []));
@@ -87,86 +65,53 @@ function licencesOf(inputs: readonly string[]): string {
   return [...folders].sort().map(notice).join("\n");
 }
 
-/** CommonJS, because Node starts it sooner than a module. */
-async function buildCommand(): Promise<void> {
-  const inputs: string[] = [];
-  const bundle = async (options: BuildOptions): Promise<string[]> => {
-    const { metafile } = await build({
-      bundle: true,
-      platform: "node",
-      format: "cjs",
-      target: "node20",
-      outdir: "dist/cli",
-      outExtension: { ".js": ".cjs" },
-      entryNames: "[name]",
-      minifySyntax: true,
-      minifyWhitespace: !process.env.ZIPFORK_DEBUG,
-      minifyIdentifiers: !process.env.ZIPFORK_DEBUG,
-      lineLimit: 200,
-      logLevel: "warning",
-      define: { "import.meta.dirname": "__dirname" },
-      // Few runs need these, and those that do load them as they go.
-      external: [
-        "@napi-rs/xattr",
-        "@noble/*",
-        "@zip.js/*",
-        "iconv-lite",
-        "ignore",
-        "opentype.js",
-        "picomatch",
-        "yauzl",
-        "yazl",
-      ],
-      ...options,
-      metafile: true,
-    });
-    inputs.push(...Object.keys(metafile.inputs));
-    return Object.keys(metafile.outputs);
-  };
-  await bundle({ entryPoints: { zipfork: "src/cli/launcher.ts", worker: "src/cli/pool/worker.ts" } });
-  await bundle({ entryPoints: ["src/node/helper/helper-worker.ts"], format: "esm", outExtension: {} });
-  await bundle({
-    entryPoints: ["src/cli/main.ts"],
-    define: { ZIPFORK_VERSION: JSON.stringify(manifest.version) },
-    supported: { "dynamic-import": false },
-    plugins: [commandsApart, withoutChildProcess],
-  });
-  // A script that is made from saved code cannot use import(), so the launcher lends it its own.
-  for (const path of await bundle({ entryPoints: ["src/cli/commands/*.ts"] })) {
-    writeFileSync(path, readFileSync(path, "utf8").replace(/\bimport\(/g, "importLater("));
-  }
-  writeFileSync("dist/cli/licenses.md", licencesOf(inputs));
-  chmodSync(manifest.bin.zipfork, 0o755);
+/** Notes in `inputs` each file that goes into a bundle. */
+function noting(inputs: string[]): vite.Plugin {
+  return { name: "note-inputs", moduleParsed: ({ id }) => void inputs.push(id) };
 }
 
-/** Runs the commands that scripts call most, so that the launcher saves their compiled code. */
-function saveCompiledCode(): void {
-  for (const args of [
-    ["audit", "zips/tour.zip"],
-    ["list", "zips/tour.zip"],
-    ["unzip", "zips/download.zip", "-d", "dist/warm-up/unzip"],
-    ["extract", "zips/tour.zip", "-o", "dist/warm-up/extract"],
-    ["strip", "--force", "zips/tour.zip", "-o", "dist/warm-up/strip.zip"],
-  ]) {
-    execFileSync(process.execPath, [manifest.bin.zipfork, ...args], {
-      env: { ...process.env, ZIPFORK_SAVE_CODE: "1" },
-      stdio: "pipe",
-    });
-  }
-  rmSync("dist/warm-up", { recursive: true });
+/** CommonJS, because Node starts it sooner than modules. It is split at each `import()`, so a run loads what it needs. */
+async function buildCommand(): Promise<void> {
+  const inputs: string[] = [];
+  await vite.build({
+    configFile: false,
+    logLevel: "warn",
+    plugins: [noting(inputs)],
+    define: { ZIPFORK_VERSION: JSON.stringify(manifest.version) },
+    // Every run needs these. The other packages are loaded from node_modules by the few runs that need them.
+    ssr: { noExternal: ["commander", "fflate"] },
+    build: {
+      ssr: true,
+      target: "node20",
+      outDir: "dist/cli",
+      minify: !process.env.ZIPFORK_DEBUG,
+      rolldownOptions: {
+        input: ["src/cli/zipfork.ts", "src/cli/main.ts", "src/cli/pool/worker.ts"],
+        output: { format: "cjs", entryFileNames: "[name].cjs", chunkFileNames: "[name]-[hash].cjs" },
+      },
+    },
+  });
+  await build({
+    entryPoints: ["src/node/helper/helper-worker.ts"],
+    outdir: "dist/cli",
+    bundle: true,
+    platform: "node",
+    format: "esm",
+  });
+  writeFileSync("dist/cli/licenses.md", licencesOf(inputs));
+  chmodSync(manifest.bin.zipfork, 0o755);
 }
 
 /** One flat folder with relative links, which any static host can serve. */
 async function buildPage(): Promise<void> {
   const inputs: string[] = [];
-  const noteInputs = { name: "note-inputs", moduleParsed: ({ id }: { id: string }) => void inputs.push(id) };
-  await buildWithVite({
+  await vite.build({
     configFile: false,
     root: "src/web",
     base: "./",
     logLevel: "warn",
     assetsInclude: ["**/*.zip"],
-    worker: { format: "iife", plugins: () => [noteInputs] },
+    worker: { format: "iife", plugins: () => [noting(inputs)] },
     build: {
       outDir: "../../dist/web",
       emptyOutDir: true,
@@ -184,5 +129,4 @@ rmSync("dist", { recursive: true, force: true });
 buildLibrary();
 await buildCommonJs();
 await buildCommand();
-saveCompiledCode();
 await buildPage();
