@@ -20,6 +20,8 @@ export interface TarMember {
   /** Its own extended headers, and the global ones between it and the member before. */
   readonly pax: readonly PaxHeader[];
   readonly name: string;
+  /** Present where the name is not UTF-8, so that `name` does not give its bytes. */
+  readonly rawName?: Uint8Array;
   readonly kind: EntryKind;
   /** For a symbolic link its target, and for a hard link the member whose data it shares. */
   readonly linkName: Uint8Array;
@@ -117,7 +119,9 @@ function describe(
     prefix.length > 0 ? Uint8Array.of(0x2f) : NO_BYTES,
     bytesField(header, FIELD.name),
   ]);
-  const name = text("GNU.sparse.name", overrides.get("path") ?? longNames.get("L") ?? shortName);
+  const rawName = overrides.get("GNU.sparse.name") ?? overrides.get("path") ?? longNames.get("L") ?? shortName;
+  const utf8Name = tryUtf8(rawName);
+  const name = utf8Name ?? decodeTarName(rawName, context);
   const type = decodeBinary(bytesField(header, FIELD.type));
   const statedSize = number("size", numberField(header, FIELD.size));
   // Before ustar, a folder was an empty file whose name ends in a slash.
@@ -153,6 +157,7 @@ function describe(
     storedSize,
     end: place.dataAt + storedSize + paddingFor(storedSize, BLOCK),
     name,
+    rawName: utf8Name === null ? rawName.slice() : undefined,
     kind,
     linkName: /^[12]$/.test(type)
       ? (overrides.get("linkpath") ?? longNames.get("K") ?? bytesField(header, FIELD.linkName)).slice()

@@ -1,6 +1,6 @@
 import { paddingFor } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
-import { encodePath } from "../../base/paths.js";
+import { encodePath, tidyPath } from "../../base/paths.js";
 import { copySource, Output, type Sink } from "../../base/sink.js";
 import { readExactly, type Source } from "../../base/source.js";
 import type { Container } from "../container.js";
@@ -9,13 +9,14 @@ import {
   type Edits,
   type HeaderChange,
   type Objection,
+  type Replacement,
   type Rewriter,
   rejectedOutput,
   SALVAGED,
 } from "../rewriter.js";
 import { BLOCK, editHeader, FIELD, hasPrefixField } from "./header.js";
 import { indexTar, type TarIndex } from "./index-tar.js";
-import type { TarMember } from "./members.js";
+import { decodeTarName, type TarMember } from "./members.js";
 import { bsdRecordsIn, encodePax, isOwnerRecord, macXattrName, type PaxRecord, withXattrValue } from "./pax.js";
 import { type PaxHeader, recordsOf } from "./pax-header.js";
 
@@ -56,8 +57,11 @@ export function tarRewriter(tar: Tar): Rewriter {
       let next = 0;
       index.members.forEach(({ name, size, isHardLink }, at) => {
         if (removed[at]) return;
-        const member = members[next++];
-        if (member?.name !== (patch?.(at)?.name ?? name) || !(member.size === size || isHardLink || replaced.has(at)))
+        const [member, newName] = [members[next++], patch?.(at)?.name];
+        if (
+          member?.name !== (newName === undefined ? name : decodeTarName(encodePath(newName), context)) ||
+          !(member.size === size || isHardLink || replaced.has(at))
+        )
           throw rejectedOutput(`${name} differs`);
       });
       if (next !== members.length) throw rejectedOutput(`it has ${members.length} members in place of ${next}`);
@@ -65,10 +69,52 @@ export function tarRewriter(tar: Tar): Rewriter {
   };
 }
 
+function nameAfter({ name, rawName }: TarMember, change: HeaderChange): Uint8Array {
+  return change.name === undefined && rawName ? rawName : encodePath(change.name ?? name);
+}
+
+/** Data that several members share, under the first name that it has in the output. */
+interface Shared {
+  readonly replacement: Replacement | undefined;
+  name: Uint8Array;
+}
+
+/** Finds what each hard link can link to, once members have been removed, renamed or given new data. */
+class HardLinks {
+  private readonly tar: Tar;
+  private readonly holders: ReadonlySet<number>;
+  private readonly byHolder = new Map<number, Shared>();
+  /** What unpacking the output so far leaves under each name. */
+  private readonly byName = new Map<string, Shared>();
+
+  constructor(tar: Tar) {
+    this.tar = tar;
+    this.holders = new Set(tar.hardLinks.values());
+  }
+
+  /** Takes each member that is written. Returns the name that it links to, or null if it must carry its data. */
+  add(at: number, member: TarMember, name: Uint8Array, replacement: Replacement | undefined): Uint8Array | null {
+    const keyOf = (bytes: Uint8Array): string => tidyPath(decodeTarName(bytes, this.tar.context));
+    const holder = this.tar.hardLinks.get(at) ?? at;
+    if (!this.holders.has(holder)) {
+      this.byName.delete(keyOf(name));
+      return null;
+    }
+    const known = this.byHolder.get(holder);
+    const shared = known && known.replacement === replacement ? known : { replacement, name };
+    const target = [member.linkName, shared.name].find((one) => this.byName.get(keyOf(one)) === shared);
+    if (!target) shared.name = name;
+    this.byHolder.set(holder, shared);
+    this.byName.set(keyOf(name), shared);
+    return target ?? null;
+  }
+}
+
 class TarCopy {
   private readonly tar: Tar;
   private readonly edits: Edits;
   private readonly output: Output;
+  private readonly links: HardLinks;
   /** How far the input has been copied or passed over. */
   private cursor = 0;
 
@@ -76,6 +122,7 @@ class TarCopy {
     this.tar = tar;
     this.edits = edits;
     this.output = new Output(sink);
+    this.links = new HardLinks(tar);
   }
 
   async run(): Promise<void> {
@@ -113,19 +160,14 @@ class TarCopy {
     return this.output.write(new Uint8Array(paddingFor(this.output.position, BLOCK)));
   }
 
-  private async newData(at: number): Promise<Source | undefined> {
-    const { removed, replaced } = this.edits;
-    const holder = this.tar.hardLinks.get(at);
-    const isGone = holder !== undefined && (removed[holder] || this.edits.patch?.(holder)?.name !== undefined);
-    // A link that gets the same new data as its holder stays a link.
-    if (holder !== undefined && !isGone && replaced.get(at) === replaced.get(holder)) return undefined;
-    // When the member that has a hard link's data goes or changes, the link gets the data as its own.
-    const losesHolder = holder !== undefined && (isGone || replaced.has(holder));
-    return replaced.get(at)?.() ?? (losesHolder ? this.tar.context.spool(this.tar.stream(at)) : undefined);
-  }
-
   private async editMember(at: number, member: TarMember, change: HeaderChange): Promise<void> {
-    const data = await this.newData(at);
+    const { tar, edits } = this;
+    const replacement = edits.replaced.get(at);
+    const link = tar.hardLinks.size > 0 ? this.links.add(at, member, nameAfter(member, change), replacement) : null;
+    if (link && link !== member.linkName) return this.rename(at, member, change, undefined, link);
+    // A hard link that has nothing left to link to gets the data as its own.
+    const isHeir = !link && tar.hardLinks.has(at);
+    const data = link ? undefined : await (replacement?.() ?? (isHeir ? tar.context.spool(tar.stream(at)) : undefined));
     if (change.name !== undefined || (data && member.kind === "symlink")) return this.rename(at, member, change, data);
     for (const header of member.pax) await this.editPax(at, header, change, !!data && header.start >= member.start);
     if (!data && !change.dropsOwner) return;
@@ -140,7 +182,13 @@ class TarCopy {
   }
 
   /** A name may be in the header, in pax records or in a block before them, so all of those are written anew. */
-  private async rename(at: number, member: TarMember, change: HeaderChange, newData?: Source): Promise<void> {
+  private async rename(
+    at: number,
+    member: TarMember,
+    change: HeaderChange,
+    newData?: Source,
+    newLink?: Uint8Array,
+  ): Promise<void> {
     const { source } = this.tar;
     const own = member.pax.filter(({ start }) => start >= member.start);
     for (const header of member.pax) if (!own.includes(header)) await this.editPax(at, header, change, false);
@@ -148,14 +196,16 @@ class TarCopy {
     // A symbolic link's data is its target.
     const isLink = member.kind === "symlink";
     const data = isLink ? undefined : newData;
-    const name = encodePath(change.name ?? member.name);
+    const name = nameAfter(member, change);
     const ownTarget = isLink && newData ? await readExactly(newData, 0, newData.size) : member.linkName;
-    const linkName = data ? null : ownTarget;
+    const linkName = data ? null : (newLink ?? ownTarget);
     const stated = await recordsOf(
       source,
       own.filter(({ isOpaque }) => !isOpaque),
     );
-    const records = this.keptRecords(at, stated, change, !!data).filter(({ key }) => !NAME_RECORD.test(key));
+    const records = this.keptRecords(at, stated, change, !!(data ?? newLink)).filter(
+      ({ key }) => !NAME_RECORD.test(key),
+    );
     if (name.length > FIELD.name[1]) records.push({ key: "path", value: name });
     if (linkName && linkName.length > FIELD.linkName[1]) records.push({ key: "linkpath", value: linkName });
     const stored = await readExactly(source, member.headerAt, BLOCK);
@@ -166,6 +216,7 @@ class TarCopy {
       ...(change.dropsOwner && NO_OWNER),
       ...(data && { size: data.size }),
       ...(data && (member.isHardLink || member.sparse) && { type: null }),
+      ...(newLink && { size: 0 }),
       ...(isLink && { type: SYMLINK_TYPE }),
     });
     if (records.length > 0) {

@@ -1,3 +1,4 @@
+import { statSync } from "node:fs";
 import { gunzipSync, gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import * as portable from "../../../src/index.js";
@@ -82,6 +83,18 @@ test("private records and owners can be scrubbed", async () => {
 test("a hard link keeps its data when the member that held it goes", async () => {
   const input = tar(tarMember(".DS_Store", "Bud1 shared"), tarMember("b", "", { type: "1", link: ".DS_Store" }));
   expect(await itemsOf((await stripped(input)).output)).toMatchObject([{ path: "b", data: bytes("Bud1 shared") }]);
+});
+
+testWith("tar")("of the hard links to a member that goes, the first takes the data and the rest link to it", () => {
+  const link = (name, target) => tarMember(name, "", { type: "1", link: target, pax: { path: name } });
+  const long = "b".repeat(150);
+  const data = `\0\0\0\x01Bud1${"x".repeat(50_000)}`;
+  const members = [link(long, ".DS_Store"), link("c", ".DS_Store"), link("d/.DS_Store", "c"), link("e", "d/.DS_Store")];
+  const { zipfork, read, shell, path } = workspace({ "a.tar": tar(tarMember(".DS_Store", data), ...members) });
+  expect(zipfork("strip -i a.tar").status).toBe(0);
+  expect(read("a.tar").length).toBeLessThan(2 * data.length);
+  shell("tar -xf a.tar");
+  for (const name of [long, "c", "e"]) expect(statSync(path(name))).toMatchObject({ nlink: 3, size: data.length });
 });
 
 testWith("tar", "truncate")("sparse members and GNU long names are read", () => {
