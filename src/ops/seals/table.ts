@@ -3,6 +3,7 @@ import { filterInSteps } from "../../base/steps.js";
 import { apkAlignment, usdzAlignment } from "./alignment.js";
 import { bags } from "./bag.js";
 import { checksumLists } from "./checksums.js";
+import { epubNavigation } from "./epub-navigation.js";
 import { containerImages } from "./images.js";
 import type { SealedInput } from "./input.js";
 import {
@@ -34,6 +35,7 @@ const CHECKSUM_NAMES = [
 const ROWS: readonly SealRow[] = [
   { endings: [".dist-info/RECORD"], find: wheelRecords },
   { endings: [".opf"], find: epubPackages },
+  { endings: [".opf"], find: epubNavigation },
   { endings: ["META-INF/container.xml"], find: epubContainers },
   { endings: ["META-INF/manifest.xml"], find: odfManifests },
   { endings: ["[Content_Types].xml"], find: contentTypes },

@@ -19,19 +19,45 @@ export interface Element {
   readonly whole?: Span;
 }
 
+/** `inside` is the part of a tag after its name, which is at `start` in the text. */
+function attributesIn(inside: string, start: number): Element["attributes"] {
+  return new Map(
+    Array.from(inside.matchAll(ATTRIBUTE), ({ 0: whole, 1: key = "", 2: double, 3: single, index: at }) => [
+      key,
+      { value: unescapeXml(double ?? single ?? ""), whole: [start + at, start + at + whole.length] as const },
+    ]),
+  );
+}
+
 /** `names` is a pattern, such as `item|meta`. */
 export function* elementsOf(text: string, names: string): Generator<Element> {
   const tag = String.raw`<(${PREFIX}(?:${names}))(\s(?:[^<>"']|"[^<"]*"|'[^<']*')*)>`;
   const tags = new RegExp(String.raw`${tag}((?<!/>)[^<]*</\1\s*>)?\s*`, "g");
   for (const { 0: all, 1: name = "", 2: inside = "", 3: closing, index } of text.matchAll(tags)) {
-    const start = index + 1 + name.length;
-    const attributes = new Map(
-      Array.from(inside.matchAll(ATTRIBUTE), ({ 0: whole, 1: key = "", 2: double, 3: single, index: at }) => [
-        key,
-        { value: unescapeXml(double ?? single ?? ""), whole: [start + at, start + at + whole.length] as const },
-      ]),
-    );
+    const attributes = attributesIn(inside, index + 1 + name.length);
     yield { attributes, whole: inside.endsWith("/") || closing ? [index, index + all.length] : undefined };
+  }
+}
+
+export interface Tag extends Pick<Element, "attributes"> {
+  /** Without its prefix. */
+  readonly name: string;
+  readonly form: "start" | "end" | "empty";
+  readonly at: Span;
+}
+
+const TAG = /<!--.*?(?:-->|$)|<!\[CDATA\[.*?(?:]]>|$)|<(\/?)([\w.:-]+)((?:\s(?:[^<>"']|"[^<"]*"|'[^<']*')*)?\/?)>/gs;
+
+/** Every tag in its order, for where it matters which element holds which. */
+export function* tagsOf(text: string): Generator<Tag> {
+  for (const { 0: all, 1: slash, 2: name, 3: inside = "", index } of text.matchAll(TAG)) {
+    if (!name) continue;
+    yield {
+      name: name.slice(name.indexOf(":") + 1),
+      form: slash ? "end" : inside.endsWith("/") ? "empty" : "start",
+      at: [index, index + all.length],
+      attributes: attributesIn(inside, index + 1 + name.length),
+    };
   }
 }
 
