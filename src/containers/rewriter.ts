@@ -126,6 +126,11 @@ export interface EntryHeaders {
 export interface Rewriter {
   /** Present where it can rename and reorder its entries. */
   readonly headers?: EntryHeaders;
+  /**
+   * An entry's name with its very bytes, as `decodePath` gives them, so that a part of it can change. Null where the
+   * entry also has its name in a second encoding, which a new name would lose.
+   */
+  storedName?(index: number): string | null;
   /** For edits that change something. */
   objections(edits: Edits): Promise<Objection[]>;
   /** With nothing to change, the output is the input. Returns what there is to warn of. */

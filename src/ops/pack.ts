@@ -104,7 +104,7 @@ export async function packInto(
   options: PackOptions,
 ): Promise<WriteSummary> {
   if (options.clean && !options.force) await refuseLosses(archive, options);
-  return writeItems(archive, packingTo(zip), options, async (item, writer) => {
+  return writeItems(archive, packingTo(zip), { ...options, keepsOrder: true }, async (item, writer) => {
     if (!options.clean) return writeWith(withMacosxHeader, item, writer, {});
     if (!isJunkItem(item)) await writePlain(item, writer);
   });

@@ -60,6 +60,7 @@ export class PackedFile {
   rewriterAround(inner: Rewriter, reopen: (written: PackedFile) => Promise<Spool>): Rewriter {
     const { file, length, codec } = this;
     return {
+      storedName: inner.storedName,
       objections: (edits) => inner.objections(edits),
       write: async (edits, sink) => {
         const isSalvaged = (await inner.objections(edits)).some(({ kind }) => kind === "salvaged");

@@ -1,6 +1,6 @@
 import { paddingFor } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
-import { encodePath, tidyPath } from "../../base/paths.js";
+import { decodePath, encodePath, tidyPath } from "../../base/paths.js";
 import { copySource, Output, type Sink } from "../../base/sink.js";
 import { readExactly, type Source } from "../../base/source.js";
 import type { Container } from "../container.js";
@@ -41,6 +41,7 @@ const LATER_VOLUME: Objection = {
 export function tarRewriter(tar: Tar): Rewriter {
   const { source, index, context } = tar;
   return {
+    storedName: (at) => decodePath(nameAfter(index.members[at] as TarMember, {})),
     objections: async () => [
       ...(index.length === null ? [SALVAGED] : []),
       ...(index.members.some(({ isContinued }) => isContinued) ? [LATER_VOLUME] : []),

@@ -1,5 +1,6 @@
 import { equalBytes, placesOf } from "../../base/bytes.js";
 import { ZipforkError } from "../../base/errors.js";
+import { decodePath } from "../../base/paths.js";
 import { copySource } from "../../base/sink.js";
 import { type Source, sliceSource } from "../../base/source.js";
 import { formatSize } from "../../base/words.js";
@@ -26,6 +27,11 @@ export function zipRewriter(zip: ZipParts): Rewriter {
   const { source, context } = zip;
   return {
     headers: new ZipHeaders(zip),
+    storedName(index) {
+      const raw = zip.directory.rawName(index);
+      const name = decodePath(raw);
+      return (zip.directory.unicodePath(index, raw) ?? name) === name ? name : null;
+    },
     objections: async () => [...zip.surroundings.objections],
     async write(edits, sink) {
       sink.checkRoom?.(copiedBytes(zip, edits));

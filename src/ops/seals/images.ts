@@ -217,8 +217,10 @@ class ImageRenewal {
         renewal.remove(entry);
       } else {
         const { name, nameCut } = renewal.edits.patch?.(entry) ?? {};
-        const stored = container.rewriter?.headers?.name(entry) ?? container.name(entry);
-        renewal.rename(entry, withNewDigests(name ?? stored.slice(nameCut), blobs));
+        // The folders above must keep the bytes that the image's other files have.
+        const stored = name ?? container.rewriter?.storedName?.(entry);
+        if (stored === null) this.obstacle ??= "lies in a folder whose name is stored in two encodings";
+        renewal.rename(entry, withNewDigests(name ?? (stored ?? container.name(entry)).slice(nameCut), blobs));
       }
       taken.add(newPath);
     }

@@ -8,7 +8,7 @@ import { junkKindOf } from "../junk.js";
 import { bestSpelling, Name } from "../name-tree.js";
 import type { ItemLocation } from "../real-files.js";
 import { sealedSpellings } from "../seals/settle.js";
-import { targetOf, withTarget } from "./links.js";
+import { targetOf, withTarget } from "../write/links.js";
 
 const NOT_ASCII = /[^ -~]/;
 

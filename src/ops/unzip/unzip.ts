@@ -25,7 +25,6 @@ import { type Target, withDestination } from "../write/destination.js";
 import { ItemWriter, type WriteSummary } from "../write/item-writer.js";
 import { UNZIP_EXTRAS } from "./extras.js";
 import { writeWithHeader } from "./kept.js";
-import { LinkFollower } from "./links.js";
 import { type ListedJunk, listedJunkIn } from "./listed-junk.js";
 import { isLoneTopFolder, Spelling } from "./names.js";
 
@@ -64,7 +63,6 @@ export interface UnzipSummary extends WriteSummary {
 class Unpacker {
   readonly kept: KeptFile[] = [];
   readonly recovery = new Recovery();
-  readonly links: LinkFollower;
   unpacked = 0;
   /** A file with several names is recovered under the first. */
   private readonly recoveredLinks = new Map<string | undefined, string | null>();
@@ -75,7 +73,6 @@ class Unpacker {
 
   constructor(writer: ItemWriter, spelling: Spelling, { also = [] }: UnzipOptions) {
     this.writer = writer;
-    this.links = new LinkFollower(writer);
     this.spelling = spelling;
     this.also = also;
   }
@@ -92,7 +89,7 @@ class Unpacker {
       if (loss) await this.keep(item, placed, where, loss);
       else if (isVolumeJunk) return;
       else if (isReal(item, where)) {
-        await this.links.write(placed);
+        await this.writer.addPlain(placed);
         if (item.kind !== "directory") this.unpacked++;
       }
       if (!loss && listed.size > 0) await this.keepListed(item, placed, where, listed);
@@ -115,7 +112,7 @@ class Unpacker {
       );
     const own = listed.get(ownPath);
     if (own && item.status !== "orphan" && !isReal(item, where)) {
-      await this.links.write(placed);
+      await this.writer.addPlain(placed);
       this.unpacked++;
       note(item.path, own.list);
     }
@@ -131,7 +128,6 @@ class Unpacker {
   private async keep(item: LoadedItem, placed: LoadedItem, where: ItemLocation, { reason }: Loss): Promise<void> {
     const { writer } = this;
     const path = await writeWithHeader(placed, writer);
-    this.links.noteWritten(placed, path);
     if (item.kind !== "directory") this.unpacked++;
     if (item.origins.every(({ failure }) => failure)) {
       // The writer has counted every other unreadable header as an error already.
@@ -210,7 +206,7 @@ export async function unzip(archive: Archive, target: Target, options: UnzipOpti
         await unpacker.unpack(item, locate(item));
       }
     }
-    await unpacker.links.finish();
+    await writer.finish();
     await unpacker.recovery.finish();
     if (top && typeof target !== "function")
       await destination.add({

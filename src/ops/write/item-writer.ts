@@ -7,7 +7,7 @@ import { type Diagnostic, diagnose, type Problem, type Report, warning } from ".
 import { ZipforkError } from "../../base/errors.js";
 import { sparseOf } from "../../base/holes.js";
 import { checkLimit } from "../../base/limits.js";
-import { baseName, linkEscapes, ROOT } from "../../base/paths.js";
+import { baseName, folderOf, linkEscapes, ROOT } from "../../base/paths.js";
 import { type Chunks, collect, inBlocks, readRange, type Source } from "../../base/source.js";
 import { decodeUtf8 } from "../../base/text.js";
 import { isoTime } from "../../base/time.js";
@@ -30,6 +30,7 @@ import {
   withDestination,
 } from "./destination.js";
 import type { Header } from "./headers.js";
+import { LinkFollower, targetOf } from "./links.js";
 import { NAMES_AS_THEY_ARE, type NameStyle } from "./name-styles.js";
 import { Namer, type NameSet, type Placed } from "./namer.js";
 
@@ -52,6 +53,8 @@ export interface WriteSettings extends Omit<ReportOptions, "nested"> {
   readonly readsData?: boolean;
   /** Go into an inner input that has several names only under the first. */
   readonly opensLinksOnce?: boolean;
+  /** Write a link in its turn. Otherwise it waits until every file has its name. */
+  readonly keepsOrder?: boolean;
 }
 
 /** Lets an empty file count for something in the progress. */
@@ -70,6 +73,8 @@ export class ItemWriter {
   readonly report: Report;
   readonly namer: Namer;
   readonly summary: WriteSummary = { files: 0, withMetadata: 0, failed: 0 };
+  readonly links = new LinkFollower();
+  private waitingLinks: { readonly link: LoadedItem; readonly path: string }[] | null;
   private readonly readsData: boolean;
   /** Where data with several names was written, by its key. */
   private readonly linkable = new Map<string, string>();
@@ -84,6 +89,7 @@ export class ItemWriter {
     this.report = settings.onDiagnostic ?? (() => {});
     for (const diagnostic of archive.diagnostics) this.reportCountingErrors(diagnostic);
     this.namer = new Namer(settings.rules ?? destination.rules, settings.style ?? NAMES_AS_THEY_ARE);
+    this.waitingLinks = settings.keepsOrder ? null : [];
     let [bytes, saved] = [0, 0];
     for (let index = 0; index < container.count; index++) {
       bytes += container.size(index);
@@ -112,6 +118,10 @@ export class ItemWriter {
         ? this.namer.placeFolder(item.storedPath, sidecars)
         : this.namer.placeFile(item.storedPath, (name) => [ownName(name), ...sidecars(name)], isText);
     if (placed.problem) this.report(diagnose("warning", item.path, placed.problem));
+    // A wrapper's extension is no new name: it goes again when the file is unwrapped.
+    const [path = ""] = placed.paths;
+    if (path !== item.storedPath && folderOf(path) + placed.name !== item.storedPath)
+      this.links.noteMoved(item.storedPath, path);
     return placed;
   }
 
@@ -148,6 +158,11 @@ export class ItemWriter {
   /** Writes the item's data as it is, or makes its folder. An orphan has nothing to write unless `evenIfMissing`. */
   async addData(item: LoadedItem, path: string, evenIfMissing = false): Promise<void> {
     const { kind, mode } = item;
+    if (this.waitingLinks && targetOf(item)) {
+      // What was wrong with the item has been reported by now.
+      this.waitingLinks.push({ link: { ...item, diagnostics: [], origins: [] }, path });
+      return;
+    }
     const modified = fileTimeOf(item);
     const data = kind === "directory" ? null : this.dataOf(item);
     if (path === ROOT || (!data && kind !== "directory" && !evenIfMissing)) return;
@@ -166,6 +181,18 @@ export class ItemWriter {
     const { dates } = this.destination;
     if (dates && modified !== null && (modified < dates.first || modified > dates.last))
       this.dropped(item, dates.holder, [`the modification date ${isoTime(modified) ?? "that it has"}`]);
+  }
+
+  /** Writes the item with no sidecar. */
+  addPlain(item: LoadedItem): Promise<void> {
+    return this.addData(item, this.place(item, () => []).paths[0] ?? "");
+  }
+
+  /** Writes the links that were held back. */
+  async finish(): Promise<void> {
+    const waiting = this.waitingLinks ?? [];
+    this.waitingLinks = null;
+    for (const { link, path } of waiting) await this.handle(link, () => this.addData(this.links.followed(link), path));
   }
 
   addBytes(item: LoadedItem, path: string, bytes: Uint8Array): Promise<void> {
@@ -304,6 +331,7 @@ export function writeItems(
     for await (const batch of itemBatches(archive, { data, nested: settings.nested, unpacks, report, firstNames })) {
       for (const item of batch) await writer.handle(item, writeOne);
     }
+    await writer.finish();
     return writer.summary;
   });
 }

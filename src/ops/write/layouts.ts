@@ -177,7 +177,7 @@ export const dataOnly: Arrange = async (item, writer) => {
 };
 
 export async function writePlain(item: LoadedItem, writer: ItemWriter): Promise<void> {
-  if (item.status !== "orphan") await writer.addData(item, writer.place(item, () => []).paths[0] ?? "");
+  if (item.status !== "orphan") await writer.addPlain(item);
 }
 
 const TABLE: Readonly<Record<Layout, LayoutRow>> = {
@@ -226,6 +226,7 @@ export function withoutReservedNames(layout: Layout, item: LoadedItem, writer: I
   if (storedPath === item.storedPath) return item;
   const message = `the ${layout} layout reserves a name in its path, so it is written as ${storedPath}`;
   writer.report(warning("name.changed", item.path, message));
+  writer.links.noteMoved(item.storedPath, storedPath);
   return { ...item, storedPath };
 }
 

@@ -226,3 +226,15 @@ describe.each([
     ).toEqual(["app", "app/main", "clean", "new"]);
   });
 });
+
+testWith("tar", "zip", "unzip").each([
+  ["a.tar", "tar -cf a.tar caf*", "tar -xf a.tar -C out"],
+  ["a.tgz", "tar -czf a.tgz caf*", "tar -xf a.tgz -C out"],
+  ["a.zip --encoding latin1", "LC_ALL=C zip -qr -UN=No a.zip caf*", "LC_ALL=C unzip -q a.zip -d out"],
+])("in %s, a folder whose name is not UTF-8 keeps its bytes for the renamed blobs too", (input, pack, unpack) => {
+  const { zipfork, shell, tree, read } = workspace(within("image/", ociImage(LAYERS)));
+  shell(`mv image "$(printf 'caf\\351')"; ${pack}`);
+  expect(zipfork(`strip -i --nested ${input}`).status).toBe(0);
+  shell(`mkdir out; ${unpack}; mv -T out/* after`);
+  expect(checkImage(Object.fromEntries(tree("after").map((name) => [name, read(`after/${name}`)])))).toEqual([CLEANED]);
+});
