@@ -8,9 +8,11 @@ import {
   isLeftover,
   LEFTOVER,
   readPathList,
+  type SealedFolder,
+  sealedFolderAround,
   search,
-  signedBundleAround,
   statOf,
+  type Touch,
 } from "../node/for-command.js";
 import { UsageError } from "../node/index.js";
 import { printable } from "../present/words.js";
@@ -27,8 +29,10 @@ export interface Wanted {
   readonly writes: boolean;
   /** A folder not to search, since results go there. */
   readonly output?: string;
-  /** What it does to an input when there is no `output`, for which it stays out of signed bundles. */
-  readonly touches?: "in-place" | "beside";
+  /** What it does to an input when there is no `output`, for which it stays out of sealed folders. */
+  readonly touches?: Touch;
+  /** The command's own `--json` fields, for a path that it leaves alone. */
+  blankRecord?(fate: "skipped" | "refused"): object;
 }
 
 export interface FoundInput {
@@ -49,29 +53,48 @@ export interface Found {
   readonly folders: { readonly input: string; readonly part: FolderPart }[];
   /** How many ordinary files the search met. */
   readonly passedOver: number;
-  /** How many paths were left alone for a signed bundle's sake. */
+  /** How many paths were left alone for a sealed folder's sake. */
   readonly sealed: number;
 }
 
-const UNLISTED = ["left-out", "leftover", "signed-bundle"];
+const UNLISTED = ["left-out", "leftover", "signed-bundle", "bag"];
 
-function nameBundle(terminal: Terminal, path: string, flags: CommonFlags): void {
-  const message = "left as it is, since it is a signed bundle and a change could break its signature";
-  if (flags.json || flags.quiet) new Reporter(terminal, path, flags).say("note", message);
-  else terminal.print(printable(`${path}: ${message}`));
+const SEALS = {
+  "signed-bundle": { name: "signed bundle", harm: "could break its signature" },
+  bag: { name: "BagIt bag", harm: "would make it invalid" },
+} as const;
+
+function printSkipped(terminal: Terminal, input: string, { seal }: SealedFolder, record: object): void {
+  terminal.print(JSON.stringify({ input, output: null, ...record, skipped: seal }));
+}
+
+function nameSealed(terminal: Terminal, sealed: SealedFolder, flags: CommonFlags, wanted: Wanted): void {
+  const { name, harm } = SEALS[sealed.seal];
+  const message = `left as it is, since it is a ${name} and writing in it ${harm}`;
+  if (flags.json || flags.quiet) new Reporter(terminal, sealed.path, flags).say("note", message);
+  else terminal.print(printable(`${sealed.path}: ${message}`));
+  if (flags.json) printSkipped(terminal, sealed.path, sealed, wanted.blankRecord?.("skipped") ?? {});
 }
 
 /** The user asked for this very path, so leaving it alone is no success. */
-function refuseBundle(reporter: Reporter, bundle: string, { touches }: Wanted): void {
+function refuseSealed(
+  terminal: Terminal,
+  input: string,
+  sealed: SealedFolder,
+  flags: CommonFlags,
+  wanted: Wanted,
+): void {
+  const { name, harm } = SEALS[sealed.seal];
   const remedy =
-    touches === "beside"
+    wanted.touches === "beside"
       ? "-o writes the result somewhere else"
       : "naming the bundle without -r removes the junk that its signature does not cover";
   raiseExitCode(EXIT.refused);
-  reporter.say(
+  new Reporter(terminal, input, flags).say(
     "error",
-    `writing in the signed bundle ${bundle} could break its signature; nothing was written; ${remedy}`,
+    `writing in the ${name} ${sealed.path} ${harm}; nothing was written; ${remedy}`,
   );
+  if (flags.json) printSkipped(terminal, input, sealed, wanted.blankRecord?.("refused") ?? {});
 }
 
 function checkFlags(named: readonly string[], { filesFrom, recursive, exclude, gitignore }: SearchFlags): void {
@@ -116,12 +139,13 @@ export async function findInputs(
       continue;
     }
     const isSearched = recursive && input !== "-" && statOf(input)?.isDirectory();
-    const writesHere = !!wanted.touches && input !== "-" && [undefined, absolutePath(input)].includes(options.output);
+    const writesHere = input !== "-" && [undefined, absolutePath(input)].includes(options.output);
+    const touch = writesHere ? wanted.touches : undefined;
     // A named file that is cleaned in place is refused later, and only if it would change.
-    const staysOut = writesHere && (isSearched || wanted.touches === "beside");
-    const bundle = staysOut && signedBundleAround(isSearched ? input : dirname(absolutePath(input)));
-    if (bundle) {
-      refuseBundle(new Reporter(terminal, input, flags), bundle, wanted);
+    const staysOut = touch && (isSearched || touch === "beside");
+    const sealed = staysOut && sealedFolderAround(isSearched ? input : dirname(absolutePath(input)), touch);
+    if (sealed) {
+      refuseSealed(terminal, input, sealed, flags, wanted);
       found.sealed++;
       continue;
     }
@@ -130,13 +154,13 @@ export async function findInputs(
       continue;
     }
     const part: FolderPart = new Map();
-    for await (const { path, name, kind } of search(input, { ...options, skipsSignedBundles: writesHere })) {
+    for await (const { path, name, kind } of search(input, { ...options, touch })) {
       const isInput = (wanted.kinds as readonly string[]).includes(kind);
       if (isInput) take({ input: path, name, wasNamed: false });
       else if (kind === "ordinary") found.passedOver++;
       else if (kind === "leftover") nameLeftover(path);
-      else if (kind === "signed-bundle") {
-        nameBundle(terminal, path, flags);
+      else if (kind === "signed-bundle" || kind === "bag") {
+        nameSealed(terminal, { path, seal: kind }, flags, wanted);
         found.sealed++;
       }
       if (UNLISTED.includes(kind) || (isInput && kind === "unreadable")) markIncomplete(part, name);

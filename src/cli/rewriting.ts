@@ -1,4 +1,5 @@
 // What strip and fix share: a run over all their inputs.
+import { emptySummary, nothingRemaining } from "../node/for-command.js";
 import type { StripPlan } from "../node/index.js";
 import { findInputs } from "./find-inputs.js";
 import { withTerminal } from "./inputs.js";
@@ -25,6 +26,18 @@ export function runRewriting<Plan extends StripPlan>(
       writes: true,
       output: flags.output,
       touches: flags.check || flags.force ? undefined : flags.inPlace ? "in-place" : "beside",
+      blankRecord: (fate) => ({
+        changed: false,
+        clean: false,
+        refused: fate === "refused",
+        summary: emptySummary(),
+        renewed: [],
+        remaining: nothingRemaining(),
+        unread: [],
+        losses: [],
+        changes: null,
+        ...command.looseRecord,
+      }),
     });
     const tasks = tasksFor(found, flags, command.suffix);
     const inputs = tasks.map(({ input }) => input);

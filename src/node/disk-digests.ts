@@ -2,7 +2,8 @@
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { exists, systemPath } from "./disk.js";
+import type { StripPlan } from "../ops/rewrite/plan.js";
+import { exists, statOf, systemPath } from "./disk.js";
 
 /** From the image's top: a blob of a layout, a layer of `docker save`, or one of Podman's or skopeo's. */
 const LAYER = /(?<=^|[/\\])(?:blobs[/\\]\w+[/\\][0-9a-f]{64,}|[0-9a-f]{64}(?:[/\\]layer\.tar|\.tar(?:\.gz)?)?)$/;
@@ -30,4 +31,11 @@ export async function digestObjection(path: string, signal: AbortSignal | undefi
     if (hash.digest("hex") === hex) return "its name holds its digest, which would no longer match";
   }
   return undefined;
+}
+
+/** Makes `plan` refuse where a changed copy of the file at `input` would have the name that its old digest gave it. */
+export async function protectCopy(plan: StripPlan, input: string, output: string): Promise<void> {
+  if (!plan.changed || basename(input) !== basename(output) || !statOf(input)?.isFile()) return;
+  const reason = await digestObjection(input, plan.draft.archive.context.options.signal);
+  if (reason) plan.draft.objections.push({ kind: "signature", reason });
 }

@@ -44,15 +44,31 @@ function whereIs(path: string): string {
 }
 
 /** A bundle's name has an extension. A stray signature in a folder such as Downloads seals nothing. */
-export function isSignedBundle(folder: string): boolean {
+function isSignedBundle(folder: string): boolean {
   const isMarked = ({ isBundle, markers, lists = markers }: SignedKind): boolean =>
     !!isBundle && filesIn(folder, markers).length > 0 && filesIn(folder, lists).length > 0;
   return extname(folder) !== "" && SIGNED_KINDS.some(isMarked);
 }
 
-/** The outermost signed bundle that `folder` is, or lies in. */
-export function signedBundleAround(folder: string): string | undefined {
-  return [whereIs(folder), ...foldersAbove(folder)].findLast(isSignedBundle);
+/** Where a command writes its result: over the input, or as a new file beside it. */
+export type Touch = "in-place" | "beside";
+
+/** A folder that a command must not write in. */
+export interface SealedFolder {
+  readonly path: string;
+  readonly seal: "signed-bundle" | "bag";
+}
+
+/** Any added file makes a bag invalid. A change in place is left to its manifests, which can be renewed. */
+export function sealedFolderAt(path: string, touch: Touch): SealedFolder | undefined {
+  if (isSignedBundle(path)) return { path, seal: "signed-bundle" };
+  const isBag = touch === "beside" && exists(join(path, "bagit.txt")) && exists(join(path, "data"));
+  return isBag ? { path, seal: "bag" } : undefined;
+}
+
+/** The outermost such folder that `folder` is, or lies in. */
+export function sealedFolderAround(folder: string, touch: Touch): SealedFolder | undefined {
+  return [whereIs(folder), ...foldersAbove(folder)].flatMap((path) => sealedFolderAt(path, touch) ?? []).at(-1);
 }
 
 async function packagesIn(folder: string, context: Context): Promise<SignedPackage[]> {
@@ -92,7 +108,7 @@ export class DiskSeals {
     if (signature) return `it is signed in ${basename(signature)}, and changing it would break that`;
     const known = statOf(path)?.isFile() && (await digestObjection(path, context.options.signal));
     if (known) return known;
-    const bundle = signedBundleAround(dirname(path));
+    const bundle = sealedFolderAround(dirname(path), "in-place")?.path;
     if (bundle) return `it lies in the signed bundle ${bundle}, and changing it could break the signature`;
     for (const folder of foldersAbove(path)) {
       const packages = this.packages.get(folder) ?? (await packagesIn(folder, context));

@@ -1,8 +1,10 @@
 // What the command needs from this layer, and the library does not offer.
 
 export { PICT_EXTENSION } from "../formats/file-kinds.js";
+export { emptySummary, nothingRemaining } from "../ops/rewrite/records.js";
 export { absolutePath, exists, fileId, linkStatOf, statOf, systemPath } from "./disk.js";
-export { DiskSeals, signedBundleAround } from "./disk-seals.js";
+export { protectCopy } from "./disk-digests.js";
+export { DiskSeals, type SealedFolder, sealedFolderAround, type Touch } from "./disk-seals.js";
 export type { FolderPart } from "./folder-input.js";
 export { rehearseInPlace, writeInPlace } from "./in-place.js";
 export { causeOf, writing } from "./io-errors.js";

@@ -1,6 +1,7 @@
 import { symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
-import { workspace } from "../support/cli.js";
+import { jsonLines, workspace } from "../support/cli.js";
+import { bag, within } from "../support/listed-packages.js";
 import { DS_STORE, SIGNED_KINDS, sealedEntries, under } from "../support/signed-packages.js";
 import { namesIn, pair, zip } from "../support/zip.js";
 
@@ -86,4 +87,24 @@ test("an archive that a package lists, or that has a signature beside it, is not
   expect([read("vendor/menu/tests/listed.zip"), read("release.zip")]).toEqual([DIRTY, DIRTY]);
   expect(namesIn(read("vendor/menu/unlisted.zip"))).toEqual(["a"]);
   expect(zipfork("strip release.zip").status).toBe(0);
+});
+
+test.each(["strip", "unzip"])("%s gives a skipped bundle a record with the usual fields", (command) => {
+  const records = jsonLines(withBundle().zipfork(`${command} -r --json r`).out);
+  const [skipped, done] = ["r/My.app", "r/other.zip"].map((path) => records.find(({ input }) => input === path));
+  expect(skipped).toMatchObject({ output: null, skipped: "signed-bundle" });
+  expect(Object.keys(skipped).sort()).toEqual([...Object.keys(done), "skipped"].sort());
+});
+
+test.each([
+  ["strip -r r", 0],
+  ["unzip -r r", 0],
+  ["fix -r r/bag", 3],
+  ["unzip r/bag/data/a.zip", 3],
+])("%s adds no file to a bag", (command, status) => {
+  const files = bag({ "a.zip": DIRTY });
+  const { zipfork, tree } = workspace({ ...within("r/bag", files), "r/other.zip": DIRTY });
+  const result = zipfork(command);
+  expect([result.status, result.out + result.err]).toEqual([status, expect.stringContaining("BagIt bag")]);
+  expect(tree("r/bag")).toEqual(Object.keys(files).sort());
 });

@@ -96,6 +96,6 @@ describe.each([
 
   test("and in unzip, with its links", async () => {
     const written = await unzipped([link("l", entries[0][0]), ...entries]);
-    expect([Object.keys(written), written.l]).toEqual([["l", ...names], names[0]]);
+    expect([Object.keys(written), written.l]).toEqual([[...names, "l"], names[0]]);
   });
 });

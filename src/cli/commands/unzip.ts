@@ -1,4 +1,4 @@
-import { UsageError } from "../../node/index.js";
+import { type UnzipSummary, UsageError } from "../../node/index.js";
 import { findInputs, foldersAbove } from "../find-inputs.js";
 import { withTerminal } from "../inputs.js";
 import { performAll } from "../pool/job.js";
@@ -16,7 +16,21 @@ export function runUnzip(named: readonly string[], flags: UnzipFlags): Promise<v
       throw new UsageError("usage.output", "-o and -d need a folder's name; strip writes an archive");
     terminal.outlivesReader = true;
     const kinds = ["archive", "wrapper", "unopened", "unreadable"] as const;
-    const found = await findInputs(terminal, named, flags, { kinds, writes: true, output, touches: "beside" });
+    const blankRecord = (): UnzipSummary => ({
+      files: 0,
+      withMetadata: 0,
+      failed: 0,
+      unpacked: 0,
+      kept: [],
+      finished: [],
+    });
+    const found = await findInputs(terminal, named, flags, {
+      kinds,
+      writes: true,
+      output,
+      touches: "beside",
+      blankRecord,
+    });
     const inputs = found.inputs.map(({ input }) => input);
     if (inputs.length + found.sealed === 0)
       new Reporter(terminal, "", flags).say("warning", "there is no archive to unpack");

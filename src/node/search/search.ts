@@ -3,7 +3,7 @@ import { isDotUnderscore, macosTarget } from "../../archive/conventions.js";
 import { pause } from "../../base/pause.js";
 import { absolutePath, linkStatOf, namesIn } from "../disk.js";
 import { imageAround } from "../disk-digests.js";
-import { isSignedBundle } from "../disk-seals.js";
+import { type SealedFolder, sealedFolderAt, type Touch } from "../disk-seals.js";
 import { isLeftover } from "../temporary.js";
 import type { Excludes } from "./excludes.js";
 import { type FileKind, kindOfFile } from "./file-kind.js";
@@ -14,8 +14,8 @@ export interface SearchOptions {
   readonly gitignore: boolean;
   /** Git LFS and Subversion keep archives in their own folders, and break if one changes. */
   readonly skipsVersionControl: boolean;
-  /** A signed bundle breaks if a file in it changes, or if one is added. */
-  readonly skipsSignedBundles?: boolean;
+  /** What will be written among the files that are found. The search stays out of folders that this would break. */
+  readonly touch?: Touch;
   /** A folder that is being written to, as an absolute path. */
   readonly output?: string;
 }
@@ -24,7 +24,7 @@ export interface Met {
   readonly path: string;
   /** The path below the folder that is searched, with slashes. */
   readonly name: string;
-  readonly kind: FileKind | "folder" | "left-out" | "leftover" | "signed-bundle";
+  readonly kind: FileKind | "folder" | "left-out" | "leftover" | SealedFolder["seal"];
 }
 
 const VERSION_CONTROL = [".git", ".hg", ".svn"];
@@ -39,7 +39,7 @@ function listing(folder: string): string[] | null {
 
 /** Everything in `top` and below it, in sorted order. Links are not followed, and count as ordinary files. */
 export async function* search(top: string, options: SearchOptions): AsyncGenerator<Met> {
-  const { excludes, gitignore, skipsVersionControl, skipsSignedBundles, output } = options;
+  const { excludes, gitignore, skipsVersionControl, touch, output } = options;
   const isExcluded = (name: string): boolean => excludes(name) || excludes(join(top, name));
 
   async function* below(folder: string, above: string, rules: GitIgnore | null): AsyncGenerator<Met> {
@@ -57,12 +57,13 @@ export async function* search(top: string, options: SearchOptions): AsyncGenerat
         rules?.ignores(own, isFolder) ||
         (skipsVersionControl && VERSION_CONTROL.includes(own)) ||
         (isFolder && absolutePath(path) === output);
+      const sealed = isFolder && touch && !isLeftOut ? sealedFolderAt(path, touch) : undefined;
       if (isLeftOut) yield { path, name, kind: "left-out" };
       else if (isLeftover(own)) yield { path, name, kind: "leftover" };
-      else if (isFolder && skipsSignedBundles && isSignedBundle(path)) yield { path, name, kind: "signed-bundle" };
+      else if (sealed) yield { path, name, kind: sealed.seal };
       else if (isFolder) yield* below(path, `${name}/`, rules && (await rules.inside(path)));
       // An image's layers change only together with its other files, so they are left to the plan for the loose files.
-      else if (skipsSignedBundles && (imageAround(path)?.length ?? -1) >= join(top, ".").length)
+      else if (touch && (imageAround(path)?.length ?? -1) >= join(top, ".").length)
         yield { path, name, kind: "ordinary" };
       else yield { path, name, kind: stats?.isFile() === false ? "ordinary" : await kindOfFile(path) };
     }
