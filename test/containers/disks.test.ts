@@ -137,7 +137,7 @@ test("strip refuses a disk, leaves one inside an archive as it is, and audit pro
   await expect(stripped(HFS)).rejects.toMatchObject({ code: "input.read-only" });
   const { plan, output } = await stripped(zip([["d", disk], ...pair("b")]), { nested: true });
   expect([Object.keys(contentsOf(output)), plan.unread.map(({ path }) => path)]).toEqual([["d", "b"], ["d"]]);
-  expect((await planned(zip([["d", disk]]))).diagnostics.filter(({ message }) => /--nested/.test(message))).toEqual([]);
+  expect((await planned(zip([["d", disk]]))).diagnostics.filter(({ remedy }) => remedy === "nested")).toEqual([]);
   const findings = await audited(disk);
   expect(findings.map(({ code }) => code)).toContain("download-url");
   expect(findings.filter(({ removable }) => removable)).toEqual([]);

@@ -97,8 +97,9 @@ test.each([
   expect([unpacked, base64, error]).toEqual([expected, Buffer.from(value).toString("base64"), null]);
 });
 
-test("the limit on property lists names its flag", async () => {
-  expect((await decoded(WHERE_FROMS, plist(["a", "b", "c"]), { limits: { plistObjects: 3 } })).error).toContain(
-    "--max-plist-objects",
-  );
+test("the limit on property lists is named", async () => {
+  expect(await decoded(WHERE_FROMS, plist(["a", "b", "c"]), { limits: { plistObjects: 3 } })).toMatchObject({
+    remedy: "raise-limit",
+    details: { limit: "plistObjects" },
+  });
 });

@@ -86,7 +86,7 @@ test.each([
   ["a StuffIt archive", SIT],
   ["a Compact Pro archive", CPT],
 ])("unasked or without the program, %s is named with the way on", async (kind, input) => {
-  const refusal = { code: "input.unsupported", details: { kind }, message: expect.stringContaining("install unar") };
+  const refusal = { code: "input.unsupported", details: { kind, program: "unar" }, remedy: "install" };
   await expect(listed(input)).rejects.toMatchObject(refusal);
   expect(await audited(zip([["a", input]]))).toContainEqual(expect.objectContaining({ path: "a", value: kind }));
   vi.stubEnv("PATH", scratch());

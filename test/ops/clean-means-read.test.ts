@@ -314,10 +314,7 @@ describe("a backslash in a name that is not UTF-8", () => {
   test("is no separator where it may be half of a character", async () => {
     const input = fromDos(bytes(SCHEDULE, ".txt"), bytes("._", SCHEDULE, ".txt"));
     const { output, plan } = await stripped(input);
-    expect([readZip(output).length, plan.diagnostics]).toMatchObject([
-      1,
-      [{ message: expect.stringContaining("--encoding") }],
-    ]);
+    expect([readZip(output).length, plan.diagnostics]).toMatchObject([1, [{ remedy: "encoding" }]]);
     expect((await itemsOf(input)).map(({ path, status }) => [path.includes("/"), status])).toEqual([[false, "paired"]]);
   });
 

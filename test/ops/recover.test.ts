@@ -102,7 +102,7 @@ test("the summary leads with whole documents, and ends with second forms", async
     "a/PICT 1000.png",
     "a/PICT 1000.pict",
   ]);
-  expect(describeRecovery(summary)).toBe("recovered 1 document, 1 picture; 1 resource written raw (styl)");
+  expect(describeRecovery(summary, "use merge")).toBe("recovered 1 document, 1 picture; 1 resource written raw (styl)");
 });
 
 test("a document is made only where its type is asked for, and never with raw", async () => {
@@ -172,9 +172,10 @@ test.each([
   expect(diagnostics.at(-1)).toMatchObject({
     code: "recover.needs-merge",
     severity: "warning",
-    message: expect.stringMatching(`${reason}.*zipfork merge`),
+    message: expect.stringMatching(reason),
+    remedy: "merge",
   });
-  expect([summary.needMerge, describeRecovery(summary)]).toEqual([
+  expect([summary.needMerge, describeRecovery(summary, "use merge")]).toEqual([
     ["a"],
     expect.stringContaining("1 file not given back"),
   ]);

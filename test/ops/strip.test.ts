@@ -243,7 +243,10 @@ describe("nested archives", () => {
     expect((await planned(nest(zip(pair("a", CLIPPING, ""))), { nested: true })).losses).toMatchObject([
       { path: "inner.bin!/deep.zip!/a" },
     ]);
-    await expect(planned(nest(zip([])), { nested: true, limits: { depth: 1 } })).rejects.toThrow("--max-depth");
+    await expect(planned(nest(zip([])), { nested: true, limits: { depth: 1 } })).rejects.toMatchObject({
+      remedy: "raise-limit",
+      details: { limit: "depth" },
+    });
     expect((await planned(nest(zip([["a", "x"]])), { nested: true })).changed).toBe(false);
   });
 });

@@ -131,7 +131,7 @@ describe("damage", () => {
     async (options) => {
       const whole = Buffer.from(zip(withOptions([...TWO, ["last", "x".repeat(99)]], options)));
       const cut = whole.subarray(0, whole.indexOf("last") + 22);
-      await expect(statuses(cut)).rejects.toThrow(/cut short.*--salvage/);
+      await expect(statuses(cut)).rejects.toMatchObject({ code: "zip.cut-short", remedy: "salvage" });
       expect(await statuses(cut, { salvage: true })).toEqual(["paired a", "paired b"]);
       expect(contentsOf((await stripped(cut, { salvage: true })).output)).toEqual({
         a: bytes("hello\n"),
@@ -154,14 +154,15 @@ describe("limits", () => {
   };
 
   test.each([
-    ["--max-entries", zip(TWO), { entries: 3 }],
-    ["--max-header-size", zip(TWO), { headerSize: 100 }],
-    ["--max-total-size", zip([["a", zeros(1e6)]]), { totalSize: 1e5 }],
-    ["--max-overlaps", overlapping(), {}],
-  ])("passing %s is refused by name", async (flag, input, limits) => {
+    ["entries", zip(TWO), { entries: 3 }],
+    ["headerSize", zip(TWO), { headerSize: 100 }],
+    ["totalSize", zip([["a", zeros(1e6)]]), { totalSize: 1e5 }],
+    ["overlaps", overlapping(), {}],
+  ])("passing %s is refused by name", async (limit, input, limits) => {
     await expect(written("extract", input, { limits })).rejects.toMatchObject({
       name: "LimitError",
-      message: expect.stringContaining(flag),
+      remedy: "raise-limit",
+      details: { limit },
     });
   });
 

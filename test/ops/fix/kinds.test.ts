@@ -45,11 +45,11 @@ test.each([
   ["an installed library", { ...wheel({}), "menu-1.0.dist-info/INSTALLER": "pip" }, "wheel"],
   ["a lone .shp", { "a.shp": "a" }, "shapefile"],
   ["a script", { "index.js": ";" }, "lambda"],
-])("%s keeps its folder, and the note names the --for that lifts it", async (_, files, kind) => {
+])("%s keeps its folder, and the note names the kind that lifts it", async (_, files, kind) => {
   const input = finderZip(files, "top");
   const { plan, output } = await fixed(input);
   expect([plan.kind, output]).toEqual([null, (await stripped(input)).output]);
-  expect(plan.diagnostics).toMatchObject([{ code: "fix.unsure", message: expect.stringContaining(`--for ${kind}`) }]);
+  expect(plan.diagnostics).toMatchObject([{ code: "fix.unsure", remedy: "package-kind", details: { kind } }]);
   expect(namesIn((await fixed(input, { for: kind })).output).sort()).toEqual(Object.keys(files).sort());
 });
 
