@@ -1,7 +1,7 @@
 // The table of conventions. To add one, give it a file in conventions/ and a row here.
 import { tidyPath } from "../base/paths.js";
 import { basilisk } from "./conventions/basilisk.js";
-import type { Claim, Convention, Listing } from "./conventions/convention.js";
+import type { Claim, Convention, ListFolder } from "./conventions/convention.js";
 import { isDotUnderscore, macos } from "./conventions/macos.js";
 import { maczip } from "./conventions/maczip.js";
 import { msdos } from "./conventions/msdos.js";
@@ -66,7 +66,7 @@ export function sidecarNames(name: string): string[] {
 }
 
 /** The names from `sidecarNames`, and of every other file that affects the pairing, even another file's sidecar. */
-export function namesNear(name: string, list: Listing): string[] {
+export function namesNear(name: string, list: ListFolder): string[] {
   const near = ROWS.flatMap(([, row]) => [...row.beside(name), ...(row.nearby?.(name, list) ?? [])]);
   return [...new Set(near)].filter((other) => other !== name);
 }

@@ -1,7 +1,7 @@
 import type { ByteStream } from "../base/incoming.js";
 import { portableEngine } from "../base/portable-engine.js";
 import type { Archive } from "./archive.js";
-import { type Input, type NamedInput, type NamedOpenOptions, openInput, withContext } from "./open.js";
+import { type Input, type NamedInput, type NamedOpenOptions, openData, withContext } from "./open.js";
 
 /**
  * Opens a ZIP, a tar, a tar.gz or a loose AppleSingle, AppleDouble, MacBinary, BinHex or resource file, known by its
@@ -11,5 +11,5 @@ export function open(
   input: Input | ByteStream | readonly NamedInput[],
   options: NamedOpenOptions = {},
 ): Promise<Archive> {
-  return withContext(portableEngine, options, (context) => openInput(input, options, context));
+  return withContext(portableEngine, options, (context) => openData(input, options, context));
 }

@@ -46,7 +46,7 @@ function listed(name: string, input: Input): ListedFile {
   return { name, kind: "file", source: toSource(input), mode: null, modified, accessed: null };
 }
 
-export async function openInput(
+export async function openData(
   input: Input | ByteStream | readonly NamedInput[],
   { name = defaultName(input), accept }: NamedOpenOptions,
   context: Context,

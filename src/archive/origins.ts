@@ -8,7 +8,7 @@ import { holdsMuch, rememberingRecent } from "../base/recent.js";
 import type { Loaded, NativeMetadata, NativeParts } from "../containers/container.js";
 import { type AppleFile, ENTRY, parseAppleFile } from "../formats/apple/file.js";
 import { isEscapedName, unescapeUnixName } from "../formats/apple/foreign-names.js";
-import { damaged, HEADER_DAMAGED, readMetadata } from "../formats/apple/read.js";
+import { HEADER_DAMAGED, headerDamage, readMetadata } from "../formats/apple/read.js";
 import type { Xattr } from "../formats/attributes/xattr.js";
 import { combineMetadata, type MacMetadata, NO_METADATA } from "../formats/metadata.js";
 import type { Claim, Sidecar } from "./conventions/convention.js";
@@ -35,7 +35,7 @@ function decodeHeader(bytes: Uint8Array, context: Context): DecodedHeader {
     return {
       appleFile: undefined,
       metadata: NO_METADATA,
-      problems: [damaged(bytes.length === 0 ? "it is empty" : appleFile.message)],
+      problems: [headerDamage(bytes.length === 0 ? "it is empty" : appleFile.message)],
     };
   }
   const { metadata, problems } = readMetadata(appleFile, context.decode);

@@ -6,7 +6,7 @@ import { type Container, type EntryRole, NO_ROLES } from "../containers/containe
 import { Attachments } from "./attachments.js";
 import { inMacosxFolder, isFindersHeaderOf, isSidecarFolder } from "./conventions.js";
 import { holdsAny, PathIndex, sortedFoldersOf } from "./path-index.js";
-import { type Found, findSidecars, indexOf, MacosHeader, type Sidecar, sidecarOf } from "./sidecars.js";
+import { type FoundSidecar, findSidecars, indexOf, MacosHeader, type Sidecar, sidecarOf } from "./sidecars.js";
 
 /** Which entries make up which items. An item's slot is the index of its data, or else of its first sidecar. */
 export interface Pairing {
@@ -50,7 +50,7 @@ function checkTogether(group: readonly Sidecar[], container: Container, { limits
 
 /** Gives each sidecar to the entry that it describes, or to a slot shared with the other sidecars of a missing one. */
 async function attach(
-  found: readonly Found[],
+  found: readonly FoundSidecar[],
   isSidecar: Uint8Array,
   paths: PathIndex,
   context: Context,

@@ -4,7 +4,7 @@ import { checkLimit } from "../base/limits.js";
 import { baseName, dosStem } from "../base/paths.js";
 import { inSteps } from "../base/steps.js";
 import type { Container, EntryRole, Loaded } from "../containers/container.js";
-import type { Claim, Claimant, Scene, Sidecar } from "./conventions/convention.js";
+import type { Claim, Claimant, InputView, Sidecar } from "./conventions/convention.js";
 import { metadataIn } from "./conventions/data-file.js";
 import { CONVENTIONS, claimsOf, isDotUnderscore, macosTarget, mayBeSidecar } from "./conventions.js";
 import type { PathIndex } from "./path-index.js";
@@ -41,13 +41,13 @@ export class MacosHeader implements Sidecar {
 }
 
 /** A number is the index of a `MacosHeader` whose bytes are not kept. A large archive then needs no object for each. */
-export type Found = Sidecar | number;
+export type FoundSidecar = Sidecar | number;
 
-export function indexOf(found: Found): number {
+export function indexOf(found: FoundSidecar): number {
   return typeof found === "number" ? found : found.index;
 }
 
-export function sidecarOf(found: Found, paths: PathIndex): Sidecar {
+export function sidecarOf(found: FoundSidecar, paths: PathIndex): Sidecar {
   return typeof found === "number" ? new MacosHeader(found, undefined, paths) : found;
 }
 
@@ -57,9 +57,9 @@ export async function findSidecars(
   paths: PathIndex,
   roles: ReadonlyMap<number, EntryRole>,
   context: Context,
-): Promise<Found[]> {
+): Promise<FoundSidecar[]> {
   const ambiguous = new Map<number, Claim[]>();
-  const sidecarAt = (index: number, loaded: Loaded, kept: Loaded | undefined): Found | undefined => {
+  const sidecarAt = (index: number, loaded: Loaded, kept: Loaded | undefined): FoundSidecar | undefined => {
     const isNamedSo = container.isSurelyDotUnderscore?.(index) || isDotUnderscore(paths.at(index));
     if (isNamedSo && !roles.has(index) && headerState(loaded) === "header")
       return kept ? new MacosHeader(index, kept, paths) : index;
@@ -80,7 +80,7 @@ export async function findSidecars(
   const smallBytes = candidates.reduce((sum, at) => sum + (isSmall(container, at) ? container.size(at) + 100 : 0), 0);
   const isCached = smallBytes <= CACHE_BYTES;
 
-  const found: Found[] = [];
+  const found: FoundSidecar[] = [];
   const shared = sharingEqualBytes();
   for await (const probed of probe(container, candidates, context)) {
     probed.indices.forEach((index, at) => {
@@ -92,9 +92,9 @@ export async function findSidecars(
   const settle = async (sidecars: Sidecar[]): Promise<Sidecar[]> => {
     const accepted =
       ambiguous.size > 0
-        ? await withBestClaims(sidecars, ambiguous, paths, sceneOf(sidecars, container, paths, context))
+        ? await withBestClaims(sidecars, ambiguous, paths, viewOf(sidecars, container, paths, context))
         : sidecars;
-    return confirm(accepted, roles, sceneOf(accepted, container, paths, context));
+    return confirm(accepted, roles, viewOf(accepted, container, paths, context));
   };
   const areAllSure = found.every((one) => typeof one === "number" || one instanceof MacosHeader);
   const confirmed = areAllSure ? found : await settle(found.map((one) => sidecarOf(one, paths)));
@@ -157,7 +157,7 @@ async function withBestClaims(
   sidecars: Sidecar[],
   ambiguous: ReadonlyMap<number, Claim[]>,
   paths: PathIndex,
-  scene: Scene,
+  view: InputView,
 ): Promise<Sidecar[]> {
   const keyOf = ({ convention, target }: Claim): string => `${convention} ${target}`;
   const [sure, vouchedFor] = [new Set<number>(), new Set<string>()];
@@ -183,14 +183,14 @@ async function withBestClaims(
   for (const sidecar of sidecars) {
     const claims = ambiguous.get(sidecar.index) ?? [];
     const isHeader = claims.some(({ content }) => content === "header");
-    const realName = isHeader ? (await metadataIn(sidecar, scene)).realName : null;
+    const realName = isHeader ? (await metadataIn(sidecar, view)).realName : null;
     const [best] = claims.toSorted((a, b) => evidenceFor(b, realName) - evidenceFor(a, realName));
     settled.push(best ? { ...sidecar, ...best } : sidecar);
   }
   return settled;
 }
 
-function sceneOf(accepted: readonly Sidecar[], container: Container, paths: PathIndex, context: Context): Scene {
+function viewOf(accepted: readonly Sidecar[], container: Container, paths: PathIndex, context: Context): InputView {
   let [targets, contents]: [Set<string>?, Map<number, string>?] = [];
   const bytesOf = (loaded: Loaded | undefined): Uint8Array => (loaded instanceof Uint8Array ? loaded : NO_BYTES);
   return {
@@ -212,7 +212,11 @@ function sceneOf(accepted: readonly Sidecar[], container: Container, paths: Path
 }
 
 /** The confirmed sidecars in input order. The records of tables come last, so that a table's index is no item's slot. */
-async function confirm(accepted: Sidecar[], roles: ReadonlyMap<number, EntryRole>, scene: Scene): Promise<Sidecar[]> {
+async function confirm(
+  accepted: Sidecar[],
+  roles: ReadonlyMap<number, EntryRole>,
+  view: InputView,
+): Promise<Sidecar[]> {
   const isInDoubt = ({ convention, index }: Sidecar): boolean =>
     !!CONVENTIONS[convention]?.confirm && !roles.has(index);
   const inDoubt = accepted.filter(isInDoubt);
@@ -220,7 +224,7 @@ async function confirm(accepted: Sidecar[], roles: ReadonlyMap<number, EntryRole
   let confirmed = accepted.filter((sidecar) => !isInDoubt(sidecar));
   for (const [name, convention] of Object.entries(CONVENTIONS)) {
     const own = inDoubt.filter((sidecar) => sidecar.convention === name);
-    confirmed = confirmed.concat((await convention.confirm?.(own, scene)) ?? []);
+    confirmed = confirmed.concat((await convention.confirm?.(own, view)) ?? []);
   }
   return confirmed.sort((a, b) => Number(a.isRecord ?? false) - Number(b.isRecord ?? false) || a.index - b.index);
 }

@@ -9,7 +9,7 @@ import type { DiskFile } from "./disk-file.js";
 import { FileSource } from "./file-source.js";
 import { causeOf, systemCode, writing } from "./io-errors.js";
 import { checkChangeable, publishOver } from "./publish.js";
-import { Replacement } from "./replacement.js";
+import { FileReplacement } from "./replacement.js";
 import { discard, temporaryPath } from "./temporary.js";
 import { nowhereIn } from "./write-file.js";
 
@@ -35,7 +35,7 @@ export interface FileChanges {
   warn(code: string, message: string): void;
 }
 
-function checkNothingLost({ original, lost }: Replacement, { force, warn }: FileChanges): void {
+function checkNothingLost({ original, lost }: FileReplacement, { force, warn }: FileChanges): void {
   if (lost.length === 0) return;
   const code = "strip.file-access";
   if (force) warn(code, `${original.path} could not keep ${lost.join(", ")}`);
@@ -64,7 +64,7 @@ export async function rehearseChanges(changes: FileChanges): Promise<void> {
     if (original.stats.uid === (process.geteuid?.() ?? 0) && original.stats.gid === (process.getegid?.() ?? 0))
       continue;
     // Only trying, on an empty file, tells whether we may give a file to that owner and group.
-    const replacement = new Replacement(original);
+    const replacement = new FileReplacement(original);
     await replacement.write(async () => {}).finally(() => replacement.discard());
     checkNothingLost(replacement, changes);
   }
@@ -72,16 +72,16 @@ export async function rehearseChanges(changes: FileChanges): Promise<void> {
 
 export async function changeFiles(changes: FileChanges): Promise<void> {
   const { rewrites, removals, relinks, renames } = changes;
-  const replacements: Replacement[] = [];
+  const replacements: FileReplacement[] = [];
   const links = relinks.map((link) => ({ ...link, temporary: temporaryPath(dirname(link.path)) }));
   try {
-    for (const { original } of rewrites) replacements.push(new Replacement(original));
+    for (const { original } of rewrites) replacements.push(new FileReplacement(original));
     checkChangeable([
       ...replacements.map(({ target }) => target),
       ...[...removals, ...relinks, ...renames].map(({ path }) => path),
     ]);
     for (const [at, { produce, check }] of rewrites.entries()) {
-      const replacement = replacements[at] as Replacement;
+      const replacement = replacements[at] as FileReplacement;
       await replacement.write(produce);
       checkNothingLost(replacement, changes);
       await check?.(replacement.temporary);

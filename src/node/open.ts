@@ -8,7 +8,7 @@ import {
   type Input,
   type NamedInput,
   type NamedOpenOptions,
-  openInput,
+  openData,
   withContext,
 } from "../archive/open.js";
 import type { Context } from "../base/context.js";
@@ -111,7 +111,7 @@ function endingOnAbort(stream: ByteStream, signal: AbortSignal | undefined): Byt
 
 function openStream(stream: ByteStream, options: NodeOpenOptions, context: Context): Promise<Archive> {
   const named = { ...options, name: options.name ?? defaultName(stream) };
-  return openInput(endingOnAbort(stream, options.signal), named, context).catch((error: unknown) => {
+  return openData(endingOnAbort(stream, options.signal), named, context).catch((error: unknown) => {
     throw readError(error);
   });
 }
@@ -207,6 +207,6 @@ export async function open(input: NodeInput, options: NodeOpenOptions = {}): Pro
   return withNodeContext(options, (context) => {
     if (typeof input === "string") return openPath(input, options, context);
     if (input instanceof URL) return openPath(fileURLToPath(input), options, context);
-    return isStream(input) ? openStream(input, options, context) : openInput(input, options, context);
+    return isStream(input) ? openStream(input, options, context) : openData(input, options, context);
   });
 }

@@ -8,10 +8,10 @@ import { ifAllowed, writeError, writing } from "./io-errors.js";
 import { loadNativeXattrs } from "./native-xattrs.js";
 import { publishOver } from "./publish.js";
 import { discard, temporaryPath } from "./temporary.js";
-import { fill } from "./write-file.js";
+import { fillOpenFile } from "./write-file.js";
 
 /** The new content for a user's only copy of a file. It waits beside the file until it is committed or discarded. */
-export class Replacement {
+export class FileReplacement {
   readonly original: FileSource;
   /** The file itself, where the original's path is a link. */
   readonly target: string;
@@ -30,7 +30,7 @@ export class Replacement {
     const { original, target, temporary } = this;
     const native = await loadNativeXattrs();
     const fd = await this.openTemporary().catch((error: unknown) => Promise.reject(writeError(original.path, error)));
-    await fill(fd, { shownPath: original.path, folder: dirname(temporary) }, produce, () => {
+    await fillOpenFile(fd, { shownPath: original.path, folder: dirname(temporary) }, produce, () => {
       this.lost = copyAccess({ path: target, stats: original.stats }, { path: temporary, fd }, native, "all");
       fsyncSync(fd);
     });

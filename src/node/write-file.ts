@@ -69,7 +69,7 @@ export function nowhereIn(folder: string, shownPath: string): Sink {
 }
 
 /** Runs `produce` on an open file, then `finish`, and closes the file. `shownPath` is the name for errors. A device has no `folder`. */
-export async function fill<T>(
+export async function fillOpenFile<T>(
   fd: number,
   { shownPath, folder }: { readonly shownPath: string; readonly folder?: string },
   produce: (sink: Sink) => Promise<T>,
@@ -110,7 +110,7 @@ async function fillAside<T>(
   const isPublic = readers === "everyone";
   const native = existing && isPublic ? await loadNativeXattrs() : null;
   const fd = writing(path, () => openSync(systemPath(temporary), "wx", isPublic && !existing ? 0o666 : 0o600));
-  const result = await fill(fd, { shownPath: path, folder: dirname(temporary) }, produce, () => {
+  const result = await fillOpenFile(fd, { shownPath: path, folder: dirname(temporary) }, produce, () => {
     if (existing && isPublic) copyAccess({ path: final, stats: existing }, { path: temporary, fd }, native, "access");
   });
   if (!isPublic)
@@ -143,7 +143,7 @@ export async function placeFile<T>(
   if (existing && !existing.isFile()) {
     if (typed !== undefined) throw inTheWay(path, kindInWords(existing));
     if (!dryRun)
-      return fill(
+      return fillOpenFile(
         writing(path, () => openSync(systemPath(path), "w")),
         { shownPath: path },
         produce,

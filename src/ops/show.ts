@@ -12,7 +12,7 @@ import { examineXattr } from "../formats/attributes/examine.js";
 import type { Json } from "../formats/attributes/plist.js";
 import { type FinderInfo, parseFinderInfo } from "../formats/finder/finder-info.js";
 import { NO_METADATA } from "../formats/metadata.js";
-import { compressionOf, resourceAttributeNames } from "../formats/resource-map/resource-fork.js";
+import { resourceAttributeNames, resourceCompression } from "../formats/resource-map/resource-fork.js";
 import type { Budget } from "../resources/budget.js";
 import { describeResources } from "../resources/describe.js";
 import { checkAttributeSize, commentOf, convertOptions, newBudget, resourcesOf } from "./item-facts.js";
@@ -113,7 +113,7 @@ export function showRecord(archive: Archive, item: LoadedItem, report: Report, b
       name: resource.name,
       size: resource.data.length,
       attributes: resourceAttributeNames(resource),
-      compressed: compressionOf(resource) !== null,
+      compressed: resourceCompression(resource) !== null,
       description: descriptions[at] ?? null,
     })),
     realName: metadata.realName,

@@ -6,7 +6,7 @@ import { checkLimit, DEFAULT_LIMITS, type Limits } from "../base/limits.js";
 const BYTES_TO_EARN_THE_LIMIT = 64 * 1024;
 
 /** What other work costs: the number of pixels that take as long to paint and to write. */
-export const COST = {
+export const COST_IN_PIXELS = {
   file: 4000,
   /** Setting up one bitmap of a drawing, however small. */
   bitmap: 1000,

@@ -7,7 +7,7 @@ import { problemFrom } from "./problems.js";
 import { RESOURCE_TYPES } from "./resource-types.js";
 import { shareResources } from "./share.js";
 import { clippingGroups, type Group } from "./text/clipping.js";
-import type { Conversion, ConvertOptions, Output } from "./types.js";
+import type { Conversion, ConverterOutput, ConvertOptions } from "./types.js";
 
 export { describeResources } from "./describe.js";
 export { convertIconEntry } from "./images/convert.js";
@@ -62,7 +62,7 @@ export async function improved(conversion: Conversion): Promise<Conversion> {
 }
 
 /** Runs an `addLater`. A failure becomes the problem of the result. */
-export async function addedLater(addLater: () => Promise<Output>): Promise<Output> {
+export async function addedLater(addLater: () => Promise<ConverterOutput>): Promise<ConverterOutput> {
   try {
     return await addLater();
   } catch (error) {
@@ -72,7 +72,8 @@ export async function addedLater(addLater: () => Promise<Output>): Promise<Outpu
 
 function groupOfOne(resource: Resource, fork: ForkIndex): Group {
   const name = RESOURCE_TYPES[resource.type]?.convert;
-  const convert = (): Output | Work<Output> => (name ? CONVERTERS[name](resource, fork) : { files: [] });
+  const convert = (): ConverterOutput | Work<ConverterOutput> =>
+    name ? CONVERTERS[name](resource, fork) : { files: [] };
   return { members: [resource], sources: [resource], convert };
 }
 
@@ -86,12 +87,12 @@ function typeGroups(chosen: ReadonlySet<Resource>, fork: ForkIndex): Group[] {
   });
 }
 
-function* paidFor({ sources, convert }: Group, { options }: ForkIndex): Work<Output> {
+function* paidFor({ sources, convert }: Group, { options }: ForkIndex): Work<ConverterOutput> {
   for (const { type, data } of sources) {
     const row = RESOURCE_TYPES[type];
     if (row?.convert ?? row?.convertAll) options.budget.spend((row.cost ?? 1) * data.length);
   }
-  return yield* asWork<Output>(convert);
+  return yield* asWork<ConverterOutput>(convert);
 }
 
 function* convertGroup(group: Group, fork: ForkIndex): Work<Conversion> {
@@ -102,7 +103,7 @@ function* convertGroup(group: Group, fork: ForkIndex): Work<Conversion> {
   return withDefaults(members, output instanceof ZipforkError ? { files: [], problem: problemFrom(output) } : output);
 }
 
-function withDefaults(resources: readonly Resource[], output: Output): Conversion {
+function withDefaults(resources: readonly Resource[], output: ConverterOutput): Conversion {
   const { files, problem = null, keepRaw = problem !== null || files.length === 0 } = output;
   return { ...output, resources, keepRaw, problem };
 }

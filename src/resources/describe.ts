@@ -1,6 +1,6 @@
 import { attempt, FormatError, ZipforkError } from "../base/errors.js";
 import { plural, printable } from "../base/words.js";
-import { compressionOf, type Resource } from "../formats/resource-map/resource-fork.js";
+import { type Resource, resourceCompression } from "../formats/resource-map/resource-fork.js";
 import { ForkIndex } from "./fork-index.js";
 import { RESOURCE_TYPES } from "./resource-types.js";
 import { shorten } from "./text/describe.js";
@@ -24,6 +24,6 @@ function describeContent(resource: Resource, fork: ForkIndex): string | null {
 }
 
 function describeCompression(stored: Resource): string | null {
-  const compression = compressionOf(stored);
+  const compression = resourceCompression(stored);
   return compression && `compressed with ${compression.method}, ${plural(compression.size, "byte")}`;
 }

@@ -1,7 +1,7 @@
 import type { Problem } from "../base/diagnostics.js";
 import { attempt, ZipforkError } from "../base/errors.js";
 import { decodeMacRoman, encodeMacRoman } from "../base/text.js";
-import { compressionOf, type Resource } from "../formats/resource-map/resource-fork.js";
+import { type Resource, resourceCompression } from "../formats/resource-map/resource-fork.js";
 import { Budget } from "./budget.js";
 import { unpackFork } from "./compression/unpack.js";
 import { type Face, readFamilyMembers } from "./fonts/fond.js";
@@ -42,7 +42,7 @@ export class ForkIndex {
   find(type: string, id: number): Resource | undefined {
     this.byTypeAndId ??= new Map(
       this.resources
-        .filter((resource) => !compressionOf(resource))
+        .filter((resource) => !resourceCompression(resource))
         .reverse() // Of two with one id, the Resource Manager finds the first.
         .map((resource) => [`${resource.type}${resource.id}`, resource]),
     );
@@ -91,7 +91,7 @@ export class ForkIndex {
   private indexFaces(): Map<string, Face> {
     const faces = new Map<string, Face>();
     for (const resource of this.resources) {
-      if (resource.type !== "FOND" || compressionOf(resource)) continue;
+      if (resource.type !== "FOND" || resourceCompression(resource)) continue;
       const members = attempt(() => readFamilyMembers(resource.data));
       if (members instanceof ZipforkError) continue; // Converting the FOND reports its damage.
       const family = this.nameOf(resource);

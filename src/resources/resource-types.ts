@@ -2,7 +2,7 @@
 
 import type { Work } from "../base/work.js";
 import type { Resource } from "../formats/resource-map/resource-fork.js";
-import { COST } from "./budget.js";
+import { COST_IN_PIXELS } from "./budget.js";
 import type * as converters from "./converters.js";
 import { describeBitmapFont, describeFamily, describeSfnt } from "./fonts/describe.js";
 import { describeType1Part } from "./fonts/type1.js";
@@ -26,12 +26,15 @@ import {
   describeUrl,
   describeVersion,
 } from "./text/describe.js";
-import type { Output } from "./types.js";
+import type { ConverterOutput } from "./types.js";
 
 type Converters = typeof converters;
 /** The names of the converters that take an `Input`. */
 type ConverterOf<Input> = {
-  [Name in keyof Converters]: Converters[Name] extends (input: Input, fork: ForkIndex) => Output | Work<Output>
+  [Name in keyof Converters]: Converters[Name] extends (
+    input: Input,
+    fork: ForkIndex,
+  ) => ConverterOutput | Work<ConverterOutput>
     ? Name
     : never;
 }[keyof Converters];
@@ -49,16 +52,20 @@ export interface ResourceType {
   readonly cost?: number;
 }
 
-const TEXT: ResourceType = { describe: describeText, convert: "convertText", cost: COST.textByte };
-const BITMAP_FONT: ResourceType = { describe: describeBitmapFont, convert: "convertBitmapFont", cost: COST.fontByte };
+const TEXT: ResourceType = { describe: describeText, convert: "convertText", cost: COST_IN_PIXELS.textByte };
+const BITMAP_FONT: ResourceType = {
+  describe: describeBitmapFont,
+  convert: "convertBitmapFont",
+  cost: COST_IN_PIXELS.fontByte,
+};
 const IMAGE_LIST: ResourceType = { describe: describeImageList, convert: "convertImageList" };
 const FIXED_SIZE_IMAGE: ResourceType = { describe: describeIcon, convert: "convertIcon" };
 
 // Plain keys are safe here: a type has four characters, and nothing that an object inherits does.
 export const RESOURCE_TYPES: Readonly<Record<string, ResourceType>> = {
-  sfnt: { describe: describeSfnt, convert: "convertSfnt", cost: COST.fontByte },
-  POST: { describe: ({ data }) => describeType1Part(data), convertAll: "convertType1", cost: COST.fontByte },
-  FOND: { describe: describeFamily, convert: "convertFamily", cost: COST.fontByte, shared: true },
+  sfnt: { describe: describeSfnt, convert: "convertSfnt", cost: COST_IN_PIXELS.fontByte },
+  POST: { describe: ({ data }) => describeType1Part(data), convertAll: "convertType1", cost: COST_IN_PIXELS.fontByte },
+  FOND: { describe: describeFamily, convert: "convertFamily", cost: COST_IN_PIXELS.fontByte, shared: true },
   NFNT: BITMAP_FONT,
   FONT: BITMAP_FONT,
 
@@ -77,9 +84,9 @@ export const RESOURCE_TYPES: Readonly<Record<string, ResourceType>> = {
   utxt: TEXT,
   utf8: TEXT,
   "STR ": TEXT,
-  "STR#": { describe: describeStringList, convert: "convertText", cost: COST.textByte },
-  vers: { describe: describeVersion, convert: "convertText", cost: COST.textByte },
-  "RTF ": { describe: () => "rich text", convert: "convertRtf", cost: COST.textByte },
+  "STR#": { describe: describeStringList, convert: "convertText", cost: COST_IN_PIXELS.textByte },
+  vers: { describe: describeVersion, convert: "convertText", cost: COST_IN_PIXELS.textByte },
+  "RTF ": { describe: () => "rich text", convert: "convertRtf", cost: COST_IN_PIXELS.textByte },
   "url ": { describe: describeUrl, convert: "convertUrl" },
   alis: { describe: describeAlias, convert: "convertAlias" },
   ckid: { describe: describeCheckOut },

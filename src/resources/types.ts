@@ -42,7 +42,7 @@ export interface ForkOptions extends ConvertOptions {
 }
 
 /** What a converter hands back. One that can make nothing throws instead. */
-export interface Output {
+export interface ConverterOutput {
   files: ConvertedFile[];
   /** Whether to write the resources raw as well. By default, true if there is a problem or there are no files. */
   keepRaw?: boolean;
@@ -53,12 +53,12 @@ export interface Output {
    * A better output, which replaces this one, from work that must first load a library. A caller that cannot wait
    * uses this output as it is. If the work fails, this output stands, with the failure as its problem.
    */
-  improve?: () => Promise<Output>;
+  improve?: () => Promise<ConverterOutput>;
   /** Further files, which are made once every fork of the input has been seen. Only `files` and `problem` count. */
-  addLater?: () => Promise<Output>;
+  addLater?: () => Promise<ConverterOutput>;
 }
 
-export interface Conversion extends Output {
+export interface Conversion extends ConverterOutput {
   /** What this was made from, unpacked where they were compressed: several for a Type 1 font or a clipping. */
   resources: readonly Resource[];
   keepRaw: boolean;

@@ -46,7 +46,7 @@ export interface Claimant {
 }
 
 /** The whole input, for the claims that one entry alone cannot settle. */
-export interface Scene {
+export interface InputView {
   readonly paths: Paths;
   readonly context: Context;
   /** Whether any accepted claim, of any convention, has this target. */
@@ -71,7 +71,7 @@ export interface Decoded {
 }
 
 /** The names in a folder, which is given relative to that of the file. There are none if it does not exist. */
-export type Listing = (folder: string) => readonly string[];
+export type ListFolder = (folder: string) => readonly string[];
 
 export interface Convention {
   /** Every path of one of its sidecars has a segment that starts like this, or else matches `anywhere`. */
@@ -86,7 +86,7 @@ export interface Convention {
   /** The entries that a claim may mean, where its target is not their whole path. */
   fitting?(claim: Claim, paths: Paths): readonly number[];
   /** Those of its accepted sidecars that the rest of the input confirms, each with its true target. */
-  confirm?(own: readonly Sidecar[], scene: Scene): Promise<Sidecar[]>;
+  confirm?(own: readonly Sidecar[], view: InputView): Promise<Sidecar[]>;
   /** Decodes a sidecar that is neither an AppleDouble header nor a raw fork. */
   decode?(claim: Claim, bytes: Uint8Array, path: string, context: Context): Decoded;
   /** What an AppleDouble header is called where it is one of two that describe a file together. */
@@ -94,7 +94,7 @@ export interface Convention {
   /** Where the sidecars would be that describe only the file called `name`, relative to its folder. */
   beside(name: string): string[];
   /** Other files needed to pair it: sidecars found only by listing, shared ones, and files that they could also describe. */
-  nearby?(name: string, list: Listing): string[];
+  nearby?(name: string, list: ListFolder): string[];
 }
 
 /** `a/b` for `a/FOLDER/b`, if the path lies directly in a folder with such a name. */

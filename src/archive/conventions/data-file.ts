@@ -7,40 +7,40 @@ import { ENTRY, parseAppleFile, parseAppleTable } from "../../formats/apple/file
 import { msdosName } from "../../formats/apple/foreign-names.js";
 import { readMetadata } from "../../formats/apple/read.js";
 import { type MacMetadata, NO_METADATA } from "../../formats/metadata.js";
-import type { Scene, Sidecar } from "./convention.js";
+import type { InputView, Sidecar } from "./convention.js";
 
-export async function metadataIn(header: Sidecar, scene: Scene): Promise<MacMetadata> {
-  const bytes = await scene.whole(header);
+export async function metadataIn(header: Sidecar, view: InputView): Promise<MacMetadata> {
+  const bytes = await view.whole(header);
   const file = attempt(() => parseAppleFile(bytes, { lenient: true }));
-  return file instanceof ZipforkError ? NO_METADATA : readMetadata(file, scene.context.decode).metadata;
+  return file instanceof ZipforkError ? NO_METADATA : readMetadata(file, view.context.decode).metadata;
 }
 
 /** A raw fork is accepted on its name at first, so it may still prove to be data. */
-function mayBeData(index: number, scene: Scene): boolean {
-  return (scene.contentOf(index) ?? "fork") === "fork";
+function mayBeData(index: number, view: InputView): boolean {
+  return (view.contentOf(index) ?? "fork") === "fork";
 }
 
 /** The file that entry 100 names. The entry is untrusted, so only a file inside the header's folder counts. */
-async function statedPath(header: Sidecar, scene: Scene): Promise<string | undefined> {
-  const head = await scene.head(header);
+async function statedPath(header: Sidecar, view: InputView): Promise<string | undefined> {
+  const head = await view.head(header);
   const table = attempt(() => parseAppleTable(head));
   if (table instanceof ZipforkError || !table.descriptors.some(({ id }) => id === ENTRY.dataPathname)) return undefined;
-  const bytes = dataPathnameBytes(await metadataIn(header, scene));
+  const bytes = dataPathnameBytes(await metadataIn(header, view));
   if (!bytes) return undefined;
   // A name that is not UTF-8 is read as bytes from a disk, as Mac Roman from a tar, and as code page 437 from a ZIP.
   return [decodePath(bytes), decodeUtf8OrMacRoman(bytes), decodeCp437(bytes)]
     .flatMap((path) => [path, path.replace(/^.*[/:\\]/s, "")])
     .filter((path) => !escapesFolder(path))
     .map((path) => tidyPath(folderOf(header.target) + path))
-    .find((path) => scene.paths.find(path).some((index) => mayBeData(index, scene) && scene.isFile(index)));
+    .find((path) => view.paths.find(path).some((index) => mayBeData(index, view) && view.isFile(index)));
 }
 
 /** A header is compared with at most this many files that its name fits, which keeps pairing fast. */
 const MOST_RIVALS = 100;
 
 /** Chooses among the files that a header's name fits, by the real name in the header. */
-async function withLikeliest(header: Sidecar, rivals: readonly string[], scene: Scene): Promise<Sidecar> {
-  const realName = (await metadataIn(header, scene)).realName ?? "";
+async function withLikeliest(header: Sidecar, rivals: readonly string[], view: InputView): Promise<Sidecar> {
+  const realName = (await metadataIn(header, view)).realName ?? "";
   const extensionOf = (name: string): string => splitExtension(name)[1].toUpperCase();
   const tests = [
     (name: string) => name === realName,
@@ -52,29 +52,29 @@ async function withLikeliest(header: Sidecar, rivals: readonly string[], scene: 
   }
   const target = rivals.find((path) => path === header.target) ?? (rivals[0] as string);
   const other = baseName(rivals.find((path) => path !== target) as string);
-  const message = `its header ${baseName(scene.paths.at(header.index))} could also be that of ${other}`;
+  const message = `its header ${baseName(view.paths.at(header.index))} could also be that of ${other}`;
   return { ...header, target, problem: { code: "pair.ambiguous", message } };
 }
 
 /** `fitting` gives the entries that a header's name may stand for, where that is not just its target. */
 export async function withDataFiles(
   headers: readonly Sidecar[],
-  scene: Scene,
+  view: InputView,
   fitting: (header: Sidecar) => readonly number[] = () => [],
 ): Promise<Sidecar[]> {
   const found: Sidecar[] = [];
   for (const header of headers) {
-    const stated = await statedPath(header, scene);
+    const stated = await statedPath(header, view);
     // A pair that was copied under another name still names the original, which has a header of its own.
-    if (stated !== undefined && (stated === header.target || !scene.isDescribed(stated))) {
+    if (stated !== undefined && (stated === header.target || !view.isDescribed(stated))) {
       found.push({ ...header, target: stated });
       continue;
     }
     const ordinary = fitting(header)
       .slice(0, MOST_RIVALS)
-      .filter((index) => mayBeData(index, scene));
-    const rivals = [...new Set(ordinary.map((index) => scene.paths.at(index)))];
-    if (rivals.length > 1) found.push(await withLikeliest(header, rivals, scene));
+      .filter((index) => mayBeData(index, view));
+    const rivals = [...new Set(ordinary.map((index) => view.paths.at(index)))];
+    if (rivals.length > 1) found.push(await withLikeliest(header, rivals, view));
     else found.push({ ...header, target: rivals[0] ?? header.target });
   }
   return found;

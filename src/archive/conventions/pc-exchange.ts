@@ -2,7 +2,7 @@
 // for each folder. Linux shows the names of such a disk in lower case.
 import { folderOf } from "../../base/paths.js";
 import { nameInRecord, parseFinderDat, readFinderRecord } from "../../formats/sidecars/finder-dat.js";
-import { type Convention, outsideOf, type Scene, type Sidecar } from "./convention.js";
+import { type Convention, type InputView, outsideOf, type Sidecar } from "./convention.js";
 import { withRealForks } from "./raw-forks.js";
 
 const FOLDER = /(?:^|\/)resource\.frk$/i;
@@ -11,11 +11,11 @@ const TABLE = /(?:^|\/)finder\.dat$/i;
 const upperCase = (path: string): string => path.toUpperCase();
 
 /** The stored spelling of `path`, which may differ in letter case. */
-function spelling(path: string, scene: Scene): string | undefined {
-  const { paths } = scene;
+function spelling(path: string, view: InputView): string | undefined {
+  const { paths } = view;
   // `NAME.rsrc` claims to be a fork by its name alone, and is also a usual name for a file that has one.
   const isOrdinary = (index: number): boolean =>
-    !scene.contentOf(index) || (scene.contentOf(index) === "fork" && paths.at(index).endsWith(".rsrc"));
+    !view.contentOf(index) || (view.contentOf(index) === "fork" && paths.at(index).endsWith(".rsrc"));
   const index = paths.find(path).find(isOrdinary) ?? paths.findBy(upperCase, upperCase(path)).find(isOrdinary);
   return index === undefined || FOLDER.test(path) ? undefined : paths.at(index);
 }
@@ -24,14 +24,14 @@ function spelling(path: string, scene: Scene): string | undefined {
 async function recordsIn(
   table: Sidecar,
   forks: ReadonlyMap<string, Sidecar>,
-  scene: Scene,
+  view: InputView,
 ): Promise<[string, Sidecar][]> {
-  const folder = folderOf(scene.paths.at(table.index));
-  return parseFinderDat(await scene.whole(table)).flatMap(({ dosName, bytes }): [string, Sidecar][] => {
+  const folder = folderOf(view.paths.at(table.index));
+  return parseFinderDat(await view.whole(table)).flatMap(({ dosName, bytes }): [string, Sidecar][] => {
     const key = upperCase(folder + dosName);
     // From Mac OS 8.1 the data file has its long name too, but the fork has only the short one.
-    const longName = nameInRecord(bytes, scene.context.decode).replace(/["*/:<>?\\|]/g, "_");
-    const target = spelling(folder + dosName, scene) ?? spelling(folder + longName, scene) ?? forks.get(key)?.target;
+    const longName = nameInRecord(bytes, view.context.decode).replace(/["*/:<>?\\|]/g, "_");
+    const target = spelling(folder + dosName, view) ?? spelling(folder + longName, view) ?? forks.get(key)?.target;
     return target === undefined ? [] : [[key, { ...table, target, loaded: bytes, isRecord: true }]];
   });
 }
@@ -45,16 +45,16 @@ export const pcExchange: Convention = {
   },
   accepts: ({ content }, { loaded }) =>
     loaded instanceof Uint8Array && (content === "fork" || parseFinderDat(loaded).length > 0),
-  async confirm(own, scene) {
+  async confirm(own, view) {
     const forks = own.filter(({ content }) => content === "fork");
     const forksByPath = new Map(forks.map((fork) => [upperCase(fork.target), fork]));
     const records = new Map<string, Sidecar>();
     for (const table of own.filter(({ content }) => content === "table"))
-      for (const [key, record] of await recordsIn(table, forksByPath, scene))
+      for (const [key, record] of await recordsIn(table, forksByPath, view))
         if (!records.has(key)) records.set(key, record);
     const targetOf = ({ target }: Sidecar): string =>
-      records.get(upperCase(target))?.target ?? spelling(target, scene) ?? target;
-    return withRealForks([...forks.map((fork) => ({ ...fork, target: targetOf(fork) })), ...records.values()], scene);
+      records.get(upperCase(target))?.target ?? spelling(target, view) ?? target;
+    return withRealForks([...forks.map((fork) => ({ ...fork, target: targetOf(fork) })), ...records.values()], view);
   },
   decode: (_, bytes, __, { decode }) => ({ format: "FINDER.DAT", metadata: readFinderRecord(bytes, decode) }),
   beside: (name) => [`RESOURCE.FRK/${name}`],

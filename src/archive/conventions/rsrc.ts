@@ -4,22 +4,22 @@ import { baseName } from "../../base/paths.js";
 import { isMetaJson, parseMetaJson } from "../../formats/meta-json.js";
 import { looksLikeResourceFork } from "../../formats/resource-map/resource-fork.js";
 import { headerState } from "../probe.js";
-import type { Convention, Scene, Sidecar } from "./convention.js";
+import type { Convention, InputView, Sidecar } from "./convention.js";
 import { isDotUnderscore } from "./macos.js";
 
 /** How many unreadable fields of one `.meta.json` are named. */
 const MOST_PROBLEMS = 5;
 
 /** `NAME.rsrc` is also an ordinary name for a data file, so it counts as a fork only on good evidence. */
-async function isFork(fork: Sidecar, metaJson: Sidecar | undefined, scene: Scene): Promise<boolean> {
-  const { paths } = scene;
-  const json = metaJson && (await scene.whole(metaJson));
+async function isFork(fork: Sidecar, metaJson: Sidecar | undefined, view: InputView): Promise<boolean> {
+  const { paths } = view;
+  const json = metaJson && (await view.whole(metaJson));
   const parsed = json && attempt(() => parseMetaJson(json));
   if (parsed && !(parsed instanceof ZipforkError) && parsed.resourceForkSize !== null)
     return parsed.resourceForkSize > 0;
-  const isBesideFile = paths.find(fork.target).some(scene.isFile);
-  if (!isBesideFile || scene.isDescribed(paths.at(fork.index)) || isDotUnderscore(fork.target)) return false;
-  return looksLikeResourceFork(await scene.head(fork), scene.size(fork));
+  const isBesideFile = paths.find(fork.target).some(view.isFile);
+  if (!isBesideFile || view.isDescribed(paths.at(fork.index)) || isDotUnderscore(fork.target)) return false;
+  return looksLikeResourceFork(await view.head(fork), view.size(fork));
 }
 
 export const rsrc: Convention = {
@@ -33,11 +33,11 @@ export const rsrc: Convention = {
     if (content === "header") return headerState(loaded) === "header";
     return loaded instanceof Uint8Array && (content === "fork" || isMetaJson(loaded));
   },
-  async confirm(own, scene) {
+  async confirm(own, view) {
     const metaJsons = new Map(own.filter(({ content }) => content === "meta-json").map((meta) => [meta.target, meta]));
     const confirmed: Sidecar[] = [];
     for (const sidecar of own)
-      if (sidecar.content !== "fork" || (await isFork(sidecar, metaJsons.get(sidecar.target), scene)))
+      if (sidecar.content !== "fork" || (await isFork(sidecar, metaJsons.get(sidecar.target), view)))
         confirmed.push(sidecar);
     return confirmed;
   },

@@ -91,7 +91,7 @@ export function readMetadata(
       const block = parseAttributeBlock(bytes, offset);
       fields.finderInfo = toFinderInfo(bytes);
       xattrs = block.xattrs;
-      if (block.damage) problems.push(damaged(block.damage));
+      if (block.damage) problems.push(headerDamage(block.damage));
     } else if (id === ENTRY.fileInfo && isHome(home)) {
       const info = parseFileInfo(bytes, home);
       if (info && !seen.has(ENTRY.dates)) fields.dates = info.dates;
@@ -105,7 +105,8 @@ export function readMetadata(
     const { id, offset } = entry;
     // Skip an empty entry of a known kind, such as a slot that Netatalk reserves. An unknown one may matter even if empty.
     if (id === 0 || (entry.bytes.length === 0 && entryName(id) !== null)) continue;
-    if (undefinedBytesIn(entry, file) > 0) problems.push(damaged(`${entryLabel(id)} is longer than Apple defines it`));
+    if (undefinedBytesIn(entry, file) > 0)
+      problems.push(headerDamage(`${entryLabel(id)} is longer than Apple defines it`));
     const bytes = bigEndianBytes(entry, file);
     const repeated = seen.has(id);
     if (repeated)
@@ -122,7 +123,7 @@ export function readMetadata(
   const forkIsAttribute = xattrs.some(({ name }) => name === RESOURCE_FORK_XATTR);
   for (const { id, missing } of file.entries) {
     if (!missing || (id === ENTRY.resourceFork && forkIsAttribute)) continue;
-    problems.unshift(damaged(`it is cut short: ${entryLabel(id)} lacks ${missing} bytes`));
+    problems.unshift(headerDamage(`it is cut short: ${entryLabel(id)} lacks ${missing} bytes`));
   }
   if (entriesOverlap(file.entries))
     problems.push({ code: "header.overlapping", message: "entries of its header overlap each other or their table" });
@@ -142,6 +143,6 @@ function entriesOverlap(entries: readonly AppleEntry[]): boolean {
   return false;
 }
 
-export function damaged(cause: string): Problem {
+export function headerDamage(cause: string): Problem {
   return { code: HEADER_DAMAGED, message: `its header is damaged: ${cause}` };
 }

@@ -125,7 +125,7 @@ export function resourceAttributeNames(resource: Resource): string[] {
 }
 
 /** The method and full size of a compressed resource, or null for an ordinary one. */
-export function compressionOf({ attributes, data }: Resource): { method: string; size: number } | null {
+export function resourceCompression({ attributes, data }: Resource): { method: string; size: number } | null {
   // StuffIt's self-extractors expand their own resources, and so do not set the attribute.
   if (data.length > 8 && hasSignature(data, "ADCR\x03")) return { method: "ADCR", size: u32be(data, 4) & 0xffffff };
   if (!(attributes & COMPRESSED) || data.length < 18 || !hasSignature(data, "\xa8\x9fer")) return null;

@@ -13,7 +13,7 @@ const PIECE = 16 * 1024;
 const COLON = 0x3a;
 
 /** The text from just after the opening colon, without what lies between the parts. That goes to `skip`. */
-export async function* joinParts(text: Chunks, skip: (between: Uint8Array) => void): AsyncGenerator<Uint8Array> {
+export async function* joinBinHexParts(text: Chunks, skip: (between: Uint8Array) => void): AsyncGenerator<Uint8Array> {
   let pending = NO_BYTES;
   let state = "in-part" as "in-part" | "between" | "closed";
   /** Passes on `pending`, but keeps its last `held` bytes where they could be the start of a mark. */

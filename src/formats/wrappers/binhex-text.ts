@@ -4,7 +4,7 @@ import { FormatError } from "../../base/errors.js";
 import type { Chunks } from "../../base/source.js";
 import { decodeBinary, encodeBinary } from "../../base/text.js";
 import { ByteWriter } from "../../base/writer.js";
-import { joinParts } from "./binhex-parts.js";
+import { joinBinHexParts } from "./binhex-parts.js";
 
 export const BINHEX_MARKER = "(This file must be converted";
 const ALPHABET = "!\"#$%&'()*+,-012345689@ABCDEFGHIJKLMNPQRSTUVXYZ[`abcdefhijklmpqr";
@@ -32,7 +32,7 @@ export function findBinHex(head: Uint8Array): number {
 }
 
 /** The text around a BinHex file. It is known once the file has been decoded. */
-export interface Surroundings {
+export interface TextAround {
   /** Characters that are not white space, the marker line aside. */
   characters: number;
   /** Where the marker line of another BinHex file starts, counted from the first encoded character. */
@@ -46,13 +46,13 @@ function countCharacters(text: Uint8Array): number {
 }
 
 /** What is known from `before`, which is all that precedes the encoded characters. */
-export function surroundingsOf(before: Uint8Array): Surroundings {
+export function surroundingsOf(before: Uint8Array): TextAround {
   const text = decodeBinary(before).replace(/^\xef\xbb\xbf|\(This file must be converted[^\n\r)]*\)?|:$/g, "");
   return { characters: countCharacters(encodeBinary(text)), nextFileAt: null };
 }
 
 /** Decodes from just after the opening colon to the closing one, and adds what follows to `around`. */
-export async function* decodeBinHexText(text: Chunks, around: Surroundings): AsyncGenerator<Uint8Array> {
+export async function* decodeBinHexText(text: Chunks, around: TextAround): AsyncGenerator<Uint8Array> {
   const values = new Int8Array(256).fill(-1);
   for (let value = 0; value < ALPHABET.length; value++) values[ALPHABET.charCodeAt(value)] = value;
   let [bits, bitCount, previous] = [0, 0, 0];
@@ -87,7 +87,7 @@ export async function* decodeBinHexText(text: Chunks, around: Surroundings): Asy
     offset += between.length;
     around.characters += countCharacters(between);
   };
-  for await (const chunk of joinParts(text, skip)) {
+  for await (const chunk of joinBinHexParts(text, skip)) {
     offset += chunk.length;
     const end: number = after ? 0 : chunk.indexOf(COLON);
     const encoded = end < 0 ? chunk : chunk.subarray(0, end);

@@ -1,12 +1,12 @@
 import { HelperThread } from "./helper-thread.js";
-import type { NewFile } from "./helper-worker.js";
+import type { FileToCreate } from "./helper-worker.js";
 
 const BATCH = { files: 128, bytes: 2 ** 20 } as const;
 
 /** Creates small files on a second thread. Creating them is mostly time in the kernel, which two cores can share. */
 export class FileThread {
   private readonly helper = new HelperThread();
-  private files: NewFile[] = [];
+  private files: FileToCreate[] = [];
   private pieces: Uint8Array[] = [];
   private readonly bytes = new Uint8Array(BATCH.bytes);
   private used = 0;
@@ -18,7 +18,7 @@ export class FileThread {
   }
 
   /** Returns false if the thread is busy or the file is too large for it. Throws an earlier file's failure. */
-  offer(file: NewFile, data: Uint8Array): boolean {
+  offer(file: FileToCreate, data: Uint8Array): boolean {
     if (this.failure) throw this.failure;
     if (data.length > BATCH.bytes / 4 || (this.files.length === 0 && !this.helper.hasTime)) return false;
     // The data is only borrowed.

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import type { Worker } from "node:worker_threads";
-import type { Answer, Task } from "./helper-worker.js";
+import type { HelperAnswer, HelperTask } from "./helper-worker.js";
 import { piecesOf, toParcel } from "./parcel.js";
 
 /** With this many orders the thread does not run dry while the main one does a batch by itself. */
@@ -15,7 +15,7 @@ export class HelperThread {
   private starting: Promise<void> | undefined;
   /** How many orders it has yet to finish. Shared, since answers arrive only when the event loop turns. */
   private readonly backlog = new Int32Array(new SharedArrayBuffer(4));
-  private readonly listeners: ((answer: Answer) => void)[] = [];
+  private readonly listeners: ((answer: HelperAnswer) => void)[] = [];
 
   /** Where no thread can start, as in a user's bundle that lacks the worker's file, it just never has time. */
   start(): void {
@@ -29,7 +29,7 @@ export class HelperThread {
       workerData: this.backlog,
       resourceLimits: SMALL_HEAP,
     });
-    worker.on("message", (answer: Answer) => {
+    worker.on("message", (answer: HelperAnswer) => {
       this.listeners.shift()?.(answer);
       // An idle thread must not keep the process alive, where a stream of output is dropped unread.
       if (this.listeners.length === 0) worker.unref();
@@ -53,7 +53,7 @@ export class HelperThread {
   }
 
   /** Call it only once the thread has had time. The pieces are copied at once. */
-  order(task: Task, pieces: readonly Uint8Array[]): Promise<Uint8Array[]> {
+  order(task: HelperTask, pieces: readonly Uint8Array[]): Promise<Uint8Array[]> {
     if (!this.worker) return Promise.reject(this.death);
     const parcel = toParcel(pieces);
     Atomics.add(this.backlog, 0, 1);

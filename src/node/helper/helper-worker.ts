@@ -4,29 +4,30 @@ import { deflateBytes } from "../deflate-bytes.js";
 import { createFile, type FileSettings } from "../new-file.js";
 import { type Parcel, piecesOf, toParcel } from "./parcel.js";
 
-export interface NewFile extends FileSettings {
+export interface FileToCreate extends FileSettings {
   readonly path: string;
 }
 
-export type Task = { readonly job: "deflate" } | { readonly job: "create"; readonly files: readonly NewFile[] };
+export type HelperTask =
+  { readonly job: "deflate" } | { readonly job: "create"; readonly files: readonly FileToCreate[] };
 
-export type Answer = { readonly parcel: Parcel } | { readonly failure: unknown };
+export type HelperAnswer = { readonly parcel: Parcel } | { readonly failure: unknown };
 
-function perform(task: Task, pieces: readonly Uint8Array[]): Uint8Array[] {
+function perform(task: HelperTask, pieces: readonly Uint8Array[]): Uint8Array[] {
   if (task.job === "deflate") return pieces.map(deflateBytes);
   for (const [at, file] of task.files.entries()) createFile(file.path, pieces[at] as Uint8Array, file);
   return [];
 }
 
-parentPort?.on("message", ({ task, parcel }: { task: Task; parcel: Parcel }) => {
+parentPort?.on("message", ({ task, parcel }: { task: HelperTask; parcel: Parcel }) => {
   try {
     const result = toParcel(perform(task, piecesOf(parcel)));
-    parentPort?.postMessage({ parcel: result } satisfies Answer, [result.bytes.buffer as ArrayBuffer]);
+    parentPort?.postMessage({ parcel: result } satisfies HelperAnswer, [result.bytes.buffer as ArrayBuffer]);
   } catch (error) {
     // An Error loses these fields on its way to another thread.
     const { code, syscall } = error as NodeJS.ErrnoException;
-    parentPort?.postMessage({ failure: syscall ? { code, syscall } : error } satisfies Answer);
+    parentPort?.postMessage({ failure: syscall ? { code, syscall } : error } satisfies HelperAnswer);
   }
   Atomics.sub(workerData as Int32Array, 0, 1);
 });
-parentPort?.postMessage({ parcel: toParcel([]) } satisfies Answer);
+parentPort?.postMessage({ parcel: toParcel([]) } satisfies HelperAnswer);

@@ -25,7 +25,7 @@ export interface ListedEntry {
   readonly lsarTestResult?: string;
 }
 
-export interface Listing {
+export interface LsarListing {
   readonly lsarContents: readonly ListedEntry[];
   /** Absent for a file that is no archive. */
   readonly lsarFormatName?: string;
@@ -49,7 +49,7 @@ export function unarFailure(reason: string): FormatError {
 }
 
 /** Why the list is not whole, if it is not. */
-export function listingFailure({ lsarError, lsarFormatName }: Listing): ZipforkError | null {
+export function listingFailure({ lsarError, lsarFormatName }: LsarListing): ZipforkError | null {
   if (!lsarError) return null;
   if (lsarError === PASSWORD_ERROR) return new PasswordError("password.wrong", "the password is wrong");
   if (lsarError !== NOT_SUPPORTED)
@@ -69,7 +69,11 @@ export function entryFailure(entry: ListedEntry): ZipforkError | null {
 }
 
 /** `lsar` exits with 1 where any entry is damaged, and its list is still good then. */
-export async function list(lsar: RunOnArchive, flags: readonly string[], { limits }: Context): Promise<Listing> {
+export async function listWithLsar(
+  lsar: RunOnArchive,
+  flags: readonly string[],
+  { limits }: Context,
+): Promise<LsarListing> {
   const chunks: Uint8Array[] = [];
   const gather = async (): Promise<void> => {
     let size = 0;

@@ -21,9 +21,9 @@ import { filesOf, type UnpackedEntry } from "./files.js";
 import {
   entryFailure,
   type ListedEntry,
-  type Listing,
-  list,
+  type LsarListing,
   listingFailure,
+  listWithLsar,
   passwordNeeded,
   type RunOnArchive,
   unarFailure,
@@ -65,16 +65,16 @@ function isWanted(entry: ListedEntry): boolean {
 }
 
 /** Others can see a command line, so the password goes on it only for an archive that needs one. */
-async function passwordFlags(lsar: RunOnArchive, context: Context): Promise<{ flags: string[]; listing: Listing }> {
+async function passwordFlags(lsar: RunOnArchive, context: Context): Promise<{ flags: string[]; listing: LsarListing }> {
   const { password } = context.options;
-  const listing = await list(lsar, [], context).catch((error: unknown) => {
+  const listing = await listWithLsar(lsar, [], context).catch((error: unknown) => {
     if (error instanceof PasswordError) return null;
     throw error;
   });
   if (listing && !listing.lsarContents.some((entry) => entry.XADIsEncrypted)) return { flags: [], listing };
   if (password === undefined) throw passwordNeeded();
   const flags = ["-password", password];
-  return { flags, listing: listing ?? (await list(lsar, flags, context)) };
+  return { flags, listing: listing ?? (await listWithLsar(lsar, flags, context)) };
 }
 
 /** The wanted entries, one after another. */
@@ -101,7 +101,7 @@ async function* contents(
   }
 }
 
-function checkLimits({ lsarContents: entries }: Listing, { limits }: Context): void {
+function checkLimits({ lsarContents: entries }: LsarListing, { limits }: Context): void {
   checkLimit(limits, "entries", entries.length);
   checkLimit(
     limits,
@@ -148,7 +148,7 @@ async function read(
   const keptIn = first.lsarFormatName;
   if (!keptIn) return null;
   checkLimits(first, context);
-  const listing = await list(lsar, [...flags, ...(hasMacNames ? AS_BYTES : []), "-test"], context);
+  const listing = await listWithLsar(lsar, [...flags, ...(hasMacNames ? AS_BYTES : []), "-test"], context);
   const tested = withoutUntestedLinks(listing.lsarContents);
   const entries = hasMacNames ? withMacNames(tested, context.decode ?? decodeMacRoman) : tested;
   const failure = listingFailure(listing);

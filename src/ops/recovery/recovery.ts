@@ -9,18 +9,18 @@ import { ENTRY } from "../../formats/apple/file.js";
 import { isBookmark, parseBookmark } from "../../formats/finder/bookmark.js";
 import { findEntry, NO_METADATA } from "../../formats/metadata.js";
 import {
-  compressionOf,
   looksLikeResourceFork,
   parseResourceFork,
   type Resource,
+  resourceCompression,
 } from "../../formats/resource-map/resource-fork.js";
-import { type Budget, COST } from "../../resources/budget.js";
+import { type Budget, COST_IN_PIXELS } from "../../resources/budget.js";
 import { convertDocument } from "../../resources/documents/convert.js";
 import { documentTypeOf } from "../../resources/documents/document-types.js";
 import { ForkIndex } from "../../resources/fork-index.js";
 import { InputIndex } from "../../resources/input-index.js";
 import { shareResources } from "../../resources/share.js";
-import type { Conversion, Output } from "../../resources/types.js";
+import type { Conversion, ConverterOutput } from "../../resources/types.js";
 import { convertOptions, newBudget, resourcesOf } from "../item-facts.js";
 import type { ItemWriter } from "../write/item-writer.js";
 import { ItemFolder } from "./item-folder.js";
@@ -126,7 +126,7 @@ export class Recovery {
   private async addResources(folder: ItemFolder, fork: ForkIndex, bytes: Uint8Array): Promise<ForkOutcome> {
     const wanted = fork.resources.filter(({ type }) => this.wants(type));
     // Even raw, each resource is a file to create.
-    const refusal = attempt(() => fork.options.budget.spend(COST.file * wanted.length));
+    const refusal = attempt(() => fork.options.budget.spend(COST_IN_PIXELS.file * wanted.length));
     if (refusal instanceof ZipforkError) {
       await folder.addRaw("fork", [WHOLE_FORK, bytes]);
       this.counts.unconverted += wanted.length;
@@ -153,7 +153,7 @@ export class Recovery {
   private postpone(
     folder: ItemFolder,
     { resources, files: earlier }: Conversion,
-    addLater: () => Promise<Output>,
+    addLater: () => Promise<ConverterOutput>,
   ): void {
     // A file is marked as a companion where a better one is to follow. If none does, it counts after all.
     const standIn = earlier.every(({ companion }) => companion) ? earlier[0]?.kind : undefined;
@@ -195,5 +195,5 @@ export class Recovery {
 
 function rawForm(resource: Resource, ownName?: string): readonly [name: string, bytes: Uint8Array] {
   const name = `${resource.type.trimEnd()} ${resource.id}${resource.name ? ` ${resource.name}` : ""}`;
-  return [ownName ?? `${name}${compressionOf(resource) ? ".compressed" : ""}.bin`, resource.data];
+  return [ownName ?? `${name}${resourceCompression(resource) ? ".compressed" : ""}.bin`, resource.data];
 }

@@ -19,7 +19,7 @@ import type { Selection, StripOptions } from "./selection.js";
 export type RemovedKind = "headers" | "dsStores" | "iconFiles" | "folders" | "volumeEntries" | "sidecars";
 
 /** What the drafts of one input and of all its inner inputs share. */
-export interface Job {
+export interface DraftSettings {
   readonly options: StripOptions;
   readonly selection: Selection;
   /** Drafts the plan of an inner input in the same way. */
@@ -31,7 +31,7 @@ export interface Job {
 /** A plan in the making: the edits so far, and what there is to say about them. */
 export class Draft implements Edits {
   readonly archive: Archive;
-  readonly job: Job;
+  readonly job: DraftSettings;
   readonly options: StripOptions;
   readonly selection: Selection;
   readonly paths: PathIndex;
@@ -60,7 +60,7 @@ export class Draft implements Edits {
   readonly summary = emptySummary();
   readonly remaining = nothingRemaining();
 
-  constructor(archive: Archive, job: Job) {
+  constructor(archive: Archive, job: DraftSettings) {
     this.archive = archive;
     this.job = job;
     this.options = job.options;

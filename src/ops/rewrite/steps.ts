@@ -4,7 +4,7 @@ import { placesOf } from "../../base/bytes.js";
 import { pause } from "../../base/pause.js";
 import type { EntryRole } from "../../containers/container.js";
 import { settleSeals } from "../seals/settle.js";
-import { Draft, type Job } from "./draft.js";
+import { Draft, type DraftSettings } from "./draft.js";
 import { planOwners, planStrayBytes } from "./facts.js";
 import { planHeaders } from "./headers.js";
 import { planInnerEntries, UNASKED } from "./inner.js";
@@ -46,7 +46,12 @@ function countKeptFiles({ archive: { container }, removed, removedCount, keptMet
   return container.count - removedCount - folders.length - keptMetadata.size;
 }
 
-async function draftOne(archive: Archive, job: Job, isGlance: boolean, more: MoreEdits | undefined): Promise<Draft> {
+async function draftOne(
+  archive: Archive,
+  job: DraftSettings,
+  isGlance: boolean,
+  more: MoreEdits | undefined,
+): Promise<Draft> {
   const draft = new Draft(archive, job);
   const role = await archive.ownRole();
   await (role && archive.depth > 0 ? planInnerMacFile(draft, role, isGlance) : planEntries(draft, role, isGlance));
@@ -63,7 +68,7 @@ async function draftOne(archive: Archive, job: Job, isGlance: boolean, more: Mor
 }
 
 export async function draftPlan(archive: Archive, options: StripOptions, more?: MoreEdits): Promise<Draft> {
-  const job: Job = {
+  const job: DraftSettings = {
     options,
     selection: await Selection.from(options),
     allowance: { ...UNASKED },

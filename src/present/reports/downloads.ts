@@ -2,7 +2,7 @@ import type { Json } from "../../formats/attributes/plist.js";
 import type { Finding } from "../../ops/audit/finding.js";
 
 /** Files that one application fetched at one time. */
-export interface Download {
+export interface DownloadEvent {
   readonly time: string;
   readonly agent: string | null;
   readonly addresses: Set<string>;
@@ -17,7 +17,7 @@ interface Known {
 }
 
 /** Joins what the quarantine, the download date and the address say of each file, oldest first. */
-export function downloadsIn(findings: readonly Finding[], nameInputs: boolean): Download[] {
+export function downloadsIn(findings: readonly Finding[], nameInputs: boolean): DownloadEvent[] {
   const files = new Map<string, Known>();
   for (const { input, path, code, value } of findings) {
     if (code !== "quarantine" && code !== "download-date" && code !== "download-url") continue;
@@ -36,7 +36,7 @@ export function downloadsIn(findings: readonly Finding[], nameInputs: boolean): 
       [file.time, file.agent] = [file.time ?? time, agent];
     }
   }
-  const downloads = new Map<string, Download>();
+  const downloads = new Map<string, DownloadEvent>();
   for (const { path, time, agent, addresses } of files.values()) {
     if (typeof time !== "string" || Number.isNaN(Date.parse(time))) continue;
     const key = `${time.slice(0, 19)} ${agent}`;

@@ -1,4 +1,4 @@
-export const STYLE = `
+export const STYLE_SHEET = `
 :root { color-scheme: light dark; --ink: #1d2129; --soft: #5b6270; --line: #dde0e6; --page: #f6f7f9; --card: #fff;
   --high: #b3261e; --warning: #8a5a00; --info: #2a5db0; }
 @media (prefers-color-scheme: dark) { :root { --ink: #e7e9ee; --soft: #a0a7b4; --line: #343944; --page: #14161b;

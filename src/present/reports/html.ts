@@ -5,8 +5,8 @@ import { FINDING_CODES, LEVELS } from "../../ops/audit/codes.js";
 import type { Finding } from "../../ops/audit/finding.js";
 import { compareFindings, countFindings } from "../findings.js";
 import { describeFinding, mergeFindings } from "../sentences.js";
-import { type Download, downloadsIn } from "./downloads.js";
-import { SCRIPT, STYLE } from "./html-assets.js";
+import { type DownloadEvent, downloadsIn } from "./downloads.js";
+import { SCRIPT, STYLE_SHEET } from "./html-assets.js";
 
 const PAGE = 500;
 const BARS = 80;
@@ -29,7 +29,7 @@ function summary(findings: readonly Finding[]): string {
   return `<ul class="cards">${cards.join("")}</ul>`;
 }
 
-function chart(downloads: readonly Download[]): string {
+function chart(downloads: readonly DownloadEvent[]): string {
   const [first, last] = [downloads[0]?.time ?? "", downloads.at(-1)?.time ?? ""];
   const span = Date.parse(last) - Date.parse(first);
   if (span === 0) return "";
@@ -49,7 +49,7 @@ function chart(downloads: readonly Download[]): string {
 <p class="axis soft"><time>${text(first.slice(0, 10))}</time><time>${text(last.slice(0, 10))}</time></p>`;
 }
 
-function timeline(downloads: readonly Download[]): string {
+function timeline(downloads: readonly DownloadEvent[]): string {
   if (downloads.length === 0) return '<p class="soft">No download has a recorded time.</p>';
   const rows = downloads.slice(0, PAGE).map(({ time, agent, paths, addresses }) => {
     const files =
@@ -97,7 +97,7 @@ export function* htmlReport(all: Iterable<Finding>, inputs: readonly string[]): 
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; base-uri 'none'; form-action 'none'">
 <title>zipfork audit: ${subject}</title>
-<style>${STYLE}</style>
+<style>${STYLE_SHEET}</style>
 </head>
 <body>
 <h1>Audit of ${subject}</h1>

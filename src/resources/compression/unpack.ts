@@ -3,8 +3,8 @@ import { attempt, LimitError, UnsupportedError, ZipforkError } from "../../base/
 import { checkLimit, type Limits } from "../../base/limits.js";
 import { ByteReader } from "../../base/reader.js";
 import { plural } from "../../base/words.js";
-import { compressionOf, type Resource } from "../../formats/resource-map/resource-fork.js";
-import { Budget, COST } from "../budget.js";
+import { type Resource, resourceCompression } from "../../formats/resource-map/resource-fork.js";
+import { Budget, COST_IN_PIXELS } from "../budget.js";
 import { unpackDcmp0, unpackDcmp1 } from "./dcmp-0-1.js";
 import { unpackDcmp2 } from "./dcmp-2.js";
 import { UnpackedBytes } from "./output.js";
@@ -41,7 +41,7 @@ export function unpackFork(
   const packedForms = new Map<Resource, Resource>();
   let total = 0;
   const resources = stored.map((resource) => {
-    const compression = compressionOf(resource);
+    const compression = resourceCompression(resource);
     if (!compression) return resource;
     const { method, size } = compression;
     const data = attempt(() => {
@@ -50,7 +50,7 @@ export function unpackFork(
       if (total + size > allowance)
         throw new UnsupportedError("resource.compressed", "that is far more than a fork of this size can unpack to");
       checkLimit(limits, "headerSize", total + size);
-      budget.spend(COST.decodedByte * size);
+      budget.spend(COST_IN_PIXELS.decodedByte * size);
       total += size;
       const output = new UnpackedBytes(size);
       decompress(new ByteReader(resource.data, "packed data").seek(HEADER_SIZE), output);

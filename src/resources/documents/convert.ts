@@ -4,11 +4,15 @@ import { collect } from "../../base/source.js";
 import { asWork, attemptWork, withPauses } from "../../base/work.js";
 import type { ForkIndex } from "../fork-index.js";
 import { problemFrom } from "../problems.js";
-import type { DataFork, DocumentOutput } from "./document.js";
+import type { DocumentData, DocumentOutput } from "./document.js";
 import type { DocumentType } from "./document-types.js";
 
 /** A document that cannot be converted is a `problem`. A data fork that cannot be read throws. */
-export async function convertDocument(type: DocumentType, data: DataFork, fork: ForkIndex): Promise<DocumentOutput> {
+export async function convertDocument(
+  type: DocumentType,
+  data: DocumentData,
+  fork: ForkIndex,
+): Promise<DocumentOutput> {
   const { limits, budget, signal } = fork.options;
   const refusal = attempt(() => {
     const held = type.isStreamed ? 0 : data.size;

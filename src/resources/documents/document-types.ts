@@ -3,18 +3,18 @@
 import { attempt, ZipforkError } from "../../base/errors.js";
 import type { Work } from "../../base/work.js";
 import type { ForkIndex } from "../fork-index.js";
-import { type DataFork, type DocumentOutput, FIRST_TEXT_PICTURE } from "./document.js";
+import { type DocumentData, type DocumentOutput, FIRST_TEXT_PICTURE } from "./document.js";
 import { pictureStart } from "./picture-start.js";
 import { readSoundDesignerFormat } from "./sound-designer-format.js";
 
-export type DocumentConverter = (data: DataFork, fork: ForkIndex) => DocumentOutput | Work<DocumentOutput>;
+export type DocumentConverter = (data: DocumentData, fork: ForkIndex) => DocumentOutput | Work<DocumentOutput>;
 
 export interface DocumentType {
   /** For messages. */
   readonly noun: string;
   /** Selecting any of these resource types also selects this document. */
   readonly askedForBy: readonly string[];
-  readonly matches: (data: DataFork, fork: ForkIndex) => boolean;
+  readonly matches: (data: DocumentData, fork: ForkIndex) => boolean;
   /** Whether the converter reads the data as it writes, so that it may be of any size. */
   readonly isStreamed: boolean;
   readonly load: () => Promise<DocumentConverter>;
@@ -54,17 +54,17 @@ const DOCUMENT_TYPES: readonly DocumentType[] = [
   },
 ];
 
-export function documentTypeOf(data: DataFork, fork: ForkIndex): DocumentType | undefined {
+export function documentTypeOf(data: DocumentData, fork: ForkIndex): DocumentType | undefined {
   return DOCUMENT_TYPES.find(({ matches }) => matches(data, fork));
 }
 
 /** A file that has lost its type code is recognised by the three `STR ` resources that give its format. */
-function isSoundDesigner(_: DataFork, fork: ForkIndex): boolean {
+function isSoundDesigner(_: DocumentData, fork: ForkIndex): boolean {
   if (fork.first("STR ") === undefined) return false;
   return fork.options.fileType === "Sd2f" || !(attempt(() => readSoundDesignerFormat(fork)) instanceof ZipforkError);
 }
 
-function isStyledText(_: DataFork, fork: ForkIndex): boolean {
+function isStyledText(_: DocumentData, fork: ForkIndex): boolean {
   const { fileType } = fork.options;
   const hasStyles = fork.first("styl") !== undefined;
   if (fileType !== null && TEXT_TYPES.includes(fileType))

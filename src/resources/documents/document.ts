@@ -6,7 +6,7 @@ import type { ConvertedFile } from "../types.js";
 export const DOCUMENT_HEAD_SIZE = 1024;
 
 /** The data fork of a file whose resources are being converted. It is never empty. */
-export interface DataFork {
+export interface DocumentData {
   readonly size: number;
   /** Its first `DOCUMENT_HEAD_SIZE` bytes or more. A converter that is not streamed gets all of them here. */
   readonly head: Uint8Array;

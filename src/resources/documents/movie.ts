@@ -11,7 +11,7 @@ import type { ForkIndex } from "../fork-index.js";
 import { damaged, problemFrom, unsupported } from "../problems.js";
 import type { ForkOptions } from "../types.js";
 import { type Atom, atomHeader, changeAtoms, findAtom, LARGEST_32_BITS, readAtoms, writeU64 } from "./atoms.js";
-import { type DataFork, type DocumentOutput, stemWithout } from "./document.js";
+import { type DocumentData, type DocumentOutput, stemWithout } from "./document.js";
 import { mediaEnd, readOffsets } from "./sample-table.js";
 
 /** Says that the file is a QuickTime movie, for programs that look no further than its start. */
@@ -23,7 +23,7 @@ const IN_THIS_FILE = 1;
 /** The best that deflate can do. */
 const MOST_INFLATION = 1032;
 
-export function flattenMovie(data: DataFork, fork: ForkIndex): DocumentOutput {
+export function flattenMovie(data: DocumentData, fork: ForkIndex): DocumentOutput {
   const index = readIndex(fork);
   const tracks = readAtoms(index).filter(({ type }) => type === "trak");
   const own = tracks.filter(hasOwnMedia);

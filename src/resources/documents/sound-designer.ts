@@ -4,11 +4,11 @@ import { plural } from "../../base/words.js";
 import type { ForkIndex } from "../fork-index.js";
 import { damaged, problemFrom, unsupported } from "../problems.js";
 import { MOST_SAMPLE_BYTES, toWavSamples, WAV_TYPE, type WavFormat, wavEnvelope } from "../sound/wav.js";
-import { type DataFork, type DocumentOutput, stemWithout } from "./document.js";
+import { type DocumentData, type DocumentOutput, stemWithout } from "./document.js";
 import { readSoundDesignerFormat } from "./sound-designer-format.js";
 
 /** The data fork is nothing but signed big-endian samples, with the channels interleaved. */
-export function convertSoundDesigner(data: DataFork, fork: ForkIndex): DocumentOutput {
+export function convertSoundDesigner(data: DocumentData, fork: ForkIndex): DocumentOutput {
   const format = readSoundDesignerFormat(fork);
   const leftOver = data.size % frameSizeOf(format);
   const size = data.size - leftOver;

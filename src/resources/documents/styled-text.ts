@@ -8,14 +8,14 @@ import { escapeMarkup } from "../../base/markup.js";
 import { ByteReader } from "../../base/reader.js";
 import { encodeUtf8 } from "../../base/text.js";
 import { attemptWork, type Work } from "../../base/work.js";
-import { COST } from "../budget.js";
+import { COST_IN_PIXELS } from "../budget.js";
 import type { ForkIndex } from "../fork-index.js";
 import { dataUrl, isShownByBrowsers } from "../images/files.js";
 import { pictureFiles } from "../images/pict/convert.js";
 import { readPictureFrame } from "../images/pict/read.js";
 import { problemFrom, unsupported } from "../problems.js";
 import { cssColour, cssFont, FACE, fontName, readColour, type TextStyle, visibleText } from "../text/styles.js";
-import { type DataFork, type DocumentOutput, FIRST_TEXT_PICTURE, stemWithout } from "./document.js";
+import { type DocumentData, type DocumentOutput, FIRST_TEXT_PICTURE, stemWithout } from "./document.js";
 
 interface Run extends TextStyle {
   /** The offset in the text from which the style holds. */
@@ -36,10 +36,10 @@ const PAGE_STYLE =
   "body{max-width:42em;margin:2em auto;padding:0 1em;background:#fff;color:#000}" +
   "main{white-space:pre-wrap;overflow-wrap:break-word;font-size:0}img{display:block;margin:0 auto}";
 
-export function* convertStyledText(data: DataFork, fork: ForkIndex): Work<DocumentOutput> {
+export function* convertStyledText(data: DocumentData, fork: ForkIndex): Work<DocumentOutput> {
   if (data.size > LONGEST_TEXT) throw unsupported("it is over 16 MiB, which is too long to convert as text");
   const { fileName, decode, budget } = fork.options;
-  budget.spend(COST.textByte * data.size);
+  budget.spend(COST_IN_PIXELS.textByte * data.size);
   const text = data.head;
   const styles = attempt(() =>
     readRuns((fork.find("styl", SIMPLETEXT_STYLES_ID) ?? fork.first("styl"))?.data ?? NO_BYTES, text.length),

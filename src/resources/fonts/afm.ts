@@ -1,7 +1,7 @@
 import { encodeUtf8 } from "../../base/text.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../fork-index.js";
-import type { ConvertedFile, Output } from "../types.js";
+import type { ConvertedFile, ConverterOutput } from "../types.js";
 import { type FamilyMetrics, printerFontsOf, readFamilyMembers, readFamilyMetrics, STYLE } from "./fond.js";
 import { macGlyphName } from "./glyph-names.js";
 
@@ -11,7 +11,7 @@ const UNITS_PER_EM = 1000;
  * Writes an AFM file for each Type 1 font of a `FOND`, under the name that its PFB gets. The outlines are usually in
  * another file, and carry no kerning.
  */
-export function convertFamily({ data }: Resource, fork: ForkIndex): Output {
+export function convertFamily({ data }: Resource, fork: ForkIndex): ConverterOutput {
   // A TrueType or OpenType font (`sfnt`) has metrics of its own, so it gets no AFM.
   const members = readFamilyMembers(data).filter(({ size, id }) => size === 0 && fork.find("sfnt", id));
   const metrics = readFamilyMetrics(data);

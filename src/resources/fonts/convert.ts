@@ -4,7 +4,7 @@ import { encodeUtf8 } from "../../base/text.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../fork-index.js";
 import { damaged, problemFrom } from "../problems.js";
-import type { ConvertedFile, Output } from "../types.js";
+import type { ConvertedFile, ConverterOutput } from "../types.js";
 import { writeBdf } from "./bdf.js";
 import { faceName } from "./fond.js";
 import { fontFile } from "./font-file.js";
@@ -16,7 +16,7 @@ import { joinType1, writePfb } from "./type1.js";
 const NO_OPENTYPE = "no .otf was made";
 const NOT_MENDED = "the font could not be mended, so browsers and systems may refuse it";
 
-export function convertSfnt(resource: Resource, fork: ForkIndex): Output {
+export function convertSfnt(resource: Resource, fork: ForkIndex): ConverterOutput {
   const { flavour, postScriptName, fullName, family, cutTable } = readSfnt(resource.data);
   const known = fork.faceOf(resource);
   const stem = postScriptName ?? fullName ?? family ?? faceName(known) ?? fork.stemOf(resource);
@@ -30,7 +30,7 @@ export function convertSfnt(resource: Resource, fork: ForkIndex): Output {
   const plain = { files: [original], problem: cutTable === null ? null : problemFrom(damaged(cutMessage(cutTable))) };
   const tables = readTables(resource.data);
 
-  const outlinePixels = async (): Promise<Output> => {
+  const outlinePixels = async (): Promise<ConverterOutput> => {
     const { bitmapsToOpenType } = await import("./pixels/to-opentype.js");
     const { files, problem } = await bitmapsToOpenType(tables, face, fork.options);
     return {
@@ -39,7 +39,7 @@ export function convertSfnt(resource: Resource, fork: ForkIndex): Output {
       problem: plain.problem ?? problem ?? null,
     };
   };
-  const mend = async (): Promise<Output> => {
+  const mend = async (): Promise<ConverterOutput> => {
     const { mendFont } = await import("./mend/mend.js");
     const mended = await mendFont(resource.data, face, fork.options.decode);
     if (!mended) return plain;
@@ -60,7 +60,7 @@ export function convertSfnt(resource: Resource, fork: ForkIndex): Output {
   return { ...plain, improve };
 }
 
-export function convertBitmapFont(resource: Resource, fork: ForkIndex): Output {
+export function convertBitmapFont(resource: Resource, fork: ForkIndex): ConverterOutput {
   const strike = readStrike(resource.data);
   if (strike === null) return { files: [] };
   fork.options.budget.spendOnPicture(strike.image.length * 8);
@@ -84,7 +84,7 @@ export function convertBitmapFont(resource: Resource, fork: ForkIndex): Output {
 }
 
 /** Converts all the `POST` resources of a fork. The `.otf` waits for the rest of the input, where its kerning may be. */
-export function convertType1(resources: readonly Resource[], fork: ForkIndex): Output {
+export function convertType1(resources: readonly Resource[], fork: ForkIndex): ConverterOutput {
   const { segments, fontName, hasMore, gap } = joinType1(resources);
   const stem = fontName ?? fork.options.fileName;
   const pfb = fontFile(stem, "pfb", writePfb(segments));
@@ -105,7 +105,7 @@ function asCompanion(file: ConvertedFile): ConvertedFile {
 }
 
 /** Starts the message of a failure with what it means for the user, who still gets the font in its old format. */
-function explaining(outcome: string, work: () => Promise<Output>): () => Promise<Output> {
+function explaining(outcome: string, work: () => Promise<ConverterOutput>): () => Promise<ConverterOutput> {
   return () =>
     work().catch((error: unknown) => {
       const failure = expected(error);

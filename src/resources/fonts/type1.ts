@@ -10,13 +10,13 @@ const PART_HEADER_SIZE = 2;
 const SEGMENT_MARK = 0x80;
 
 /** A stretch of clear text, or of encrypted data. */
-export interface Segment {
+export interface Type1Segment {
   isBinary: boolean;
   bytes: Uint8Array;
 }
 
 export interface Type1File {
-  segments: Segment[];
+  segments: Type1Segment[];
   fontName: string | null;
   /** Whether the resources hold comments, or anything after the end of the font. */
   hasMore: boolean;
@@ -65,7 +65,7 @@ function findFontName(clearText: Uint8Array): string | null {
   return decodeBinary(clearText).match(/\/FontName\s*\/([^\s\p{Cc}()<>[\]{}/%]{1,127})/u)?.[1] ?? null;
 }
 
-export function writePfb(segments: readonly Segment[]): Uint8Array {
+export function writePfb(segments: readonly Type1Segment[]): Uint8Array {
   const pfb = new ByteWriter();
   for (const { isBinary, bytes } of segments) {
     pfb.u8(SEGMENT_MARK).u8(isBinary ? KIND.binary : KIND.text);

@@ -1,10 +1,10 @@
 import { attempt, ZipforkError } from "../../base/errors.js";
 import { atOnce, type Work } from "../../base/work.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
-import { COST } from "../budget.js";
+import { COST_IN_PIXELS } from "../budget.js";
 import type { ForkIndex } from "../fork-index.js";
 import { damaged, unsupported } from "../problems.js";
-import type { ConvertedFile, Output } from "../types.js";
+import type { ConvertedFile, ConverterOutput } from "../types.js";
 import { readColourIcon } from "./cicn.js";
 import { pngFile, withOriginal } from "./files.js";
 import { readIcns } from "./icns.js";
@@ -21,7 +21,7 @@ export function convertIconEntry(bytes: Uint8Array): ConvertedFile {
   return atOnce(pngFile("icon", "icon", paintIcon(iconLayout("ICN#"), bytes, bytes)));
 }
 
-export function* convertIcon(resource: Resource, fork: ForkIndex): Work<Output> {
+export function* convertIcon(resource: Resource, fork: ForkIndex): Work<ConverterOutput> {
   const { type, id, data } = resource;
   const layout = iconLayout(type);
   const { width, height, depth, maskType } = layout;
@@ -36,13 +36,13 @@ export function* convertIcon(resource: Resource, fork: ForkIndex): Work<Output> 
   };
 }
 
-export function* convertColourIcon(resource: Resource, fork: ForkIndex): Work<Output> {
+export function* convertColourIcon(resource: Resource, fork: ForkIndex): Work<ConverterOutput> {
   const { image, palette, mask } = readColourIcon(resource.data);
   fork.options.budget.spendOnPicture(image.width * image.height);
   return { files: [yield* pngFile("icon", fork.stemOf(resource), yield* paintIndexed(image, palette, mask))] };
 }
 
-export function* convertIcns(resource: Resource, fork: ForkIndex): Work<Output> {
+export function* convertIcns(resource: Resource, fork: ForkIndex): Work<ConverterOutput> {
   const stem = fork.stemOf(resource);
   const { images, complete } = readIcns(resource.data);
   let failure: ZipforkError | null = complete ? null : damaged("the icon's list of images is cut short");
@@ -70,12 +70,12 @@ export function* convertIcns(resource: Resource, fork: ForkIndex): Work<Output> 
 }
 
 /** A PNG for each image. The raw copy keeps them together, as the program that uses them expects. */
-export function* convertImageList(resource: Resource, fork: ForkIndex): Work<Output> {
+export function* convertImageList(resource: Resource, fork: ForkIndex): Work<ConverterOutput> {
   const { layout, images } = readImageList(resource);
   if (images.length > LONGEST_LIST)
     throw unsupported(`it has ${images.length} images, which is too many to write one by one`);
   // Each image but the first is a file more than the resource has paid for.
-  fork.options.budget.spend(images.length * (layout.width * layout.height + COST.file) - COST.file);
+  fork.options.budget.spend(images.length * (layout.width * layout.height + COST_IN_PIXELS.file) - COST_IN_PIXELS.file);
   const [kind, stem] = [resource.type === "SICN" ? "icon" : "picture", fork.stemOf(resource)] as const;
   const files: ConvertedFile[] = [];
   for (const [index, image] of images.entries()) {
@@ -86,13 +86,13 @@ export function* convertImageList(resource: Resource, fork: ForkIndex): Work<Out
 }
 
 /** The raw copy keeps the black and white version, which the PNG does not show. */
-export function* convertColourPattern(resource: Resource, fork: ForkIndex): Work<Output> {
+export function* convertColourPattern(resource: Resource, fork: ForkIndex): Work<ConverterOutput> {
   const raster = yield* paintPixels(readColourPattern(resource.data), fork, (colour) => rgbaOf(colour));
   return { files: [yield* pngFile("picture", fork.stemOf(resource), raster)], keepRaw: true };
 }
 
 /** Outside its mask, a cursor inverts the screen wherever it is not white. That shows as black, as for `CURS`. */
-export function* convertColourCursor(resource: Resource, fork: ForkIndex): Work<Output> {
+export function* convertColourCursor(resource: Resource, fork: ForkIndex): Work<ConverterOutput> {
   const { pixels, mask } = readColourCursor(resource.data);
   const raster = yield* paintPixels(pixels, fork, (colour, x, y) => {
     if (!mask || indexInRow(mask.data, y * mask.rowBytes, x, 1)) return rgbaOf(colour);

@@ -2,7 +2,7 @@ import { UnsupportedError, type ZipforkError } from "../../base/errors.js";
 import { toBase64 } from "../../base/text.js";
 import type { Work } from "../../base/work.js";
 import { problemFrom } from "../problems.js";
-import type { ConvertedFile, Output, RecoveredKind } from "../types.js";
+import type { ConvertedFile, ConverterOutput, RecoveredKind } from "../types.js";
 import { encodePng } from "./png.js";
 import { Raster } from "./raster.js";
 
@@ -24,7 +24,7 @@ export function withOriginal(
   files: ConvertedFile[],
   original: Omit<ConvertedFile, "companion">,
   failure: ZipforkError | null,
-): Output {
+): ConverterOutput {
   return {
     files: [...files, { ...original, companion: files.length > 0 }],
     keepRaw: failure !== null && !(failure instanceof UnsupportedError),

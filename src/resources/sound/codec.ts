@@ -2,7 +2,7 @@
 export type ChannelDecoder = (packet: Uint8Array, emit: (sample: number) => void) => void;
 
 /** A compression format of the Sound Manager. The channels take turns, a packet each. */
-export interface Codec {
+export interface SoundCodec {
   readonly packetSize: number;
   readonly samplesPerPacket: number;
   readonly newDecoder: () => ChannelDecoder;

@@ -4,22 +4,28 @@ import type { Work } from "../../base/work.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../fork-index.js";
 import { damaged, problemFrom, unsupported } from "../problems.js";
-import type { Output } from "../types.js";
-import type { Codec } from "./codec.js";
+import type { ConverterOutput } from "../types.js";
+import type { SoundCodec } from "./codec.js";
 import { A_LAW, MU_LAW } from "./g711.js";
 import { IMA4 } from "./ima4.js";
 import { MACE3, MACE6 } from "./mace.js";
 import { isCompressed, readSound, type Sound } from "./snd.js";
 import { toWavSamples, WAV_TYPE, wavEnvelope } from "./wav.js";
 
-const CODECS: Readonly<Record<string, Codec>> = { MAC3: MACE3, MAC6: MACE6, ima4: IMA4, ulaw: MU_LAW, alaw: A_LAW };
+const CODECS: Readonly<Record<string, SoundCodec>> = {
+  MAC3: MACE3,
+  MAC6: MACE6,
+  ima4: IMA4,
+  ulaw: MU_LAW,
+  alaw: A_LAW,
+};
 const DECODED_BITS = 16;
 /** Packets or samples. */
 const STEPS_AT_ONCE = 4096;
 /** The most that a classic fork holds. MACE 6:1 grows twelvefold as it is decoded. */
 const LONGEST_COMPRESSED = 16 * 2 ** 20;
 
-export function* convertSound(resource: Resource, fork: ForkIndex): Work<Output> {
+export function* convertSound(resource: Resource, fork: ForkIndex): Work<ConverterOutput> {
   const sound = readSound(resource.data);
   const codec = codecOf(sound);
   const frameSize = sound.channels * (codec?.packetSize ?? sound.bits / 8);
@@ -45,7 +51,7 @@ export function* convertSound(resource: Resource, fork: ForkIndex): Work<Output>
 }
 
 /** Null for plain samples. Throws for a sound that cannot be converted. */
-function codecOf(sound: Sound): Codec | null {
+function codecOf(sound: Sound): SoundCodec | null {
   if (!isCompressed(sound)) {
     if (![8, 16, 24, 32].includes(sound.bits)) throw unsupported(`the sound has ${sound.bits}-bit samples`);
     return null;
@@ -71,7 +77,7 @@ function* reordered(stored: Uint8Array, { bits, codec }: Sound): Work<Uint8Array
 function* decode(
   packets: Uint8Array,
   channels: number,
-  { packetSize, samplesPerPacket, newDecoder }: Codec,
+  { packetSize, samplesPerPacket, newDecoder }: SoundCodec,
 ): Work<Uint8Array> {
   const samples = new Uint8Array(2 * samplesPerPacket * (packets.length / packetSize));
   const view = viewOf(samples);

@@ -1,6 +1,6 @@
 // µ-law and A-law (ITU-T G.711): a byte is a sign, a 3-bit exponent and a 4-bit mantissa.
 import { u8 } from "../../base/bytes.js";
-import type { Codec } from "./codec.js";
+import type { SoundCodec } from "./codec.js";
 
 function expandMuLaw(byte: number): number {
   const bias = 0x84;
@@ -16,7 +16,7 @@ function expandALaw(byte: number): number {
   return code & 0x80 ? magnitude : -magnitude;
 }
 
-function byteCodec(expand: (byte: number) => number): Codec {
+function byteCodec(expand: (byte: number) => number): SoundCodec {
   return { packetSize: 1, samplesPerPacket: 1, newDecoder: () => (packet, emit) => emit(expand(u8(packet, 0))) };
 }
 

@@ -1,6 +1,6 @@
 // IMA 4:1 as QuickTime packs it: a word that holds the decoder's state, and then 64 differences of four bits each.
 import { i16be } from "../../base/bytes.js";
-import { type ChannelDecoder, type Codec, clamp } from "./codec.js";
+import { type ChannelDecoder, clamp, type SoundCodec } from "./codec.js";
 
 const STEPS = [
   7, 8, 9, 10, 11, 12, 13, 14, 16, 17, 19, 21, 23, 25, 28, 31, 34, 37, 41, 45, 50, 55, 60, 66, 73, 80, 88, 97, 107, 118,
@@ -34,4 +34,4 @@ function newDecoder(): ChannelDecoder {
   };
 }
 
-export const IMA4: Codec = { packetSize: 34, samplesPerPacket: 64, newDecoder };
+export const IMA4: SoundCodec = { packetSize: 34, samplesPerPacket: 64, newDecoder };

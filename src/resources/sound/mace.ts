@@ -1,7 +1,7 @@
 // MACE 3:1 and 6:1. A byte holds three codes, of 3, 2 and 3 bits. Each picks a difference from a row of a table, and
 // moves the decoder to a row of larger or smaller differences.
 import { u8 } from "../../base/bytes.js";
-import { type ChannelDecoder, type Codec, clamp } from "./codec.js";
+import { type ChannelDecoder, clamp, type SoundCodec } from "./codec.js";
 import { NARROW_DIFFERENCES, WIDE_DIFFERENCES } from "./mace-tables.js";
 
 interface CodeTable {
@@ -78,5 +78,5 @@ function newMace6Decoder(): ChannelDecoder {
   };
 }
 
-export const MACE3: Codec = { packetSize: 2, samplesPerPacket: 6, newDecoder: newMace3Decoder };
-export const MACE6: Codec = { packetSize: 1, samplesPerPacket: 6, newDecoder: newMace6Decoder };
+export const MACE3: SoundCodec = { packetSize: 2, samplesPerPacket: 6, newDecoder: newMace3Decoder };
+export const MACE6: SoundCodec = { packetSize: 1, samplesPerPacket: 6, newDecoder: newMace6Decoder };

@@ -1,7 +1,7 @@
 import type { Work } from "../../base/work.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import { CLIPPING_ID, type ForkIndex } from "../fork-index.js";
-import type { Output } from "../types.js";
+import type { ConverterOutput } from "../types.js";
 import { convertUrl, readUrl } from "./link.js";
 import { fitsInString, readText, TEXT_FLAVOURS, textFile } from "./text.js";
 
@@ -11,7 +11,7 @@ export interface Group {
   members: readonly Resource[];
   /** All the resources that the conversion reads. */
   sources: readonly Resource[];
-  convert: () => Output | Work<Output>;
+  convert: () => ConverterOutput | Work<ConverterOutput>;
 }
 
 /** The group for a text clipping or an internet location: the file that Finder makes of dragged text or a link. */
@@ -33,7 +33,7 @@ export function clippingGroups(chosen: ReadonlySet<Resource>, fork: ForkIndex): 
   return [{ members: texts, sources: texts, convert: () => convertClipping(texts, fork) }];
 }
 
-function convertClipping(flavours: readonly Resource[], fork: ForkIndex): Output {
+function convertClipping(flavours: readonly Resource[], fork: ForkIndex): ConverterOutput {
   const readings = flavours.map((flavour) => readText(flavour, fork));
   const best = readings.find(({ text, exact }) => exact && text !== "") ?? readings.find(({ text }) => text !== "");
   const file = textFile("text", `${fork.options.fileName}.txt`, best?.text ?? "");

@@ -4,7 +4,7 @@ import { parseAliasRecord } from "../../formats/finder/alias.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../fork-index.js";
 import { damaged } from "../problems.js";
-import type { Output } from "../types.js";
+import type { ConverterOutput } from "../types.js";
 import { textFile } from "./text.js";
 
 /** Windows launches whatever a `.url` names, so `file:`, `javascript:` and the like are written as plain text. */
@@ -18,7 +18,7 @@ export function readUrl({ data }: Resource, { options }: ForkIndex): string {
   return (tryUtf8(bytes) ?? options.decode(bytes)).trim();
 }
 
-export function convertUrl(resource: Resource, fork: ForkIndex): Output {
+export function convertUrl(resource: Resource, fork: ForkIndex): ConverterOutput {
   if (resource.data.length > LONGEST_ADDRESS) throw damaged("it is far too long for an address");
   const url = readUrl(resource, fork);
   if (url === "") throw damaged("it holds no address");
@@ -31,7 +31,7 @@ export function convertUrl(resource: Resource, fork: ForkIndex): Output {
   return { files: [{ ...shortcut, mediaType: "application/x-mswinurl" }], keepRaw };
 }
 
-export function convertAlias(resource: Resource, fork: ForkIndex): Output {
+export function convertAlias(resource: Resource, fork: ForkIndex): ConverterOutput {
   const { path } = parseAliasRecord(resource.data);
   if (path === null) throw damaged("the alias names no target");
   const stem = resource.id === ALIAS_FILE_ID ? `${fork.options.fileName} target` : fork.stemOf(resource);

@@ -5,7 +5,7 @@ import { atOnce, type Work } from "../../base/work.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import { CLIPPING_ID, type ForkIndex } from "../fork-index.js";
 import { damaged, unsupported } from "../problems.js";
-import type { ConvertedFile, Output, RecoveredKind } from "../types.js";
+import type { ConvertedFile, ConverterOutput, RecoveredKind } from "../types.js";
 
 export interface Reading {
   /** With LF line ends. */
@@ -44,7 +44,7 @@ export function textFile(kind: RecoveredKind, name: string, text: string): Conve
   return { kind, name, mediaType: "text/plain; charset=utf-8", bytes: encodeUtf8(text), companion: false };
 }
 
-export function* convertText(resource: Resource, fork: ForkIndex): Work<Output> {
+export function* convertText(resource: Resource, fork: ForkIndex): Work<ConverterOutput> {
   checkTextSize(resource);
   const { text, exact } = yield* readingText(resource, fork);
   return { files: [textFile("text", `${fork.stemOf(resource)}.txt`, text)], keepRaw: !exact };
@@ -128,7 +128,7 @@ export function readVersion(data: Uint8Array, decode: Decode): Version {
   return { number, short, long, region, exact: isZero(data, reader.position) };
 }
 
-export function* convertRtf(resource: Resource, fork: ForkIndex): Work<Output> {
+export function* convertRtf(resource: Resource, fork: ForkIndex): Work<ConverterOutput> {
   checkTextSize(resource);
   const { data, id } = resource;
   if (!hasSignature(data, "{\\rtf")) throw damaged("it does not start as rich text does");

@@ -8,7 +8,7 @@ import { merged, named, type Product, recovered, rewritten, unpacked } from "./p
 import { findingsOf, isOneFile, openSubject } from "./reading.js";
 import { describeRemains, NOT_ENCRYPTED } from "./remains.js";
 import type { Stages } from "./stages.js";
-import { describeDiagnostic, failureOf } from "./wording.js";
+import { describeDiagnostic, pageFailureOf } from "./wording.js";
 
 /** These downloads open the wrappers that were chosen one by one. The wrappers in an archive are its files. */
 const UNWRAPPING: readonly DownloadKind[] = ["files", "applesingle", "macbinary"];
@@ -102,7 +102,7 @@ export async function makeBundle(
       for (const note of one.notes) notes.push(about(note));
     } catch (error) {
       if (!(error instanceof ZipforkError)) throw error;
-      failures.push(about(`it is left out, since ${failureOf(error).message}`));
+      failures.push(about(`it is left out, since ${pageFailureOf(error).message}`));
     }
   }
   stages.prefix = "";

@@ -4,7 +4,7 @@ import { makeBundle, makeDownload } from "./downloads.js";
 import { groupFiles } from "./group.js";
 import { Inspection } from "./inspection.js";
 import { Stages } from "./stages.js";
-import { failureOf } from "./wording.js";
+import { pageFailureOf } from "./wording.js";
 
 /** Only `details` depends on this. A download names its own input, so that it can never be made of another. */
 let current: Inspection | undefined;
@@ -43,7 +43,7 @@ addEventListener("message", async ({ data }: MessageEvent<ToWorker>) => {
     const stages = new Stages(controller.signal, (stage) => send({ id, stage }));
     send({ id, result: await JOBS[data.job](data.request as never, stages) });
   } catch (error) {
-    send({ id, failure: failureOf(error) });
+    send({ id, failure: pageFailureOf(error) });
   } finally {
     running.delete(id);
   }

@@ -14,7 +14,7 @@ import { plural } from "../../present/words.js";
 import { CONTROLS } from "../controls.js";
 import type { DownloadRequest } from "../protocol.js";
 import { findingsOf, isUnread } from "./reading.js";
-import { failureOf } from "./wording.js";
+import { pageFailureOf } from "./wording.js";
 
 export const NOT_ENCRYPTED = "It is not encrypted, although the original was.";
 const NOTHING_LEFT = "No Mac metadata is left in it.";
@@ -94,6 +94,6 @@ export async function describeRemains(
     if (!(error instanceof ZipforkError)) throw error;
     // An unwrapped file is often no archive, and then has no place for Mac metadata.
     if (error.code === "input.unknown") return [NOTHING_LEFT];
-    return [`What is still in it is not known: ${failureOf(error).message}.`];
+    return [`What is still in it is not known: ${pageFailureOf(error).message}.`];
   }
 }

@@ -60,7 +60,7 @@ export function wayToOpen(program: unknown): string {
   return remedyInWords({ remedy: program ? "install" : "other-tool", details: { program } }) ?? "";
 }
 
-export function failureOf(error: unknown): Failure {
+export function pageFailureOf(error: unknown): Failure {
   if (!(error instanceof ZipforkError)) return { code: "internal", message: `internal error: ${String(error)}` };
   const { code, remedy, details } = error;
   if (code === "input.unsupported" && typeof details.kind === "string")

@@ -10,7 +10,7 @@ export interface Stem {
 }
 
 /** `points` are absolute, as x, y, x, y. A contour closes by itself. A flex is two curves that flatten at small sizes. */
-export type Step =
+export type OutlineStep =
   | { kind: "move" | "line" | "curve"; points: number[] }
   | { kind: "flex"; points: number[]; depth: number }
   | { kind: "hints"; stems: Stem[] };
@@ -38,7 +38,7 @@ const LONGEST_CHARSTRING = 65535;
 /** Within this distance of the origin, every step from one point to another fits in 16 bits. */
 export const FARTHEST_POINT = 16383;
 
-export function writeCharstring(advance: number, steps: readonly Step[]): Uint8Array {
+export function writeCharstring(advance: number, steps: readonly OutlineStep[]): Uint8Array {
   const out = new ByteWriter();
   const write = (operands: readonly number[], operator: readonly number[]): void => {
     for (const operand of operands) writeNumber(out, operand);
@@ -105,7 +105,7 @@ function inRange(value: number): number {
 }
 
 /** Hints count only if something is drawn before the next ones replace them. */
-function isUsed(next: Step | undefined): boolean {
+function isUsed(next: OutlineStep | undefined): boolean {
   return next !== undefined && next.kind !== "hints";
 }
 

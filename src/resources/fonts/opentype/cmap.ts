@@ -18,7 +18,7 @@ export interface Subtable {
 }
 
 /** A run of a format 4 subtable. `listAt` is where its glyphs are listed, or null if they follow from `delta` alone. */
-export interface Segment {
+export interface CmapSegment {
   first: number;
   last: number;
   delta: number;
@@ -143,10 +143,10 @@ function rankOf({ platform, encoding, bytes }: Subtable): number {
 }
 
 /** The segments of a format 4 subtable that lie within it. */
-export function segmentsOf(bytes: Uint8Array): Segment[] {
+export function segmentsOf(bytes: Uint8Array): CmapSegment[] {
   const listSize = u16be(bytes, 6) & ~1;
   const [lastsAt, firstsAt, deltasAt, offsetsAt] = [14, 16 + listSize, 16 + 2 * listSize, 16 + 3 * listSize];
-  const segments: Segment[] = [];
+  const segments: CmapSegment[] = [];
   for (let at = 0; at < listSize && offsetsAt + at + 2 <= bytes.length; at += 2) {
     const offset = u16be(bytes, offsetsAt + at);
     segments.push({
@@ -184,7 +184,7 @@ function* codesOf(bytes: Uint8Array): Generator<[code: number, glyph: number]> {
   }
 }
 
-function* codesIn({ first, last, delta, listAt }: Segment, bytes: Uint8Array): Generator<[number, number]> {
+function* codesIn({ first, last, delta, listAt }: CmapSegment, bytes: Uint8Array): Generator<[number, number]> {
   for (let code = first; code <= last; code++) {
     const listed = listAt === null ? null : u16be(bytes, listAt + 2 * (code - first));
     yield [code, listed === 0 ? 0 : ((listed ?? code) + delta) & 0xffff];

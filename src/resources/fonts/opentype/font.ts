@@ -1,11 +1,11 @@
 // Puts a whole OpenType font together from outlines.
 
 import { pause } from "../../../base/pause.js";
-import { COST } from "../../budget.js";
+import { COST_IN_PIXELS } from "../../budget.js";
 import { unsupported } from "../../problems.js";
 import type { ForkOptions } from "../../types.js";
 import { type FontHints, MOST_GLYPHS, writeCff } from "./cff.js";
-import { type Step, writeCharstring } from "./charstring.js";
+import { type OutlineStep, writeCharstring } from "./charstring.js";
 import type { CharacterMap } from "./cmap.js";
 import { writeTables } from "./directory.js";
 import { type GlyphPair, writeGpos, writeKern } from "./kerning.js";
@@ -15,7 +15,7 @@ import { type Box, type FontMetrics, type GlyphMetrics, loadTableMaker, unionOf 
 export interface OutlineGlyph {
   name: string;
   advance: number;
-  steps: Step[];
+  steps: OutlineStep[];
 }
 
 export interface OutlineFont {
@@ -36,7 +36,7 @@ export async function writeOpenType(font: OutlineFont, { budget, signal }: ForkO
   const glyphs: (GlyphMetrics & { name: string; charstring: Uint8Array })[] = [];
   for (const { name, advance, steps } of font.glyphs) {
     if (glyphs.length === MOST_GLYPHS) throw unsupported(`the font has more than ${MOST_GLYPHS} glyphs`);
-    budget.spend(COST.step * (steps.length + 1));
+    budget.spend(COST_IN_PIXELS.step * (steps.length + 1));
     await pause();
     signal?.throwIfAborted();
     const whole = Math.max(0, Math.round(advance));

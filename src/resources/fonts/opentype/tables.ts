@@ -1,7 +1,7 @@
 // The tables that every font has, laid out by opentype.js from the font's measurements.
 /// <reference path="./library.d.ts" />
 
-import type { Step } from "./charstring.js";
+import type { OutlineStep } from "./charstring.js";
 import { type CharacterMap, unicodeSubtables, writeCmap } from "./cmap.js";
 import { type Tables, words } from "./directory.js";
 import type { Style } from "./style.js";
@@ -31,7 +31,7 @@ export interface FontMetrics {
 }
 
 export interface TableMaker {
-  boxOf(steps: readonly Step[]): Box;
+  boxOf(steps: readonly OutlineStep[]): Box;
   /** `head`, `hhea`, `hmtx`, `maxp`, `OS/2`, `post` and `cmap`. The first glyph stands for missing characters. */
   tablesOf(metrics: FontMetrics, style: Style, glyphs: readonly GlyphMetrics[], characters: CharacterMap): Tables;
 }
@@ -66,7 +66,7 @@ export function unionOf(glyphs: readonly GlyphMetrics[]): Box {
   );
 }
 
-function boxOf({ Path }: Library, steps: readonly Step[]): Box {
+function boxOf({ Path }: Library, steps: readonly OutlineStep[]): Box {
   const path = new Path();
   const drawn = steps.filter((step) => step.kind !== "hints");
   for (const [index, { kind, points }] of drawn.entries()) {

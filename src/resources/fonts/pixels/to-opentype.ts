@@ -2,7 +2,7 @@
 import { NO_BYTES, u16be } from "../../../base/bytes.js";
 import { settle, ZipforkError } from "../../../base/errors.js";
 import { damaged, problemFrom, unsupported } from "../../problems.js";
-import type { ConvertedFile, ForkOptions, Output } from "../../types.js";
+import type { ConvertedFile, ConverterOutput, ForkOptions } from "../../types.js";
 import { assignUnicode } from "../bdf.js";
 import { type Face, styleName } from "../fond.js";
 import { fontFile } from "../font-file.js";
@@ -47,7 +47,7 @@ export function strikeToOpenType(strike: Strike, face: Face, options: ForkOption
 }
 
 /** A font for each size of an sfnt that has only bitmaps. If a size fails, that is reported and the rest are made. */
-export async function bitmapsToOpenType(tables: Tables, face: Face, options: ForkOptions): Promise<Output> {
+export async function bitmapsToOpenType(tables: Tables, face: Face, options: ForkOptions): Promise<ConverterOutput> {
   const table = (...tags: string[]): Uint8Array => tags.map((tag) => tables.get(tag)).find(Boolean) ?? NO_BYTES;
   const { family, style, copyright } = namesOfSfnt(readTexts(table("name"), options.decode), face);
   const { characters } = readCharacters(table("cmap"), GLYPH_COUNT, options.decode);
@@ -84,7 +84,7 @@ export async function bitmapsToOpenType(tables: Tables, face: Face, options: For
     return fontFile(`${family} ${style.name === "Regular" ? "" : `${style.name} `}${size}`, "otf", bytes);
   };
 
-  const output: Output = { files: [] };
+  const output: ConverterOutput = { files: [] };
   const finished = new Set<number>();
   for (const bitmaps of readBitmapSizes(table("bloc", "EBLC"), table("bdat", "EBDT"))) {
     if (finished.has(bitmaps.size)) continue;

@@ -1,6 +1,6 @@
 // Draws the outline of a glyph's pixels.
 import { u8 } from "../../../base/bytes.js";
-import type { Step } from "../opentype/charstring.js";
+import type { OutlineStep } from "../opentype/charstring.js";
 
 /** One bit to a pixel, the highest first, with the top row first. Lengths are in pixels. */
 export interface PixelGlyph {
@@ -36,7 +36,7 @@ const EAST = 0;
  * Walks along the edges of the ink, keeping it on the left, as PostScript outlines do. Touching pixels share one
  * contour, so no seam shows between them at any size. `unit` is the size of a pixel in the font's units.
  */
-export function tracePixels(glyph: PixelGlyph, unit: number): Step[] {
+export function tracePixels(glyph: PixelGlyph, unit: number): OutlineStep[] {
   const { bits, firstBit, rowBits, width, height, left, top } = glyph;
   const isInk = (x: number, y: number): boolean => {
     const bit = firstBit + y * rowBits + x;
@@ -48,7 +48,7 @@ export function tracePixels(glyph: PixelGlyph, unit: number): Step[] {
   };
   const pointAt = (x: number, y: number): number[] => [(left + x) * unit, (top - y) * unit];
 
-  const steps: Step[] = [];
+  const steps: OutlineStep[] = [];
   // Every contour runs east somewhere, along the bottom of a pixel. These are the bottoms that have been walked.
   const walked = new Uint8Array(width * height);
   const walkFrom = (startX: number, startY: number): void => {

@@ -2,7 +2,7 @@
 import { ByteReader } from "../../../base/reader.js";
 import { damaged, unsupported } from "../../problems.js";
 import { standardGlyphName } from "../glyph-names.js";
-import type { Stem, Step } from "../opentype/charstring.js";
+import type { OutlineStep, Stem } from "../opentype/charstring.js";
 import type { OutlineGlyph } from "../opentype/font.js";
 import type { Type1Program } from "./program.js";
 
@@ -83,7 +83,7 @@ export class OutlineReader {
 
   glyph(name: string): OutlineGlyph {
     this.glyphBudget = MOST_STEPS_IN_A_GLYPH;
-    const steps: Step[] = [];
+    const steps: OutlineStep[] = [];
     return { name, steps, advance: new Drawing(this, steps, null).draw(name) };
   }
 
@@ -96,7 +96,7 @@ export class OutlineReader {
 /** The state of one charstring as it runs. */
 class Drawing {
   private readonly font: OutlineReader;
-  private readonly steps: Step[];
+  private readonly steps: OutlineStep[];
   /** Where one part of an accented letter is placed. Null for a whole glyph. */
   private readonly origin: readonly [number, number] | null;
   private readonly stack: number[] = [];
@@ -110,7 +110,7 @@ class Drawing {
   private isContourOpen = false;
   private hasEnded = false;
 
-  constructor(font: OutlineReader, steps: Step[], origin: readonly [number, number] | null) {
+  constructor(font: OutlineReader, steps: OutlineStep[], origin: readonly [number, number] | null) {
     this.font = font;
     this.steps = steps;
     this.origin = origin;

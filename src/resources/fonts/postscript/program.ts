@@ -1,8 +1,8 @@
 // Finds the definitions in a Type 1 font. The format fixes how they are written, so the PostScript need not be run.
 import { decodeUtf8OrMacRoman, encodeBinary } from "../../../base/text.js";
 import { unsupported } from "../../problems.js";
-import type { Segment } from "../type1.js";
-import { decrypt, readTokens, type Token } from "./tokens.js";
+import type { Type1Segment } from "../type1.js";
+import { decryptType1, readTokens, type Token } from "./tokens.js";
 
 const CHARSTRING_KEY = 4330;
 const USUAL_SALT_SIZE = 4;
@@ -23,7 +23,7 @@ export class Type1Program {
   readonly encoding = new Map<number, string>();
   private readonly tokens: readonly Token[];
 
-  constructor(segments: readonly Segment[]) {
+  constructor(segments: readonly Type1Segment[]) {
     this.size = segments.reduce((sum, { bytes }) => sum + bytes.length, 0);
     if (this.size > LARGEST_FONT) throw unsupported(`the font is larger than ${LARGEST_FONT / 2 ** 20} MiB`);
     this.tokens = readTokens(segments);
@@ -88,7 +88,7 @@ export class Type1Program {
     for (const [at, { kind, text }] of this.tokens.entries()) {
       const label = this.tokens[at - 1];
       if (kind !== "binary" || !label) continue;
-      const code = saltSize < 0 ? encodeBinary(text) : decrypt(encodeBinary(text), CHARSTRING_KEY, saltSize);
+      const code = saltSize < 0 ? encodeBinary(text) : decryptType1(encodeBinary(text), CHARSTRING_KEY, saltSize);
       const number = this.numberAt(at - 1);
       if (label.kind === "name" && !this.charstrings.has(label.text)) this.charstrings.set(label.text, code);
       else if (number !== null && !this.subroutines.has(number)) this.subroutines.set(number, code);

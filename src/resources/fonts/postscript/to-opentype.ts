@@ -3,15 +3,15 @@ import { attempt, FormatError, ZipforkError } from "../../../base/errors.js";
 import { plural, printable } from "../../../base/words.js";
 import type { ForkIndex } from "../../fork-index.js";
 import { damaged, problemFrom, unsupported } from "../../problems.js";
-import type { Output } from "../../types.js";
+import type { ConverterOutput } from "../../types.js";
 import { fontFile } from "../font-file.js";
 import { unicodeOfMacCode } from "../mac-scripts.js";
 import { type FontHints, HINT_ENTRIES } from "../opentype/cff.js";
-import type { Stem, Step } from "../opentype/charstring.js";
+import type { OutlineStep, Stem } from "../opentype/charstring.js";
 import { type OutlineGlyph, writeOpenType } from "../opentype/font.js";
 import type { GlyphPair } from "../opentype/kerning.js";
 import type { Box, FontMetrics } from "../opentype/tables.js";
-import type { Segment } from "../type1.js";
+import type { Type1Segment } from "../type1.js";
 import { charactersOf } from "./characters.js";
 import { type FamilyStyle, findFamily } from "./families.js";
 import { namesOf } from "./naming.js";
@@ -27,7 +27,11 @@ const UNITS_PER_EM = { least: 16, most: 16384 } as const;
 /** The usual distance between lines, in ems. */
 const LINE_HEIGHT = 1.2;
 
-export async function type1ToOpenType(segments: readonly Segment[], stem: string, fork: ForkIndex): Promise<Output> {
+export async function type1ToOpenType(
+  segments: readonly Type1Segment[],
+  stem: string,
+  fork: ForkIndex,
+): Promise<ConverterOutput> {
   const program = new Type1Program(segments);
   const { unitsPerEm, distortion } = scaleOf(program);
   const names = [...new Set([NOTDEF, ...program.charstrings.keys()])];
@@ -86,7 +90,7 @@ function scaleOf(program: Type1Program): { unitsPerEm: number; distortion: Disto
   return { unitsPerEm, distortion: { a: a / d, b: b / d, c: c / d, e: e / d, f: f / d } };
 }
 
-function distorted(step: Step, { a, b, c, e, f }: Distortion): Step {
+function distorted(step: OutlineStep, { a, b, c, e, f }: Distortion): OutlineStep {
   if (step.kind === "hints") {
     // A stem that no longer runs along an axis cannot be hinted.
     const stems = step.stems.flatMap((stem): Stem[] => {

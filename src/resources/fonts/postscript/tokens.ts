@@ -1,7 +1,7 @@
 // Splits a Type 1 font into PostScript tokens, decrypting as it goes (Adobe Type 1 Font Format, chapter 7).
 import { decodeBinary, encodeBinary } from "../../../base/text.js";
 import { damaged } from "../../problems.js";
-import type { Segment } from "../type1.js";
+import type { Type1Segment } from "../type1.js";
 
 /** A `name` had a slash before it, and a `word` did not. The text of a string or of binary data has a character for each byte. */
 export interface Token {
@@ -14,7 +14,7 @@ const EEXEC_SALT_SIZE = 4;
 const ESCAPES: Readonly<Record<string, string>> = { n: "\n", r: "\r", t: "\t", b: "\b", f: "\f" };
 
 /** The result starts with some random bytes, which are cut off. */
-export function decrypt(cipher: Uint8Array, key: number, saltSize: number): Uint8Array {
+export function decryptType1(cipher: Uint8Array, key: number, saltSize: number): Uint8Array {
   let state = key;
   const plain = cipher.map((byte) => {
     const mask = state >> 8;
@@ -24,7 +24,7 @@ export function decrypt(cipher: Uint8Array, key: number, saltSize: number): Uint
   return plain.subarray(saltSize);
 }
 
-export function readTokens(segments: readonly Segment[]): Token[] {
+export function readTokens(segments: readonly Type1Segment[]): Token[] {
   const tokens: Token[] = [];
   for (const { isBinary, bytes } of segments) {
     // The encrypted part has a segment of its own, unless the font was made from a text file and has it in hex.
@@ -33,7 +33,7 @@ export function readTokens(segments: readonly Segment[]): Token[] {
       : scan(decodeBinary(bytes), "eexec", tokens).replace(/^[ \t\r\n]+/, "");
     const isHex = /^[\da-f]{4}/i.test(cipher);
     const encrypted = isHex ? fromHex(cipher) : encodeBinary(cipher);
-    scan(decodeBinary(decrypt(encrypted, EEXEC_KEY, EEXEC_SALT_SIZE)), "closefile", tokens);
+    scan(decodeBinary(decryptType1(encrypted, EEXEC_KEY, EEXEC_SALT_SIZE)), "closefile", tokens);
   }
   return tokens;
 }

@@ -6,7 +6,7 @@ import { attemptWork, type Work } from "../../../base/work.js";
 import type { Resource } from "../../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../../fork-index.js";
 import { problemFrom, unsupported } from "../../problems.js";
-import type { ForkOptions, Output } from "../../types.js";
+import type { ConverterOutput, ForkOptions } from "../../types.js";
 import { pngFile, withOriginal } from "../files.js";
 import { canBeShown, drawPicture } from "./draw.js";
 import { joinBands } from "./join-bands.js";
@@ -15,7 +15,7 @@ import { isEmpty } from "./shapes.js";
 
 const MOST_NAMED_OPCODES = 10;
 
-export function convertPicture(resource: Resource, fork: ForkIndex): Work<Output> {
+export function convertPicture(resource: Resource, fork: ForkIndex): Work<ConverterOutput> {
   return pictureFiles(resource.data, fork.stemOf(resource), fork.options);
 }
 
@@ -25,7 +25,7 @@ export function* pictureFiles(
   stem: string,
   options: ForkOptions,
   header: Uint8Array = new Uint8Array(PICT_FILE_HEADER_SIZE),
-): Work<Output> {
+): Work<ConverterOutput> {
   readPictureFrame(data); // Throws for bytes that are no picture, so that they do not become a .pict file.
   const original = {
     kind: "picture",
@@ -38,7 +38,7 @@ export function* pictureFiles(
   return { ...withOriginal(modern.files, original, null), problem: modern.problem ?? null };
 }
 
-function* modernForms(data: Uint8Array, stem: string, options: ForkOptions): Work<Output> {
+function* modernForms(data: Uint8Array, stem: string, options: ForkOptions): Work<ConverterOutput> {
   const picture = yield* readPicture(data, options.budget);
   const { bands, embedded, hasDrawing } = picture;
   if (embedded.length > 0) return yield* embeddedForms(picture, stem, svgForm(data, stem, options));
@@ -51,7 +51,7 @@ function* modernForms(data: Uint8Array, stem: string, options: ForkOptions): Wor
   return { files: [yield* pngFile("picture", stem, joined)] };
 }
 
-function* svgForm(data: Uint8Array, stem: string, options: ForkOptions): Work<Output> {
+function* svgForm(data: Uint8Array, stem: string, options: ForkOptions): Work<ConverterOutput> {
   const { svg, skipped } = yield* drawPicture(data, options);
   const named = [...skipped.slice(0, MOST_NAMED_OPCODES), ...(skipped.length > MOST_NAMED_OPCODES ? ["and more"] : [])];
   return {
@@ -64,7 +64,11 @@ function* svgForm(data: Uint8Array, stem: string, options: ForkOptions): Work<Ou
 }
 
 /** Each embedded image as a file in its own format. If they are only parts of the picture, an SVG of it comes first. */
-function* embeddedForms({ bands, embedded, hasDrawing }: Picture, stem: string, svg: Work<Output>): Work<Output> {
+function* embeddedForms(
+  { bands, embedded, hasDrawing }: Picture,
+  stem: string,
+  svg: Work<ConverterOutput>,
+): Work<ConverterOutput> {
   const files = embedded.flatMap(({ format, data }, index) => {
     const name = `${embedded.length > 1 ? `${stem} part ${index + 1}` : stem}.${format?.extension}`;
     return format

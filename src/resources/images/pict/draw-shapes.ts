@@ -1,7 +1,7 @@
 import type { ByteReader } from "../../../base/reader.js";
 import { type Point, readPoint, readRect } from "../quickdraw.js";
 import type { Canvas } from "./canvas.js";
-import { type Ink, inkFor, MODE } from "./ink.js";
+import { type Ink, inkFor, TRANSFER_MODE } from "./ink.js";
 import { readSized } from "./opcodes.js";
 import { type Port, SOLID } from "./port.js";
 import {
@@ -72,9 +72,10 @@ function boxedPath(
 function inkOf(canvas: Canvas, port: Port, verb: number): Ink | null {
   const { patterns, colours, penMode, highlights } = port;
   port.highlights = false;
-  if (verb === VERB.erase) return inkFor(canvas, patterns.background, MODE.patternCopy, colours);
-  if (verb === VERB.fill) return inkFor(canvas, patterns.fill, MODE.patternCopy, colours);
-  if (verb === VERB.invert) return inkFor(canvas, SOLID, highlights ? MODE.highlight : MODE.xor, colours);
+  if (verb === VERB.erase) return inkFor(canvas, patterns.background, TRANSFER_MODE.patternCopy, colours);
+  if (verb === VERB.fill) return inkFor(canvas, patterns.fill, TRANSFER_MODE.patternCopy, colours);
+  if (verb === VERB.invert)
+    return inkFor(canvas, SOLID, highlights ? TRANSFER_MODE.highlight : TRANSFER_MODE.xor, colours);
   return inkFor(canvas, patterns.pen, penMode, colours);
 }
 

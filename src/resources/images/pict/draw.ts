@@ -13,7 +13,7 @@ import { transferFor } from "./ink.js";
 import { readSized } from "./opcodes.js";
 import { applySetting, Port } from "./port.js";
 import type { EmbeddedImage } from "./quicktime.js";
-import { type Band, OPCODE, readPictureFrame, readSteps, type Step } from "./read.js";
+import { type Band, OPCODE, type PictureStep, readPictureFrame, readSteps } from "./read.js";
 import { isEmpty, rectPath, regionPath } from "./shapes.js";
 
 export interface Drawing {
@@ -31,7 +31,7 @@ export function* drawPicture(data: Uint8Array, { budget, decode }: ForkOptions):
   const [canvas, port, skipped] = [new Canvas(budget), new Port(), new Set<number>()];
   let view = frame;
 
-  const play = (step: Exclude<Step, { kind: "band" }>): void => {
+  const play = (step: Exclude<PictureStep, { kind: "band" }>): void => {
     const { opcode } = step;
     if (step.kind === "pattern") port.patterns[step.use] = step.pattern;
     else if (step.kind === "origin") canvas.setOrigin(step.origin);

@@ -30,7 +30,7 @@ export interface Transfer {
   rgba: (source: number) => number;
 }
 
-export const MODE = {
+export const TRANSFER_MODE = {
   copy: 0,
   or: 1,
   xor: 2,
@@ -58,12 +58,12 @@ export function transferFor(modeWithFlags: number, colours: Colours, isPlain: bo
   const { foreground, background } = colours;
   const coloured = (source: number): number => (!isPlain ? source : source === BLACK ? foreground : background);
   const mode = modeWithFlags & ~(FLAG.dither | FLAG.pattern);
-  if (mode === MODE.hidden) return { blend: null, rgba: () => INVISIBLE };
-  if (mode === MODE.highlight)
+  if (mode === TRANSFER_MODE.hidden) return { blend: null, rgba: () => INVISIBLE };
+  if (mode === TRANSFER_MODE.highlight)
     return { blend: "multiply", rgba: (source) => (source === WHITE ? INVISIBLE : rgbaOf(colours.highlight)) };
-  if (mode === MODE.blend)
+  if (mode === TRANSFER_MODE.blend)
     return { blend: null, rgba: (source) => rgbaOf(coloured(source), (colours.weight >> 8) & OPAQUE) };
-  if (mode === MODE.transparent)
+  if (mode === TRANSFER_MODE.transparent)
     return { blend: null, rgba: (source) => (coloured(source) === background ? INVISIBLE : rgbaOf(coloured(source))) };
   if (mode >> 3 === FLAG.arithmetic >> 3)
     return { blend: ARITHMETIC_BLENDS[mode] ?? null, rgba: (source) => rgbaOf(coloured(source)) };
@@ -74,11 +74,11 @@ export function transferFor(modeWithFlags: number, colours: Colours, isPlain: bo
     (source: number): number =>
       (source ^ flip) === WHITE ? INVISIBLE : rgbaOf(colourFor(source ^ flip));
   switch (mode & 3) {
-    case MODE.or:
+    case TRANSFER_MODE.or:
       return { blend: isPlain ? null : "multiply", rgba: unlessWhite(coloured) };
-    case MODE.xor:
+    case TRANSFER_MODE.xor:
       return { blend: "difference", rgba: unlessWhite((source) => source ^ WHITE) };
-    case MODE.clear:
+    case TRANSFER_MODE.clear:
       return {
         blend: isPlain ? null : "screen",
         rgba: unlessWhite((source) => (isPlain ? background : source ^ WHITE)),

@@ -2,7 +2,7 @@ import type { ByteReader } from "../../../base/reader.js";
 import { readColour } from "../../text/styles.js";
 import { type Point, type Rect, readPoint, readSize, type Size } from "../quickdraw.js";
 import { BLACK, WHITE } from "../raster.js";
-import { type Colours, MODE, type Pattern } from "./ink.js";
+import { type Colours, type Pattern, TRANSFER_MODE } from "./ink.js";
 
 export const SOLID: Uint8Array = new Uint8Array(8).fill(0xff);
 /** The eight colours of the first QuickDraw, by their numbers. */
@@ -28,7 +28,7 @@ export class Port {
   };
   pen: Size = { width: 1, height: 1 };
   penAt: Point = { x: 0, y: 0 };
-  penMode: number = MODE.patternCopy;
+  penMode: number = TRANSFER_MODE.patternCopy;
   /** Whether the next shape that is inverted is highlighted instead. */
   highlights = false;
   corner: Size = { width: 0, height: 0 };
@@ -40,7 +40,7 @@ export class Port {
   font = 0;
   face = 0;
   textSize = 0;
-  textMode: number = MODE.or;
+  textMode: number = TRANSFER_MODE.or;
   textAt: Point = { x: 0, y: 0 };
   textScale: Point = { x: 1, y: 1 };
   extraPerSpace = 0;

@@ -1,7 +1,7 @@
 import { hasSignature } from "../../../base/bytes.js";
 import { ByteReader } from "../../../base/reader.js";
 import type { Work } from "../../../base/work.js";
-import { type Budget, COST } from "../../budget.js";
+import { type Budget, COST_IN_PIXELS } from "../../budget.js";
 import { damaged } from "../../problems.js";
 import { readColour } from "../../text/styles.js";
 import { systemPalette } from "../palettes.js";
@@ -39,7 +39,7 @@ export type PixelPattern = { colour: number } | { at: number; width: number; hei
 type PatternUse = "background" | "pen" | "fill";
 
 /** An opcode and its operands. They are read here where their length depends on what they hold. */
-export type Step = { opcode: number } & (
+export type PictureStep = { opcode: number } & (
   | { kind: "band"; band: Band }
   | { kind: "embedded"; image: EmbeddedImage }
   | { kind: "pattern"; use: PatternUse; pattern: PixelPattern }
@@ -97,14 +97,14 @@ export function* readPicture(data: Uint8Array, budget: Budget): Work<Picture> {
 }
 
 /** Apart from the pixels that are painted. A row is unpacked whole, however little of it is shown. */
-function costOf(step: Step): number {
-  if (step.kind !== "band") return step.kind === "other" ? COST.step : COST.bitmap;
+function costOf(step: PictureStep): number {
+  if (step.kind !== "band") return step.kind === "other" ? COST_IN_PIXELS.step : COST_IN_PIXELS.bitmap;
   const { source, rowWidth } = step.band;
-  return COST.bitmap + (rowWidth - Math.max(0, source.width)) * Math.max(0, source.height);
+  return COST_IN_PIXELS.bitmap + (rowWidth - Math.max(0, source.width)) * Math.max(0, source.height);
 }
 
 /** Walks the opcodes of a version 1 or 2 `PICT`. */
-export function* readSteps(data: Uint8Array): Generator<Step> {
+export function* readSteps(data: Uint8Array): Generator<PictureStep> {
   const size = opcodeSize(data);
   const reader = new ByteReader(data, "picture").seek(OPCODES_AT);
   let origin = { x: 0, y: 0 };
