@@ -1,7 +1,7 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Context } from "../base/context.js";
 import type { Diagnostic } from "../base/diagnostics.js";
-import type { Container, EntryRole, InputKind } from "../containers/container.js";
+import type { Container, EntryRole, InputKind, Traits } from "../containers/container.js";
 import type { Item, LoadedItem } from "./item.js";
 import { Layer } from "./layers.js";
 import { ItemLoader, type LoadOptions } from "./load-items.js";
@@ -34,7 +34,7 @@ export class Archive {
     this.release = release;
     this.layer = layer;
     // An archive is counted as it is recognised, but these have no one source.
-    if (layer.depth === 0 && (container.format === "folder" || container.format === "file")) {
+    if (layer.depth === 0 && container.traits.isLoose) {
       let size = 0;
       for (let index = 0; index < container.count; index++) size += container.size(index);
       context.storedSize = Math.max(context.storedSize, size);
@@ -48,6 +48,11 @@ export class Archive {
 
   get format(): InputKind {
     return this.container.format;
+  }
+
+  /** @internal */
+  get traits(): Traits {
+    return this.container.traits;
   }
 
   /** Problems with the input as a whole. Those of one item are on the item. */
@@ -103,8 +108,7 @@ export class Archive {
     }).batches()) {
       const entry = batch.at(-1)?.entry ?? -1;
       if (!options.isWriting && entry >= 0) context.progress("working", entry, container.count);
-      // A folder's sizes leave out the forks that the file system keeps.
-      if (container.format === "folder")
+      if (container.traits.hidesForks)
         for (const { header, metadata } of batch)
           if (header === null) context.storedSize += metadata?.resourceFork.length ?? 0;
       yield batch;

@@ -133,7 +133,7 @@ function isUsable(found: Inner | Unopened | Unread, item: LoadedItem, options: S
     // A caller that unpacks will report a damaged ordinary file itself, when it reads the data.
     if (found.isInput) reportUnread(item, "it could not be looked into", failure, options);
     else if (!unpacks) report(diagnose("warning", item.path, failure));
-  } else if (unpacks && found.archive.format === "zip" && isZipProgram(item.path, item.start as Uint8Array)) {
+  } else if (unpacks && found.archive.traits.mayFollowProgram && isZipProgram(item.path, item.start as Uint8Array)) {
     report(diagnose("note", item.path, LEFT_WHOLE));
   } else if ((unpacks || nested !== true) && found.archive.encrypted && !found.archive.context.options.password) {
     reportUnread(item, "it could not be looked into", LOCKED, options);

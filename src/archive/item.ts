@@ -3,6 +3,7 @@ import type { ZipforkError } from "../base/errors.js";
 import type { Loaded } from "../containers/container.js";
 import type { AppleFile } from "../formats/apple/file.js";
 import type { MacMetadata } from "../formats/metadata.js";
+import type { MetadataFormat } from "../formats/metadata-formats.js";
 import type { WrapperKind } from "../formats/wrappers/kinds.js";
 import type { PathIndex } from "./path-index.js";
 
@@ -32,8 +33,7 @@ export interface Item {
 
 /** One place that an item's metadata came from. */
 export interface Origin {
-  /** Such as `AppleDouble 2`. */
-  readonly format: string;
+  readonly format: MetadataFormat;
   readonly path: string | null;
   readonly metadata: MacMetadata;
   /** Whether `strip` can remove it. */

@@ -352,7 +352,7 @@ export function lookAlike(path: string): { code: string; message: string } {
 
 function rivalOf(item: LoadedItem, origin: Origin): LoadedItem {
   const diagnostics: Diagnostic[] = [];
-  const message = `${origin.path ?? `its ${origin.format}`} also describes it, and is kept apart as an orphan`;
+  const message = `${origin.path ?? `its ${origin.format.label}`} also describes it, and is kept apart as an orphan`;
   complainTo(diagnostics, item.path)("warning", { code: "pair.conflict", message });
   return {
     ...item,

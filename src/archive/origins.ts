@@ -11,6 +11,7 @@ import { isEscapedName, unescapeUnixName } from "../formats/apple/foreign-names.
 import { HEADER_DAMAGED, headerDamage, readMetadata } from "../formats/apple/read.js";
 import type { Xattr } from "../formats/attributes/xattr.js";
 import { combineMetadata, type MacMetadata, NO_METADATA } from "../formats/metadata.js";
+import { STORED_AS } from "../formats/metadata-formats.js";
 import type { Claim, Sidecar } from "./conventions/convention.js";
 import { CONVENTIONS } from "./conventions.js";
 import type { Origin } from "./item.js";
@@ -55,7 +56,7 @@ export function headerOrigin(
   const { appleFile, metadata, problems } = decodeSharedHeader(bytes, context);
   for (const problem of problems) complain("warning", problem);
   return {
-    format: !appleFile ? "AppleDouble" : appleFile.version === 1 ? "AppleDouble 1" : "AppleDouble 2",
+    format: appleFile ? STORED_AS[`appleDouble${appleFile.version}`] : STORED_AS.appleDouble,
     path,
     metadata,
     strippable,
@@ -85,7 +86,7 @@ export function sidecarOrigin(
       message: `${subject} cannot be read: ${loaded.message}`,
       ...remedyOf(loaded),
     });
-    return { format: "unreadable", path, metadata: NO_METADATA, strippable, failure: loaded, declaredSize };
+    return { format: STORED_AS.unreadable, path, metadata: NO_METADATA, strippable, failure: loaded, declaredSize };
   }
   if (claim.problem) complain("warning", claim.problem);
   const convention = CONVENTIONS[claim.convention];
@@ -95,7 +96,10 @@ export function sidecarOrigin(
     return format ? { ...header, format } : withUnescapedName(header, claim);
   }
   const decoded = claim.content === "fork" ? undefined : convention?.decode?.(claim, loaded, path, context);
-  const { metadata, damage, ...rest } = decoded ?? { format: "resource fork", metadata: { resourceFork: loaded } };
+  const { metadata, damage, ...rest } = decoded ?? {
+    format: STORED_AS.resourceFork,
+    metadata: { resourceFork: loaded },
+  };
   if (damage) complain("warning", { code: HEADER_DAMAGED, message: damage });
   return { ...rest, path, metadata: { ...NO_METADATA, ...metadata }, strippable, bytes: loaded, damaged: !!damage };
 }
@@ -138,7 +142,7 @@ export function joinOrigins(all: readonly Origin[]): Joined {
   const xattrs: Xattr[] = [];
   const byName = new Map<string, Xattr>();
   for (const origin of all) {
-    const isHeader = origin.format.startsWith("AppleDouble");
+    const { isHeader = false } = origin.format;
     const namesakes = origin.metadata.xattrs.flatMap(({ name }) => byName.get(name) ?? []);
     const joined: MacMetadata | null =
       isHeader && hasHeader ? null : combineMetadata({ ...metadata, xattrs: namesakes }, origin.metadata);

@@ -7,6 +7,7 @@ import { type Chunks, readExactly, readRange, type Source } from "../base/source
 import type { Container } from "../containers/container.js";
 import { unescapeUnixName } from "../formats/apple/foreign-names.js";
 import { NO_METADATA } from "../formats/metadata.js";
+import { STORED_AS } from "../formats/metadata-formats.js";
 import { readAppleSingle } from "../formats/wrappers/apple-single.js";
 import { readBinHex } from "../formats/wrappers/binhex.js";
 import { decodeBinHexText, findBinHex, surroundingsOf } from "../formats/wrappers/binhex-text.js";
@@ -27,8 +28,8 @@ export async function unwrap(source: Source, context: Context): Promise<Unwrappe
   const { limits, decode } = context;
   const head = await source.read(0, Math.min(source.size, BINHEX_SEARCH));
   const kind = wrapperKind(head, source.size);
-  if (kind === "AppleSingle") return readAppleSingle(source, limits, decode);
-  if (kind === "MacBinary") return readMacBinary(source, limits, decode);
+  if (kind === "applesingle") return readAppleSingle(source, limits, decode);
+  if (kind === "macbinary") return readMacBinary(source, limits, decode);
   if (kind === null) throw new FormatError("input.unknown", "it is not AppleSingle, MacBinary or BinHex");
   return unwrapBinHex(source, 0, head, context);
 }
@@ -59,7 +60,7 @@ async function* charged(chunks: Chunks, context: Context): AsyncGenerator<Uint8A
 export async function unwrapFork(source: Source, context: Context): Promise<Unwrapped> {
   checkLimit(context.limits, "headerSize", source.size);
   const metadata = { ...NO_METADATA, resourceFork: await readExactly(source, 0, source.size) };
-  return { format: "resource fork", metadata, data: null, problems: [], outsideBytes: 0 };
+  return { format: STORED_AS.resourceFork, metadata, data: null, problems: [], outsideBytes: 0 };
 }
 
 /** A classic name may hold slashes. macOS stores those as colons. */

@@ -2,6 +2,7 @@ import type { Diagnostic, Problem } from "../base/diagnostics.js";
 import type { ZipforkError } from "../base/errors.js";
 import type { Source } from "../base/source.js";
 import type { MacMetadata } from "../formats/metadata.js";
+import type { MetadataFormat } from "../formats/metadata-formats.js";
 import type { Rewriter } from "./rewriter.js";
 
 /** `special` is a device, pipe or socket. */
@@ -47,6 +48,24 @@ export const INPUT_KINDS = [
  */
 export type InputKind = (typeof INPUT_KINDS)[number];
 
+/** What holds for every container of a kind. Code outside `containers` asks this, and never for the kind. */
+export interface Traits {
+  /** Its files are in no archive, so nobody unpacks them, and no one source gives their size. */
+  readonly isLoose?: boolean;
+  /** It is one Mac file with its sidecars, which is named after what holds it, and may have neighbours that it leaves out. */
+  readonly isOneFile?: boolean;
+  /** The file system may keep forks that the entries' sizes leave out. */
+  readonly hidesForks?: boolean;
+  /** It is a disk, whose files are taken out and never cleaned where they are. */
+  readonly isDisk?: boolean;
+  /** It is a kind of archive that zipfork writes, even if this one has no rewriter. */
+  readonly isWritableArchive?: boolean;
+  /** It may be the end of a program, as in a self-extractor. */
+  readonly mayFollowProgram?: boolean;
+  /** Other programs are strict about how it is laid out, and `fix` can repair that. */
+  readonly hasRepairs?: boolean;
+}
+
 /**
  * What the container knows an entry to be, where the entry's name does not say so. `isInput` says that the entry was
  * opened by itself, and not found in an archive.
@@ -66,8 +85,7 @@ export const NO_ROLES: ReadonlyMap<number, EntryRole> = new Map();
 
 /** Mac metadata that a container holds in its own records, and not in an entry. */
 export interface NativeMetadata {
-  /** Where it is kept, such as `pax records`. */
-  readonly format: string;
+  readonly format: MetadataFormat;
   /** Whether a rewrite can remove it: attribute by attribute, only as a whole, or not at all. */
   readonly removal: "by-attribute" | "whole" | "none";
   /** A quick test. `read` may still find nothing. */
@@ -139,7 +157,9 @@ export const NO_FACTS: ContainerFacts = {
  * each. Code outside `containers` asks for a capability, and never which kind of container it has.
  */
 export interface Container {
+  /** For reports, and for the `accept` option. */
   readonly format: InputKind;
+  readonly traits: Traits;
   readonly count: number;
   /** Each warning or error here is about a part of the input that was not read. A note is only advice. */
   readonly diagnostics: readonly Diagnostic[];

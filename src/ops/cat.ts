@@ -1,4 +1,5 @@
 // One part of one item, from any depth.
+
 import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
 import { enter, innerPath } from "../archive/walk.js";
@@ -10,6 +11,7 @@ import type { Chunks } from "../base/source.js";
 import { plural } from "../base/words.js";
 import { asXattrs, type MacMetadata, NO_METADATA } from "../formats/metadata.js";
 import { parseResourceFork } from "../formats/resource-map/resource-fork.js";
+import { WRAPPERS } from "../formats/wrappers/kinds.js";
 import { unpackFork } from "../resources/compression/unpack.js";
 import { guardItem } from "./guard/guard.js";
 import { type ReportOptions, reporterFor } from "./report.js";
@@ -117,7 +119,7 @@ async function partOf(item: LoadedItem, path: string, context: Context, search: 
   if (xattr !== undefined) return [xattrOf(metadata, xattr, path)];
   const { resourceFork } = metadata;
   if (resourceFork.length === 0) {
-    const { wrapper } = item;
+    const wrapper = item.wrapper && WRAPPERS[item.wrapper].title;
     const message = `${path} has no resource fork`;
     throw wrapper ? new UsageError("part.missing", message, { wrapper }, "list") : missing(message);
   }

@@ -18,7 +18,7 @@ export interface DateFields {
 
 /** Of the systems that a version 1 file can name as its home, only Unix counts in UTC. */
 function isZoneless({ format, hasLocalDates, metadata: { home } }: Origin): boolean {
-  return !!hasLocalDates || /^(MacBinary|HFS|MFS)/.test(format) || (home !== null && home !== "Unix");
+  return !!(hasLocalDates || format.hasLocalDates) || (home !== null && home !== "Unix");
 }
 
 export function dateFields(item: LoadedItem): DateFields {

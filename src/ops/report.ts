@@ -1,8 +1,10 @@
 // How the operations that read items pass on what is wrong with them.
+
 import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
 import { diagnose, type Report } from "../base/diagnostics.js";
 import { FormatError } from "../base/errors.js";
+import { WRAPPERS } from "../formats/wrappers/kinds.js";
 
 /** What the operations that read items have in common. */
 export interface ReportOptions {
@@ -23,7 +25,7 @@ export function reporterFor(
 export function reportItem(item: LoadedItem, report: Report): void {
   for (const diagnostic of item.diagnostics) report(diagnostic);
   if (!item.wrapper) return;
-  const message = `it is ${item.wrapper === "AppleSingle" ? "an" : "a"} ${item.wrapper} file`;
+  const message = `it is ${item.wrapper === "applesingle" ? "an" : "a"} ${WRAPPERS[item.wrapper].title} file`;
   report(diagnose("note", item.path, { code: "wrapper.found", message, remedy: "unwrap" }));
 }
 

@@ -53,6 +53,8 @@ export interface ShowRecord extends ListRecord, SystemInfo {
   readonly finderInfo: FinderInfo | null;
   /** What the metadata was stored in, such as `AppleDouble 2`. */
   readonly format: string | null;
+  /** The same as ids, such as `appledouble-2`, one for each place that it came from. */
+  readonly formatIds: readonly string[];
   /** The home file system that a version 1 file names. */
   readonly home: string | null;
   /** The entries of the header or AppleSingle file. `base64` is given for those that no other field shows. */
@@ -120,7 +122,8 @@ export function showRecord(archive: Archive, item: LoadedItem, report: Report, b
     comment: isTooLarge ? null : commentOf(metadata, context),
     finderInfo:
       metadata.finderInfo && parseFinderInfo(metadata.finderInfo, item.kind === "directory" ? "directory" : "file"),
-    format: item.origins.map(({ format }) => format).join(", ") || null,
+    format: item.origins.map(({ format }) => format.label).join(", ") || null,
+    formatIds: item.origins.map(({ format }) => format.id),
     home: metadata.home,
     entries: entriesOf(item, !isTooLarge),
     ...systemInfo(metadata),

@@ -1,5 +1,7 @@
 // The emulators Basilisk II and SheepShaver: a raw fork in `.rsrc/NAME`, and the Finder Info in `.finf/NAME`.
+
 import { toFinderInfo } from "../../formats/metadata.js";
+import { STORED_AS } from "../../formats/metadata-formats.js";
 import { type Convention, outsideOf } from "./convention.js";
 import { withRealForks } from "./raw-forks.js";
 
@@ -14,6 +16,6 @@ export const basilisk: Convention = {
     loaded instanceof Uint8Array &&
     (content === "fork" || ((size === 16 || size === 32) && loaded.includes(0) && paths.has(target))),
   confirm: withRealForks,
-  decode: (_, bytes) => ({ format: "Finder Info", metadata: { finderInfo: toFinderInfo(bytes) } }),
+  decode: (_, bytes) => ({ format: STORED_AS.finderInfo, metadata: { finderInfo: toFinderInfo(bytes) } }),
   beside: (name) => [`.rsrc/${name}`, `.finf/${name}`],
 };

@@ -1,9 +1,11 @@
 // A convention says under which names metadata is kept beside a file. A name is only a claim, which the content must confirm.
+
 import type { Context } from "../../base/context.js";
 import type { Problem } from "../../base/diagnostics.js";
 import { baseName, folderOf } from "../../base/paths.js";
 import type { Loaded } from "../../containers/container.js";
 import type { MacMetadata } from "../../formats/metadata.js";
+import type { MetadataFormat } from "../../formats/metadata-formats.js";
 
 /** What a file would be, judging by its name alone. */
 export interface Claim {
@@ -61,7 +63,7 @@ export interface InputView {
 }
 
 export interface Decoded {
-  readonly format: string;
+  readonly format: MetadataFormat;
   readonly metadata: Partial<MacMetadata>;
   /** It has a place for dates. */
   readonly statesDates?: boolean;
@@ -89,8 +91,8 @@ export interface Convention {
   confirm?(own: readonly Sidecar[], view: InputView): Promise<Sidecar[]>;
   /** Decodes a sidecar that is neither an AppleDouble header nor a raw fork. */
   decode?(claim: Claim, bytes: Uint8Array, path: string, context: Context): Decoded;
-  /** What an AppleDouble header is called where it is one of two that describe a file together. */
-  partialHeader?(path: string): string | undefined;
+  /** The format of an AppleDouble header that is one of two that describe a file together. */
+  partialHeader?(path: string): MetadataFormat | undefined;
   /** Where the sidecars would be that describe only the file called `name`, relative to its folder. */
   beside(name: string): string[];
   /** Other files needed to pair it: sidecars found only by listing, shared ones, and files that they could also describe. */

@@ -1,6 +1,8 @@
 // PC Exchange and File Exchange, with which Mac OS wrote to DOS disks: raw forks in `RESOURCE.FRK`, and one `FINDER.DAT`
 // for each folder. Linux shows the names of such a disk in lower case.
+
 import { folderOf } from "../../base/paths.js";
+import { STORED_AS } from "../../formats/metadata-formats.js";
 import { nameInRecord, parseFinderDat, readFinderRecord } from "../../formats/sidecars/finder-dat.js";
 import { type Convention, type InputView, outsideOf, type Sidecar } from "./convention.js";
 import { withRealForks } from "./raw-forks.js";
@@ -56,7 +58,7 @@ export const pcExchange: Convention = {
       records.get(upperCase(target))?.target ?? spelling(target, view) ?? target;
     return withRealForks([...forks.map((fork) => ({ ...fork, target: targetOf(fork) })), ...records.values()], view);
   },
-  decode: (_, bytes, __, { decode }) => ({ format: "FINDER.DAT", metadata: readFinderRecord(bytes, decode) }),
+  decode: (_, bytes, __, { decode }) => ({ format: STORED_AS.finderDat, metadata: readFinderRecord(bytes, decode) }),
   beside: (name) => [`RESOURCE.FRK/${name}`],
   nearby(_, list) {
     const inside = (folder: string): string[] => list(folder).map((fork) => `${folder}/${fork}`);

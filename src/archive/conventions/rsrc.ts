@@ -1,7 +1,9 @@
 // `NAME.rsrc`, which is a raw fork or a header, and our own `NAME.meta.json`.
+
 import { attempt, ZipforkError } from "../../base/errors.js";
 import { baseName } from "../../base/paths.js";
 import { isMetaJson, parseMetaJson } from "../../formats/meta-json.js";
+import { STORED_AS } from "../../formats/metadata-formats.js";
 import { looksLikeResourceFork } from "../../formats/resource-map/resource-fork.js";
 import { headerState } from "../probe.js";
 import type { Convention, InputView, Sidecar } from "./convention.js";
@@ -42,7 +44,7 @@ export const rsrc: Convention = {
     return confirmed;
   },
   decode(_, bytes) {
-    const format = "meta.json";
+    const format = STORED_AS.metaJson;
     const parsed = attempt(() => parseMetaJson(bytes));
     if (parsed instanceof ZipforkError) return { format, metadata: {}, damage: parsed.message };
     const { metadata, resourceForkSize, problems } = parsed;

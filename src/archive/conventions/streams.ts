@@ -1,9 +1,11 @@
 // The NTFS streams in which a Windows or Samba server keeps a Mac's metadata. Copied to WSL, or unpacked on another
 // file system, each becomes a file called `NAME:STREAM`.
+
 import { trimNuls } from "../../base/bytes.js";
 import { baseName, folderOf } from "../../base/paths.js";
 import { tryReadableText } from "../../base/text.js";
 import { NO_METADATA, withXattrs } from "../../formats/metadata.js";
+import { STORED_AS } from "../../formats/metadata-formats.js";
 import { attributeEvidence, parseAfpInfo, parseStreamName } from "../../formats/sidecars/ntfs-streams.js";
 import type { Convention, Sidecar } from "./convention.js";
 import { withRealForks } from "./raw-forks.js";
@@ -43,8 +45,8 @@ export const streams: Convention = {
     );
   },
   decode({ content }, bytes, path) {
-    if (content === "afp-info") return { format: "AFP_AfpInfo", metadata: parseAfpInfo(bytes) ?? {} };
-    return { format: "NTFS stream", metadata: withXattrs(NO_METADATA, [{ name: streamOf(path), bytes }]) };
+    if (content === "afp-info") return { format: STORED_AS.afpInfo, metadata: parseAfpInfo(bytes) ?? {} };
+    return { format: STORED_AS.ntfsStream, metadata: withXattrs(NO_METADATA, [{ name: streamOf(path), bytes }]) };
   },
   beside: (name) => [`${name}:AFP_AfpInfo`, `${name}:AFP_Resource`],
   nearby: (name, list) => list("").filter((other) => other.startsWith(name) && parseStreamName(other)?.file === name),

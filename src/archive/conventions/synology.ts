@@ -1,4 +1,5 @@
 // Synology's NAS: two AppleDouble headers in `@eaDir`, one for the fork and one for the attributes.
+import { STORED_AS } from "../../formats/metadata-formats.js";
 import { type Convention, outsideOf } from "./convention.js";
 
 const FOLDER = /(?:^|\/)@eaDir$/;
@@ -11,6 +12,6 @@ export const synology: Convention = {
     const outside = outsideOf(FOLDER, path);
     return outside !== null && SUFFIX.test(outside) ? [["header", outside.replace(SUFFIX, "")]] : [];
   },
-  partialHeader: (path) => (path.endsWith("@SynoEAStream") ? "Synology attributes" : undefined),
+  partialHeader: (path) => (path.endsWith("@SynoEAStream") ? STORED_AS.synology : undefined),
   beside: (name) => [`@eaDir/${name}@SynoResource`, `@eaDir/${name}@SynoEAStream`],
 };

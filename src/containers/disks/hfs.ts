@@ -170,5 +170,6 @@ async function readCatalog(volume: Volume): Promise<void> {
 }
 
 export async function readHfs(source: Source, context: Context): Promise<VolumeFiles> {
-  return { ...(await readVolume(source, context, readCatalog)), format: "hfs", keptIn: "HFS" };
+  const keptIn = { id: "hfs", label: "HFS", hasLocalDates: true };
+  return { ...(await readVolume(source, context, readCatalog)), format: "hfs", keptIn };
 }

@@ -83,5 +83,6 @@ async function readDirectory(volume: Volume): Promise<void> {
 }
 
 export async function readMfs(source: Source, context: Context): Promise<VolumeFiles> {
-  return { ...(await readVolume(source, context, readDirectory)), format: "mfs", keptIn: "MFS" };
+  const keptIn = { id: "mfs", label: "MFS", hasLocalDates: true };
+  return { ...(await readVolume(source, context, readDirectory)), format: "mfs", keptIn };
 }

@@ -104,7 +104,7 @@ function asInputFormat({ sniff, hasClue, isFloppy, open }: DiskImage): InputForm
       const found = (sectors && (await (isFloppy ? readFileSystem : readDisk)(sectors, context))) ?? unopened;
       if (!found || !("files" in found)) return found ? { unopened: found } : null;
       const diagnostics = [...((await check?.()) ?? []), ...found.diagnostics];
-      return { container: new ForkedFiles({ ...found, diagnostics }, context.limits) };
+      return { container: new ForkedFiles({ ...found, diagnostics, traits: { isDisk: true } }, context.limits) };
     },
   };
 }

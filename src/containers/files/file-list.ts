@@ -18,7 +18,7 @@ export interface ListedFile extends SourceFile {
 export class FileList<File extends ListedFile = ListedFile> extends SourceList<File> {
   readonly hasSeparateFiles = true;
   readonly native: NativeMetadata = {
-    format: "native attributes",
+    format: { id: "native-attributes", label: "native attributes" },
     removal: "none",
     has: (index) => this.stat(index).xattrs !== undefined,
     read: async (index) => {
@@ -30,8 +30,9 @@ export class FileList<File extends ListedFile = ListedFile> extends SourceList<F
   readonly rewriter?: Rewriter;
 
   constructor(format: "folder" | "file", files: Files<File>, diagnostics: readonly Diagnostic[] = []) {
-    super(format, files, diagnostics);
-    if (format === "file") this.rewriter = singleFileRewriter(files);
+    const isOneFile = format === "file";
+    super(format, { isLoose: true, isOneFile, hidesForks: !isOneFile }, files, diagnostics);
+    if (isOneFile) this.rewriter = singleFileRewriter(files);
   }
 
   isApart(index: number): boolean {

@@ -1,4 +1,5 @@
 // Files whose container stores their Mac metadata itself, as a classic disk or a StuffIt archive does.
+
 import { NO_BYTES } from "../../base/bytes.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
 import type { ZipforkError } from "../../base/errors.js";
@@ -6,7 +7,8 @@ import { checkLimit, type Limits } from "../../base/limits.js";
 import { baseName, tidyPath } from "../../base/paths.js";
 import { readExactly, type Source } from "../../base/source.js";
 import { isBlank, type MacMetadata } from "../../formats/metadata.js";
-import type { EntryRole, InputKind, NativeMetadata } from "../container.js";
+import type { MetadataFormat } from "../../formats/metadata-formats.js";
+import type { EntryRole, InputKind, NativeMetadata, Traits } from "../container.js";
 import { type SourceFile, SourceList } from "./source-list.js";
 
 export interface ForkedFile extends SourceFile {
@@ -17,8 +19,9 @@ export interface ForkedFile extends SourceFile {
 
 export interface ForkedFileSet {
   readonly format: InputKind;
-  /** Where the metadata is kept, such as `HFS`. */
-  readonly keptIn: string;
+  readonly traits?: Traits;
+  /** Where the metadata is kept. */
+  readonly keptIn: MetadataFormat;
   readonly files: readonly ForkedFile[];
   readonly diagnostics: readonly Diagnostic[];
 }
@@ -32,8 +35,8 @@ export function lostSource(size: number, reason: ZipforkError): Source {
 export class ForkedFiles extends SourceList<ForkedFile> {
   readonly native: NativeMetadata;
 
-  constructor({ format, keptIn, files, diagnostics }: ForkedFileSet, limits: Limits) {
-    super(format, files, diagnostics);
+  constructor({ format, traits = {}, keptIn, files, diagnostics }: ForkedFileSet, limits: Limits) {
+    super(format, traits, files, diagnostics);
     checkLimit(limits, "entries", files.length);
     this.native = {
       format: keptIn,

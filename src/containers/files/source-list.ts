@@ -10,6 +10,7 @@ import {
   type InputKind,
   type Loaded,
   NO_FACTS,
+  type Traits,
 } from "../container.js";
 
 export interface SourceFile extends EntryStat {
@@ -28,12 +29,14 @@ export interface Files<File> {
 /** A container whose entries can each be read at any offset. */
 export class SourceList<File extends SourceFile> implements Container {
   readonly format: InputKind;
+  readonly traits: Traits;
   readonly files: Files<File>;
   readonly count: number;
   readonly diagnostics: readonly Diagnostic[];
 
-  constructor(format: InputKind, files: Files<File>, diagnostics: readonly Diagnostic[]) {
+  constructor(format: InputKind, traits: Traits, files: Files<File>, diagnostics: readonly Diagnostic[]) {
     this.format = format;
+    this.traits = traits;
     this.files = files;
     this.count = files.length;
     this.diagnostics = diagnostics;

@@ -38,6 +38,7 @@ function continued(): UnsupportedError {
 
 export class TarContainer implements Container {
   readonly format: InputKind;
+  readonly traits = { isWritableArchive: true };
   readonly count: number;
   readonly diagnostics: readonly Diagnostic[];
   /** The tar stream, with any compression taken off. */

@@ -11,7 +11,7 @@ export function paxMetadata(source: Source, members: readonly TarMember[]): Nati
   const headersOf = (index: number): PaxHeader[] =>
     (members[index] as TarMember).pax.filter(({ hasMacXattrs }) => hasMacXattrs);
   return {
-    format: "pax records",
+    format: { id: "pax", label: "pax records" },
     removal: "by-attribute",
     has: (index) => headersOf(index).length > 0,
     size: (index) => headersOf(index).reduce((sum, { size }) => sum + size, 0),

@@ -9,7 +9,7 @@ import { parseExtras } from "./extras.js";
 import type { ZipParts } from "./parts.js";
 
 export class MacExtraFields implements NativeMetadata {
-  readonly format = "ZIP extra field";
+  readonly format = { id: "zip-extra-field", label: "ZIP extra field" };
   readonly removal = "whole";
   private readonly zip: ZipParts;
 

@@ -16,6 +16,7 @@ import { readMetadata } from "../apple/read.js";
 import { gapsBetween } from "../apple/unexplained.js";
 import { type BuildOptions, buildAppleFile } from "../apple/write.js";
 import type { MacMetadata } from "../metadata.js";
+import { STORED_AS } from "../metadata-formats.js";
 import { countUnpadded, type DataFork, type Unwrapped, type Wrapped } from "./wrapper.js";
 
 /** Reads everything but the data fork, which may be gigabytes and stays where it is. */
@@ -40,7 +41,7 @@ export async function readAppleSingle(source: Source, limits: Limits, decode?: D
   const appleFile = { ...header, entries };
   // The data fork has been taken already, so any other entry 1 is kept like one in a header.
   const { metadata, problems } = readMetadata({ ...appleFile, kind: "double" }, decode);
-  const format = `AppleSingle ${header.version}`;
+  const format = STORED_AS[`appleSingle${header.version}`];
   let outsideBytes = 0;
   for (const [start, end] of gapsBetween(descriptors, source.size))
     outsideBytes += await countUnpadded(source, start, end);

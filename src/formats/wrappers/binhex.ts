@@ -1,4 +1,5 @@
 // The binary layer of BinHex 4.0: a header, the data fork and the resource fork, each followed by its CRC.
+
 import { u16be } from "../../base/bytes.js";
 import { FormatError, UnsupportedError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
@@ -8,6 +9,7 @@ import { type Decode, decodeMacRoman } from "../../base/text.js";
 import { ByteWriter } from "../../base/writer.js";
 import { unheldParts } from "../capacity.js";
 import { finderInfoForMac, type MacMetadata, NO_METADATA, toFinderInfo } from "../metadata.js";
+import { STORED_AS } from "../metadata-formats.js";
 import { encodeBinHexText } from "./binhex-text.js";
 import { crc16 } from "./crc16.js";
 import { classicName, type DataFork, type Unwrapped, type Wrapped } from "./wrapper.js";
@@ -33,7 +35,7 @@ export async function readBinHex(binary: Source, limits: Limits, decode: Decode 
     resourceFork: await readExactly(binary, forkAt, forkLength),
   };
   return {
-    format: "BinHex 4.0",
+    format: STORED_AS.binHex,
     metadata,
     data: sliceSource(binary, dataAt, dataLength),
     problems: [],

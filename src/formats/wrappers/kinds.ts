@@ -8,15 +8,15 @@ import { findBinHex } from "./binhex-text.js";
 import { macBinaryVersion, wrapMacBinary } from "./macbinary.js";
 import type { DataFork, Unwrapped, Wrapped } from "./wrapper.js";
 
-export type WrapperKind = "AppleSingle" | "MacBinary" | "BinHex";
+export type WrapperKind = "applesingle" | "macbinary" | "binhex";
 
 /** How much mail may come before BinHex text. */
 export const BINHEX_SEARCH = 2 ** 20;
 
 export function wrapperKind(head: Uint8Array, size: number): WrapperKind | null {
-  if (appleFileKind(head) === "single") return "AppleSingle";
-  if (macBinaryVersion(head, size) !== null) return "MacBinary";
-  return findBinHex(head) >= 0 ? "BinHex" : null;
+  if (appleFileKind(head) === "single") return "applesingle";
+  if (macBinaryVersion(head, size) !== null) return "macbinary";
+  return findBinHex(head) >= 0 ? "binhex" : null;
 }
 
 interface WrapperFormat {
@@ -27,7 +27,7 @@ interface WrapperFormat {
   wrap(metadata: MacMetadata, data: DataFork | null, home?: Home): Wrapped;
 }
 
-export const WRAPPERS: Readonly<Record<"applesingle" | "applesingle-v1" | "macbinary" | "binhex", WrapperFormat>> = {
+export const WRAPPERS: Readonly<Record<WrapperKind | "applesingle-v1", WrapperFormat>> = {
   applesingle: {
     title: "AppleSingle",
     extension: ".as",
@@ -46,7 +46,5 @@ export const WRAPPERS: Readonly<Record<"applesingle" | "applesingle-v1" | "macbi
 
 /** The format that writes a wrapper of the same kind as the one that was opened. */
 export function sameKindAs({ format }: Unwrapped): WrapperFormat {
-  if (format.startsWith("MacBinary")) return WRAPPERS.macbinary;
-  if (format.startsWith("BinHex")) return WRAPPERS.binhex;
-  return WRAPPERS[format === "AppleSingle 1" ? "applesingle-v1" : "applesingle"];
+  return WRAPPERS[format.writer ?? "applesingle"];
 }

@@ -1,4 +1,5 @@
 // MacBinary I, II and III: a 128-byte header, then the data fork, the resource fork and a comment, each padded to 128.
+
 import { hasSignature, isZero, paddingFor, u8, u16be, u32be, viewOf } from "../../base/bytes.js";
 import { FormatError, UnsupportedError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
@@ -11,6 +12,7 @@ import { ENTRY } from "../apple/file.js";
 import { FINDER_INFO_SIZE } from "../attributes/block.js";
 import { unheldParts } from "../capacity.js";
 import { finderInfoForMac, type MacMetadata, NO_METADATA, toFinderInfo } from "../metadata.js";
+import { STORED_AS } from "../metadata-formats.js";
 import { crc16 } from "./crc16.js";
 import { classicName, countUnpadded, type DataFork, type Unwrapped, type Wrapped } from "./wrapper.js";
 
@@ -52,7 +54,7 @@ function crcMatches(head: Uint8Array): boolean {
 }
 
 /** 1, 2 or 3, or null for a file that is not MacBinary. */
-export function macBinaryVersion(head: Uint8Array, size: number): number | null {
+export function macBinaryVersion(head: Uint8Array, size: number): 1 | 2 | 3 | null {
   const nameLength = u8(head, FIELD.nameLength);
   if (head.length < BLOCK || head[0] || head[FIELD.zero] || nameLength < 1 || nameLength > 63) return null;
   const name = head.subarray(FIELD.name, FIELD.name + nameLength);
@@ -116,7 +118,7 @@ export async function readMacBinary(
       u8(header, FIELD.protected) & 1 ? [{ id: ENTRY.macintoshInfo, bytes: Uint8Array.of(0, 0, 0, 2) }] : [],
   };
   return {
-    format: `MacBinary ${"I".repeat(version)}`,
+    format: STORED_AS[`macBinary${version}`],
     metadata,
     data: sliceSource(source, dataAt, dataLength),
     problems: comment.length < commentLength ? [COMMENT_CUT] : [],

@@ -4,11 +4,11 @@ import { type Chunks, readRange, type Source } from "../../base/source.js";
 import { encodeMacRoman } from "../../base/text.js";
 import type { AppleFile } from "../apple/file.js";
 import type { MacMetadata } from "../metadata.js";
+import type { MetadataFormat } from "../metadata-formats.js";
 
 /** A file that holds both forks, opened. */
 export interface Unwrapped {
-  /** Such as `MacBinary III`. */
-  readonly format: string;
+  readonly format: MetadataFormat;
   readonly metadata: MacMetadata;
   /** Null where the wrapper has no data fork at all. */
   readonly data: Source | null;

@@ -37,7 +37,7 @@ async function kindByContent(file: FileSource, name: string, context: Context): 
   if (found instanceof ZipforkError) return "unreadable";
   if ("unopened" in found) return "unopened";
   if ("role" in found) return found.role?.is === "wrapper" ? "wrapper" : "metadata";
-  return found.container.format === "zip" && isZipProgram(name, start.head) ? "document" : "archive";
+  return found.container.traits.mayFollowProgram && isZipProgram(name, start.head) ? "document" : "archive";
 }
 
 async function readKind(path: string): Promise<FileKind> {

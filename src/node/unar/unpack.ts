@@ -145,8 +145,8 @@ async function read(
   context: Context,
 ): Promise<Recognised | null> {
   const { flags, listing: first } = await passwordFlags(lsar, context);
-  const keptIn = first.lsarFormatName;
-  if (!keptIn) return null;
+  const label = first.lsarFormatName;
+  if (!label) return null;
   checkLimits(first, context);
   const listing = await listWithLsar(lsar, [...flags, ...(hasMacNames ? AS_BYTES : []), "-test"], context);
   const tested = withoutUntestedLinks(listing.lsarContents);
@@ -157,10 +157,13 @@ async function read(
   // `unar` exits with 1 for damage that the list has already reported, and `contents` checks the size of its output.
   const spool = await context.spool(contents(ignoringExitCode(unar), flags, entries, context));
   const { files, diagnostics } = filesOf(withContents(entries, spool, name));
-  diagnostics.unshift(diagnose("note", null, { code: "unar.used", message: `it is read with unar, as ${keptIn}` }));
+  diagnostics.unshift(diagnose("note", null, { code: "unar.used", message: `it is read with unar, as ${label}` }));
   if (failure)
     diagnostics.push(diagnose("error", null, { ...failure, message: `files are missing: ${failure.message}` }));
-  const container = new ForkedFiles({ format: "unar", keptIn, files, diagnostics }, context.limits);
+  const container = new ForkedFiles(
+    { format: "unar", keptIn: { id: "unar", label }, files, diagnostics },
+    context.limits,
+  );
   return { container: Object.assign(container, { close: () => spool.close?.() }) };
 }
 

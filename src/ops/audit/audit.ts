@@ -230,7 +230,7 @@ class Auditor {
         };
         const findings = Auditor.run(inner.archive, { ...place, within, reach });
         // A single Mac file is called after the entry that holds it, so its findings differ from name to name.
-        yield* inner.archive.format === "file" ? findings : this.linked.remembering(item, within, findings);
+        yield* inner.archive.traits.isOneFile ? findings : this.linked.remembering(item, within, findings);
       }
     } catch (error) {
       // The total is shared by the whole input, so nothing more can be read once it is spent.

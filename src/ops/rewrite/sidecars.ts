@@ -36,7 +36,7 @@ export async function planSidecars(draft: Draft): Promise<void> {
       // Beside a file that was named by itself, a table also describes files that are no part of the input.
       const goes = stays
         ? await planPrivate(draft, sidecar, !!isAsked)
-        : !(sidecar.isRecord && draft.archive.format === "file");
+        : !(sidecar.isRecord && draft.archive.traits.isOneFile);
       (goes ? unwanted : kept).add(sidecar.index);
     }
   }

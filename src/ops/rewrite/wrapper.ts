@@ -68,7 +68,7 @@ export async function planWrapper(draft: Draft, role: EntryRole, isGlance: boole
 
   if (verdict.unexplained) draft.lose({ path, reason: verdict.unexplained, kind: "header" });
   if (!opened.appleFile && opened.outsideBytes > 0) {
-    const reason = `it holds ${formatSize(opened.outsideBytes)} or more besides the ${opened.format} file, such as a mail or another file, which would be lost`;
+    const reason = `it holds ${formatSize(opened.outsideBytes)} or more besides the ${opened.format.label} file, such as a mail or another file, which would be lost`;
     draft.objections.push({ kind: "surroundings", reason });
   }
   if (isUnwrapped && role.is === "wrapper") draft.unwrappedName = baseName(joinAccents(path));

@@ -11,6 +11,7 @@ import { divideForNetatalk, NETATALK_ROOM } from "../../formats/apple/netatalk.j
 import { type BuildOptions, type BuiltFile, buildAppleFile, buildMacosHeader } from "../../formats/apple/write.js";
 import { ALL_FINDER_INFO, unheldParts } from "../../formats/capacity.js";
 import { type MacMetadata, NO_METADATA, toFinderInfo } from "../../formats/metadata.js";
+import { STORED_AS } from "../../formats/metadata-formats.js";
 import { datesOf } from "../item-facts.js";
 
 export interface Header {
@@ -86,7 +87,7 @@ export function netatalkHeader(item: LoadedItem): { header: Header; rest: MacMet
 
 /** The bytes of the item's one header, where they can go out as they came. */
 export function storedHeader({ origins: [origin, another] }: LoadedItem): Uint8Array | undefined {
-  const isOrdinary = origin?.strippable && origin.format === "AppleDouble 2" && !origin.appleFile?.littleEndian;
+  const isOrdinary = origin?.strippable && origin.format === STORED_AS.appleDouble2 && !origin.appleFile?.littleEndian;
   return isOrdinary && !another ? origin.bytes : undefined;
 }
 

@@ -275,7 +275,7 @@ export class ItemWriter {
   private warnOfBytesAround({ path, origins: [origin] }: LoadedItem): void {
     const { format, outsideBytes = 0, isNested, appleFile } = origin ?? {};
     if (outsideBytes < LEAST_CONTENT || isNested || appleFile) return;
-    const message = `the ${formatSize(outsideBytes)} or more around the ${format} file, such as a mail, are not written out`;
+    const message = `the ${formatSize(outsideBytes)} or more around the ${format?.label} file, such as a mail, are not written out`;
     this.report(warning("output.content-dropped", path, message));
   }
 

@@ -8,7 +8,7 @@ import type { Stages } from "./stages.js";
 /** A Mac file is a header, wrapper or bare fork. An archive that is broken or of an unread kind is still an archive. */
 async function kindOf({ data }: NamedInput, { signal }: OpenOptions): Promise<"archive" | "mac-file" | "other"> {
   try {
-    return (await open(data, { signal })).format === "file" ? "mac-file" : "archive";
+    return (await open(data, { signal })).traits.isOneFile ? "mac-file" : "archive";
   } catch (error) {
     if (!(error instanceof ZipforkError)) throw error;
     return error.code === "input.unknown" ? "other" : "archive";

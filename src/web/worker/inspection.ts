@@ -6,7 +6,7 @@ import { mergeFindings } from "../../present/sentences.js";
 import { DEFAULT_LIMITS, KIND_NAMES } from "../../present/tables.js";
 import type { Details, DownloadKind, Overview, Subject, TreeNode } from "../protocol.js";
 import { groupFindings } from "./finding-groups.js";
-import { isDisk, nextStepFor } from "./next-step.js";
+import { nextStepFor } from "./next-step.js";
 import { describeUnread, findingsOf, isUnread, openSubject } from "./reading.js";
 import type { Stages } from "./stages.js";
 import { treeOf } from "./tree.js";
@@ -18,16 +18,14 @@ const BARE_FORK_NAME = /\.(dfont|rsrc)$/i;
 
 const FORMATS: Readonly<Record<string, string>> = {
   zip: "ZIP archive",
-  hfs: "HFS disk image",
-  mfs: "MFS disk image",
   folder: "loose files",
   file: "loose file",
 };
 
-function offersFor(format: Archive["format"]): DownloadKind[] {
+function offersFor({ traits }: Archive): DownloadKind[] {
   const always = ["recover", "applesingle", "macbinary", "report"] as const;
-  if (isDisk(format)) return ["files", ...always];
-  return ["clean", ...(format === "zip" ? (["fix"] as const) : []), "scrub", ...always];
+  if (traits.isDisk) return ["files", ...always];
+  return ["clean", ...(traits.hasRepairs ? (["fix"] as const) : []), "scrub", ...always];
 }
 
 /** An archive that is nested too deep stops a nested plan, but the rest of the input is still worth showing. */
@@ -77,7 +75,7 @@ export class Inspection {
 
   async overview(stages: Stages): Promise<Overview> {
     const { archive } = this;
-    const { format } = archive;
+    const { format, traits } = archive;
     stages.begin("looking for junk", "reading");
     const plan = await planFor(archive);
     stages.begin("looking for private parts", "working");
@@ -90,10 +88,10 @@ export class Inspection {
     const unread = findings.filter(isUnread);
     const inHeadline = this.items.length === 1 ? ["encrypted", "unopened-archive"] : ["encrypted"];
     return {
-      format: FORMATS[format] ?? `${format} archive`,
-      step: nextStepFor({ format, plan, findings, items: this.items }),
+      format: FORMATS[format] ?? (traits.isDisk ? `${format.toUpperCase()} disk image` : `${format} archive`),
+      step: nextStepFor({ traits, plan, findings, items: this.items }),
       unread: unread.filter(({ code }) => !inHeadline.includes(code)).map(describeUnread),
-      offers: offersFor(format),
+      offers: offersFor(archive),
       destinations: KIND_NAMES.map((name) => ({ name, title: describeKind(name).title })),
       needsNested: plan.summary.nestedArchives > 0,
       groups: groupFindings(findings, nodes, (index) => describeItem(archive, this.items[index] as Item)),

@@ -9,7 +9,7 @@ import { isUnread } from "./reading.js";
 import { sentence, wayToOpen } from "./wording.js";
 
 export interface Facts {
-  readonly format: Archive["format"];
+  readonly traits: Archive["traits"];
   /** Of a fix that keeps content, so that a header which holds content is not counted as junk. */
   readonly plan: FixPlan;
   readonly findings: readonly Finding[];
@@ -23,8 +23,8 @@ const FONT_RESOURCES = ["sfnt", "POST", "FOND", "NFNT", "FONT"];
 const VITAL_REPAIRS = ["wrapper-folder", "entry-order", "package-index"];
 const MOST_NAMED = 3;
 
-export function isDisk(format: Archive["format"]): boolean {
-  return format === "hfs" || format === "mfs";
+function isFolder({ isLoose, isOneFile }: Archive["traits"]): boolean {
+  return !!isLoose && !isOneFile;
 }
 
 function listed(parts: readonly (string | false)[]): string {
@@ -78,8 +78,8 @@ const unopened: Rule = ({ findings, items, plan }) => {
   };
 };
 
-const disk: Rule = ({ format, items }) => {
-  if (!isDisk(format)) return;
+const disk: Rule = ({ traits, items }) => {
+  if (!traits.isDisk) return;
   return {
     headline: `This disk image holds ${plural(items.filter(({ kind, path }) => kind === "file" && !path.includes("!/")).length, "file")}`,
     why: "They come as a ZIP. Fonts, pictures and sounds are also turned into files that open today.",
@@ -108,7 +108,7 @@ const rejectedPackage: Rule = ({ plan }) => {
   };
 };
 
-const forks: Rule = ({ findings, items, format }) => {
+const forks: Rule = ({ findings, items, traits }) => {
   const content = findings.filter((finding) => finding.code === "content-in-header" && forkOf(finding).size > 0);
   if (content.length === 0) return;
   const withoutData = items.filter(({ size }) => !size);
@@ -125,7 +125,7 @@ const forks: Rule = ({ findings, items, format }) => {
   const besideHeader = new Set<string | null>(
     withoutData.filter(({ header }) => /(^|\/)\._/.test(header ?? "")).map(({ path }) => path),
   );
-  const unzipsEmpty = format !== "folder" && format !== "file" && content.every(({ path }) => besideHeader.has(path));
+  const unzipsEmpty = !traits.isLoose && content.every(({ path }) => besideHeader.has(path));
   const isOne = content.length === 1;
   const promise = content.some(isProgram)
     ? "This page gets out the fonts, pictures, sounds and text. A program itself runs only on an old Mac or in an emulator."
@@ -140,8 +140,8 @@ const forks: Rule = ({ findings, items, format }) => {
 };
 
 /** No other file opens by itself without any Mac metadata. */
-const picture: Rule = ({ format, items }) => {
-  if (format !== "file" || items.length !== 1 || items[0]?.metadata) return;
+const picture: Rule = ({ traits, items }) => {
+  if (!traits.isOneFile || items.length !== 1 || items[0]?.metadata) return;
   return {
     headline: "It looks like a PICT picture",
     why: "Few programs still read that format. This page turns it into a file that opens today.",
@@ -205,7 +205,7 @@ const otherMetadata: Rule = ({ plan }) => {
   };
 };
 
-function nothingToRemove({ plan, findings, format, items }: Facts): NextStep {
+function nothingToRemove({ plan, findings, traits, items }: Facts): NextStep {
   if (plan.unread.length > 0 || findings.some(isUnread))
     return { headline: "Not all of it could be read", why: "The parts that were read have no junk." };
   const counts = countFindings(findings.filter(({ level }) => level !== "info"));
@@ -216,7 +216,7 @@ function nothingToRemove({ plan, findings, format, items }: Facts): NextStep {
       action: { kind: "report", label: "Get the report" },
     };
   if (!plan.isClean)
-    return format === "folder" && plan.remaining.wrappers > 0
+    return isFolder(traits) && plan.remaining.wrappers > 0
       ? {
           headline: `${plural(plan.remaining.wrappers, "file is a Mac wrapper", "files are Mac wrappers")}`,
           why: "Unwrapping gives the plain files, without their Mac metadata.",
@@ -226,7 +226,7 @@ function nothingToRemove({ plan, findings, format, items }: Facts): NextStep {
           headline: "It has no junk",
           why: "The Mac metadata in it is needed by its files, or is in wrappers or older sidecars.",
         };
-  if (format === "folder")
+  if (isFolder(traits))
     return {
       headline: `No junk among ${plural(items.length, "file")}`,
       why: "A browser cannot see the forks and attributes that a Mac keeps on its own disk. To check those, compress the folder in Finder and drop the ZIP.",
