@@ -34,6 +34,7 @@ export type { Xattr } from "./formats/attributes/xattr.js";
 export type { FinderInfo } from "./formats/finder/finder-info.js";
 export type { MacMetadata } from "./formats/metadata.js";
 export { parseResourceFork, type Resource, writeResourceFork } from "./formats/resource-map/resource-fork.js";
+export type { ActionNeed, FindingAction } from "./ops/audit/advice.js";
 export type { AuditOptions } from "./ops/audit/audit.js";
 export type { FindingCode, Level } from "./ops/audit/codes.js";
 export type { Finding } from "./ops/audit/finding.js";
