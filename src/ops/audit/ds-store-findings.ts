@@ -40,8 +40,9 @@ export async function noteDsStore(
   const removable = item.entry >= 0 && isJunkItem(item);
   const store = attempt(() => parseDsStore(bytes));
   if (store instanceof ZipforkError || !store.complete) {
-    const cause = store instanceof ZipforkError ? store.message : "some of its records are damaged";
-    note("damaged-header", cause, { message: "Could not be decoded in full, so not all of it was audited", removable });
+    const cause = store instanceof ZipforkError ? store : undefined;
+    const message = "Could not be decoded in full, so not all of it was audited";
+    note("damaged-header", cause?.message ?? "some of its records are damaged", { message, cause, removable });
   }
   if (store instanceof ZipforkError) {
     note("ds-store", [], { message: NOT_DECODED, removable });

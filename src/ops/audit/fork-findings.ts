@@ -20,7 +20,11 @@ export function noteLink(bytes: Uint8Array, context: Context, note: Note, option
     isBookmark(bytes) ? parseBookmark(bytes, context.limits) : parseAliasRecord(bytes),
   );
   if (target instanceof ZipforkError)
-    note("damaged-header", target.message, { ...options, message: "Holds an alias that could not be decoded" });
+    note("damaged-header", target.message, {
+      ...options,
+      cause: target,
+      message: "Holds an alias that could not be decoded",
+    });
   else note("alias-target", { ...target }, options);
 }
 

@@ -49,7 +49,7 @@ export function noteXattr(xattr: Xattr, reach: NoteOptions, context: Context, no
     return;
   }
   const { value, unpacked, problem } = examineSharedXattr(xattr, context);
-  if (problem) note("undecodable-attribute", { name }, { message: problem.message, bytes, ...options });
+  if (problem) note("undecodable-attribute", { name }, { message: problem.message, cause: problem, bytes, ...options });
   else if (NAMED.includes(topic) && value !== null) note(topic, { name, value }, options);
   else if (NAMED.includes(topic))
     note(topic, unpacked === undefined ? { name } : { name, value: unpacked }, { bytes, ...options });

@@ -108,7 +108,7 @@ testWith("tar", "truncate")("sparse members and GNU long names are read", () => 
 
 test("an archive that is cut short or fails its CRC is never taken for whole", async () => {
   const packed = gzipSync(FROM_MAC);
-  await expect(statuses(FROM_MAC.subarray(0, 1100 + 1024))).rejects.toThrow("--salvage");
+  await expect(statuses(FROM_MAC.subarray(0, 1100 + 1024))).rejects.toMatchObject({ remedy: "salvage" });
   await expect(statuses(packed.subarray(0, -4))).rejects.toMatchObject({ name: "FormatError" });
   await expect(statuses(packed.with(-6, packed.at(-6) ^ 1))).rejects.toMatchObject({ name: "FormatError" });
   expect(await statuses(FROM_MAC.subarray(0, 1100 + 1024), { salvage: true })).toEqual(["paired d"]);
