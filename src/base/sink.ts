@@ -23,7 +23,7 @@ export function borrowing(sink: Sink): Sink {
 const COPY_SIZE = 2 * BLOCK_SIZE;
 
 /** Gathers small writes into blocks, and counts the bytes. It reuses its buffers, so `sink` may only borrow them. */
-export class Output {
+export class BufferedSink {
   position = 0;
   private readonly sink: Sink;
   private pending = NO_BYTES;
@@ -90,7 +90,7 @@ export class Output {
 }
 
 export async function copySource(source: Source, sink: Sink, onCopied?: (offset: number) => void): Promise<void> {
-  const output = new Output(sink);
+  const output = new BufferedSink(sink);
   await output.copy(source, 0, source.size, onCopied);
   await output.flush();
 }

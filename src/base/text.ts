@@ -164,3 +164,9 @@ export function fromBase64(text: string): Uint8Array | null {
     return null;
   }
 }
+
+/** The kind of UTF-16 that a text's byte order mark announces, or null if it has no such mark. */
+export function markedUtf16(bytes: Uint8Array): "utf-16le" | "utf-16be" | null {
+  if (bytes[0] === 0xff && bytes[1] === 0xfe) return "utf-16le";
+  return bytes[0] === 0xfe && bytes[1] === 0xff ? "utf-16be" : null;
+}

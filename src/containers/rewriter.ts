@@ -4,7 +4,7 @@ import type { Sink } from "../base/sink.js";
 import type { Source } from "../base/source.js";
 
 /** New data for an entry, made when it is asked for. */
-export type Replacement = () => Promise<Source>;
+export type NewData = () => Promise<Source>;
 
 /** A change to an entry's header. A container ignores the fields that mean nothing to it. */
 export interface HeaderChange {
@@ -40,7 +40,7 @@ export interface Edits {
   /** A rule and not a list, since it may touch every entry. Absent where no header changes. */
   readonly patch?: HeaderRule;
   /** The few entries whose data changes. */
-  readonly replaced: ReadonlyMap<number, Replacement>;
+  readonly replaced: ReadonlyMap<number, NewData>;
   /** By entry and name, the new values of attributes that the container holds. Null removes one. */
   readonly attributes: ReadonlyMap<number, ReadonlyMap<string, Uint8Array | null>>;
   /** For a ZIP: the few entries that move to the front, in their new order. */

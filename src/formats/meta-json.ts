@@ -1,7 +1,15 @@
 // NAME.meta.json: everything that a raw NAME.rsrc leaves out. Users keep these files, so every version must stay readable.
 import { attempt, FormatError, UnsupportedError, ZipforkError } from "../base/errors.js";
 import type { Limits } from "../base/limits.js";
-import { decodeUtf8, decodeUtf8OrMacRoman, encodeUtf8, fromBase64, toBase64, tryUtf8 } from "../base/text.js";
+import {
+  decodeUtf8,
+  decodeUtf8OrMacRoman,
+  encodeUtf8,
+  fromBase64,
+  markedUtf16,
+  toBase64,
+  tryUtf8,
+} from "../base/text.js";
 import { isoTime } from "../base/time.js";
 import { mapDates } from "./apple/dates.js";
 import { decodeXattr } from "./attributes/decode.js";
@@ -23,8 +31,7 @@ export interface MetaJson {
 
 /** Editors on Windows may save it as UTF-16, or with a byte-order mark. */
 function decodeJsonText(bytes: Uint8Array): string {
-  const utf16 =
-    bytes[0] === 0xff && bytes[1] === 0xfe ? "utf-16le" : bytes[0] === 0xfe && bytes[1] === 0xff ? "utf-16be" : null;
+  const utf16 = markedUtf16(bytes);
   return utf16 ? new TextDecoder(utf16).decode(bytes) : decodeUtf8(bytes).replace(/^\ufeff/, "");
 }
 

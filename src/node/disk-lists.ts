@@ -5,14 +5,14 @@ import { placesOf } from "../base/bytes.js";
 import { splitExtension, toNfc } from "../base/paths.js";
 import type { StripPlan } from "../ops/rewrite/plan.js";
 import { SealedInput } from "../ops/seals/input.js";
-import { FileList, type Listing } from "../ops/seals/list.js";
+import { type ListedPath, ListSeal } from "../ops/seals/list.js";
 import { mayBeList, sealsOf } from "../ops/seals/table.js";
 import { namesIn, realPath, statOf, systemPath } from "./disk.js";
 import type { FolderPart } from "./folder-input.js";
 import { diskFilesOf, openFolderPart } from "./open.js";
 
 /** By the NFC path from the folder that holds the list. */
-type Listed = ReadonlyMap<string, readonly { readonly list: FileList; readonly listing: Listing }[]>;
+type Listed = ReadonlyMap<string, readonly { readonly list: ListSeal; readonly listing: ListedPath }[]>;
 
 function listsAndSubjects(folder: string): FolderPart {
   try {
@@ -26,12 +26,12 @@ function listsAndSubjects(folder: string): FolderPart {
 }
 
 async function listedIn(folder: string): Promise<Listed> {
-  const listed = new Map<string, { list: FileList; listing: Listing }[]>();
+  const listed = new Map<string, { list: ListSeal; listing: ListedPath }[]>();
   const part = listsAndSubjects(folder);
   if (part.size === 0) return listed;
   const archive = await openFolderPart(folder, part, {});
   for (const list of await sealsOf(new SealedInput(archive)).finally(() => archive.close())) {
-    if (!(list instanceof FileList)) continue;
+    if (!(list instanceof ListSeal)) continue;
     for (const listing of list.file.listings) {
       const path = toNfc(listing.path);
       listed.set(path, [...(listed.get(path)?.slice(-7) ?? []), { list, listing }]);

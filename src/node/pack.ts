@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import type { ZipFile } from "yazl";
 import type { Archive } from "../archive/archive.js";
-import { Output, type Sink } from "../base/sink.js";
+import { BufferedSink, type Sink } from "../base/sink.js";
 import { collect } from "../base/source.js";
 import { SMALL_ENTRY } from "../containers/container.js";
 import { storedName, unixMode } from "../containers/new-zip.js";
@@ -78,7 +78,7 @@ class YazlWriter {
 }
 
 async function drain(stream: Readable, sink: Sink): Promise<void> {
-  const output = new Output(sink);
+  const output = new BufferedSink(sink);
   for await (const chunk of stream) await output.write(chunk);
   await output.flush();
 }

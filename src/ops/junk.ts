@@ -1,4 +1,5 @@
 // The one list of the files that a Mac leaves behind besides its headers. A name makes a file a suspect, and its bytes decide.
+import { inMacosxFolder, isDotUnderscore } from "../archive/conventions.js";
 import type { LoadedItem } from "../archive/item.js";
 import { baseName } from "../base/paths.js";
 import { HEAD_SIZE, type Loaded } from "../containers/container.js";
@@ -24,6 +25,11 @@ export function isIconFile(path: string): boolean {
 export function junkKindOf(path: string, isEmpty: () => boolean): JunkKind | null {
   if (path === ".DS_Store" || path.endsWith("/.DS_Store")) return "ds-store";
   return isIconFile(path) && isEmpty() ? "folder-icon" : null;
+}
+
+/** Whether the path is named like anything that a Mac leaves behind, headers included. Only its bytes could prove it. */
+export function hasMacName(path: string): boolean {
+  return isDotUnderscore(path) || inMacosxFolder(path) || junkKindOf(path, () => true) !== null;
 }
 
 /** Whether a file named `.DS_Store` is one. `start` is the start of its data, or why that could not be read. */

@@ -2,7 +2,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { Random } from "../../scripts/random.js";
-import { copySource, Output } from "../../src/base/sink.js";
+import { BufferedSink, copySource } from "../../src/base/sink.js";
 
 const MIB = 2 ** 20;
 const NOISE = new Random(1740).bytes(6 * MIB);
@@ -21,7 +21,7 @@ test("writes and copies of any size come out whole and in order, however slow th
   const step = fc.record({ copied: fc.boolean(), start: fc.nat(MIB), length });
   const property = fc.asyncProperty(fc.array(step, { maxLength: 8 }), async (steps) => {
     const received = [];
-    const output = new Output(async (bytes) => {
+    const output = new BufferedSink(async (bytes) => {
       await nextTurn();
       received.push(Buffer.from(bytes));
     });

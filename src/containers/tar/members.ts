@@ -84,7 +84,7 @@ export async function readMember(
     const data = (await readExactly(source, at + BLOCK, size)).slice();
     if (type === "L" || type === "K") longNames.set(type, untilNul(data));
     else if (type !== "V") {
-      const extended = paxHeader(at, end, data, type === "A");
+      const extended = paxHeader(at, end, data, type === "A" ? "solaris-acl" : "records");
       pax.push(extended);
       for (const { key, value } of (type === "g" && extended.records) || [])
         if (INHERITED.test(key)) inherited.set(key, value);

@@ -4,6 +4,8 @@ import { readExactly, type Source } from "../../base/source.js";
 import { BLOCK } from "./header.js";
 import { bsdRecordsIn, isAccessList, macXattrName, type PaxRecord, parsePax } from "./pax.js";
 
+type PaxSyntax = "records" | "solaris-acl";
+
 export interface PaxHeader {
   /** Where its own header block is. */
   readonly start: number;
@@ -12,7 +14,7 @@ export interface PaxHeader {
   /** Of its data. */
   readonly size: number;
   /** Solaris keeps an access list in a header of its own, which is shown here as one record. */
-  readonly isOpaque: boolean;
+  readonly syntax: PaxSyntax;
   readonly hasMacXattrs: boolean;
   readonly hasAccessList: boolean;
   /** Whether it has records that only BSD tar knows, and whether a Mac wrote those. */
@@ -30,19 +32,21 @@ const RECORD_COST = 200;
 /** A header of dates and a few small attributes, which nearly every member has, always stays. */
 const SMALL_HEADER = 4096;
 
-function parse(data: Uint8Array, isOpaque: boolean): PaxRecord[] {
+function parse(data: Uint8Array, syntax: PaxSyntax): PaxRecord[] {
   // Solaris's text follows a number, which counts its entries.
-  return isOpaque ? [{ key: "SUN.acl", value: untilNul(data.subarray(data.indexOf(0) + 1)) }] : parsePax(data);
+  return syntax === "solaris-acl"
+    ? [{ key: "SUN.acl", value: untilNul(data.subarray(data.indexOf(0) + 1)) }]
+    : parsePax(data);
 }
 
-export function paxHeader(start: number, end: number, data: Uint8Array, isOpaque: boolean): PaxHeader {
-  const records = parse(data, isOpaque);
+export function paxHeader(start: number, end: number, data: Uint8Array, syntax: PaxSyntax): PaxHeader {
+  const records = parse(data, syntax);
   const bsd = [...bsdRecordsIn(records)];
   return {
     start,
     end,
     size: data.length,
-    isOpaque,
+    syntax,
     hasMacXattrs: records.some(({ key }) => macXattrName(key) !== null),
     hasAccessList: records.some(({ key }) => isAccessList(key)),
     bsdRecords: bsd.length === 0 ? "none" : bsd.some(({ key }) => MAC_RECORDS.includes(key)) ? "mac" : "bsd",
@@ -63,9 +67,9 @@ export function recordCache(): (header: PaxHeader) => void {
 
 export async function recordsOf(source: Source, headers: readonly PaxHeader[]): Promise<PaxRecord[]> {
   const all: (readonly PaxRecord[])[] = [];
-  for (const { records, start, size, isOpaque } of headers) {
+  for (const { records, start, size, syntax } of headers) {
     // Reading from its own block lets a compressed stream give that block next without starting over.
-    all.push(records ?? parse((await readExactly(source, start, BLOCK + size)).subarray(BLOCK), isOpaque));
+    all.push(records ?? parse((await readExactly(source, start, BLOCK + size)).subarray(BLOCK), syntax));
   }
   return all.flat();
 }

@@ -1,15 +1,15 @@
 import { paddingFor } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { decodePath, encodePath, tidyPath } from "../../base/paths.js";
-import { copySource, Output, type Sink } from "../../base/sink.js";
+import { BufferedSink, copySource, type Sink } from "../../base/sink.js";
 import { readExactly, type Source } from "../../base/source.js";
 import type { Container } from "../container.js";
 import {
   changesAnything,
   type Edits,
   type HeaderChange,
+  type NewData,
   type Objection,
-  type Replacement,
   type Rewriter,
   rejectedOutput,
   SALVAGED,
@@ -76,9 +76,12 @@ function nameAfter({ name, rawName }: TarMember, change: HeaderChange): Uint8Arr
 
 /** Data that several members share, under the first name that it has in the output. */
 interface Shared {
-  readonly replacement: Replacement | undefined;
+  readonly replacement: NewData | undefined;
   name: Uint8Array;
 }
+
+/** What an extended header is to describe. New data outdates its records of size and holes. */
+type Described = "same-data" | "new-data";
 
 /** Finds what each hard link can link to, once members have been removed, renamed or given new data. */
 class HardLinks {
@@ -94,7 +97,7 @@ class HardLinks {
   }
 
   /** Takes each member that is written. Returns the name that it links to, or null if it must carry its data. */
-  add(at: number, member: TarMember, name: Uint8Array, replacement: Replacement | undefined): Uint8Array | null {
+  add(at: number, member: TarMember, name: Uint8Array, replacement: NewData | undefined): Uint8Array | null {
     const keyOf = (bytes: Uint8Array): string => tidyPath(decodeTarName(bytes, this.tar.context));
     const holder = this.tar.hardLinks.get(at) ?? at;
     if (!this.holders.has(holder)) {
@@ -114,7 +117,7 @@ class HardLinks {
 class TarCopy {
   private readonly tar: Tar;
   private readonly edits: Edits;
-  private readonly output: Output;
+  private readonly output: BufferedSink;
   private readonly links: HardLinks;
   /** How far the input has been copied or passed over. */
   private cursor = 0;
@@ -122,7 +125,7 @@ class TarCopy {
   constructor(tar: Tar, edits: Edits, sink: Sink) {
     this.tar = tar;
     this.edits = edits;
-    this.output = new Output(sink);
+    this.output = new BufferedSink(sink);
     this.links = new HardLinks(tar);
   }
 
@@ -134,7 +137,8 @@ class TarCopy {
       if (!this.edits.removed[at]) await this.editMember(at, member, change);
       else {
         // A global header also applies to later members, so it stays when this one is removed.
-        for (const header of member.pax) if (header.start < member.start) await this.editPax(at, header, change, false);
+        for (const header of member.pax)
+          if (header.start < member.start) await this.editPax(at, header, change, "same-data");
         await this.cut(member.start, member.end);
       }
     }
@@ -170,7 +174,8 @@ class TarCopy {
     const isHeir = !link && tar.hardLinks.has(at);
     const data = link ? undefined : await (replacement?.() ?? (isHeir ? tar.context.spool(tar.stream(at)) : undefined));
     if (change.name !== undefined || (data && member.kind === "symlink")) return this.rename(at, member, change, data);
-    for (const header of member.pax) await this.editPax(at, header, change, !!data && header.start >= member.start);
+    for (const header of member.pax)
+      await this.editPax(at, header, change, data && header.start >= member.start ? "new-data" : "same-data");
     if (!data && !change.dropsOwner) return;
     await this.cut(member.headerAt, data ? member.end : member.headerAt + BLOCK);
     await this.writeHeader(member.headerAt, {
@@ -192,7 +197,7 @@ class TarCopy {
   ): Promise<void> {
     const { source } = this.tar;
     const own = member.pax.filter(({ start }) => start >= member.start);
-    for (const header of member.pax) if (!own.includes(header)) await this.editPax(at, header, change, false);
+    for (const header of member.pax) if (!own.includes(header)) await this.editPax(at, header, change, "same-data");
     await this.cut(member.start, member.end);
     // A symbolic link's data is its target.
     const isLink = member.kind === "symlink";
@@ -202,9 +207,9 @@ class TarCopy {
     const linkName = data ? null : (newLink ?? ownTarget);
     const stated = await recordsOf(
       source,
-      own.filter(({ isOpaque }) => !isOpaque),
+      own.filter(({ syntax }) => syntax === "records"),
     );
-    const records = this.keptRecords(at, stated, change, !!(data ?? newLink)).filter(
+    const records = this.keptRecords(at, stated, change, (data ?? newLink) ? "new-data" : "same-data").filter(
       ({ key }) => !NAME_RECORD.test(key),
     );
     if (name.length > FIELD.name[1]) records.push({ key: "path", value: name });
@@ -234,7 +239,7 @@ class TarCopy {
     at: number,
     records: readonly PaxRecord[],
     change: HeaderChange,
-    hasNewData: boolean,
+    describes: Described,
   ): PaxRecord[] {
     const attributes = this.edits.attributes.get(at);
     const bsdRecords = change.dropsBsdRecords ? bsdRecordsIn(records) : undefined;
@@ -242,18 +247,18 @@ class TarCopy {
       if ((change.dropsOwner && isOwnerRecord(record.key)) || bsdRecords?.has(record)) return [];
       const value = attributes?.get(macXattrName(record.key) ?? "");
       if (value !== undefined) return value ? [withXattrValue(record, value)] : [];
-      return hasNewData ? forNewData(record) : [record];
+      return describes === "new-data" ? forNewData(record) : [record];
     });
   }
 
-  private async editPax(at: number, header: PaxHeader, change: HeaderChange, hasNewData: boolean): Promise<void> {
+  private async editPax(at: number, header: PaxHeader, change: HeaderChange, describes: Described): Promise<void> {
     const { start, end } = header;
     // Reading the records again must not take a compressed stream past what is still to be copied.
     if (!header.records) await this.cut(start, start);
     const records = await recordsOf(this.tar.source, [header]);
-    const kept = this.keptRecords(at, records, change, hasNewData);
+    const kept = this.keptRecords(at, records, change, describes);
     const isSame = kept.length === records.length && kept.every((record, place) => record === records[place]);
-    if (isSame && (!change.dropsOwner || header.isOpaque)) return;
+    if (isSame && (!change.dropsOwner || header.syntax === "solaris-acl")) return;
     await this.cut(start, end);
     if (kept.length === 0) return;
     const body = encodePax(kept);

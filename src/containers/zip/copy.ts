@@ -1,6 +1,6 @@
 import { giveBackBlock, takeBlock } from "../../base/blocks.js";
 import { placesOf, u32le, viewOf } from "../../base/bytes.js";
-import { Output, type Sink } from "../../base/sink.js";
+import { BufferedSink, type Sink } from "../../base/sink.js";
 import { BLOCK_SIZE, readRange, type Source } from "../../base/source.js";
 import type { SpanBlock } from "../../base/spans.js";
 import { SMALL_ENTRY } from "../container.js";
@@ -42,7 +42,7 @@ export function withFirst(order: number[], { first }: Edits): number[] {
 class ZipCopy {
   private readonly zip: ZipParts;
   private readonly edits: Edits;
-  private readonly output: Output;
+  private readonly output: BufferedSink;
   private readonly newOffsets: Float64Array;
   /** The new records of the entries whose headers were made anew. */
   private readonly rebuilt = new Map<number, ZipRecord>();
@@ -52,7 +52,7 @@ class ZipCopy {
   constructor(zip: ZipParts, edits: Edits, sink: Sink) {
     this.zip = zip;
     this.edits = edits;
-    this.output = new Output(sink);
+    this.output = new BufferedSink(sink);
     this.newOffsets = new Float64Array(zip.directory.count);
     this.strayBytes = zip.layout.firstEntry - zip.surroundings.prefixLength;
   }

@@ -1,5 +1,5 @@
 import type { Deflated, Engine } from "../../base/engine.js";
-import type { Output } from "../../base/sink.js";
+import type { BufferedSink } from "../../base/sink.js";
 import { ByteWriter } from "../../base/writer.js";
 import { writeCentral, type ZipRecord } from "./records.js";
 
@@ -28,7 +28,7 @@ export class NewDirectory {
     else blocks.push({ bytes: engine.deflateBytes(plain).slice(), size: plain.length, crc: engine.crc32(plain) });
   }
 
-  async writeTo(output: Output): Promise<void> {
+  async writeTo(output: BufferedSink): Promise<void> {
     for (const block of this.blocks) {
       const [plain] = "crc" in block ? await this.engine.inflateMany([block]) : [block];
       await output.write(plain as Uint8Array);

@@ -1,6 +1,6 @@
 import type { Engine } from "../../base/engine.js";
 import { FormatError } from "../../base/errors.js";
-import type { Output } from "../../base/sink.js";
+import type { BufferedSink } from "../../base/sink.js";
 import { type Chunks, collect } from "../../base/source.js";
 import { aesField, encrypt } from "./encryption.js";
 import type { Extra } from "./extras.js";
@@ -17,7 +17,7 @@ const DEFLATE_OPTIONS = 0x0006;
 
 /** Writes a local header, `content` and any descriptor, packed as `template` says. Returns the finished record. */
 export async function writeEntry(
-  output: Output,
+  output: BufferedSink,
   engine: Engine,
   template: ZipRecord,
   localExtras: readonly Extra[],

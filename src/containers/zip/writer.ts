@@ -1,6 +1,6 @@
 import { equalBytes, NO_BYTES } from "../../base/bytes.js";
 import type { Deflater, Engine } from "../../base/engine.js";
-import { Output, type Sink } from "../../base/sink.js";
+import { BufferedSink, type Sink } from "../../base/sink.js";
 import { ByteWriter } from "../../base/writer.js";
 import { NewDirectory } from "./new-directory.js";
 import { type NewEntry, type NewRecord, RecordMaker } from "./new-entry.js";
@@ -45,7 +45,7 @@ interface UnderWay extends Pick<Batch, "records" | "data"> {
 export class ZipWriter {
   /** Whether a write has begun and not ended. After a failure, nothing more can be added then. */
   isWriting = false;
-  private readonly output: Output;
+  private readonly output: BufferedSink;
   private readonly engine: Engine;
   private readonly deflater: Deflater;
   private readonly records = new RecordMaker();
@@ -54,7 +54,7 @@ export class ZipWriter {
   private readonly underWay: UnderWay[] = [];
 
   constructor(sink: Sink, engine: Engine) {
-    this.output = new Output(sink);
+    this.output = new BufferedSink(sink);
     this.engine = engine;
     this.deflater = engine.newDeflater();
     this.directory = new NewDirectory(engine);

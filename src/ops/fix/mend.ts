@@ -70,9 +70,9 @@ export async function survey(contents: Contents, named?: KindName): Promise<Surv
 }
 
 async function explainLayout(mending: Mending, { contents, name, held, doubtful }: Survey): Promise<void> {
-  const hemmedIn = name === null && !doubtful ? await packageBesideFiles(contents) : null;
-  if (hemmedIn) {
-    const { root, kind } = hemmedIn.found;
+  const besideFiles = name === null && !doubtful ? await packageBesideFiles(contents) : null;
+  if (besideFiles) {
+    const { root, kind } = besideFiles.found;
     const message = `the folder ${root} seems to be ${kind.title}, but stays, since other files lie beside it; zip that folder alone, and try again`;
     mending.say("note", "fix.unsure", null, message);
   }

@@ -2,7 +2,7 @@ import type { Context } from "../../base/context.js";
 import type { Diagnostic, Help } from "../../base/diagnostics.js";
 import { toNfc } from "../../base/paths.js";
 import { filterInSteps } from "../../base/steps.js";
-import type { EntryHeaders, HeaderChange, Objection, Replacement } from "../../containers/rewriter.js";
+import type { EntryHeaders, HeaderChange, NewData, Objection } from "../../containers/rewriter.js";
 import type { Contents } from "../packages/contents.js";
 import type { Kind, Package } from "../packages/kind.js";
 import type { RepairGroup } from "../rewrite/records.js";
@@ -24,7 +24,7 @@ export class Mending {
   readonly groups: RepairGroup[] = [];
   readonly diagnostics: Diagnostic[] = [];
   readonly objections: Objection[] = [];
-  readonly replaced = new Map<number, Replacement>();
+  readonly replaced = new Map<number, NewData>();
   readonly first: number[] = [];
   /** The new mode of each entry, or 0. */
   readonly modes: Uint16Array;

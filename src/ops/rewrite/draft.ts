@@ -8,8 +8,8 @@ import {
   changesAnything,
   type Edits,
   type HeaderRule,
+  type NewData,
   type Objection,
-  type Replacement,
 } from "../../containers/rewriter.js";
 import type { DataBeside } from "../guard/data.js";
 import { emptySummary, nothingRemaining, type RenewedSeal, type RepairGroup, type UnreadPart } from "./records.js";
@@ -19,7 +19,7 @@ import type { Selection, StripOptions } from "./selection.js";
 export type RemovedKind = "headers" | "dsStores" | "iconFiles" | "folders" | "volumeEntries" | "sidecars";
 
 /** What the drafts of one input and of all its inner inputs share. */
-export interface DraftSettings {
+export interface PlanJob {
   readonly options: StripOptions;
   readonly selection: Selection;
   /** Drafts the plan of an inner input in the same way. */
@@ -31,14 +31,14 @@ export interface DraftSettings {
 /** A plan in the making: the edits so far, and what there is to say about them. */
 export class Draft implements Edits {
   readonly archive: Archive;
-  readonly job: DraftSettings;
+  readonly job: PlanJob;
   readonly options: StripOptions;
   readonly selection: Selection;
   readonly paths: PathIndex;
 
   readonly removed: Uint8Array;
   patch: HeaderRule | undefined;
-  readonly replaced = new Map<number, Replacement>();
+  readonly replaced = new Map<number, NewData>();
   readonly attributes: Map<number, ReadonlyMap<string, Uint8Array | null>> = new Map();
   readonly first: number[] = [];
   dropsStrayBytes = false;
@@ -60,7 +60,7 @@ export class Draft implements Edits {
   readonly summary = emptySummary();
   readonly remaining = nothingRemaining();
 
-  constructor(archive: Archive, job: DraftSettings) {
+  constructor(archive: Archive, job: PlanJob) {
     this.archive = archive;
     this.job = job;
     this.options = job.options;

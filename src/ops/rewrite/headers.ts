@@ -12,7 +12,7 @@ import { folderOf, toNfc } from "../../base/paths.js";
 import { pause } from "../../base/pause.js";
 import { bytesSource } from "../../base/source.js";
 import { type Loaded, SMALL_ENTRY } from "../../containers/container.js";
-import type { Replacement } from "../../containers/rewriter.js";
+import type { NewData } from "../../containers/rewriter.js";
 import { HEADER_DAMAGED } from "../../formats/apple/read.js";
 import { isRoutineHeader } from "../../formats/apple/routine-header.js";
 import { leftoverBytes } from "../../formats/apple/unexplained.js";
@@ -174,7 +174,7 @@ class HeaderPlanner {
     );
   }
 
-  private replacement(index: number, { kept }: Reduced, reduceHeader: (origin: Origin) => Reduced): Replacement {
+  private replacement(index: number, { kept }: Reduced, reduceHeader: (origin: Origin) => Reduced): NewData {
     const { container, context } = this.draft.archive;
     if (container.size(index) <= LARGEST_HELD) return sourceOf(dotUnderscoreHeader(kept).bytes);
     return async () => {
@@ -218,6 +218,6 @@ class HeaderPlanner {
   }
 }
 
-function sourceOf(bytes: Uint8Array): Replacement {
+function sourceOf(bytes: Uint8Array): NewData {
   return async () => bytesSource(bytes);
 }

@@ -15,7 +15,7 @@ import { expected, IoError, LimitError, ZipforkError } from "../../base/errors.j
 import { COST } from "../../base/limits.js";
 import { baseName, splitExtension } from "../../base/paths.js";
 import { pull } from "../../base/sink.js";
-import type { Replacement } from "../../containers/rewriter.js";
+import type { NewData } from "../../containers/rewriter.js";
 import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import type { Draft } from "./draft.js";
 import { NEEDS_NESTED, type Remaining, type StripSummary } from "./records.js";
@@ -80,7 +80,7 @@ async function* withinAllowance(
 
 interface Planned {
   readonly inner: Draft;
-  readonly cleaned: Replacement;
+  readonly cleaned: NewData;
 }
 
 /** The same for the names of one file, where their extensions agree too: those say what kind of package it is. */
@@ -94,7 +94,7 @@ export async function planInner(
   draft: Draft,
   files: Iterable<InnerFile> | AsyncIterable<InnerFile>,
   isGlance: boolean,
-  replace: (file: InnerFile, cleaned: Replacement) => void,
+  replace: (file: InnerFile, cleaned: NewData) => void,
 ): Promise<void> {
   const { nested } = draft.options;
   const linked = new Map<string | undefined, Planned>();
@@ -191,7 +191,7 @@ function absorb(draft: Draft, inner: Draft, path: string): boolean {
 }
 
 /** The inner input is planned again when its turn comes, so that no more than one is held at a time. */
-function cleanedForm(draft: Draft, { file: { path }, reopen }: Inner): Replacement {
+function cleanedForm(draft: Draft, { file: { path }, reopen }: Inner): NewData {
   return async () => {
     const archive = await reopen();
     try {

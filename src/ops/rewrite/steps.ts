@@ -4,7 +4,7 @@ import { placesOf } from "../../base/bytes.js";
 import { pause } from "../../base/pause.js";
 import type { EntryRole } from "../../containers/container.js";
 import { settleSeals } from "../seals/settle.js";
-import { Draft, type DraftSettings } from "./draft.js";
+import { Draft, type PlanJob } from "./draft.js";
 import { planOwners, planStrayBytes } from "./facts.js";
 import { planHeaders } from "./headers.js";
 import { planInnerEntries, UNASKED } from "./inner.js";
@@ -48,7 +48,7 @@ function countKeptFiles({ archive: { container }, removed, removedCount, keptMet
 
 async function draftOne(
   archive: Archive,
-  job: DraftSettings,
+  job: PlanJob,
   isGlance: boolean,
   more: MoreEdits | undefined,
 ): Promise<Draft> {
@@ -68,7 +68,7 @@ async function draftOne(
 }
 
 export async function draftPlan(archive: Archive, options: StripOptions, more?: MoreEdits): Promise<Draft> {
-  const job: DraftSettings = {
+  const job: PlanJob = {
     options,
     selection: await Selection.from(options),
     allowance: { ...UNASKED },

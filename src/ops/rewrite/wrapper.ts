@@ -7,7 +7,7 @@ import { baseName, joinAccents } from "../../base/paths.js";
 import { bytesSource, readRange, type Source } from "../../base/source.js";
 import { formatSize } from "../../base/words.js";
 import { type EntryRole, HEAD_SIZE } from "../../containers/container.js";
-import type { Replacement } from "../../containers/rewriter.js";
+import type { NewData } from "../../containers/rewriter.js";
 import { NO_DATES } from "../../formats/apple/dates.js";
 import { leftoverInEntries } from "../../formats/apple/unexplained.js";
 import { isBlank, type MacMetadata } from "../../formats/metadata.js";
@@ -46,7 +46,7 @@ export async function planWrapper(draft: Draft, role: EntryRole, isGlance: boole
   const reduced = reduce(metadata, path, verdict, selection);
   for (const problem of opened.problems) draft.leaveUnread(null, problem, "warning");
 
-  let cleanedData: Replacement | undefined;
+  let cleanedData: NewData | undefined;
   await planInner(draft, [file], isGlance, (_, cleaned) => (cleanedData = cleaned));
   const hasScraps = !!opened.appleFile && (opened.outsideBytes > 0 || leftoverInEntries(opened.appleFile) > 0);
   const isReduced = reduced.kept !== metadata || (hasScraps && selection.removes(["private"]));

@@ -2,10 +2,10 @@
 import { baseName, folderOf } from "../../base/paths.js";
 import { eachInSteps } from "../../base/steps.js";
 import { decodeBinary, encodeBinary } from "../../base/text.js";
-import type { Replacement } from "../../containers/rewriter.js";
+import type { NewData } from "../../containers/rewriter.js";
 import { algorithmOf } from "./checksums.js";
 import type { SealedInput } from "./input.js";
-import { FileList, gather, type Listing, resolveIn, spliced, type Text, textOf, unreadList } from "./list.js";
+import { gather, type ListedPath, ListSeal, resolveIn, spliced, type Text, textOf, unreadList } from "./list.js";
 import type { Marker, Seal } from "./seal.js";
 
 const TAG_FILE = /^(?:(?:tag)?manifest-.+|fetch|bag-info|package-info)\.txt$/;
@@ -13,7 +13,7 @@ const MANIFEST_LINE = /(?<=^\ufeff?|[\r\n])(?<hex>[\da-f]+)[ \t]+\*?(?<name>[^\r
 const FETCH_LINE = /(?<=^|[\r\n])\S+[ \t]+(?:\d+|-)[ \t]+(?<name>[^\r\n]+)(?:\r\n?|\n|$)/dg;
 const OXUM = /^\ufeff?Payload-Oxum[ \t]*:[ \t]*(\d+)\.(\d+)/dim;
 
-function* listingsOf(input: SealedInput, base: string, text: string, form: RegExp): Generator<Listing> {
+function* listingsOf(input: SealedInput, base: string, text: string, form: RegExp): Generator<ListedPath> {
   for (const { 0: line, index, groups, indices } of text.matchAll(form)) {
     const { name = "", hex } = groups ?? {};
     const decoded = (escapes: RegExp): string => resolveIn(base, name.replace(escapes, decodeURIComponent));
@@ -31,13 +31,13 @@ function* listingsOf(input: SealedInput, base: string, text: string, form: RegEx
 }
 
 /** The payload's bytes and files. Only listed files count: a Mac's tar adds headers that were never part of the bag. */
-function payloadOxum(input: SealedInput, marker: Marker, text: Text, manifests: readonly FileList[]): Seal[] {
+function payloadOxum(input: SealedInput, marker: Marker, text: Text, manifests: readonly ListSeal[]): Seal[] {
   const stated = OXUM.exec(text.text);
   if (!stated) return [];
   const listed = (): string[] => manifests.flatMap((manifest) => manifest.listed());
   const renew: Seal["renew"] = async (renewal) => {
     let [bytes, files] = [Number(stated[1]), Number(stated[2])];
-    const [changed, rewritten]: [Set<number>, Replacement[]] = [new Set(), []];
+    const [changed, rewritten]: [Set<number>, NewData[]] = [new Set(), []];
     await eachInSteps(input.context, listed(), (path) => {
       const entry = input.find(path);
       if (entry === undefined || changed.has(entry)) return;
@@ -65,7 +65,7 @@ async function sealsOfBag(input: SealedInput, declaration: Marker, tagFiles: rea
   const isLatin1 = /^Tag-File-Character-Encoding:\s*(?:ISO.?8859.1|latin.?1)\b/im.test(
     (await input.text(declaration.entry)) ?? "",
   );
-  const [seals, manifests, infos]: [Seal[], FileList[], [Marker, Text][]] = [[], [], []];
+  const [seals, manifests, infos]: [Seal[], ListSeal[], [Marker, Text][]] = [[], [], []];
   for await (const { bytes, ...marker } of input.read(tagFiles)) {
     const name = baseName(marker.path);
     const text = bytes && (isLatin1 ? { text: decodeBinary(bytes), encode: encodeBinary } : textOf(bytes));
@@ -74,7 +74,7 @@ async function sealsOfBag(input: SealedInput, declaration: Marker, tagFiles: rea
     else {
       const form = name === "fetch.txt" ? FETCH_LINE : MANIFEST_LINE;
       const listings = await gather(input, listingsOf(input, base, text.text, form));
-      const list = listings && new FileList(input, { kind: "bag", marker, base, text, listings });
+      const list = listings && new ListSeal(input, { kind: "bag", marker, base, text, listings });
       seals.push(list ?? unreadList(marker, base));
       if (list && name.startsWith("manifest-")) manifests.push(list);
     }

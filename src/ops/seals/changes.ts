@@ -3,10 +3,10 @@ import type { DigestName } from "../../base/hashes.js";
 import { folderOf, tidyPath, toNfc } from "../../base/paths.js";
 import { readRange, type Source } from "../../base/source.js";
 import { inSteps } from "../../base/steps.js";
-import type { Edits, Replacement } from "../../containers/rewriter.js";
+import type { Edits, NewData } from "../../containers/rewriter.js";
 import type { Draft } from "../rewrite/draft.js";
 import type { RenewedSeal } from "../rewrite/records.js";
-import type { Marker, SealedInput } from "./input.js";
+import { digestsOf, type Marker, type SealedInput } from "./input.js";
 
 export interface Change {
   readonly entry: number;
@@ -71,13 +71,7 @@ export class Changes {
   }
 
   async digest(name: DigestName, data: Source): Promise<Uint8Array> {
-    const { context } = this.input;
-    const hash = (await context.engine.loadHash(name))();
-    for await (const chunk of readRange(data, 0, data.size)) {
-      context.checkAborted();
-      hash.update(chunk);
-    }
-    return hash.digest();
+    return (await digestsOf([name], readRange(data, 0, data.size), this.input.context)).digests[0] as Uint8Array;
   }
 
   protected forget(): void {
@@ -87,7 +81,7 @@ export class Changes {
 
 export class Renewal extends Changes {
   readonly draft: Draft;
-  private readonly madeOnce = new WeakSet<Replacement>();
+  private readonly madeOnce = new WeakSet<NewData>();
   private readonly names = new Map<number, string>();
 
   constructor(input: SealedInput, draft: Draft) {
@@ -99,17 +93,17 @@ export class Renewal extends Changes {
    * The new data of an entry that has some. It is made once, when first asked for: a checksum must be that of the very
    * bytes that are written, and encrypting gives other bytes each time.
    */
-  newData(entry: number): Replacement | undefined {
+  newData(entry: number): NewData | undefined {
     const make = this.draft.replaced.get(entry);
     if (!make || this.madeOnce.has(make)) return make;
     let made: Promise<Source> | undefined;
-    const once: Replacement = () => (made ??= make());
+    const once: NewData = () => (made ??= make());
     this.madeOnce.add(once);
     this.draft.replaced.set(entry, once);
     return once;
   }
 
-  replace(entry: number, data: Replacement): void {
+  replace(entry: number, data: NewData): void {
     this.draft.replaced.set(entry, data);
     this.forget();
   }

@@ -1,7 +1,7 @@
 // Lists of checksums, as md5sum, sha256sum, BSD's md5, OpenSSL and SFV tools write them.
 import { baseName, folderOf } from "../../base/paths.js";
 import type { SealedInput } from "./input.js";
-import { type Algorithm, FileList, gather, type Listing, resolveIn, type Span, textOf, unreadList } from "./list.js";
+import { type Algorithm, gather, type ListedPath, ListSeal, resolveIn, type Span, textOf, unreadList } from "./list.js";
 import type { Marker, Seal } from "./seal.js";
 
 const BY_DIGITS: Readonly<Record<number, Algorithm>> = {
@@ -89,7 +89,7 @@ function subjectOf(input: SealedInput, { path }: Marker): string | undefined {
   return entry !== undefined && input.container.kind(entry) === "file" ? subject : undefined;
 }
 
-function* listingsOf(input: SealedInput, marker: Marker, base: string, lines: readonly Line[]): Generator<Listing> {
+function* listingsOf(input: SealedInput, marker: Marker, base: string, lines: readonly Line[]): Generator<ListedPath> {
   const subject = subjectOf(input, marker);
   for (const { whole, hex, hexAt, name, nameAt, isEscaped } of lines) {
     const digest = { at: hexAt, algorithm: algorithmOf(hex) };
@@ -124,7 +124,7 @@ export async function checksumLists(input: SealedInput, markers: readonly Marker
         seals.push(unreadList(marker, base, (path) => path === (subject ?? path)));
       continue;
     }
-    seals.push(new FileList(input, { kind: "checksums", marker, base, text, listings }));
+    seals.push(new ListSeal(input, { kind: "checksums", marker, base, text, listings }));
     if (/^\ufeff?(?:-----BEGIN PGP SIGNED MESSAGE-----|untrusted comment: )/.test(text.text))
       seals.push(signedWithin(marker));
   }

@@ -22,7 +22,7 @@ import {
   renewDocument,
   withNewDigests,
 } from "./image-documents.js";
-import type { SealedInput } from "./input.js";
+import { digestsOf, type SealedInput } from "./input.js";
 import type { Marker, Seal, SealRow } from "./seal.js";
 
 /** No file of an image lies deeper than `blobs/sha256/HEX`. */
@@ -113,16 +113,8 @@ class ImageRenewal {
   }
 
   private async measure(chunks: Chunks): Promise<{ digests: string[]; size: number }> {
-    const { context } = this.input;
-    const hashes = await Promise.all(this.algorithms.map(async (name) => (await context.engine.loadHash(name))()));
-    let size = 0;
-    for await (const chunk of chunks) {
-      for (const hash of hashes) hash.update(chunk);
-      size += chunk.length;
-      await pause();
-      context.checkAborted();
-    }
-    return { digests: hashes.map((hash) => toHex(hash.digest())), size };
+    const { digests, size } = await digestsOf(this.algorithms, chunks, this.input.context);
+    return { digests: digests.map((digest) => toHex(digest)), size };
   }
 
   /** Records what the digests of `before` become, and returns them. */

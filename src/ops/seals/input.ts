@@ -2,7 +2,10 @@ import type { Archive } from "../../archive/archive.js";
 import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
 import { PathIndex } from "../../archive/path-index.js";
 import type { Context } from "../../base/context.js";
+import type { DigestName } from "../../base/hashes.js";
 import { decodePath } from "../../base/paths.js";
+import { pause } from "../../base/pause.js";
+import type { Chunks } from "../../base/source.js";
 import { inSteps } from "../../base/steps.js";
 import type { Container } from "../../containers/container.js";
 
@@ -16,6 +19,23 @@ const FILES_AT_ONCE = 256;
 const BYTES_AT_ONCE = 8 * 2 ** 20;
 
 type Opened = Pick<Archive, "name" | "container" | "context">;
+
+/** Reads `data` once, for a digest of each kind in `names`. */
+export async function digestsOf(
+  names: readonly DigestName[],
+  data: Chunks,
+  context: Context,
+): Promise<{ digests: Uint8Array[]; size: number }> {
+  const hashes = await Promise.all(names.map(async (name) => (await context.engine.loadHash(name))()));
+  let size = 0;
+  for await (const chunk of data) {
+    for (const hash of hashes) hash.update(chunk);
+    size += chunk.length;
+    await pause();
+    context.checkAborted();
+  }
+  return { digests: hashes.map((hash) => hash.digest()), size };
+}
 
 /** An input as it is before any edit, for the seals to look at. */
 export class SealedInput {

@@ -1,16 +1,15 @@
 // A text file that names other files. Renewing it changes only the places that have become untrue.
 import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
-import { hasSignature } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import type { DigestName } from "../../base/hashes.js";
 import { decodePath, encodePath, toNfc } from "../../base/paths.js";
 import { pause } from "../../base/pause.js";
 import { bytesSource, type Chunks, readRange, type Source } from "../../base/source.js";
 import { eachInSteps } from "../../base/steps.js";
-import { decoderFor, toHex } from "../../base/text.js";
+import { decoderFor, markedUtf16, toHex } from "../../base/text.js";
 import { ByteWriter } from "../../base/writer.js";
-import type { Replacement } from "../../containers/rewriter.js";
-import { junkKindOf } from "../junk.js";
+import type { NewData } from "../../containers/rewriter.js";
+import { hasMacName } from "../junk.js";
 import type { RenewedSeal } from "../rewrite/records.js";
 import type { Changes, Renewal } from "./changes.js";
 import type { SealedInput } from "./input.js";
@@ -20,7 +19,7 @@ export type Span = readonly [start: number, end: number];
 export type Algorithm = DigestName | "crc32";
 
 /** A place where a list names a file. */
-export interface Listing {
+export interface ListedPath {
   /** From the top of the input. */
   readonly path: string;
   /** The text that goes if the file does. Absent where it cannot go. */
@@ -40,14 +39,14 @@ export interface Text {
 
 /** PowerShell writes UTF-16, which XML and BagIt allow too. Its byte order mark stays in the text. */
 export function textOf(bytes: Uint8Array): Text {
-  const order = hasSignature(bytes, "\xff\xfe") ? "le" : hasSignature(bytes, "\xfe\xff") ? "be" : null;
-  if (!order) return { text: decodePath(bytes), encode: encodePath };
+  const utf16 = markedUtf16(bytes);
+  if (!utf16) return { text: decodePath(bytes), encode: encodePath };
   const encode = (text: string): Uint8Array => {
     const out = new ByteWriter();
-    for (let at = 0; at < text.length; at++) out[order === "le" ? "u16le" : "u16"](text.charCodeAt(at));
+    for (let at = 0; at < text.length; at++) out[utf16 === "utf-16le" ? "u16le" : "u16"](text.charCodeAt(at));
     return out.finish();
   };
-  return { text: `\ufeff${decoderFor(`utf-16${order}`)(bytes.subarray(2))}`, encode };
+  return { text: `\ufeff${decoderFor(utf16)(bytes.subarray(2))}`, encode };
 }
 
 /** Follows `path` from `folder`, which has its slash. */
@@ -106,20 +105,16 @@ export function spliced({ text, encode }: Text, splices: readonly Splice[]): Sou
   return bytesSource(encode(result + text.slice(at)));
 }
 
-export function hasMacName(path: string): boolean {
-  return isDotUnderscore(path) || inMacosxFolder(path) || junkKindOf(path, () => true) !== null;
-}
-
 export interface ListFile {
   readonly kind: RenewedSeal["kind"];
   readonly marker: Marker;
   /** The folder that its names start from, with its slash. It holds the list. */
   readonly base: string;
   readonly text: Text;
-  readonly listings: readonly Listing[];
+  readonly listings: readonly ListedPath[];
 }
 
-export class FileList implements Seal {
+export class ListSeal implements Seal {
   readonly file: ListFile;
   readonly own: readonly number[];
   private readonly input: SealedInput;
@@ -145,11 +140,11 @@ export class FileList implements Seal {
   async renew(renewal: Renewal): Promise<void> {
     const { kind, marker, text, listings } = this.file;
     const { splices, rewritten, dropped } = await this.compare(renewal);
-    const restated: [Listing, Replacement][] = [];
+    const restated: [ListedPath, NewData][] = [];
     for (const [listing, entry] of rewritten) {
       // To renew a checksum that was wrong would hide a damaged file.
       if (await this.isTrue(listing, () => this.input.container.stream(entry), this.input.context))
-        restated.push([listing, renewal.newData(entry) as Replacement]);
+        restated.push([listing, renewal.newData(entry) as NewData]);
       else renewal.object(`${marker.path} has a checksum of ${listing.path} that is wrong, or of an unknown kind`);
     }
     if (splices.length + restated.length === 0) return;
@@ -169,7 +164,7 @@ export class FileList implements Seal {
   }
 
   /** The entry that a listing stands for after the edits, where one of that name stays. */
-  private entryOf({ path }: Listing, { removed }: Changes["edits"]): number | undefined {
+  private entryOf({ path }: ListedPath, { removed }: Changes["edits"]): number | undefined {
     const { paths } = this.input;
     const entry = this.input.find(path);
     if (entry === undefined || !removed[entry]) return entry;
@@ -178,11 +173,11 @@ export class FileList implements Seal {
 
   private async compare(
     renewal: Renewal,
-  ): Promise<{ splices: Splice[]; rewritten: [Listing, number][]; dropped: number }> {
+  ): Promise<{ splices: Splice[]; rewritten: [ListedPath, number][]; dropped: number }> {
     const { marker, base, listings } = this.file;
     const { edits } = renewal;
     const baseAfter = renewal.folderAfter(base, marker);
-    const found = { splices: [] as Splice[], rewritten: [] as [Listing, number][], dropped: 0 };
+    const found = { splices: [] as Splice[], rewritten: [] as [ListedPath, number][], dropped: 0 };
     await this.input.paths.prepareToFind();
     await eachInSteps(this.input.context, listings, (listing) => {
       const { path, whole, name, digest } = listing;
@@ -205,14 +200,14 @@ export class FileList implements Seal {
   }
 
   /** Whether the listing has the checksum of this data. */
-  async isTrue({ digest }: Listing, data: () => Chunks, context: Context): Promise<boolean> {
+  async isTrue({ digest }: ListedPath, data: () => Chunks, context: Context): Promise<boolean> {
     if (!digest?.algorithm) return false;
     const actual = await this.spellDigest(digest, data(), context);
     return actual.toLowerCase() === this.file.text.text.slice(...digest.at).toLowerCase();
   }
 
   private async spellDigest(
-    { at, algorithm, spell }: NonNullable<Listing["digest"]>,
+    { at, algorithm, spell }: NonNullable<ListedPath["digest"]>,
     data: Chunks,
     context: Context,
   ): Promise<string> {

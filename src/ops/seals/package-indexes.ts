@@ -3,12 +3,12 @@ import type { DigestName } from "../../base/hashes.js";
 import { folderOf } from "../../base/paths.js";
 import { toBase64 } from "../../base/text.js";
 import type { SealedInput } from "./input.js";
-import { FileList, gather, type Listing, resolveIn, textOf, unreadList } from "./list.js";
+import { gather, type ListedPath, ListSeal, resolveIn, textOf, unreadList } from "./list.js";
 import type { Marker, Seal, SealRow } from "./seal.js";
 import { elementsOf, pathInUrl } from "./xml-listings.js";
 
 /** `base` is the folder that the index's names start from. */
-type Parser = (text: string, base: string, input: SealedInput) => Iterable<Listing>;
+type Parser = (text: string, base: string, input: SealedInput) => Iterable<ListedPath>;
 
 function folderAbove(path: string, levels: number): string {
   return levels === 0 ? folderOf(path) : folderAbove(folderOf(path).slice(0, -1), levels - 1);
@@ -23,7 +23,7 @@ function indexes(depth: number, parse: Parser, hasChecksums = false): SealRow["f
       const listings = text && (await gather(input, parse(text.text, base, input)));
       if (!listings && (text || hasChecksums)) seals.push(unreadList(marker, base));
       if (text && listings?.length)
-        seals.push(new FileList(input, { kind: "package-index", marker, base, text, listings }));
+        seals.push(new ListSeal(input, { kind: "package-index", marker, base, text, listings }));
     }
     return seals;
   };

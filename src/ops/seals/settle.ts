@@ -6,7 +6,7 @@ import type { Edits, Objection } from "../../containers/rewriter.js";
 import type { Draft } from "../rewrite/draft.js";
 import { Changes, Renewal } from "./changes.js";
 import { SealedInput } from "./input.js";
-import { FileList } from "./list.js";
+import { ListSeal } from "./list.js";
 import type { Seal } from "./seal.js";
 import { sealsOf } from "./table.js";
 
@@ -64,7 +64,7 @@ export async function brokenSeals(archive: Archive, edits: Edits): Promise<Objec
   const input = new SealedInput(archive);
   const seals = await sealsOf(input);
   const unrenewed = seals.flatMap((seal): Objection[] => {
-    if (!(seal instanceof FileList)) return [];
+    if (!(seal instanceof ListSeal)) return [];
     const { marker, listings } = seal.file;
     const lost = listings.find(({ path, whole }) => {
       const entry = whole && input.find(path);

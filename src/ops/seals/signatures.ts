@@ -10,7 +10,7 @@ import type { Change, Changes } from "./changes.js";
 import type { SealedInput } from "./input.js";
 import type { Marker, Seal, SealRow } from "./seal.js";
 import { DETACHED_ENDINGS, detachedSignaturesOf, SIGNED_KINDS, type SignedKind } from "./signed-kinds.js";
-import { textOf } from "./signed-lists.js";
+import { decodeList } from "./signed-lists.js";
 import { pathInUrl } from "./xml-listings.js";
 
 const APK_MAGIC = "APK Sig Block 42";
@@ -57,7 +57,7 @@ export class SignedPackage {
   async addList(path: string, load: () => Promise<Uint8Array | null>, context: Context): Promise<void> {
     const { holds, read } = this.kind;
     const list = holds || read ? await unpacked(await load(), context) : null;
-    if (list && holds && !holds.test(textOf(list))) return;
+    if (list && holds && !holds.test(decodeList(list))) return;
     this.hasList = true;
     this.covered.add(this.keyOf(path));
     const names = read ? list && read(list, context.limits) : [];

@@ -3,15 +3,15 @@
 import { attempt, ZipforkError } from "../../base/errors.js";
 import type { Limits } from "../../base/limits.js";
 import { decodePath } from "../../base/paths.js";
-import { decodeBinary, decoderFor, encodeBinary } from "../../base/text.js";
+import { decodeBinary, decoderFor, encodeBinary, markedUtf16 } from "../../base/text.js";
 import { isBinaryPlist, type PlistValue, parseBinaryPlist } from "../../formats/attributes/plist.js";
 import { elementsOf, pathInUrl, unescapeXml } from "./xml-listings.js";
 
 /** Gives paths from the package's folder, or null if the list is not in its format. */
 export type ListReader = (list: Uint8Array, limits: Limits) => string[] | null;
 
-export function textOf(list: Uint8Array): string {
-  const wide = list[0] === 0xff && list[1] === 0xfe ? "utf-16le" : list[0] === 0xfe && list[1] === 0xff && "utf-16be";
+export function decodeList(list: Uint8Array): string {
+  const wide = markedUtf16(list);
   return wide ? decoderFor(wide)(list) : decodePath(list).replace(/^\ufeff/, "");
 }
 
@@ -21,7 +21,7 @@ function captured(text: string, pattern: RegExp): string[] {
 
 /** The first group of each match of `pattern`. */
 export function matching(pattern: RegExp): ListReader {
-  return (list) => captured(textOf(list), pattern);
+  return (list) => captured(decodeList(list), pattern);
 }
 
 /** Apple's CodeResources, whose dictionaries `files` and `files2` have a key for each file. */
@@ -32,7 +32,7 @@ export const plistKeys: ListReader = (list, limits) => {
     const dictionaries: (PlistValue | undefined)[] = [root.get("files"), root.get("files2")];
     return dictionaries.flatMap((files) => (files instanceof Map ? [...files.keys()] : []));
   }
-  const text = textOf(list);
+  const text = decodeList(list);
   const keys = captured(text, /<key>([^<]*)<\/key>/g).map(unescapeXml);
   return (text.includes("<plist") ? text.includes("</plist>") : keys.length > 0) ? keys : null;
 };
@@ -47,7 +47,7 @@ export const javaManifest: ListReader = (list) =>
 /** The `attribute` of the elements that match `names`. An XML signature has URLs, which OPC ends with a query. */
 export function xmlValues(names: string, attribute: string): ListReader {
   return (list) => {
-    const text = textOf(list);
+    const text = decodeList(list);
     if (!text.trimEnd().endsWith(">")) return null;
     const values = Array.from(elementsOf(text, names), ({ attributes }) => attributes.get(attribute)?.value ?? "");
     return values.flatMap((value) => [value, pathInUrl(value.split("?")[0] as string)]);
@@ -58,7 +58,7 @@ export function xmlValues(names: string, attribute: string): ListReader {
 export const jsonStrings: ListReader = (list) => {
   const strings: string[] = [];
   try {
-    JSON.parse(textOf(list), (key, value) => void strings.push(key, typeof value === "string" ? value : ""));
+    JSON.parse(decodeList(list), (key, value) => void strings.push(key, typeof value === "string" ? value : ""));
   } catch {
     return null;
   }

@@ -5,9 +5,10 @@ import type { DigestName } from "../../base/hashes.js";
 import { pause } from "../../base/pause.js";
 import { collect, readRange } from "../../base/source.js";
 import { batches } from "../../base/spans.js";
-import { decodeBinary, toBase64, toHex } from "../../base/text.js";
+import { decodeBinary, markedUtf16, toBase64, toHex } from "../../base/text.js";
 import { HEAD_SIZE, type Loaded, SMALL_ENTRY } from "../../containers/container.js";
 import type { Changes } from "./changes.js";
+import { digestsOf } from "./input.js";
 import type { Seal } from "./seal.js";
 
 const DIGESTS = { md5: "MD5", sha1: "SHA-1", sha256: "SHA-256", sha512: "SHA-512" } as const;
@@ -57,18 +58,16 @@ function distinct({ input: { container } }: Changes, entries: readonly number[])
   });
 }
 
-async function digestsOf({ input: { container, context, paths } }: Changes, entries: number[]): Promise<Digests> {
+async function digestsOfEntries(
+  { input: { container, context, paths } }: Changes,
+  entries: number[],
+): Promise<Digests> {
   const digests = new Digests();
   const names = Object.keys(DIGESTS) as (DigestName & keyof typeof DIGESTS)[];
-  const starters = await Promise.all(names.map(async (name) => ({ name, start: await context.engine.loadHash(name) })));
   for (const entry of entries) {
-    const hashes = starters.map(({ name, start }) => ({ name, hash: start() }));
-    for await (const chunk of container.stream(entry)) {
-      for (const { hash } of hashes) hash.update(chunk);
-      await pause();
-      context.checkAborted();
-    }
-    for (const { name, hash } of hashes) digests.add(hash.digest(), `the ${DIGESTS[name]} of ${paths.at(entry)}`);
+    const own = (await digestsOf(names, container.stream(entry), context)).digests;
+    for (const [at, name] of names.entries())
+      digests.add(own[at] as Uint8Array, `the ${DIGESTS[name]} of ${paths.at(entry)}`);
   }
   return digests;
 }
@@ -76,7 +75,7 @@ async function digestsOf({ input: { container, context, paths } }: Changes, entr
 function isText(bytes: Loaded | undefined): bytes is Uint8Array {
   if (!(bytes instanceof Uint8Array)) return false;
   // Windows PowerShell saves its lists of hashes as UTF-16.
-  return !bytes.subarray(0, HEAD_SIZE).includes(0) || /^(?:\xff\xfe|\xfe\xff)/.test(decodeBinary(bytes.subarray(0, 2)));
+  return !bytes.subarray(0, HEAD_SIZE).includes(0) || markedUtf16(bytes) !== null;
 }
 
 /** Each name and small text, as it will be once the other seals are renewed. */
@@ -128,7 +127,7 @@ async function check(changes: Changes): Promise<string | null> {
   let digests: Digests | undefined;
   for await (const { text, where } of textsAfter(changes)) {
     for (const [word] of text.matchAll(MAY_HOLD_DIGEST)) {
-      digests ??= await digestsOf(
+      digests ??= await digestsOfEntries(
         changes,
         distinct(
           changes,

@@ -1,8 +1,9 @@
 // Unpacking renews nothing, so a bag or a list of checksums stays true only if the junk that it names comes out too.
 import type { PathIndex } from "../../archive/path-index.js";
 import { eachInSteps } from "../../base/steps.js";
+import { hasMacName } from "../junk.js";
 import { SealedInput } from "../seals/input.js";
-import { FileList, hasMacName } from "../seals/list.js";
+import { ListSeal } from "../seals/list.js";
 import { sealsOf } from "../seals/table.js";
 
 /** By its path as stored, each entry with a name like junk's that such a list names, and the list. */
@@ -13,7 +14,7 @@ export async function listedJunkIn(paths: PathIndex): Promise<ListedJunk> {
   const input = new SealedInput({ name: "", container, context }, paths);
   const junk = new Map<string, { entry: number; list: string }>();
   for (const seal of await sealsOf(input)) {
-    if (!(seal instanceof FileList) || seal.file.kind === "package-index") continue;
+    if (!(seal instanceof ListSeal) || seal.file.kind === "package-index") continue;
     await eachInSteps(context, seal.file.listings, ({ path }) => {
       const entry = hasMacName(path) ? input.find(path) : undefined;
       if (entry !== undefined) junk.set(paths.at(entry), { entry, list: seal.file.marker.path });

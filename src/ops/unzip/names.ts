@@ -1,10 +1,9 @@
 // How `unzip` spells paths, before the writer's namer makes them safe.
-import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
 import type { LoadedItem } from "../../archive/item.js";
 import type { PathIndex } from "../../archive/path-index.js";
 import { joinAccents, linkEscapes, ROOT, toNfc } from "../../base/paths.js";
 import { inSteps } from "../../base/steps.js";
-import { junkKindOf } from "../junk.js";
+import { hasMacName } from "../junk.js";
 import { bestSpelling, Name } from "../name-tree.js";
 import type { ItemLocation } from "../real-files.js";
 import { sealedSpellings } from "../seals/settle.js";
@@ -16,8 +15,7 @@ const NOT_ASCII = /[^ -~]/;
 export async function isLoneTopFolder(name: string, paths: PathIndex): Promise<boolean> {
   const top = toNfc(name);
   const isInside = (path: string): boolean => toNfc(path).startsWith(`${top}/`);
-  const isJunk = (path: string): boolean =>
-    path === ROOT || inMacosxFolder(path) || isDotUnderscore(path) || junkKindOf(path, () => true) !== null;
+  const isJunk = (path: string): boolean => path === ROOT || hasMacName(path);
   const isOutside = (path: string): boolean => !isInside(path) && !isJunk(path) && toNfc(path) !== top;
   return !(await paths.some(isOutside)) && paths.some(isInside);
 }

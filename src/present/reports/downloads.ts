@@ -16,14 +16,17 @@ interface Known {
   addresses: readonly Json[];
 }
 
+/** How a report names a file. The input is needed only where there are several. */
+export type FileNaming = "path" | "input-and-path";
+
 /** Joins what the quarantine, the download date and the address say of each file, oldest first. */
-export function downloadsIn(findings: readonly Finding[], nameInputs: boolean): DownloadEvent[] {
+export function downloadsIn(findings: readonly Finding[], naming: FileNaming): DownloadEvent[] {
   const files = new Map<string, Known>();
   for (const { input, path, code, value } of findings) {
     if (code !== "quarantine" && code !== "download-date" && code !== "download-url") continue;
     const key = `${input}: ${path}`;
     const file = files.get(key) ?? {
-      path: nameInputs ? key : (path ?? ""),
+      path: naming === "input-and-path" ? key : (path ?? ""),
       time: undefined,
       agent: undefined,
       addresses: [],

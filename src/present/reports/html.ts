@@ -5,7 +5,7 @@ import { FINDING_CODES, LEVELS } from "../../ops/audit/codes.js";
 import type { Finding } from "../../ops/audit/finding.js";
 import { compareFindings, countFindings } from "../findings.js";
 import { describeFinding, mergeFindings } from "../sentences.js";
-import { type DownloadEvent, downloadsIn } from "./downloads.js";
+import { type DownloadEvent, downloadsIn, type FileNaming } from "./downloads.js";
 import { SCRIPT, STYLE_SHEET } from "./html-assets.js";
 
 const PAGE = 500;
@@ -66,11 +66,12 @@ function timeline(downloads: readonly DownloadEvent[]): string {
 <tbody>${rows.join("\n")}</tbody></table></div>${rest}`;
 }
 
-function row(finding: Finding, nameInput: boolean): string {
+function row(finding: Finding, naming: FileNaming): string {
   const { input, path, code, level } = finding;
-  const where = [nameInput || path === null ? `<span class="soft">${text(input)}</span>` : "", text(path ?? "")].filter(
-    Boolean,
-  );
+  const where = [
+    naming === "input-and-path" || path === null ? `<span class="soft">${text(input)}</span>` : "",
+    text(path ?? ""),
+  ].filter(Boolean);
   const cells = [
     `<span class="level">${level}</span>`,
     `<code>${code}</code>`,
@@ -86,9 +87,9 @@ function row(finding: Finding, nameInput: boolean): string {
  */
 export function* htmlReport(all: Iterable<Finding>, inputs: readonly string[]): Generator<string> {
   const findings = mergeFindings(all).sort(compareFindings);
-  const nameInputs = inputs.length !== 1;
-  const subject = nameInputs ? plural(inputs.length, "input") : text(inputs[0] ?? "");
-  const rows = findings.slice(0, PAGE).map((finding) => row(finding, nameInputs));
+  const naming: FileNaming = inputs.length === 1 ? "path" : "input-and-path";
+  const subject = inputs.length !== 1 ? plural(inputs.length, "input") : text(inputs[0] ?? "");
+  const rows = findings.slice(0, PAGE).map((finding) => row(finding, naming));
   const options = LEVELS.toReversed().map((level) => `<option>${level}</option>`);
   yield `<!doctype html>
 <html lang="en">
@@ -105,7 +106,7 @@ export function* htmlReport(all: Iterable<Finding>, inputs: readonly string[]): 
 <h2>Summary</h2>
 ${summary(findings)}
 <h2>Timeline of downloads</h2>
-${timeline(downloadsIn(findings, nameInputs))}
+${timeline(downloadsIn(findings, naming))}
 <h2>Findings</h2>
 <form id="filter"><input name="text" type="search" aria-label="Filter the findings" placeholder="Filter by any text">
 <select name="level" aria-label="Level"><option value="">all levels</option>${options.join("")}</select>
@@ -114,7 +115,7 @@ ${timeline(downloadsIn(findings, nameInputs))}
 <tbody id="rows">${rows.join("\n")}</tbody></table></div>
 <button id="more" hidden>Show more</button>
 <script id="rest" type="text/plain">`;
-  for (const finding of findings.slice(PAGE)) yield `${row(finding, nameInputs)}\n`;
+  for (const finding of findings.slice(PAGE)) yield `${row(finding, naming)}\n`;
   yield `</script>
 <script>const PAGE = ${PAGE};${SCRIPT}</script>
 </body>

@@ -41,7 +41,7 @@ function readColourPixels(reader: ByteReader): Pixels {
   const palette =
     map.depth > 8 ? null : tableAt === 0 ? systemPalette(map.depth) : readColourTable(reader.seek(tableAt));
   const { width, height } = map.bounds;
-  return { width, height, depth: map.depth, row: readPixels(reader.seek(pixelsAt), map, palette, false) };
+  return { width, height, depth: map.depth, row: readPixels(reader.seek(pixelsAt), map, palette, "plain") };
 }
 
 function plainPixels({ width, height, rowBytes, data }: IndexedImage): Pixels {

@@ -16,13 +16,16 @@ const LONGEST_SHORT_ROW = 250;
 const BEST_RATIO = 86;
 const NO_OPERATION = 0x80;
 
+/** Whether the place that holds a bitmap allows its rows to be packed. The bitmap itself says how they are. */
+export type RowStorage = "plain" | "may-be-packed";
+
 /**
  * Steps over the pixels of a bitmap in a picture, making sure that there are enough bytes for the size it claims.
  * Nothing is unpacked until it is asked for. `palette` is null for direct colour.
  */
-export function readPixels(reader: ByteReader, map: PixMap, palette: Palette | null, mayBePacked: boolean): RowDecoder {
+export function readPixels(reader: ByteReader, map: PixMap, palette: Palette | null, storage: RowStorage): RowDecoder {
   const { rowBytes, depth, bounds } = map;
-  const packing = packingOf(map, mayBePacked);
+  const packing = packingOf(map, storage);
   if (packing === PACK.none || packing === PACK.dropSpareByte) {
     const [stride, storedDepth] = packing === PACK.none ? [rowBytes, depth] : [3 * bounds.width, 24];
     const data = reader.bytes(stride * bounds.height);
@@ -50,8 +53,8 @@ export function readPixels(reader: ByteReader, map: PixMap, palette: Palette | n
   };
 }
 
-function packingOf({ rowBytes, depth, packType, components }: PixMap, mayBePacked: boolean): number {
-  if (!mayBePacked || rowBytes < SHORTEST_PACKED_ROW) return PACK.none;
+function packingOf({ rowBytes, depth, packType, components }: PixMap, storage: RowStorage): number {
+  if (storage === "plain" || rowBytes < SHORTEST_PACKED_ROW) return PACK.none;
   if (depth <= 8) return PACK.default;
   const usual = depth === 16 ? PACK.words : PACK.planes;
   if (packType === PACK.none || (packType === PACK.dropSpareByte && depth === 32)) return packType;

@@ -1,7 +1,7 @@
 import { toNfc } from "../../../base/paths.js";
 import { plural } from "../../../base/words.js";
 import { SealedInput } from "../../seals/input.js";
-import { FileList, spliced } from "../../seals/list.js";
+import { ListSeal, spliced } from "../../seals/list.js";
 import { sealsOf } from "../../seals/table.js";
 import type { Mending } from "../mending.js";
 
@@ -15,7 +15,7 @@ export async function updateIndexes(mending: Mending): Promise<void> {
   if (!found) return;
   const input = new SealedInput(draft.archive, draft.paths);
   for (const list of await sealsOf(input, (entry) => draft.removed[entry] === 1)) {
-    if (!(list instanceof FileList) || list.file.kind !== "package-index") continue;
+    if (!(list instanceof ListSeal) || list.file.kind !== "package-index") continue;
     const { marker, text, listings } = list.file;
     if (draft.renewed.some(({ path }) => path === toNfc(marker.path))) continue;
     const missing = list.withoutMissingJunk();

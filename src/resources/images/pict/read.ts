@@ -157,7 +157,7 @@ function readBand(reader: ByteReader, opcode: number, origin: Band["origin"]): B
     origin,
     isPlain: !map.isColour,
     rowWidth: map.bounds.width,
-    row: readPixels(reader, map, palette, (opcode & BITMAP_FLAG.packed) !== 0),
+    row: readPixels(reader, map, palette, opcode & BITMAP_FLAG.packed ? "may-be-packed" : "plain"),
   };
 }
 
@@ -173,6 +173,6 @@ function readPixelPattern(reader: ByteReader): PixelPattern {
   const map = readPixMap(reader, true);
   checkPixMap(map, [...INDEXED_DEPTHS, ...DIRECT_DEPTHS]);
   const palette = readColourTable(reader);
-  const row = readPixels(reader, map, INDEXED_DEPTHS.includes(map.depth) ? palette : null, true);
+  const row = readPixels(reader, map, INDEXED_DEPTHS.includes(map.depth) ? palette : null, "may-be-packed");
   return { at, width: map.bounds.width, height: map.bounds.height, row };
 }
