@@ -1,8 +1,10 @@
 // Builds dist/: the library as ES modules and as CommonJS, the command, and the web page.
+// With --if-stale it does nothing where dist/ was built from the files as they are now.
 import { execFileSync } from "node:child_process";
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createHash } from "node:crypto";
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { basename, resolve } from "node:path";
+import { basename, join, resolve } from "node:path";
 import { build, type Plugin } from "esbuild";
 import * as vite from "vite";
 
@@ -125,8 +127,25 @@ async function buildPage(): Promise<void> {
   writeFileSync("dist/web/licenses.md", licencesOf(inputs));
 }
 
+/** A digest of everything that the build depends on. */
+function digestOfSources(): string {
+  const paths = ["src", "scripts", "zips"].flatMap((folder) =>
+    readdirSync(folder, { recursive: true, encoding: "utf8" }).map((name) => join(folder, name)),
+  );
+  const hash = createHash("sha256").update(process.env.ZIPFORK_DEBUG ?? "");
+  for (const path of [...paths.sort(), "package.json", "package-lock.json", "tsconfig.json"])
+    if (statSync(path, { throwIfNoEntry: false })?.isFile()) hash.update(`\0${path}\0`).update(readFileSync(path));
+  return hash.digest("hex");
+}
+
+/** Written last, so that a build that failed halfway is stale. */
+const STAMP = "dist/.sources";
+const digest = digestOfSources();
+if (process.argv.includes("--if-stale") && existsSync(STAMP) && readFileSync(STAMP, "utf8") === digest) process.exit();
+
 rmSync("dist", { recursive: true, force: true });
 buildLibrary();
 await buildCommonJs();
 await buildCommand();
 await buildPage();
+writeFileSync(STAMP, digest);
