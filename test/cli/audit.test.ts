@@ -65,13 +65,28 @@ test.each([
   ["NUL", utf8("a.zip\0my é.zip\0")],
   ["NUL and a last line end", utf8("a.zip\0my é.zip\0\n")],
   ["UTF-16", Buffer.from("\ufeffa.zip\r\nmy é.zip\r\n", "utf16le")],
-  ["UTF-16 with no mark", Buffer.from("a.zip\nmy é.zip", "utf16le").swap16()],
-  ["Windows-1252", Buffer.from("a.zip\r\nmy é.zip\r\n", "latin1")],
+  ["UTF-16 with its high bytes first", Buffer.from("\ufeffa.zip\nmy é.zip", "utf16le").swap16()],
   ["quotes, spaces and another Unicode form", utf8(' a.zip \t\n"my e\u0301.zip"\n')],
 ])("a list with %s is read", (_, list) => {
   const { zipfork } = workspace({ "a.zip": MARKED, "my é.zip": MARKED, list });
   expect(inputsOf(zipfork("audit --json --files-from list"))).toEqual(["a.zip", "my é.zip"]);
   expect(inputsOf(zipfork("audit --json --files-from -", { input: list }))).toEqual(["a.zip", "my é.zip"]);
+});
+
+test("a list in a code page needs --encoding, and says so", () => {
+  const list = Buffer.from("a.zip\r\nmy é.zip\r\n", "latin1");
+  const { zipfork } = workspace({ "a.zip": MARKED, "my é.zip": MARKED, list });
+  expect(inputsOf(zipfork("audit --json --files-from list --encoding windows-1252"))).toEqual(["a.zip", "my é.zip"]);
+  const { status, err } = zipfork("audit --files-from list");
+  expect([status, err]).toEqual([2, expect.stringMatching(/line 2 of this list is not UTF-8.*--encoding/)]);
+});
+
+test("a list in UTF-16 with no mark is refused, since its letters would name folders", () => {
+  const low = Buffer.from("./a.zip\n", "utf16le");
+  for (const list of [low, Buffer.from(low).swap16()]) {
+    const { status, out, err } = workspace({ "a.zip": MARKED, list }).zipfork("audit --json --files-from list");
+    expect([status, out, err]).toEqual([2, "", expect.stringContaining("UTF-16 without a byte-order mark")]);
+  }
 });
 
 test("reports are written, and never over a file or an input by accident", () => {
