@@ -9,7 +9,7 @@ export interface Loss {
   readonly path: string;
   readonly reason: string;
   /** Where the content is. `header` is a part that zipfork cannot decode. `recover` helps only with `fork`. */
-  readonly kind?: "fork" | "attribute" | "header";
+  readonly kind: "fork" | "attribute" | "header";
 }
 
 /** Of a `ContentLossError`. The list is empty where what would be lost is not a file's content. */

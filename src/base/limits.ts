@@ -8,7 +8,7 @@ export interface Limits {
   /** Bytes in one header, fork or other piece of metadata, which is read whole, and in all the headers of one file. */
   readonly headerSize: number;
   /** Bytes in the extended attributes of one file, where they are decoded or written out. */
-  readonly attributeSize?: number;
+  readonly attributeSize: number;
   /** Levels of archives inside archives. */
   readonly depth: number;
   /** Objects visited in one property list or bookmark. */
@@ -18,15 +18,15 @@ export interface Limits {
   /** Bytes inflated from one input, nested archives included. */
   readonly totalSize: number;
   /** Bytes that an input may unpack to, for each of its own. A smaller input counts as 24 KiB. */
-  readonly expansion?: number;
+  readonly expansion: number;
   /** ZIP entries that share bytes with another entry. */
   readonly overlaps: number;
   /** Bytes in the input itself, unless it is a folder. A stream is refused as soon as it has given more. */
-  readonly inputSize?: number;
+  readonly inputSize: number;
 }
 
 /** Above what people really bring. `OpenOptions.limits` changes any of them. */
-export const DEFAULT_LIMITS: Required<Limits> = {
+export const DEFAULT_LIMITS: Limits = {
   entries: 5_000_000,
   headerSize: 128 * 2 ** 20,
   attributeSize: 8 * 2 ** 20,
@@ -61,7 +61,7 @@ function limitError(limits: Limits, limit: keyof Limits, path?: string): LimitEr
 }
 
 export function checkLimit(limits: Limits, limit: keyof Limits, actual: number, path?: string): void {
-  if (actual > (limits[limit] ?? DEFAULT_LIMITS[limit])) throw limitError(limits, limit, path);
+  if (actual > limits[limit]) throw limitError(limits, limit, path);
 }
 
 /**

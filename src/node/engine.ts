@@ -2,7 +2,6 @@ import { pipeline, Readable, type Transform } from "node:stream";
 import zlib from "node:zlib";
 import { giveBackBlock, takeBlock } from "../base/blocks.js";
 import { plainBytes, viewOf } from "../base/bytes.js";
-import { crc32 as portableCrc32 } from "../base/crc32.js";
 import { type Deflated, type Engine, inflateError } from "../base/engine.js";
 import type { Chunks } from "../base/source.js";
 import { deflateBytes } from "./deflate-bytes.js";
@@ -16,10 +15,8 @@ const GZIP_TRAILER_SIZE = 8;
 /** Below this, handing the work to another thread takes longer than doing it. */
 const WORTH_A_THREAD = 24 * 1024;
 
-// zlib.crc32 came with Node 20.15. For an empty buffer it can return 0 in place of the seed.
-const crc32: Engine["crc32"] = zlib.crc32
-  ? (bytes, seed = 0) => (bytes.length > 0 ? zlib.crc32(bytes, seed) : seed)
-  : portableCrc32;
+// For an empty buffer, zlib can return 0 in place of the seed.
+const crc32: Engine["crc32"] = (bytes, seed = 0) => (bytes.length > 0 ? zlib.crc32(bytes, seed) : seed);
 
 /** One chunk of the declared size is far faster than zlib's default. The cap stops a stream that inflates to more. */
 function sizedFor(size: number): zlib.ZlibOptions {

@@ -34,7 +34,7 @@ export function describeRecovery(summary: RecoverSummary, wayToMerge: string): s
     rawCount > 0 &&
       `${plural(rawCount, "resource")} written raw (${joined(...types.slice(0, 8), types.length > 8 && "…")})`,
     unconverted > 0 && `${plural(unconverted, "resource")} not converted, or not fully`,
-    needMerge?.length && `${plural(needMerge.length, "file")} not given back whole (${wayToMerge})`,
+    needMerge.length && `${plural(needMerge.length, "file")} not given back whole (${wayToMerge})`,
     failed > 0 && `${plural(failed, "item")} could not be read`,
   ];
   return parts.filter(Boolean).join("; ") || "there are no resources to recover";

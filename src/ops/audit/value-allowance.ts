@@ -3,7 +3,6 @@
 
 import type { Context } from "../../base/context.js";
 import type { Problem } from "../../base/diagnostics.js";
-import { DEFAULT_LIMITS } from "../../base/limits.js";
 
 /** A value up to this size is always decoded, so that large ones cannot crowd out an address. */
 const SMALL_VALUE = 4096;
@@ -23,7 +22,7 @@ function tooLarge(message: string): Problem {
 
 /** Counts a value of `size` bytes. Returns null if it may be decoded, and otherwise why not. */
 export function admitValue(size: number, context: Context): Problem | null {
-  const limit = context.limits.attributeSize ?? DEFAULT_LIMITS.attributeSize;
+  const limit = context.limits.attributeSize;
   if (size <= SMALL_VALUE && size <= limit) return null;
   if (size > limit) return tooLarge(`it is past the limit of ${limit} bytes`);
   const total = (admitted.get(context) ?? 0) + size;

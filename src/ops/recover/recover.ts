@@ -26,13 +26,13 @@ export interface RecoverSummary extends WriteSummary {
   /** How many things of each kind came out as files that open today. */
   readonly recovered: Partial<Record<RecoveredKind, number>>;
   /** Those files, in the order in which they were written. */
-  readonly finished?: readonly FinishedFile[];
+  readonly finished: readonly FinishedFile[];
   /** Resources written as raw bytes, by type. */
   readonly raw: ReadonlyMap<string, number>;
   /** Resources of a known type that could not be converted, or not fully. Each was reported. */
   readonly unconverted: number;
   /** The paths of the files that need their fork and were not given back, which `merge` can keep. Each was reported. */
-  readonly needMerge?: readonly string[];
+  readonly needMerge: readonly string[];
 }
 
 /** Turns resources into files that open today, in a folder for each source file. What is not converted comes out raw. */

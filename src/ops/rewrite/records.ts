@@ -21,7 +21,7 @@ export interface StripSummary {
   /** Files and links that stay, those of nested archives aside. A header is no file. */
   keptFiles: number;
   /** Sidecars of the conventions that are older than `._`. */
-  sidecars?: number;
+  sidecars: number;
 }
 
 /** The Mac metadata that stays, by kind. Nested archives count in. */
@@ -63,7 +63,7 @@ export interface RepairGroup {
 
 export const NEEDS_NESTED = "strip.nested";
 
-export function emptySummary(): Required<StripSummary> {
+export function emptySummary(): StripSummary {
   return {
     headers: 0,
     rewrittenHeaders: 0,

@@ -56,7 +56,7 @@ export interface Destination {
 /** Where an operation writes its files: a `Sink` receives them as a ZIP. */
 export type Target = Destination | Sink;
 
-export const EXACT_NAMES: NameRules = { characters: "unix", ignoresCase: false, ignoresUnicodeForm: false };
+const EXACT_NAMES: NameRules = { characters: "unix", ignoresCase: false, ignoresUnicodeForm: false };
 /** A ZIP limits only the whole path, which its writer checks. */
 export const NAMES_IN_ZIP: NameRules = { ...EXACT_NAMES, longestName: Number.POSITIVE_INFINITY };
 export const PORTABLE_NAMES: NameRules = { characters: "windows", ignoresCase: true, ignoresUnicodeForm: true };

@@ -112,7 +112,7 @@ async function zipped<Summary extends WriteSummary>(
 }
 
 /** An error for each file that the guard listed, and that did not come back. */
-function notRecovered(listed: readonly Loss[], { finished = [], needMerge = [] }: RecoverSummary): Diagnostic[] {
+function notRecovered(listed: readonly Loss[], { finished, needMerge }: RecoverSummary): Diagnostic[] {
   const [sources, partial] = [new Set(finished.map(({ source }) => source)), new Set(needMerge)];
   return listed
     .filter(({ path, kind }) => kind !== "fork" || partial.has(path) || !sources.has(path))
