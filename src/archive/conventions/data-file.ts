@@ -44,7 +44,7 @@ async function withLikeliest(header: Sidecar, rivals: readonly string[], view: I
   const extensionOf = (name: string): string => splitExtension(name)[1].toUpperCase();
   const tests = [
     (name: string) => name === realName,
-    ...[false, true].map((isText) => (name: string) => extensionOf(name) === extensionOf(msdosName(realName, isText))),
+    ...[null, "TEXT"].map((type) => (name: string) => extensionOf(name) === extensionOf(msdosName(realName, type))),
   ];
   for (const fits of realName ? tests : []) {
     const [target, another] = rivals.filter((path) => fits(baseName(path)));

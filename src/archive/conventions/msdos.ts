@@ -11,7 +11,7 @@ export const msdos: Convention = {
   anywhere: /\.(?:ADF|adf)$/,
   claims: (path) => (/.\.ADF$/is.test(baseName(path)) ? [["header", path.slice(0, -".ADF".length)]] : []),
   fitting,
-  confirm: (own, scene) => withDataFiles(own, scene, (header) => fitting(header, scene.paths)),
+  confirm: (own, view) => withDataFiles(own, view, (header) => fitting(header, view.paths)),
   beside: (name) => [".ADF", ".adf"].map((extension) => splitExtension(name)[0] + extension),
   nearby: (name, list) => list("").filter((other) => stemOf(other) === stemOf(name)),
 };

@@ -26,14 +26,14 @@ export const streams: Convention = {
   },
   accepts: ({ content }, { loaded }) =>
     loaded instanceof Uint8Array && (content !== "afp-info" || parseAfpInfo(loaded) !== null),
-  async confirm(own, scene) {
+  async confirm(own, view) {
     const certain = new Set(own.filter(({ content }) => content === "afp-info"));
     const possible = new Map<Sidecar, Uint8Array>();
     for (const stream of own.filter(({ content }) => content === "attribute")) {
-      const head = await scene.head(stream);
-      const evidence = attributeEvidence(streamOf(scene.paths.at(stream.index)), head);
+      const head = await view.head(stream);
+      const evidence = attributeEvidence(streamOf(view.paths.at(stream.index)), head);
       if (evidence === "certain") certain.add(stream);
-      else if (evidence === "possible" && scene.paths.has(stream.target)) possible.set(stream, head);
+      else if (evidence === "possible" && view.paths.has(stream.target)) possible.set(stream, head);
     }
     // Text under such a name may be somebody's notes, unless the file certainly has streams.
     const hasStreams = new Set([...certain].map(({ target }) => target));
@@ -41,7 +41,7 @@ export const streams: Convention = {
       if (hasStreams.has(stream.target) || !tryReadableText(trimNuls(head))) certain.add(stream);
     return withRealForks(
       own.filter((stream) => stream.content === "fork" || certain.has(stream)),
-      scene,
+      view,
     );
   },
   decode({ content }, bytes, path) {

@@ -21,12 +21,12 @@ export function prodosName(name: string, longest: 13 | 15): string {
   return (/^[A-Z]/.test(legal) ? legal : `A${legal}`).slice(0, longest);
 }
 
-/** Eight and three characters. A name with no extension gets `.TXT` if it is of a text file. */
-export function msdosName(name: string, isText: boolean): string {
+/** Eight and three characters. A name with no extension gets `.TXT` if its type code is `TEXT`. */
+export function msdosName(name: string, type: string | null): string {
   const [stem, extension] = splitExtension(withoutAccents(name)).map((part) =>
     part.replace(/[^A-Z0-9!#$%&'()@^_`{}~-]/gu, ""),
   );
-  const ending = extension?.slice(0, 3) || (isText ? "TXT" : "");
+  const ending = extension?.slice(0, 3) || (type === "TEXT" ? "TXT" : "");
   const start = stem?.slice(0, 8) || "_";
   return (/^(CON|PRN|AUX|NUL|COM\d|LPT\d)$/.test(start) ? `${start}_` : start) + (ending && `.${ending}`);
 }

@@ -5,6 +5,7 @@ import { FormatError } from "../../base/errors.js";
 import type { InputFile, InputFormat, Recognised } from "../../containers/input-format.js";
 import { COMPACT_PRO, UNOPENED } from "../../containers/unopened.js";
 import { unopenedArchiveKind } from "../../formats/file-kinds.js";
+import type { StoredNames } from "./unpack.js";
 
 export interface UnarOption {
   /** Have the program `unar`, if it is on the path, read StuffIt, Compact Pro, 7z, RAR and the like. */
@@ -19,8 +20,8 @@ function isAllowed({ options }: Context): boolean {
   return !!(options as UnarOption).unar;
 }
 
-async function unpack(file: InputFile, hasMacNames: boolean, context: Context): Promise<Recognised | null> {
-  return (await import("./unpack.js")).unpack(file, hasMacNames, context);
+async function unpack(file: InputFile, names: StoredNames, context: Context): Promise<Recognised | null> {
+  return (await import("./unpack.js")).unpack(file, names, context);
 }
 
 /** Makes a row that opens with `unar` the formats that the row `naming` only recognises. */
@@ -34,7 +35,7 @@ function readByUnar(naming: InputFormat): InputFormat {
       const found = await naming.open(file, context);
       const kind = found && "unopened" in found ? found.unopened : null;
       if (kind?.program !== "unar" || !(await import("./unpack.js")).isInstalled()) return null;
-      const opened = await unpack(file, !!kind.hasMacNames, context);
+      const opened = await unpack(file, kind.hasMacNames ? "mac-bytes" : "decoded-by-unar", context);
       if (opened) return opened;
       throw new FormatError("unar.failed", `it starts like ${kind.title}, but unar does not take it for one`);
     },
@@ -46,7 +47,9 @@ const SELF_EXTRACTOR: InputFormat = {
   sniff: ({ head, wasNamed }, context) => (wasNamed && hasSignature(head, "MZ") && isAllowed(context) ? "maybe" : "no"),
   async open(file, context) {
     const stub = await file.source.read(0, LARGEST_STUB);
-    return AFTER_STUB.some((signature) => findSignature(stub, signature) >= 0) ? unpack(file, false, context) : null;
+    return AFTER_STUB.some((signature) => findSignature(stub, signature) >= 0)
+      ? unpack(file, "decoded-by-unar", context)
+      : null;
   },
 };
 

@@ -138,19 +138,22 @@ function withContents(entries: readonly ListedEntry[], unpacked: Source, ownName
   });
 }
 
+/** How an archive stores its names: as `unar` decodes them, or as the bytes of a Mac encoding, which we decode. */
+export type StoredNames = "decoded-by-unar" | "mac-bytes";
+
 async function read(
   { lsar, unar }: Programs,
   name: string,
-  hasMacNames: boolean,
+  names: StoredNames,
   context: Context,
 ): Promise<Recognised | null> {
   const { flags, listing: first } = await passwordFlags(lsar, context);
   const label = first.lsarFormatName;
   if (!label) return null;
   checkLimits(first, context);
-  const listing = await listWithLsar(lsar, [...flags, ...(hasMacNames ? AS_BYTES : []), "-test"], context);
+  const listing = await listWithLsar(lsar, [...flags, ...(names === "mac-bytes" ? AS_BYTES : []), "-test"], context);
   const tested = withoutUntestedLinks(listing.lsarContents);
-  const entries = hasMacNames ? withMacNames(tested, context.decode ?? decodeMacRoman) : tested;
+  const entries = names === "mac-bytes" ? withMacNames(tested, context.decode ?? decodeMacRoman) : tested;
   const failure = listingFailure(listing);
   checkUsable(entries, failure, flags.length > 0);
 
@@ -178,7 +181,7 @@ function ignoringExitCode(run: RunOnArchive): RunOnArchive {
 }
 
 /** Null where the programs are not installed, or take the file for no archive. */
-export async function unpack(file: InputFile, hasMacNames: boolean, context: Context): Promise<Recognised | null> {
+export async function unpack(file: InputFile, names: StoredNames, context: Context): Promise<Recognised | null> {
   const [lsar, unar] = [findProgram("lsar"), findProgram("unar")];
   if (!lsar || !unar) return null;
   // Classic dates have no zone. Like all such dates, they are taken as UTC.
@@ -190,7 +193,7 @@ export async function unpack(file: InputFile, hasMacNames: boolean, context: Con
         const choice = entries.length > 0 ? ["-indexes"] : [];
         return runProgram(program, ["-no-recursion", ...flags, ...choice, path, ...entries.map(String)], options);
       };
-    return read({ lsar: running(lsar), unar: running(unar) }, file.name, hasMacNames, context);
+    return read({ lsar: running(lsar), unar: running(unar) }, file.name, names, context);
   });
 }
 

@@ -112,11 +112,11 @@ export class ItemWriter {
 
   /** Finds paths for the item itself, which is `paths[0]`, and for its sidecars. */
   place(item: LoadedItem, sidecars: NameSet, ownName: (name: string) => string = (name) => name): Placed {
-    const isText = fileType(item.metadata?.finderInfo ?? null) === "TEXT";
+    const type = fileType(item.metadata?.finderInfo ?? null);
     const placed =
       item.kind === "directory"
         ? this.namer.placeFolder(item.storedPath, sidecars)
-        : this.namer.placeFile(item.storedPath, (name) => [ownName(name), ...sidecars(name)], isText);
+        : this.namer.placeFile(item.storedPath, (name) => [ownName(name), ...sidecars(name)], type);
     if (placed.problem) this.report(diagnose("warning", item.path, placed.problem));
     // A wrapper's extension is no new name: it goes again when the file is unwrapped.
     const [path = ""] = placed.paths;

@@ -4,7 +4,8 @@ import type { NameRules } from "./destination.js";
 
 /** How names are spelt in an output. */
 export interface NameStyle {
-  convert(name: string, isText: boolean): string;
+  /** `type` is the file's type code, if it has one. */
+  convert(name: string, type: string | null): string;
   /** Another name, for when this one is taken. `attempt` counts from 2. */
   vary(name: string, attempt: number): string;
   /** A header is called by its file's stem and this extension, so no other file may have that stem. */

@@ -80,10 +80,10 @@ export class Namer {
   }
 
   /** Claims all of an item's names together, so that a renamed file keeps its sidecars. */
-  placeFile(storedPath: string, names: NameSet, isText = false): Placed {
+  placeFile(storedPath: string, names: NameSet, type: string | null = null): Placed {
     const { path, unsafe } = confine(storedPath);
     const folder = this.folderAt(folderOf(path));
-    const wanted = this.style.convert(baseName(path) === ROOT ? "_" : baseName(path), isText);
+    const wanted = this.style.convert(baseName(path) === ROOT ? "_" : baseName(path), type);
     const reserve = Math.max(...names("").map((name) => baseName(name).length));
     const fitted = fitName(wanted, this.rules, reserve);
     const use = this.style.headerExtension && names("").length > 1 ? "header" : "plain";
@@ -206,7 +206,7 @@ export class Namer {
         continue;
       }
       const segment = path.slice(at, path.indexOf("/", at));
-      folder = this.child(this.opened(folder), segment, this.style.convert(segment, false));
+      folder = this.child(this.opened(folder), segment, this.style.convert(segment, null));
       at += segment.length + 1;
     }
     this.lastFolder = { path, folder: this.opened(folder) };
@@ -220,7 +220,7 @@ export class Namer {
       .slice(0, -1)
       .split("/")
       .map((segment) => {
-        const wanted = this.style.convert(segment, false);
+        const wanted = this.style.convert(segment, null);
         const fitted = fitName(wanted, this.rules, 0);
         const name = this.unlikeHeader(fitted);
         if (name !== wanted) problem = name !== fitted ? "name.clash" : "name.changed";
