@@ -18,7 +18,8 @@ import {
 } from "../support/apple.js";
 import { be16, be32, bytes, latin1, zeros } from "../support/bytes.js";
 import { asFolder, itemsOf, listed, using, written } from "../support/library.js";
-import { pair, zip } from "../support/zip.js";
+import { findInLayout } from "../support/readers/layouts.js";
+import { contentsOf, pair, zip } from "../support/zip.js";
 
 const single = (entries, options) => appleFile([[3, bytes("a")], ...entries, [1, bytes("data")]], options);
 const messages = (diagnostics) => diagnostics.map(({ message }) => message);
@@ -101,6 +102,7 @@ describe("MacBinary", () => {
   test("a name with NUL is read, and written without", async () => {
     const { files, diagnostics } = await written("merge", macBinary({ name: "\0\0Init" }), { format: "macbinary" });
     expect(await itemsOf(Object.values(files)[0])).toMatchObject([{ path: "__Init", data: bytes("data") }]);
+    expect(Object.values(files)[0].subarray(1, 8)).toEqual(bytes([6], "__Init"));
     expect(messages(diagnostics)).toContain("MacBinary cannot hold the NUL characters of the name");
   });
 
@@ -141,7 +143,7 @@ describe("every file reads back with its own metadata, whatever its neighbours a
   const file = fc.record({ name, kind: fc.constantFrom("plain", "forked", "forked", "folder") });
   const neighbours = fc.uniqueArray(file, { minLength: 2, maxLength: 8, selector: (one) => one.name });
   const entriesOf = ({ name, kind }, at) => {
-    if (kind === "plain") return [[name, "plain"]];
+    if (kind === "plain") return [[name, `${at}`]];
     if (kind === "forked") return pair(name, header({ fork: bytes(`fork of ${at}`) }), `${at}`);
     return [[`${name}/`], [`__MACOSX/._${name}`, header({ finder: finderInfo("FOLDfold") })]];
   };
@@ -158,6 +160,10 @@ describe("every file reads back with its own metadata, whatever its neighbours a
           toBytes((sink) => extract(archive, sink, { layout, names: names ?? undefined })),
         );
         expect((await itemsOf(output)).map(summary).sort()).toEqual((await itemsOf(input)).map(summary).sort());
+        const files = contentsOf(output);
+        for (const [at, { kind }] of all.entries())
+          if (kind !== "folder")
+            expect(latin1(findInLayout(layout, files, `${at}`).fork)).toBe(kind === "forked" ? `fork of ${at}` : "");
       },
     );
     return fc.assert(property, { seed: 1990, endOnFailure: true, numRuns: layout === "msdos" ? 60 : 10 });
@@ -171,7 +177,9 @@ test.each([
 ])("a ._ header gives back the name %s, with %s", async (name, names) => {
   for (const more of [[], [[4, bytes("a comment")]]]) {
     const input = appleFile([[3, Buffer.from(name)], [9, finderInfo("TEXTttxt")], ...more, [1, bytes("x")]]);
-    const [item] = await itemsOf(asFolder((await written("extract", input, { layout: "appledouble", names })).files));
+    const { files } = await written("extract", input, { layout: "appledouble", names });
+    const [item] = await itemsOf(asFolder(files));
+    expect(findInLayout("appledouble", files, "x").finder).toEqual(finderInfo("TEXTttxt"));
     expect(item.metadata.realName ?? item.path).toBe(name);
   }
 });

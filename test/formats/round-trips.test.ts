@@ -2,74 +2,68 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { pack, parseResourceFork, toBytes, writeResourceFork } from "../../src/node/index.js";
 import { LAYOUTS } from "../../src/ops/write/layouts.js";
-import { appleFile, finderEntry, readApple } from "../support/apple.js";
-import { be32, bytes, resourceFork, utf8, zeros } from "../support/bytes.js";
+import { readApple } from "../support/apple.js";
+import { bytes, resourceFork } from "../support/bytes.js";
 import { asFolder, itemsOf, using, written } from "../support/library.js";
+import { asAppleSingle, blob, macFile } from "../support/mac-files.js";
 import { unpackWithCopyfile } from "../support/readers/copyfile.js";
+import { partsOfAppleFile, readInLayout } from "../support/readers/layouts.js";
 import { contentsOf } from "../support/zip.js";
 
 const RUNS = { seed: 1740, numRuns: 40, endOnFailure: true };
-const blob = (minLength, maxLength) => fc.uint8Array({ minLength, maxLength });
-const macFile = fc.record({
-  name: fc.stringMatching(/^[A-Zaéñ][a-zé ]{0,20}[a-z]$/),
-  data: blob(0, 600),
-  fork: blob(0, 600),
-  finder: blob(9, 9).map((start) => bytes("T", start, zeros(22))),
-  xattrs: fc.dictionary(fc.stringMatching(/^x[a-zé.:]{1,30}$/), blob(0, 80), { maxKeys: 4, noNullPrototype: true }),
-  comment: fc.stringMatching(/^[a-z ]{1,40}$/),
-  created: fc.integer({ min: -1e9, max: 1e9 }),
-  unknown: blob(1, 20),
+const partsGiven = (file) => ({ ...file, comment: bytes(file.comment), created: file.created + 946_684_800 });
+
+const partsReadBack = ({ path, data, metadata }) => ({
+  name: metadata.realName ?? path,
+  data,
+  fork: bytes(metadata.resourceFork),
+  finder: metadata.finderInfo,
+  xattrs: Object.fromEntries(metadata.xattrs.map(({ name, bytes }) => [name, bytes])),
+  comment: metadata.comment,
+  created: metadata.dates.created / 1000,
+  unknown: metadata.otherEntries.find(({ id }) => id === 999)?.bytes,
 });
 
-function asAppleSingle({ name, data, fork, finder, xattrs, comment, created, unknown }) {
-  const dates = be32(created, created + 60, 0x80000000, 0x80000000);
-  return appleFile([
-    [9, finderEntry(finder, xattrs)],
-    [3, utf8(name)],
-    [4, bytes(comment)],
-    [8, dates],
-    [999, unknown],
-    [2, fork],
-    [1, data],
-  ]);
-}
+const EVERYTHING = ["name", "data", "fork", "finder", "xattrs", "comment", "created", "unknown"];
 
-const PARTS = {
-  name: [(file) => file.name, ({ metadata, path }) => metadata.realName ?? path],
-  data: [(file) => file.data, ({ data }) => data],
-  fork: [(file) => file.fork, ({ metadata }) => bytes(metadata.resourceFork)],
-  finder: [(file) => file.finder, ({ metadata }) => metadata.finderInfo],
-  xattrs: [
-    (file) => file.xattrs,
-    ({ metadata }) => Object.fromEntries(metadata.xattrs.map(({ name, bytes }) => [name, bytes])),
-  ],
-  comment: [(file) => bytes(file.comment), ({ metadata }) => metadata.comment],
-  created: [(file) => (file.created + 946_684_800) * 1000, ({ metadata }) => metadata.dates.created],
-  unknown: [(file) => file.unknown, ({ metadata }) => metadata.otherEntries.find(({ id }) => id === 999)?.bytes],
-};
-const EVERYTHING = Object.keys(PARTS);
-
+/** `write` gives our output, and the parts that an independent reader finds in it, where there is one. */
 function roundTrips(parts, write) {
+  const held = (all) => Object.fromEntries(parts.map((part) => [part, all[part]]));
   const property = fc.asyncProperty(macFile, async (file) => {
-    const [item, ...others] = await itemsOf(await write(asAppleSingle(file)));
-    expect(others).toEqual([]);
-    for (const part of parts) expect(PARTS[part][1](item), part).toEqual(PARTS[part][0](file));
+    const { output, judged } = await write(asAppleSingle(file));
+    const expected = held(partsGiven(file));
+    expect((await itemsOf(output)).map((item) => held(partsReadBack(item)))).toEqual([expected]);
+    if (judged) expect(held({ ...judged, unknown: judged.others?.[999] })).toEqual(expected);
   });
   return fc.assert(property, RUNS);
 }
 
+const merged = async (input, format) => Object.values((await written("merge", input, { format })).files)[0];
+
+/** The one file is written before its sidecars. */
+const inLayout = (layout, files) => ({
+  output: asFolder(files),
+  judged: readInLayout(layout, files, Object.keys(files)[0]),
+});
+
+test.each(["applesingle", "applesingle-v1"])("%s gives back everything", (format) =>
+  roundTrips(EVERYTHING, async (input) => {
+    const output = await merged(input, format);
+    return { output, judged: partsOfAppleFile(output) };
+  }),
+);
+
+// Outside programs judge these two, in judges.test.ts.
 test.each([
-  ["applesingle", EVERYTHING],
-  ["applesingle-v1", EVERYTHING],
   ["macbinary", ["name", "data", "fork", "finder", "comment", "created"]],
   ["binhex", ["name", "data", "fork", "finder"]],
 ])("%s gives back what it holds", (format, parts) =>
-  roundTrips(parts, async (input) => Object.values((await written("merge", input, { format })).files)[0]),
+  roundTrips(parts, async (input) => ({ output: await merged(input, format) })),
 );
 
 test.each(LAYOUTS.filter((layout) => layout !== "data"))("the layout %s gives back what it holds", (layout) =>
   roundTrips(layout === "basilisk" ? ["name", "data", "fork", "finder"] : EVERYTHING, async (input) =>
-    asFolder((await written("extract", input, { layout })).files),
+    inLayout(layout, (await written("extract", input, { layout })).files),
   ),
 );
 
@@ -80,7 +74,7 @@ test("version 1 headers give back everything", () =>
       version: 1,
       ids: expect.arrayContaining([7, 100]),
     });
-    return asFolder(files);
+    return inLayout("percent", files);
   }));
 
 test("from a packed ZIP, the copyfile of macOS restores forks, Finder Info and attributes", () => {

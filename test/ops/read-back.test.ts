@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { finderInfo, header } from "../support/apple.js";
 import { bytes, resourceFork } from "../support/bytes.js";
 import { asFolder, itemsOf, written } from "../support/library.js";
+import { findInLayout } from "../support/readers/layouts.js";
 import { zip } from "../support/zip.js";
 
 const FOLDERS = [
@@ -43,9 +44,13 @@ const files = fc.uniqueArray(
   { selector: ({ path }) => path, minLength: 1, maxLength: 8 },
 );
 
+const metadataOf = ({ has }, number) => ({
+  finder: has === "nothing" ? undefined : finderInfo(`TEXTapp${number}`),
+  fork: has === "fork" ? resourceFork([{ type: "TEXT", id: number, data: bytes("text") }]) : bytes(),
+});
+
 function entriesOf({ path, has }, number) {
-  const fork = has === "fork" ? resourceFork([{ type: "TEXT", id: number, data: bytes("text") }]) : bytes();
-  const head = header({ finder: finderInfo(`TEXTapp${number}`), fork });
+  const head = header(metadataOf({ has }, number));
   return [
     [path, `file ${number}`],
     ...(has === "nothing" ? [] : [[`__MACOSX/${path.replace(/[^/]*$/, "._$&")}`, head]]),
@@ -73,6 +78,10 @@ test.each(LAYOUTS)("the %s layout reads back", async (layout) => {
     const [before, after] = [await contentsOf(input), await contentsOf(asFolder(output.files))];
     expect(before).toHaveLength(given.length);
     expect(after.map(({ content }) => content)).toEqual(before.map(({ content }) => content));
+    for (const [number, file] of given.entries()) {
+      const { finder, fork } = findInLayout(layout, output.files, `file ${number}`);
+      expect({ finder, fork }).toEqual(metadataOf(file, number));
+    }
     const keepsNames = !["prodos", "msdos"].includes(layout);
     if (keepsNames && !output.diagnostics.some(({ code }) => code.startsWith("name."))) expect(after).toEqual(before);
   });
