@@ -12,11 +12,14 @@ const ALL = {
 
 /** The imports through which a test reaches the build or an outside program. */
 const REACHES_OUT = /from "(publint|.*\/support\/(cli|tools|font-judges)\.js)"/;
+const SAYS_IT_IS_SLOW = /^\/\/ Slow: /m;
+
+const isQuick = (source: string): boolean => !REACHES_OUT.test(source) && !SAYS_IT_IS_SLOW.test(source);
 
 function quickFiles(): string[] {
   return readdirSync("test", { recursive: true, encoding: "utf8" })
     .map((path) => `test/${path.replaceAll("\\", "/")}`)
-    .filter((path) => path.endsWith(".test.ts") && !REACHES_OUT.test(readFileSync(path, "utf8")));
+    .filter((path) => path.endsWith(".test.ts") && isQuick(readFileSync(path, "utf8")));
 }
 
 export default defineConfig(({ mode }) => ({

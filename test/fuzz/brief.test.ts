@@ -1,3 +1,4 @@
+// Slow: it spoils 200 inputs for each parser.
 import { expect, test } from "vitest";
 import { Random } from "../../scripts/random.js";
 import { mutate } from "./mutate.js";

@@ -1,4 +1,5 @@
 // What `extract` writes reads back as the same items, whatever they are called.
+// Slow: it tries 300 folders in each layout.
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { finderInfo, header } from "../support/apple.js";

@@ -1,4 +1,5 @@
 // Archive Utility lets counts, offsets and sizes wrap. These archives are virtual: their runs of zeros take no memory.
+// Slow: they have gigabytes, or tens of thousands of entries.
 import { constants, crc32, deflateRawSync } from "node:zlib";
 import { expect, test } from "vitest";
 import yauzl from "yauzl";
