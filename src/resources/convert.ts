@@ -9,7 +9,6 @@ import { shareResources } from "./share.js";
 import { clippingGroups, type Group } from "./text/clipping.js";
 import type { Conversion, ConverterOutput, ConvertOptions } from "./types.js";
 
-export { describeResources } from "./describe.js";
 export { convertIconEntry } from "./images/convert.js";
 
 const CONVERTERS = { ...converters };

@@ -2,7 +2,7 @@ import { fileURLToPath } from "node:url";
 import { buildSync } from "esbuild";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { describeResources } from "../../src/resources/convert.js";
+import { describeResources } from "../../src/resources/describe.js";
 import { bytes, zeros } from "../support/bytes.js";
 import {
   bitmapFont,
