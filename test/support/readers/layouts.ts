@@ -21,8 +21,7 @@ export function partsOfAppleFile(file) {
     data: entries[1] ?? bytes(),
     fork: entries[2] ?? bytes(),
     finder: entries[9]?.slice(0, 32),
-    // Each name is stored with a NUL after it.
-    xattrs: Object.fromEntries(Object.entries(xattrs).map(([name, value]) => [name.replace(/\0$/, ""), value])),
+    xattrs,
     comment: entries[4],
     created: creationDate(read),
     others: entries,
