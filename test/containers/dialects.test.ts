@@ -57,6 +57,13 @@ describe("tar", () => {
     }
   });
 
+  testWith("tar")("the last member may lack its padding, as umoci writes it, but no byte of its data", async () => {
+    const input = bytes(tarMember(".DS_Store", "\0\0\0\x01Bud1"), tarMember("a", "abc").subarray(0, 515));
+    const { zipfork, tool } = workspace({ "a.tar": input, "short.tar": input.subarray(0, -1) });
+    expect([zipfork("strip a.tar").status, zipfork("strip short.tar").status]).toEqual([0, 2]);
+    expect(tool("tar", ["-xOf", "a.clean.tar"])).toMatchObject({ status: 0, out: "abc" });
+  });
+
   test("a volume's label is no member", async () => {
     expect(await statuses(tar(tarMember("label", "", { type: "V" }), tarMember("a")))).toEqual(["plain a"]);
   });

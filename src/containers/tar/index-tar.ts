@@ -28,9 +28,9 @@ export async function indexTar(stream: Source, context: Context): Promise<TarInd
   let membersEnd = 0;
   try {
     for (;;) {
-      const member = await readMember(source, membersEnd, inherited, context);
-      if (typeof member === "number") return { members, membersEnd, ...(await readEnding(source, membersEnd, member)) };
-      await readExactly(source, member.end - 1, 1);
+      const stated = await readMember(source, membersEnd, inherited, context);
+      if (typeof stated === "number") return { members, membersEnd, ...(await readEnding(source, membersEnd, stated)) };
+      const member = await withTrueEnd(source, stated);
       member.pax.forEach(keepIfRoom);
       checkLimit(context.limits, "entries", members.push(member));
       context.checkExpansion(members.length * COST.entry);
@@ -45,6 +45,15 @@ export async function indexTar(stream: Source, context: Context): Promise<TarInd
     const message = `salvaged ${plural(members.length, "complete member")}; after them, ${error.message}`;
     return { members, membersEnd, length: null, diagnostics: [warning("archive.salvaged", null, message)] };
   }
+}
+
+/** Throws unless the member is whole. `umoci insert` ends a layer with the last byte of data, and no padding. */
+async function withTrueEnd(source: Source, member: TarMember): Promise<TarMember> {
+  const dataEnd = member.dataAt + member.storedSize;
+  const { length } = await source.read(dataEnd - 1, member.end - dataEnd + 1);
+  if (length === 1 && dataEnd < member.end) return { ...member, end: dataEnd };
+  if (length <= member.end - dataEnd) await readExactly(source, member.end - 1, 1);
+  return member;
 }
 
 /** Reads on to the very end, which also has gzip check its CRC. */

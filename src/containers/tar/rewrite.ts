@@ -146,6 +146,7 @@ class TarCopy {
     const isEmpty = output.position === 0 && this.cursor === membersEnd && !hasMore;
     const end = isEmpty ? null : length;
     await this.cut(end ?? membersEnd, 0);
+    if (length === membersEnd) await this.pad();
     if (end === null) await output.write(new Uint8Array(2 * BLOCK));
     await output.flush();
   }
