@@ -16,7 +16,7 @@ import {
 } from "../node/for-command.js";
 import { UsageError } from "../node/index.js";
 import { printable } from "../present/words.js";
-import { EXIT, raiseExitCode } from "./exit.js";
+import { EXIT } from "./exit.js";
 import type { CommonFlags, SearchFlags } from "./flags.js";
 import { Reporter } from "./reporter.js";
 import type { Terminal } from "./terminal.js";
@@ -47,10 +47,15 @@ export function foldersAbove({ input, name, wasNamed }: FoundInput): string[] {
   return wasNamed ? [] : name.split("/").map((_, depth) => join(input, "../".repeat(depth + 1)));
 }
 
+/** A folder that was searched, with what was met in it. */
+export interface SearchedFolder {
+  readonly input: string;
+  readonly part: FolderPart;
+}
+
 export interface Found {
   readonly inputs: FoundInput[];
-  /** Each folder that was searched, with what was met in it. */
-  readonly folders: { readonly input: string; readonly part: FolderPart }[];
+  readonly folders: SearchedFolder[];
   /** How many ordinary files the search met. */
   readonly passedOver: number;
   /** How many paths were left alone for a sealed folder's sake. */
@@ -89,7 +94,7 @@ function refuseSealed(
     wanted.touches === "beside"
       ? "-o writes the result somewhere else"
       : "naming the bundle without -r removes the junk that its signature does not cover";
-  raiseExitCode(EXIT.refused);
+  terminal.raiseExitCode(EXIT.refused);
   new Reporter(terminal, input, flags).say(
     "error",
     `writing in the ${name} ${sealed.path} ${harm}; nothing was written; ${remedy}`,

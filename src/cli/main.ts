@@ -27,4 +27,9 @@ async function expandInputs(_program: Command, command: Command): Promise<void> 
 
 process.on("uncaughtException", fail);
 const args = commandArguments();
-createProgram(args[0]).hook("preAction", expandInputs).parseAsync(args, { from: "user" }).catch(fail);
+createProgram(args[0] ?? "", (code) => {
+  process.exitCode = code;
+})
+  .hook("preAction", expandInputs)
+  .parseAsync(args, { from: "user" })
+  .catch(fail);

@@ -13,6 +13,7 @@ import {
 } from "../node/for-command.js";
 import { type Archive, type Sink, type Target, UsageError } from "../node/index.js";
 import { withRemedy } from "../present/remedies.js";
+import { EXIT } from "./exit.js";
 import type { CommonFlags, OutputFlags } from "./flags.js";
 import { Reporter } from "./reporter.js";
 import type { Terminal } from "./terminal.js";
@@ -105,7 +106,7 @@ export async function toFolderOrZip<T>(
   if (output === "" || output === "-" || /\.zip$/i.test(output)) return toFile(terminal, input, flags, produce);
   const result = await placeFolder(output, produce, placementFor(terminal, input, flags));
   // After a success the next step of a script expects the folder, even where there was nothing to put in it.
-  if (!dryRun && !process.exitCode && !exists(output))
+  if (!dryRun && terminal.exitCode === EXIT.done && !exists(output))
     writing(output, () => mkdirSync(systemPath(output), { recursive: true }));
   return result;
 }

@@ -1,4 +1,5 @@
 // The table of commands. Each command's code is loaded only when it is called.
+
 import { Command } from "commander";
 import { defineAudit } from "./definitions/audit.js";
 import { defineCat } from "./definitions/cat.js";
@@ -13,6 +14,7 @@ import { defineShow } from "./definitions/show.js";
 import { defineStrip } from "./definitions/strip.js";
 import { defineUnzip } from "./definitions/unzip.js";
 import { defineWeb } from "./definitions/web.js";
+import type { ExitCode } from "./exit.js";
 import { withExamples } from "./help.js";
 import { StandardStream } from "./standard-stream.js";
 
@@ -28,8 +30,8 @@ function withVersionFlag(command: Command): Command {
 interface CommandRow {
   /** Adds the arguments, flags and help. */
   readonly define: (command: Command) => void;
-  /** Loads the function that does the work, which is given the arguments and then the flags. */
-  readonly load?: () => Promise<Parameters<Command["action"]>[0]>;
+  /** Loads the function that does the work, which is given the arguments and then the flags, and returns the exit code. */
+  readonly load?: () => Promise<(...values: never[]) => Promise<ExitCode>>;
 }
 
 const COMMANDS: Readonly<Record<string, CommandRow>> = {
@@ -58,7 +60,7 @@ metadata beside them, merge joins each with its metadata for a Mac or an
 emulator, and recover converts what is in their forks.`;
 
 /** Defining every command takes as long as cleaning a small archive, so only the one that is `called` is defined. */
-export function createProgram(called = ""): Command {
+export function createProgram(called: string, onExit: (code: ExitCode) => void): Command {
   const program = new Command("zipfork")
     .description("Unpack, clean, recover and audit archives that were made on a Mac.")
     .version(ZIPFORK_VERSION)
@@ -74,7 +76,7 @@ export function createProgram(called = ""): Command {
     if (!needsAll && name !== called) continue;
     const command = withVersionFlag(program.command(name));
     define(command);
-    if (load) command.action(async (...values) => (await load()).call(command, ...values));
+    if (load) command.action(async (...values) => onExit(await (await load())(...(values as never[]))));
   }
   program.addHelpText("after", WHICH_COMMAND);
   return withExamples(

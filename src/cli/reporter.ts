@@ -1,13 +1,19 @@
-import type { Diagnostic } from "../index.js";
+import type { Diagnostic, ZipforkError } from "../index.js";
 import { withRemedy } from "../present/remedies.js";
 import { plural, printable } from "../present/words.js";
-import { EXIT, raiseExitCode } from "./exit.js";
+import { EXIT } from "./exit.js";
 import type { CommonFlags } from "./flags.js";
 import type { Terminal } from "./terminal.js";
 
 /** How often one and the same message is printed before the rest are only counted. */
 const MOST_REPEATS = 10;
 const COLOURS = { note: "dim", warning: "yellow", error: "red" } as const;
+
+/** The facts of an error, as plain data that can pass between threads. A bug of ours has the code `internal`. */
+export interface Failure extends Pick<ZipforkError, "message" | "remedy"> {
+  readonly code: ZipforkError["code"] | "internal";
+  readonly details?: ZipforkError["details"];
+}
 
 /** Prints the warnings and errors of one input. Any error makes the exit code 2. */
 export class Reporter {
@@ -24,10 +30,10 @@ export class Reporter {
     this.flags = flags;
   }
 
-  readonly report = (diagnostic: Diagnostic): void => {
+  readonly report = (diagnostic: Omit<Diagnostic, "code"> & { readonly code: string }): void => {
     const { code, severity, path } = diagnostic;
     const message = withRemedy(diagnostic);
-    if (severity === "error") raiseExitCode(EXIT.failed);
+    if (severity === "error") this.terminal.raiseExitCode(EXIT.failed);
     if (code === "io.read" && this.unreadable.has(path)) return;
     if (code === "io.read") this.unreadable.add(path);
     const seen = this.repeats.get(message) ?? { severity, count: 0 };
@@ -45,10 +51,10 @@ export class Reporter {
     this.terminal.complain(`${label} ${printable(`${this.input && `${this.input}: `}${message}`)}`);
   }
 
-  fail(message: string): void {
-    raiseExitCode(EXIT.failed);
+  fail(failure: Failure): void {
+    this.terminal.raiseExitCode(EXIT.failed);
     this.finish();
-    this.say("error", message);
+    this.say("error", withRemedy(failure));
   }
 
   finish(): void {

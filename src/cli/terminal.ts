@@ -1,6 +1,6 @@
 import { causeOf, removeTemporaryFiles } from "../node/for-command.js";
 import type { Progress } from "../node/index.js";
-import { EXIT } from "./exit.js";
+import { EXIT, type ExitCode } from "./exit.js";
 import { ProgressBar } from "./progress-bar.js";
 import { StandardStream } from "./standard-stream.js";
 
@@ -25,11 +25,13 @@ export class Terminal {
   readonly errors = new StandardStream(2);
   /** Whether the command carries on after the reader of standard output has gone, as `head` does early. */
   outlivesReader = false;
+  /** The highest so far. */
+  exitCode: ExitCode = EXIT.done;
   private readonly bar: ProgressBar | null;
   private pending = "";
   private readerIsGone = false;
 
-  constructor(showsProgress: boolean) {
+  constructor({ showsProgress }: { readonly showsProgress: boolean }) {
     this.bar = showsProgress && this.errors.isLive ? new ProgressBar() : null;
     // The handler stays on while it runs, so that a second Ctrl-C cannot cut the removal short.
     for (const signal of SIGNALS) process.on(signal, () => this.onSignal(signal));
@@ -41,6 +43,10 @@ export class Terminal {
     if (process.platform === "win32") process.exit(WINDOWS_INTERRUPTED);
     // Dying of the signal itself is what tells a shell to stop its loop.
     process.removeAllListeners(signal).kill(process.pid, signal);
+  }
+
+  raiseExitCode(code: ExitCode): void {
+    if (code > this.exitCode) this.exitCode = code;
   }
 
   print(line: string): void {
@@ -66,7 +72,7 @@ export class Terminal {
 
   write(data: string | Uint8Array): void {
     this.send(data);
-    if (this.readerIsGone && !this.outlivesReader) process.exit();
+    if (this.readerIsGone && !this.outlivesReader) process.exit(this.exitCode);
   }
 
   private send(data: string | Uint8Array): void {

@@ -1,37 +1,58 @@
-import { AUDITED_KINDS } from "../../node/for-command.js";
+import { optionsFor } from "../../api/options.js";
+import { AUDITED_KINDS, checkUnchanged, openFolderPart } from "../../node/for-command.js";
+import { type AuditOptions, audit, type Finding } from "../../node/index.js";
 import { plural } from "../../present/words.js";
-import { auditLooseFiles } from "../audit/job.js";
-import { auditAll } from "../audit/pool.js";
-import { findInputs } from "../find-inputs.js";
+import type { ExitCode } from "../exit.js";
+import { findInputs, type SearchedFolder } from "../find-inputs.js";
 import type { SearchFlags } from "../flags.js";
-import { openOptions, withTerminal } from "../inputs.js";
+import { threadCount } from "../pool/threads.js";
 import { Reporter } from "../reporter.js";
 import { AuditOutput, type AuditOutputFlags, auditOptions } from "../reports/audit-output.js";
+import { forEachInput, type InputJob, type InputTask, runCommand } from "../run.js";
 
 type AuditFlags = AuditOutputFlags & SearchFlags;
 
-export function runAudit(named: readonly string[], flags: AuditFlags): Promise<void> {
-  return withTerminal(flags, async (terminal) => {
-    const {
-      inputs: found,
-      folders,
-      passedOver,
-    } = await findInputs(terminal, named, flags, { kinds: AUDITED_KINDS, writes: false });
-    const inputs = found.map(({ input }) => input);
+/** Emits each finding. */
+export function auditJob(flags: AuditFlags): InputJob<InputTask, void, Finding> {
+  const options: AuditOptions = optionsFor("audit", auditOptions(flags));
+  return {
+    flags,
+    async work(archive, { emit }) {
+      for await (const finding of audit(archive, options)) emit(finding);
+      checkUnchanged(archive);
+    },
+  };
+}
+
+/** For what a searched folder holds besides its archives. Its links are the user's own, wherever they lead. */
+function looseFilesJob(flags: AuditFlags): InputJob<SearchedFolder, void, Finding> {
+  return {
+    ...auditJob({ ...flags, ignore: [...(flags.ignore ?? []), "unsafe-path"] }),
+    open: ({ input, part }, options) => openFolderPart(input, part, options),
+  };
+}
+
+export function runAudit(named: readonly string[], flags: AuditFlags): Promise<ExitCode> {
+  return runCommand(flags, async (terminal) => {
+    const found = await findInputs(terminal, named, flags, { kinds: AUDITED_KINDS, writes: false });
+    const inputs = found.inputs.map(({ input }) => input);
     const output = new AuditOutput(terminal, inputs, flags);
-    const settings = { ...openOptions(flags), ...auditOptions(flags) };
-    await auditAll(inputs, settings, flags.jobs, {
-      take: (findings) => output.take(findings),
-      finish: (input, failure) => output.finish(input, failure),
-      progressFor: (label) => terminal.progressFor(label),
+    await forEachInput(terminal, found.inputs, auditJob(flags), {
+      threads: { command: "audit", count: threadCount(inputs, flags.jobs) },
+      asksForPassword: inputs.length === 1,
+      onPart: output.take,
+      onEnd: ({ input }, { failure }) => output.finish(input, failure),
     });
-    terminal.endProgress();
-    for (const folder of folders) {
-      const failure = await auditLooseFiles(folder, settings, (findings) => output.take(findings));
-      if (failure !== null || output.hasTaken) output.finish(folder.input, failure);
-    }
+    await forEachInput(terminal, found.folders, looseFilesJob(flags), {
+      onPart: output.take,
+      onEnd({ input }, { failure }) {
+        if (failure || output.hasTaken) output.finish(input, failure);
+      },
+    });
     await output.end();
+
     const reporter = new Reporter(terminal, "", flags);
+    const { passedOver } = found;
     if (output.finished.length === 0) reporter.say("warning", "there is no archive to audit");
     if (passedOver > 0)
       reporter.say(

@@ -1,6 +1,7 @@
 import { optionsFor } from "../../api/options.js";
 import { type FixOptions, type FixPlan, planFix } from "../../node/index.js";
 import { describeFix, describeRepairs } from "../../present/fix.js";
+import type { ExitCode } from "../exit.js";
 import { type RewriteJob, type Rewriting, rewriteJob } from "../rewrite/job.js";
 import type { RewriteFlags } from "../rewrite/tasks.js";
 import { runRewriting } from "../rewriting.js";
@@ -25,6 +26,6 @@ export function fixJob(flags: RewriteFlags & FixOptions): RewriteJob {
   return rewriteJob(fixCommand(flags), flags);
 }
 
-export function runFix(inputs: readonly string[], flags: RewriteFlags & FixOptions): Promise<void> {
+export function runFix(inputs: readonly string[], flags: RewriteFlags & FixOptions): Promise<ExitCode> {
   return runRewriting(fixCommand(flags), inputs, flags);
 }

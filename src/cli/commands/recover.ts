@@ -1,11 +1,10 @@
-import { basename, dirname } from "node:path";
-import { openFolderPart, PICT_EXTENSION } from "../../node/for-command.js";
-import { type Archive, type NodeOpenOptions, recover } from "../../node/index.js";
+import { recover } from "../../node/index.js";
 import { describeRecovery, mostWantedFirst } from "../../present/recovery.js";
 import { printable } from "../../present/words.js";
+import type { ExitCode } from "../exit.js";
 import type { OutputFlags } from "../flags.js";
-import { forEachInput, withTerminal } from "../inputs.js";
 import { printSummary, toFolderOrZip } from "../outputs.js";
+import { openArgument, runOnInput } from "../run.js";
 
 interface RecoverFlags extends OutputFlags {
   readonly type?: readonly string[];
@@ -14,16 +13,11 @@ interface RecoverFlags extends OutputFlags {
 
 const MOST_NAMED = 20;
 
-/** A PICT file is whole without any Mac metadata, and has often lost it. */
-function openPicture(path: string, options: NodeOpenOptions): Promise<Archive> | null {
-  return PICT_EXTENSION.test(path)
-    ? openFolderPart(dirname(path), new Map([[basename(path), "listed"]]), options)
-    : null;
-}
-
-export function runRecover(input: string, paths: readonly string[], flags: RecoverFlags): Promise<void> {
-  return withTerminal(flags, (terminal) =>
-    forEachInput(terminal, [input], flags, { openPlain: openPicture }, async (archive, reporter) => {
+export function runRecover(input: string, paths: readonly string[], flags: RecoverFlags): Promise<ExitCode> {
+  return runOnInput(input, {
+    flags,
+    open: (task, options) => openArgument(task, { ...options, pictures: true }),
+    async work(archive, { terminal, reporter }) {
       const summary = await toFolderOrZip(terminal, archive, flags, (target) =>
         recover(archive, target, {
           paths,
@@ -44,6 +38,6 @@ export function runRecover(input: string, paths: readonly string[], flags: Recov
       );
       const record = { input, output: flags.output, ...summary, raw: Object.fromEntries(summary.raw) };
       printSummary(terminal, flags, lines.map(printable).join("\n"), record);
-    }),
-  );
+    },
+  });
 }

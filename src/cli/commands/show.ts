@@ -1,13 +1,15 @@
 import { checkUnchanged } from "../../node/for-command.js";
 import { show } from "../../node/index.js";
 import { wordShown } from "../../present/remedies.js";
+import type { ExitCode } from "../exit.js";
 import type { CommonFlags } from "../flags.js";
-import { forEachInput, withTerminal } from "../inputs.js";
+import { runOnInput } from "../run.js";
 import { itemDetails } from "../views/item-details.js";
 
-export function runShow(input: string, paths: readonly string[], flags: CommonFlags): Promise<void> {
-  return withTerminal(flags, (terminal) =>
-    forEachInput(terminal, [input], flags, {}, async (archive, reporter) => {
+export function runShow(input: string, paths: readonly string[], flags: CommonFlags): Promise<ExitCode> {
+  return runOnInput(input, {
+    flags,
+    async work(archive, { terminal, reporter }) {
       let count = 0;
       for await (const shown of show(archive, { paths, nested: flags.nested, onDiagnostic: reporter.report })) {
         const record = wordShown(shown);
@@ -16,6 +18,6 @@ export function runShow(input: string, paths: readonly string[], flags: CommonFl
       }
       checkUnchanged(archive);
       if (!flags.json && count === 0 && paths.length === 0) reporter.say("note", "no item has Mac metadata");
-    }),
-  );
+    },
+  });
 }

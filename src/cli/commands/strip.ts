@@ -2,6 +2,7 @@ import { optionsFor } from "../../api/options.js";
 import { planStrip, type StripPlan } from "../../node/index.js";
 import { suggestFix } from "../../present/fix.js";
 import { describeOutcome } from "../../present/strip.js";
+import type { ExitCode } from "../exit.js";
 import { type RewriteJob, type Rewriting, rewriteJob } from "../rewrite/job.js";
 import type { RewriteFlags } from "../rewrite/tasks.js";
 import { runRewriting } from "../rewriting.js";
@@ -22,6 +23,6 @@ export function stripJob(flags: RewriteFlags): RewriteJob {
   return rewriteJob(stripCommand(flags), flags);
 }
 
-export function runStrip(inputs: readonly string[], flags: RewriteFlags): Promise<void> {
+export function runStrip(inputs: readonly string[], flags: RewriteFlags): Promise<ExitCode> {
   return runRewriting(stripCommand(flags), inputs, flags);
 }

@@ -1,16 +1,16 @@
 import { type UnzipSummary, UsageError } from "../../node/index.js";
+import type { ExitCode } from "../exit.js";
 import { findInputs, foldersAbove } from "../find-inputs.js";
-import { withTerminal } from "../inputs.js";
-import { performAll } from "../pool/job.js";
 import { threadCount } from "../pool/threads.js";
 import { Reporter } from "../reporter.js";
+import { forEachInput, runCommand } from "../run.js";
+import { SparedFiles } from "../spared.js";
 import { areApart, foldersFor } from "../unzip/folders.js";
 import { type UnzipFlags, unzipJob } from "../unzip/job.js";
-import { SparedFiles } from "../unzip/spared.js";
 import { Totals } from "../views/totals.js";
 
-export function runUnzip(named: readonly string[], flags: UnzipFlags): Promise<void> {
-  return withTerminal(flags, async (terminal) => {
+export function runUnzip(named: readonly string[], flags: UnzipFlags): Promise<ExitCode> {
+  return runCommand(flags, async (terminal) => {
     const { directory, output = directory } = flags;
     if (output === "" || output === "-")
       throw new UsageError("usage.output", "-o and -d need a folder's name; strip writes an archive");
@@ -44,12 +44,11 @@ export function runUnzip(named: readonly string[], flags: UnzipFlags): Promise<v
       takenFrom: output === undefined ? [] : foldersAbove(one),
       spared,
     }));
-    const threads = areIndependent ? threadCount(inputs, flags.jobs) : 1;
     const totals = new Totals();
-    for await (const [{ input }, done] of performAll(unzipJob(flags), tasks, threads, terminal)) {
-      if ("result" in done && done.result) totals.count("unpacked");
-      else totals.fail(input);
-    }
+    await forEachInput(terminal, tasks, unzipJob(flags), {
+      threads: { command: "unzip", count: areIndependent ? threadCount(inputs, flags.jobs) : 1 },
+      onEnd: ({ input }, { result: isWhole }) => (isWhole ? totals.count("unpacked") : totals.fail(input)),
+    });
     totals.print(terminal, flags);
   });
 }

@@ -3,7 +3,7 @@ import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { extname, join } from "node:path";
 import { causeOf } from "../../node/for-command.js";
-import { EXIT } from "../exit.js";
+import { EXIT, type ExitCode } from "../exit.js";
 
 const USUAL_PORT = 8427;
 const MEDIA_TYPES: Readonly<Record<string, string>> = {
@@ -38,15 +38,15 @@ function listen(server: Server, port: number): Promise<NodeJS.ErrnoException | n
   return new Promise((resolve) => server.once("error", resolve).listen(port, "127.0.0.1", () => resolve(null)));
 }
 
-export async function runWeb({ port }: { readonly port?: number }): Promise<void> {
+export async function runWeb({ port }: { readonly port?: number }): Promise<ExitCode> {
   const server = pageServer(join(__dirname, "..", "web"));
   let error = await listen(server, port ?? USUAL_PORT);
   if (error && port === undefined) error = await listen(server, 0);
   if (error) {
     process.stderr.write(`error: port ${port ?? 0} cannot be opened: ${causeOf(error)}; choose another with --port\n`);
-    process.exitCode = EXIT.failed;
-    return;
+    return EXIT.failed;
   }
   process.stdout.write(`http://127.0.0.1:${(server.address() as AddressInfo).port}/\n`);
   process.stderr.write("Open this address in a browser. Files stay in the browser. Ctrl+C stops the server.\n");
+  return EXIT.done;
 }

@@ -12,18 +12,21 @@ import {
   type WriteSummary,
 } from "../../node/index.js";
 import { plural, printable } from "../../present/words.js";
+import type { ExitCode } from "../exit.js";
 import type { OutputFlags } from "../flags.js";
-import { forEachInput, withTerminal } from "../inputs.js";
 import { printSummary, toFile, toFolderOrZip } from "../outputs.js";
 import type { Reporter } from "../reporter.js";
+import { openArgument, runOnInput } from "../run.js";
 import type { Terminal } from "../terminal.js";
 import { refuse } from "../views/refusal.js";
 
 type Write = (terminal: Terminal, archive: Archive, reporter: Reporter) => Promise<WriteSummary>;
 
-function run(input: string, flags: OutputFlags & { readonly keepParent?: boolean }, write: Write): Promise<void> {
-  return withTerminal(flags, (terminal) =>
-    forEachInput(terminal, [input], flags, { keepParent: flags.keepParent }, async (archive, reporter) => {
+function run(input: string, flags: OutputFlags & { readonly keepParent?: boolean }, write: Write): Promise<ExitCode> {
+  return runOnInput(input, {
+    flags,
+    open: (task, options) => openArgument(task, { ...options, keepParent: flags.keepParent }),
+    async work(archive, { terminal, reporter }) {
       let summary: WriteSummary;
       try {
         summary = await write(terminal, archive, reporter);
@@ -40,11 +43,11 @@ function run(input: string, flags: OutputFlags & { readonly keepParent?: boolean
       ];
       const text = printable(`${input}: ${parts.filter(Boolean).join(", ")}`);
       printSummary(terminal, flags, text, { input, output: flags.output, ...summary });
-    }),
-  );
+    },
+  });
 }
 
-export function runMerge(input: string, flags: OutputFlags & MergeOptions): Promise<void> {
+export function runMerge(input: string, flags: OutputFlags & MergeOptions): Promise<ExitCode> {
   return run(input, flags, (terminal, archive, { report }) =>
     toFolderOrZip(terminal, archive, flags, (target) =>
       merge(archive, target, { ...optionsFor("merge", flags), onDiagnostic: report }),
@@ -52,7 +55,7 @@ export function runMerge(input: string, flags: OutputFlags & MergeOptions): Prom
   );
 }
 
-export function runExtract(input: string, flags: OutputFlags & ExtractOptions): Promise<void> {
+export function runExtract(input: string, flags: OutputFlags & ExtractOptions): Promise<ExitCode> {
   return run(input, flags, (terminal, archive, { report }) =>
     toFolderOrZip(terminal, archive, flags, (target) =>
       extract(archive, target, { ...optionsFor("extract", flags), onDiagnostic: report }),
@@ -60,7 +63,7 @@ export function runExtract(input: string, flags: OutputFlags & ExtractOptions): 
   );
 }
 
-export function runPack(input: string, flags: OutputFlags & PackOptions): Promise<void> {
+export function runPack(input: string, flags: OutputFlags & PackOptions): Promise<ExitCode> {
   return run(input, flags, (terminal, archive, { report }) =>
     toFile(terminal, archive, flags, (sink) =>
       pack(archive, sink, { ...optionsFor("pack", flags), onDiagnostic: report }),

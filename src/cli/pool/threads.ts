@@ -5,9 +5,11 @@ import { join } from "node:path";
 import type { Worker } from "node:worker_threads";
 import { statOf, stopOnExit } from "../../node/for-command.js";
 
-export interface ThreadSetup {
-  /** A row of the table in `worker.ts`. */
-  readonly job: "audit" | "strip" | "fix" | "unzip";
+/** The commands that have a row in the table in `worker.ts`. */
+export type ThreadedCommand = "audit" | "strip" | "fix" | "unzip";
+
+interface ThreadSetup {
+  readonly command: ThreadedCommand;
   readonly settings: object;
   /** More environment variables. */
   readonly env?: Readonly<Record<string, string>>;

@@ -6,9 +6,9 @@ import { unreadableFinding } from "../../present/records.js";
 import { wordFinding } from "../../present/remedies.js";
 import { describeFinding, mergeFindings, SHORT_HEX_BYTES } from "../../present/sentences.js";
 import { LEVELS } from "../../present/tables.js";
-import { EXIT, raiseExitCode } from "../exit.js";
+import { EXIT } from "../exit.js";
 import type { CommonFlags } from "../flags.js";
-import { Reporter } from "../reporter.js";
+import type { Failure, Reporter } from "../reporter.js";
 import type { Terminal } from "../terminal.js";
 import { FindingGroups, type Tally, totalLine } from "../views/finding-groups.js";
 import { AUDIT_REPORTS, type AuditReport, type AuditReportName } from "./audit-reports.js";
@@ -39,7 +39,6 @@ export class AuditOutput {
   private readonly printsText: boolean;
   private readonly totals: Tally = { high: 0, warning: 0, info: 0, hasUnread: false };
   private groups: FindingGroups;
-  private reporter: Reporter | undefined;
   /** The findings so far of the current file. */
   private ofFile: Finding[] = [];
 
@@ -55,11 +54,6 @@ export class AuditOutput {
     terminal.outlivesReader = flags.failOn !== undefined || names.length > 0;
   }
 
-  private reporterFor(input: string): Reporter {
-    this.reporter ??= new Reporter(this.terminal, input, this.flags);
-    return this.reporter;
-  }
-
   private endFile(): void {
     const { ofFile } = this;
     if (ofFile.length === 0) return;
@@ -71,51 +65,51 @@ export class AuditOutput {
     }
   }
 
-  private warnOfUnread(finding: Finding): void {
-    const { input, path, code } = finding;
-    this.reporterFor(input).report({ code, severity: "warning", path, message: describeFinding(finding) });
+  private warnOfUnread(finding: Finding, reporter: Reporter): void {
+    const { path, code } = finding;
+    reporter.report({ code, severity: "warning", path, message: describeFinding(finding) });
     this.groups.tally.hasUnread = this.totals.hasUnread = true;
   }
 
-  private takeOne(finding: Finding): void {
-    const { failOn, only, json } = this.flags;
+  private count(finding: Finding): void {
+    const { terminal } = this;
+    const { failOn } = this.flags;
     this.hasTaken = true;
-    if (finding.incomplete) raiseExitCode(EXIT.failed);
-    if (failOn && LEVELS.indexOf(finding.level) >= LEVELS.indexOf(failOn)) raiseExitCode(EXIT.found);
-    if (only && !only.includes(finding.code)) {
-      this.warnOfUnread(finding);
-      return;
-    }
-    if (json) this.terminal.printJson(finding);
+    if (finding.incomplete) terminal.raiseExitCode(EXIT.failed);
+    if (failOn && LEVELS.indexOf(finding.level) >= LEVELS.indexOf(failOn)) terminal.raiseExitCode(EXIT.found);
+  }
+
+  private show(finding: Finding): void {
+    if (this.flags.json) this.terminal.printJson(finding);
     if (finding.path === null || finding.path !== this.ofFile[0]?.path) this.endFile();
     this.ofFile.push(finding);
   }
 
-  /** Takes the next findings of the current input. */
-  take(findings: readonly Finding[]): void {
-    for (const finding of findings) this.takeOne(wordFinding(finding));
-  }
+  /** Takes the next finding of the current input. */
+  readonly take = (finding: Finding, reporter: Reporter): void => {
+    const { only } = this.flags;
+    this.count(finding);
+    if (only && !only.includes(finding.code)) this.warnOfUnread(wordFinding(finding), reporter);
+    else this.show(wordFinding(finding));
+  };
 
   /** `failure` is why the input could not be read to its end. */
-  finish(input: string, failure: string | null): void {
+  finish(input: string, failure: Failure | undefined): void {
     const { terminal, flags } = this;
     const isWanted = !flags.ignore?.includes("unreadable") && (flags.only?.includes("unreadable") ?? true);
     this.endFile();
     const hasFindings = this.groups.size > 0;
-    if (failure !== null) {
-      this.reporterFor(input).fail(failure);
-      this.totals.hasUnread = true;
-      if (isWanted) this.takeOne(unreadableFinding(input, { message: failure }));
+    if (failure) this.totals.hasUnread = true;
+    if (failure && isWanted) {
+      const finding = wordFinding(unreadableFinding(input, failure));
+      this.count(finding);
+      this.show(finding);
       this.endFile();
     }
-    this.reporter?.finish();
-    if (this.printsText && (failure === null || hasFindings))
-      terminal.print(this.groups.render(input, terminal.output.paint));
+    if (this.printsText && (!failure || hasFindings)) terminal.print(this.groups.render(input, terminal.output.paint));
     this.groups = new FindingGroups(!!flags.verbose);
-    this.reporter = undefined;
     this.hasTaken = false;
     this.finished.push(input);
-    if (terminal.output.isTerminal) terminal.flush();
   }
 
   /** Prints the totals and writes the reports. */
@@ -124,6 +118,6 @@ export class AuditOutput {
     if (this.printsText && inputs.length > 1)
       terminal.print(totalLine(inputs.length, this.totals, terminal.output.paint));
     for (const { path, report } of this.reports)
-      await writeReport(terminal, path, report.parts(inputs), inputs, this.flags);
+      await writeReport(terminal, path, report.parts(inputs, terminal.exitCode), inputs, this.flags);
   }
 }

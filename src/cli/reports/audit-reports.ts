@@ -1,4 +1,5 @@
 // The reports that `audit` can write. A new one is a row here and a flag.
+
 import type { Finding } from "../../index.js";
 import { LineStore } from "../../node/for-command.js";
 import { csvFile, FINDING_COLUMNS, findingRow } from "../../present/reports/csv.js";
@@ -6,13 +7,14 @@ import { htmlReport } from "../../present/reports/html.js";
 import { noticeOf } from "../../present/reports/sarif.js";
 import { TIMELINE_COLUMNS, timelineRows } from "../../present/reports/timeline.js";
 import { mergeFindings } from "../../present/sentences.js";
+import type { ExitCode } from "../exit.js";
 import { SarifReport } from "./sarif-report.js";
 
 export interface AuditReport {
   /** Takes the findings of one file. */
   add(findings: readonly Finding[]): void;
   /** The text, in pieces. */
-  parts(inputs: readonly string[]): Iterable<string>;
+  parts(inputs: readonly string[], exitCode: ExitCode): Iterable<string>;
 }
 
 export const AUDIT_REPORTS = {
@@ -49,7 +51,7 @@ export const AUDIT_REPORTS = {
       add(findings) {
         for (const finding of mergeFindings(findings)) report.add(finding.input, noticeOf(finding));
       },
-      parts: () => report.parts(),
+      parts: (_inputs, exitCode) => report.parts(exitCode),
     };
   },
 } satisfies Record<string, () => AuditReport>;

@@ -1,7 +1,9 @@
 import { statOf } from "../../node/for-command.js";
 import { UsageError } from "../../node/index.js";
+import { withRemedy } from "../../present/remedies.js";
 import { type CheckRecord, checkNotices, failureNotice } from "../../present/reports/check-notices.js";
 import type { CommonFlags } from "../flags.js";
+import type { Failure } from "../reporter.js";
 import type { Terminal } from "../terminal.js";
 import { checkReportPaths, writeReport } from "./report-files.js";
 import { SarifReport } from "./sarif-report.js";
@@ -34,11 +36,11 @@ export class CheckReport {
     for (const notice of notices) this.report.add(input, notice);
   }
 
-  addFailure(input: string, message: string): void {
-    this.report.add(input, failureNotice(message));
+  addFailure(input: string, failure: Failure): void {
+    this.report.add(input, failureNotice(withRemedy(failure)));
   }
 
   write(terminal: Terminal): Promise<void> {
-    return writeReport(terminal, this.flags.sarif, this.report.parts(), this.inputs, this.flags);
+    return writeReport(terminal, this.flags.sarif, this.report.parts(terminal.exitCode), this.inputs, this.flags);
   }
 }

@@ -3,7 +3,7 @@ import { basename, dirname, isAbsolute, join, relative, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { absolutePath, LineStore, statOf } from "../../node/for-command.js";
 import { type Notice, type PlacedNotice, sarifLog } from "../../present/reports/sarif.js";
-import { EXIT } from "../exit.js";
+import { EXIT, type ExitCode } from "../exit.js";
 
 /** From the current folder, even where the path reaches that through a link. */
 function relativePath(path: string): string {
@@ -43,7 +43,7 @@ export class SarifReport {
   }
 
   /** Call it once every input has been tried. */
-  parts(): Iterable<string> {
-    return sarifLog(this.notices(), process.exitCode !== EXIT.failed);
+  parts(exitCode: ExitCode): Iterable<string> {
+    return sarifLog(this.notices(), exitCode !== EXIT.failed);
   }
 }

@@ -4,11 +4,10 @@ import { checkUnchanged, DiskSeals, dataFileName, rehearseInPlace, writeInPlace 
 import { type Archive, ContentLossError, type StripPlan } from "../../node/index.js";
 import { wordUnread } from "../../present/remedies.js";
 import { printable } from "../../present/words.js";
-import { EXIT, raiseExitCode } from "../exit.js";
-import { openOptions } from "../inputs.js";
+import { EXIT } from "../exit.js";
 import { printSummary, toFile, toFolderOrZip } from "../outputs.js";
-import type { Job } from "../pool/job.js";
 import type { Reporter } from "../reporter.js";
+import { type InputJob, passwordOf } from "../run.js";
 import type { Terminal } from "../terminal.js";
 import { refuse } from "../views/refusal.js";
 import { type Place, placeFor, type RewriteFlags, type RewriteTask } from "./tasks.js";
@@ -154,11 +153,11 @@ function outcomeOf(run: Run, isRefused: boolean): string {
 export async function rewriteOne(run: Run): Promise<RewriteResult> {
   const { command, terminal, reporter, flags, archive, plan } = run;
   const refusal = await carryOut(run);
-  if (flags.check && plan.changed) raiseExitCode(EXIT.found);
+  if (flags.check && plan.changed) terminal.raiseExitCode(EXIT.found);
   printWarnings(run, refusal !== null);
   printResult(run, refusal !== null);
   const isLocked =
-    archive.encrypted && openOptions(flags).password === undefined && plan.losses.some(({ kind }) => kind === "header");
+    archive.encrypted && passwordOf(flags) === undefined && plan.losses.some(({ kind }) => kind === "header");
   if (refusal) refuse(terminal, reporter, refusal, { ...flags, input: archive.name, canKeep: true, isLocked });
   const advice = refusal || flags.quiet ? null : await command.advice?.(plan);
   if (advice) reporter.say("note", advice);
@@ -169,16 +168,13 @@ export async function rewriteOne(run: Run): Promise<RewriteResult> {
   };
 }
 
-export type RewriteJob = Job<RewriteTask, RewriteResult>;
+export type RewriteJob = InputJob<RewriteTask, RewriteResult>;
 
 export function rewriteJob<Plan extends StripPlan>(command: Rewriting<Plan>, flags: RewriteFlags): RewriteJob {
   const seals = new DiskSeals();
   return {
-    name: command.name,
     flags,
-    // An encrypted header may hold content, which only the password can show.
-    prompts: true,
-    async work(archive, task, reporter, terminal) {
+    async work(archive, { task, reporter, terminal }) {
       if (!task.wasNamed && !/^(zip|tar)/.test(archive.format)) {
         reporter.say("note", "it is no ZIP or tar archive, so a search leaves it as it is");
         return { outcome: "unchanged" };

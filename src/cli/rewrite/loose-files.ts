@@ -3,16 +3,15 @@ import { optionsFor } from "../../api/options.js";
 import { openFolderPart } from "../../node/for-command.js";
 import { planStrip, type StripPlan } from "../../node/index.js";
 import { describeOutcome } from "../../present/strip.js";
-import type { Found } from "../find-inputs.js";
-import { openOptions } from "../inputs.js";
-import type { Job } from "../pool/job.js";
+import type { SearchedFolder } from "../find-inputs.js";
+import type { InputJob } from "../run.js";
 import { type RewriteResult, type Rewriting, rewriteOne } from "./job.js";
 import type { RewriteFlags } from "./tasks.js";
 
 export function looseFilesJob(
   { name, suffix, outcomes, looseRecord }: Pick<Rewriting<StripPlan>, "name" | "suffix" | "outcomes" | "looseRecord">,
   flags: RewriteFlags,
-): Job<Found["folders"][number], RewriteResult> {
+): InputJob<SearchedFolder, RewriteResult> {
   // No cleaned copy is made of loose files, so without --in-place they are only reported.
   const onlyLooks = !flags.inPlace && !flags.check;
   const command: Rewriting<StripPlan> = {
@@ -25,11 +24,9 @@ export function looseFilesJob(
     advice: async ({ changed }) => (changed && onlyLooks ? "loose junk is removed only with --in-place" : null),
   };
   return {
-    name,
     flags,
-    prompts: false,
-    open: ({ input, part }) => openFolderPart(input, part, openOptions(flags)),
-    async work(archive, { input }, reporter, terminal) {
+    open: ({ input, part }, options) => openFolderPart(input, part, options),
+    async work(archive, { task: { input }, reporter, terminal }) {
       const plan = await command.plan(archive);
       if (plan.isClean) return { outcome: null };
       const place = flags.inPlace ? { output: input } : null;

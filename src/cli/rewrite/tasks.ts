@@ -1,4 +1,5 @@
 // The inputs of strip and fix, and where the result of each goes.
+
 import { basename, dirname, join } from "node:path";
 import { absolutePath, fileId, statOf } from "../../node/for-command.js";
 import { type StripOptions, UsageError } from "../../node/index.js";
@@ -6,6 +7,7 @@ import { splitArchiveName } from "../../present/file-names.js";
 import { type Found, type FoundInput, foldersAbove } from "../find-inputs.js";
 import type { CommonFlags, SearchFlags } from "../flags.js";
 import { checkOutputsDiffer } from "../outputs.js";
+import { SparedFiles } from "../spared.js";
 
 export interface RewriteFlags extends CommonFlags, SearchFlags, StripOptions {
   readonly output?: string;
@@ -79,16 +81,15 @@ export function tasksFor({ inputs, folders }: Found, flags: RewriteFlags, suffix
 
 /** Throws if an output would replace another input before that has been read. */
 function checkInputsSpared(tasks: readonly RewriteTask[], outputs: ReadonlyMap<string, string>): void {
-  const writers = new Map<string, string>();
+  const spared = new SparedFiles(tasks.map(({ input }) => input));
   for (const { input } of tasks) {
-    const [own, replaced] = [statOf(input), statOf(outputs.get(input) as string)];
-    const writer = own && writers.get(fileId(own));
-    if (writer !== undefined && writer !== input)
+    spared.noteRead(input);
+    const unread = spared.unreadInput(statOf(outputs.get(input) as string));
+    if (unread !== undefined && unread !== input)
       throw new UsageError(
         "usage.output",
-        `the result of ${writer} would replace the input ${input}; run them separately`,
+        `the result of ${input} would replace the input ${unread}; run them separately`,
       );
-    if (replaced) writers.set(fileId(replaced), input);
   }
 }
 

@@ -16,11 +16,11 @@ import { describeKept, describeUnzip } from "../../present/unzip.js";
 import { printable } from "../../present/words.js";
 import type { CommonFlags, SearchFlags } from "../flags.js";
 import { placementFor, printSummary } from "../outputs.js";
-import type { Job } from "../pool/job.js";
 import type { Reporter } from "../reporter.js";
+import type { InputJob } from "../run.js";
+import type { SparedFiles } from "../spared.js";
 import type { Terminal } from "../terminal.js";
 import { stemOf } from "./folders.js";
-import type { SparedFiles } from "./spared.js";
 
 export interface UnzipFlags extends CommonFlags, SearchFlags, Pick<UnzipOptions, "also"> {
   readonly output?: string;
@@ -73,7 +73,8 @@ async function unpack(
     if (!(isBesideInput && error instanceof IoError && error.code === "io.write")) throw error;
     throw new IoError(error.code, `${error.message}; -o DIR unpacks it somewhere else`, error.details);
   });
-  spared?.noteUnpacked(input, output, added);
+  spared?.noteRead(input);
+  spared?.noteWritten(input, output, added);
   // After a success the next step of a script expects the folder, even where there was nothing to put in it.
   if (summary.failed === 0 && !exists(output)) mkdirSync(systemPath(output), { recursive: true });
   return summary;
@@ -88,12 +89,10 @@ function printResult(terminal: Terminal, { input, output }: Task, flags: UnzipFl
 }
 
 /** The result says whether all of the input was unpacked. */
-export function unzipJob(flags: UnzipFlags): Job<Task, boolean> {
+export function unzipJob(flags: UnzipFlags): InputJob<Task, boolean> {
   return {
-    name: "unzip",
     flags,
-    prompts: true,
-    async work(archive, task, reporter, terminal) {
+    async work(archive, { task, reporter, terminal }) {
       const summary = await unpack(archive, task, flags, reporter, terminal);
       reporter.finish();
       printResult(terminal, task, flags, summary);

@@ -1,7 +1,7 @@
 import type { ContentLossError } from "../../index.js";
 import { withRemedy } from "../../present/remedies.js";
 import { printable } from "../../present/words.js";
-import { EXIT, raiseExitCode } from "../exit.js";
+import { EXIT } from "../exit.js";
 import type { CommonFlags } from "../flags.js";
 import type { Reporter } from "../reporter.js";
 import type { Terminal } from "../terminal.js";
@@ -59,7 +59,7 @@ function remediesFor({ code, details: { losses } }: ContentLossError, refused: R
 
 /** Names the files that would lose content, says what the user can do, and makes the exit code 3. */
 export function refuse(terminal: Terminal, reporter: Reporter, error: ContentLossError, refused: Refused): void {
-  raiseExitCode(EXIT.refused);
+  terminal.raiseExitCode(EXIT.refused);
   reporter.say("error", `${withRemedy(error)}; nothing was written`);
   const { losses } = error.details;
   for (const { path, reason } of losses) terminal.complain(`  ${printable(`${path}: ${reason}`)}`);
