@@ -122,7 +122,9 @@ export async function findInputs(
   checkFlags(named, flags);
   const { filesFrom, recursive, gitignore = false } = flags;
   const excludes = await excludesFrom(flags.exclude ?? []);
-  const listed = filesFrom === undefined ? [] : (await readPathList(filesFrom)).filter((path) => !excludes(path));
+  const readList = (path: string): Promise<string[]> =>
+    readPathList(path, { encoding: flags.encoding, report: new Reporter(terminal, path, flags).report });
+  const listed = filesFrom === undefined ? [] : (await readList(filesFrom)).filter((path) => !excludes(path));
   const options = {
     excludes,
     gitignore,

@@ -134,7 +134,7 @@ export function addCommonFlags(command: Command): Command {
     .option("-v, --verbose", "shorten no list of warnings, files or findings")
     .optionsGroup("Reading:")
     .option("--password <text>", "for encrypted entries; or set ZIPFORK_PASSWORD")
-    .option("--encoding <name>", "of names and Mac text that are not UTF-8, such as shift_jis")
+    .option("--encoding <name>", "of names, lists and Mac text that are not UTF-8, such as shift_jis")
     .option("--salvage", "read the complete entries of an archive that is cut short")
     // audit always opens them, and strip never changes a file's data.
     .addOption(

@@ -1,6 +1,5 @@
 // What the command needs from this layer, and the library does not offer.
 
-export { PICT_EXTENSION } from "../formats/file-kinds.js";
 export { emptySummary, nothingRemaining } from "../ops/rewrite/records.js";
 export { absolutePath, exists, fileId, linkStatOf, statOf, systemPath } from "./disk.js";
 export { protectCopy } from "./disk-digests.js";

@@ -28,7 +28,7 @@ export function runRecover(input: string, paths: readonly string[], flags: Recov
         }),
       );
       reporter.finish();
-      const finished = mostWantedFirst(summary.finished ?? []);
+      const finished = mostWantedFirst(summary.finished);
       const named = flags.verbose ? finished : finished.slice(0, MOST_NAMED);
       const lines = named.map(({ kind, path }) => `${kind.padEnd(8)} ${path}`);
       if (named.length < finished.length)

@@ -3,7 +3,7 @@
 import type { AuditOptions, Finding, FindingCode, Level } from "../../index.js";
 import { UNREAD_CODES } from "../../present/findings.js";
 import { unreadableFinding } from "../../present/records.js";
-import { wordFinding } from "../../present/remedies.js";
+import { withRemedy, wordFinding } from "../../present/remedies.js";
 import { describeFinding, mergeFindings, SHORT_HEX_BYTES } from "../../present/sentences.js";
 import { LEVELS } from "../../present/tables.js";
 import { EXIT } from "../exit.js";
@@ -101,7 +101,7 @@ export class AuditOutput {
     const hasFindings = this.groups.size > 0;
     if (failure) this.totals.hasUnread = true;
     if (failure && isWanted) {
-      const finding = wordFinding(unreadableFinding(input, failure));
+      const finding = unreadableFinding(input, { message: withRemedy(failure) });
       this.count(finding);
       this.show(finding);
       this.endFile();

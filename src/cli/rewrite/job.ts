@@ -1,6 +1,13 @@
 // How strip and fix carry one input through, and report it.
 
-import { checkUnchanged, DiskSeals, dataFileName, rehearseInPlace, writeInPlace } from "../../node/for-command.js";
+import {
+  checkUnchanged,
+  DiskSeals,
+  dataFileName,
+  protectCopy,
+  rehearseInPlace,
+  writeInPlace,
+} from "../../node/for-command.js";
 import { type Archive, ContentLossError, type StripPlan } from "../../node/index.js";
 import { wordUnread } from "../../present/remedies.js";
 import { printable } from "../../present/words.js";
@@ -175,12 +182,13 @@ export function rewriteJob<Plan extends StripPlan>(command: Rewriting<Plan>, fla
   return {
     flags,
     async work(archive, { task, reporter, terminal }) {
-      if (!task.wasNamed && !/^(zip|tar)/.test(archive.format)) {
+      if (!task.wasNamed && !archive.traits.isWritableArchive) {
         reporter.say("note", "it is no ZIP or tar archive, so a search leaves it as it is");
         return { outcome: "unchanged" };
       }
       const plan = await command.plan(archive);
       const place = flags.check ? null : placeFor(task, flags, command.suffix, plan.writesFiles, dataFileName(archive));
+      if (place && !flags.inPlace) await protectCopy(plan, task.input, place.output);
       return rewriteOne({ command, terminal, reporter, flags, archive, plan, place, seals });
     },
   };

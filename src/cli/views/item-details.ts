@@ -42,9 +42,9 @@ function resourceLines({ resources }: ShowRecord): string[] {
   return table(rows, [1, 2]);
 }
 
-function entryLines({ entries, format }: ShowRecord): string[] {
+function entryLines({ entries, formatIds }: ShowRecord): string[] {
   // Every header from macOS has these two, so listing them says nothing.
-  if (format === "AppleDouble 2" && entries.map(({ id }) => id).join() === "9,2") return [];
+  if (formatIds.join() === "appledouble-2" && entries.map(({ id }) => id).join() === "9,2") return [];
   return table(
     entries.map(({ id, name, size }) => [
       id < 2 ** 31 ? String(id) : `0x${id.toString(16)}`,
