@@ -2,7 +2,7 @@
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect } from "vitest";
-import { HEADER, PRIVATE_HEADER, QUARANTINE, quarantine, TEXT_FORK } from "../../support/apple.js";
+import { HEADER, PRIVATE_HEADER, plist, QUARANTINE, quarantine, TEXT_FORK, WHERE_FROMS } from "../../support/apple.js";
 import { bytes, latin1, utf8 } from "../../support/bytes.js";
 import { jsonLines, workspace } from "../../support/cli.js";
 import { stripped } from "../../support/library.js";
@@ -116,3 +116,17 @@ testWith("python3").each([
     );
   },
 );
+
+const PRINT_RECORDS = `
+import json, tarfile
+with tarfile.open("a.tar", encoding="utf-8") as tar:
+    member = tar.getmember("a")
+    print(json.dumps([member.pax_headers, tar.extractfile(member).read().decode()]))
+`;
+
+testWith("python3")("Python finds the records that a scrub of what is private keeps", async () => {
+  const kept = paxXattrs({ "com.apple.ResourceFork": "a fork", "user.note": "of Linux" });
+  const pax = { ...paxXattrs({ [WHERE_FROMS]: plist(["https://example.com/"]) }), ...kept };
+  const { output } = await stripped(tar(tarMember("a", "data", { pax })), { only: ["private"] });
+  expect(JSON.parse(workspace({ "a.tar": output }).tool("python3", ["-c", PRINT_RECORDS]).out)).toEqual([kept, "data"]);
+});
