@@ -30,11 +30,28 @@ export function hasOverflowed({ end, directory }: ZipParts): boolean {
   return directory.large.some((index) => directory.hasWrappedSize(index));
 }
 
-function endsIn(bytes: Uint8Array, start: number, end: number, ending: string): boolean {
-  if (end - start < ending.length) return false;
-  for (let back = 1; back <= ending.length; back++)
-    if (((bytes[end - back] as number) | LOWER) !== (ending.charCodeAt(ending.length - back) | LOWER)) return false;
-  return true;
+/** Endings spelt backwards, so that a name is tested against all of them in one walk from its last byte. */
+interface EndingTree {
+  isComplete: boolean;
+  readonly byByte: (EndingTree | undefined)[];
+}
+
+function treeOf(endings: readonly string[]): EndingTree {
+  const root: EndingTree = { isComplete: false, byByte: [] };
+  for (const ending of endings) {
+    let tree = root;
+    for (let at = ending.length - 1; at >= 0; at--)
+      tree = tree.byByte[ending.charCodeAt(at) | LOWER] ??= { isComplete: false, byByte: [] };
+    tree.isComplete = true;
+  }
+  return root;
+}
+
+function endsInAny(bytes: Uint8Array, start: number, end: number, endings: EndingTree): boolean {
+  let tree: EndingTree | undefined = endings;
+  for (let at = end - 1; at >= start && tree && !tree.isComplete; at--)
+    tree = tree.byByte[(bytes[at] as number) | LOWER];
+  return tree?.isComplete ?? false;
 }
 
 /** Answers from the bytes of the central directory, since most of the questions are asked about every entry. */
@@ -64,22 +81,11 @@ export class ZipHeaders implements EntryHeaders {
 
   endingIn(endings: readonly string[]): number[] {
     const { directory } = this;
-    const { bytes } = directory;
-    const byLastByte = new Array<readonly string[]>(256).fill([]);
-    for (const ending of endings) {
-      const last = ending.charCodeAt(ending.length - 1) | LOWER;
-      byLastByte[last] = [...(byLastByte[last] ?? []), ending];
-    }
+    const tree = treeOf(endings);
     const found: number[] = [];
     for (let index = 0; index < directory.count; index++) {
       const start = directory.position(index) + CENTRAL.name;
-      const end = directory.extrasStart(index);
-      const possible = byLastByte[(bytes[end - 1] as number) | LOWER] as string[];
-      for (let at = 0; at < possible.length; at++) {
-        if (!endsIn(bytes, start, end, possible[at] as string)) continue;
-        found.push(index);
-        break;
-      }
+      if (endsInAny(directory.bytes, start, directory.extrasStart(index), tree)) found.push(index);
     }
     return found;
   }
