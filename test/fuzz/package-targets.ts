@@ -28,6 +28,15 @@ export const PACKAGE_TARGETS = {
     run: (input) => stripped(tarOf({ ...IMAGE, "index.json": input }), { limits, nested: true, force: true }),
   },
   "xml-index": spoiling({ ...book({ items: "<item href='%2EDS&#95;Store'></item>" }), ...JUNK }, "text/book.opf"),
+  "epub-navigation": spoiling(
+    {
+      ...book({ items: "<item href='.DS_Store'/><item href='toc' properties='nav'/>" }),
+      ...JUNK,
+      "text/toc":
+        '<nav><!-- a --><ol><li><a href=".DS_Store">a</a></li></ol><navPoint playOrder="2"><content src="toc"/></navPoint></nav>',
+    },
+    "text/toc",
+  ),
   "checksum-list": spoiling({ ...JUNK, MD5SUMS: `${sums(JUNK)}\\MD5 (a\\nb) = ${"0".repeat(32)}\r\n` }, "MD5SUMS"),
   "sfv-list": spoiling({ ...JUNK, "a.sfv": "; comment\r\ntext\\.DS_Store 0123ABCD\r\n" }, "a.sfv"),
   "bag-manifest": spoiling(bag({ ...JUNK, "Icon\r": "", "5%25": "x" }), "manifest-md5.txt"),

@@ -180,6 +180,16 @@ test("a search changes an image's layers only together with the rest", () => {
   expect(checkImage(now())).toEqual([CLEANED]);
 });
 
+test("no cleaned copy gets the name of its old digest", () => {
+  const own = `cache/${hex(LAYERS[0], "sha1")}.tar`;
+  const { zipfork, tree, read } = workspace({ ...within("image/", ociImage(LAYERS)), [own]: LAYERS[0] });
+  expect(zipfork("strip -r . -o out")).toMatchObject({ status: 3, err: expect.stringContaining("container image") });
+  const copies = tree("out");
+  // Only the layer that was clean already.
+  expect(copies).toEqual([`image/blobs/sha256/${hex(read(`out/${copies[0]}`))}`]);
+  expect(zipfork(`strip ${own} -o other.tar`).status).toBe(0);
+});
+
 test("an archive on disk that is named after its digest is not changed in place", () => {
   const [own, other] = [`cache/${hex(LAYERS[0], "sha1")}.tar`, `cache/${hex("other", "sha1")}.tar`];
   const { zipfork } = workspace({ [own]: LAYERS[0], [other]: LAYERS[0] });
