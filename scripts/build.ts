@@ -88,7 +88,7 @@ async function buildCommand(): Promise<void> {
       outDir: "dist/cli",
       minify: !process.env.ZIPFORK_DEBUG,
       rolldownOptions: {
-        input: ["src/cli/zipfork.ts", "src/cli/main.ts", "src/cli/pool/worker.ts"],
+        input: ["src/cli/zipfork.ts", "src/cli/main.ts", "src/cli/worker.ts"],
         output: { format: "cjs", entryFileNames: "[name].cjs", chunkFileNames: "[name]-[hash].cjs" },
       },
     },

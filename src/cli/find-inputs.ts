@@ -16,13 +16,12 @@ import {
 } from "../node/for-command.js";
 import { UsageError } from "../node/index.js";
 import { printable } from "../present/words.js";
-import { EXIT } from "./exit.js";
 import type { CommonFlags, SearchFlags } from "./flags.js";
 import { Reporter } from "./reporter.js";
-import type { Terminal } from "./terminal.js";
+import { EXIT, type Terminal } from "./terminal.js";
 
 /** What a command wants from a search. */
-export interface Wanted {
+export interface SearchPurpose {
   /** The files that become inputs. An `unreadable` one does, so that opening it says why. */
   readonly kinds: readonly FileKind[];
   /** Whether the command writes anything. It then stays out of `.git` and the like. */
@@ -53,7 +52,7 @@ export interface SearchedFolder {
   readonly part: FolderPart;
 }
 
-export interface Found {
+export interface FoundInputs {
   readonly inputs: FoundInput[];
   readonly folders: SearchedFolder[];
   /** How many ordinary files the search met. */
@@ -73,7 +72,7 @@ function printSkipped(terminal: Terminal, input: string, { seal }: SealedFolder,
   terminal.print(JSON.stringify({ input, output: null, ...record, skipped: seal }));
 }
 
-function nameSealed(terminal: Terminal, sealed: SealedFolder, flags: CommonFlags, wanted: Wanted): void {
+function nameSealed(terminal: Terminal, sealed: SealedFolder, flags: CommonFlags, wanted: SearchPurpose): void {
   const { name, harm } = SEALS[sealed.seal];
   const message = `left as it is, since it is a ${name} and writing in it ${harm}`;
   if (flags.json || flags.quiet) new Reporter(terminal, sealed.path, flags).say("note", message);
@@ -87,7 +86,7 @@ function refuseSealed(
   input: string,
   sealed: SealedFolder,
   flags: CommonFlags,
-  wanted: Wanted,
+  wanted: SearchPurpose,
 ): void {
   const { name, harm } = SEALS[sealed.seal];
   const remedy =
@@ -117,8 +116,8 @@ export async function findInputs(
   terminal: Terminal,
   named: readonly string[],
   flags: CommonFlags & SearchFlags,
-  wanted: Wanted,
-): Promise<Found> {
+  wanted: SearchPurpose,
+): Promise<FoundInputs> {
   checkFlags(named, flags);
   const { filesFrom, recursive, gitignore = false } = flags;
   const excludes = await excludesFrom(flags.exclude ?? []);
@@ -131,7 +130,12 @@ export async function findInputs(
     skipsVersionControl: wanted.writes || gitignore,
     output: wanted.output && absolutePath(wanted.output),
   };
-  const found = { inputs: [] as Found["inputs"], folders: [] as Found["folders"], passedOver: 0, sealed: 0 };
+  const found = {
+    inputs: [] as FoundInputs["inputs"],
+    folders: [] as FoundInputs["folders"],
+    passedOver: 0,
+    sealed: 0,
+  };
   // A command that writes takes each file once, even where the searched folders overlap.
   const taken = new Set<string>();
   const take = (one: FoundInput): void => {

@@ -1,5 +1,4 @@
-// The flags that several commands share.
-
+// The flags, and the words of the help, that several commands share.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Limits } from "../index.js";
 import { limitFlag } from "../present/remedies.js";
@@ -32,99 +31,13 @@ export interface SearchFlags {
   readonly jobs?: number;
 }
 
+export const INPUT_HELP = "an archive, disk image, folder or loose Mac file; - is standard input";
+export const FOLDER_OR_ZIP_HELP = "a folder, or a ZIP if it ends in .zip; - is a ZIP on standard output";
+export const PATHS_HELP = "paths, folders or globs; by default, every item with metadata";
 const UNITS = "KMGT";
 
-/** `500`, `64K` or `1.5GB`. Sizes go by 1,024 and counts by 1,000. */
-function parseAmount(text: string, step: number): number {
-  const [, digits, unit = ""] = /^(\d+(?:\.\d+)?) ?([KMGT]?)(?:i?B)?$/i.exec(text.trim()) ?? [];
-  if (digits === undefined) throw new InvalidArgumentError("Give a number such as 500, 64K, 10M or 2G.");
-  return Math.floor(Number(digits) * step ** (unit ? UNITS.indexOf(unit.toUpperCase()) + 1 : 0));
-}
-
-function formatAmount(amount: number, step: number): string {
-  if (amount === Number.POSITIVE_INFINITY) return "none";
-  let power = 0;
-  while (amount > 0 && power < UNITS.length && amount % step ** (power + 1) === 0) power++;
-  return `${amount / step ** power}${UNITS[power - 1] ?? ""}`;
-}
-
-export function wholeNumber(least: number, most: number): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
-  };
-}
-
-/** An option that may be repeated, or given a list with commas. A choice such as `xattr:GLOB` stands for its prefix. */
-export function listOption(flags: string, description: string, choices?: readonly string[]): Option {
-  const allows = (value: string): boolean =>
-    !choices ||
-    choices.some((choice) => choice === value || (choice.endsWith(":GLOB") && value.startsWith(choice.slice(0, -4))));
-  const option = new Option(flags, description).argParser((text: string, earlier: string[] = []) => {
-    // A comma between braces belongs to a glob.
-    const values = text.split(/,(?![^{]*})/).map((value) => value.trim());
-    if (!values.every(allows)) throw new InvalidArgumentError(`Allowed choices are ${choices?.join(", ")}.`);
-    return [...earlier, ...values];
-  });
-  option.argChoices = choices && [...choices];
-  return option;
-}
-
-/** Any spelling of a choice will do: `msdos` for `MS-DOS`. */
-export function choiceOption(flags: string, description: string, choices: readonly string[]): Option {
-  const plain = (text: string): string => text.toLowerCase().replaceAll("-", "");
-  return new Option(flags, description).choices(choices).argParser((text: string) => {
-    const choice = choices.find((candidate) => plain(candidate) === plain(text));
-    if (!choice) throw new InvalidArgumentError(`Allowed choices are ${choices.join(", ")}.`);
-    return choice;
-  });
-}
-
-export function namesOption(): Option {
-  return choiceOption("--names <convention>", "spell names as Apple's specification does", NAME_CONVENTIONS);
-}
-
-export function homeOption(): Option {
-  return choiceOption(
-    "--home <system>",
-    "version 1's home file system, if not the one that the metadata implies",
-    HOMES,
-  );
-}
-
-export function addOutputFlags(command: Command, name: string, description: string): Command {
-  return command
-    .requiredOption(`-o, --output <${name}>`, description)
-    .option("--overwrite", "replace files that are there already");
-}
-
-export function addSearchFlags(command: Command): Command {
-  return command
-    .option("-r, --recursive", "search the folders, and take each archive in them as an input")
-    .option("--files-from <file>", "read the inputs from a list, by line or by NUL; - is standard input")
-    .addOption(listOption("--exclude <glob>", "leave these names or paths out of the search"))
-    .option("--gitignore", "leave out what .gitignore files name")
-    .option("-j, --jobs <n>", "inputs to work on at once (default: one for each core)", wholeNumber(1, 256));
-}
-
-/** Adds `--nested`, unless the command has its own, and `--no-nested`. Help hides the one that is the default. */
-function addNestedFlags(command: Command): Command {
-  const isDefault = ["audit", "recover", "cat"].includes(command.name());
-  const what = "the archives, disk images and wrappers inside";
-  if (!command.options.some(({ long }) => long === "--nested"))
-    command.addOption(new Option("--nested", `go into ${what}`).hideHelp(isDefault));
-  return command.addOption(new Option("--no-nested", `do not go into ${what}`).hideHelp(!isDefault));
-}
-
-/** An audit's input may be hostile, so it runs no outside program unasked. Nothing that `unar` reads can be rewritten. */
-function addUnarFlags(command: Command): Command {
-  const isDefault = !["audit", "strip", "fix"].includes(command.name());
-  const what = "StuffIt, Compact Pro, 7z and RAR with the program unar";
-  return command
-    .addOption(
-      new Option("--unar", `read ${what}`).default(isDefault || undefined).hideHelp(command.name() !== "audit"),
-    )
-    .addOption(new Option("--no-unar", `do not read ${what}`).hideHelp(!isDefault));
+export function withExamples(command: Command, ...examples: string[]): Command {
+  return command.addHelpText("after", `\nExamples:\n${examples.map((line) => `  zipfork ${line}`).join("\n")}`);
 }
 
 export function addCommonFlags(command: Command): Command {
@@ -157,4 +70,97 @@ export function addCommonFlags(command: Command): Command {
     );
   }
   return command.setOptionValue("limits", limits);
+}
+
+/** Adds `--nested`, unless the command has its own, and `--no-nested`. Help hides the one that is the default. */
+function addNestedFlags(command: Command): Command {
+  const isDefault = ["audit", "recover", "cat"].includes(command.name());
+  const what = "the archives, disk images and wrappers inside";
+  if (!command.options.some(({ long }) => long === "--nested"))
+    command.addOption(new Option("--nested", `go into ${what}`).hideHelp(isDefault));
+  return command.addOption(new Option("--no-nested", `do not go into ${what}`).hideHelp(!isDefault));
+}
+
+/** An audit's input may be hostile, so it runs no outside program unasked. Nothing that `unar` reads can be rewritten. */
+function addUnarFlags(command: Command): Command {
+  const isDefault = !["audit", "strip", "fix"].includes(command.name());
+  const what = "StuffIt, Compact Pro, 7z and RAR with the program unar";
+  return command
+    .addOption(
+      new Option("--unar", `read ${what}`).default(isDefault || undefined).hideHelp(command.name() !== "audit"),
+    )
+    .addOption(new Option("--no-unar", `do not read ${what}`).hideHelp(!isDefault));
+}
+
+export function addSearchFlags(command: Command): Command {
+  return command
+    .option("-r, --recursive", "search the folders, and take each archive in them as an input")
+    .option("--files-from <file>", "read the inputs from a list, by line or by NUL; - is standard input")
+    .addOption(listOption("--exclude <glob>", "leave these names or paths out of the search"))
+    .option("--gitignore", "leave out what .gitignore files name")
+    .option("-j, --jobs <n>", "inputs to work on at once (default: one for each core)", wholeNumber(1, 256));
+}
+
+export function addOutputFlags(command: Command, name: string, description: string): Command {
+  return command
+    .requiredOption(`-o, --output <${name}>`, description)
+    .option("--overwrite", "replace files that are there already");
+}
+
+export function namesOption(): Option {
+  return choiceOption("--names <convention>", "spell names as Apple's specification does", NAME_CONVENTIONS);
+}
+
+export function homeOption(): Option {
+  return choiceOption(
+    "--home <system>",
+    "version 1's home file system, if not the one that the metadata implies",
+    HOMES,
+  );
+}
+
+/** Any spelling of a choice will do: `msdos` for `MS-DOS`. */
+export function choiceOption(flags: string, description: string, choices: readonly string[]): Option {
+  const plain = (text: string): string => text.toLowerCase().replaceAll("-", "");
+  return new Option(flags, description).choices(choices).argParser((text: string) => {
+    const choice = choices.find((candidate) => plain(candidate) === plain(text));
+    if (!choice) throw new InvalidArgumentError(`Allowed choices are ${choices.join(", ")}.`);
+    return choice;
+  });
+}
+
+/** An option that may be repeated, or given a list with commas. A choice such as `xattr:GLOB` stands for its prefix. */
+export function listOption(flags: string, description: string, choices?: readonly string[]): Option {
+  const allows = (value: string): boolean =>
+    !choices ||
+    choices.some((choice) => choice === value || (choice.endsWith(":GLOB") && value.startsWith(choice.slice(0, -4))));
+  const option = new Option(flags, description).argParser((text: string, earlier: string[] = []) => {
+    // A comma between braces belongs to a glob.
+    const values = text.split(/,(?![^{]*})/).map((value) => value.trim());
+    if (!values.every(allows)) throw new InvalidArgumentError(`Allowed choices are ${choices?.join(", ")}.`);
+    return [...earlier, ...values];
+  });
+  option.argChoices = choices && [...choices];
+  return option;
+}
+
+export function wholeNumber(least: number, most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from ${least} to ${most}.`);
+  };
+}
+
+/** `500`, `64K` or `1.5GB`. Sizes go by 1,024 and counts by 1,000. */
+function parseAmount(text: string, step: number): number {
+  const [, digits, unit = ""] = /^(\d+(?:\.\d+)?) ?([KMGT]?)(?:i?B)?$/i.exec(text.trim()) ?? [];
+  if (digits === undefined) throw new InvalidArgumentError("Give a number such as 500, 64K, 10M or 2G.");
+  return Math.floor(Number(digits) * step ** (unit ? UNITS.indexOf(unit.toUpperCase()) + 1 : 0));
+}
+
+function formatAmount(amount: number, step: number): string {
+  if (amount === Number.POSITIVE_INFINITY) return "none";
+  let power = 0;
+  while (amount > 0 && power < UNITS.length && amount % step ** (power + 1) === 0) power++;
+  return `${amount / step ** power}${UNITS[power - 1] ?? ""}`;
 }

@@ -1,11 +1,9 @@
 // How a command runs: the one loop over its inputs, on one thread or many, and the exit code that comes of it.
 import { type Archive, type NodeOpenOptions, open, UsageError, ZipforkError } from "../node/index.js";
-import { EXIT, type ExitCode } from "./exit.js";
 import type { CommonFlags } from "./flags.js";
-import { canPrompt, promptForPassword } from "./password.js";
-import { inThreads, type ThreadedCommand } from "./pool/threads.js";
 import { type Failure, Reporter } from "./reporter.js";
-import { Terminal } from "./terminal.js";
+import { canPrompt, EXIT, type ExitCode, promptForPassword, Terminal } from "./terminal.js";
+import { inThreads, type ThreadedCommand } from "./threads.js";
 
 /** One input, and whatever else a command must know of it. It may be sent to a thread, so it is plain data. */
 export interface InputTask {

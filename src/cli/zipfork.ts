@@ -3,4 +3,4 @@
 import module from "node:module";
 
 (module as { enableCompileCache?: () => unknown }).enableCompileCache?.();
-void import("./main.js");
+void import("./main.js").then(({ main }) => main());

@@ -1,38 +1,48 @@
+import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
 import { AUDITED_KINDS, checkUnchanged, openFolderPart } from "../../node/for-command.js";
-import { type AuditOptions, audit, type Finding } from "../../node/index.js";
+import { audit, type Finding } from "../../node/index.js";
+import { FINDING_CODES, LEVELS } from "../../present/tables.js";
 import { plural } from "../../present/words.js";
-import type { ExitCode } from "../exit.js";
+import { AuditOutput, type AuditOutputFlags, auditOptions } from "../audit-output.js";
 import { findInputs, type SearchedFolder } from "../find-inputs.js";
-import type { SearchFlags } from "../flags.js";
-import { threadCount } from "../pool/threads.js";
+import {
+  addCommonFlags,
+  addSearchFlags,
+  choiceOption,
+  INPUT_HELP,
+  listOption,
+  type SearchFlags,
+  withExamples,
+} from "../flags.js";
 import { Reporter } from "../reporter.js";
-import { AuditOutput, type AuditOutputFlags, auditOptions } from "../reports/audit-output.js";
 import { forEachInput, type InputJob, type InputTask, runCommand } from "../run.js";
+import type { ExitCode } from "../terminal.js";
+import { threadCount } from "../threads.js";
 
 type AuditFlags = AuditOutputFlags & SearchFlags;
 
-/** Emits each finding. */
-export function auditJob(flags: AuditFlags): InputJob<InputTask, void, Finding> {
-  const options: AuditOptions = optionsFor("audit", auditOptions(flags));
-  return {
-    flags,
-    async work(archive, { emit }) {
-      for await (const finding of audit(archive, options)) emit(finding);
-      checkUnchanged(archive);
-    },
-  };
+export function define(command: Command): void {
+  command
+    .description("say what the input reveals or risks, worst first")
+    .argument("[input...]", INPUT_HELP)
+    .addOption(choiceOption("--fail-on <level>", "exit with 1 on a finding of this level or worse", LEVELS))
+    .addOption(listOption("--only <code>", "give just these findings", Object.keys(FINDING_CODES)))
+    .addOption(listOption("--ignore <code>", "leave out these findings", Object.keys(FINDING_CODES)))
+    .option("--html <file>", "also write a self-contained report")
+    .option("--csv <file>", "also write the findings for a spreadsheet")
+    .option("--timeline <file>", "also write the dated events as CSV, by time")
+    .option("--sarif <file>", "also write the findings for a code host, with secrets masked")
+    .option("--overwrite", "replace a report that is there already");
+  withExamples(
+    addCommonFlags(addSearchFlags(command)),
+    "audit release.zip",
+    "audit --fail-on warning --ignore quarantine dist/*.zip",
+    "audit --recursive evidence --html report.html",
+  );
 }
 
-/** For what a searched folder holds besides its archives. Its links are the user's own, wherever they lead. */
-function looseFilesJob(flags: AuditFlags): InputJob<SearchedFolder, void, Finding> {
-  return {
-    ...auditJob({ ...flags, ignore: [...(flags.ignore ?? []), "unsafe-path"] }),
-    open: ({ input, part }, options) => openFolderPart(input, part, options),
-  };
-}
-
-export function runAudit(named: readonly string[], flags: AuditFlags): Promise<ExitCode> {
+export function run(named: readonly string[], flags: AuditFlags): Promise<ExitCode> {
   return runCommand(flags, async (terminal) => {
     const found = await findInputs(terminal, named, flags, { kinds: AUDITED_KINDS, writes: false });
     const inputs = found.inputs.map(({ input }) => input);
@@ -60,4 +70,24 @@ export function runAudit(named: readonly string[], flags: AuditFlags): Promise<E
         `passed over ${plural(passedOver, "file")} that ${passedOver === 1 ? "is no archive" : "are no archives"}, and audited only the Mac metadata there`,
       );
   });
+}
+
+/** Emits each finding. */
+export function auditJob(flags: AuditFlags): InputJob<InputTask, void, Finding> {
+  const options = optionsFor("audit", auditOptions(flags));
+  return {
+    flags,
+    async work(archive, { emit }) {
+      for await (const finding of audit(archive, options)) emit(finding);
+      checkUnchanged(archive);
+    },
+  };
+}
+
+/** For what a searched folder holds besides its archives. Its links are the user's own, wherever they lead. */
+function looseFilesJob(flags: AuditFlags): InputJob<SearchedFolder, void, Finding> {
+  return {
+    ...auditJob({ ...flags, ignore: [...(flags.ignore ?? []), "unsafe-path"] }),
+    open: ({ input, part }, options) => openFolderPart(input, part, options),
+  };
 }

@@ -1,23 +1,40 @@
+import { type Command, InvalidArgumentError, Option } from "commander";
 import { checkUnchanged } from "../../node/for-command.js";
 import { UsageError } from "../../node/index.js";
 import { itemPart } from "../../present/records.js";
 import { printable } from "../../present/words.js";
-import type { ExitCode } from "../exit.js";
-import type { CommonFlags } from "../flags.js";
+import { addCommonFlags, type CommonFlags, INPUT_HELP, withExamples } from "../flags.js";
 import { forEachInput, runCommand } from "../run.js";
-import type { Terminal } from "../terminal.js";
+import type { ExitCode, Terminal } from "../terminal.js";
 
 type CatFlags = CommonFlags & Parameters<typeof itemPart>[2];
 
-/** A terminal would obey the control characters in a file, so they are spelled out for it. */
-async function showAsText(terminal: Terminal, chunks: AsyncIterable<Uint8Array>): Promise<void> {
-  const decoder = new TextDecoder();
-  const show = (text: string): void => terminal.write(text.replace(/\r\n?/g, "\n").replace(/[^\n\t]+/g, printable));
-  for await (const chunk of chunks) show(decoder.decode(chunk, { stream: true }));
-  show(decoder.decode());
+export function define(command: Command): void {
+  command
+    .description("write one file's data, fork, resource or attribute to standard output")
+    .argument("<input>", INPUT_HELP)
+    .argument("[path]", "the item, such as inner.zip!/a.txt; not needed if there is only one")
+    .addOption(new Option("--fork", "the whole resource fork").conflicts(["resource", "xattr"]))
+    .addOption(new Option("--resource <type:id>", "one resource").argParser(parseResource).conflicts("xattr"))
+    .option("--xattr <name>", "one attribute");
+  addCommonFlags(command)
+    .options.find(({ long }) => long === "--json")
+    ?.hideHelp();
+  withExamples(
+    command,
+    "cat site.zip 'assets.zip!/logo.png' > logo.png",
+    "cat notes.zip Note.textClipping --resource utf8:256",
+    "cat Geneva.bin --fork > Geneva.rsrc",
+  );
 }
 
-export function runCat(input: string, path: string | undefined, flags: CatFlags): Promise<ExitCode> {
+function parseResource(text: string): { type: string; id: number } {
+  const [, type, id] = /^(.{1,4}):(-?\d+)$/su.exec(text.normalize("NFC")) ?? [];
+  if (type === undefined) throw new InvalidArgumentError("Give a type and an id, such as TEXT:256 or icns:-16455.");
+  return { type, id: Number(id) };
+}
+
+export function run(input: string, path: string | undefined, flags: CatFlags): Promise<ExitCode> {
   return runCommand(flags, (terminal) => {
     if (flags.json) throw new UsageError("usage.output", "cat writes bytes; show --json describes an item");
     return forEachInput(terminal, [{ input }], {
@@ -30,4 +47,12 @@ export function runCat(input: string, path: string | undefined, flags: CatFlags)
       },
     });
   });
+}
+
+/** A terminal would obey the control characters in a file, so they are spelled out for it. */
+async function showAsText(terminal: Terminal, chunks: AsyncIterable<Uint8Array>): Promise<void> {
+  const decoder = new TextDecoder();
+  const show = (text: string): void => terminal.write(text.replace(/\r\n?/g, "\n").replace(/[^\n\t]+/g, printable));
+  for await (const chunk of chunks) show(decoder.decode(chunk, { stream: true }));
+  show(decoder.decode());
 }

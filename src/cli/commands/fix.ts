@@ -1,12 +1,33 @@
+import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
 import { type FixOptions, type FixPlan, planFix } from "../../node/index.js";
 import { describeFix, describeRepairs } from "../../present/fix.js";
-import type { ExitCode } from "../exit.js";
-import { type RewriteJob, type Rewriting, rewriteJob } from "../rewrite/job.js";
-import type { RewriteFlags } from "../rewrite/tasks.js";
-import { runRewriting } from "../rewriting.js";
+import { KIND_NAMES, REPAIR_CODES } from "../../present/tables.js";
+import { addCommonFlags, choiceOption, listOption, withExamples } from "../flags.js";
+import { addRewriteFlags, type RewriteCommand, type RewriteJob, rewriteJob, runRewrite } from "../rewrite.js";
+import type { RewriteFlags } from "../rewrite-tasks.js";
+import type { ExitCode } from "../terminal.js";
 
-function fixCommand(flags: RewriteFlags & FixOptions): Rewriting<FixPlan> {
+export function define(command: Command): void {
+  addRewriteFlags(command, "fixed", "remove or repair")
+    .description("strip, and repair what makes other programs refuse a ZIP")
+    .addOption(choiceOption("--for <kind>", "what it is meant for, where its content does not say", KIND_NAMES))
+    .addOption(listOption("--repair <code>", "make these repairs too", REPAIR_CODES))
+    .addOption(listOption("--skip <code>", "leave these repairs out", REPAIR_CODES));
+  withExamples(
+    addCommonFlags(command),
+    "fix book.epub",
+    "fix --for lambda function.zip -o upload.zip",
+    "fix --for windows --in-place photos.zip",
+    "fix --check dist/*.whl",
+  );
+}
+
+export function run(inputs: readonly string[], flags: RewriteFlags & FixOptions): Promise<ExitCode> {
+  return runRewrite(fixCommand(flags), inputs, flags);
+}
+
+function fixCommand(flags: RewriteFlags & FixOptions): RewriteCommand<FixPlan> {
   return {
     name: "fix",
     suffix: "fixed",
@@ -24,8 +45,4 @@ function fixCommand(flags: RewriteFlags & FixOptions): Rewriting<FixPlan> {
 /** For a thread of the pool. */
 export function fixJob(flags: RewriteFlags & FixOptions): RewriteJob {
   return rewriteJob(fixCommand(flags), flags);
-}
-
-export function runFix(inputs: readonly string[], flags: RewriteFlags & FixOptions): Promise<ExitCode> {
-  return runRewriting(fixCommand(flags), inputs, flags);
 }

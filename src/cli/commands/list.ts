@@ -1,20 +1,45 @@
+import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
+import type { ListRecord } from "../../index.js";
 import { checkUnchanged, LineStore } from "../../node/for-command.js";
 import { type ListOptions, list } from "../../node/index.js";
 import { csvFile } from "../../present/reports/csv.js";
 import { INVENTORY_COLUMNS, inventoryRow } from "../../present/reports/inventory.js";
-import type { ExitCode } from "../exit.js";
-import type { CommonFlags } from "../flags.js";
-import { checkReportPaths, writeReport } from "../reports/report-files.js";
+import { HASH_NAMES } from "../../present/tables.js";
+import { formatSize, plural, printable } from "../../present/words.js";
+import { addCommonFlags, type CommonFlags, choiceOption, INPUT_HELP, withExamples } from "../flags.js";
+import { checkReportPaths, writeReport } from "../reports.js";
 import { forEachInput, runCommand } from "../run.js";
-import { ListTable } from "../views/list-table.js";
+import type { ExitCode, Terminal } from "../terminal.js";
 
 interface ListFlags extends CommonFlags, ListOptions {
   readonly csv?: string;
   readonly overwrite?: boolean;
 }
 
-export function runList(inputs: readonly string[], flags: ListFlags): Promise<ExitCode> {
+const HEADINGS = ["Data", "Resource fork", "Type", "Creator", "Attributes"];
+const HASH_HEADINGS = ["Data hash", "Fork hash"];
+/** Rows are aligned a page at a time, so that a million of them stream. */
+const PAGE = 2000;
+const WIDEST_ATTRIBUTES = 40;
+
+export function define(command: Command): void {
+  command
+    .description("list the items that have Mac metadata")
+    .argument("<input...>", INPUT_HELP)
+    .option("-a, --all", "list the plain items too")
+    .addOption(choiceOption("--hash <name>", "give a hash of each data fork and resource fork", HASH_NAMES))
+    .option("--csv <file>", "also write an inventory for a spreadsheet")
+    .option("--overwrite", "replace an inventory that is there already");
+  withExamples(
+    addCommonFlags(command),
+    "list photos.zip",
+    "list --all --json *.zip",
+    "list --all --hash sha256 --csv inventory.csv deposit.zip",
+  );
+}
+
+export function run(inputs: readonly string[], flags: ListFlags): Promise<ExitCode> {
   return runCommand(flags, async (terminal) => {
     const { csv, hash, all, json, quiet } = flags;
     checkReportPaths({ csv }, inputs, flags);
@@ -22,20 +47,130 @@ export function runList(inputs: readonly string[], flags: ListFlags): Promise<Ex
     const rows = new LineStore();
     const printsTable = !json && csv !== "-" && !(quiet && csv !== undefined);
     const isPartialInventory = !all && (csv !== undefined || hash !== undefined);
+    const shape = { namesInput: inputs.length > 1, hasHashes: hash !== undefined };
     const tasks = inputs.map((input) => ({ input }));
     await forEachInput(terminal, tasks, {
       flags,
       async work(archive, { reporter }) {
-        const table = printsTable ? new ListTable(terminal, archive.name, inputs.length > 1, hash !== undefined) : null;
+        const table = printsTable ? new ListTable(terminal, archive.name, shape) : null;
         for await (const record of list(archive, { ...optionsFor("list", flags), onDiagnostic: reporter.report })) {
           table?.add(record);
           if (json) terminal.printJson(record);
           if (csv !== undefined) rows.add(inventoryRow(record));
         }
         checkUnchanged(archive);
-        table?.finish(!quiet, isPartialInventory ? "; --all adds the plain files" : "");
+        table?.printRest();
+        if (!quiet) table?.printSummary(isPartialInventory ? "; --all adds the plain files" : "");
       },
     });
     if (csv !== undefined) await writeReport(terminal, csv, csvFile(INVENTORY_COLUMNS, rows.take()), inputs, flags);
   });
+}
+
+interface TableShape {
+  /** Whether the input's name heads the table. */
+  readonly namesInput: boolean;
+  readonly hasHashes: boolean;
+}
+
+/** The path comes last, where neither its length nor its wide characters can upset the columns. */
+class ListTable {
+  private readonly terminal: Terminal;
+  private readonly input: string;
+  private readonly namesInput: boolean;
+  private readonly headings: readonly string[];
+  private readonly widths: number[];
+  private rows: string[][] = [];
+  private started = false;
+  private readonly counts = { withMetadata: 0, withResources: 0, orphans: 0 };
+
+  constructor(terminal: Terminal, input: string, { namesInput, hasHashes }: TableShape) {
+    this.terminal = terminal;
+    this.input = printable(input);
+    this.namesInput = namesInput;
+    this.headings = [...HEADINGS, ...(hasHashes ? HASH_HEADINGS : []), "Path"];
+    this.widths = this.headings.map((heading) => heading.length);
+  }
+
+  add(record: ListRecord): void {
+    if (record.status !== "plain") this.counts.withMetadata++;
+    if (record.status === "orphan") this.counts.orphans++;
+    if (record.resourceCount !== 0) this.counts.withResources++;
+    if (this.rows.push(cellsOf(record)) >= PAGE) this.printPage();
+  }
+
+  private align(cells: readonly string[]): string[] {
+    return cells.map((cell, at) => {
+      const width = this.widths[at] ?? 0;
+      return at < 2 ? cell.padStart(width) : at < cells.length - 1 ? cell.padEnd(width) : cell;
+    });
+  }
+
+  private printPage(): void {
+    const { terminal, widths, rows } = this;
+    const { paint } = terminal.output;
+    for (const cells of rows)
+      for (const [at, cell] of cells.entries()) widths[at] = Math.max(widths[at] ?? 0, cell.length);
+    if (!this.started && this.namesInput) terminal.print(paint("bold", `${this.input}:`));
+    if (!this.started) terminal.print(paint("dim", this.align(this.headings).join("  ")));
+    this.started = true;
+    this.rows = [];
+    const colour = (cell: string, at: number): string =>
+      cell.trim() === "-"
+        ? paint("dim", cell)
+        : at === 1
+          ? paint("cyan", cell)
+          : at === 0 && cell.endsWith("orphan")
+            ? paint("yellow", cell)
+            : cell;
+    terminal.print(rows.map((cells) => this.align(cells).map(colour).join("  ")).join("\n"));
+  }
+
+  printRest(): void {
+    if (this.rows.length > 0) this.printPage();
+  }
+
+  /** `hint` ends the summary. */
+  printSummary(hint: string): void {
+    const { withMetadata, withResources, orphans } = this.counts;
+    // Where there is no row, a script may test for empty output.
+    if (!this.started) {
+      this.terminal.complain(`${this.input}: no item has Mac metadata${hint}`);
+      return;
+    }
+    const parts = [
+      `${plural(withMetadata, "item")} with Mac metadata`,
+      withResources > 0 && plural(withResources, "resource fork"),
+      orphans > 0 && plural(orphans, "orphan"),
+    ];
+    this.terminal.print(
+      this.terminal.output.paint("dim", parts.filter(Boolean).join(", ") + hint) + (this.namesInput ? "\n" : ""),
+    );
+  }
+}
+
+function cellsOf(record: ListRecord): string[] {
+  const { kind, status, size, resourceForkSize, resourceCount, type, creator, path } = record;
+  const data =
+    status === "orphan" ? "orphan" : kind === "file" ? formatSize(size ?? 0) : kind === "symlink" ? "link" : "folder";
+  const fork = resourceCount === 0 ? "" : `${formatSize(resourceForkSize)} (${resourceCount ?? "raw"})`;
+  const cells = [data, fork, printable(type?.trim() ?? ""), printable(creator?.trim() ?? ""), attributesCell(record)];
+  if (record.dataHash !== undefined) cells.push(record.dataHash ?? "", record.forkHash ?? "");
+  return [...cells.map((cell) => cell || "-"), printable(path) + (kind === "directory" ? "/" : "")];
+}
+
+function attributesCell({ xattrs }: ListRecord): string {
+  const names = xattrs.map(({ name }) => shortName(name));
+  let text = "";
+  for (const [at, name] of names.entries()) {
+    const longer = at === 0 ? name : `${text}, ${name}`;
+    if (longer.length > WIDEST_ATTRIBUTES)
+      return at === 0 ? plural(names.length, "attribute") : `${text} +${names.length - at}`;
+    text = longer;
+  }
+  return text;
+}
+
+function shortName(xattr: string): string {
+  return printable(xattr.replace(/^com\.apple\.(metadata:_?(kMDItem)?)?/, "").replace(/#[A-Za-z]*$/, ""));
 }

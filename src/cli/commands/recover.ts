@@ -1,10 +1,20 @@
+import type { Command } from "commander";
 import { recover } from "../../node/index.js";
 import { describeRecovery, mostWantedFirst } from "../../present/recovery.js";
 import { printable } from "../../present/words.js";
-import type { ExitCode } from "../exit.js";
-import type { OutputFlags } from "../flags.js";
+import {
+  addCommonFlags,
+  addOutputFlags,
+  FOLDER_OR_ZIP_HELP,
+  INPUT_HELP,
+  listOption,
+  type OutputFlags,
+  PATHS_HELP,
+  withExamples,
+} from "../flags.js";
 import { printSummary, toFolderOrZip } from "../outputs.js";
 import { openArgument, runOnInput } from "../run.js";
+import type { ExitCode } from "../terminal.js";
 
 interface RecoverFlags extends OutputFlags {
   readonly type?: readonly string[];
@@ -13,7 +23,17 @@ interface RecoverFlags extends OutputFlags {
 
 const MOST_NAMED = 20;
 
-export function runRecover(input: string, paths: readonly string[], flags: RecoverFlags): Promise<ExitCode> {
+export function define(command: Command): void {
+  addOutputFlags(command, "dir", FOLDER_OR_ZIP_HELP)
+    .description("turn forks into fonts, movies, pictures, sounds and text that open today")
+    .argument("<input>", INPUT_HELP)
+    .argument("[path...]", PATHS_HELP)
+    .addOption(listOption("--type <type>", "only resources of these types, such as sfnt or snd"))
+    .option("--raw", "write every resource as its raw bytes");
+  withExamples(addCommonFlags(command), "recover fonts.zip -o fonts", "recover --type snd,PICT game.bin -o media");
+}
+
+export function run(input: string, paths: readonly string[], flags: RecoverFlags): Promise<ExitCode> {
   return runOnInput(input, {
     flags,
     open: (task, options) => openArgument(task, { ...options, pictures: true }),

@@ -1,13 +1,31 @@
+import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
 import { planStrip, type StripPlan } from "../../node/index.js";
 import { suggestFix } from "../../present/fix.js";
 import { describeOutcome } from "../../present/strip.js";
-import type { ExitCode } from "../exit.js";
-import { type RewriteJob, type Rewriting, rewriteJob } from "../rewrite/job.js";
-import type { RewriteFlags } from "../rewrite/tasks.js";
-import { runRewriting } from "../rewriting.js";
+import { addCommonFlags, withExamples } from "../flags.js";
+import { addRewriteFlags, type RewriteCommand, type RewriteJob, rewriteJob, runRewrite } from "../rewrite.js";
+import type { RewriteFlags } from "../rewrite-tasks.js";
+import type { ExitCode } from "../terminal.js";
 
-function stripCommand(flags: RewriteFlags): Rewriting<StripPlan> {
+export function define(command: Command): void {
+  addRewriteFlags(command, "clean", "remove").description(
+    "remove Mac metadata, and refuse where that would lose content",
+  );
+  withExamples(
+    addCommonFlags(command),
+    "strip site.zip",
+    "strip --in-place --keep content fonts.zip",
+    "strip --only private report.zip -o public.zip",
+    "strip --check -r --gitignore .",
+  );
+}
+
+export function run(inputs: readonly string[], flags: RewriteFlags): Promise<ExitCode> {
+  return runRewrite(stripCommand(flags), inputs, flags);
+}
+
+function stripCommand(flags: RewriteFlags): RewriteCommand<StripPlan> {
   return {
     name: "strip",
     suffix: "clean",
@@ -21,8 +39,4 @@ function stripCommand(flags: RewriteFlags): Rewriting<StripPlan> {
 /** For a thread of the pool. */
 export function stripJob(flags: RewriteFlags): RewriteJob {
   return rewriteJob(stripCommand(flags), flags);
-}
-
-export function runStrip(inputs: readonly string[], flags: RewriteFlags): Promise<ExitCode> {
-  return runRewriting(stripCommand(flags), inputs, flags);
 }

@@ -2,10 +2,13 @@ import { readdirSync, readFileSync } from "node:fs";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { extname, join } from "node:path";
+import type { Command } from "commander";
 import { causeOf } from "../../node/for-command.js";
-import { EXIT, type ExitCode } from "../exit.js";
+import { wholeNumber, withExamples } from "../flags.js";
+import { EXIT, type ExitCode } from "../terminal.js";
 
 const USUAL_PORT = 8427;
+
 const MEDIA_TYPES: Readonly<Record<string, string>> = {
   ".html": "text/html; charset=utf-8",
   ".js": "text/javascript",
@@ -13,6 +16,26 @@ const MEDIA_TYPES: Readonly<Record<string, string>> = {
   ".svg": "image/svg+xml",
   ".md": "text/plain; charset=utf-8",
 };
+
+export function define(command: Command): void {
+  command
+    .description("serve the web page, to this computer only")
+    .option("-p, --port <n>", "0 takes any free port (default: 8427, or any if that is taken)", wholeNumber(0, 65535));
+  withExamples(command, "web", "web --port 9000");
+}
+
+export async function run({ port }: { readonly port?: number }): Promise<ExitCode> {
+  const server = pageServer(join(__dirname, "..", "web"));
+  let error = await listen(server, port ?? USUAL_PORT);
+  if (error && port === undefined) error = await listen(server, 0);
+  if (error) {
+    process.stderr.write(`error: port ${port ?? 0} cannot be opened: ${causeOf(error)}; choose another with --port\n`);
+    return EXIT.failed;
+  }
+  process.stdout.write(`http://127.0.0.1:${(server.address() as AddressInfo).port}/\n`);
+  process.stderr.write("Open this address in a browser. Files stay in the browser. Ctrl+C stops the server.\n");
+  return EXIT.done;
+}
 
 /** The built page is one flat folder. It is read once, so no request ever names a path on disk. */
 function pageServer(folder: string): Server {
@@ -36,17 +59,4 @@ function pageServer(folder: string): Server {
 
 function listen(server: Server, port: number): Promise<NodeJS.ErrnoException | null> {
   return new Promise((resolve) => server.once("error", resolve).listen(port, "127.0.0.1", () => resolve(null)));
-}
-
-export async function runWeb({ port }: { readonly port?: number }): Promise<ExitCode> {
-  const server = pageServer(join(__dirname, "..", "web"));
-  let error = await listen(server, port ?? USUAL_PORT);
-  if (error && port === undefined) error = await listen(server, 0);
-  if (error) {
-    process.stderr.write(`error: port ${port ?? 0} cannot be opened: ${causeOf(error)}; choose another with --port\n`);
-    return EXIT.failed;
-  }
-  process.stdout.write(`http://127.0.0.1:${(server.address() as AddressInfo).port}/\n`);
-  process.stderr.write("Open this address in a browser. Files stay in the browser. Ctrl+C stops the server.\n");
-  return EXIT.done;
 }

@@ -1,14 +1,22 @@
 // Completion scripts, made from the commands' own definitions so that they cannot fall behind.
-import type { Command, Option } from "commander";
+import { Argument, type Command, type Option } from "commander";
+import { withExamples } from "../flags.js";
+import { EXIT, type ExitCode } from "../terminal.js";
 
-export const SHELLS = ["bash", "zsh", "fish"] as const;
+const SHELLS = ["bash", "zsh", "fish"] as const;
 
-function spellings({ short, long }: Option): string[] {
-  return [short, long].filter((flag) => flag !== undefined);
+type Shell = (typeof SHELLS)[number];
+
+export function define(command: Command): void {
+  command
+    .description("print a completion script for a shell")
+    .addArgument(new Argument("<shell>", "the shell").choices(SHELLS));
+  withExamples(command, "completions bash > zipfork.bash", "completions fish | source");
 }
 
-function quoted(text: string): string {
-  return `'${text.replaceAll("'", "'\\''")}'`;
+export async function run(shell: Shell, _flags: object, command: Command): Promise<ExitCode> {
+  process.stdout.write({ bash, zsh, fish }[shell](command.parent?.commands ?? []));
+  return EXIT.done;
 }
 
 function bash(commands: readonly Command[]): string {
@@ -67,6 +75,10 @@ function fish(commands: readonly Command[]): string {
   return lines.map((line) => `complete -c zipfork ${line}\n`).join("");
 }
 
-export function completionScript(program: Command, shell: (typeof SHELLS)[number]): string {
-  return { bash, zsh, fish }[shell](program.commands);
+function spellings({ short, long }: Option): string[] {
+  return [short, long].filter((flag) => flag !== undefined);
+}
+
+function quoted(text: string): string {
+  return `'${text.replaceAll("'", "'\\''")}'`;
 }

@@ -1,13 +1,12 @@
 // The inputs of strip and fix, and where the result of each goes.
 
 import { basename, dirname, join } from "node:path";
-import { absolutePath, fileId, statOf } from "../../node/for-command.js";
-import { type StripOptions, UsageError } from "../../node/index.js";
-import { splitArchiveName } from "../../present/file-names.js";
-import { type Found, type FoundInput, foldersAbove } from "../find-inputs.js";
-import type { CommonFlags, SearchFlags } from "../flags.js";
-import { checkOutputsDiffer } from "../outputs.js";
-import { SparedFiles } from "../spared.js";
+import { absolutePath, fileId, statOf } from "../node/for-command.js";
+import { type StripOptions, UsageError } from "../node/index.js";
+import { splitArchiveName } from "../present/file-names.js";
+import { type FoundInput, type FoundInputs, foldersAbove } from "./find-inputs.js";
+import type { CommonFlags, SearchFlags } from "./flags.js";
+import { checkOutputsDiffer, SparedFiles } from "./outputs.js";
 
 export interface RewriteFlags extends CommonFlags, SearchFlags, StripOptions {
   readonly output?: string;
@@ -23,43 +22,8 @@ export interface RewriteTask extends FoundInput {
   readonly isOneOfMany: boolean;
 }
 
-function namesFolder(path: string): boolean {
-  return /[/\\]$/.test(path) || statOf(path)?.isDirectory() === true;
-}
-
-/** Where a result goes. `typed` and `takenFrom` are as in `Placement`. */
-export interface Place {
-  readonly output: string;
-  readonly typed?: string;
-  readonly takenFrom?: readonly string[];
-}
-
-/** `writesFiles` says that the result is a folder, and not one file. `fileName` replaces the input's own name. */
-export function placeFor(
-  task: RewriteTask,
-  flags: RewriteFlags,
-  suffix: string,
-  writesFiles = false,
-  fileName?: string,
-): Place {
-  const { input, isOneOfMany } = task;
-  const { output, inPlace } = flags;
-  if (inPlace) return { output: input };
-  if (input === "-") return { output: output ?? "-" };
-  const name = fileName ?? basename(task.name);
-  if (output !== undefined) {
-    const isFolder = isOneOfMany || (!writesFiles && namesFolder(output));
-    return isFolder
-      ? { output: join(output, dirname(task.name), name), typed: output, takenFrom: foldersAbove(task) }
-      : { output };
-  }
-  const folder = basename(input) === basename(task.name) ? dirname(input) : dirname(absolutePath(input));
-  const [stem, extension] = writesFiles ? [name, ""] : splitArchiveName(name);
-  return { output: join(folder, `${stem}.${suffix}${extension}`), typed: folder };
-}
-
 /** Throws, before anything is written, where the flags do not suit the inputs or two of them would share an output. */
-export function tasksFor({ inputs, folders }: Found, flags: RewriteFlags, suffix: string): RewriteTask[] {
+export function tasksFor({ inputs, folders }: FoundInputs, flags: RewriteFlags, suffix: string): RewriteTask[] {
   const { output, inPlace, check, filesFrom } = flags;
   const isOneOfMany = inputs.length > 1 || folders.length > 0 || filesFrom !== undefined;
   const takesAnyName = folders.length > 0 && output !== "-" && output !== "";
@@ -110,4 +74,45 @@ export function areIndependent(tasks: readonly RewriteTask[], flags: RewriteFlag
   return tasks.every(
     (task) => !mayShareSidecars(task) && claim(task.input, task) && claim(placeFor(task, flags, suffix).output, task),
   );
+}
+
+/** Where a result goes. `typed` and `takenFrom` are as in `Placement`. */
+export interface ResultPlace {
+  readonly output: string;
+  readonly typed?: string;
+  readonly takenFrom?: readonly string[];
+}
+
+/** What is known of a result only once its input is open. */
+interface ResultShape {
+  /** The result is a folder, and not one file. */
+  readonly writesFiles?: boolean;
+  /** In place of the input's own name. */
+  readonly fileName?: string;
+}
+
+export function placeFor(
+  task: RewriteTask,
+  flags: RewriteFlags,
+  suffix: string,
+  { writesFiles, fileName }: ResultShape = {},
+): ResultPlace {
+  const { input, isOneOfMany } = task;
+  const { output, inPlace } = flags;
+  if (inPlace) return { output: input };
+  if (input === "-") return { output: output ?? "-" };
+  const name = fileName ?? basename(task.name);
+  if (output !== undefined) {
+    const isFolder = isOneOfMany || (!writesFiles && namesFolder(output));
+    return isFolder
+      ? { output: join(output, dirname(task.name), name), typed: output, takenFrom: foldersAbove(task) }
+      : { output };
+  }
+  const folder = basename(input) === basename(task.name) ? dirname(input) : dirname(absolutePath(input));
+  const [stem, extension] = writesFiles ? [name, ""] : splitArchiveName(name);
+  return { output: join(folder, `${stem}.${suffix}${extension}`), typed: folder };
+}
+
+function namesFolder(path: string): boolean {
+  return /[/\\]$/.test(path) || statOf(path)?.isDirectory() === true;
 }

@@ -1,8 +1,7 @@
 // A thread of the pool. It is sent one task at a time, and answers each with all that it would have printed.
 import { parentPort, workerData } from "node:worker_threads";
-import { removeTemporaryFiles } from "../../node/for-command.js";
-import { EXIT } from "../exit.js";
-import { Reporter } from "../reporter.js";
+import { removeTemporaryFiles } from "../node/for-command.js";
+import { Reporter } from "./reporter.js";
 import {
   type InputJob,
   type InputTask,
@@ -10,17 +9,17 @@ import {
   type ThreadReply,
   type ThreadSettings,
   takeTurn,
-} from "../run.js";
-import { Terminal } from "../terminal.js";
+} from "./run.js";
+import { EXIT, Terminal } from "./terminal.js";
 import { STOP, type ThreadedCommand, type WorkerData } from "./threads.js";
 
 type AnyJob = InputJob<InputTask, unknown, unknown>;
 
 const JOBS: Readonly<Record<ThreadedCommand, () => Promise<(flags: never) => AnyJob>>> = {
-  audit: async () => (await import("../commands/audit.js")).auditJob,
-  strip: async () => (await import("../commands/strip.js")).stripJob,
-  fix: async () => (await import("../commands/fix.js")).fixJob,
-  unzip: async () => (await import("../unzip/job.js")).unzipJob,
+  audit: async () => (await import("./commands/audit.js")).auditJob,
+  strip: async () => (await import("./commands/strip.js")).stripJob,
+  fix: async () => (await import("./commands/fix.js")).fixJob,
+  unzip: async () => (await import("./commands/unzip.js")).unzipJob,
 };
 
 /** A thread's terminal. It keeps what is said, for the main thread to say when that input's turn comes. */

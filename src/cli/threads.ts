@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import type { Worker } from "node:worker_threads";
-import { statOf, stopOnExit } from "../../node/for-command.js";
+import { statOf, stopOnExit } from "../node/for-command.js";
 
 /** The commands that have a row in the table in `worker.ts`. */
 export type ThreadedCommand = "audit" | "strip" | "fix" | "unzip";

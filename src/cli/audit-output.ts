@@ -1,0 +1,271 @@
+// All that `audit` does with its findings: the text, the JSON, the reports and the exit code.
+import type { AuditOptions, Finding, FindingCode, Level } from "../index.js";
+import { LineStore } from "../node/for-command.js";
+import { compareFindings, UNREAD_CODES } from "../present/findings.js";
+import { unreadableFinding } from "../present/records.js";
+import { withRemedy, wordFinding } from "../present/remedies.js";
+import { csvFile, FINDING_COLUMNS, findingRow } from "../present/reports/csv.js";
+import { htmlReport } from "../present/reports/html.js";
+import { noticeOf } from "../present/reports/sarif.js";
+import { TIMELINE_COLUMNS, timelineRows } from "../present/reports/timeline.js";
+import { describeFinding, mergeFindings, SHORT_HEX_BYTES } from "../present/sentences.js";
+import { FINDING_CODES, LEVELS } from "../present/tables.js";
+import { plural, printable } from "../present/words.js";
+import type { CommonFlags } from "./flags.js";
+import type { Failure, Reporter } from "./reporter.js";
+import { checkReportPaths, SarifReport, writeReport } from "./reports.js";
+import { EXIT, type ExitCode, type Paint, type Terminal } from "./terminal.js";
+
+export interface AuditOutputFlags extends CommonFlags, Partial<Record<AuditReportName, string>> {
+  readonly failOn?: Level;
+  readonly only?: readonly FindingCode[];
+  readonly ignore?: readonly FindingCode[];
+  readonly overwrite?: boolean;
+}
+
+/** The options for each audit. Unread parts are reported under `--only` too, or they would pass for clean. */
+export function auditOptions({ only, ignore, nested, json, csv, verbose }: AuditOutputFlags): AuditOptions {
+  const hexLimit = json || verbose || csv !== undefined ? undefined : SHORT_HEX_BYTES;
+  return { only: only && [...only, ...UNREAD_CODES], ignore, nested, hexLimit };
+}
+
+/** Takes the findings of one input after another. */
+export class AuditOutput {
+  /** The inputs so far. */
+  readonly finished: string[] = [];
+  /** Whether the current input has had a finding. */
+  hasTaken = false;
+  private readonly terminal: Terminal;
+  private readonly flags: AuditOutputFlags;
+  private readonly reports: readonly { readonly path: string; readonly report: AuditReport }[];
+  private readonly printsText: boolean;
+  private readonly totals: Tally = { high: 0, warning: 0, info: 0, hasUnread: false };
+  private groups: FindingGroups;
+  /** The findings so far of the current file. */
+  private ofFile: Finding[] = [];
+
+  /** Throws if a report could not be written. */
+  constructor(terminal: Terminal, inputs: readonly string[], flags: AuditOutputFlags) {
+    const names = (Object.keys(AUDIT_REPORTS) as AuditReportName[]).filter((name) => flags[name] !== undefined);
+    checkReportPaths(Object.fromEntries(names.map((name) => [name, flags[name]])), inputs, flags);
+    this.terminal = terminal;
+    this.flags = flags;
+    this.reports = names.map((name) => ({ path: flags[name] as string, report: AUDIT_REPORTS[name]() }));
+    this.printsText = !flags.json && !flags.quiet && !this.reports.some(({ path }) => path === "-");
+    this.groups = new FindingGroups(flags);
+    terminal.outlivesReader = flags.failOn !== undefined || names.length > 0;
+  }
+
+  private endFile(): void {
+    const { ofFile } = this;
+    if (ofFile.length === 0) return;
+    this.ofFile = [];
+    for (const { report } of this.reports) report.add(ofFile);
+    for (const finding of this.printsText ? mergeFindings(ofFile) : []) {
+      this.groups.add(finding);
+      this.totals[finding.level]++;
+    }
+  }
+
+  private warnOfUnread(finding: Finding, reporter: Reporter): void {
+    const { path, code } = finding;
+    reporter.report({ code, severity: "warning", path, message: describeFinding(finding) });
+    this.groups.tally.hasUnread = this.totals.hasUnread = true;
+  }
+
+  private count(finding: Finding): void {
+    const { terminal } = this;
+    const { failOn } = this.flags;
+    this.hasTaken = true;
+    if (finding.incomplete) terminal.raiseExitCode(EXIT.failed);
+    if (failOn && LEVELS.indexOf(finding.level) >= LEVELS.indexOf(failOn)) terminal.raiseExitCode(EXIT.found);
+  }
+
+  private show(finding: Finding): void {
+    if (this.flags.json) this.terminal.printJson(finding);
+    if (finding.path === null || finding.path !== this.ofFile[0]?.path) this.endFile();
+    this.ofFile.push(finding);
+  }
+
+  /** Takes the next finding of the current input. */
+  readonly take = (finding: Finding, reporter: Reporter): void => {
+    const { only } = this.flags;
+    this.count(finding);
+    if (only && !only.includes(finding.code)) this.warnOfUnread(wordFinding(finding), reporter);
+    else this.show(wordFinding(finding));
+  };
+
+  /** `failure` is why the input could not be read to its end. */
+  finish(input: string, failure: Failure | undefined): void {
+    const { terminal, flags } = this;
+    const isWanted = !flags.ignore?.includes("unreadable") && (flags.only?.includes("unreadable") ?? true);
+    this.endFile();
+    const hasFindings = this.groups.size > 0;
+    if (failure) this.totals.hasUnread = true;
+    if (failure && isWanted) {
+      const finding = unreadableFinding(input, { message: withRemedy(failure) });
+      this.count(finding);
+      this.show(finding);
+      this.endFile();
+    }
+    if (this.printsText && (!failure || hasFindings)) terminal.print(this.groups.render(input, terminal.output.paint));
+    this.groups = new FindingGroups(flags);
+    this.hasTaken = false;
+    this.finished.push(input);
+  }
+
+  /** Prints the totals and writes the reports. */
+  async end(): Promise<void> {
+    const { terminal, finished: inputs } = this;
+    if (this.printsText && inputs.length > 1)
+      terminal.print(totalLine(inputs.length, this.totals, terminal.output.paint));
+    for (const { path, report } of this.reports)
+      await writeReport(terminal, path, report.parts(inputs, terminal.exitCode), inputs, this.flags);
+  }
+}
+
+interface AuditReport {
+  /** Takes the findings of one file. */
+  add(findings: readonly Finding[]): void;
+  /** The text, in pieces. */
+  parts(inputs: readonly string[], exitCode: ExitCode): Iterable<string>;
+}
+
+/** The reports that `audit` can write. A new one is a row here and a flag. */
+const AUDIT_REPORTS = {
+  html() {
+    const all: Finding[] = [];
+    return {
+      add(findings) {
+        for (const finding of findings) all.push(finding);
+      },
+      parts: (inputs) => htmlReport(all, inputs),
+    };
+  },
+  csv() {
+    const rows = new LineStore();
+    return {
+      add(findings) {
+        for (const finding of findings) rows.add(findingRow(finding));
+      },
+      parts: () => csvFile(FINDING_COLUMNS, rows.take()),
+    };
+  },
+  timeline() {
+    const rows = new LineStore();
+    return {
+      add(findings) {
+        for (const { key, row } of timelineRows(findings)) rows.add(row, key);
+      },
+      parts: () => csvFile(TIMELINE_COLUMNS, rows.take()),
+    };
+  },
+  sarif() {
+    const report = new SarifReport();
+    return {
+      add(findings) {
+        for (const finding of mergeFindings(findings)) report.add(finding.input, noticeOf(finding));
+      },
+      parts: (_inputs, exitCode) => report.parts(exitCode),
+    };
+  },
+} satisfies Record<string, () => AuditReport>;
+
+type AuditReportName = keyof typeof AUDIT_REPORTS;
+
+const COLOURS = { high: "red", warning: "yellow", info: "cyan" } as const;
+/** Warnings and notes show the commonest ten of the first 10,000 sentences of each code. `--verbose` shows all. */
+const MOST_GROUPS = { shown: 10, kept: 10_000 } as const;
+
+/** How many findings there are of each level, and whether a part went unread, which may have no finding. */
+type Tally = Record<Level, number> & { hasUnread: boolean };
+
+/** Findings that differ in nothing but their paths. */
+interface Group {
+  count: number;
+  /** Just the first, unless all are to be printed. */
+  readonly paths: (string | null)[];
+}
+
+interface Section {
+  readonly code: FindingCode;
+  /** By their sentence. */
+  readonly groups: Map<string, Group>;
+  readonly advice: Set<string>;
+  count: number;
+}
+
+/** The findings of one input, gathered so that equal ones are one line with a count. */
+class FindingGroups {
+  size = 0;
+  readonly tally: Tally = { high: 0, warning: 0, info: 0, hasUnread: false };
+  private readonly verbose: boolean;
+  private readonly sections = new Map<FindingCode, Section>();
+
+  constructor({ verbose = false }: { readonly verbose?: boolean }) {
+    this.verbose = verbose;
+  }
+
+  private showsAll(level: Level): boolean {
+    return this.verbose || level === "high";
+  }
+
+  add(finding: Finding): void {
+    const { code, level, advice, path } = finding;
+    const section = this.sections.get(code) ?? { code, groups: new Map(), advice: new Set(), count: 0 };
+    this.sections.set(code, section);
+    section.count++;
+    section.advice.add(advice);
+    this.tally[level]++;
+    this.size++;
+
+    const sentence = describeFinding(finding, this.verbose ? "full" : "short");
+    const group = section.groups.get(sentence);
+    if (group) {
+      group.count++;
+      if (this.verbose) group.paths.push(path);
+    } else if (this.showsAll(level) || section.groups.size < MOST_GROUPS.kept)
+      section.groups.set(sentence, { count: 1, paths: [path] });
+  }
+
+  private sectionLines({ code, groups, advice, count }: Section, paint: Paint): string[] {
+    const { level, noun } = FINDING_CODES[code];
+    const all = [...groups].sort(([, a], [, b]) => b.count - a.count);
+    const shown = this.showsAll(level) ? all : all.slice(0, MOST_GROUPS.shown);
+    const rest = count - shown.reduce((sum, [, group]) => sum + group.count, 0);
+    const body = [
+      ...shown.flatMap(([sentence, group]) => groupLines(sentence, group, paint)),
+      ...(rest > 0 ? [`and ${plural(rest, "more", "more")} (--verbose or --json has them all)`] : []),
+      ...[...advice].map((text) => paint("dim", `→ ${text}`)),
+    ];
+    const heading = `${paint(COLOURS[level], level.toUpperCase())} ${plural(count, noun[0], noun[1])} ${paint("dim", `[${code}]`)}`;
+    return ["", heading, ...body.map((line) => `  ${line}`)];
+  }
+
+  render(input: string, paint: Paint): string {
+    const heading = `${paint("bold", `${printable(input)}:`)} ${levelCounts(this.tally, paint)}`;
+    const sections = [...this.sections.values()].sort(compareFindings);
+    const lines = sections.flatMap((section) => this.sectionLines(section, paint));
+    return [heading, ...lines, ...(lines.length > 0 ? [""] : [])].join("\n");
+  }
+}
+
+function levelCounts(tally: Tally, paint: Paint): string {
+  const words = (level: Level): string => plural(tally[level], level, level === "warning" ? "warnings" : level);
+  const parts = LEVELS.toReversed().filter((level) => tally[level] > 0);
+  if (parts.length > 0) return parts.map((level) => paint(COLOURS[level], words(level))).join(", ");
+  return tally.hasUnread ? paint("yellow", "no such finding, but not all was read") : paint("green", "nothing found");
+}
+
+function totalLine(inputs: number, tally: Tally, paint: Paint): string {
+  return `${paint("bold", `${plural(inputs, "input")}:`)} ${levelCounts(tally, paint)}`;
+}
+
+function groupLines(sentence: string, { count, paths }: Group, paint: Paint): string[] {
+  const [path = null] = paths;
+  const many = `${plural(count, "item")}${path === null ? "" : `, such as ${path}`}`;
+  const subject = count > 1 ? many : path;
+  const name = subject === null ? "" : `${paint("bold", printable(subject))}: `;
+  const others = paths.length > 1 ? paths.map((other) => `  - ${printable(other ?? "")}`) : [];
+  return [name + printable(sentence), ...others];
+}

@@ -1,0 +1,25 @@
+import type { Command } from "commander";
+import { optionsFor } from "../../api/options.js";
+import { type PackOptions, pack } from "../../node/index.js";
+import { addCommonFlags, addOutputFlags, INPUT_HELP, type OutputFlags, withExamples } from "../flags.js";
+import { toFile } from "../outputs.js";
+import type { ExitCode } from "../terminal.js";
+import { writeItems } from "../write-items.js";
+
+export function define(command: Command): void {
+  addOutputFlags(command, "zip", "the ZIP to write; - is standard output")
+    .description("write a ZIP that Finder restores, with a __MACOSX tree")
+    .argument("<input>", INPUT_HELP)
+    .option("--keep-parent", "start each path with the input folder's own name")
+    .option("--clean", "leave out all Mac metadata")
+    .option("-f, --force", "with --clean, go ahead although content is lost");
+  withExamples(addCommonFlags(command), "pack files -o for-mac.zip", "pack --clean --keep-parent site -o site.zip");
+}
+
+export function run(input: string, flags: OutputFlags & PackOptions): Promise<ExitCode> {
+  return writeItems(input, flags, (terminal, archive, { report }) =>
+    toFile(terminal, archive, flags, (sink) =>
+      pack(archive, sink, { ...optionsFor("pack", flags), onDiagnostic: report }),
+    ),
+  );
+}

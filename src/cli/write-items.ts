@@ -1,0 +1,39 @@
+// What merge, extract and pack share: each writes one input's items out in another arrangement, and sums that up.
+import { type Archive, ContentLossError, type WriteSummary } from "../node/index.js";
+import { plural, printable } from "../present/words.js";
+import type { OutputFlags } from "./flags.js";
+import { printSummary } from "./outputs.js";
+import { type Reporter, reportRefusal } from "./reporter.js";
+import { openArgument, runOnInput } from "./run.js";
+import type { ExitCode, Terminal } from "./terminal.js";
+
+type Write = (terminal: Terminal, archive: Archive, reporter: Reporter) => Promise<WriteSummary>;
+
+export function writeItems(
+  input: string,
+  flags: OutputFlags & { readonly keepParent?: boolean },
+  write: Write,
+): Promise<ExitCode> {
+  return runOnInput(input, {
+    flags,
+    open: (task, options) => openArgument(task, { ...options, keepParent: flags.keepParent }),
+    async work(archive, { terminal, reporter }) {
+      let summary: WriteSummary;
+      try {
+        summary = await write(terminal, archive, reporter);
+      } catch (error) {
+        if (!(error instanceof ContentLossError)) throw error;
+        return reportRefusal(terminal, reporter, error, { ...flags, input, canKeep: false });
+      }
+      reporter.finish();
+      const { files, withMetadata, failed } = summary;
+      const parts = [
+        `wrote ${plural(files, "file")} to ${flags.output === "-" ? "standard output" : flags.output}`,
+        withMetadata > 0 && `with the Mac metadata of ${plural(withMetadata, "item")}`,
+        failed > 0 && `but failed on ${plural(failed, "item")}`,
+      ];
+      const text = printable(`${input}: ${parts.filter(Boolean).join(", ")}`);
+      printSummary(terminal, flags, text, { input, output: flags.output, ...summary });
+    },
+  });
+}
