@@ -1,3 +1,4 @@
+import type { DiagnosticCode } from "../base/codes.js";
 import type { Context } from "../base/context.js";
 import { type Diagnostic, warning } from "../base/diagnostics.js";
 import { settle, ZipforkError } from "../base/errors.js";
@@ -343,7 +344,7 @@ export class ItemLoader {
   }
 }
 
-export function lookAlike(path: string): { code: string; message: string } {
+export function lookAlike(path: string): { code: DiagnosticCode; message: string } {
   const message = isDotUnderscore(path)
     ? "it is named like a header but is not one, so it counts as an ordinary file"
     : "it is in a __MACOSX folder but is not a header, so it counts as an ordinary file";

@@ -152,6 +152,7 @@ export type DiagnosticCode =
   | "inner.passed-over"
   | "link.as-file"
   | "link.outside"
+  | "list.encoding"
   | "macbinary.comment"
   | "name.changed"
   | "name.clash"

@@ -1,9 +1,10 @@
+import type { DiagnosticCode } from "./codes.js";
 import type { Explained } from "./errors.js";
 
 /** A problem that leaves the rest of the input readable. */
 export interface Diagnostic extends Explained {
   /** Stable, such as `header.damaged`. */
-  readonly code: string;
+  readonly code: DiagnosticCode;
   /** `error` means that something asked for was not done. */
   readonly severity: "note" | "warning" | "error";
   /** The item concerned, or null for the input as a whole. */
@@ -33,6 +34,6 @@ export function diagnose(severity: Diagnostic["severity"], path: string | null, 
   return { code: problem.code, severity, path, message: problem.message, ...remedyOf(problem) };
 }
 
-export function warning(code: string, path: string | null, message: string, help: Help = {}): Diagnostic {
+export function warning(code: DiagnosticCode, path: string | null, message: string, help: Help = {}): Diagnostic {
   return { code, severity: "warning", path, message, ...remedyOf(help) };
 }

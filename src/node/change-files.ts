@@ -2,6 +2,7 @@
 
 import { renameSync, rmdirSync, symlinkSync, unlinkSync } from "node:fs";
 import { dirname } from "node:path";
+import type { DiagnosticCode } from "../base/codes.js";
 import { ContentLossError, IoError } from "../base/errors.js";
 import type { Sink } from "../base/sink.js";
 import { realPath, systemPath } from "./disk.js";
@@ -32,7 +33,7 @@ export interface FileChanges {
   readonly openFile: FileSource | undefined;
   /** Whether to go ahead although a new file lacks the old one's owner, group, mode, access list or attributes. */
   readonly force: boolean;
-  warn(code: string, message: string): void;
+  warn(code: DiagnosticCode, message: string): void;
 }
 
 function checkNothingLost({ original, lost }: FileReplacement, { force, warn }: FileChanges): void {

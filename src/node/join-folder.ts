@@ -2,7 +2,7 @@
 
 import { renameSync, type Stats, unlinkSync } from "node:fs";
 import { basename, join } from "node:path";
-import { type Diagnostic, diagnose } from "../base/diagnostics.js";
+import { type Diagnostic, diagnose, type Problem } from "../base/diagnostics.js";
 import { IoError } from "../base/errors.js";
 import { folderOf } from "../base/paths.js";
 import { pause } from "../base/pause.js";
@@ -58,7 +58,7 @@ export function checkOldSidecars(sidecars: readonly OldSidecar[], permission: Pe
 export function clearOldSidecars(sidecars: readonly OldSidecar[], { report }: Permission): void {
   for (const { path, owner, kind } of sidecars) {
     if (kind === "stale") writing(path, () => unlinkSync(systemPath(path)));
-    const problem =
+    const problem: Problem =
       kind === "stale"
         ? {
             code: "output.sidecar-removed",

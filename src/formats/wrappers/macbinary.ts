@@ -16,7 +16,7 @@ import { STORED_AS } from "../metadata-formats.js";
 import { crc16 } from "./crc16.js";
 import { classicName, countUnpadded, type DataFork, type Unwrapped, type Wrapped } from "./wrapper.js";
 
-const COMMENT_CUT = { code: "macbinary.comment", message: "its Finder comment is cut short" };
+const COMMENT_CUT = { code: "macbinary.comment", message: "its Finder comment is cut short" } as const;
 const BLOCK = 128;
 /** The number of MacBinary III. */
 const LATEST_VERSION = 130;

@@ -44,7 +44,7 @@ export class FixPlan extends StripPlan {
   }
 }
 
-const NO_ZIP = { code: "fix.not-zip", message: "it is no ZIP, so it is only cleaned, and not repaired" };
+const NO_ZIP = { code: "fix.not-zip", message: "it is no ZIP, so it is only cleaned, and not repaired" } as const;
 
 /** Works out what `fix` would remove and repair, and writes nothing. */
 export async function planFix(archive: Archive, options: FixOptions = {}): Promise<FixPlan> {

@@ -1,3 +1,4 @@
+import type { DiagnosticCode } from "../../base/codes.js";
 import type { Context } from "../../base/context.js";
 import type { Diagnostic, Help } from "../../base/diagnostics.js";
 import { toNfc } from "../../base/paths.js";
@@ -97,7 +98,13 @@ export class Mending {
   }
 
   /** Reports a fault that is not repaired. */
-  say(severity: Diagnostic["severity"], code: string, index: number | null, message: string, help: Help = {}): void {
+  say(
+    severity: Diagnostic["severity"],
+    code: DiagnosticCode,
+    index: number | null,
+    message: string,
+    help: Help = {},
+  ): void {
     const path = index === null ? null : toNfc(this.contents.container.name(index));
     this.diagnostics.push({ code, severity, path, message, ...help });
   }

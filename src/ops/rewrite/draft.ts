@@ -1,5 +1,6 @@
 import type { Archive } from "../../archive/archive.js";
 import { PathIndex } from "../../archive/path-index.js";
+import type { DiagnosticCode } from "../../base/codes.js";
 import { type Diagnostic, diagnose, type Help, type Problem, restate, warning } from "../../base/diagnostics.js";
 import type { Loss } from "../../base/error-details.js";
 import { toNfc } from "../../base/paths.js";
@@ -101,7 +102,7 @@ export class Draft implements Edits {
         };
   }
 
-  warn(code: string, path: string | null, message: string, help?: Help): void {
+  warn(code: DiagnosticCode, path: string | null, message: string, help?: Help): void {
     this.diagnostics.push(warning(code, path && toNfc(path), message, help));
   }
 

@@ -1,3 +1,4 @@
+import type { DiagnosticCode } from "../../base/codes.js";
 import type { Explained } from "../../base/errors.js";
 // What a plan says about an input.
 
@@ -42,7 +43,7 @@ export interface UnreadPart extends Explained {
   /** Null for a part that is no entry. */
   readonly path: string | null;
   /** `strip.nested` for an inner input that needs `nested`, and otherwise the code of the error or diagnostic. */
-  readonly code: string;
+  readonly code: DiagnosticCode;
 }
 
 /** An index, a list of checksums or the like that is brought up to date, since the changes would make it untrue. */

@@ -25,7 +25,8 @@ import type { Stages } from "./stages.js";
 export interface Product {
   readonly file: File | null;
   readonly summary: string;
-  readonly diagnostics: readonly Diagnostic[];
+  /** The repairs that were made are among them, as notes. */
+  readonly diagnostics: readonly (Omit<Diagnostic, "code"> & { readonly code: string })[];
 }
 
 const ENDINGS = { clean: "clean", scrub: "scrubbed", fix: "fixed" } as const;

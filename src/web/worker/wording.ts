@@ -50,7 +50,7 @@ export function sentence(text: string): string {
   return `${text.charAt(0).toUpperCase()}${text.slice(1)}.`;
 }
 
-export function describeDiagnostic(diagnostic: Diagnostic): string {
+export function describeDiagnostic(diagnostic: Trouble & Pick<Diagnostic, "path">): string {
   const { path } = diagnostic;
   return `${path === null ? "" : `${path}: `}${inPageWords(diagnostic)}`;
 }
