@@ -1,4 +1,4 @@
-import { equalBytes, NO_BYTES } from "../base/bytes.js";
+import { NO_BYTES } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
 import { baseName, dosStem } from "../base/paths.js";
@@ -60,8 +60,7 @@ export async function findSidecars(
 ): Promise<FoundSidecar[]> {
   const ambiguous = new Map<number, Claim[]>();
   const sidecarAt = (index: number, loaded: Loaded, kept: Loaded | undefined): FoundSidecar | undefined => {
-    const isNamedSo = container.isSurelyDotUnderscore?.(index) || isDotUnderscore(paths.at(index));
-    if (isNamedSo && !roles.has(index) && headerState(loaded) === "header")
+    if (isDotUnderscore(paths.at(index)) && !roles.has(index) && headerState(loaded) === "header")
       return kept ? new MacosHeader(index, kept, paths) : index;
     const claim = claimOf(index, loaded);
     return claim && { ...claim, index, loaded: kept };
@@ -81,11 +80,10 @@ export async function findSidecars(
   const isCached = smallBytes <= CACHE_BYTES;
 
   const found: FoundSidecar[] = [];
-  const shared = sharingEqualBytes();
   for await (const probed of probe(container, candidates, context)) {
     probed.indices.forEach((index, at) => {
       const loaded = probed.loaded[at] as Loaded;
-      const sidecar = sidecarAt(index, loaded, isCached && isSmall(container, index) ? shared(loaded) : undefined);
+      const sidecar = sidecarAt(index, loaded, isCached && isSmall(container, index) ? loaded : undefined);
       if (sidecar !== undefined) found.push(sidecar);
     });
   }
@@ -105,18 +103,6 @@ export async function findSidecars(
   return confirmed;
 }
 
-/** Gives a function that swaps bytes for the last of their length, if those are equal. What is shared is decoded once. */
-function sharingEqualBytes(): (loaded: Loaded) => Loaded {
-  const lastByLength = new Map<number, Uint8Array>();
-  return (loaded) => {
-    if (!(loaded instanceof Uint8Array)) return loaded;
-    const last = lastByLength.get(loaded.length);
-    if (last && (last === loaded || equalBytes(last, loaded))) return last;
-    lastByLength.set(loaded.length, loaded);
-    return loaded;
-  };
-}
-
 /** The files whose name or role says that they may be sidecars. */
 async function candidatesIn(
   container: Container,
@@ -127,9 +113,7 @@ async function candidatesIn(
   const candidates: number[] = [];
   await inSteps(context, container.count, (index) => {
     const role = roles.get(index)?.is;
-    const claimed = role
-      ? role === "header" || role === "fork"
-      : container.isSurelyDotUnderscore?.(index) || mayBeSidecar(paths.at(index));
+    const claimed = role ? role === "header" || role === "fork" : mayBeSidecar(paths.at(index));
     if (claimed && container.kind(index) === "file") candidates.push(index);
   });
   return candidates;

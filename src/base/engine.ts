@@ -29,8 +29,6 @@ export interface Engine {
   crc32(bytes: Uint8Array, seed?: number): number;
   /** Whether `part` occurs in `bytes`. All of every file in an archive may be searched. */
   includes(bytes: Uint8Array, part: Uint8Array): boolean;
-  /** Gives a function that makes text of any part of `bytes`, a character for each byte. Only ASCII need be right. */
-  bytewiseText(bytes: Uint8Array): (start: number, end: number) => string;
   /**
    * Inflates each stream, giving null for one that does not match its size and CRC. It is done with the input by
    * the time that it returns its promise. `inBackground` says that the caller has other work to do meanwhile.

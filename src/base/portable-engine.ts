@@ -10,8 +10,6 @@ import { ByteWriter } from "./writer.js";
 /** fflate inflates all that it is pushed at once, and deflate expands up to 1,032 times. */
 const PUSH_SIZE = 16 * 1024;
 
-const latin1 = /* @__PURE__ */ new TextDecoder("latin1");
-
 async function* slices(chunks: Chunks): AsyncGenerator<Uint8Array> {
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length; at += PUSH_SIZE) yield chunk.subarray(at, at + PUSH_SIZE);
@@ -117,7 +115,6 @@ async function spool(chunks: Chunks): Promise<Spool> {
 export const portableEngine: Engine = {
   crc32,
   includes: (bytes, part) => findSignature(bytes, decodeBinary(part)) >= 0,
-  bytewiseText: (bytes) => (start, end) => latin1.decode(bytes.subarray(start, end)),
   inflateMany: async (streams) => streams.map(inflateOne),
   inflateStart,
   inflate: (chunks, framing) => (framing === "raw" ? inflateRaw(chunks) : gunzip(chunks)),

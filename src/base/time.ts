@@ -5,20 +5,11 @@
 const MAC_EPOCH = 2_082_844_800;
 
 const DAY = 86_400_000;
-let lastDay = { number: Number.NaN, text: "" };
-
-const TWO_DIGITS = /* @__PURE__ */ Array.from({ length: 60 }, (_, value) => String(value).padStart(2, "0"));
 
 /** ISO 8601 in UTC, with a fraction only where there is one. Null for a time that no calendar holds. */
 export function isoTime(time: number | null): string | null {
   if (time === null || !(time >= -62_167_219_200_000 && time < 253_402_300_800_000)) return null;
-  const number = Math.floor(time / DAY);
-  // toISOString is slow, and the times in an archive mostly share their day.
-  if (number !== lastDay.number) lastDay = { number, text: new Date(number * DAY).toISOString().slice(0, 11) };
-  const rest = (time - number * DAY) | 0;
-  const seconds = (rest / 1000) | 0;
-  const clock = `${TWO_DIGITS[(seconds / 3600) | 0]}:${TWO_DIGITS[((seconds / 60) | 0) % 60]}:${TWO_DIGITS[seconds % 60]}`;
-  return `${lastDay.text}${clock}${rest % 1000 ? `.${String(rest % 1000).padStart(3, "0")}` : ""}Z`;
+  return new Date(Math.floor(time)).toISOString().replace(".000Z", "Z");
 }
 
 export function fromMacTime(seconds: number): number | null {

@@ -98,10 +98,6 @@ export async function* through(chunks: Chunks, transform: Transform): AsyncGener
 export const nodeEngine: Engine = {
   crc32,
   includes: (bytes, part) => Buffer.prototype.indexOf.call(bytes, part) >= 0,
-  bytewiseText(bytes) {
-    const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length);
-    return (start, end) => buffer.toString("latin1", start, end);
-  },
   inflateMany,
   inflateStart: (bytes) => orNull(() => zlib.inflateRawSync(bytes, { finishFlush: zlib.constants.Z_SYNC_FLUSH })),
   inflate: (chunks, framing) =>

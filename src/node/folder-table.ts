@@ -15,7 +15,6 @@ export interface Parent {
 }
 
 const ROWS_IN_PAGE = 1024;
-const MOST_RECENT = 256;
 const [MODE, SIZE] = [FILE_STATS.indexOf("mode"), FILE_STATS.indexOf("size")];
 /** After its status, a row has the number of its parent, and where its own name is among those of its page. */
 const [PARENT, NAME_START, NAME_END] = [FILE_STATS.length, FILE_STATS.length + 1, FILE_STATS.length + 2];
@@ -39,8 +38,6 @@ export class FolderTable implements Files<DiskFile> {
   private readonly parents: Parent[] = [];
   /** The entries that are not ordinary. */
   private readonly others = new Map<number, DiskFile>();
-  /** An entry is asked for several times while its batch is loaded. */
-  private readonly recent: { readonly index: number; readonly file: DiskFile }[] = [];
 
   constructor(native: NativeXattrs | null) {
     this.native = native;
@@ -92,12 +89,9 @@ export class FolderTable implements Files<DiskFile> {
   }
 
   at(index: number): DiskFile {
-    const place = index % MOST_RECENT;
-    if (this.recent[place]?.index !== index) {
-      this.recent[place] = { index, file: this.others.get(index) ?? this.make(index) };
-      closeWith(this.recent[place].file, this);
-    }
-    return this.recent[place].file;
+    const file = this.others.get(index) ?? this.make(index);
+    closeWith(file, this);
+    return file;
   }
 
   private make(index: number): DiskFile {

@@ -4,12 +4,11 @@ import { itemBatches } from "../archive/item-stream.js";
 import { warning } from "../base/diagnostics.js";
 import type { Loss } from "../base/error-details.js";
 import { folderOf, ROOT } from "../base/paths.js";
-import { holdsMuch, rememberingRecent } from "../base/recent.js";
 import { ZIP_DATES } from "../containers/new-zip.js";
 import { removing } from "../containers/rewriter.js";
 import { toHeaderForm } from "../formats/attributes/quarantine.js";
 import { unheldName, unheldParts } from "../formats/capacity.js";
-import { isBlank, type MacMetadata } from "../formats/metadata.js";
+import { isBlank } from "../formats/metadata.js";
 import { isEmptyFork } from "../formats/resource-map/resource-fork.js";
 import { guardItem, mayNeedMetadata } from "./guard/guard.js";
 import { refusalFor } from "./guard/loss.js";
@@ -18,7 +17,7 @@ import type { ReportOptions } from "./report.js";
 import { brokenSeals } from "./seals/settle.js";
 import type { Holds } from "./write/content-loss.js";
 import { type Destination, NAMES_IN_ZIP } from "./write/destination.js";
-import { type Header, metadataBeside, strictMacosHeader } from "./write/headers.js";
+import { metadataBeside, strictMacosHeader } from "./write/headers.js";
 import { type ItemWriter, type WriteSummary, writeItems } from "./write/item-writer.js";
 import { writePlain, writeWith } from "./write/layouts.js";
 
@@ -30,15 +29,6 @@ export interface PackOptions extends ReportOptions {
   readonly force?: boolean;
 }
 
-function headerFor(metadata: MacMetadata): Header {
-  return strictMacosHeader({ ...metadata, xattrs: metadata.xattrs.map(toHeaderForm) });
-}
-
-const sharedHeaderFor = /* @__PURE__ */ rememberingRecent(
-  headerFor,
-  ({ resourceFork, xattrs }) => holdsMuch(resourceFork) || xattrs.some(({ bytes }) => holdsMuch(bytes)),
-);
-
 async function withMacosxHeader(item: LoadedItem, writer: ItemWriter): Promise<Holds> {
   const { paths, name } = writer.place(item, () => []);
   const [path = ""] = paths;
@@ -49,8 +39,7 @@ async function withMacosxHeader(item: LoadedItem, writer: ItemWriter): Promise<H
     writer.dropped(item, "the top of a ZIP", unheldParts(metadata, {}));
     return "nothing";
   }
-  const isAsItCame = metadata.realName === item.metadata?.realName && metadata.dates === item.metadata.dates;
-  const header = isAsItCame ? sharedHeaderFor(item.metadata as MacMetadata, writer) : headerFor(metadata);
+  const header = strictMacosHeader({ ...metadata, xattrs: metadata.xattrs.map(toHeaderForm) });
   const dropped = [...header.dropped, ...unheldName(metadata)];
   if (!isBlank(metadata) || item.header?.includes("._")) {
     const wanted = `__MACOSX/${folderOf(path)}._${name}`;

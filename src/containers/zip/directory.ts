@@ -23,6 +23,9 @@ const DOS_DIRECTORY = 0x10;
 const DIRECTORY_SIGNATURE = { signature: 0x05054b50, length: 4, data: 6 } as const;
 const [DOT, SLASH, BACKSLASH, UNDERSCORE] = [0x2e, 0x2f, 0x5c, 0x5f];
 
+/** It gives a character for each byte, which is right for the usual name, in ASCII. */
+const latin1 = /* @__PURE__ */ new TextDecoder("latin1");
+
 /** Bits kept for each entry. An encrypted entry is neither stored nor deflated. `file` is set only where it is sure. */
 export const TRAIT = {
   stored: 0x01,
@@ -52,7 +55,6 @@ export class ZipDirectory {
   private readonly traits: Uint16Array;
   private allTraits = 0;
   private legacyNamesFound: boolean | undefined;
-  private readonly textAt: (start: number, end: number) => string;
   private readonly context: Context;
 
   static async read(bytes: Uint8Array, end: ZipEnd, context: Context): Promise<ZipDirectory> {
@@ -75,7 +77,6 @@ export class ZipDirectory {
     const room = Math.min(Math.floor(bytes.length / CENTRAL.name), context.limits.entries + 1);
     this.bytes = bytes;
     this.context = context;
-    this.textAt = context.engine.bytewiseText(bytes);
     this.positions = new Uint32Array(room + 1);
     this.offsets = new Float64Array(room);
     this.packedSizes = new Float64Array(room);
@@ -267,7 +268,7 @@ export class ZipDirectory {
   }
 
   name(index: number): string {
-    const name = this.textAt(this.position(index) + CENTRAL.name, this.extrasStart(index));
+    const name = latin1.decode(this.rawName(index));
     return this.is(index, TRAIT.unicodePath) || NEEDS_DECODING.test(name) ? this.decodeName(index) : name;
   }
 

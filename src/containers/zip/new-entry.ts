@@ -34,7 +34,7 @@ const WINDOWS_EPOCH = Date.UTC(1601, 0);
 function timeFields(modified: number): Extra[] {
   const seconds = Math.floor(modified / 1000);
   if (seconds < 2 ** 31 && modified >= Date.UTC(1932, 0))
-    return [{ id: EXTRA.timestamps, data: new ByteWriter().u8(1).u32le(seconds).finish() }];
+    return [{ id: EXTRA.timestamps, data: Uint8Array.of(1, seconds, seconds >> 8, seconds >> 16, seconds >> 24) }];
   if (modified <= WINDOWS_EPOCH || modified >= Date.UTC(10_000, 0)) return [];
   const data = new ByteWriter().u32le(0).u16le(1).u16le(24).zeros(24).finish();
   // In tenths of a microsecond. The access and creation times stay zero, which means unknown.
@@ -48,32 +48,24 @@ export interface NewRecord extends ZipRecord {
   packedSize: number;
 }
 
-/** Makes the records of one archive. Neighbouring entries often have the same time, and then share its fields. */
-export class RecordMaker {
-  private stamp = { modified: Number.NaN, date: 0, time: 0, extras: [] as readonly Extra[] };
-
-  recordOf(entry: NewEntry): NewRecord {
-    const modified = entry.modified ?? Date.now();
-    if (modified !== this.stamp.modified) {
-      const clock = Math.min(Math.max(wallClock(modified) || modified, DOS_TIMES.first), DOS_TIMES.last);
-      this.stamp = { modified, ...toDosTime(clock), extras: timeFields(modified) };
-    }
-    const { date, time, extras } = this.stamp;
-    return {
-      madeBy: (HOST.unix << 8) | 45,
-      needed: 20,
-      flags: hasRawBytes(entry.path) ? 0 : FLAG.utf8,
-      method: entry.kind === "file" && entry.size > 0 ? METHOD.deflate : METHOD.stored,
-      time,
-      date,
-      crc: 0,
-      packedSize: 0,
-      size: entry.size,
-      name: storedName(entry),
-      extras,
-      comment: NO_BYTES,
-      internal: 0,
-      external: unixMode(entry) * 0x10000,
-    };
-  }
+export function recordOf(entry: NewEntry): NewRecord {
+  const modified = entry.modified ?? Date.now();
+  const clock = Math.min(Math.max(wallClock(modified) || modified, DOS_TIMES.first), DOS_TIMES.last);
+  const { date, time } = toDosTime(clock);
+  return {
+    madeBy: (HOST.unix << 8) | 45,
+    needed: 20,
+    flags: hasRawBytes(entry.path) ? 0 : FLAG.utf8,
+    method: entry.kind === "file" && entry.size > 0 ? METHOD.deflate : METHOD.stored,
+    time,
+    date,
+    crc: 0,
+    packedSize: 0,
+    size: entry.size,
+    name: storedName(entry),
+    extras: timeFields(modified),
+    comment: NO_BYTES,
+    internal: 0,
+    external: unixMode(entry) * 0x10000,
+  };
 }

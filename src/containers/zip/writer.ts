@@ -1,10 +1,9 @@
-import { equalBytes, NO_BYTES } from "../../base/bytes.js";
+import { NO_BYTES } from "../../base/bytes.js";
 import type { Deflater, Engine } from "../../base/engine.js";
 import { BufferedSink, type Sink } from "../../base/sink.js";
 import { ByteWriter } from "../../base/writer.js";
-import { NewDirectory } from "./new-directory.js";
-import { type NewEntry, type NewRecord, RecordMaker } from "./new-entry.js";
-import { encodeEnd, METHOD, writeLocal } from "./records.js";
+import { type NewEntry, type NewRecord, recordOf } from "./new-entry.js";
+import { encodeEnd, METHOD, writeCentral, writeLocal, type ZipRecord } from "./records.js";
 import { IN_MEMORY, wholeOf, writeEntry } from "./write-entry.js";
 
 const BATCH = { entries: 128, bytes: 256 * 1024 } as const;
@@ -12,28 +11,38 @@ const BATCH = { entries: 128, bytes: 256 * 1024 } as const;
 const MOST_UNDER_WAY = 5;
 /** A local header with a name of ordinary length. */
 const USUAL_HEADER = 128;
+const DIRECTORY_BLOCK = 256 * 1024;
+
+/** The central directory, which has to wait until every entry is written. It is held in blocks, so that growing copies nothing. */
+class NewDirectory {
+  count = 0;
+  private readonly blocks: Uint8Array[] = [];
+  private last = new ByteWriter();
+
+  add(record: ZipRecord, offset: number): void {
+    this.count++;
+    if (writeCentral(this.last, record, offset).length < DIRECTORY_BLOCK) return;
+    this.blocks.push(this.last.finish().slice());
+    this.last = new ByteWriter();
+  }
+
+  async writeTo(output: BufferedSink): Promise<void> {
+    for (const block of [...this.blocks, this.last.finish()]) await output.write(block);
+  }
+}
 
 /** Small entries that are written together. */
 class Batch {
   readonly records: NewRecord[] = [];
-  /** For each record, its data if that is stored, and otherwise its place in `distinct`. */
+  /** For each record, its data if that is stored, and otherwise its place in `toDeflate`. */
   readonly data: (Uint8Array | number)[] = [];
-  /** What has to be deflated. The headers of one download are all alike, and are deflated once. */
-  readonly distinct: Uint8Array[] = [];
+  readonly toDeflate: Uint8Array[] = [];
   size = 0;
-  private readonly placeByCrc = new Map<number, number>();
 
   add(record: NewRecord, plain: Uint8Array): void {
     this.records.push(record);
-    this.data.push(record.method === METHOD.stored ? plain : this.placeOf(plain, record.crc));
+    this.data.push(record.method === METHOD.stored ? plain : this.toDeflate.push(plain) - 1);
     this.size += plain.length;
-  }
-
-  private placeOf(plain: Uint8Array, crc: number): number {
-    const known = this.placeByCrc.get(crc);
-    if (known !== undefined && equalBytes(this.distinct[known] as Uint8Array, plain)) return known;
-    this.placeByCrc.set(crc, this.distinct.length);
-    return this.distinct.push(plain) - 1;
   }
 }
 
@@ -48,8 +57,7 @@ export class ZipWriter {
   private readonly output: BufferedSink;
   private readonly engine: Engine;
   private readonly deflater: Deflater;
-  private readonly records = new RecordMaker();
-  private readonly directory: NewDirectory;
+  private readonly directory = new NewDirectory();
   private waiting = new Batch();
   private readonly underWay: UnderWay[] = [];
 
@@ -57,12 +65,11 @@ export class ZipWriter {
     this.output = new BufferedSink(sink);
     this.engine = engine;
     this.deflater = engine.newDeflater();
-    this.directory = new NewDirectory(engine);
   }
 
   /** A small entry's bytes must stay as they are, since they are written later. */
   async add(entry: NewEntry): Promise<void> {
-    const record = this.records.recordOf(entry);
+    const record = recordOf(entry);
     if (entry.size > IN_MEMORY) return this.addLarge(record, entry);
     const plain = await wholeOf(entry);
     record.crc = this.engine.crc32(plain);
@@ -82,9 +89,9 @@ export class ZipWriter {
   /** Starts on the entries that wait, and writes the oldest batches until `left` are under way. */
   private async writeBatches(left: number): Promise<void> {
     const { underWay } = this;
-    const { records, data, distinct } = this.waiting;
+    const { records, data, toDeflate } = this.waiting;
     this.waiting = new Batch();
-    const deflated = this.deflater.deflate(distinct);
+    const deflated = this.deflater.deflate(toDeflate);
     // Its failure is met when its turn comes; until then it must not count as unhandled.
     deflated.catch(() => {});
     underWay.push({ records, data, deflated });
@@ -109,8 +116,6 @@ export class ZipWriter {
   async finish(): Promise<void> {
     const { output, directory } = this;
     await this.writeBatches(0);
-    // Its thread's memory makes room for the directory.
-    await this.close();
     const directoryStart = output.position;
     await directory.writeTo(output);
     const { count } = directory;
@@ -120,7 +125,7 @@ export class ZipWriter {
     await output.flush();
   }
 
-  /** Call it whether or not the archive was finished. A second call does nothing. */
+  /** Call it whether or not the archive was finished. */
   async close(): Promise<void> {
     await this.deflater.close?.();
   }
