@@ -1,10 +1,9 @@
 // Writes ZIPs as Finder's Compress does, for the samples and the benchmark.
 import { crc32, deflateRawSync } from "node:zlib";
-import { NO_BYTES } from "../src/base/bytes.js";
+import { ByteWriter, NO_BYTES } from "../src/base/bytes.js";
 import { baseName, folderOf } from "../src/base/paths.js";
 import { encodeBinary, encodeUtf8 } from "../src/base/text.js";
 import { toDosTime } from "../src/base/time.js";
-import { ByteWriter } from "../src/base/writer.js";
 import { EXTRA } from "../src/containers/zip/extras.js";
 import {
   encodeCentral,

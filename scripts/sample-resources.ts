@@ -1,5 +1,5 @@
 // A bitmap font, an icon and a sound, drawn here so that the samples owe nothing to anyone.
-import { ByteWriter } from "../src/base/writer.js";
+import { ByteWriter } from "../src/base/bytes.js";
 
 /** A to Z. Each letter is five rows of three pixels, an octal digit to a row. */
 const LETTERS =

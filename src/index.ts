@@ -8,7 +8,8 @@ export type { Input, NamedInput, NamedOpenOptions } from "./archive/open.js";
 export type { DiagnosticCode, ErrorCode } from "./base/codes.js";
 export type { OpenOptions, Progress } from "./base/context.js";
 export type { Diagnostic } from "./base/diagnostics.js";
-export type { Loss } from "./base/error-details.js";
+export type { HashName } from "./base/engine.js";
+export type { Loss } from "./base/errors.js";
 export {
   ContentLossError,
   FormatError,
@@ -20,7 +21,6 @@ export {
   UsageError,
   ZipforkError,
 } from "./base/errors.js";
-export type { HashName } from "./base/hashes.js";
 export type { Limits } from "./base/limits.js";
 export { type Sink, toBlob, toBytes, toStream } from "./base/sink.js";
 export type { Source } from "./base/source.js";

@@ -2,7 +2,7 @@
 // entry points. There is a wrapper for each shape of operation.
 import { Archive } from "../archive/archive.js";
 import { UsageError } from "../base/errors.js";
-import { hasMethod, kindOf } from "../base/value-kinds.js";
+import { hasMethod, kindOf } from "../base/words.js";
 import { callersSink, callersTarget } from "../ops/write/callers-target.js";
 import { checkOptions, type OptionName, type RowName } from "./options.js";
 

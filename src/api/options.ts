@@ -1,6 +1,6 @@
 // The options of each public function. An option that is missing here is a compile error.
 import { UsageError } from "../base/errors.js";
-import { hasMethod, kindOf } from "../base/value-kinds.js";
+import { hasMethod, kindOf } from "../base/words.js";
 
 const isText = (value: unknown): boolean => typeof value === "string";
 const isFunction = (value: unknown): boolean => typeof value === "function";

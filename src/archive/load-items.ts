@@ -1,3 +1,4 @@
+import { batches, loadAhead } from "../base/batches.js";
 import type { DiagnosticCode } from "../base/codes.js";
 import type { Context } from "../base/context.js";
 import { type Diagnostic, warning } from "../base/diagnostics.js";
@@ -6,7 +7,6 @@ import { checkLimit } from "../base/limits.js";
 import { toNfc } from "../base/paths.js";
 import { pause } from "../base/pause.js";
 import { bytesSource, readRange } from "../base/source.js";
-import { batches, loadAhead } from "../base/spans.js";
 import {
   type Container,
   type EntryStat,

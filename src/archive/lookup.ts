@@ -1,5 +1,4 @@
-import type { Context } from "../base/context.js";
-import { inSteps } from "../base/steps.js";
+import { type Context, inSteps } from "../base/context.js";
 
 const NONE: readonly number[] = [];
 const [FNV_START, FNV_PRIME] = [0x811c9dc5, 0x01000193];

@@ -5,7 +5,7 @@ import { type ByteStream, isStream, receive } from "../base/incoming.js";
 import { checkLimit } from "../base/limits.js";
 import { baseName } from "../base/paths.js";
 import { blobSource, bytesSource, type Source } from "../base/source.js";
-import { asBytes, hasMethod, kindOf } from "../base/value-kinds.js";
+import { asBytes, hasMethod, kindOf } from "../base/words.js";
 import { checkAccepted, checkAcceptOption, recogniseNamed } from "../containers/accept.js";
 import type { InputKind } from "../containers/container.js";
 import { FileList, type ListedFile, looseFile } from "../containers/files/file-list.js";

@@ -1,10 +1,10 @@
 // Turns each place that metadata is kept into an `Origin`, and joins the origins of one file.
 
+import { holdsMuch, rememberingRecent } from "../base/batches.js";
 import type { Context } from "../base/context.js";
 import { type Diagnostic, diagnose, type Problem, remedyOf } from "../base/diagnostics.js";
 import { attempt, IoError, PasswordError, UnsupportedError, ZipforkError } from "../base/errors.js";
 import { baseName } from "../base/paths.js";
-import { holdsMuch, rememberingRecent } from "../base/recent.js";
 import type { Loaded, NativeMetadata, NativeParts } from "../containers/container.js";
 import { type AppleFile, ENTRY, parseAppleFile } from "../formats/apple/file.js";
 import { isEscapedName, unescapeUnixName } from "../formats/apple/foreign-names.js";

@@ -1,7 +1,6 @@
-import type { Context } from "../base/context.js";
+import { type Context, eachInSteps, inSteps } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
 import { toNfc } from "../base/paths.js";
-import { eachInSteps, inSteps } from "../base/steps.js";
 import { type Container, type EntryRole, NO_ROLES } from "../containers/container.js";
 import { Attachments } from "./attachments.js";
 import { inMacosxFolder, isFindersHeaderOf, isSidecarFolder } from "./conventions.js";

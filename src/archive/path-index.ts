@@ -1,7 +1,6 @@
 import { placesOf } from "../base/bytes.js";
-import type { Context } from "../base/context.js";
+import { type Context, inSteps } from "../base/context.js";
 import { folderOf, ROOT, tidyPath, toNfc } from "../base/paths.js";
-import { inSteps } from "../base/steps.js";
 import type { Container } from "../containers/container.js";
 import { isDotUnderscore } from "./conventions/macos.js";
 import { Lookup } from "./lookup.js";

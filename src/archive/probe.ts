@@ -1,7 +1,7 @@
+import { batches, loadAhead } from "../base/batches.js";
 import { hasSignature, isZero } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
-import { batches, loadAhead } from "../base/spans.js";
 import { type Container, type Loaded, SMALL_ENTRY } from "../containers/container.js";
 import { appleFileKind } from "../formats/apple/file.js";
 

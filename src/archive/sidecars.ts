@@ -1,8 +1,7 @@
 import { NO_BYTES } from "../base/bytes.js";
-import type { Context } from "../base/context.js";
+import { type Context, inSteps } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
 import { baseName, dosStem } from "../base/paths.js";
-import { inSteps } from "../base/steps.js";
 import type { Container, EntryRole, Loaded } from "../containers/container.js";
 import type { Claim, Claimant, InputView, Sidecar } from "./conventions/convention.js";
 import { metadataIn } from "./conventions/data-file.js";

@@ -1,5 +1,6 @@
 // The one way into the inputs that lie inside another: archives, wrappers and whatever else the registry knows.
 
+import { batches } from "../base/batches.js";
 import type { Context } from "../base/context.js";
 import type { Spool } from "../base/engine.js";
 import { expected, ZipforkError } from "../base/errors.js";
@@ -7,7 +8,6 @@ import { sparseOf, withShortHoles } from "../base/holes.js";
 import { checkLimit } from "../base/limits.js";
 import { baseName, folderOf, toNfc } from "../base/paths.js";
 import { bytesSource, type Chunks } from "../base/source.js";
-import { batches } from "../base/spans.js";
 import { type Container, HEAD_SIZE, type Loaded, type SharedData } from "../containers/container.js";
 import { looseFile } from "../containers/files/file-list.js";
 import type { FileStart, Likelihood } from "../containers/input-format.js";

@@ -127,3 +127,95 @@ export function placesOf(value: number, array: Float64Array | Uint8Array): numbe
   for (let at = array.indexOf(value); at >= 0; at = array.indexOf(value, at + 1)) places.push(at);
   return places;
 }
+
+let table: Int32Array | undefined;
+
+/** One step of CRC-32 on the raw register, as ZipCrypto's key schedule uses it. */
+export function crc32Step(register: number, byte: number): number {
+  table ??= Int32Array.from({ length: 256 }, (_, index) => {
+    let value = index;
+    for (let bit = 0; bit < 8; bit++) value = value & 1 ? 0xedb88320 ^ (value >>> 1) : value >>> 1;
+    return value;
+  });
+  return (table[(register ^ byte) & 0xff] as number) ^ (register >>> 8);
+}
+
+export function crc32(bytes: Uint8Array, seed = 0): number {
+  let register = ~seed;
+  for (let at = 0; at < bytes.length; at++) register = crc32Step(register, bytes[at] as number);
+  return ~register >>> 0;
+}
+
+/** Builds a record in memory. Integers are big-endian unless the name ends in `le`, and may be signed. */
+export class ByteWriter {
+  private buffer: Uint8Array;
+  length = 0;
+
+  constructor(capacity = 64) {
+    this.buffer = new Uint8Array(capacity);
+  }
+
+  u8(value: number): this {
+    const at = this.reserve(1);
+    this.buffer[at] = value;
+    return this;
+  }
+
+  u16(value: number): this {
+    const at = this.reserve(2);
+    this.buffer[at] = value >> 8;
+    this.buffer[at + 1] = value;
+    return this;
+  }
+
+  u32(value: number): this {
+    return this.u16(value >>> 16).u16(value);
+  }
+
+  u16le(value: number): this {
+    const at = this.reserve(2);
+    this.buffer[at] = value;
+    this.buffer[at + 1] = value >> 8;
+    return this;
+  }
+
+  u32le(value: number): this {
+    return this.u16le(value).u16le(value >>> 16);
+  }
+
+  u64le(value: number): this {
+    return this.u32le(value % 2 ** 32).u32le(Math.floor(value / 2 ** 32));
+  }
+
+  bytes(bytes: Uint8Array): this {
+    const at = this.reserve(bytes.length);
+    this.buffer.set(bytes, at);
+    return this;
+  }
+
+  /** A signature or other text with one byte to each character. */
+  ascii(text: string): this {
+    for (let index = 0; index < text.length; index++) this.u8(text.charCodeAt(index));
+    return this;
+  }
+
+  zeros(length: number): this {
+    this.reserve(length);
+    return this;
+  }
+
+  finish(): Uint8Array {
+    return this.buffer.subarray(0, this.length);
+  }
+
+  private reserve(length: number): number {
+    const at = this.length;
+    this.length += length;
+    if (this.length > this.buffer.length) {
+      const grown = new Uint8Array(Math.max(this.length, this.buffer.length * 2));
+      grown.set(this.buffer);
+      this.buffer = grown;
+    }
+    return at;
+  }
+}

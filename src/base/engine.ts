@@ -1,6 +1,17 @@
 import { FormatError } from "./errors.js";
-import type { DigestName, Hasher } from "./hashes.js";
 import type { Chunks, Source } from "./source.js";
+
+export const HASH_NAMES = ["sha256", "sha1", "md5"] as const;
+/** A hash that an inventory can use. */
+export type HashName = (typeof HASH_NAMES)[number];
+
+/** A hash that a seal may use. */
+export type DigestName = HashName | "sha224" | "sha384" | "sha512";
+
+export interface Hasher {
+  update(bytes: Uint8Array): unknown;
+  digest(): Uint8Array;
+}
 
 /** A small raw deflate stream, with what its archive claims about the result. */
 export interface Deflated {

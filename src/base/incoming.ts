@@ -1,8 +1,8 @@
-import { unlessAborted } from "./abort.js";
 import type { Context } from "./context.js";
 import { UsageError } from "./errors.js";
 import { checkLimit } from "./limits.js";
-import { asBytes, hasMethod, kindOf } from "./value-kinds.js";
+import { unlessAborted } from "./pause.js";
+import { asBytes, hasMethod, kindOf } from "./words.js";
 
 /** Bytes that arrive in order: a web stream, a Node stream or any async iterable. */
 export type ByteStream = ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;

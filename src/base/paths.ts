@@ -1,5 +1,5 @@
+import { ByteWriter } from "./bytes.js";
 import { encodeUtf8, tryUtf8 } from "./text.js";
-import { ByteWriter } from "./writer.js";
 
 /** The path of the top folder itself. */
 export const ROOT = ".";

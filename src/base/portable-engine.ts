@@ -1,11 +1,9 @@
 import { Deflate, deflateSync, Gunzip, Gzip, Inflate, inflateSync } from "fflate";
-import { concat, findSignature, isZero, NO_BYTES } from "./bytes.js";
-import { crc32 } from "./crc32.js";
+import { ByteWriter, concat, crc32, findSignature, isZero, NO_BYTES } from "./bytes.js";
 import { type Deflated, type Engine, inflateError, type Spool } from "./engine.js";
 import { toBlob } from "./sink.js";
 import { blobSource, type Chunks } from "./source.js";
 import { decodeBinary } from "./text.js";
-import { ByteWriter } from "./writer.js";
 
 /** fflate inflates all that it is pushed at once, and deflate expands up to 1,032 times. */
 const PUSH_SIZE = 16 * 1024;

@@ -20,3 +20,38 @@ export function printable(text: string): string {
     return short ?? (code < 256 ? `\\x${digits.padStart(2, "0")}` : `\\u${digits.padStart(4, "0")}`);
   });
 }
+
+const ENTITIES: Readonly<Record<string, string>> = {
+  "&": "&amp;",
+  "<": "&lt;",
+  ">": "&gt;",
+  '"': "&quot;",
+  "'": "&#39;",
+};
+
+/** Makes text safe as the content of an HTML or XML element, and inside a quoted attribute. */
+export function escapeMarkup(text: string): string {
+  return text.replace(/[&<>"']/g, (character) => ENTITIES[character] ?? character);
+}
+
+// Tells a caller's values apart, for the messages about mistakes. It goes by shape where it can, because a test runner
+// or a frame has classes of its own that `instanceof` does not know.
+
+export function hasMethod(value: unknown, name: string | symbol): boolean {
+  return typeof (value as Record<string | symbol, unknown> | null | undefined)?.[name] === "function";
+}
+
+/** What a value is, in words: "undefined", "a string", "a Buffer". */
+export function kindOf(value: unknown): string {
+  if (value === null || value === undefined) return String(value);
+  if (Array.isArray(value)) return "a list";
+  const className = typeof value === "object" ? value.constructor?.name : undefined;
+  const name = className && className !== "Object" ? className : typeof value;
+  return `${/^[aeio]/i.test(name) ? "an" : "a"} ${name}`;
+}
+
+/** A plain view of the same bytes, or null if `value` is no `ArrayBuffer` and no view of one. */
+export function asBytes(value: unknown): Uint8Array | null {
+  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
+  return Object.prototype.toString.call(value) === "[object ArrayBuffer]" ? new Uint8Array(value as ArrayBuffer) : null;
+}

@@ -1,6 +1,5 @@
 // Recognises a Compact Pro archive. It has no signature, so the CRC of its directory is the only proof.
-import { u8, u16be, u32be } from "../base/bytes.js";
-import { crc32 } from "../base/crc32.js";
+import { crc32, u8, u16be, u32be } from "../base/bytes.js";
 import type { Source } from "../base/source.js";
 
 const HEADER = { version: 0, volume: 1, directory: 4, size: 8 } as const;

@@ -1,9 +1,8 @@
 import { pipeline, Readable, type Transform } from "node:stream";
 import zlib from "node:zlib";
-import { giveBackBlock, takeBlock } from "../base/blocks.js";
 import { plainBytes, viewOf } from "../base/bytes.js";
 import { type Deflated, type Engine, inflateError } from "../base/engine.js";
-import type { Chunks } from "../base/source.js";
+import { type Chunks, giveBackBlock, takeBlock } from "../base/source.js";
 import { deflateBytes } from "./deflate-bytes.js";
 import { checkSpoolRoom } from "./free-space.js";
 import { TwoCoreDeflater } from "./helper/deflater.js";

@@ -1,7 +1,7 @@
 import type { Writable } from "node:stream";
 import { IoError, UsageError } from "../base/errors.js";
 import { borrowing, type Sink } from "../base/sink.js";
-import { hasMethod, kindOf } from "../base/value-kinds.js";
+import { hasMethod, kindOf } from "../base/words.js";
 
 function write(stream: Writable, bytes: Uint8Array): Promise<void> {
   return new Promise((resolve, reject) => {

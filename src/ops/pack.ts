@@ -2,7 +2,7 @@ import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
 import { itemBatches } from "../archive/item-stream.js";
 import { warning } from "../base/diagnostics.js";
-import type { Loss } from "../base/error-details.js";
+import type { Loss } from "../base/errors.js";
 import { folderOf, ROOT } from "../base/paths.js";
 import { ZIP_DATES } from "../containers/new-zip.js";
 import { removing } from "../containers/rewriter.js";

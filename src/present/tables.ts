@@ -1,5 +1,5 @@
 // The choices, codes and limits that the command and the page put into words.
-export { HASH_NAMES } from "../base/hashes.js";
+export { HASH_NAMES } from "../base/engine.js";
 export { DEFAULT_LIMITS, LIMIT_KINDS } from "../base/limits.js";
 export { HOMES } from "../formats/apple/file-info.js";
 export { NAME_CONVENTIONS } from "../formats/apple/foreign-names.js";

@@ -1,10 +1,9 @@
 // RFC 1952.
-import { equalBytes, findSignature, hasSignature, trimNuls, u8, u16le, u32le } from "../../base/bytes.js";
+import { ByteWriter, equalBytes, findSignature, hasSignature, trimNuls, u8, u16le, u32le } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { FormatError } from "../../base/errors.js";
 import { BLOCK_SIZE, readAhead, readRange, type Source } from "../../base/source.js";
 import { decodeBinary } from "../../base/text.js";
-import { ByteWriter } from "../../base/writer.js";
 import { HEAD_SIZE } from "../container.js";
 import type { Compression } from "./compression.js";
 

@@ -1,10 +1,10 @@
+import { readSpans } from "../../base/batches.js";
 import type { Context } from "../../base/context.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
 import { FormatError, settle, UnsupportedError, type ZipforkError } from "../../base/errors.js";
 import { filled, type SparseData, withShortHoles } from "../../base/holes.js";
 import { tidyPath } from "../../base/paths.js";
 import { collect, firstBytes, readRange, type Source, sliceSource } from "../../base/source.js";
-import { readSpans } from "../../base/spans.js";
 import {
   type Container,
   type ContainerFacts,

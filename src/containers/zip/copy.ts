@@ -1,8 +1,7 @@
-import { giveBackBlock, takeBlock } from "../../base/blocks.js";
+import type { SpanBlock } from "../../base/batches.js";
 import { placesOf, u32le, viewOf } from "../../base/bytes.js";
 import { BufferedSink, type Sink } from "../../base/sink.js";
-import { BLOCK_SIZE, readRange, type Source } from "../../base/source.js";
-import type { SpanBlock } from "../../base/spans.js";
+import { BLOCK_SIZE, giveBackBlock, readRange, type Source, takeBlock } from "../../base/source.js";
 import { SMALL_ENTRY } from "../container.js";
 import type { Edits, HeaderChange } from "../rewriter.js";
 import { TRAIT } from "./directory.js";

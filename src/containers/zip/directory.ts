@@ -1,6 +1,5 @@
-import { u8, u16le, u32le, u64le, viewOf } from "../../base/bytes.js";
+import { crc32, u8, u16le, u32le, u64le, viewOf } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
-import { crc32 } from "../../base/crc32.js";
 import { checkLimit } from "../../base/limits.js";
 import { pause } from "../../base/pause.js";
 import { decodeCp437, decodeMacRoman, tryUtf8 } from "../../base/text.js";

@@ -1,5 +1,4 @@
-import { concat, equalBytes, u8, u16le } from "../../base/bytes.js";
-import { crc32Step } from "../../base/crc32.js";
+import { concat, crc32Step, equalBytes, u8, u16le } from "../../base/bytes.js";
 import { FormatError, PasswordError } from "../../base/errors.js";
 import { type Chunks, readExactly, readRange, type Source } from "../../base/source.js";
 import { encodeUtf8 } from "../../base/text.js";

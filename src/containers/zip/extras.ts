@@ -1,5 +1,4 @@
-import { paddingFor, u16le } from "../../base/bytes.js";
-import { ByteWriter } from "../../base/writer.js";
+import { ByteWriter, paddingFor, u16le } from "../../base/bytes.js";
 
 export const EXTRA = {
   zip64: 0x0001,

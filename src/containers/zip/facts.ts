@@ -1,5 +1,5 @@
 // What a ZIP says apart from its entries. Owners and gaps show only in the local headers, so those are all read.
-import { inSteps } from "../../base/steps.js";
+import { inSteps } from "../../base/context.js";
 import { decodeCp437, tryUtf8 } from "../../base/text.js";
 import type { ContainerFacts, Owner } from "../container.js";
 import { TRAIT } from "./directory.js";

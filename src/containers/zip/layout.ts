@@ -1,8 +1,8 @@
+import { readSpans, type SpanBlock } from "../../base/batches.js";
 import { hasSignature, u16le, u32le, u64le } from "../../base/bytes.js";
 import { FormatError, settle, ZipforkError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
 import { readExactly, type Source } from "../../base/source.js";
-import { readSpans, type SpanBlock } from "../../base/spans.js";
 import type { ZipDirectory } from "./directory.js";
 import { damagedDirectory } from "./end.js";
 import { CENTRAL, FLAG, LOCAL, SIGNATURE, WRAP } from "./records.js";

@@ -1,8 +1,7 @@
 // How a file, folder or link is recorded in a new ZIP.
-import { NO_BYTES, viewOf } from "../../base/bytes.js";
+import { ByteWriter, NO_BYTES, viewOf } from "../../base/bytes.js";
 import { encodePath, hasRawBytes } from "../../base/paths.js";
 import { toDosTime, wallClock } from "../../base/time.js";
-import { ByteWriter } from "../../base/writer.js";
 import { EXTRA, type Extra } from "./extras.js";
 import { checkNameLength, FLAG, HOST, METHOD, MODE, type ZipRecord } from "./records.js";
 import type { EntryContent } from "./write-entry.js";

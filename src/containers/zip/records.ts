@@ -1,6 +1,7 @@
 // The records of a ZIP file, after PKWARE's APPNOTE section 4.3. Integers are little-endian.
+
+import { ByteWriter } from "../../base/bytes.js";
 import { UnsupportedError } from "../../base/errors.js";
-import { ByteWriter } from "../../base/writer.js";
 import { EXTRA, type Extra, extrasLength, writeExtras } from "./extras.js";
 
 export const SIGNATURE = {

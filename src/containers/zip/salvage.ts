@@ -1,8 +1,7 @@
-import { findSignature, hasSignature, NO_BYTES, u16le, u32le, u64le } from "../../base/bytes.js";
+import { ByteWriter, findSignature, hasSignature, NO_BYTES, u16le, u32le, u64le } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { checkLimit } from "../../base/limits.js";
 import { readAhead, type Source } from "../../base/source.js";
-import { ByteWriter } from "../../base/writer.js";
 import type { ZipEnd } from "./end.js";
 import { EXTRA, parseExtras } from "./extras.js";
 import { encodeCentral, FLAG, HOST, LOCAL, SEE_ZIP64, SIGNATURE, WRAP, type ZipRecord } from "./records.js";

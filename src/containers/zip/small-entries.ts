@@ -1,6 +1,6 @@
+import type { SpanBlock } from "../../base/batches.js";
 import { NO_BYTES, viewOf } from "../../base/bytes.js";
 import type { Deflated } from "../../base/engine.js";
-import type { SpanBlock } from "../../base/spans.js";
 import { SMALL_ENTRY } from "../container.js";
 import { TRAIT } from "./directory.js";
 import type { ZipParts } from "./parts.js";

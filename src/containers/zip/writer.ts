@@ -1,7 +1,6 @@
-import { NO_BYTES } from "../../base/bytes.js";
+import { ByteWriter, NO_BYTES } from "../../base/bytes.js";
 import type { Deflater, Engine } from "../../base/engine.js";
 import { BufferedSink, type Sink } from "../../base/sink.js";
-import { ByteWriter } from "../../base/writer.js";
 import { type NewEntry, type NewRecord, recordOf } from "./new-entry.js";
 import { encodeEnd, METHOD, writeCentral, writeLocal, type ZipRecord } from "./records.js";
 import { IN_MEMORY, wholeOf, writeEntry } from "./write-entry.js";

@@ -1,5 +1,4 @@
-import { u32be } from "../../base/bytes.js";
-import { ByteWriter } from "../../base/writer.js";
+import { ByteWriter, u32be } from "../../base/bytes.js";
 
 /** Milliseconds since 1970, or null when unknown. */
 export interface Dates {

@@ -1,7 +1,6 @@
 // Version 1's entry 7, whose layout depends on the home file system. Version 2 splits it into entry 8 and one of 10 to 12.
-import { u16be, u32be } from "../../base/bytes.js";
+import { ByteWriter, u16be, u32be } from "../../base/bytes.js";
 import { fromDosTime, fromMacTime, toDosTime, toMacTime } from "../../base/time.js";
-import { ByteWriter } from "../../base/writer.js";
 import { type Dates, NO_DATES } from "./dates.js";
 import { type AppleEntry, ENTRY } from "./file.js";
 import { fromProdosTime, toProdosTime } from "./prodos.js";

@@ -1,8 +1,7 @@
 // The container of AppleSingle and AppleDouble, versions 1 and 2 (Apple's Developer's Note of 1990; RFC 1740).
-import { hasSignature, u16be, u16le, u32be, u32le, untilNul } from "../../base/bytes.js";
+import { ByteWriter, hasSignature, u16be, u16le, u32be, u32le, untilNul } from "../../base/bytes.js";
 import { FormatError, UnsupportedError } from "../../base/errors.js";
 import { decodeBinary } from "../../base/text.js";
-import { ByteWriter } from "../../base/writer.js";
 import { moveAttributeBlock } from "../attributes/block.js";
 
 /** The entry ids that Apple defines. */

@@ -1,6 +1,5 @@
-import { u8, u16be, u32be } from "../../base/bytes.js";
+import { ByteWriter, u8, u16be, u32be } from "../../base/bytes.js";
 import { decodeBinary } from "../../base/text.js";
-import { ByteWriter } from "../../base/writer.js";
 
 export interface ProdosType {
   readonly type: number;

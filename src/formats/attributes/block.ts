@@ -1,9 +1,8 @@
 // The ATTR block, in which macOS keeps extended attributes after the 32 bytes of Finder Info in entry 9. Apple
 // publishes no specification; the layout is that of its copyfile and xnu sources. Its offsets count from the start
 // of the file, not of the entry.
-import { hasSignature, isZero, u8, u16be, u32be, viewOf } from "../../base/bytes.js";
+import { ByteWriter, hasSignature, isZero, u8, u16be, u32be, viewOf } from "../../base/bytes.js";
 import { decodeUtf8, encodeUtf8 } from "../../base/text.js";
-import { ByteWriter } from "../../base/writer.js";
 import type { Xattr } from "./xattr.js";
 
 export const FINDER_INFO_SIZE = 32;

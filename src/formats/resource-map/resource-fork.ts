@@ -1,8 +1,7 @@
-import { hasSignature, i16be, u16be, u32be } from "../../base/bytes.js";
+import { ByteWriter, hasSignature, i16be, u16be, u32be } from "../../base/bytes.js";
 import { FormatError, UnsupportedError } from "../../base/errors.js";
 import { ByteReader } from "../../base/reader.js";
 import { decodeMacRoman, encodeMacRoman } from "../../base/text.js";
-import { ByteWriter } from "../../base/writer.js";
 
 /** One resource of a classic Mac resource fork. */
 export interface Resource {

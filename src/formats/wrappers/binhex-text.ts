@@ -1,9 +1,8 @@
 // The text layer of BinHex 4.0: six bits to a character, over run-length coding.
-import { concat, findSignature, NO_BYTES, searchFor } from "../../base/bytes.js";
+import { ByteWriter, concat, findSignature, NO_BYTES, searchFor } from "../../base/bytes.js";
 import { FormatError } from "../../base/errors.js";
 import type { Chunks } from "../../base/source.js";
 import { decodeBinary, encodeBinary } from "../../base/text.js";
-import { ByteWriter } from "../../base/writer.js";
 import { joinBinHexParts } from "./binhex-parts.js";
 
 export const BINHEX_MARKER = "(This file must be converted";

@@ -1,12 +1,11 @@
 // The binary layer of BinHex 4.0: a header, the data fork and the resource fork, each followed by its CRC.
 
-import { u16be } from "../../base/bytes.js";
+import { ByteWriter, u16be } from "../../base/bytes.js";
 import { FormatError, UnsupportedError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
 import { ByteReader } from "../../base/reader.js";
 import { type Chunks, inBlocks, readExactly, readRange, type Source, sliceSource } from "../../base/source.js";
 import { type Decode, decodeMacRoman } from "../../base/text.js";
-import { ByteWriter } from "../../base/writer.js";
 import { unheldParts } from "../capacity.js";
 import { finderInfoForMac, type MacMetadata, NO_METADATA, toFinderInfo } from "../metadata.js";
 import { STORED_AS } from "../metadata-formats.js";

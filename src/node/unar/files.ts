@@ -1,10 +1,9 @@
 // Joins the entries that `lsar` lists, one for each fork, into files.
-import { NO_BYTES } from "../../base/bytes.js";
+import { ByteWriter, NO_BYTES } from "../../base/bytes.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import { ZipforkError } from "../../base/errors.js";
 import { bytesSource, type Source } from "../../base/source.js";
 import { encodeUtf8 } from "../../base/text.js";
-import { ByteWriter } from "../../base/writer.js";
 import { type ForkedFile, lostSource } from "../../containers/files/forked-files.js";
 import { NO_DATES } from "../../formats/apple/dates.js";
 import { type MacMetadata, NO_METADATA, toFinderInfo } from "../../formats/metadata.js";

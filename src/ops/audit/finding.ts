@@ -1,6 +1,5 @@
 import type { Problem } from "../../base/diagnostics.js";
-import type { ErrorDetails } from "../../base/error-details.js";
-import type { Remedy } from "../../base/errors.js";
+import type { ErrorDetails, Remedy } from "../../base/errors.js";
 import { toHex } from "../../base/text.js";
 import type { Json } from "../../formats/attributes/plist.js";
 import { type ActionNeed, adviceFor, type FindingAction, stripOf } from "./advice.js";

@@ -1,5 +1,5 @@
+import { holdsMuch, rememberingRecent } from "../../base/batches.js";
 import type { Context } from "../../base/context.js";
-import { holdsMuch, rememberingRecent } from "../../base/recent.js";
 import { toHex } from "../../base/text.js";
 import { examineXattr } from "../../formats/attributes/examine.js";
 import type { Json } from "../../formats/attributes/plist.js";

@@ -1,8 +1,7 @@
 import type { DiagnosticCode } from "../../base/codes.js";
-import type { Context } from "../../base/context.js";
+import { type Context, filterInSteps } from "../../base/context.js";
 import type { Diagnostic, Help } from "../../base/diagnostics.js";
 import { toNfc } from "../../base/paths.js";
-import { filterInSteps } from "../../base/steps.js";
 import type { EntryHeaders, HeaderChange, NewData, Objection } from "../../containers/rewriter.js";
 import type { Contents } from "../packages/contents.js";
 import type { Kind, Package } from "../packages/kind.js";

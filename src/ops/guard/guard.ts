@@ -1,7 +1,6 @@
 // Decides which Mac metadata a file cannot do without. Anything that is not understood counts as content.
 import type { LoadedItem, Origin } from "../../archive/item.js";
-import type { Loss } from "../../base/error-details.js";
-import { PasswordError } from "../../base/errors.js";
+import { type Loss, PasswordError } from "../../base/errors.js";
 import { formatSize } from "../../base/words.js";
 import { entryName } from "../../formats/apple/entries.js";
 import { type AppleEntry, ENTRY } from "../../formats/apple/file.js";

@@ -1,5 +1,4 @@
-import type { Loss } from "../../base/error-details.js";
-import { ContentLossError } from "../../base/errors.js";
+import { ContentLossError, type Loss } from "../../base/errors.js";
 import { plural } from "../../base/words.js";
 import type { Objection } from "../../containers/rewriter.js";
 

@@ -2,7 +2,7 @@ import type { Archive } from "../../archive/archive.js";
 import { PathIndex } from "../../archive/path-index.js";
 import type { DiagnosticCode } from "../../base/codes.js";
 import { type Diagnostic, diagnose, type Help, type Problem, restate, warning } from "../../base/diagnostics.js";
-import type { Loss } from "../../base/error-details.js";
+import type { Loss } from "../../base/errors.js";
 import { toNfc } from "../../base/paths.js";
 import { SMALL_ENTRY } from "../../containers/container.js";
 import {

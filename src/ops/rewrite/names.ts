@@ -3,10 +3,10 @@
 import { inMacosxFolder, isDotUnderscore, OLDER_SIDECAR_NAME } from "../../archive/conventions.js";
 import { lookAlike } from "../../archive/load-items.js";
 import { holdsAny, sortedFoldersOf } from "../../archive/path-index.js";
+import { batches, loadAhead } from "../../base/batches.js";
+import { inSteps } from "../../base/context.js";
 import { restate } from "../../base/diagnostics.js";
 import { IoError, ZipforkError } from "../../base/errors.js";
-import { batches, loadAhead } from "../../base/spans.js";
-import { inSteps } from "../../base/steps.js";
 import { HEAD_SIZE, type Loaded } from "../../containers/container.js";
 import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { isFindersOwn, type JunkKind, junkKindOf, volumeFolderOf } from "../junk.js";

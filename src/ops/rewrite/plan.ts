@@ -1,6 +1,5 @@
 import type { Diagnostic } from "../../base/diagnostics.js";
-import type { Loss } from "../../base/error-details.js";
-import type { ContentLossError } from "../../base/errors.js";
+import type { ContentLossError, Loss } from "../../base/errors.js";
 import { toNfc } from "../../base/paths.js";
 import { refusalFor } from "../guard/loss.js";
 import { callersTarget } from "../write/callers-target.js";

@@ -1,6 +1,6 @@
 // Takes out of one file's metadata the parts that a selection removes.
 import { NO_BYTES } from "../../base/bytes.js";
-import type { Loss } from "../../base/error-details.js";
+import type { Loss } from "../../base/errors.js";
 import { hasDates } from "../../formats/apple/dates.js";
 import { type AppleEntry, ENTRY } from "../../formats/apple/file.js";
 import { isPrivateXattr } from "../../formats/attributes/topics.js";

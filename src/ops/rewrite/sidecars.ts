@@ -5,7 +5,7 @@ import { type Complain, complainTo, sidecarOrigin } from "../../archive/origins.
 import { loadMetadata } from "../../archive/probe.js";
 import type { Sidecar } from "../../archive/sidecars.js";
 import { placesOf } from "../../base/bytes.js";
-import type { Loss } from "../../base/error-details.js";
+import type { Loss } from "../../base/errors.js";
 import { toNfc } from "../../base/paths.js";
 import { unexplainedBytes } from "../../formats/apple/unexplained.js";
 import { xattrTopic } from "../../formats/attributes/topics.js";

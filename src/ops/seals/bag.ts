@@ -1,6 +1,7 @@
 // BagIt, RFC 8493.
+
+import { eachInSteps } from "../../base/context.js";
 import { baseName, folderOf } from "../../base/paths.js";
-import { eachInSteps } from "../../base/steps.js";
 import { decodeBinary, encodeBinary } from "../../base/text.js";
 import type { NewData } from "../../containers/rewriter.js";
 import { algorithmOf } from "./checksums.js";

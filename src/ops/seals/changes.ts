@@ -1,8 +1,9 @@
 // A plan's edits, as the seals see them and add to them.
-import type { DigestName } from "../../base/hashes.js";
+
+import { inSteps } from "../../base/context.js";
+import type { DigestName } from "../../base/engine.js";
 import { folderOf, tidyPath, toNfc } from "../../base/paths.js";
 import { readRange, type Source } from "../../base/source.js";
-import { inSteps } from "../../base/steps.js";
 import type { Edits, NewData } from "../../containers/rewriter.js";
 import type { Draft } from "../rewrite/draft.js";
 import type { RenewedSeal } from "../rewrite/records.js";

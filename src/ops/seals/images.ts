@@ -1,10 +1,10 @@
 // A container image names each layer by its digest, in files that are named by their own digests in turn.
 import { isDotUnderscore } from "../../archive/conventions.js";
+import { batches } from "../../base/batches.js";
+import { inSteps } from "../../base/context.js";
 import { baseName, encodePath, folderOf, tidyPath } from "../../base/paths.js";
 import { pause } from "../../base/pause.js";
 import { bytesSource, type Chunks, firstBytes, readRange } from "../../base/source.js";
-import { batches } from "../../base/spans.js";
-import { inSteps } from "../../base/steps.js";
 import { decodeBinary, toHex } from "../../base/text.js";
 import { HEAD_SIZE } from "../../containers/container.js";
 import { unpackerFor } from "../../containers/unpacked.js";

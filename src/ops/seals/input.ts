@@ -1,12 +1,11 @@
 import type { Archive } from "../../archive/archive.js";
 import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
 import { PathIndex } from "../../archive/path-index.js";
-import type { Context } from "../../base/context.js";
-import type { DigestName } from "../../base/hashes.js";
+import { type Context, inSteps } from "../../base/context.js";
+import type { DigestName } from "../../base/engine.js";
 import { decodePath } from "../../base/paths.js";
 import { pause } from "../../base/pause.js";
 import type { Chunks } from "../../base/source.js";
-import { inSteps } from "../../base/steps.js";
 import type { Container } from "../../containers/container.js";
 
 /** A file whose name suggests a seal. */

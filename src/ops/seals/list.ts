@@ -1,13 +1,12 @@
 // A text file that names other files. Renewing it changes only the places that have become untrue.
 import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
-import type { Context } from "../../base/context.js";
-import type { DigestName } from "../../base/hashes.js";
+import { ByteWriter } from "../../base/bytes.js";
+import { type Context, eachInSteps } from "../../base/context.js";
+import type { DigestName } from "../../base/engine.js";
 import { decodePath, encodePath, toNfc } from "../../base/paths.js";
 import { pause } from "../../base/pause.js";
 import { bytesSource, type Chunks, readRange, type Source } from "../../base/source.js";
-import { eachInSteps } from "../../base/steps.js";
 import { decoderFor, markedUtf16, toHex } from "../../base/text.js";
-import { ByteWriter } from "../../base/writer.js";
 import type { NewData } from "../../containers/rewriter.js";
 import { hasMacName } from "../junk.js";
 import type { RenewedSeal } from "../rewrite/records.js";

@@ -1,5 +1,5 @@
 // The files in which a package lists its other files.
-import type { DigestName } from "../../base/hashes.js";
+import type { DigestName } from "../../base/engine.js";
 import { folderOf } from "../../base/paths.js";
 import { toBase64 } from "../../base/text.js";
 import type { SealedInput } from "./input.js";

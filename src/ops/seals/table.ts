@@ -1,5 +1,5 @@
 // The one table of seals.
-import { filterInSteps } from "../../base/steps.js";
+import { filterInSteps } from "../../base/context.js";
 import { apkAlignment, usdzAlignment } from "./alignment.js";
 import { bags } from "./bag.js";
 import { checksumLists } from "./checksums.js";

@@ -1,10 +1,10 @@
 // A seal of a kind that we do not know gives itself away by holding the digest of a file.
 import { isDotUnderscore } from "../../archive/conventions.js";
+import { batches } from "../../base/batches.js";
 import { placesOf } from "../../base/bytes.js";
-import type { DigestName } from "../../base/hashes.js";
+import type { DigestName } from "../../base/engine.js";
 import { pause } from "../../base/pause.js";
 import { collect, readRange } from "../../base/source.js";
-import { batches } from "../../base/spans.js";
 import { decodeBinary, markedUtf16, toBase64, toHex } from "../../base/text.js";
 import { HEAD_SIZE, type Loaded, SMALL_ENTRY } from "../../containers/container.js";
 import type { Changes } from "./changes.js";

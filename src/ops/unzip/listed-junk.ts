@@ -1,6 +1,6 @@
 // Unpacking renews nothing, so a bag or a list of checksums stays true only if the junk that it names comes out too.
 import type { PathIndex } from "../../archive/path-index.js";
-import { eachInSteps } from "../../base/steps.js";
+import { eachInSteps } from "../../base/context.js";
 import { hasMacName } from "../junk.js";
 import { SealedInput } from "../seals/input.js";
 import { ListSeal } from "../seals/list.js";

@@ -1,8 +1,8 @@
 // How `unzip` spells paths, before the writer's namer makes them safe.
 import type { LoadedItem } from "../../archive/item.js";
 import type { PathIndex } from "../../archive/path-index.js";
+import { inSteps } from "../../base/context.js";
 import { joinAccents, linkEscapes, ROOT, toNfc } from "../../base/paths.js";
-import { inSteps } from "../../base/steps.js";
 import { hasMacName } from "../junk.js";
 import { bestSpelling, Name } from "../name-tree.js";
 import type { ItemLocation } from "../real-files.js";

@@ -5,7 +5,7 @@ import { itemBatches } from "../../archive/item-stream.js";
 import { HEADER_UNREADABLE } from "../../archive/origins.js";
 import type { PathIndex } from "../../archive/path-index.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
-import type { Loss } from "../../base/error-details.js";
+import type { Loss } from "../../base/errors.js";
 import { baseName, folderOf, ROOT } from "../../base/paths.js";
 import { guardItem, mayNeedMetadata } from "../guard/guard.js";
 import { volumeFolderOf } from "../junk.js";

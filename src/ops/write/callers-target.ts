@@ -1,10 +1,11 @@
 // Our writers reuse their buffers and hand on pieces of the input, so a target from outside is wrapped to get copies.
-import { unlessAborted } from "../../base/abort.js";
+
 import type { Context } from "../../base/context.js";
 import { UsageError } from "../../base/errors.js";
+import { unlessAborted } from "../../base/pause.js";
 import { borrowing, type Sink } from "../../base/sink.js";
 import type { Chunks } from "../../base/source.js";
-import { hasMethod, kindOf } from "../../base/value-kinds.js";
+import { hasMethod, kindOf } from "../../base/words.js";
 import type { Destination, Target } from "./destination.js";
 
 // A Buffer's `slice` would not copy.

@@ -1,8 +1,7 @@
 import type { LoadedItem } from "../../archive/item.js";
 import { nameFromRealName } from "../../archive/wrappers.js";
-import { equalBytes } from "../../base/bytes.js";
+import { ByteWriter, equalBytes } from "../../base/bytes.js";
 import { baseName, encodePath, toNfc } from "../../base/paths.js";
-import { ByteWriter } from "../../base/writer.js";
 import { hasDates, NO_DATES } from "../../formats/apple/dates.js";
 import { dataPathnameBytes, entryLabel } from "../../formats/apple/entries.js";
 import { ENTRY, writeAppleFile, writeAppleHead } from "../../formats/apple/file.js";

@@ -1,5 +1,5 @@
 // What `strip --check` and `fix --check` found in one input, for a code host.
-import type { Loss } from "../../base/error-details.js";
+import type { Loss } from "../../base/errors.js";
 import { plural } from "../../base/words.js";
 import type { Repair } from "../../ops/fix/fix.js";
 import type { StripSummary, UnreadPart } from "../../ops/rewrite/records.js";

@@ -1,5 +1,4 @@
-import { escapeMarkup } from "../../base/markup.js";
-import { plural, printable } from "../../base/words.js";
+import { escapeMarkup, plural, printable } from "../../base/words.js";
 import { adviceFor } from "../../ops/audit/advice.js";
 import { FINDING_CODES, LEVELS } from "../../ops/audit/codes.js";
 import type { Finding } from "../../ops/audit/finding.js";

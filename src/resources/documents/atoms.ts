@@ -1,8 +1,7 @@
 // A QuickTime file is made of atoms: a length that counts itself, a type, and a body that may hold more atoms.
-import { concat } from "../../base/bytes.js";
+import { ByteWriter, concat } from "../../base/bytes.js";
 import { ByteReader } from "../../base/reader.js";
 import { decodeBinary } from "../../base/text.js";
-import { ByteWriter } from "../../base/writer.js";
 import { damaged } from "../problems.js";
 
 export interface Atom {

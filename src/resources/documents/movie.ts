@@ -2,11 +2,10 @@
 // need not be made of atoms, so the flat movie wraps all of it in a new one, and moves every offset in the index.
 
 import { unzlibSync } from "fflate";
-import { concat, hasSignature, u32be } from "../../base/bytes.js";
+import { ByteWriter, concat, hasSignature, u32be } from "../../base/bytes.js";
 import { checkLimit } from "../../base/limits.js";
 import { encodeBinary } from "../../base/text.js";
 import { plural } from "../../base/words.js";
-import { ByteWriter } from "../../base/writer.js";
 import type { ForkIndex } from "../fork-index.js";
 import { damaged, problemFrom, unsupported } from "../problems.js";
 import type { ForkOptions } from "../types.js";

@@ -4,9 +4,9 @@
 import { NO_BYTES } from "../../base/bytes.js";
 import type { Problem } from "../../base/diagnostics.js";
 import { attempt, ZipforkError } from "../../base/errors.js";
-import { escapeMarkup } from "../../base/markup.js";
 import { ByteReader } from "../../base/reader.js";
 import { encodeUtf8 } from "../../base/text.js";
+import { escapeMarkup } from "../../base/words.js";
 import { attemptWork, type Work } from "../../base/work.js";
 import { COST_IN_PIXELS } from "../budget.js";
 import type { ForkIndex } from "../fork-index.js";

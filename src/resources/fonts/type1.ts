@@ -1,6 +1,5 @@
-import { concat, hasSignature, NO_BYTES, u8 } from "../../base/bytes.js";
+import { ByteWriter, concat, hasSignature, NO_BYTES, u8 } from "../../base/bytes.js";
 import { decodeBinary } from "../../base/text.js";
-import { ByteWriter } from "../../base/writer.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import { damaged, unsupported } from "../problems.js";
 

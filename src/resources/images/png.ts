@@ -1,9 +1,7 @@
 import { Zlib } from "fflate";
-import { concat, NO_BYTES } from "../../base/bytes.js";
-import { crc32 } from "../../base/crc32.js";
+import { ByteWriter, concat, crc32, NO_BYTES } from "../../base/bytes.js";
 import { encodeBinary } from "../../base/text.js";
 import type { Work } from "../../base/work.js";
-import { ByteWriter } from "../../base/writer.js";
 import type { Raster } from "./raster.js";
 
 const SIGNATURE = "\x89PNG\r\n\x1a\n";

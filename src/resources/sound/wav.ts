@@ -1,5 +1,4 @@
-import { u8 } from "../../base/bytes.js";
-import { ByteWriter } from "../../base/writer.js";
+import { ByteWriter, u8 } from "../../base/bytes.js";
 
 export interface WavFormat {
   /** Frames a second. */

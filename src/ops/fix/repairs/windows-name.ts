@@ -1,5 +1,5 @@
+import { eachInSteps, filterInSteps } from "../../../base/context.js";
 import { hasRawBytes, ROOT, tidyPath } from "../../../base/paths.js";
-import { eachInSteps, filterInSteps } from "../../../base/steps.js";
 import type { NameRules } from "../../write/destination.js";
 import { fitName, NAMES_AS_THEY_ARE } from "../../write/name-styles.js";
 import { Namer } from "../../write/namer.js";

@@ -1,5 +1,5 @@
+import { filterInSteps } from "../../../base/context.js";
 import { escapesFolder, ROOT } from "../../../base/paths.js";
-import { filterInSteps } from "../../../base/steps.js";
 import { isWithin } from "../../packages/contents.js";
 import { MARK, type Mending } from "../mending.js";
 

@@ -3,8 +3,14 @@ import { concat, i16be, NO_BYTES, u16be, u32be } from "../../../base/bytes.js";
 import type { Decode } from "../../../base/text.js";
 import { unsupported } from "../../problems.js";
 import type { Face } from "../fond.js";
-import type { CharacterMap } from "../opentype/cmap.js";
-import { lengthOf, readCharacters, readSubtables, WINDOWS_ENCODING, writeCmap } from "../opentype/cmap.js";
+import {
+  type CharacterMap,
+  lengthOf,
+  readCharacters,
+  readSubtables,
+  WINDOWS_ENCODING,
+  writeCmap,
+} from "../opentype/cmap.js";
 import { type Tables, words, writeTables } from "../opentype/directory.js";
 import { NAME_ID, PLATFORM } from "../opentype/names.js";
 import { BOLD_WEIGHT, REGULAR_WEIGHT, type Style } from "../opentype/style.js";

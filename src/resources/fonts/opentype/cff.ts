@@ -1,7 +1,6 @@
 // Writes the `CFF ` table (Adobe Technical Note 5176). opentype.js writes one too, but drops hints and rounds points.
-import { concat } from "../../../base/bytes.js";
+import { ByteWriter, concat } from "../../../base/bytes.js";
 import { encodeMacRoman } from "../../../base/text.js";
-import { ByteWriter } from "../../../base/writer.js";
 import { differences, writeInteger } from "./charstring.js";
 import { words } from "./directory.js";
 import type { FontNames } from "./names.js";

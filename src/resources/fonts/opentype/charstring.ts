@@ -1,5 +1,5 @@
 // Writes a glyph as a Type 2 charstring (Adobe Technical Note 5177).
-import { ByteWriter } from "../../../base/writer.js";
+import { ByteWriter } from "../../../base/bytes.js";
 import { unsupported } from "../../problems.js";
 
 /** A hint: two edges that should fall on pixel boundaries. */

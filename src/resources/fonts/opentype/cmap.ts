@@ -1,7 +1,6 @@
 // The `cmap` table, which holds a map from character codes to glyphs for each platform.
-import { concat, u8, u16be, u32be } from "../../../base/bytes.js";
+import { ByteWriter, concat, u8, u16be, u32be } from "../../../base/bytes.js";
 import type { Decode } from "../../../base/text.js";
-import { ByteWriter } from "../../../base/writer.js";
 import { damaged } from "../../problems.js";
 import { unicodeOfMacCode } from "../mac-scripts.js";
 import { searchFields, words } from "./directory.js";

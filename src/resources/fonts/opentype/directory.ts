@@ -1,8 +1,7 @@
 // The container of every TrueType and OpenType font: a directory of tagged tables.
-import { paddingFor, u32be, viewOf } from "../../../base/bytes.js";
+import { ByteWriter, paddingFor, u32be, viewOf } from "../../../base/bytes.js";
 import { ByteReader } from "../../../base/reader.js";
 import { decodeBinary } from "../../../base/text.js";
-import { ByteWriter } from "../../../base/writer.js";
 
 export type Tables = Map<string, Uint8Array>;
 

@@ -1,6 +1,5 @@
 // Kerning pairs as `GPOS`, which programs use today, and as `kern`, which older ones and FreeType read.
-import { concat } from "../../../base/bytes.js";
-import { ByteWriter } from "../../../base/writer.js";
+import { ByteWriter, concat } from "../../../base/bytes.js";
 import { searchFields, words } from "./directory.js";
 
 /** Two glyphs by their numbers, and what is added to the advance of the first. */

@@ -1,6 +1,5 @@
 // The `name` table. It is written here, and not by opentype.js, so that a mended font keeps its records byte for byte.
-import { concat, u16be } from "../../../base/bytes.js";
-import { ByteWriter } from "../../../base/writer.js";
+import { ByteWriter, concat, u16be } from "../../../base/bytes.js";
 import { words } from "./directory.js";
 import { linkedStyleName, type Style } from "./style.js";
 

@@ -1,6 +1,6 @@
-import { escapeMarkup } from "../../../base/markup.js";
 import type { ByteReader } from "../../../base/reader.js";
 import type { Decode } from "../../../base/text.js";
+import { escapeMarkup } from "../../../base/words.js";
 import { cssColour, cssFont, FACE, fontName, visibleText } from "../../text/styles.js";
 import { readPoint } from "../quickdraw.js";
 import { BLACK } from "../raster.js";
