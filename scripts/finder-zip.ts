@@ -4,8 +4,8 @@ import { ByteWriter, NO_BYTES } from "../src/base/bytes.js";
 import { baseName, folderOf } from "../src/base/paths.js";
 import { encodeBinary, encodeUtf8 } from "../src/base/text.js";
 import { toDosTime } from "../src/base/time.js";
-import { EXTRA } from "../src/containers/zip/extras.js";
 import {
+  EXTRA,
   encodeCentral,
   encodeDescriptor,
   encodeEnd,

@@ -6,9 +6,9 @@ import { checkLimit } from "../base/limits.js";
 import { baseName } from "../base/paths.js";
 import { blobSource, bytesSource, type Source } from "../base/source.js";
 import { asBytes, hasMethod, kindOf } from "../base/words.js";
-import { checkAccepted, checkAcceptOption, recogniseNamed } from "../containers/accept.js";
 import type { InputKind } from "../containers/container.js";
 import { FileList, type ListedFile, looseFile } from "../containers/files/file-list.js";
+import { checkAccepted, checkAcceptOption, recogniseNamed } from "../containers/registry.js";
 import { notAnInput } from "../containers/unopened.js";
 import { Archive } from "./archive.js";
 

@@ -8,9 +8,15 @@ import { sparseOf, withShortHoles } from "../base/holes.js";
 import { checkLimit } from "../base/limits.js";
 import { baseName, folderOf, toNfc } from "../base/paths.js";
 import { bytesSource, type Chunks } from "../base/source.js";
-import { type Container, HEAD_SIZE, type Loaded, type SharedData } from "../containers/container.js";
+import {
+  type Container,
+  type FileStart,
+  HEAD_SIZE,
+  type Likelihood,
+  type Loaded,
+  type SharedData,
+} from "../containers/container.js";
 import { looseFile } from "../containers/files/file-list.js";
-import type { FileStart, Likelihood } from "../containers/input-format.js";
 import { findClue, isSurelyInput, recognise, sniff, unopenedKindOf } from "../containers/registry.js";
 import { isNamedAsPart, joinParts } from "../containers/split-zip.js";
 import { COMPACT_PRO } from "../containers/unopened.js";

@@ -5,8 +5,7 @@ import { FormatError, UnsupportedError, type ZipforkError } from "../base/errors
 import type { Source } from "../base/source.js";
 import { hasCompactProDirectory, startsLikeCompactPro } from "../formats/compact-pro.js";
 import { guessKind, type UnopenedFormat, unopenedArchiveKind } from "../formats/file-kinds.js";
-import { HEAD_SIZE } from "./container.js";
-import type { InputFormat } from "./input-format.js";
+import { HEAD_SIZE, type InputFormat } from "./container.js";
 
 const COMPACT_PRO_KIND: UnopenedFormat = {
   id: "compact-pro",

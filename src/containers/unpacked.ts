@@ -1,6 +1,6 @@
 import type { Context } from "../base/context.js";
 import type { Chunks } from "../base/source.js";
-import { compressionOf } from "./compressed/open.js";
+import { compressionOf } from "./compressed/container.js";
 
 /** Gives the function that takes the compression off data which starts with `head`, or undefined if it has none that we know. */
 export async function unpackerFor(

@@ -1,6 +1,6 @@
 // The rows that Node adds to the registry: the formats that an outside program reads for us.
 import type { Engine } from "../base/engine.js";
-import type { InputFormat } from "../containers/input-format.js";
+import type { InputFormat } from "../containers/container.js";
 import { withFormats } from "../containers/registry.js";
 import { nodeEngine } from "./engine.js";
 import { UNAR_FORMATS } from "./unar/rows.js";

@@ -14,9 +14,9 @@ import {
 import type { Context } from "../base/context.js";
 import { UnsupportedError } from "../base/errors.js";
 import { type ByteStream, isStream } from "../base/incoming.js";
-import { checkAccepted, recogniseNamed } from "../containers/accept.js";
 import type { Container } from "../containers/container.js";
 import type { Files } from "../containers/files/source-list.js";
+import { checkAccepted, recogniseNamed } from "../containers/registry.js";
 import { firstPartOf, joinParts } from "../containers/split-zip.js";
 import { absolutePath, type FileStats, fileId, statOf, systemPath } from "./disk.js";
 import { closeWith, type DiskFile } from "./disk-file.js";

@@ -5,9 +5,8 @@ import type { Diagnostic } from "../../base/diagnostics.js";
 import { FormatError } from "../../base/errors.js";
 import type { Source } from "../../base/source.js";
 import type { UnopenedFormat } from "../../formats/file-kinds.js";
-import { HEAD_SIZE } from "../container.js";
+import { HEAD_SIZE, type InputFile, type InputFormat } from "../container.js";
 import type { ForkedFileSet } from "../files/forked-files.js";
-import type { InputFile, InputFormat } from "../input-format.js";
 
 export const SECTOR = 512;
 

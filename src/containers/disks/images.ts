@@ -2,8 +2,7 @@
 import { hasSignature, isZero, u8, u16be, u32be } from "../../base/bytes.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import { readRange, type Source, sliceSource } from "../../base/source.js";
-import type { FileStart } from "../input-format.js";
-import { isSearchable } from "../searchable.js";
+import { type FileStart, isSearchable } from "../container.js";
 import { type DiskImage, SECTOR, showsAny } from "./disk.js";
 import { FILE_SYSTEMS } from "./file-systems.js";
 import { PARTITION_MAPS, READ_MAPS } from "./partitions.js";

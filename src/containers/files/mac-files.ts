@@ -6,8 +6,7 @@ import { PICT_EXTENSION } from "../../formats/file-kinds.js";
 import { looksLikeResourceFork } from "../../formats/resource-map/resource-fork.js";
 import { BINHEX_MARKER, findBinHex } from "../../formats/wrappers/binhex-text.js";
 import { BINHEX_SEARCH, wrapperKind } from "../../formats/wrappers/kinds.js";
-import { HEAD_SIZE } from "../container.js";
-import type { InputFormat } from "../input-format.js";
+import { HEAD_SIZE, type InputFormat } from "../container.js";
 
 const AS_WRAPPER = { role: { is: "wrapper", isInput: true } } as const;
 

@@ -1,28 +1,81 @@
 import { readSpans } from "../../base/batches.js";
+import { isZero } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
 import { FormatError, settle, UnsupportedError, type ZipforkError } from "../../base/errors.js";
 import { filled, type SparseData, withShortHoles } from "../../base/holes.js";
 import { tidyPath } from "../../base/paths.js";
 import { collect, firstBytes, readRange, type Source, sliceSource } from "../../base/source.js";
+import { decodeUtf8 } from "../../base/text.js";
+import { macNameOf } from "../../formats/attributes/servers.js";
+import { NO_METADATA, withXattrs } from "../../formats/metadata.js";
 import {
   type Container,
   type ContainerFacts,
   type EntryKind,
   type EntryStat,
+  type FileStart,
   HEAD_SIZE,
+  type InputFormat,
   type InputKind,
   type Loaded,
   type NativeMetadata,
+  NO_FACTS,
+  type Owner,
   type SharedData,
 } from "../container.js";
 import type { Rewriter } from "../rewriter.js";
-import { tarFacts } from "./facts.js";
-import type { TarIndex } from "./index-tar.js";
-import { decodeTarName, type TarMember } from "./members.js";
-import { paxMetadata } from "./native.js";
+import { BLOCK, isTarHeader } from "./header.js";
+import { decodeTarName, indexTar, type TarIndex, type TarMember } from "./members.js";
+import { isAccessList, type PaxHeader, paxXattrs, recordsOf } from "./pax.js";
 import { tarRewriter } from "./rewrite.js";
 import { sparseData } from "./sparse.js";
+
+async function tarFacts(source: Source, members: readonly TarMember[]): Promise<ContainerFacts> {
+  const owners = new Map<string, Owner & { entries: number }>();
+  const accessLists: ContainerFacts["accessLists"][number][] = [];
+  let ownedEntries = 0;
+  for (const [entry, member] of members.entries()) {
+    for (const { uid, gid, user, group } of member.owners) {
+      const key = `${uid}:${gid}:${user}:${group}`;
+      const owner = owners.get(key) ?? { uid, gid, user, group, entries: 0 };
+      owners.set(key, owner);
+      owner.entries++;
+    }
+    const headers = member.pax.filter(({ hasAccessList }) => hasAccessList);
+    const lists = headers.length > 0 ? (await recordsOf(source, headers)).filter(({ key }) => isAccessList(key)) : [];
+    for (const { key, value } of lists)
+      accessLists.push({ entry, text: key.includes(".xattr.") ? null : decodeUtf8(value) });
+    if (member.owners.length > 0 || lists.length > 0) ownedEntries++;
+  }
+  return { ...NO_FACTS, owners: [...owners.values()], accessLists, ownedEntries };
+}
+
+/** macOS tar stores attributes in pax records as well as in `._` members. */
+function paxMetadata(source: Source, members: readonly TarMember[]): NativeMetadata {
+  const headersOf = (index: number): PaxHeader[] =>
+    (members[index] as TarMember).pax.filter(({ hasMacXattrs }) => hasMacXattrs);
+  return {
+    format: { id: "pax", label: "pax records" },
+    removal: "by-attribute",
+    has: (index) => headersOf(index).length > 0,
+    size: (index) => headersOf(index).reduce((sum, { size }) => sum + size, 0),
+    async read(index) {
+      const xattrs = paxXattrs(await recordsOf(source, headersOf(index)));
+      return {
+        metadata: withXattrs(NO_METADATA, xattrs),
+        names: new Set(xattrs.map(({ name }) => macNameOf(name) ?? name)),
+      };
+    },
+    bsdRecords(removed) {
+      const found = members.filter(
+        ({ pax }, index) => !removed[index] && pax.some(({ bsdRecords }) => bsdRecords !== "none"),
+      );
+      const fromMac = found.some(({ pax }) => pax.some(({ bsdRecords }) => bsdRecords === "mac"));
+      return { entries: found.length, fromMac };
+    },
+  };
+}
 
 const LATER_VOLUME: Diagnostic = {
   code: "archive.continued",
@@ -36,7 +89,7 @@ function continued(): UnsupportedError {
   return new UnsupportedError("entry.continued", message);
 }
 
-export class TarContainer implements Container {
+class TarContainer implements Container {
   readonly format: InputKind;
   readonly traits = { isWritableArchive: true };
   readonly count: number;
@@ -203,3 +256,23 @@ export class TarContainer implements Container {
     return seekable ? sliceSource(this.source, this.holder(index).dataAt, this.size(index)) : null;
   }
 }
+
+const RECORD = 20 * BLOCK;
+
+/** How much of a stream tells whether it is a tar, even an empty one. */
+export const TAR_START = RECORD + BLOCK;
+
+/** A tar with no members is nothing but the zero blocks that end it, so it counts only if the user named it. */
+export function startsLikeTar({ head, size, wasNamed }: FileStart): boolean {
+  if (isTarHeader(head)) return true;
+  return wasNamed && head.length >= 2 * BLOCK && size <= RECORD && size % BLOCK === 0 && isZero(head);
+}
+
+export async function openTar(source: Source, kind: InputKind, context: Context): Promise<TarContainer> {
+  return new TarContainer(source, kind, await indexTar(source, context), context);
+}
+
+export const TAR: InputFormat = {
+  sniff: (start) => (startsLikeTar(start) ? "yes" : "no"),
+  open: async ({ source }, context) => ({ container: await openTar(source, "tar", context) }),
+};

@@ -1,8 +1,10 @@
-import { concat, equalBytes, isZero } from "../../base/bytes.js";
+import { concat, equalBytes, isZero, untilNul } from "../../base/bytes.js";
 import { FormatError } from "../../base/errors.js";
+import { readExactly, type Source } from "../../base/source.js";
 import { decodeBinary, decodeUtf8, encodeBinary, fromBase64, toBase64 } from "../../base/text.js";
 import { macNameOf, toServer } from "../../formats/attributes/servers.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
+import { BLOCK } from "./header.js";
 
 export interface PaxRecord {
   /** A character for each byte. */
@@ -13,7 +15,7 @@ export interface PaxRecord {
 const XATTR_KEY = /^(SCHILY|LIBARCHIVE)\.xattr\.(.+)$/s;
 
 /** Each record is `LENGTH KEY=VALUE` and a line feed. Values can hold any byte, so only the lengths divide them. */
-export function parsePax(bytes: Uint8Array): PaxRecord[] {
+function parsePax(bytes: Uint8Array): PaxRecord[] {
   const records: PaxRecord[] = [];
   for (let at = 0; !isZero(bytes, at); ) {
     const space = bytes.indexOf(0x20, at);
@@ -99,4 +101,76 @@ export function bsdRecordsIn(records: readonly PaxRecord[]): Set<PaxRecord> {
     /^(LIBARCHIVE\.creationtime|SCHILY\.(fflags|dev|ino|nlink))$/.test(key) ||
     (key.startsWith("LIBARCHIVE.xattr.") && keys.has(key.replace("LIBARCHIVE", "SCHILY")));
   return new Set(records.filter(isBsdRecord));
+}
+
+// What the index keeps of an extended header. Its records can hold a whole fork, so not all of them stay in memory.
+
+type PaxSyntax = "records" | "solaris-acl";
+
+export interface PaxHeader {
+  /** Where its own header block is. */
+  readonly start: number;
+  /** Where its padded data ends. */
+  readonly end: number;
+  /** Of its data. */
+  readonly size: number;
+  /** Solaris keeps an access list in a header of its own, which is shown here as one record. */
+  readonly syntax: PaxSyntax;
+  readonly hasMacXattrs: boolean;
+  readonly hasAccessList: boolean;
+  /** Whether it has records that only BSD tar knows, and whether a Mac wrote those. */
+  readonly bsdRecords: "none" | "bsd" | "mac";
+  /** Null once they have been dropped to save memory. `recordsOf` reads them again. */
+  records: readonly PaxRecord[] | null;
+}
+
+/** Only the tar of macOS and the BSDs writes these. */
+const MAC_RECORDS = ["LIBARCHIVE.creationtime", "SCHILY.fflags"];
+/** Enough that the headers of an ordinary archive are read only once. */
+const CACHE_BYTES = 32 * 2 ** 20;
+/** About what the objects of one record take. */
+const RECORD_COST = 200;
+/** A header of dates and a few small attributes, which nearly every member has, always stays. */
+const SMALL_HEADER = 4096;
+
+function parse(data: Uint8Array, syntax: PaxSyntax): PaxRecord[] {
+  // Solaris's text follows a number, which counts its entries.
+  return syntax === "solaris-acl"
+    ? [{ key: "SUN.acl", value: untilNul(data.subarray(data.indexOf(0) + 1)) }]
+    : parsePax(data);
+}
+
+export function paxHeader(start: number, end: number, data: Uint8Array, syntax: PaxSyntax): PaxHeader {
+  const records = parse(data, syntax);
+  const bsd = [...bsdRecordsIn(records)];
+  return {
+    start,
+    end,
+    size: data.length,
+    syntax,
+    hasMacXattrs: records.some(({ key }) => macXattrName(key) !== null),
+    hasAccessList: records.some(({ key }) => isAccessList(key)),
+    bsdRecords: bsd.length === 0 ? "none" : bsd.some(({ key }) => MAC_RECORDS.includes(key)) ? "mac" : "bsd",
+    records,
+  };
+}
+
+/** Returns a function to give each header of an archive to. It lets go of the records that there is no room for. */
+export function recordCache(): (header: PaxHeader) => void {
+  let room = CACHE_BYTES;
+  return (header) => {
+    const cost = header.size + RECORD_COST * (header.records?.length ?? 0);
+    if (cost <= SMALL_HEADER) return;
+    if (cost <= room) room -= cost;
+    else header.records = null;
+  };
+}
+
+export async function recordsOf(source: Source, headers: readonly PaxHeader[]): Promise<PaxRecord[]> {
+  const all: (readonly PaxRecord[])[] = [];
+  for (const { records, start, size, syntax } of headers) {
+    // Reading from its own block lets a compressed stream give that block next without starting over.
+    all.push(records ?? parse((await readExactly(source, start, BLOCK + size)).subarray(BLOCK), syntax));
+  }
+  return all.flat();
 }

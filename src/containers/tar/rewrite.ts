@@ -15,10 +15,17 @@ import {
   SALVAGED,
 } from "../rewriter.js";
 import { BLOCK, editHeader, FIELD, hasPrefixField } from "./header.js";
-import { indexTar, type TarIndex } from "./index-tar.js";
-import { decodeTarName, type TarMember } from "./members.js";
-import { bsdRecordsIn, encodePax, isOwnerRecord, macXattrName, type PaxRecord, withXattrValue } from "./pax.js";
-import { type PaxHeader, recordsOf } from "./pax-header.js";
+import { decodeTarName, indexTar, type TarIndex, type TarMember } from "./members.js";
+import {
+  bsdRecordsIn,
+  encodePax,
+  isOwnerRecord,
+  macXattrName,
+  type PaxHeader,
+  type PaxRecord,
+  recordsOf,
+  withXattrValue,
+} from "./pax.js";
 
 const NO_OWNER = { uid: 0, gid: 0, user: null, group: null } as const;
 const NAME_RECORD = /^(?:path|linkpath|GNU\.sparse\.name)$/;

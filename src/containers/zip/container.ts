@@ -16,18 +16,14 @@ import {
 import type { Rewriter } from "../rewriter.js";
 import { TRAIT, type ZipDirectory } from "./directory.js";
 import type { ZipEnd } from "./end.js";
-import { entryData, obstacleTo } from "./entry-data.js";
+import { entryData, loadSmallEntries, obstacleTo } from "./entry-data.js";
 import { zipFacts } from "./facts.js";
-import type { ZipLayout } from "./layout.js";
+import { mayHaveWrappedSize, type ZipLayout, type ZipParts } from "./layout.js";
 import { MacExtraFields } from "./native.js";
-import type { ZipParts } from "./parts.js";
-import { CENTRAL, FLAG } from "./records.js";
+import { addUtcTimes, CENTRAL, FLAG, type UtcTimes } from "./records.js";
 import { zipRewriter } from "./rewriter.js";
-import { loadSmallEntries } from "./small-entries.js";
 import type { Surroundings } from "./surroundings.js";
 import { textEntries } from "./text-peek.js";
-import { addUtcTimes, type UtcTimes } from "./times.js";
-import { mayHaveWrappedSize } from "./wrapped.js";
 
 /** Enough packed bytes for a Huffman table and `HEAD_SIZE` literals of the greatest length. */
 const PACKED_HEAD = 2 * HEAD_SIZE + 512;

@@ -5,11 +5,13 @@ import { BLOCK_SIZE, giveBackBlock, readRange, type Source, takeBlock } from "..
 import { SMALL_ENTRY } from "../container.js";
 import type { Edits, HeaderChange } from "../rewriter.js";
 import { TRAIT } from "./directory.js";
-import { alignedExtras, EXTRA, type Extra, parseExtras } from "./extras.js";
 import { HeaderPatcher, patchExtras, patchRecord } from "./header-patch.js";
-import type { ZipParts } from "./parts.js";
+import type { ZipParts } from "./layout.js";
 import {
+  alignedExtras,
   CENTRAL,
+  EXTRA,
+  type Extra,
   encodeCentral,
   encodeDescriptor,
   encodeEnd,
@@ -17,10 +19,11 @@ import {
   FLAG,
   LOCAL,
   METHOD,
+  parseExtras,
   SEE_ZIP64,
   type ZipRecord,
 } from "./records.js";
-import { writeEntry } from "./write-entry.js";
+import { writeEntry } from "./writer.js";
 
 const LONGEST_RECORD = CENTRAL.name + 3 * 0xffff + 32;
 

@@ -1,4 +1,4 @@
-import { crc32, u8, u16le, u32le, u64le, viewOf } from "../../base/bytes.js";
+import { crc32, hasSignature, u8, u16le, u32le, u64le, viewOf } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { checkLimit } from "../../base/limits.js";
 import { pause } from "../../base/pause.js";
@@ -6,12 +6,48 @@ import { decodeCp437, decodeMacRoman, tryUtf8 } from "../../base/text.js";
 import { fromDosTime } from "../../base/time.js";
 import { isMacExtra } from "../../formats/mac-extras.js";
 import { type EntryKind, SMALL_ENTRY } from "../container.js";
-import { doubtfulBackslashes } from "./backslashes.js";
 import { damagedDirectory, type ZipEnd } from "./end.js";
-import { EXTRA, extraLength, findExtra, parseExtras } from "./extras.js";
 import { mayNameOwner, TIMES_BEFORE_IDS } from "./owners.js";
-import { CENTRAL, FLAG, HOST, LOCAL, METHOD, MODE, SEE_ZIP64, type ZipRecord } from "./records.js";
-import { addUtcTimes, type UtcTimes } from "./times.js";
+import {
+  addUtcTimes,
+  CENTRAL,
+  EXTRA,
+  extraLength,
+  FLAG,
+  findExtra,
+  HOST,
+  LOCAL,
+  METHOD,
+  MODE,
+  parseExtras,
+  SEE_ZIP64,
+  type UtcTimes,
+  type ZipRecord,
+} from "./records.js";
+
+// Some Windows archivers put backslashes between folders. But in Shift JIS, Big5 and GBK the same byte can be the second
+// half of a character, and without `--encoding` nothing says which encoding a name is in.
+
+const FIRST_LEAD_BYTE = 0x81;
+
+function isLetter(byte: number | undefined): boolean {
+  return /[a-z]/i.test(String.fromCharCode(byte ?? 0));
+}
+
+/** The places in a name, which is not UTF-8, of the backslashes that may be half of a character. */
+export function doubtfulBackslashes(name: Uint8Array): number[] {
+  const usesSlashes = name.includes(SLASH);
+  const places: number[] = [];
+  for (let at = 0; at < name.length; at++) {
+    if ((name[at] as number) < FIRST_LEAD_BYTE) continue;
+    // A lone accented letter ends a Western word, as in "café\menu.txt".
+    const endsWord = isLetter(name[at - 1]) && (name[at - 2] ?? 0) < FIRST_LEAD_BYTE;
+    at++;
+    const startsMacName = hasSignature(name, "._", at + 1) || hasSignature(name, ".DS_Store", at + 1);
+    if (name[at] === BACKSLASH && (usesSlashes || !(endsWord || startsMacName))) places.push(at);
+  }
+  return places;
+}
 
 const CENTRAL_SIGNATURE = 0x02014b50;
 /** Every encoding agrees on ASCII, but not on what a backslash is. */

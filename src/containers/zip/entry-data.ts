@@ -1,10 +1,56 @@
+import type { FileEntry } from "@zip.js/zip.js/lib/zip-core-native.js";
+import type { SpanBlock } from "../../base/batches.js";
+import { concat, NO_BYTES, viewOf } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
-import type { CodecName } from "../../base/engine.js";
-import { FormatError, PasswordError, UnsupportedError, type ZipforkError } from "../../base/errors.js";
+import { type CodecName, type Deflated, inflateError } from "../../base/engine.js";
+import { FormatError, PasswordError, UnsupportedError, ZipforkError } from "../../base/errors.js";
+import { pull } from "../../base/sink.js";
 import { type Chunks, readRange, type Source } from "../../base/source.js";
-import { inflate64 } from "./deflate64.js";
+import { SMALL_ENTRY } from "../container.js";
+import { TRAIT } from "./directory.js";
 import { aesField, decrypt, type StoredRecord, wrongPassword } from "./encryption.js";
-import { FLAG, METHOD, WRAP, type ZipRecord } from "./records.js";
+import type { ZipParts } from "./layout.js";
+import { encodeCentral, encodeEnd, encodeLocal, FLAG, METHOD, WRAP, type ZipRecord } from "./records.js";
+
+/** zip.js offers its Deflate64 decoder only through its archive reader, so it is shown an archive of this one entry. */
+function oneEntryArchive(packed: Source, original: ZipRecord): Source {
+  const plain = { flags: 0, method: METHOD.deflate64, name: Uint8Array.of(0x61), extras: [], comment: NO_BYTES };
+  const record = { ...original, ...plain, packedSize: packed.size };
+  const [before, central] = [encodeLocal(record, []), encodeCentral(record, 0)];
+  const directoryStart = before.length + packed.size;
+  const end = { count: 1, directoryStart, directoryEnd: directoryStart + central.length };
+  const after = concat([central, encodeEnd({ ...end, comment: NO_BYTES, zip64: false })]);
+  return {
+    size: directoryStart + after.length,
+    async read(offset, length) {
+      const within = (start: number, size: number): [number, number] => {
+        const clamp = (at: number): number => Math.min(size, Math.max(0, at - start));
+        return [clamp(offset), clamp(offset + length)];
+      };
+      const [from, to] = within(before.length, packed.size);
+      return concat([
+        before.subarray(...within(0, before.length)),
+        await packed.read(from, to - from),
+        after.subarray(...within(directoryStart, after.length)),
+      ]);
+    },
+  };
+}
+
+/** Windows Explorer uses Deflate64 for large files. */
+function inflate64(packed: Source, record: ZipRecord): AsyncIterable<Uint8Array> {
+  return pull(async (sink) => {
+    const { Reader, ZipReader } = await import("@zip.js/zip.js/lib/zip-core-native.js");
+    const { size, read } = oneEntryArchive(packed, record);
+    const reader = Object.assign(new Reader(null), { size, readUint8Array: read });
+    try {
+      const [entry] = await new ZipReader(reader).getEntries();
+      await (entry as FileEntry).getData(new WritableStream<Uint8Array>({ write: sink }), { useWebWorkers: false });
+    } catch (error) {
+      throw error instanceof ZipforkError ? error : inflateError(error);
+    }
+  });
+}
 
 const METHOD_NAMES: Readonly<Record<number, string>> = {
   1: "Shrink",
@@ -103,4 +149,80 @@ export async function* entryData(
 function wrongSize(record: ZipRecord, actual: string, start?: Uint8Array): FormatError {
   const message = `its size is declared as ${record.size} bytes, but it holds ${actual}`;
   return new FormatError("entry.size", message, { declared: record.size, declaredBytes: start?.slice(0, record.size) });
+}
+
+/** A smaller archive is done before a second thread has gained anything. */
+const LONG_JOB = 4 * 2 ** 20;
+
+/** The distinct deflate streams of one block. */
+interface Streams {
+  readonly distinct: Deflated[];
+  /** For each entry of the block, its place in `distinct`, or -1. */
+  readonly places: Int32Array;
+}
+
+/**
+ * Reads small stored and deflated entries whole, in blocks. One that fails any check is left undefined. Entries with
+ * the same stored bytes, as the headers from one download have, are inflated once and share their result.
+ */
+export async function loadSmallEntries(zip: ZipParts, indices: readonly number[]): Promise<(Uint8Array | undefined)[]> {
+  const results = new Array<Uint8Array | undefined>(indices.length).fill(undefined);
+  const inflating: Promise<void>[] = [];
+  let done = 0;
+  for await (const block of zip.layout.blocks(indices, SMALL_ENTRY * 2)) {
+    const first = done;
+    const { distinct, places } = streamsIn(zip, block, results, first);
+    const keep = (plain: (Uint8Array | null)[]): void => {
+      for (let at = 0; at < places.length; at++) {
+        const place = places[at] as number;
+        if (place >= 0) results[first + at] = plain[place] ?? undefined;
+      }
+    };
+    if (distinct.length > 0)
+      inflating.push(zip.context.engine.inflateMany(distinct, zip.source.size >= LONG_JOB).then(keep));
+    done += places.length;
+  }
+  await Promise.all(inflating);
+  return results;
+}
+
+/** Puts the block's stored entries in `results`, from `first` on, and returns the streams of the others. */
+function streamsIn(zip: ZipParts, block: SpanBlock, results: (Uint8Array | undefined)[], first: number): Streams {
+  const { directory, layout } = zip;
+  const distinct: Deflated[] = [];
+  const places = new Int32Array(block.indices.length).fill(-1);
+  const byCrc = new Map<number, number>();
+  const view = viewOf(block.bytes);
+  for (let at = 0; at < places.length; at++) {
+    const index = block.indices[at] as number;
+    const start = layout.dataPosition(index, block);
+    if (start < 0) continue;
+    const size = directory.size(index);
+    const packedSize = directory.packedSize(index);
+    const crc = directory.crc(index);
+    if (directory.is(index, TRAIT.stored)) {
+      const bytes = packedSize > 0 ? block.bytes.slice(start, start + packedSize) : NO_BYTES;
+      if (packedSize === size && zip.context.engine.crc32(bytes) === crc) results[first + at] = bytes;
+      continue;
+    }
+    const twin = byCrc.get(crc | 0);
+    if (twin !== undefined && isSameStream(distinct[twin] as Deflated, size, view, start, packedSize)) {
+      places[at] = twin;
+      continue;
+    }
+    places[at] = distinct.length;
+    byCrc.set(crc | 0, distinct.length);
+    distinct.push({ bytes: block.bytes.subarray(start, start + packedSize), size, crc });
+  }
+  return { distinct, places };
+}
+
+/** `known` lies in the same block, so the two are compared a word at a time. */
+function isSameStream(known: Deflated, size: number, block: DataView, start: number, packedSize: number): boolean {
+  if (known.size !== size || known.bytes.length !== packedSize) return false;
+  const other = known.bytes.byteOffset - block.byteOffset;
+  let at = 0;
+  for (; at + 4 <= packedSize; at += 4) if (block.getInt32(other + at) !== block.getInt32(start + at)) return false;
+  for (; at < packedSize; at++) if (block.getUint8(other + at) !== block.getUint8(start + at)) return false;
+  return true;
 }

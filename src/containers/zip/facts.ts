@@ -3,10 +3,9 @@ import { inSteps } from "../../base/context.js";
 import { decodeCp437, tryUtf8 } from "../../base/text.js";
 import type { ContainerFacts, Owner } from "../container.js";
 import { TRAIT } from "./directory.js";
-import { fitsDescriptor } from "./layout.js";
+import { fitsDescriptor, type ZipParts } from "./layout.js";
 import { OwnerFields } from "./owners.js";
-import type { ZipParts } from "./parts.js";
-import { localNamesIn } from "./unlisted.js";
+import { localNamesIn } from "./surroundings.js";
 
 type Gap = readonly [start: number, end: number];
 

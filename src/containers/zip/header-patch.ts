@@ -6,9 +6,19 @@ import { encodePath } from "../../base/paths.js";
 import { type Decode, decodeCp437, encodeUtf8, tryUtf8 } from "../../base/text.js";
 import { isMacExtra } from "../../formats/mac-extras.js";
 import type { HeaderChange } from "../rewriter.js";
-import { EXTRA, type Extra, encodeExtras, parseExtras } from "./extras.js";
 import { lengthWithoutOwner, TIMES_BEFORE_IDS } from "./owners.js";
-import { CENTRAL, FLAG, HOST, type LOCAL, METHOD, type ZipRecord } from "./records.js";
+import {
+  CENTRAL,
+  EXTRA,
+  type Extra,
+  encodeExtras,
+  FLAG,
+  HOST,
+  type LOCAL,
+  METHOD,
+  parseExtras,
+  type ZipRecord,
+} from "./records.js";
 
 const LONGEST_FIELD = 0xffff;
 

@@ -5,8 +5,8 @@ import { MACZIP_FOLDER, type MacExtra, parseMacExtra } from "../../formats/mac-e
 import { wrapperKind } from "../../formats/wrappers/kinds.js";
 import type { EntryRole, NativeMetadata, NativeParts } from "../container.js";
 import { TRAIT } from "./directory.js";
-import { parseExtras } from "./extras.js";
-import type { ZipParts } from "./parts.js";
+import type { ZipParts } from "./layout.js";
+import { parseExtras } from "./records.js";
 
 export class MacExtraFields implements NativeMetadata {
   readonly format = { id: "zip-extra-field", label: "ZIP extra field" };

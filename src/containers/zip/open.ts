@@ -6,16 +6,14 @@ import { checkLimit } from "../../base/limits.js";
 import { readExactly, type Source, sliceSource } from "../../base/source.js";
 import { encodeBinary } from "../../base/text.js";
 import { formatSize, plural } from "../../base/words.js";
-import type { InputFormat } from "../input-format.js";
-import { isSearchable } from "../searchable.js";
+import { type InputFormat, isSearchable } from "../container.js";
 import { ZipContainer } from "./container.js";
 import { ZipDirectory } from "./directory.js";
 import { damagedDirectory, findEnd, splitArchive, type ZipEnd } from "./end.js";
-import { ZipLayout } from "./layout.js";
+import { looksIncompressible, mayHaveWrappedSize, unwrapOffsets, ZipLayout } from "./layout.js";
 import { SIGNATURE } from "./records.js";
 import { salvageDirectory } from "./salvage.js";
 import { readSurroundings, salvagedSurroundings } from "./surroundings.js";
-import { looksIncompressible, mayHaveWrappedSize, unwrapOffsets } from "./wrapped.js";
 
 /** The most that one array is sure to hold. At some 100 bytes an entry, that is four times the default limit. */
 const LARGEST_DIRECTORY = 2 ** 31;

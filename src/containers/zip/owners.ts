@@ -1,6 +1,6 @@
 // The extra fields that name an account (Info-ZIP's extrafld.txt).
 import { u8, u16le, u32le } from "../../base/bytes.js";
-import { EXTRA } from "./extras.js";
+import { EXTRA } from "./records.js";
 
 /** The times that come before the ids in the two fields that hold both. */
 export const TIMES_BEFORE_IDS = 8;

@@ -1,8 +1,82 @@
 // The records of a ZIP file, after PKWARE's APPNOTE section 4.3. Integers are little-endian.
-
-import { ByteWriter } from "../../base/bytes.js";
+import { ByteWriter, paddingFor, u8, u16le, u32le, u64le } from "../../base/bytes.js";
 import { UnsupportedError } from "../../base/errors.js";
-import { EXTRA, type Extra, extrasLength, writeExtras } from "./extras.js";
+
+export const EXTRA = {
+  zip64: 0x0001,
+  ntfs: 0x000a,
+  pkwareUnix: 0x000d,
+  usdzPadding: 0x1986,
+  windowsSecurity: 0x4453,
+  os2AccessList: 0x4c41,
+  timestamps: 0x5455,
+  oldUnix: 0x5855,
+  unicodePath: 0x7075,
+  asiUnix: 0x756e,
+  shortOwner: 0x7855,
+  owner: 0x7875,
+  aes: 0x9901,
+  alignment: 0xd935,
+} as const;
+
+/** Marks bytes at the end that form no field, such as the padding that aligns an APK. */
+const LEFTOVER = -1;
+
+export interface Extra {
+  readonly id: number;
+  readonly data: Uint8Array;
+}
+
+export function parseExtras(bytes: Uint8Array): Extra[] {
+  const extras: Extra[] = [];
+  let at = 0;
+  while (at + 4 <= bytes.length) {
+    const end = at + 4 + u16le(bytes, at + 2);
+    if (end > bytes.length) break;
+    extras.push({ id: u16le(bytes, at), data: bytes.subarray(at + 4, end) });
+    at = end;
+  }
+  if (at < bytes.length) extras.push({ id: LEFTOVER, data: bytes.subarray(at) });
+  return extras;
+}
+
+const PADDING: readonly number[] = [0, LEFTOVER, EXTRA.usdzPadding, EXTRA.alignment];
+const LEAST_PADDING = 6;
+
+/** A local header's fields, padded anew so that they end on a multiple of `boundary`. They start at `start`. */
+export function alignedExtras(extras: readonly Extra[], start: number, boundary: number): Extra[] {
+  const kept = extras.filter(({ id }) => !PADDING.includes(id));
+  const end = start + extrasLength(kept);
+  if (end % boundary === 0) return kept;
+  const zeros = new Uint8Array(paddingFor(end + LEAST_PADDING, boundary));
+  return [...kept, { id: EXTRA.alignment, data: new ByteWriter().u16le(boundary).bytes(zeros).finish() }];
+}
+
+function extrasLength(extras: readonly Extra[]): number {
+  return extras.reduce((sum, { id, data }) => sum + (id === LEFTOVER ? 0 : 4) + data.length, 0);
+}
+
+function writeExtras(out: ByteWriter, extras: readonly Extra[]): ByteWriter {
+  for (const { id, data } of extras) (id === LEFTOVER ? out : out.u16le(id).u16le(data.length)).bytes(data);
+  return out;
+}
+
+export function encodeExtras(extras: readonly Extra[]): Uint8Array {
+  return writeExtras(new ByteWriter(), extras).finish();
+}
+
+/** Where the data of a field starts within `bytes[start..end]`, or -1. It allocates nothing, for the hot loops. */
+export function findExtra(bytes: Uint8Array, start: number, end: number, id: number): number {
+  for (let at = start; at + 4 <= end; at += 4 + u16le(bytes, at + 2)) {
+    if (u16le(bytes, at) === id) return at + 4 + u16le(bytes, at + 2) <= end ? at + 4 : -1;
+  }
+  return -1;
+}
+
+/** The length of the field that `findExtra` found at `at`. */
+export function extraLength(bytes: Uint8Array, at: number): number {
+  return at < 0 ? 0 : u16le(bytes, at - 2);
+}
 
 export const SIGNATURE = {
   local: "PK\x03\x04",
@@ -163,4 +237,51 @@ export function encodeEnd({ count, directoryStart, directoryEnd, comment, zip64 
   out.ascii(SIGNATURE.end).zeros(4).u16le(shortCount).u16le(shortCount);
   out.u32le(Math.min(size, SEE_ZIP64)).u32le(Math.min(directoryStart, SEE_ZIP64));
   return out.u16le(comment.length).bytes(comment).finish();
+}
+
+// The extra fields that hold true times. The header's own stamp is a wall clock with no zone.
+
+export interface UtcTimes {
+  modified: number | null;
+  accessed: number | null;
+  created: number | null;
+}
+
+const STAMP_FLAG = { modified: 1, accessed: 2 } as const;
+const NTFS = { tag: 4, modified: 8, accessed: 16, created: 24, length: 32 } as const;
+/** Milliseconds from 1601, where Windows time starts, to 1970. */
+const WINDOWS_EPOCH = 11_644_473_600_000;
+
+/** Signed by the specification, but a file is far likelier to date from after 2038 than from before 1932. */
+function unixTime(bytes: Uint8Array, at: number): number {
+  return (u32le(bytes, at) < 0xb8000000 ? u32le(bytes, at) : u32le(bytes, at) | 0) * 1000;
+}
+
+function windowsTime(bytes: Uint8Array, at: number): number | null {
+  return u64le(bytes, at) === 0 ? null : Math.floor(u64le(bytes, at) / 10_000) - WINDOWS_EPOCH;
+}
+
+/** Fills in the times that are still unknown from the fields in `bytes[start..end]`, the best field first. */
+export function addUtcTimes(times: UtcTimes, bytes: Uint8Array, start: number, end: number): UtcTimes {
+  const stamps = findExtra(bytes, start, end, EXTRA.timestamps);
+  // Info-ZIP keeps the flags of all three times centrally but stores only the first, so go by the length. The third
+  // is the time of the last status change on Unix, and no creation time.
+  let next = stamps + 1;
+  for (const name of ["modified", "accessed"] as const) {
+    if (stamps < 0 || !(u8(bytes, stamps) & STAMP_FLAG[name]) || next + 4 > stamps + extraLength(bytes, stamps))
+      continue;
+    times[name] ??= unixTime(bytes, next);
+    next += 4;
+  }
+  for (const id of [EXTRA.oldUnix, EXTRA.pkwareUnix]) {
+    const field = findExtra(bytes, start, end, id);
+    if (extraLength(bytes, field) < 8) continue;
+    times.accessed ??= unixTime(bytes, field);
+    times.modified ??= unixTime(bytes, field + 4);
+  }
+  const ntfs = findExtra(bytes, start, end, EXTRA.ntfs);
+  if (extraLength(bytes, ntfs) >= NTFS.length && u16le(bytes, ntfs + NTFS.tag) === 1)
+    for (const name of ["modified", "accessed", "created"] as const)
+      times[name] ??= windowsTime(bytes, ntfs + NTFS[name]);
+  return times;
 }

@@ -3,8 +3,18 @@ import type { Context } from "../../base/context.js";
 import { checkLimit } from "../../base/limits.js";
 import { readAhead, type Source } from "../../base/source.js";
 import type { ZipEnd } from "./end.js";
-import { EXTRA, parseExtras } from "./extras.js";
-import { encodeCentral, FLAG, HOST, LOCAL, SEE_ZIP64, SIGNATURE, WRAP, type ZipRecord } from "./records.js";
+import {
+  EXTRA,
+  encodeCentral,
+  FLAG,
+  HOST,
+  LOCAL,
+  parseExtras,
+  SEE_ZIP64,
+  SIGNATURE,
+  WRAP,
+  type ZipRecord,
+} from "./records.js";
 
 const SCAN_SIZE = 4096;
 const UNIX_EXTRAS: readonly number[] = [EXTRA.oldUnix, EXTRA.owner, EXTRA.shortOwner];

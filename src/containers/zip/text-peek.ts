@@ -2,7 +2,7 @@
 // length of each byte's code, NUL first, and a byte that it does not hold has none (RFC 1951, section 3.2.7).
 import { u16le } from "../../base/bytes.js";
 import { TRAIT } from "./directory.js";
-import type { ZipParts } from "./parts.js";
+import type { ZipParts } from "./layout.js";
 
 /** Where the fields of a block's start are, in bits. */
 const AT = { type: 1, lengthCount: 13, lengths: 17 } as const;

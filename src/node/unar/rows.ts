@@ -2,7 +2,7 @@
 import { findSignature, hasSignature } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { FormatError } from "../../base/errors.js";
-import type { InputFile, InputFormat, Recognised } from "../../containers/input-format.js";
+import type { InputFile, InputFormat, Recognised } from "../../containers/container.js";
 import { COMPACT_PRO, UNOPENED } from "../../containers/unopened.js";
 import { unopenedArchiveKind } from "../../formats/file-kinds.js";
 import type { StoredNames } from "./unpack.js";

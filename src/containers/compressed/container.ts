@@ -7,13 +7,18 @@ import { FormatError, settle, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { type Chunks, readRange, type Source } from "../../base/source.js";
 import { formatSize } from "../../base/words.js";
-import { type Container, HEAD_SIZE } from "../container.js";
+import {
+  type Container,
+  type FileStart,
+  HEAD_SIZE,
+  type InputFile,
+  type InputFormat,
+  type Likelihood,
+  type Recognised,
+} from "../container.js";
 import { looseFile } from "../files/file-list.js";
-import type { FileStart, InputFile, InputFormat, Likelihood, Recognised } from "../input-format.js";
-import { openTar, startsLikeTar, TAR_START } from "../tar/open.js";
-import type { Compression } from "./compression.js";
-import { GZIP } from "./gzip.js";
-import { BZIP2, XZ, ZSTD } from "./others.js";
+import { openTar, startsLikeTar, TAR_START } from "../tar/container.js";
+import { BZIP2, type Compression, GZIP, XZ, ZSTD } from "./codecs.js";
 import { PackedFile } from "./packed-file.js";
 
 const COMPRESSIONS: readonly Compression[] = [GZIP, ZSTD, XZ, BZIP2];

@@ -1,11 +1,35 @@
-// RFC 1952.
 import { ByteWriter, equalBytes, findSignature, hasSignature, trimNuls, u8, u16le, u32le } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
+import type { Codec, CodecName } from "../../base/engine.js";
 import { FormatError } from "../../base/errors.js";
 import { BLOCK_SIZE, readAhead, readRange, type Source } from "../../base/source.js";
 import { decodeBinary } from "../../base/text.js";
-import { HEAD_SIZE } from "../container.js";
-import type { Compression } from "./compression.js";
+import type { UnopenedFormat } from "../../formats/file-kinds.js";
+import { HEAD_SIZE, type InputKind } from "../container.js";
+
+/** A way of compressing one whole file. */
+export interface Compression {
+  /** What a tar inside it is called. */
+  readonly tarKind: InputKind;
+  readonly extension: string;
+  /** What the file is taken for where no codec is available. */
+  readonly unopened: UnopenedFormat;
+  /** Whether unpacking is cheap enough to repeat for each pass over a tar, which saves a temporary copy. */
+  readonly isRepeatable?: boolean;
+  isStart(head: Uint8Array): boolean;
+  codec(context: Context): Promise<Codec | undefined>;
+  /** What the first bytes unpack to, where that can be had at once. */
+  unpackStart?(head: Uint8Array, context: Context): Uint8Array | null;
+  /** The size that the file says it unpacks to. */
+  statedSize?(packed: Source): Promise<number>;
+  /**
+   * Where the compressed data ends, for a format whose decoders do not insist that the file ends there too.
+   * `unpackedSize` is null if unpacking failed.
+   */
+  findEnd?(packed: Source, unpackedSize: number | null, context: Context): Promise<number>;
+}
+
+// RFC 1952.
 
 const FIXED_HEADER = 10;
 const LONGEST_HEADER = 2 ** 17;
@@ -74,4 +98,52 @@ export const GZIP: Compression = {
       end = await endOfMember(ahead, end + headerLength(head), context);
     return end;
   },
+};
+
+// The compressions whose codecs only Node has, mostly as outside programs.
+
+function needing(program: CodecName, title: string): Pick<Compression, "unopened" | "codec"> {
+  return {
+    unopened: { id: program, title, program },
+    codec: async ({ engine, options }) => engine.codec?.(program, options.signal),
+  };
+}
+
+export const XZ: Compression = {
+  ...needing("xz", "an xz file"),
+  tarKind: "tar.xz",
+  extension: ".xz",
+  isStart: (head) => hasSignature(head, "\xfd7zXZ\0"),
+};
+
+export const ZSTD: Compression = {
+  ...needing("zstd", "a Zstandard file"),
+  tarKind: "tar.zst",
+  extension: ".zst",
+  // pzstd starts with a skippable frame of four bytes.
+  isStart: (head) => u32le(head, 0) === 0xfd2fb528 || (u32le(head, 0) === 0x184d2a50 && u32le(head, 12) === 0xfd2fb528),
+};
+
+const BZIP2_END = { magic: 0x177245385090, magicBits: 48, crcBits: 32, search: 2 ** 20 } as const;
+
+/** A stream ends with a magic number and a checksum, neither of which need start on a byte. */
+async function findBzip2End(packed: Source): Promise<number> {
+  const { magic, magicBits, crcBits, search } = BZIP2_END;
+  const start = Math.max(0, packed.size - search);
+  const tail = await packed.read(start, packed.size - start);
+  const bitAt = (bit: number): number => (u8(tail, bit >> 3) >> (7 - (bit & 7))) & 1;
+  let window = 0;
+  for (let bit = tail.length * 8 - crcBits - 1; bit >= 0; bit--) {
+    window = Math.floor(window / 2) + bitAt(bit) * 2 ** (magicBits - 1);
+    if (window === magic) return start + Math.ceil((bit + magicBits + crcBits) / 8);
+  }
+  return start || packed.size;
+}
+
+export const BZIP2: Compression = {
+  ...needing("bzip2", "a bzip2 file"),
+  tarKind: "tar.bz2",
+  extension: ".bz2",
+  isStart: (head) => hasSignature(head, "BZh") && hasSignature(head, "1AY&SY", 4),
+  findEnd: findBzip2End,
 };
