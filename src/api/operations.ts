@@ -1,6 +1,6 @@
 // The public operations, with their arguments checked. The PURE comments let a bundler leave out the unused ones.
 import { items as itemsOfArchive } from "../archive/item-stream.js";
-import { open as openPortable } from "../archive/open-portable.js";
+import { open as openPortable } from "../archive/open.js";
 import { audit as auditArchive } from "../ops/audit/audit.js";
 import { extract as extractArchive } from "../ops/extract.js";
 import { files as filesOfArchive } from "../ops/files.js";

@@ -1,11 +1,41 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 import type { Context } from "../base/context.js";
 import type { Diagnostic } from "../base/diagnostics.js";
+import { COST, checkLimit } from "../base/limits.js";
 import type { Container, EntryRole, InputKind, Traits } from "../containers/container.js";
 import type { Item, LoadedItem } from "./item.js";
-import { Layer } from "./layers.js";
 import { ItemLoader, type LoadOptions } from "./load-items.js";
 import { type Pairing, pair } from "./pairing.js";
+
+/** Where an archive lies among the inputs inside one another, which share their limits. */
+export class Layer {
+  /** How many inputs it lies inside. */
+  readonly depth: number;
+  /** How many entries there are in each inner input that hard links lead to, by the entry that stores it. */
+  readonly linkedCounts = new Map<number, number>();
+  private readonly tally: { entries: number };
+  /** An operation may open an inner input several times, but its entries count once. */
+  private readonly inner = new Map<string, Layer>();
+
+  constructor(tally: { entries: number }, depth = 0) {
+    this.tally = tally;
+    this.depth = depth;
+  }
+
+  /** The layer of the inner input at `entry` and `path`. */
+  enter(entry: number, path: string, entries: number, context: Context): Layer {
+    const key = `${entry} ${path}`;
+    let layer = this.inner.get(key);
+    if (!layer) {
+      checkLimit(context.limits, "entries", this.tally.entries + entries, path);
+      context.expand(COST.input + entries * COST.entry);
+      this.tally.entries += entries;
+      layer = new Layer(this.tally, this.depth + 1);
+      this.inner.set(key, layer);
+    }
+    return layer;
+  }
+}
 
 /** An opened input: a ZIP, a tar, a folder or a loose file. `open` makes one, and every operation takes one. */
 export class Archive {

@@ -1,17 +1,10 @@
 // The table of conventions. To add one, give it a file in conventions/ and a row here.
 import { tidyPath } from "../base/paths.js";
-import { basilisk } from "./conventions/basilisk.js";
 import type { Claim, Convention, ListFolder } from "./conventions/convention.js";
 import { isDotUnderscore, macos } from "./conventions/macos.js";
-import { maczip } from "./conventions/maczip.js";
-import { msdos } from "./conventions/msdos.js";
-import { netatalk } from "./conventions/netatalk.js";
+import { basilisk, maczip, msdos, netatalk, percent, prodos, rsrc, synology } from "./conventions/older.js";
 import { pcExchange } from "./conventions/pc-exchange.js";
-import { percent } from "./conventions/percent.js";
-import { prodos } from "./conventions/prodos.js";
-import { rsrc } from "./conventions/rsrc.js";
 import { streams } from "./conventions/streams.js";
-import { synology } from "./conventions/synology.js";
 
 export type { Claim } from "./conventions/convention.js";
 export {

@@ -4,6 +4,7 @@ import { UsageError } from "../base/errors.js";
 import { type ByteStream, isStream, receive } from "../base/incoming.js";
 import { checkLimit } from "../base/limits.js";
 import { baseName } from "../base/paths.js";
+import { portableEngine } from "../base/portable-engine.js";
 import { blobSource, bytesSource, type Source } from "../base/source.js";
 import { asBytes, hasMethod, kindOf } from "../base/words.js";
 import type { InputKind } from "../containers/container.js";
@@ -86,4 +87,15 @@ export async function withContext(
 export function defaultName(input: unknown): string {
   const name = (input as Partial<File> | null)?.name;
   return typeof name === "string" ? name : "-";
+}
+
+/**
+ * Opens a ZIP, a tar, a tar.gz or a loose AppleSingle, AppleDouble, MacBinary, BinHex or resource file, known by its
+ * content. A list of files is opened as a folder. Nothing is loaded whole, but a stream is kept in a `Blob`.
+ */
+export function open(
+  input: Input | ByteStream | readonly NamedInput[],
+  options: NamedOpenOptions = {},
+): Promise<Archive> {
+  return withContext(portableEngine, options, (context) => openData(input, options, context));
 }

@@ -1,6 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Lookup } from "../../src/archive/lookup.js";
+import { Lookup } from "../../src/archive/path-index.js";
 
 test("a lookup finds exactly the entries that have a key, in order", () => {
   const key = fc.string({ unit: fc.constantFrom("a", "b", "é"), maxLength: 4 });

@@ -5,7 +5,7 @@ import { folderOf } from "../../base/paths.js";
 import { STORED_AS } from "../../formats/metadata-formats.js";
 import { nameInRecord, parseFinderDat, readFinderRecord } from "../../formats/sidecars/finder-dat.js";
 import { type Convention, type InputView, outsideOf, type Sidecar } from "./convention.js";
-import { withRealForks } from "./raw-forks.js";
+import { withRealForks } from "./older.js";
 
 const FOLDER = /(?:^|\/)resource\.frk$/i;
 const TABLE = /(?:^|\/)finder\.dat$/i;

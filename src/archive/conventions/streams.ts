@@ -8,7 +8,7 @@ import { NO_METADATA, withXattrs } from "../../formats/metadata.js";
 import { STORED_AS } from "../../formats/metadata-formats.js";
 import { attributeEvidence, parseAfpInfo, parseStreamName } from "../../formats/sidecars/ntfs-streams.js";
 import type { Convention, Sidecar } from "./convention.js";
-import { withRealForks } from "./raw-forks.js";
+import { withRealForks } from "./older.js";
 
 const CONTENTS = new Map([
   ["AFP_AfpInfo", "afp-info"],
