@@ -3,7 +3,7 @@
 import { Archive } from "../archive/archive.js";
 import { UsageError } from "../base/errors.js";
 import { hasMethod, kindOf } from "../base/words.js";
-import { callersSink, callersTarget } from "../ops/write/callers-target.js";
+import { callersSink, callersTarget } from "../ops/output/destination.js";
 import { checkOptions, type OptionName, type RowName } from "./options.js";
 
 type Operation = (...args: never[]) => unknown;

@@ -9,7 +9,7 @@ import { list as listArchive } from "../ops/list.js";
 import { merge as mergeArchive } from "../ops/merge.js";
 import { recover as recoverArchive } from "../ops/recover/recover.js";
 import { show as showArchive } from "../ops/show.js";
-import { planStrip as planStripArchive, strip as stripArchive } from "../ops/strip.js";
+import { planStrip as planStripArchive, strip as stripArchive } from "../ops/strip/strip.js";
 import { unzip as unzipArchive } from "../ops/unzip/unzip.js";
 import { opener, planner, reader, writer } from "./checked.js";
 

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import type { StripPlan } from "../ops/rewrite/plan.js";
+import type { StripPlan } from "../ops/strip/plan.js";
 import { exists, statOf, systemPath } from "./disk.js";
 
 /** From the image's top: a blob of a layout, a layer of `docker save`, or one of Podman's or skopeo's. */

@@ -1,6 +1,6 @@
 // What the command needs from this layer, and the library does not offer.
 
-export { emptySummary, nothingRemaining } from "../ops/rewrite/records.js";
+export { emptySummary, nothingRemaining } from "../ops/strip/draft.js";
 export { absolutePath, exists, fileId, linkStatOf, statOf, systemPath } from "./disk.js";
 export { protectCopy } from "./disk-digests.js";
 export { DiskSeals, type SealedFolder, sealedFolderAround, type Touch } from "./disk-seals.js";

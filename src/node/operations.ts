@@ -3,7 +3,7 @@ import { checkArchive, type Listed, opener, writer } from "../api/checked.js";
 import { checkOptions } from "../api/options.js";
 import { UsageError } from "../base/errors.js";
 import { hasMethod, kindOf } from "../base/words.js";
-import { StripPlan } from "../ops/rewrite/plan.js";
+import { StripPlan } from "../ops/strip/plan.js";
 import { writeInPlace as replaceInput } from "./in-place.js";
 import { open as openAnything } from "./open.js";
 import { pack as packArchive } from "./pack.js";

@@ -1,7 +1,7 @@
 // What a file system allows, found by trying: an exFAT stick on Linux ignores case, and a Mac volume need not.
 import { mkdirSync, rmdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import type { NameRules } from "../ops/write/destination.js";
+import type { NameRules } from "../ops/output/destination.js";
 import { exists, linkStatOf, systemPath } from "./disk.js";
 import { discard, temporaryPath } from "./temporary.js";
 

@@ -19,7 +19,7 @@ import { folderOf } from "../base/paths.js";
 import { pause } from "../base/pause.js";
 import { collect } from "../base/source.js";
 import type { Xattr } from "../formats/attributes/xattr.js";
-import type { Destination, Disk, NameRules, OutputFile } from "../ops/write/destination.js";
+import type { Destination, Disk, NameRules, OutputFile } from "../ops/output/destination.js";
 import { writeAll } from "./descriptors.js";
 import { exists, systemPath } from "./disk.js";
 import { checkFreeSpace, SparseFile } from "./free-space.js";

@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { dirname } from "node:path";
 import { IoError } from "../base/errors.js";
 import { runsOf, sparseOf } from "../base/holes.js";
-import type { Destination, Disk } from "../ops/write/destination.js";
+import type { Destination, Disk } from "../ops/output/destination.js";
 import { absolutePath, exists, statOf, systemPath } from "./disk.js";
 import { checkFreeSpace } from "./free-space.js";
 import { writeError, writing } from "./io-errors.js";

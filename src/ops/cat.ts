@@ -14,7 +14,7 @@ import { parseResourceFork } from "../formats/resource-map/resource-fork.js";
 import { WRAPPERS } from "../formats/wrappers/kinds.js";
 import { unpackFork } from "../resources/compression/unpack.js";
 import { guardItem } from "./guard/guard.js";
-import { type ReportOptions, reporterFor } from "./report.js";
+import { type ReportOptions, reporterFor } from "./options.js";
 
 /** With none of these, the data fork. */
 export interface PartChoice {

@@ -1,11 +1,10 @@
 import type { Archive } from "../archive/archive.js";
 import { HOMES, type Home } from "../formats/apple/file-info.js";
 import { NAME_CONVENTIONS, type NameConvention } from "../formats/apple/foreign-names.js";
-import { checkChoice } from "./options.js";
-import type { ReportOptions } from "./report.js";
-import type { Target } from "./write/destination.js";
-import { type WriteSummary, writeItems } from "./write/item-writer.js";
-import { arrangerFor, LAYOUTS, type Layout, styleOf, withoutReservedNames, writeWith } from "./write/layouts.js";
+import { checkChoice, type ReportOptions } from "./options.js";
+import type { Target } from "./output/destination.js";
+import { type WriteSummary, writeItems } from "./output/item-writer.js";
+import { arrangerFor, LAYOUTS, type Layout, styleOf, withoutReservedNames, writeWith } from "./output/layouts.js";
 
 /** For `extract`. */
 export interface ExtractOptions extends ReportOptions {

@@ -11,10 +11,8 @@ import { toHex } from "../base/text.js";
 import { fileCreator, fileType } from "../formats/finder/finder-info.js";
 import { NO_METADATA } from "../formats/metadata.js";
 import type { Resource } from "../formats/resource-map/resource-fork.js";
-import { type DateFields, dateFields } from "./item-dates.js";
-import { resourcesOf } from "./item-facts.js";
-import { checkChoice } from "./options.js";
-import { type ReportOptions, reporterFor, reportItem, reportLookedAt } from "./report.js";
+import { type DateFields, dateFields, resourcesOf } from "./item-facts.js";
+import { checkChoice, type ReportOptions, reporterFor, reportItem, reportLookedAt } from "./options.js";
 
 /** For `list`. */
 export interface ListOptions extends ReportOptions {

@@ -8,13 +8,12 @@ import { fileType } from "../formats/finder/finder-info.js";
 import { findEntry, finderInfoForMac, NO_METADATA } from "../formats/metadata.js";
 import { isEmptyFork } from "../formats/resource-map/resource-fork.js";
 import { WRAPPERS } from "../formats/wrappers/kinds.js";
-import { checkChoice } from "./options.js";
-import type { ReportOptions } from "./report.js";
-import type { Target } from "./write/destination.js";
-import { namedMetadata } from "./write/headers.js";
-import { type WriteSummary, writeItems } from "./write/item-writer.js";
-import { type Arrange, dataOnly, dotUnderscore, writeWith } from "./write/layouts.js";
-import { styleFor } from "./write/name-styles.js";
+import { checkChoice, type ReportOptions } from "./options.js";
+import { namedMetadata } from "./output/build-header.js";
+import type { Target } from "./output/destination.js";
+import { type WriteSummary, writeItems } from "./output/item-writer.js";
+import { type Arrange, dataOnly, dotUnderscore, writeWith } from "./output/layouts.js";
+import { styleFor } from "./output/namer.js";
 
 /** The wrappers that `merge` writes. */
 export const MERGE_FORMATS = ["applesingle", "applesingle-v1", "macbinary", "binhex"] as const;

@@ -10,16 +10,14 @@ import { toHeaderForm } from "../formats/attributes/quarantine.js";
 import { unheldName, unheldParts } from "../formats/capacity.js";
 import { isBlank } from "../formats/metadata.js";
 import { isEmptyFork } from "../formats/resource-map/resource-fork.js";
-import { guardItem, mayNeedMetadata } from "./guard/guard.js";
-import { refusalFor } from "./guard/loss.js";
+import { guardItem, mayNeedMetadata, refusalFor } from "./guard/guard.js";
 import { isJunkItem } from "./junk.js";
-import type { ReportOptions } from "./report.js";
+import type { ReportOptions } from "./options.js";
+import { metadataBeside, strictMacosHeader } from "./output/build-header.js";
+import { type Destination, NAMES_IN_ZIP } from "./output/destination.js";
+import { type Holds, type ItemWriter, type WriteSummary, writeItems } from "./output/item-writer.js";
+import { writePlain, writeWith } from "./output/layouts.js";
 import { brokenSeals } from "./seals/settle.js";
-import type { Holds } from "./write/content-loss.js";
-import { type Destination, NAMES_IN_ZIP } from "./write/destination.js";
-import { metadataBeside, strictMacosHeader } from "./write/headers.js";
-import { type ItemWriter, type WriteSummary, writeItems } from "./write/item-writer.js";
-import { writePlain, writeWith } from "./write/layouts.js";
 
 /** For `pack`. */
 export interface PackOptions extends ReportOptions {

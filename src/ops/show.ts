@@ -14,10 +14,10 @@ import { NO_METADATA } from "../formats/metadata.js";
 import { resourceAttributeNames, resourceCompression } from "../formats/resource-map/resource-fork.js";
 import type { Budget } from "../resources/budget.js";
 import { describeResources } from "../resources/describe.js";
+import { PathFilter } from "./globs.js";
 import { checkAttributeSize, commentOf, convertOptions, newBudget, resourcesOf } from "./item-facts.js";
 import { type ListRecord, listRecord } from "./list.js";
-import { PathFilter } from "./path-filter.js";
-import { type ReportOptions, reporterFor, reportLookedAt } from "./report.js";
+import { type ReportOptions, reporterFor, reportLookedAt } from "./options.js";
 
 /** For `show`. */
 export interface ShowOptions extends ReportOptions {

@@ -1,7 +1,7 @@
 import { plural } from "../base/words.js";
 import { type FixPlan, repairsAfter } from "../ops/fix/fix.js";
 import { KINDS } from "../ops/packages/kinds.js";
-import type { StripPlan } from "../ops/rewrite/plan.js";
+import type { StripPlan } from "../ops/strip/plan.js";
 import { describeOutcome } from "./strip.js";
 
 /** What the input is taken for, what is removed, and how many faults `describeRepairs` has a line for. */

@@ -1,7 +1,7 @@
 import { formatSize, plural } from "../base/words.js";
 import type { Dates } from "../formats/apple/dates.js";
 import type { FinderInfo } from "../formats/finder/finder-info.js";
-import type { DateFields } from "../ops/item-dates.js";
+import type { DateFields } from "../ops/item-facts.js";
 import type { ShowRecord } from "../ops/show.js";
 import { joined, type Part } from "./phrases.js";
 

@@ -1,5 +1,5 @@
+import type { KindName } from "../ops/packages/kind.js";
 import { KINDS } from "../ops/packages/kinds.js";
-import type { KindName } from "../ops/packages/names.js";
 
 /** What a kind of package is called, with and without its article, and who refuses one that is wrong. */
 export function describeKind(name: KindName): { title: string; noun: string; readers: string } {

@@ -2,8 +2,8 @@
 import type { Explained, Remedy } from "../base/errors.js";
 import { LIMIT_KINDS, type Limits } from "../base/limits.js";
 import type { Finding } from "../ops/audit/finding.js";
-import type { UnreadPart } from "../ops/rewrite/records.js";
 import type { ShowRecord } from "../ops/show.js";
+import type { UnreadPart } from "../ops/strip/draft.js";
 
 /** An error, a diagnostic, an unread part or a finding. */
 type Trouble = Explained & { readonly code?: string };

@@ -3,9 +3,8 @@ import { NO_BYTES } from "../base/bytes.js";
 import { fromBase64, toHex } from "../base/text.js";
 import { formatSize, plural } from "../base/words.js";
 import type { Json } from "../formats/attributes/plist.js";
-import { type SourceKind, sourceKind } from "../ops/audit/addresses.js";
-import type { FindingCode } from "../ops/audit/codes.js";
-import type { Finding } from "../ops/audit/finding.js";
+import type { Finding, FindingCode } from "../ops/audit/finding.js";
+import { type SourceKind, sourceKind } from "../ops/audit/part-findings.js";
 import { joined, type Part } from "./phrases.js";
 import { maskPasswords, maskSecrets } from "./reports/mask.js";
 

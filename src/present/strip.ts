@@ -1,6 +1,6 @@
 import { plural } from "../base/words.js";
-import type { StripPlan } from "../ops/rewrite/plan.js";
-import { NEEDS_NESTED, type Remaining, type StripSummary } from "../ops/rewrite/records.js";
+import { NEEDS_NESTED, type Remaining, type StripSummary } from "../ops/strip/draft.js";
+import type { StripPlan } from "../ops/strip/plan.js";
 import { counted, joined, type Part } from "./phrases.js";
 import { withRemedy } from "./remedies.js";
 

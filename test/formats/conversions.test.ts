@@ -3,7 +3,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { NAME_CONVENTIONS } from "../../src/formats/apple/foreign-names.js";
 import { extract, toBytes } from "../../src/node/index.js";
-import { LAYOUTS } from "../../src/ops/write/layouts.js";
+import { LAYOUTS } from "../../src/ops/output/layouts.js";
 import {
   appleFile,
   binHex,

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { pack, parseResourceFork, toBytes, writeResourceFork } from "../../src/node/index.js";
-import { LAYOUTS } from "../../src/ops/write/layouts.js";
+import { LAYOUTS } from "../../src/ops/output/layouts.js";
 import { readApple } from "../support/apple.js";
 import { bytes, resourceFork } from "../support/bytes.js";
 import { asFolder, itemsOf, using, written } from "../support/library.js";

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { FINDING_CODES } from "../../src/ops/audit/codes.js";
+import { FINDING_CODES } from "../../src/ops/audit/finding.js";
 import { findingRow } from "../../src/present/reports/csv.js";
 import { describeFinding } from "../../src/present/sentences.js";
 import {

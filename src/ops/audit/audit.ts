@@ -2,12 +2,20 @@ import type { Archive } from "../../archive/archive.js";
 import { isDotUnderscore } from "../../archive/conventions.js";
 import { type LoadedItem, loadedData } from "../../archive/item.js";
 import type { Pairing } from "../../archive/pairing.js";
-import { innerInputs, innerPath, likelihoodOf, seemsToBeInput } from "../../archive/walk.js";
+import {
+  type InnerFile,
+  innerInputs,
+  innerPath,
+  likelihoodOf,
+  seemsToBeInput,
+  sharedDataOf,
+} from "../../archive/walk.js";
 import type { Context } from "../../base/context.js";
 import { expected } from "../../base/errors.js";
 import { checkLimit, isSpent } from "../../base/limits.js";
 import { ROOT, toNfc } from "../../base/paths.js";
 import { collect } from "../../base/source.js";
+import type { Container } from "../../containers/container.js";
 import { removing } from "../../containers/rewriter.js";
 import { looksLikeAliasRecord } from "../../formats/finder/alias.js";
 import { isBookmark } from "../../formats/finder/bookmark.js";
@@ -18,15 +26,79 @@ import { checkChoice } from "../options.js";
 import { SealedInput } from "../seals/input.js";
 import type { Seal } from "../seals/seal.js";
 import { sealsOf } from "../seals/table.js";
-import { FINDING_CODES, type FindingCode } from "./codes.js";
-import { noteContainer } from "./container-findings.js";
-import { noteDsStore, noteUnknownDsStore } from "./ds-store-findings.js";
-import { type Finding, IN_REACH, makeFinding, type Note, type Reach, withHex } from "./finding.js";
-import { noteLink } from "./fork-findings.js";
+import {
+  FINDING_CODES,
+  type Finding,
+  type FindingCode,
+  IN_REACH,
+  makeFinding,
+  type Note,
+  type Reach,
+  withHex,
+} from "./finding.js";
 import { isRewritable, noteFailure, noteItem } from "./item-findings.js";
-import { LinkedFindings } from "./linked-findings.js";
-import { renewValueAllowance } from "./value-allowance.js";
-import { noteXattr } from "./xattr-findings.js";
+import { noteDsStore, noteLink, noteUnknownDsStore, noteXattr, renewValueAllowance } from "./part-findings.js";
+
+function formatZone(minutes: number): string {
+  const twoDigits = (value: number): string => String(value).padStart(2, "0");
+  return `UTC${minutes < 0 ? "-" : "+"}${twoDigits(Math.floor(Math.abs(minutes) / 60))}:${twoDigits(Math.abs(minutes) % 60)}`;
+}
+
+/** Notes what the archive itself reveals, such as owners and comments. `noteAt` gives the `Note` for an entry. */
+export async function noteContainer(container: Container, note: Note, noteAt: (entry: number) => Note): Promise<void> {
+  for (const cause of container.diagnostics) {
+    const { severity, path, message } = cause;
+    if (severity !== "note")
+      note("unreadable", path === null ? message : `${path}: ${message}`, {
+        isIncomplete: severity === "error",
+        cause,
+      });
+  }
+  const facts = await container.facts();
+  for (const { uid, gid, user, group, entries } of facts.owners)
+    if (uid || gid || (user && user !== "root")) note("owner-id", { uid, gid, user, group, entries });
+  for (const { entry, text } of facts.accessLists)
+    noteAt(entry)("acl", text, { removable: false, action: "strip-owner" });
+  // UTC is what build servers use, and says nothing of where anybody is.
+  for (const minutes of await facts.timeZones()) if (minutes !== 0) note("time-zone", formatZone(minutes));
+  for (const { entry, text } of facts.comments())
+    note("archive-comment", entry === null ? text : { entry: container.name(entry), comment: text });
+  if (facts.strayBytes === 0) return;
+  const [first, second] = facts.unlisted;
+  const message = `Has entries that its directory leaves out and that were not audited: ${first}${second ? " and more" : ""}`;
+  note("stray-bytes", facts.strayBytes, first === undefined ? undefined : { message });
+}
+
+/** What was found in the inner inputs that hard links lead to, so that each is audited only once. */
+export class LinkedFindings {
+  private readonly archive: Archive;
+  private readonly byHolder = new Map<number, { readonly path: string; readonly findings: readonly Finding[] }>();
+
+  constructor(archive: Archive) {
+    this.archive = archive;
+  }
+
+  /** If `file` is a hard link to data that was audited already, returns those findings with `path` as their path. */
+  recall(file: InnerFile, path: string): Finding[] | undefined {
+    const shared = sharedDataOf(file, this.archive);
+    const known = shared && this.byHolder.get(shared.holder);
+    if (!shared || !known) return undefined;
+    checkLimit(this.archive.context.limits, "entries", known.findings.length * shared.names, file.path);
+    return known.findings.map((finding) => ({ ...finding, path: path + finding.path?.slice(known.path.length) }));
+  }
+
+  /** Passes on the findings inside `file`, whose full path is `path`, and keeps them if it has other names. */
+  async *remembering(file: InnerFile, path: string, batches: AsyncIterable<Finding[]>): AsyncGenerator<Finding[]> {
+    const shared = sharedDataOf(file, this.archive);
+    if (!shared) return yield* batches;
+    const seen: Finding[][] = [];
+    for await (const batch of batches) {
+      seen.push(batch);
+      yield batch;
+    }
+    this.byHolder.set(shared.holder, { path, findings: seen.flat() });
+  }
+}
 
 /** For `audit`. */
 export interface AuditOptions {

@@ -3,7 +3,86 @@ import type { ErrorDetails, Remedy } from "../../base/errors.js";
 import { toHex } from "../../base/text.js";
 import type { Json } from "../../formats/attributes/plist.js";
 import { type ActionNeed, adviceFor, type FindingAction, stripOf } from "./advice.js";
-import { FINDING_CODES, type FindingCode, isScrubbed, type Level } from "./codes.js";
+
+/** How much a finding matters, least first. */
+export const LEVELS = ["info", "warning", "high"] as const;
+export type Level = (typeof LEVELS)[number];
+
+interface CodeRow {
+  readonly level: Level;
+  /** What a count of them is called, in the singular and the plural. */
+  readonly noun: readonly [one: string, many: string];
+  readonly message: string;
+  readonly action: FindingAction;
+}
+
+function row(
+  level: Level,
+  one: string,
+  many: string,
+  message: string,
+  action: FindingAction = "strip-private",
+): CodeRow {
+  return { level, noun: [one, many], message, action };
+}
+
+/** Every kind of finding. The codes are stable. */
+// biome-ignore format: a row for each code
+export const FINDING_CODES = {
+  "download-url": row("high", "download address", "download addresses", "Downloaded from this address"),
+  "unreadable": row("high", "unreadable entry", "unreadable entries", "Could not be read, so it was not audited", "get-sound-copy"),
+  "encrypted": row("high", "encrypted entry", "encrypted entries", "Encrypted, so it was not audited", "give-password"),
+  "too-deep": row("high", "archive nested too deep", "archives nested too deep", "Nested too deep, so it was not audited", "raise-depth"),
+  "unsafe-path": row("high", "unsafe path", "unsafe paths", "Leads outside the folder that it is unpacked in", "unpack-confined"),
+  "quarantine": row("warning", "quarantine record", "quarantine records", "Names the application that fetched or made it, and when"),
+  "download-date": row("warning", "download date", "download dates", "Downloaded at this time"),
+  "finder-comment": row("warning", "Finder comment", "Finder comments", "Has this Finder comment"),
+  "finder-tags": row("warning", "tagged item", "tagged items", "Has these Finder tags"),
+  "screenshot": row("warning", "screenshot", "screenshots", "Says that it is a screenshot, and of what part of the screen"),
+  "acl": row("warning", "access list", "access lists", "Its access list names these accounts"),
+  "spotlight": row("warning", "Spotlight attribute", "Spotlight attributes", "Has this Spotlight attribute"),
+  "sync-id": row("warning", "sync id", "sync ids", "Has the id that a sync service gave it"),
+  "private-attribute": row("warning", "private attribute", "private attributes", "Has an attribute that is meant for one machine"),
+  "undecodable-attribute": row("warning", "undecodable attribute", "undecodable attributes", "Has an attribute that could not be decoded", "show-attribute"),
+  "alias-target": row("warning", "alias", "aliases", "Points to this place on somebody's machine", "leave-out"),
+  "source-control": row("warning", "source control record", "source control records", "Its resource fork names a project and who checked the file out"),
+  "link-address": row("warning", "address in a fork", "addresses in forks", "Its resource fork holds this address", "strip-forks"),
+  "thumbnail": row("warning", "thumbnail", "thumbnails", "Its resource fork holds a thumbnail, which may show an earlier version", "strip-forks"),
+  "ds-store-names": row("warning", "list of absent files", "lists of absent files", "Names files that are not in the archive"),
+  "ds-store-comment": row("warning", "comment in a .DS_Store", "comments in .DS_Store files", "Holds this Finder comment"),
+  "ds-store-put-back": row("warning", "put-back path", "put-back paths", "Says where a trashed file came from"),
+  "orphan": row("warning", "name of a file left out", "names of files left out", "Its header is here but the file is not, which gives its name away"),
+  "volume-folder": row("warning", "volume folder", "volume folders", "Belongs to the disk, and may hold deleted files or an index of all of them", "strip-volume"),
+  "content-in-header": row("warning", "file that needs its Mac metadata", "files that need their Mac metadata", "Loses content without its Mac metadata", "recover-or-keep"),
+  "damaged-header": row("warning", "damaged header", "damaged headers", "Its metadata is damaged, so not all of it was audited", "show-header"),
+  "unopened-archive": row("warning", "archive of another kind", "archives of other kinds", "Is an archive that zipfork does not read, so it was not audited", "unpack-elsewhere"),
+  "stray-bytes": row("warning", "stretch of stray bytes", "stretches of stray bytes", "Has bytes that belong to no entry, which may be deleted data", "remake"),
+  "last-used": row("info", "last-used date", "last-used dates", "Last opened at this time"),
+  "ds-store": row("info", ".DS_Store file", ".DS_Store files", "Holds Finder's settings for its folder, and names no file that is absent"),
+  "application-id": row("info", "application id", "application ids", "Has ids of the applications that made or opened it on one machine"),
+  "unknown-attribute": row("info", "unknown attribute", "unknown attributes", "Has an attribute that zipfork does not know", "strip-attribute"),
+  "code-signature": row("info", "code signature", "code signatures", "Its code signature is in its header", "keep-content"),
+  "look-alike": row("info", "look-alike", "look-alikes", "Looks like Mac metadata but is an ordinary file", "leave-in"),
+  "owner-id": row("info", "owner", "owners", "Its entries name this owner", "strip-owner"),
+  "time-zone": row("info", "time zone", "time zones", "Its local and UTC times imply this time zone", "remake-in-utc"),
+  "archive-comment": row("info", "archive comment", "archive comments", "Has this comment", "clear-comment"),
+} as const satisfies Record<string, CodeRow>;
+
+/** The stable name of a kind of finding. */
+export type FindingCode = keyof typeof FINDING_CODES;
+
+/** The findings that say that a part of the input was not audited. */
+export const UNREAD_CODES: readonly FindingCode[] = [
+  "unreadable",
+  "encrypted",
+  "too-deep",
+  "unopened-archive",
+  "damaged-header",
+];
+
+export function isScrubbed(code: FindingCode): boolean {
+  return FINDING_CODES[code].action === "strip-private";
+}
 
 /** One line of `audit --json`. */
 export interface Finding {

@@ -11,13 +11,11 @@ import { xattrTopic } from "../../formats/attributes/topics.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
 import { fileType } from "../../formats/finder/finder-info.js";
 import type { MacMetadata } from "../../formats/metadata.js";
-import { parseFork } from "../guard/fork.js";
-import { isUnknownEntry, lossOf, type Verdict } from "../guard/guard.js";
+import { isOlderSidecar } from "../files.js";
+import { isUnknownEntry, lossOf, parseFork, type Verdict } from "../guard/guard.js";
 import { commentOf } from "../item-facts.js";
-import { isOlderSidecar } from "../real-files.js";
 import type { Note, NoteOptions } from "./finding.js";
-import { notePath, noteResources } from "./fork-findings.js";
-import { noteXattr } from "./xattr-findings.js";
+import { notePath, noteResources, noteXattr } from "./part-findings.js";
 
 export function noteFailure(error: ZipforkError, note: Note): void {
   note(

@@ -1,15 +1,161 @@
 import type { Archive } from "../../archive/archive.js";
+import { inMacosxFolder, macosTarget } from "../../archive/conventions.js";
 import { diagnose } from "../../base/diagnostics.js";
+import { baseName, folderOf, ROOT, tidyPath } from "../../base/paths.js";
+import { pause } from "../../base/pause.js";
 import { checkChoice } from "../options.js";
+import type { Target } from "../output/destination.js";
 import { Contents } from "../packages/contents.js";
-import { KIND_NAMES, type KindName } from "../packages/names.js";
-import type { Draft } from "../rewrite/draft.js";
-import { StripPlan } from "../rewrite/plan.js";
-import type { StripOptions } from "../rewrite/selection.js";
-import { draftPlan } from "../rewrite/steps.js";
-import type { Target } from "../write/destination.js";
-import { REPAIR_CODES, type RepairCode } from "./codes.js";
-import { mend, type RepairOptions, survey } from "./mend.js";
+import { KIND_NAMES, type KindName } from "../packages/kind.js";
+import { KINDS } from "../packages/kinds.js";
+import { type Candidate, candidates, firstConfirmed, packageBesideFiles } from "../packages/recognise.js";
+import type { Draft } from "../strip/draft.js";
+import { StripPlan } from "../strip/plan.js";
+import type { StripOptions } from "../strip/selection.js";
+import { draftPlan } from "../strip/strip.js";
+import {
+  liftWrapper,
+  makeReadable,
+  orderEntries,
+  removeStrayFolders,
+  stateSizes,
+  updateIndexes,
+  widenNumbers,
+} from "./layout-repairs.js";
+import { composeNames, markUtf8, renameForWindows, useSlashes, warnOfWindowsNames } from "./name-repairs.js";
+import { MARK, Mending, REPAIR_CODES, type RepairCode } from "./repair.js";
+
+const parentOf = (path: string): string => folderOf(path).slice(0, -1);
+
+/** The new path of each renamed entry, and of the folders that it lies in. */
+async function newPaths(mending: Mending): Promise<Map<string, string>> {
+  const paths = new Map<string, string>();
+  for (const index of await mending.own((one) => mending.has(one, MARK.name | MARK.lifted))) {
+    let [from, to] = [tidyPath(mending.headers.name(index)), tidyPath(mending.name(index))];
+    for (; from !== "" && !paths.has(from); [from, to] = [parentOf(from), parentOf(to)]) paths.set(from, to);
+  }
+  return paths;
+}
+
+/** A header is tied to its file by name alone, so one that is kept moves with its file. */
+export async function moveKeptHeaders(mending: Mending): Promise<void> {
+  const { contents, headers } = mending;
+  if (contents.metadata.length === 0) return;
+  const paths = await newPaths(mending);
+  const moved = (path: string): string => {
+    const folder = paths.get(parentOf(path));
+    return paths.get(path) ?? (folder === undefined ? path : tidyPath(`./${folder}/${baseName(path)}`));
+  };
+  let taken: Set<string> | undefined;
+  const isTaken = (path: string): boolean => {
+    taken ??= new Set(paths.values());
+    return taken.has(path);
+  };
+  for (const index of contents.metadata) {
+    const stored = headers.name(index);
+    const isFolder = contents.isFolder(index);
+    const from = macosTarget(isFolder ? `${contents.folderName(index)}._` : tidyPath(stored));
+    const to = from === ROOT ? from : moved(from);
+    const top = inMacosxFolder(stored) ? "__MACOSX/" : "";
+    // A wrapper folder has no new path. Its header stays where it was, and its folder in __MACOSX is removed.
+    if (to === "" && isFolder) mending.mark([index], MARK.removed);
+    else if (to === "" && isTaken(from)) {
+      mending.mark([index], MARK.removed);
+      mending.say("warning", "fix.layout", index, `it goes with its folder, since another ${from} takes that place`);
+    } else if (to !== "" && to !== from)
+      mending.rename(index, isFolder ? `${top}${to}/` : `${top}${folderOf(to)}._${baseName(to)}`);
+  }
+}
+
+// Finds out what a ZIP is, and runs the repairs that it needs.
+
+interface Repairer {
+  make(mending: Mending): Promise<void> | void;
+  /** Whether every ZIP gets it. The others are for the kinds that need them. */
+  readonly isAlways?: boolean;
+  /** Runs in place of `make` when the repair was neither asked for nor skipped. */
+  otherwise?(mending: Mending): Promise<void>;
+}
+
+const REPAIRERS: Readonly<Record<RepairCode, Repairer>> = {
+  "stray-folder": { make: removeStrayFolders, isAlways: true },
+  "wrapper-folder": { make: liftWrapper },
+  "package-index": { make: updateIndexes },
+  "entry-order": { make: orderEntries },
+  "name-slashes": { make: useSlashes, isAlways: true },
+  "windows-name": { make: renameForWindows, otherwise: warnOfWindowsNames },
+  "name-form": { make: composeNames, isAlways: true },
+  "name-encoding": { make: markUtf8, isAlways: true },
+  "stored-descriptor": { make: stateSizes, isAlways: true },
+  modes: { make: makeReadable },
+  zip64: { make: widenNumbers, isAlways: true },
+};
+
+/** The options of `fix` that `strip` does not have. */
+export interface RepairOptions {
+  /** What the ZIP is meant for. By default its kind is recognised by its content. */
+  readonly for?: KindName;
+  /** Make these repairs too, where there is something to repair. */
+  readonly repair?: readonly RepairCode[];
+  /** Leave these repairs out. */
+  readonly skip?: readonly RepairCode[];
+}
+
+/** The kind of package that a ZIP was named or recognised as. */
+export interface Survey {
+  readonly contents: Contents;
+  readonly name: KindName | null;
+  /** The package in it. For a destination such as `windows`, it is of another kind than `name`. */
+  readonly held: Candidate | null;
+  /** A possible package inside a wrapper folder, whose kind could not be confirmed. */
+  readonly doubtful: Candidate | null;
+}
+
+export async function survey(contents: Contents, named?: KindName): Promise<Survey> {
+  const isPackage = named !== undefined && KINDS[named].confirm !== undefined;
+  const all = candidates(contents, isPackage ? [named] : undefined);
+  const held = (await firstConfirmed(all)) ?? (isPackage ? (all[0] ?? null) : null);
+  const name = named ?? held?.name ?? null;
+  return { contents, name, held, doubtful: name === null && all[0]?.found.root ? all[0] : null };
+}
+
+async function explainLayout(mending: Mending, { contents, name, held, doubtful }: Survey): Promise<void> {
+  const besideFiles = name === null && !doubtful ? await packageBesideFiles(contents) : null;
+  if (besideFiles) {
+    const { root, kind } = besideFiles.found;
+    const message = `the folder ${root} seems to be ${kind.title}, but stays, since other files lie beside it; zip that folder alone, and try again`;
+    mending.say("note", "fix.unsure", null, message);
+  }
+  if (name !== null && KINDS[name].confirm && !held) {
+    const { markers, title } = KINDS[name];
+    const where = "neither at the top nor in a folder that holds everything";
+    mending.say(
+      "warning",
+      "fix.layout",
+      null,
+      `${title} has ${markers.join(" or ")}, which is ${where}; the layout stays`,
+    );
+  }
+  if (!doubtful || mending.lifted !== "") return;
+  const { root, kind } = doubtful.found;
+  const message = `the folder ${root} stays, though this may be ${kind.title}`;
+  mending.say("note", "fix.unsure", null, message, { remedy: "package-kind", details: { kind: doubtful.name } });
+}
+
+export async function mend(surveyed: Survey, { repair = [], skip = [] }: RepairOptions): Promise<Mending> {
+  const { contents, name, held } = surveyed;
+  const kind = name && KINDS[name];
+  const mending = new Mending(contents, kind, held?.found ?? null);
+  const wanted: readonly RepairCode[] = [...repair, ...(kind?.needs ?? [])];
+  for (const code of REPAIR_CODES.filter((one) => !skip.includes(one))) {
+    const { make, isAlways, otherwise } = REPAIRERS[code];
+    await pause();
+    await (isAlways || wanted.includes(code) ? make : otherwise)?.(mending);
+  }
+  await moveKeptHeaders(mending);
+  if (!skip.includes("wrapper-folder")) await explainLayout(mending, surveyed);
+  return mending;
+}
 
 /** For `fix` and `planFix`. */
 export interface FixOptions extends StripOptions, RepairOptions {}

@@ -1,15 +1,126 @@
 // Decides which Mac metadata a file cannot do without. Anything that is not understood counts as content.
 import type { LoadedItem, Origin } from "../../archive/item.js";
-import { type Loss, PasswordError } from "../../base/errors.js";
-import { formatSize } from "../../base/words.js";
+import { concat, hasSignature, NO_BYTES, u32be } from "../../base/bytes.js";
+import { attempt, ContentLossError, type Loss, PasswordError, settle, ZipforkError } from "../../base/errors.js";
+import { type Chunks, firstBytes } from "../../base/source.js";
+import { formatSize, plural, printable } from "../../base/words.js";
+import type { Objection } from "../../containers/rewriter.js";
 import { entryName } from "../../formats/apple/entries.js";
 import { type AppleEntry, ENTRY } from "../../formats/apple/file.js";
 import { isRoutineHeader } from "../../formats/apple/routine-header.js";
-import { countNonZero, unexplainedBytes, unsoundBytes } from "../../formats/apple/unexplained.js";
+import { countNonZero, gapsBetween, unexplainedBytes, unsoundBytes } from "../../formats/apple/unexplained.js";
 import { isContentXattr, xattrTopic } from "../../formats/attributes/topics.js";
 import { RESOURCE_FORK_XATTR } from "../../formats/metadata.js";
-import { type DataBeside, dataOfItem } from "./data.js";
-import { LEAST_CONTENT, whyForkIsContent } from "./fork.js";
+import { parseResourceFork, type Resource } from "../../formats/resource-map/resource-fork.js";
+import { isMovie, isWholeFormat, WHOLE_FORMAT_HEAD } from "../../formats/whole-formats.js";
+import { MEANINGS, withoutAccessories } from "./resources.js";
+
+// What the guard needs to know of the data fork that some metadata lies beside.
+
+export interface DataBeside {
+  readonly path: string;
+  /** Whether the data fork is empty or missing. A folder is not. */
+  isEmpty(): boolean;
+  /** Read only where the answer depends on it. */
+  chunks(): Chunks;
+}
+
+export function dataOfItem({ path, kind, size, start, data }: LoadedItem): DataBeside {
+  return {
+    path,
+    isEmpty: () => kind !== "directory" && !size,
+    chunks: () => (start instanceof Uint8Array && start.length === size ? [start] : data()),
+  };
+}
+
+const ATOM = { type: 4, wideSize: 8, header: 8, wideHeader: 16 } as const;
+
+/** Whether a movie has a `moov` among its top atoms. It may come last, after all of the frames. */
+async function holdsIndex(chunks: Chunks): Promise<boolean> {
+  let [pending, toSkip] = [NO_BYTES, 0];
+  for await (const chunk of chunks) {
+    pending = pending.length > 0 ? concat([pending, chunk]) : chunk;
+    for (;;) {
+      const skipped = Math.min(toSkip, pending.length);
+      [pending, toSkip] = [pending.subarray(skipped), toSkip - skipped];
+      const isWide = u32be(pending, 0) === 1;
+      if (pending.length < (isWide ? ATOM.wideHeader : ATOM.header)) break;
+      if (hasSignature(pending, "moov", ATOM.type)) return true;
+      toSkip = isWide ? u32be(pending, ATOM.wideSize) * 2 ** 32 + u32be(pending, ATOM.wideSize + 4) : u32be(pending, 0);
+      // A size of zero means that the atom runs to the end of the file.
+      if (toSkip < ATOM.header) return false;
+    }
+  }
+  return false;
+}
+
+async function isWhole(data: DataBeside): Promise<boolean> {
+  const head = await firstBytes(data.chunks(), WHOLE_FORMAT_HEAD);
+  return isWholeFormat(head) || (isMovie(head) && holdsIndex(data.chunks()));
+}
+
+/** Whether the data is, by its own bytes, in a format that needs no fork. Data that cannot be read is not. */
+async function isWholeWithoutFork(data: DataBeside): Promise<boolean> {
+  return (await settle(isWhole(data))) === true;
+}
+
+/** Beside data, fewer bytes than this are taken for damage or scraps, and not for content. */
+export const LEAST_CONTENT = 256;
+
+const FORK_HEADER = { dataAt: 0, mapAt: 4, mapLength: 12 } as const;
+const LENGTH_FIELD = 4;
+const MOST_NAMED_TYPES = 4;
+
+/** Whether the map leaves out a good part of the fork, as it does when its list of types is damaged. */
+function hidesBytes(fork: Uint8Array, resources: readonly Resource[]): boolean {
+  if (fork.length < LEAST_CONTENT) return false;
+  const mapAt = u32be(fork, FORK_HEADER.mapAt);
+  const used = resources.map(({ data }) => ({
+    offset: data.byteOffset - fork.byteOffset - LENGTH_FIELD,
+    length: LENGTH_FIELD + data.length,
+  }));
+  used.push({ offset: mapAt, length: u32be(fork, FORK_HEADER.mapLength) });
+  const gaps = gapsBetween(used, fork.length, Math.min(LEAST_CONTENT, u32be(fork, FORK_HEADER.dataAt)));
+  return gaps.reduce((sum, [start, end]) => sum + countNonZero(fork, start, end), 0) >= LEAST_CONTENT;
+}
+
+export interface ParsedFork {
+  /** Null where the fork is no resource map. */
+  readonly resources: readonly Resource[] | null;
+  /** Whether `resources` is all that the fork holds, so that a new fork can be made of them. */
+  readonly isComplete: boolean;
+}
+
+export function parseFork(fork: Uint8Array): ParsedFork {
+  const resources = attempt(() => parseResourceFork(fork));
+  if (resources instanceof ZipforkError) return { resources: null, isComplete: false };
+  return { resources, isComplete: !hidesBytes(fork, resources) };
+}
+
+function describeUnknown(resources: readonly Resource[], size: number): string {
+  const types = [...new Set(resources.map(({ type }) => printable(type.trim())))];
+  const named = [...types.slice(0, MOST_NAMED_TYPES), ...(types.length > MOST_NAMED_TYPES ? ["…"] : [])];
+  return `${formatSize(size)}${named.length > 0 ? ` (${named.join(", ")})` : ""} that it may need`;
+}
+
+/** Why the file needs its fork, or null where the fork is expendable. */
+async function whyForkIsContent(fork: Uint8Array, data: DataBeside): Promise<string | null> {
+  if (fork.length === 0) return null;
+  const { resources, isComplete } = parseFork(fork);
+  const others = withoutAccessories(resources ?? [], data.path);
+  if (isComplete && others.length === 0) return null;
+  let meaning = MEANINGS.find(({ matches }) => others.some(matches));
+  if (!meaning?.always) {
+    if (data.isEmpty()) return "it is empty without its resource fork";
+    if (!resources && fork.length < LEAST_CONTENT) return null;
+    if (await isWholeWithoutFork(data)) {
+      const filled = others.filter((resource) => resource.data.length > 0);
+      meaning = MEANINGS.find(({ matches, isWork }) => isWork && filled.some(matches));
+      if (!meaning) return null;
+    }
+  }
+  return `its resource fork holds ${meaning?.what ?? describeUnknown(others, fork.length)}`;
+}
 
 /** For each part of some metadata, why the file needs it, or null if it does not. */
 export interface Verdict {
@@ -109,4 +220,18 @@ export async function verdictsOn(item: LoadedItem): Promise<Verdict[]> {
 export async function guardItem(item: LoadedItem): Promise<Loss | null> {
   if (!mayNeedMetadata(item)) return null;
   return (await verdictsOn(item)).map((verdict) => lossOf(verdict, item.path)).find(Boolean) ?? null;
+}
+
+/** `details.losses` names the files. */
+function contentRefusal(losses: readonly Loss[]): ContentLossError {
+  return new ContentLossError("strip.content", `${plural(losses.length, "file")} would lose content`, { losses });
+}
+
+/** The error to refuse with, or null. Objections to rewriting the whole archive come before the losses of its files. */
+export function refusalFor(objections: readonly Objection[], losses: readonly Loss[]): ContentLossError | null {
+  const [first] = objections;
+  if (!first) return losses.length > 0 ? contentRefusal(losses) : null;
+  const message = objections.map(({ reason }) => reason).join("; ");
+  // A remedy is worded after the message, so it is that of the last reason.
+  return new ContentLossError(`strip.${first.kind}`, message, { losses }, objections.at(-1)?.remedy);
 }

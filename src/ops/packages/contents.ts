@@ -4,7 +4,7 @@ import { folderOf, toNfc } from "../../base/paths.js";
 import { tryUtf8 } from "../../base/text.js";
 import type { Container } from "../../containers/container.js";
 import type { EntryHeaders } from "../../containers/rewriter.js";
-import type { Draft } from "../rewrite/draft.js";
+import type { Draft } from "../strip/draft.js";
 
 function keyOf(path: string): string {
   return toNfc(path).toLowerCase();

@@ -1,11 +1,180 @@
-import type { Kind } from "./kind.js";
-import { extension, ipa, minecraft } from "./kinds/apps.js";
-import { lambda, windows } from "./kinds/destinations.js";
-import { epub, odf, ooxml, scorm } from "./kinds/documents.js";
-import { jar } from "./kinds/jar.js";
-import { gtfs, shapefile } from "./kinds/maps.js";
-import { wheel } from "./kinds/wheel.js";
-import type { KindName } from "./names.js";
+import { folderOf, splitExtension } from "../../base/paths.js";
+import type { Contents } from "./contents.js";
+import type { Kind, KindName } from "./kind.js";
+import { aboveImportedPackage, aboveJavaPackage } from "./needed-folders.js";
+
+/** Chrome's and Mozilla's references for manifest.json. A web app's manifest has the same name, but no such version. */
+const extension: Kind = {
+  title: "a browser extension",
+  readers: "browsers and their extension stores",
+  markers: ["manifest.json"],
+  // Browsers allow comments in it, so it need not be JSON.
+  confirm: async (found) => /"manifest_version"\s*:\s*\d/.test(await found.text(found.marker)),
+  needs: ["wrapper-folder"],
+  goesByNames: true,
+};
+
+/** The Minecraft Wiki on pack.mcmeta for the Java edition, and Microsoft's add-on reference for Bedrock. */
+const minecraft: Kind = {
+  title: "a Minecraft pack",
+  readers: "Minecraft and its servers",
+  markers: ["pack.mcmeta", "manifest.json"],
+  async confirm(found) {
+    const text = await found.text(found.marker);
+    const keys = /mcmeta$/i.test(found.marker) ? ["pack"] : ["format_version", "header", "modules"];
+    return keys.every((key) => text.includes(`"${key}"`));
+  },
+  needs: ["wrapper-folder"],
+};
+
+/** What Xcode exports: the app lies in a folder named Payload, at the root. */
+const ipa: Kind = {
+  title: "an iOS app",
+  readers: "App Store Connect and iOS",
+  markers: ["Payload/*.app/Info.plist"],
+  confirm: () => true,
+  needs: ["wrapper-folder"],
+};
+
+// Nothing in an archive proves that it is meant for one of these.
+
+/** The folders in which Lambda looks for a layer's files, and those in which a function's Java classes start. */
+const LAMBDA_FOLDER =
+  /(?<=^|\/)(?:python|nodejs|node_modules|ruby|java|bin|lib|lib64|vendor|dotnetcore|extensions|com|org)\//;
+
+/** Lambda looks for these only at the top, so a folder that holds one is a wrapper whatever its name. */
+const HANDLERS = ["bootstrap", "lambda_function.py", "lambda_function.rb"];
+
+/** The part of the folders that hold everything which is no part of a layer, or of a Python or Java package. */
+async function lambdaWrapper(folders: string, contents: Contents): Promise<string> {
+  const holds = (name: string): boolean => contents.find(folders + name) !== undefined;
+  const parent = folderOf(folders.slice(0, -1));
+  const isFunction = HANDLERS.some(holds);
+  const ownFolder = LAMBDA_FOLDER.exec(
+    isFunction && !/(?:^|\/)(?:node_modules|site-packages)\//.test(folders) ? "" : folders,
+  );
+  const aboveClasses = await aboveJavaPackage(contents, folders);
+  const limits = [
+    folders.slice(0, ownFolder?.index),
+    aboveClasses === null && !ownFolder ? "" : aboveClasses,
+    holds("__init__.py") && !isFunction ? parent : null,
+    await aboveImportedPackage(contents, folders),
+  ];
+  return folders.slice(0, Math.min(...limits.map((limit) => (limit ?? folders).length)));
+}
+
+/** The AWS Lambda Developer Guide, on .zip deployment packages and on packaging layers. */
+const lambda: Kind = {
+  title: "an AWS Lambda function",
+  readers: "Lambda's runtimes",
+  markers: [...HANDLERS, "index.js", "index.mjs"],
+  needs: ["wrapper-folder", "modes"],
+  wrapperIn: lambdaWrapper,
+  programs: ["bootstrap"],
+  isLinuxOnly: true,
+};
+
+/** Microsoft's "Naming Files, Paths, and Namespaces". */
+export const windows: Kind = {
+  title: "a ZIP for Windows",
+  readers: "Windows and its File Explorer",
+  markers: [],
+  needs: ["windows-name"],
+};
+
+const EPUB_TYPE = "application/epub+zip";
+
+/** EPUB 3.3, section 4: the Open Container Format. */
+const epub: Kind = {
+  title: "an EPUB book",
+  readers: "epubcheck and book stores",
+  markers: ["META-INF/container.xml"],
+  confirm: async (found) =>
+    (found.isNamed(/\.epub$/i) && found.has("mimetype")) ||
+    (await found.text("mimetype")).trim() === EPUB_TYPE ||
+    (await found.text(found.marker)).includes("application/oebps-package+xml"),
+  needs: ["wrapper-folder", "entry-order", "package-index"],
+  mimetype: () => EPUB_TYPE,
+  goesByNames: true,
+};
+
+/** OpenDocument 1.3, part 2, sections 3.2 and 3.3. */
+const odf: Kind = {
+  title: "an OpenDocument file",
+  readers: "LibreOffice and ODF validators",
+  markers: ["META-INF/manifest.xml"],
+  confirm: async (found) => (await found.text("mimetype")).trim().startsWith("application/vnd.oasis.opendocument."),
+  needs: ["wrapper-folder", "entry-order", "package-index"],
+  mimetype: (stated) => stated.trim(),
+  goesByNames: true,
+};
+
+/** ECMA-376, part 2: the Open Packaging Conventions. */
+const ooxml: Kind = {
+  title: "an Office Open XML file",
+  readers: "Word, Excel and PowerPoint",
+  markers: ["[Content_Types].xml"],
+  confirm: (found) => found.has("_rels/.rels"),
+  needs: ["wrapper-folder", "package-index"],
+  goesByNames: true,
+};
+
+/** IMS Content Packaging 1.1.4, which SCORM 1.2 and 2004 use: the manifest lies at the root of the package. */
+const scorm: Kind = {
+  title: "a SCORM course",
+  readers: "learning platforms",
+  markers: ["imsmanifest.xml"],
+  confirm: async (found) => /<(?:[\w.-]+:)?manifest[\s>/]/.test(await found.text(found.marker)),
+  needs: ["wrapper-folder", "package-index"],
+  goesByNames: true,
+};
+
+/** These lie beside a manifest in an Android app, whose order must stay, and in the sources of a Java project. */
+const NOT_IN_A_JAR = ["AndroidManifest.xml", ".project", "pom.xml", "build.gradle", "build.gradle.kts"];
+
+/** The JAR File Specification, and the documentation of `JarInputStream` for the order. */
+const jar: Kind = {
+  title: "a Java archive",
+  readers: "java -jar and Java's JarInputStream",
+  markers: ["META-INF/MANIFEST.MF"],
+  confirm: async (found) =>
+    found.isNamed(/\.[jwe]ar$/i) ||
+    (/^Manifest-Version: /im.test(await found.text(found.marker)) && !NOT_IN_A_JAR.some((path) => found.has(path))),
+  needs: ["wrapper-folder", "entry-order"],
+  leading: [/^META-INF\/MANIFEST\.MF$/i, /^META-INF\/[^/]+\.(?:SF|RSA|DSA|EC)$/i],
+  goesByNames: true,
+};
+
+/** The GTFS Schedule Reference, "File Requirements": the files lie at the root, and not in a folder. */
+const gtfs: Kind = {
+  title: "a GTFS feed",
+  readers: "GTFS validators and trip planners",
+  markers: ["stop_times.txt"],
+  confirm: (found) => found.has("routes.txt") && found.has("trips.txt"),
+  needs: ["wrapper-folder"],
+};
+
+/** ESRI's Shapefile Technical Description for the three files, and GDAL's driver for their place in a ZIP. */
+const shapefile: Kind = {
+  title: "a shapefile",
+  readers: "GDAL and GIS importers",
+  markers: ["*.shp"],
+  confirm: (found) => [".shx", ".dbf"].every((extension) => found.has(splitExtension(found.marker)[0] + extension)),
+  needs: ["wrapper-folder"],
+};
+
+/** The Python Packaging Authority's "Binary distribution format". */
+export const wheel: Kind = {
+  title: "a Python wheel",
+  readers: "wheel, pip and PyPI",
+  markers: ["*.dist-info/WHEEL"],
+  // An installer adds INSTALLER, so a folder that has one is an installed copy, as in a function with its libraries.
+  confirm: (found) =>
+    found.has(`${folderOf(found.marker)}RECORD`) &&
+    (found.isNamed(/\.whl$/i) || !found.has(`${folderOf(found.marker)}INSTALLER`)),
+  needs: ["wrapper-folder", "package-index"],
+  goesByNames: true,
+};
 
 export const KINDS: Readonly<Record<KindName, Kind>> = {
   epub,

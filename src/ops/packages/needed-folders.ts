@@ -2,8 +2,7 @@
 import { folderOf } from "../../base/paths.js";
 import { decodeBinary, encodeUtf8 } from "../../base/text.js";
 import type { Contents } from "./contents.js";
-import type { Package } from "./kind.js";
-import type { KindName } from "./names.js";
+import type { KindName, Package } from "./kind.js";
 
 /** The folders in which other programs look for an unpacked package. One that lies there was put there on purpose. */
 const HOMES: Partial<Record<KindName, RegExp>> = {

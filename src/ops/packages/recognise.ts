@@ -1,8 +1,7 @@
 import type { EntryHeaders } from "../../containers/rewriter.js";
 import { type Contents, isWithin } from "./contents.js";
-import { Package } from "./kind.js";
+import { KIND_NAMES, type KindName, Package } from "./kind.js";
 import { KINDS } from "./kinds.js";
-import { KIND_NAMES, type KindName } from "./names.js";
 import { mayNeedItsFolders } from "./needed-folders.js";
 
 /** A package that may be of the kind `name`. */

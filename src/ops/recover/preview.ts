@@ -10,8 +10,8 @@ import { bdfSpecimen } from "../../resources/fonts/specimen.js";
 import { ForkIndex } from "../../resources/fork-index.js";
 import type { ConvertedFile } from "../../resources/types.js";
 import { convertOptions, resourcesOf } from "../item-facts.js";
-import { heldIfSmall } from "../recovery/streamed.js";
 import { type ShowRecord, showRecord } from "../show.js";
+import { heldIfSmall } from "./item.js";
 
 /** What `show` says of one item from `archive.items()`, without reading the archive again. */
 export function describeItem(archive: Archive, item: Item): ShowRecord {

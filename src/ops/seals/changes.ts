@@ -5,8 +5,7 @@ import type { DigestName } from "../../base/engine.js";
 import { folderOf, tidyPath, toNfc } from "../../base/paths.js";
 import { readRange, type Source } from "../../base/source.js";
 import type { Edits, NewData } from "../../containers/rewriter.js";
-import type { Draft } from "../rewrite/draft.js";
-import type { RenewedSeal } from "../rewrite/records.js";
+import type { Draft, RenewedSeal } from "../strip/draft.js";
 import { digestsOf, type Marker, type SealedInput } from "./input.js";
 
 export interface Change {

@@ -9,7 +9,7 @@ import { bytesSource, type Chunks, readRange, type Source } from "../../base/sou
 import { decoderFor, markedUtf16, toHex } from "../../base/text.js";
 import type { NewData } from "../../containers/rewriter.js";
 import { hasMacName } from "../junk.js";
-import type { RenewedSeal } from "../rewrite/records.js";
+import type { RenewedSeal } from "../strip/draft.js";
 import type { Changes, Renewal } from "./changes.js";
 import type { SealedInput } from "./input.js";
 import type { Marker, Seal } from "./seal.js";

@@ -3,7 +3,7 @@ import type { Archive } from "../../archive/archive.js";
 import type { PathIndex } from "../../archive/path-index.js";
 import { pause } from "../../base/pause.js";
 import type { Edits, Objection } from "../../containers/rewriter.js";
-import type { Draft } from "../rewrite/draft.js";
+import type { Draft } from "../strip/draft.js";
 import { Changes, Renewal } from "./changes.js";
 import { SealedInput } from "./input.js";
 import { ListSeal } from "./list.js";

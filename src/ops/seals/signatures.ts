@@ -9,8 +9,7 @@ import { firstBytes } from "../../base/source.js";
 import type { Change, Changes } from "./changes.js";
 import type { SealedInput } from "./input.js";
 import type { Marker, Seal, SealRow } from "./seal.js";
-import { DETACHED_ENDINGS, detachedSignaturesOf, SIGNED_KINDS, type SignedKind } from "./signed-kinds.js";
-import { decodeList } from "./signed-lists.js";
+import { DETACHED_ENDINGS, decodeList, detachedSignaturesOf, SIGNED_KINDS, type SignedKind } from "./signed-kinds.js";
 import { pathInUrl } from "./xml-listings.js";
 
 const APK_MAGIC = "APK Sig Block 42";

@@ -4,29 +4,71 @@ import { type LoadedItem, sharedKeyOf } from "../../archive/item.js";
 import { itemBatches } from "../../archive/item-stream.js";
 import { HEADER_UNREADABLE } from "../../archive/origins.js";
 import type { PathIndex } from "../../archive/path-index.js";
+import { eachInSteps } from "../../base/context.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import type { Loss } from "../../base/errors.js";
 import { baseName, folderOf, ROOT } from "../../base/paths.js";
-import { guardItem, mayNeedMetadata } from "../guard/guard.js";
-import { volumeFolderOf } from "../junk.js";
-import { checkChoice } from "../options.js";
-import {
-  type ItemLocation,
-  isOlderSidecar,
-  isReal,
-  locatorFor,
-  mayBeNoHeader,
-  type SidecarFile,
-} from "../real-files.js";
-import type { FinishedFile } from "../recovery/records.js";
-import { Recovery } from "../recovery/recovery.js";
-import type { ReportOptions } from "../report.js";
-import { type Target, withDestination } from "../write/destination.js";
-import { ItemWriter, type WriteSummary } from "../write/item-writer.js";
-import { UNZIP_EXTRAS } from "./extras.js";
-import { writeWithHeader } from "./kept.js";
-import { type ListedJunk, listedJunkIn } from "./listed-junk.js";
-import { isLoneTopFolder, Spelling } from "./names.js";
+import { type ItemLocation, isOlderSidecar, isReal, locatorFor, mayBeNoHeader, type SidecarFile } from "../files.js";
+import { guardItem, isUnknownEntry, mayNeedMetadata } from "../guard/guard.js";
+import { hasMacName, volumeFolderOf } from "../junk.js";
+import { checkChoice, type ReportOptions } from "../options.js";
+import { dotUnderscoreHeader, metadataBeside, storedHeader, strictMacosHeader } from "../output/build-header.js";
+import { type Target, withDestination } from "../output/destination.js";
+import { hasReadableMetadata, ItemWriter, type WriteSummary } from "../output/item-writer.js";
+import { type FinishedFile, Recovery } from "../recover/item.js";
+import { SealedInput } from "../seals/input.js";
+import { ListSeal } from "../seals/list.js";
+import { sealsOf } from "../seals/table.js";
+import { isLoneTopFolder, Spelling } from "./paths.js";
+
+/** What `also` can tell `unzip` to leave out. By default it writes these, as `strip` keeps them. */
+export const UNZIP_EXTRAS = ["volume", "sidecars"] as const;
+
+// Writes a file that is not whole without its Mac metadata.
+
+/** The bytes of the item's one `._` header, where they can go out as they came or nothing else can be made of them. */
+function headerAsItCame(item: LoadedItem): Uint8Array | undefined {
+  const [origin, another] = item.origins;
+  const isUndecodable = origin?.strippable && !another && !hasReadableMetadata(item);
+  return isUndecodable ? origin.bytes : storedHeader(item);
+}
+
+async function addRebuiltHeader(item: LoadedItem, writer: ItemWriter, dataPath: string, path: string): Promise<void> {
+  const metadata = metadataBeside(item, baseName(dataPath));
+  // A Mac joins only a header with its own two entries, so others are written only where they may be content.
+  const build = metadata.otherEntries.some(isUnknownEntry) ? dotUnderscoreHeader : strictMacosHeader;
+  if (hasReadableMetadata(item)) await writer.addHeader(item, path, { ...build(metadata), dropped: [] });
+  await writer.keepDamagedHeaders(item);
+  await writer.droppedContent(item, "everything", "the output does not hold that");
+}
+
+/** Writes the data with `._NAME` beside it, and returns the data's path. An orphan gets an empty file for a Mac to join. */
+export async function writeWithHeader(item: LoadedItem, writer: ItemWriter): Promise<string> {
+  const [dataPath = "", headerPath = ""] = writer.place(item, (name) => [`._${name}`]).paths;
+  await writer.addData(item, dataPath, true);
+  const stored = headerAsItCame(item);
+  await (stored ? writer.addBytes(item, headerPath, stored) : addRebuiltHeader(item, writer, dataPath, headerPath));
+  return dataPath;
+}
+
+// Unpacking renews nothing, so a bag or a list of checksums stays true only if the junk that it names comes out too.
+
+/** By its path as stored, each entry with a name like junk's that such a list names, and the list. */
+export type ListedJunk = ReadonlyMap<string, { readonly entry: number; readonly list: string }>;
+
+export async function listedJunkIn(paths: PathIndex): Promise<ListedJunk> {
+  const { container, context } = paths;
+  const input = new SealedInput({ name: "", container, context }, paths);
+  const junk = new Map<string, { entry: number; list: string }>();
+  for (const seal of await sealsOf(input)) {
+    if (!(seal instanceof ListSeal) || seal.file.kind === "package-index") continue;
+    await eachInSteps(context, seal.file.listings, ({ path }) => {
+      const entry = hasMacName(path) ? input.find(path) : undefined;
+      if (entry !== undefined) junk.set(paths.at(entry), { entry, list: seal.file.marker.path });
+    });
+  }
+  return junk;
+}
 
 /** For `unzip`. */
 export interface UnzipOptions extends ReportOptions {

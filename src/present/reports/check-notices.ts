@@ -2,7 +2,7 @@
 import type { Loss } from "../../base/errors.js";
 import { plural } from "../../base/words.js";
 import type { Repair } from "../../ops/fix/fix.js";
-import type { StripSummary, UnreadPart } from "../../ops/rewrite/records.js";
+import type { StripSummary, UnreadPart } from "../../ops/strip/draft.js";
 import { describeStrip } from "../strip.js";
 import type { Notice, Rule } from "./sarif.js";
 

@@ -1,7 +1,6 @@
 import { escapeMarkup, plural, printable } from "../../base/words.js";
 import { adviceFor } from "../../ops/audit/advice.js";
-import { FINDING_CODES, LEVELS } from "../../ops/audit/codes.js";
-import type { Finding } from "../../ops/audit/finding.js";
+import { FINDING_CODES, type Finding, LEVELS } from "../../ops/audit/finding.js";
 import { compareFindings, countFindings } from "../findings.js";
 import { describeFinding, mergeFindings } from "../sentences.js";
 import { type DownloadEvent, downloadsIn, type FileNaming } from "./downloads.js";

@@ -1,6 +1,6 @@
 // Hides the tokens and passwords in addresses, for a report that may be public. A token can have any name and be
 // anywhere, so whatever does not look like an ordinary word or number is hidden.
-import { isSecretName } from "../../ops/audit/addresses.js";
+import { isSecretName } from "../../ops/audit/part-findings.js";
 
 const MASK = "***";
 const ADDRESS = /:\/\/\S*/g;

@@ -4,8 +4,7 @@ import { encodePath } from "../../base/paths.js";
 import { decodeBinary } from "../../base/text.js";
 import { printable } from "../../base/words.js";
 import { adviceFor } from "../../ops/audit/advice.js";
-import { FINDING_CODES, type Level } from "../../ops/audit/codes.js";
-import type { Finding } from "../../ops/audit/finding.js";
+import { FINDING_CODES, type Finding, type Level } from "../../ops/audit/finding.js";
 import { describeFinding } from "../sentences.js";
 import { maskSecrets } from "./mask.js";
 

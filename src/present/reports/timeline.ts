@@ -1,8 +1,7 @@
 // The events that findings give a time for.
 import type { Json } from "../../formats/attributes/plist.js";
-import { sourceKind } from "../../ops/audit/addresses.js";
-import type { FindingCode } from "../../ops/audit/codes.js";
-import type { Finding } from "../../ops/audit/finding.js";
+import type { Finding, FindingCode } from "../../ops/audit/finding.js";
+import { sourceKind } from "../../ops/audit/part-findings.js";
 import { csvRow } from "./csv.js";
 
 export const TIMELINE_COLUMNS = ["time", "event", "input", "path", "agent", "url", "referrer"] as const;

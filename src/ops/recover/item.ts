@@ -1,0 +1,339 @@
+import type { LoadedItem } from "../../archive/item.js";
+import { diagnose, type Problem, restate, warning } from "../../base/diagnostics.js";
+import { attempt, UsageError, ZipforkError } from "../../base/errors.js";
+import { checkLimit } from "../../base/limits.js";
+import { pause } from "../../base/pause.js";
+import { collect } from "../../base/source.js";
+import { encodeUtf8 } from "../../base/text.js";
+import { ENTRY } from "../../formats/apple/file.js";
+import { isBookmark, parseBookmark } from "../../formats/finder/bookmark.js";
+import { findEntry, NO_METADATA } from "../../formats/metadata.js";
+import {
+  looksLikeResourceFork,
+  parseResourceFork,
+  type Resource,
+  resourceCompression,
+} from "../../formats/resource-map/resource-fork.js";
+import { type Budget, COST_IN_PIXELS } from "../../resources/budget.js";
+import { convertDocument } from "../../resources/documents/convert.js";
+import type { StreamedFile } from "../../resources/documents/document.js";
+import { documentTypeOf } from "../../resources/documents/document-types.js";
+import { ForkIndex } from "../../resources/fork-index.js";
+import { InputIndex } from "../../resources/input-index.js";
+import { shareResources } from "../../resources/share.js";
+import type { Conversion, ConvertedFile, ConverterOutput, RecoveredKind } from "../../resources/types.js";
+import { convertOptions, newBudget, resourcesOf } from "../item-facts.js";
+import type { ItemWriter } from "../output/item-writer.js";
+
+/** A file that opens today, which has been written. */
+export interface FinishedFile {
+  /** The item that it came from. */
+  readonly source: string;
+  /** Where it is in the output. */
+  readonly path: string;
+  readonly kind: RecoveredKind;
+  readonly mediaType: string;
+  /** True for a second form of the same thing, such as the `.pict` beside its PNG. */
+  readonly companion: boolean;
+  /** True for the item itself in a form that opens today, as opposed to one of its resources. */
+  readonly whole: boolean;
+}
+
+/** A finished file that `recover` has written, with its content. */
+export interface RecoveredFile extends FinishedFile {
+  readonly bytes: Uint8Array;
+}
+
+/** What has been recovered so far. */
+interface RecoveryCounts {
+  /** How many things of each kind came out as files that open today. */
+  recovered: Partial<Record<RecoveredKind, number>>;
+  /** Those files, in the order in which they were written. */
+  finished: FinishedFile[];
+  /** Resources written as raw bytes, by type. */
+  raw: Map<string, number>;
+  /** Resources of a known type that could not be converted, or not fully. Each was reported. */
+  unconverted: number;
+}
+
+/** What became of the resources of a fork that were asked for. */
+interface ForkOutcome {
+  readonly converted: Resource[];
+  /** Those that had a problem. */
+  readonly failed: Resource[];
+  /** Those that had no problem, but gave no file. */
+  readonly unknown: Resource[];
+}
+
+/** What became of one item. */
+export interface ItemOutcome extends ForkOutcome {
+  readonly fork: ForkIndex;
+  /** Whether it was converted as a document, with no problem. */
+  readonly document: boolean;
+}
+
+export interface RecoverySettings {
+  /** Write every resource as its raw bytes, and convert none. */
+  readonly raw?: boolean;
+  /** Only resources of these types, such as `sfnt`. A short one is padded with spaces. */
+  readonly types?: readonly string[];
+  /** Hears of each finished file as it is written, except a movie or sound over 16 MiB, which is never in memory. */
+  readonly onRecovered?: (file: RecoveredFile) => void;
+}
+
+const MOST_HELD = 16 * 2 ** 20;
+
+/** The file with its bytes in memory, unless it is over 16 MiB and can be streamed. */
+export async function heldIfSmall(file: ConvertedFile | StreamedFile): Promise<ConvertedFile | StreamedFile> {
+  if (!("chunks" in file) || file.size > MOST_HELD) return file;
+  const { chunks, size: _, ...rest } = file;
+  return { ...rest, bytes: await collect(chunks) };
+}
+
+const RAW_FOLDER = "raw/";
+
+/** The folder that receives what is recovered from one item. It is made when the first file is written. */
+class ItemFolder {
+  readonly item: LoadedItem;
+  readonly writer: ItemWriter;
+  private readonly path: string;
+  private readonly counts: RecoveryCounts;
+  private readonly settings: RecoverySettings;
+
+  constructor(item: LoadedItem, writer: ItemWriter, path: string, counts: RecoveryCounts, settings: RecoverySettings) {
+    this.item = item;
+    this.writer = writer;
+    this.path = path;
+    this.counts = counts;
+    this.settings = settings;
+  }
+
+  async addFinished(converted: ConvertedFile | StreamedFile, whole = false): Promise<void> {
+    const { item, writer, counts } = this;
+    const file = await heldIfSmall(converted);
+    const { kind, mediaType, companion } = file;
+    const path = this.place("", file.name);
+    if ("bytes" in file) await writer.addBytes(item, path, file.bytes);
+    else await writer.addWrapper({ ...item, mode: null }, path, { size: file.size, chunks: file.chunks, dropped: [] });
+    const finished = { source: item.path, path, kind, mediaType, companion, whole };
+    if (!companion) this.count(kind);
+    counts.finished.push(finished);
+    if ("bytes" in file) this.settings.onRecovered?.({ ...finished, bytes: file.bytes });
+  }
+
+  count(kind: RecoveredKind): void {
+    this.counts.recovered[kind] = (this.counts.recovered[kind] ?? 0) + 1;
+  }
+
+  /** Writes a file that has been counted in another folder already. */
+  addCopy({ name, bytes }: ConvertedFile): Promise<void> {
+    return this.writer.addBytes(this.item, this.place("", name), bytes);
+  }
+
+  /** Writes one resource into `raw/`, in one form or more: as it is stored, and unpacked. */
+  async addRaw(type: string, ...forms: readonly (readonly [name: string, bytes: Uint8Array])[]): Promise<void> {
+    for (const [name, bytes] of forms) await this.writer.addBytes(this.item, this.place(RAW_FOLDER, name), bytes);
+    if (forms.length > 0) this.counts.raw.set(type, (this.counts.raw.get(type) ?? 0) + 1);
+  }
+
+  /** What zipfork cannot do is a note. Damage and limits are warnings. */
+  report(problem: Problem): void {
+    const severity = problem.code === "resource.unsupported" ? "note" : "warning";
+    this.writer.report(diagnose(severity, this.item.path, problem));
+  }
+
+  private place(subfolder: string, name: string): string {
+    // The name comes from the input, and must be neither a path nor hidden.
+    const safeName = name.replace(/[/\\]/g, "_").replace(/^\.+/, "_");
+    const { paths, problem } = this.writer.namer.placeFile(`${this.path}/${subfolder}${safeName}`, (own) => [own]);
+    if (problem?.code === "path.unsafe") this.report(problem);
+    return paths[0] ?? "";
+  }
+}
+
+/** A Type 1 font's `.pfb` and `.afm` come from two files, in either order. Programs look for them side by side. */
+class MetricsPairs {
+  private readonly outlines = new Map<string, ItemFolder>();
+  private readonly metrics = new Map<string, { folder: ItemFolder; file: ConvertedFile }>();
+
+  /** Takes note of a file that has been written, and copies the `.afm` beside the `.pfb` once it knows both. */
+  async add(folder: ItemFolder, file: ConvertedFile): Promise<void> {
+    const [, fontName = "", extension] = /^(.*)\.(afm|pfb)$/s.exec(file.name) ?? [];
+    if (extension === "pfb") this.outlines.set(fontName, folder);
+    else if (extension === "afm") this.metrics.set(fontName, { folder, file });
+    else return;
+    const [outlines, metrics] = [this.outlines.get(fontName), this.metrics.get(fontName)];
+    if (outlines && metrics && outlines !== metrics.folder) await outlines.addCopy(metrics.file);
+  }
+}
+
+const WHOLE_FORK = "resource fork.bin";
+
+const loadConverters = (): Promise<typeof import("../../resources/convert.js")> => import("../../resources/convert.js");
+
+/** Recovers the items of one input, for `recover` and `unzip`. Call `finish` after the last item. */
+export class Recovery {
+  readonly counts: RecoveryCounts = { recovered: {}, finished: [], raw: new Map(), unconverted: 0 };
+  private readonly settings: RecoverySettings;
+  private readonly types: readonly string[] | undefined;
+  private readonly input = new InputIndex();
+  private readonly metricsPairs = new MetricsPairs();
+  private readonly postponed: (() => Promise<void>)[] = [];
+  private budget: Budget | undefined;
+  private readonly wants = (type: string): boolean => this.types?.includes(type) ?? true;
+
+  constructor(settings: RecoverySettings = {}) {
+    this.settings = settings;
+    this.types = settings.types?.length ? settings.types.map((type) => type.padEnd(4)) : undefined;
+    const wrong = this.types?.find((type) => [...type].length > 4);
+    if (wrong)
+      throw new UsageError("usage.type", `"${wrong}" is not a resource type: those have four characters, such as sfnt`);
+  }
+
+  /** Writes what can be made of the item into the folder at `path`, which the writer's namer makes safe. */
+  async recoverItem(item: LoadedItem, writer: ItemWriter, path: string): Promise<ItemOutcome> {
+    const folder = new ItemFolder(item, writer, path, this.counts, this.settings);
+    const { resourceFork } = item.metadata ?? NO_METADATA;
+    const resources = resourcesOf(item, writer.report);
+    const fork = this.indexOf(item, writer, resources ?? []);
+    const outcome = await this.addResources(folder, fork, resourceFork);
+    if (!resources && !this.types) await folder.addRaw("fork", [WHOLE_FORK, resourceFork]);
+    await this.addFromData(folder);
+    await this.addIconEntry(folder);
+    return { ...outcome, fork, document: await this.addDocument(folder, fork) };
+  }
+
+  /** For an item that was not asked for. Its fork may still hold the family of a font that was. */
+  passOver(item: LoadedItem, writer: ItemWriter): void {
+    const resources = resourcesOf(item, () => {});
+    if (resources?.length) shareResources(this.indexOf(item, writer, resources));
+  }
+
+  /** Writes the files that had to wait until every fork had been seen. */
+  async finish(): Promise<void> {
+    for (const write of this.postponed.splice(0)) await write();
+  }
+
+  private indexOf(item: LoadedItem, writer: ItemWriter, resources: readonly Resource[]): ForkIndex {
+    this.budget ??= newBudget(writer.context);
+    const options = convertOptions(item, writer.context, this.budget);
+    return new ForkIndex(resources, { ...options, path: item.path, input: this.input });
+  }
+
+  /** A `.dfont` keeps its resources in its data fork, and a modern alias its target. */
+  private async addFromData(folder: ItemFolder): Promise<void> {
+    const { item, writer } = folder;
+    const { start, size, path } = item;
+    if (!(start instanceof Uint8Array) || !size || item.kind !== "file") return;
+    const isAlias = isBookmark(start) && !this.settings.raw && !this.types;
+    if (!isAlias && !looksLikeResourceFork(start, size)) return;
+    const { limits } = writer.context;
+    checkLimit(limits, "headerSize", size, path);
+    const data = await collect(item.data());
+    const found = attempt(() => (isAlias ? parseBookmark(data, limits).path : parseResourceFork(data)));
+    if (found instanceof ZipforkError)
+      writer.report(warning("fork.unreadable", path, `its data cannot be converted: ${found.message}`, found));
+    else if (Array.isArray(found)) await this.addResources(folder, this.indexOf(item, writer, found), data);
+    else if (found !== null) {
+      const text = { kind: "link", name: "target.txt", mediaType: "text/plain", companion: false } as const;
+      await folder.addFinished({ ...text, bytes: encodeUtf8(`${found}\n`) });
+    }
+  }
+
+  private async addIconEntry(folder: ItemFolder): Promise<void> {
+    const icon = !this.types && findEntry(folder.item.metadata ?? NO_METADATA, ENTRY.icon);
+    if (!icon) return;
+    const { convertIconEntry } = await loadConverters();
+    const converted = !this.settings.raw && attempt(() => convertIconEntry(icon));
+    if (converted && !(converted instanceof ZipforkError)) await folder.addFinished(converted);
+    else await folder.addRaw("icon", ["icon entry.bin", icon]);
+  }
+
+  /** Writes the item as one file that opens today. Returns false if it is no known document, or had a problem. */
+  private async addDocument(folder: ItemFolder, fork: ForkIndex): Promise<boolean> {
+    const { item, writer } = folder;
+    const { start, size } = item;
+    if (!(start instanceof Uint8Array) || !size || item.kind !== "file" || this.settings.raw) return false;
+    const data = { size, head: start, read: () => writer.dataOf(item)?.chunks ?? [] };
+    const type = documentTypeOf(data, fork);
+    if (!type?.askedForBy.some(this.wants)) return false;
+    const { files, problem } = await convertDocument(type, data, fork);
+    for (const file of files) await folder.addFinished(file, true);
+    if (problem) folder.report({ ...problem, message: `${type.noun}: ${problem.message}` });
+    return !problem;
+  }
+
+  private async addResources(folder: ItemFolder, fork: ForkIndex, bytes: Uint8Array): Promise<ForkOutcome> {
+    const wanted = fork.resources.filter(({ type }) => this.wants(type));
+    // Even raw, each resource is a file to create.
+    const refusal = attempt(() => fork.options.budget.spend(COST_IN_PIXELS.file * wanted.length));
+    if (refusal instanceof ZipforkError) {
+      await folder.addRaw("fork", [WHOLE_FORK, bytes]);
+      this.counts.unconverted += wanted.length;
+      folder.report(restate(refusal, `its resource fork is written whole: ${refusal.message}`));
+      return { converted: [], failed: wanted, unknown: [] };
+    }
+    const outcome: ForkOutcome = { converted: [], failed: [], unknown: [] };
+    for await (const conversion of this.conversionsOf(fork)) {
+      const { resources, files, problem, addLater } = conversion;
+      await this.addConversion(folder, fork, conversion);
+      if (addLater) this.postpone(folder, conversion, addLater);
+      const list = problem ? outcome.failed : files.length > 0 ? outcome.converted : outcome.unknown;
+      for (const resource of resources) list.push(resource);
+    }
+    return outcome;
+  }
+
+  private async *conversionsOf(fork: ForkIndex): AsyncGenerator<Conversion> {
+    const wanted = ({ type }: Resource): boolean => this.wants(type);
+    if (this.settings.raw) yield { resources: fork.resources.filter(wanted), files: [], keepRaw: true, problem: null };
+    else if (fork.resources.length > 0) yield* (await loadConverters()).convertFork(fork, wanted);
+  }
+
+  private postpone(
+    folder: ItemFolder,
+    { resources, files: earlier }: Conversion,
+    addLater: () => Promise<ConverterOutput>,
+  ): void {
+    // A file is marked as a companion where a better one is to follow. If none does, it counts after all.
+    const standIn = earlier.every(({ companion }) => companion) ? earlier[0]?.kind : undefined;
+    this.postponed.push(async () => {
+      folder.writer.context.checkAborted();
+      const { files, problem } = await (await loadConverters()).addedLater(addLater);
+      for (const file of files) await folder.addFinished(file);
+      if (standIn && files.every(({ companion }) => companion)) folder.count(standIn);
+      if (problem) this.reportUnconverted(folder, resources, problem);
+    });
+  }
+
+  private async addConversion(folder: ItemFolder, fork: ForkIndex, conversion: Conversion): Promise<void> {
+    const { resources, files, keepRaw, rawName, problem } = conversion;
+    folder.writer.context.checkAborted();
+    for (const file of files) {
+      await folder.addFinished(file);
+      await this.metricsPairs.add(folder, file);
+    }
+    for (const resource of resources) {
+      await pause();
+      folder.writer.context.checkAborted();
+      const packed = fork.packedFormOf(resource);
+      const forms = [packed && rawForm(packed), keepRaw && rawForm(resource, rawName)];
+      await folder.addRaw(resource.type, ...forms.filter((form) => !!form));
+    }
+    if (problem)
+      this.reportUnconverted(folder, resources, {
+        ...problem,
+        message: `${problem.message}${keepRaw ? "; it is written raw" : ""}`,
+      });
+  }
+
+  private reportUnconverted(folder: ItemFolder, resources: readonly Resource[], problem: Problem): void {
+    this.counts.unconverted += resources.length;
+    folder.report(restate(problem, `${resources[0]?.type} ${resources[0]?.id}: ${problem.message}`));
+  }
+}
+
+function rawForm(resource: Resource, ownName?: string): readonly [name: string, bytes: Uint8Array] {
+  const name = `${resource.type.trimEnd()} ${resource.id}${resource.name ? ` ${resource.name}` : ""}`;
+  return [ownName ?? `${name}${resourceCompression(resource) ? ".compressed" : ""}.bin`, resource.data];
+}

@@ -1,0 +1,249 @@
+import type { Archive } from "../../archive/archive.js";
+import { PathIndex } from "../../archive/path-index.js";
+import type { DiagnosticCode } from "../../base/codes.js";
+import { type Diagnostic, diagnose, type Help, type Problem, restate, warning } from "../../base/diagnostics.js";
+import type { Explained, Loss } from "../../base/errors.js";
+import { toNfc } from "../../base/paths.js";
+import { SMALL_ENTRY } from "../../containers/container.js";
+import {
+  changesAnything,
+  type Edits,
+  type HeaderRule,
+  type NewData,
+  type Objection,
+} from "../../containers/rewriter.js";
+import type { DataBeside } from "../guard/guard.js";
+import type { Reduced } from "./reduce.js";
+import type { Selection, StripOptions } from "./selection.js";
+
+// What a plan says about an input.
+
+/** What goes, by kind. Nested archives count in. */
+export interface StripSummary {
+  headers: number;
+  rewrittenHeaders: number;
+  dsStores: number;
+  iconFiles: number;
+  /** `__MACOSX` folders, and those that held only sidecars. */
+  folders: number;
+  /** Entries in volume folders. */
+  volumeEntries: number;
+  /** Attributes in tar records. */
+  attributes: number;
+  /** Entries that lose a user or group, a Mac extra field, or a record that only BSD tar knows. */
+  editedEntries: number;
+  /** Resource forks, which go with their headers. */
+  forks: number;
+  nestedArchives: number;
+  /** Files and links that stay, those of nested archives aside. A header is no file. */
+  keptFiles: number;
+  /** Sidecars of the conventions that are older than `._`. */
+  sidecars: number;
+}
+
+/** The Mac metadata that stays, by kind. Nested archives count in. */
+export interface Remaining {
+  headers: number;
+  /** `.DS_Store` and `Icon\r` files. */
+  junkFiles: number;
+  /** Sidecars and ZIP extra fields of the older conventions, which `also: ["sidecars"]` removes. */
+  sidecars: number;
+  /** AppleSingle, MacBinary and BinHex files, and headers that belong to nothing. */
+  wrappers: number;
+  /** Entries with attributes in a tar's records or in the file system. */
+  withAttributes: number;
+}
+
+/** A part of the input that may hold Mac metadata, and was not read or not cleaned. */
+export interface UnreadPart extends Explained {
+  /** Null for a part that is no entry. */
+  readonly path: string | null;
+  /** `strip.nested` for an inner input that needs `nested`, and otherwise the code of the error or diagnostic. */
+  readonly code: DiagnosticCode;
+}
+
+/** An index, a list of checksums or the like that is brought up to date, since the changes would make it untrue. */
+export interface RenewedSeal {
+  readonly kind: "package-index" | "checksums" | "bag" | "image" | "alignment";
+  /** Its file, or the inner archive that it belongs to. Null for one that is no file, and belongs to the input itself. */
+  readonly path: string | null;
+}
+
+/** A repair that was made for one reason, to one entry or many. */
+export interface RepairGroup {
+  readonly code: string;
+  readonly message: string;
+  readonly count: number;
+  /** Made when asked for, since a repair may touch every entry. `to` is the new path, where that changes. */
+  entries(): Iterable<{ readonly path: string; readonly to: string | null }>;
+}
+
+export const NEEDS_NESTED = "strip.nested";
+
+export function emptySummary(): StripSummary {
+  return {
+    headers: 0,
+    rewrittenHeaders: 0,
+    dsStores: 0,
+    iconFiles: 0,
+    folders: 0,
+    volumeEntries: 0,
+    attributes: 0,
+    editedEntries: 0,
+    forks: 0,
+    nestedArchives: 0,
+    keptFiles: 0,
+    sidecars: 0,
+  };
+}
+
+export function nothingRemaining(): Remaining {
+  return { headers: 0, junkFiles: 0, sidecars: 0, wrappers: 0, withAttributes: 0 };
+}
+
+export type RemovedKind = "headers" | "dsStores" | "iconFiles" | "folders" | "volumeEntries" | "sidecars";
+
+/** What the drafts of one input and of all its inner inputs share. */
+export interface PlanJob {
+  readonly options: StripOptions;
+  readonly selection: Selection;
+  /** Drafts the plan of an inner input in the same way. */
+  draft(archive: Archive, isGlance: boolean): Promise<Draft>;
+  /** How many more bytes of inner inputs may be read without `nested`. */
+  readonly allowance: { glance: number; search: number };
+}
+
+/** A plan in the making: the edits so far, and what there is to say about them. */
+export class Draft implements Edits {
+  readonly archive: Archive;
+  readonly job: PlanJob;
+  readonly options: StripOptions;
+  readonly selection: Selection;
+  readonly paths: PathIndex;
+
+  readonly removed: Uint8Array;
+  patch: HeaderRule | undefined;
+  readonly replaced = new Map<number, NewData>();
+  readonly attributes: Map<number, ReadonlyMap<string, Uint8Array | null>> = new Map();
+  readonly first: number[] = [];
+  dropsStrayBytes = false;
+
+  removedCount = 0;
+  /** The name of the file inside the wrapper that is the input, where only that file's data stays. */
+  unwrappedName: string | null = null;
+  /** The headers and sidecars that stay. They count as no files, and hold no inner inputs. */
+  readonly keptMetadata = new Set<number>();
+  /** By path. */
+  readonly losses = new Map<string, Loss>();
+  readonly objections: Objection[] = [];
+  /** From the seals that lie around the input on disk. Only a change in place looks for them, or breaks them. */
+  objectionsOnDisk: readonly Objection[] = [];
+  readonly unread: UnreadPart[] = [];
+  readonly diagnostics: Diagnostic[] = [];
+  readonly repairs: RepairGroup[] = [];
+  readonly renewed: RenewedSeal[] = [];
+  readonly summary = emptySummary();
+  readonly remaining = nothingRemaining();
+
+  constructor(archive: Archive, job: PlanJob) {
+    this.archive = archive;
+    this.job = job;
+    this.options = job.options;
+    this.selection = job.selection;
+    this.paths = new PathIndex(archive.container, archive.context);
+    this.removed = new Uint8Array(archive.container.count);
+    for (const diagnostic of archive.diagnostics) {
+      const { severity, path } = diagnostic;
+      if (severity === "note") this.diagnostics.push(diagnostic);
+      else this.leaveUnread(path, diagnostic, severity);
+    }
+  }
+
+  get changed(): boolean {
+    return changesAnything(this);
+  }
+
+  /** With no `kind`, the summary does not count it. */
+  remove(index: number, kind?: RemovedKind): void {
+    this.removed[index] = 1;
+    this.removedCount++;
+    if (kind) this.summary[kind]++;
+  }
+
+  keepHeader(index: number): void {
+    this.keptMetadata.add(index);
+    this.remaining.headers++;
+  }
+
+  /** Adds a rule for the entries' headers. Add one only if it changes some entry. A later rule wins, field by field. */
+  addPatch(rule: HeaderRule): void {
+    const earlier = this.patch;
+    this.patch = !earlier
+      ? rule
+      : (index) => {
+          const [before, after] = [earlier(index), rule(index)];
+          return before && after ? { ...before, ...after } : (before ?? after);
+        };
+  }
+
+  warn(code: DiagnosticCode, path: string | null, message: string, help?: Help): void {
+    this.diagnostics.push(warning(code, path && toNfc(path), message, help));
+  }
+
+  /** Records a part that was not read. With no `severity`, only the summary speaks of it. */
+  leaveUnread(path: string | null, problem: Problem, severity?: Diagnostic["severity"]): void {
+    this.unread.push({ path: path && toNfc(path), ...restate(problem) });
+    if (severity) this.diagnostics.push(diagnose(severity, path && toNfc(path), problem));
+  }
+
+  lose(loss: Loss | null): void {
+    if (loss) this.losses.set(toNfc(loss.path), { ...loss, path: toNfc(loss.path) });
+  }
+
+  /** The data of the entry at `index`. */
+  dataAt(index: number): DataBeside {
+    const { container } = this.archive;
+    return {
+      path: this.paths.at(index),
+      isEmpty: () => container.size(index) === 0 && container.kind(index) !== "directory",
+      chunks: () => this.chunksOf(index),
+    };
+  }
+
+  /** The data of the file at `path`, which the entry `header` describes. */
+  dataFor(path: string, header: number): DataBeside {
+    const { paths } = this;
+    return {
+      path,
+      isEmpty: () => !paths.hasData(path, header - 1) && !this.isFolder(path),
+      chunks: () => {
+        const [index, another] = header > 0 && paths.at(header - 1) === path ? [header - 1] : paths.find(path);
+        // Of two files with one name, nothing says which one the header belongs to.
+        return index === undefined || another !== undefined ? [] : this.chunksOf(index);
+      },
+    };
+  }
+
+  /** Setting up a stream costs far more than inflating a small entry, and thousands of files may have a fork. */
+  private async *chunksOf(index: number): AsyncGenerator<Uint8Array> {
+    const { container } = this.archive;
+    const [whole] = container.size(index) <= SMALL_ENTRY ? await container.load([index]) : [];
+    yield* whole instanceof Uint8Array ? [whole] : container.stream(index);
+  }
+
+  private isFolder(path: string): boolean {
+    const named = this.paths.find(path);
+    return named.length > 0
+      ? named.every((index) => this.archive.container.kind(index) === "directory")
+      : this.paths.isFolder(path);
+  }
+
+  /** Records what a reduction loses, and what it has to leave. */
+  account({ loss, droppedFork, privateInFork }: Reduced, path: string): void {
+    this.lose(loss);
+    if (droppedFork) this.summary.forks++;
+    if (privateInFork.length === 0) return;
+    const message = `its resource fork stays, and may be private: ${privateInFork.join(", ")}`;
+    this.warn("strip.private-content", path, message, { remedy: "audit" });
+  }
+}

@@ -1,0 +1,214 @@
+import { placesOf } from "../../base/bytes.js";
+import type { Diagnostic } from "../../base/diagnostics.js";
+import { type ContentLossError, type Loss, UnsupportedError, UsageError } from "../../base/errors.js";
+import { toNfc } from "../../base/paths.js";
+import type { Sink } from "../../base/sink.js";
+import { readRange, type Source } from "../../base/source.js";
+import { toLiveForm } from "../../formats/attributes/quarantine.js";
+import type { Xattr } from "../../formats/attributes/xattr.js";
+import { asXattrs } from "../../formats/metadata.js";
+import { refusalFor } from "../guard/guard.js";
+import {
+  callersTarget,
+  concernsOneFile,
+  type OutputFile,
+  type Target,
+  withDestination,
+} from "../output/destination.js";
+import { NAMES_AS_THEY_ARE, Namer } from "../output/namer.js";
+import type { Draft, Remaining, RenewedSeal, StripSummary, UnreadPart } from "./draft.js";
+
+export const READ_ONLY = "zipfork reads this kind of input, but cannot write it";
+
+export function writesFiles({ archive: { container }, removedCount }: Draft): boolean {
+  return !!container.hasSeparateFiles && (!container.rewriter || container.count - removedCount > 1);
+}
+
+/** Has the container write itself with the draft's edits, as one stream of bytes. */
+export async function writeArchive(draft: Draft, sink: Sink): Promise<void> {
+  const { rewriter } = draft.archive.container;
+  if (!rewriter) throw new UnsupportedError("input.read-only", READ_ONLY, {}, "pack");
+  for (const { code, message } of await rewriter.write(draft, sink)) draft.warn(code, null, message);
+}
+
+async function nativeXattrs(draft: Draft, index: number): Promise<Xattr[]> {
+  const { native } = draft.archive.container;
+  const metadata = native?.removal === "none" && native.has(index) && (await native.read(index))?.metadata;
+  return metadata ? asXattrs(metadata) : [];
+}
+
+async function dataOf(draft: Draft, index: number): Promise<Source> {
+  return (await draft.replaced.get(index)?.()) ?? ((await draft.archive.container.slice(index)) as Source);
+}
+
+function warnOfUncopied(draft: Draft, index: number, xattrs: readonly Xattr[]): void {
+  if (xattrs.length === 0) return;
+  draft.warn(
+    "output.dropped",
+    draft.paths.at(index),
+    `the copy lacks its native attributes: ${xattrs.map(({ name }) => name).join(", ")}`,
+  );
+}
+
+/** Copies the files of a folder that stay, with their native attributes. */
+function writeFiles(draft: Draft, kept: readonly number[], target: Target): Promise<void> {
+  const { container, context } = draft.archive;
+  return withDestination(target, context.engine, async (destination) => {
+    const namer = new Namer(destination.rules, NAMES_AS_THEY_ARE);
+    const alreadyNamed = new Set(draft.unread.map(({ path }) => path));
+    const holderOf = (index: number): number | undefined =>
+      draft.replaced.has(index) ? undefined : container.sharedData?.(index)?.holder;
+    const isLink = (index: number): boolean => (holderOf(index) ?? index) !== index;
+    const isCopied = (index: number): boolean => !isLink(index) && !draft.replaced.has(index);
+    destination.disk?.checkRoom(kept.reduce((sum, index) => (isCopied(index) ? sum + container.size(index) : sum), 0));
+    // Where each file with several names was copied to.
+    const copies = new Map<number | undefined, string>();
+    for (const [done, index] of kept.entries()) {
+      const { mode, modified, nameOnDisk } = container.stat(index);
+      const [kind, stored] = [container.kind(index), draft.patch?.(index)?.name ?? nameOnDisk ?? draft.paths.at(index)];
+      context.progress("writing", done, kept.length);
+      if (kind === "special") {
+        draft.warn("entry.special", stored, "it is a device, pipe or socket, and is not copied");
+        continue;
+      }
+      const { paths, problem } =
+        kind === "directory" ? namer.placeFolder(stored, () => []) : namer.placeFile(stored, (name) => [name]);
+      if (problem) draft.warn(problem.code, stored, problem.message);
+      const holder = holderOf(index);
+      const copy = copies.get(holder);
+      if (copy && (await destination.disk?.link(paths[0] ?? "", copy))) continue;
+      const data = await dataOf(draft, index);
+      const file: OutputFile = {
+        path: paths[0] ?? "",
+        kind,
+        mode,
+        modified,
+        size: data.size,
+        chunks: readRange(data, 0, data.size),
+        onProblem: ({ code, message }) => draft.warn(code, stored, message),
+      };
+      try {
+        await destination.add(file);
+        if (holder !== undefined) copies.set(holder, file.path);
+      } catch (error) {
+        if (!concernsOneFile(error)) throw error;
+        const path = toNfc(draft.paths.at(index));
+        if (!alreadyNamed.has(path)) draft.leaveUnread(path, error, "error");
+        continue;
+      }
+      const xattrs = (await nativeXattrs(draft, index)).map(toLiveForm);
+      if (xattrs.length > 0)
+        warnOfUncopied(draft, index, (await destination.setXattrs?.(paths[0] ?? "", xattrs)) ?? xattrs);
+    }
+  });
+}
+
+export async function writeDraft(draft: Draft, target: Target): Promise<void> {
+  const { hasSeparateFiles } = draft.archive.container;
+  if (hasSeparateFiles && (writesFiles(draft) || typeof target !== "function"))
+    return writeFiles(draft, placesOf(0, draft.removed), target);
+  if (typeof target !== "function")
+    throw new UsageError("usage.target", "a cleaned archive is one file, so it needs a Sink");
+  await writeArchive(draft, target);
+  for (const index of hasSeparateFiles ? placesOf(0, draft.removed) : [])
+    warnOfUncopied(draft, index, await nativeXattrs(draft, index));
+}
+
+function objectionsToACopy({ objections }: Draft): Draft["objections"] {
+  return objections.filter(({ kind }) => kind !== "salvaged");
+}
+
+/** What `strip` will do to one input, which is also its dry run. */
+export class StripPlan {
+  /** @internal */
+  readonly draft: Draft;
+
+  /** @internal */
+  constructor(draft: Draft) {
+    this.draft = draft;
+  }
+
+  /** Whether there is anything to remove. That there is not does not make the input clean: see `isClean`. */
+  get changed(): boolean {
+    return this.draft.changed;
+  }
+
+  /** Whether all of the input was read, and holds no Mac metadata. */
+  get isClean(): boolean {
+    return !this.changed && this.unread.length === 0 && !Object.values(this.remaining).some(Boolean);
+  }
+
+  get summary(): Readonly<StripSummary> {
+    return this.draft.summary;
+  }
+
+  get remaining(): Readonly<Remaining> {
+    return this.draft.remaining;
+  }
+
+  get unread(): readonly UnreadPart[] {
+    return this.draft.unread;
+  }
+
+  /** The seals that are renewed, those of inner archives included. */
+  get renewed(): readonly RenewedSeal[] {
+    return this.draft.renewed;
+  }
+
+  /** One whose severity is `error` says that a part which was to be cleaned was not. Writing may add to these. */
+  get diagnostics(): readonly Diagnostic[] {
+    return this.draft.diagnostics;
+  }
+
+  /** The files that would lose content. */
+  get losses(): Loss[] {
+    return [...this.draft.losses.values()];
+  }
+
+  /** What `write` would throw, or null if it may go ahead. */
+  get refusal(): ContentLossError | null {
+    return this.draft.options.force ? null : refusalFor(objectionsToACopy(this.draft), this.losses);
+  }
+
+  /**
+   * What `writeInPlace` would throw. It is stricter, since the original goes. A seal that lies around the input on disk
+   * counts only once `writeInPlace` has looked for it.
+   */
+  get refusalInPlace(): ContentLossError | null {
+    const { options, objections, objectionsOnDisk } = this.draft;
+    if (options.force) return null;
+    return (
+      refusalFor([...objectionsToACopy(this.draft), ...objectionsOnDisk], this.losses) ?? refusalFor(objections, [])
+    );
+  }
+
+  /** Whether the result is several files, as from a folder, and not one stream of bytes. */
+  get writesFiles(): boolean {
+    return writesFiles(this.draft);
+  }
+
+  /**
+   * Where the input is an AppleSingle, MacBinary or BinHex file and the result is its bare data fork, the name of the
+   * file inside it. It comes from the input, so it is not yet safe as a file name. Otherwise null.
+   */
+  get unwrappedName(): string | null {
+    return this.draft.unwrappedName;
+  }
+
+  /** Each entry that goes, or whose data or attributes change. */
+  *changes(): Generator<{ path: string; action: "remove" | "rewrite" }> {
+    const { paths, removed, replaced, attributes } = this.draft;
+    for (let index = 0; index < removed.length; index++) {
+      const action = removed[index] ? "remove" : replaced.has(index) || attributes.has(index) ? "rewrite" : null;
+      if (action) yield { path: toNfc(paths.at(index)), action };
+    }
+  }
+
+  /** Writes the cleaned archive to a `Sink`. The files of a folder go to a `Destination`, or to a `Sink` as a ZIP. */
+  async write(given: Target): Promise<void> {
+    const target = callersTarget("write", given, this.draft.archive.context);
+    const { refusal } = this;
+    if (refusal) throw refusal;
+    await writeDraft(this.draft, target);
+  }
+}

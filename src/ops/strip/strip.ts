@@ -1,0 +1,128 @@
+import type { Archive } from "../../archive/archive.js";
+import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
+import { placesOf } from "../../base/bytes.js";
+import { pause } from "../../base/pause.js";
+import { formatSize } from "../../base/words.js";
+import type { EntryRole } from "../../containers/container.js";
+import { junkKindOf } from "../junk.js";
+import type { Target } from "../output/destination.js";
+import { SealedInput } from "../seals/input.js";
+import { settleSeals } from "../seals/settle.js";
+import { apkSignature } from "../seals/signatures.js";
+import { planByName, removeMacosxFolders } from "./by-name.js";
+import { Draft, type PlanJob } from "./draft.js";
+import { planHeaders } from "./headers.js";
+import { planInnerEntries, UNASKED } from "./inner.js";
+import { planBsdRecords, planNative, planSidecars, planWrapper } from "./other-metadata.js";
+import { StripPlan } from "./plan.js";
+import { Selection, type StripOptions } from "./selection.js";
+
+// The steps that need `container.facts()`. That takes an extra pass over the archive, so they run only when needed.
+
+const WITHOUT_OWNER = { dropsOwner: true } as const;
+
+async function planOwners(draft: Draft): Promise<void> {
+  const { ownedEntries } = await draft.archive.container.facts();
+  if (ownedEntries > 0) draft.addPatch(() => WITHOUT_OWNER);
+  draft.summary.editedEntries += ownedEntries;
+}
+
+/** For an archive that seems clean. A rewrite drops the bytes that belong to no entry, but a plain copy keeps them. */
+async function planStrayBytes(draft: Draft): Promise<void> {
+  const { container } = draft.archive;
+  const { strayBytes, unlisted } = await container.facts();
+  if (strayBytes === 0) return;
+  const headers = unlisted.filter((name) => isDotUnderscore(name) || inMacosxFolder(name)).length;
+  const dsStores = unlisted.filter((name) => junkKindOf(name, () => false)).length;
+  if (headers + dsStores > 0 && draft.selection.removes(["private"])) {
+    draft.dropsStrayBytes = true;
+    draft.summary.headers += headers;
+    draft.summary.dsStores += dsStores;
+    return;
+  }
+  // An APK's signature lies between its entries and its directory.
+  const isSignature = (await apkSignature(new SealedInput(draft.archive))).length > 0;
+  if (isSignature && unlisted.length === 0) return;
+  const message = `${formatSize(strayBytes)} belong to no entry, and are not looked into`;
+  draft.leaveUnread(null, { code: "archive.stray-bytes", message });
+}
+
+// The steps that make a draft, in their order. They are the same for an input and for each input inside it.
+
+/** Adds an operation's own edits to a draft that has those of cleaning. It is called for each inner input too. */
+export type MoreEdits = (draft: Draft) => Promise<void>;
+
+/** A Mac file inside an archive is one of that archive's files, so it is never removed. */
+async function planInnerMacFile(draft: Draft, role: EntryRole, isGlance: boolean): Promise<void> {
+  if (role.is === "wrapper") await planWrapper(draft, role, isGlance);
+  else if (role.is === "header") draft.remaining.wrappers++;
+}
+
+async function planEntries(draft: Draft, role: EntryRole | undefined, isInsideGlance: boolean): Promise<void> {
+  const { archive, options } = draft;
+  const unsettled = await planByName(draft);
+  await planHeaders(draft, unsettled.headers);
+  removeMacosxFolders(draft, unsettled);
+  if (unsettled.hasOlderSidecarNames || (await archive.container.roles?.())?.size) await planSidecars(draft);
+  await planNative(draft);
+  if (options.also?.includes("owner")) await planOwners(draft);
+
+  const isGlance = !options.nested && (isInsideGlance || draft.changed);
+  if (role && role.is !== "header") await planWrapper(draft, role, isGlance);
+  await planInnerEntries(draft, unsettled.namedAsArchives, isGlance);
+  planBsdRecords(draft);
+  if (!draft.changed) await planStrayBytes(draft);
+}
+
+function countKeptFiles({ archive: { container }, removed, removedCount, keptMetadata }: Draft): number {
+  const folders = placesOf(0, container.sizes).filter(
+    (index) => !removed[index] && container.kind(index) === "directory",
+  );
+  return container.count - removedCount - folders.length - keptMetadata.size;
+}
+
+async function draftOne(
+  archive: Archive,
+  job: PlanJob,
+  isGlance: boolean,
+  more: MoreEdits | undefined,
+): Promise<Draft> {
+  const draft = new Draft(archive, job);
+  const role = await archive.ownRole();
+  await (role && archive.depth > 0 ? planInnerMacFile(draft, role, isGlance) : planEntries(draft, role, isGlance));
+  await pause();
+  await more?.(draft);
+  await pause();
+  await settleSeals(draft);
+  if (draft.changed) draft.objections.push(...((await archive.container.rewriter?.objections(draft)) ?? []));
+  // A wrapper is in `keptMetadata`, but still counts as a file.
+  draft.summary.keptFiles = countKeptFiles(draft) + (role && role.is !== "header" ? 1 : 0);
+  if (draft.changed && draft.summary.keptFiles + draft.keptMetadata.size === 0)
+    draft.warn("strip.empty", null, "the result is empty: there was nothing but Mac metadata");
+  return draft;
+}
+
+export async function draftPlan(archive: Archive, options: StripOptions, more?: MoreEdits): Promise<Draft> {
+  const job: PlanJob = {
+    options,
+    selection: await Selection.from(options),
+    allowance: { ...UNASKED },
+    draft: (inner, isGlance) => draftOne(inner, job, isGlance, more),
+  };
+  return job.draft(archive, false);
+}
+
+/** Works out what `strip` would remove and what that would lose, and writes nothing. */
+export async function planStrip(archive: Archive, options: StripOptions = {}): Promise<StripPlan> {
+  return new StripPlan(await draftPlan(archive, options));
+}
+
+/**
+ * Writes the input without its Mac metadata. What stays is copied raw. Rejects with a `ContentLossError`, before
+ * writing anything, where a file would lose content.
+ */
+export async function strip(archive: Archive, target: Target, options: StripOptions = {}): Promise<StripPlan> {
+  const plan = await planStrip(archive, options);
+  await plan.write(target);
+  return plan;
+}
