@@ -1,6 +1,6 @@
 // Reads the arguments, loads the command that they name, and sets the exit code that it returns.
 import { Command, CommanderError } from "commander";
-import { commandArguments, expandWildcards } from "../node/arguments.js";
+import { commandArguments, expandWildcards } from "../node/input/arguments.js";
 import { withExamples } from "./flags.js";
 import { EXIT, type ExitCode, StandardStream } from "./terminal.js";
 

@@ -3,10 +3,11 @@ import zlib from "node:zlib";
 import { plainBytes, viewOf } from "../base/bytes.js";
 import { type Deflated, type Engine, inflateError } from "../base/engine.js";
 import { type Chunks, giveBackBlock, takeBlock } from "../base/source.js";
-import { deflateBytes } from "./deflate-bytes.js";
+import { type Decode, decoderFor, encodingName } from "../base/text.js";
 import { checkSpoolRoom } from "./free-space.js";
-import { TwoCoreDeflater } from "./helper/deflater.js";
-import { spool } from "./spool.js";
+import { TwoCoreDeflater } from "./helper/helper-thread.js";
+import { deflateBytes } from "./helper/tasks.js";
+import { spool } from "./temporary.js";
 
 const STREAM_OPTIONS = { chunkSize: 512 * 1024 };
 const GZIP_HEADER = Uint8Array.of(0x1f, 0x8b, 8, 0, 0, 0, 0, 0, 0, 0);
@@ -112,3 +113,14 @@ export const nodeEngine: Engine = {
     return () => createHash(name);
   },
 };
+
+/** Node decodes these correctly, so they need no library. */
+const BUILT_IN = ["utf-8", "macintosh"];
+
+/** Uses iconv-lite, which has the DOS code pages and Mac scripts. Node's own decoder gets Windows-1252 and Korean wrong. */
+export async function loadDecoder(label: string): Promise<Decode> {
+  const name = encodingName(label);
+  if (BUILT_IN.includes(name)) return decoderFor(label);
+  const { default: iconv } = await import("iconv-lite");
+  return iconv.encodingExists(name) ? (bytes) => iconv.decode(bytes, name) : decoderFor(label);
+}

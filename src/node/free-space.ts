@@ -3,9 +3,7 @@ import { ftruncateSync, statfsSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { IoError } from "../base/errors.js";
 import { formatSize } from "../base/words.js";
-import { writeAll } from "./descriptors.js";
-import { systemPath } from "./disk.js";
-import { ifAllowed } from "./io-errors.js";
+import { ifAllowed, systemPath, writeAll } from "./disk.js";
 
 /** Throws unless the volume of `folder` has room for `bytes`. `shownPath` is the name for the error. */
 export function checkFreeSpace(folder: string, bytes: number, shownPath: string): void {

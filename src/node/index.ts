@@ -1,7 +1,7 @@
 // The public API for Node: all of the browser-safe one, with paths, streams and folders. Export deliberately.
 export * from "../index.js";
 export type { PackOptions } from "../ops/pack.js";
-export type { NodeInput, NodeOpenOptions } from "./open.js";
+export type { NodeInput, NodeOpenOptions } from "./input/open.js";
 export { open, pack, writeFile, writeFolder, writeInPlace } from "./operations.js";
-export { streamSink } from "./stream-sink.js";
-export type { WriteOptions } from "./write-file.js";
+export type { WriteOptions } from "./output/file.js";
+export { streamSink } from "./output/file.js";

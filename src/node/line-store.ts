@@ -2,9 +2,8 @@
 import { closeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { StringDecoder } from "node:string_decoder";
-import { readAt, writeAll } from "./descriptors.js";
-import { reading, writing } from "./io-errors.js";
-import { openNameless } from "./spool.js";
+import { readAt, reading, writeAll, writing } from "./disk.js";
+import { openNameless } from "./temporary.js";
 
 /** How many characters are sorted in memory before they go to the disk as one run. */
 const RUN_SIZE = 2 * 2 ** 20;

@@ -7,8 +7,7 @@ import { IoError } from "../base/errors.js";
 import { hasRawBytes } from "../base/paths.js";
 import { toHeaderForm } from "../formats/attributes/quarantine.js";
 import type { Xattr } from "../formats/attributes/xattr.js";
-import { statOf, systemPath } from "./disk.js";
-import { readError, systemCode } from "./io-errors.js";
+import { readError, statOf, systemCode, systemPath } from "./disk.js";
 import { discard, temporaryPath } from "./temporary.js";
 
 type Binding = typeof import("@napi-rs/xattr");

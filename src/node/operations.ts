@@ -4,11 +4,11 @@ import { checkOptions } from "../api/options.js";
 import { UsageError } from "../base/errors.js";
 import { hasMethod, kindOf } from "../base/words.js";
 import { StripPlan } from "../ops/strip/plan.js";
-import { writeInPlace as replaceInput } from "./in-place.js";
-import { open as openAnything } from "./open.js";
-import { pack as packArchive } from "./pack.js";
-import { writeFile as fillFile, type WriteOptions } from "./write-file.js";
-import { writeFolder as fillFolder } from "./write-folder.js";
+import { open as openAnything } from "./input/open.js";
+import { writeFile as fillFile, type WriteOptions } from "./output/file.js";
+import { writeFolder as fillFolder } from "./output/folder.js";
+import { writeInPlace as replaceInput } from "./output/in-place.js";
+import { pack as packArchive } from "./output/pack.js";
 
 /** For `(path, produce, options)`. */
 function pathWriter<F extends typeof fillFile | typeof fillFolder>(name: string, write: Listed<"writeFile", F>): F {

@@ -1,7 +1,7 @@
 import { closeSync, createReadStream, openSync, statSync } from "node:fs";
 import { expect, test } from "vitest";
-import { FileSource } from "../../src/node/file-source.js";
 import { open, strip, writeFile } from "../../src/node/index.js";
+import { FileSource } from "../../src/node/input/file.js";
 import { HEADER } from "../support/apple.js";
 import { workspace } from "../support/cli.js";
 import { all } from "../support/library.js";

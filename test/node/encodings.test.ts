@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { loadDecoder } from "../../src/node/encodings.js";
+import { loadDecoder } from "../../src/node/engine.js";
 import { run, testWith } from "../support/tools.js";
 
 test.each([

@@ -1,8 +1,6 @@
 // The thread that `HelperThread` starts. It answers each order in turn, and sends one answer first to say it is ready.
 import { parentPort, workerData } from "node:worker_threads";
-import { deflateBytes } from "../deflate-bytes.js";
-import { createFile, type FileSettings } from "../new-file.js";
-import { type Parcel, piecesOf, toParcel } from "./parcel.js";
+import { createFile, deflateBytes, type FileSettings, type Parcel, piecesOf, toParcel } from "./tasks.js";
 
 export interface FileToCreate extends FileSettings {
   readonly path: string;

@@ -1,23 +1,26 @@
 // Has `unar` unpack an archive to its standard output, so that no name or link in the archive reaches the disk and every
 // byte is counted as it comes. `unar` ignores checksums when it writes there, so `lsar` tests the archive first.
+
 import { mkdirSync } from "node:fs";
 import { writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
+import { ByteWriter, NO_BYTES } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
-import { diagnose } from "../../base/diagnostics.js";
-import { FormatError, PasswordError, type ZipforkError } from "../../base/errors.js";
+import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
+import { FormatError, PasswordError, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { hasRawBytes } from "../../base/paths.js";
-import { readRange, type Source, sliceSource } from "../../base/source.js";
-import { decodeMacRoman } from "../../base/text.js";
+import { bytesSource, readRange, type Source, sliceSource } from "../../base/source.js";
+import { type Decode, decodeMacRoman, encodeBinary, encodeUtf8 } from "../../base/text.js";
 import type { InputFile, Recognised } from "../../containers/container.js";
-import { ForkedFiles } from "../../containers/files/forked-files.js";
-import { FileSource } from "../file-source.js";
-import { writeError, writing } from "../io-errors.js";
+import { type ForkedFile, ForkedFiles, lostSource } from "../../containers/files/forked-files.js";
+import { NO_DATES } from "../../formats/apple/dates.js";
+import { type MacMetadata, NO_METADATA, toFinderInfo } from "../../formats/metadata.js";
+import { writeError, writing } from "../disk.js";
+import { FileSource } from "../input/file.js";
 import { findProgram, runProgram } from "../programs.js";
 import { discard, temporaryPath } from "../temporary.js";
-import { filesOf, type UnpackedEntry } from "./files.js";
 import {
   entryFailure,
   type ListedEntry,
@@ -28,7 +31,114 @@ import {
   type RunOnArchive,
   unarFailure,
 } from "./listing.js";
-import { AS_BYTES, withMacNames } from "./names.js";
+
+// Joins the entries that `lsar` lists, one for each fork, into files.
+
+/** An entry under its decoded name, with its bytes or the reason why they are lost. */
+interface UnpackedEntry {
+  readonly listed: ListedEntry;
+  readonly name: string;
+  readonly content: Source | ZipforkError;
+}
+
+interface Forks {
+  data?: UnpackedEntry;
+  resource?: UnpackedEntry;
+}
+
+const NO_DATA = bytesSource(NO_BYTES);
+
+/** `2001-01-31 12:00:00 +0000` */
+function parseDate(text: string | undefined): number | null {
+  const time = Date.parse(String(text).replace(/ (\S+) ([+-]\d\d)(\d\d)$/, "T$1$2:$3"));
+  return Number.isNaN(time) ? null : time;
+}
+
+/** The dates in a 7z or RAR archive alone do not make a file a Mac file. */
+function metadataOf(listed: ListedEntry, hasFork: boolean): MacMetadata {
+  const { XADFileType: type = 0, XADFileCreator: creator = 0, XADFinderFlags: flags = 0, XADComment: comment } = listed;
+  const [first, second] = listed.XADIsDirectory ? [0, 0] : [type, creator];
+  const finderInfo = toFinderInfo(new ByteWriter().u32(first).u32(second).u16(flags).finish());
+  if (!finderInfo && !hasFork) return NO_METADATA;
+  const [created, modified] = [parseDate(listed.XADCreationDate), parseDate(listed.XADLastModificationDate)];
+  return {
+    ...NO_METADATA,
+    finderInfo,
+    comment: comment ? encodeUtf8(comment) : null,
+    dates: { ...NO_DATES, created, modified },
+  };
+}
+
+/** A second entry for the same fork of a name starts another file, so that neither is lost. */
+function byFile(entries: readonly UnpackedEntry[]): Forks[] {
+  const files: Forks[] = [];
+  const latest = new Map<string, Forks>();
+  for (const entry of entries) {
+    const fork = entry.listed.XADIsResourceFork ? "resource" : "data";
+    let file = latest.get(entry.name);
+    if (!file || file[fork]) {
+      file = {};
+      files.push(file);
+      latest.set(entry.name, file);
+    }
+    file[fork] = entry;
+  }
+  return files;
+}
+
+function dataOf({ listed, content }: UnpackedEntry, earlier: ReadonlyMap<string, Source>): Source {
+  const { XADLinkDestination: target, XADIsHardLink: isHardLink, XADFileSize: size = 0 } = listed;
+  if (target === undefined) return content instanceof ZipforkError ? lostSource(size, content) : content;
+  if (!isHardLink) return bytesSource(encodeUtf8(target));
+  return earlier.get(target) ?? lostSource(size, unarFailure(`it is a link to ${target}, which is missing`));
+}
+
+function filesOf(entries: readonly UnpackedEntry[]): { files: ForkedFile[]; diagnostics: Diagnostic[] } {
+  const diagnostics: Diagnostic[] = [];
+  const earlier = new Map<string, Source>();
+  const files = byFile(entries).map(({ data, resource }): ForkedFile => {
+    const { name, listed } = (data ?? resource) as UnpackedEntry;
+    const fork = resource?.content;
+    if (fork instanceof ZipforkError)
+      diagnostics.push(diagnose("error", name, { ...fork, message: `its resource fork is lost: ${fork.message}` }));
+    const source = data ? dataOf(data, earlier) : NO_DATA;
+    earlier.set(name, source);
+    return {
+      name,
+      kind: listed.XADIsDirectory ? "directory" : listed.XADIsLink && !listed.XADIsHardLink ? "symlink" : "file",
+      source,
+      fork: fork instanceof ZipforkError || !fork?.size ? null : fork,
+      metadata: metadataOf({ ...resource?.listed, ...listed }, !!resource),
+      mode: listed.XADPosixPermissions === undefined ? null : listed.XADPosixPermissions & 0o777,
+      modified: parseDate(listed.XADLastModificationDate),
+      accessed: null,
+    };
+  });
+  return { files, diagnostics };
+}
+
+// The names in a classic Mac archive.
+
+/** `lsar` guesses an encoding, often wrongly. Under this one it hands over the bytes of a name as they are. */
+const AS_BYTES = ["-encoding", "ISO-8859-1"];
+
+/**
+ * Decodes the names and comments that were listed `AS_BYTES`. `lsar` writes a slash in a name as it does one between
+ * folders, but these archives list every folder. The other slashes become colons, as on macOS.
+ */
+function withMacNames(entries: readonly ListedEntry[], decode: Decode): ListedEntry[] {
+  const decoded = (text: string): string => (/[^\0-\xff]/.test(text) ? text : decode(encodeBinary(text)));
+  const folders = new Map<string, string>();
+  return entries.map((entry) => {
+    const { XADFileName: listed = "", XADComment: comment } = entry;
+    let end = listed.lastIndexOf("/");
+    while (end > 0 && !folders.has(listed.slice(0, end))) end = listed.lastIndexOf("/", end - 1);
+    const [folder, name] = end > 0 ? [`${folders.get(listed.slice(0, end))}/`, listed.slice(end + 1)] : ["", listed];
+    const path = folder + decoded(name).replaceAll("/", ":");
+    if (entry.XADIsDirectory) folders.set(listed, path);
+    return { ...entry, XADFileName: path, XADComment: comment && decoded(comment) };
+  });
+}
 
 /** DiskDoubler's files keep no name, so `lsar` gives them this one, which is that of our copy. */
 const COPY = "zipfork-input";

@@ -7,27 +7,81 @@ import {
   lutimesSync,
   mkdirSync,
   openSync,
+  rmdirSync,
   statSync,
   symlinkSync,
   unlinkSync,
   utimesSync,
 } from "node:fs";
-import { join, posix, sep } from "node:path";
-import { UnsupportedError } from "../base/errors.js";
-import { runsOf, sparseOf } from "../base/holes.js";
-import { folderOf } from "../base/paths.js";
-import { pause } from "../base/pause.js";
-import { collect } from "../base/source.js";
-import type { Xattr } from "../formats/attributes/xattr.js";
-import type { Destination, Disk, NameRules, OutputFile } from "../ops/output/destination.js";
-import { writeAll } from "./descriptors.js";
-import { exists, systemPath } from "./disk.js";
-import { checkFreeSpace, SparseFile } from "./free-space.js";
-import { FileThread } from "./helper/file-thread.js";
-import { causeOf, ifAllowed, systemCode, writeError, writing } from "./io-errors.js";
-import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
-import { applySettings, type FileSettings } from "./new-file.js";
-import { canLink, probeRules } from "./probes.js";
+import { tmpdir } from "node:os";
+import { dirname, join, posix, sep } from "node:path";
+import { IoError, UnsupportedError } from "../../base/errors.js";
+import { runsOf, sparseOf } from "../../base/holes.js";
+import { folderOf } from "../../base/paths.js";
+import { pause } from "../../base/pause.js";
+import { collect } from "../../base/source.js";
+import type { Xattr } from "../../formats/attributes/xattr.js";
+import type { Destination, Disk, NameRules, OutputFile } from "../../ops/output/destination.js";
+import {
+  absolutePath,
+  causeOf,
+  exists,
+  ifAllowed,
+  linkStatOf,
+  statOf,
+  systemCode,
+  systemPath,
+  writeAll,
+  writeError,
+  writing,
+} from "../disk.js";
+import { checkFreeSpace, SparseFile } from "../free-space.js";
+import { FileThread } from "../helper/helper-thread.js";
+import { applySettings, type FileSettings } from "../helper/tasks.js";
+import { checkUnchanged } from "../input/open.js";
+import { loadNativeXattrs, type NativeXattrs } from "../native-xattrs.js";
+import { discard, temporaryPath } from "../temporary.js";
+import { allowedBits, readersOf, restrict, restrictContents } from "./access.js";
+import { NOWHERE, type Placement, permissionFor, type WriteOptions } from "./file.js";
+import { FolderJoin } from "./join-folder.js";
+import { checkNoDerivedLink, checkWritable, nearestExisting } from "./publish.js";
+
+// What a file system allows, found by trying: an exFAT stick on Linux ignores case, and a Mac volume need not.
+
+function allowsName(path: string): boolean {
+  try {
+    mkdirSync(systemPath(path));
+    rmdirSync(systemPath(path));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** `folder` must be new and empty. */
+function probeRules(folder: string): NameRules {
+  const probe = systemPath(join(folder, "probe-\u00e9"));
+  mkdirSync(probe);
+  const ignoresCase = exists(join(folder, "PROBE-\u00e9"));
+  const ignoresUnicodeForm = exists(join(folder, "probe-e\u0301"));
+  rmdirSync(probe);
+  const isUnix = process.platform !== "win32" && allowsName(join(folder, "probe:?"));
+  return { characters: isUnix ? "unix" : "windows", ignoresCase, ignoresUnicodeForm };
+}
+
+/** FAT has no links, Windows allows them only to some users, and no system takes an empty target. */
+function canLink(folder: string, target: Buffer): boolean {
+  const probe = temporaryPath(folder);
+  try {
+    // With no type, Windows would look at the target, which may be on another machine.
+    symlinkSync(target, systemPath(probe), "file");
+    return linkStatOf(probe)?.isSymbolicLink() === true;
+  } catch {
+    return false;
+  } finally {
+    discard(probe);
+  }
+}
 
 /** Failures that concern one name, and leave the other files writable. */
 const NAME_FAILURES = ["ENAMETOOLONG", "EEXIST", "EILSEQ", "EINVAL"];
@@ -45,7 +99,7 @@ function inFolder(folder: string, path: string): string | Buffer {
  * Fills a new folder. Files are created exclusively and links only at the end, so nothing can be written
  * over a file or through a link, whatever names the file system takes for the same.
  */
-export class StagedFolder implements Destination {
+class StagedFolder implements Destination {
   readonly rules: NameRules;
   readonly borrows = true;
   readonly disk: Disk = {
@@ -199,5 +253,84 @@ export class StagedFolder implements Destination {
         if (mode !== null) chmodSync(where, (mode & (allowedBits?.get(path) ?? 0o777)) | 0o500);
       }
     };
+  }
+}
+
+/** Reads each file to its end, and gives `folder` only its name. */
+function namesOnly(folder: StagedFolder, checkRoom: Disk["checkRoom"]): Destination {
+  const add: Destination["add"] = async (file) => {
+    if (file.kind !== "file") return folder.add(file);
+    const sparse = sparseOf(file.chunks);
+    for await (const run of sparse ? runsOf(sparse) : file.chunks) if (typeof run !== "number") await NOWHERE(run);
+    await folder.add({ path: file.path, kind: "file", mode: null, modified: null, size: 0, chunks: [] });
+  };
+  return { rules: folder.rules, borrows: true, disk: { ...folder.disk, checkRoom }, add, setXattrs: async () => [] };
+}
+
+async function fillFolder<T>(folder: StagedFolder, produce: (folder: Destination) => Promise<T>): Promise<T> {
+  try {
+    const result = await produce(folder);
+    await folder.settle();
+    return result;
+  } finally {
+    await folder.close();
+  }
+}
+
+/**
+ * Fills a folder, which need not exist or be empty. The files are written aside and moved in only once `produce` has
+ * succeeded and nothing is in their way. If there are no files, the folder is not made.
+ */
+export function writeFolder<T>(
+  path: string,
+  produce: (folder: Destination) => Promise<T>,
+  options: WriteOptions = {},
+): Promise<T> {
+  return placeFolder(path, produce, options);
+}
+
+export async function placeFolder<T>(
+  path: string,
+  produce: (folder: Destination) => Promise<T>,
+  placement: Placement,
+): Promise<T> {
+  const { input, dryRun } = placement;
+  checkNoDerivedLink(path, placement.typed);
+  const final = absolutePath(path);
+  const anchor = nearestExisting(final);
+  if (statOf(anchor)?.isDirectory() === false)
+    throw new IoError("io.write", `${path} cannot be written: it is a file, not a folder`, { path });
+  checkWritable(final, path);
+  const readers = await readersOf(placement);
+  const isPublic = readers.ofAll === "everyone";
+  // A dry run leaves even the output's folder untouched.
+  const staging = temporaryPath(dryRun ? tmpdir() : anchor);
+  try {
+    const folder = writing(path, () => {
+      mkdirSync(systemPath(staging));
+      return new StagedFolder(staging, path);
+    });
+    const { mode } = statSync(systemPath(staging));
+    if (!isPublic || dryRun) restrict(staging, mode, 0o700);
+    const checkRoom = (bytes: number): void => checkFreeSpace(anchor, bytes, path);
+    const result = await fillFolder(folder, dryRun ? () => produce(namesOnly(folder, checkRoom)) : produce);
+    if (input) checkUnchanged(input);
+    if (folder.isEmpty) return result;
+    const finishFolders = folder.finish();
+    const join = new FolderJoin(staging, path, permissionFor(placement));
+    if (dryRun) {
+      if (exists(final)) await join.check();
+      return result;
+    }
+    const folderBits = isPublic ? undefined : await restrictContents(staging, readers);
+    if (!isPublic) restrict(staging, mode, await allowedBits(staging, readers.of("")));
+    if (!exists(dirname(final))) mkdirSync(systemPath(dirname(final)), { recursive: true });
+    await join.run();
+    finishFolders(folderBits);
+    return result;
+  } catch (error) {
+    throw writeError(path, error);
+  } finally {
+    discard(staging);
   }
 }

@@ -1,15 +1,123 @@
 // The seals that lie around a file on disk. They are the signed kinds of the table of seals, and its lists.
+import { createHash } from "node:crypto";
+import { createReadStream } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { basename, dirname, extname, join, relative, sep } from "node:path";
+import { placesOf } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
+import { splitExtension, toNfc } from "../base/paths.js";
 import type { Objection } from "../containers/rewriter.js";
+import { SealedInput } from "../ops/seals/input.js";
+import { type ListedPath, ListSeal } from "../ops/seals/list.js";
 import { patternFor, SignedPackage } from "../ops/seals/signatures.js";
 import { detachedSignaturesOf, SIGNED_KINDS, type SignedKind } from "../ops/seals/signed-kinds.js";
+import { mayBeList, sealsOf } from "../ops/seals/table.js";
 import type { StripPlan } from "../ops/strip/plan.js";
 import { absolutePath, exists, namesIn, realPath, statOf, systemPath } from "./disk.js";
-import { digestObjection } from "./disk-digests.js";
-import { DiskLists } from "./disk-lists.js";
-import { folderPathOf, partsOf } from "./open.js";
+import type { FolderPart } from "./input/folder.js";
+import { diskFilesOf, folderPathOf, openFolderPart, partsOf } from "./input/open.js";
+
+// Files on disk that are known by their digests: the layers of a container image, and whatever is named after its own.
+
+/** From the image's top: a blob of a layout, a layer of `docker save`, or one of Podman's or skopeo's. */
+const LAYER = /(?<=^|[/\\])(?:blobs[/\\]\w+[/\\][0-9a-f]{64,}|[0-9a-f]{64}(?:[/\\]layer\.tar|\.tar(?:\.gz)?)?)$/;
+const BY_HEX_LENGTH: Readonly<Record<number, string>> = { 32: "md5", 40: "sha1", 64: "sha256", 128: "sha512" };
+
+/** If the file at `path` is a layer of a container image, the image's folder. */
+export function imageAround(path: string): string | undefined {
+  const layer = LAYER.exec(path);
+  const folder = layer && join(path.slice(0, layer.index), ".");
+  return folder && ["oci-layout", "manifest.json"].some((name) => exists(join(folder, name))) ? folder : undefined;
+}
+
+/** Why the file at `path` must not change by itself, if it is known by its digest. */
+async function digestObjection(path: string, signal: AbortSignal | undefined): Promise<string | undefined> {
+  const image = imageAround(path);
+  if (image) return `it is a layer of the container image in ${image}; clean that whole folder with its inner archives`;
+  // Git and many caches put the first two digits in the name of a folder.
+  const name = basename(path).toLowerCase();
+  const runs = `${name} ${basename(dirname(path)).slice(-2)}${name}`.match(/[0-9a-f]{32,}/g) ?? [];
+  for (const hex of new Set(runs)) {
+    const algorithm = BY_HEX_LENGTH[hex.length];
+    if (!algorithm) continue;
+    const hash = createHash(algorithm);
+    for await (const chunk of createReadStream(systemPath(path), { signal })) hash.update(chunk as Buffer);
+    if (hash.digest("hex") === hex) return "its name holds its digest, which would no longer match";
+  }
+  return undefined;
+}
+
+/** Makes `plan` refuse where a changed copy of the file at `input` would have the name that its old digest gave it. */
+export async function protectCopy(plan: StripPlan, input: string, output: string): Promise<void> {
+  if (!plan.changed || basename(input) !== basename(output) || !statOf(input)?.isFile()) return;
+  const reason = await digestObjection(input, plan.draft.archive.context.options.signal);
+  if (reason) plan.draft.objections.push({ kind: "signature", reason });
+}
+
+// The lists of checksums that lie around an input on disk. They are no part of it, so its plan cannot renew them.
+
+/** By the NFC path from the folder that holds the list. */
+type Listed = ReadonlyMap<string, readonly { readonly list: ListSeal; readonly listing: ListedPath }[]>;
+
+function listsAndSubjects(folder: string): FolderPart {
+  try {
+    const lists = namesIn(folder).filter(mayBeList);
+    const names = lists.flatMap((name) => [name, splitExtension(name)[0]]);
+    return new Map(names.filter((name) => statOf(join(folder, name))?.isFile()).map((name) => [name, "listed"]));
+  } catch {
+    // A folder far above the input need not be open to us.
+    return new Map();
+  }
+}
+
+async function listedIn(folder: string): Promise<Listed> {
+  const listed = new Map<string, { list: ListSeal; listing: ListedPath }[]>();
+  const part = listsAndSubjects(folder);
+  if (part.size === 0) return listed;
+  const archive = await openFolderPart(folder, part, {});
+  for (const list of await sealsOf(new SealedInput(archive)).finally(() => archive.close())) {
+    if (!(list instanceof ListSeal)) continue;
+    for (const listing of list.file.listings) {
+      const path = toNfc(listing.path);
+      listed.set(path, [...(listed.get(path)?.slice(-7) ?? []), { list, listing }]);
+    }
+  }
+  return listed;
+}
+
+/** The files that carrying out `plan` in place removes or rewrites. Its input is at `path`. */
+function changedFiles({ draft }: StripPlan, path: string): string[] {
+  const files = diskFilesOf(draft.archive);
+  if (!files) return [path];
+  const changed = [...placesOf(1, draft.removed), ...draft.replaced.keys()].flatMap((entry) => files.at(entry) ?? []);
+  return changed.filter(({ kind }) => kind === "file").map((file) => realPath(file.path));
+}
+
+/** For the inputs of one run, which share most of their folders. */
+class DiskLists {
+  private readonly byFolder = new Map<string, Listed>();
+
+  /** Says which list in `folders` the plan would make untrue. One that is untrue already, from an earlier build, is none. */
+  async objection(plan: StripPlan, path: string, folders: readonly string[]): Promise<string | undefined> {
+    let changed: string[] | undefined;
+    for (const folder of folders) {
+      const listed = this.byFolder.get(folder) ?? (await listedIn(folder));
+      this.byFolder.set(folder, listed);
+      if (listed.size === 0) continue;
+      changed ??= changedFiles(plan, path);
+      for (const file of changed) {
+        const inside = relative(folder, file).replaceAll(sep, "/");
+        for (const { list, listing } of listed.get(toNfc(inside)) ?? []) {
+          if (!(await list.isTrue(listing, () => createReadStream(systemPath(file)), plan.draft.archive.context)))
+            continue;
+          const where = join(folder, list.file.marker.path);
+          return `${inside} is listed in ${where}, which would no longer match`;
+        }
+      }
+    }
+    return undefined;
+  }
+}
 
 function namesMatching(folder: string, part: string): string[] {
   if (!part.includes("*")) return [part];

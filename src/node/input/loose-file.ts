@@ -1,22 +1,20 @@
 // A file named by itself: a wrapper, a header whose data is nearby, or a data file whose metadata is.
 import { statSync } from "node:fs";
 import { basename, dirname, join, parse, relative, resolve, sep } from "node:path";
-import { type Claim, claimsOf, namesNear } from "../archive/conventions.js";
-import { headerOrigin } from "../archive/origins.js";
-import { pair } from "../archive/pairing.js";
-import type { Context } from "../base/context.js";
-import { checkLimit } from "../base/limits.js";
-import { escapesFolder } from "../base/paths.js";
-import { readExactly } from "../base/source.js";
-import type { EntryRole, Recognised } from "../containers/container.js";
-import { FileList } from "../containers/files/file-list.js";
-import { notAnInput } from "../containers/unopened.js";
-import { dataPathname } from "../formats/apple/entries.js";
-import { absolutePath, namesIn, realPath, statOf, systemPath } from "./disk.js";
-import { type DiskFile, diskFile } from "./disk-file.js";
-import type { FileSource } from "./file-source.js";
-import { readError, systemCode } from "./io-errors.js";
-import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
+import { type Claim, claimsOf, namesNear } from "../../archive/conventions.js";
+import { headerOrigin } from "../../archive/origins.js";
+import { pair } from "../../archive/pairing.js";
+import type { Context } from "../../base/context.js";
+import { checkLimit } from "../../base/limits.js";
+import { escapesFolder } from "../../base/paths.js";
+import { readExactly } from "../../base/source.js";
+import type { EntryRole, Recognised } from "../../containers/container.js";
+import { FileList } from "../../containers/files/file-list.js";
+import { notAnInput } from "../../containers/unopened.js";
+import { dataPathname } from "../../formats/apple/entries.js";
+import { absolutePath, namesIn, readError, realPath, statOf, systemCode, systemPath } from "../disk.js";
+import { loadNativeXattrs, type NativeXattrs } from "../native-xattrs.js";
+import { type DiskFile, diskFile, type FileSource } from "./file.js";
 
 /** The files that the one at `path` may be a sidecar of, going by its name. Each target is a path on disk. */
 function claimsAt(path: string): Claim[] {

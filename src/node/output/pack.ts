@@ -1,13 +1,13 @@
 import { Readable } from "node:stream";
 import type { ZipFile } from "yazl";
-import type { Archive } from "../archive/archive.js";
-import { BufferedSink, type Sink } from "../base/sink.js";
-import { collect } from "../base/source.js";
-import { SMALL_ENTRY } from "../containers/container.js";
-import { storedName, unixMode } from "../containers/new-zip.js";
-import { type Destination, type OutputFile, spoiledZip, withDestination } from "../ops/output/destination.js";
-import type { WriteSummary } from "../ops/output/item-writer.js";
-import { type PackOptions, packInto } from "../ops/pack.js";
+import type { Archive } from "../../archive/archive.js";
+import { BufferedSink, type Sink } from "../../base/sink.js";
+import { collect } from "../../base/source.js";
+import { SMALL_ENTRY } from "../../containers/container.js";
+import { storedName, unixMode } from "../../containers/new-zip.js";
+import { type Destination, type OutputFile, spoiledZip, withDestination } from "../../ops/output/destination.js";
+import type { WriteSummary } from "../../ops/output/item-writer.js";
+import { type PackOptions, packInto } from "../../ops/pack.js";
 
 /** yazl searches all of its entries after each one, which is quadratic, so a larger input goes to our own writer. */
 const MOST_FOR_YAZL = 1000;

@@ -1,13 +1,13 @@
 // Who may read an input, so that no output of it is readable by anyone else.
-import { chmodSync, chownSync, statSync, writeFileSync } from "node:fs";
+import { chmodSync, chownSync, fchmodSync, fchownSync, fstatSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Archive } from "../archive/archive.js";
-import { pause } from "../base/pause.js";
-import { type FileStats, linkStatOf, namesIn, realPath, statOf, systemPath } from "./disk.js";
-import { ifAllowed } from "./io-errors.js";
-import { loadNativeXattrs, type NativeXattrs } from "./native-xattrs.js";
-import { diskFilesOf, folderPathOf, partsOf } from "./open.js";
-import { discard, temporaryPath } from "./temporary.js";
+import type { Archive } from "../../archive/archive.js";
+import { equalBytes } from "../../base/bytes.js";
+import { pause } from "../../base/pause.js";
+import { type FileStats, ifAllowed, linkStatOf, namesIn, reading, realPath, statOf, systemPath } from "../disk.js";
+import { diskFilesOf, folderPathOf, partsOf } from "../input/open.js";
+import { loadNativeXattrs, type NativeXattrs } from "../native-xattrs.js";
+import { discard, temporaryPath } from "../temporary.js";
 
 /** A number stands for the owner and the group with that id. */
 export type Readers = "everyone" | number | "owner";
@@ -142,4 +142,57 @@ export async function restrictContents(folder: string, readers: InputReaders): P
 /** A file system that has no modes, such as FAT, refuses. A folder keeps its set-group-id bit. */
 export function restrict(path: string, mode: number, bits: number): void {
   ifAllowed(() => chmodSync(systemPath(path), mode & (0o2000 | bits)));
+}
+
+// What a file has besides its bytes, and must hand on to the file that replaces it.
+
+const ACCESS_LISTS = ["system.posix_acl_access", "system.nfs4_acl"];
+/** The system gives each file its own, and lets nobody copy them. */
+const SYSTEM_MADE = ["security.ima", "security.evm", "com.apple.provenance", "com.apple.macl"];
+
+export interface OldFile {
+  readonly path: string;
+  readonly stats: FileStats;
+}
+
+export interface NewFile {
+  readonly path: string;
+  readonly fd: number;
+}
+
+function copyOwner({ stats }: OldFile, { fd }: NewFile): string[] {
+  // Only root may give a file away, but an owner may choose among their own groups.
+  ifAllowed(() => fchownSync(fd, -1, stats.gid));
+  ifAllowed(() => fchownSync(fd, stats.uid, -1));
+  const { uid, gid } = fstatSync(fd);
+  return [...(uid === stats.uid ? [] : ["its owner"]), ...(gid === stats.gid ? [] : ["its group"])];
+}
+
+function copyXattrs(from: OldFile, to: NewFile, native: NativeXattrs, isWanted: (name: string) => boolean): string[] {
+  const wanted = reading(() => native.readAll(from.path));
+  const present = native.readAll(to.path);
+  const lost: string[] = [];
+  // A new file inherits its folder's default access list, which the old one may not have had.
+  const names = new Set([...wanted.keys(), ...ACCESS_LISTS.filter((name) => present.has(name))]);
+  // An access list goes last, since it may take away the right to set the others.
+  const isList = (name: string): boolean => ACCESS_LISTS.includes(name);
+  for (const name of [...names].filter(isWanted).sort((a, b) => Number(isList(a)) - Number(isList(b)))) {
+    const [bytes, already] = [wanted.get(name) ?? null, present.get(name)];
+    if ((bytes && already && equalBytes(bytes, already)) || native.set(to.path, name, bytes)) continue;
+    lost.push(isList(name) ? "its access list" : `its attribute ${name}`);
+  }
+  return lost;
+}
+
+/**
+ * Gives the new file the old one's owner, group, mode and access list, and for `"all"` its other attributes too.
+ * Returns what the system did not allow, in words. Call it after the last write, which would clear set-id bits.
+ */
+export function copyAccess(from: OldFile, to: NewFile, native: NativeXattrs | null, which: "access" | "all"): string[] {
+  const isWanted = (name: string): boolean =>
+    which === "all" ? !SYSTEM_MADE.includes(name) : ACCESS_LISTS.includes(name);
+  const lost = [...copyOwner(from, to), ...(native ? copyXattrs(from, to, native, isWanted) : [])];
+  const mode = from.stats.mode & (which === "all" && lost.length === 0 ? 0o7777 : 0o777);
+  ifAllowed(() => fchmodSync(to.fd, mode));
+  return (fstatSync(to.fd).mode & 0o7777) === mode ? lost : [...lost, "its mode"];
 }

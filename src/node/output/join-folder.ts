@@ -2,15 +2,21 @@
 
 import { renameSync, type Stats, unlinkSync } from "node:fs";
 import { basename, join } from "node:path";
-import { type Diagnostic, diagnose, type Problem } from "../base/diagnostics.js";
-import { IoError } from "../base/errors.js";
-import { folderOf } from "../base/paths.js";
-import { pause } from "../base/pause.js";
-import { linkStatOf, namesIn, statOf, systemPath } from "./disk.js";
-import { outputExists, outputIsInput, writing } from "./io-errors.js";
-import { IS_LINK, inTheWay } from "./links.js";
-import { checkChangeable, publishIfAbsent, publishOver } from "./publish.js";
-import { mayHoldSidecars, type OldSidecar, sidecarsAwaiting } from "./stale-sidecars.js";
+import { type Diagnostic, diagnose, type Problem } from "../../base/diagnostics.js";
+import { IoError } from "../../base/errors.js";
+import { folderOf } from "../../base/paths.js";
+import { pause } from "../../base/pause.js";
+import { linkStatOf, namesIn, outputExists, outputIsInput, statOf, systemPath, writing } from "../disk.js";
+import {
+  checkChangeable,
+  IS_LINK,
+  inTheWay,
+  mayHoldSidecars,
+  type OldSidecar,
+  publishIfAbsent,
+  publishOver,
+  sidecarsAwaiting,
+} from "./publish.js";
 
 /** Why a file must stay even under `overwrite`, in words that follow its path. Undefined for any other file. */
 export type WhySpared = (stats: Stats) => string | undefined;

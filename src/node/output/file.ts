@@ -1,15 +1,18 @@
 import { accessSync, closeSync, constants, mkdirSync, openSync, type Stats, statSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import type { Archive } from "../archive/archive.js";
-import type { Diagnostic } from "../base/diagnostics.js";
-import { IoError } from "../base/errors.js";
-import { pause } from "../base/pause.js";
-import { borrowing, type Sink } from "../base/sink.js";
-import { writeAll } from "./descriptors.js";
-import { exists, systemPath } from "./disk.js";
-import { copyAccess } from "./file-access.js";
-import { checkFreeSpace } from "./free-space.js";
-import { writing } from "./io-errors.js";
+import type { Writable } from "node:stream";
+import type { Archive } from "../../archive/archive.js";
+import type { Diagnostic } from "../../base/diagnostics.js";
+import { IoError, UsageError } from "../../base/errors.js";
+import { pause } from "../../base/pause.js";
+import { borrowing, type Sink } from "../../base/sink.js";
+import { hasMethod, kindOf } from "../../base/words.js";
+import { exists, systemPath, writeAll, writing } from "../disk.js";
+import { checkFreeSpace } from "../free-space.js";
+import { checkUnchanged, isInputFile } from "../input/open.js";
+import { loadNativeXattrs } from "../native-xattrs.js";
+import { discard, temporaryPath } from "../temporary.js";
+import { allowedBits, copyAccess, modeOfNewFile, type Origins, readersOf, restrict } from "./access.js";
 import {
   checkOldSidecars,
   checkReplaceable,
@@ -18,13 +21,17 @@ import {
   type Permission,
   type WhySpared,
 } from "./join-folder.js";
-import { checkNoDerivedLink, followed, inTheWay } from "./links.js";
-import { loadNativeXattrs } from "./native-xattrs.js";
-import { checkUnchanged, isInputFile } from "./open.js";
-import { checkChangeable, checkWritable, nearestExisting, publishIfAbsent, publishOver } from "./publish.js";
-import { allowedBits, modeOfNewFile, type Origins, readersOf, restrict } from "./readers.js";
-import { sidecarsAwaiting } from "./stale-sidecars.js";
-import { discard, temporaryPath } from "./temporary.js";
+import {
+  checkChangeable,
+  checkNoDerivedLink,
+  checkWritable,
+  followed,
+  inTheWay,
+  nearestExisting,
+  publishIfAbsent,
+  publishOver,
+  sidecarsAwaiting,
+} from "./publish.js";
 
 /** For `writeFile` and `writeFolder`. */
 export interface WriteOptions {
@@ -172,4 +179,25 @@ export async function placeFile<T>(
   } finally {
     discard(temporary);
   }
+}
+
+function write(stream: Writable, bytes: Uint8Array): Promise<void> {
+  return new Promise((resolve, reject) => {
+    // A stream that is closed while it is full may never call back.
+    const onClose = (): void => reject(stream.errored ?? new IoError("io.write", "the output stream was closed"));
+    stream.once("close", onClose);
+    // A stream may hold on to a chunk after its callback, and ours is about to be reused.
+    stream.write(Buffer.from(bytes), (error) => {
+      stream.off("close", onClose);
+      if (error) reject(error);
+      else resolve();
+    });
+  });
+}
+
+/** A `Sink` that writes to a stream, such as an HTTP response, no faster than it drains. It does not end the stream. */
+export function streamSink(stream: Writable): Sink {
+  if (hasMethod(stream, "write")) return borrowing((bytes) => write(stream, bytes));
+  const way = "for a web stream, use toStream((sink) => ...).pipeTo(stream)";
+  throw new UsageError("usage.target", `streamSink takes a Writable, but was given ${kindOf(stream)}; ${way}`);
 }

@@ -2,7 +2,7 @@ import { createReadStream, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { PassThrough, pipeline, Readable } from "node:stream";
 import { fileURLToPath } from "node:url";
-import { Archive } from "../archive/archive.js";
+import { Archive } from "../../archive/archive.js";
 import {
   defaultName,
   type Input,
@@ -10,24 +10,29 @@ import {
   type NamedOpenOptions,
   openData,
   withContext,
-} from "../archive/open.js";
-import type { Context } from "../base/context.js";
-import { UnsupportedError } from "../base/errors.js";
-import { type ByteStream, isStream } from "../base/incoming.js";
-import type { Container } from "../containers/container.js";
-import type { Files } from "../containers/files/source-list.js";
-import { checkAccepted, recogniseNamed } from "../containers/registry.js";
-import { firstPartOf, joinParts } from "../containers/split-zip.js";
-import { absolutePath, type FileStats, fileId, statOf, systemPath } from "./disk.js";
-import { closeWith, type DiskFile } from "./disk-file.js";
-import { loadDecoder } from "./encodings.js";
-import { FileSource } from "./file-source.js";
-import { type FolderPart, listFolder } from "./folder-input.js";
-import type { ListedFolder } from "./folder-table.js";
-import { engineWithFormats } from "./formats.js";
-import { readError, reading } from "./io-errors.js";
-import { openLoose, openWithSidecars } from "./loose-input.js";
-import type { UnarOption } from "./unar/rows.js";
+} from "../../archive/open.js";
+import type { Context } from "../../base/context.js";
+import type { Engine } from "../../base/engine.js";
+import { UnsupportedError } from "../../base/errors.js";
+import { type ByteStream, isStream } from "../../base/incoming.js";
+import type { Container, InputFormat } from "../../containers/container.js";
+import type { Files } from "../../containers/files/source-list.js";
+import { checkAccepted, recogniseNamed, withFormats } from "../../containers/registry.js";
+import { firstPartOf, joinParts } from "../../containers/split-zip.js";
+import { absolutePath, type FileStats, fileId, readError, reading, statOf, systemPath } from "../disk.js";
+import { loadDecoder, nodeEngine } from "../engine.js";
+import { UNAR_FORMATS, type UnarOption } from "../unar/rows.js";
+import { closeWith, type DiskFile, FileSource } from "./file.js";
+import { type FolderPart, type ListedFolder, listFolder } from "./folder.js";
+import { openLoose, openWithSidecars } from "./loose-file.js";
+
+// The rows that Node adds to the registry: the formats that an outside program reads for us.
+
+const FORMATS: readonly InputFormat[] = [...UNAR_FORMATS];
+
+const codec: Engine["codec"] = async (name, signal) => (await import("../programs.js")).findCodec(name, signal);
+
+export const engineWithFormats: Engine = withFormats({ ...nodeEngine, codec }, FORMATS);
 
 /** A path, a stream, or anything that the browser-safe `open` takes. */
 export type NodeInput = string | URL | ByteStream | Input | readonly NamedInput[];

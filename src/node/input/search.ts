@@ -1,0 +1,220 @@
+import { readFileSync, statSync } from "node:fs";
+import { basename, dirname, join, sep } from "node:path";
+import type { Ignore } from "ignore";
+import { isDotUnderscore, macosTarget } from "../../archive/conventions.js";
+import { Context } from "../../base/context.js";
+import { settle, ZipforkError } from "../../base/errors.js";
+import { baseName, decodePath, tidyPath, toNfc } from "../../base/paths.js";
+import { pause } from "../../base/pause.js";
+import { HEAD_SIZE } from "../../containers/container.js";
+import { BARE_FORK, HEADER, WRAPPER } from "../../containers/files/mac-files.js";
+import { isSurelyInput, recognise, sniff, unopenedKindOf } from "../../containers/registry.js";
+import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
+import { isZipDocument, isZipProgram } from "../../formats/zip-documents.js";
+import { globMatcher } from "../../ops/globs.js";
+import { absolutePath, exists, linkStatOf, namesIn, readError, statOf, systemPath } from "../disk.js";
+import { imageAround, type SealedFolder, sealedFolderAt, type Touch } from "../seals-on-disk.js";
+import { isLeftover } from "../temporary.js";
+import { FileSource } from "./file.js";
+import { engineWithFormats } from "./open.js";
+
+// The patterns of --exclude.
+
+/** Whether a path, or a folder above it, is to be left out. */
+type Excludes = (path: string) => boolean;
+
+const withSlashes = (path: string): string => tidyPath(toNfc(path.replaceAll(sep, "/")));
+
+/** A pattern with no slash in it matches a name in any folder. Any other has to match from the start of the path. */
+export async function excludesFrom(patterns: readonly string[]): Promise<Excludes> {
+  const tests = await Promise.all(
+    patterns.map(async (pattern) => {
+      const matches = await globMatcher(withSlashes(pattern), { slashIsOrdinary: false });
+      const isName = !pattern.replaceAll(sep, "/").slice(0, -1).includes("/");
+      return (path: string) => matches(isName ? baseName(path) : path);
+    }),
+  );
+  if (tests.length === 0) return () => false;
+  return (path) => {
+    const names = withSlashes(path).split("/");
+    return names.some((name, at) => name !== "" && tests.some((test) => test(names.slice(0, at + 1).join("/"))));
+  };
+}
+
+// What a file that a search meets is, by its content.
+
+/**
+ * A `document` is a ZIP that is used whole, such as a .docx or a program. `unopened` is an archive that zipfork can only
+ * name. `metadata` is a header or a bare fork.
+ */
+export type FileKind = "archive" | "document" | "wrapper" | "unopened" | "metadata" | "ordinary" | "unreadable";
+
+/** The kinds that `audit` takes as inputs of their own. */
+export const AUDITED_KINDS: readonly FileKind[] = ["archive", "document", "wrapper", "unopened", "unreadable"];
+
+/** The file is opened as an input only where its first bytes do not tell its kind. */
+async function kindByContent(file: FileSource, name: string, context: Context): Promise<FileKind> {
+  const start = { head: await file.read(0, HEAD_SIZE), size: file.size, wasNamed: false };
+  if (sniff(start, context) === "no") return "ordinary";
+  if (WRAPPER.sniff(start, context) === "yes") return "wrapper";
+  if ([HEADER, BARE_FORK].some((format) => format.sniff(start, context) === "yes")) return "metadata";
+  if (unopenedKindOf(start, context)) return "unopened";
+  if (isSurelyInput(start, context)) return isZipDocument(name, start.head) ? "document" : "archive";
+
+  const found = await settle(recognise(file, { name, wasNamed: false }, context));
+  if (!found) return "ordinary";
+  // A compressed tar that is damaged, or whose program is missing, must fail a check as it does when it is named.
+  if ((found instanceof ZipforkError || "unopened" in found) && ARCHIVE_NAME.test(name)) return "archive";
+  if (found instanceof ZipforkError) return "unreadable";
+  if ("unopened" in found) return "unopened";
+  if ("role" in found) return found.role?.is === "wrapper" ? "wrapper" : "metadata";
+  return found.container.traits.mayFollowProgram && isZipProgram(name, start.head) ? "document" : "archive";
+}
+
+async function readKind(path: string): Promise<FileKind> {
+  const context = new Context(engineWithFormats, {});
+  const file = new FileSource(path, statSync(systemPath(path))).keepOpen();
+  context.storedSize = file.size;
+  try {
+    return await kindByContent(file, basename(path), context);
+  } finally {
+    file.close();
+    context.close();
+  }
+}
+
+function kindOfFile(path: string): Promise<FileKind> {
+  return readKind(path).catch(() => "unreadable");
+}
+
+// The rules of the .gitignore files that hold in one folder.
+
+interface RuleFile {
+  readonly rules: Ignore;
+  /** The path from the file's own folder down to the current folder, with a slash after each name. */
+  readonly way: string;
+}
+
+async function noRules(): Promise<Ignore> {
+  return (await import("ignore")).default({ ignorecase: false, allowRelativePaths: true });
+}
+
+async function ruleFileAt(path: string): Promise<RuleFile[]> {
+  if (!statOf(path)?.isFile()) return [];
+  try {
+    const text = decodePath(readFileSync(systemPath(path)));
+    return [{ rules: (await noRules()).add(text), way: "" }];
+  } catch (error) {
+    throw readError(error, path);
+  }
+}
+
+function isRepository(folder: string): boolean {
+  return exists(join(folder, ".git"));
+}
+
+/** Enters a folder. If these rules ignore it, it is un-ignored, since the user or a nearer file has asked for it. */
+async function entering({ rules, way }: RuleFile, name: string): Promise<RuleFile> {
+  const below = `${way}${name}/`;
+  if (!rules.ignores(below)) return { rules, way: below };
+  return { rules: (await noRules()).add(rules).add(`!/${below.replace(/[\\*?[\]]/g, "\\$&")}`), way: below };
+}
+
+class GitIgnore {
+  /** The nearest first. */
+  private readonly files: readonly RuleFile[];
+
+  private constructor(files: readonly RuleFile[]) {
+    this.files = files;
+  }
+
+  /** With the rules of the folders above it, up to the top of its repository. */
+  static async at(folder: string): Promise<GitIgnore> {
+    const trail = [absolutePath(folder)];
+    for (let top = trail[0] as string; !isRepository(top); trail.unshift(top)) {
+      if (dirname(top) === top) return new GitIgnore([]).inside(folder);
+      top = dirname(top);
+    }
+    let rules = new GitIgnore([]);
+    for (const step of trail) rules = await rules.inside(step);
+    return rules;
+  }
+
+  /** The rules for a folder that lies directly in this one. A repository there has only its own. */
+  async inside(folder: string): Promise<GitIgnore> {
+    const above = isRepository(folder)
+      ? await ruleFileAt(join(folder, ".git/info/exclude"))
+      : await Promise.all(this.files.map((file) => entering(file, basename(folder))));
+    return new GitIgnore([...(await ruleFileAt(join(folder, ".gitignore"))), ...above]);
+  }
+
+  ignores(name: string, isFolder: boolean): boolean {
+    for (const { rules, way } of this.files) {
+      const { ignored, unignored } = rules.test(`${way}${name}${isFolder ? "/" : ""}`);
+      if (ignored || unignored) return ignored;
+    }
+    return false;
+  }
+}
+
+export interface SearchOptions {
+  readonly excludes: Excludes;
+  readonly gitignore: boolean;
+  /** Git LFS and Subversion keep archives in their own folders, and break if one changes. */
+  readonly skipsVersionControl: boolean;
+  /** What will be written among the files that are found. The search stays out of folders that this would break. */
+  readonly touch?: Touch;
+  /** A folder that is being written to, as an absolute path. */
+  readonly output?: string;
+}
+
+export interface Met {
+  readonly path: string;
+  /** The path below the folder that is searched, with slashes. */
+  readonly name: string;
+  readonly kind: FileKind | "folder" | "left-out" | "leftover" | SealedFolder["seal"];
+}
+
+const VERSION_CONTROL = [".git", ".hg", ".svn"];
+
+function listing(folder: string): string[] | null {
+  try {
+    return namesIn(folder).sort();
+  } catch {
+    return null;
+  }
+}
+
+/** Everything in `top` and below it, in sorted order. Links are not followed, and count as ordinary files. */
+export async function* search(top: string, options: SearchOptions): AsyncGenerator<Met> {
+  const { excludes, gitignore, skipsVersionControl, touch, output } = options;
+  const isExcluded = (name: string): boolean => excludes(name) || excludes(join(top, name));
+
+  async function* below(folder: string, above: string, rules: GitIgnore | null): AsyncGenerator<Met> {
+    const names = listing(folder);
+    if (!names) return yield { path: folder, name: above.slice(0, -1), kind: "unreadable" };
+    if (above !== "") yield { path: folder, name: above.slice(0, -1), kind: "folder" };
+    for (const own of names) {
+      await pause();
+      const [path, name] = [join(folder, own), above + own];
+      const stats = linkStatOf(path);
+      const isFolder = !!stats?.isDirectory();
+      const isLeftOut =
+        isExcluded(name) ||
+        (isDotUnderscore(name) && isExcluded(macosTarget(name))) ||
+        rules?.ignores(own, isFolder) ||
+        (skipsVersionControl && VERSION_CONTROL.includes(own)) ||
+        (isFolder && absolutePath(path) === output);
+      const sealed = isFolder && touch && !isLeftOut ? sealedFolderAt(path, touch) : undefined;
+      if (isLeftOut) yield { path, name, kind: "left-out" };
+      else if (isLeftover(own)) yield { path, name, kind: "leftover" };
+      else if (sealed) yield { path, name, kind: sealed.seal };
+      else if (isFolder) yield* below(path, `${name}/`, rules && (await rules.inside(path)));
+      // An image's layers change only together with its other files, so they are left to the plan for the loose files.
+      else if (touch && (imageAround(path)?.length ?? -1) >= join(top, ".").length)
+        yield { path, name, kind: "ordinary" };
+      else yield { path, name, kind: stats?.isFile() === false ? "ordinary" : await kindOfFile(path) };
+    }
+  }
+  yield* below(top, "", gitignore ? await GitIgnore.at(top) : null);
+}
