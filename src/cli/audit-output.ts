@@ -2,15 +2,12 @@
 import type { AuditOptions, Finding, FindingCode, Level } from "../index.js";
 import { LineStore } from "../node/for-command.js";
 import { compareFindings, UNREAD_CODES } from "../present/findings.js";
-import { unreadableFinding } from "../present/records.js";
+import { FINDING_CODES, LEVELS, plural, printable, unreadableFinding } from "../present/for-front-ends.js";
 import { withRemedy, wordFinding } from "../present/remedies.js";
-import { csvFile, FINDING_COLUMNS, findingRow } from "../present/reports/csv.js";
+import { csvFile, FINDING_COLUMNS, findingRow, TIMELINE_COLUMNS, timelineRows } from "../present/reports/csv.js";
 import { htmlReport } from "../present/reports/html.js";
 import { noticeOf } from "../present/reports/sarif.js";
-import { TIMELINE_COLUMNS, timelineRows } from "../present/reports/timeline.js";
 import { describeFinding, mergeFindings, SHORT_HEX_BYTES } from "../present/sentences.js";
-import { FINDING_CODES, LEVELS } from "../present/tables.js";
-import { plural, printable } from "../present/words.js";
 import type { CommonFlags } from "./flags.js";
 import type { Failure, Reporter } from "./reporter.js";
 import { checkReportPaths, SarifReport, writeReport } from "./reports.js";

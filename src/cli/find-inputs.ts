@@ -15,7 +15,7 @@ import {
   type Touch,
 } from "../node/for-command.js";
 import { UsageError } from "../node/index.js";
-import { printable } from "../present/words.js";
+import { printable } from "../present/for-front-ends.js";
 import type { CommonFlags, SearchFlags } from "./flags.js";
 import { Reporter } from "./reporter.js";
 import { EXIT, type Terminal } from "./terminal.js";

@@ -1,8 +1,8 @@
 // The flags, and the words of the help, that several commands share.
 import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Limits } from "../index.js";
+import { DEFAULT_LIMITS, HOMES, LIMIT_KINDS, NAME_CONVENTIONS } from "../present/for-front-ends.js";
 import { limitFlag } from "../present/remedies.js";
-import { DEFAULT_LIMITS, HOMES, LIMIT_KINDS, NAME_CONVENTIONS } from "../present/tables.js";
 
 export interface CommonFlags {
   readonly json?: boolean;

@@ -1,7 +1,7 @@
 // What a command says of its inputs besides their results: warnings, errors, refusals and the totals.
 import type { ContentLossError, Diagnostic, ZipforkError } from "../index.js";
+import { plural, printable } from "../present/for-front-ends.js";
 import { withRemedy } from "../present/remedies.js";
-import { plural, printable } from "../present/words.js";
 import type { CommonFlags } from "./flags.js";
 import { EXIT, type Terminal } from "./terminal.js";
 

@@ -5,8 +5,14 @@ import { pathToFileURL } from "node:url";
 import { absolutePath, fileId, LineStore, placeFile, statOf } from "../node/for-command.js";
 import { type Sink, UsageError } from "../node/index.js";
 import { withRemedy } from "../present/remedies.js";
-import { type CheckRecord, checkNotices, failureNotice } from "../present/reports/check-notices.js";
-import { type Notice, type PlacedNotice, sarifLog } from "../present/reports/sarif.js";
+import {
+  type CheckRecord,
+  checkNotices,
+  failureNotice,
+  type Notice,
+  type PlacedNotice,
+  sarifLog,
+} from "../present/reports/sarif.js";
 import type { CommonFlags } from "./flags.js";
 import { warnOfOwnFiles } from "./outputs.js";
 import type { Failure } from "./reporter.js";

@@ -3,7 +3,7 @@
 import { basename, dirname, join } from "node:path";
 import { absolutePath, fileId, statOf } from "../node/for-command.js";
 import { type StripOptions, UsageError } from "../node/index.js";
-import { splitArchiveName } from "../present/file-names.js";
+import { splitArchiveName } from "../present/for-front-ends.js";
 import { type FoundInput, type FoundInputs, foldersAbove } from "./find-inputs.js";
 import type { CommonFlags, SearchFlags } from "./flags.js";
 import { checkOutputsDiffer, SparedFiles } from "./outputs.js";

@@ -14,10 +14,9 @@ import {
   writeInPlace,
 } from "../node/for-command.js";
 import { type Archive, ContentLossError, planStrip, type StripPlan } from "../node/index.js";
+import { printable, STRIP_CLASSES, STRIP_EXTRAS } from "../present/for-front-ends.js";
 import { wordUnread } from "../present/remedies.js";
-import { describeOutcome } from "../present/strip.js";
-import { STRIP_CLASSES, STRIP_EXTRAS } from "../present/tables.js";
-import { printable } from "../present/words.js";
+import { describeOutcome } from "../present/summaries.js";
 import { findInputs, type SearchedFolder } from "./find-inputs.js";
 import { addSearchFlags, INPUT_HELP, listOption } from "./flags.js";
 import { printSummary, toFile, toFolderOrZip } from "./outputs.js";

@@ -4,7 +4,7 @@ import { fstatSync, writeSync } from "node:fs";
 import { styleText } from "node:util";
 import { causeOf, removeTemporaryFiles } from "../node/for-command.js";
 import type { Progress } from "../node/index.js";
-import { printable } from "../present/words.js";
+import { printable } from "../present/for-front-ends.js";
 
 /** With several inputs the highest code wins. */
 export const EXIT = { done: 0, found: 1, failed: 2, refused: 3 } as const;

@@ -1,6 +1,6 @@
 // What merge, extract and pack share: each writes one input's items out in another arrangement, and sums that up.
 import { type Archive, ContentLossError, type WriteSummary } from "../node/index.js";
-import { plural, printable } from "../present/words.js";
+import { plural, printable } from "../present/for-front-ends.js";
 import type { OutputFlags } from "./flags.js";
 import { printSummary } from "./outputs.js";
 import { type Reporter, reportRefusal } from "./reporter.js";

@@ -3,7 +3,7 @@ import type { Dates } from "../formats/apple/dates.js";
 import type { FinderInfo } from "../formats/finder/finder-info.js";
 import type { DateFields } from "../ops/item-facts.js";
 import type { ShowRecord } from "../ops/show.js";
-import { joined, type Part } from "./phrases.js";
+import { joined, type Part } from "./summaries.js";
 
 /** ISO 8601, with no `Z` where the time was stored with no zone. */
 export function dateText({ dates, datesWithoutZone }: DateFields, name: keyof Dates): string | null {

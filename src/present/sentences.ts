@@ -5,8 +5,8 @@ import { formatSize, plural } from "../base/words.js";
 import type { Json } from "../formats/attributes/plist.js";
 import type { Finding, FindingCode } from "../ops/audit/finding.js";
 import { type SourceKind, sourceKind } from "../ops/audit/part-findings.js";
-import { joined, type Part } from "./phrases.js";
 import { maskPasswords, maskSecrets } from "./reports/mask.js";
+import { joined, type Part } from "./summaries.js";
 
 /** `short` cuts long values. `public` also masks secrets, and leaves out raw bytes, in which one could hide. */
 export type Detail = "full" | "short" | "public";

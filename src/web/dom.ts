@@ -1,4 +1,4 @@
-import { plural, printable } from "../present/words.js";
+import { plural, printable } from "../present/for-front-ends.js";
 
 type Child = Node | string | false | null | undefined;
 

@@ -1,5 +1,5 @@
 import type { NamedInput } from "../index.js";
-import { plural } from "../present/words.js";
+import { plural } from "../present/for-front-ends.js";
 import { droppedFiles, namedFiles, sampleFiles } from "./chosen-files.js";
 import { byId, element, fill } from "./dom.js";
 import type { DownloadKind, InputSet } from "./protocol.js";

@@ -1,6 +1,6 @@
 // What the page and its worker say to each other.
 import type { KindName, Level, Loss, NamedInput, ShowRecord } from "../index.js";
-import type { PreviewFile } from "../present/records.js";
+import type { PreviewFile } from "../present/for-front-ends.js";
 
 /** One archive, or loose files that belong together. */
 export interface InputSet {

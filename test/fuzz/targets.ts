@@ -13,7 +13,7 @@ import { parseMacExtra } from "../../src/formats/mac-extras.js";
 import { parseMetaJson, writeMetaJson } from "../../src/formats/meta-json.js";
 import * as portable from "../../src/index.js";
 import { parseAppleFile, parseResourceFork, readMetadata, ZipforkError } from "../../src/index.js";
-import { LAYOUTS, MERGE_FORMATS } from "../../src/present/tables.js";
+import { LAYOUTS, MERGE_FORMATS } from "../../src/present/for-front-ends.js";
 import * as apple from "../support/apple.js";
 import { be16, be32, bytes, le16, le32, pascal, resourceFork, zeros } from "../support/bytes.js";
 import { junkInTar, junkInZip } from "../support/deep-reader.js";

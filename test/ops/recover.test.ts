@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { previewItem } from "../../src/ops/recover/preview.js";
-import { describeRecovery, mostWantedFirst } from "../../src/present/recovery.js";
+import { describeRecovery, mostWantedFirst } from "../../src/present/summaries.js";
 import { appleFile, CLIPPING, header } from "../support/apple.js";
 import { bytes, resourceFork, utf8, zeros } from "../support/bytes.js";
 import { movie, soundDesigner, styledText, zipped } from "../support/documents.js";

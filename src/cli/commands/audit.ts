@@ -2,8 +2,7 @@ import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
 import { AUDITED_KINDS, checkUnchanged, openFolderPart } from "../../node/for-command.js";
 import { audit, type Finding } from "../../node/index.js";
-import { FINDING_CODES, LEVELS } from "../../present/tables.js";
-import { plural } from "../../present/words.js";
+import { FINDING_CODES, LEVELS, plural } from "../../present/for-front-ends.js";
 import { AuditOutput, type AuditOutputFlags, auditOptions } from "../audit-output.js";
 import { findInputs, type SearchedFolder } from "../find-inputs.js";
 import {

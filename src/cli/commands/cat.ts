@@ -1,8 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { checkUnchanged } from "../../node/for-command.js";
 import { UsageError } from "../../node/index.js";
-import { itemPart } from "../../present/records.js";
-import { printable } from "../../present/words.js";
+import { itemPart, printable } from "../../present/for-front-ends.js";
 import { addCommonFlags, type CommonFlags, INPUT_HELP, withExamples } from "../flags.js";
 import { forEachInput, runCommand } from "../run.js";
 import type { ExitCode, Terminal } from "../terminal.js";

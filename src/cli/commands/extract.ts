@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
 import { type ExtractOptions, extract } from "../../node/index.js";
-import { LAYOUTS } from "../../present/tables.js";
+import { LAYOUTS } from "../../present/for-front-ends.js";
 import {
   addCommonFlags,
   addOutputFlags,

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
 import { type FixOptions, type FixPlan, planFix } from "../../node/index.js";
-import { describeFix, describeRepairs } from "../../present/fix.js";
-import { KIND_NAMES, REPAIR_CODES } from "../../present/tables.js";
+import { KIND_NAMES, REPAIR_CODES } from "../../present/for-front-ends.js";
+import { describeFix, describeRepairs } from "../../present/summaries.js";
 import { addCommonFlags, choiceOption, listOption, withExamples } from "../flags.js";
 import { addRewriteFlags, type RewriteCommand, type RewriteJob, rewriteJob, runRewrite } from "../rewrite.js";
 import type { RewriteFlags } from "../rewrite-tasks.js";

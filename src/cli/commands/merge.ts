@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
 import { type MergeOptions, merge } from "../../node/index.js";
-import { MERGE_FORMATS } from "../../present/tables.js";
+import { MERGE_FORMATS } from "../../present/for-front-ends.js";
 import {
   addCommonFlags,
   addOutputFlags,

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { recover } from "../../node/index.js";
-import { describeRecovery, mostWantedFirst } from "../../present/recovery.js";
-import { printable } from "../../present/words.js";
+import { printable } from "../../present/for-front-ends.js";
+import { describeRecovery, mostWantedFirst } from "../../present/summaries.js";
 import {
   addCommonFlags,
   addOutputFlags,

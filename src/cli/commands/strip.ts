@@ -1,8 +1,7 @@
 import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
 import { planStrip, type StripPlan } from "../../node/index.js";
-import { suggestFix } from "../../present/fix.js";
-import { describeOutcome } from "../../present/strip.js";
+import { describeOutcome, suggestFix } from "../../present/summaries.js";
 import { addCommonFlags, withExamples } from "../flags.js";
 import { addRewriteFlags, type RewriteCommand, type RewriteJob, rewriteJob, runRewrite } from "../rewrite.js";
 import type { RewriteFlags } from "../rewrite-tasks.js";

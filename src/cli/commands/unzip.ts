@@ -12,10 +12,8 @@ import {
   UsageError,
   unzip,
 } from "../../node/index.js";
-import { splitArchiveName } from "../../present/file-names.js";
-import { UNZIP_EXTRAS } from "../../present/tables.js";
-import { describeKept, describeUnzip } from "../../present/unzip.js";
-import { printable } from "../../present/words.js";
+import { printable, splitArchiveName, UNZIP_EXTRAS } from "../../present/for-front-ends.js";
+import { describeKept, describeUnzip } from "../../present/summaries.js";
 import { findInputs, foldersAbove } from "../find-inputs.js";
 import {
   addCommonFlags,

@@ -1,6 +1,10 @@
 import { printable } from "../../base/words.js";
-import type { Finding } from "../../ops/audit/finding.js";
+import type { Json } from "../../formats/attributes/plist.js";
+import type { Finding, FindingCode } from "../../ops/audit/finding.js";
+import { sourceKind } from "../../ops/audit/part-findings.js";
+import type { ListRecord } from "../../ops/list.js";
 import { describeValue } from "../findings.js";
+import { dateText } from "../item.js";
 
 /** This is how Excel knows that the file is UTF-8. */
 const BYTE_ORDER_MARK = "\ufeff";
@@ -8,7 +12,7 @@ const BYTE_ORDER_MARK = "\ufeff";
 export const FINDING_COLUMNS = ["input", "path", "code", "level", "message", "value", "advice"] as const;
 
 /** A string stays text. A number and a date are left for the spreadsheet to read as such. */
-export type Cell = string | number | { readonly date: string | null } | null | undefined;
+type Cell = string | number | { readonly date: string | null } | null | undefined;
 
 /** A spreadsheet runs a cell that starts like a formula, quoted or not. Some swallow a first apostrophe. */
 const FORMULA = /^\s*[=+\-@＝＋－＠']/;
@@ -38,7 +42,7 @@ function cell(value: Cell): string {
 }
 
 /** One line, without its end. */
-export function csvRow(cells: readonly Cell[]): string {
+function csvRow(cells: readonly Cell[]): string {
   return cells.map(cell).join(",");
 }
 
@@ -50,4 +54,99 @@ export function* csvFile(columns: readonly string[], rows: Iterable<string>): Ge
 
 export function findingRow({ input, path, code, level, message, value, advice }: Finding): string {
   return csvRow([input, path, code, level, message, describeValue(value).join(" | "), advice]);
+}
+
+const COLUMNS: Readonly<Record<string, (record: ListRecord) => Cell>> = {
+  input: ({ input }) => input,
+  path: ({ path }) => path,
+  kind: ({ kind }) => kind,
+  status: ({ status }) => status,
+  size: ({ size }) => size,
+  dataHash: ({ dataHash }) => dataHash,
+  resourceForkSize: ({ resourceForkSize }) => resourceForkSize,
+  forkHash: ({ forkHash }) => forkHash,
+  resourceCount: ({ resourceCount }) => resourceCount,
+  type: ({ type }) => type,
+  creator: ({ creator }) => creator,
+  created: (record) => ({ date: dateText(record, "created") }),
+  modified: (record) => ({ date: dateText(record, "modified") }),
+  backedUp: (record) => ({ date: dateText(record, "backedUp") }),
+  accessed: (record) => ({ date: dateText(record, "accessed") }),
+  datesFromContainer: ({ datesFromContainer }) => datesFromContainer.join(" | "),
+  header: ({ header }) => header,
+  xattrs: ({ xattrs }) => xattrs.map(({ name }) => name).join(" | "),
+};
+
+export const INVENTORY_COLUMNS: readonly string[] = Object.keys(COLUMNS);
+
+export function inventoryRow(record: ListRecord): string {
+  return csvRow(Object.values(COLUMNS).map((cellOf) => cellOf(record)));
+}
+
+// The events that findings give a time for.
+
+export const TIMELINE_COLUMNS = ["time", "event", "input", "path", "agent", "url", "referrer"] as const;
+
+export interface TimelineRow {
+  /** Sorts by time when it is compared as text. */
+  readonly key: string;
+  readonly row: string;
+}
+
+type Fields = Readonly<Record<string, Json>>;
+
+interface Event {
+  readonly event: string;
+  readonly time: Json | undefined;
+  /** Left out for an event of the file's arrival, which takes the quarantine's agent. */
+  readonly agent?: Json;
+}
+
+const ISO_TIME = /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(\.\d+)?Z?$/;
+const MAIL_EVENTS: ReadonlyMap<string, string> = new Map([
+  ["com_apple_mail_dateSent", "mail-sent"],
+  ["com_apple_mail_dateReceived", "mail-received"],
+]);
+
+function spotlightEvents({ name, value = null }: Fields): Event[] {
+  const attribute = String(name).replace(/^com\.apple\.metadata:/, "");
+  return [value].flat().map((time) => ({ event: MAIL_EVENTS.get(attribute) ?? attribute, time, agent: null }));
+}
+
+const EVENTS: Partial<Record<FindingCode, (value: Json) => Event[]>> = {
+  quarantine: (value) => [{ event: "quarantined", time: (value as Fields).time }],
+  "download-date": (value) => [value].flat().map((time) => ({ event: "downloaded", time })),
+  "last-used": (time) => [{ event: "last-used", time, agent: null }],
+  spotlight: (value) => spotlightEvents(value as Fields),
+  "source-control": (value) => [
+    { event: "checked-out", time: (value as Fields).time, agent: (value as Fields).user ?? null },
+  ],
+};
+
+function asText(value: Json | undefined): string {
+  return typeof value === "string" ? value : "";
+}
+
+/** A mail has a sender and a subject in place of the address and the referring page. */
+function addressesIn(findings: readonly Finding[]): [url: string, referrer: string] {
+  const values = (findings.find(({ code }) => code === "download-url")?.value ?? []) as readonly Json[];
+  const texts = values.map(asText);
+  const [first = "", second = ""] = texts;
+  return sourceKind(values) === "mail" ? [texts.find((text) => /^message:/i.test(text)) ?? "", first] : [first, second];
+}
+
+/** `findings` are all those of one file. */
+export function timelineRows(findings: readonly Finding[]): TimelineRow[] {
+  const addresses = addressesIn(findings);
+  const fetcher = (findings.find(({ code }) => code === "quarantine")?.value as Fields | undefined)?.agent;
+  return findings.flatMap(({ input, path, code, value }) =>
+    (EVENTS[code]?.(value) ?? []).flatMap(({ event, time, agent = fetcher }) => {
+      if (typeof time !== "string" || !ISO_TIME.test(time)) return [];
+      // Without its Z, a whole second sorts before its fractions.
+      return {
+        key: time.replace("Z", ""),
+        row: csvRow([{ date: time }, event, input, path, asText(agent), ...addresses]),
+      };
+    }),
+  );
 }

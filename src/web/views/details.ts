@@ -1,6 +1,6 @@
 import type { ShowRecord } from "../../index.js";
 import { describeValue } from "../../present/findings.js";
-import { formatSize, plural } from "../../present/words.js";
+import { formatSize, plural } from "../../present/for-front-ends.js";
 import { ask } from "../client.js";
 import { byId, element, fill, lines } from "../dom.js";
 import type { Details, TreeNode } from "../protocol.js";

@@ -1,4 +1,4 @@
-import { plural } from "../../present/words.js";
+import { plural } from "../../present/for-front-ends.js";
 import { byId, fill, list } from "../dom.js";
 import type { Failure } from "../protocol.js";
 import { onPress } from "./double-press.js";

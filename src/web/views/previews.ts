@@ -1,5 +1,4 @@
-import type { PreviewFile } from "../../present/records.js";
-import { formatSize } from "../../present/words.js";
+import { formatSize, type PreviewFile } from "../../present/for-front-ends.js";
 import { element, fill, lines } from "../dom.js";
 
 const SENTENCE = "The quick brown fox jumps over the lazy dog";

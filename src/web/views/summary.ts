@@ -1,4 +1,4 @@
-import { plural } from "../../present/words.js";
+import { plural } from "../../present/for-front-ends.js";
 import { byId, element, fill, list } from "../dom.js";
 import type { Example, FindingGroup, Overview } from "../protocol.js";
 

@@ -1,4 +1,4 @@
-import { formatSize, plural } from "../../present/words.js";
+import { formatSize, plural } from "../../present/for-front-ends.js";
 import { byId, element, fill } from "../dom.js";
 import type { TreeNode } from "../protocol.js";
 import { TreeModel } from "./tree-model.js";

@@ -1,8 +1,6 @@
 import { type Archive, extract, type Finding, type NamedInput, open, toBlob, ZipforkError } from "../../index.js";
-import { splitArchiveName } from "../../present/file-names.js";
-import { unreadableFinding } from "../../present/records.js";
+import { plural, splitArchiveName, unreadableFinding } from "../../present/for-front-ends.js";
 import { htmlReport } from "../../present/reports/html.js";
-import { plural } from "../../present/words.js";
 import type { Download, DownloadKind, DownloadRequest, InputSet, Jobs, Subject } from "../protocol.js";
 import { merged, named, type Product, recovered, rewritten, unpacked } from "./products.js";
 import { findingsOf, isOneFile, openSubject } from "./reading.js";

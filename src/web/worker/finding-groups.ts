@@ -1,7 +1,7 @@
 import type { Finding, ShowRecord } from "../../index.js";
 import { countFindings, describeValue } from "../../present/findings.js";
+import { FINDING_CODES } from "../../present/for-front-ends.js";
 import { describeFinding } from "../../present/sentences.js";
-import { FINDING_CODES } from "../../present/tables.js";
 import type { Example, FindingGroup, TreeNode } from "../protocol.js";
 import { inPageWords } from "./wording.js";
 

@@ -1,6 +1,5 @@
 import { type NamedInput, type OpenOptions, open, ZipforkError } from "../../index.js";
-import { laterParts, splitArchiveName } from "../../present/file-names.js";
-import { plural } from "../../present/words.js";
+import { laterParts, plural, splitArchiveName } from "../../present/for-front-ends.js";
 import type { InputSet } from "../protocol.js";
 import { isOneFile } from "./reading.js";
 import type { Stages } from "./stages.js";

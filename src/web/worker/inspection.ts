@@ -1,9 +1,15 @@
 import { type Archive, type FixPlan, type Item, items, LimitError, open, planFix, ZipforkError } from "../../index.js";
+import {
+  DEFAULT_LIMITS,
+  describeItem,
+  describeKind,
+  isEmptyFork,
+  KIND_NAMES,
+  type PreviewFile,
+  previewItem,
+} from "../../present/for-front-ends.js";
 import { describeFields } from "../../present/item.js";
-import { describeKind } from "../../present/packages.js";
-import { describeItem, isEmptyFork, type PreviewFile, previewItem } from "../../present/records.js";
 import { mergeFindings } from "../../present/sentences.js";
-import { DEFAULT_LIMITS, KIND_NAMES } from "../../present/tables.js";
 import type { Details, DownloadKind, Overview, Subject, TreeNode } from "../protocol.js";
 import { groupFindings } from "./finding-groups.js";
 import { nextStepFor } from "./next-step.js";

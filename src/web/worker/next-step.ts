@@ -1,9 +1,7 @@
 // Chooses the one thing that an input needs most.
 import type { Archive, Finding, FixPlan, Item } from "../../index.js";
 import { countFindings } from "../../present/findings.js";
-import { describeKind } from "../../present/packages.js";
-import { PROGRAM_TYPES } from "../../present/tables.js";
-import { plural } from "../../present/words.js";
+import { describeKind, PROGRAM_TYPES, plural } from "../../present/for-front-ends.js";
 import type { NextStep } from "../protocol.js";
 import { isUnread } from "./reading.js";
 import { sentence, wayToOpen } from "./wording.js";

@@ -15,10 +15,8 @@ import {
   unzip,
   type WriteSummary,
 } from "../../index.js";
-import { splitArchiveName } from "../../present/file-names.js";
-import { describeRecovery } from "../../present/recovery.js";
-import { describeStrip } from "../../present/strip.js";
-import { plural } from "../../present/words.js";
+import { plural, splitArchiveName } from "../../present/for-front-ends.js";
+import { describeRecovery, describeStrip } from "../../present/summaries.js";
 import type { DownloadRequest, InputSet } from "../protocol.js";
 import type { Stages } from "./stages.js";
 

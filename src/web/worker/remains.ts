@@ -9,8 +9,8 @@ import {
   ZipforkError,
 } from "../../index.js";
 import { countFindings } from "../../present/findings.js";
+import { plural } from "../../present/for-front-ends.js";
 import { mergeFindings } from "../../present/sentences.js";
-import { plural } from "../../present/words.js";
 import { CONTROLS } from "../controls.js";
 import type { DownloadRequest } from "../protocol.js";
 import { findingsOf, isUnread } from "./reading.js";

@@ -1,0 +1,185 @@
+import { baseName } from "../base/paths.js";
+import { plural } from "../base/words.js";
+import { type FixPlan, repairsAfter } from "../ops/fix/fix.js";
+import { KINDS } from "../ops/packages/kinds.js";
+import type { FinishedFile, RecoverSummary } from "../ops/recover/recover.js";
+import { NEEDS_NESTED, type Remaining, type StripSummary } from "../ops/strip/draft.js";
+import type { StripPlan } from "../ops/strip/plan.js";
+import type { KeptFile, UnzipSummary } from "../ops/unzip/unzip.js";
+import type { RecoveredKind } from "../resources/types.js";
+import { withRemedy } from "./remedies.js";
+
+/** A piece of a sentence, left out where it is empty. */
+export type Part = string | false | null | undefined;
+
+export function joined(...parts: Part[]): string {
+  return parts.filter(Boolean).join(", ");
+}
+
+function counted(count: number | undefined, one: string, many?: string): Part {
+  return !!count && plural(count, one, many);
+}
+
+/** Such as "removed 3 headers, 1 .DS_Store file". The wording may improve from release to release. */
+export function describeStrip(summary: StripSummary, tense: "done" | "planned"): string {
+  const removed = joined(
+    counted(summary.headers, "header"),
+    counted(summary.sidecars, "sidecar"),
+    counted(summary.forks, "resource fork"),
+    counted(summary.attributes, "attribute"),
+    counted(summary.dsStores, ".DS_Store file"),
+    counted(summary.iconFiles, "folder icon"),
+    counted(summary.folders, summary.sidecars ? "metadata folder" : "__MACOSX folder"),
+    counted(summary.volumeEntries, "volume entry", "volume entries"),
+  );
+  const rewritten = joined(
+    counted(summary.rewrittenHeaders, "header"),
+    counted(summary.editedEntries, "entry record"),
+    counted(summary.nestedArchives, "nested archive"),
+  );
+  const [remove, rewrite] = tense === "done" ? ["removed", "rewrote"] : ["would remove", "would rewrite"];
+  return [removed && `${remove} ${removed}`, rewritten && `${rewrite} ${rewritten}`].filter(Boolean).join("; ");
+}
+
+function describeRemaining({ headers, junkFiles, sidecars, wrappers, withAttributes }: Remaining): Part[] {
+  const kept = joined(
+    counted(headers, "header"),
+    counted(junkFiles, "Finder file"),
+    counted(wrappers, "wrapper"),
+    counted(withAttributes, "file's attributes", "files' attributes"),
+  );
+  return [
+    kept && `${kept} kept`,
+    sidecars > 0 &&
+      `${plural(sidecars, "older sidecar")} kept (--also sidecars removes ${sidecars > 1 ? "them" : "it"})`,
+  ];
+}
+
+const MOST_NAMED = 3;
+
+function describeRenewed({ renewed }: StripPlan, tense: "done" | "planned"): Part {
+  const names = renewed.slice(0, MOST_NAMED).map(({ kind, path }) => {
+    if (kind === "image") return `the digests of the image${path ? ` in ${path}` : ""}`;
+    return kind === "alignment" ? `the alignment${path ? ` of ${path}` : ""}` : path;
+  });
+  const rest = renewed.length > MOST_NAMED ? ` and ${plural(renewed.length - MOST_NAMED, "other")}` : "";
+  return names.length > 0 && `${tense === "done" ? "renewed" : "would renew"} ${names.join(", ")}${rest}`;
+}
+
+function describeUnread({ unread, diagnostics }: StripPlan): Part[] {
+  const others = unread.filter(({ code }) => code !== NEEDS_NESTED);
+  const inner = unread.length - others.length;
+  const names = others.slice(0, MOST_NAMED).map(({ path }) => path ?? "a part of the archive");
+  const rest = others.length > MOST_NAMED ? ` and ${plural(others.length - MOST_NAMED, "other")}` : "";
+  const [first] = others;
+  const isSaidAlready = diagnostics.some(({ code, path }) => code === first?.code && path === first.path);
+  const isLocked = others.some(({ code }) => code === "password.needed");
+  const why = isLocked
+    ? " (--password opens what is encrypted)"
+    : first && others.length === 1 && !isSaidAlready
+      ? ` (${withRemedy(first)})`
+      : "";
+  return [
+    inner > 0 && `${plural(inner, "inner archive needs", "inner archives need")} --nested`,
+    first && `not read: ${names.join(", ")}${rest}${why}`,
+  ];
+}
+
+/** What a plan removes, what it leaves, and what it did not read. Only an input with none of these is called clean. */
+export function describeOutcome(plan: StripPlan, tense: "done" | "planned"): string {
+  if (plan.isClean) return "already clean";
+  const { changed, summary, remaining, unwrappedName } = plan;
+  const unwrapping =
+    unwrappedName !== null && `${tense === "done" ? "unwrapped" : "would unwrap"} it to the data of "${unwrappedName}"`;
+  const removal = changed
+    ? [
+        unwrapping,
+        describeStrip(summary, tense),
+        describeRenewed(plan, tense),
+        `${plural(summary.keptFiles, "file")} kept`,
+      ]
+    : ["nothing to remove"];
+  return [...removal, ...describeRemaining(remaining), ...describeUnread(plan)].filter(Boolean).join("; ");
+}
+
+/** What the input is taken for, what is removed, and how many faults `describeRepairs` has a line for. */
+export function describeFix(plan: FixPlan, tense: "done" | "planned"): string {
+  const { length } = plan.draft.repairs;
+  const canRepair = plan.draft.archive.container.rewriter?.headers !== undefined;
+  const repairs = `${tense === "done" ? "made" : "needs"} ${plural(length, "repair")}`;
+  const parts = [
+    plan.kind && KINDS[plan.kind].title,
+    describeOutcome(plan, tense),
+    length > 0 ? repairs : canRepair && "nothing to repair",
+  ];
+  return parts.filter(Boolean).join("; ");
+}
+
+/** A line for each fault: where it is, what is wrong, and who would refuse it. */
+export function describeRepairs({ draft }: FixPlan): string[] {
+  return draft.repairs.map(({ code, message, count, entries }) => {
+    const [first] = entries();
+    const others = count > 1 ? ` and ${plural(count - 1, "other")}` : "";
+    return `${first?.path}${others}: ${message} (${code})`;
+  });
+}
+
+/** One line for after `strip`, where `fix` would do more for a package of a known kind. */
+export async function suggestFix(plan: StripPlan): Promise<string | null> {
+  const more = await repairsAfter(plan);
+  if (!more) return null;
+  const { title, readers } = KINDS[more.kind];
+  return `it is ${title} that ${readers} may still refuse; zipfork fix repairs it (${more.codes.join(", ")})`;
+}
+
+/** Such as "unpacked 9 files to site". */
+export function describeUnzip({ unpacked, kept, failed }: UnzipSummary, output: string): string {
+  return joined(
+    `unpacked ${plural(unpacked, "file")} to ${output}`,
+    kept.length > 0 &&
+      `with a ._ header beside ${kept.length === 1 ? "1 that needs it" : `${kept.length} that need it`}`,
+    failed > 0 && `but failed on ${plural(failed, "item")}`,
+  );
+}
+
+/** Why a file kept its header, and where to find what was recovered from it. */
+export function describeKept({ path, reason, recovered }: KeptFile): string {
+  return `${path}: ${reason}${recovered === null ? "" : `; see "${baseName(recovered)}"`}`;
+}
+
+/** In the order in which a summary names them. */
+const RECOVERED_NOUNS: Readonly<Record<RecoveredKind, string>> = {
+  movie: "movie",
+  document: "document",
+  font: "font",
+  metrics: "metrics file",
+  icon: "icon",
+  picture: "picture",
+  sound: "sound",
+  text: "text",
+  link: "link",
+};
+
+/** Whole documents, then fonts, then the other files, and last the second forms of things, such as a `.pict`. */
+export function mostWantedFirst(files: readonly FinishedFile[]): FinishedFile[] {
+  const rankOf = ({ kind, whole, companion }: FinishedFile): number =>
+    companion ? 3 : whole ? 0 : kind === "font" ? 1 : 2;
+  return files.toSorted((a, b) => rankOf(a) - rankOf(b));
+}
+
+/** Such as "recovered 16 fonts, 3 icons". `wayToMerge` is the front end's way to keep a file whole. */
+export function describeRecovery(summary: RecoverSummary, wayToMerge: string): string {
+  const { recovered, raw, unconverted, failed, needMerge } = summary;
+  const kinds = Object.entries(RECOVERED_NOUNS).map(([kind, noun]) => counted(recovered[kind as RecoveredKind], noun));
+  const rawCount = [...raw.values()].reduce((sum, count) => sum + count, 0);
+  const types = [...raw.keys()].map((type) => type.trimEnd());
+  const parts = [
+    joined(...kinds) && `recovered ${joined(...kinds)}`,
+    rawCount > 0 &&
+      `${plural(rawCount, "resource")} written raw (${joined(...types.slice(0, 8), types.length > 8 && "…")})`,
+    unconverted > 0 && `${plural(unconverted, "resource")} not converted, or not fully`,
+    needMerge.length && `${plural(needMerge.length, "file")} not given back whole (${wayToMerge})`,
+    failed > 0 && `${plural(failed, "item")} could not be read`,
+  ];
+  return parts.filter(Boolean).join("; ") || "there are no resources to recover";
+}
