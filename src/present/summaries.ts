@@ -1,6 +1,7 @@
 import { baseName } from "../base/paths.js";
 import { plural } from "../base/words.js";
 import { type FixPlan, repairsAfter } from "../ops/fix/fix.js";
+import type { KindName } from "../ops/packages/kind.js";
 import { KINDS } from "../ops/packages/kinds.js";
 import type { FinishedFile, RecoverSummary } from "../ops/recover/recover.js";
 import { NEEDS_NESTED, type Remaining, type StripSummary } from "../ops/strip/draft.js";
@@ -182,4 +183,10 @@ export function describeRecovery(summary: RecoverSummary, wayToMerge: string): s
     failed > 0 && `${plural(failed, "item")} could not be read`,
   ];
   return parts.filter(Boolean).join("; ") || "there are no resources to recover";
+}
+
+/** What a kind of package is called, with and without its article, and who refuses one that is wrong. */
+export function describeKind(name: KindName): { title: string; noun: string; readers: string } {
+  const { title, readers } = KINDS[name];
+  return { title, noun: title.replace(/^an? /, ""), readers };
 }

@@ -18,7 +18,7 @@ const MAY_IMPORT = {
   api: CORE,
   "index.ts": [...CORE, "api"],
   node: [...CORE, "api", "index.ts"],
-  cli: ["index.ts", "node/index.ts", "node/for-command.ts", "node/arguments.ts", "api/options.ts", "present"],
+  cli: ["index.ts", "node/index.ts", "node/for-command.ts", "node/input/arguments.ts", "api/options.ts", "present"],
   web: ["index.ts", "present", "../zips"],
 };
 const MAY_USE_NODE = ["node", "cli"];

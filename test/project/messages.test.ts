@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { tree } from "../support/cli.js";
 
 /** What is worded for the command alone. */
-const COMMAND_WORDS = /^(cli\/|present\/(remedies|strip|fix|reports\/check-notices)\.ts$|ops\/audit\/advice\.ts$)/;
+const COMMAND_WORDS = /^(cli\/|present\/(remedies|summaries|reports\/sarif)\.ts$|ops\/audit\/advice\.ts$)/;
 /** The flags of other programs, and the variables of style sheets. */
 const NOT_OURS = /^(node\/native-xattrs|present\/reports\/html(-assets)?|web\/views\/tree)\.ts$/;
 const COMMANDS = "list|show|cat|audit|strip|fix|unzip|recover|merge|extract|pack|web";
