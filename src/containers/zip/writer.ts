@@ -1,5 +1,5 @@
 import { ByteWriter, NO_BYTES, viewOf } from "../../base/bytes.js";
-import type { Deflater, Engine } from "../../base/engine.js";
+import type { Deflated, Deflater, Engine } from "../../base/engine.js";
 import { FormatError } from "../../base/errors.js";
 import { encodePath, hasRawBytes } from "../../base/paths.js";
 import { BufferedSink, type Sink } from "../../base/sink.js";
@@ -160,21 +160,29 @@ const MOST_UNDER_WAY = 5;
 const USUAL_HEADER = 128;
 const DIRECTORY_BLOCK = 256 * 1024;
 
-/** The central directory, which has to wait until every entry is written. It is held in blocks, so that growing copies nothing. */
+/** The central directory, which has to wait until every entry is written. It waits deflated, in a tenth of the room. */
 class NewDirectory {
   count = 0;
-  private readonly blocks: Uint8Array[] = [];
+  private readonly engine: Engine;
+  private readonly blocks: Deflated[] = [];
   private last = new ByteWriter();
 
+  constructor(engine: Engine) {
+    this.engine = engine;
+  }
+
   add(record: ZipRecord, offset: number): void {
+    const { engine, blocks } = this;
     this.count++;
     if (writeCentral(this.last, record, offset).length < DIRECTORY_BLOCK) return;
-    this.blocks.push(this.last.finish().slice());
+    const plain = this.last.finish();
+    blocks.push({ bytes: engine.deflateBytes(plain).slice(), size: plain.length, crc: engine.crc32(plain) });
     this.last = new ByteWriter();
   }
 
   async writeTo(output: BufferedSink): Promise<void> {
-    for (const block of [...this.blocks, this.last.finish()]) await output.write(block);
+    for (const block of this.blocks) await output.write((await this.engine.inflateMany([block]))[0] as Uint8Array);
+    await output.write(this.last.finish());
   }
 }
 
@@ -204,7 +212,7 @@ export class ZipWriter {
   private readonly output: BufferedSink;
   private readonly engine: Engine;
   private readonly deflater: Deflater;
-  private readonly directory = new NewDirectory();
+  private readonly directory: NewDirectory;
   private waiting = new Batch();
   private readonly underWay: UnderWay[] = [];
 
@@ -212,6 +220,7 @@ export class ZipWriter {
     this.output = new BufferedSink(sink);
     this.engine = engine;
     this.deflater = engine.newDeflater();
+    this.directory = new NewDirectory(engine);
   }
 
   /** A small entry's bytes must stay as they are, since they are written later. */
@@ -263,6 +272,8 @@ export class ZipWriter {
   async finish(): Promise<void> {
     const { output, directory } = this;
     await this.writeBatches(0);
+    // End the second thread first, so that its memory is free while the directory is written.
+    await this.close();
     const directoryStart = output.position;
     await directory.writeTo(output);
     const { count } = directory;
@@ -272,7 +283,7 @@ export class ZipWriter {
     await output.flush();
   }
 
-  /** Call it whether or not the archive was finished. */
+  /** Call it whether or not the archive was finished. A second call does nothing. */
   async close(): Promise<void> {
     await this.deflater.close?.();
   }
