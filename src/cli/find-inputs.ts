@@ -17,7 +17,7 @@ import {
 import { UsageError } from "../node/index.js";
 import { printable } from "../present/for-front-ends.js";
 import type { CommonFlags, SearchFlags } from "./flags.js";
-import { Reporter } from "./reporter.js";
+import { type ErrorRecord, Reporter } from "./reporter.js";
 import { EXIT, type Terminal } from "./terminal.js";
 
 /** What a command wants from a search. */
@@ -39,6 +39,8 @@ export interface FoundInput {
   /** Its path below the folder that was searched, or its own name if it was named. */
   readonly name: string;
   readonly wasNamed: boolean;
+  /** It is named like an archive but is none, so it fails. */
+  readonly isMisnamed?: boolean;
 }
 
 /** The folders that a search went through to reach an input. */
@@ -94,11 +96,10 @@ function refuseSealed(
       ? "-o writes the result somewhere else"
       : "naming the bundle without -r removes the junk that its signature does not cover";
   terminal.raiseExitCode(EXIT.refused);
-  new Reporter(terminal, input, flags).say(
-    "error",
-    `writing in the ${name} ${sealed.path} ${harm}; nothing was written; ${remedy}`,
-  );
-  if (flags.json) printSkipped(terminal, input, sealed, wanted.blankRecord?.("refused") ?? {});
+  const message = `writing in the ${name} ${sealed.path} ${harm}; nothing was written; ${remedy}`;
+  new Reporter(terminal, input, flags).say("error", message);
+  const error: ErrorRecord = { code: "strip.signature", message };
+  if (flags.json) printSkipped(terminal, input, sealed, { ...wanted.blankRecord?.("refused"), error });
 }
 
 function checkFlags(named: readonly string[], { filesFrom, recursive, exclude, gitignore }: SearchFlags): void {
@@ -166,8 +167,9 @@ export async function findInputs(
     }
     const part: FolderPart = new Map();
     for await (const { path, name, kind } of search(input, { ...options, touch })) {
-      const isInput = (wanted.kinds as readonly string[]).includes(kind);
-      if (isInput) take({ input: path, name, wasNamed: false });
+      const isMisnamed = kind === "misnamed";
+      const isInput = isMisnamed || (wanted.kinds as readonly string[]).includes(kind);
+      if (isInput) take({ input: path, name, wasNamed: false, isMisnamed });
       else if (kind === "ordinary") found.passedOver++;
       else if (kind === "leftover") nameLeftover(path);
       else if (kind === "signed-bundle" || kind === "bag") {

@@ -31,6 +31,8 @@ const COMMANDS: Readonly<Record<string, () => Promise<CommandModule>>> = {
   completions: () => import("./commands/completions.js"),
 };
 
+const ALIASES: ReadonlyMap<string, string> = new Map([["clean", "strip"]]);
+
 const WHICH_COMMAND = `
 A ZIP from a Mac has a hidden ._ header for many of its files. A header may
 hold a resource fork: a second part of the file, where old fonts and programs
@@ -52,10 +54,12 @@ export function main(): void {
 
 async function dispatch(args: readonly string[]): Promise<void> {
   const program = createProgram();
+  const [first = ""] = args;
   for (const [name, load] of Object.entries(COMMANDS)) {
-    if (!isNeeded(name, args[0] ?? "")) continue;
+    if (!isNeeded(name, ALIASES.get(first) ?? first)) continue;
     const { define, run } = await load();
     const command = withVersionFlag(program.command(name));
+    for (const [alias, meant] of ALIASES) if (meant === name) command.alias(alias);
     define(command);
     command.action(async (...values) => {
       process.exitCode = await run(...(values as never[]));

@@ -15,8 +15,19 @@ export interface Failure extends Pick<ZipforkError, "message" | "remedy"> {
   readonly details?: ZipforkError["details"];
 }
 
+/** The `error` in the `--json` record of an input that failed. */
+export interface ErrorRecord extends Pick<Failure, "message" | "remedy"> {
+  readonly code: string;
+}
+
+export function errorRecord(failure: Omit<Failure, "code"> & { readonly code: string }): ErrorRecord {
+  return { code: failure.code, message: withRemedy(failure), remedy: failure.remedy };
+}
+
 /** Prints the warnings and errors of one input. Any error makes the exit code 2. */
 export class Reporter {
+  /** The first error among the diagnostics, for the record of an input that failed in part. */
+  error: ErrorRecord | undefined;
   private readonly terminal: Terminal;
   private readonly input: string;
   private readonly flags: CommonFlags;
@@ -33,7 +44,11 @@ export class Reporter {
   readonly report = (diagnostic: Omit<Diagnostic, "code"> & { readonly code: string }): void => {
     const { code, severity, path } = diagnostic;
     const message = withRemedy(diagnostic);
-    if (severity === "error") this.terminal.raiseExitCode(EXIT.failed);
+    const text = path === null ? message : `${path}: ${message}`;
+    if (severity === "error") {
+      this.terminal.raiseExitCode(EXIT.failed);
+      this.error ??= { ...errorRecord(diagnostic), message: text };
+    }
     if (code === "io.read" && this.unreadable.has(path)) return;
     if (code === "io.read") this.unreadable.add(path);
     const seen = this.repeats.get(message) ?? { severity, count: 0 };
@@ -41,7 +56,6 @@ export class Reporter {
     const losesContent = code === "output.content-dropped";
     if (!this.flags.verbose && !losesContent) seen.count++;
     this.repeats.set(message, seen);
-    const text = path === null ? message : `${path}: ${message}`;
     if (seen.count > MOST_REPEATS) return;
     if (losesContent) this.sayEvenIfQuiet(severity, text);
     else this.say(severity, text);

@@ -20,7 +20,7 @@ import { describeOutcome } from "../present/summaries.js";
 import { findInputs, type SearchedFolder } from "./find-inputs.js";
 import { addSearchFlags, INPUT_HELP, listOption } from "./flags.js";
 import { printSummary, toFile, toFolderOrZip } from "./outputs.js";
-import { Reporter, reportRefusal, Totals } from "./reporter.js";
+import { type ErrorRecord, errorRecord, Reporter, reportRefusal, Totals } from "./reporter.js";
 import { CheckReport } from "./reports.js";
 import {
   areIndependent,
@@ -93,7 +93,7 @@ export function runRewrite<Plan extends StripPlan>(
       writes: true,
       output: flags.output,
       touches: flags.check || flags.force ? undefined : flags.inPlace ? "in-place" : "beside",
-      blankRecord: (fate) => ({ ...recordOfUntouched(fate), ...command.looseRecord }),
+      blankRecord: (fate) => ({ ...recordOfUntouched(command), refused: fate === "refused" }),
     });
     const tasks = tasksFor(found, flags, command.suffix);
     const inputs = tasks.map(({ input }) => input);
@@ -140,9 +140,11 @@ export function rewriteJob<Plan extends StripPlan>(command: RewriteCommand<Plan>
   const seals = new DiskSeals();
   return {
     flags,
+    blankRecord: () => recordOfUntouched(command),
     async work(archive, { task, reporter, terminal }) {
       if (!task.wasNamed && !archive.traits.isWritableArchive) {
         reporter.say("note", "it is no ZIP or tar archive, so a search leaves it as it is");
+        if (flags.json) terminal.printJson({ input: task.input, output: null, ...recordOfUntouched(command) });
         return { outcome: "unchanged" };
       }
       const plan = await command.plan(archive);
@@ -173,6 +175,7 @@ function looseFilesJob<Plan extends StripPlan>(
   };
   return {
     flags,
+    blankRecord: () => recordOfUntouched({ looseRecord }),
     open: ({ input, part }, options) => openFolderPart(input, part, options),
     async work(archive, { task: { input }, reporter, terminal }) {
       const plan = await command.plan(archive);
@@ -280,12 +283,13 @@ type RewriteRecord = Pick<StripPlan, "changed" | "summary" | "renewed" | "remain
   readonly clean: boolean;
   readonly refused: boolean;
   readonly changes: Change[] | null;
+  readonly error?: ErrorRecord;
 };
 
 type Change = ReturnType<StripPlan["changes"]> extends Iterable<infer One> ? One : never;
 
 function recordOf(planned: PlannedInput, refusal: Refusal, changes: Change[] | null): RewriteRecord {
-  const { command, flags, archive, plan } = planned;
+  const { command, flags, archive, plan, reporter } = planned;
   const { changed, isClean: clean, summary, renewed, remaining, unread, losses } = plan;
   return {
     input: archive.name,
@@ -300,21 +304,27 @@ function recordOf(planned: PlannedInput, refusal: Refusal, changes: Change[] | n
     losses,
     changes,
     ...((flags.json || flags.sarif !== undefined) && command.record?.(plan)),
+    error: refusal ? errorRecord(refusal) : reporter.error,
   };
 }
 
-/** For an input that is left alone because it lies in a sealed folder. */
-function recordOfUntouched(fate: "skipped" | "refused"): Omit<RewriteRecord, "input" | "output"> {
+/** For an input that failed, or that is left alone. */
+function recordOfUntouched({
+  looseRecord,
+}: {
+  readonly looseRecord?: object;
+}): Omit<RewriteRecord, "input" | "output"> {
   return {
     changed: false,
     clean: false,
-    refused: fate === "refused",
+    refused: false,
     summary: emptySummary(),
     renewed: [],
     remaining: nothingRemaining(),
     unread: [],
     losses: [],
     changes: null,
+    ...looseRecord,
   };
 }
 

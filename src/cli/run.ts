@@ -1,13 +1,17 @@
 // How a command runs: the one loop over its inputs, on one thread or many, and the exit code that comes of it.
+import { whyNoArchive } from "../node/for-command.js";
 import { type Archive, type NodeOpenOptions, open, UsageError, ZipforkError } from "../node/index.js";
 import type { CommonFlags } from "./flags.js";
-import { type Failure, Reporter } from "./reporter.js";
+import { printSummary } from "./outputs.js";
+import { errorRecord, type Failure, Reporter } from "./reporter.js";
 import { canPrompt, EXIT, type ExitCode, promptForPassword, Terminal } from "./terminal.js";
 import { inThreads, type ThreadedCommand } from "./threads.js";
 
 /** One input, and whatever else a command must know of it. It may be sent to a thread, so it is plain data. */
 export interface InputTask {
   readonly input: string;
+  /** A search has found that it is no archive, though it is named like one. */
+  readonly isMisnamed?: boolean;
 }
 
 /** One input's turn in the loop. */
@@ -25,6 +29,8 @@ export interface InputJob<Task extends InputTask, Result, Part = never> {
   /** By default, `openArgument`. */
   open?(task: Task, options: NodeOpenOptions): Promise<Archive>;
   work(archive: Archive, turn: Turn<Task, Part>): Promise<Result>;
+  /** The command's own `--json` fields for an input that it did nothing to. With these, a failed input gets a record. */
+  blankRecord?(): object;
 }
 
 /** How an input's turn ended. */
@@ -96,6 +102,10 @@ export async function forEachInput<Task extends InputTask, Result, Part = never>
     const ending = reply ? replay(reply, turn) : await takeTurn(job, turn, mayAsk);
     if (ending.failure) reporter.fail(ending.failure);
     else reporter.finish();
+    if (ending.failure && flags.json && job.blankRecord) {
+      const record = { input: task.input, output: null, ...job.blankRecord(), error: errorRecord(ending.failure) };
+      printSummary(terminal, flags, "", record);
+    }
     onEnd?.(task, ending);
     terminal.flush();
   }
@@ -130,7 +140,9 @@ export async function takeTurn<Task extends InputTask, Result, Part>(
 }
 
 /** Opens a path, or standard input for `-`. */
-export async function openArgument({ input }: InputTask, options: NodeOpenOptions): Promise<Archive> {
+export async function openArgument({ input, isMisnamed }: InputTask, options: NodeOpenOptions): Promise<Archive> {
+  // If it had a sidecar it would open as a loose file, and nothing would say that the archive is broken.
+  if (isMisnamed) throw await whyNoArchive(input);
   if (input !== "-") return open(input, options);
   if (process.stdin.isTTY) throw new UsageError("usage.input", "it is a terminal; pipe an archive in, or name a file");
   return open(process.stdin, options);

@@ -5,7 +5,7 @@ export { absolutePath, causeOf, exists, fileId, linkStatOf, statOf, systemPath, 
 export { readPathList } from "./input/arguments.js";
 export type { FolderPart } from "./input/folder.js";
 export { checkUnchanged, dataFileName, openFolderPart } from "./input/open.js";
-export { AUDITED_KINDS, excludesFrom, type FileKind, search } from "./input/search.js";
+export { AUDITED_KINDS, excludesFrom, type FileKind, search, whyNoArchive } from "./input/search.js";
 export { LineStore } from "./line-store.js";
 export { type Placement, placeFile } from "./output/file.js";
 export { placeFolder } from "./output/folder.js";

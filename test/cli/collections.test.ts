@@ -188,3 +188,26 @@ testWith("xz", "bzip2", "zstd").each([
   write(name, read(name).subarray(0, -20));
   expect(zipfork("strip --check -r in")).toMatchObject({ status: 2, err: expect.stringContaining("cut short") });
 });
+
+test.each(["strip --check", "clean -i", "fix -o out"])(
+  "%s gives a record for each broken archive in a search",
+  (command) => {
+    const { zipfork } = workspace({
+      "in/a.zip": CLEAN,
+      "in/cut.zip": DIRTY.slice(0, 90),
+      "in/empty.zip": "",
+      "in/page.tar.gz": "<html>Not found</html>",
+      "in/._page.tar.gz": HEADER,
+      "in/text.txt": "text",
+    });
+    const { status, out } = zipfork(`${command} --json -r in`);
+    expect(status).toBeGreaterThan(0);
+    expect(jsonLines(out).map(({ input, clean, error }) => [input, clean, error])).toEqual([
+      ["in/a.zip", true, undefined],
+      ["in/cut.zip", false, expect.objectContaining({ code: "zip.cut-short" })],
+      ["in/empty.zip", false, { code: "input.unknown", message: expect.stringContaining("empty") }],
+      ["in/page.tar.gz", false, { code: "input.unknown", message: expect.stringContaining("HTML") }],
+      ["in", false, undefined],
+    ]);
+  },
+);

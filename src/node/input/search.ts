@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from "node:fs";
 import { basename, dirname, join, sep } from "node:path";
 import type { Ignore } from "ignore";
-import { isDotUnderscore, macosTarget } from "../../archive/conventions.js";
+import { claimsOf, isDotUnderscore, macosTarget } from "../../archive/conventions.js";
 import { Context } from "../../base/context.js";
 import { settle, ZipforkError } from "../../base/errors.js";
 import { baseName, decodePath, tidyPath, toNfc } from "../../base/paths.js";
@@ -9,10 +9,11 @@ import { pause } from "../../base/pause.js";
 import { HEAD_SIZE } from "../../containers/container.js";
 import { BARE_FORK, HEADER, WRAPPER } from "../../containers/files/mac-files.js";
 import { isSurelyInput, recognise, sniff, unopenedKindOf } from "../../containers/registry.js";
+import { notAnInput } from "../../containers/unopened.js";
 import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { isZipDocument, isZipProgram } from "../../formats/zip-documents.js";
 import { globMatcher } from "../../ops/globs.js";
-import { absolutePath, exists, linkStatOf, namesIn, readError, statOf, systemPath } from "../disk.js";
+import { absolutePath, exists, linkStatOf, namesIn, readError, reading, statOf, systemPath } from "../disk.js";
 import { imageAround, type SealedFolder, sealedFolderAt, type Touch } from "../seals-on-disk.js";
 import { isLeftover } from "../temporary.js";
 import { FileSource } from "./file.js";
@@ -45,9 +46,10 @@ export async function excludesFrom(patterns: readonly string[]): Promise<Exclude
 
 /**
  * A `document` is a ZIP that is used whole, such as a .docx or a program. `unopened` is an archive that zipfork can only
- * name. `metadata` is a header or a bare fork.
+ * name. `metadata` is a header or a bare fork. A `misnamed` file is ordinary, but has the name of an archive.
  */
-export type FileKind = "archive" | "document" | "wrapper" | "unopened" | "metadata" | "ordinary" | "unreadable";
+export type FileKind =
+  "archive" | "document" | "wrapper" | "unopened" | "metadata" | "ordinary" | "misnamed" | "unreadable";
 
 /** The kinds that `audit` takes as inputs of their own. */
 export const AUDITED_KINDS: readonly FileKind[] = ["archive", "document", "wrapper", "unopened", "unreadable"];
@@ -83,8 +85,22 @@ async function readKind(path: string): Promise<FileKind> {
   }
 }
 
-function kindOfFile(path: string): Promise<FileKind> {
-  return readKind(path).catch(() => "unreadable");
+/** The sidecar of an archive may have the archive's name, or end in it. */
+function isNamedAsArchive(path: string): boolean {
+  const name = withSlashes(path);
+  if (!ARCHIVE_NAME.test(name) || isDotUnderscore(name)) return false;
+  return claimsOf(name).every(({ content }) => content === "header");
+}
+
+async function kindOfFile(path: string): Promise<FileKind> {
+  const kind = await readKind(path).catch((): FileKind => "unreadable");
+  return kind === "ordinary" && isNamedAsArchive(path) ? "misnamed" : kind;
+}
+
+/** The error for a `misnamed` file, which says what it is instead. */
+export function whyNoArchive(path: string): Promise<ZipforkError> {
+  const stats = reading(() => statSync(systemPath(path)));
+  return notAnInput(new FileSource(path, stats), undefined);
 }
 
 // The rules of the .gitignore files that hold in one folder.
