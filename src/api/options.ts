@@ -52,12 +52,13 @@ const OPTIONS = {
 
   audit: { only: "list", ignore: "list", nested: "flag", hexLimit: "number" },
 
-  strip: { only: "list", keep: "list", also: "list", force: "flag", nested: "flag" },
+  strip: { only: "list", keep: "list", also: "list", omit: "list", force: "flag", nested: "flag" },
 
   fix: {
     only: "list",
     keep: "list",
     also: "list",
+    omit: "list",
     force: "flag",
     nested: "flag",
     for: "text",
@@ -85,7 +86,7 @@ const OPTIONS = {
     onDiagnostic: "function",
   },
 
-  pack: { clean: "flag", nested: "flag", force: "flag", onDiagnostic: "function" },
+  pack: { clean: "flag", omit: "list", nested: "flag", force: "flag", onDiagnostic: "function" },
 
   writeFile: { overwrite: "flag", input: "object", onDiagnostic: "function" },
 } as const satisfies Record<string, Row>;

@@ -144,6 +144,15 @@ export function listOption(flags: string, description: string, choices?: readonl
   return option;
 }
 
+/** An option that may be repeated. It takes no list, since a comma is a common part of a file's name. */
+export function globOption(flags: string, description: string): Option {
+  return new Option(flags, description).argParser((text: string, earlier: string[] = []) => [...earlier, text]);
+}
+
+export function omitOption(flags = "--omit <glob>"): Option {
+  return globOption(flags, "leave these files or folders out too");
+}
+
 export function wholeNumber(least: number, most: number): (text: string) => number {
   return (text) => {
     if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);

@@ -1,6 +1,7 @@
+// The patterns with which a user picks paths and attributes.
 import type { Item } from "../archive/item.js";
-import { diagnose, type Report } from "../base/diagnostics.js";
-import { baseName, tidyPath, toNfc } from "../base/paths.js";
+import { type Diagnostic, diagnose, type Report, warning } from "../base/diagnostics.js";
+import { baseName, ROOT, tidyPath, toNfc } from "../base/paths.js";
 
 export type Matcher = (text: string) => boolean;
 
@@ -52,8 +53,12 @@ async function matcherFor(text: string): Promise<Pattern["matches"]> {
 }
 
 /** A backslash escapes a wildcard in a shell, and separates folders on Windows. Both readings count. */
+function readingsOf(text: string): string[] {
+  return [...new Set([text, text.replace(/\\(?![[\]{}()])/g, "/")])];
+}
+
 async function patternFor(text: string): Promise<Pattern> {
-  const readings = await Promise.all([...new Set([text, text.replace(/\\(?![[\]{}()])/g, "/")])].map(matcherFor));
+  const readings = await Promise.all(readingsOf(text).map(matcherFor));
   return { text, matches: (item) => readings.some((matches) => matches(item)), used: false };
 }
 
@@ -87,4 +92,86 @@ export class PathFilter {
       );
     }
   }
+}
+
+/** A step that leads into a document or program in ZIP form, such as `report.docx!`, and not into a plain archive. */
+const INTO_DOCUMENT = /\.(?!(?:zipx?|tar|t?gz|t?xz|t?zst|t?bz2?|cpio|cpgz)!$)[a-z][a-z\d]*!$/i;
+
+/** A name matches at any depth, but not inside a document: `*.png` must not take the pictures out of a `.docx`. */
+function holdsName(path: string, matches: Matcher, wantsFolder: boolean): boolean {
+  const steps = path.split("/");
+  for (const [at, step] of steps.entries()) {
+    const isLast = at === steps.length - 1;
+    if (step !== "" && !(isLast && wantsFolder) && matches(step)) return true;
+    if (isLast || !step.endsWith("!")) continue;
+    if (!wantsFolder && matches(step.slice(0, -1))) return true;
+    if (INTO_DOCUMENT.test(step)) return false;
+  }
+  return false;
+}
+
+/** Matches the paths that `text` names, and all that lies in those. A folder's path ends in a slash. */
+async function treeMatcher(text: string): Promise<Matcher> {
+  const tidy = toNfc(tidyPath(text)).replace(/^\//, "");
+  const wantsFolder = text.endsWith("/");
+  const glob = (pattern: string): Promise<Matcher> => globMatcher(pattern, { slashIsOrdinary: false });
+  const itself = await glob(tidy);
+  if (!text.replace(/\/+$/, "").includes("/")) return (path) => holdsName(path, itself, wantsFolder);
+  const inside = hasWildcards(tidy) ? await Promise.all([glob(`${tidy}/**/*`), glob(`${tidy}!/**/*`)]) : [];
+  return (path) => {
+    const bare = path.replace(/\/$/, "");
+    return (
+      ((bare !== path || !wantsFolder) && itself(bare)) ||
+      path.startsWith(`${tidy}/`) ||
+      path.startsWith(`${tidy}!/`) ||
+      inside.some((matches) => matches(bare))
+    );
+  };
+}
+
+/**
+ * The entries that a list of globs names, as in a `.gitignore` file: a pattern with a slash starts at the top of the
+ * input, any other matches a name at any depth, and a folder stands for all that it holds.
+ */
+export class EntryGlobs {
+  private readonly patterns: readonly { readonly text: string; readonly readings: Matcher[]; used: boolean }[];
+
+  private constructor(patterns: EntryGlobs["patterns"]) {
+    this.patterns = patterns;
+  }
+
+  static async from(texts: readonly string[] = []): Promise<EntryGlobs> {
+    const compile = async (text: string): Promise<EntryGlobs["patterns"][number]> => ({
+      text,
+      readings: await Promise.all(readingsOf(text).map(treeMatcher)),
+      used: false,
+    });
+    return new EntryGlobs(await Promise.all([...new Set(texts)].map(compile)));
+  }
+
+  get isEmpty(): boolean {
+    return this.patterns.length === 0;
+  }
+
+  /** `path` is as an item has it: in NFC, and `inner.zip!/path` inside an inner input. */
+  matches({ path, kind }: { readonly path: string; readonly kind: string }): boolean {
+    if (this.isEmpty || path === ROOT) return false;
+    const spelt = path.replace(/^\//, "") + (kind === "directory" ? "/" : "");
+    const matching = this.patterns.filter(({ readings }) => readings.some((matches) => matches(spelt)));
+    for (const pattern of matching) pattern.used = true;
+    return matching.length > 0;
+  }
+
+  /** A warning for each pattern that has matched nothing so far. */
+  unmatched(): Diagnostic[] {
+    return this.patterns
+      .filter(({ used }) => !used)
+      .map(({ text }) => warning("path.no-match", null, `nothing matches "${text}"`, { remedy: "list" }));
+  }
+}
+
+/** The pattern for `EntryGlobs` that names just this path. */
+export function globFor(path: string): string {
+  const literal = hasWildcards(path) ? path.replace(/[[\]{}]/g, "\\$&").replace(/[*?]/g, "[$&]") : path;
+  return /^[^-].*\//s.test(literal) ? literal : `./${literal}`;
 }

@@ -10,6 +10,7 @@ import { toHeaderForm } from "../formats/attributes/quarantine.js";
 import { unheldName, unheldParts } from "../formats/capacity.js";
 import { isBlank } from "../formats/metadata.js";
 import { isEmptyFork } from "../formats/resource-map/resource-fork.js";
+import { EntryGlobs } from "./globs.js";
 import { guardItem, mayNeedMetadata, refusalFor } from "./guard/guard.js";
 import { isJunkItem } from "./junk.js";
 import type { ReportOptions } from "./options.js";
@@ -23,7 +24,9 @@ import { brokenSeals } from "./seals/settle.js";
 export interface PackOptions extends ReportOptions {
   /** Leave out all Mac metadata, `.DS_Store` and `Icon\r`. It is refused where content would be lost. */
   readonly clean?: boolean;
-  /** With `clean`, go ahead even so. */
+  /** Leave out the files and folders that these globs match. It is refused where that would break a seal. */
+  readonly omit?: readonly string[];
+  /** Go ahead although `clean` or `omit` would be refused. */
   readonly force?: boolean;
 }
 
@@ -52,10 +55,11 @@ async function withMacosxHeader(item: LoadedItem, writer: ItemWriter): Promise<H
   return "fork-and-attributes";
 }
 
-async function refuseLosses(archive: Archive, { nested }: PackOptions): Promise<void> {
+async function refuseLosses(archive: Archive, { nested, clean }: PackOptions, omitted: EntryGlobs): Promise<void> {
   const losses: Loss[] = [];
   const { container } = archive;
-  const removed = new Uint8Array(container.count).fill(1);
+  // Cleaning also removes every entry that is no item, such as a header.
+  const removed = new Uint8Array(container.count).fill(clean ? 1 : 0);
   for await (const batch of itemBatches(archive, {
     data: "heads",
     skipsRoutine: true,
@@ -64,11 +68,13 @@ async function refuseLosses(archive: Archive, { nested }: PackOptions): Promise<
     report: () => {},
   })) {
     for (const item of batch) {
-      const loss = mayNeedMetadata(item) && (await guardItem(item));
+      const isOmitted = omitted.matches(item);
+      const loss = clean && !isOmitted && mayNeedMetadata(item) && (await guardItem(item));
       if (loss) losses.push(loss);
-      if (item.entry >= 0 && !isJunkItem(item)) removed[item.entry] = 0;
+      if (item.entry >= 0) removed[item.entry] = isOmitted || (clean && isJunkItem(item)) ? 1 : 0;
     }
   }
+  if (!clean && !removed.includes(1)) return;
   // The original stays, so of the objections to rewriting it only a signature concerns a new ZIP of its files.
   const refusal = refusalFor(await brokenSeals(archive, removing(removed)), losses);
   if (refusal) throw refusal;
@@ -90,9 +96,13 @@ export async function packInto(
   zip: Pick<Destination, "add">,
   options: PackOptions,
 ): Promise<WriteSummary> {
-  if (options.clean && !options.force) await refuseLosses(archive, options);
-  return writeItems(archive, packingTo(zip), { ...options, keepsOrder: true }, async (item, writer) => {
+  const omitted = await EntryGlobs.from(options.omit);
+  if ((options.clean || !omitted.isEmpty) && !options.force) await refuseLosses(archive, options, omitted);
+  const settings = { ...options, keepsOrder: true, skips: (item: LoadedItem): boolean => omitted.matches(item) };
+  const summary = await writeItems(archive, packingTo(zip), settings, async (item, writer) => {
     if (!options.clean) return writeWith(withMacosxHeader, item, writer, {});
     if (!isJunkItem(item)) await writePlain(item, writer);
   });
+  for (const diagnostic of omitted.unmatched()) options.onDiagnostic?.(diagnostic);
+  return summary;
 }

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
 import { type PackOptions, pack } from "../../node/index.js";
-import { addCommonFlags, addOutputFlags, INPUT_HELP, type OutputFlags, withExamples } from "../flags.js";
+import { addCommonFlags, addOutputFlags, INPUT_HELP, type OutputFlags, omitOption, withExamples } from "../flags.js";
 import { toFile } from "../outputs.js";
 import type { ExitCode } from "../terminal.js";
 import { writeItems } from "../write-items.js";
@@ -12,7 +12,8 @@ export function define(command: Command): void {
     .argument("<input>", INPUT_HELP)
     .option("--keep-parent", "start each path with the input folder's own name")
     .option("--clean", "leave out all Mac metadata")
-    .option("-f, --force", "with --clean, go ahead although content is lost");
+    .addOption(omitOption())
+    .option("-f, --force", "go ahead although content is lost or a signature broken");
   withExamples(addCommonFlags(command), "pack files -o for-mac.zip", "pack --clean --keep-parent site -o site.zip");
 }
 

@@ -88,6 +88,8 @@ export interface WriteSettings extends Omit<ReportOptions, "nested"> {
   readonly opensLinksOnce?: boolean;
   /** Write a link in its turn. Otherwise it waits until every file has its name. */
   readonly keepsOrder?: boolean;
+  /** Picks the items that are left out. Nothing is said of what is wrong with those. */
+  readonly skips?: (item: LoadedItem) => boolean;
 }
 
 /** Lets an empty file count for something in the progress. */
@@ -362,7 +364,7 @@ export function writeItems(
     const data = unpacks ? "small" : "heads";
     const firstNames = settings.opensLinksOnce ? new Map<string, string>() : undefined;
     for await (const batch of itemBatches(archive, { data, nested: settings.nested, unpacks, report, firstNames })) {
-      for (const item of batch) await writer.handle(item, writeOne);
+      for (const item of batch) if (!settings.skips?.(item)) await writer.handle(item, writeOne);
     }
     await writer.finish();
     return writer.summary;
