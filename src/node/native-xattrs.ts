@@ -1,19 +1,19 @@
-import { closeSync, linkSync, openSync, writeFileSync } from "node:fs";
+import { chmodSync, closeSync, linkSync, openSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname } from "node:path";
 import { getSystemErrorName } from "node:util";
 import { plainBytes } from "../base/bytes.js";
 import { IoError } from "../base/errors.js";
 import { hasRawBytes } from "../base/paths.js";
-import { toHeaderForm } from "../formats/attributes/quarantine.js";
-import type { Xattr } from "../formats/attributes/xattr.js";
-import { readError, statOf, systemCode, systemPath } from "./disk.js";
-import { discard, temporaryPath } from "./temporary.js";
+import { QUARANTINE, toHeaderForm } from "../formats/attributes/quarantine.js";
+import { RESOURCE_FORK_XATTR, type Xattr } from "../formats/attributes/xattr.js";
+import { ifAllowed, linkStatOf, readError, statOf, systemCode, systemPath } from "./disk.js";
+import { isHeaderName, SYSTEM } from "./system.js";
+import { discard, headerOf, temporaryPath } from "./temporary.js";
 
 type Binding = typeof import("@napi-rs/xattr");
 
-/** Linux lets a user's attributes live only under this name. On macOS the fork and Finder Info are attributes too. */
-const PREFIX = process.platform === "darwin" ? "" : "user.";
+const PREFIX = SYSTEM.attributePrefix;
 /** A variable, so that a user's bundler leaves the import alone: it cannot bundle native code. */
 const PACKAGE = "@napi-rs/xattr";
 
@@ -34,11 +34,12 @@ function withOpen<T>(path: string, work: (fd: number) => T): T {
 
 /** The binding takes only UTF-8 and follows no last link. Linux's /proc gives such a path to any folder, but no file. */
 function needsStandIn(path: string): boolean {
-  return hasRawBytes(basename(path)) && !statOf(path)?.isDirectory();
+  return SYSTEM.hasProc && hasRawBytes(basename(path)) && !statOf(path)?.isDirectory();
 }
 
 function withUtf8Path<T>(path: string, work: (path: string) => T): T {
   if (!hasRawBytes(path)) return work(path);
+  if (!SYSTEM.hasProc) throw new IoError("io.read", "its path is not UTF-8, so its attributes cannot be read here");
   const [folder, name] = hasRawBytes(basename(path)) ? [path, "."] : [dirname(path), basename(path)];
   return withOpen(folder, (fd) => work(`/proc/self/fd/${fd}/${name}`));
 }
@@ -71,6 +72,26 @@ function withLink<T>(path: string, work: (link: string) => T): T {
   }
 }
 
+/** xnu gives as much of a fork as the reader has room for, with no error, and some versions of the binding stop there. */
+function wholeFork(path: string, bytes: Uint8Array): Uint8Array {
+  const forkPath = SYSTEM.forkPath?.(path);
+  return forkPath && (statOf(forkPath)?.size ?? 0) > bytes.length ? readFileSync(forkPath) : bytes;
+}
+
+/** Runs `work`, which changes the attributes of `path`. That needs the right to write, and a fork's change sets the time. */
+export function editingAttributes<T>(path: string, work: () => T): T {
+  const [where, before] = [systemPath(path), statOf(path)];
+  const isReadOnly = before && !(before.mode & 0o200);
+  if (isReadOnly) ifAllowed(() => chmodSync(where, before.mode | 0o200));
+  try {
+    return work();
+  } finally {
+    if (before && statOf(path)?.mtimeMs !== before.mtimeMs)
+      ifAllowed(() => utimesSync(where, before.atime, before.mtime));
+    if (isReadOnly) ifAllowed(() => chmodSync(where, before.mode));
+  }
+}
+
 /** The extended attributes that the file system holds. */
 export class NativeXattrs {
   private readonly binding: Binding;
@@ -86,14 +107,32 @@ export class NativeXattrs {
     );
   }
 
-  /** Sets a Mac attribute. Returns whether the file system took it. */
-  write(path: string, { name, bytes }: Xattr): boolean {
-    return this.set(path, PREFIX + name, bytes);
+  /** Sets a Mac attribute, or removes it for null. Returns false if the file system refuses. */
+  write(path: string, name: string, bytes: Uint8Array | null): boolean {
+    if (SYSTEM.ownAttributes.includes(PREFIX + name)) return true;
+    return !(bytes && SYSTEM.unsettableAttributes.includes(name)) && this.set(path, PREFIX + name, bytes);
+  }
+
+  /** Where macOS keeps it, be that in a `._` file. */
+  quarantineOf(path: string): Uint8Array | null {
+    return this.binding.getAttributeSync(path, PREFIX + QUARANTINE);
+  }
+
+  /** Whether the attributes that the system gives for `path` are only what it reads in `._NAME`. */
+  areInHeader(path: string): boolean {
+    const header = headerOf(path);
+    if (!SYSTEM.usesMacAttributes || !linkStatOf(header)?.isFile()) return false;
+    try {
+      this.binding.listAttributesSync(header);
+      return false;
+    } catch (error) {
+      return bindingCode(error) === "EPERM";
+    }
   }
 
   /**
-   * Every attribute whose name starts with `prefix`, under the system's own name, the access list included. None where
-   * the file system has none. Throws if one cannot be read.
+   * Every attribute whose name starts with `prefix`, under the system's own name, the access list included. Left out are
+   * the system's own, and those that are in `._NAME`, which is read as a file. Throws if one cannot be read.
    */
   readAll(path: string, prefix = ""): Map<string, Uint8Array> {
     const { binding } = this;
@@ -101,12 +140,15 @@ export class NativeXattrs {
       const bytesOf = (name: string): Uint8Array => {
         // The binding gives null for every failure, and no cause. Linux refuses any value over 64 kB, for one.
         const bytes = binding.getAttributeSync(utf8Path, name);
-        if (bytes) return plainBytes(bytes);
+        if (bytes) return plainBytes(name === RESOURCE_FORK_XATTR ? wholeFork(path, bytes) : bytes);
         throw new IoError("io.read", `the system lists the attribute ${name} of ${path}, but does not give its value`, {
           path,
         });
       };
-      const names = binding.listAttributesSync(utf8Path).filter((name) => name.startsWith(prefix));
+      const names = binding
+        .listAttributesSync(utf8Path)
+        .filter((name) => name.startsWith(prefix) && !SYSTEM.ownAttributes.includes(name));
+      if (names.length > 0 && this.areInHeader(path)) return new Map();
       return new Map(names.map((name) => [name, bytesOf(name)]));
     };
     try {
@@ -114,7 +156,8 @@ export class NativeXattrs {
     } catch (error) {
       if (error instanceof IoError || systemCode(error)) throw error;
       const code = bindingCode(error);
-      if (code === "ENOTSUP" || code === "ENOSYS") return new Map();
+      // Where macOS keeps attributes in `._` files, it answers EPERM for such a file itself.
+      if (code === "ENOTSUP" || code === "ENOSYS" || (code === "EPERM" && isHeaderName(path))) return new Map();
       throw readError(
         Object.assign(error as Error, { code, syscall: "listxattr" }),
         `the list of attributes of ${path}`,

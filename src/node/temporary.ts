@@ -1,6 +1,6 @@
 import { closeSync, openSync, rmdirSync, unlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, sep } from "node:path";
+import { basename, dirname, join, sep } from "node:path";
 import { concat } from "../base/bytes.js";
 import type { Spool } from "../base/engine.js";
 import { pause } from "../base/pause.js";
@@ -58,9 +58,16 @@ function remove(path: string): void {
   } else if (stats) unlinkSync(systemPath(path));
 }
 
+/** The path of the `._` file beside `path`. */
+export function headerOf(path: string): string {
+  return join(dirname(path), `._${basename(path)}`);
+}
+
 export function discard(path: string): void {
   // On an interrupt the file thread may still be adding files, so one pass may not empty a folder.
   for (let pass = 0; pass < MOST_PASSES && linkStatOf(path); pass++) ifAllowed(() => remove(path));
+  // On exFAT, macOS may have given it a header, which stays when the file takes its real name.
+  ifAllowed(() => remove(headerOf(path)));
   pending.delete(path);
   if (pending.size === 0) process.off("exit", removeTemporaryFiles);
 }

@@ -7,6 +7,7 @@ import { pause } from "../../base/pause.js";
 import { type FileStats, ifAllowed, linkStatOf, namesIn, reading, realPath, statOf, systemPath } from "../disk.js";
 import { diskFilesOf, folderPathOf, partsOf } from "../input/open.js";
 import { loadNativeXattrs, type NativeXattrs } from "../native-xattrs.js";
+import { SYSTEM } from "../system.js";
 import { discard, temporaryPath } from "../temporary.js";
 
 /** A number stands for the owner and the group with that id. */
@@ -147,8 +148,6 @@ export function restrict(path: string, mode: number, bits: number): void {
 // What a file has besides its bytes, and must hand on to the file that replaces it.
 
 const ACCESS_LISTS = ["system.posix_acl_access", "system.nfs4_acl"];
-/** The system gives each file its own, and lets nobody copy them. */
-const SYSTEM_MADE = ["security.ima", "security.evm", "com.apple.provenance", "com.apple.macl"];
 
 export interface OldFile {
   readonly path: string;
@@ -184,15 +183,28 @@ function copyXattrs(from: OldFile, to: NewFile, native: NativeXattrs, isWanted: 
   return lost;
 }
 
+/** For a system whose access lists are no attributes. Returns whether the two files now have the same list. */
+function copyAccessList(from: OldFile, to: NewFile): boolean {
+  const lists = SYSTEM.accessLists;
+  if (!lists) return true;
+  const wanted = lists.read(from.path);
+  // With such an entry, the new file could neither take its name nor be discarded.
+  if (!wanted || wanted.some(lists.forbidsRemoval)) return false;
+  const isCopied = (): boolean => lists.read(to.path)?.join("\n") === wanted.join("\n");
+  if (isCopied()) return true;
+  lists.write(to.path, wanted);
+  return isCopied();
+}
+
 /**
  * Gives the new file the old one's owner, group, mode and access list, and for `"all"` its other attributes too.
  * Returns what the system did not allow, in words. Call it after the last write, which would clear set-id bits.
  */
 export function copyAccess(from: OldFile, to: NewFile, native: NativeXattrs | null, which: "access" | "all"): string[] {
-  const isWanted = (name: string): boolean =>
-    which === "all" ? !SYSTEM_MADE.includes(name) : ACCESS_LISTS.includes(name);
+  const isWanted = (name: string): boolean => which === "all" || ACCESS_LISTS.includes(name);
   const lost = [...copyOwner(from, to), ...(native ? copyXattrs(from, to, native, isWanted) : [])];
   const mode = from.stats.mode & (which === "all" && lost.length === 0 ? 0o7777 : 0o777);
   ifAllowed(() => fchmodSync(to.fd, mode));
-  return (fstatSync(to.fd).mode & 0o7777) === mode ? lost : [...lost, "its mode"];
+  if ((fstatSync(to.fd).mode & 0o7777) !== mode) lost.push("its mode");
+  return copyAccessList(from, to) ? lost : [...lost, "its access list"];
 }

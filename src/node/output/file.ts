@@ -32,6 +32,7 @@ import {
   publishOver,
   sidecarsAwaiting,
 } from "./publish.js";
+import { Quarantine } from "./quarantine.js";
 
 /** For `writeFile` and `writeFolder`. */
 export interface WriteOptions {
@@ -172,9 +173,12 @@ export async function placeFile<T>(
   const temporary = temporaryPath(folder);
   try {
     const result = await fillAside({ path, final, temporary }, existing, produce, placement);
+    const quarantine = await Quarantine.of(placement, permission.report);
     if (input) checkUnchanged(input);
     writing(path, () => (permission.overwrite ? publishOver : publishIfAbsent)(temporary, final));
     clearOldSidecars(sidecars, permission);
+    // This comes last, since on exFAT it goes into the `._` file that may just have been cleared.
+    quarantine?.mark(final);
     return result;
   } finally {
     discard(temporary);

@@ -39,12 +39,14 @@ import { checkFreeSpace, SparseFile } from "../free-space.js";
 import { FileThread } from "../helper/helper-thread.js";
 import { applySettings, type FileSettings } from "../helper/tasks.js";
 import { checkUnchanged } from "../input/open.js";
-import { loadNativeXattrs, type NativeXattrs } from "../native-xattrs.js";
+import { editingAttributes, loadNativeXattrs, type NativeXattrs } from "../native-xattrs.js";
+import { isHeaderName, SYSTEM, sparingHeaders, tiesHeaders } from "../system.js";
 import { discard, temporaryPath } from "../temporary.js";
 import { allowedBits, readersOf, restrict, restrictContents } from "./access.js";
 import { NOWHERE, type Placement, permissionFor, type WriteOptions } from "./file.js";
 import { FolderJoin } from "./join-folder.js";
 import { checkNoDerivedLink, checkWritable, nearestExisting } from "./publish.js";
+import { Quarantine } from "./quarantine.js";
 
 // What a file system allows, found by trying: an exFAT stick on Linux ignores case, and a Mac volume need not.
 
@@ -105,11 +107,13 @@ class StagedFolder implements Destination {
   readonly disk: Disk = {
     checkRoom: (bytes) => checkFreeSpace(this.staging, bytes, this.final),
     link: (path, existing) => this.addHardLink(path, existing),
+    usesMacAttributes: SYSTEM.usesMacAttributes,
   };
   isEmpty = true;
   private readonly staging: string;
   private readonly final: string;
   private readonly umask: number;
+  private readonly tiesHeaders: boolean;
   private readonly madeFolders = new Set([""]);
   private readonly folders: OutputFile[] = [];
   private readonly links: (OutputFile & { readonly target: Buffer })[] = [];
@@ -121,6 +125,7 @@ class StagedFolder implements Destination {
     this.staging = staging;
     this.final = final;
     this.rules = probeRules(staging);
+    this.tiesHeaders = tiesHeaders(staging);
     // The folder was made with every permission, so those that it lacks are the umask.
     this.umask = ~statSync(systemPath(staging)).mode & 0o777;
   }
@@ -128,7 +133,7 @@ class StagedFolder implements Destination {
   async add(file: OutputFile): Promise<void> {
     await pause();
     // Setting attributes has to wait for each file, which leaves a thread nothing to gain.
-    if (++this.fileCount === WORTH_A_THREAD && !this.native) this.thread = new FileThread();
+    if (++this.fileCount === WORTH_A_THREAD && !this.native && !this.tiesHeaders) this.thread = new FileThread();
     try {
       this.makeFolder(file.kind === "directory" ? `${file.path}/` : folderOf(file.path));
       if (file.kind === "directory") this.folders.push(file);
@@ -141,9 +146,19 @@ class StagedFolder implements Destination {
     }
   }
 
+  /** Runs `make`, which makes the one file, folder or link at `path`. */
+  private create<T>(path: string, make: (where: string | Buffer) => T): T {
+    const where = inFolder(this.staging, path);
+    if (!this.tiesHeaders) return make(where);
+    // No name is given twice, so a header that is there already is one that the system made for its file.
+    if (isHeaderName(path)) ifAllowed(() => unlinkSync(where));
+    return sparingHeaders([join(this.staging, path)], () => make(where));
+  }
+
   private makeFolder(path: string): void {
     if (this.madeFolders.has(path)) return;
-    mkdirSync(inFolder(this.staging, path), { recursive: true });
+    if (this.tiesHeaders) this.makeFolder(folderOf(path.slice(0, -1)));
+    this.create(path, (where) => mkdirSync(where, { recursive: true }));
     for (let made = path; !this.madeFolders.has(made); made = folderOf(made.slice(0, -1))) this.madeFolders.add(made);
   }
 
@@ -176,7 +191,7 @@ class StagedFolder implements Destination {
     const { path, chunks } = file;
     const where = inFolder(this.staging, path);
     const settings = this.settingsFor(file);
-    const fd = openSync(where, "wx", settings.mode);
+    const fd = this.create(path, () => openSync(where, "wx", settings.mode));
     try {
       if (Array.isArray(chunks)) for (const chunk of chunks) writeAll(fd, chunk);
       else {
@@ -223,15 +238,12 @@ class StagedFolder implements Destination {
     this.native ??= loadNativeXattrs();
     const native = await this.native;
     await this.settle();
-    const where = inFolder(this.staging, path);
-    const before = statSync(where);
+    const where = join(this.staging, path);
     // A folder that is in the output already is not replaced by the one here, and neither are its attributes.
-    if (!native || (before.isDirectory() && exists(join(this.final, path)))) return xattrs;
-    chmodSync(where, before.mode | 0o200);
-    const refused = xattrs.filter((xattr) => !native.write(join(this.staging, path), xattr));
-    chmodSync(where, before.mode);
-    utimesSync(where, before.atime, before.mtime);
-    return refused;
+    const isJoined = statSync(systemPath(where)).isDirectory() && exists(join(this.final, path));
+    // A volume that would put them in `._NAME` is left to our own header, which holds more and would replace that one.
+    if (!native || isJoined || this.tiesHeaders) return xattrs;
+    return editingAttributes(where, () => xattrs.filter(({ name, bytes }) => !native.write(where, name, bytes)));
   }
 
   /** Returns a function that gives the new folders their modes and times, to call once they are in place. */
@@ -240,7 +252,7 @@ class StagedFolder implements Destination {
       const where = inFolder(this.staging, path);
       // Windows has one kind of link for folders and another for files.
       const leadsToFolder = this.madeFolders.has(posix.join(folderOf(path), `${target}`, "/"));
-      symlinkSync(target, where, leadsToFolder ? "dir" : "file");
+      this.create(path, () => symlinkSync(target, where, leadsToFolder ? "dir" : "file"));
       if (modified !== null) ifAllowed(() => lutimesSync(where, new Date(modified), new Date(modified)));
     }
     const isNew = ({ path }: OutputFile): boolean => !existsSync(inFolder(this.final, path));
@@ -322,10 +334,14 @@ export async function placeFolder<T>(
       if (exists(final)) await join.check();
       return result;
     }
+    const quarantine = await Quarantine.of(placement, permissionFor(placement).report);
+    await quarantine?.markContents(staging);
+    const isNew = !exists(final);
     const folderBits = isPublic ? undefined : await restrictContents(staging, readers);
     if (!isPublic) restrict(staging, mode, await allowedBits(staging, readers.of("")));
     if (!exists(dirname(final))) mkdirSync(systemPath(dirname(final)), { recursive: true });
     await join.run();
+    if (isNew) quarantine?.markInFolder(final);
     finishFolders(folderBits);
     return result;
   } catch (error) {

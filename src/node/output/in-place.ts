@@ -5,7 +5,6 @@ import {
   fsyncSync,
   openSync,
   promises,
-  renameSync,
   rmdirSync,
   statSync,
   symlinkSync,
@@ -29,6 +28,7 @@ import { type DiskFile, FileSource } from "../input/file.js";
 import { archiveFile, checkUnchanged, diskFilesOf } from "../input/open.js";
 import { loadNativeXattrs } from "../native-xattrs.js";
 import { DiskSeals } from "../seals-on-disk.js";
+import { renameAlone, SYSTEM, sparingHeaders } from "../system.js";
 import { discard, temporaryPath } from "../temporary.js";
 import { copyAccess } from "./access.js";
 import { fillOpenFile, nowhereIn } from "./file.js";
@@ -119,7 +119,7 @@ function checkNothingLost({ original, lost }: FileReplacement, { force, warn }: 
 function removeAll(removals: readonly DiskFile[]): void {
   for (const [done, { name, path, kind }] of removals.toReversed().entries()) {
     try {
-      (kind === "directory" ? rmdirSync : unlinkSync)(systemPath(path));
+      sparingHeaders([path], () => (kind === "directory" ? rmdirSync : unlinkSync)(systemPath(path)));
     } catch (error) {
       if (!systemCode(error)) throw error;
       const message = `${name} cannot be removed: ${causeOf(error)}; ${done} of ${removals.length} had been removed`;
@@ -135,9 +135,9 @@ async function rehearseChanges(changes: FileChanges): Promise<void> {
   checkChangeable([...targets, ...[...removals, ...relinks, ...renames].map(({ path }) => path)]);
   for (const { original, produce } of rewrites) {
     await produce(nowhereIn(dirname(realPath(original.path)), original.path));
-    if (original.stats.uid === (process.geteuid?.() ?? 0) && original.stats.gid === (process.getegid?.() ?? 0))
-      continue;
-    // Only trying, on an empty file, tells whether we may give a file to that owner and group.
+    const { uid, gid } = original.stats;
+    if (uid === (process.geteuid?.() ?? 0) && gid === (process.getegid?.() ?? 0) && !SYSTEM.accessLists) continue;
+    // Only trying, on an empty file, tells whether we may give a file that owner, group and access list.
     const replacement = new FileReplacement(original);
     await replacement.write(async () => {}).finally(() => replacement.discard());
     checkNothingLost(replacement, changes);
@@ -170,7 +170,7 @@ async function changeFiles(changes: FileChanges): Promise<void> {
     for (const replacement of replacements) replacement.commit();
     for (const { path, temporary } of links) writing(path, () => publishOver(temporary, path));
     removeAll(removals);
-    for (const { path, to } of renames.toReversed()) writing(path, () => renameSync(systemPath(path), systemPath(to)));
+    for (const { path, to } of renames.toReversed()) writing(path, () => renameAlone(path, to));
   } finally {
     for (const replacement of replacements) replacement.discard();
     for (const { temporary } of links) discard(temporary);

@@ -34,6 +34,7 @@ import {
 } from "../disk.js";
 import { nodeEngine } from "../engine.js";
 import { type DiskFile, diskFile } from "../input/file.js";
+import { renameAlone, sparingHeaders } from "../system.js";
 
 const IS_WINDOWS = process.platform === "win32";
 const STICKY = 0o1000;
@@ -94,7 +95,7 @@ export function publishOver(temporary: string, path: string): void {
   const isReadOnly = !!existing?.isFile() && !(existing.mode & 0o200);
   if (isReadOnly) chmodSync(systemPath(path), 0o666);
   try {
-    renameSync(systemPath(temporary), systemPath(path));
+    renameAlone(temporary, path);
   } catch (error) {
     if (isReadOnly) chmodSync(systemPath(path), 0o444);
     throw error;
@@ -115,13 +116,15 @@ function tryLink(temporary: string, path: string): boolean {
 /** Fails if the name is taken, even by a run that races with this one. The temporary name may remain. */
 export function publishIfAbsent(temporary: string, path: string): void {
   if (tryLink(temporary, path)) return;
-  // FAT and some network file systems have no hard links, so an empty file claims the name.
-  try {
-    writeFileSync(systemPath(path), "", { flag: "wx", mode: 0o600 });
-  } catch (error) {
-    throw systemCode(error) === "EEXIST" ? outputExists(path) : error;
-  }
-  renameSync(systemPath(temporary), systemPath(path));
+  sparingHeaders([temporary, path], () => {
+    // FAT and some network file systems have no hard links, so an empty file claims the name.
+    try {
+      writeFileSync(systemPath(path), "", { flag: "wx", mode: 0o600 });
+    } catch (error) {
+      throw systemCode(error) === "EEXIST" ? outputExists(path) : error;
+    }
+    renameSync(systemPath(temporary), systemPath(path));
+  });
 }
 
 // Only a path that the user typed may be a link. Any other link may have come from an archive, and lead anywhere.

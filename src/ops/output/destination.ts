@@ -39,6 +39,8 @@ export interface Disk {
   checkRoom(bytes: number): void;
   /** Makes `path` another name of the file added as `existing`. Returns false where the volume will not. */
   link(path: string, existing: string): Promise<boolean>;
+  /** True on a Mac, whose programs look for a fork or a signature in a file's attributes, and never in `._NAME`. */
+  readonly usesMacAttributes: boolean;
 }
 
 /** Somewhere to put files. `writeFolder` of `zipfork/node` provides one for a folder. */
