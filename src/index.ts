@@ -50,7 +50,7 @@ export type { Layout } from "./ops/output/layouts.js";
 export type { KindName } from "./ops/packages/kind.js";
 export type { FinishedFile, RecoveredFile, RecoverOptions, RecoverSummary } from "./ops/recover/recover.js";
 export type { ShowOptions, ShowRecord } from "./ops/show.js";
-export type { Remaining, RenewedSeal, StripSummary, UnreadPart } from "./ops/strip/draft.js";
+export type { Junk, Remaining, RenewedSeal, StripSummary, UnreadPart } from "./ops/strip/draft.js";
 export type { StripPlan } from "./ops/strip/plan.js";
 export type { StripClass, StripOptions } from "./ops/strip/selection.js";
 export type { KeptFile, UnzipOptions, UnzipSummary } from "./ops/unzip/unzip.js";

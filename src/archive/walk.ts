@@ -1,6 +1,6 @@
 // The one way into the inputs that lie inside another: archives, wrappers and whatever else the registry knows.
 
-import { batches } from "../base/batches.js";
+import { batches, loadAhead } from "../base/batches.js";
 import type { Context } from "../base/context.js";
 import type { Spool } from "../base/engine.js";
 import { expected, ZipforkError } from "../base/errors.js";
@@ -17,7 +17,7 @@ import {
   type SharedData,
 } from "../containers/container.js";
 import { looseFile } from "../containers/files/file-list.js";
-import { findClue, isSurelyInput, recognise, sniff, unopenedKindOf } from "../containers/registry.js";
+import { findClue, isSurelyInput, recognise, sniff, startsLikeInput, unopenedKindOf } from "../containers/registry.js";
 import { isNamedAsPart, joinParts } from "../containers/split-zip.js";
 import { COMPACT_PRO } from "../containers/unopened.js";
 import type { UnopenedFormat } from "../formats/file-kinds.js";
@@ -57,6 +57,7 @@ const HIDDEN_INPUT_NAME =
 
 /** A clue that must be at a certain offset, as a disk's is, lies within this many bytes. */
 const PLACED_CLUES = 2 ** 16;
+const HEADS_AT_ONCE = 1024;
 
 /** The path of something in the input at `outer`. Null stands for that input as a whole. */
 export function innerPath(outer: string, path: string | null): string {
@@ -81,22 +82,35 @@ export function seemsToBeInput(file: InnerFile, context: Context): boolean {
   return HIDDEN_INPUT_NAME.test(file.path) && sniff(start, context) !== "no";
 }
 
-/** The entries as files for the walk. `small` loads each small one whole, which settles most of them at once. */
+/** Whether the file's first bytes or its name are reason enough to open it. A compressed file may hold anything. */
+export function showsInput(file: InnerFile, context: Context): boolean {
+  const start = startOf(file);
+  return !!start && (startsLikeInput(start, context) || HIDDEN_INPUT_NAME.test(file.path));
+}
+
+/**
+ * The entries that may be inputs and are `wanted`, as files for the walk. `small` loads each small one whole, which
+ * settles most of them at once.
+ */
 export async function* filesAt(
   { container, context }: Archive,
   paths: PathIndex,
   indices: readonly number[],
   data: "small" | "heads",
+  wanted: (file: InnerFile) => boolean,
 ): AsyncGenerator<InnerFile> {
-  async function* heads(): ReturnType<typeof probe> {
-    for (const batch of batches(indices, (index) => Math.min(container.size(index), 8192)))
-      yield { indices: batch, loaded: await container.heads(batch) };
-  }
+  const heads = (): ReturnType<typeof probe> =>
+    loadAhead(
+      batches(indices, (index) => Math.min(container.size(index), 8192), HEADS_AT_ONCE),
+      async (batch) => ({ indices: batch, loaded: await container.heads(batch) }),
+    );
   for await (const batch of data === "small" ? probe(container, indices, context) : heads()) {
+    context.checkAborted();
     for (const [at, entry] of batch.indices.entries()) {
       const [start, size] = [batch.loaded[at] as Loaded, container.size(entry)];
       if (start instanceof Uint8Array && sniff({ head: start, size, wasNamed: false }, context) === "no") continue;
-      yield { path: toNfc(paths.at(entry)), size, entry, start, data: () => container.stream(entry) };
+      const file = { path: toNfc(paths.at(entry)), size, entry, start, data: () => container.stream(entry) };
+      if (wanted(file)) yield file;
     }
   }
 }

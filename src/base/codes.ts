@@ -172,7 +172,6 @@ export type DiagnosticCode =
   | "recover.needs-merge"
   | "resource.incomplete"
   | "strip.empty"
-  | "strip.nested"
   | "strip.private-content"
   | "unar.used"
   | "unzip.listed-junk"

@@ -58,6 +58,11 @@ export function isSurelyInput(start: FileStart, context: Context): boolean {
   return formatsOf(context).some((format) => !format.hasClue && format.sniff(start, context) === "yes");
 }
 
+/** Whether the start has some format's mark, although it may take more than that to be sure. */
+export function startsLikeInput(start: FileStart, context: Context): boolean {
+  return formatsOf(context).some((format) => !format.hasClue && format.sniff(start, context) !== "no");
+}
+
 /** The format that the start shows, if it is one that zipfork cannot open. */
 export function unopenedKindOf(start: FileStart, context: Context): UnopenedFormat | null {
   const first = formatsOf(context).find((format) => format.sniff(start, context) === "yes");

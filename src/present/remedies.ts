@@ -18,7 +18,7 @@ const WORDS: Readonly<Record<Remedy, (details: NonNullable<Trouble["details"]>, 
     if (code === "zip.directory-damaged") return "--salvage reads the entries that are complete";
     return code?.startsWith("zip.") ? "--salvage reads what is there" : "--salvage reads the members before that";
   },
-  nested: (_, code) => `--nested ${code === "strip.nested" ? "cleans" : "opens"} it`,
+  nested: () => "--nested opens it",
   unwrap: () => "--unwrap opens it",
   encoding: (_, code) =>
     code === "name.encoding"
@@ -37,7 +37,7 @@ const WORDS: Readonly<Record<Remedy, (details: NonNullable<Trouble["details"]>, 
   "other-output": (_, code) =>
     code === "output.is-input" ? "name another, or use strip --in-place" : "-o writes it for you to look at",
   "folder-output": () => "write to a folder to get the other files",
-  "whole-folder": () => "cleaning that whole folder, with --nested and without -r, renews the list",
+  "whole-folder": () => "cleaning that whole folder, without -r, renews the list",
   fork: () => "try --fork",
   list: ({ wrapper, nested }) =>
     wrapper

@@ -4,7 +4,7 @@ import { type FixPlan, repairsAfter } from "../ops/fix/fix.js";
 import type { KindName } from "../ops/packages/kind.js";
 import { KINDS } from "../ops/packages/kinds.js";
 import type { FinishedFile, RecoverSummary } from "../ops/recover/recover.js";
-import { NEEDS_NESTED, type Remaining, type StripSummary } from "../ops/strip/draft.js";
+import type { Remaining, StripSummary, UnreadPart } from "../ops/strip/draft.js";
 import type { StripPlan } from "../ops/strip/plan.js";
 import type { KeptFile, UnzipSummary } from "../ops/unzip/unzip.js";
 import type { RecoveredKind } from "../resources/types.js";
@@ -67,11 +67,18 @@ function describeRenewed({ renewed }: StripPlan, tense: "done" | "planned"): Par
   return names.length > 0 && `${tense === "done" ? "renewed" : "would renew"} ${names.join(", ")}${rest}`;
 }
 
+function namesOf(parts: readonly UnreadPart[]): string {
+  const names = parts.slice(0, MOST_NAMED).map(({ path }) => path ?? "a part of the archive");
+  return names.join(", ") + (parts.length > MOST_NAMED ? ` and ${plural(parts.length - MOST_NAMED, "other")}` : "");
+}
+
+/** Whether it is an inner archive that was read, and keeps its junk. */
+export function isLeftWhole({ code }: UnreadPart): boolean {
+  return code === "inner.kept-whole" || code === "strip.surroundings";
+}
+
 function describeUnread({ unread, diagnostics }: StripPlan): Part[] {
-  const others = unread.filter(({ code }) => code !== NEEDS_NESTED);
-  const inner = unread.length - others.length;
-  const names = others.slice(0, MOST_NAMED).map(({ path }) => path ?? "a part of the archive");
-  const rest = others.length > MOST_NAMED ? ` and ${plural(others.length - MOST_NAMED, "other")}` : "";
+  const [whole, others] = [unread.filter(isLeftWhole), unread.filter((part) => !isLeftWhole(part))];
   const [first] = others;
   const isSaidAlready = diagnostics.some(({ code, path }) => code === first?.code && path === first.path);
   const isLocked = others.some(({ code }) => code === "password.needed");
@@ -81,8 +88,8 @@ function describeUnread({ unread, diagnostics }: StripPlan): Part[] {
       ? ` (${withRemedy(first)})`
       : "";
   return [
-    inner > 0 && `${plural(inner, "inner archive needs", "inner archives need")} --nested`,
-    first && `not read: ${names.join(", ")}${rest}${why}`,
+    whole.length > 0 && `left whole, with junk inside: ${namesOf(whole)}`,
+    first && `not read: ${namesOf(others)}${why}`,
   ];
 }
 
@@ -99,7 +106,7 @@ export function describeOutcome(plan: StripPlan, tense: "done" | "planned"): str
         describeRenewed(plan, tense),
         `${plural(summary.keptFiles, "file")} kept`,
       ]
-    : ["nothing to remove"];
+    : [plan.hasJunk ? "nothing that is safe to remove" : "nothing to remove"];
   return [...removal, ...describeRemaining(remaining), ...describeUnread(plan)].filter(Boolean).join("; ");
 }
 

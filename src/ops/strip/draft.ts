@@ -58,7 +58,7 @@ export interface Remaining {
 export interface UnreadPart extends Explained {
   /** Null for a part that is no entry. */
   readonly path: string | null;
-  /** `strip.nested` for an inner input that needs `nested`, and otherwise the code of the error or diagnostic. */
+  /** The code of the error or diagnostic. */
   readonly code: DiagnosticCode;
 }
 
@@ -78,7 +78,13 @@ export interface RepairGroup {
   entries(): Iterable<{ readonly path: string; readonly to: string | null }>;
 }
 
-export const NEEDS_NESTED = "strip.nested";
+/** A file, or a part of one, that the options ask to have removed. */
+export interface Junk {
+  /** Inside an inner archive, `inner.zip!/path`. Null for what belongs to the input as a whole. */
+  readonly path: string | null;
+  /** Why it stays all the same: what keeps its inner archive whole. Null for what goes, unless the run is refused. */
+  readonly stays: string | null;
+}
 
 export function emptySummary(): StripSummary {
   return {
@@ -108,9 +114,7 @@ export interface PlanJob {
   readonly options: StripOptions;
   readonly selection: Selection;
   /** Drafts the plan of an inner input in the same way. */
-  draft(archive: Archive, isGlance: boolean): Promise<Draft>;
-  /** How many more bytes of inner inputs may be read without `nested`. */
-  readonly allowance: { glance: number; search: number };
+  draft(archive: Archive): Promise<Draft>;
 }
 
 /** A plan in the making: the edits so far, and what there is to say about them. */
@@ -129,6 +133,8 @@ export class Draft implements Edits {
   dropsStrayBytes = false;
 
   removedCount = 0;
+  /** Whether the input is a wrapper or a bare fork inside another, whose one entry is itself. */
+  isMacFile = false;
   /** The name of the file inside the wrapper that is the input, where only that file's data stays. */
   unwrappedName: string | null = null;
   /** The headers and sidecars that stay. They count as no files, and hold no inner inputs. */
@@ -139,13 +145,25 @@ export class Draft implements Edits {
   /** From the seals that lie around the input on disk. Only a change in place looks for them, or breaks them. */
   objectionsOnDisk: readonly Objection[] = [];
   readonly unread: UnreadPart[] = [];
+  /** Those of `unread` that are, or are named like, archives. */
+  readonly unreadArchives: UnreadPart[] = [];
+  readonly innerJunk: Junk[] = [];
+  /** The entries that are inner inputs, and are rewritten. */
+  readonly cleanedInputs = new Set<number>();
+  /** The inner inputs that a seal of this one keeps whole, each with the reason. */
+  readonly sealedInputs: ReadonlyMap<number, string>;
+  /** The entries that get new data because there is junk in them, and not for a repair or a seal. */
+  reduced: ReadonlySet<number> = new Set();
+  /** Whether cleaning alone changes anything, whatever is then repaired. */
+  hasOwnJunk = false;
   readonly diagnostics: Diagnostic[] = [];
   readonly repairs: RepairGroup[] = [];
   readonly renewed: RenewedSeal[] = [];
   readonly summary = emptySummary();
   readonly remaining = nothingRemaining();
 
-  constructor(archive: Archive, job: PlanJob) {
+  constructor(archive: Archive, job: PlanJob, sealedInputs: ReadonlyMap<number, string> = new Map()) {
+    this.sealedInputs = sealedInputs;
     this.archive = archive;
     this.job = job;
     this.options = job.options;
@@ -155,6 +173,7 @@ export class Draft implements Edits {
     for (const diagnostic of archive.diagnostics) {
       const { severity, path } = diagnostic;
       if (severity === "note") this.diagnostics.push(diagnostic);
+      else if (severity === "error" && archive.depth > 0) this.leaveArchiveUnread(path, diagnostic, severity);
       else this.leaveUnread(path, diagnostic, severity);
     }
   }
@@ -194,6 +213,11 @@ export class Draft implements Edits {
   leaveUnread(path: string | null, problem: Problem, severity?: Diagnostic["severity"]): void {
     this.unread.push({ path: path && toNfc(path), ...restate(problem) });
     if (severity) this.diagnostics.push(diagnose(severity, path && toNfc(path), problem));
+  }
+
+  leaveArchiveUnread(path: string | null, problem: Problem, severity?: Diagnostic["severity"]): void {
+    this.leaveUnread(path, problem, severity);
+    this.unreadArchives.push(this.unread.at(-1) as UnreadPart);
   }
 
   lose(loss: Loss | null): void {

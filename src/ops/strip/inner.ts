@@ -1,85 +1,77 @@
-// Cleans the inputs inside this one with `nested`, and otherwise says which of them need it.
+// Cleans the inputs inside this one, and says which of them stay whole or were not read.
 
 import {
+  enter,
   filesAt,
   type Inner,
   type InnerFile,
-  innerInputs,
   innerPath,
   likelihoodOf,
   sharedDataOf,
+  showsInput,
   type Unread,
 } from "../../archive/walk.js";
-import { restate } from "../../base/diagnostics.js";
-import { expected, IoError, LimitError, ZipforkError } from "../../base/errors.js";
+import { inSteps } from "../../base/context.js";
+import { type Problem, restate } from "../../base/diagnostics.js";
+import { expected, IoError, LimitError, PasswordError, UnsupportedError, ZipforkError } from "../../base/errors.js";
 import { COST } from "../../base/limits.js";
 import { baseName, splitExtension } from "../../base/paths.js";
 import { pull } from "../../base/sink.js";
 import type { NewData } from "../../containers/rewriter.js";
 import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
-import { type Draft, NEEDS_NESTED, type Remaining, type StripSummary } from "./draft.js";
-import { READ_ONLY, writeArchive } from "./plan.js";
+import type { Draft, Remaining, StripSummary } from "./draft.js";
+import { holdsAddress } from "./kept-whole.js";
+import { junkOf, READ_ONLY, writeArchive } from "./plan.js";
 
-/**
- * How many bytes of inner inputs are read without `nested`. An archive that changes anyway gets only a quick look, a
- * "glance", so that copying it stays fast. One that seems clean is searched in full before it is called clean.
- */
-export const UNASKED = { glance: 32 * 2 ** 20, search: 4 * 2 ** 30 } as const;
-const FILES_IN_A_GLANCE = 256;
 const SMALLEST_ARCHIVE = 22;
-const BINHEX_NAME = /\.hqx$/i;
+const PASSED_OVER = { code: "inner.passed-over", message: "it is named like an archive, and was not opened" } as const;
+const NO_ARCHIVE = { code: "input.unknown", message: "it is named like an archive, but is none" } as const;
 
-/** The kept files that may be archives. A glance takes only the first few, and those with an archive's extension. */
-function entriesToLookAt(draft: Draft, named: readonly number[], isGlance: boolean): number[] {
-  const { container } = draft.archive;
-  const mayBeInput = (index: number): boolean =>
+/** `named` are the entries that have an archive's extension. */
+export async function planInnerEntries(draft: Draft, named: readonly number[]): Promise<void> {
+  const { archive, paths, options } = draft;
+  const { container, context } = archive;
+  const isKeptFile = (index: number): boolean =>
     !draft.removed[index] &&
     !draft.keptMetadata.has(index) &&
     !container.isApart?.(index) &&
-    container.size(index) >= SMALLEST_ARCHIVE &&
     container.kind(index) === "file";
-  const files: number[] = [];
-  let next = 0;
-  for (; next < container.count && !(isGlance && files.length === FILES_IN_A_GLANCE); next++)
-    if (mayBeInput(next)) files.push(next);
-  return files.concat(named.filter((index) => index >= next && mayBeInput(index)));
-}
-
-/** Of all the inputs only BinHex is text, and a glance knows that by its name. */
-async function withoutText({ archive: { container } }: Draft, entries: number[]): Promise<number[]> {
-  const text = await container.surelyText?.(entries);
-  return entries.filter((index) => !text?.has(index) || BINHEX_NAME.test(container.name(index)));
-}
-
-export async function planInnerEntries(draft: Draft, named: readonly number[], isGlance: boolean): Promise<void> {
-  const all = entriesToLookAt(draft, named, isGlance);
-  const entries = isGlance ? await withoutText(draft, all) : all;
-  const files = filesAt(draft.archive, draft.paths, entries, isGlance ? "heads" : "small");
-  await planInner(draft, files, isGlance, (file, cleaned) => draft.replaced.set(file.entry, cleaned));
-}
-
-async function* withinAllowance(
-  draft: Draft,
-  files: Iterable<InnerFile> | AsyncIterable<InnerFile>,
-  isGlance: boolean,
-): AsyncGenerator<InnerFile> {
-  const { allowance } = draft.job;
-  const effort = isGlance ? "glance" : "search";
-  for await (const file of files) {
-    const isSure = likelihoodOf(file, draft.archive.context) === "yes";
-    if (isGlance && !isSure && !ARCHIVE_NAME.test(file.path)) continue;
-    allowance[effort] -= file.size ?? 0;
-    if (allowance[effort] >= 0) yield file;
-    else {
-      const message = `it ${isSure ? "is" : "may be"} an archive, and was not looked into`;
-      draft.leaveUnread(file.path, { code: NEEDS_NESTED, message, remedy: "nested" }, isSure ? "warning" : undefined);
+  const unmet = new Set(named.filter(isKeptFile));
+  if (options.nested === false) {
+    for (const index of unmet) draft.leaveUnread(paths.at(index), PASSED_OVER);
+    return;
+  }
+  const entries: number[] = [];
+  await inSteps(context, container.count, (index) => {
+    if (container.size(index) >= SMALLEST_ARCHIVE && isKeptFile(index)) entries.push(index);
+  });
+  async function* files(): AsyncGenerator<InnerFile> {
+    const data = options.nested ? "small" : "heads";
+    for await (const file of filesAt(archive, paths, entries, data, (one) => isWorthOpening(draft, one))) {
+      unmet.delete(file.entry);
+      yield file;
     }
   }
+  await planInner(draft, files(), (file, cleaned) => draft.replaced.set(file.entry, cleaned));
+  for (const index of unmet) draft.leaveArchiveUnread(paths.at(index), NO_ARCHIVE);
+}
+
+/** Only with `nested` is a file read to its end to learn whether it is an input. */
+export function isWorthOpening({ options: { nested }, archive }: Draft, file: InnerFile): boolean {
+  return (
+    nested ?? (file.start instanceof ZipforkError || ARCHIVE_NAME.test(file.path) || showsInput(file, archive.context))
+  );
+}
+
+/** Why an inner input is not cleaned, although it has junk. */
+interface Obstacle extends Problem {
+  readonly holdsAddress: boolean;
 }
 
 interface Planned {
   readonly inner: Draft;
   readonly cleaned: NewData;
+  readonly obstacle: Obstacle | null;
 }
 
 /** The same for the names of one file, where their extensions agree too: those say what kind of package it is. */
@@ -92,84 +84,109 @@ function linkKeyOf({ archive }: Draft, file: InnerFile): string | undefined {
 export async function planInner(
   draft: Draft,
   files: Iterable<InnerFile> | AsyncIterable<InnerFile>,
-  isGlance: boolean,
   replace: (file: InnerFile, cleaned: NewData) => void,
 ): Promise<void> {
-  const { nested } = draft.options;
   const linked = new Map<string | undefined, Planned>();
-  const take = (file: InnerFile, { inner, cleaned }: Planned): void => {
-    if (!nested) noteUncleaned(draft, inner, file.path);
-    else if (absorb(draft, inner, file.path)) replace(file, cleaned);
-  };
-  async function* unplanned(): AsyncGenerator<InnerFile> {
-    for await (const file of files) {
-      const known = linked.get(linkKeyOf(draft, file));
-      if (!known) yield file;
-      else {
-        draft.archive.context.expand(known.inner.archive.container.count * COST.knownEntry);
-        take(file, known);
-      }
+  for await (const file of files) {
+    const key = linkKeyOf(draft, file);
+    const known = linked.get(key);
+    if (known) draft.archive.context.expand(known.inner.archive.container.count * COST.knownEntry);
+    const planned = known ?? (await planOne(draft, file));
+    if (!planned) continue;
+    if (key) linked.set(key, planned);
+    const { inner, cleaned, obstacle } = planned;
+    for (const { path, stays } of junkOf(inner))
+      draft.innerJunk.push({ path: innerPath(file.path, path), stays: obstacle?.message ?? stays });
+    if (obstacle) leaveWhole(draft, inner, file.path, obstacle);
+    else if (absorb(draft, inner, file.path)) {
+      draft.cleanedInputs.add(file.entry);
+      replace(file, cleaned);
     }
   }
-  const toOpen = draft.archive.container.sharedData ? unplanned() : files;
-  for await (const found of innerInputs(draft.archive, nested ? toOpen : withinAllowance(draft, toOpen, isGlance))) {
-    const { file } = found;
-    if ("failure" in found) noteFailure(draft, found);
-    else if ("unopened" in found)
-      draft.leaveUnread(file.path, {
-        code: "input.unsupported",
-        message: `it is ${found.unopened.title}, which is not looked into`,
-      });
-    else {
-      const inner = await draft.job.draft(found.archive, isGlance).catch(expected);
-      if (inner instanceof ZipforkError) noteFailure(draft, { file, failure: inner, isInput: true });
-      else {
-        const [key, planned] = [linkKeyOf(draft, file), { inner, cleaned: cleanedForm(draft, found) }];
-        if (key) linked.set(key, planned);
-        take(file, planned);
-      }
+}
+
+/** Null for an ordinary file, and for one that is recorded as not read. */
+async function planOne(draft: Draft, file: InnerFile): Promise<Planned | null> {
+  const found = await enter(file, draft.archive);
+  if (!found) {
+    if (ARCHIVE_NAME.test(file.path)) draft.leaveArchiveUnread(file.path, NO_ARCHIVE);
+  } else if ("failure" in found) noteFailure(draft, found);
+  else if ("unopened" in found) {
+    const message = `it is ${found.unopened.title}, which is not looked into`;
+    draft.leaveArchiveUnread(file.path, { code: "input.unsupported", message });
+  } else {
+    try {
+      const inner = await draft.job.draft(found.archive);
+      return { inner, cleaned: cleanedForm(draft, found), obstacle: await obstacleTo(draft, inner, file) };
+    } catch (error) {
+      noteFailure(draft, { file, failure: expected(error), isInput: true });
+    } finally {
+      found.archive.close();
     }
   }
+  return null;
 }
 
 function noteFailure(draft: Draft, { file, failure, isInput }: Unread): void {
   const { nested } = draft.options;
   if (nested && failure instanceof LimitError) throw failure;
-  const isArchive = isInput || ARCHIVE_NAME.test(file.path);
-  const message = `it stays as it is, since it could not be looked into: ${failure.message}`;
-  const isFailure = (nested && isArchive) || (failure instanceof IoError && !isInput);
-  draft.leaveUnread(file.path, restate(failure, message), isFailure ? "error" : isArchive ? "warning" : undefined);
+  const isNamed = ARCHIVE_NAME.test(file.path);
+  const problem = restate(failure, `it stays as it is, since it could not be looked into: ${failure.message}`);
+  // Copying needs no password or decoder, so by default only a damaged archive is a part that was to be cleaned.
+  const isDamaged =
+    !(failure instanceof PasswordError || failure instanceof UnsupportedError) &&
+    (isNamed || likelihoodOf(file, draft.archive.context) === "yes");
+  if (isInput || isNamed) draft.leaveArchiveUnread(file.path, problem, nested || isDamaged ? "error" : "warning");
+  else draft.leaveUnread(file.path, problem, failure instanceof IoError ? "error" : undefined);
 }
 
-function absorbWhatStays(draft: Draft, inner: Draft, path: string): void {
+/** With `nested`, a loss or a broken seal is no obstacle here, but a reason to refuse the whole run. */
+function harmOfCleaning(draft: Draft, inner: Draft, { entry }: InnerFile): string | undefined {
+  if (draft.options.nested) return undefined;
+  const [loss] = inner.losses.values();
+  return (
+    draft.sealedInputs.get(entry) ??
+    inner.objections.find(({ kind }) => kind === "signature")?.reason ??
+    (loss && `cleaning it would lose the content of ${loss.path} (${loss.reason})`)
+  );
+}
+
+async function obstacleTo(draft: Draft, inner: Draft, file: InnerFile): Promise<Obstacle | null> {
+  const { rewriter } = inner.archive.container;
+  if (!inner.changed && (rewriter || inner.remaining.withAttributes === 0)) return null;
+  const unwritable =
+    inner.objections.find(({ kind }) => kind === "surroundings")?.reason ?? (rewriter ? null : READ_ONLY);
+  const message = unwritable ?? harmOfCleaning(draft, inner, file);
+  if (!message) return null;
+  const hasAddress = await holdsAddress(inner.archive, draft.selection);
+  if (!inner.changed && !hasAddress) return null;
+  if (unwritable) return { code: "strip.surroundings", message, holdsAddress: hasAddress };
+  if (!hasAddress) return { code: "inner.kept-whole", message, holdsAddress: false };
+  // Neither result is safe. Planning to clean it makes the guard or the seal refuse the run.
+  if (!draft.options.force)
+    draft.warn("strip.private-content", file.path, "it holds a download address, so it cannot be left as it is");
+  return null;
+}
+
+function leaveWhole(draft: Draft, inner: Draft, path: string, { code, message, holdsAddress }: Obstacle): void {
+  absorbUnread(draft, inner, path);
+  const how = holdsAddress ? ", with a download address in it" : "";
+  draft.leaveUnread(path, { code, message: `it stays as it is${how}: ${message}` }, "warning");
+  if (!holdsAddress) return;
+  const reason = `${path} holds a download address, and cannot be cleaned: ${message}`;
+  draft.objections.push({ kind: "surroundings", reason });
+}
+
+function absorbUnread(draft: Draft, inner: Draft, path: string): void {
   for (const part of inner.unread) draft.unread.push({ ...part, path: innerPath(path, part.path) });
-  for (const kind of Object.keys(inner.remaining) as (keyof Remaining)[])
-    draft.remaining[kind] += inner.remaining[kind];
-}
-
-function leaveAsItIs(draft: Draft, path: string, obstacle: string): void {
-  draft.leaveUnread(path, { code: "strip.surroundings", message: `it stays as it is: ${obstacle}` }, "warning");
-}
-
-function noteUncleaned(draft: Draft, inner: Draft, path: string): void {
-  if (!inner.changed && !inner.unread.some(({ code }) => code === NEEDS_NESTED)) absorbWhatStays(draft, inner, path);
-  else if (!inner.archive.container.rewriter) leaveAsItIs(draft, path, READ_ONLY);
-  else {
-    const message = "it has Mac metadata of its own";
-    draft.leaveUnread(path, { code: NEEDS_NESTED, message, remedy: "nested" }, "warning");
-  }
+  for (const part of inner.unreadArchives) draft.unreadArchives.push({ ...part, path: innerPath(path, part.path) });
 }
 
 /** Takes over what the inner plan says, and returns whether the inner input is to be rewritten. */
 function absorb(draft: Draft, inner: Draft, path: string): boolean {
-  const obstacle =
-    inner.objections.find(({ kind }) => kind === "surroundings")?.reason ??
-    (inner.archive.container.rewriter ? null : READ_ONLY);
-  if (inner.changed && obstacle) {
-    leaveAsItIs(draft, path, obstacle);
-    return false;
-  }
-  absorbWhatStays(draft, inner, path);
+  absorbUnread(draft, inner, path);
+  for (const kind of Object.keys(inner.remaining) as (keyof Remaining)[])
+    draft.remaining[kind] += inner.remaining[kind];
   for (const diagnostic of inner.diagnostics)
     draft.diagnostics.push({ ...diagnostic, path: innerPath(path, diagnostic.path) });
   for (const group of inner.repairs) {
@@ -194,7 +211,7 @@ function cleanedForm(draft: Draft, { file: { path }, reopen }: Inner): NewData {
   return async () => {
     const archive = await reopen();
     try {
-      const inner = await draft.job.draft(archive, false);
+      const inner = await draft.job.draft(archive);
       const planned = inner.diagnostics.length;
       const cleaned = await archive.context.spool(pull((sink) => writeArchive(inner, sink)));
       for (const late of inner.diagnostics.slice(planned))

@@ -1,5 +1,7 @@
-// A header or sidecar that has to stay as it came, and cannot be rebuilt, must still not give away an address.
+// A header, sidecar or inner archive that has to stay as it came must still not give away an address.
+import type { Archive } from "../../archive/archive.js";
 import type { Origin } from "../../archive/item.js";
+import { itemBatches } from "../../archive/item-stream.js";
 import { headerOrigin } from "../../archive/origins.js";
 import { loadMetadata } from "../../archive/probe.js";
 import { findSignature, NO_BYTES } from "../../base/bytes.js";
@@ -9,7 +11,7 @@ import { ENTRY } from "../../formats/apple/file.js";
 import { gapsBetween } from "../../formats/apple/unexplained.js";
 import { FINDER_INFO_SIZE, parseAttributeBlock, writeAttributeBlock } from "../../formats/attributes/block.js";
 import { fromServer } from "../../formats/attributes/servers.js";
-import { isPrivateXattr } from "../../formats/attributes/topics.js";
+import { isPrivateXattr, xattrTopic } from "../../formats/attributes/topics.js";
 import type { Draft } from "./draft.js";
 import type { Selection } from "./selection.js";
 
@@ -18,6 +20,25 @@ const SIGNS_OF_ADDRESS = ["://", ":\0/\0/", "kMDItemWhereFroms", "Zone.Identifie
 
 export function isUnwantedPrivate(name: string, selection: Selection): boolean {
   return isPrivateXattr(name) && selection.removes(["private"], name);
+}
+
+export function isUnwantedAddress(name: string, selection: Selection): boolean {
+  return xattrTopic(name) === "download-url" && isUnwantedPrivate(name, selection);
+}
+
+/** Whether there is, or seems to be, a download address that is to go. */
+export function hasAddress(origin: Origin, selection: Selection): boolean {
+  return (
+    origin.metadata.xattrs.some(({ name }) => isUnwantedAddress(name, selection)) ||
+    (!!origin.damaged && selection.removes(["private"]) && mayHideAddress(origin))
+  );
+}
+
+/** The same for a whole archive, at any depth. */
+export async function holdsAddress(archive: Archive, selection: Selection): Promise<boolean> {
+  for await (const batch of itemBatches(archive, { data: "heads", nested: "by-default", report: () => {} }))
+    if (batch.some(({ origins }) => origins.some((origin) => hasAddress(origin, selection)))) return true;
+  return false;
 }
 
 /** The header with its private attributes blanked out, and every other byte in its place. Null if that cannot be done. */

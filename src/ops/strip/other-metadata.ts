@@ -17,16 +17,14 @@ import type { NewData } from "../../containers/rewriter.js";
 import { NO_DATES } from "../../formats/apple/dates.js";
 import { leftoverInEntries, unexplainedBytes } from "../../formats/apple/unexplained.js";
 import { macNameOf } from "../../formats/attributes/servers.js";
-import { xattrTopic } from "../../formats/attributes/topics.js";
-import type { Xattr } from "../../formats/attributes/xattr.js";
 import { FINDER_INFO_XATTR, isBlank, type MacMetadata, RESOURCE_FORK_XATTR } from "../../formats/metadata.js";
 import { sameKindAs } from "../../formats/wrappers/kinds.js";
 import type { Unwrapped } from "../../formats/wrappers/wrapper.js";
 import { type DataBeside, guard, lossOf } from "../guard/guard.js";
 import { removeEmptied } from "./by-name.js";
 import type { Draft } from "./draft.js";
-import { planInner } from "./inner.js";
-import { isUnwantedPrivate, mayHideAddress, scrubInPlace } from "./kept-whole.js";
+import { isWorthOpening, planInner } from "./inner.js";
+import { hasAddress, isUnwantedAddress, isUnwantedPrivate, scrubInPlace } from "./kept-whole.js";
 import { reduce } from "./reduce.js";
 
 const WITHOUT_BSD_RECORDS = { dropsBsdRecords: true } as const;
@@ -106,9 +104,7 @@ async function countAttributes(draft: Draft, native: NativeMetadata, entries: re
     const metadata = draft.removed[index] ? null : (await native.read(index))?.metadata;
     const xattrs = metadata?.xattrs.filter(({ name }) => macNameOf(name) !== null) ?? [];
     if (metadata && !isBlank({ ...metadata, xattrs })) draft.remaining.withAttributes++;
-    const isAskedFor = ({ name }: Xattr): boolean =>
-      xattrTopic(name) === "download-url" && isUnwantedPrivate(name, selection);
-    if (!selection.removesTheRest && xattrs.some(isAskedFor))
+    if (!selection.removesTheRest && xattrs.some(({ name }) => isUnwantedAddress(name, selection)))
       draft.leaveUnread(draft.paths.at(index), ADDRESS_STAYS, "error");
   }
 }
@@ -189,17 +185,13 @@ async function planPrivate(draft: Draft, sidecar: Sidecar, isAsked: boolean): Pr
   const origin = await originOf(draft, sidecar, () => {});
   const { metadata, bytes, appleFile, damaged, expectedForkSize } = origin;
   const staying = metadata.xattrs.filter(({ name }) => !isUnwantedPrivate(name, selection));
-  const isAddress = (name: string): boolean =>
-    xattrTopic(name) === "download-url" && isUnwantedPrivate(name, selection);
-  const hasAddress =
-    metadata.xattrs.some(({ name }) => isAddress(name)) ||
-    (!!damaged && selection.removes(["private"]) && mayHideAddress(origin));
-  if (!hasAddress && !(isAsked && staying.length < metadata.xattrs.length)) return false;
+  const leaks = hasAddress(origin, selection);
+  if (!leaks && !(isAsked && staying.length < metadata.xattrs.length)) return false;
   const isUnderstood = !damaged && !expectedForkSize && !(bytes && appleFile && unexplainedBytes(bytes, appleFile));
   if (isUnderstood && isBlank({ ...metadata, xattrs: staying })) return true;
   if (scrubInPlace(draft, sidecar.index, origin, selection)) return false;
-  const message = `it holds ${hasAddress ? "a download address" : "private attributes"}, and can only stay or go as a whole`;
-  if (hasAddress) draft.leaveUnread(origin.path, { code: PRIVATE_STAYS, message }, "error");
+  const message = `it holds ${leaks ? "a download address" : "private attributes"}, and can only stay or go as a whole`;
+  if (leaks) draft.leaveUnread(origin.path, { code: PRIVATE_STAYS, message }, "error");
   else draft.warn(PRIVATE_STAYS, origin.path, message);
   return false;
 }
@@ -210,9 +202,10 @@ async function planPrivate(draft: Draft, sidecar: Sidecar, isAsked: boolean): Pr
  * A wrapper that is the input becomes its bare data fork, or a wrapper of the same kind if some metadata is kept. A
  * wrapper inside an archive is content, and loses only what is private. An archive in its data fork is an inner input.
  */
-export async function planWrapper(draft: Draft, role: EntryRole, isGlance: boolean): Promise<void> {
+export async function planWrapper(draft: Draft, role: EntryRole): Promise<void> {
   const { container, context, depth } = draft.archive;
   const selection = depth > 0 ? draft.selection.forInnerWrapper : draft.selection;
+  const isAsked = depth === 0 || draft.options.nested;
   const opened = await (role.is === "bare-fork" ? unwrapFork : unwrap)(
     await entrySource(container, 0, context),
     context,
@@ -221,7 +214,7 @@ export async function planWrapper(draft: Draft, role: EntryRole, isGlance: boole
     draft.keptMetadata.add(0);
     draft.remaining.wrappers++;
     const message = "it holds several BinHex files, and stays as it came";
-    return draft.leaveUnread(null, { code: "binhex.several", message, remedy: "unzip" }, "error");
+    return draft.leaveUnread(null, { code: "binhex.several", message, remedy: "unzip" }, isAsked ? "error" : undefined);
   }
   const data = opened.data ?? bytesSource(NO_BYTES);
   // The name and dates belong to the wrapper, for as long as there is one.
@@ -235,7 +228,7 @@ export async function planWrapper(draft: Draft, role: EntryRole, isGlance: boole
   for (const problem of opened.problems) draft.leaveUnread(null, problem, "warning");
 
   let cleanedData: NewData | undefined;
-  await planInner(draft, [file], isGlance, (_, cleaned) => (cleanedData = cleaned));
+  await planInner(draft, isWorthOpening(draft, file) ? [file] : [], (_, cleaned) => (cleanedData = cleaned));
   const hasScraps = !!opened.appleFile && (opened.outsideBytes > 0 || leftoverInEntries(opened.appleFile) > 0);
   const isReduced = reduced.kept !== metadata || (hasScraps && selection.removes(["private"]));
   const keepsUnexplained = verdict.unexplained !== null && !selection.removes(["content", "forks"]);
@@ -244,12 +237,11 @@ export async function planWrapper(draft: Draft, role: EntryRole, isGlance: boole
   if (!isUnwrapped) draft.remaining.wrappers++;
   if (keepsUnexplained && !cleanedData) {
     const message = `it stays as it came, with all that is in it: ${verdict.unexplained}`;
-    return draft.leaveUnread(
-      null,
-      { code: "header.damaged", message },
-      // What stays may hold an address.
-      selection.keeps(["content"]) && !selection.removes(["private"]) ? "warning" : "error",
-    );
+    // What stays may hold an address.
+    const isSafe = isAsked
+      ? selection.keeps(["content"]) && !selection.removes(["private"])
+      : !hasAddress({ ...origin, damaged: true }, selection);
+    return draft.leaveUnread(null, { code: "header.damaged", message }, isSafe ? "warning" : "error");
   }
   draft.account(reduced, path);
   if (!isUnwrapped && !isReduced && !cleanedData) return;

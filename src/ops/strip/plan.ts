@@ -16,7 +16,7 @@ import {
   withDestination,
 } from "../output/destination.js";
 import { NAMES_AS_THEY_ARE, Namer } from "../output/namer.js";
-import type { Draft, Remaining, RenewedSeal, StripSummary, UnreadPart } from "./draft.js";
+import type { Draft, Junk, Remaining, RenewedSeal, StripSummary, UnreadPart } from "./draft.js";
 
 export const READ_ONLY = "zipfork reads this kind of input, but cannot write it";
 
@@ -114,6 +114,19 @@ export async function writeDraft(draft: Draft, target: Target): Promise<void> {
     warnOfUncopied(draft, index, await nativeXattrs(draft, index));
 }
 
+export function* junkOf(draft: Draft): Generator<Junk> {
+  const { paths, removed, reduced, attributes, cleanedInputs, innerJunk, isMacFile } = draft;
+  let isNamed = cleanedInputs.size > 0;
+  for (let index = 0; draft.hasOwnJunk && index < removed.length; index++) {
+    if (!removed[index] && !attributes.has(index) && (!reduced.has(index) || cleanedInputs.has(index))) continue;
+    isNamed = true;
+    yield { path: isMacFile ? null : toNfc(paths.at(index)), stays: null };
+  }
+  // Such as owners, or bytes that belong to no entry.
+  if (draft.hasOwnJunk && !isNamed) yield { path: null, stays: null };
+  yield* innerJunk;
+}
+
 function objectionsToACopy({ objections }: Draft): Draft["objections"] {
   return objections.filter(({ kind }) => kind !== "salvaged");
 }
@@ -138,6 +151,16 @@ export class StripPlan {
     return !this.changed && this.unread.length === 0 && !Object.values(this.remaining).some(Boolean);
   }
 
+  /** Whether there is junk at any depth, even if only in an inner archive that stays whole. */
+  get hasJunk(): boolean {
+    return this.draft.hasOwnJunk || this.draft.innerJunk.length > 0;
+  }
+
+  /** Each piece of junk, at any depth. */
+  junk(): Generator<Junk> {
+    return junkOf(this.draft);
+  }
+
   get summary(): Readonly<StripSummary> {
     return this.draft.summary;
   }
@@ -148,6 +171,11 @@ export class StripPlan {
 
   get unread(): readonly UnreadPart[] {
     return this.draft.unread;
+  }
+
+  /** Those of `unread` that are, or are named like, archives. Nothing is known of the junk in them. */
+  get unreadArchives(): readonly UnreadPart[] {
+    return this.draft.unreadArchives;
   }
 
   /** The seals that are renewed, those of inner archives included. */

@@ -21,7 +21,10 @@ export interface StripOptions {
   readonly also?: readonly (typeof STRIP_EXTRAS)[number][];
   /** Go ahead although content would be lost or a signature broken. */
   readonly force?: boolean;
-  /** Clean the archives inside it too, and take private attributes out of the wrappers inside it. */
+  /**
+   * By default, the inner archives that their first bytes or names show are cleaned, and one that this would harm stays
+   * whole. True reads each file to its end, and refuses in place of leaving one whole. False looks inside nothing.
+   */
   readonly nested?: boolean;
 }
 

@@ -4,6 +4,7 @@ import { placesOf } from "../../base/bytes.js";
 import { pause } from "../../base/pause.js";
 import { formatSize } from "../../base/words.js";
 import type { EntryRole } from "../../containers/container.js";
+import type { NewData } from "../../containers/rewriter.js";
 import { junkKindOf } from "../junk.js";
 import type { Target } from "../output/destination.js";
 import { SealedInput } from "../seals/input.js";
@@ -12,7 +13,7 @@ import { apkSignature } from "../seals/signatures.js";
 import { planByName, removeMacosxFolders } from "./by-name.js";
 import { Draft, type PlanJob } from "./draft.js";
 import { planHeaders } from "./headers.js";
-import { planInnerEntries, UNASKED } from "./inner.js";
+import { planInnerEntries } from "./inner.js";
 import { planBsdRecords, planNative, planSidecars, planWrapper } from "./other-metadata.js";
 import { StripPlan } from "./plan.js";
 import { Selection, type StripOptions } from "./selection.js";
@@ -53,12 +54,12 @@ async function planStrayBytes(draft: Draft): Promise<void> {
 export type MoreEdits = (draft: Draft) => Promise<void>;
 
 /** A Mac file inside an archive is one of that archive's files, so it is never removed. */
-async function planInnerMacFile(draft: Draft, role: EntryRole, isGlance: boolean): Promise<void> {
-  if (role.is === "wrapper") await planWrapper(draft, role, isGlance);
+async function planInnerMacFile(draft: Draft, role: EntryRole): Promise<void> {
+  if (role.is === "wrapper") await planWrapper(draft, role);
   else if (role.is === "header") draft.remaining.wrappers++;
 }
 
-async function planEntries(draft: Draft, role: EntryRole | undefined, isInsideGlance: boolean): Promise<void> {
+async function planEntries(draft: Draft, role: EntryRole | undefined): Promise<void> {
   const { archive, options } = draft;
   const unsettled = await planByName(draft);
   await planHeaders(draft, unsettled.headers);
@@ -67,9 +68,8 @@ async function planEntries(draft: Draft, role: EntryRole | undefined, isInsideGl
   await planNative(draft);
   if (options.also?.includes("owner")) await planOwners(draft);
 
-  const isGlance = !options.nested && (isInsideGlance || draft.changed);
-  if (role && role.is !== "header") await planWrapper(draft, role, isGlance);
-  await planInnerEntries(draft, unsettled.namedAsArchives, isGlance);
+  if (role && role.is !== "header") await planWrapper(draft, role);
+  await planInnerEntries(draft, unsettled.namedAsArchives);
   planBsdRecords(draft);
   if (!draft.changed) await planStrayBytes(draft);
 }
@@ -81,20 +81,17 @@ function countKeptFiles({ archive: { container }, removed, removedCount, keptMet
   return container.count - removedCount - folders.length - keptMetadata.size;
 }
 
-async function draftOne(
-  archive: Archive,
-  job: PlanJob,
-  isGlance: boolean,
-  more: MoreEdits | undefined,
-): Promise<Draft> {
-  const draft = new Draft(archive, job);
+async function takeSteps(draft: Draft, more: MoreEdits | undefined): Promise<Draft> {
+  const { archive } = draft;
   const role = await archive.ownRole();
-  await (role && archive.depth > 0 ? planInnerMacFile(draft, role, isGlance) : planEntries(draft, role, isGlance));
+  draft.isMacFile = !!role && archive.depth > 0;
+  await (role && draft.isMacFile ? planInnerMacFile(draft, role) : planEntries(draft, role));
+  draft.reduced = new Set(draft.replaced.keys());
+  draft.hasOwnJunk = draft.changed;
   await pause();
   await more?.(draft);
   await pause();
-  await settleSeals(draft);
-  if (draft.changed) draft.objections.push(...((await archive.container.rewriter?.objections(draft)) ?? []));
+  await addObjections(draft);
   // A wrapper is in `keptMetadata`, but still counts as a file.
   draft.summary.keptFiles = countKeptFiles(draft) + (role && role.is !== "header" ? 1 : 0);
   if (draft.changed && draft.summary.keptFiles + draft.keptMetadata.size === 0)
@@ -102,14 +99,51 @@ async function draftOne(
   return draft;
 }
 
+/** Renews the seals, and asks them and the container whether the edits may be made. */
+async function addObjections(draft: Draft): Promise<void> {
+  await settleSeals(draft);
+  if (draft.changed) draft.objections.push(...((await draft.archive.container.rewriter?.objections(draft)) ?? []));
+}
+
+function breakage({ objections }: Draft): string | undefined {
+  return objections.find(({ kind }) => kind === "signature" || kind === "surroundings")?.reason;
+}
+
+/** A trial may read every small text file, so their number must not grow with the input. */
+const MOST_TRIALS = 64;
+
+/** The inner inputs whose cleaning would break this one. They are found by halving, since any seal may be the cause. */
+async function sealedInputsOf(draft: Draft): Promise<Map<number, string>> {
+  const sealed = new Map<number, string>();
+  const entries = [...draft.cleanedInputs].filter((entry) => entry >= 0);
+  // The neighbours in a folder mostly share a seal.
+  const groups = entries.length > 0 ? [entries.sort((a, b) => (draft.paths.at(a) < draft.paths.at(b) ? -1 : 1))] : [];
+  for (const group of groups) {
+    const trial = new Draft(draft.archive, draft.job);
+    for (const entry of group) trial.replaced.set(entry, draft.replaced.get(entry) as NewData);
+    await addObjections(trial);
+    const reason = breakage(trial);
+    if (!reason) continue;
+    const half = group.length >> 1;
+    if (half > 0 && groups.length < MOST_TRIALS) groups.push(group.slice(0, half), group.slice(half));
+    else for (const entry of group) sealed.set(entry, reason);
+  }
+  return sealed;
+}
+
+async function draftOne(archive: Archive, job: PlanJob, more: MoreEdits | undefined): Promise<Draft> {
+  const draft = await takeSteps(new Draft(archive, job), more);
+  const sealed = !job.options.nested && breakage(draft) ? await sealedInputsOf(draft) : null;
+  return sealed?.size ? takeSteps(new Draft(archive, job, sealed), more) : draft;
+}
+
 export async function draftPlan(archive: Archive, options: StripOptions, more?: MoreEdits): Promise<Draft> {
   const job: PlanJob = {
     options,
     selection: await Selection.from(options),
-    allowance: { ...UNASKED },
-    draft: (inner, isGlance) => draftOne(inner, job, isGlance, more),
+    draft: (input) => draftOne(input, job, more),
   };
-  return job.draft(archive, false);
+  return job.draft(archive);
 }
 
 /** Works out what `strip` would remove and what that would lose, and writes nothing. */

@@ -10,8 +10,7 @@ type Trouble = Pick<Diagnostic, "message" | "remedy" | "details"> & { readonly c
 const WORDS: Readonly<Record<Remedy, string | null | ((trouble: Omit<Trouble, "message">) => string)>> = {
   password: "enter the password above",
   salvage: `press ${CONTROLS.salvage}`,
-  nested: ({ code }) =>
-    code === "strip.nested" ? `tick ${CONTROLS.nested}` : "it stays packed, so drop it here by itself to open it",
+  nested: "it stays packed, so drop it here by itself to open it",
   unwrap: null,
   encoding: ({ code }) => `choose ${code === "name.encoding" ? "their" : "its"} language under ${CONTROLS.encoding}`,
   overwrite: null,
