@@ -42,6 +42,11 @@ export function isSidecarFolder(path: string): boolean {
   return ROWS.some(([, { folder }]) => folder?.test(path));
 }
 
+/** Whether it is named like a sidecar that a system writes unasked, or like a folder for those. `._` files aside. */
+export function isUnaskedSidecarName(path: string): boolean {
+  return ROWS.some(([, row]) => row.isUnasked && (row.claims(path).length > 0 || row.folder?.test(path)));
+}
+
 export function mayBeSidecar(path: string): boolean {
   return isDotUnderscore(path) || OLDER_SIDECAR_NAME.test(path);
 }

@@ -1,5 +1,5 @@
 import type { Archive } from "../archive/archive.js";
-import { dotUnderscoreKind, isDotUnderscore } from "../archive/conventions.js";
+import { dotUnderscoreKind, isDotUnderscore, isUnaskedSidecarName } from "../archive/conventions.js";
 import type { LoadedItem, Origin } from "../archive/item.js";
 import { itemBatches } from "../archive/item-stream.js";
 import type { PathIndex } from "../archive/path-index.js";
@@ -47,6 +47,11 @@ export function isOlderSidecar(origin: Origin): origin is SidecarFile {
   const { strippable, path, bytes } = origin;
   if (strippable || path === null || isDotUnderscore(path)) return false;
   return !isJunkItem({ kind: "file", path, size: bytes?.length ?? 0, start: bytes });
+}
+
+/** An older sidecar that a person asked for, and so is no junk. */
+export function isWantedSidecar(origin: Origin): origin is SidecarFile {
+  return isOlderSidecar(origin) && !isUnaskedSidecarName(origin.path);
 }
 
 /** Whether the origin is a sidecar that cannot be read, and so may be an ordinary file. */
@@ -115,7 +120,7 @@ export async function* files(archive: Archive, options: ReportOptions = {}): Asy
       else if (loss)
         report(warning("output.content-dropped", item.path, `${loss.reason}, and it has no file`, { remedy: "unzip" }));
       for (const origin of item.origins)
-        if (isOlderSidecar(origin) || mayBeNoHeader(origin, where)) yield sidecarFile(item, where, origin);
+        if (isWantedSidecar(origin) || mayBeNoHeader(origin, where)) yield sidecarFile(item, where, origin);
     }
   }
 }

@@ -81,6 +81,8 @@ export interface Convention {
   readonly anywhere?: RegExp;
   /** Matches the path of a folder that is there to hold its sidecars. */
   readonly folder?: RegExp;
+  /** A system writes its sidecars without being asked, so they are junk as `._` files are. */
+  readonly isUnasked?: boolean;
   /** What a path claims by its name alone: pairs of content and target. */
   claims(path: string): readonly (readonly [content: string, target: string])[];
   /** Whether the content fits the claim. Without it, only an AppleDouble header does. */

@@ -74,6 +74,7 @@ export const msdos: Convention = {
 const APPLE_DOUBLE_FOLDER = /(?:^|\/)\.AppleDouble$/;
 
 export const netatalk: Convention = {
+  isUnasked: true,
   segment: /\.AppleDouble\//,
   folder: APPLE_DOUBLE_FOLDER,
   claims(path) {
@@ -130,6 +131,7 @@ const EA_FOLDER = /(?:^|\/)@eaDir$/;
 const SUFFIX = /(?<=[^/])@Syno(?:Resource|EAStream)$/;
 
 export const synology: Convention = {
+  isUnasked: true,
   segment: /@eaDir\//,
   folder: EA_FOLDER,
   claims(path) {

@@ -39,6 +39,7 @@ async function recordsIn(
 }
 
 export const pcExchange: Convention = {
+  isUnasked: true,
   segment: /(?:RESOURCE\.FRK|[Rr]esource\.frk)\/|(?:FINDER\.DAT|[Ff]inder\.dat)$/,
   folder: FOLDER,
   claims(path) {

@@ -19,6 +19,7 @@ const CONTENTS = new Map([
 const streamOf = (path: string): string => parseStreamName(baseName(path))?.stream ?? "";
 
 export const streams: Convention = {
+  isUnasked: true,
   anywhere: /[:\uf022\uf03a](?:AFP_|Zone\.Identifier|com\.apple\.)/,
   claims(path) {
     const named = parseStreamName(baseName(path));

@@ -1,4 +1,4 @@
-// A file named by itself: a wrapper, a header whose data is nearby, or a data file whose metadata is.
+// A file named by itself: a wrapper, junk, a header whose data is nearby, or a data file whose metadata is.
 import { statSync } from "node:fs";
 import { basename, dirname, join, parse, relative, resolve, sep } from "node:path";
 import { type Claim, claimsOf, namesNear } from "../../archive/conventions.js";
@@ -8,10 +8,11 @@ import type { Context } from "../../base/context.js";
 import { checkLimit } from "../../base/limits.js";
 import { escapesFolder } from "../../base/paths.js";
 import { readExactly } from "../../base/source.js";
-import type { EntryRole, Recognised } from "../../containers/container.js";
+import { type EntryRole, HEAD_SIZE, type Recognised } from "../../containers/container.js";
 import { FileList } from "../../containers/files/file-list.js";
 import { notAnInput } from "../../containers/unopened.js";
 import { dataPathname } from "../../formats/apple/entries.js";
+import { isJunkItem } from "../../ops/junk.js";
 import { absolutePath, namesIn, readError, realPath, statOf, systemCode, systemPath } from "../disk.js";
 import { loadNativeXattrs, type NativeXattrs } from "../native-xattrs.js";
 import { type DiskFile, diskFile, type FileSource } from "./file.js";
@@ -165,7 +166,13 @@ export async function openLoose(
   }
   const file = { ...(await namedFile(source, path)), role };
   const files = await withSidecars(file, path, context);
-  if (!opensAlone && files.length === 1 && !file.xattrs?.().length)
+  const isJunk = isJunkItem({
+    kind: "file",
+    path: file.name,
+    size: source.size,
+    start: await source.read(0, Math.min(source.size, HEAD_SIZE)),
+  });
+  if (!opensAlone && !isJunk && files.length === 1 && !file.xattrs?.().length)
     throw await notAnInput(source, found && "unopened" in found ? found.unopened : undefined);
   return new FileList("file", files);
 }

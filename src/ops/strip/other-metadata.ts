@@ -1,6 +1,6 @@
 // The Mac metadata that a container holds in its own records.
 
-import { isDotUnderscore, isSidecarFolder } from "../../archive/conventions.js";
+import { isDotUnderscore, isSidecarFolder, isUnaskedSidecarName } from "../../archive/conventions.js";
 import type { Origin } from "../../archive/item.js";
 import { type Complain, complainTo, nativeOrigin, sidecarOrigin } from "../../archive/origins.js";
 import { loadMetadata } from "../../archive/probe.js";
@@ -117,44 +117,55 @@ export function planBsdRecords(draft: Draft): void {
   draft.addPatch(() => WITHOUT_BSD_RECORDS);
 }
 
-// The metadata of the conventions other than `._`. Unless the user asks for it to go, only a download address does.
+// The metadata of the conventions other than `._`. What a system wrote unasked goes. Of the rest, only a download address
+// does, unless the user asks.
 
 const PRIVATE_STAYS = "strip.private-content";
 
 export async function planSidecars(draft: Draft): Promise<void> {
   const { slots, sidecarsAt } = await draft.archive.pairing();
-  const isAsked = draft.options.also?.includes("sidecars");
+  const { paths, selection, options, archive } = draft;
+  const allGo = !!options.also?.includes("sidecars");
+  const isAsked = (index: number): boolean =>
+    allGo || (selection.keepsOnlyContent && isUnaskedSidecarName(paths.at(index)));
   const [kept, unwanted] = [new Set<number>(), new Set<number>()];
   for (const slot of slots) {
     const all = sidecarsAt(slot);
-    const older = all.filter(({ index }) => !isDotUnderscore(draft.paths.at(index)) && !draft.removed[index]);
+    const older = all.filter(({ index }) => !isDotUnderscore(paths.at(index)) && !draft.removed[index]);
     const [first] = older;
     if (!first) continue;
     const data = all[0]?.index === slot ? draft.dataFor(first.target, first.index) : draft.dataAt(slot);
-    const loss = isAsked ? await lossWithout(draft, older, data) : null;
+    const asked = older.filter(({ index }) => isAsked(index));
+    const loss = await lossWithout(draft, asked, data);
     // One file's sidecars stay together, since its fork is of no use without its type code.
-    const stays = !isAsked || (loss !== null && draft.selection.keeps(["content", "forks"]));
-    if (!stays) draft.lose(loss);
+    const isNeeded = loss !== null && selection.keeps(["content", "forks"]);
+    if (!isNeeded) draft.lose(loss);
     for (const sidecar of older) {
       // Beside a file that was named by itself, a table also describes files that are no part of the input.
-      const goes = stays
-        ? await planPrivate(draft, sidecar, !!isAsked)
-        : !(sidecar.isRecord && draft.archive.traits.isOneFile);
+      const goes =
+        isNeeded || !asked.includes(sidecar)
+          ? await planPrivate(draft, sidecar, asked.includes(sidecar))
+          : !(sidecar.isRecord && archive.traits.isOneFile);
       (goes ? unwanted : kept).add(sidecar.index);
     }
   }
-  for (const index of kept) draft.keptMetadata.add(index);
-  draft.remaining[isAsked ? "headers" : "sidecars"] += kept.size;
+  for (const index of kept) {
+    draft.keptMetadata.add(index);
+    draft.remaining[isAsked(index) ? "headers" : "sidecars"]++;
+  }
   for (const index of unwanted) if (!kept.has(index)) draft.remove(index, "sidecars");
-  if (!isAsked && unwanted.size === 0) return;
   const staying = placesOf(0, draft.removed);
   const isFolder = (index: number): boolean =>
-    draft.archive.container.kind(index) === "directory" && isSidecarFolder(draft.paths.at(index));
-  removeEmptied(
-    draft,
-    staying.filter(isFolder),
-    staying.filter((index) => !isFolder(index)),
-  );
+    archive.container.kind(index) === "directory" &&
+    isSidecarFolder(paths.at(index)) &&
+    (unwanted.size > 0 || isAsked(index));
+  const folders = staying.filter(isFolder);
+  if (folders.length > 0)
+    removeEmptied(
+      draft,
+      folders,
+      staying.filter((index) => !isFolder(index)),
+    );
 }
 
 async function originOf(draft: Draft, sidecar: Sidecar, complain: Complain): Promise<Origin> {
