@@ -25,7 +25,7 @@ export interface StreamOptions extends Pick<LoadOptions, "data" | "skipsRoutine"
   readonly report: Report;
   /**
    * The caller writes out every item's data. An inner input then becomes a folder, and a file that would be spoiled by
-   * that, such as a `.docx`, stays whole.
+   * that, such as a `.docx`, stays whole. An item that a later one replaces is left out.
    */
   readonly unpacks?: boolean;
   /** The data of inner items stays readable until the outermost archive is closed, and not just until the next batch. */
@@ -46,6 +46,10 @@ const PASSED_OVER = { code: "inner.passed-over", message: "it is an archive or d
 const LEFT_WHOLE = {
   code: "inner.document",
   message: "it is a document or program in ZIP form, and is left whole",
+} as const;
+const REPLACED = {
+  code: "path.repeated",
+  message: "an earlier version of it is left out, since the last of equal names wins in a tar",
 } as const;
 const LOCKED = { code: "password.needed", message: "it is encrypted", remedy: "password" } as const;
 
@@ -216,12 +220,19 @@ function notePassedOver({ context }: Archive, batch: readonly LoadedItem[], opti
   }
 }
 
+function withoutReplaced(batch: readonly LoadedItem[], { report }: StreamOptions): LoadedItem[] {
+  for (const { isReplaced, kind, path } of batch)
+    if (isReplaced && kind !== "directory") report(diagnose("note", path, REPLACED));
+  return batch.filter(({ isReplaced }) => !isReplaced);
+}
+
 /** The items in batches. Each inner input is followed by its own items. */
 export async function* itemBatches(archive: Archive, options: StreamOptions): AsyncGenerator<LoadedItem[]> {
   const { nested, unpacks, skipsRoutine } = options;
   // A small file that is loaded whole shows at once whether it is an input.
   const data = nested ? "small" : options.data;
-  for await (const batch of archive.batches({ data, skipsRoutine, unpacks, isWriting: unpacks || archive.depth > 0 })) {
+  for await (const all of archive.batches({ data, skipsRoutine, unpacks, isWriting: unpacks || archive.depth > 0 })) {
+    const batch = unpacks && archive.container.replacedBy ? withoutReplaced(all, options) : all;
     if (nested) yield* withInnerItems(archive, batch, options);
     else {
       notePassedOver(archive, batch, options);

@@ -82,6 +82,8 @@ export interface LoadedItem extends Item {
   readonly wrapper: WrapperKind | null;
   /** Items have the same keys where hard links give them the same data, or the same sidecars. Most have none. */
   readonly shared?: SharedKeys;
+  /** A later entry with the same name takes its place when the input is unpacked. */
+  readonly isReplaced?: boolean;
   /** For an item of an inner input: the paths of that input, and the item's own among them. */
   readonly inner?: { readonly paths: PathIndex; readonly ownPath: string };
 }

@@ -233,6 +233,7 @@ export class ItemLoader {
           ? wrapperKind(start.subarray(0, HEAD_SIZE), size ?? 0)
           : null,
       shared: container.sharedData && this.sharedKeys(parts),
+      isReplaced: container.replacedBy?.(slot) !== undefined,
       data: hasData ? () => container.stream(slot) : noData,
     };
     for (const rival of rivals) rivalItems.push(rivalOf(item, rival));

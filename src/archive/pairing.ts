@@ -108,16 +108,21 @@ async function attach(
 
   if (found.some((one) => !isFollowedByItsHeader[indexOf(one) - 1])) await paths.prepareToFind();
 
+  const isReplaced = (index: number): boolean => paths.container.replacedBy?.(index) !== undefined;
   const ownerOf = (sidecar: Sidecar): number | undefined => {
-    if (isFollowedByItsHeader[sidecar.index - 1] && !sidecar.isRecord) return sidecar.index - 1;
+    // The sidecar that unpacking leaves describes the file that it leaves, and a replaced one a replaced file.
+    const isOld = isReplaced(sidecar.index);
+    const mayOwn = (index: number): boolean => !isSidecar[index] && isReplaced(index) === isOld;
+    const before = sidecar.index - 1;
+    if (isFollowedByItsHeader[before] && !sidecar.isRecord && mayOwn(before)) return before;
     const { convention, content, target } = sidecar;
     const named = paths.find(target);
-    if (named.length <= 1) return named.find((index) => !isSidecar[index]);
+    if (named.length <= 1) return named.find(mayOwn);
     // Of several entries with one name, the second takes the second header. The exact spelling goes first.
-    const key = `${convention} ${content} ${target}`;
+    const key = `${isOld} ${convention} ${content} ${target}`;
     let queue = queues.get(key);
     if (!queue) {
-      const files = named.filter((index) => !isSidecar[index]);
+      const files = named.filter(mayOwn);
       const exact = files.filter((index) => paths.at(index) === target);
       const owners = exact.length > 0 ? exact : files;
       const lacking = owners.filter((index) => convention !== "macos" || !isFollowedByItsHeader[index]);
@@ -131,8 +136,9 @@ async function attach(
     const sidecar = sidecarOf(one, paths);
     let slot = ownerOf(sidecar);
     if (slot === undefined) {
-      slot = missing.get(toNfc(sidecar.target)) ?? sidecar.index;
-      missing.set(toNfc(sidecar.target), slot);
+      const key = `${isReplaced(sidecar.index)} ${toNfc(sidecar.target)}`;
+      slot = missing.get(key) ?? sidecar.index;
+      missing.set(key, slot);
     }
     attached.add(slot, sidecar);
   });

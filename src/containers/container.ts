@@ -194,6 +194,8 @@ export interface Container {
   /** Whether the entry is being handled as an input of its own, and so is not to be looked into from here. */
   isApart?(index: number): boolean;
   isEncrypted?(index: number): boolean;
+  /** Where unpacking leaves only the last of equal names, as in a tar: that entry, for each earlier one. */
+  replacedBy?(index: number): number | undefined;
   /** Undefined for an entry that shares its data with no other. */
   sharedData?(index: number): SharedData | undefined;
   /** How much of the entry's size is holes. */

@@ -50,6 +50,7 @@ async function findCandidates(archive: Archive, path: string): Promise<Candidate
   const name = baseName(spellings[1] as string).toLowerCase();
   for await (const batch of archive.batches({ data: "heads" })) {
     for (const item of batch) {
+      if (item.isReplaced) continue;
       if (spellings.includes(item.path)) found.named.push(item);
       else if (item.size && spellings.some((one) => one.startsWith(`${item.path}!/`))) found.outer ??= item;
       else if (item.header === spellings[0] || baseName(item.path).toLowerCase() === name) found.similar ??= item;
@@ -63,7 +64,8 @@ async function findCandidates(archive: Archive, path: string): Promise<Candidate
 
 async function onlyItem(archive: Archive): Promise<LoadedItem> {
   const items: LoadedItem[] = [];
-  for await (const batch of archive.batches({ data: "heads" })) if (items.push(...batch.slice(0, 2)) > 1) break;
+  for await (const batch of archive.batches({ data: "heads" }))
+    if (items.push(...batch.filter(({ isReplaced }) => !isReplaced).slice(0, 2)) > 1) break;
   if (items.length === 1) return items[0] as LoadedItem;
   throw new UsageError("usage.path", "it does not hold just one item, so name a path", {}, "list");
 }

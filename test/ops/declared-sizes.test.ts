@@ -82,9 +82,9 @@ test("hard links stay links in a folder, and are copies elsewhere", async () => 
 
 test("the links of two inner archives with one name are not mixed up", () => {
   const inner = (text) => tar(tarMember("a", text), ...hardLinks("a", 1));
-  const input = tar(tarMember("i.tar", inner("one")), tarMember("i.tar", inner("two")));
-  const { zipfork: run, tree, text } = workspace({ "o.tar": input });
-  expect(run("unzip --nested o.tar -d out").status).toBe(0);
+  const input = zip(["one", "two"].map((text) => ["i.tar", inner(text)]));
+  const { zipfork: run, tree, text } = workspace({ "o.zip": input });
+  expect(run("unzip --nested o.zip -d out").status).toBe(0);
   expect(
     tree("out")
       .map((name) => text(`out/${name}`))

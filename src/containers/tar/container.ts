@@ -4,7 +4,7 @@ import type { Context } from "../../base/context.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
 import { FormatError, settle, UnsupportedError, type ZipforkError } from "../../base/errors.js";
 import { filled, type SparseData, withShortHoles } from "../../base/holes.js";
-import { tidyPath } from "../../base/paths.js";
+import { decodePath, tidyPath } from "../../base/paths.js";
 import { collect, firstBytes, readRange, type Source, sliceSource } from "../../base/source.js";
 import { decodeUtf8 } from "../../base/text.js";
 import { macNameOf } from "../../formats/attributes/servers.js";
@@ -25,13 +25,14 @@ import {
   type SharedData,
 } from "../container.js";
 import type { Rewriter } from "../rewriter.js";
+import { diagnosticsIfCompressed, RECORD } from "./ending.js";
 import { BLOCK, isTarHeader } from "./header.js";
 import { decodeTarName, indexTar, type TarIndex, type TarMember } from "./members.js";
 import { isAccessList, type PaxHeader, paxXattrs, recordsOf } from "./pax.js";
 import { tarRewriter } from "./rewrite.js";
 import { sparseData } from "./sparse.js";
 
-async function tarFacts(source: Source, members: readonly TarMember[]): Promise<ContainerFacts> {
+async function tarFacts(source: Source, { members, filler }: TarIndex): Promise<ContainerFacts> {
   const owners = new Map<string, Owner & { entries: number }>();
   const accessLists: ContainerFacts["accessLists"][number][] = [];
   let ownedEntries = 0;
@@ -48,7 +49,7 @@ async function tarFacts(source: Source, members: readonly TarMember[]): Promise<
       accessLists.push({ entry, text: key.includes(".xattr.") ? null : decodeUtf8(value) });
     if (member.owners.length > 0 || lists.length > 0) ownedEntries++;
   }
-  return { ...NO_FACTS, owners: [...owners.values()], accessLists, ownedEntries };
+  return { ...NO_FACTS, owners: [...owners.values()], accessLists, ownedEntries, strayBytes: filler?.strayBytes ?? 0 };
 }
 
 /** macOS tar stores attributes in pax records as well as in `._` members. */
@@ -103,6 +104,7 @@ class TarContainer implements Container {
   readonly native: NativeMetadata;
   readonly rewriter: Rewriter;
   private readonly linkCounts = new Map<number, number>();
+  private replacements: ReadonlyMap<number, number> | undefined;
   private lastReading: Promise<unknown> = Promise.resolve();
 
   constructor(source: Source, format: InputKind, index: TarIndex, context: Context) {
@@ -112,7 +114,8 @@ class TarContainer implements Container {
     this.context = context;
     this.count = index.members.length;
     const isLater = index.members.some(({ isContinued }) => isContinued);
-    this.diagnostics = [...(isLater ? [LATER_VOLUME] : []), ...index.diagnostics];
+    const ofEnding = format === "tar" ? index.diagnostics : diagnosticsIfCompressed(index);
+    this.diagnostics = [...(isLater ? [LATER_VOLUME] : []), ...ofEnding];
     this.native = paxMetadata(source, index.members);
     this.rewriter = tarRewriter(this);
     if (!index.members.some((member) => member.isHardLink)) return;
@@ -154,6 +157,24 @@ class TarContainer implements Container {
     return links ? { holder, names: links + 1 } : undefined;
   }
 
+  replacedBy(index: number): number | undefined {
+    this.replacements ??= this.findReplacements();
+    return this.replacements.get(index);
+  }
+
+  private findReplacements(): Map<number, number> {
+    const [lastByName, replacements] = [new Map<string, number>(), new Map<number, number>()];
+    for (let index = this.count - 1; index >= 0; index--) {
+      const { name, rawName } = this.member(index);
+      // Different bytes can decode to one name, and tar drops a leading slash.
+      const key = tidyPath(rawName ? decodePath(rawName) : name).replace(/^\//, "");
+      const last = lastByName.get(key);
+      if (last !== undefined) replacements.set(index, last);
+      else if (!this.obstacle(index)) lastByName.set(key, index);
+    }
+    return replacements;
+  }
+
   stat(index: number): EntryStat {
     const { mode, modified } = this.member(index);
     return { mode, modified, accessed: null };
@@ -164,7 +185,7 @@ class TarContainer implements Container {
   }
 
   facts(): Promise<ContainerFacts> {
-    return tarFacts(this.source, this.index.members);
+    return tarFacts(this.source, this.index);
   }
 
   /** Why the member cannot be read, where that is known without trying. */
@@ -256,8 +277,6 @@ class TarContainer implements Container {
     return seekable ? sliceSource(this.source, this.holder(index).dataAt, this.size(index)) : null;
   }
 }
-
-const RECORD = 20 * BLOCK;
 
 /** How much of a stream tells whether it is a tar, even an empty one. */
 export const TAR_START = RECORD + BLOCK;

@@ -1,12 +1,13 @@
 import { concat, isZero, NO_BYTES, paddingFor, untilNul } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
-import { type Diagnostic, diagnose, warning } from "../../base/diagnostics.js";
+import { warning } from "../../base/diagnostics.js";
 import { FormatError } from "../../base/errors.js";
 import { COST, checkLimit } from "../../base/limits.js";
-import { BLOCK_SIZE, readAhead, readExactly, type Source } from "../../base/source.js";
+import { readAhead, readExactly, type Source } from "../../base/source.js";
 import { decodeBinary, decodeMacRoman, tryUtf8 } from "../../base/text.js";
 import { plural } from "../../base/words.js";
 import type { EntryKind, Owner } from "../container.js";
+import { readEnding, type TarEnding } from "./ending.js";
 import { BLOCK, bytesField, FIELD, hasPrefixField, isTarHeader, numberField } from "./header.js";
 import { type PaxHeader, paxHeader, recordCache } from "./pax.js";
 import { readOldSparse, type Sparse, sparseIn } from "./sparse.js";
@@ -79,7 +80,10 @@ async function readMember(
     if (!/^[xXgALKV]$/.test(type)) {
       const { sparse = null, dataAt } =
         type === "S" ? await readOldSparse(header, source, at + BLOCK) : { dataAt: at + BLOCK };
-      return describe(header, { start, headerAt: at, dataAt, pax, sparse }, longNames, inherited, context);
+      const member = describe(header, { start, headerAt: at, dataAt, pax, sparse }, longNames, inherited, context);
+      return member.kind === "file" && !member.isHardLink && member.name.endsWith("/")
+        ? asFolder(member, source)
+        : member;
     }
     const end = at + BLOCK + size + paddingFor(size, BLOCK);
     checkLimit(context.limits, "headerSize", at - from + size, "an extended header");
@@ -95,6 +99,16 @@ async function readMember(
     if ((type === "g" || type === "V") && at === start) start = end;
     at = end;
   }
+}
+
+/**
+ * Before ustar, a folder was a file whose name ends in a slash, and some writers gave it a size but no data. Where
+ * data does follow, it stays a file, so that nothing is lost.
+ */
+async function asFolder(member: TarMember, source: Source): Promise<TarMember> {
+  const next = member.storedSize > 0 ? await source.read(member.dataAt, BLOCK) : NO_BYTES;
+  if (!isZero(next) && !isTarHeader(next)) return member;
+  return { ...member, kind: "directory", size: 0, storedSize: 0, sparse: null, end: member.dataAt };
 }
 
 function describe(
@@ -126,8 +140,7 @@ function describe(
   const name = utf8Name ?? decodeTarName(rawName, context);
   const type = decodeBinary(bytesField(header, FIELD.type));
   const statedSize = number("size", numberField(header, FIELD.size));
-  // Before ustar, a folder was an empty file whose name ends in a slash.
-  const kind = KINDS.get(type) ?? (name.endsWith("/") && statedSize === 0 ? "directory" : "file");
+  const kind = KINDS.get(type) ?? "file";
   // Links, devices and folders have no data, whatever their size field says. Only pax lets a hard link carry a copy.
   const hasData = type === "1" ? place.pax.length > 0 && statedSize > 0 : !/^[2-6]$/.test(type);
   const storedSize = hasData ? statedSize : 0;
@@ -174,15 +187,10 @@ function describe(
   };
 }
 
-export interface TarIndex {
+export interface TarIndex extends TarEnding {
   readonly members: readonly TarMember[];
   /** Where the last complete member ends. */
   readonly membersEnd: number;
-  /** The length of the tar stream, or null for one that was salvaged and has no sound end. */
-  readonly length: number | null;
-  /** There is data after the end marker. */
-  readonly hasMore?: boolean;
-  readonly diagnostics: readonly Diagnostic[];
 }
 
 export async function indexTar(stream: Source, context: Context): Promise<TarIndex> {
@@ -219,37 +227,4 @@ async function withTrueEnd(source: Source, member: TarMember): Promise<TarMember
   if (length === 1 && dataEnd < member.end) return { ...member, end: dataEnd };
   if (length <= member.end - dataEnd) await readExactly(source, member.end - 1, 1);
   return member;
-}
-
-/** Reads on to the very end, which also has gzip check its CRC. */
-async function readEnding(
-  source: Source,
-  membersEnd: number,
-  start: number,
-): Promise<Pick<TarIndex, "length" | "hasMore" | "diagnostics">> {
-  const diagnostics: Diagnostic[] = [];
-  const lastHeaders = decodeBinary(await source.read(membersEnd, start - membersEnd));
-  if (lastHeaders.includes(".xattr."))
-    diagnostics.push(
-      warning("archive.trailing", null, "it ends with attributes of no member, which are not looked into"),
-    );
-  let [length, blank] = [start, true];
-  for (
-    let block = await source.read(length, BLOCK_SIZE);
-    block.length > 0;
-    block = await source.read(length, BLOCK_SIZE)
-  ) {
-    blank &&= isZero(block);
-    length += block.length;
-  }
-  if (length === start)
-    diagnostics.push(warning("archive.unterminated", null, "it has no end marker, so it may be cut short"));
-  if (!blank)
-    diagnostics.push(
-      diagnose("error", null, {
-        code: "archive.joined",
-        message: "there is more data after its end marker, which is not looked into",
-      }),
-    );
-  return { length, hasMore: !blank, diagnostics };
 }

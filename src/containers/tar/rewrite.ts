@@ -138,7 +138,7 @@ class TarCopy {
 
   async run(): Promise<void> {
     const { output } = this;
-    const { members, membersEnd, length, hasMore } = this.tar.index;
+    const { members, membersEnd, length, hasMore, filler } = this.tar.index;
     for (const [at, member] of members.entries()) {
       const change = this.edits.patch?.(at) ?? {};
       if (!this.edits.removed[at]) await this.editMember(at, member, change);
@@ -152,7 +152,9 @@ class TarCopy {
     // With no member left, only an end marker of the usual size tells readers that it is a tar.
     const isEmpty = output.position === 0 && this.cursor === membersEnd && !hasMore;
     const end = isEmpty ? null : length;
-    await this.cut(end ?? membersEnd, 0);
+    await this.cut(end === null ? membersEnd : (filler?.start ?? end), 0);
+    // What the writer left in the last record may be a copy of what has just been removed.
+    if (filler && end !== null) await output.write(new Uint8Array(end - filler.start));
     if (length === membersEnd) await this.pad();
     if (end === null) await output.write(new Uint8Array(2 * BLOCK));
     await output.flush();

@@ -4,6 +4,7 @@ import { type DotUnderscoreKind, dotUnderscoreKind, isDotUnderscore, macosTarget
 import type { Origin } from "../../archive/item.js";
 import { type Complain, complainTo, HEADER_UNREADABLE, headerOrigin, sidecarOrigin } from "../../archive/origins.js";
 import { headerState, isSmall, loadMetadata, type Probed, probe } from "../../archive/probe.js";
+import { equalBytes } from "../../base/bytes.js";
 import { remedyOf } from "../../base/diagnostics.js";
 import { IoError, type Loss, PasswordError, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
@@ -15,8 +16,9 @@ import type { NewData } from "../../containers/rewriter.js";
 import { HEADER_DAMAGED } from "../../formats/apple/read.js";
 import { isRoutineHeader } from "../../formats/apple/routine-header.js";
 import { leftoverBytes } from "../../formats/apple/unexplained.js";
-import { isBlank } from "../../formats/metadata.js";
+import { isBlank, NO_METADATA } from "../../formats/metadata.js";
 import { isEmptyFork } from "../../formats/resource-map/resource-fork.js";
+import type { DataBeside } from "../guard/guard.js";
 import { guard, lossOf, type Verdict } from "../guard/guard.js";
 import { dotUnderscoreHeader } from "../output/build-header.js";
 import { isRemovedFile, warnOfLookAlike } from "./by-name.js";
@@ -30,7 +32,7 @@ const LARGEST_HELD = 8192;
 
 export async function planHeaders(draft: Draft, candidates: readonly number[]): Promise<void> {
   const { container, context } = draft.archive;
-  const planner = new HeaderPlanner(draft);
+  const planner = new HeaderPlanner(draft, candidates);
   for await (const probed of probe(container, withoutUnreachable(draft, candidates), context)) {
     for (const at of planner.removeRoutine(probed)) {
       const index = probed.indices[at] as number;
@@ -54,11 +56,33 @@ function withoutUnreachable(draft: Draft, candidates: readonly number[]): readon
   });
 }
 
+/** Where a tar has several versions of a file, the last header describes the last, and an earlier one its neighbour. */
+function dataBeside(draft: Draft, target: string, header: number): DataBeside {
+  const { paths } = draft;
+  const { container } = draft.archive;
+  if (!container.replacedBy) return draft.dataFor(target, header);
+  const lastOf = (index: number | undefined): number | undefined =>
+    index !== undefined && index >= 0 && index < container.count && paths.at(index) === target
+      ? container.replacedBy?.(index)
+      : undefined;
+  const [version, another] =
+    container.replacedBy(header) === undefined
+      ? [lastOf(paths.find(target)[0])]
+      : [header - 1, header + 1].filter((index) => lastOf(index) !== undefined);
+  return version === undefined || another !== undefined ? draft.dataFor(target, header) : draft.dataAt(version);
+}
+
 class HeaderPlanner {
   private readonly draft: Draft;
+  /** For each header that takes the place of earlier ones in a tar, those. */
+  private readonly earlier = new Map<number, number[]>();
 
-  constructor(draft: Draft) {
+  constructor(draft: Draft, candidates: readonly number[]) {
     this.draft = draft;
+    for (const index of candidates) {
+      const last = draft.archive.container.replacedBy?.(index);
+      if (last !== undefined && !this.earlier.get(last)?.push(index)) this.earlier.set(last, [index]);
+    }
   }
 
   /** Removes the headers that need no closer look, and returns the places of the others. */
@@ -73,6 +97,7 @@ class HeaderPlanner {
       const bytes = loaded[at];
       if (
         container.size(index) <= largest &&
+        !this.earlier.has(index) &&
         (bytes === routine || (bytes instanceof Uint8Array && isRoutineHeader(bytes)))
       ) {
         draft.remove(index, "headers");
@@ -91,13 +116,23 @@ class HeaderPlanner {
       return draft.warn("entry.look-alike", path, "it is empty and describes no file, so it stays");
     if (kind === "file") return warnOfLookAlike(draft, path);
 
-    const goesWithFile = isRemovedFile(draft, target, draft.dataFor(target, index).isEmpty);
+    const goesWithFile = isRemovedFile(draft, target, dataBeside(draft, target, index).isEmpty);
     const selection = goesWithFile ? draft.selection.forRemovedFile : draft.selection;
     let goes = selection.removesTheRest;
     if (loaded instanceof ZipforkError) goes = await this.unreadableGoes(index, kind, loaded, selection);
     else if (kind === "header") goes = await this.readableGoes(index, loaded, selection);
-    if (goes) draft.remove(index, "headers");
-    else draft.keepHeader(index);
+    if (!goes) draft.keepHeader(index);
+    else if (this.earlier.get(index)?.some((one) => draft.keptMetadata.has(one))) this.keepBlank(index, loaded);
+    else draft.remove(index, "headers");
+  }
+
+  /** Without this header, an earlier one that stays would be unpacked, and give the file its old metadata. */
+  private keepBlank(index: number, loaded: Loaded): void {
+    const { bytes } = dotUnderscoreHeader(NO_METADATA);
+    this.draft.keepHeader(index);
+    if (loaded instanceof Uint8Array && equalBytes(loaded, bytes)) return;
+    this.draft.summary.rewrittenHeaders++;
+    this.draft.replaced.set(index, sourceOf(bytes));
   }
 
   private decode(index: number, bytes: Uint8Array, complain: Complain): Origin {
@@ -119,7 +154,7 @@ class HeaderPlanner {
     const target = macosTarget(path);
     checkLimit(draft.archive.context.limits, "headerSize", bytes.length, path);
     const origin = this.decode(index, bytes, complainTo(draft.diagnostics, toNfc(target)));
-    const verdict = await guard(origin, draft.dataFor(target, index));
+    const verdict = await guard(origin, dataBeside(draft, target, index));
     const loss = lossOf(verdict, target);
     // Where nothing can stay, there is no need to sort the header's parts.
     if (asked.removesEverything || (asked.keepsOnlyContent && !loss)) {
@@ -208,7 +243,7 @@ class HeaderPlanner {
 
     const claim = { convention: "macos", content: "header", target } as const;
     const origin = sidecarOrigin(claim, path, cause, container.size(index), context, () => {});
-    const loss = lossOf(await guard(origin, draft.dataFor(target, index)), target);
+    const loss = lossOf(await guard(origin, dataBeside(draft, target, index)), target);
     if (loss && selection.keeps(["content", "forks"]))
       return stays(", as it may hold content", selection.removes(["private"]) ? "error" : "warning");
     draft.lose(loss);
