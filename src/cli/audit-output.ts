@@ -37,7 +37,11 @@ export class AuditOutput {
   private readonly reports: readonly { readonly path: string; readonly report: AuditReport }[];
   private readonly printsText: boolean;
   private readonly totals: Tally = { high: 0, warning: 0, info: 0, hasUnread: false };
+  /** For each code: how many findings the text has counted, and in how many inputs. */
+  private readonly byCode = new Map<FindingCode, CodeTotal>();
+  private readonly namesCleanInputs: boolean;
   private groups: FindingGroups;
+  private cleanInputs = 0;
   /** The findings so far of the current file. */
   private ofFile: Finding[] = [];
 
@@ -49,6 +53,7 @@ export class AuditOutput {
     this.flags = flags;
     this.reports = names.map((name) => ({ path: flags[name] as string, report: AUDIT_REPORTS[name]() }));
     this.printsText = !flags.json && !flags.quiet && !this.reports.some(({ path }) => path === "-");
+    this.namesCleanInputs = inputs.length < 2 || !!flags.verbose;
     this.groups = new FindingGroups(flags);
     terminal.outlivesReader = flags.failOn !== undefined || names.length > 0;
   }
@@ -105,7 +110,14 @@ export class AuditOutput {
       this.show(finding);
       this.endFile();
     }
-    if (this.printsText && (!failure || hasFindings)) terminal.print(this.groups.render(input, terminal.output.paint));
+    const isClean = !failure && !hasFindings && !this.groups.tally.hasUnread;
+    if (isClean) this.cleanInputs++;
+    if (this.printsText && (isClean ? this.namesCleanInputs : !failure || hasFindings))
+      terminal.print(this.groups.render(input, terminal.output.paint));
+    for (const { code, count } of this.groups.sections.values()) {
+      const earlier = this.byCode.get(code);
+      this.byCode.set(code, { code, count: count + (earlier?.count ?? 0), inputs: 1 + (earlier?.inputs ?? 0) });
+    }
     this.groups = new FindingGroups(flags);
     this.hasTaken = false;
     this.finished.push(input);
@@ -114,8 +126,12 @@ export class AuditOutput {
   /** Prints the totals and writes the reports. */
   async end(): Promise<void> {
     const { terminal, finished: inputs } = this;
-    if (this.printsText && inputs.length > 1)
-      terminal.print(totalLine(inputs.length, this.totals, terminal.output.paint));
+    if (this.printsText && inputs.length > 1) {
+      const { paint } = terminal.output;
+      const clean = this.byCode.size > 0 && this.cleanInputs > 0 ? `; nothing found in ${this.cleanInputs}` : "";
+      const total = `${paint("bold", `${plural(inputs.length, "input")}:`)} ${levelCounts(this.totals, paint)}${clean}`;
+      terminal.print([total, ...tableLines([...this.byCode.values()], paint)].join("\n"));
+    }
     for (const { path, report } of this.reports)
       await writeReport(terminal, path, report.parts(inputs, terminal.exitCode), inputs, this.flags);
   }
@@ -197,7 +213,7 @@ class FindingGroups {
   size = 0;
   readonly tally: Tally = { high: 0, warning: 0, info: 0, hasUnread: false };
   private readonly verbose: boolean;
-  private readonly sections = new Map<FindingCode, Section>();
+  readonly sections = new Map<FindingCode, Section>();
 
   constructor({ verbose = false }: { readonly verbose?: boolean }) {
     this.verbose = verbose;
@@ -212,7 +228,8 @@ class FindingGroups {
     const section = this.sections.get(code) ?? { code, groups: new Map(), advice: new Set(), count: 0 };
     this.sections.set(code, section);
     section.count++;
-    section.advice.add(advice);
+    // Advice that names a path differs for each finding.
+    if (this.showsAll(level) || section.advice.size < MOST_GROUPS.shown) section.advice.add(advice);
     this.tally[level]++;
     this.size++;
 
@@ -233,7 +250,7 @@ class FindingGroups {
     const body = [
       ...shown.flatMap(([sentence, group]) => groupLines(sentence, group, paint)),
       ...(rest > 0 ? [`and ${plural(rest, "more", "more")} (--verbose or --json has them all)`] : []),
-      ...[...advice].map((text) => paint("dim", `→ ${text}`)),
+      ...[...advice].map((text) => paint("dim", `→ ${printable(text)}`)),
     ];
     const heading = `${paint(COLOURS[level], level.toUpperCase())} ${plural(count, noun[0], noun[1])} ${paint("dim", `[${code}]`)}`;
     return ["", heading, ...body.map((line) => `  ${line}`)];
@@ -254,8 +271,23 @@ function levelCounts(tally: Tally, paint: Paint): string {
   return tally.hasUnread ? paint("yellow", "no such finding, but not all was read") : paint("green", "nothing found");
 }
 
-function totalLine(inputs: number, tally: Tally, paint: Paint): string {
-  return `${paint("bold", `${plural(inputs, "input")}:`)} ${levelCounts(tally, paint)}`;
+interface CodeTotal {
+  readonly code: FindingCode;
+  readonly count: number;
+  readonly inputs: number;
+}
+
+/** The closing table of a run with several inputs. */
+function tableLines(totals: readonly CodeTotal[], paint: Paint): string[] {
+  if (totals.length === 0) return [];
+  const width = Math.max("Finding".length, ...totals.map(({ code }) => code.length));
+  const rest = (code: string, count: number | string, inputs: number | string): string =>
+    `${code.padEnd(width)}  ${String(count).padStart(7)}  ${String(inputs).padStart(7)}`;
+  const rows = totals.toSorted(compareFindings).map(({ code, count, inputs }) => {
+    const { level } = FINDING_CODES[code];
+    return `  ${paint(COLOURS[level], level.padEnd(7))}  ${rest(code, count, inputs)}`;
+  });
+  return [paint("dim", `  Level    ${rest("Finding", "Count", "Inputs")}`), ...rows];
 }
 
 function groupLines(sentence: string, { count, paths }: Group, paint: Paint): string[] {

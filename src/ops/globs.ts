@@ -169,9 +169,3 @@ export class EntryGlobs {
       .map(({ text }) => warning("path.no-match", null, `nothing matches "${text}"`, { remedy: "list" }));
   }
 }
-
-/** The pattern for `EntryGlobs` that names just this path. */
-export function globFor(path: string): string {
-  const literal = hasWildcards(path) ? path.replace(/[[\]{}]/g, "\\$&").replace(/[*?]/g, "[$&]") : path;
-  return /^[^-].*\//s.test(literal) ? literal : `./${literal}`;
-}

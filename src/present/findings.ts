@@ -2,7 +2,7 @@ import { plural } from "../base/words.js";
 import type { Json } from "../formats/attributes/plist.js";
 import { FINDING_CODES, type Finding, type FindingCode, LEVELS } from "../ops/audit/finding.js";
 
-export { UNREAD_CODES } from "../ops/audit/finding.js";
+export { OWN_FILE_CODES, UNREAD_CODES } from "../ops/audit/finding.js";
 
 /** A decoded value in words, a line for each of its parts. The lines still need escaping for wherever they go. */
 export function describeValue(value: Json): string[] {

@@ -224,6 +224,10 @@ const SENTENCES: Partial<Record<FindingCode, Sentence>> = {
     `Has ${say.content(fields) || "no id"} in ${say.any(fields.name)}, which stands for an application on one Mac`,
   "alias-target": (fields, say, { variant, message }) =>
     variant ? `${message}: ${say.address(fields.path)}` : aliasTarget(fields, say),
+  "link-account": ({ account, target }, say) =>
+    `Is a link to ${say.any(target)}, which names the account ${say.any(account)}`,
+  "icloud-placeholder": (_, say, { value }) =>
+    `Is only iCloud's placeholder for ${say.any(value)}, which was not downloaded and is missing`,
   "source-control": checkOut,
   "link-address": (_, say, { value }) =>
     `Its resource fork holds the address ${say.address(String(value).split("\0")[0])}`,

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
 import { AUDITED_KINDS, checkUnchanged, openFolderPart } from "../../node/for-command.js";
 import { audit, type Finding } from "../../node/index.js";
+import { OWN_FILE_CODES } from "../../present/findings.js";
 import { FINDING_CODES, LEVELS, plural } from "../../present/for-front-ends.js";
 import { AuditOutput, type AuditOutputFlags, auditOptions } from "../audit-output.js";
 import { findInputs, type SearchedFolder } from "../find-inputs.js";
@@ -83,10 +84,10 @@ export function auditJob(flags: AuditFlags): InputJob<InputTask, void, Finding> 
   };
 }
 
-/** For what a searched folder holds besides its archives. Its links are the user's own, wherever they lead. */
+/** For what a searched folder holds besides its archives. Its files and links are the user's own, and nobody is sent them. */
 function looseFilesJob(flags: AuditFlags): InputJob<SearchedFolder, void, Finding> {
   return {
-    ...auditJob({ ...flags, ignore: [...(flags.ignore ?? []), "unsafe-path"] }),
+    ...auditJob({ ...flags, ignore: [...(flags.ignore ?? []), ...OWN_FILE_CODES] }),
     open: ({ input, part }, options) => openFolderPart(input, part, options),
   };
 }

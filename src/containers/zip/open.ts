@@ -6,7 +6,7 @@ import { checkLimit } from "../../base/limits.js";
 import { readExactly, type Source, sliceSource } from "../../base/source.js";
 import { encodeBinary } from "../../base/text.js";
 import { formatSize, plural } from "../../base/words.js";
-import { type InputFormat, isSearchable } from "../container.js";
+import type { InputFormat } from "../container.js";
 import { ZipContainer } from "./container.js";
 import { ZipDirectory } from "./directory.js";
 import { damagedDirectory, findEnd, splitArchive, type ZipEnd } from "./end.js";
@@ -42,7 +42,7 @@ const OF_INTEREST = /(^|\/)(\._|\.DS_Store$)|\.(zip|tar|t?gz|jar)$/i;
 
 /** A ZIP after a self-extractor or anything else. Only its end shows that it is one. */
 export const PREFIXED_ZIP: InputFormat = {
-  sniff: (start) => (start.size > SMALLEST && isSearchable(start) ? "maybe" : "no"),
+  sniff: (start) => (start.size > SMALLEST ? "maybe" : "no"),
   hasClue: (stretch, _, { engine }) => engine.includes(stretch, END_SIGNATURE),
   async open(file, context) {
     if (file.wasNamed) return ZIP.open(file, context);

@@ -26,13 +26,17 @@ import { checkChoice } from "../options.js";
 import { SealedInput } from "../seals/input.js";
 import type { Seal } from "../seals/seal.js";
 import { sealsOf } from "../seals/table.js";
+import { missingBehind, unmeantOf } from "../unmeant.js";
+import { omits } from "./advice.js";
 import {
   FINDING_CODES,
   type Finding,
   type FindingCode,
   IN_REACH,
+  isOmitted,
   makeFinding,
   type Note,
+  type Omission,
   type Reach,
   withHex,
 } from "./finding.js";
@@ -66,7 +70,7 @@ export async function noteContainer(container: Container, note: Note, noteAt: (e
   if (facts.strayBytes === 0) return;
   const [first, second] = facts.unlisted;
   const message = `Has entries that its directory leaves out and that were not audited: ${first}${second ? " and more" : ""}`;
-  note("stray-bytes", facts.strayBytes, first === undefined ? undefined : { message });
+  note("stray-bytes", facts.strayBytes, { action: "clear-comment", ...(first !== undefined && { message }) });
 }
 
 /** What was found in the inner inputs that hard links lead to, so that each is audited only once. */
@@ -82,7 +86,8 @@ export class LinkedFindings {
   recall(file: InnerFile, path: string): Finding[] | undefined {
     const shared = sharedDataOf(file, this.archive);
     const known = shared && this.byHolder.get(shared.holder);
-    if (!shared || !known) return undefined;
+    // Advice that names a path holds for that path alone.
+    if (!shared || !known || known.findings.some(({ action }) => omits(action))) return undefined;
     checkLimit(this.archive.context.limits, "entries", known.findings.length * shared.names, file.path);
     return known.findings.map((finding) => ({ ...finding, path: path + finding.path?.slice(known.path.length) }));
   }
@@ -162,6 +167,7 @@ async function reachInto(input: SealedInput, seals: readonly Seal[], outer: Reac
   return {
     isPossible: outer.isPossible && isWritable && !kinds.includes("surroundings"),
     isNested: outer.isNested,
+    omission: outer.omission,
     isSalvaged: outer.isSalvaged || kinds.includes("salvaged"),
     breaksSignature: outer.breaksSignature || (await hasSealedJunk(input, seals)),
   };
@@ -174,7 +180,8 @@ class Auditor {
   private readonly seals: readonly Seal[];
   private readonly place: Place;
   private readonly muted: readonly FindingCode[];
-  private readonly volumeFolders = new Set<string>();
+  /** Those that have had their one finding. */
+  private readonly notedFolders = new Set<string>();
   private readonly linked: LinkedFindings;
   private found: Finding[] = [];
 
@@ -212,14 +219,23 @@ class Auditor {
     return this.place.within === null ? path : innerPath(this.place.within, path);
   }
 
-  /** `path` is null for the archive as a whole. */
-  private noteFor(path: string | null): Note {
+  /** How the entry at `path` can be left out. Of a single Mac file, only the entry that holds it can. */
+  private omissionOf(path: string | null): Omission | undefined {
+    if (path === null || this.archive.traits.isOneFile) return this.place.reach.omission;
+    const breaksSignature = this.seals.some(({ covers }) => covers?.(path, "remove"));
+    return { path: this.fullPath(path), breaksSignature };
+  }
+
+  /** `path` is null for the archive as a whole. `wrapper` is the path of the entry that the item came out of. */
+  private noteFor(path: string | null, wrapper?: string | null): Note {
     const { input, within, reach, hexLimit } = this.place;
     const fullPath = path === null ? within : this.fullPath(path);
     return (code, value, options) => {
       if (this.muted.includes(code)) return;
       const full = options?.bytes ? withHex(value, options.bytes, hexLimit) : value;
-      this.found.push(makeFinding(input, fullPath, code, full, options, reach));
+      const omission = isOmitted(code) && this.omissionOf(wrapper ? toNfc(wrapper) : path);
+      const ownReach = omission === false ? reach : { ...reach, omission };
+      this.found.push(makeFinding(input, fullPath, code, full, options, ownReach));
     };
   }
 
@@ -234,9 +250,10 @@ class Auditor {
     const { container, context } = archive;
     for await (const batch of archive.batches({ data: "small", unwrap: this.place.nested || undefined })) {
       for (const item of batch) {
-        const note = this.noteFor(item.path);
+        const note = this.noteFor(item.path, item.origins.find(({ isNested }) => isNested)?.path);
         const verdicts = mayNeedMetadata(item) ? await verdictsOn(item) : [];
         this.noteVolumeFolder(item.path);
+        this.noteUnmeant(item, note);
         noteItem(item, verdicts, context, note);
         const kind = dataKind(item, context);
         if (kind !== "ds-store") noteUnknownDsStore(item, note);
@@ -253,9 +270,20 @@ class Auditor {
 
   private noteVolumeFolder(path: string): void {
     const folder = volumeFolderOf(path);
-    if (folder === null || this.volumeFolders.has(folder)) return;
-    this.volumeFolders.add(folder);
+    if (folder === null || this.notedFolders.has(folder)) return;
+    this.notedFolders.add(folder);
     this.noteFor(folder)("volume-folder", null);
+  }
+
+  private noteUnmeant(item: LoadedItem, note: Note): void {
+    const missing = missingBehind(item, { paths: this.pairing.paths, ownPath: item.storedPath });
+    if (missing !== null) note("icloud-placeholder", toNfc(missing));
+    // A header alone gives away only the name, and has a finding for that.
+    const found = item.status === "orphan" ? null : unmeantOf(item);
+    if (!found || this.notedFolders.has(found.path)) return;
+    this.notedFolders.add(found.path);
+    const noteThere = found.path === item.path ? note : this.noteFor(found.path);
+    noteThere(found.code, null, { message: `Is named as ${found.what}` });
   }
 
   /** A header or a `__MACOSX` folder is not an item, but its entry may have attributes of its own, as in a tar. */
@@ -291,11 +319,15 @@ class Auditor {
       for await (const inner of innerInputs(archive, [item])) {
         if ("failure" in inner) throw inner.failure;
         if ("unopened" in inner)
-          return note("unopened-archive", inner.unopened.title, { program: inner.unopened.program });
+          return note("unopened-archive", inner.unopened.title, {
+            program: inner.unopened.program,
+            action: inner.unopened.program ? "audit-with-program" : undefined,
+          });
         yield this.take();
         const reach = {
           ...place.reach,
           isNested: true,
+          omission: this.omissionOf(item.path),
           isPossible: place.reach.isPossible && canRewrite,
           breaksSignature:
             place.reach.breaksSignature || this.seals.some(({ covers }) => covers?.(item.path, "rewrite")),

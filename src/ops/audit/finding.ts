@@ -2,7 +2,7 @@ import type { Problem } from "../../base/diagnostics.js";
 import type { ErrorDetails, Remedy } from "../../base/errors.js";
 import { toHex } from "../../base/text.js";
 import type { Json } from "../../formats/attributes/plist.js";
-import { type ActionNeed, adviceFor, type FindingAction, stripOf } from "./advice.js";
+import { type ActionNeed, adviceFor, type FindingAction, omits, stripOf } from "./advice.js";
 
 /** How much a finding matters, least first. */
 export const LEVELS = ["info", "warning", "high"] as const;
@@ -34,6 +34,7 @@ export const FINDING_CODES = {
   "encrypted": row("high", "encrypted entry", "encrypted entries", "Encrypted, so it was not audited", "give-password"),
   "too-deep": row("high", "archive nested too deep", "archives nested too deep", "Nested too deep, so it was not audited", "raise-depth"),
   "unsafe-path": row("high", "unsafe path", "unsafe paths", "Leads outside the folder that it is unpacked in", "unpack-confined"),
+  "secret-file": row("high", "file with secrets", "files with secrets", "Is named as a file that holds secrets", "leave-out"),
   "quarantine": row("warning", "quarantine record", "quarantine records", "Names the application that fetched or made it, and when"),
   "download-date": row("warning", "download date", "download dates", "Downloaded at this time"),
   "finder-comment": row("warning", "Finder comment", "Finder comments", "Has this Finder comment"),
@@ -45,6 +46,9 @@ export const FINDING_CODES = {
   "private-attribute": row("warning", "private attribute", "private attributes", "Has an attribute that is meant for one machine"),
   "undecodable-attribute": row("warning", "undecodable attribute", "undecodable attributes", "Has an attribute that could not be decoded", "show-attribute"),
   "alias-target": row("warning", "alias", "aliases", "Points to this place on somebody's machine", "leave-out"),
+  "link-account": row("warning", "link that names an account", "links that name accounts", "Is a link into somebody's home folder", "leave-out"),
+  "work-file": row("warning", "working file", "working files", "Is named as a file that a program keeps for its user", "leave-out"),
+  "icloud-placeholder": row("warning", "iCloud placeholder", "iCloud placeholders", "Is only iCloud's placeholder for a file that is missing", "download"),
   "source-control": row("warning", "source control record", "source control records", "Its resource fork names a project and who checked the file out"),
   "link-address": row("warning", "address in a fork", "addresses in forks", "Its resource fork holds this address", "strip-forks"),
   "thumbnail": row("warning", "thumbnail", "thumbnails", "Its resource fork holds a thumbnail, which may show an earlier version", "strip-forks"),
@@ -79,6 +83,20 @@ export const UNREAD_CODES: readonly FindingCode[] = [
   "unopened-archive",
   "damaged-header",
 ];
+
+/** The findings about a file that is there and should not be, or is missing, as opposed to those about metadata. */
+export const OWN_FILE_CODES: readonly FindingCode[] = [
+  "unsafe-path",
+  "secret-file",
+  "link-account",
+  "work-file",
+  "icloud-placeholder",
+];
+
+/** Whether the advice for this code is to leave a file out. */
+export function isOmitted(code: FindingCode): boolean {
+  return omits(FINDING_CODES[code].action);
+}
 
 export function isScrubbed(code: FindingCode): boolean {
   return FINDING_CODES[code].action === "strip-private";
@@ -120,6 +138,14 @@ export interface Reach {
   readonly isNested: boolean;
   readonly isSalvaged: boolean;
   readonly breaksSignature: boolean;
+  /** How the file in hand can be left out, if at all. */
+  readonly omission?: Omission;
+}
+
+export interface Omission {
+  /** The path of the file, or of the wrapper that holds it. */
+  readonly path: string;
+  readonly breaksSignature: boolean;
 }
 
 export const IN_REACH: Reach = { isPossible: true, isNested: false, isSalvaged: false, breaksSignature: false };
@@ -135,6 +161,8 @@ export interface NoteOptions extends Partial<Pick<Finding, "message" | "variant"
   /** It is in a sidecar that `strip` never rewrites, and removes only when asked. */
   readonly isInOlderSidecar?: boolean;
   readonly isIncomplete?: boolean;
+  /** The attribute that its advice names. */
+  readonly attribute?: string;
   /** The problem that the finding quotes. */
   readonly cause?: Problem;
 }
@@ -157,13 +185,20 @@ function otherAction(code: FindingCode, options: NoteOptions | undefined): Findi
 
 const NO_NEEDS: readonly ActionNeed[] = /* @__PURE__ */ Object.freeze([]);
 
+/** What can be done in place of `wanted`, where `strip` does not reach. */
+function actionWithin({ isPossible, omission }: Reach, wanted: FindingAction): FindingAction {
+  if (omits(wanted)) return !omission ? "withhold" : isPossible ? wanted : "leave-out-of-new";
+  return !isPossible && stripOf(wanted) ? "repack" : wanted;
+}
+
 function needsOf(action: FindingAction, reach: Reach, options: NoteOptions | undefined): readonly ActionNeed[] {
-  if (action === "repack" || action === "repack-private") return reach.isNested ? ["nested"] : NO_NEEDS;
+  if (action === "repack" || action === "repack-private" || action === "leave-out-of-new")
+    return reach.isNested ? ["nested"] : NO_NEEDS;
   if (!stripOf(action)) return NO_NEEDS;
   const needs: ActionNeed[] = [];
   if (reach.isNested || options?.isNested) needs.push("nested");
   if (reach.isSalvaged) needs.push("salvage");
-  if (reach.breaksSignature) needs.push("force");
+  if (reach.breaksSignature || (omits(action) && reach.omission?.breaksSignature)) needs.push("force");
   return needs.length > 0 ? needs : NO_NEEDS;
 }
 
@@ -173,13 +208,13 @@ export function makeFinding(
   code: FindingCode,
   value: Json,
   options?: NoteOptions,
-  reach = IN_REACH,
+  reach: Reach = IN_REACH,
 ): Finding {
   const usual = FINDING_CODES[code];
   const cause = options?.cause;
   const removable = reach.isPossible && (options?.removable ?? isScrubbed(code));
   const wanted = removable ? "strip-private" : (options?.action ?? otherAction(code, options));
-  const action = !reach.isPossible && stripOf(wanted) ? "repack" : wanted;
+  const action = actionWithin(reach, wanted);
   const needs = needsOf(action, reach, options);
   return {
     input,
@@ -188,7 +223,7 @@ export function makeFinding(
     level: usual.level,
     message: options?.message ?? usual.message,
     value,
-    advice: adviceFor(action, needs),
+    advice: adviceFor(action, needs, omits(action) ? reach.omission?.path : options?.attribute),
     removable,
     action,
     needs,

@@ -14,6 +14,7 @@ import type { MacMetadata } from "../../formats/metadata.js";
 import { isOlderSidecar } from "../files.js";
 import { isUnknownEntry, lossOf, parseFork, type Verdict } from "../guard/guard.js";
 import { commentOf } from "../item-facts.js";
+import { accountIn } from "../unmeant.js";
 import type { Note, NoteOptions } from "./finding.js";
 import { notePath, noteResources, noteXattr } from "./part-findings.js";
 
@@ -141,6 +142,8 @@ function noteProblems(item: LoadedItem, verdicts: readonly Verdict[], note: Note
   if (escapesFolder(path)) note("unsafe-path", path);
   else if (item.kind === "symlink" && start instanceof Uint8Array && linkEscapes(path, decodeUtf8(start))) {
     note("unsafe-path", decodeUtf8(start), { message: "Is a link to somewhere outside the archive" });
+    const account = accountIn(decodeUtf8(start));
+    if (account) note("link-account", { account, target: decodeUtf8(start) });
   }
   if (start instanceof ZipforkError && !origins.some(({ failure }) => failure?.code === start.code))
     noteFailure(start, note);

@@ -230,7 +230,7 @@ export function noteXattr(xattr: Xattr, reach: NoteOptions, context: Context, no
   const { name, bytes } = xattr;
   const topic = xattrTopic(name);
   if (topic === "harmless" || topic === "code-signature" || topic === "compressed-data") return;
-  const options = isPrivateXattr(name) ? reach : { ...reach, removable: false };
+  const options = isPrivateXattr(name) ? reach : { ...reach, removable: false, attribute: name };
   const refusal = admitValue(bytes.length, context);
   if (refusal) {
     const value = { name, hex: toHex(bytes.subarray(0, SHOWN_OF_LARGE_VALUE)), size: bytes.length };
