@@ -11,13 +11,16 @@ import { type Pairing, pair } from "./pairing.js";
 export class Layer {
   /** How many inputs it lies inside. */
   readonly depth: number;
+  /** Its path from the outermost input, such as `a.zip!/b.zip`. Null for that input itself. */
+  readonly path: string | null;
   /** How many entries there are in each inner input that hard links lead to, by the entry that stores it. */
   readonly linkedCounts = new Map<number, number>();
   private readonly tally: { entries: number };
   /** An operation may open an inner input several times, but its entries count once. */
   private readonly inner = new Map<string, Layer>();
 
-  constructor(tally: { entries: number }, depth = 0) {
+  constructor(tally: { entries: number }, depth = 0, path: string | null = null) {
+    this.path = path;
     this.tally = tally;
     this.depth = depth;
   }
@@ -30,7 +33,7 @@ export class Layer {
       checkLimit(context.limits, "entries", this.tally.entries + entries, path);
       context.expand(COST.input + entries * COST.entry);
       this.tally.entries += entries;
-      layer = new Layer(this.tally, this.depth + 1);
+      layer = new Layer(this.tally, this.depth + 1, this.path === null ? path : `${this.path}!/${path}`);
       this.inner.set(key, layer);
     }
     return layer;

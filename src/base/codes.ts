@@ -175,6 +175,7 @@ export type DiagnosticCode =
   | "strip.private-content"
   | "unar.used"
   | "unzip.listed-junk"
+  | "unzip.placeholder"
   | "wrapper.damaged"
   | "wrapper.found"
   | "xattr.undecodable";

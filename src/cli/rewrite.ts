@@ -18,7 +18,7 @@ import { printable, STRIP_CLASSES, STRIP_EXTRAS } from "../present/for-front-end
 import { wordUnread } from "../present/remedies.js";
 import { describeOutcome } from "../present/summaries.js";
 import { findInputs, type SearchedFolder } from "./find-inputs.js";
-import { addSearchFlags, INPUT_HELP, listOption } from "./flags.js";
+import { addSearchFlags, INPUT_HELP, listOption, omitOption } from "./flags.js";
 import { printSummary, toFile, toFolderOrZip } from "./outputs.js";
 import { type ErrorRecord, errorRecord, Reporter, reportRefusal, Totals } from "./reporter.js";
 import { CheckReport } from "./reports.js";
@@ -73,6 +73,7 @@ export function addRewriteFlags(command: Command, suffix: string, work: string):
     .addOption(listOption("--only <class>", "remove only these", classes))
     .addOption(listOption("--keep <class>", "leave these", classes))
     .addOption(listOption("--also <extra>", "remove these too", STRIP_EXTRAS))
+    .addOption(omitOption())
     .option("--nested", "clean the archives inside it too")
     .option("-f, --force", "go ahead although content is lost or a signature broken")
     .option("--overwrite", "replace an output that is there already");
@@ -168,7 +169,8 @@ function looseFilesJob<Plan extends StripPlan>(
     name,
     suffix,
     outcomes,
-    plan: (archive) => planStrip(archive, optionsFor("strip", flags)),
+    // The folder's own files are no entries of an archive, so --omit is not about them.
+    plan: (archive) => planStrip(archive, { ...optionsFor("strip", flags), omit: undefined }),
     describe: (plan, tense) => `among its loose files: ${describeOutcome(plan, tense)}`,
     record: () => looseRecord ?? {},
     advice: async ({ changed }) => (changed && onlyLooks ? "loose junk is removed only with --in-place" : null),

@@ -32,6 +32,10 @@ export function describeStrip(summary: StripSummary, tense: "done" | "planned"):
     counted(summary.iconFiles, "folder icon"),
     counted(summary.folders, summary.sidecars ? "metadata folder" : "__MACOSX folder"),
     counted(summary.volumeEntries, "volume entry", "volume entries"),
+    counted(summary.windowsFiles, "Windows file"),
+    counted(summary.omitted, "omitted entry", "omitted entries"),
+    counted(summary.comments, "comment"),
+    counted(summary.timeZones, "time zone"),
   );
   const rewritten = joined(
     counted(summary.rewrittenHeaders, "header"),

@@ -9,6 +9,7 @@ import {
   likelihoodOf,
   seemsToBeInput,
   sharedDataOf,
+  showsInput,
 } from "../../archive/walk.js";
 import type { Context } from "../../base/context.js";
 import { expected } from "../../base/errors.js";
@@ -17,6 +18,7 @@ import { ROOT, toNfc } from "../../base/paths.js";
 import { collect } from "../../base/source.js";
 import type { Container } from "../../containers/container.js";
 import { removing } from "../../containers/rewriter.js";
+import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { looksLikeAliasRecord } from "../../formats/finder/alias.js";
 import { isBookmark } from "../../formats/finder/bookmark.js";
 import { isDsStore } from "../../formats/finder/ds-store.js";
@@ -167,6 +169,7 @@ async function reachInto(input: SealedInput, seals: readonly Seal[], outer: Reac
   return {
     isPossible: outer.isPossible && isWritable && !kinds.includes("surroundings"),
     isNested: outer.isNested,
+    isHidden: outer.isHidden,
     omission: outer.omission,
     isSalvaged: outer.isSalvaged || kinds.includes("salvaged"),
     breaksSignature: outer.breaksSignature || (await hasSealedJunk(input, seals)),
@@ -327,6 +330,7 @@ class Auditor {
         const reach = {
           ...place.reach,
           isNested: true,
+          isHidden: place.reach.isHidden || !(ARCHIVE_NAME.test(item.path) || showsInput(item, context)),
           omission: this.omissionOf(item.path),
           isPossible: place.reach.isPossible && canRewrite,
           breaksSignature:

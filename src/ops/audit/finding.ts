@@ -136,6 +136,8 @@ export interface Reach {
   /** False where it cannot rewrite that part at all. */
   readonly isPossible: boolean;
   readonly isNested: boolean;
+  /** It lies in an inner input that neither its first bytes nor its name show. */
+  readonly isHidden: boolean;
   readonly isSalvaged: boolean;
   readonly breaksSignature: boolean;
   /** How the file in hand can be left out, if at all. */
@@ -148,7 +150,13 @@ export interface Omission {
   readonly breaksSignature: boolean;
 }
 
-export const IN_REACH: Reach = { isPossible: true, isNested: false, isSalvaged: false, breaksSignature: false };
+export const IN_REACH: Reach = {
+  isPossible: true,
+  isNested: false,
+  isHidden: false,
+  isSalvaged: false,
+  breaksSignature: false,
+};
 
 /** How one finding differs from what is usual for its code. */
 export interface NoteOptions extends Partial<Pick<Finding, "message" | "variant" | "action" | "program">> {
@@ -156,7 +164,7 @@ export interface NoteOptions extends Partial<Pick<Finding, "message" | "variant"
   readonly bytes?: Uint8Array;
   /** Where it differs from what is usual for the code. */
   readonly removable?: boolean;
-  /** It is in a wrapper, which `strip` opens only with `--nested`. */
+  /** It is in a wrapper inside the input. */
   readonly isNested?: boolean;
   /** It is in a sidecar that `strip` never rewrites, and removes only when asked. */
   readonly isInOlderSidecar?: boolean;
@@ -196,9 +204,11 @@ function needsOf(action: FindingAction, reach: Reach, options: NoteOptions | und
     return reach.isNested ? ["nested"] : NO_NEEDS;
   if (!stripOf(action)) return NO_NEEDS;
   const needs: ActionNeed[] = [];
-  if (reach.isNested || options?.isNested) needs.push("nested");
+  const isSealed = reach.breaksSignature || (omits(action) && reach.omission?.breaksSignature);
+  // By default, an inner input stays whole where cleaning it would break a seal.
+  if (reach.isHidden || (isSealed && (reach.isNested || options?.isNested))) needs.push("nested");
   if (reach.isSalvaged) needs.push("salvage");
-  if (reach.breaksSignature || (omits(action) && reach.omission?.breaksSignature)) needs.push("force");
+  if (isSealed) needs.push("force");
   return needs.length > 0 ? needs : NO_NEEDS;
 }
 

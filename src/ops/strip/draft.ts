@@ -12,6 +12,7 @@ import {
   type NewData,
   type Objection,
 } from "../../containers/rewriter.js";
+import type { EntryGlobs } from "../globs.js";
 import type { DataBeside } from "../guard/guard.js";
 import type { Reduced } from "./reduce.js";
 import type { Selection, StripOptions } from "./selection.js";
@@ -39,6 +40,14 @@ export interface StripSummary {
   keptFiles: number;
   /** Sidecars of the conventions that are older than `._`. */
   sidecars: number;
+  /** Files, links and folders that `omit` names. */
+  omitted: number;
+  /** `Thumbs.db` and `desktop.ini` files. */
+  windowsFiles: number;
+  /** Of the archive and of its entries. */
+  comments: number;
+  /** Time zones that the entries' times gave away. */
+  timeZones: number;
 }
 
 /** The Mac metadata that stays, by kind. Nested archives count in. */
@@ -100,6 +109,10 @@ export function emptySummary(): StripSummary {
     nestedArchives: 0,
     keptFiles: 0,
     sidecars: 0,
+    omitted: 0,
+    windowsFiles: 0,
+    comments: 0,
+    timeZones: 0,
   };
 }
 
@@ -107,12 +120,14 @@ export function nothingRemaining(): Remaining {
   return { headers: 0, junkFiles: 0, sidecars: 0, wrappers: 0, withAttributes: 0 };
 }
 
-export type RemovedKind = "headers" | "dsStores" | "iconFiles" | "folders" | "volumeEntries" | "sidecars";
+export type RemovedKind =
+  "headers" | "dsStores" | "iconFiles" | "folders" | "volumeEntries" | "sidecars" | "omitted" | "windowsFiles";
 
 /** What the drafts of one input and of all its inner inputs share. */
 export interface PlanJob {
   readonly options: StripOptions;
   readonly selection: Selection;
+  readonly omitted: EntryGlobs;
   /** Drafts the plan of an inner input in the same way. */
   draft(archive: Archive): Promise<Draft>;
 }
@@ -131,6 +146,7 @@ export class Draft implements Edits {
   readonly attributes: Map<number, ReadonlyMap<string, Uint8Array | null>> = new Map();
   readonly first: number[] = [];
   dropsStrayBytes = false;
+  dropsComment = false;
 
   removedCount = 0;
   /** Whether the input is a wrapper or a bare fork inside another, whose one entry is itself. */
@@ -184,6 +200,7 @@ export class Draft implements Edits {
 
   /** With no `kind`, the summary does not count it. */
   remove(index: number, kind?: RemovedKind): void {
+    if (this.removed[index]) return;
     this.removed[index] = 1;
     this.removedCount++;
     if (kind) this.summary[kind]++;

@@ -65,7 +65,8 @@ export function isWorthOpening({ options: { nested }, archive }: Draft, file: In
 
 /** Why an inner input is not cleaned, although it has junk. */
 interface Obstacle extends Problem {
-  readonly holdsAddress: boolean;
+  /** What it holds that must not be passed on, in words. */
+  readonly leak: string | null;
 }
 
 interface Planned {
@@ -151,6 +152,11 @@ function harmOfCleaning(draft: Draft, inner: Draft, { entry }: InnerFile): strin
   );
 }
 
+async function leakIn({ archive, selection, summary }: Draft): Promise<string | null> {
+  if (await holdsAddress(archive, selection)) return "a download address";
+  return summary.omitted > 0 ? "a file that is to be left out" : null;
+}
+
 async function obstacleTo(draft: Draft, inner: Draft, file: InnerFile): Promise<Obstacle | null> {
   const { rewriter } = inner.archive.container;
   if (!inner.changed && (rewriter || inner.remaining.withAttributes === 0)) return null;
@@ -158,22 +164,22 @@ async function obstacleTo(draft: Draft, inner: Draft, file: InnerFile): Promise<
     inner.objections.find(({ kind }) => kind === "surroundings")?.reason ?? (rewriter ? null : READ_ONLY);
   const message = unwritable ?? harmOfCleaning(draft, inner, file);
   if (!message) return null;
-  const hasAddress = await holdsAddress(inner.archive, draft.selection);
-  if (!inner.changed && !hasAddress) return null;
-  if (unwritable) return { code: "strip.surroundings", message, holdsAddress: hasAddress };
-  if (!hasAddress) return { code: "inner.kept-whole", message, holdsAddress: false };
+  const leak = await leakIn(inner);
+  if (!inner.changed && !leak) return null;
+  if (unwritable) return { code: "strip.surroundings", message, leak };
+  if (!leak) return { code: "inner.kept-whole", message, leak };
   // Neither result is safe. Planning to clean it makes the guard or the seal refuse the run.
   if (!draft.options.force)
-    draft.warn("strip.private-content", file.path, "it holds a download address, so it cannot be left as it is");
+    draft.warn("strip.private-content", file.path, `it holds ${leak}, so it cannot be left as it is`);
   return null;
 }
 
-function leaveWhole(draft: Draft, inner: Draft, path: string, { code, message, holdsAddress }: Obstacle): void {
+function leaveWhole(draft: Draft, inner: Draft, path: string, { code, message, leak }: Obstacle): void {
   absorbUnread(draft, inner, path);
-  const how = holdsAddress ? ", with a download address in it" : "";
+  const how = leak ? `, with ${leak} in it` : "";
   draft.leaveUnread(path, { code, message: `it stays as it is${how}: ${message}` }, "warning");
-  if (!holdsAddress) return;
-  const reason = `${path} holds a download address, and cannot be cleaned: ${message}`;
+  if (!leak) return;
+  const reason = `${path} holds ${leak}, and cannot be cleaned: ${message}`;
   draft.objections.push({ kind: "surroundings", reason });
 }
 

@@ -4,8 +4,8 @@ import { checkChoice } from "../options.js";
 
 /** The classes that `only` and `keep` take, besides `xattr:GLOB`. */
 export const STRIP_CLASSES = ["private", "content", "forks", "finder-info", "ds-store", "icons"] as const;
-/** What `also` can add. */
-export const STRIP_EXTRAS = ["owner", "volume", "sidecars"] as const;
+/** What `also` can add. `all` stands for every other. */
+export const STRIP_EXTRAS = ["owner", "volume", "sidecars", "comments", "time-zone", "windows", "all"] as const;
 
 export type PartClass = (typeof STRIP_CLASSES)[number];
 /** A class of metadata, or the attributes whose names match a glob. */
@@ -17,8 +17,13 @@ export interface StripOptions {
   readonly only?: readonly StripClass[];
   /** Leave these, even where `only` names them. */
   readonly keep?: readonly StripClass[];
-  /** Remove these too: accounts and their ids, volume folders such as `.Trashes`, and older conventions' sidecars. */
+  /**
+   * Remove these too: accounts and their ids, volume folders such as `.Trashes`, older conventions' sidecars, comments,
+   * the time zone, and Windows's `Thumbs.db` and `desktop.ini`.
+   */
   readonly also?: readonly (typeof STRIP_EXTRAS)[number][];
+  /** Leave out the files and folders that these globs match, each with its metadata. */
+  readonly omit?: readonly string[];
   /** Go ahead although content would be lost or a signature broken. */
   readonly force?: boolean;
   /**

@@ -5,6 +5,7 @@ import { pause } from "../../base/pause.js";
 import { formatSize } from "../../base/words.js";
 import type { EntryRole } from "../../containers/container.js";
 import type { NewData } from "../../containers/rewriter.js";
+import { EntryGlobs } from "../globs.js";
 import { junkKindOf } from "../junk.js";
 import type { Target } from "../output/destination.js";
 import { SealedInput } from "../seals/input.js";
@@ -12,21 +13,12 @@ import { settleSeals } from "../seals/settle.js";
 import { apkSignature } from "../seals/signatures.js";
 import { planByName, removeMacosxFolders } from "./by-name.js";
 import { Draft, type PlanJob } from "./draft.js";
+import { planOmissions, planRecords } from "./extras.js";
 import { planHeaders } from "./headers.js";
 import { planInnerEntries } from "./inner.js";
 import { planBsdRecords, planNative, planSidecars, planWrapper } from "./other-metadata.js";
 import { StripPlan } from "./plan.js";
-import { Selection, type StripOptions } from "./selection.js";
-
-// The steps that need `container.facts()`. That takes an extra pass over the archive, so they run only when needed.
-
-const WITHOUT_OWNER = { dropsOwner: true } as const;
-
-async function planOwners(draft: Draft): Promise<void> {
-  const { ownedEntries } = await draft.archive.container.facts();
-  if (ownedEntries > 0) draft.addPatch(() => WITHOUT_OWNER);
-  draft.summary.editedEntries += ownedEntries;
-}
+import { Selection, STRIP_EXTRAS, type StripOptions } from "./selection.js";
 
 /** For an archive that seems clean. A rewrite drops the bytes that belong to no entry, but a plain copy keeps them. */
 async function planStrayBytes(draft: Draft): Promise<void> {
@@ -60,13 +52,18 @@ async function planInnerMacFile(draft: Draft, role: EntryRole): Promise<void> {
 }
 
 async function planEntries(draft: Draft, role: EntryRole | undefined): Promise<void> {
-  const { archive, options } = draft;
+  const { archive } = draft;
+  await planOmissions(draft);
+  const hasOmissions = draft.removedCount > 0;
   const unsettled = await planByName(draft);
-  await planHeaders(draft, unsettled.headers);
+  await planHeaders(
+    draft,
+    hasOmissions ? unsettled.headers.filter((index) => !draft.removed[index]) : unsettled.headers,
+  );
   removeMacosxFolders(draft, unsettled);
   if (unsettled.hasOlderSidecarNames || (await archive.container.roles?.())?.size) await planSidecars(draft);
   await planNative(draft);
-  if (options.also?.includes("owner")) await planOwners(draft);
+  await planRecords(draft);
 
   if (role && role.is !== "header") await planWrapper(draft, role);
   await planInnerEntries(draft, unsettled.namedAsArchives);
@@ -95,7 +92,11 @@ async function takeSteps(draft: Draft, more: MoreEdits | undefined): Promise<Dra
   // A wrapper is in `keptMetadata`, but still counts as a file.
   draft.summary.keptFiles = countKeptFiles(draft) + (role && role.is !== "header" ? 1 : 0);
   if (draft.changed && draft.summary.keptFiles + draft.keptMetadata.size === 0)
-    draft.warn("strip.empty", null, "the result is empty: there was nothing but Mac metadata");
+    draft.warn(
+      "strip.empty",
+      null,
+      `the result is empty: ${draft.summary.omitted > 0 ? "every file is left out" : "there was nothing but Mac metadata"}`,
+    );
   return draft;
 }
 
@@ -139,11 +140,14 @@ async function draftOne(archive: Archive, job: PlanJob, more: MoreEdits | undefi
 
 export async function draftPlan(archive: Archive, options: StripOptions, more?: MoreEdits): Promise<Draft> {
   const job: PlanJob = {
-    options,
+    options: options.also?.includes("all") ? { ...options, also: STRIP_EXTRAS } : options,
     selection: await Selection.from(options),
+    omitted: await EntryGlobs.from(options.omit),
     draft: (input) => draftOne(input, job, more),
   };
-  return job.draft(archive);
+  const draft = await job.draft(archive);
+  draft.diagnostics.push(...job.omitted.unmatched());
+  return draft;
 }
 
 /** Works out what `strip` would remove and what that would lose, and writes nothing. */

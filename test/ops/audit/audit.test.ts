@@ -163,6 +163,18 @@ const CASES = [
   ["look-alike", zip([["._notes", "text"]]), "._notes", null],
   ["unsafe-path", zip([["../a", "x"]]), "../a", "../a"],
   ["unsafe-path", zip([["l", "/etc", { mode: SYMLINK }]]), "l", "/etc"],
+  ["secret-file", zip([["site/.env", "KEY=1"]]), "site/.env", null],
+  [
+    "work-file",
+    zip([
+      ["a/.git/HEAD", "x"],
+      ["a/.git/config", "x"],
+    ]),
+    "a/.git",
+    null,
+  ],
+  ["link-account", zip([["l", "/Users/ann/Client", { mode: SYMLINK }]]), "l", { account: "ann" }],
+  ["icloud-placeholder", zip([["d/.Thesis.pdf.icloud", "bplist00"]]), "d/.Thesis.pdf.icloud", "Thesis.pdf"],
   ["unreadable", zip([["a", "x", { method: 14 }]]), "a", expect.stringContaining("LZMA")],
   ["unreadable", zip([["a.zip", zip([["b", "x"]]).subarray(0, 60)]]), "a.zip", expect.stringContaining("cut short")],
   ["encrypted", zip([["a", "x".repeat(20), { flags: 1 }]]), "a", "it is encrypted"],
