@@ -44,7 +44,15 @@ const OPTIONS = {
 
   files: { nested: "flag", onDiagnostic: "function" },
 
-  unzip: { also: "list", folderName: "text", nested: "flag", onDiagnostic: "function" },
+  unzip: {
+    also: "list",
+    folderName: "text",
+    lift: "flag",
+    include: "list",
+    omit: "list",
+    nested: "flag",
+    onDiagnostic: "function",
+  },
 
   list: { all: "flag", hash: "text", nested: "flag", onDiagnostic: "function" },
 

@@ -1,14 +1,17 @@
 // What the command needs from this layer, and the library does not offer.
 
+export { ARCHIVE_NAME } from "../formats/file-kinds.js";
+export { hasMacName } from "../ops/junk.js";
 export { emptySummary, nothingRemaining } from "../ops/strip/draft.js";
 export { absolutePath, causeOf, exists, fileId, linkStatOf, statOf, systemPath, writing } from "./disk.js";
 export { readPathList } from "./input/arguments.js";
 export type { FolderPart } from "./input/folder.js";
-export { checkUnchanged, dataFileName, openFolderPart } from "./input/open.js";
+export { checkUnchanged, dataFileName, isInputFile, openFolderPart } from "./input/open.js";
 export { AUDITED_KINDS, excludesFrom, type FileKind, search, whyNoArchive } from "./input/search.js";
 export { LineStore } from "./line-store.js";
 export { type Placement, placeFile } from "./output/file.js";
 export { placeFolder } from "./output/folder.js";
 export { rehearseInPlace, writeInPlace } from "./output/in-place.js";
+export { Comparison, comparingWith, someOf, type Update, updateFolder } from "./output/update-folder.js";
 export { DiskSeals, protectCopy, type SealedFolder, sealedFolderAround, type Touch } from "./seals-on-disk.js";
 export { isLeftover, LEFTOVER, removeTemporaryFiles, stopOnExit } from "./temporary.js";

@@ -301,10 +301,12 @@ export function writeFolder<T>(
   return placeFolder(path, produce, options);
 }
 
+/** `sift` sees the files before they move in. It names those that are not to, or gives null for all. */
 export async function placeFolder<T>(
   path: string,
   produce: (folder: Destination) => Promise<T>,
   placement: Placement,
+  sift?: (staging: string, result: T) => Promise<ReadonlySet<string> | null>,
 ): Promise<T> {
   const { input, dryRun } = placement;
   checkNoDerivedLink(path, placement.typed);
@@ -329,7 +331,9 @@ export async function placeFolder<T>(
     if (input) checkUnchanged(input);
     if (folder.isEmpty) return result;
     const finishFolders = folder.finish();
-    const join = new FolderJoin(staging, path, permissionFor(placement));
+    const staying = await sift?.(staging, result);
+    if (staying === null) return result;
+    const join = new FolderJoin(staging, path, permissionFor(placement), staying);
     if (dryRun) {
       if (exists(final)) await join.check();
       return result;

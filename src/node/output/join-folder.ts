@@ -1,12 +1,13 @@
 // Moves a finished temporary folder into place, where the output folder may exist already or appear meanwhile.
 
-import { renameSync, type Stats, unlinkSync } from "node:fs";
+import { type Stats, unlinkSync } from "node:fs";
 import { basename, join } from "node:path";
 import { type Diagnostic, diagnose, type Problem } from "../../base/diagnostics.js";
 import { IoError } from "../../base/errors.js";
 import { folderOf } from "../../base/paths.js";
 import { pause } from "../../base/pause.js";
 import { linkStatOf, namesIn, outputExists, outputIsInput, statOf, systemPath, writing } from "../disk.js";
+import { renameAlone } from "../system.js";
 import {
   checkChangeable,
   IS_LINK,
@@ -93,8 +94,11 @@ export class FolderJoin {
   private readonly staging: string;
   private readonly final: string;
   private readonly permission: Permission;
+  private readonly staying: ReadonlySet<string>;
 
-  constructor(staging: string, final: string, permission: Permission) {
+  /** `staying` names the files that are not moved, since those in the output stand in for them. */
+  constructor(staging: string, final: string, permission: Permission, staying: ReadonlySet<string> = new Set()) {
+    this.staying = staying;
     this.staging = staging;
     this.final = final;
     this.permission = permission;
@@ -136,6 +140,7 @@ export class FolderJoin {
   }
 
   private movesFor(name: string): Move[] {
+    if (this.staying.has(name)) return [];
     const staged = linkStatOf(this.source(name)) as Stats;
     const isFolder = staged.isDirectory();
     const [path, existing] = [this.target(name), this.existing(name)];
@@ -160,7 +165,7 @@ export class FolderJoin {
   }
 
   private async oldSidecars(moves: readonly Move[]): Promise<OldSidecar[]> {
-    const replaced = new Set(moves.map(({ name }) => this.target(name)));
+    const replaced = new Set([...moves.map(({ name }) => name), ...this.staying].map((name) => this.target(name)));
     const found = new Map<string, OldSidecar>();
     const names = moves.flatMap((move) => this.filesAtRisk(move));
     const isSuspect = (folder: string): boolean =>
@@ -180,7 +185,7 @@ export class FolderJoin {
     if (!isFolder) (this.permission.overwrite ? publishOver : publishIfAbsent)(from, to);
     try {
       // This never replaces a file, or a folder that holds anything.
-      if (isFolder) renameSync(systemPath(from), systemPath(to));
+      if (isFolder) renameAlone(from, to);
       return true;
     } catch (error) {
       if (this.existing(name)) return false;

@@ -4,21 +4,11 @@ import type { PathIndex } from "../../archive/path-index.js";
 import { inSteps } from "../../base/context.js";
 import { joinAccents, linkEscapes, ROOT, toNfc } from "../../base/paths.js";
 import type { ItemLocation } from "../files.js";
-import { hasMacName } from "../junk.js";
 import { bestSpelling, Name } from "../name-tree.js";
 import { targetOf, withTarget } from "../output/links.js";
 import { sealedSpellings } from "../seals/settle.js";
 
 const NOT_ASCII = /[^ -~]/;
-
-/** Whether `name` is a folder that holds everything but junk. */
-export async function isLoneTopFolder(name: string, paths: PathIndex): Promise<boolean> {
-  const top = toNfc(name);
-  const isInside = (path: string): boolean => toNfc(path).startsWith(`${top}/`);
-  const isJunk = (path: string): boolean => path === ROOT || hasMacName(path);
-  const isOutside = (path: string): boolean => !isInside(path) && !isJunk(path) && toNfc(path) !== top;
-  return !(await paths.some(isOutside)) && paths.some(isInside);
-}
 
 /** The names in an input whose spelling matters: those that a seal covers, and files that differ in nothing else. */
 async function requiredSpellings(paths: PathIndex): Promise<Name> {
@@ -93,12 +83,13 @@ export class Spelling {
     return withTarget({ ...item, storedPath }, this.spellTarget(target, where));
   }
 
-  private lifted(path: string): string {
+  /** The path without the dropped folders. */
+  lifted(path: string): string {
     const top = this.droppedTop;
     if (top === null) return path;
     const depth = top.split("/").length;
     const first = path.split("/", depth).join("/");
-    return toNfc(first) === top ? path.slice(first.length + 1) || ROOT : path;
+    return toNfc(first) === top || top.startsWith(`${toNfc(first)}/`) ? path.slice(first.length + 1) || ROOT : path;
   }
 
   private spell(path: string, paths: PathIndex): string {

@@ -8,7 +8,8 @@ import { eachInSteps } from "../../base/context.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import type { Loss } from "../../base/errors.js";
 import { baseName, folderOf, ROOT } from "../../base/paths.js";
-import { type ItemLocation, isOlderSidecar, isReal, locatorFor, mayBeNoHeader, type SidecarFile } from "../files.js";
+import { type ItemLocation, isReal, isWantedSidecar, locatorFor, mayBeNoHeader, type SidecarFile } from "../files.js";
+import { EntryGlobs } from "../globs.js";
 import { guardItem, isUnknownEntry, mayNeedMetadata } from "../guard/guard.js";
 import { hasMacName, volumeFolderOf } from "../junk.js";
 import { checkChoice, type ReportOptions } from "../options.js";
@@ -19,7 +20,9 @@ import { type FinishedFile, Recovery } from "../recover/item.js";
 import { SealedInput } from "../seals/input.js";
 import { ListSeal } from "../seals/list.js";
 import { sealsOf } from "../seals/table.js";
-import { isLoneTopFolder, Spelling } from "./paths.js";
+import { placeholderWarning } from "../unmeant.js";
+import { enclosingFolder, isLoneTopFolder, type LeftOut, loneInnerArchive } from "./lift.js";
+import { Spelling } from "./paths.js";
 
 /** What `also` can tell `unzip` to leave out. By default it writes these, as `strip` keeps them. */
 export const UNZIP_EXTRAS = ["volume", "sidecars"] as const;
@@ -79,6 +82,12 @@ export interface UnzipOptions extends ReportOptions {
    * not made a second time. A `Destination` is given its mode and time under the path `.`.
    */
   readonly folderName?: string;
+  /** Drop the folders that enclose everything, whatever their names, and unpack an archive that is the only file. */
+  readonly lift?: boolean;
+  /** Globs. Unpack only these files and folders. */
+  readonly include?: readonly string[];
+  /** Globs. Leave these files and folders out. */
+  readonly omit?: readonly string[];
 }
 
 /** A file that is not whole without its header, which is beside it as `._NAME`. */
@@ -133,10 +142,12 @@ class Unpacker {
       else if (isReal(item, where)) {
         await this.writer.addPlain(placed);
         if (item.kind !== "directory") this.unpacked++;
+        const placeholder = placeholderWarning(item, where);
+        if (placeholder) this.writer.report(placeholder);
       }
       if (!loss && listed.size > 0) await this.keepListed(item, placed, where, listed);
       if (this.also.includes("sidecars")) return;
-      for (const origin of item.origins) if (isOlderSidecar(origin)) await this.copySidecar(item, where, origin);
+      for (const origin of item.origins) if (isWantedSidecar(origin)) await this.copySidecar(item, where, origin);
     });
   }
 
@@ -221,35 +232,83 @@ function withoutHeaderErrors(item: LoadedItem, where: ItemLocation): LoadedItem 
   return { ...item, diagnostics: item.diagnostics.map(softened), origins: [] };
 }
 
-/**
- * Unpacks the real files and no junk. It never refuses over content: a file that needs its header keeps it as `._NAME`,
- * and what `recover` makes of that file goes in `NAME recovered`.
- */
-export async function unzip(archive: Archive, target: Target, options: UnzipOptions = {}): Promise<UnzipSummary> {
-  const { folderName, nested } = options;
-  for (const extra of options.also ?? []) checkChoice("extra", extra, UNZIP_EXTRAS);
+/** Which entries the caller wants. A pattern may name a path as the input has it, or as it is once lifted. */
+class Choice {
+  private hasIncluded = false;
+  private readonly omit: EntryGlobs;
+  private readonly include: EntryGlobs;
+
+  constructor(omit: EntryGlobs, include: EntryGlobs) {
+    this.omit = omit;
+    this.include = include;
+  }
+
+  readonly omits: LeftOut = (entry) => this.omit.matches(entry);
+
+  wants({ path, kind }: Parameters<LeftOut>[0], spelling: Spelling): boolean {
+    if (this.omit.isEmpty && this.include.isEmpty) return true;
+    const readings = [path, spelling.lifted(path)].map((reading) => ({ path: reading, kind }));
+    if (readings.some(this.omits)) return false;
+    const isWanted = this.include.isEmpty || readings.some((entry) => this.include.matches(entry));
+    this.hasIncluded ||= isWanted;
+    return isWanted;
+  }
+
+  /** An input that has nothing of what was asked for has failed. */
+  unmatched(): Diagnostic[] {
+    return this.include.unmatched().map((one) => ({ ...one, severity: this.hasIncluded ? "note" : "error" }));
+  }
+}
+
+async function topToDrop(
+  archive: Archive,
+  { lift, folderName }: UnzipOptions,
+  isLeftOut: LeftOut,
+): Promise<string | null> {
+  const { paths } = await archive.pairing();
+  if (lift) return enclosingFolder(paths, isLeftOut);
+  return folderName && (await isLoneTopFolder(folderName, paths)) ? folderName : null;
+}
+
+/** `problems` are those of the archives around this one, which `lift` has dropped. */
+async function unpackInnermost(
+  archive: Archive,
+  target: Target,
+  options: UnzipOptions,
+  choice: Choice,
+  problems: Diagnostic[],
+): Promise<UnzipSummary> {
+  const { lift, also } = options;
+  const isLeftOut: LeftOut = (entry) =>
+    choice.omits(entry) || (!!also?.includes("volume") && volumeFolderOf(entry.path) !== null);
+  const inner = lift ? await loneInnerArchive(archive, isLeftOut, problems) : null;
+  if (inner)
+    return unpackInnermost(inner, target, options, choice, [...problems, ...archive.diagnostics]).finally(() =>
+      inner.close(),
+    );
   const locate = await locatorFor(archive);
-  const dropsTop = !!folderName && (await isLoneTopFolder(folderName, (await archive.pairing()).paths));
-  const spelling = new Spelling(dropsTop ? folderName : null);
+  const droppedTop = await topToDrop(archive, options, isLeftOut);
+  const spelling = new Spelling(droppedTop);
   return withDestination(target, archive.context.engine, async (destination) => {
     const writer = new ItemWriter(archive, destination, options);
     const unpacker = new Unpacker(writer, spelling, options);
-    const report = (diagnostic: Diagnostic): void => writer.reportCountingErrors(diagnostic);
+    const report = (diagnostic: Diagnostic): void => {
+      const { severity, path } = diagnostic;
+      if (severity === "note" && path !== null && !choice.wants({ path, kind: "file" }, spelling)) return;
+      writer.reportCountingErrors(diagnostic);
+    };
+    problems.forEach(report);
     let top: LoadedItem | undefined;
-    for await (const batch of itemBatches(archive, {
-      data: "small",
-      skipsRoutine: true,
-      nested,
-      unpacks: true,
-      report,
-    })) {
+    const reading = { data: "small", skipsRoutine: true, nested: options.nested, unpacks: true, report } as const;
+    for await (const batch of itemBatches(archive, reading)) {
       for (const item of batch) {
-        if (dropsTop && item.kind === "directory" && item.path === folderName.normalize()) top = item;
-        await unpacker.unpack(item, locate(item));
+        if (item.kind === "directory" && item.path === droppedTop?.normalize()) top = item;
+        if (choice.wants(item, spelling)) await unpacker.unpack(item, locate(item));
       }
     }
     await writer.finish();
     await unpacker.recovery.finish();
+    choice.unmatched().forEach(report);
     if (top && typeof target !== "function")
       await destination.add({
         path: ROOT,
@@ -262,4 +321,14 @@ export async function unzip(archive: Archive, target: Target, options: UnzipOpti
     const { unpacked, kept, recovery } = unpacker;
     return { ...writer.summary, unpacked, kept, finished: recovery.counts.finished };
   });
+}
+
+/**
+ * Unpacks the real files and no junk. It never refuses over content: a file that needs its header keeps it as `._NAME`,
+ * and what `recover` makes of that file goes in `NAME recovered`.
+ */
+export async function unzip(archive: Archive, target: Target, options: UnzipOptions = {}): Promise<UnzipSummary> {
+  for (const extra of options.also ?? []) checkChoice("extra", extra, UNZIP_EXTRAS);
+  const choice = new Choice(await EntryGlobs.from(options.omit), await EntryGlobs.from(options.include));
+  return unpackInnermost(archive, target, options, choice, []);
 }
