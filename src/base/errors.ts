@@ -55,6 +55,7 @@ export type Remedy =
   | "overwrite"
   | "fork"
   | "package-kind"
+  | "lift"
   | "raise-limit"
   // Use this operation.
   | "list"
@@ -67,6 +68,7 @@ export type Remedy =
   | "whole-folder"
   | "other-output"
   | "folder-output"
+  | "zip-output"
   // Do something outside zipfork.
   | "install"
   | "other-tool"

@@ -26,6 +26,8 @@ export interface HeaderChange {
   readonly statesSizes?: boolean;
   /** For a ZIP: store the data uncompressed, with no extra field. Never for an encrypted entry. */
   readonly isBare?: boolean;
+  /** For a ZIP: put the true CRC in the local header, and encrypt the data anew to match it. It needs the password. */
+  readonly renewsCrc?: boolean;
   /** For a ZIP: stored data that starts on one of these boundaries, the largest first, goes on doing so. */
   readonly boundaries?: readonly number[];
 }
@@ -51,6 +53,12 @@ export interface Edits {
 
 export function changesAnything({ removed, patch, replaced, attributes, first, dropsStrayBytes }: Edits): boolean {
   return !!patch || dropsStrayBytes || replaced.size + attributes.size + first.length > 0 || removed.includes(1);
+}
+
+/** `order`, with the entries in `first` moved to the front. */
+export function withFirst(order: number[], { first }: Edits): number[] {
+  const moved = new Set(first);
+  return moved.size === 0 ? order : first.concat(order.filter((index) => !moved.has(index)));
 }
 
 /** The edits that remove just these entries. */
@@ -120,6 +128,8 @@ export interface EntryHeaders {
   isStoredWithDescriptor(index: number): boolean;
   /** Whether it is already uncompressed, with no descriptor and no local extra field. */
   isBare(index: number): Promise<boolean>;
+  /** The encrypted entries whose local header has no descriptor to defer to, and yet not the directory's CRC. */
+  withWrongLocalCrc(): Promise<number[]>;
 }
 
 /** Writes a container back in its own format. */

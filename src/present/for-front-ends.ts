@@ -10,10 +10,21 @@ export { NAME_CONVENTIONS } from "../formats/apple/foreign-names.js";
 export { isEmptyFork } from "../formats/resource-map/resource-fork.js";
 export { FINDING_CODES, LEVELS, unreadableFinding } from "../ops/audit/finding.js";
 export { itemPart } from "../ops/cat.js";
+export { planFixAs } from "../ops/fix/fix.js";
 export { REPAIR_CODES } from "../ops/fix/repair.js";
 export { PROGRAM_TYPES } from "../ops/guard/resources.js";
 export { MERGE_FORMATS } from "../ops/merge.js";
 export { LAYOUTS } from "../ops/output/layouts.js";
+export {
+  A_FOLDER,
+  A_ZIP,
+  checkOutputName,
+  formatOfName,
+  PLAIN_DATA,
+  resultName,
+  sameFormatAs,
+  type Written,
+} from "../ops/output/names.js";
 export { KIND_NAMES } from "../ops/packages/kind.js";
 export { describeItem, type PreviewFile, previewItem } from "../ops/recover/preview.js";
 export { STRIP_CLASSES, STRIP_EXTRAS } from "../ops/strip/selection.js";

@@ -27,6 +27,7 @@ const WORDS: Readonly<Record<Remedy, (details: NonNullable<Trouble["details"]>, 
   overwrite: ({ owner }) => `--overwrite ${owner ? "removes" : "replaces"} it`,
   "package-kind": ({ kind }, code) =>
     `--for ${kind} ${code === "fix.windows-name" ? "renames it" : "lifts its contents to the top"}`,
+  lift: () => "--repair wrapper-folder lifts its contents to the top",
   "raise-limit": ({ limit }) => `${limitFlag(limit as keyof Limits)} raises it`,
   install: ({ program }) =>
     program === "unar"
@@ -37,6 +38,7 @@ const WORDS: Readonly<Record<Remedy, (details: NonNullable<Trouble["details"]>, 
   "other-output": (_, code) =>
     code === "output.is-input" ? "name another, or use strip --in-place" : "-o writes it for you to look at",
   "folder-output": () => "write to a folder to get the other files",
+  "zip-output": () => "-o NAME.zip makes a repaired ZIP of it",
   "whole-folder": () => "cleaning that whole folder, without -r, renews the list",
   fork: () => "try --fork",
   list: ({ wrapper, nested }) =>

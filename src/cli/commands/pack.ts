@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
 import { type PackOptions, pack } from "../../node/index.js";
+import { A_ZIP, checkOutputName } from "../../present/for-front-ends.js";
 import { addCommonFlags, addOutputFlags, INPUT_HELP, type OutputFlags, omitOption, withExamples } from "../flags.js";
 import { toFile } from "../outputs.js";
 import type { ExitCode } from "../terminal.js";
@@ -18,9 +19,10 @@ export function define(command: Command): void {
 }
 
 export function run(input: string, flags: OutputFlags & PackOptions): Promise<ExitCode> {
-  return writeItems(input, flags, (terminal, archive, { report }) =>
-    toFile(terminal, archive, flags, (sink) =>
+  return writeItems(input, flags, (terminal, archive, { report }) => {
+    checkOutputName(flags.output, A_ZIP);
+    return toFile(terminal, archive, flags, (sink) =>
       pack(archive, sink, { ...optionsFor("pack", flags), onDiagnostic: report }),
-    ),
-  );
+    );
+  });
 }

@@ -1,10 +1,11 @@
 import type { SpanBlock } from "../../base/batches.js";
 import { placesOf, u32le, viewOf } from "../../base/bytes.js";
 import { BufferedSink, type Sink } from "../../base/sink.js";
-import { BLOCK_SIZE, giveBackBlock, readRange, type Source, takeBlock } from "../../base/source.js";
+import { BLOCK_SIZE, giveBackBlock, readRange, type Source, sliceSource, takeBlock } from "../../base/source.js";
 import { SMALL_ENTRY } from "../container.js";
-import type { Edits, HeaderChange } from "../rewriter.js";
+import { type Edits, type HeaderChange, withFirst } from "../rewriter.js";
 import { TRAIT } from "./directory.js";
+import { decrypt, encrypt } from "./encryption.js";
 import { HeaderPatcher, patchExtras, patchRecord } from "./header-patch.js";
 import type { ZipParts } from "./layout.js";
 import {
@@ -33,12 +34,6 @@ const LONGEST_RECORD = CENTRAL.name + 3 * 0xffff + 32;
  */
 export function copyZip(zip: ZipParts, edits: Edits, sink: Sink): Promise<number> {
   return new ZipCopy(zip, edits, sink).run();
-}
-
-/** `order`, with the entries in `first` moved to the front. */
-export function withFirst(order: number[], { first }: Edits): number[] {
-  const moved = new Set(first);
-  return moved.size === 0 ? order : first.concat(order.filter((index) => !moved.has(index)));
 }
 
 class ZipCopy {
@@ -101,8 +96,8 @@ class ZipCopy {
       const index = kept[place] as number;
       const change = patch?.(index);
       const isAligned = change?.boundaries && directory.is(index, TRAIT.stored);
-      if (directory.packedSize(index) > SMALL_ENTRY || replaced.has(index) || change?.isBare || isAligned)
-        singles.push(place);
+      const hasNewData = replaced.has(index) || change?.isBare || change?.renewsCrc;
+      if (directory.packedSize(index) > SMALL_ENTRY || hasNewData || isAligned) singles.push(place);
     }
     return { kept, singles, beforeGaps };
   }
@@ -175,8 +170,17 @@ class ZipCopy {
     } else if (data) {
       const content = { size: data.size, chunks: readRange(data, 0, data.size) };
       record = await writeEntry(output, context.engine, record, localExtras, content, context.options.password);
-    } else {
+    } else if (change?.renewsCrc) {
+      const { password = "" } = context.options;
+      const stored = sliceSource(zip.source, local.dataStart, local.dataEnd - local.dataStart);
+      const packed = decrypt(stored, { ...record, localCrc: local.crc }, password);
       await output.write(encodeLocal(record, localExtras));
+      for await (const chunk of encrypt(packed, record, password)) await output.write(chunk);
+      await output.write(encodeDescriptor(record));
+    } else {
+      // The check of a password may rest on the local CRC, even where that is wrong.
+      const crc = record.flags & FLAG.encrypted ? local.crc : record.crc;
+      await output.write(encodeLocal({ ...record, crc }, localExtras));
       await copy(local.dataStart, local.dataEnd);
       await output.write(encodeDescriptor(record));
     }

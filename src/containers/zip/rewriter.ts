@@ -1,4 +1,4 @@
-import { equalBytes, placesOf } from "../../base/bytes.js";
+import { equalBytes, placesOf, u32le } from "../../base/bytes.js";
 import { ZipforkError } from "../../base/errors.js";
 import { decodePath, rawByte } from "../../base/paths.js";
 import { copySource } from "../../base/sink.js";
@@ -13,12 +13,13 @@ import {
   type Rewriter,
   rejectedOutput,
   type SecondReaders,
+  withFirst,
 } from "../rewriter.js";
-import { copyZip, withFirst } from "./copy.js";
+import { copyZip } from "./copy.js";
 import { doubtfulBackslashes, TRAIT, type ZipDirectory } from "./directory.js";
 import { patchName } from "./header-patch.js";
 import type { ZipParts } from "./layout.js";
-import { CENTRAL, FLAG } from "./records.js";
+import { CENTRAL, FLAG, LOCAL } from "./records.js";
 
 const [DOT, SLASH, COLON, BACKSLASH] = [0x2e, 0x2f, 0x3a, 0x5c];
 /** The bit that makes an ASCII letter lower case. */
@@ -183,6 +184,21 @@ class ZipHeaders implements EntryHeaders {
     if (!this.directory.is(index, TRAIT.stored) || this.hasFlag(index, FLAG.descriptor)) return false;
     const { extras, dataEnd, end } = await this.zip.layout.locate(index);
     return extras.length === 0 && end === dataEnd;
+  }
+
+  async withWrongLocalCrc(): Promise<number[]> {
+    const { directory, layout } = this.zip;
+    const encrypted: number[] = [];
+    for (let rank = 0; rank < directory.count; rank++)
+      if (this.hasFlag(layout.entryAt(rank), FLAG.encrypted)) encrypted.push(layout.entryAt(rank));
+    const wrong: number[] = [];
+    for await (const block of layout.blocks(encrypted, 0))
+      for (const index of block.indices) {
+        if (layout.dataPosition(index, block) < 0 || layout.hasDescriptor(index, block)) continue;
+        const crc = u32le(block.bytes, directory.offset(index) - block.start + LOCAL.crc);
+        if (crc !== directory.crc(index)) wrong.push(index);
+      }
+    return wrong;
   }
 
   private hasFlag(index: number, flag: number): boolean {

@@ -209,6 +209,7 @@ interface UnderWay extends Pick<Batch, "records" | "data"> {
 export class ZipWriter {
   /** Whether a write has begun and not ended. After a failure, nothing more can be added then. */
   isWriting = false;
+  private isEmpty = true;
   private readonly output: BufferedSink;
   private readonly engine: Engine;
   private readonly deflater: Deflater;
@@ -225,7 +226,10 @@ export class ZipWriter {
 
   /** A small entry's bytes must stay as they are, since they are written later. */
   async add(entry: NewEntry): Promise<void> {
-    const record = recordOf(entry);
+    // Programs tell a book or the like by the text of a first entry with this name, which must start at offset 38.
+    const isBare = this.isEmpty && entry.path === "mimetype" && entry.size <= IN_MEMORY;
+    const record = isBare ? { ...recordOf(entry), method: METHOD.stored, extras: [] } : recordOf(entry);
+    this.isEmpty = false;
     if (entry.size > IN_MEMORY) return this.addLarge(record, entry);
     const plain = await wholeOf(entry);
     record.crc = this.engine.crc32(plain);

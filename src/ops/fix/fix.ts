@@ -1,7 +1,7 @@
 import type { Archive } from "../../archive/archive.js";
 import { inMacosxFolder, macosTarget } from "../../archive/conventions.js";
 import { diagnose } from "../../base/diagnostics.js";
-import { baseName, folderOf, ROOT, tidyPath } from "../../base/paths.js";
+import { baseName, folderOf, ROOT, tidyPath, toNfc } from "../../base/paths.js";
 import { pause } from "../../base/pause.js";
 import { checkChoice } from "../options.js";
 import type { Target } from "../output/destination.js";
@@ -10,7 +10,7 @@ import { KIND_NAMES, type KindName } from "../packages/kind.js";
 import { KINDS } from "../packages/kinds.js";
 import { type Candidate, candidates, firstConfirmed, packageBesideFiles } from "../packages/recognise.js";
 import type { Draft } from "../strip/draft.js";
-import { StripPlan } from "../strip/plan.js";
+import { StripPlan, writesFiles } from "../strip/plan.js";
 import type { StripOptions } from "../strip/selection.js";
 import { draftPlan } from "../strip/strip.js";
 import {
@@ -18,6 +18,7 @@ import {
   makeReadable,
   orderEntries,
   removeStrayFolders,
+  renewLocalCrcs,
   stateSizes,
   updateIndexes,
   widenNumbers,
@@ -87,6 +88,7 @@ const REPAIRERS: Readonly<Record<RepairCode, Repairer>> = {
   "name-form": { make: composeNames, isAlways: true },
   "name-encoding": { make: markUtf8, isAlways: true },
   "stored-descriptor": { make: stateSizes, isAlways: true },
+  "local-crc": { make: renewLocalCrcs, isAlways: true },
   modes: { make: makeReadable },
   zip64: { make: widenNumbers, isAlways: true },
 };
@@ -142,6 +144,13 @@ async function explainLayout(mending: Mending, { contents, name, held, doubtful 
   mending.say("note", "fix.unsure", null, message, { remedy: "package-kind", details: { kind: doubtful.name } });
 }
 
+/** Most importers want the files at the top, but a ZIP that people unpack is better off with its folder. */
+function noteWrapper(mending: Mending, { contents, name, doubtful }: Survey): void {
+  if (name !== null || doubtful || mending.lifted !== "" || contents.wrapper === "") return;
+  const message = `everything is inside the folder ${toNfc(contents.wrapper)}, which many importers refuse; it stays, since the kind of ZIP is unknown`;
+  mending.say("note", "fix.unsure", null, message, { remedy: "lift" });
+}
+
 export async function mend(surveyed: Survey, { repair = [], skip = [] }: RepairOptions): Promise<Mending> {
   const { contents, name, held } = surveyed;
   const kind = name && KINDS[name];
@@ -171,15 +180,35 @@ export interface Repair {
   readonly message: string;
 }
 
+interface FixOutcome {
+  readonly kind: KindName | null;
+  /** Whether the result is a ZIP, so that repairs were looked for. */
+  readonly isZip: boolean;
+}
+
 /** What `fix` will do to one input: what `strip` would, and the repairs. */
 export class FixPlan extends StripPlan {
   /** The kind that was named or recognised. */
-  readonly kind: KindName | null;
+  get kind(): KindName | null {
+    return this.outcome.kind;
+  }
 
   /** @internal */
-  constructor(draft: Draft, kind: KindName | null) {
+  declare draft: Draft;
+  /** @internal */
+  outcome: FixOutcome;
+
+  /** @internal */
+  constructor(draft: Draft, outcome: FixOutcome) {
     super(draft);
-    this.kind = kind;
+    this.outcome = outcome;
+  }
+
+  /** A folder that goes to a `Sink` becomes a ZIP, so it gets a ZIP's repairs, and the plan then lists them. */
+  override async write(target: Target): Promise<void> {
+    if (typeof target === "function" && this.writesFiles && !this.outcome.isZip)
+      ({ draft: this.draft, outcome: this.outcome } = await planFixAs("zip", this.draft.archive, this.draft.options));
+    return super.write(target);
   }
 
   /** The list is made anew each time, and may have a record for every entry. */
@@ -193,22 +222,32 @@ export class FixPlan extends StripPlan {
 const NO_ZIP = { code: "fix.not-zip", message: "it is no ZIP, so it is only cleaned, and not repaired" } as const;
 
 /** Works out what `fix` would remove and repair, and writes nothing. */
-export async function planFix(archive: Archive, options: FixOptions = {}): Promise<FixPlan> {
+export function planFix(archive: Archive, options: FixOptions = {}): Promise<FixPlan> {
+  return planFixAs("files", archive, options);
+}
+
+/** `form` is what a folder becomes. Only as a ZIP does it get repairs. */
+export async function planFixAs(form: "files" | "zip", archive: Archive, options: FixOptions): Promise<FixPlan> {
   const { repair = [], skip = [] } = options;
   checkChoice("kind", options.for, KIND_NAMES);
   for (const code of [...repair, ...skip]) checkChoice("repair", code, REPAIR_CODES);
-  let kind: KindName | null = null;
+  let outcome: FixOutcome = { kind: null, isZip: false };
   const planned = await draftPlan(archive, options, async (draft) => {
     const isInput = draft.archive === archive;
-    const contents = isInput || options.nested ? Contents.of(draft) : null;
-    if (isInput && !contents) draft.diagnostics.push(diagnose("note", null, NO_ZIP));
+    if (!isInput && !options.nested) return;
+    const isFolder = isInput && writesFiles(draft);
+    const contents = isFolder && form === "zip" ? Contents.asZip(draft) : Contents.of(draft);
+    if (isInput && !contents)
+      draft.diagnostics.push(diagnose("note", null, isFolder ? { ...NO_ZIP, remedy: "zip-output" } : NO_ZIP));
     if (!contents) return;
     // An inner archive is a package of its own, so the input's destination says nothing about it.
     const surveyed = await survey(contents, isInput ? options.for : undefined);
-    (await mend(surveyed, isInput ? options : { skip })).apply();
-    if (isInput) kind = surveyed.name;
+    const mending = await mend(surveyed, isInput ? options : { skip });
+    if (isInput && !skip.includes("wrapper-folder")) noteWrapper(mending, surveyed);
+    mending.apply();
+    if (isInput) outcome = { kind: surveyed.name, isZip: true };
   });
-  return new FixPlan(planned, kind);
+  return new FixPlan(planned, outcome);
 }
 
 /**
@@ -216,7 +255,7 @@ export async function planFix(archive: Archive, options: FixOptions = {}): Promi
  * `ContentLossError`, before writing anything, where `strip` would or where a repair would break a signature.
  */
 export async function fix(archive: Archive, target: Target, options: FixOptions = {}): Promise<FixPlan> {
-  const plan = await planFix(archive, options);
+  const plan = await planFixAs(typeof target === "function" ? "zip" : "files", archive, options);
   await plan.write(target);
   return plan;
 }
@@ -226,6 +265,6 @@ export async function repairsAfter(plan: StripPlan): Promise<{ kind: KindName; c
   const contents = Contents.of(plan.draft);
   const surveyed = contents && (await survey(contents));
   if (!surveyed?.name) return null;
-  const { groups } = await mend(surveyed, { skip: ["windows-name"] });
+  const { groups } = await mend(surveyed, { skip: ["windows-name", "local-crc"] });
   return groups.length > 0 ? { kind: surveyed.name, codes: [...new Set(groups.map(({ code }) => code))] } : null;
 }

@@ -1,10 +1,12 @@
 import { isDotUnderscore } from "../../archive/conventions.js";
 import { holdsAny, sortedFoldersOf } from "../../archive/path-index.js";
 import { filterInSteps } from "../../base/context.js";
+import { settle, ZipforkError } from "../../base/errors.js";
 import { escapesFolder, ROOT, tidyPath, toNfc } from "../../base/paths.js";
 import { bytesSource } from "../../base/source.js";
 import { decodeUtf8, encodeUtf8 } from "../../base/text.js";
 import { plural } from "../../base/words.js";
+import { concernsOneFile } from "../output/destination.js";
 import { isWithin } from "../packages/contents.js";
 import type { Package } from "../packages/kind.js";
 import { SealedInput } from "../seals/input.js";
@@ -58,7 +60,7 @@ async function mendMimetype(mending: Mending, found: Package, wantedFor: (stated
 async function moveLeading(mending: Mending, found: Package, patterns: readonly RegExp[]): Promise<void> {
   const pathOf = (index: number): string => mending.headers.name(index).slice(found.root.length);
   const folder = found.find("META-INF/");
-  const manifest = found.find(found.marker);
+  const manifest = found.find("META-INF/MANIFEST.MF");
   if (manifest === undefined || isFirst(mending, manifest, folder)) return;
   const leading: number[] = [];
   for (const pattern of patterns)
@@ -139,6 +141,31 @@ export async function stateSizes(mending: Mending): Promise<void> {
     entries,
     "the size of an uncompressed entry comes only after its data, which Java's ZipInputStream refuses",
   );
+}
+
+/** Reads an entry to its end, since one wrong password in 256 passes the check at its start. */
+async function readThrough({ contents }: Mending, index: number): Promise<void> {
+  for await (const _ of contents.container.stream(index));
+}
+
+/** zipcloak leaves the 0 that Finder put in the local header, and makes the check of the password from it. */
+export async function renewLocalCrcs(mending: Mending): Promise<void> {
+  const wrong = new Set(await mending.headers.withWrongLocalCrc());
+  if (wrong.size === 0) return;
+  const fault = "its local header has the wrong CRC, so unzip calls it damaged";
+  const entries = await mending.all((index) => wrong.has(index));
+  const readable: number[] = [];
+  for (const index of entries) {
+    const failure = await settle(readThrough(mending, index));
+    if (!(failure instanceof ZipforkError)) readable.push(index);
+    else if (failure.code === "password.wrong" || !concernsOneFile(failure)) throw failure;
+    else {
+      const message = `${fault}, and that is not repaired: ${failure.message}`;
+      mending.say("warning", "fix.unread", index, message, { remedy: failure.remedy });
+    }
+  }
+  mending.mark(readable, MARK.crc);
+  mending.report("local-crc", readable, fault);
 }
 
 /** Some tools make a folder of a folder's `._` header. */

@@ -18,6 +18,7 @@ export const REPAIR_CODES = [
   "name-form",
   "name-encoding",
   "stored-descriptor",
+  "local-crc",
   "modes",
   "zip64",
 ] as const;
@@ -26,7 +27,15 @@ export const REPAIR_CODES = [
 export type RepairCode = (typeof REPAIR_CODES)[number];
 
 /** What changes in an entry's header, besides its mode. `lifted` alone just cuts the wrapper folder off the name. */
-export const MARK = { name: 0x01, utf8: 0x02, sizes: 0x04, bare: 0x08, removed: 0x10, lifted: 0x20 } as const;
+export const MARK = {
+  name: 0x01,
+  utf8: 0x02,
+  sizes: 0x04,
+  bare: 0x08,
+  removed: 0x10,
+  lifted: 0x20,
+  crc: 0x40,
+} as const;
 
 /** The repairs of one ZIP. They are kept apart from its draft until `apply`, so that `strip` can ask what they would be. */
 export class Mending {
@@ -137,6 +146,7 @@ export class Mending {
       mode,
       statesSizes: this.has(index, MARK.sizes),
       isBare: this.has(index, MARK.bare),
+      renewsCrc: this.has(index, MARK.crc),
     };
   }
 

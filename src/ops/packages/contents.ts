@@ -3,6 +3,7 @@ import { placesOf } from "../../base/bytes.js";
 import { folderOf, toNfc } from "../../base/paths.js";
 import { tryUtf8 } from "../../base/text.js";
 import type { Container } from "../../containers/container.js";
+import { headersInNewZip } from "../../containers/new-zip.js";
 import type { EntryHeaders } from "../../containers/rewriter.js";
 import type { Draft } from "../strip/draft.js";
 
@@ -34,6 +35,11 @@ export class Contents {
   static of(draft: Draft): Contents | null {
     const headers = draft.archive.container.rewriter?.headers;
     return headers ? new Contents(draft, headers) : null;
+  }
+
+  /** The files of a folder, as the entries of the ZIP that is about to be made of them. */
+  static asZip(draft: Draft): Contents {
+    return new Contents(draft, headersInNewZip(draft.archive.container));
   }
 
   /** The user's own files and folders. */

@@ -42,7 +42,12 @@ export interface Kind {
   readonly readers: string;
   /** The files that lie at its root. `*` stands for part of one name. */
   readonly markers: readonly string[];
-  /** Whether a ZIP with the marker really is of this kind. Absent for a destination, which only `--for` can choose. */
+  /**
+   * By the extension of the ZIP's own name, more files that lie at its root. With that name, one of them is firm
+   * evidence. One that ends in a slash stands for anything in that folder.
+   */
+  readonly markersByName?: Readonly<Record<string, readonly string[]>>;
+  /** Whether a ZIP with the marker really is of this kind. Absent where only its name or the user can say. */
   confirm?(found: Package): Promise<boolean> | boolean;
   /** The repairs that it needs, besides those that every ZIP gets. */
   readonly needs: readonly ("wrapper-folder" | "entry-order" | "package-index" | "modes" | "windows-name")[];
@@ -73,6 +78,7 @@ export const KIND_NAMES = [
   "ipa",
   "gtfs",
   "shapefile",
+  "package",
   "lambda",
   "windows",
 ] as const;

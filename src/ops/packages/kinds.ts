@@ -8,6 +8,7 @@ const extension: Kind = {
   title: "a browser extension",
   readers: "browsers and their extension stores",
   markers: ["manifest.json"],
+  markersByName: { xpi: ["manifest.json", "install.rdf"] },
   // Browsers allow comments in it, so it need not be JSON.
   confirm: async (found) => /"manifest_version"\s*:\s*\d/.test(await found.text(found.marker)),
   needs: ["wrapper-folder"],
@@ -16,9 +17,10 @@ const extension: Kind = {
 
 /** The Minecraft Wiki on pack.mcmeta for the Java edition, and Microsoft's add-on reference for Bedrock. */
 const minecraft: Kind = {
-  title: "a Minecraft pack",
+  title: "a Minecraft pack or world",
   readers: "Minecraft and its servers",
   markers: ["pack.mcmeta", "manifest.json"],
+  markersByName: { mcpack: ["manifest.json"], mcworld: ["level.dat"], mctemplate: ["level.dat"] },
   async confirm(found) {
     const text = await found.text(found.marker);
     const keys = /mcmeta$/i.test(found.marker) ? ["pack"] : ["format_version", "header", "modules"];
@@ -32,8 +34,36 @@ const ipa: Kind = {
   title: "an iOS app",
   readers: "App Store Connect and iOS",
   markers: ["Payload/*.app/Info.plist"],
+  markersByName: { ipa: ["Payload/"] },
   confirm: () => true,
   needs: ["wrapper-folder"],
+};
+
+/** Formats that need nothing but their files at the top. Most of their markers would prove nothing without the name. */
+const namedPackage: Kind = {
+  title: "a package",
+  readers: "the programs that open it",
+  markers: [],
+  markersByName: {
+    aar: ["AndroidManifest.xml"],
+    egg: ["EGG-INFO/"],
+    fmu: ["modelDescription.xml"],
+    h5p: ["h5p.json"],
+    kmz: ["doc.kml"],
+    lottie: ["manifest.json"],
+    love: ["main.lua"],
+    nupkg: ["*.nuspec"],
+    oxt: ["META-INF/manifest.xml"],
+    pkpass: ["pass.json"],
+    pyz: ["__main__.py"],
+    sb3: ["project.json"],
+    sketch: ["document.json"],
+    vsix: ["extension.vsixmanifest"],
+    wgt: ["config.xml"],
+    xmind: ["content.json", "content.xml"],
+  },
+  needs: ["wrapper-folder"],
+  goesByNames: true,
 };
 
 // Nothing in an archive proves that it is meant for one of these.
@@ -45,11 +75,20 @@ const LAMBDA_FOLDER =
 /** Lambda looks for these only at the top, so a folder that holds one is a wrapper whatever its name. */
 const HANDLERS = ["bootstrap", "lambda_function.py", "lambda_function.rb"];
 
+const NODE_HANDLERS = ["index.js", "index.mjs", "index.cjs"];
+
+/** A layer keeps its libraries in `nodejs/node_modules`, or below a version such as `nodejs/node20`. */
+function isNodeFunction(folders: string, contents: Contents): boolean {
+  const isLibrary = (index: number): boolean => contents.headers.name(index).includes("/node_modules/");
+  const hasHandler = NODE_HANDLERS.some((name) => contents.find(folders + name) !== undefined);
+  return /(?:^|\/)nodejs\/$/.test(folders) && hasHandler && !contents.own.some(isLibrary);
+}
+
 /** The part of the folders that hold everything which is no part of a layer, or of a Python or Java package. */
 async function lambdaWrapper(folders: string, contents: Contents): Promise<string> {
   const holds = (name: string): boolean => contents.find(folders + name) !== undefined;
   const parent = folderOf(folders.slice(0, -1));
-  const isFunction = HANDLERS.some(holds);
+  const isFunction = HANDLERS.some(holds) || isNodeFunction(folders, contents);
   const ownFolder = LAMBDA_FOLDER.exec(
     isFunction && !/(?:^|\/)(?:node_modules|site-packages)\//.test(folders) ? "" : folders,
   );
@@ -137,6 +176,7 @@ const jar: Kind = {
   title: "a Java archive",
   readers: "java -jar and Java's JarInputStream",
   markers: ["META-INF/MANIFEST.MF"],
+  markersByName: { jar: ["META-INF/", "BOOT-INF/", "WEB-INF/"], war: ["WEB-INF/", "META-INF/"], ear: ["META-INF/"] },
   confirm: async (found) =>
     found.isNamed(/\.[jwe]ar$/i) ||
     (/^Manifest-Version: /im.test(await found.text(found.marker)) && !NOT_IN_A_JAR.some((path) => found.has(path))),
@@ -188,6 +228,7 @@ export const KINDS: Readonly<Record<KindName, Kind>> = {
   ipa,
   gtfs,
   shapefile,
+  package: namedPackage,
   lambda,
   windows,
 };

@@ -1,3 +1,4 @@
+import { splitExtension } from "../../base/paths.js";
 import type { EntryHeaders } from "../../containers/rewriter.js";
 import { type Contents, isWithin } from "./contents.js";
 import { KIND_NAMES, type KindName, Package } from "./kind.js";
@@ -8,6 +9,8 @@ import { mayNeedItsFolders } from "./needed-folders.js";
 export interface Candidate {
   readonly name: KindName;
   readonly found: Package;
+  /** The ZIP's own name bears the marker out. */
+  readonly isSure?: boolean;
 }
 
 /** The part of a marker's last name that has no `*`. */
@@ -16,7 +19,8 @@ function endingOf(marker: string): string {
 }
 
 function patternOf(marker: string): RegExp {
-  return new RegExp(`(?<=^|/)${marker.replace(/[.[\]]/g, "\\$&").replace("*", "[^/]+")}$`, "i");
+  const end = marker.endsWith("/") ? "" : "$";
+  return new RegExp(`(?<=^|/)${marker.replace(/[.[\]]/g, "\\$&").replace("*", "[^/]+")}${end}`, "i");
 }
 
 const ENDINGS = /* @__PURE__ */ KIND_NAMES.flatMap((name) => KINDS[name].markers.map(endingOf));
@@ -31,7 +35,29 @@ function possibleMarkers(headers: EntryHeaders): number[] {
 
 /** Each marker that lies at the root or in folders that hold everything, the outermost first. */
 export function candidates(contents: Contents, names: readonly KindName[] = KIND_NAMES): Candidate[] {
-  return markersIn(contents, names, (root) => root === "" || contents.wrapper.startsWith(root));
+  const mayBeRoot = (root: string): boolean => root === "" || contents.wrapper.startsWith(root);
+  const all = [...markersIn(contents, names, mayBeRoot), ...markersByName(contents, names, mayBeRoot)];
+  return all.sort((a, b) => a.found.root.length - b.found.root.length);
+}
+
+function markersByName(
+  contents: Contents,
+  names: readonly KindName[],
+  mayBeRoot: (root: string) => boolean,
+): Candidate[] {
+  const extension = splitExtension(contents.draft.archive.name)[1].slice(1).toLowerCase();
+  const byRoot = new Map<string, Candidate>();
+  for (const name of names) {
+    const [, markers = []] = Object.entries(KINDS[name].markersByName ?? {}).find(([key]) => key === extension) ?? [];
+    for (const pattern of markers.map(patternOf))
+      for (const index of contents.own) {
+        const match = pattern.exec(contents.headers.name(index));
+        const root = match?.input.slice(0, match.index) ?? "";
+        if (match && !byRoot.has(root) && mayBeRoot(root))
+          byRoot.set(root, { name, found: new Package(KINDS[name], contents, root, match[0]), isSure: true });
+      }
+  }
+  return [...byRoot.values()];
 }
 
 /** The package in the only folder of the ZIP or its wrapper, where loose files lie beside that folder. */
@@ -67,8 +93,8 @@ function markersIn(contents: Contents, names: readonly KindName[], mayBeRoot: (r
 /** The first candidate for which the evidence is firm. */
 export async function firstConfirmed(all: readonly Candidate[]): Promise<Candidate | null> {
   for (const candidate of all) {
-    const { name, found } = candidate;
-    if (!mayNeedItsFolders(name, found) && (await found.kind.confirm?.(found))) return candidate;
+    const { name, found, isSure } = candidate;
+    if (isSure || (!mayNeedItsFolders(name, found) && (await found.kind.confirm?.(found)))) return candidate;
   }
   return null;
 }

@@ -4,6 +4,7 @@ import { type ContentLossError, type Loss, UnsupportedError, UsageError } from "
 import { toNfc } from "../../base/paths.js";
 import type { Sink } from "../../base/sink.js";
 import { readRange, type Source } from "../../base/source.js";
+import { withFirst } from "../../containers/rewriter.js";
 import { toLiveForm } from "../../formats/attributes/quarantine.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
 import { asXattrs } from "../../formats/metadata.js";
@@ -65,7 +66,8 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
     const copies = new Map<number | undefined, string>();
     for (const [done, index] of kept.entries()) {
       const { mode, modified, nameOnDisk } = container.stat(index);
-      const [kind, stored] = [container.kind(index), draft.patch?.(index)?.name ?? nameOnDisk ?? draft.paths.at(index)];
+      const stored = draft.patch?.(index)?.name?.replace(/\/$/, "") ?? nameOnDisk ?? draft.paths.at(index);
+      const kind = container.kind(index);
       context.progress("writing", done, kept.length);
       if (kind === "special") {
         draft.warn("entry.special", stored, "it is a device, pipe or socket, and is not copied");
@@ -78,10 +80,11 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
       const copy = copies.get(holder);
       if (copy && (await destination.disk?.link(paths[0] ?? "", copy))) continue;
       const data = await dataOf(draft, index);
+      const newMode = draft.patch?.(index)?.mode;
       const file: OutputFile = {
         path: paths[0] ?? "",
         kind,
-        mode,
+        mode: newMode === undefined ? mode : newMode & 0o7777,
         modified,
         size: data.size,
         chunks: readRange(data, 0, data.size),
@@ -106,7 +109,7 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
 export async function writeDraft(draft: Draft, target: Target): Promise<void> {
   const { hasSeparateFiles } = draft.archive.container;
   if (hasSeparateFiles && (writesFiles(draft) || typeof target !== "function"))
-    return writeFiles(draft, placesOf(0, draft.removed), target);
+    return writeFiles(draft, withFirst(placesOf(0, draft.removed), draft), target);
   if (typeof target !== "function")
     throw new UsageError("usage.target", "a cleaned archive is one file, so it needs a Sink");
   await writeArchive(draft, target);

@@ -31,7 +31,8 @@ const FORMATS: Readonly<Record<string, string>> = {
 function offersFor({ traits }: Archive): DownloadKind[] {
   const always = ["recover", "applesingle", "macbinary", "report"] as const;
   if (traits.isDisk) return ["files", ...always];
-  return ["clean", ...(traits.hasRepairs ? (["fix"] as const) : []), "scrub", ...always];
+  const becomesZip = traits.isLoose && !traits.isOneFile;
+  return ["clean", ...(traits.hasRepairs || becomesZip ? (["fix"] as const) : []), "scrub", ...always];
 }
 
 /** An archive that is nested too deep stops a nested plan, but the rest of the input is still worth showing. */

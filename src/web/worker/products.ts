@@ -15,7 +15,7 @@ import {
   unzip,
   type WriteSummary,
 } from "../../index.js";
-import { plural, splitArchiveName } from "../../present/for-front-ends.js";
+import { plural, resultName, splitArchiveName } from "../../present/for-front-ends.js";
 import { describeRecovery, describeStrip } from "../../present/summaries.js";
 import type { DownloadRequest, InputSet } from "../protocol.js";
 import type { Stages } from "./stages.js";
@@ -80,7 +80,8 @@ export async function rewritten(
     repairs.size > 0 && `made ${plural(repairs.size, "repair")}`,
   ].filter(Boolean);
   const stem = only === null || input.files.length === 1 ? input.stem : splitArchiveName(only)[0];
-  const name = plan.unwrappedName ?? `${stem}.${ENDINGS[kind]}${only === null ? ".zip" : splitArchiveName(only)[1]}`;
+  const own = stem + (only === null ? ".zip" : splitArchiveName(only)[1]);
+  const name = plan.unwrappedName ?? resultName(own, ENDINGS[kind], fixPlan?.kind).name;
   return {
     file: blob.size > 0 ? named(blob, name) : null,
     summary: done.join("; ") || "nothing was changed",

@@ -19,6 +19,7 @@ const WORDS: Readonly<Record<Remedy, string | null | ((trouble: Omit<Trouble, "m
     code === "fix.windows-name"
       ? `choose a ZIP for Windows under ${CONTROLS.destination}`
       : `choosing that under ${CONTROLS.destination} lifts its contents to the top`,
+  lift: `choosing a package under ${CONTROLS.destination} lifts its contents to the top`,
   "raise-limit": "only the zipfork command can raise that limit",
   list: null,
   audit: "the report shows it",
@@ -26,6 +27,7 @@ const WORDS: Readonly<Record<Remedy, string | null | ((trouble: Omit<Trouble, "m
   unzip: null,
   merge: "the AppleSingle and MacBinary downloads keep it for a Mac or an emulator",
   pack: null,
+  "zip-output": null,
   "whole-folder": null,
   "other-output": null,
   "folder-output": "the zipfork command can get the other files",
