@@ -2,7 +2,9 @@
 import type { Context } from "../base/context.js";
 import type { Diagnostic } from "../base/diagnostics.js";
 import { COST, checkLimit } from "../base/limits.js";
-import type { Container, EntryRole, InputKind, Traits } from "../containers/container.js";
+import type { Source } from "../base/source.js";
+import type { Container, EntryKind, EntryRole, InputKind, Traits } from "../containers/container.js";
+import type { Xattr } from "../formats/attributes/xattr.js";
 import type { Item, LoadedItem } from "./item.js";
 import { ItemLoader, type LoadOptions } from "./load-items.js";
 import { type Pairing, pair } from "./pairing.js";
@@ -40,6 +42,16 @@ export class Layer {
   }
 }
 
+/** @internal The extended attributes of an input that is on a disk. */
+export interface DiskAttributes {
+  /** Whether this is a Mac, where every attribute is Mac metadata. */
+  readonly isMac: boolean;
+  /** What belongs to the input but has no entry: an archive's own file, or the folder that is the input. */
+  readonly unlisted: readonly { readonly name: string; readonly kind: EntryKind; readonly source: Source }[];
+  /** Those of an entry. The indices after the last entry's are those of `unlisted`. */
+  of(index: number): Promise<readonly Xattr[]>;
+}
+
 /** An opened input: a ZIP, a tar, a folder or a loose file. `open` makes one, and every operation takes one. */
 export class Archive {
   /** What it is called in records and findings. */
@@ -50,6 +62,8 @@ export class Archive {
   readonly context: Context;
   /** @internal */
   readonly layer: Layer;
+  /** @internal */
+  onDisk: DiskAttributes | undefined;
   private paired: Promise<Pairing> | undefined;
   private readonly release: () => void;
 

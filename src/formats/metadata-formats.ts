@@ -15,6 +15,7 @@ const MACBINARY = { writer: "macbinary", hasLocalDates: true } as const;
 
 /** Those of headers, sidecars and wrappers. */
 export const STORED_AS = {
+  nativeAttributes: { id: "native-attributes", label: "native attributes" },
   appleDouble1: { id: "appledouble-1", label: "AppleDouble 1", isHeader: true },
   appleDouble2: { id: "appledouble-2", label: "AppleDouble 2", isHeader: true },
   /** Too damaged to tell its version. */

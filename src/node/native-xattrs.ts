@@ -113,6 +113,18 @@ export class NativeXattrs {
     return !(bytes && SYSTEM.unsettableAttributes.includes(name)) && this.set(path, PREFIX + name, bytes);
   }
 
+  /** Changes an attribute that a file had, or removes it for null. Returns whether it is now as wanted. */
+  change(path: string, name: string, bytes: Uint8Array | null): boolean {
+    // Another name of the same file may have lost it already.
+    if (!bytes) return this.write(path, name, null) || !this.readAll(path).has(PREFIX + name);
+    // xnu writes a fork over the old one, whose end would stay.
+    const old = name === RESOURCE_FORK_XATTR && this.readAll(path).get(name);
+    if (old && !this.write(path, name, null)) return false;
+    if (this.write(path, name, bytes)) return true;
+    if (old) this.write(path, name, old);
+    return false;
+  }
+
   /** Where macOS keeps it, be that in a `._` file. */
   quarantineOf(path: string): Uint8Array | null {
     return this.binding.getAttributeSync(path, PREFIX + QUARANTINE);

@@ -49,7 +49,7 @@ async function digestObjection(path: string, signal: AbortSignal | undefined): P
 
 /** Makes `plan` refuse where a changed copy of the file at `input` would have the name that its old digest gave it. */
 export async function protectCopy(plan: StripPlan, input: string, output: string): Promise<void> {
-  if (!plan.changed || basename(input) !== basename(output) || !statOf(input)?.isFile()) return;
+  if (!plan.draft.changed || basename(input) !== basename(output) || !statOf(input)?.isFile()) return;
   const reason = await digestObjection(input, plan.draft.archive.context.options.signal);
   if (reason) plan.draft.objections.push({ kind: "signature", reason });
 }
@@ -203,7 +203,7 @@ export class DiskSeals {
   async objectionsTo(plan: StripPlan): Promise<Objection[]> {
     const { archive } = plan.draft;
     const path = partsOf(archive)[0] ?? folderPathOf(archive);
-    if (!plan.changed || path === undefined) return [];
+    if (!plan.draft.changed || path === undefined) return [];
     const real = whereIs(path);
     const sealed = await this.objection(real, archive.context);
     if (sealed) return [{ kind: "signature", reason: sealed }];

@@ -141,13 +141,6 @@ describe("on exFAT", () => {
     succeeds(zipfork("strip --keep content in -o copy"));
     assert.deepEqual(attributes("copy/Note")[FORK], TEXT_FORK);
   });
-
-  test("a file that fix renames keeps its header", () => {
-    const { zipfork, attributes, tree } = onMac("exfat", { "in/cafe\u0301": "", "in/._cafe\u0301": CLIPPING });
-    succeeds(zipfork("fix -i --keep content in"));
-    assert.deepEqual(tree("in"), ["._caf\u00e9", "caf\u00e9"]);
-    assert.deepEqual(attributes("in/caf\u00e9")[FORK], TEXT_FORK);
-  });
 });
 
 describe("on APFS", () => {

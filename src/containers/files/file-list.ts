@@ -4,6 +4,7 @@ import { copySource } from "../../base/sink.js";
 import type { Source } from "../../base/source.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
 import { NO_METADATA, withXattrs } from "../../formats/metadata.js";
+import { STORED_AS } from "../../formats/metadata-formats.js";
 import type { EntryRole, NativeMetadata } from "../container.js";
 import type { Rewriter } from "../rewriter.js";
 import { type Files, type SourceFile, SourceList } from "./source-list.js";
@@ -18,7 +19,7 @@ export interface ListedFile extends SourceFile {
 export class FileList<File extends ListedFile = ListedFile> extends SourceList<File> {
   readonly hasSeparateFiles = true;
   readonly native: NativeMetadata = {
-    format: { id: "native-attributes", label: "native attributes" },
+    format: STORED_AS.nativeAttributes,
     removal: "none",
     has: (index) => this.stat(index).xattrs !== undefined,
     read: async (index) => {

@@ -1,11 +1,13 @@
 import { accessSync, constants, lstatSync, type Stats } from "node:fs";
 import { sep } from "node:path";
+import { NO_BYTES } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import { attempt, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
-import { encodePath, hasRawBytes } from "../../base/paths.js";
+import { encodePath, hasRawBytes, ROOT } from "../../base/paths.js";
 import { pause } from "../../base/pause.js";
+import { bytesSource } from "../../base/source.js";
 import { decodeMacRoman } from "../../base/text.js";
 import type { EntryKind, EntryRole, SharedData } from "../../containers/container.js";
 import { FileList } from "../../containers/files/file-list.js";
@@ -125,13 +127,18 @@ class FolderTable implements Files<DiskFile> {
   }
 }
 
+export type UnlistedFile = Pick<DiskFile, "name" | "path" | "kind" | "source">;
+
 /** A folder as a container. It answers the commonest questions without making the entry's object. */
 export class ListedFolder extends FileList<DiskFile> {
+  /** The folders that have no entry, the top one among them. */
+  readonly unlisted: readonly UnlistedFile[];
   private readonly table: FolderTable;
 
-  constructor(table: FolderTable, diagnostics: readonly Diagnostic[]) {
+  constructor(table: FolderTable, diagnostics: readonly Diagnostic[], unlisted: readonly UnlistedFile[]) {
     super("folder", table, diagnostics);
     this.table = table;
+    this.unlisted = unlisted;
   }
 
   override name(index: number): string {
@@ -186,6 +193,9 @@ export async function listFolder(
   const native = await loadNativeXattrs();
   const table = new FolderTable(native);
   const diagnostics: Diagnostic[] = native || process.platform === "win32" ? [] : [ATTRIBUTES_UNREAD];
+  const unlisted: UnlistedFile[] = prefix
+    ? []
+    : [{ name: ROOT, path: `${root}${sep}.`, kind: "directory", source: bytesSource(NO_BYTES) }];
   // Old server shares have Mac Roman names.
   const asText = (name: string): string =>
     hasRawBytes(name) ? (context.decode ?? decodeMacRoman)(encodePath(name)) : name;
@@ -205,7 +215,10 @@ export async function listFolder(
       if (stats.isFile()) accessSync(systemPath(path), constants.R_OK);
       if (other && hasRawBytes(path)) other.xattrs?.();
       const children = stats.isDirectory() ? namesIn(path) : [];
-      if (role === "contents-only") return children;
+      if (role === "contents-only") {
+        unlisted.push(other ?? whole());
+        return children;
+      }
       if (other) table.addOther(other);
       else table.addOrdinary(parent, own, stats);
       if (stats.nlink > 1 && stats.isFile() && !other) table.noteLinked(stats);
@@ -252,7 +265,7 @@ export async function listFolder(
       reading(() => namesIn(above)),
       addHeader,
     );
-  return new ListedFolder(table, diagnostics);
+  return new ListedFolder(table, diagnostics, unlisted);
 }
 
 /** Info-ZIP unpacks a Finder ZIP into the folder and, beside that, a `__MACOSX` with its headers. No link leads there. */

@@ -12,6 +12,8 @@ import { type EntryRole, HEAD_SIZE, type Recognised } from "../../containers/con
 import { FileList } from "../../containers/files/file-list.js";
 import { notAnInput } from "../../containers/unopened.js";
 import { dataPathname } from "../../formats/apple/entries.js";
+import { RESOURCE_FORK_XATTR, type Xattr } from "../../formats/attributes/xattr.js";
+import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { isJunkItem } from "../../ops/junk.js";
 import { absolutePath, namesIn, readError, realPath, statOf, systemCode, systemPath } from "../disk.js";
 import { loadNativeXattrs, type NativeXattrs } from "../native-xattrs.js";
@@ -172,7 +174,10 @@ export async function openLoose(
     size: source.size,
     start: await source.read(0, Math.min(source.size, HEAD_SIZE)),
   });
-  if (!opensAlone && !isJunk && files.length === 1 && !file.xattrs?.().length)
-    throw await notAnInput(source, found && "unopened" in found ? found.unopened : undefined);
+  const unopened = found && "unopened" in found ? found.unopened : undefined;
+  // On a Mac every download has attributes, which must not make an archive that we cannot open pass for a plain file.
+  const counts = ({ name }: Xattr): boolean => name === RESOURCE_FORK_XATTR || !(unopened || ARCHIVE_NAME.test(path));
+  if (!opensAlone && !isJunk && files.length === 1 && !file.xattrs?.().some(counts))
+    throw await notAnInput(source, unopened);
   return new FileList("file", files);
 }

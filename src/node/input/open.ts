@@ -19,11 +19,14 @@ import type { Container, InputFormat } from "../../containers/container.js";
 import type { Files } from "../../containers/files/source-list.js";
 import { checkAccepted, recogniseNamed, withFormats } from "../../containers/registry.js";
 import { firstPartOf, joinParts } from "../../containers/split-zip.js";
-import { absolutePath, type FileStats, fileId, readError, reading, statOf, systemPath } from "../disk.js";
+import type { Xattr } from "../../formats/attributes/xattr.js";
+import { absolutePath, type FileStats, fileId, readError, reading, realPath, statOf, systemPath } from "../disk.js";
 import { loadDecoder, nodeEngine } from "../engine.js";
+import { loadNativeXattrs } from "../native-xattrs.js";
+import { SYSTEM } from "../system.js";
 import { UNAR_FORMATS, type UnarOption } from "../unar/rows.js";
 import { closeWith, type DiskFile, FileSource } from "./file.js";
-import { type FolderPart, type ListedFolder, listFolder } from "./folder.js";
+import { type FolderPart, type ListedFolder, listFolder, type UnlistedFile } from "./folder.js";
 import { openLoose, openWithSidecars } from "./loose-file.js";
 
 // The rows that Node adds to the registry: the formats that an outside program reads for us.
@@ -121,15 +124,35 @@ function openStream(stream: ByteStream, options: NodeOpenOptions, context: Conte
   });
 }
 
-function withDiskFiles(archive: Archive, files: Files<DiskFile>): Archive {
-  diskFiles.set(archive, files);
+const unlistedFiles = new WeakMap<Archive, readonly UnlistedFile[]>();
+
+/** The path of what has this index in the archive's `onDisk`. */
+export function pathOnDisk(archive: Archive, index: number): string {
+  const { count } = archive.container;
+  const file = index < count ? diskFilesOf(archive)?.at(index) : unlistedFiles.get(archive)?.[index - count];
+  return (file as UnlistedFile).path;
+}
+
+function withDiskFiles(
+  archive: Archive,
+  files: Files<DiskFile> | null,
+  unlisted: readonly UnlistedFile[] = [],
+): Archive {
+  if (files) diskFiles.set(archive, files);
+  unlistedFiles.set(archive, unlisted);
+  const of = async (index: number): Promise<readonly Xattr[]> => {
+    if (index < archive.container.count) return files?.at(index)?.xattrs?.() ?? [];
+    const native = await loadNativeXattrs();
+    return reading(() => native?.read(pathOnDisk(archive, index)) ?? []);
+  };
+  archive.onDisk = { isMac: SYSTEM.usesMacAttributes, unlisted, of };
   return archive;
 }
 
 function folderArchive(name: string, path: string, folder: ListedFolder, context: Context): Archive {
   const archive = new Archive(name, folder, context);
   folderPaths.set(archive, path);
-  return withDiskFiles(archive, folder.files);
+  return withDiskFiles(archive, folder.files, folder.unlisted);
 }
 
 function partBeside(path: string, name: string): FileSource | null {
@@ -171,7 +194,10 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
     if (found && "container" in found) {
       // A disk image or a StuffIt archive is a Mac file itself, whose own metadata must not go unread.
       const macFile = found.container.rewriter || joined ? null : await openWithSidecars(file, path, context);
-      if (!macFile) return archiveOf(found.container);
+      if (!macFile)
+        return withDiskFiles(archiveOf(found.container), null, [
+          { name: basename(path), path: reading(() => realPath(path)), kind: "file", source: file },
+        ]);
       found.container.close?.();
       return withDiskFiles(archiveOf(macFile), macFile.files);
     }

@@ -1,4 +1,5 @@
 import {
+  accessSync,
   chmodSync,
   closeSync,
   constants,
@@ -19,14 +20,16 @@ import { ContentLossError, IoError, UsageError } from "../../base/errors.js";
 import { baseName, tidyPath } from "../../base/paths.js";
 import { copySource, type Sink } from "../../base/sink.js";
 import { readExactly, type Source } from "../../base/source.js";
+import { plural } from "../../base/words.js";
 import type { Files } from "../../containers/files/source-list.js";
 import type { ListedZipEntry, SecondReaders } from "../../containers/rewriter.js";
+import { callersSink } from "../../ops/output/destination.js";
 import type { Draft } from "../../ops/strip/draft.js";
-import type { StripPlan } from "../../ops/strip/plan.js";
-import { causeOf, ifAllowed, reading, realPath, systemCode, systemPath, writeError, writing } from "../disk.js";
+import { type StripPlan, writeArchive } from "../../ops/strip/plan.js";
+import { causeOf, ifAllowed, reading, realPath, statOf, systemCode, systemPath, writeError, writing } from "../disk.js";
 import { type DiskFile, FileSource } from "../input/file.js";
-import { archiveFile, checkUnchanged, diskFilesOf } from "../input/open.js";
-import { loadNativeXattrs } from "../native-xattrs.js";
+import { archiveFile, checkUnchanged, diskFilesOf, pathOnDisk } from "../input/open.js";
+import { editingAttributes, loadNativeXattrs, type NativeXattrs } from "../native-xattrs.js";
 import { DiskSeals } from "../seals-on-disk.js";
 import { renameAlone, SYSTEM, sparingHeaders } from "../system.js";
 import { discard, temporaryPath } from "../temporary.js";
@@ -102,6 +105,8 @@ interface FileChanges {
   readonly renames: readonly { readonly path: string; readonly to: string }[];
   /** The symbolic links that get new targets. */
   readonly relinks: readonly { readonly path: string; target(): Promise<Uint8Array> }[];
+  /** By name, each attribute's new value, or null where it goes. */
+  readonly attributes: readonly { readonly path: string; readonly values: ReadonlyMap<string, Uint8Array | null> }[];
   /** The file that the input holds open. */
   readonly openFile: FileSource | undefined;
   /** Whether to go ahead although a new file lacks the old one's owner, group, mode, access list or attributes. */
@@ -128,11 +133,40 @@ function removeAll(removals: readonly DiskFile[]): void {
   }
 }
 
+/** A file that is read-only is no obstacle to its owner, who can allow writing for a moment. */
+function checkAttributesChangeable({ attributes }: FileChanges): void {
+  for (const { path } of attributes) {
+    try {
+      accessSync(systemPath(path), constants.W_OK);
+    } catch (error) {
+      const stats = statOf(path);
+      if (systemCode(error) === "EACCES" && stats?.uid === process.geteuid?.() && !((stats?.mode ?? 0) & 0o200))
+        continue;
+      const message = `the attributes of ${path} cannot be changed: ${causeOf(error)}; nothing was changed`;
+      throw new IoError("io.write", message, { path });
+    }
+  }
+}
+
+/** One that the system refuses does not stop the others. */
+function changeAttributes({ attributes }: FileChanges, native: NativeXattrs | null): void {
+  const refused = attributes.flatMap(({ path, values }) =>
+    editingAttributes(path, () => [...values].filter(([name, bytes]) => !native?.change(path, name, bytes))).map(
+      ([name]) => ({ path, name }),
+    ),
+  );
+  if (!refused[0]) return;
+  const { path, name } = refused[0];
+  const others = refused.length > 1 ? ` and ${plural(refused.length - 1, "other")}` : "";
+  throw new IoError("io.write", `the system refuses to remove the attribute ${name} of ${path}${others}`, { path });
+}
+
 /** Throws wherever `changeFiles` would before it checks the new files, and changes nothing. */
 async function rehearseChanges(changes: FileChanges): Promise<void> {
   const { rewrites, removals, relinks, renames } = changes;
   const targets = rewrites.map(({ original }) => writing(original.path, () => realPath(original.path)));
   checkChangeable([...targets, ...[...removals, ...relinks, ...renames].map(({ path }) => path)]);
+  checkAttributesChangeable(changes);
   for (const { original, produce } of rewrites) {
     await produce(nowhereIn(dirname(realPath(original.path)), original.path));
     const { uid, gid } = original.stats;
@@ -154,6 +188,8 @@ async function changeFiles(changes: FileChanges): Promise<void> {
       ...replacements.map(({ target }) => target),
       ...[...removals, ...relinks, ...renames].map(({ path }) => path),
     ]);
+    checkAttributesChangeable(changes);
+    const native = await loadNativeXattrs();
     for (const [at, { produce, check }] of rewrites.entries()) {
       const replacement = replacements[at] as FileReplacement;
       await replacement.write(produce);
@@ -170,7 +206,12 @@ async function changeFiles(changes: FileChanges): Promise<void> {
     for (const replacement of replacements) replacement.commit();
     for (const { path, temporary } of links) writing(path, () => publishOver(temporary, path));
     removeAll(removals);
-    for (const { path, to } of renames.toReversed()) writing(path, () => renameAlone(path, to));
+    try {
+      changeAttributes(changes, native);
+    } finally {
+      // A renewed seal has the new names already.
+      for (const { path, to } of renames.toReversed()) writing(path, () => renameAlone(path, to));
+    }
   } finally {
     for (const replacement of replacements) replacement.discard();
     for (const { temporary } of links) discard(temporary);
@@ -228,7 +269,9 @@ async function checkRewritten(temporary: string, draft: Draft): Promise<void> {
 function archiveRewrite(plan: StripPlan): Rewrite {
   const original = archiveFile(plan.draft.archive);
   if (!original) throw notOnDisk();
-  return { original, produce: (sink) => plan.write(sink), check: (temporary) => checkRewritten(temporary, plan.draft) };
+  const produce = (sink: Sink): Promise<void> =>
+    writeArchive(plan.draft, callersSink("write", sink, plan.draft.archive.context));
+  return { original, produce, check: (temporary) => checkRewritten(temporary, plan.draft) };
 }
 
 /** A symbolic link's new data is its new target. */
@@ -282,15 +325,20 @@ async function checkNotRefused(plan: StripPlan, seals: DiskSeals): Promise<void>
 
 /** Null for a clean input. */
 async function changesFor(plan: StripPlan, seals: DiskSeals): Promise<FileChanges | null> {
+  plan.aim = "inPlace";
   await checkNotRefused(plan, seals);
   const { draft } = plan;
   const [files, openFile] = [diskFilesOf(draft.archive), archiveFile(draft.archive)];
   if (!plan.changed) return null;
   const changes: FileChanges = {
-    rewrites: files ? fileRewrites(draft, files) : [archiveRewrite(plan)],
+    rewrites: files ? fileRewrites(draft, files) : draft.changed ? [archiveRewrite(plan)] : [],
     removals: files ? placesOf(1, draft.removed).map((index) => files.at(index) as DiskFile) : [],
     relinks: files ? fileRelinks(draft, files) : [],
     renames: files ? fileRenames(draft, files) : [],
+    attributes: Array.from(draft.onDisk.inPlace.edits, ([index, { values }]) => ({
+      path: pathOnDisk(draft.archive, index),
+      values,
+    })),
     openFile,
     force: draft.options.force === true,
     warn: (code, message) => draft.warn(code, null, message),

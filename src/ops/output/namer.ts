@@ -222,7 +222,8 @@ export class Namer {
 
   private fold(name: string): string {
     const composed = this.rules.ignoresUnicodeForm ? name.normalize("NFD") : name;
-    return this.rules.ignoresCase ? composed.toUpperCase().toLowerCase() : composed;
+    // This is full case folding, as APFS has it. Only lowering first makes a capital sharp s equal "ss".
+    return this.rules.ignoresCase ? composed.toLowerCase().toUpperCase().toLowerCase() : composed;
   }
 
   private firstFree(folder: Folder, name: string, reserve: number, isFree: (name: string) => boolean): string {

@@ -132,6 +132,22 @@ export interface PlanJob {
   draft(archive: Archive): Promise<Draft>;
 }
 
+/** What happens to the attributes that files have on disk. */
+export class AttributePlan {
+  /** By the index that `DiskAttributes` goes by. Each name has its new value, or null where it goes. */
+  readonly edits = new Map<
+    number,
+    { readonly path: string; readonly values: ReadonlyMap<string, Uint8Array | null> }
+  >();
+  readonly losses: Loss[] = [];
+  /** The files whose attributes stay although the guard takes some of them for content. */
+  readonly withContent = new Set<number>();
+  /** How many attributes go or change. */
+  count = 0;
+  /** How many files keep some. */
+  staying = 0;
+}
+
 /** A plan in the making: the edits so far, and what there is to say about them. */
 export class Draft implements Edits {
   readonly archive: Archive;
@@ -147,6 +163,9 @@ export class Draft implements Edits {
   readonly first: number[] = [];
   dropsStrayBytes = false;
   dropsComment = false;
+
+  /** These are no `Edits`: they change no byte of a file, and so break no seal. */
+  readonly onDisk = { inPlace: new AttributePlan(), inCopy: new AttributePlan() };
 
   removedCount = 0;
   /** Whether the input is a wrapper or a bare fork inside another, whose one entry is itself. */

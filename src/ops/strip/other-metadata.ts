@@ -44,7 +44,8 @@ const PLANS: Readonly<
 
 export async function planNative(draft: Draft): Promise<void> {
   const { native, count } = draft.archive.container;
-  if (!native) return;
+  // Files on disk have their attributes planned apart.
+  if (!native || (draft.archive.onDisk && draft.archive.traits.isLoose)) return;
   const entries: number[] = [];
   for (let index = 0; index < count; index++) if (native.has(index)) entries.push(index);
   await PLANS[native.removal](draft, native, entries);

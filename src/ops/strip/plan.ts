@@ -7,7 +7,6 @@ import { readRange, type Source } from "../../base/source.js";
 import { withFirst } from "../../containers/rewriter.js";
 import { toLiveForm } from "../../formats/attributes/quarantine.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
-import { asXattrs } from "../../formats/metadata.js";
 import { refusalFor } from "../guard/guard.js";
 import {
   callersTarget,
@@ -17,7 +16,8 @@ import {
   withDestination,
 } from "../output/destination.js";
 import { NAMES_AS_THEY_ARE, Namer } from "../output/namer.js";
-import type { Draft, Junk, Remaining, RenewedSeal, StripSummary, UnreadPart } from "./draft.js";
+import { attributesOfCopy } from "./disk-attributes.js";
+import type { AttributePlan, Draft, Junk, Remaining, RenewedSeal, StripSummary, UnreadPart } from "./draft.js";
 
 export const READ_ONLY = "zipfork reads this kind of input, but cannot write it";
 
@@ -32,26 +32,20 @@ export async function writeArchive(draft: Draft, sink: Sink): Promise<void> {
   for (const { code, message } of await rewriter.write(draft, sink)) draft.warn(code, null, message);
 }
 
-async function nativeXattrs(draft: Draft, index: number): Promise<Xattr[]> {
-  const { native } = draft.archive.container;
-  const metadata = native?.removal === "none" && native.has(index) && (await native.read(index))?.metadata;
-  return metadata ? asXattrs(metadata) : [];
-}
-
 async function dataOf(draft: Draft, index: number): Promise<Source> {
   return (await draft.replaced.get(index)?.()) ?? ((await draft.archive.container.slice(index)) as Source);
 }
 
 function warnOfUncopied(draft: Draft, index: number, xattrs: readonly Xattr[]): void {
   if (xattrs.length === 0) return;
-  draft.warn(
-    "output.dropped",
-    draft.paths.at(index),
-    `the copy lacks its native attributes: ${xattrs.map(({ name }) => name).join(", ")}`,
-  );
+  const path = draft.paths.at(index);
+  const message = `the copy lacks its native attributes: ${xattrs.map(({ name }) => name).join(", ")}`;
+  if (draft.onDisk.inCopy.withContent.has(index))
+    draft.leaveUnread(path, { code: "output.content-dropped", message }, "error");
+  else draft.warn("output.dropped", path, message);
 }
 
-/** Copies the files of a folder that stay, with their native attributes. */
+/** Copies the files of a folder that stay, with those of their native attributes that stay. */
 function writeFiles(draft: Draft, kept: readonly number[], target: Target): Promise<void> {
   const { container, context } = draft.archive;
   return withDestination(target, context.engine, async (destination) => {
@@ -99,7 +93,7 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
         if (!alreadyNamed.has(path)) draft.leaveUnread(path, error, "error");
         continue;
       }
-      const xattrs = (await nativeXattrs(draft, index)).map(toLiveForm);
+      const xattrs = (await attributesOfCopy(draft, index)).map(toLiveForm);
       if (xattrs.length > 0)
         warnOfUncopied(draft, index, (await destination.setXattrs?.(paths[0] ?? "", xattrs)) ?? xattrs);
     }
@@ -114,7 +108,7 @@ export async function writeDraft(draft: Draft, target: Target): Promise<void> {
     throw new UsageError("usage.target", "a cleaned archive is one file, so it needs a Sink");
   await writeArchive(draft, target);
   for (const index of hasSeparateFiles ? placesOf(0, draft.removed) : [])
-    warnOfUncopied(draft, index, await nativeXattrs(draft, index));
+    warnOfUncopied(draft, index, await attributesOfCopy(draft, index));
 }
 
 export function* junkOf(draft: Draft): Generator<Junk> {
@@ -138,15 +132,28 @@ function objectionsToACopy({ objections }: Draft): Draft["objections"] {
 export class StripPlan {
   /** @internal */
   readonly draft: Draft;
+  /**
+   * @internal A copy of files on disk loses more attributes than the files themselves do. The plan tells of a change in
+   * place, until it is written as a copy.
+   */
+  aim: keyof Draft["onDisk"] = "inPlace";
 
   /** @internal */
   constructor(draft: Draft) {
     this.draft = draft;
   }
 
+  private get attributes(): AttributePlan {
+    return this.draft.onDisk[this.aim];
+  }
+
+  private lossesWith({ losses }: AttributePlan): Loss[] {
+    return [...this.draft.losses.values(), ...losses.filter(({ path }) => !this.draft.losses.has(path))];
+  }
+
   /** Whether there is anything to remove. That there is not does not make the input clean: see `isClean`. */
   get changed(): boolean {
-    return this.draft.changed;
+    return this.draft.changed || this.attributes.count > 0;
   }
 
   /** Whether all of the input was read, and holds no Mac metadata. */
@@ -156,20 +163,25 @@ export class StripPlan {
 
   /** Whether there is junk at any depth, even if only in an inner archive that stays whole. */
   get hasJunk(): boolean {
-    return this.draft.hasOwnJunk || this.draft.innerJunk.length > 0;
+    return this.draft.hasOwnJunk || this.draft.innerJunk.length > 0 || this.attributes.count > 0;
   }
 
   /** Each piece of junk, at any depth. */
-  junk(): Generator<Junk> {
-    return junkOf(this.draft);
+  *junk(): Generator<Junk> {
+    const { draft } = this;
+    yield* junkOf(draft);
+    for (const { path } of this.attributes.edits.values())
+      yield { path: draft.archive.traits.isLoose && !draft.archive.traits.isOneFile ? path : null, stays: null };
   }
 
   get summary(): Readonly<StripSummary> {
-    return this.draft.summary;
+    const { summary } = this.draft;
+    return { ...summary, attributes: summary.attributes + this.attributes.count };
   }
 
   get remaining(): Readonly<Remaining> {
-    return this.draft.remaining;
+    const { remaining } = this.draft;
+    return { ...remaining, withAttributes: remaining.withAttributes + this.attributes.staying };
   }
 
   get unread(): readonly UnreadPart[] {
@@ -193,12 +205,13 @@ export class StripPlan {
 
   /** The files that would lose content. */
   get losses(): Loss[] {
-    return [...this.draft.losses.values()];
+    return this.lossesWith(this.attributes);
   }
 
   /** What `write` would throw, or null if it may go ahead. */
   get refusal(): ContentLossError | null {
-    return this.draft.options.force ? null : refusalFor(objectionsToACopy(this.draft), this.losses);
+    const { draft } = this;
+    return draft.options.force ? null : refusalFor(objectionsToACopy(draft), this.lossesWith(draft.onDisk.inCopy));
   }
 
   /**
@@ -209,7 +222,8 @@ export class StripPlan {
     const { options, objections, objectionsOnDisk } = this.draft;
     if (options.force) return null;
     return (
-      refusalFor([...objectionsToACopy(this.draft), ...objectionsOnDisk], this.losses) ?? refusalFor(objections, [])
+      refusalFor([...objectionsToACopy(this.draft), ...objectionsOnDisk], this.lossesWith(this.draft.onDisk.inPlace)) ??
+      refusalFor(objections, [])
     );
   }
 
@@ -233,11 +247,13 @@ export class StripPlan {
       const action = removed[index] ? "remove" : replaced.has(index) || attributes.has(index) ? "rewrite" : null;
       if (action) yield { path: toNfc(paths.at(index)), action };
     }
+    for (const [index, { path }] of this.attributes.edits) if (!replaced.has(index)) yield { path, action: "rewrite" };
   }
 
   /** Writes the cleaned archive to a `Sink`. The files of a folder go to a `Destination`, or to a `Sink` as a ZIP. */
   async write(given: Target): Promise<void> {
     const target = callersTarget("write", given, this.draft.archive.context);
+    this.aim = "inCopy";
     const { refusal } = this;
     if (refusal) throw refusal;
     await writeDraft(this.draft, target);

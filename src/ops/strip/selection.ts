@@ -5,7 +5,16 @@ import { checkChoice } from "../options.js";
 /** The classes that `only` and `keep` take, besides `xattr:GLOB`. */
 export const STRIP_CLASSES = ["private", "content", "forks", "finder-info", "ds-store", "icons"] as const;
 /** What `also` can add. `all` stands for every other. */
-export const STRIP_EXTRAS = ["owner", "volume", "sidecars", "comments", "time-zone", "windows", "all"] as const;
+export const STRIP_EXTRAS = [
+  "owner",
+  "volume",
+  "sidecars",
+  "attributes",
+  "comments",
+  "time-zone",
+  "windows",
+  "all",
+] as const;
 
 export type PartClass = (typeof STRIP_CLASSES)[number];
 /** A class of metadata, or the attributes whose names match a glob. */
@@ -87,6 +96,20 @@ export class Selection {
   get forInnerWrapper(): Selection {
     const classes = !this.only || this.only.classes.includes("private") ? ["private"] : [];
     return new Selection({ classes, globs: this.only?.globs ?? [] }, this.keep);
+  }
+
+  get forAllThatIsNotKept(): Selection {
+    return new Selection(null, this.keep);
+  }
+
+  /** Just the attributes that `only` gives by name. */
+  get forNamedAttributes(): Selection {
+    return new Selection({ classes: [], globs: this.only?.globs ?? [] }, this.keep);
+  }
+
+  /** Whether `only` gives the attribute by its name, and not merely by its class. */
+  names(xattr: string): boolean {
+    return !!this.only && includes(this.only, [], xattr);
   }
 
   /** True without `only`, when the parts that are in no class go too. */

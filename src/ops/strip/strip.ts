@@ -12,6 +12,7 @@ import { SealedInput } from "../seals/input.js";
 import { settleSeals } from "../seals/settle.js";
 import { apkSignature } from "../seals/signatures.js";
 import { planByName, removeMacosxFolders } from "./by-name.js";
+import { planDiskAttributes } from "./disk-attributes.js";
 import { Draft, type PlanJob } from "./draft.js";
 import { planOmissions, planRecords } from "./extras.js";
 import { planHeaders } from "./headers.js";
@@ -63,6 +64,7 @@ async function planEntries(draft: Draft, role: EntryRole | undefined): Promise<v
   removeMacosxFolders(draft, unsettled);
   if (unsettled.hasOlderSidecarNames || (await archive.container.roles?.())?.size) await planSidecars(draft);
   await planNative(draft);
+  await planDiskAttributes(draft);
   await planRecords(draft);
 
   if (role && role.is !== "header") await planWrapper(draft, role);
