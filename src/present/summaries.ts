@@ -117,12 +117,13 @@ export function describeOutcome(plan: StripPlan, tense: "done" | "planned"): str
 /** What the input is taken for, what is removed, and how many faults `describeRepairs` has a line for. */
 export function describeFix(plan: FixPlan, tense: "done" | "planned"): string {
   const { length } = plan.draft.repairs;
-  const canRepair = plan.draft.archive.container.rewriter?.headers !== undefined;
+  const isLeft = plan.diagnostics.some(({ code }) => code === "fix.unread");
   const repairs = `${tense === "done" ? "made" : "needs"} ${plural(length, "repair")}`;
   const parts = [
     plan.kind && KINDS[plan.kind].title,
     describeOutcome(plan, tense),
-    length > 0 ? repairs : canRepair && "nothing to repair",
+    length > 0 ? repairs : plan.outcome.isZip && !isLeft && "nothing to repair",
+    isLeft && "what could not be read is not repaired",
   ];
   return parts.filter(Boolean).join("; ");
 }

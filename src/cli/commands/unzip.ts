@@ -26,7 +26,7 @@ import {
   type SearchFlags,
   withExamples,
 } from "../flags.js";
-import { placementFor, SparedFiles } from "../outputs.js";
+import { checkFolderName, placementFor, SparedFiles } from "../outputs.js";
 import { Reporter } from "../reporter.js";
 import { forEachInput, type InputJob, passwordOf, runCommand, type Turn } from "../run.js";
 import type { ExitCode } from "../terminal.js";
@@ -80,6 +80,7 @@ function blankRecord(): object {
 export function run(named: readonly string[], flags: UnzipFlags): Promise<ExitCode> {
   return runCommand(flags, async (terminal) => {
     const { directory, output = directory } = flags;
+    if (output !== undefined) checkFolderName(output);
     if (output === "" || output === "-")
       throw new UsageError("usage.output", "-o and -d need a folder's name; strip writes an archive");
     terminal.outlivesReader = true;

@@ -1,6 +1,6 @@
 // What an output may be called, so that its name never misleads.
 import { UsageError } from "../../base/errors.js";
-import { baseName, splitArchiveName } from "../../base/paths.js";
+import { baseName, splitArchiveName, tidyPath } from "../../base/paths.js";
 import type { KindName } from "../packages/kind.js";
 
 /** Programs read a version or a platform from these names, so a word that is added there changes their meaning. */
@@ -52,10 +52,12 @@ const FORMATS = {
 
 export type NamedFormat = keyof typeof FORMATS;
 
+const IDS = /* @__PURE__ */ Object.keys(FORMATS) as NamedFormat[];
+
 /** The format that a name promises, if any. */
 export function formatOfName(path: string): NamedFormat | undefined {
   const extension = /[^/\\]\.(\w+)$/.exec(path)?.[1]?.toLowerCase() ?? "";
-  return (Object.keys(FORMATS) as NamedFormat[]).find((id) => FORMATS[id].extensions.split(" ").includes(extension));
+  return IDS.find((id) => FORMATS[id].extensions.split(" ").includes(extension));
 }
 
 /** What goes under a name. */
@@ -72,20 +74,22 @@ export const A_ZIP: Written = { title: "a ZIP", formats: ["zip", "zip-package"] 
 /** For an archive that is written back in its own format. */
 export function sameFormatAs(format: string): Written {
   if (format === "zip") return A_ZIP;
-  const ids = (Object.keys(FORMATS) as NamedFormat[]).filter((id) => id === format);
-  return { title: `${ids[0] ? FORMATS[ids[0]].title : `in the format ${format}`}, as its input is`, formats: ids };
+  // A name that ends in .gz or the like promises only the compression.
+  const formats = IDS.filter((id) => id === format.replace(/^\w+\./, "tar."));
+  return { title: `a ${format}, as its input is`, formats };
 }
 
 /** For a Mac file's own data. That may be in any format, but nothing packs it into an archive. */
 export const PLAIN_DATA: Written = {
   title: "the file's own data",
-  formats: (Object.keys(FORMATS) as NamedFormat[]).filter((id) => id !== "zip" && !id.startsWith("tar")),
+  formats: IDS.filter((id) => id !== "zip" && !id.startsWith("tar")),
 };
 
 /** Throws if the name promises another format than is written. One that promises what `inputName` does misleads no more. */
 export function checkOutputName(path: string, written: Written, inputName = ""): void {
   const promised = formatOfName(path);
-  if (!promised || written.formats.includes(promised) || promised === formatOfName(inputName)) return;
+  if (!promised || written.formats.includes(promised) || promised === formatOfName(baseName(tidyPath(inputName))))
+    return;
   const message = `${baseName(path)} is named as ${FORMATS[promised].title}, but this writes ${written.title}`;
   throw new UsageError("usage.output", `${message}; choose a name that says so`);
 }
