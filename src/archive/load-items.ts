@@ -188,6 +188,7 @@ export class ItemLoader {
       });
     }
     if (parts?.problem) complain("warning", parts.problem);
+    if (parts?.failure) complain("error", parts.failure);
     return origins;
   }
 

@@ -117,7 +117,7 @@ function withUnescapedName(header: Origin, claim: Claim): Origin {
 export function nativeOrigin({ format, removal }: NativeMetadata, parts: NativeParts | null): Origin | null {
   return parts?.metadata
     ? {
-        format,
+        format: parts.format ?? format,
         path: null,
         metadata: parts.metadata,
         strippable: removal === "by-attribute",

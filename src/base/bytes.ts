@@ -20,6 +20,11 @@ export function u32be(bytes: Uint8Array, at: number): number {
   );
 }
 
+/** Exact up to 2 ** 53. */
+export function u64be(bytes: Uint8Array, at: number): number {
+  return u32be(bytes, at) * 2 ** 32 + u32be(bytes, at + 4);
+}
+
 export function u16le(bytes: Uint8Array, at: number): number {
   return (bytes[at] ?? 0) | ((bytes[at + 1] ?? 0) << 8);
 }

@@ -28,6 +28,12 @@ export interface Codec {
   unpack(chunks: Chunks): AsyncIterable<Uint8Array>;
 }
 
+/** The compressions of a disk's blocks that only an outside program undoes. */
+export type BlockCodecName = "bzip2" | "xz" | "lzfse";
+
+/** Unpacks one block, which should come to `size` bytes. */
+export type BlockDecoder = (packed: Uint8Array, size: number) => AsyncIterable<Uint8Array>;
+
 /** Deflates batches of small pieces, each to a raw stream of its own. Several batches may be under way at once. */
 export interface Deflater {
   /** It is done with the pieces by the time that it returns its promise. */
@@ -53,6 +59,8 @@ export interface Engine {
   newDeflater(): Deflater;
   /** Undefined where this machine does not have it. */
   codec?(name: CodecName, signal: AbortSignal | undefined): Promise<Codec | undefined>;
+  /** Undefined where this machine does not have it, or the options of `open` do not let it run. */
+  blockDecoder?(name: BlockCodecName, options: { readonly signal?: AbortSignal }): Promise<BlockDecoder | undefined>;
   spool(chunks: Chunks): Promise<Spool>;
   /** Throws if a spool of this size would not fit. */
   checkSpoolRoom?(bytes: number): void;

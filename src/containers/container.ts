@@ -42,12 +42,13 @@ export const INPUT_KINDS = [
   "folder",
   "file",
   "hfs",
+  "hfs+",
   "mfs",
   "unar",
 ] as const;
 /**
- * What kind of input it is. `file` is a Mac file that is in no archive, with the files that belong to it. `hfs` and
- * `mfs` are disk images, and `unar` is any archive that the program of that name read.
+ * What kind of input it is. `file` is a Mac file that is in no archive, with the files that belong to it. `hfs`,
+ * `hfs+` and `mfs` are disk images, and `unar` is any archive that the program of that name read.
  */
 export type InputKind = (typeof INPUT_KINDS)[number];
 
@@ -104,7 +105,11 @@ export interface NativeParts {
   readonly metadata: MacMetadata | null;
   /** The dates in `metadata` were stored with no zone. */
   readonly hasLocalDates?: boolean;
+  /** Where this entry's is kept, if that differs from entry to entry. */
+  readonly format?: MetadataFormat;
   readonly problem?: Problem;
+  /** Why a part of it could not be read. */
+  readonly failure?: Problem;
   /** Where it can be removed attribute by attribute, the names of those that are stored. */
   readonly names?: ReadonlySet<string>;
 }
@@ -193,6 +198,10 @@ export interface Container {
   roles?(): Promise<ReadonlyMap<number, EntryRole>>;
   /** Whether the entry is being handled as an input of its own, and so is not to be looked into from here. */
   isApart?(index: number): boolean;
+  /** For a disk: the name of the volume that the entry is on. */
+  volumeName?(index: number): string;
+  /** Whether the entry gives a DMG's window its look, and so is no junk, whatever it is called. */
+  isDesign?(index: number): boolean;
   isEncrypted?(index: number): boolean;
   /** Where unpacking leaves only the last of equal names, as in a tar: that entry, for each earlier one. */
   replacedBy?(index: number): number | undefined;

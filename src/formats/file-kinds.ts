@@ -12,7 +12,7 @@ export interface UnopenedFormat {
   /** For messages, such as "a RAR archive". */
   readonly title: string;
   /** The outside program that can open it. */
-  readonly program?: "unar" | "xz" | "zstd" | "bzip2";
+  readonly program?: "unar" | "7zz" | "xz" | "zstd" | "bzip2";
   /** Its names are in a classic Mac encoding. */
   readonly hasMacNames?: boolean;
 }

@@ -40,6 +40,11 @@ export function findProgram(name: string): string | undefined {
   return folders.map((folder) => join(folder, file)).find(isProgram);
 }
 
+/** 7-Zip goes by two names. */
+export function findSevenZip(): string | undefined {
+  return findProgram("7zz") ?? findProgram("7z");
+}
+
 /** bzip2 follows the cause with a page of advice, but starts the cause with its own name, as most programs do. */
 function causeIn(complaints: string, program: string): string | undefined {
   const lines = complaints.trim().split("\n");

@@ -12,6 +12,11 @@ export function limitFlag(limit: keyof Limits): string {
   return LIMIT_KINDS[limit].code.replace("limit.", "--max-");
 }
 
+const HOW_TO_INSTALL: Readonly<Record<string, string>> = {
+  unar: "install unar (apt install unar, or brew install unar), and give the command --unar",
+  "7zz": "install 7-Zip (apt install 7zip, or brew install sevenzip), and give the command --unar",
+};
+
 const WORDS: Readonly<Record<Remedy, (details: NonNullable<Trouble["details"]>, code?: string) => string>> = {
   password: () => "give the password with --password",
   salvage: (_, code) => {
@@ -29,10 +34,7 @@ const WORDS: Readonly<Record<Remedy, (details: NonNullable<Trouble["details"]>, 
     `--for ${kind} ${code === "fix.windows-name" ? "renames it" : "lifts its contents to the top"}`,
   lift: () => "--repair wrapper-folder lifts its contents to the top",
   "raise-limit": ({ limit }) => `${limitFlag(limit as keyof Limits)} raises it`,
-  install: ({ program }) =>
-    program === "unar"
-      ? "install unar (apt install unar, or brew install unar), and give the command --unar"
-      : `install ${program}, which the zipfork command then uses`,
+  install: ({ program }) => HOW_TO_INSTALL[`${program}`] ?? `install ${program}, which the zipfork command then uses`,
   "other-tool": () => "unpack it with another tool, and name the folder",
   "join-parts": () => "join the parts first: zip -s 0 NAME.zip --out whole.zip",
   "other-output": (_, code) =>

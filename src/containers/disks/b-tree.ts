@@ -1,18 +1,28 @@
-// The two B-trees of an HFS volume (Inside Macintosh: Files, 2-63). Every record is wanted, so only leaves are read.
+// The B-trees of HFS (Inside Macintosh: Files, 2-63) and HFS Plus (Technical Note TN1150). Every record is wanted, so
+// only leaves are read.
 import { NO_BYTES, u8, u16be, u32be } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
+import { pause } from "../../base/pause.js";
 import { readAhead, type Source } from "../../base/source.js";
 
-const NODE_SIZE = 512;
+const SMALLEST_NODE = 512;
 const NODE = { next: 0, kind: 8, recordCount: 10, records: 14 } as const;
 const KIND = { header: 1, map: 2, leaf: 0xff } as const;
 /** In the first record of the header node. */
-const HEADER = { leafRecords: 6, firstLeaf: 10 } as const;
+const HEADER = { leafRecords: 6, firstLeaf: 10, nodeSize: 18 } as const;
 /** The header node's third record starts the map of the nodes that are in use. */
 const MAP_RECORD = 2;
 
+/** How the trees of one file system are laid out. */
+export interface TreeLayout {
+  /** How many bytes give the length of a key. */
+  readonly keyLengthSize: 1 | 2;
+  /** Absent where each tree states its own. */
+  readonly nodeSize?: number;
+}
+
 export interface LeafRecord {
-  /** Without its length byte. */
+  /** Without its length. */
   readonly key: Uint8Array;
   readonly data: Uint8Array;
 }
@@ -20,8 +30,8 @@ export interface LeafRecord {
 /** The node ends with the offsets of its records, last first. A record whose offsets make no sense is empty. */
 function recordsOf(node: Uint8Array): Uint8Array[] {
   const count = u16be(node, NODE.recordCount);
-  const tableAt = NODE_SIZE - 2 * (count + 1);
-  const offsetOf = (index: number): number => u16be(node, NODE_SIZE - 2 * (index + 1));
+  const tableAt = node.length - 2 * (count + 1);
+  const offsetOf = (index: number): number => u16be(node, node.length - 2 * (index + 1));
   return Array.from({ length: tableAt < NODE.records ? 0 : count }, (_, index) => {
     const [start, end] = [offsetOf(index), offsetOf(index + 1)];
     return start >= NODE.records && end <= tableAt ? node.subarray(start, end) : NO_BYTES;
@@ -32,12 +42,14 @@ function recordsOf(node: Uint8Array): Uint8Array[] {
 class Nodes {
   readonly count: number;
   private readonly file: Source;
+  private readonly size: number;
   private readonly context: Context;
   private readonly seen = new Set<number>();
 
-  constructor(file: Source, context: Context) {
-    this.file = readAhead(file, 16 * NODE_SIZE);
-    this.count = Math.floor(file.size / NODE_SIZE);
+  constructor(file: Source, size: number, context: Context) {
+    this.file = readAhead(file, 16 * size);
+    this.size = size;
+    this.count = Math.floor(file.size / size);
     this.context = context;
   }
 
@@ -45,7 +57,7 @@ class Nodes {
   async take(index: number, kind: number): Promise<Uint8Array | null> {
     if (index >= this.count || this.seen.has(index)) return null;
     this.context.checkAborted();
-    const node = await this.file.read(index * NODE_SIZE, NODE_SIZE);
+    const node = await this.file.read(index * this.size, this.size);
     if (u8(node, NODE.kind) !== kind) return null;
     this.seen.add(index);
     // A copy, so that a record does not keep the whole block that it was read in.
@@ -78,18 +90,23 @@ class Nodes {
  */
 export async function readLeaves(
   file: Source,
+  layout: TreeLayout,
   context: Context,
   take: (record: LeafRecord) => boolean,
 ): Promise<number | null> {
-  const nodes = new Nodes(file, context);
+  const nodeSize = layout.nodeSize ?? u16be(await file.read(0, SMALLEST_NODE), NODE.records + HEADER.nodeSize);
+  if (nodeSize < SMALLEST_NODE) return null;
+  const nodes = new Nodes(file, nodeSize, context);
+  const keyAt = layout.keyLengthSize;
   const header = await nodes.take(0, KIND.header);
   if (!header) return null;
   let [sound, spoiled] = [0, 0];
   const takeAll = async (leaves: AsyncIterable<Uint8Array>): Promise<void> => {
     for await (const leaf of leaves) {
+      await pause();
       for (const record of recordsOf(leaf)) {
-        const keyEnd = 1 + u8(record, 0);
-        if (take({ key: record.subarray(1, keyEnd), data: record.subarray(keyEnd + (keyEnd & 1)) })) sound++;
+        const keyEnd = keyAt + (keyAt === 1 ? u8 : u16be)(record, 0);
+        if (take({ key: record.subarray(keyAt, keyEnd), data: record.subarray(keyEnd + (keyEnd & 1)) })) sound++;
         else spoiled++;
       }
     }

@@ -2,14 +2,16 @@
 import type { Context } from "../../base/context.js";
 import { type Diagnostic, diagnose, restate } from "../../base/diagnostics.js";
 import { settle, ZipforkError } from "../../base/errors.js";
+import type { Limits } from "../../base/limits.js";
 import { type Source, sliceSource } from "../../base/source.js";
 import type { UnopenedFormat } from "../../formats/file-kinds.js";
+import type { MetadataFormat } from "../../formats/metadata-formats.js";
 import type { InputFormat } from "../container.js";
 import { ForkedFiles } from "../files/forked-files.js";
-import { type DiskImage, findOn, type Partition, segmentFor, type VolumeFiles } from "./disk.js";
+import { type DiskImage, findOn, type Partition, type PlacedVolume, segmentFor, type VolumeFiles } from "./disk.js";
 import { FILE_SYSTEMS } from "./file-systems.js";
 import { DISK_IMAGES } from "./images.js";
-import { PARTITION_MAPS, READ_MAPS } from "./partitions.js";
+import { PARTITION_MAPS } from "./partitions.js";
 
 interface UnreadVolume extends UnopenedFormat {
   /** What it is called beside volumes that were read, where that is not its `title`. */
@@ -19,12 +21,15 @@ interface UnreadVolume extends UnopenedFormat {
 /** Null where there is nothing that zipfork knows. */
 type Contents = VolumeFiles | UnreadVolume | null;
 
-const UNREAD_MAPS = /* @__PURE__ */ PARTITION_MAPS.filter(({ read }) => !read);
+/** The files at the top of a volume that give its window a layout, a background and an icon. */
+const DESIGN = /^(?:\.DS_Store|\.VolumeIcon\.icns|Icon\r|\.background(?:\.\w+|\/.*)?)$/s;
+/** A DMG that can be written to is only its sectors, so nothing but its name says what it is. */
+const DMG_NAME = /\.dmg$/i;
 const HYBRIDS = /* @__PURE__ */ FILE_SYSTEMS.filter(({ titleAsHybrid }) => titleAsHybrid);
 
 async function readFileSystem(volume: Source, context: Context): Promise<Contents> {
   const system = await findOn(volume, FILE_SYSTEMS);
-  return system?.read?.(volume, context) ?? system ?? (await findOn(volume, UNREAD_MAPS)) ?? null;
+  return system?.read?.(volume, context) ?? system ?? null;
 }
 
 function unread(what: string): Diagnostic {
@@ -53,13 +58,14 @@ async function readPartition(
 }
 
 /** With several volumes, each is a folder. */
-function together(volumes: readonly VolumeFiles[]): Pick<VolumeFiles, "files" | "diagnostics"> {
+function together(volumes: readonly VolumeFiles[]): Pick<VolumeFiles, "files" | "diagnostics" | "volumes"> {
   if (volumes.length === 1) return volumes[0] as VolumeFiles;
   const folders = volumes.map(({ name }, at) => {
     const isTaken = volumes.findIndex((other) => other.name === name) < at;
     return segmentFor(isTaken ? `${name} (${at + 1})` : name);
   });
   return {
+    volumes: volumes.map(({ name, keptIn }, at) => ({ name, keptIn, folder: `${folders[at]}/` })),
     files: volumes.flatMap(({ files }, at) => files.map((file) => ({ ...file, name: `${folders[at]}/${file.name}` }))),
     diagnostics: volumes.flatMap(({ diagnostics }, at) =>
       diagnostics.map((one) => ({ ...one, path: one.path === null ? `${folders[at]}` : `${folders[at]}/${one.path}` })),
@@ -68,9 +74,9 @@ function together(volumes: readonly VolumeFiles[]): Pick<VolumeFiles, "files" | 
 }
 
 async function readPartitioned(disk: Source, context: Context): Promise<Contents> {
-  const map = await findOn(disk, READ_MAPS);
+  const map = await findOn(disk, PARTITION_MAPS);
   const [volumes, others, failures, taken]: [VolumeFiles[], UnreadVolume[], ZipforkError[], []] = [[], [], [], []];
-  for (const partition of (await map?.read?.(disk)) ?? []) {
+  for (const partition of (await map?.read(disk)) ?? []) {
     const found = await settle(readPartition(disk, partition, taken, context));
     if (found instanceof ZipforkError) failures.push(found);
     else if ("files" in found) volumes.push(found);
@@ -79,23 +85,53 @@ async function readPartitioned(disk: Source, context: Context): Promise<Contents
   const [first] = volumes;
   if (!first && failures[0]) throw failures[0];
   if (!first) return others[0] ?? null;
-  const { files, diagnostics } = together(volumes);
+  const all = together(volumes);
   const failed = failures.map((failure) =>
     diagnose("error", null, restate(failure, `one of its partitions cannot be read: ${failure.message}`)),
   );
   const passedOver = others.map(({ title, titleAsPart }) => unread(titleAsPart ?? title));
-  return { ...first, files, diagnostics: [...diagnostics, ...failed, ...passedOver] };
+  return { ...first, ...all, diagnostics: [...all.diagnostics, ...failed, ...passedOver] };
 }
 
 async function readDisk(disk: Source, context: Context): Promise<Contents> {
-  const found = (await readPartitioned(disk, context)) ?? (await readFileSystem(disk, context));
+  const parts = await readPartitioned(disk, context);
+  // A disc that can start a PC has a map beside its own file system.
+  const found = !parts || "titleAsPart" in parts ? ((await readFileSystem(disk, context)) ?? parts) : parts;
   if (!found || !("files" in found)) return found;
   // A hybrid CD shows other systems a second set of files, which need not be the same.
   const other = (await findOn(disk, HYBRIDS))?.titleAsHybrid;
   return other ? { ...found, diagnostics: [unread(other), ...found.diagnostics] } : found;
 }
 
-function asInputFormat({ sniff, hasClue, isFloppy, open }: DiskImage): InputFormat {
+/** The files on all the volumes of a disk. */
+class Disk extends ForkedFiles {
+  private readonly volumes: readonly PlacedVolume[];
+  private readonly design: RegExp | undefined;
+
+  constructor(found: VolumeFiles, design: RegExp | undefined, limits: Limits) {
+    super({ ...found, traits: { isDisk: true } }, limits);
+    this.volumes = found.volumes ?? [{ name: found.name, keptIn: found.keptIn, folder: "" }];
+    this.design = design;
+  }
+
+  private volumeOf(index: number): PlacedVolume {
+    return this.volumes.find(({ folder }) => this.name(index).startsWith(folder)) as PlacedVolume;
+  }
+
+  protected override formatAt(index: number): MetadataFormat {
+    return this.volumeOf(index).keptIn;
+  }
+
+  volumeName(index: number): string {
+    return this.volumeOf(index).name;
+  }
+
+  isDesign(index: number): boolean {
+    return !!this.design?.test(this.name(index).slice(this.volumeOf(index).folder.length));
+  }
+}
+
+function asInputFormat({ sniff, hasClue, isFloppy, hasDesign, open }: DiskImage): InputFormat {
   return {
     sniff,
     hasClue,
@@ -104,7 +140,8 @@ function asInputFormat({ sniff, hasClue, isFloppy, open }: DiskImage): InputForm
       const found = (sectors && (await (isFloppy ? readFileSystem : readDisk)(sectors, context))) ?? unopened;
       if (!found || !("files" in found)) return found ? { unopened: found } : null;
       const diagnostics = [...((await check?.()) ?? []), ...found.diagnostics];
-      return { container: new ForkedFiles({ ...found, diagnostics, traits: { isDisk: true } }, context.limits) };
+      const design = hasDesign || DMG_NAME.test(file.name) ? DESIGN : undefined;
+      return { container: new Disk({ ...found, diagnostics }, design, context.limits) };
     },
   };
 }

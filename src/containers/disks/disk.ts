@@ -16,6 +16,8 @@ export interface DiskImage extends Pick<InputFormat, "sniff" | "hasClue"> {
   readonly isKnownByEnd?: boolean;
   /** It holds one volume, so no partition map or second file system is looked for. */
   readonly isFloppy?: boolean;
+  /** It is made to be handed out, so the look of its window is meant. */
+  readonly hasDesign?: boolean;
   /** Null if the file is no such image after all. */
   open(file: InputFile, context: Context): Promise<OpenedImage | null>;
 }
@@ -37,8 +39,8 @@ export interface DiskStructure extends UnopenedFormat {
 }
 
 export interface PartitionMap extends DiskStructure {
-  /** The partitions that may hold files. Absent for a map that zipfork can only name. */
-  read?(disk: Source): Promise<Partition[]>;
+  /** The partitions that may hold files. */
+  read(disk: Source): Promise<Partition[]>;
 }
 
 export interface Partition {
@@ -57,6 +59,14 @@ export interface FileSystem extends DiskStructure {
 
 export interface VolumeFiles extends ForkedFileSet {
   readonly name: string;
+  /** Set where these are the files of several volumes. */
+  readonly volumes?: readonly PlacedVolume[];
+}
+
+/** One of a disk's volumes. */
+export interface PlacedVolume extends Pick<VolumeFiles, "name" | "keptIn"> {
+  /** What the paths of its files start with. */
+  readonly folder: string;
 }
 
 /** The first of `rows` whose header the disk has. */

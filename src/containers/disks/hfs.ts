@@ -1,18 +1,26 @@
 // The Hierarchical File System (Inside Macintosh: Files, 2-57 to 2-76).
 import { concat, hasSignature, u8, u16be, u32be } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
-import { warning } from "../../base/diagnostics.js";
 import { checkLimit } from "../../base/limits.js";
-import type { Source } from "../../base/source.js";
+import { type Source, sliceSource } from "../../base/source.js";
 import { fromMacTime } from "../../base/time.js";
-import { plural } from "../../base/words.js";
 import { type Dates, NO_DATES } from "../../formats/apple/dates.js";
-import { type LeafRecord, readLeaves } from "./b-tree.js";
-import { damagedDisk, segmentFor, type VolumeFiles } from "./disk.js";
-import { type Extent, isVolumeHeader, readVolume, type StatedFile, type StatedFork, type Volume } from "./volume.js";
+import { type LeafRecord, readLeaves, type TreeLayout } from "./b-tree.js";
+import { type CatalogEntry, checkCatalog, Overflow, placeInFolders } from "./catalog.js";
+import type { VolumeFiles } from "./disk.js";
+import {
+  classicLayout,
+  classicVolume,
+  type Extent,
+  isVolumeHeader,
+  readVolume,
+  type StatedFork,
+  type Volume,
+} from "./volume.js";
 
 const HEADER = {
   embedded: 124,
+  embeddedExtent: 126,
   overflowSize: 130,
   overflowExtents: 134,
   catalogSize: 146,
@@ -41,52 +49,39 @@ const FILE = {
 } as const;
 const HALF_FINDER_INFO = 16;
 
-const ROOT_ID = 2;
-const LOST_AND_FOUND = "lost+found";
-/** Far more than a Mac could use. It keeps the paths of a chain of folders from taking quadratic space. */
-const LONGEST_FOLDER = 2048;
-
-interface CatalogEntry extends StatedFile {
-  readonly id: number;
-  readonly parent: number;
-}
+const TREES: TreeLayout = { keyLengthSize: 1, nodeSize: 512 };
 
 /** Mac OS 8.1 and later put an HFS Plus volume inside an HFS one, which holds only a note for older Macs. */
 export function wrapsHfsPlus(header: Uint8Array): boolean {
   return isVolumeHeader(header, "BD") && hasSignature(header, "H+", HEADER.embedded);
 }
 
+/** The HFS Plus volume in a wrapper. */
+export function wrappedVolume(wrapper: Source, header: Uint8Array): Source {
+  const { firstBlockAt, blockSize } = classicLayout(header);
+  const start = firstBlockAt + u16be(header, HEADER.embeddedExtent) * blockSize;
+  const size = u16be(header, HEADER.embeddedExtent + 2) * blockSize;
+  return sliceSource(wrapper, start, Math.max(0, Math.min(size, wrapper.size - start)));
+}
+
 export function isHfs(header: Uint8Array): boolean {
   return isVolumeHeader(header, "BD") && !wrapsHfsPlus(header);
 }
 
-/** The extents after a fork's first three. */
-class Overflow {
-  private readonly records = new Map<string, Uint8Array>();
+function extentsIn(record: Uint8Array): Extent[] {
+  return [0, 4, 8].map((at) => ({ start: u16be(record, at), count: u16be(record, at + 2) }));
+}
 
-  add({ key, data }: LeafRecord): boolean {
-    if (key.length < OVERFLOW_KEY.size || data.length < EXTENT_RECORD) return false;
-    const [fork, id] = [u8(key, OVERFLOW_KEY.fork), u32be(key, OVERFLOW_KEY.id)];
-    this.records.set(`${id} ${fork} ${u16be(key, OVERFLOW_KEY.firstBlock)}`, data);
-    return true;
-  }
+function addExtents(overflow: Overflow, { key, data }: LeafRecord): boolean {
+  if (key.length < OVERFLOW_KEY.size || data.length < EXTENT_RECORD) return false;
+  const fork = `${u32be(key, OVERFLOW_KEY.id)} ${u8(key, OVERFLOW_KEY.fork)}`;
+  overflow.add(fork, u16be(key, OVERFLOW_KEY.firstBlock), extentsIn(data));
+  return true;
+}
 
-  /** The fork whose size and first extents are at these offsets of `record`. */
-  fork(id: number, fork: number, record: Uint8Array, sizeAt: number, extentsAt: number): StatedFork {
-    return { size: u32be(record, sizeAt), extents: this.extents(id, fork, record.subarray(extentsAt)) };
-  }
-
-  private *extents(id: number, fork: number, first: Uint8Array): Generator<Extent> {
-    let blocks = 0;
-    for (let record: Uint8Array | undefined = first; record; record = this.records.get(`${id} ${fork} ${blocks}`)) {
-      const before = blocks;
-      for (let at = 0; at < EXTENT_RECORD && u16be(record, at + 2) > 0; at += 4) {
-        yield { start: u16be(record, at), count: u16be(record, at + 2) };
-        blocks += u16be(record, at + 2);
-      }
-      if (blocks === before) return;
-    }
-  }
+/** The fork whose size and first extents are at these offsets of `record`. */
+function forkAt(overflow: Overflow, fork: string, record: Uint8Array, sizeAt: number, extentsAt: number): StatedFork {
+  return overflow.fork(fork, u32be(record, sizeAt), extentsIn(record.subarray(extentsAt)));
 }
 
 function datesAt(record: Uint8Array, at: number): Dates {
@@ -112,64 +107,44 @@ function parseEntry({ key, data }: LeafRecord, volume: Volume, overflow: Overflo
     dates: datesAt(data, FILE.dates),
     isLocked: (u8(data, FILE.flags) & 1) !== 0,
     forks: {
-      data: overflow.fork(id, FORK.data, data, FILE.dataSize, FILE.dataExtents),
-      resource: overflow.fork(id, FORK.resource, data, FILE.resourceSize, FILE.resourceExtents),
+      data: forkAt(overflow, `${id} ${FORK.data}`, data, FILE.dataSize, FILE.dataExtents),
+      resource: forkAt(overflow, `${id} ${FORK.resource}`, data, FILE.resourceSize, FILE.resourceExtents),
     },
   };
-}
-
-/** Gives each entry its path. An entry names only its parent, and damage can make that anything. */
-function placeInFolders(entries: readonly CatalogEntry[], volume: Volume): void {
-  const unplaced = new Map<number, CatalogEntry[]>();
-  for (const entry of entries) {
-    const siblings = unplaced.get(entry.parent);
-    // The top folder is the volume itself.
-    if (!entry.forks && entry.id === ROOT_ID) continue;
-    if (siblings) siblings.push(entry);
-    else unplaced.set(entry.parent, [entry]);
-  }
-  const placeContents = (id: number, folder: string): void => {
-    const contents = unplaced.get(id) ?? [];
-    unplaced.delete(id);
-    for (const entry of contents) {
-      const path = folder + segmentFor(entry.name);
-      volume.add(path, entry);
-      if (!entry.forks && path.length < LONGEST_FOLDER) placeContents(entry.id, `${path}/`);
-    }
-  };
-  placeContents(ROOT_ID, "");
-
-  // A folder is older than those made in it, so going by id mostly finds the top of a lost branch first.
-  for (const id of [...unplaced.keys()].sort((a, b) => a - b)) {
-    if (!unplaced.has(id)) continue;
-    const folder = `${LOST_AND_FOUND}/${id}`;
-    const message = "these files are in a folder that cannot be reached from the top of the disk";
-    volume.diagnostics.push(warning("disk.lost-folder", folder, message));
-    placeContents(id, `${folder}/`);
-  }
 }
 
 async function readCatalog(volume: Volume): Promise<void> {
   const { header, context } = volume;
   const overflow = new Overflow();
   // Damage to the overflow tree is reported later, for each fork whose extents are missing.
-  const overflowFile = overflow.fork(FILE_ID.overflow, FORK.data, header, HEADER.overflowSize, HEADER.overflowExtents);
-  await readLeaves(volume.soundPart(overflowFile).part, context, (record) => overflow.add(record));
+  const overflowFile = forkAt(
+    overflow,
+    `${FILE_ID.overflow} ${FORK.data}`,
+    header,
+    HEADER.overflowSize,
+    HEADER.overflowExtents,
+  );
+  await readLeaves(volume.soundPart(overflowFile).part, TREES, context, (record) => addExtents(overflow, record));
 
   const entries: CatalogEntry[] = [];
-  const catalog = overflow.fork(FILE_ID.catalog, FORK.data, header, HEADER.catalogSize, HEADER.catalogExtents);
-  const lost = await readLeaves(volume.soundPart(catalog).part, context, (record) => {
+  const catalog = forkAt(
+    overflow,
+    `${FILE_ID.catalog} ${FORK.data}`,
+    header,
+    HEADER.catalogSize,
+    HEADER.catalogExtents,
+  );
+  const lost = await readLeaves(volume.soundPart(catalog).part, TREES, context, (record) => {
     const entry = parseEntry(record, volume, overflow);
     if (entry) checkLimit(context.limits, "entries", entries.push(entry) - 1);
     // Thread records only map an id to a name and parent, so they are sound but not needed.
     return !!entry || record.data[0] === RECORD.folderThread || record.data[0] === RECORD.fileThread;
   });
-  if (lost === null) throw damagedDisk("its HFS catalog, which lists the files, is damaged or missing");
-  if (lost > 0) volume.lose(null, `its catalog has lost ${plural(lost, "record")}, so files may be missing`);
-  placeInFolders(entries, volume);
+  checkCatalog(volume, lost);
+  await placeInFolders(entries, volume);
 }
 
 export async function readHfs(source: Source, context: Context): Promise<VolumeFiles> {
   const keptIn = { id: "hfs", label: "HFS", hasLocalDates: true };
-  return { ...(await readVolume(source, context, readCatalog)), format: "hfs", keptIn };
+  return { ...(await readVolume(await classicVolume(source, context), readCatalog)), format: "hfs", keptIn };
 }

@@ -5,21 +5,15 @@ import { readRange, type Source, sliceSource } from "../../base/source.js";
 import { type FileStart, isSearchable } from "../container.js";
 import { type DiskImage, SECTOR, showsAny } from "./disk.js";
 import { FILE_SYSTEMS } from "./file-systems.js";
-import { PARTITION_MAPS, READ_MAPS } from "./partitions.js";
-
-/** The last 512 bytes of a DMG start with this. */
-const DMG_TRAILER = { size: 512, signature: "koly\0\0\0\x04" } as const;
+import { PARTITION_MAPS } from "./partitions.js";
+import { endsLikeUdif, openUdif, TRAILER_SIZE } from "./udif.js";
 
 const DMG: DiskImage = {
   isKnownByEnd: true,
-  sniff: (start) => (start.size >= DMG_TRAILER.size && isSearchable(start) ? "maybe" : "no"),
-  hasClue: (stretch) => hasSignature(stretch, DMG_TRAILER.signature, stretch.length - DMG_TRAILER.size),
-  async open({ source, size }) {
-    const trailer = await source.read(size - DMG_TRAILER.size, DMG_TRAILER.signature.length);
-    return hasSignature(trailer, DMG_TRAILER.signature)
-      ? { unopened: { id: "dmg", title: "a disk image (DMG)" } }
-      : null;
-  },
+  hasDesign: true,
+  sniff: (start) => (start.size >= TRAILER_SIZE && isSearchable(start) ? "maybe" : "no"),
+  hasClue: endsLikeUdif,
+  open: ({ source }, context) => openUdif(source, context),
 };
 
 /** Disk Copy 4.2 (Apple II File Type Note $E0/0005): an 84-byte header, the sectors, and then their tags. */
@@ -70,7 +64,7 @@ function mayBeDisk(start: FileStart): boolean {
 }
 
 const RAW: DiskImage = {
-  sniff: (start) => (mayBeDisk(start) || showsAny(READ_MAPS, start.head, 0) ? "maybe" : "no"),
+  sniff: (start) => (mayBeDisk(start) || showsAny(PARTITION_MAPS, start.head, 0) ? "maybe" : "no"),
   hasClue: (stretch, offset) => showsAny(PARTITION_MAPS, stretch, offset) || showsAny(FILE_SYSTEMS, stretch, offset),
   open: async ({ source }) => ({ sectors: source }),
 };

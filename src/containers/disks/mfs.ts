@@ -8,6 +8,7 @@ import { plural } from "../../base/words.js";
 import { NO_DATES } from "../../formats/apple/dates.js";
 import { damagedDisk, SECTOR, segmentFor, type VolumeFiles } from "./disk.js";
 import {
+  classicVolume,
   type Extent,
   HEADER_AT,
   isVolumeHeader,
@@ -84,5 +85,5 @@ async function readDirectory(volume: Volume): Promise<void> {
 
 export async function readMfs(source: Source, context: Context): Promise<VolumeFiles> {
   const keptIn = { id: "mfs", label: "MFS", hasLocalDates: true };
-  return { ...(await readVolume(source, context, readDirectory)), format: "mfs", keptIn };
+  return { ...(await readVolume(await classicVolume(source, context), readDirectory)), format: "mfs", keptIn };
 }

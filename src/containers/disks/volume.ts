@@ -1,4 +1,4 @@
-// What HFS and MFS volumes have in common: the place of their header, and forks that lie in allocation blocks.
+// What MFS, HFS and HFS Plus volumes have in common: the place of their header, and forks that lie in allocation blocks.
 
 import { hasSignature, NO_BYTES, u8, u16be, u32be } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
@@ -14,10 +14,10 @@ import { NO_METADATA, toFinderInfo } from "../../formats/metadata.js";
 import { type ForkedFile, lostSource } from "../files/forked-files.js";
 import { damagedDisk, SECTOR, type VolumeFiles } from "./disk.js";
 
-/** The master directory block follows the two boot blocks. */
+/** The header follows the two boot blocks. */
 export const HEADER_AT = 2 * SECTOR;
 
-/** The fields that both kinds of master directory block have (Inside Macintosh II-121 and IV-166). */
+/** The fields that the master directory blocks of MFS and HFS share (Inside Macintosh II-121 and IV-166). */
 const HEADER = { blockCount: 18, blockSize: 20, firstBlockSector: 28, name: 36 } as const;
 const LONGEST_VOLUME_NAME = 27;
 const LOCKED = { id: ENTRY.macintoshInfo, bytes: Uint8Array.of(0, 0, 0, 1) };
@@ -42,6 +42,24 @@ export interface StatedFile {
   readonly dates: Dates;
   readonly isLocked: boolean;
   readonly forks: { readonly data: StatedFork; readonly resource: StatedFork } | null;
+  /** Adds to the file what only its own file system knows of, such as attributes. */
+  complete?(file: ForkedFile): ForkedFile;
+}
+
+/** Where a volume's allocation blocks are. */
+export interface BlockLayout {
+  readonly blockCount: number;
+  readonly blockSize: number;
+  readonly firstBlockAt: number;
+}
+
+/** Of an MFS or HFS volume. */
+export function classicLayout(header: Uint8Array): BlockLayout {
+  return {
+    blockCount: u16be(header, HEADER.blockCount),
+    blockSize: u32be(header, HEADER.blockSize),
+    firstBlockAt: u16be(header, HEADER.firstBlockSector) * SECTOR,
+  };
 }
 
 /** Two bytes are a weak signature, so the fields after them must make sense too. */
@@ -52,21 +70,29 @@ export function isVolumeHeader(header: Uint8Array, signature: string): boolean {
 }
 
 /** The pieces as one run of bytes. They are in order, and `size` long together. */
-function joined(volume: Source, pieces: readonly Piece[], size: number): Source {
-  return {
-    size,
-    async read(offset, wanted) {
-      const end = Math.min(offset + wanted, size);
-      const parts: Uint8Array[] = [];
-      for (let next = offset, index = pieceAt(pieces, offset); next < end; index++) {
-        const { from, at, length } = pieces[index] as Piece;
-        const stop = Math.min(from + length, end);
-        parts.push(await readExactly(volume, at + next - from, stop - next));
-        next = stop;
-      }
-      return collect(parts);
-    },
-  };
+class Joined implements Source {
+  readonly size: number;
+  private readonly volume: Source;
+  private readonly pieces: readonly Piece[];
+
+  constructor(volume: Source, pieces: readonly Piece[], size: number) {
+    this.volume = volume;
+    // A copy has no spare room, and every file keeps one.
+    this.pieces = pieces.slice();
+    this.size = size;
+  }
+
+  async read(offset: number, wanted: number): Promise<Uint8Array> {
+    const end = Math.min(offset + wanted, this.size);
+    const parts: Uint8Array[] = [];
+    for (let next = offset, index = pieceAt(this.pieces, offset); next < end; index++) {
+      const { from, at, length } = this.pieces[index] as Piece;
+      const stop = Math.min(from + length, end);
+      parts.push(await readExactly(this.volume, at + next - from, stop - next));
+      next = stop;
+    }
+    return collect(parts);
+  }
 }
 
 /** A volume that is being read, with the files and problems found so far. */
@@ -74,7 +100,7 @@ export class Volume {
   readonly source: Source;
   readonly header: Uint8Array;
   readonly context: Context;
-  readonly name: string;
+  name = "";
   readonly blockCount: number;
   readonly files: ForkedFile[] = [];
   readonly diagnostics: Diagnostic[] = [];
@@ -83,14 +109,13 @@ export class Volume {
   /** Damage can give many forks the same blocks. Without this bound, a floppy could hold terabytes. */
   private unclaimed: number;
 
-  constructor(source: Source, header: Uint8Array, context: Context) {
+  constructor(source: Source, header: Uint8Array, layout: BlockLayout, context: Context) {
     this.source = source;
     this.header = header;
     this.context = context;
-    this.name = this.nameAt(header, HEADER.name);
-    this.blockCount = u16be(header, HEADER.blockCount);
-    this.blockSize = u32be(header, HEADER.blockSize);
-    this.firstBlockAt = u16be(header, HEADER.firstBlockSector) * SECTOR;
+    this.blockCount = layout.blockCount;
+    this.blockSize = layout.blockSize;
+    this.firstBlockAt = layout.firstBlockAt;
     this.unclaimed = 2 * Math.min(this.blockCount, Math.ceil(source.size / this.blockSize));
   }
 
@@ -111,10 +136,11 @@ export class Volume {
 
   /** As much of the fork as comes before any damage, and that damage. */
   soundPart({ size, extents }: StatedFork): { readonly part: Source; readonly damage: ZipforkError | null } {
+    if (size === 0) return { part: NO_DATA, damage: null };
     const pieces: Piece[] = [];
     let found = 0;
     const outcome = attempt(() => {
-      for (const { start, count } of size > 0 ? extents : []) {
+      for (const { start, count } of extents) {
         const at = this.firstBlockAt + start * this.blockSize;
         const length = Math.min(count * this.blockSize, size - found);
         const blocks = Math.ceil(length / this.blockSize);
@@ -128,11 +154,11 @@ export class Volume {
       }
       if (found < size) throw damagedDisk("the place of some of it is not recorded");
     });
-    return { part: joined(this.source, pieces, found), damage: outcome instanceof ZipforkError ? outcome : null };
+    return { part: new Joined(this.source, pieces, found), damage: outcome instanceof ZipforkError ? outcome : null };
   }
 
   /** Adds a file or folder at `path`. A damaged fork does not spoil the other one. */
-  add(path: string, { name, finderInfo, dates, isLocked, forks }: StatedFile): void {
+  add(path: string, { name, finderInfo, dates, isLocked, forks, complete }: StatedFile): void {
     const [data, resource] = forks ? [this.soundPart(forks.data), this.soundPart(forks.resource)] : [];
     if (resource?.damage) this.lose(path, `its resource fork is lost: ${resource.damage.message}`);
     const lost = data?.damage && damagedDisk(`its data fork is lost: ${data.damage.message}`);
@@ -141,9 +167,9 @@ export class Volume {
       finderInfo: toFinderInfo(finderInfo),
       realName: /^\.{1,2}$/.test(name) ? name : null,
       dates,
-      otherEntries: isLocked ? [LOCKED] : [],
+      otherEntries: isLocked ? [LOCKED] : NO_METADATA.otherEntries,
     };
-    this.files.push({
+    const file: ForkedFile = {
       name: path,
       kind: forks ? "file" : "directory",
       source: lost ? lostSource(forks?.data.size ?? 0, lost) : (data?.part ?? NO_DATA),
@@ -151,8 +177,9 @@ export class Volume {
       metadata,
       mode: null,
       modified: dates.modified,
-      accessed: null,
-    });
+      accessed: dates.accessed,
+    };
+    this.files.push(complete?.(file) ?? file);
   }
 }
 
@@ -160,13 +187,19 @@ function shortImage({ missingBytes }: Volume): string {
   return `the image lacks ${formatSize(missingBytes)} of its volume: it is cut short, or Disk Copy 6 compressed it`;
 }
 
-/** Opens the volume in `source`, and has `addFiles` go through its directory. */
+/** Opens an MFS or HFS volume. */
+export async function classicVolume(source: Source, context: Context): Promise<Volume> {
+  const header = await source.read(HEADER_AT, SECTOR);
+  const volume = new Volume(source, header, classicLayout(header), context);
+  volume.name = volume.nameAt(header, HEADER.name);
+  return volume;
+}
+
+/** Has `addFiles` go through the volume's directory. */
 export async function readVolume(
-  source: Source,
-  context: Context,
+  volume: Volume,
   addFiles: (volume: Volume) => Promise<void>,
 ): Promise<Pick<VolumeFiles, "name" | "files" | "diagnostics">> {
-  const volume = new Volume(source, await source.read(HEADER_AT, SECTOR), context);
   await addFiles(volume).catch((error: unknown) => {
     throw error instanceof FormatError && volume.missingBytes > 0 ? damagedDisk(shortImage(volume)) : error;
   });

@@ -1,20 +1,24 @@
-// Files whose container stores their Mac metadata itself, as a classic disk or a StuffIt archive does.
+// Files whose container stores their Mac metadata itself, as a Mac disk or a StuffIt archive does.
 
 import { NO_BYTES } from "../../base/bytes.js";
-import type { Diagnostic } from "../../base/diagnostics.js";
-import type { ZipforkError } from "../../base/errors.js";
+import { type Diagnostic, restate } from "../../base/diagnostics.js";
+import { settle, ZipforkError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
 import { baseName, tidyPath } from "../../base/paths.js";
 import { readExactly, type Source } from "../../base/source.js";
 import { isBlank, type MacMetadata } from "../../formats/metadata.js";
 import type { MetadataFormat } from "../../formats/metadata-formats.js";
-import type { EntryRole, InputKind, NativeMetadata, Traits } from "../container.js";
+import type { EntryRole, InputKind, NativeMetadata, SharedData, Traits } from "../container.js";
 import { type SourceFile, SourceList } from "./source-list.js";
 
 export interface ForkedFile extends SourceFile {
   /** All but the resource fork, which is read only when it is asked for. */
   readonly metadata: MacMetadata;
   readonly fork: Source | null;
+  /** Attributes that are kept as forks are, and likewise read only when they are asked for. */
+  readonly largeXattrs?: readonly { readonly name: string; readonly source: Source }[];
+  /** The same for all the names that hard links give one file. */
+  readonly linkKey?: object;
 }
 
 export interface ForkedFileSet {
@@ -31,9 +35,31 @@ export function lostSource(size: number, reason: ZipforkError): Source {
   return { size, read: () => Promise.reject(reason) };
 }
 
+function sizeInForks({ fork, largeXattrs = [] }: ForkedFile): number {
+  return largeXattrs.reduce((sum, { source }) => sum + source.size, fork?.size ?? 0);
+}
+
+async function wholeMetadata({ metadata, fork, largeXattrs = [] }: ForkedFile): Promise<MacMetadata> {
+  const whole = (source: Source): Promise<Uint8Array> => readExactly(source, 0, source.size);
+  const xattrs = [...metadata.xattrs];
+  for (const { name, source } of largeXattrs) xattrs.push({ name, bytes: await whole(source) });
+  return { ...metadata, xattrs, resourceFork: fork ? await whole(fork) : NO_BYTES };
+}
+
+function linksAmong(files: readonly ForkedFile[]): Map<object | undefined, SharedData> {
+  const links = new Map<object | undefined, SharedData>();
+  for (const [index, { linkKey }] of files.entries()) {
+    if (!linkKey) continue;
+    const { holder, names } = links.get(linkKey) ?? { holder: index, names: 0 };
+    links.set(linkKey, { holder, names: names + 1 });
+  }
+  return links;
+}
+
 /** It has no rewriter, and so is read-only. */
 export class ForkedFiles extends SourceList<ForkedFile> {
   readonly native: NativeMetadata;
+  readonly sharedData?: (index: number) => SharedData | undefined;
 
   constructor({ format, traits = {}, keptIn, files, diagnostics }: ForkedFileSet, limits: Limits) {
     super(format, traits, files, diagnostics);
@@ -41,14 +67,24 @@ export class ForkedFiles extends SourceList<ForkedFile> {
     this.native = {
       format: keptIn,
       removal: "none",
-      has: (index) => !!this.stat(index).fork || !isBlank(this.stat(index).metadata),
-      size: (index) => this.stat(index).fork?.size ?? 0,
+      has: (index) => sizeInForks(this.stat(index)) > 0 || !isBlank(this.stat(index).metadata),
+      size: (index) => sizeInForks(this.stat(index)),
       read: async (index) => {
-        const { name, metadata, fork } = this.stat(index);
-        checkLimit(limits, "headerSize", fork?.size ?? 0, name);
-        return { metadata: { ...metadata, resourceFork: fork ? await readExactly(fork, 0, fork.size) : NO_BYTES } };
+        const file = this.stat(index);
+        checkLimit(limits, "headerSize", sizeInForks(file), file.name);
+        const [format, metadata] = [this.formatAt(index), await settle(wholeMetadata(file))];
+        if (!(metadata instanceof ZipforkError)) return { format, metadata };
+        const failure = restate(metadata, `its resource fork or an attribute is lost: ${metadata.message}`);
+        return { format, metadata: file.metadata, failure };
       },
     };
+    const links = linksAmong(files);
+    if (links.size > 0) this.sharedData = (index) => links.get(this.stat(index).linkKey);
+  }
+
+  /** Where this file's metadata is kept. */
+  protected formatAt(_index: number): MetadataFormat {
+    return this.native.format;
   }
 
   /**

@@ -34,8 +34,10 @@ import { openLoose, openWithSidecars } from "./loose-file.js";
 const FORMATS: readonly InputFormat[] = [...UNAR_FORMATS];
 
 const codec: Engine["codec"] = async (name, signal) => (await import("../programs.js")).findCodec(name, signal);
+const blockDecoder: Engine["blockDecoder"] = async (name, options) =>
+  (await import("../packed-blocks.js")).findBlockDecoder(name, options);
 
-export const engineWithFormats: Engine = withFormats({ ...nodeEngine, codec }, FORMATS);
+export const engineWithFormats: Engine = withFormats({ ...nodeEngine, codec, blockDecoder }, FORMATS);
 
 /** A path, a stream, or anything that the browser-safe `open` takes. */
 export type NodeInput = string | URL | ByteStream | Input | readonly NamedInput[];

@@ -120,13 +120,10 @@ const withZipAtEnd = (at, signature) => {
 };
 
 test.each([
-  ["an HFS Plus disk image", withZipAtEnd(1024, "H+\0\x04")],
-  ["an HFS Plus disk image", hfs([NOTE], { embedded: "H+" })],
-  ["an HFS Plus disk image", partitioned([["Apple_HFS", withZipAtEnd(1024, "H+\0\x04")]])],
   ["an APFS disk image", withZipAtEnd(32, "NXSB\0\x10\0\0")],
   ["an ISO 9660 disc image", withZipAtEnd(32_768, "\x01CD001\x01")],
   ["an ISO 9660 disc image", bytes(zeros(32_768), "\x01CD001\x01", zeros(2 ** 19 - 7))],
-  ["a disk image (DMG)", bytes(HFS, "koly\0\0\0\x04", zeros(504))],
+  ["a disk image (DMG) with no Mac volume", bytes(zeros(4096), "koly\0\0\0\x04", zeros(504))],
 ])("%s is named as unread, alone and inside a ZIP", async (kind, disk) => {
   await expect(listed(disk)).rejects.toMatchObject({ code: "input.unsupported", details: { kind } });
   expect(await audited(zip([["d", disk]]))).toContainEqual(expect.objectContaining({ path: "d", value: kind }));
