@@ -1,6 +1,5 @@
 /** The labels of the controls that messages refer to, as index.html has them. */
 export const CONTROLS = {
-  nested: "“Clean archives and wrappers inside it too”",
   owner: "“Remove owner ids and volume folders”",
   sidecars: "“Remove older sidecars”",
   encoding: "“Old names and text”",

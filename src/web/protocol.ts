@@ -69,8 +69,6 @@ export interface Overview {
   /** The downloads that can be made of it. */
   readonly offers: readonly DownloadKind[];
   readonly destinations: readonly { readonly name: KindName; readonly title: string }[];
-  /** Whether an archive or wrapper inside it has something to remove. */
-  readonly needsNested: boolean;
   readonly groups: readonly FindingGroup[];
   readonly nodes: readonly TreeNode[];
   /** How many entries a password has not opened. */
@@ -87,7 +85,6 @@ export interface Details {
 
 export interface DownloadRequest {
   readonly kind: DownloadKind;
-  readonly nested?: boolean;
   readonly owner?: boolean;
   readonly sidecars?: boolean;
   readonly destination?: KindName;

@@ -7,7 +7,7 @@ const FILES = {
   "a.zip": JUNK,
   "cut.zip": JUNK.subarray(0, -30),
   "locked.zip": zip(pair("a").map(([name, data]) => [name, data, { flags: 1 }])),
-  "outer.zip": zip([["inner.zip", JUNK]]),
+  "outer.zip": zip([["inner.zip", JUNK.subarray(0, -30)]]),
   "names.zip": zip([["a:b", "x"]]),
   "a.rar": "Rar!\x1a\x07\0",
 };
@@ -19,7 +19,7 @@ test.each([
   ["list a.rar --no-unar", "install unar (apt install unar, or brew install unar), and give the command --unar"],
   ["show a.zip b", 'no item matches "b"; list --all names them'],
   ["cat a.zip b", "; list --all --nested names them"],
-  ["strip outer.zip", "it has Mac metadata of its own; --nested cleans it"],
+  ["strip outer.zip", "is missing; --salvage reads what is there"],
   ["strip a.zip -o cut.zip", "cut.zip already exists; --overwrite replaces it"],
   ["strip a.zip -o a.zip", "is the input itself; name another, or use strip --in-place"],
   ["fix names.zip", "; --for windows renames it"],
@@ -30,8 +30,8 @@ test.each([
 test("JSON has the remedy, as a code and in the message", () => {
   const { zipfork } = workspace(FILES);
   const [{ unread }] = jsonLines(zipfork("strip --check --json outer.zip").out);
-  const message = "it has Mac metadata of its own; --nested cleans it";
-  expect(unread).toEqual([{ path: "inner.zip", code: "strip.nested", message, remedy: "nested" }]);
+  const message = expect.stringMatching(/; --salvage reads what is there$/);
+  expect(unread).toEqual([{ path: "inner.zip", code: "zip.cut-short", message, remedy: "salvage" }]);
   expect(jsonLines(zipfork("audit --json locked.zip").out)).toContainEqual(
     expect.objectContaining({ value: "it is encrypted; give the password with --password", remedy: "password" }),
   );

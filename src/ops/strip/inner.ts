@@ -24,6 +24,7 @@ import { holdsAddress } from "./kept-whole.js";
 import { junkOf, READ_ONLY, writeArchive } from "./plan.js";
 
 const SMALLEST_ARCHIVE = 22;
+const BINHEX_NAME = /\.hqx$/i;
 const PASSED_OVER = { code: "inner.passed-over", message: "it is named like an archive, and was not opened" } as const;
 const NO_ARCHIVE = { code: "input.unknown", message: "it is named like an archive, but is none" } as const;
 
@@ -46,14 +47,25 @@ export async function planInnerEntries(draft: Draft, named: readonly number[]): 
     if (container.size(index) >= SMALLEST_ARCHIVE && isKeptFile(index)) entries.push(index);
   });
   async function* files(): AsyncGenerator<InnerFile> {
-    const data = options.nested ? "small" : "heads";
-    for await (const file of filesAt(archive, paths, entries, data, (one) => isWorthOpening(draft, one))) {
+    const [data, some] = options.nested
+      ? (["small", entries] as const)
+      : (["heads", await withoutText(draft, entries)] as const);
+    for await (const file of filesAt(archive, paths, some, data, (one) => isWorthOpening(draft, one))) {
       unmet.delete(file.entry);
       yield file;
     }
   }
   await planInner(draft, files(), (file, cleaned) => draft.replaced.set(file.entry, cleaned));
   for (const index of unmet) draft.leaveArchiveUnread(paths.at(index), NO_ARCHIVE);
+}
+
+/**
+ * Of all the inputs only BinHex is text. It holds no attributes, so its name is enough to go by, unless the input is about
+ * to be called clean.
+ */
+async function withoutText({ archive: { container }, changed }: Draft, entries: number[]): Promise<number[]> {
+  const text = changed ? await container.surelyText?.(entries) : undefined;
+  return text ? entries.filter((index) => !text.has(index) || BINHEX_NAME.test(container.name(index))) : entries;
 }
 
 /** Only with `nested` is a file read to its end to learn whether it is an input. */

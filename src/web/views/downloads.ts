@@ -21,7 +21,6 @@ function titleOf(kind: DownloadKind): string {
 function requestFor(kind: DownloadKind): DownloadRequest {
   return {
     kind,
-    nested: box("nested").checked,
     owner: box("owner").checked,
     sidecars: box("sidecars").checked,
     destination: (destination.value || undefined) as KindName | undefined,
@@ -50,7 +49,7 @@ async function download(subject: Subject, request: DownloadRequest, place: HTMLE
 export async function downloadAll(subjects: readonly Subject[], kind: DownloadKind): Promise<void> {
   const place = byId("all-outcome");
   clearOutcomes();
-  const request = { kind, nested: true, subjects };
+  const request = { kind, subjects };
   const answer = await work(titleOf(kind), "bundle", request, () => say(place, CANCELLED));
   if (answer && "result" in answer) save(place, answer.result);
   else if (answer) say(place, `Nothing was downloaded: ${answer.failure.message}.`, "bad");
@@ -65,13 +64,12 @@ export function withdrawDownloads(): void {
 }
 
 export function offerDownloads(subject: Subject, overview: Overview): void {
-  const { offers, step, destinations, needsNested } = overview;
+  const { offers, step, destinations } = overview;
   shown = { subject, overview };
   fill(byId("step"), step.action?.label).hidden = !step.action;
   for (const button of buttons) button.hidden = !offers.includes(button.value as DownloadKind);
   for (const option of document.querySelectorAll<HTMLElement>("[data-for]"))
     option.hidden = !offers.includes(option.dataset.for as DownloadKind);
-  box("nested").checked = needsNested;
   const choices = destinations.map(({ name, title }) => element("option", { value: name }, title));
   fill(destination, element("option", { value: "" }, "what it seems to be"), ...choices);
 }

@@ -1,4 +1,4 @@
-import { type Archive, type FixPlan, type Item, items, LimitError, open, planFix, ZipforkError } from "../../index.js";
+import { type Archive, type Item, items, open, planFix, ZipforkError } from "../../index.js";
 import {
   DEFAULT_LIMITS,
   describeItem,
@@ -33,16 +33,6 @@ function offersFor({ traits }: Archive): DownloadKind[] {
   if (traits.isDisk) return ["files", ...always];
   const becomesZip = traits.isLoose && !traits.isOneFile;
   return ["clean", ...(traits.hasRepairs || becomesZip ? (["fix"] as const) : []), "scrub", ...always];
-}
-
-/** An archive that is nested too deep stops a nested plan, but the rest of the input is still worth showing. */
-async function planFor(archive: Archive): Promise<FixPlan> {
-  try {
-    return await planFix(archive, { keep: ["content"], nested: true });
-  } catch (error) {
-    if (!(error instanceof LimitError)) throw error;
-    return planFix(archive, { keep: ["content"] });
-  }
 }
 
 async function* previewsOf(archive: Archive, item: Item): AsyncGenerator<PreviewFile> {
@@ -84,7 +74,7 @@ export class Inspection {
     const { archive } = this;
     const { format, traits } = archive;
     stages.begin("looking for junk", "reading");
-    const plan = await planFor(archive);
+    const plan = await planFix(archive, { keep: ["content"] });
     stages.begin("looking for private parts", "working");
     const findings = mergeFindings(await findingsOf(archive));
     stages.begin("listing the files", "working");
@@ -100,7 +90,6 @@ export class Inspection {
       unread: unread.filter(({ code }) => !inHeadline.includes(code)).map(describeUnread),
       offers: offersFor(archive),
       destinations: KIND_NAMES.map((name) => ({ name, title: describeKind(name).title })),
-      needsNested: plan.summary.nestedArchives > 0,
       groups: groupFindings(findings, nodes, (index) => describeItem(archive, this.items[index] as Item)),
       nodes,
       locked: unread.filter(({ code }) => code === "encrypted").length,

@@ -59,13 +59,12 @@ export async function rewritten(
   request: DownloadRequest & { readonly kind: keyof typeof ENDINGS },
   stages: Stages,
 ): Promise<Product> {
-  const { kind, nested, owner, sidecars, keepsContent, force, destination } = request;
+  const { kind, owner, sidecars, keepsContent, force, destination } = request;
   const options = {
     only: kind === "scrub" ? (["private"] as const) : [],
     keep: keepsContent ? (["content"] as const) : [],
     also: [...(owner ? (["owner", "volume"] as const) : []), ...(sidecars ? (["sidecars"] as const) : [])],
     force,
-    nested,
   };
   stages.begin("planning", "reading");
   const fixPlan = kind === "fix" ? await planFix(archive, { ...options, for: destination }) : null;

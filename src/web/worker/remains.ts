@@ -45,13 +45,10 @@ function describeMetadata({ summary, remaining, unread, unwrappedName }: StripPl
 }
 
 /** The boxes that are not ticked, and would have removed more. */
-function hintsFor(findings: readonly Finding[], { summary, remaining }: StripPlan, request: DownloadRequest): string[] {
+function hintsFor(findings: readonly Finding[], { remaining }: StripPlan, request: DownloadRequest): string[] {
   const { kind } = request;
   if (kind !== "clean" && kind !== "fix" && kind !== "scrub") return [];
-  const hasInnerLeak = findings.some(({ needs, removable }) => removable && needs.includes("nested"));
-  const hasInnerJunk = kind !== "scrub" && summary.nestedArchives > 0;
   const controls = [
-    !request.nested && (hasInnerLeak || hasInnerJunk) && CONTROLS.nested,
     !request.owner && findings.some(({ code }) => code === "owner-id" || code === "volume-folder") && CONTROLS.owner,
     !request.sidecars && remaining.sidecars > 0 && CONTROLS.sidecars,
   ].filter(Boolean);

@@ -46,14 +46,7 @@ describe("strip --check", () => {
       "already clean",
       [],
     ],
-    [
-      "an inner archive far down",
-      zip([...MANY_FILES, ["data", DIRTY]]),
-      "",
-      0,
-      "1 inner archive needs --nested",
-      ["data strip.nested"],
-    ],
+    ["an inner archive far down", zip([...MANY_FILES, ["data", DIRTY]]), "", 1, "would rewrite 1 nested archive", []],
     [
       "an archive of another kind",
       zip([["a", "Rar!\x1a\x07\0".padEnd(30)]]),
@@ -66,7 +59,7 @@ describe("strip --check", () => {
       "a damaged inner archive",
       zip([["in.zip", DIRTY.subarray(0, -30)]]),
       "",
-      0,
+      2,
       "not read: in.zip",
       ["in.zip zip.cut-short"],
     ],
@@ -145,10 +138,10 @@ describe("strip --check", () => {
   });
 });
 
-test("a folder that holds an archive is copied, and cleaned in place on request", () => {
+test("a folder that holds an archive is cleaned with it, in a copy or in place", () => {
   const { zipfork, read } = workspace({ "d/site.zip": DIRTY });
-  expect([zipfork("strip d").status, read("d.clean/site.zip")]).toEqual([0, DIRTY]);
-  expect([zipfork("strip -i --nested d").status, namesIn(read("d/site.zip"))]).toEqual([0, ["a"]]);
+  expect([zipfork("strip d").status, namesIn(read("d.clean/site.zip"))]).toEqual([0, ["a"]]);
+  expect([zipfork("strip -i d").status, namesIn(read("d/site.zip"))]).toEqual([0, ["a"]]);
 });
 
 test("a header is no kept file", async () => {

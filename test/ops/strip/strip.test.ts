@@ -232,10 +232,9 @@ describe("selective removal", () => {
 describe("nested archives", () => {
   const nest = (inner) => zip([["inner.bin", zip([["deep.zip", inner]])]]);
 
-  test("are pointed out, and cleaned on request", async () => {
+  test("are cleaned at any depth", async () => {
     const input = nest(zip(pair("a")));
-    expect(codesOf((await planned(input)).diagnostics)).toEqual(["strip.nested inner.bin"]);
-    const { output } = await stripped(input, { nested: true });
+    const { output } = await stripped(input);
     expect(namesIn(contentsOf(contentsOf(output)["inner.bin"])["deep.zip"])).toEqual(["a"]);
   });
 
