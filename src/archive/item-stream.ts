@@ -13,6 +13,7 @@ import { isZipDocument, isZipProgram } from "../formats/zip-documents.js";
 import type { Archive } from "./archive.js";
 import { hasBytesAround, type Item, KEPT_WHOLE, keptWhole, type LoadedItem, type SharedKeys } from "./item.js";
 import type { LoadOptions } from "./load-items.js";
+import { diagnosticsOf } from "./old-names.js";
 import type { PathIndex } from "./path-index.js";
 import { enter, type Inner, innerPath, seemsToBeInput, type Unopened, type Unread } from "./walk.js";
 
@@ -155,7 +156,7 @@ async function* withContents(item: LoadedItem, inner: Archive, options: StreamOp
   let isWhole = inner.diagnostics.every(({ severity }) => severity === "note");
   try {
     const isWrapper = (await inner.ownRole())?.is === "wrapper";
-    for (const diagnostic of inner.diagnostics) report(diagnostic);
+    for (const diagnostic of diagnosticsOf(inner)) report(diagnostic);
     for await (const batch of itemBatches(inner, { ...options, report, firstNames: options.firstNames && new Map() })) {
       if (!isAnnounced) yield [options.unpacks ? asFolder(opened) : opened];
       isAnnounced = true;

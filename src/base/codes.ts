@@ -157,6 +157,7 @@ export type DiagnosticCode =
   | "name.changed"
   | "name.clash"
   | "name.encoding"
+  | "name.windows"
   | "native.fallback"
   | "output.content-dropped"
   | "output.dropped"

@@ -202,6 +202,8 @@ export interface Container {
   volumeName?(index: number): string;
   /** Whether the entry gives a DMG's window its look, and so is no junk, whatever it is called. */
   isDesign?(index: number): boolean;
+  /** The bytes of a name that is not UTF-8, where nothing says for sure which encoding it is in. */
+  oldName?(index: number): Uint8Array | undefined;
   isEncrypted?(index: number): boolean;
   /** Where unpacking leaves only the last of equal names, as in a tar: that entry, for each earlier one. */
   replacedBy?(index: number): number | undefined;

@@ -24,7 +24,7 @@ export async function extract(archive: Archive, target: Target, options: Extract
   checkChoice("layout", layout, LAYOUTS);
   checkChoice("name convention", options.names, NAME_CONVENTIONS);
   checkChoice("home", home, HOMES);
-  const settings = { ...options, style: styleOf(layout, options.names) };
+  const settings = { ...options, style: styleOf(layout, options.names), warnsForWindows: typeof target === "function" };
   return writeItems(archive, target, settings, (item, writer) =>
     writeWith(arrangerFor(layout), withoutReservedNames(layout, item, writer), writer, { version, home }),
   );

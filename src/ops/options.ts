@@ -1,5 +1,6 @@
 import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
+import { diagnosticsOf } from "../archive/old-names.js";
 import { diagnose, type Report } from "../base/diagnostics.js";
 import { FormatError, UsageError } from "../base/errors.js";
 import { WRAPPERS } from "../formats/wrappers/kinds.js";
@@ -27,7 +28,7 @@ export function reporterFor(
   archive: Archive,
   { onDiagnostic = () => {} }: Pick<ReportOptions, "onDiagnostic">,
 ): Report {
-  for (const diagnostic of archive.diagnostics) onDiagnostic(diagnostic);
+  for (const diagnostic of diagnosticsOf(archive)) onDiagnostic(diagnostic);
   return onDiagnostic;
 }
 

@@ -25,11 +25,14 @@ const WORDS: Readonly<Record<Remedy, (details: NonNullable<Trouble["details"]>, 
   },
   nested: () => "--nested opens it",
   unwrap: () => "--unwrap opens it",
-  encoding: (_, code) =>
+  encoding: ({ encoding }, code) =>
     code === "name.encoding"
-      ? "try --encoding shift_jis, gbk or big5"
+      ? `try --encoding ${encoding ?? "shift_jis, gbk or big5"}`
       : "--encoding with the right encoding converts it",
-  overwrite: ({ owner }) => `--overwrite ${owner ? "removes" : "replaces"} it`,
+  overwrite: ({ owner, differing }) =>
+    differing
+      ? "move that folder away to start afresh, or add to it with --overwrite (replaces files) or -n (keeps them)"
+      : `--overwrite ${owner ? "removes" : "replaces"} it`,
   "package-kind": ({ kind }, code) =>
     `--for ${kind} ${code === "fix.windows-name" ? "renames it" : "lifts its contents to the top"}`,
   lift: () => "--repair wrapper-folder lifts its contents to the top",

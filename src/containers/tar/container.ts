@@ -142,6 +142,10 @@ class TarContainer implements Container {
     return this.member(index).name;
   }
 
+  oldName(index: number): Uint8Array | undefined {
+    return this.member(index).rawName;
+  }
+
   kind(index: number): EntryKind {
     return this.holder(index).kind;
   }

@@ -74,6 +74,10 @@ export class ZipContainer implements Container, ZipParts {
     return this.directory.name(index);
   }
 
+  oldName(index: number): Uint8Array | undefined {
+    return this.directory.oldName(index);
+  }
+
   kind(index: number): EntryKind {
     return this.directory.kind(index);
   }

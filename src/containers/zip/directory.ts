@@ -307,6 +307,16 @@ export class ZipDirectory {
     return this.is(index, TRAIT.unicodePath) || NEEDS_DECODING.test(name) ? this.decodeName(index) : name;
   }
 
+  /** The bytes of a name that is in an older encoding. */
+  oldName(index: number): Uint8Array | undefined {
+    const end = this.extrasStart(index);
+    let at = this.position(index) + CENTRAL.name;
+    while (at < end && (this.bytes[at] as number) < 0x80) at++;
+    if (at === end) return undefined;
+    const raw = this.rawName(index);
+    return this.unicodeName(index, raw) === null ? raw : undefined;
+  }
+
   private decodeName(index: number): string {
     const raw = this.rawName(index);
     const name = this.unicodeName(index, raw) ?? this.legacyName(index, raw);

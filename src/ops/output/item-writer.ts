@@ -1,6 +1,7 @@
 import type { Archive } from "../../archive/archive.js";
 import { type LoadedItem, loadedData, type Origin } from "../../archive/item.js";
 import { itemBatches, type Nesting } from "../../archive/item-stream.js";
+import { diagnosticsOf } from "../../archive/old-names.js";
 import { HEADER_UNREADABLE } from "../../archive/origins.js";
 import type { Context } from "../../base/context.js";
 import { type Diagnostic, diagnose, type Problem, type Report, warning } from "../../base/diagnostics.js";
@@ -27,11 +28,12 @@ import {
   type Destination,
   type NameRules,
   type OutputFile,
+  PORTABLE_NAMES,
   type Target,
   withDestination,
 } from "./destination.js";
 import { LinkFollower, targetOf } from "./links.js";
-import { NAMES_AS_THEY_ARE, Namer, type NameSet, type NameStyle, type Placed } from "./namer.js";
+import { fitName, NAMES_AS_THEY_ARE, Namer, type NameSet, type NameStyle, type Placed } from "./namer.js";
 
 // What becomes of content, as the guard judges it, when metadata is written in another form.
 
@@ -88,6 +90,8 @@ export interface WriteSettings extends Omit<ReportOptions, "nested"> {
   readonly opensLinksOnce?: boolean;
   /** Write a link in its turn. Otherwise it waits until every file has its name. */
   readonly keepsOrder?: boolean;
+  /** The output may be taken to Windows, though it can hold any name itself. */
+  readonly warnsForWindows?: boolean;
   /** Picks the items that are left out. Nothing is said of what is wrong with those. */
   readonly skips?: (item: LoadedItem) => boolean;
 }
@@ -111,6 +115,7 @@ export class ItemWriter {
   readonly links = new LinkFollower();
   private waitingLinks: { readonly link: LoadedItem; readonly path: string }[] | null;
   private readonly readsData: boolean;
+  private readonly warnsForWindows: boolean;
   /** Where data with several names was written, by its key. */
   private readonly linkable = new Map<string, string>();
   private written = 0;
@@ -122,7 +127,7 @@ export class ItemWriter {
     this.destination = destination;
     this.context = context;
     this.report = settings.onDiagnostic ?? (() => {});
-    for (const diagnostic of archive.diagnostics) this.reportCountingErrors(diagnostic);
+    for (const diagnostic of diagnosticsOf(archive)) this.reportCountingErrors(diagnostic);
     this.namer = new Namer(settings.rules ?? destination.rules, settings.style ?? NAMES_AS_THEY_ARE);
     this.waitingLinks = settings.keepsOrder ? null : [];
     let [bytes, saved] = [0, 0];
@@ -130,6 +135,7 @@ export class ItemWriter {
       bytes += container.size(index);
       if (destination.disk) saved += savedOnDisk(container, index);
     }
+    this.warnsForWindows = !!settings.warnsForWindows;
     this.readsData = settings.readsData !== false;
     if (this.readsData && !container.hasSeparateFiles) {
       checkLimit(context.limits, "totalSize", bytes - saved);
@@ -264,10 +270,17 @@ export class ItemWriter {
       // Only the sizes of the outermost input were known at the start.
       if (bytes > SMALL_ENTRY) disk?.checkRoom(bytes);
       await this.destination.add(file);
+      if (this.warnsForWindows) this.warnIfWindowsRefuses(file.path);
       this.written += bytes;
       if (key) this.linkable.set(key, file.path);
     }
     if (file.kind !== "directory") this.summary.files++;
+  }
+
+  private warnIfWindowsRefuses(path: string): void {
+    const name = baseName(path);
+    if (fitName(name, PORTABLE_NAMES, 0) !== name)
+      this.report(warning("name.windows", path, "Windows refuses this name, so it cannot be unpacked there as it is"));
   }
 
   /** Says what `holder`, such as "MacBinary", had no room for. */
