@@ -70,7 +70,7 @@ export function areIndependent(tasks: readonly RewriteTask[], flags: RewriteFlag
   };
   // A loose file that the user names is changed together with its sidecars, which may be inputs too.
   const mayShareSidecars = ({ name, wasNamed }: RewriteTask): boolean =>
-    wasNamed && (name.startsWith("._") || !!flags.also?.includes("sidecars"));
+    wasNamed && (name.startsWith("._") || !!flags.also?.some((extra) => extra === "sidecars" || extra === "all"));
   return tasks.every(
     (task) => !mayShareSidecars(task) && claim(task.input, task) && claim(placeFor(task, flags, suffix).output, task),
   );

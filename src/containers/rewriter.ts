@@ -14,6 +14,12 @@ export interface HeaderChange {
   readonly dropsNative?: boolean;
   /** Leave out the tar records that only BSD tar knows. */
   readonly dropsBsdRecords?: boolean;
+  /** Leave out the entry's comment. */
+  readonly dropsComment?: boolean;
+  /** For a ZIP: the MS-DOS date, in the high 16 bits, and time. */
+  readonly dosStamp?: number;
+  /** For a ZIP: leave out the extra fields that give times in UTC. */
+  readonly dropsUtcTimes?: boolean;
   /** The whole new name, written as `encodePath` does. */
   readonly name?: string;
   /** For a ZIP: how many bytes go from the start of the name. Unlike `name`, it needs no text for each entry. */
@@ -49,10 +55,19 @@ export interface Edits {
   readonly first: readonly number[];
   /** Rewrite it even with no other change, which leaves out the bytes that belong to no entry. */
   readonly dropsStrayBytes: boolean;
+  /** For a ZIP: leave out the archive's own comment, and the stray bytes after it unless it is a part of a program. */
+  readonly dropsComment?: boolean;
 }
 
-export function changesAnything({ removed, patch, replaced, attributes, first, dropsStrayBytes }: Edits): boolean {
-  return !!patch || dropsStrayBytes || replaced.size + attributes.size + first.length > 0 || removed.includes(1);
+export function changesAnything(edits: Edits): boolean {
+  const { removed, patch, replaced, attributes, first, dropsStrayBytes, dropsComment } = edits;
+  return (
+    !!patch ||
+    dropsStrayBytes ||
+    !!dropsComment ||
+    replaced.size + attributes.size + first.length > 0 ||
+    removed.includes(1)
+  );
 }
 
 /** `order`, with the entries in `first` moved to the front. */
@@ -113,6 +128,8 @@ export interface EntryHeaders {
   endingIn(endings: readonly string[]): number[];
   /** The bytes just before the directory, where an APK has its signature. Fewer where there are not so many. */
   beforeDirectory(length: number): Promise<Uint8Array>;
+  /** The change after which the entry's times imply no time zone but UTC. Null where they do not now. */
+  withoutTimeZone(index: number): HeaderChange | null;
   nameEncoding(index: number): NameEncoding;
   /** The container's name for it, but with a `rawByte` for each byte of an unknown encoding, so that it can be written. */
   name(index: number): string;

@@ -12,6 +12,9 @@ export interface PaxRecord {
   readonly value: Uint8Array;
 }
 
+/** `git archive` puts the id of its commit in one. */
+export const COMMENT_KEY = "comment";
+
 const XATTR_KEY = /^(SCHILY|LIBARCHIVE)\.xattr\.(.+)$/s;
 
 /** Each record is `LENGTH KEY=VALUE` and a line feed. Values can hold any byte, so only the lengths divide them. */
@@ -118,6 +121,7 @@ export interface PaxHeader {
   readonly syntax: PaxSyntax;
   readonly hasMacXattrs: boolean;
   readonly hasAccessList: boolean;
+  readonly hasComment: boolean;
   /** Whether it has records that only BSD tar knows, and whether a Mac wrote those. */
   readonly bsdRecords: "none" | "bsd" | "mac";
   /** Null once they have been dropped to save memory. `recordsOf` reads them again. */
@@ -150,6 +154,7 @@ export function paxHeader(start: number, end: number, data: Uint8Array, syntax: 
     syntax,
     hasMacXattrs: records.some(({ key }) => macXattrName(key) !== null),
     hasAccessList: records.some(({ key }) => isAccessList(key)),
+    hasComment: records.some(({ key }) => key === COMMENT_KEY),
     bsdRecords: bsd.length === 0 ? "none" : bsd.some(({ key }) => MAC_RECORDS.includes(key)) ? "mac" : "bsd",
     records,
   };

@@ -18,6 +18,7 @@ import { BLOCK, editHeader, FIELD, hasPrefixField } from "./header.js";
 import { decodeTarName, indexTar, type TarIndex, type TarMember } from "./members.js";
 import {
   bsdRecordsIn,
+  COMMENT_KEY,
   encodePax,
   isOwnerRecord,
   macXattrName,
@@ -255,6 +256,7 @@ class TarCopy {
     const bsdRecords = change.dropsBsdRecords ? bsdRecordsIn(records) : undefined;
     return records.flatMap((record) => {
       if ((change.dropsOwner && isOwnerRecord(record.key)) || bsdRecords?.has(record)) return [];
+      if (change.dropsComment && record.key === COMMENT_KEY) return [];
       const value = attributes?.get(macXattrName(record.key) ?? "");
       if (value !== undefined) return value ? [withXattrValue(record, value)] : [];
       return describes === "new-data" ? forNewData(record) : [record];

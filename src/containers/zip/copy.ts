@@ -1,5 +1,5 @@
 import type { SpanBlock } from "../../base/batches.js";
-import { placesOf, u32le, viewOf } from "../../base/bytes.js";
+import { NO_BYTES, placesOf, u32le, viewOf } from "../../base/bytes.js";
 import { BufferedSink, type Sink } from "../../base/sink.js";
 import { BLOCK_SIZE, giveBackBlock, readRange, type Source, sliceSource, takeBlock } from "../../base/source.js";
 import { SMALL_ENTRY } from "../container.js";
@@ -34,6 +34,12 @@ const LONGEST_RECORD = CENTRAL.name + 3 * 0xffff + 32;
  */
 export function copyZip(zip: ZipParts, edits: Edits, sink: Sink): Promise<number> {
   return new ZipCopy(zip, edits, sink).run();
+}
+
+/** How many of the bytes after the archive's end a copy keeps. In a program they may be a part of its code. */
+export function copiedTail({ source, end, surroundings }: ZipParts, { dropsComment }: Edits): number {
+  const dropped = dropsComment && surroundings.prefixLength === 0 ? surroundings.trailingBytes : 0;
+  return source.size - end.archiveEnd - dropped;
 }
 
 class ZipCopy {
@@ -71,8 +77,13 @@ class ZipCopy {
     await this.writeDirectory(
       zip.layout.isInDirectoryOrder ? kept : withFirst(placesOf(0, this.edits.removed), this.edits),
     );
-    await output.write(encodeEnd({ ...zip.end, count: kept.length, directoryStart, directoryEnd: output.position }));
-    await output.copy(zip.source, zip.end.archiveEnd, zip.source.size);
+    const comment = this.edits.dropsComment ? NO_BYTES : zip.end.comment;
+    await output.write(
+      encodeEnd({ ...zip.end, comment, count: kept.length, directoryStart, directoryEnd: output.position }),
+    );
+    const copiedEnd = zip.end.archiveEnd + copiedTail(zip, this.edits);
+    await output.copy(zip.source, zip.end.archiveEnd, copiedEnd);
+    this.strayBytes += zip.source.size - copiedEnd;
     await output.flush();
     giveBackBlock(this.staging.bytes);
     return this.strayBytes;
@@ -225,7 +236,8 @@ class ZipCopy {
     const [recordAt, stagedAt] = [directory.position(index), staging.length];
     const isNarrow = offset < SEE_ZIP64 && u32le(directory.bytes, recordAt + CENTRAL.offset) !== SEE_ZIP64;
     const wideAt = isNarrow || change ? -1 : directory.zip64Position(index, CENTRAL.offset);
-    if (this.rebuilt.has(index) || (!isNarrow && wideAt < 0) || (change?.marksUtf8 && directory.hasComment(index))) {
+    const changesComment = (change?.marksUtf8 || change?.dropsComment) && directory.hasComment(index);
+    if (this.rebuilt.has(index) || (!isNarrow && wideAt < 0) || changesComment) {
       const record = encodeCentral(this.rebuilt.get(index) ?? this.patchedRecord(index, change), offset);
       staging.copy(record, 0, record.length);
       return;

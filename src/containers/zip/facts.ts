@@ -2,7 +2,7 @@
 import { inSteps } from "../../base/context.js";
 import { decodeCp437, tryUtf8 } from "../../base/text.js";
 import type { ContainerFacts, Owner } from "../container.js";
-import { TRAIT } from "./directory.js";
+import { TRAIT, type ZipDirectory } from "./directory.js";
 import { fitsDescriptor, type ZipParts } from "./layout.js";
 import { OwnerFields } from "./owners.js";
 import { localNamesIn } from "./surroundings.js";
@@ -62,18 +62,20 @@ async function surveyLocalHeaders({
   return { owners: [...owners.values()], accessLists, ownedEntries, gaps };
 }
 
-/** The offsets from UTC that the gap between local and UTC times implies. */
+/** The minutes ahead of UTC that the gap between the entry's local and UTC times implies. */
+export function impliedZone(directory: ZipDirectory, index: number): number | null {
+  const utc = directory.utcTimes(index).modified;
+  const local = utc === null ? null : directory.localTime(index);
+  if (utc === null || local === null) return null;
+  const minutes = Math.round((local - utc) / 900_000) * 15;
+  // The local stamp counts in steps of two seconds. Any other remainder is no time zone.
+  return Math.abs(minutes) <= 14 * 60 && Math.abs(local - utc - minutes * 60_000) <= 2000 ? minutes : null;
+}
+
 async function impliedTimeZones({ directory, context }: ZipParts): Promise<number[]> {
-  const zones = new Set<number>();
-  await inSteps(context, directory.count, (index) => {
-    const utc = directory.utcTimes(index).modified;
-    const local = utc === null ? null : directory.localTime(index);
-    if (utc === null || local === null) return;
-    const minutes = Math.round((local - utc) / 900_000) * 15;
-    // The local stamp counts in steps of two seconds. Any other remainder is no time zone.
-    if (Math.abs(minutes) <= 14 * 60 && Math.abs(local - utc - minutes * 60_000) <= 2000) zones.add(minutes);
-  });
-  return [...zones];
+  const zones = new Set<number | null>();
+  await inSteps(context, directory.count, (index) => zones.add(impliedZone(directory, index)));
+  return [...zones].filter((minutes) => minutes !== null);
 }
 
 function* commentsOf({ end, directory }: ZipParts): ReturnType<ContainerFacts["comments"]> {

@@ -1,6 +1,6 @@
 // Applies a `HeaderChange` to the bytes of a local header or central record. It makes no object for an entry, so that
 // changing every header costs about as much as copying them.
-import { u16le } from "../../base/bytes.js";
+import { NO_BYTES, u16le } from "../../base/bytes.js";
 import { UnsupportedError } from "../../base/errors.js";
 import { encodePath } from "../../base/paths.js";
 import { type Decode, decodeCp437, encodeUtf8, tryUtf8 } from "../../base/text.js";
@@ -21,6 +21,7 @@ import {
 } from "./records.js";
 
 const LONGEST_FIELD = 0xffff;
+const UTC_FIELDS: readonly number[] = [EXTRA.timestamps, EXTRA.oldUnix, EXTRA.pkwareUnix, EXTRA.ntfs];
 
 /** How much longer than the original a patched header can be. */
 const MOST_GROWTH = LONGEST_FIELD;
@@ -51,10 +52,11 @@ function patchHost(host: number): number {
 function keptLength(
   id: number,
   length: number,
-  { name, nameCut, dropsOwner, dropsNative, isBare }: HeaderChange,
+  { name, nameCut, dropsOwner, dropsNative, dropsComment, dropsUtcTimes, isBare }: HeaderChange,
 ): number {
   if (isBare || (id === EXTRA.unicodePath && (name !== undefined || nameCut)) || (dropsNative && isMacExtra(id)))
     return -1;
+  if ((dropsComment && id === EXTRA.unicodeComment) || (dropsUtcTimes && UTC_FIELDS.includes(id))) return -1;
   return dropsOwner ? lengthWithoutOwner(id, length) : length;
 }
 
@@ -109,6 +111,7 @@ export class HeaderPatcher {
       this.setU16(out + fields.nameLength, this.length - out - fields.name);
     }
     this.setU16(out + fields.flags, patchFlags(u16le(from, at + fields.flags), change));
+    if (change.dosStamp !== undefined) this.setU32(out + fields.time, change.dosStamp);
     // A local ZIP64 field would go on giving the sizes as zero.
     const dropsZip64 = change.statesSizes && fields !== CENTRAL;
     this.setU16(out + fields.extraLength, this.extras(from, extrasAt, extrasEnd, change, dropsZip64));
@@ -151,13 +154,15 @@ export function patchName(stored: Uint8Array, { name, nameCut }: HeaderChange): 
 
 /** The same change, for the few entries whose headers are made anew. */
 export function patchRecord(record: ZipRecord, change: HeaderChange, decode: Decode | undefined): ZipRecord {
-  const { marksUtf8, mode, isBare } = change;
+  const { marksUtf8, dropsComment, dosStamp, mode, isBare } = change;
   return {
     ...record,
     flags: patchFlags(record.flags, change),
     extras: patchExtras(record.extras, change),
     name: patchName(record.name, change),
     ...(marksUtf8 && { comment: commentAsUtf8(record.comment, decode) }),
+    ...(dropsComment && { comment: NO_BYTES }),
+    ...(dosStamp !== undefined && { date: dosStamp >>> 16, time: dosStamp & 0xffff }),
     ...(isBare && { method: METHOD.stored }),
     ...(mode !== undefined && {
       madeBy: (patchHost(record.madeBy >> 8) << 8) | (record.madeBy & 0xff),

@@ -11,6 +11,7 @@ export const EXTRA = {
   os2AccessList: 0x4c41,
   timestamps: 0x5455,
   oldUnix: 0x5855,
+  unicodeComment: 0x6375,
   unicodePath: 0x7075,
   asiUnix: 0x756e,
   shortOwner: 0x7855,

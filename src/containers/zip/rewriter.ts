@@ -4,22 +4,25 @@ import { decodePath, rawByte } from "../../base/paths.js";
 import { copySource } from "../../base/sink.js";
 import { type Source, sliceSource } from "../../base/source.js";
 import { decodeBinary } from "../../base/text.js";
+import { toDosTime } from "../../base/time.js";
 import { formatSize } from "../../base/words.js";
 import {
   changesAnything,
   type Edits,
   type EntryHeaders,
+  type HeaderChange,
   type NameEncoding,
   type Rewriter,
   rejectedOutput,
   type SecondReaders,
   withFirst,
 } from "../rewriter.js";
-import { copyZip } from "./copy.js";
+import { copiedTail, copyZip } from "./copy.js";
 import { doubtfulBackslashes, TRAIT, type ZipDirectory } from "./directory.js";
+import { impliedZone } from "./facts.js";
 import { patchName } from "./header-patch.js";
 import type { ZipParts } from "./layout.js";
-import { CENTRAL, FLAG, LOCAL } from "./records.js";
+import { CENTRAL, FLAG, LOCAL, METHOD } from "./records.js";
 
 const [DOT, SLASH, COLON, BACKSLASH] = [0x2e, 0x2f, 0x3a, 0x5c];
 /** The bit that makes an ASCII letter lower case. */
@@ -109,6 +112,19 @@ class ZipHeaders implements EntryHeaders {
     const { source, end } = this.zip;
     const start = Math.max(0, end.directoryStart - length);
     return source.read(start, end.directoryStart - start);
+  }
+
+  withoutTimeZone(index: number): HeaderChange | null {
+    const { directory } = this;
+    const minutes = impliedZone(directory, index);
+    if (!minutes) return null;
+    const { date, time } = toDosTime((directory.localTime(index) as number) - minutes * 60_000);
+    // The old encryption checks a password against the local time, where the entry has a descriptor.
+    const checksPassword =
+      this.hasFlag(index, FLAG.encrypted) &&
+      this.hasFlag(index, FLAG.descriptor) &&
+      directory.field(index, CENTRAL.method) !== METHOD.aes;
+    return checksPassword || date === 0 ? { dropsUtcTimes: true } : { dosStamp: date * 0x10000 + time };
   }
 
   nameEncoding(index: number): NameEncoding {
@@ -247,11 +263,11 @@ export function zipRewriter(zip: ZipParts): Rewriter {
 }
 
 async function checkEntries(zip: ZipParts, edits: Edits, written: Source, readers: SecondReaders): Promise<void> {
-  const { directory, source, end } = zip;
+  const { directory } = zip;
   const expected = withFirst(placesOf(0, edits.removed), edits);
   let count = 0;
   // The second reader refuses bytes after the archive's end, which are copied as they were.
-  for await (const entry of readers.zip(sliceSource(written, 0, written.size - (source.size - end.archiveEnd)))) {
+  for await (const entry of readers.zip(sliceSource(written, 0, written.size - copiedTail(zip, edits)))) {
     const index = expected[count++];
     if (index === undefined) continue;
     const change = edits.patch?.(index);

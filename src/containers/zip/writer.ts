@@ -95,6 +95,7 @@ interface NewEntry extends EntryContent {
   readonly kind: "file" | "directory" | "symlink";
   readonly mode: number | null;
   readonly modified: number | null;
+  readonly hidesTimeZone?: boolean;
 }
 
 export function unixMode({ kind, mode }: Pick<NewEntry, "kind" | "mode">): number {
@@ -133,7 +134,8 @@ interface NewRecord extends ZipRecord {
 
 function recordOf(entry: NewEntry): NewRecord {
   const modified = entry.modified ?? Date.now();
-  const clock = Math.min(Math.max(wallClock(modified) || modified, DOS_TIMES.first), DOS_TIMES.last);
+  const local = entry.hidesTimeZone ? modified : wallClock(modified) || modified;
+  const clock = Math.min(Math.max(local, DOS_TIMES.first), DOS_TIMES.last);
   const { date, time } = toDosTime(clock);
   return {
     madeBy: (HOST.unix << 8) | 45,

@@ -72,7 +72,10 @@ export async function noteContainer(container: Container, note: Note, noteAt: (e
   if (facts.strayBytes === 0) return;
   const [first, second] = facts.unlisted;
   const message = `Has entries that its directory leaves out and that were not audited: ${first}${second ? " and more" : ""}`;
-  note("stray-bytes", facts.strayBytes, { action: "clear-comment", ...(first !== undefined && { message }) });
+  note("stray-bytes", facts.strayBytes, {
+    action: facts.prefixBytes > 0 ? "remake" : "clear-comment",
+    ...(first !== undefined && { message }),
+  });
 }
 
 /** What was found in the inner inputs that hard links lead to, so that each is audited only once. */

@@ -26,6 +26,8 @@ export interface OutputFile {
   readonly kind: "file" | "directory" | "symlink";
   readonly mode: number | null;
   readonly modified: number | null;
+  /** @internal Where the output has local times, they are given in UTC. */
+  readonly hidesTimeZone?: boolean;
   readonly size: number;
   /** For a link, its target. */
   readonly chunks: Chunks;

@@ -3,7 +3,10 @@ import { inMacosxFolder } from "../../archive/conventions.js";
 import { innerPath } from "../../archive/walk.js";
 import { inSteps } from "../../base/context.js";
 import { folderOf, toNfc } from "../../base/paths.js";
+import type { ContainerFacts } from "../../containers/container.js";
 import type { Objection } from "../../containers/rewriter.js";
+import { SealedInput } from "../seals/input.js";
+import { apkSignature } from "../seals/signatures.js";
 import type { Draft } from "./draft.js";
 
 const WINDOWS_FILE = /(?:^|\/)(?:(?:eh)?thumbs\.db|ehthumbs_vista\.db|desktop\.ini)$/i;
@@ -57,12 +60,39 @@ export async function planOmissions(draft: Draft): Promise<void> {
 }
 
 const WITHOUT_OWNER = { dropsOwner: true } as const;
+const WITHOUT_COMMENT = { dropsComment: true } as const;
+
+function planOwners(draft: Draft, { ownedEntries }: ContainerFacts): void {
+  if (ownedEntries > 0) draft.addPatch(() => WITHOUT_OWNER);
+  draft.summary.editedEntries += ownedEntries;
+}
+
+/** Bytes that belong to no entry are a remark on the archive as much as a comment is. */
+async function planComments(draft: Draft, facts: ContainerFacts): Promise<void> {
+  for (const _ of facts.comments()) draft.summary.comments++;
+  if (draft.summary.comments > 0) draft.addPatch(() => WITHOUT_COMMENT);
+  // An APK's signature lies between its entries and its directory.
+  const isSignature = !draft.options.force && (await apkSignature(new SealedInput(draft.archive))).length > 0;
+  if (facts.strayBytes > 0 && facts.prefixBytes === 0 && !isSignature) draft.summary.comments++;
+  draft.dropsComment = draft.summary.comments > 0;
+}
+
+async function planTimeZones(draft: Draft, facts: ContainerFacts): Promise<void> {
+  const headers = draft.archive.container.rewriter?.headers;
+  if (!headers) return;
+  draft.summary.timeZones = (await facts.timeZones()).filter((minutes) => minutes !== 0).length;
+  if (draft.summary.timeZones > 0) draft.addPatch((index) => headers.withoutTimeZone(index));
+}
+
+const RECORD_STEPS = { owner: planOwners, comments: planComments, "time-zone": planTimeZones } as const;
 
 /** What the container's own records say. Learning that takes an extra pass over the archive. */
 export async function planRecords(draft: Draft): Promise<void> {
-  const { also = [] } = draft.options;
-  if (!also.includes("owner")) return;
-  const facts = await draft.archive.container.facts();
-  if (facts.ownedEntries > 0) draft.addPatch(() => WITHOUT_OWNER);
-  draft.summary.editedEntries += facts.ownedEntries;
+  const also: readonly string[] = draft.options.also ?? [];
+  let facts: ContainerFacts | undefined;
+  for (const [extra, step] of Object.entries(RECORD_STEPS)) {
+    if (!also.includes(extra)) continue;
+    facts ??= await draft.archive.container.facts();
+    await step(draft, facts);
+  }
 }

@@ -80,6 +80,7 @@ function writeFiles(draft: Draft, kept: readonly number[], target: Target): Prom
         kind,
         mode: newMode === undefined ? mode : newMode & 0o7777,
         modified,
+        ...(draft.options.also?.includes("time-zone") && { hidesTimeZone: true }),
         size: data.size,
         chunks: readRange(data, 0, data.size),
         onProblem: ({ code, message }) => draft.warn(code, stored, message),
