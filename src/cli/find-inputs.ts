@@ -1,12 +1,16 @@
-// The one way in which strip, fix, unzip and audit find their inputs.
+// The one way in which strip, check, fix, unzip and audit find their inputs.
 import { basename, dirname, join } from "node:path";
 import {
   absolutePath,
   excludesFrom,
   type FileKind,
   type FolderPart,
+  GitIgnores,
+  isGoneJunk,
   isLeftover,
   LEFTOVER,
+  type Met,
+  meetFile,
   readPathList,
   type SealedFolder,
   sealedFolderAround,
@@ -52,6 +56,8 @@ export function foldersAbove({ input, name, wasNamed }: FoundInput): string[] {
 export interface SearchedFolder {
   readonly input: string;
   readonly part: FolderPart;
+  /** The arguments that led to it: the folder itself, or else files in it. */
+  readonly named: string[];
 }
 
 export interface FoundInputs {
@@ -59,11 +65,13 @@ export interface FoundInputs {
   readonly folders: SearchedFolder[];
   /** How many ordinary files the search met. */
   readonly passedOver: number;
+  /** How many files and folders were left out because Git ignores them. */
+  readonly ignored: number;
   /** How many paths were left alone for a sealed folder's sake. */
   readonly sealed: number;
 }
 
-const UNLISTED = ["left-out", "leftover", "signed-bundle", "bag"];
+const UNLISTED = ["left-out", "ignored", "leftover", "signed-bundle", "bag"];
 
 const SEALS = {
   "signed-bundle": { name: "signed bundle", harm: "could break its signature" },
@@ -127,7 +135,7 @@ export async function findInputs(
   const listed = filesFrom === undefined ? [] : (await readList(filesFrom)).filter((path) => !excludes(path));
   const options = {
     excludes,
-    gitignore,
+    gitIgnores: gitignore ? new GitIgnores((top, error) => new Reporter(terminal, top, flags).fail(error)) : undefined,
     skipsVersionControl: wanted.writes || gitignore,
     output: wanted.output && absolutePath(wanted.output),
   };
@@ -135,6 +143,7 @@ export async function findInputs(
     inputs: [] as FoundInputs["inputs"],
     folders: [] as FoundInputs["folders"],
     passedOver: 0,
+    ignored: 0,
     sealed: 0,
   };
   // A command that writes takes each file once, even where the searched folders overlap.
@@ -145,6 +154,37 @@ export async function findInputs(
     found.inputs.push(one);
   };
   const nameLeftover = (path: string): void => new Reporter(terminal, path, flags).say("warning", LEFTOVER.message);
+  const isInput = (kind: Met["kind"]): boolean => kind === "misnamed" || wanted.kinds.includes(kind as FileKind);
+  const sortInto = (part: FolderPart, { path, name, kind }: Met): void => {
+    if (isInput(kind)) take({ input: path, name, wasNamed: false, isMisnamed: kind === "misnamed" });
+    else if (kind === "ordinary") found.passedOver++;
+    else if (kind === "ignored") found.ignored++;
+    else if (kind === "leftover") nameLeftover(path);
+    else if (kind === "signed-bundle" || kind === "bag") {
+      nameSealed(terminal, { path, seal: kind }, flags, wanted);
+      found.sealed++;
+    }
+    if (UNLISTED.includes(kind) || (isInput(kind) && kind === "unreadable")) markIncomplete(part, name);
+    else if (kind !== "described") part.set(name, isInput(kind) ? "apart" : "listed");
+    else if (!part.has(name)) part.set(name, "apart");
+  };
+  const takeNamed = (input: string, isMisnamed?: boolean): void =>
+    take({ input, name: basename(absolutePath(input)), wasNamed: true, isMisnamed });
+  const looseFolders = new Map<string, SearchedFolder>();
+  // A hook is given every staged file, so there a named file that is no archive is one of its folder's loose files.
+  const takeAsMet = async (input: string): Promise<void> => {
+    if (excludes(input)) return;
+    const { top, met } = await meetFile(input);
+    const [{ kind }] = met;
+    if (isInput(kind)) return takeNamed(input, kind === "misnamed");
+    const folder: SearchedFolder = looseFolders.get(top) ?? { input: top, part: new Map(), named: [] };
+    looseFolders.set(top, folder);
+    folder.named.push(input);
+    for (const one of met) {
+      sortInto(folder.part, one);
+      markIncomplete(folder.part, one.name);
+    }
+  };
   for (const input of named.concat(listed)) {
     if (isLeftover(basename(input)) && statOf(input)) {
       nameLeftover(input);
@@ -161,26 +201,15 @@ export async function findInputs(
       found.sealed++;
       continue;
     }
-    if (!isSearched) {
-      take({ input, name: basename(absolutePath(input)), wasNamed: true });
-      continue;
-    }
-    const part: FolderPart = new Map();
-    for await (const { path, name, kind } of search(input, { ...options, touch })) {
-      const isMisnamed = kind === "misnamed";
-      const isInput = isMisnamed || (wanted.kinds as readonly string[]).includes(kind);
-      if (isInput) take({ input: path, name, wasNamed: false, isMisnamed });
-      else if (kind === "ordinary") found.passedOver++;
-      else if (kind === "leftover") nameLeftover(path);
-      else if (kind === "signed-bundle" || kind === "bag") {
-        nameSealed(terminal, { path, seal: kind }, flags, wanted);
-        found.sealed++;
-      }
-      if (UNLISTED.includes(kind) || (isInput && kind === "unreadable")) markIncomplete(part, name);
-      else part.set(name, isInput ? "apart" : "listed");
-    }
-    found.folders.push({ input, part });
+    if (isSearched) {
+      const part: FolderPart = new Map();
+      for await (const met of search(input, { ...options, touch })) sortInto(part, met);
+      found.folders.push({ input, part, named: [input] });
+    } else if (gitignore && input !== "-" && statOf(input)?.isFile()) await takeAsMet(input);
+    // Junk that has been removed since it was named is no failure, so the same check passes after its cure.
+    else if (!(gitignore && isGoneJunk(input))) takeNamed(input);
   }
+  for (const folder of looseFolders.values()) found.folders.push(folder);
   return found;
 }
 

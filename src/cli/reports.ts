@@ -1,8 +1,9 @@
 // The report files of a run: the checks of their paths, their writing, and SARIF, which several commands can write.
+import { createHash } from "node:crypto";
 import { realpathSync, type Stats } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, sep } from "node:path";
 import { pathToFileURL } from "node:url";
-import { absolutePath, fileId, LineStore, placeFile, statOf } from "../node/for-command.js";
+import { absolutePath, fileId, placeFile, statOf } from "../node/for-command.js";
 import { type Sink, UsageError } from "../node/index.js";
 import { withRemedy } from "../present/remedies.js";
 import {
@@ -11,6 +12,7 @@ import {
   failureNotice,
   type Notice,
   type PlacedNotice,
+  SarifResults,
   sarifLog,
 } from "../present/reports/sarif.js";
 import type { CommonFlags } from "./flags.js";
@@ -82,7 +84,7 @@ export async function writeReport(
 
 /** Gathers the notices of a run. Each is placed on a file on disk, since a code host cannot look inside an archive. */
 export class SarifReport {
-  private readonly store = new LineStore();
+  private readonly results = new SarifResults();
   private latest = { input: "-", file: "stdin", isFolder: false };
 
   private place(input: string, notice: Notice): PlacedNotice {
@@ -95,16 +97,12 @@ export class SarifReport {
   }
 
   add(input: string, notice: Notice): void {
-    this.store.add(JSON.stringify(this.place(input, notice)));
-  }
-
-  private *notices(): Generator<PlacedNotice> {
-    for (const line of this.store.take()) yield JSON.parse(line);
+    this.results.add(this.place(input, notice));
   }
 
   /** Call it once every input has been tried. */
   parts(exitCode: ExitCode): Iterable<string> {
-    return sarifLog(this.notices(), exitCode !== EXIT.failed);
+    return sarifLog(this.results, exitCode !== EXIT.failed, (text) => createHash("sha256").update(text).digest("hex"));
   }
 }
 

@@ -122,7 +122,9 @@ testWith("git")("--gitignore leaves out what Git does, from the top or from a fo
     const expected = listed.filter((name) => /\.(zip|jar)$/i.test(name));
     expect(inputsOf(zipfork("strip --check --json -r --gitignore .", { cwd })).sort()).toEqual(expected.sort());
   }
-  expect(inputsOf(zipfork("strip --check --json -r --gitignore b[1]"))).toEqual(["b[1]/A.ZIP", "b[1]/keep.zip"]);
+  expect(inputsOf(zipfork("strip --check --json -r --gitignore b[1]"))).toEqual(
+    ["A.ZIP", "a.zip", "keep.zip", "local.jar"].map((name) => `b[1]/${name}`),
+  );
 });
 
 test("what cannot be read fails the gate", () => {

@@ -98,6 +98,30 @@ describe("SARIF", () => {
     });
   });
 
+  test("results are grouped by file and rule, have lasting fingerprints, and stay within GitHub's 5,000", () => {
+    const files = (count) => Array.from({ length: count }, (_, at) => pair(`${at}`, PRIVATE_HEADER)).flat();
+    const loose = Object.fromEntries(files(1300).map(([name, data]) => [`d/${name}`, data]));
+    const { zipfork, write } = workspace({ "a.zip": zip(files(40)), "b.zip": PRIVATE, ...loose });
+    const resultsOf = (inputs) => {
+      const { out } = zipfork(`audit ${inputs} --ignore owner-id --sarif -`);
+      sarifResults(out);
+      return JSON.parse(out).runs[0].results;
+    };
+    const prints = (results) => results.map((result) => result.partialFingerprints.primaryLocationLineHash);
+    const addresses = (results) => results.filter(({ ruleId }) => ruleId === "download-url");
+    const first = resultsOf("a.zip b.zip");
+    expect(addresses(first).map(({ occurrenceCount }) => occurrenceCount)).toEqual([40, 1]);
+    expect(addresses(first)[0].message.text).toContain("35 more");
+    write("a.zip", zip(files(3)));
+    expect(prints(resultsOf("b.zip a.zip")).sort()).toEqual(prints(first).sort());
+
+    const many = resultsOf("d");
+    expect(many.length).toBeLessThanOrEqual(5000);
+    expect(new Set(prints(many)).size).toBe(many.length);
+    expect(addresses(many)).toHaveLength(1300);
+    expect(many.reduce((sum, { occurrenceCount }) => sum + occurrenceCount, 0)).toBeGreaterThanOrEqual(1300 * 4);
+  });
+
   test("fix --check names each repair, on standard output too", () => {
     const { status, out } = workspace({
       "a.zip": zip([
@@ -168,8 +192,9 @@ describe("SARIF", () => {
     ];
     const addresses = Array.from({ length: 1000 }, () => random.pick(forms)());
     addresses.push(`https://ann:${"zq ".repeat(9000)}@example.com/`);
-    const input = zip(addresses.flatMap((one, at) => withXattrs(`f${at}`, { [WHERE_FROMS]: plist([one]) })));
-    const { out } = workspace({ "a.zip": input }).zipfork("audit a.zip --ignore owner-id --sarif -");
+    // In a folder each file has its own result, so every address is shown.
+    const files = addresses.flatMap((one, at) => withXattrs(`f${at}`, { [WHERE_FROMS]: plist([one]) }));
+    const { out } = workspace(Object.fromEntries(files)).zipfork("audit . --ignore owner-id --sarif -");
     const texts = sarifResults(out).map(({ text }) => text);
     expect([texts.length, texts.filter((text) => text.includes("zq"))]).toEqual([addresses.length, []]);
   });

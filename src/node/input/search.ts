@@ -1,10 +1,10 @@
-import { readFileSync, statSync } from "node:fs";
-import { basename, dirname, join, sep } from "node:path";
-import type { Ignore } from "ignore";
+// Searches a folder, and says what each thing in it is.
+import { statSync } from "node:fs";
+import { basename, dirname, join, parse, relative, sep } from "node:path";
 import { claimsOf, isDotUnderscore, macosTarget } from "../../archive/conventions.js";
 import { Context } from "../../base/context.js";
 import { settle, ZipforkError } from "../../base/errors.js";
-import { baseName, decodePath, tidyPath, toNfc } from "../../base/paths.js";
+import { baseName, tidyPath, toNfc } from "../../base/paths.js";
 import { pause } from "../../base/pause.js";
 import { HEAD_SIZE } from "../../containers/container.js";
 import { BARE_FORK, HEADER, WRAPPER } from "../../containers/files/mac-files.js";
@@ -13,10 +13,12 @@ import { notAnInput } from "../../containers/unopened.js";
 import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { isZipDocument, isZipProgram } from "../../formats/zip-documents.js";
 import { globMatcher } from "../../ops/globs.js";
-import { absolutePath, exists, linkStatOf, namesIn, readError, reading, statOf, systemPath } from "../disk.js";
+import { hasMacName, volumeFolderOf } from "../../ops/junk.js";
+import { absolutePath, linkStatOf, namesIn, reading, systemPath } from "../disk.js";
 import { imageAround, type SealedFolder, sealedFolderAt, type Touch } from "../seals-on-disk.js";
 import { isLeftover } from "../temporary.js";
 import { FileSource } from "./file.js";
+import type { GitIgnores, Ignored } from "./git.js";
 import { engineWithFormats } from "./open.js";
 
 // The patterns of --exclude.
@@ -103,80 +105,13 @@ export function whyNoArchive(path: string): Promise<ZipforkError> {
   return notAnInput(new FileSource(path, stats), undefined);
 }
 
-// The rules of the .gitignore files that hold in one folder.
-
-interface RuleFile {
-  readonly rules: Ignore;
-  /** The path from the file's own folder down to the current folder, with a slash after each name. */
-  readonly way: string;
-}
-
-async function noRules(): Promise<Ignore> {
-  return (await import("ignore")).default({ ignorecase: false, allowRelativePaths: true });
-}
-
-async function ruleFileAt(path: string): Promise<RuleFile[]> {
-  if (!statOf(path)?.isFile()) return [];
-  try {
-    const text = decodePath(readFileSync(systemPath(path)));
-    return [{ rules: (await noRules()).add(text), way: "" }];
-  } catch (error) {
-    throw readError(error, path);
-  }
-}
-
-function isRepository(folder: string): boolean {
-  return exists(join(folder, ".git"));
-}
-
-/** Enters a folder. If these rules ignore it, it is un-ignored, since the user or a nearer file has asked for it. */
-async function entering({ rules, way }: RuleFile, name: string): Promise<RuleFile> {
-  const below = `${way}${name}/`;
-  if (!rules.ignores(below)) return { rules, way: below };
-  return { rules: (await noRules()).add(rules).add(`!/${below.replace(/[\\*?[\]]/g, "\\$&")}`), way: below };
-}
-
-class GitIgnore {
-  /** The nearest first. */
-  private readonly files: readonly RuleFile[];
-
-  private constructor(files: readonly RuleFile[]) {
-    this.files = files;
-  }
-
-  /** With the rules of the folders above it, up to the top of its repository. */
-  static async at(folder: string): Promise<GitIgnore> {
-    const trail = [absolutePath(folder)];
-    for (let top = trail[0] as string; !isRepository(top); trail.unshift(top)) {
-      if (dirname(top) === top) return new GitIgnore([]).inside(folder);
-      top = dirname(top);
-    }
-    let rules = new GitIgnore([]);
-    for (const step of trail) rules = await rules.inside(step);
-    return rules;
-  }
-
-  /** The rules for a folder that lies directly in this one. A repository there has only its own. */
-  async inside(folder: string): Promise<GitIgnore> {
-    const above = isRepository(folder)
-      ? await ruleFileAt(join(folder, ".git/info/exclude"))
-      : await Promise.all(this.files.map((file) => entering(file, basename(folder))));
-    return new GitIgnore([...(await ruleFileAt(join(folder, ".gitignore"))), ...above]);
-  }
-
-  ignores(name: string, isFolder: boolean): boolean {
-    for (const { rules, way } of this.files) {
-      const { ignored, unignored } = rules.test(`${way}${name}${isFolder ? "/" : ""}`);
-      if (ignored || unignored) return ignored;
-    }
-    return false;
-  }
-}
+// The search itself.
 
 export interface SearchOptions {
   readonly excludes: Excludes;
-  readonly gitignore: boolean;
-  /** Git LFS and Subversion keep archives in their own folders, and break if one changes. */
+  /** Present where what Git ignores is to be left out. */
+  readonly gitIgnores?: GitIgnores;
+  /** Git LFS and Subversion keep archives in their own folders, and break if one changes. Loose junk in `.git` is still met. */
   readonly skipsVersionControl: boolean;
   /** What will be written among the files that are found. The search stays out of folders that this would break. */
   readonly touch?: Touch;
@@ -188,7 +123,8 @@ export interface Met {
   readonly path: string;
   /** The path below the folder that is searched, with slashes. */
   readonly name: string;
-  readonly kind: FileKind | "folder" | "left-out" | "leftover" | SealedFolder["seal"];
+  /** A `described` file is met only because its header is. */
+  readonly kind: FileKind | "folder" | "described" | "left-out" | "ignored" | "leftover" | SealedFolder["seal"];
 }
 
 const VERSION_CONTROL = [".git", ".hg", ".svn"];
@@ -201,12 +137,26 @@ function listing(folder: string): string[] | null {
   }
 }
 
+/** Git takes a `._` file among its packs and refs for one of them, and complains. Nothing else there is ours to open. */
+async function* junkInGitFolder(folder: string, above: string, isExcluded: Excludes): AsyncGenerator<Met> {
+  const names = new Set(listing(folder));
+  for (const own of names) {
+    await pause();
+    const [path, name] = [join(folder, own), `${above}/${own}`];
+    if (isExcluded(name)) continue;
+    if (linkStatOf(path)?.isDirectory()) yield* junkInGitFolder(path, name, isExcluded);
+    else if (hasMacName(own)) yield { path, name, kind: "metadata" };
+    else if (names.has(`._${own}`)) yield { path, name, kind: "described" };
+  }
+  yield { path: folder, name: `${above}/`, kind: "left-out" };
+}
+
 /** Everything in `top` and below it, in sorted order. Links are not followed, and count as ordinary files. */
 export async function* search(top: string, options: SearchOptions): AsyncGenerator<Met> {
-  const { excludes, gitignore, skipsVersionControl, touch, output } = options;
+  const { excludes, gitIgnores, skipsVersionControl, touch, output } = options;
   const isExcluded = (name: string): boolean => excludes(name) || excludes(join(top, name));
 
-  async function* below(folder: string, above: string, rules: GitIgnore | null): AsyncGenerator<Met> {
+  async function* below(folder: string, above: string, ignored?: Ignored): AsyncGenerator<Met> {
     const names = listing(folder);
     if (!names) return yield { path: folder, name: above.slice(0, -1), kind: "unreadable" };
     if (above !== "") yield { path: folder, name: above.slice(0, -1), kind: "folder" };
@@ -218,19 +168,48 @@ export async function* search(top: string, options: SearchOptions): AsyncGenerat
       const isLeftOut =
         isExcluded(name) ||
         (isDotUnderscore(name) && isExcluded(macosTarget(name))) ||
-        rules?.ignores(own, isFolder) ||
-        (skipsVersionControl && VERSION_CONTROL.includes(own)) ||
         (isFolder && absolutePath(path) === output);
+      const isVersionControl = skipsVersionControl && VERSION_CONTROL.includes(own);
       const sealed = isFolder && touch && !isLeftOut ? sealedFolderAt(path, touch) : undefined;
-      if (isLeftOut) yield { path, name, kind: "left-out" };
+      if (isVersionControl && isFolder && own === ".git" && !isLeftOut) yield* junkInGitFolder(path, name, isExcluded);
+      else if (isLeftOut || isVersionControl) yield { path, name, kind: "left-out" };
+      else if (ignored?.has(own, isFolder)) yield { path, name, kind: "ignored" };
       else if (isLeftover(own)) yield { path, name, kind: "leftover" };
       else if (sealed) yield { path, name, kind: sealed.seal };
-      else if (isFolder) yield* below(path, `${name}/`, rules && (await rules.inside(path)));
+      else if (isFolder) yield* below(path, `${name}/`, ignored && (await gitIgnores?.below(ignored, path)));
       // An image's layers change only together with its other files, so they are left to the plan for the loose files.
       else if (touch && (imageAround(path)?.length ?? -1) >= join(top, ".").length)
         yield { path, name, kind: "ordinary" };
       else yield { path, name, kind: stats?.isFile() === false ? "ordinary" : await kindOfFile(path) };
     }
   }
-  yield* below(top, "", gitignore ? await GitIgnore.at(top) : null);
+  yield* below(top, "", await gitIgnores?.at(top));
+}
+
+/**
+ * Meets one file as a search would, in the nearest folder that shows whether it is junk: one that also holds the file
+ * that it describes, or the volume's folder that it lies in. That file is met too.
+ */
+export async function meetFile(path: string): Promise<{ top: string; met: [Met, ...Met[]] }> {
+  const whole = absolutePath(path);
+  const [start, inRoot] = [parse(whole).root, whole.slice(parse(whole).root.length).replaceAll(sep, "/")];
+  const targets = claimsOf(inRoot)
+    .map(({ target }) => join(start, target))
+    .filter(linkStatOf);
+  const marks = [volumeFolderOf(inRoot), /^(?:.*?\/)??__MACOSX(?=\/)/s.exec(inRoot)?.[0]];
+  const held = [whole, ...targets, ...marks.flatMap((mark) => (mark ? join(start, mark) : []))];
+  let top = dirname(path);
+  while (held.some((one) => relative(absolutePath(top), dirname(one)).split(sep)[0] === "..")) top = join(top, "..");
+  const at = (one: string, kind: Met["kind"]): Met => {
+    const name = relative(absolutePath(top), one).replaceAll(sep, "/");
+    return { path: join(top, name), name, kind };
+  };
+  const described = targets.filter((target) => !linkStatOf(target)?.isDirectory());
+  return { top, met: [at(whole, await kindOfFile(path)), ...described.map((target) => at(target, "described"))] };
+}
+
+/** Whether nothing is at `path`, and what was there had the name of junk. */
+export function isGoneJunk(path: string): boolean {
+  const name = path.replaceAll(sep, "/");
+  return !linkStatOf(path) && (hasMacName(name) || volumeFolderOf(name) !== null || claimsOf(name).length > 0);
 }

@@ -47,12 +47,10 @@ export function noticeOf(finding: Finding): Notice {
 }
 
 /** Brackets would make a link, and braces a placeholder. */
-function message(text: string): { text: string } {
-  return {
-    text: printable(text)
-      .replace(/[\\[\]]/g, "\\$&")
-      .replace(/[{}]/g, "$&$&"),
-  };
+function plainText(text: string): string {
+  return printable(text)
+    .replace(/[\\[\]]/g, "\\$&")
+    .replace(/[{}]/g, "$&$&");
 }
 
 function uriOf(file: string): string {
@@ -61,32 +59,105 @@ function uriOf(file: string): string {
   return decodeBinary(encodePath(file)).replace(/[^\w./~-]/g, escaped);
 }
 
-function resultOf({ rule, file, path, text }: PlacedNotice, ruleIndex: number): object {
-  const inner = path && maskSecrets(path);
+/** GitHub shows 5,000 results of a run, and refuses a run of more than 25,000 or a file of more than 10 MB gzipped. */
+const MOST_RESULTS = 5000;
+/** Leaves room for one more result for each rule, which counts what the others leave out. */
+const MOST_GROUPS = MOST_RESULTS - 200;
+const MOST_NAMED = 5;
+const LONGEST_TEXT = 400;
+
+/** The notices of one rule on one file. */
+interface Group {
+  readonly rule: Rule;
+  readonly file: string;
+  /** The first few, with their secrets masked. */
+  readonly shown: Pick<Notice, "path" | "text">[];
+  count: number;
+  /** Whether it stands for all of the rule's files that have no result of their own. `file` is then one of them. */
+  readonly isTheRest?: boolean;
+}
+
+function shortened(text: string): string {
+  return text.length > LONGEST_TEXT ? `${text.slice(0, LONGEST_TEXT)}…` : text;
+}
+
+/** One result for each file and rule. Where there are too many, the gravest stay. */
+export class SarifResults {
+  private readonly groups = new Map<string, Group>();
+  private readonly groupsByLevel: Record<Level, number> = { high: 0, warning: 0, info: 0 };
+  private readonly rests = new Map<string, Group>();
+
+  add({ rule, file, path, text }: PlacedNotice): void {
+    const key = `${rule.id} ${file}`;
+    const group = this.groups.get(key) ?? { rule, file, shown: [], count: 0 };
+    if (group.count++ < MOST_NAMED)
+      group.shown.push({ path: path && shortened(maskSecrets(path)), text: shortened(maskSecrets(text)) });
+    if (group.count > 1) return;
+    if (this.groupsByLevel[rule.level]++ < MOST_GROUPS) this.groups.set(key, group);
+    else this.addToTheRest(group);
+  }
+
+  private addToTheRest({ rule, file, count }: Group): void {
+    const rest = this.rests.get(rule.id) ?? { rule, file, shown: [], count: 0, isTheRest: true };
+    rest.count += count;
+    this.rests.set(rule.id, rest);
+  }
+
+  /** In the order in which they were met. They can be taken once. */
+  take(): Group[] {
+    const all = [...this.groups.values()];
+    const levels = Object.keys(SARIF_LEVELS);
+    const gravestFirst = all.toSorted((a, b) => levels.indexOf(a.rule.level) - levels.indexOf(b.rule.level));
+    const leftOut = new Set(gravestFirst.slice(MOST_GROUPS));
+    for (const group of leftOut) this.addToTheRest(group);
+    return [...all.filter((group) => !leftOut.has(group)), ...this.rests.values()];
+  }
+}
+
+function messageOf({ shown, count, isTheRest }: Group): string {
+  if (isTheRest)
+    return `${plural(count, "more finding")} of this rule, here and in other files. The command lists them all.`;
+  // A code host shows only the message and the file, so the path inside the file is in the message too.
+  const lines = shown.map(({ path, text }) => plainText(`${path ? `${path}: ` : ""}${text}`));
+  if (count > shown.length)
+    lines.push(`And ${plural(count - shown.length, "more finding")} of this rule in this file.`);
+  return lines.join("\n");
+}
+
+function resultOf(group: Group, ruleIndex: number, digest: Digest): object {
+  const { rule, file, shown, count, isTheRest } = group;
+  const inner = [...new Set(shown.flatMap(({ path }) => path || []))];
+  const logicalLocations = inner.map((path) => ({ fullyQualifiedName: printable(path), kind: "resource" }));
+  const uri = uriOf(file);
   return {
     ruleId: rule.id,
     ruleIndex,
     level: SARIF_LEVELS[rule.level],
-    // A code host shows only the message and the file, so the path inside the file is in both places.
-    message: message(`${inner ? `${inner}: ` : ""}${maskSecrets(text)}`),
+    message: { text: messageOf(group) },
     locations: [
       {
         // An archive has no lines, but GitHub wants one.
-        physicalLocation: { artifactLocation: { uri: uriOf(file) }, region: { startLine: 1 } },
-        ...(inner && { logicalLocations: [{ fullyQualifiedName: printable(inner), kind: "resource" }] }),
+        physicalLocation: { artifactLocation: { uri }, region: { startLine: 1 } },
+        ...(inner.length > 0 && { logicalLocations }),
       },
     ],
+    occurrenceCount: count,
+    // GitHub reads no other key. An alert stays the same one while the file's content changes.
+    partialFingerprints: { primaryLocationLineHash: `${digest(`${rule.id} ${isTheRest ? "" : uri}`).slice(0, 32)}:1` },
   };
 }
 
+/** A hash of the text, in hex. */
+type Digest = (text: string) => string;
+
 /** The log in pieces to write one after another. `isComplete` is false where something could not be read. */
-export function* sarifLog(notices: Iterable<PlacedNotice>, isComplete: boolean): Generator<string> {
+export function* sarifLog(results: SarifResults, isComplete: boolean, digest: Digest): Generator<string> {
   const rules: Rule[] = [];
   yield `{"$schema":"${SCHEMA}","version":"2.1.0","runs":[{"results":[`;
-  for (const notice of notices) {
+  for (const group of results.take()) {
     const separator = rules.length > 0 ? "," : "";
-    const known = rules.findIndex(({ id }) => id === notice.rule.id);
-    yield `${separator}\n${JSON.stringify(resultOf(notice, known >= 0 ? known : rules.push(notice.rule) - 1))}`;
+    const known = rules.findIndex(({ id }) => id === group.rule.id);
+    yield `${separator}\n${JSON.stringify(resultOf(group, known >= 0 ? known : rules.push(group.rule) - 1, digest))}`;
   }
   const described = rules.map(({ id, level, title, help }) => ({
     id,
@@ -126,8 +197,6 @@ const RULES = {
   unread: { id: "not-read", level: "warning", title: "Part that was not checked", help: "It may hold Mac metadata" },
   failure: { id: "unreadable", level: "high", title: "Input that could not be checked", help: "Get a sound copy" },
 } as const satisfies Record<string, Rule>;
-
-const MOST_NAMED = 5;
 
 function someOf(paths: readonly string[]): string {
   const rest = paths.length - MOST_NAMED;
