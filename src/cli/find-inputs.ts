@@ -34,6 +34,8 @@ export interface SearchPurpose {
   readonly output?: string;
   /** What it does to an input when there is no `output`, for which it stays out of sealed folders. */
   readonly touches?: Touch;
+  /** It only says what it would do, so it searches a sealed folder too, apart from what lies around that. */
+  readonly looksInSealed?: boolean;
   /** The command's own `--json` fields, for a path that it leaves alone. */
   blankRecord?(fate: "skipped" | "refused"): object;
 }
@@ -56,8 +58,6 @@ export function foldersAbove({ input, name, wasNamed }: FoundInput): string[] {
 export interface SearchedFolder {
   readonly input: string;
   readonly part: FolderPart;
-  /** The arguments that led to it: the folder itself, or else files in it. */
-  readonly named: string[];
 }
 
 export interface FoundInputs {
@@ -160,13 +160,21 @@ export async function findInputs(
     else if (kind === "ordinary") found.passedOver++;
     else if (kind === "ignored") found.ignored++;
     else if (kind === "leftover") nameLeftover(path);
-    else if (kind === "signed-bundle" || kind === "bag") {
+    else if ((kind === "signed-bundle" || kind === "bag") && !wanted.looksInSealed) {
       nameSealed(terminal, { path, seal: kind }, flags, wanted);
       found.sealed++;
     }
     if (UNLISTED.includes(kind) || (isInput(kind) && kind === "unreadable")) markIncomplete(part, name);
     else if (kind !== "described") part.set(name, isInput(kind) ? "apart" : "listed");
     else if (!part.has(name)) part.set(name, "apart");
+  };
+  const searchFolder = async (input: string, touch?: Touch): Promise<void> => {
+    const part: FolderPart = new Map();
+    for await (const met of search(input, { ...options, touch })) {
+      sortInto(part, met);
+      if (met.kind === "signed-bundle" && wanted.looksInSealed) await searchFolder(met.path);
+    }
+    found.folders.push({ input, part });
   };
   const takeNamed = (input: string, isMisnamed?: boolean): void =>
     take({ input, name: basename(absolutePath(input)), wasNamed: true, isMisnamed });
@@ -177,9 +185,8 @@ export async function findInputs(
     const { top, met } = await meetFile(input);
     const [{ kind }] = met;
     if (isInput(kind)) return takeNamed(input, kind === "misnamed");
-    const folder: SearchedFolder = looseFolders.get(top) ?? { input: top, part: new Map(), named: [] };
+    const folder: SearchedFolder = looseFolders.get(top) ?? { input: top, part: new Map() };
     looseFolders.set(top, folder);
-    folder.named.push(input);
     for (const one of met) {
       sortInto(folder.part, one);
       markIncomplete(folder.part, one.name);
@@ -196,16 +203,13 @@ export async function findInputs(
     // A named file that is cleaned in place is refused later, and only if it would change.
     const staysOut = touch && (isSearched || touch === "beside");
     const sealed = staysOut && sealedFolderAround(isSearched ? input : dirname(absolutePath(input)), touch);
-    if (sealed) {
+    if (sealed && !wanted.looksInSealed) {
       refuseSealed(terminal, input, sealed, flags, wanted);
       found.sealed++;
       continue;
     }
-    if (isSearched) {
-      const part: FolderPart = new Map();
-      for await (const met of search(input, { ...options, touch })) sortInto(part, met);
-      found.folders.push({ input, part, named: [input] });
-    } else if (gitignore && input !== "-" && statOf(input)?.isFile()) await takeAsMet(input);
+    if (isSearched) await searchFolder(input, touch);
+    else if (gitignore && input !== "-" && statOf(input)?.isFile()) await takeAsMet(input);
     // Junk that has been removed since it was named is no failure, so the same check passes after its cure.
     else if (!(gitignore && isGoneJunk(input))) takeNamed(input);
   }

@@ -52,7 +52,7 @@ export function addCommonFlags(command: Command): Command {
     // audit always opens them, and strip never changes a file's data.
     .addOption(
       new Option("--unwrap", "open the AppleSingle, MacBinary and BinHex files inside").hideHelp(
-        ["audit", "strip", "fix"].includes(command.name()),
+        ["audit", "strip", "check", "fix"].includes(command.name()),
       ),
     );
   addUnarFlags(addNestedFlags(command)).optionsGroup("Limits:");
@@ -83,11 +83,13 @@ function addNestedFlags(command: Command): Command {
 
 /** An audit's input may be hostile, so it runs no outside program unasked. Nothing that `unar` reads can be rewritten. */
 function addUnarFlags(command: Command): Command {
-  const isDefault = !["audit", "strip", "fix"].includes(command.name());
+  const isDefault = !["audit", "strip", "check", "fix"].includes(command.name());
   const what = "StuffIt, Compact Pro, 7z and RAR with the program unar";
   return command
     .addOption(
-      new Option("--unar", `read ${what}`).default(isDefault || undefined).hideHelp(command.name() !== "audit"),
+      new Option("--unar", `read ${what}`)
+        .default(isDefault || undefined)
+        .hideHelp(!["audit", "check"].includes(command.name())),
     )
     .addOption(new Option("--no-unar", `do not read ${what}`).hideHelp(!isDefault));
 }
@@ -97,8 +99,14 @@ export function addSearchFlags(command: Command): Command {
     .option("-r, --recursive", "search the folders, and take each archive in them as an input")
     .option("--files-from <file>", "read the inputs from a list, by line or by NUL; - is standard input")
     .addOption(listOption("--exclude <glob>", "leave these names or paths out of the search"))
-    .option("--gitignore", "leave out what .gitignore files name")
-    .option("-j, --jobs <n>", "inputs to work on at once (default: one for each core)", wholeNumber(1, 256));
+    .option("--gitignore", "leave out what Git ignores, and pass over ordinary files that are named")
+    .addOption(jobsOption());
+}
+
+export function jobsOption(): Option {
+  return new Option("-j, --jobs <n>", "inputs to work on at once (default: one for each core)").argParser(
+    wholeNumber(1, 256),
+  );
 }
 
 export function addOutputFlags(command: Command, name: string, description: string): Command {

@@ -22,6 +22,7 @@ const COMMANDS: Readonly<Record<string, () => Promise<CommandModule>>> = {
   cat: () => import("./commands/cat.js"),
   audit: () => import("./commands/audit.js"),
   strip: () => import("./commands/strip.js"),
+  check: () => import("./commands/check.js"),
   fix: () => import("./commands/fix.js"),
   merge: () => import("./commands/merge.js"),
   extract: () => import("./commands/extract.js"),
@@ -80,7 +81,7 @@ function createProgram(): Command {
     .configureOutput({ writeOut: (text) => void new StandardStream(1).write(text) })
     .exitOverride()
     .addHelpText("after", WHICH_COMMAND);
-  withExamples(program, "unzip *.zip", "strip site.zip", "recover fonts.zip -o fonts", "audit release.zip");
+  withExamples(program, "unzip *.zip", "strip site.zip", "check", "recover fonts.zip -o fonts", "audit release.zip");
   return program.addHelpText("after", EXIT_CODES);
 }
 

@@ -1,5 +1,6 @@
 // What a command says of its inputs besides their results: warnings, errors, refusals and the totals.
 import type { ContentLossError, Diagnostic, ZipforkError } from "../index.js";
+import { systemPath } from "../node/for-command.js";
 import { plural, printable } from "../present/for-front-ends.js";
 import { withRemedy } from "../present/remedies.js";
 import type { CommonFlags } from "./flags.js";
@@ -140,10 +141,13 @@ function otherCommand(name: string, output: string, { input, encoding, salvage, 
 }
 
 /** Quotes `text`, where needed, so that a shell passes it on unchanged. */
-function shellWord(text: string): string {
-  if (/^[\p{L}\p{N}_@+=:,./-]+$/u.test(text)) return text;
+export function shellWord(text: string): string {
+  if (/^(?!=)[\p{L}\p{N}_@+=:,./-]+$/u.test(text)) return text;
   if (process.platform === "win32") return `"${text}"`;
-  if (printable(text) !== text) return `$'${printable(text.replace(/['\\]/g, "\\$&"))}'`;
+  // What cannot be shown is given as its bytes, which mean the same in every locale.
+  const spelled = (one: string): string =>
+    printable(one) === one ? one : Buffer.from(systemPath(one)).toString("hex").replace(/../g, "\\x$&");
+  if (printable(text) !== text) return `$'${Array.from(text.replace(/['\\]/g, "\\$&"), spelled).join("")}'`;
   return `'${text.replaceAll("'", "'\\''")}'`;
 }
 

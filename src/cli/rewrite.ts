@@ -1,4 +1,4 @@
-// What strip and fix share: their flags, the run over their inputs, and each input's way from its plan to its summary.
+// What strip, check and fix share: their flags, the run over their inputs, and each input's way from its plan to its summary.
 
 import { type Command, Option } from "commander";
 import { optionsFor } from "../api/options.js";
@@ -11,13 +11,15 @@ import {
   openFolderPart,
   protectCopy,
   rehearseInPlace,
+  statOf,
   writeInPlace,
 } from "../node/for-command.js";
 import { type Archive, ContentLossError, planStrip, type StripPlan } from "../node/index.js";
 import { printable, STRIP_CLASSES, STRIP_EXTRAS } from "../present/for-front-ends.js";
 import { wordUnread } from "../present/remedies.js";
+import type { CheckRecord } from "../present/reports/sarif.js";
 import { describeOutcome } from "../present/summaries.js";
-import { findInputs, type SearchedFolder } from "./find-inputs.js";
+import { type FoundInputs, findInputs, type SearchedFolder } from "./find-inputs.js";
 import { addSearchFlags, INPUT_HELP, listOption, omitOption } from "./flags.js";
 import { printSummary, toFile, toFolderOrZip } from "./outputs.js";
 import { type ErrorRecord, errorRecord, Reporter, reportRefusal, Totals } from "./reporter.js";
@@ -34,9 +36,9 @@ import { type Ending, forEachInput, type InputJob, type InputTask, passwordOf, r
 import { EXIT, type ExitCode, type Terminal } from "./terminal.js";
 import { threadCount } from "./threads.js";
 
-/** What differs between strip and fix. */
+/** What differs between these commands. */
 export interface RewriteCommand<Plan extends StripPlan> {
-  readonly name: "strip" | "fix";
+  readonly name: "strip" | "check" | "fix";
   /** What a result is called: `NAME.clean.EXT`. */
   readonly suffix: string;
   /** For the totals: an input that is changed, one that would be, and one that needs no change. */
@@ -53,6 +55,26 @@ export interface RewriteCommand<Plan extends StripPlan> {
   readonly looseRecord?: object;
   /** A closing note for standard error. */
   advice?(plan: Plan): Promise<string | null>;
+  /** Speaks of one input, in place of the warnings and the summary. */
+  review?(planned: PlannedInput): Promise<Verdict>;
+  /** In place of the totals. An input that failed has no verdict. */
+  conclude?(
+    terminal: Terminal,
+    verdicts: readonly (Verdict | undefined)[],
+    found: FoundInputs,
+    flags: RewriteFlags,
+  ): void;
+}
+
+/** What a review makes of one input. */
+export interface Verdict {
+  /** How many junk paths cleaning would remove, and how many it would leave. */
+  readonly going: number;
+  readonly staying: number;
+  readonly unread: number;
+  /** The archive, or else the loose files, with junk that would go. */
+  readonly filesToCure: readonly string[];
+  readonly keepsContent: boolean;
 }
 
 /** The arguments and flags that strip and fix share. `work` is what they do, for the help. */
@@ -74,7 +96,7 @@ export function addRewriteFlags(command: Command, suffix: string, work: string):
     .addOption(listOption("--keep <class>", "leave these", classes))
     .addOption(listOption("--also <extra>", "remove these too", STRIP_EXTRAS))
     .addOption(omitOption())
-    .option("--nested", "clean the archives inside it too")
+    .option("--nested", "read every file to its end, and refuse where an inner archive cannot be cleaned")
     .option("-f, --force", "go ahead although content is lost or a signature broken")
     .option("--overwrite", "replace an output that is there already");
   return addSearchFlags(command);
@@ -93,22 +115,29 @@ export function runRewrite<Plan extends StripPlan>(
       kinds: ["archive", "document"],
       writes: true,
       output: flags.output,
-      touches: flags.check || flags.force ? undefined : flags.inPlace ? "in-place" : "beside",
+      touches: flags.force ? undefined : flags.inPlace || flags.check ? "in-place" : "beside",
+      looksInSealed: flags.check,
       blankRecord: (fate) => ({ ...recordOfUntouched(command), refused: fate === "refused" }),
     });
     const tasks = tasksFor(found, flags, command.suffix);
     const inputs = tasks.map(({ input }) => input);
     terminal.outlivesReader = inputs.length > 1 || (flags.output ?? inputs[0]) !== "-" || flags.check === true;
-    if (tasks.length + found.sealed === 0) new Reporter(terminal, "", flags).say("note", "no archive was found");
 
     const { sarif } = flags;
-    const report = sarif === undefined ? null : new CheckReport(command.name, inputs, { ...flags, sarif });
+    const report =
+      sarif === undefined
+        ? null
+        : new CheckReport(command.name === "fix" ? "fix" : "strip", inputs, { ...flags, sarif });
     const totals = new Totals();
-    let carriesArchive = false;
+    const verdicts: (Verdict | undefined)[] = [];
+    let [carriesArchive, failsCheck, hasSpoken] = [false, false, found.sealed > 0];
     /** Adds one input's result to the totals and the report. */
     const onEnd = ({ input }: InputTask, { result, failure }: Ending<RewriteResult>): void => {
       const outcome = failure ? "failed" : result.outcome;
       carriesArchive ||= result?.carriesArchive === true;
+      hasSpoken ||= outcome !== null;
+      failsCheck ||= result?.failsCheck === true;
+      if (failure || result.verdict) verdicts.push(result?.verdict);
       if (failure) report?.addFailure(input, failure);
       else report?.add(input, result.record);
       if (outcome === "failed" || outcome === "refused") totals.fail(input, outcome);
@@ -121,8 +150,12 @@ export function runRewrite<Plan extends StripPlan>(
       onEnd,
     });
     await forEachInput(terminal, found.folders, looseFilesJob(command, flags), { onEnd });
-    if (!carriesArchive) totals.print(terminal, flags);
+    if (command.conclude) command.conclude(terminal, verdicts, found, flags);
+    else if (!hasSpoken) new Reporter(terminal, "", flags).say("note", "no archive was found");
+    else if (!carriesArchive) totals.print(terminal, flags);
     await report?.write(terminal);
+    // Junk is certain, whatever else could not be read.
+    if (failsCheck) terminal.exitCode = EXIT.found;
   });
 }
 
@@ -130,9 +163,12 @@ interface RewriteResult {
   /** A word for the totals. Null for a folder with no loose junk, which gets no line. */
   readonly outcome: string | null;
   /** Only for a report. */
-  readonly record?: RewriteRecord;
+  readonly record?: CheckRecord;
   /** Whether the result went to standard output. */
   readonly carriesArchive?: boolean;
+  /** Whether a check found something. */
+  readonly failsCheck?: boolean;
+  readonly verdict?: Verdict;
 }
 
 export type RewriteJob = InputJob<RewriteTask, RewriteResult>;
@@ -143,7 +179,7 @@ export function rewriteJob<Plan extends StripPlan>(command: RewriteCommand<Plan>
     flags,
     blankRecord: () => recordOfUntouched(command),
     async work(archive, { task, reporter, terminal }) {
-      if (!task.wasNamed && !archive.traits.isWritableArchive) {
+      if (!task.wasNamed && !flags.check && !archive.traits.isWritableArchive) {
         reporter.say("note", "it is no ZIP or tar archive, so a search leaves it as it is");
         if (flags.json) terminal.printJson({ input: task.input, output: null, ...recordOfUntouched(command) });
         return { outcome: "unchanged" };
@@ -160,7 +196,7 @@ export function rewriteJob<Plan extends StripPlan>(command: RewriteCommand<Plan>
 
 /** The junk that lies loose in a searched folder is one more input, which has the folder's name. */
 function looseFilesJob<Plan extends StripPlan>(
-  { name, suffix, outcomes, looseRecord }: RewriteCommand<Plan>,
+  { name, suffix, outcomes, looseRecord, review }: RewriteCommand<Plan>,
   flags: RewriteFlags,
 ): InputJob<SearchedFolder, RewriteResult> {
   // No cleaned copy is made of loose files, so without --in-place they are only reported.
@@ -169,12 +205,14 @@ function looseFilesJob<Plan extends StripPlan>(
     name,
     suffix,
     outcomes,
+    review,
     // The folder's own files are no entries of an archive, so --omit is not about them.
     plan: (archive) => planStrip(archive, { ...optionsFor("strip", flags), omit: undefined }),
     describe: (plan, tense) => `among its loose files: ${describeOutcome(plan, tense)}`,
     record: () => looseRecord ?? {},
     advice: async ({ changed }) => (changed && onlyLooks ? "loose junk is removed only with --in-place" : null),
   };
+  const seals = new DiskSeals();
   return {
     flags,
     blankRecord: () => recordOfUntouched({ looseRecord }),
@@ -183,13 +221,13 @@ function looseFilesJob<Plan extends StripPlan>(
       const plan = await command.plan(archive);
       if (plan.isClean) return { outcome: null };
       const place = flags.inPlace ? { output: input } : null;
-      return rewriteOne({ command, terminal, reporter, flags, archive, plan, place });
+      return rewriteOne({ command, terminal, reporter, flags, archive, plan, place, seals });
     },
   };
 }
 
 /** One input on its way through the command. */
-interface PlannedInput<Plan extends StripPlan = StripPlan> {
+export interface PlannedInput<Plan extends StripPlan = StripPlan> {
   readonly command: RewriteCommand<Plan>;
   readonly terminal: Terminal;
   readonly reporter: Reporter;
@@ -199,7 +237,7 @@ interface PlannedInput<Plan extends StripPlan = StripPlan> {
   /** Null where nothing is to be written, and so nothing is refused. A dry run has the place of the real one. */
   readonly place: ResultPlace | null;
   /** What is known of the seals on disk, from the inputs before this one. */
-  readonly seals?: DiskSeals;
+  readonly seals: DiskSeals;
 }
 
 /** Why the guard would not let the result be written. */
@@ -207,9 +245,23 @@ type Refusal = ContentLossError | null;
 
 /** Carries out one input's plan, and reports it. */
 async function rewriteOne(planned: PlannedInput): Promise<RewriteResult> {
-  const { command, terminal, reporter, flags, archive, plan } = planned;
+  const { command, terminal, flags, plan } = planned;
   const refusal = await carryOut(planned);
-  if (flags.check && plan.changed) terminal.raiseExitCode(EXIT.found);
+  const failsCheck = flags.check && (plan.changed || plan.hasJunk);
+  if (failsCheck) terminal.raiseExitCode(EXIT.found);
+  if (flags.check && plan.unreadArchives.length > 0) terminal.raiseExitCode(EXIT.failed);
+  const verdict = await (command.review ?? printOutcome)(planned, refusal);
+  return {
+    outcome: outcomeOf(planned, refusal),
+    record: flags.sarif === undefined ? undefined : { ...recordOf(planned, refusal, null), junk: [...plan.junk()] },
+    carriesArchive: outputOf(planned) === "-",
+    failsCheck,
+    verdict,
+  };
+}
+
+async function printOutcome(planned: PlannedInput, refusal: Refusal): Promise<undefined> {
+  const { command, terminal, reporter, flags, archive, plan } = planned;
   printWarnings(planned, refusal);
   printResult(planned, refusal);
   const isLocked =
@@ -217,11 +269,6 @@ async function rewriteOne(planned: PlannedInput): Promise<RewriteResult> {
   if (refusal) reportRefusal(terminal, reporter, refusal, { ...flags, input: archive.name, canKeep: true, isLocked });
   const advice = refusal || flags.quiet ? null : await command.advice?.(plan);
   if (advice) reporter.say("note", advice);
-  return {
-    outcome: outcomeOf(planned, refusal),
-    record: flags.sarif === undefined ? undefined : recordOf(planned, refusal, [...plan.changes()]),
-    carriesArchive: outputOf(planned) === "-",
-  };
 }
 
 /** Writes the result, if one is wanted. */
@@ -248,9 +295,11 @@ function outputOf({ flags, place }: PlannedInput): string | null {
   return flags.dryRun ? null : (place?.output ?? null);
 }
 
-function printWarnings({ command, reporter, flags, plan, place }: PlannedInput, refusal: Refusal): void {
+function printWarnings({ command, reporter, flags, archive, plan, place }: PlannedInput, refusal: Refusal): void {
+  // A search may have met no more of a folder than its junk.
+  const mayBeEmptied = !refusal && !(flags.recursive && statOf(archive.name)?.isDirectory());
   for (const diagnostic of plan.diagnostics)
-    if (!refusal || diagnostic.code !== "strip.empty") reporter.report(diagnostic);
+    if (mayBeEmptied || diagnostic.code !== "strip.empty") reporter.report(diagnostic);
   const fate = !place
     ? `${command.name} would refuse to remove this`
     : `its content ${flags.dryRun ? "would be" : "is"} lost`;
@@ -290,7 +339,7 @@ type RewriteRecord = Pick<StripPlan, "changed" | "summary" | "renewed" | "remain
 
 type Change = ReturnType<StripPlan["changes"]> extends Iterable<infer One> ? One : never;
 
-function recordOf(planned: PlannedInput, refusal: Refusal, changes: Change[] | null): RewriteRecord {
+export function recordOf(planned: PlannedInput, refusal: Refusal, changes: Change[] | null): RewriteRecord {
   const { command, flags, archive, plan, reporter } = planned;
   const { changed, isClean: clean, summary, renewed, remaining, unread, losses } = plan;
   return {
@@ -335,6 +384,7 @@ function outcomeOf(planned: PlannedInput, refusal: Refusal): string {
   const { outcomes } = planned.command;
   if (refusal) return "refused";
   if (plan.diagnostics.some(({ severity }) => severity === "error")) return "failed";
+  if (planned.flags.check && plan.hasJunk) return outcomes.planned;
   if (plan.changed) return outputOf(planned) === null ? outcomes.planned : outcomes.done;
   return plan.isClean ? outcomes.unneeded : "unchanged";
 }

@@ -6,7 +6,7 @@ import type { Worker } from "node:worker_threads";
 import { statOf, stopOnExit } from "../node/for-command.js";
 
 /** The commands that have a row in the table in `worker.ts`. */
-export type ThreadedCommand = "audit" | "strip" | "fix" | "unzip";
+export type ThreadedCommand = "audit" | "strip" | "check" | "fix" | "unzip";
 
 interface ThreadSetup {
   readonly command: ThreadedCommand;

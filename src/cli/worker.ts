@@ -18,6 +18,7 @@ type AnyJob = InputJob<InputTask, unknown, unknown>;
 const JOBS: Readonly<Record<ThreadedCommand, () => Promise<(flags: never) => AnyJob>>> = {
   audit: async () => (await import("./commands/audit.js")).auditJob,
   strip: async () => (await import("./commands/strip.js")).stripJob,
+  check: async () => (await import("./commands/check.js")).checkJob,
   fix: async () => (await import("./commands/fix.js")).fixJob,
   unzip: async () => (await import("./commands/unzip.js")).unzipJob,
 };

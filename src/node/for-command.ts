@@ -6,11 +6,22 @@ export { emptySummary, nothingRemaining } from "../ops/strip/draft.js";
 export { absolutePath, causeOf, exists, fileId, linkStatOf, statOf, systemPath, writing } from "./disk.js";
 export { readPathList } from "./input/arguments.js";
 export type { FolderPart } from "./input/folder.js";
+export { GitIgnores } from "./input/git.js";
 export { checkUnchanged, dataFileName, isInputFile, openFolderPart } from "./input/open.js";
-export { AUDITED_KINDS, excludesFrom, type FileKind, search, whyNoArchive } from "./input/search.js";
+export {
+  AUDITED_KINDS,
+  excludesFrom,
+  type FileKind,
+  isGoneJunk,
+  type Met,
+  meetFile,
+  search,
+  whyNoArchive,
+} from "./input/search.js";
 export { LineStore } from "./line-store.js";
 export { type Placement, placeFile } from "./output/file.js";
 export { placeFolder } from "./output/folder.js";
+export { forecast } from "./output/forecast.js";
 export { rehearseInPlace, writeInPlace } from "./output/in-place.js";
 export { Comparison, comparingWith, someOf, type Update, updateFolder } from "./output/update-folder.js";
 export { DiskSeals, protectCopy, type SealedFolder, sealedFolderAround, type Touch } from "./seals-on-disk.js";

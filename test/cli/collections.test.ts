@@ -45,7 +45,11 @@ test("the gate finds archives by content and loose junk, and the cure makes it p
   expect(tree()).toEqual([...Object.keys(untouched), "a/no-extension", "b.zip"].sort());
   for (const [name, data] of Object.entries(untouched)) expect(read(name), name).toEqual(bytes(data));
   expect(namesIn(read("a/no-extension"))).toEqual(["a.txt"]);
-  expect(zipfork("strip --check -r --gitignore .").status).toBe(0);
+  expect(zipfork("strip --check -r --gitignore .")).toMatchObject({
+    status: 2,
+    out: expect.stringContaining("old.rar"),
+  });
+  expect(zipfork("strip --check -r --gitignore . --exclude old.rar").status).toBe(0);
 });
 
 test.each(["strip", "fix"])("for %s, loose junk alone fails the gate, and loose content is guarded", (command) => {
@@ -84,7 +88,7 @@ test("unzip -r unpacks archives and wrappers, and leaves documents whole", () =>
   };
   const { zipfork, tree } = workspace(files);
   expect(zipfork("unzip -r in -o out").status).toBe(0);
-  expect(tree("out")).toEqual(["d/Note", "x (2)/a.txt", "x/a.txt"]);
+  expect(tree("out")).toEqual(["a/x/a.txt", "b/x/a.txt", "d/Note"]);
 });
 
 test.each([

@@ -85,7 +85,7 @@ describe("SARIF", () => {
       "d/cut.zip": PRIVATE.subarray(0, 99),
       "d/.DS_Store": "Bud1",
     });
-    expect(zipfork(`${command} --check -r . -j 2 --sarif r`).status).toBe(2);
+    expect(zipfork(`${command} --check -r . -j 2 --sarif r`).status).toBe(1);
     expect(sarifResults(text("r"))).toMatchObject([
       { ruleId: "mac-metadata", level: "error", uri: "d/a.zip", text: expect.stringContaining("__MACOSX/._note") },
       { ruleId: "content-in-header", uri: "d/a.zip" },

@@ -16,7 +16,7 @@ export function define(command: Command): void {
     "strip site.zip",
     "strip --in-place --keep content fonts.zip",
     "strip --only private report.zip -o public.zip",
-    "strip --check -r --gitignore .",
+    "strip --in-place -r --gitignore .",
   );
 }
 

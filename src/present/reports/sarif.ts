@@ -7,7 +7,7 @@ import { plural, printable } from "../../base/words.js";
 import { adviceFor } from "../../ops/audit/advice.js";
 import { FINDING_CODES, type Finding, type Level } from "../../ops/audit/finding.js";
 import type { Repair } from "../../ops/fix/fix.js";
-import type { StripSummary, UnreadPart } from "../../ops/strip/draft.js";
+import type { Junk, StripSummary, UnreadPart } from "../../ops/strip/draft.js";
 import { describeFinding } from "../sentences.js";
 import { describeStrip } from "../summaries.js";
 import { maskSecrets } from "./mask.js";
@@ -170,12 +170,12 @@ export function* sarifLog(results: SarifResults, isComplete: boolean, digest: Di
   yield `\n],\n"tool":${tool},\n"invocations":[{"executionSuccessful":${isComplete}}]}]}\n`;
 }
 
-// What `strip --check` and `fix --check` found in one input, for a code host.
+// What `check`, `strip --check` and `fix --check` found in one input, for a code host.
 
-/** The fields that are needed of the record that `--json` prints. */
+/** The fields that are needed of the record that `--json` prints, and the junk. */
 export interface CheckRecord {
   readonly summary: StripSummary;
-  readonly changes: readonly { readonly path: string; readonly action: "remove" | "rewrite" }[] | null;
+  readonly junk: readonly Junk[];
   readonly losses: readonly Loss[];
   readonly unread: readonly UnreadPart[];
   readonly repairs?: readonly Repair[];
@@ -186,7 +186,7 @@ const RULES = {
     id: "mac-metadata",
     level: "high",
     title: "Mac metadata",
-    help: "Run the same command with --in-place in place of --check",
+    help: "Run zipfork check, which ends with the command that removes it",
   },
   loss: {
     id: "content-in-header",
@@ -203,14 +203,18 @@ function someOf(paths: readonly string[]): string {
   return paths.slice(0, MOST_NAMED).join(", ") + (rest > 0 ? ` and ${plural(rest, "other")}` : "");
 }
 
-/** An archive gets one notice however much junk it has, since a code host shows only so many. */
-function junkNotices({ summary, changes }: CheckRecord, command: string, isFolder: boolean): Notice[] {
+function junkNotices({ summary, junk }: CheckRecord, command: string, isFolder: boolean): Notice[] {
   const rule = RULES.junk;
-  if (isFolder && changes?.length)
-    return changes.map(({ path, action }) => ({ rule, path, text: `zipfork ${command} would ${action} this` }));
-  const removal = describeStrip(summary, "planned");
-  const paths = changes?.length ? `: ${someOf(changes.map(({ path }) => path))}` : "";
-  return removal ? [{ rule, path: null, text: `zipfork ${command} ${removal}${paths}` }] : [];
+  const going = junk.filter(({ stays }) => stays === null);
+  const notices = (isFolder ? junk : junk.filter(({ stays }) => stays !== null)).map(({ path, stays }) => ({
+    rule,
+    path,
+    text: stays ? `zipfork ${command} would leave this junk: ${stays}` : `zipfork ${command} would remove this junk`,
+  }));
+  if (isFolder || going.length === 0) return notices;
+  const paths = someOf(going.flatMap(({ path }) => path ?? []));
+  const removal = describeStrip(summary, "planned") || "would remove its metadata";
+  return [{ rule, path: null, text: `zipfork ${command} ${removal}${paths && `: ${paths}`}` }, ...notices];
 }
 
 function repairNotices(repairs: readonly Repair[]): Notice[] {
@@ -222,7 +226,12 @@ function repairNotices(repairs: readonly Repair[]): Notice[] {
     byFault.set(key, fault);
   }
   return [...byFault.values()].map(({ first: { code, message }, paths }) => ({
-    rule: { id: code, level: "high", title: `Needs the repair ${code}`, help: RULES.junk.help },
+    rule: {
+      id: code,
+      level: "high",
+      title: `Needs the repair ${code}`,
+      help: "Run the same command with --in-place in place of --check",
+    },
     path: null,
     text: `${someOf(paths)}: ${message}`,
   }));

@@ -1,0 +1,158 @@
+// The gate: `strip --check -r --gitignore`, told as a list of junk and the one command that removes it.
+import { dirname, join, sep } from "node:path";
+import type { Command } from "commander";
+import { optionsFor } from "../../api/options.js";
+import { absolutePath, forecast, statOf } from "../../node/for-command.js";
+import { type Limits, planStrip, type StripPlan } from "../../node/index.js";
+import { plural, printable, STRIP_CLASSES, STRIP_EXTRAS } from "../../present/for-front-ends.js";
+import { limitFlag } from "../../present/remedies.js";
+import { describeOutcome } from "../../present/summaries.js";
+import type { FoundInputs } from "../find-inputs.js";
+import { addCommonFlags, jobsOption, listOption, withExamples } from "../flags.js";
+import { shellWord } from "../reporter.js";
+import {
+  type PlannedInput,
+  type RewriteCommand,
+  type RewriteJob,
+  recordOf,
+  rewriteJob,
+  runRewrite,
+  type Verdict,
+} from "../rewrite.js";
+import type { RewriteFlags } from "../rewrite-tasks.js";
+import type { ExitCode, Terminal } from "../terminal.js";
+
+export function define(command: Command): void {
+  command
+    .description("fail if there is Mac junk in a folder or its archives, and give the cure")
+    .argument("[input...]", "folders and files (default: .); in a Git work tree, what Git tracks or would track")
+    .addOption(listOption("--exclude <glob>", "leave these names or paths out"))
+    .addOption(listOption("--only <class>", "look only for these", [...STRIP_CLASSES, "xattr:GLOB"]))
+    .addOption(listOption("--also <extra>", "look for these too", STRIP_EXTRAS))
+    .option("--sarif <file>", "also write what it finds for a code host")
+    .option("--overwrite", "replace a report that is there already")
+    .addOption(jobsOption());
+  withExamples(addCommonFlags(command), "check", "check dist", "check --exclude test/fixtures --sarif junk.sarif");
+  command.addHelpText("after", "\nExit codes: 1 there is junk, 2 an archive was not read, 0 neither.");
+}
+
+export function run(given: readonly string[], flags: RewriteFlags): Promise<ExitCode> {
+  const named = given.length > 0 ? given : ["."];
+  const conclude: RewriteCommand<StripPlan>["conclude"] = (terminal, verdicts, found, shown) =>
+    printConclusion(terminal, shown, [...summaryOf(verdicts, found), ...cureOf(verdicts, named, flags)]);
+  const gate = { ...flags, check: true, recursive: true, gitignore: true };
+  return runRewrite({ ...checkCommand(gate), conclude }, named, gate);
+}
+
+/** For a thread of the pool. */
+export function checkJob(flags: RewriteFlags): RewriteJob {
+  return rewriteJob(checkCommand(flags), flags);
+}
+
+function checkCommand(flags: RewriteFlags): RewriteCommand<StripPlan> {
+  return {
+    name: "check",
+    suffix: "clean",
+    outcomes: { done: "cleaned", planned: "to clean", unneeded: "already clean" },
+    plan: (archive) => planStrip(archive, optionsFor("strip", flags)),
+    describe: describeOutcome,
+    looseRecord: { junk: [] },
+    review,
+  };
+}
+
+/** Prints one input's junk, and what was not read of it. */
+async function review(planned: PlannedInput): Promise<Verdict> {
+  const { terminal, reporter, flags, archive, plan, seals } = planned;
+  const { junk, keepsContent } = await forecast(plan, seals);
+  const unread = new Set(plan.unreadArchives.map(({ path }) => path));
+  for (const part of plan.unreadArchives) reporter.report({ ...part, severity: "error" });
+  const others = plan.diagnostics.filter(({ severity, path }) => severity === "error" && !unread.has(path));
+  for (const diagnostic of others) reporter.report(diagnostic);
+  for (const diagnostic of archive.diagnostics) if (diagnostic.severity === "warning") reporter.report(diagnostic);
+  reporter.finish();
+
+  const isFolder = !!statOf(archive.name)?.isDirectory();
+  const whole = (path: string | null): string => {
+    if (path === null) return archive.name;
+    return isFolder ? join(archive.name, path) : `${archive.name}!/${path}`;
+  };
+  if (flags.json) terminal.printJson({ ...recordOf(planned, null, null), junk });
+  else if (!flags.quiet)
+    for (const { path, stays } of junk)
+      terminal.print(printable(`${whole(path)}${stays ? `  (stays: ${stays})` : ""}`));
+  const going = junk.filter(({ stays }) => stays === null);
+  return {
+    going: going.length,
+    staying: junk.length - going.length,
+    unread: plan.unreadArchives.length + others.length,
+    filesToCure: [...new Set(going.map(({ path }) => (isFolder ? whole(path) : archive.name)))],
+    keepsContent: keepsContent && going.length > 0,
+  };
+}
+
+/** An input that failed has no verdict. */
+type Verdicts = readonly (Verdict | undefined)[];
+
+function total(verdicts: Verdicts, field: "going" | "staying" | "unread"): number {
+  return verdicts.reduce((sum, verdict) => sum + (verdict?.[field] ?? Number(field === "unread")), 0);
+}
+
+function summaryOf(verdicts: Verdicts, { inputs, ignored }: FoundInputs): string[] {
+  const [going, staying, unread] = [total(verdicts, "going"), total(verdicts, "staying"), total(verdicts, "unread")];
+  const junk = going + staying > 0 ? `Found ${plural(going + staying, "junk path")}` : "Found no junk";
+  const scope = `the loose files${inputs.length > 0 ? ` and ${plural(inputs.length, "archive")}` : ""}`;
+  const lines = [
+    `${junk}${unread > 0 ? " in what was read of" : " in"} ${scope}${ignored > 0 ? `, leaving out ${plural(ignored, "path")} that Git ignores` : ""}.`,
+    unread > 0 &&
+      `${plural(unread, "file")} could not be read. Mend ${unread > 1 ? "each" : "it"} as its error says, or leave it out with --exclude PATH.`,
+    staying > 0 &&
+      `${staying} of the junk paths cannot be removed safely. Make such a file anew, or leave it out with --exclude PATH.`,
+  ];
+  return lines.filter((line) => line !== false);
+}
+
+/** Those of the arguments that are, or hold, a file to cure. */
+function argumentsToCure(verdicts: Verdicts, named: readonly string[]): string[] {
+  const keyOf = (path: string): string => absolutePath(path).normalize("NFC");
+  const places = new Set<string>();
+  for (const file of verdicts.flatMap((verdict) => verdict?.filesToCure ?? [])) {
+    for (let path = keyOf(file); !places.has(path); path = dirname(path)) places.add(path);
+    // What lies inside a loose file, such as a wrapper.
+    places.add(keyOf(file.split(`!${sep}`)[0] as string));
+  }
+  // A name that is not UTF-8 is spelled otherwise in a plan, so it cannot be ruled out.
+  const wanted = named.filter((path) => places.has(keyOf(path)) || printable(path) !== path);
+  return wanted.map((path) => (path.startsWith("-") ? `./${path}` : path));
+}
+
+/** A project's own copy is not on the path of the shell in which the cure is typed. */
+function programName(): string {
+  return process.argv[1]?.includes(join("node_modules", ".bin", sep)) ? "npx zipfork" : "zipfork";
+}
+
+/** The command is last and alone on its line, so that it can be copied, or piped to a shell. */
+function cureOf(verdicts: Verdicts, named: readonly string[], flags: RewriteFlags): string[] {
+  if (total(verdicts, "going") === 0) return [];
+  const { only = [], also = [], exclude = [], encoding, limits, nested, password } = flags;
+  const each = (flag: string, values: readonly string[]): string[] => values.flatMap((value) => [flag, value]);
+  const words = [
+    ...["strip", "-i", "-r", "--gitignore"],
+    ...each("--only", only),
+    ...each("--also", also),
+    ...each("--keep", verdicts.some((verdict) => verdict?.keepsContent) ? ["content"] : []),
+    ...each("--exclude", exclude),
+    ...each("--encoding", encoding === undefined ? [] : [encoding]),
+    ...Object.entries(limits).flatMap(([name, most]) => [limitFlag(name as keyof Limits), `${most}`]),
+    ...(nested === undefined ? [] : [nested ? "--nested" : "--no-nested"]),
+    ...argumentsToCure(verdicts, named),
+  ];
+  const what = total(verdicts, "staying") > 0 ? "the rest of the junk" : "the junk";
+  // A log must not show the password.
+  const first = password === undefined ? "" : "set ZIPFORK_PASSWORD and ";
+  return [`To remove ${what}, ${first}run:`, `${programName()} ${words.map(shellWord).join(" ")}`];
+}
+
+function printConclusion(terminal: Terminal, { json, quiet }: RewriteFlags, lines: readonly string[]): void {
+  for (const line of quiet ? [] : lines) terminal[json ? "complain" : "print"](line);
+}
