@@ -2,7 +2,7 @@
 import { inMacosxFolder, isDotUnderscore } from "../archive/conventions.js";
 import type { LoadedItem } from "../archive/item.js";
 import { baseName } from "../base/paths.js";
-import { HEAD_SIZE, type Loaded } from "../containers/container.js";
+import { type EntryKind, HEAD_SIZE, type Loaded } from "../containers/container.js";
 import { passesForDsStore } from "../formats/finder/ds-store.js";
 
 export type JunkKind = "ds-store" | "folder-icon";
@@ -16,12 +16,40 @@ export function volumeFolderOf(path: string): string | null {
   return match && path.slice(0, match.index + match[0].length);
 }
 
+const VOLUME_INDEX = /(?:^|\/)\.(?:Spotlight-V100|fseventsd)$/;
+/** People add these to turn the log or the index off. So they do with a file that takes a volume folder's name. */
+const MARKER = /^(?:no_log|\.metadata_never_index\w*|\.metadata_direct_scope_only)$/;
+/** The folders that macOS makes ahead of need, such as one for each account. */
+const READY_MADE = /^(?:\/\d+|\/folders\.\d+(?:\/TemporaryItems)?)?$/;
+/** What other systems keep at the top of a volume, and let no user read. */
+const FOREIGN_FOLDER = /^(?:System Volume Information|\$RECYCLE\.BIN|lost\+found|\.Trash-\d+)(?:\/|$)/i;
+
+/** Whether it is a part of a volume's indexes and logs, or a folder of the system's own, which goes once it is empty. */
+export function isVolumeJunk(path: string, kind: EntryKind): boolean {
+  const top = volumeFolderOf(path);
+  if (top === null) return false;
+  if (top === path && kind !== "directory") return kind === "file" && baseName(path) === ".apdisk";
+  if (VOLUME_INDEX.test(top)) return !MARKER.test(baseName(path));
+  return kind === "directory" && READY_MADE.test(path.slice(top.length));
+}
+
+/** The volume folder that `path` is in, if that is one which may hold someone's files, such as `.Trashes`. Or null. */
+export function holdingFolderOf(path: string): string | null {
+  const top = volumeFolderOf(path);
+  return top !== null && top !== path && !VOLUME_INDEX.test(top) ? top : null;
+}
+
+/** Whether it is, or is in, a folder that a system may keep from being read. */
+export function isSystemFolder(path: string): boolean {
+  return volumeFolderOf(path) !== null || FOREIGN_FOLDER.test(path);
+}
+
 /** Whether it has the name of the invisible file in which Finder keeps a folder's custom icon. */
 export function isIconFile(path: string): boolean {
   return path.endsWith("Icon\r") && baseName(path) === "Icon\r";
 }
 
-/** What kind of junk the file at `path` is named as, or null. Volume folders are not counted: they go only on request. */
+/** What kind of junk the file at `path` is named as, or null. Volume folders are not counted. */
 export function junkKindOf(path: string, isEmpty: () => boolean): JunkKind | null {
   if (path === ".DS_Store" || path.endsWith("/.DS_Store")) return "ds-store";
   return isIconFile(path) && isEmpty() ? "folder-icon" : null;
@@ -39,6 +67,7 @@ export function isFindersOwn(start: Loaded | undefined, size: number): boolean {
 
 /** Whether a plain `strip` would remove the item's own entry. */
 export function isJunkItem({ kind, path, size, start }: Pick<LoadedItem, "kind" | "path" | "size" | "start">): boolean {
+  if (isVolumeJunk(path, kind)) return true;
   const named = kind === "file" ? junkKindOf(path, () => !size) : null;
   return named === "ds-store" ? isFindersOwn(start, size ?? 0) : named !== null;
 }

@@ -114,11 +114,6 @@ test("each download says what is still in it", async () => {
   expect(await outcomeOf(page)).toMatch(
     /Still in it: 1 owner, 1 Mac wrapper\.Not read, so it may hold more: old\.sit\./,
   );
-
-  await download(page, "Clean archives and wrappers", "Scrubbed copy");
-  expect(await outcomeOf(page)).toMatch(
-    /Still in it: 1 download address.*tick “Clean archives and wrappers inside it too”/,
-  );
   expect(await page.textContent("body")).not.toMatch(/--[a-z]/);
   await download(page, "MacBinary");
   expect(await outcomeOf(page)).toContain("Still in it: 1 download address");
@@ -131,8 +126,8 @@ test("each download says what is still in it", async () => {
   // This header gives nothing away, so no finding speaks of it.
   await choose(page, { "c.zip": zip([["inner.zip", zip(pair("a", header()))]]) });
   await page.waitForSelector("#subject:has-text('c.zip')");
-  await download(page, "Clean archives and wrappers", "Cleaned copy");
-  expect(await outcomeOf(page)).toMatch(/Still in it: .*1 \._ header\.To remove more, tick “Clean archives/);
+  await download(page, "Cleaned copy");
+  expect(await outcomeOf(page)).not.toContain("._ header");
 });
 
 test("each file that is not read gets its own message", async () => {

@@ -7,9 +7,17 @@ import { batches, loadAhead } from "../../base/batches.js";
 import { inSteps } from "../../base/context.js";
 import { restate } from "../../base/diagnostics.js";
 import { IoError, ZipforkError } from "../../base/errors.js";
-import { HEAD_SIZE, type Loaded } from "../../containers/container.js";
+import { type EntryKind, HEAD_SIZE, type Loaded } from "../../containers/container.js";
 import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
-import { isFindersOwn, type JunkKind, junkKindOf, volumeFolderOf } from "../junk.js";
+import {
+  hasMacName,
+  holdingFolderOf,
+  isFindersOwn,
+  isVolumeJunk,
+  type JunkKind,
+  junkKindOf,
+  volumeFolderOf,
+} from "../junk.js";
 import type { Draft, RemovedKind } from "./draft.js";
 import type { PartClass } from "./selection.js";
 
@@ -18,11 +26,23 @@ const JUNK: Readonly<Record<JunkKind, { readonly classes: PartClass[]; readonly 
   "folder-icon": { classes: ["icons", "forks"], counted: "iconFiles" },
 };
 
-/** If a file of this name is to be removed, the count in the summary that it adds to. */
-function removedAs({ selection, options }: Draft, path: string, isEmpty: () => boolean): RemovedKind | null {
-  if (options.also?.includes("volume") && volumeFolderOf(path) !== null) return "volumeEntries";
-  const kind = junkKindOf(path, isEmpty);
-  return kind && selection.removes(JUNK[kind].classes) ? JUNK[kind].counted : null;
+function removesAllOfVolumes({ options }: Draft): boolean {
+  return !!options.also?.includes("volume");
+}
+
+function isUnwantedInVolume(draft: Draft, path: string, kind: EntryKind): boolean {
+  if (removesAllOfVolumes(draft)) return volumeFolderOf(path) !== null;
+  const { selection } = draft;
+  // A header that lies there is the guard's to judge.
+  const isMetadata = isDotUnderscore(path) || inMacosxFolder(path);
+  return selection.removesTheRest && !selection.keeps(["private"]) && !isMetadata && isVolumeJunk(path, kind);
+}
+
+/** If an entry of this name is to be removed, the count in the summary that it adds to. */
+function removedAs(draft: Draft, path: string, isEmpty: () => boolean, kind: EntryKind = "file"): RemovedKind | null {
+  if (isUnwantedInVolume(draft, path, kind)) return "volumeEntries";
+  const junk = junkKindOf(path, isEmpty);
+  return junk && draft.selection.removes(JUNK[junk].classes) ? JUNK[junk].counted : null;
 }
 
 /** Whether the file at `path` is removed, or would be if it were there. Its header goes with it. */
@@ -39,6 +59,8 @@ export interface Unsettled {
   readonly macosxFolders: number[];
   /** The other files in those. */
   readonly lookAlikes: number[];
+  /** All that is, or is in, a volume folder. */
+  readonly inVolumeFolders: number[];
   readonly namedAsArchives: number[];
   readonly namedAsDsStores: number[];
   hasOlderSidecarNames: boolean;
@@ -56,11 +78,12 @@ export async function planByName(draft: Draft): Promise<Unsettled> {
     headers: [],
     macosxFolders: [],
     lookAlikes: [],
+    inVolumeFolders: [],
     namedAsArchives: [],
     namedAsDsStores: [],
     hasOlderSidecarNames: false,
   };
-  const removesVolumes = draft.options.also?.includes("volume");
+  const removesVolumes = removesAllOfVolumes(draft);
   await inSteps(context, container.count, (index) => {
     if (!removesVolumes && container.isSurelyDotUnderscore?.(index)) unsettled.headers.push(index);
     else if (MAY_HAVE_A_RULE.test(container.name(index))) planEntry(draft, index, unsettled);
@@ -101,13 +124,14 @@ function planEntry(draft: Draft, index: number, unsettled: Unsettled): void {
   const path = draft.paths.at(index);
   const kind = container.kind(index);
   const isEmpty = (): boolean => container.size(index) === 0;
-  const removed = removedAs(draft, path, isEmpty);
+  const removed = removedAs(draft, path, isEmpty, kind);
+  if (volumeFolderOf(path) !== null) unsettled.inVolumeFolders.push(index);
+  if (removed === "volumeEntries") return;
   if (ARCHIVE_NAME.test(path)) unsettled.namedAsArchives.push(index);
   if (OLDER_SIDECAR_NAME.test(path)) unsettled.hasOlderSidecarNames = true;
-  if (kind === "file" && isDotUnderscore(path) && removed !== "volumeEntries") unsettled.headers.push(index);
-  else if (kind === "file" && removed !== "volumeEntries" && junkKindOf(path, isEmpty) === "ds-store")
-    unsettled.namedAsDsStores.push(index);
-  else if (removed && (kind === "file" || removed === "volumeEntries")) draft.remove(index, removed);
+  if (kind === "file" && isDotUnderscore(path)) unsettled.headers.push(index);
+  else if (kind === "file" && junkKindOf(path, isEmpty) === "ds-store") unsettled.namedAsDsStores.push(index);
+  else if (removed && kind === "file") draft.remove(index, removed);
   else if (kind === "file" && junkKindOf(path, isEmpty)) draft.remaining.junkFiles++;
   else if (!inMacosxFolder(path)) return;
   else if (kind === "directory") unsettled.macosxFolders.push(index);
@@ -123,16 +147,46 @@ export function warnOfLookAlike(draft: Draft, path: string): void {
 }
 
 /** Removes those of `folders` in which none of the entries `staying` lies. */
-export function removeEmptied(draft: Draft, folders: readonly number[], staying: readonly number[]): void {
+export function removeEmptied(
+  draft: Draft,
+  folders: readonly number[],
+  staying: readonly number[],
+  kind: RemovedKind = "folders",
+): void {
   const { paths } = draft;
   // A folder that could not be listed may hold anything.
   const unlisted = draft.unread.map(({ path }) => `${path}/`);
   const inUse = sortedFoldersOf(staying.map((index) => paths.at(index)).concat(unlisted));
-  for (const index of folders) if (!holdsAny(inUse, paths.at(index))) draft.remove(index, "folders");
+  for (const index of folders)
+    if (!draft.removed[index] && !holdsAny(inUse, paths.at(index))) draft.remove(index, kind);
 }
 
 export function removeMacosxFolders(draft: Draft, { headers, macosxFolders, lookAlikes }: Unsettled): void {
   const keptHeaders = headers.filter((index) => !draft.removed[index]);
   if (!draft.selection.removesTheRest && keptHeaders.length === headers.length) return;
   removeEmptied(draft, macosxFolders, keptHeaders.concat(lookAlikes));
+}
+
+/** Removes what is unwanted in the volume folders, once their headers are settled, and counts the files that stay. */
+export function planVolumeFolders(draft: Draft, { inVolumeFolders, headers }: Unsettled): void {
+  const { paths, removed, summary, keptFolders } = draft;
+  const { container } = draft.archive;
+  if (inVolumeFolders.length === 0) return;
+  const unread = new Set(draft.unread.map(({ path }) => path));
+  const [folders, staying]: [number[], number[]] = [[], headers.filter((index) => !removed[index])];
+  for (const index of inVolumeFolders.filter((entry) => !removed[entry])) {
+    const [path, kind] = [paths.at(index), container.kind(index)];
+    const goes = isUnwantedInVolume(draft, path, kind) && !unread.has(path);
+    const holder = kind === "directory" || hasMacName(path) ? null : holdingFolderOf(path);
+    if (!goes) staying.push(index);
+    else if (kind === "directory") folders.push(index);
+    else draft.remove(index, "volumeEntries");
+    if (holder === null) continue;
+    if (goes) summary.trashedFiles++;
+    else {
+      draft.remaining.trashedFiles++;
+      keptFolders.set(holder, (keptFolders.get(holder) ?? 0) + container.size(index));
+    }
+  }
+  removeEmptied(draft, folders, staying, "volumeEntries");
 }

@@ -14,6 +14,7 @@ import {
 } from "../../containers/rewriter.js";
 import type { EntryGlobs } from "../globs.js";
 import type { DataBeside } from "../guard/guard.js";
+import { isSystemFolder } from "../junk.js";
 import type { Reduced } from "./reduce.js";
 import type { Selection, StripOptions } from "./selection.js";
 
@@ -29,6 +30,8 @@ export interface StripSummary {
   folders: number;
   /** Entries in volume folders. */
   volumeEntries: number;
+  /** How many of those are files that may be someone's, such as those in `.Trashes`. */
+  trashedFiles: number;
   /** Attributes in tar records. */
   attributes: number;
   /** Entries that lose a user or group, a Mac extra field, or a record that only BSD tar knows. */
@@ -55,12 +58,14 @@ export interface Remaining {
   headers: number;
   /** `.DS_Store` and `Icon\r` files. */
   junkFiles: number;
-  /** Sidecars and ZIP extra fields of the older conventions, which `also: ["sidecars"]` removes. */
+  /** Sidecars that a person asked for, and the ZIP extra fields of classic archivers, which `also: ["sidecars"]` removes. */
   sidecars: number;
   /** AppleSingle, MacBinary and BinHex files, and headers that belong to nothing. */
   wrappers: number;
   /** Entries with attributes in a tar's records or in the file system. */
   withAttributes: number;
+  /** Files in `.Trashes` and the like, which `also: ["volume"]` deletes. */
+  trashedFiles: number;
 }
 
 /** A part of the input that may hold Mac metadata, and was not read or not cleaned. */
@@ -103,6 +108,7 @@ export function emptySummary(): StripSummary {
     iconFiles: 0,
     folders: 0,
     volumeEntries: 0,
+    trashedFiles: 0,
     attributes: 0,
     editedEntries: 0,
     forks: 0,
@@ -117,7 +123,7 @@ export function emptySummary(): StripSummary {
 }
 
 export function nothingRemaining(): Remaining {
-  return { headers: 0, junkFiles: 0, sidecars: 0, wrappers: 0, withAttributes: 0 };
+  return { headers: 0, junkFiles: 0, sidecars: 0, wrappers: 0, withAttributes: 0, trashedFiles: 0 };
 }
 
 export type RemovedKind =
@@ -174,6 +180,8 @@ export class Draft implements Edits {
   unwrappedName: string | null = null;
   /** The headers and sidecars that stay. They count as no files, and hold no inner inputs. */
   readonly keptMetadata = new Set<number>();
+  /** The volume folders that stay because they hold files, each with the size of those. */
+  readonly keptFolders = new Map<string, number>();
   /** By path. */
   readonly losses = new Map<string, Loss>();
   readonly objections: Objection[] = [];
@@ -208,6 +216,9 @@ export class Draft implements Edits {
     for (const diagnostic of archive.diagnostics) {
       const { severity, path } = diagnostic;
       if (severity === "note") this.diagnostics.push(diagnostic);
+      // A stick often has such a folder, and the rest of it can still be cleaned.
+      else if (diagnostic.code === "io.read" && isSystemFolder(path ?? "") && !this.options.also?.includes("volume"))
+        this.leaveUnread(path, diagnostic, "warning");
       else if (severity === "error" && archive.depth > 0) this.leaveArchiveUnread(path, diagnostic, severity);
       else this.leaveUnread(path, diagnostic, severity);
     }

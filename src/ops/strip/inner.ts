@@ -19,6 +19,7 @@ import { baseName, splitExtension } from "../../base/paths.js";
 import { pull } from "../../base/sink.js";
 import type { NewData } from "../../containers/rewriter.js";
 import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
+import { isSystemFolder } from "../junk.js";
 import type { Draft, Remaining, StripSummary } from "./draft.js";
 import { holdsAddress } from "./kept-whole.js";
 import { junkOf, READ_ONLY, writeArchive } from "./plan.js";
@@ -150,7 +151,12 @@ function noteFailure(draft: Draft, { file, failure, isInput }: Unread): void {
     !(failure instanceof PasswordError || failure instanceof UnsupportedError) &&
     (isNamed || likelihoodOf(file, draft.archive.context) === "yes");
   if (isInput || isNamed) draft.leaveArchiveUnread(file.path, problem, nested || isDamaged ? "error" : "warning");
-  else draft.leaveUnread(file.path, problem, failure instanceof IoError ? "error" : undefined);
+  else
+    draft.leaveUnread(
+      file.path,
+      problem,
+      failure instanceof IoError && !isSystemFolder(file.path) ? "error" : undefined,
+    );
 }
 
 /** With `nested`, a loss or a broken seal is no obstacle here, but a reason to refuse the whole run. */
@@ -205,6 +211,7 @@ function absorb(draft: Draft, inner: Draft, path: string): boolean {
   absorbUnread(draft, inner, path);
   for (const kind of Object.keys(inner.remaining) as (keyof Remaining)[])
     draft.remaining[kind] += inner.remaining[kind];
+  for (const [folder, size] of inner.keptFolders) draft.keptFolders.set(innerPath(path, folder), size);
   for (const diagnostic of inner.diagnostics)
     draft.diagnostics.push({ ...diagnostic, path: innerPath(path, diagnostic.path) });
   for (const group of inner.repairs) {

@@ -11,7 +11,7 @@ import type { Target } from "../output/destination.js";
 import { SealedInput } from "../seals/input.js";
 import { settleSeals } from "../seals/settle.js";
 import { apkSignature } from "../seals/signatures.js";
-import { planByName, removeMacosxFolders } from "./by-name.js";
+import { planByName, planVolumeFolders, removeMacosxFolders } from "./by-name.js";
 import { planDiskAttributes } from "./disk-attributes.js";
 import { Draft, type PlanJob } from "./draft.js";
 import { planOmissions, planRecords } from "./extras.js";
@@ -63,6 +63,7 @@ async function planEntries(draft: Draft, role: EntryRole | undefined): Promise<v
   );
   removeMacosxFolders(draft, unsettled);
   if (unsettled.hasOlderSidecarNames || (await archive.container.roles?.())?.size) await planSidecars(draft);
+  planVolumeFolders(draft, unsettled);
   await planNative(draft);
   await planDiskAttributes(draft);
   await planRecords(draft);
