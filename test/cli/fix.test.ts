@@ -1,3 +1,5 @@
+import { randomBytes } from "node:crypto";
+import { readlinkSync, statSync } from "node:fs";
 import { expect, test } from "vitest";
 import { CLIPPING, HEADER } from "../support/apple.js";
 import { jsonLines, workspace } from "../support/cli.js";
@@ -38,9 +40,9 @@ test("--in-place passes its check with renamed, moved, stored and legacy entries
   expect(namesIn(read("b.zip"))).toEqual(["caf\ufffd"]);
 });
 
-test("a folder is only stripped, and it says so", () => {
+test("a folder that stays a folder is only stripped, and the note says how to repair it", () => {
   const { zipfork, tree } = workspace({ "d/a?": "a", "d/._a?": HEADER });
-  expect(zipfork("fix --for windows d")).toMatchObject({ status: 0, err: expect.stringContaining("it is no ZIP") });
+  expect(zipfork("fix --for windows d")).toMatchObject({ status: 0, err: expect.stringContaining("-o NAME.zip") });
   expect(tree("d.fixed")).toEqual(["a?"]);
 });
 
@@ -79,4 +81,51 @@ testWith("zip", "7zz")("an encrypted book is recognised, and its mimetype moves 
   expect(zipfork("fix a.epub -o b.epub")).toMatchObject({ status: 0, err: expect.stringContaining("it is encrypted") });
   expect(namesIn(read("b.epub"))[0]).toBe("mimetype");
   expect(tool("7zz", ["t", "-psecret", "b.epub"]).status).toBe(0);
+});
+
+test("a folder around an unknown kind is named, with a flag that lifts it", () => {
+  const { zipfork, read } = workspace({ "a.zip": finderZip({ "page.json": "{}" }, "export") });
+  const [, flag] = /inside the folder export\/.*; (--\S+ \S+) lifts/.exec(zipfork("fix a.zip").err);
+  expect(namesIn(read("a.fixed.zip"))).toEqual(["export/", "export/page.json"]);
+  expect(zipfork(`fix ${flag} a.zip -o b.zip`)).toMatchObject({ status: 0, err: "" });
+  expect(namesIn(read("b.zip"))).toEqual(["page.json"]);
+});
+
+testWith(
+  "zipcloak",
+  "script",
+  "unzip",
+)("what zipcloak made of Finder's ZIP is named, and mended with the password", () => {
+  const large = randomBytes(300_000);
+  const { zipfork, shell, tool } = workspace({ "a.zip": zip([...pair("e\u0301"), ["large\u0301", large]]) });
+  shell(`(sleep 1; echo secret; sleep 1; echo secret) | script -qec "zipcloak a.zip" /dev/null`);
+  const unzipTest = (name) => tool("unzip", ["-tq", "-P", "secret", name]).status;
+  expect(unzipTest("a.zip")).not.toBe(0);
+  const locked = zipfork("fix --repair wrapper-folder --for lambda a.zip -o b.zip");
+  expect(locked.err).toMatch(/wrong CRC.*--password/);
+  expect(zipfork("fix --password wrong a.zip -o c.zip").status).toBe(2);
+  // The copy that was made without the password can still be mended.
+  expect(zipfork("fix --password secret --in-place a.zip b.zip").out).toContain("(local-crc)");
+  expect([unzipTest("a.zip"), unzipTest("b.zip")]).toEqual([0, 0]);
+  expect(tool("unzip", ["-p", "-P", "secret", "b.zip", "large*"]).bytes.equals(large)).toBe(true);
+  expect(zipfork("fix --check --password secret a.zip").status).toBe(0);
+});
+
+testWith("unzip")("a folder becomes a repaired ZIP, with its empty folders, links and modes", () => {
+  const { zipfork, shell, read, path, text } = workspace({
+    "d/Re\u0301sume\u0301": "a",
+    "d/._Re\u0301sume\u0301": HEADER,
+    "d/Q1:Q2/what?": "b",
+    "d/run": "c",
+  });
+  shell("mkdir d/empty; ln -s run d/link; chmod 750 d/run");
+  expect(zipfork("fix --for windows d -o a.zip")).toMatchObject({
+    status: 0,
+    out: expect.stringContaining("(windows-name)"),
+  });
+  expect(namesIn(read("a.zip")).sort()).toEqual(["Q1_Q2/", "Q1_Q2/what_", "Résumé", "empty/", "link", "run"]);
+  shell("unzip -q a.zip -d out");
+  expect([readlinkSync(path("out/link")), statSync(path("out/run")).mode & 0o777]).toEqual(["run", 0o750]);
+  expect(text("out/Q1_Q2/what_")).toBe("b");
+  expect(zipfork("fix --check --for windows a.zip").status).toBe(0);
 });
