@@ -6,6 +6,7 @@ import { plainBytes } from "../base/bytes.js";
 import { IoError } from "../base/errors.js";
 import { hasRawBytes } from "../base/paths.js";
 import { QUARANTINE, toHeaderForm } from "../formats/attributes/quarantine.js";
+import { isContentXattr } from "../formats/attributes/topics.js";
 import { RESOURCE_FORK_XATTR, type Xattr } from "../formats/attributes/xattr.js";
 import { ifAllowed, linkStatOf, readError, statOf, systemCode, systemPath } from "./disk.js";
 import { isHeaderName, SYSTEM } from "./system.js";
@@ -92,6 +93,11 @@ export function editingAttributes<T>(path: string, work: () => T): T {
   }
 }
 
+/** Whether a file may be broken without the attribute. */
+export function isNeeded(name: string): boolean {
+  return name === RESOURCE_FORK_XATTR || isContentXattr(name);
+}
+
 /** The extended attributes that the file system holds. */
 export class NativeXattrs {
   private readonly binding: Binding;
@@ -142,11 +148,24 @@ export class NativeXattrs {
     }
   }
 
+  /** The fork and the signature as macOS gives them, be that from a `._` file. */
+  contentOf(path: string): Map<string, Uint8Array> {
+    return this.readNamed(path, (names) => names.filter(isNeeded));
+  }
+
   /**
    * Every attribute whose name starts with `prefix`, under the system's own name, the access list included. Left out are
-   * the system's own, and those that are in `._NAME`, which is read as a file. Throws if one cannot be read.
+   * the system's own, and those that are in `._NAME`, which is read as a file.
    */
   readAll(path: string, prefix = ""): Map<string, Uint8Array> {
+    return this.readNamed(path, (all) => {
+      const names = all.filter((name) => name.startsWith(prefix) && !SYSTEM.ownAttributes.includes(name));
+      return names.length > 0 && this.areInHeader(path) ? [] : names;
+    });
+  }
+
+  /** None where the file system has none. Throws if one cannot be read. */
+  private readNamed(path: string, choose: (names: string[]) => string[]): Map<string, Uint8Array> {
     const { binding } = this;
     const readFrom = (utf8Path: string): Map<string, Uint8Array> => {
       const bytesOf = (name: string): Uint8Array => {
@@ -157,10 +176,7 @@ export class NativeXattrs {
           path,
         });
       };
-      const names = binding
-        .listAttributesSync(utf8Path)
-        .filter((name) => name.startsWith(prefix) && !SYSTEM.ownAttributes.includes(name));
-      if (names.length > 0 && this.areInHeader(path)) return new Map();
+      const names = choose(binding.listAttributesSync(utf8Path));
       return new Map(names.map((name) => [name, bytesOf(name)]));
     };
     try {

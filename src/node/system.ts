@@ -22,6 +22,8 @@ interface System {
   readonly ownAttributes: readonly string[];
   /** The attributes that mean nothing without a flag on the file that Node cannot set. */
   readonly unsettableAttributes: readonly string[];
+  /** Whether the usual volume takes names for the same that differ in case or in how accents are stored. */
+  readonly foldsNames: boolean;
   /** Whether `/proc` and GNU `cp` can reach the attributes of a path that is not UTF-8. */
   readonly hasProc: boolean;
   /** The path under which a file's resource fork is a file itself. */
@@ -61,6 +63,7 @@ const MAC: System = {
   usesMacAttributes: true,
   ownAttributes: ["com.apple.provenance", "com.apple.macl", "com.apple.rootless"],
   unsettableAttributes: ["com.apple.decmpfs"],
+  foldsNames: true,
   hasProc: false,
   forkPath: (path) => `${path}/..namedfork/rsrc`,
   accessLists: MAC_ACCESS_LISTS,
@@ -71,6 +74,7 @@ const LINUX: System = {
   usesMacAttributes: false,
   ownAttributes: ["security.ima", "security.evm"],
   unsettableAttributes: [],
+  foldsNames: false,
   hasProc: true,
 };
 

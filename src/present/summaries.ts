@@ -4,7 +4,7 @@ import { type FixPlan, repairsAfter } from "../ops/fix/fix.js";
 import type { KindName } from "../ops/packages/kind.js";
 import { KINDS } from "../ops/packages/kinds.js";
 import type { FinishedFile, RecoverSummary } from "../ops/recover/recover.js";
-import type { Remaining, StripSummary, UnreadPart } from "../ops/strip/draft.js";
+import type { StripSummary, UnreadPart } from "../ops/strip/draft.js";
 import type { StripPlan } from "../ops/strip/plan.js";
 import type { KeptFile, UnzipSummary } from "../ops/unzip/unzip.js";
 import type { RecoveredKind } from "../resources/types.js";
@@ -46,7 +46,9 @@ export function describeStrip(summary: StripSummary, tense: "done" | "planned"):
   return [removed && `${remove} ${removed}`, rewritten && `${rewrite} ${rewritten}`].filter(Boolean).join("; ");
 }
 
-function describeRemaining({ headers, junkFiles, sidecars, wrappers, withAttributes }: Remaining): Part[] {
+function describeRemaining({ remaining, draft, aim }: StripPlan): Part[] {
+  const { headers, junkFiles, sidecars, wrappers, withAttributes } = remaining;
+  const isUnasked = aim === "inPlace" && draft.onDisk.inPlace.staying > 0 && !draft.options.keep?.length;
   const kept = joined(
     counted(headers, "header"),
     counted(junkFiles, "Finder file"),
@@ -54,7 +56,7 @@ function describeRemaining({ headers, junkFiles, sidecars, wrappers, withAttribu
     counted(withAttributes, "file's attributes", "files' attributes"),
   );
   return [
-    kept && `${kept} kept`,
+    kept && `${kept} kept${isUnasked ? " (--also attributes removes native attributes)" : ""}`,
     sidecars > 0 &&
       `${plural(sidecars, "older sidecar")} kept (--also sidecars removes ${sidecars > 1 ? "them" : "it"})`,
   ];
@@ -100,7 +102,7 @@ function describeUnread({ unread, diagnostics }: StripPlan): Part[] {
 /** What a plan removes, what it leaves, and what it did not read. Only an input with none of these is called clean. */
 export function describeOutcome(plan: StripPlan, tense: "done" | "planned"): string {
   if (plan.isClean) return "already clean";
-  const { changed, summary, remaining, unwrappedName } = plan;
+  const { changed, summary, unwrappedName } = plan;
   const unwrapping =
     unwrappedName !== null && `${tense === "done" ? "unwrapped" : "would unwrap"} it to the data of "${unwrappedName}"`;
   const removal = changed
@@ -111,7 +113,7 @@ export function describeOutcome(plan: StripPlan, tense: "done" | "planned"): str
         `${plural(summary.keptFiles, "file")} kept`,
       ]
     : [plan.hasJunk ? "nothing that is safe to remove" : "nothing to remove"];
-  return [...removal, ...describeRemaining(remaining), ...describeUnread(plan)].filter(Boolean).join("; ");
+  return [...removal, ...describeRemaining(plan), ...describeUnread(plan)].filter(Boolean).join("; ");
 }
 
 /** What the input is taken for, what is removed, and how many faults `describeRepairs` has a line for. */
@@ -147,10 +149,12 @@ export async function suggestFix(plan: StripPlan): Promise<string | null> {
 
 /** Such as "unpacked 9 files to site". */
 export function describeUnzip({ unpacked, kept, failed }: UnzipSummary, output: string): string {
+  const beside = kept.filter(({ hasHeader }) => hasHeader).length;
+  const needing = (count: number): string => (count === 1 ? "1 that needs it" : `${count} that need it`);
   return joined(
     `unpacked ${plural(unpacked, "file")} to ${output}`,
-    kept.length > 0 &&
-      `with a ._ header beside ${kept.length === 1 ? "1 that needs it" : `${kept.length} that need it`}`,
+    beside > 0 && `with a ._ header beside ${needing(beside)}`,
+    kept.length > beside && `with a fork or signature on ${needing(kept.length - beside)}`,
     failed > 0 && `but failed on ${plural(failed, "item")}`,
   );
 }

@@ -112,15 +112,18 @@ describe("a folder", () => {
     expect([zipfork("strip --in-place d").status, tree("d"), zipfork("strip --check d").status]).toEqual([0, KEPT, 0]);
   });
 
-  testWith("setfattr", "getfattr")("keeps native attributes in its copy, or says that it cannot", () => {
-    const { zipfork, tool } = workspace(FILES);
-    tool("setfattr", ["-n", "user.com.apple.ResourceFork", "-v", "fork", "d/s/b"]);
-    zipfork("strip d");
-    expect(tool("getfattr", ["--only-values", "-n", "user.com.apple.ResourceFork", "d.clean/s/b"]).out).toBe("fork");
-    expect(zipfork("strip d -o d.zip").err).toContain(
-      "s/b: the copy lacks its native attributes: com.apple.ResourceFork",
-    );
-  });
+  testWith("setfattr", "getfattr")(
+    "keeps the native attributes that are to stay in its copy, or says that it cannot",
+    () => {
+      const { zipfork, tool } = workspace(FILES);
+      tool("setfattr", ["-n", "user.com.apple.ResourceFork", "-v", "fork", "d/s/b"]);
+      zipfork("strip --keep forks d");
+      expect(tool("getfattr", ["--only-values", "-n", "user.com.apple.ResourceFork", "d.clean/s/b"]).out).toBe("fork");
+      expect(zipfork("strip --keep forks d -o d.zip").err).toContain(
+        "s/b: the copy lacks its native attributes: com.apple.ResourceFork",
+      );
+    },
+  );
 
   test("is guarded as a whole, and not cleaned through a link", () => {
     const { zipfork, tree, path } = workspace({ ...FILES, "d/._note": CLIPPING, "other/.DS_Store": "Bud1" });

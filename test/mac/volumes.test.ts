@@ -2,12 +2,22 @@
 import assert from "node:assert/strict";
 import { chmodSync, statSync, utimesSync } from "node:fs";
 import { describe, test } from "vitest";
-import { CLIPPING, HEADER, PRIVATE_HEADER, QUARANTINE, readApple, TEXT_FORK, WHERE_FROMS } from "../support/apple.js";
+import {
+  CLIPPING,
+  finderInfo,
+  HEADER,
+  header,
+  PRIVATE_HEADER,
+  QUARANTINE,
+  readApple,
+  TEXT_FORK,
+  WHERE_FROMS,
+} from "../support/apple.js";
 import { bytes, resourceFork } from "../support/bytes.js";
 import { jsonLines } from "../support/cli.js";
 import { DS_STORE } from "../support/signed-packages.js";
 import { contentsOf, namesIn, pair, zip } from "../support/zip.js";
-import { ACCESS_LIST, DOWNLOADED, FORK, onMac, succeeds } from "./volume.js";
+import { ACCESS_LIST, DOWNLOADED, FINDER_INFO, FORK, onMac, succeeds } from "./volume.js";
 
 const NOTE_ZIP = zip([...pair("docs/Note", CLIPPING, ""), ...pair("a.txt")]);
 const JUNK_ZIP = zip(pair("a.txt"));
@@ -74,6 +84,46 @@ describe.each([
     const inside = output === "out" ? tree("out").map((path) => `out/${path}`) : [];
     for (const path of [output, ...inside.filter((one) => !isHeader(one))])
       assert.deepEqual(attributes(path)[QUARANTINE], bytes(DOWNLOADED), path);
+  });
+
+  test("unzip gives a file its fork and signature, with a header only where the volume keeps them there", () => {
+    const signature = { "com.apple.cs.CodeDirectory": bytes("\xfa\xde\x0c\x02") };
+    const signed = header({ xattrs: { ...signature, [WHERE_FROMS]: "x" }, finder: finderInfo("TEXTttxt") });
+    const { zipfork, attributes, tree } = mac({
+      "in.zip": zip([...pair("A.app/run.sh", signed), ...pair("Note", CLIPPING, "")]),
+    });
+    const { out } = succeeds(zipfork("unzip in.zip -d out"));
+    const { "com.apple.provenance": _, ...script } = attributes("out/A.app/run.sh");
+    assert.deepEqual(attributes("out/Note")[FORK], TEXT_FORK);
+    assert.deepEqual(attributes("out/Note")[FINDER_INFO], finderInfo("clptMACS"));
+    assert.deepEqual(script["com.apple.cs.CodeDirectory"], signature["com.apple.cs.CodeDirectory"]);
+    assert.equal(out.includes("._ header"), volume === "exfat");
+    if (volume === "apfs")
+      assert.deepEqual([script, tree("out/A.app"), tree().filter(isHeader)], [signature, ["run.sh"], []]);
+  });
+
+  test("a second unzip adds what is new, and tells a changed fork from the same one", () => {
+    const fork = resourceFork([{ type: "zzzz", id: 1, data: bytes("one") }]);
+    const other = resourceFork([{ type: "zzzz", id: 1, data: bytes("two") }]);
+    const version = (bytes, ...more) =>
+      zip([...more, ...pair("docs/Note", header({ fork: bytes }), ""), ...pair("a.txt")]);
+    const files = {
+      "1.zip": version(fork),
+      "2.zip": version(fork, ["b", "b"]),
+      "3.zip": version(other),
+      "4.zip": version(other, ["c", "c"]),
+    };
+    const { zipfork, attributes, setAttributes } = mac(files);
+    for (const name of Object.keys(files)) setAttributes(name, { [QUARANTINE]: DOWNLOADED });
+    succeeds(zipfork("unzip 1.zip -d out"));
+    assert.match(succeeds(zipfork("unzip 1.zip -d out")).out, /already unpacked/);
+    succeeds(zipfork("unzip 2.zip -d out"));
+    assert.deepEqual(attributes("out/b")[QUARANTINE], bytes(DOWNLOADED));
+    for (const name of ["3.zip", "4.zip"])
+      assert.match(zipfork(`unzip ${name} -d out`).err, /another version of docs\/Note/);
+    assert.deepEqual(attributes("out/docs/Note")[FORK], fork);
+    succeeds(zipfork("unzip 4.zip -d out --overwrite"));
+    assert.deepEqual(attributes("out/docs/Note")[FORK], other);
   });
 
   test("an input with no quarantine gives none, and a replaced output loses its own", () => {
@@ -155,6 +205,15 @@ describe("on APFS", () => {
       }
     },
   );
+
+  test.each([
+    ["compressed data, which needs a flag as well", { "com.apple.decmpfs": "fpmc\x03\0\0\0" }],
+    ["a name that is too long", { [`com.apple.cs.${"x".repeat(115)}`]: "x" }],
+  ])("unzip keeps the header of a file with %s", (_, xattrs) => {
+    const { zipfork, read } = onMac("apfs", { "in.zip": zip(pair("a", header({ xattrs }), "")) });
+    succeeds(zipfork("unzip in.zip -d out"));
+    assert.deepEqual(Object.keys(readApple(read("out/._a")).xattrs), Object.keys(xattrs));
+  });
 
   test("a read-only program in a read-only folder is quarantined, and keeps its mode and time", () => {
     const entries = [

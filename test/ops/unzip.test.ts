@@ -45,7 +45,13 @@ test("a file that lives in its fork keeps its header as it came, and comes out u
   const { contents, summary } = await unzipped(zip(pair("Note", CLIPPING, "")));
   expect(contents).toEqual({ Note: bytes(), "._Note": CLIPPING, "Note recovered/Note.txt": utf8("café\nsecond line") });
   expect(summary.kept).toEqual([
-    { path: "Note", source: "Note", reason: expect.stringContaining("resource fork"), recovered: "Note recovered" },
+    {
+      path: "Note",
+      source: "Note",
+      reason: expect.stringContaining("resource fork"),
+      hasHeader: true,
+      recovered: "Note recovered",
+    },
   ]);
 });
 

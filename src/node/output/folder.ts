@@ -339,7 +339,8 @@ export async function placeFolder<T>(
       return result;
     }
     const quarantine = await Quarantine.of(placement, permissionFor(placement).report);
-    await quarantine?.markContents(staging);
+    const isMoved = (name: string): boolean => !staying?.has(name) && !linkStatOf(final + sep + name)?.isDirectory();
+    await quarantine?.markContents(staging, isMoved);
     const isNew = !exists(final);
     const folderBits = isPublic ? undefined : await restrictContents(staging, readers);
     if (!isPublic) restrict(staging, mode, await allowedBits(staging, readers.of("")));

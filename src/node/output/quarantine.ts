@@ -71,14 +71,14 @@ export class Quarantine {
     if (value) this.mark(join(folder, name), value);
   }
 
-  /** Marks everything inside a folder that we have just filled. */
-  async markContents(folder: string, above = ""): Promise<void> {
+  /** Marks what is inside a folder that we have just filled. `isMoved` says whether a name will reach the output. */
+  async markContents(folder: string, isMoved: (name: string) => boolean, above = ""): Promise<void> {
     for (const own of namesIn(join(folder, above))) {
       await pause();
       const stats = linkStatOf(join(folder, above, own));
       if (!stats || stats.isSymbolicLink() || (stats.isFile() && isHeaderName(own))) continue;
-      this.markInFolder(folder, above + own);
-      if (stats.isDirectory()) await this.markContents(folder, `${above}${own}/`);
+      if (isMoved(above + own)) this.markInFolder(folder, above + own);
+      if (stats.isDirectory()) await this.markContents(folder, isMoved, `${above}${own}/`);
     }
   }
 }

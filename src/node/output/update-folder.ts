@@ -1,6 +1,7 @@
 // Fills a folder that an earlier run may have filled. Nothing is remembered between runs: the files are compared.
 import { closeSync, openSync, readlinkSync, type Stats } from "node:fs";
 import { join } from "node:path";
+import { equalBytes, NO_BYTES } from "../../base/bytes.js";
 import { IoError } from "../../base/errors.js";
 import { runsOf, sparseOf } from "../../base/holes.js";
 import { baseName, folderOf, ROOT } from "../../base/paths.js";
@@ -12,6 +13,8 @@ import { type Destination, type NameRules, type OutputFile, PORTABLE_NAMES } fro
 import type { WriteSummary } from "../../ops/output/item-writer.js";
 import { absolutePath, fileId, linkStatOf, namesIn, readAt, statOf, systemCode, systemPath } from "../disk.js";
 import { checkUnchanged } from "../input/open.js";
+import { isNeeded, loadNativeXattrs } from "../native-xattrs.js";
+import { SYSTEM } from "../system.js";
 import { isLeftover } from "../temporary.js";
 import { type Placement, permissionFor } from "./file.js";
 import { placeFolder } from "./folder.js";
@@ -35,6 +38,8 @@ export class Comparison {
   leftovers: string[] = [];
   /** Whether the result has anything that the folder lacks. */
   hasNew = false;
+  /** By its file or folder, each header that is a part of that, and so stays if that does. */
+  readonly headers = new Map<string, string>();
   /** The result's folders that are there already, each with its slash. */
   readonly folders = new Set([""]);
 }
@@ -96,11 +101,16 @@ async function isSameAs(
   return kind === "file" && existing.isFile() ? existing.size === size && holdsBytes(path, chunks) : null;
 }
 
+/** On a Mac, two files with the same data may still differ in their forks or signatures. */
+async function holdsAttributes(path: string, wanted: Iterable<readonly [string, Uint8Array]>): Promise<boolean> {
+  const present = (await loadNativeXattrs())?.contentOf(path);
+  return [...wanted].every(([name, bytes]) => !isNeeded(name) || equalBytes(present?.get(name) ?? NO_BYTES, bytes));
+}
+
 /** Finding the real rules takes writing. Under the wrong ones a file seems to be missing, and the run then finds them. */
 function usualRules(): NameRules {
   if (process.platform === "win32") return PORTABLE_NAMES;
-  const isMac = process.platform === "darwin";
-  return { characters: "unix", ignoresCase: isMac, ignoresUnicodeForm: isMac };
+  return { characters: "unix", ignoresCase: SYSTEM.foldsNames, ignoresUnicodeForm: SYSTEM.foldsNames };
 }
 
 /** A destination that writes nothing, and notes in `found` how each file compares with the one in `folder`. */
@@ -134,14 +144,34 @@ export function comparingWith(folder: string, found: Comparison, onNew: () => vo
     (differing.has(first) ? found.differing : found.same).push(path);
     return true;
   };
-  return { rules: usualRules(), borrows: true, add, disk: { checkRoom: () => {}, link, usesMacAttributes: false } };
+  const setXattrs: Destination["setXattrs"] = async (path, xattrs) => {
+    // Without the package, the file was written with a header.
+    if (!(await loadNativeXattrs())) return xattrs;
+    const wanted = xattrs.map(({ name, bytes }) => [name, bytes] as const);
+    if (found.same.at(-1) === path && !(await holdsAttributes(join(folder, path), wanted))) {
+      found.same.pop();
+      found.differing.push(path);
+      differing.add(path);
+    }
+    return [];
+  };
+  const disk = { checkRoom: () => {}, link, usesMacAttributes: SYSTEM.usesMacAttributes };
+  return { rules: usualRules(), borrows: true, add, setXattrs, disk };
 }
 
 /** The same for a result that has been written to `staging`. */
 async function compareStaged(staging: string, folder: string, found: Comparison, above = ""): Promise<void> {
+  const native = SYSTEM.usesMacAttributes ? await loadNativeXattrs() : null;
   for (const own of namesIn(join(staging, above))) {
     await pause();
     const name = above + own;
+    // On exFAT macOS keeps adding to a file's header, so that is judged through the file's attributes.
+    const owner = own.startsWith("._") && above + own.slice(2);
+    const isPart = owner && native?.areInHeader(join(staging, owner));
+    if (isPart && linkStatOf(join(staging, owner)) && linkStatOf(join(folder, owner))) {
+      found.headers.set(owner, name);
+      continue;
+    }
     const [from, to] = [join(staging, name), join(folder, name)];
     const [staged, existing] = [linkStatOf(from) as Stats, linkStatOf(to)];
     if (existing?.isDirectory() && staged.isDirectory()) {
@@ -152,7 +182,8 @@ async function compareStaged(staging: string, folder: string, found: Comparison,
       const file = staged.isSymbolicLink()
         ? ({ kind: "symlink", chunks: [linkTarget(from)] } as const)
         : ({ kind: "file", chunks: blocksOf(from, staged) } as const);
-      const isSame = await isSameAs(to, existing, { ...file, size: staged.size });
+      let isSame = await isSameAs(to, existing, { ...file, size: staged.size });
+      if (isSame && native && staged.isFile()) isSame = await holdsAttributes(to, native.contentOf(from));
       (isSame === null ? found.blocked : isSame ? found.same : found.differing).push(name);
     }
   }
@@ -263,7 +294,10 @@ export async function updateFolder<Summary extends WriteSummary>(
     } else found.hasNew = true;
     isChanged = wouldChange(found);
     if (!isChanged) return null;
-    return new Set(options.skipExisting ? [...found.same, ...found.differing, ...found.blocked] : found.same);
+    const staying = new Set(options.skipExisting ? [...found.same, ...found.differing, ...found.blocked] : found.same);
+    for (const [owner, header] of found.headers)
+      if (staying.has(owner) || found.folders.has(`${owner}/`)) staying.add(header);
+    return staying;
   };
   const summary = await placeFolder(path, (folder) => produce(folder, "write"), options, sift);
   return { summary, found, isChanged };

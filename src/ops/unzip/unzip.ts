@@ -8,9 +8,13 @@ import { eachInSteps } from "../../base/context.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import type { Loss } from "../../base/errors.js";
 import { baseName, folderOf, ROOT } from "../../base/paths.js";
+import { isPrivateXattr, xattrTopic } from "../../formats/attributes/topics.js";
+import type { Xattr } from "../../formats/attributes/xattr.js";
+import { asXattrs, finderInfoForMac, toFinderInfo } from "../../formats/metadata.js";
+import { isEmptyFork } from "../../formats/resource-map/resource-fork.js";
 import { type ItemLocation, isReal, isWantedSidecar, locatorFor, mayBeNoHeader, type SidecarFile } from "../files.js";
 import { EntryGlobs } from "../globs.js";
-import { guardItem, isUnknownEntry, mayNeedMetadata } from "../guard/guard.js";
+import { guardItem, isUnknownEntry, mayNeedMetadata, verdictsOn, whyXattrIsContent } from "../guard/guard.js";
 import { hasMacName, volumeFolderOf } from "../junk.js";
 import { checkChoice, type ReportOptions } from "../options.js";
 import { dotUnderscoreHeader, metadataBeside, storedHeader, strictMacosHeader } from "../output/build-header.js";
@@ -45,13 +49,35 @@ async function addRebuiltHeader(item: LoadedItem, writer: ItemWriter, dataPath: 
   await writer.droppedContent(item, "everything", "the output does not hold that");
 }
 
-/** Writes the data with `._NAME` beside it, and returns the data's path. An orphan gets an empty file for a Mac to join. */
-export async function writeWithHeader(item: LoadedItem, writer: ItemWriter): Promise<string> {
-  const [dataPath = "", headerPath = ""] = writer.place(item, (name) => [`._${name}`]).paths;
-  await writer.addData(item, dataPath, true);
+/** The attributes that make the item whole on a Mac. Null if some of its content has no form but a header. */
+async function attributesForMac(item: LoadedItem): Promise<Xattr[] | null> {
+  const { metadata } = item;
+  if (!metadata || (await verdictsOn(item)).some(({ unexplained, entries }) => unexplained || entries)) return null;
+  const isSettable = ({ name }: Xattr): boolean => !whyXattrIsContent(name) || xattrTopic(name) === "code-signature";
+  if (!metadata.xattrs.every(isSettable)) return null;
+  // A fork needs its type code. Without a fork, Finder Info would only make codesign refuse the file.
+  const finderInfo = isEmptyFork(metadata.resourceFork) ? null : toFinderInfo(finderInfoForMac(metadata));
+  return asXattrs({ ...metadata, finderInfo, xattrs: metadata.xattrs.filter(({ name }) => !isPrivateXattr(name)) });
+}
+
+/**
+ * Writes the data, and beside it `._NAME`. A Mac never looks there, so on a Mac the file gets real attributes if the
+ * volume takes them. An orphan gets an empty file.
+ */
+async function writeWhole(item: LoadedItem, writer: ItemWriter): Promise<{ path: string; hasHeader: boolean }> {
+  const { destination } = writer;
+  const [path = "", headerPath = ""] = writer.place(item, (name) => [`._${name}`]).paths;
+  const canHold = destination.disk?.usesMacAttributes && item.kind !== "symlink" && path !== ROOT;
+  const xattrs = canHold ? await attributesForMac(item) : null;
+  // The names of one file cannot differ in their attributes, so they are linked only where those are shared too.
+  await writer.addData(xattrs ? { ...item, shared: { data: sharedKeyOf(item) } } : item, path, true);
+  if (xattrs && (await destination.setXattrs?.(path, xattrs))?.length === 0) {
+    await writer.droppedContent(item, "everything", "the output does not hold that");
+    return { path, hasHeader: false };
+  }
   const stored = headerAsItCame(item);
-  await (stored ? writer.addBytes(item, headerPath, stored) : addRebuiltHeader(item, writer, dataPath, headerPath));
-  return dataPath;
+  await (stored ? writer.addBytes(item, headerPath, stored) : addRebuiltHeader(item, writer, path, headerPath));
+  return { path, hasHeader: true };
 }
 
 // Unpacking renews nothing, so a bag or a list of checksums stays true only if the junk that it names comes out too.
@@ -90,13 +116,15 @@ export interface UnzipOptions extends ReportOptions {
   readonly omit?: readonly string[];
 }
 
-/** A file that is not whole without its header, which is beside it as `._NAME`. */
+/** A file that is not whole without its Mac metadata, and so has kept that. */
 export interface KeptFile {
   /** Where it is in the output. */
   readonly path: string;
   /** Its path in the input. */
   readonly source: string;
   readonly reason: string;
+  /** Whether the metadata is beside it as `._NAME`. Otherwise it is in the file's own attributes, as on a Mac. */
+  readonly hasHeader: boolean;
   /** The folder with what `recover` makes of it, or null if that is nothing. */
   readonly recovered: string | null;
 }
@@ -180,7 +208,7 @@ class Unpacker {
 
   private async keep(item: LoadedItem, placed: LoadedItem, where: ItemLocation, { reason }: Loss): Promise<void> {
     const { writer } = this;
-    const path = await writeWithHeader(placed, writer);
+    const { path, hasHeader } = await writeWhole(placed, writer);
     if (item.kind !== "directory") this.unpacked++;
     if (item.origins.every(({ failure }) => failure)) {
       // The writer has counted every other unreadable header as an error already.
@@ -190,7 +218,7 @@ class Unpacker {
       );
     }
     writer.summary.withMetadata++;
-    const kept = { path, source: item.path, reason, recovered: null as string | null };
+    const kept = { path, source: item.path, reason, hasHeader, recovered: null as string | null };
     this.kept.push(kept);
     if (!item.metadata?.resourceFork.length) return;
     const key = sharedKeyOf(item);

@@ -118,7 +118,8 @@ testWith("setfattr")("a folder's own attributes are read in the same way", () =>
     expect(tool("setfattr", ["-n", name, "-v", `0x${Buffer.from(value).toString("hex")}00`, "d/a"]).status).toBe(0);
   expect(zipfork("audit d").out).toContain(URL);
   expect(zipfork("pack --clean d -o d.zip").status).toBe(3);
-  expect(zipfork("strip -i --only private d").status).toBe(2);
+  expect(zipfork("strip -i --only private d").status).toBe(0);
+  expect(zipfork("audit d").out).not.toContain(URL);
   zipfork("extract d -o out");
   expect(read("out/a.rsrc")).toEqual(TEXT_FORK);
 });
