@@ -5,6 +5,7 @@ import { basename, dirname, isAbsolute, join, relative, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import { absolutePath, fileId, placeFile, statOf } from "../node/for-command.js";
 import { type Sink, UsageError } from "../node/index.js";
+import { checkOutputName, type Written } from "../present/for-front-ends.js";
 import { withRemedy } from "../present/remedies.js";
 import {
   type CheckRecord,
@@ -24,6 +25,14 @@ interface ReportFlags extends CommonFlags {
   readonly overwrite?: boolean;
 }
 
+/** By the name of the flag. */
+const REPORT_FORMATS: Readonly<Record<string, Written>> = {
+  html: { title: "a web page", formats: ["html"] },
+  csv: { title: "a CSV table", formats: ["csv"] },
+  sarif: { title: "SARIF", formats: ["json"] },
+};
+const A_REPORT: Written = { title: "a report", formats: ["html", "csv", "json"] };
+
 const BLOCK_SIZE = 64 * 1024;
 
 /**
@@ -39,6 +48,7 @@ export function checkReportPaths(
   for (const [flag, path] of Object.entries(reports)) {
     if (path === undefined) continue;
     if (path === "") refusePath(`--${flag} needs a name`);
+    checkOutputName(path, REPORT_FORMATS[flag] ?? A_REPORT);
     const other = flagByPath.get(absolutePath(path));
     if (other) refusePath(`--${other} and --${flag} need a file each`);
     flagByPath.set(absolutePath(path), flag);

@@ -1,12 +1,12 @@
 // The inputs of strip and fix, and where the result of each goes.
 
 import { basename, dirname, join } from "node:path";
-import { absolutePath, fileId, statOf } from "../node/for-command.js";
-import { type StripOptions, UsageError } from "../node/index.js";
-import { splitArchiveName } from "../present/for-front-ends.js";
+import { absolutePath, dataFileName, fileId, statOf } from "../node/for-command.js";
+import { type Archive, type KindName, type StripOptions, type StripPlan, UsageError } from "../node/index.js";
+import { checkOutputName, PLAIN_DATA, resultName, sameFormatAs } from "../present/for-front-ends.js";
 import { type FoundInput, type FoundInputs, foldersAbove } from "./find-inputs.js";
 import type { CommonFlags, SearchFlags } from "./flags.js";
-import { checkOutputsDiffer, SparedFiles } from "./outputs.js";
+import { checkFolderName, checkOutputsDiffer, namesFolder, SparedFiles } from "./outputs.js";
 
 export interface RewriteFlags extends CommonFlags, SearchFlags, StripOptions {
   readonly output?: string;
@@ -29,6 +29,7 @@ export function tasksFor({ inputs, folders }: FoundInputs, flags: RewriteFlags, 
   const takesAnyName = folders.length > 0 && output !== "-" && output !== "";
   if (isOneOfMany && output !== undefined && !takesAnyName && !namesFolder(output))
     throw new UsageError("usage.output", "with several inputs, -o must be a folder; end it with / to have it made");
+  if (isOneOfMany && output !== undefined) checkFolderName(output);
   if (inPlace && inputs.some(({ input }) => input === "-"))
     throw new UsageError("usage.in-place", "standard input cannot be cleaned in place");
   const tasks = inputs.map((input) => ({ ...input, isOneOfMany }));
@@ -37,7 +38,9 @@ export function tasksFor({ inputs, folders }: FoundInputs, flags: RewriteFlags, 
   const outputs = new Map(tasks.map((task) => [task.input, placeFor(task, flags, suffix).output]));
   if (output !== undefined) checkOutputsDiffer([...outputs.keys()], (input) => outputs.get(input) as string);
   // Skip the results of an earlier run, such as a.clean.zip beside a.zip.
-  const results = new Set(output === undefined ? [...outputs.values()].map(absolutePath) : []);
+  const results = new Set(
+    output === undefined ? tasks.flatMap((task) => possibleOutputs(task, flags, suffix)).map(absolutePath) : [],
+  );
   const wanted = tasks.filter(({ input, wasNamed }) => wasNamed || !results.has(absolutePath(input)));
   if (flags.overwrite) checkInputsSpared(wanted, outputs);
   return wanted;
@@ -72,7 +75,10 @@ export function areIndependent(tasks: readonly RewriteTask[], flags: RewriteFlag
   const mayShareSidecars = ({ name, wasNamed }: RewriteTask): boolean =>
     wasNamed && (name.startsWith("._") || !!flags.also?.some((extra) => extra === "sidecars" || extra === "all"));
   return tasks.every(
-    (task) => !mayShareSidecars(task) && claim(task.input, task) && claim(placeFor(task, flags, suffix).output, task),
+    (task) =>
+      !mayShareSidecars(task) &&
+      claim(task.input, task) &&
+      possibleOutputs(task, flags, suffix).every((path) => claim(path, task)),
   );
 }
 
@@ -89,13 +95,15 @@ interface ResultShape {
   readonly writesFiles?: boolean;
   /** In place of the input's own name. */
   readonly fileName?: string;
+  /** What it was recognised as. */
+  readonly kind?: KindName | null;
 }
 
 export function placeFor(
   task: RewriteTask,
   flags: RewriteFlags,
   suffix: string,
-  { writesFiles, fileName }: ResultShape = {},
+  { writesFiles, fileName, kind }: ResultShape = {},
 ): ResultPlace {
   const { input, isOneOfMany } = task;
   const { output, inPlace } = flags;
@@ -109,10 +117,20 @@ export function placeFor(
       : { output };
   }
   const folder = basename(input) === basename(task.name) ? dirname(input) : dirname(absolutePath(input));
-  const [stem, extension] = writesFiles ? [name, ""] : splitArchiveName(name);
-  return { output: join(folder, `${stem}.${suffix}${extension}`), typed: folder };
+  const result = writesFiles ? { folder: "", name: `${name}.${suffix}` } : resultName(name, suffix, kind);
+  return { output: join(folder, result.folder, result.name), typed: folder };
 }
 
-function namesFolder(path: string): boolean {
-  return /[/\\]$/.test(path) || statOf(path)?.isDirectory() === true;
+/** Before an input is open, nothing says whether `fix` will find it to be a book. */
+function possibleOutputs(task: RewriteTask, flags: RewriteFlags, suffix: string): string[] {
+  const kinds = suffix === "fixed" ? ([null, "epub"] as const) : [null];
+  return kinds.map((kind) => placeFor(task, flags, suffix, { kind }).output);
+}
+
+/** Throws if the name that the user gave to a result of one file promises another format. */
+export function checkResultName({ output, typed }: ResultPlace, archive: Archive, plan: StripPlan): void {
+  if (typed !== undefined || plan.writesFiles) return;
+  const { traits, format, name } = archive;
+  if (traits.isOneFile) checkOutputName(output, PLAIN_DATA, plan.unwrappedName ?? dataFileName(archive) ?? name);
+  else if (traits.isWritableArchive) checkOutputName(output, sameFormatAs(format), name);
 }

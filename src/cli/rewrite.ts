@@ -14,7 +14,7 @@ import {
   statOf,
   writeInPlace,
 } from "../node/for-command.js";
-import { type Archive, ContentLossError, planStrip, type StripPlan } from "../node/index.js";
+import { type Archive, ContentLossError, type KindName, planStrip, type StripPlan } from "../node/index.js";
 import { printable, STRIP_CLASSES, STRIP_EXTRAS } from "../present/for-front-ends.js";
 import { wordUnread } from "../present/remedies.js";
 import type { CheckRecord } from "../present/reports/sarif.js";
@@ -26,6 +26,7 @@ import { type ErrorRecord, errorRecord, Reporter, reportRefusal, Totals } from "
 import { CheckReport } from "./reports.js";
 import {
   areIndependent,
+  checkResultName,
   placeFor,
   type ResultPlace,
   type RewriteFlags,
@@ -45,6 +46,10 @@ export interface RewriteCommand<Plan extends StripPlan> {
   readonly outcomes: { readonly done: string; readonly planned: string; readonly unneeded: string };
   plan(archive: Archive): Promise<Plan>;
   describe(plan: Plan, tense: "done" | "planned"): string;
+  /** What the input was recognised as, which may decide the result's extension. */
+  kindOf?(plan: Plan): KindName | null;
+  /** Whether a folder's files go into a ZIP, even if that is not named `.zip`. */
+  readonly makesZip?: boolean;
   /** The lines under the summary. */
   details?(plan: Plan): string[];
   /** The changes that `plan.changes` does not list. */
@@ -187,7 +192,12 @@ export function rewriteJob<Plan extends StripPlan>(command: RewriteCommand<Plan>
       const plan = await command.plan(archive);
       const place = flags.check
         ? null
-        : placeFor(task, flags, command.suffix, { writesFiles: plan.writesFiles, fileName: dataFileName(archive) });
+        : placeFor(task, flags, command.suffix, {
+            writesFiles: plan.writesFiles,
+            fileName: dataFileName(archive),
+            kind: command.kindOf?.(plan),
+          });
+      if (place) checkResultName(place, archive, plan);
       if (place && !flags.inPlace) await protectCopy(plan, task.input, place.output);
       return rewriteOne({ command, terminal, reporter, flags, archive, plan, place, seals });
     },
@@ -272,14 +282,14 @@ async function printOutcome(planned: PlannedInput, refusal: Refusal): Promise<un
 }
 
 /** Writes the result, if one is wanted. */
-async function carryOut({ terminal, flags, archive, plan, place, seals }: PlannedInput): Promise<Refusal> {
+async function carryOut({ command, terminal, flags, archive, plan, place, seals }: PlannedInput): Promise<Refusal> {
   const refusal = flags.inPlace ? null : plan.refusal;
   if (!place || refusal) {
     checkUnchanged(archive);
     return place && refusal;
   }
   try {
-    const send = plan.writesFiles ? toFolderOrZip : toFile;
+    const send = plan.writesFiles && !command.makesZip ? toFolderOrZip : toFile;
     await (flags.inPlace
       ? (flags.dryRun ? rehearseInPlace : writeInPlace)(plan, seals)
       : send(terminal, archive, { ...flags, ...place }, (target) => plan.write(target)));

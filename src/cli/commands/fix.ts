@@ -1,9 +1,10 @@
 import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
-import { type FixOptions, type FixPlan, planFix } from "../../node/index.js";
-import { KIND_NAMES, REPAIR_CODES } from "../../present/for-front-ends.js";
+import type { FixOptions, FixPlan } from "../../node/index.js";
+import { A_ZIP, formatOfName, KIND_NAMES, planFixAs, REPAIR_CODES } from "../../present/for-front-ends.js";
 import { describeFix, describeRepairs } from "../../present/summaries.js";
 import { addCommonFlags, choiceOption, listOption, withExamples } from "../flags.js";
+import { namesFolder } from "../outputs.js";
 import { addRewriteFlags, type RewriteCommand, type RewriteJob, rewriteJob, runRewrite } from "../rewrite.js";
 import type { RewriteFlags } from "../rewrite-tasks.js";
 import type { ExitCode } from "../terminal.js";
@@ -19,6 +20,7 @@ export function define(command: Command): void {
     "fix book.epub",
     "fix --for lambda function.zip -o upload.zip",
     "fix --for windows --in-place photos.zip",
+    "fix my-book -o book.epub",
     "fix --check dist/*.whl",
   );
 }
@@ -28,11 +30,15 @@ export function run(inputs: readonly string[], flags: RewriteFlags & FixOptions)
 }
 
 function fixCommand(flags: RewriteFlags & FixOptions): RewriteCommand<FixPlan> {
+  const { output = "" } = flags;
+  const makesZip = output === "-" || (!namesFolder(output) && A_ZIP.formats.some((id) => id === formatOfName(output)));
   return {
     name: "fix",
     suffix: "fixed",
     outcomes: { done: "fixed", planned: "to fix", unneeded: "in order" },
-    plan: (archive) => planFix(archive, optionsFor("fix", flags)),
+    plan: (archive) => planFixAs(makesZip ? "zip" : "files", archive, optionsFor("fix", flags)),
+    makesZip,
+    kindOf: ({ kind }) => kind,
     describe: describeFix,
     details: (plan) => describeRepairs(plan).map((line) => `  ${line}`),
     moreChanges: ({ repairs }) =>
