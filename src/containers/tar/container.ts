@@ -28,13 +28,14 @@ import type { Rewriter } from "../rewriter.js";
 import { diagnosticsIfCompressed, RECORD } from "./ending.js";
 import { BLOCK, isTarHeader } from "./header.js";
 import { decodeTarName, indexTar, type TarIndex, type TarMember } from "./members.js";
-import { isAccessList, type PaxHeader, paxXattrs, recordsOf } from "./pax.js";
+import { COMMENT_KEY, isAccessList, type PaxHeader, paxXattrs, recordsOf } from "./pax.js";
 import { tarRewriter } from "./rewrite.js";
 import { sparseData } from "./sparse.js";
 
 async function tarFacts(source: Source, { members, filler }: TarIndex): Promise<ContainerFacts> {
   const owners = new Map<string, Owner & { entries: number }>();
   const accessLists: ContainerFacts["accessLists"][number][] = [];
+  const comments: { entry: number | null; text: string }[] = [];
   let ownedEntries = 0;
   for (const [entry, member] of members.entries()) {
     for (const { uid, gid, user, group } of member.owners) {
@@ -48,8 +49,20 @@ async function tarFacts(source: Source, { members, filler }: TarIndex): Promise<
     for (const { key, value } of lists)
       accessLists.push({ entry, text: key.includes(".xattr.") ? null : decodeUtf8(value) });
     if (member.owners.length > 0 || lists.length > 0) ownedEntries++;
+    for (const header of member.pax.filter(({ hasComment }) => hasComment)) {
+      const isGlobal = header.start < member.start;
+      for (const { key, value } of await recordsOf(source, [header]))
+        if (key === COMMENT_KEY) comments.push({ entry: isGlobal ? null : entry, text: decodeUtf8(value) });
+    }
   }
-  return { ...NO_FACTS, owners: [...owners.values()], accessLists, ownedEntries, strayBytes: filler?.strayBytes ?? 0 };
+  return {
+    ...NO_FACTS,
+    owners: [...owners.values()],
+    accessLists,
+    ownedEntries,
+    comments: () => comments,
+    strayBytes: filler?.strayBytes ?? 0,
+  };
 }
 
 /** macOS tar stores attributes in pax records as well as in `._` members. */
