@@ -198,7 +198,10 @@ export function rewriteJob<Plan extends StripPlan>(command: RewriteCommand<Plan>
             kind: command.kindOf?.(plan),
           });
       if (place) checkResultName(place, archive, plan);
-      if (place && !flags.inPlace) await protectCopy(plan, task.input, place.output);
+      if (place && !flags.inPlace) {
+        plan.aim = "inCopy";
+        await protectCopy(plan, task.input, place.output);
+      }
       return rewriteOne({ command, terminal, reporter, flags, archive, plan, place, seals });
     },
   };

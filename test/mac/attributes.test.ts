@@ -49,6 +49,14 @@ describe("on APFS", () => {
     succeeds(run("strip --check"));
   });
 
+  test("the commands that audit advises remove what it finds", () => {
+    const { zipfork, names } = download();
+    const advised = new Set(zipfork("audit send").out.match(/(?<=zipfork )strip .*/g));
+    assert.deepEqual([...advised].sort(), [`strip --in-place --only xattr:${QUARANTINE}`, "strip --only private"]);
+    for (const command of advised) succeeds(zipfork(`${command} -i send`));
+    assert.deepEqual(names("send/a.txt"), [ENCODING, PROVENANCE]);
+  });
+
   test("the guard keeps a fork that is content, in a copy and in place", () => {
     const { zipfork, setAttributes, attributes, tree } = onMac("apfs", { "in/Note": "", "in/a.jpg": JPEG });
     const note = { [FINDER_INFO]: finderInfo("clptMACS"), [FORK]: TEXT_FORK };

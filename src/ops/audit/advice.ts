@@ -19,6 +19,7 @@ const ACTIONS = {
   "strip-volume": { strip: "removal", text: "Remove it with: zipfork strip --also volume" },
   "strip-owner": { strip: "removal", text: "Remove it with: zipfork strip --also owner" },
   "strip-attribute": { strip: "removal", text: "Remove it with: zipfork strip --only", argument: "NAME" },
+  "strip-quarantine": { strip: "removal", text: "Gatekeeper needs it to check a program. Remove it with: zipfork strip --in-place --only", argument: "NAME" },
   "strip-sidecars": { strip: "other", text: "It is in a sidecar of an older kind. Remove those with: zipfork strip --also sidecars" },
   "strip-forks": { strip: "other", text: "It is part of a file's content. Leave the file out, or remove forks with: zipfork strip --only forks" },
   "keep-content": { strip: "other", text: "Keep it with: zipfork strip --keep content" },

@@ -7,10 +7,12 @@ import { escapesFolder, linkEscapes } from "../../base/paths.js";
 import { decodeUtf8 } from "../../base/text.js";
 import { dataPathname, entryLabel } from "../../formats/apple/entries.js";
 import { leftoverBytes, leftoverInEntries } from "../../formats/apple/unexplained.js";
+import { QUARANTINE } from "../../formats/attributes/quarantine.js";
 import { xattrTopic } from "../../formats/attributes/topics.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
 import { fileType } from "../../formats/finder/finder-info.js";
 import type { MacMetadata } from "../../formats/metadata.js";
+import { STORED_AS } from "../../formats/metadata-formats.js";
 import { isOlderSidecar } from "../files.js";
 import { isUnknownEntry, lossOf, parseFork, type Verdict } from "../guard/guard.js";
 import { commentOf } from "../item-facts.js";
@@ -28,8 +30,10 @@ export function noteFailure(error: ZipforkError, note: Note): void {
 
 /** Whether `strip` can rewrite the item's origin number `at` and lose nothing. */
 export function isRewritable({ origins }: LoadedItem, at: number, verdicts: readonly Verdict[]): boolean {
-  const { strippable, appleFile, outsideBytes } = origins[at] as Origin;
-  return strippable && !verdicts[at]?.unexplained && !(outsideBytes && !appleFile);
+  const { format, strippable, appleFile, outsideBytes } = origins[at] as Origin;
+  return (
+    (strippable || format === STORED_AS.nativeAttributes) && !verdicts[at]?.unexplained && !(outsideBytes && !appleFile)
+  );
 }
 
 /** Whether `strip --only private` can remove something. It must be able to rewrite every origin that `holds` it. */
@@ -49,6 +53,9 @@ function reachOfXattr(
   holds: (origin: Origin) => unknown,
 ): NoteOptions {
   const reach = reachOf(item, verdicts, holds);
+  const isOnDisk = (origin: Origin): unknown => origin.format === STORED_AS.nativeAttributes && holds(origin);
+  if (name === QUARANTINE && item.origins.some(isOnDisk))
+    return { ...reach, removable: false, action: "strip-quarantine", attribute: name };
   if (!reach.isInOlderSidecar || xattrTopic(name) !== "download-url") return reach;
   const losesAddress = (origin: Origin): boolean =>
     isOlderSidecar(origin) &&

@@ -27,8 +27,8 @@ export interface StripOptions {
   /** Leave these, even where `only` names them. */
   readonly keep?: readonly StripClass[];
   /**
-   * Remove these too: accounts and their ids, volume folders such as `.Trashes`, older conventions' sidecars, comments,
-   * the time zone, and Windows's `Thumbs.db` and `desktop.ini`.
+   * Remove these too: accounts and their ids, volume folders such as `.Trashes`, older conventions' sidecars, native
+   * attributes in place, comments, the time zone, and Windows's `Thumbs.db` and `desktop.ini`.
    */
   readonly also?: readonly (typeof STRIP_EXTRAS)[number][];
   /** Leave out the files and folders that these globs match, each with its metadata. */
