@@ -39,7 +39,8 @@ function surprise({ encoding, everyday, choices }: Candidate, bytes: Uint8Array)
   if (/[\ufffd\p{Co}\x80-\x9f]/u.test(text)) return Number.POSITIVE_INFINITY;
   const subject = everyday.unicode ? text : decodeBinary(bytes);
   const rest = subject.replace(everyday, "");
-  const rare = withoutAscii(rest).length;
+  // A backslash is as likely the second half of a character.
+  const rare = withoutAscii(rest.replaceAll("\\", "\x80")).length;
   const known = (subject.match(everyday)?.length ?? 0) * Math.log(choices);
   return known + rare * Math.log(RARE_CHOICES) + (rest.length - rare) * Math.log(ASCII_CHOICES);
 }
