@@ -1,5 +1,5 @@
 import { baseName } from "../base/paths.js";
-import { plural } from "../base/words.js";
+import { formatSize, plural } from "../base/words.js";
 import { type FixPlan, repairsAfter } from "../ops/fix/fix.js";
 import type { KindName } from "../ops/packages/kind.js";
 import { KINDS } from "../ops/packages/kinds.js";
@@ -43,7 +43,12 @@ export function describeStrip(summary: StripSummary, tense: "done" | "planned"):
     counted(summary.nestedArchives, "nested archive"),
   );
   const [remove, rewrite] = tense === "done" ? ["removed", "rewrote"] : ["would remove", "would rewrite"];
-  return [removed && `${remove} ${removed}`, rewritten && `${rewrite} ${rewritten}`].filter(Boolean).join("; ");
+  const deleted =
+    summary.trashedFiles > 0 &&
+    `${tense === "done" ? "deleted" : "would delete"} ${plural(summary.trashedFiles, "file")} from the Trash or the like`;
+  return [removed && `${remove} ${removed}`, deleted, rewritten && `${rewrite} ${rewritten}`]
+    .filter(Boolean)
+    .join("; ");
 }
 
 function describeRemaining({ remaining, draft, aim }: StripPlan): Part[] {
@@ -64,6 +69,14 @@ function describeRemaining({ remaining, draft, aim }: StripPlan): Part[] {
 
 const MOST_NAMED = 3;
 
+function describeKeptFolders({ draft: { keptFolders }, remaining: { trashedFiles } }: StripPlan): Part {
+  if (trashedFiles === 0) return null;
+  const size = formatSize([...keptFolders.values()].reduce((sum, bytes) => sum + bytes));
+  const names = namesOf([...keptFolders.keys()].map((path) => ({ path })));
+  const held = `${keptFolders.size > 1 ? "hold" : "holds"} ${plural(trashedFiles, "file")}, ${size}`;
+  return `${names} still ${held} (--also volume deletes ${trashedFiles > 1 ? "them" : "it"})`;
+}
+
 function describeRenewed({ renewed }: StripPlan, tense: "done" | "planned"): Part {
   const names = renewed.slice(0, MOST_NAMED).map(({ kind, path }) => {
     if (kind === "image") return `the digests of the image${path ? ` in ${path}` : ""}`;
@@ -73,7 +86,7 @@ function describeRenewed({ renewed }: StripPlan, tense: "done" | "planned"): Par
   return names.length > 0 && `${tense === "done" ? "renewed" : "would renew"} ${names.join(", ")}${rest}`;
 }
 
-function namesOf(parts: readonly UnreadPart[]): string {
+function namesOf(parts: readonly Pick<UnreadPart, "path">[]): string {
   const names = parts.slice(0, MOST_NAMED).map(({ path }) => path ?? "a part of the archive");
   return names.join(", ") + (parts.length > MOST_NAMED ? ` and ${plural(parts.length - MOST_NAMED, "other")}` : "");
 }
@@ -113,7 +126,9 @@ export function describeOutcome(plan: StripPlan, tense: "done" | "planned"): str
         `${plural(summary.keptFiles, "file")} kept`,
       ]
     : [plan.hasJunk ? "nothing that is safe to remove" : "nothing to remove"];
-  return [...removal, ...describeRemaining(plan), ...describeUnread(plan)].filter(Boolean).join("; ");
+  return [...removal, ...describeRemaining(plan), describeKeptFolders(plan), ...describeUnread(plan)]
+    .filter(Boolean)
+    .join("; ");
 }
 
 /** What the input is taken for, what is removed, and how many faults `describeRepairs` has a line for. */
