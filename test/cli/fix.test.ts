@@ -107,7 +107,7 @@ testWith(
   // The copy that was made without the password can still be mended.
   expect(zipfork("fix --password secret --in-place a.zip b.zip").out).toContain("(local-crc)");
   expect([unzipTest("a.zip"), unzipTest("b.zip")]).toEqual([0, 0]);
-  expect(tool("unzip", ["-p", "-P", "secret", "b.zip", "large*"]).bytes.equals(large)).toBe(true);
+  expect(tool("unzip", ["-p", "-P", "secret", "b.zip", "larg*"]).bytes.equals(large)).toBe(true);
   expect(zipfork("fix --check --password secret a.zip").status).toBe(0);
 });
 

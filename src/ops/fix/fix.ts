@@ -145,8 +145,9 @@ async function explainLayout(mending: Mending, { contents, name, held, doubtful 
 }
 
 /** Most importers want the files at the top, but a ZIP that people unpack is better off with its folder. */
-function noteWrapper(mending: Mending, { contents, name, doubtful }: Survey): void {
-  if (name !== null || doubtful || mending.lifted !== "" || contents.wrapper === "") return;
+function noteWrapper(mending: Mending, { contents, name }: Survey): void {
+  const isExplained = mending.diagnostics.some(({ code }) => code === "fix.unsure");
+  if (name !== null || isExplained || mending.lifted !== "" || contents.wrapper === "") return;
   const message = `everything is inside the folder ${toNfc(contents.wrapper)}, which many importers refuse; it stays, since the kind of ZIP is unknown`;
   mending.say("note", "fix.unsure", null, message, { remedy: "lift" });
 }
