@@ -22,6 +22,7 @@ import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { looksLikeAliasRecord } from "../../formats/finder/alias.js";
 import { isBookmark } from "../../formats/finder/bookmark.js";
 import { isDsStore } from "../../formats/finder/ds-store.js";
+import { isMedia } from "../../formats/whole-formats.js";
 import { mayNeedMetadata, verdictsOn } from "../guard/guard.js";
 import { junkKindOf, volumeFolderOf } from "../junk.js";
 import { checkChoice } from "../options.js";
@@ -30,6 +31,7 @@ import type { Seal } from "../seals/seal.js";
 import { sealsOf } from "../seals/table.js";
 import { missingBehind, unmeantOf } from "../unmeant.js";
 import { omits } from "./advice.js";
+import { AppendedSearch } from "./appended.js";
 import {
   FINDING_CODES,
   type Finding,
@@ -148,7 +150,8 @@ function dataKind(item: LoadedItem, context: Context): DataKind | null {
   if (isDsStore(start)) return "ds-store";
   if (isBookmark(start) || looksLikeAliasRecord(start, size ?? 0)) return "link";
   const hasFailedToOpen = diagnostics.some(({ code }) => code === "wrapper.damaged");
-  return hasFailedToOpen || likelihoodOf(item, context) === "no" ? null : "input";
+  if (hasFailedToOpen) return null;
+  return likelihoodOf(item, context) !== "no" || isMedia(start) ? "input" : null;
 }
 
 async function smallData(item: LoadedItem, context: Context): Promise<Uint8Array> {
@@ -322,7 +325,11 @@ class Auditor {
       const within = this.fullPath(item.path);
       const known = this.linked.recall(item, within);
       if (known) return yield [...this.take(), ...known];
-      for await (const inner of innerInputs(archive, [item])) {
+      // Reading every picture of a folder, or the holes of a file, would cost far more than the rest of the audit.
+      const isCheap = !archive.traits.isLoose && !(item.entry >= 0 && archive.container.holeBytes?.(item.entry));
+      let appended = isCheap ? AppendedSearch.of(item, context.engine) : null;
+      for await (const inner of innerInputs(archive, [appended?.watched ?? item])) {
+        appended = null;
         if ("failure" in inner) throw inner.failure;
         if ("unopened" in inner)
           return note("unopened-archive", inner.unopened.title, {
@@ -343,6 +350,9 @@ class Auditor {
         // A single Mac file is called after the entry that holds it, so its findings differ from name to name.
         yield* inner.archive.traits.isOneFile ? findings : this.linked.remembering(item, within, findings);
       }
+      const title = await appended?.result();
+      if (title)
+        note("unopened-archive", null, { message: `Holds ${title} after its own data, which was not looked into` });
     } catch (error) {
       // The total is shared by the whole input, so nothing more can be read once it is spent.
       if (isSpent(error)) throw error;

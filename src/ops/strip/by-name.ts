@@ -85,6 +85,7 @@ export async function planByName(draft: Draft): Promise<Unsettled> {
   };
   const removesVolumes = removesAllOfVolumes(draft);
   await inSteps(context, container.count, (index) => {
+    if (draft.removed[index]) return;
     if (!removesVolumes && container.isSurelyDotUnderscore?.(index)) unsettled.headers.push(index);
     else if (MAY_HAVE_A_RULE.test(container.name(index))) planEntry(draft, index, unsettled);
   });

@@ -55,12 +55,8 @@ async function planInnerMacFile(draft: Draft, role: EntryRole): Promise<void> {
 async function planEntries(draft: Draft, role: EntryRole | undefined): Promise<void> {
   const { archive } = draft;
   await planOmissions(draft);
-  const hasOmissions = draft.removedCount > 0;
   const unsettled = await planByName(draft);
-  await planHeaders(
-    draft,
-    hasOmissions ? unsettled.headers.filter((index) => !draft.removed[index]) : unsettled.headers,
-  );
+  await planHeaders(draft, unsettled.headers);
   removeMacosxFolders(draft, unsettled);
   if (unsettled.hasOlderSidecarNames || (await archive.container.roles?.())?.size) await planSidecars(draft);
   planVolumeFolders(draft, unsettled);

@@ -1,7 +1,9 @@
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { header, plist, WHERE_FROMS } from "../../support/apple.js";
 import { bytes, zeros } from "../../support/bytes.js";
 import { audited, codesOf, written } from "../../support/library.js";
+import { tar, tarMember } from "../../support/tar.js";
 import { pair, SYMLINK, zip } from "../../support/zip.js";
 
 const found = (entries) => audited(zip(entries), { ignore: ["owner-id", "unsafe-path"] });
@@ -77,5 +79,22 @@ test.each([
   for (const method of [0, 8]) {
     const findings = await found([["large", bytes(start, zeros(1_100_000), hidden), { method }]]);
     expect(findings).toMatchObject([{ code: "download-url", path: "large!/a", needs: ["nested"] }]);
+  }
+});
+
+test.each([
+  ["a RAR archive", "Rar!\x1a\x07\0 and the rest"],
+  ["a tar", tar(tarMember("a", "text"))],
+  ["a gzip file", gzipSync("text")],
+  [null, "nothing"],
+])("a picture that ends with %s is named as not read", async (title, hidden) => {
+  for (const [size, method] of [
+    [100, 8],
+    [1_100_000, 0],
+    [1_100_000, 8],
+  ]) {
+    const picture = bytes("\x89PNG\r\n\x1a\n", zeros(size), "IEND\xaeB`\x82", hidden);
+    const expected = title ? [{ code: "unopened-archive", message: expect.stringContaining(title) }] : [];
+    expect(await found([["a.png", picture, { method }]])).toMatchObject(expected);
   }
 });
