@@ -74,7 +74,7 @@ export function addCommonFlags(command: Command): Command {
 
 /** Adds `--nested`, unless the command has its own, and `--no-nested`. Help hides the one that is the default. */
 function addNestedFlags(command: Command): Command {
-  const isDefault = ["audit", "recover", "cat"].includes(command.name());
+  const isDefault = ["audit", "recover", "cat", "strip", "fix", "check"].includes(command.name());
   const what = "the archives, disk images and wrappers inside";
   if (!command.options.some(({ long }) => long === "--nested"))
     command.addOption(new Option("--nested", `go into ${what}`).hideHelp(isDefault));

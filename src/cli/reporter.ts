@@ -92,6 +92,8 @@ interface Refused extends CommonFlags {
   readonly canKeep: boolean;
   /** Whether the input is encrypted, and no password was given. */
   readonly isLocked?: boolean;
+  /** Whether it is a whole folder that was to be cleaned in place, where a search would pass over what is sealed. */
+  readonly canSearch?: boolean;
 }
 
 type Way = readonly [command: string, effect: string];
@@ -127,6 +129,11 @@ function remediesFor({ code, details: { losses } }: ContentLossError, refused: R
     "strip.salvaged": ["-o FILE", "writes a cleaned copy of what can be read, and leaves the original"],
     "strip.surroundings": [otherCommand("extract", "files", refused), "gets out the part that zipfork reads"],
   };
+  if (code === "strip.signature" && refused.canSearch)
+    return [
+      ["--recursive", "leaves what is sealed as it is, and cleans the rest"],
+      ["--force", "goes ahead all the same"],
+    ];
   return [...(ways[code] ? [ways[code]] : []), ["--force", "goes ahead all the same"]];
 }
 

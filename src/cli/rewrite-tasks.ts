@@ -1,7 +1,7 @@
 // The inputs of strip and fix, and where the result of each goes.
 
 import { basename, dirname, join } from "node:path";
-import { absolutePath, dataFileName, fileId, statOf } from "../node/for-command.js";
+import { absolutePath, dataFileName, fileId, isUnaskedSidecarName, statOf } from "../node/for-command.js";
 import { type Archive, type KindName, type StripOptions, type StripPlan, UsageError } from "../node/index.js";
 import { checkOutputName, PLAIN_DATA, resultName, sameFormatAs } from "../present/for-front-ends.js";
 import { type FoundInput, type FoundInputs, foldersAbove } from "./find-inputs.js";
@@ -72,8 +72,11 @@ export function areIndependent(tasks: readonly RewriteTask[], flags: RewriteFlag
     return isFree;
   };
   // A loose file that the user names is changed together with its sidecars, which may be inputs too.
-  const mayShareSidecars = ({ name, wasNamed }: RewriteTask): boolean =>
-    wasNamed && (name.startsWith("._") || !!flags.also?.some((extra) => extra === "sidecars" || extra === "all"));
+  const mayShareSidecars = ({ input, name, wasNamed }: RewriteTask): boolean =>
+    wasNamed &&
+    (name.startsWith("._") ||
+      isUnaskedSidecarName(input.replaceAll("\\", "/")) ||
+      !!flags.also?.some((extra) => extra === "sidecars" || extra === "all"));
   return tasks.every(
     (task) =>
       !mayShareSidecars(task) &&

@@ -279,7 +279,9 @@ async function printOutcome(planned: PlannedInput, refusal: Refusal): Promise<un
   printResult(planned, refusal);
   const isLocked =
     archive.encrypted && passwordOf(flags) === undefined && plan.losses.some(({ kind }) => kind === "header");
-  if (refusal) reportRefusal(terminal, reporter, refusal, { ...flags, input: archive.name, canKeep: true, isLocked });
+  const canSearch = flags.inPlace && !flags.recursive && archive.traits.isLoose && !archive.traits.isOneFile;
+  if (refusal)
+    reportRefusal(terminal, reporter, refusal, { ...flags, input: archive.name, canKeep: true, isLocked, canSearch });
   const advice = refusal || flags.quiet ? null : await command.advice?.(plan);
   if (advice) reporter.say("note", advice);
 }

@@ -1,7 +1,7 @@
 import { chmodSync, existsSync } from "node:fs";
 import { expect, test } from "vitest";
 import { userWorkspace } from "../../node/as-user.js";
-import { HEADER } from "../../support/apple.js";
+import { CLIPPING, HEADER } from "../../support/apple.js";
 import { jsonLines, workspace } from "../../support/cli.js";
 import { planned, stripped } from "../../support/library.js";
 import { namesIn, zip } from "../../support/zip.js";
@@ -52,6 +52,25 @@ test("a system folder that cannot be read is named, and stops nothing", () => {
   for (const folder of locked) chmodSync(folder, 0o700);
   expect([status, out]).toEqual([0, expect.stringContaining("not read: .Spotlight-V100, .Trashes, System")]);
   expect(["._song.mp3", ".fseventsd"].filter((name) => existsSync(path(`usb/${name}`)))).toEqual([]);
+});
+
+test.each([
+  ["--keep content", { "usb/note": "", "usb/._note": CLIPPING }, "usb/._note"],
+  [
+    "--recursive",
+    {
+      "usb/A.app/Contents/_CodeSignature/CodeResources":
+        "<plist><dict><key>files</key><dict><key>Resources/.DS_Store</key><data>AA==</data></dict></dict></plist>",
+      "usb/A.app/Contents/Info.plist": "x",
+      "usb/A.app/Contents/Resources/.DS_Store": "",
+    },
+    "usb/A.app/Contents/Resources/.DS_Store",
+  ],
+])("a refusal over one file offers %s, which cleans the rest", (flag, files, kept) => {
+  const { zipfork, path } = workspace({ ...STICK, ...files });
+  expect(zipfork("strip -i usb")).toMatchObject({ status: 3, err: expect.stringContaining(flag) });
+  zipfork(`strip -i usb ${flag}`);
+  expect([kept, "usb/._song.mp3", "usb/.fseventsd"].filter((name) => existsSync(path(name)))).toEqual([kept]);
 });
 
 test("a .DS_Store that is named is removed, unless it is somebody's text", () => {
