@@ -22,7 +22,7 @@ interface UnreadVolume extends UnopenedFormat {
 type Contents = VolumeFiles | UnreadVolume | null;
 
 /** The files at the top of a volume that give its window a layout, a background and an icon. */
-const DESIGN = /^(?:\.DS_Store|\.VolumeIcon\.icns|Icon\r|\.background(?:\.\w+|\/.*)?)$/s;
+const DESIGN = /^(?:\.DS_Store|\.VolumeIcon\.icns|Icon\r|\.background(?:\.\w+|(?:\/[^./][^/]*)*))$/;
 /** A DMG that can be written to is only its sectors, so nothing but its name says what it is. */
 const DMG_NAME = /\.dmg$/i;
 const HYBRIDS = /* @__PURE__ */ FILE_SYSTEMS.filter(({ titleAsHybrid }) => titleAsHybrid);
@@ -99,7 +99,9 @@ async function readDisk(disk: Source, context: Context): Promise<Contents> {
   const found = !parts || "titleAsPart" in parts ? ((await readFileSystem(disk, context)) ?? parts) : parts;
   if (!found || !("files" in found)) return found;
   // A hybrid CD shows other systems a second set of files, which need not be the same.
-  const other = (await findOn(disk, HYBRIDS))?.titleAsHybrid;
+  const hybrid = await settle(findOn(disk, HYBRIDS));
+  // A damaged block in that place is reported for the files that lie in it.
+  const other = hybrid instanceof ZipforkError ? undefined : hybrid?.titleAsHybrid;
   return other ? { ...found, diagnostics: [unread(other), ...found.diagnostics] } : found;
 }
 

@@ -122,6 +122,7 @@ function planDsStore(draft: Draft, index: number, start: Loaded, { lookAlikes }:
 
 function planEntry(draft: Draft, index: number, unsettled: Unsettled): void {
   const { container } = draft.archive;
+  if (container.isDesign?.(index)) return;
   const path = draft.paths.at(index);
   const kind = container.kind(index);
   const isEmpty = (): boolean => container.size(index) === 0;
