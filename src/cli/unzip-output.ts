@@ -37,9 +37,13 @@ export interface Outcome {
   readonly notes: Notes["byMessage"];
 }
 
+function listOf(paths: readonly string[], { verbose }: CommonFlags): string {
+  return verbose ? paths.join(", ") : someOf(paths);
+}
+
 export function statusOf({ summary, found, isChanged }: Update<UnzipSummary>): Outcome["status"] {
   if (summary.failed > 0) return "failed";
-  return isChanged || found.same.length + found.differing.length === 0 ? "unpacked" : "already-unpacked";
+  return isChanged || !found.isEarlierResult ? "unpacked" : "already-unpacked";
 }
 
 function summaryLines({ input, output }: UnzipTask, update: Update<UnzipSummary>, flags: CommonFlags): string[] {
@@ -65,13 +69,15 @@ export function printResult(
   const { summary, found, isChanged } = update;
   const { leftovers } = found;
   const differing = [...found.differing, ...found.blocked];
-  const listOf = (paths: readonly string[]): string => (flags.verbose ? paths.join(", ") : someOf(paths));
   if (differing.length > 0 && flags.skipExisting)
-    reporter.say("warning", `${output} has another version of ${listOf(differing)}, which stays`);
+    reporter.say("warning", `${output} has another version of ${listOf(differing, flags)}, which stays`);
   if (leftovers.length > 0)
-    reporter.sayEvenIfQuiet("warning", `${output} also holds ${listOf(leftovers)}, which the input does not have`);
+    reporter.sayEvenIfQuiet(
+      "warning",
+      `${output} also holds ${listOf(leftovers, flags)}, which the input does not have`,
+    );
   const lines = summaryLines(task, update, flags);
-  if (differing.length > 0 && !flags.skipExisting) lines.push(`  replaced ${listOf(differing)}`);
+  if (differing.length > 0 && !flags.skipExisting) lines.push(`  replaced ${listOf(differing, flags)}`);
   const hasFolder = isChanged || summary.failed === 0 || found.same.length > 0;
   printSummary(terminal, flags, lines.map(printable).join("\n"), {
     input,
@@ -108,10 +114,11 @@ export class Closing {
       const more = count > 1 ? ` and ${plural(count - 1, "more", "more")} (--verbose names them)` : "";
       reporter.say("note", `${place}${more}: ${message}`);
     }
+    const passed = `passed over: ${listOf(passedOver, flags)}`;
+    if (flags.json && passedOver.length > 0) reporter.say("note", passed);
     if (flags.json || flags.quiet) return;
     for (const _ of passedOver) this.totals.count("passed over as no archive");
-    if (passedOver.length > 0)
-      terminal.print(printable(`passed over: ${flags.verbose ? passedOver.join(", ") : someOf(passedOver)}`));
+    if (passedOver.length > 0) terminal.print(printable(passed));
     if (this.inputs + passedOver.length > 1)
       for (const line of this.failures) terminal.print(printable(`failed: ${line}`));
     this.totals.print(terminal, flags);

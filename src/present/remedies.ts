@@ -29,10 +29,11 @@ const WORDS: Readonly<Record<Remedy, (details: NonNullable<Trouble["details"]>, 
     code === "name.encoding"
       ? `try --encoding ${encoding ?? "shift_jis, gbk or big5"}`
       : "--encoding with the right encoding converts it",
-  overwrite: ({ owner, differing }) =>
-    differing
-      ? "move that folder away to start afresh, or add to it with --overwrite (replaces files) or -n (keeps them)"
-      : `--overwrite ${owner ? "removes" : "replaces"} it`,
+  overwrite: ({ owner, differing, isOwnFolder }) => {
+    if (!differing) return `--overwrite ${owner ? "removes" : "replaces"} it`;
+    const afresh = isOwnFolder ? "move that folder away to start afresh, or " : "";
+    return `${afresh}add to it with --overwrite (replaces files) or -n (keeps them)`;
+  },
   "package-kind": ({ kind }, code) =>
     `--for ${kind} ${code === "fix.windows-name" ? "renames it" : "lifts its contents to the top"}`,
   lift: () => "--repair wrapper-folder lifts its contents to the top",

@@ -91,6 +91,7 @@ test.each(["-o out", "-o out --overwrite", "--lift"])("a second run with %s writ
       ["l", "Note", { mode: SYMLINK }],
       ["big", "x".repeat(3e6)],
     ]),
+    "in/junk.zip": fromMac({}),
     "in/b.zip": zip([
       ["inner.zip", fromMac(workOf("b"))],
       ["readme", "b"],
@@ -100,7 +101,7 @@ test.each(["-o out", "-o out --overwrite", "--lift"])("a second run with %s writ
   const before = stateOf(folder);
   expect(zipfork(`unzip -r in ${flags}`)).toMatchObject({
     status: 0,
-    out: expect.stringMatching(/\n2 inputs: 2 already unpacked\n$/),
+    out: expect.stringMatching(/\n3 inputs: 3 already unpacked\n$/),
     err: "",
   });
   expect(stateOf(folder)).toEqual(before);

@@ -68,7 +68,7 @@ export function define(command: Command): void {
     addCommonFlags(addSearchFlags(command)),
     "unzip *.zip",
     "unzip -r submissions -o unpacked --lift",
-    "unzip site.zip -d public",
+    "unzip site.zip -d public -x '*.log' -P secret",
   );
 }
 
@@ -165,7 +165,8 @@ async function unpack(
     ...placementFor(terminal, archive, { ...flags, output, typed, takenFrom }),
     whySpared: shared?.spared.whySpared,
     skipExisting: flags.skipExisting,
-    ownedExcept: hasOwnFolder ? others : undefined,
+    // A folder may well hold more than the part of an archive that is asked for now.
+    ownedExcept: hasOwnFolder && !flags.include ? others : undefined,
   })
     .catch((error: unknown) => {
       const isBesideInput = (flags.output ?? flags.directory) === undefined;

@@ -38,6 +38,8 @@ export class Comparison {
   leftovers: string[] = [];
   /** Whether the result has anything that the folder lacks. */
   hasNew = false;
+  /** Whether the folder has all of the result's files, in some version. */
+  isEarlierResult = false;
   /** By its file or folder, each header that is a part of that, and so stays if that does. */
   readonly headers = new Map<string, string>();
   /** The result's folders that are there already, each with its slash. */
@@ -231,7 +233,12 @@ function checkJoinable(folder: string, found: Comparison, options: UpdateOptions
     checkReplaceable(join(folder, name), linkStatOf(join(folder, name)) as Stats, permission);
   if (options.overwrite) return;
   const refuse = (what: string, paths: readonly string[]): never => {
-    const details = { path: join(folder, paths[0] as string), differing, leftovers };
+    const details = {
+      path: join(folder, paths[0] as string),
+      differing,
+      leftovers,
+      isOwnFolder: !!options.ownedExcept,
+    };
     throw new IoError("output.exists", `${folder} ${what}; nothing was written`, details, "overwrite");
   };
   if (differing.length > 0) refuse(`has another version of ${someOf(differing)}`, differing);
@@ -278,8 +285,9 @@ export async function updateFolder<Summary extends WriteSummary>(
     try {
       const summary = await produce(comparingWith(path, found, stop), "compare");
       if (options.input) checkUnchanged(options.input);
-      if (summary.files > 0) checkJoinable(path, found, options);
-      if (summary.files > 0 && !wouldChange(found)) return { summary, found, isChanged: false };
+      found.isEarlierResult = summary.files > 0 || (summary.failed === 0 && !!options.ownedExcept);
+      if (found.isEarlierResult) checkJoinable(path, found, options);
+      if (found.isEarlierResult && !wouldChange(found)) return { summary, found, isChanged: false };
     } catch (error) {
       if (error !== SOMETHING_NEW) throw error;
     }
@@ -290,6 +298,7 @@ export async function updateFolder<Summary extends WriteSummary>(
     if (failed > 0 && !holdsFile(staging, ({ size }) => size > 0)) return null;
     if (isThere) {
       await compareStaged(staging, path, found);
+      found.isEarlierResult = !found.hasNew;
       checkJoinable(path, found, options);
     } else found.hasNew = true;
     isChanged = wouldChange(found);

@@ -56,9 +56,12 @@ describe("a stale sidecar", () => {
   });
 
   test("is not the user's own NAME.rsrc, however often NAME is written", () => {
-    const { zipfork, read } = workspace({ ...FILES, "out/D/DOC.rsrc": TEXT_FORK });
+    const { zipfork, read, write } = workspace({ ...FILES, "out/D/DOC.rsrc": TEXT_FORK });
     const warned = { status: 0, err: expect.stringContaining("DOC.rsrc: it stays") };
-    for (const _ of [1, 2]) expect(zipfork("unzip second.zip -d out --overwrite")).toMatchObject(warned);
+    for (const _ of [1, 2]) {
+      expect(zipfork("unzip second.zip -d out --overwrite")).toMatchObject(warned);
+      write("out/D/DOC", "edited");
+    }
     expect(read("out/D/DOC.rsrc")).toEqual(TEXT_FORK);
   });
 
