@@ -41,9 +41,18 @@ export function tasksFor({ inputs, folders }: FoundInputs, flags: RewriteFlags, 
   const results = new Set(
     output === undefined ? tasks.flatMap((task) => possibleOutputs(task, flags, suffix)).map(absolutePath) : [],
   );
-  const wanted = tasks.filter(({ input, wasNamed }) => wasNamed || !results.has(absolutePath(input)));
+  const isResult = (input: string): boolean =>
+    results.has(absolutePath(input)) || (output === undefined && isKeptResult(input));
+  const wanted = tasks.filter(({ input, wasNamed }) => wasNamed || !isResult(input));
   if (flags.overwrite) checkInputsSpared(wanted, outputs);
   return wanted;
+}
+
+/** Whether it is what either command made of the file of that name above it, as `clean/a.whl` is of `a.whl`. */
+function isKeptResult(input: string): boolean {
+  const [folder, name] = [dirname(absolutePath(input)), basename(input)];
+  const isInResults = ["clean", "fixed"].some((suffix) => resultName(name, suffix).folder === basename(folder));
+  return isInResults && !!statOf(join(dirname(folder), name))?.isFile();
 }
 
 /** Throws if an output would replace another input before that has been read. */

@@ -20,6 +20,12 @@ test.each([
   expect(namesIn(read(`${suffix}/${names[0]}`))).toEqual(["a"]);
 });
 
+test("a search by one command passes over what the other has kept in its folder", () => {
+  const { zipfork, tree } = workspace({ "a.whl": DIRTY });
+  for (const command of ["strip -r .", "fix -r .", "strip -r --overwrite ."]) expect(zipfork(command).status).toBe(0);
+  expect(tree()).toEqual(["a.whl", "clean/a.whl", "fixed/a.whl"]);
+});
+
 test("a book that fix recognises is called .epub, and a second search passes over it", () => {
   const input = finderZip(book(), "Book");
   const { zipfork, tree } = workspace({ "a.zip": input, "b.epub.zip": input });
