@@ -1,16 +1,19 @@
+# Every staged file is passed, since archives are known by their content. "--" keeps a file's name from being a flag.
 - id: zipfork-check
-  name: no Mac metadata in archives
-  entry: zipfork strip --check
+  name: no Mac junk
+  entry: zipfork check
+  args: [--]
   language: node
-  files: &archives (?i)\.(zip|tar|tgz|tar\.gz|epub|cbz|jar|kmz)$
+  require_serial: true
 - id: zipfork-strip
-  name: remove Mac metadata from archives
-  entry: zipfork strip --in-place
+  name: remove Mac junk
+  entry: zipfork strip --in-place --recursive --gitignore
+  args: [--]
   language: node
-  files: *archives
+  require_serial: true
 - id: zipfork-audit
-  name: no download addresses in archives
-  entry: zipfork audit
-  args: [--fail-on, high]
+  name: no download addresses
+  entry: zipfork audit --recursive --gitignore
+  args: [--fail-on, high, --]
   language: node
-  files: *archives
+  require_serial: true
