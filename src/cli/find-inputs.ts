@@ -6,10 +6,11 @@ import {
   type FileKind,
   type FolderPart,
   GitIgnores,
-  isGoneJunk,
   isLeftover,
   LEFTOVER,
+  linkStatOf,
   type Met,
+  mayBeJunk,
   meetFile,
   readPathList,
   type SealedFolder,
@@ -185,6 +186,8 @@ export async function findInputs(
     const { top, met } = await meetFile(input);
     const [{ kind }] = met;
     if (isInput(kind)) return takeNamed(input, kind === "misnamed");
+    // Git does not store a file's own attributes, so they are not looked at.
+    if (kind === "ordinary" && !mayBeJunk(input)) return void found.passedOver++;
     const folder: SearchedFolder = looseFolders.get(top) ?? { input: top, part: new Map() };
     looseFolders.set(top, folder);
     for (const one of met) {
@@ -211,7 +214,7 @@ export async function findInputs(
     if (isSearched) await searchFolder(input, touch);
     else if (gitignore && input !== "-" && statOf(input)?.isFile()) await takeAsMet(input);
     // Junk that has been removed since it was named is no failure, so the same check passes after its cure.
-    else if (!(gitignore && isGoneJunk(input))) takeNamed(input);
+    else if (!(gitignore && mayBeJunk(input) && !linkStatOf(input))) takeNamed(input);
   }
   for (const folder of looseFolders.values()) found.folders.push(folder);
   return found;

@@ -2,7 +2,7 @@ import { hasSignature, u16be } from "../base/bytes.js";
 import { decodeBinary, encodeBinary, tryReadableText } from "../base/text.js";
 
 export const ARCHIVE_NAME =
-  /\.(?:zip|tar|t[gx]z|tzst|tbz2?|tar\.(?:gz|xz|zst|bz2)|jar|war|aar|apk|ipa|epub|cbz|kmz|whl|xpi|vsix|nupkg)$/i;
+  /\.(?:zip|tar|t[gx]z|tzst|tbz2?|tar\.(?:gz|xz|zst|bz2)|jar|war|aar|apk|ipa|epub|cbz|kmz|whl|xpi|vsix|nupkg|7z|rar|sitx?|dmg|deb)$/i;
 
 export const PICT_EXTENSION = /\.(pict|pct|pic)$/i;
 

@@ -5,7 +5,19 @@ import { BIN, jsonLines, workspace } from "../support/cli.js";
 import { testWith } from "../support/tools.js";
 import { contentsOf, pair, zip } from "../support/zip.js";
 
-const COMMANDS = ["list", "show", "audit", "strip", "merge", "extract", "recover", "pack", "web", "completions"];
+const COMMANDS = [
+  "list",
+  "show",
+  "audit",
+  "strip",
+  "check",
+  "merge",
+  "extract",
+  "recover",
+  "pack",
+  "web",
+  "completions",
+];
 const INPUT = zip([...pair("d/report.pdf", PRIVATE_HEADER), ...pair("Café", CLIPPING, ""), ["plain", "x"]]);
 const ESCAPE = "\x1b";
 
@@ -187,7 +199,7 @@ testWith("bash")("bash completes commands, flags and choices", () => {
     workspace().shell(
       `eval "$(zipfork completions bash)"; COMP_WORDS=(zipfork ${words.join(" ")}); COMP_CWORD=${words.length}; _zipfork; echo "\${COMPREPLY[*]}"`,
     ).out;
-  expect([complete("st"), complete("strip", "--in"), complete("merge", "--format", "b")]).toEqual([
+  expect([complete("st"), complete("clean", "--in"), complete("merge", "--format", "b")]).toEqual([
     "strip\n",
     "--in-place\n",
     "binhex\n",

@@ -80,8 +80,20 @@ test("the cure runs as printed, whatever the names hold", () => {
 });
 
 testWith("git")("it takes what Git tracks or would track, in submodules, nested repositories and work trees", () => {
-  const names = ["kept.zip", "new.zip", "no.zip", "out/kept.zip", "out/no.zip", 'sub/"é\n.zip', "sub/no.zip", "gone.zip"];
-  const files = { ...Object.fromEntries(names.map((name) => [name, CLEAN])), ".gitignore": "no.zip\nkept.zip\nout/\ngone.zip\n" };
+  const names = [
+    "kept.zip",
+    "new.zip",
+    "no.zip",
+    "out/kept.zip",
+    "out/no.zip",
+    'sub/"é\n.zip',
+    "sub/no.zip",
+    "gone.zip",
+  ];
+  const files = {
+    ...Object.fromEntries(names.map((name) => [name, CLEAN])),
+    ".gitignore": "no.zip\nkept.zip\nout/\ngone.zip\n",
+  };
   const { zipfork, git, tool, path } = repository(
     files,
     `git add .gitignore sub; git add -f kept.zip out/kept.zip gone.zip; GIT commit -qm a; rm gone.zip
@@ -94,7 +106,9 @@ testWith("git")("it takes what Git tracks or would track, in submodules, nested 
       .map((name) => top + name)
       .filter((name) => name.endsWith(".zip") && existsSync(path(name)));
   const expected = ["", "module/", "tree/", "nested/"].flatMap(byGit).sort();
-  expect(expected).toEqual(expect.arrayContaining(["out/kept.zip", "module/kept.zip", "tree/kept.zip", "nested/no.zip"]));
+  expect(expected).toEqual(
+    expect.arrayContaining(["out/kept.zip", "module/kept.zip", "tree/kept.zip", "nested/no.zip"]),
+  );
   // Git sets these for a hook.
   const env = { ...process.env, GIT_DIR: path(".git"), GIT_INDEX_FILE: path(".git/index") };
   const found = zipfork("check --json", { env });
@@ -111,7 +125,10 @@ testWith("git")("without Git it does not pass what it left out, and a repository
   );
   chmodSync(path("watch"), 0o755);
   expect([zipfork("check").status, existsSync(path("ran"))]).toEqual([1, false]);
-  expect(zipfork("check", { env: { PATH: "" } })).toMatchObject({ status: 2, err: expect.stringContaining("git is not") });
+  expect(zipfork("check", { env: { PATH: "" } })).toMatchObject({
+    status: 2,
+    err: expect.stringContaining("git is not"),
+  });
   git("git status -s; test -e ran");
 });
 
@@ -126,7 +143,11 @@ testWith("git")("loose junk in .git goes, so that Git stops complaining, and arc
   expect([read(".git/lfs/a.zip"), zipfork("check").status]).toEqual([DIRTY, 0]);
 });
 
-const SIGNED = { "META-INF/MANIFEST.MF": "Name: .DS_Store\r\nSHA-256-Digest: AAAA\r\n\r\n", "META-INF/A.SF": "x", "META-INF/A.RSA": "x" };
+const SIGNED = {
+  "META-INF/MANIFEST.MF": "Name: .DS_Store\r\nSHA-256-Digest: AAAA\r\n\r\n",
+  "META-INF/A.SF": "x",
+  "META-INF/A.RSA": "x",
+};
 const ARCHIVES = [
   DIRTY,
   CLEAN,
@@ -155,35 +176,42 @@ const SCENES = [
 
 const seeds = Array.from({ length: Number(process.env.ZIPFORK_SEEDS ?? 8) }, (_, at) => at + 1);
 
-test.each(seeds)("the cure removes what check reports, or that says why not, and a second check agrees (%i)", (seed) => {
-  const random = new Random(seed);
-  const files = Object.fromEntries(
-    Array.from({ length: 7 }).flatMap(() => {
-      const folder = random.pick(["", "a/", "a/b c/", "é/"]);
-      const scene = random.pick(SCENES)(() => random.pick(ARCHIVES));
-      return Object.entries(scene).map(([name, data]) => [folder + name, data]);
-    }),
-  );
-  const { zipfork, shell } = workspace(files);
-  const args = [
-    "check",
-    ...random.pick([[], [], ["--only", "private"], ["--also", "owner"], ["--exclude", "b c"]]),
-    ...random.pick([[], Object.keys(files)]),
-  ];
-  const check = () => {
-    const { status, out, err } = zipfork([...args, "--json"]);
-    const junk = jsonLines(out).flatMap(({ input, junk }) => junk.map(({ path, stays }) => ({ at: `${input} ${path}`, stays })));
-    return { status, junk, isUnread: /^error:/m.test(err), last: err.trimEnd().split("\n").at(-1) };
-  };
-  const first = check();
-  const staying = first.junk.filter(({ stays }) => stays !== null);
-  expect(first.status).toBe(first.junk.length > 0 ? 1 : first.isUnread ? 2 : 0);
-  expect(first.last.startsWith("zipfork ")).toBe(staying.length < first.junk.length);
-  if (staying.length === first.junk.length) return;
+test.each(seeds)(
+  "the cure removes what check reports, or that says why not, and a second check agrees (%i)",
+  (seed) => {
+    const random = new Random(seed);
+    const files = Object.fromEntries(
+      Array.from({ length: 7 }).flatMap(() => {
+        const folder = random.pick(["", "a/", "a/b c/", "é/"]);
+        const scene = random.pick(SCENES)(() => random.pick(ARCHIVES));
+        return Object.entries(scene).map(([name, data]) => [folder + name, data]);
+      }),
+    );
+    const { zipfork, shell } = workspace(files);
+    const args = [
+      "check",
+      ...random.pick([[], [], ["--only", "private"], ["--also", "owner"], ["--exclude", "b c"]]),
+      ...random.pick([[], Object.keys(files)]),
+    ];
+    const check = () => {
+      const { status, out, err } = zipfork([...args, "--json"]);
+      const junk = jsonLines(out).flatMap(({ input, junk }) =>
+        junk.map(({ path, stays }) => ({ at: `${input} ${path}`, stays })),
+      );
+      return { status, junk, isUnread: /^error:/m.test(err), last: err.trimEnd().split("\n").at(-1) };
+    };
+    const first = check();
+    const staying = first.junk.filter(({ stays }) => stays !== null);
+    expect(first.status).toBe(first.junk.length > 0 ? 1 : first.isUnread ? 2 : 0);
+    expect(first.last.startsWith("zipfork ")).toBe(staying.length < first.junk.length);
+    if (staying.length === first.junk.length) return;
 
-  const cure = shell(first.last);
-  if (staying.length === 0 && !first.isUnread) expect(cure.status, cure.err).toBe(0);
-  const second = check();
-  expect(second.junk, `${first.last}\n${cure.out}${cure.err}`).toEqual(staying.map(({ at }) => ({ at, stays: expect.any(String) })));
-  expect(second.status).toBe(staying.length > 0 ? 1 : first.isUnread ? 2 : 0);
-});
+    const cure = shell(first.last);
+    if (staying.length === 0 && !first.isUnread) expect(cure.status, cure.err).toBe(0);
+    const second = check();
+    expect(second.junk, `${first.last}\n${cure.out}${cure.err}`).toEqual(
+      staying.map(({ at }) => ({ at, stays: expect.any(String) })),
+    );
+    expect(second.status).toBe(staying.length > 0 ? 1 : first.isUnread ? 2 : 0);
+  },
+);

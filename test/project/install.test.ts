@@ -156,10 +156,15 @@ describe.runIf(process.env.ZIPFORK_INSTALL_TESTS)("once installed", { timeout: T
   testWith("pre-commit")("the pre-commit hooks fail on Mac metadata, remove it, and then pass", () => {
     const rev = succeed(at("repository"), "git", ["rev-parse", "HEAD"]).trim();
     const hooks = ["zipfork-check", "zipfork-audit", "zipfork-strip"].map((id) => ({ id, language_version: "system" }));
-    const { folder, tool, read } = workspace({
+    const { folder, tool, read, path } = workspace({
       ".pre-commit-config.yaml": JSON.stringify({ repos: [{ repo: at("repository"), rev, hooks }] }),
       "with space.zip": readFileSync(SAMPLE),
       "notes.txt": "no archive",
+      "-a-1.0-py3-none-any.whl": zip([
+        ["a/.DS_Store", "Bud1"],
+        ["a/a.py", ""],
+      ]),
+      "docs/.DS_Store": "Bud1",
     });
     for (const line of COMMIT) succeed(folder, "git", line.split(" "));
     const env = { ...process.env, PRE_COMMIT_HOME: at("pre-commit") };
@@ -170,6 +175,7 @@ describe.runIf(process.env.ZIPFORK_INSTALL_TESTS)("once installed", { timeout: T
     // A hook that changes a file counts as failed, so that the change can be looked at before it is committed.
     expect(verdicts()).toEqual(["Failed", "Failed", "Failed"]);
     expect(namesIn(read("with space.zip")).filter((name) => name.startsWith("__MACOSX"))).toEqual([]);
+    expect([namesIn(read("-a-1.0-py3-none-any.whl")), existsSync(path("docs/.DS_Store"))]).toEqual([["a/a.py"], false]);
     expect(verdicts()).toEqual(["Passed", "Passed", "Passed"]);
   });
 });

@@ -9,7 +9,7 @@ import { limitFlag } from "../../present/remedies.js";
 import { describeOutcome } from "../../present/summaries.js";
 import type { FoundInputs } from "../find-inputs.js";
 import { addCommonFlags, jobsOption, listOption, withExamples } from "../flags.js";
-import { shellWord } from "../reporter.js";
+import { Reporter, shellWord } from "../reporter.js";
 import {
   type PlannedInput,
   type RewriteCommand,
@@ -63,24 +63,31 @@ function checkCommand(flags: RewriteFlags): RewriteCommand<StripPlan> {
 
 /** Prints one input's junk, and what was not read of it. */
 async function review(planned: PlannedInput): Promise<Verdict> {
-  const { terminal, reporter, flags, archive, plan, seals } = planned;
+  const { terminal, flags, archive, plan, seals } = planned;
   const { junk, keepsContent } = await forecast(plan, seals);
-  const unread = new Set(plan.unreadArchives.map(({ path }) => path));
-  for (const part of plan.unreadArchives) reporter.report({ ...part, severity: "error" });
-  const others = plan.diagnostics.filter(({ severity, path }) => severity === "error" && !unread.has(path));
-  for (const diagnostic of others) reporter.report(diagnostic);
-  for (const diagnostic of archive.diagnostics) if (diagnostic.severity === "warning") reporter.report(diagnostic);
-  reporter.finish();
-
   const isFolder = !!statOf(archive.name)?.isDirectory();
   const whole = (path: string | null): string => {
     if (path === null) return archive.name;
     return isFolder ? join(archive.name, path) : `${archive.name}!/${path}`;
   };
-  if (flags.json) terminal.printJson({ ...recordOf(planned, null, null), junk });
+  const unread = new Set(plan.unreadArchives.map(({ path }) => path));
+  const others = plan.diagnostics.filter(({ severity, path }) => severity === "error" && !unread.has(path));
+  const problems = [
+    ...plan.unreadArchives.map((part) => ({ ...part, severity: "error" as const })),
+    ...others,
+    ...archive.diagnostics.filter(({ severity }) => severity === "warning"),
+  ];
+  // Each is named by its whole path, as the junk is.
+  const reporter = new Reporter(terminal, "", flags);
+  for (const problem of problems) reporter.report({ ...problem, path: whole(problem.path) });
+  reporter.finish();
+
+  if (flags.json) terminal.printJson({ ...recordOf(planned, null, null), junk, error: reporter.error });
   else if (!flags.quiet)
-    for (const { path, stays } of junk)
-      terminal.print(printable(`${whole(path)}${stays ? `  (stays: ${stays})` : ""}`));
+    for (const { path, stays, isPart } of junk) {
+      const remark = stays ? `  (stays: ${stays})` : isPart ? "  (only its metadata)" : "";
+      terminal.print(printable(whole(path) + remark));
+    }
   const going = junk.filter(({ stays }) => stays === null);
   return {
     going: going.length,
@@ -107,7 +114,7 @@ function summaryOf(verdicts: Verdicts, { inputs, ignored }: FoundInputs): string
     unread > 0 &&
       `${plural(unread, "file")} could not be read. Mend ${unread > 1 ? "each" : "it"} as its error says, or leave it out with --exclude PATH.`,
     staying > 0 &&
-      `${staying} of the junk paths cannot be removed safely. Make such a file anew, or leave it out with --exclude PATH.`,
+      `${staying} of the junk paths cannot be removed safely. "zipfork recover" converts the files that need their metadata, and --exclude PATH accepts one as it is.`,
   ];
   return lines.filter((line) => line !== false);
 }

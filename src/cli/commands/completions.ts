@@ -22,10 +22,12 @@ export async function run(shell: Shell, _flags: object, command: Command): Promi
 function bash(commands: readonly Command[]): string {
   const cases = commands.flatMap((command) => [
     ...command.options.flatMap((option) => {
-      const patterns = spellings(option).map((flag) => `${command.name()}:${flag}:*`);
+      const patterns = namesOf(command).flatMap((name) => spellings(option).map((flag) => `${name}:${flag}:*`));
       return option.required ? [`${patterns.join("|")}) words=${quoted(option.argChoices?.join(" ") ?? "")} ;;`] : [];
     }),
-    `${command.name()}:*:-*) words=${quoted([...command.options.flatMap(spellings), "--help"].join(" "))} ;;`,
+    `${namesOf(command)
+      .map((name) => `${name}:*:-*`)
+      .join("|")}) words=${quoted([...command.options.flatMap(spellings), "--help"].join(" "))} ;;`,
   ]);
   return `_zipfork() {
   local current=\${COMP_WORDS[COMP_CWORD]} words=
@@ -33,7 +35,7 @@ function bash(commands: readonly Command[]): string {
     ${cases.join("\n    ")}
     completions:completions:*) words=${quoted(SHELLS.join(" "))} ;;
   esac
-  ((COMP_CWORD == 1)) && words=${quoted(`${commands.map((command) => command.name()).join(" ")} --help --version`)}
+  ((COMP_CWORD == 1)) && words=${quoted(`${commands.flatMap(namesOf).join(" ")} --help --version`)}
   COMPREPLY=($(compgen -W "$words" -- "$current"))
 }
 complete -o default -F _zipfork zipfork
@@ -47,7 +49,8 @@ function zsh(commands: readonly Command[]): string {
     return spellings(option).map((flag) => quoted(`*${flag}[${option.description}]${ending}`));
   };
   const cases = commands.map(
-    (command) => `${command.name()}) _arguments ${command.options.flatMap(specs).join(" ")} '*:file:_files' ;;`,
+    (command) =>
+      `${namesOf(command).join("|")}) _arguments ${command.options.flatMap(specs).join(" ")} '*:file:_files' ;;`,
   );
   return `#compdef zipfork
 _zipfork() {
@@ -69,10 +72,14 @@ function fish(commands: readonly Command[]): string {
     ...command.options.map(({ short, long = "", required, argChoices, description }) => {
       const value = argChoices ? ` -x -a ${quoted(argChoices.join(" "))}` : required ? " -r" : "";
       const flags = `${short ? `-s ${short.slice(1)} ` : ""}-l ${long.slice(2)}`;
-      return `-n '__fish_seen_subcommand_from ${command.name()}' ${flags}${value} -d ${quoted(description)}`;
+      return `-n '__fish_seen_subcommand_from ${namesOf(command).join(" ")}' ${flags}${value} -d ${quoted(description)}`;
     }),
   ]);
   return lines.map((line) => `complete -c zipfork ${line}\n`).join("");
+}
+
+function namesOf(command: Command): string[] {
+  return [command.name(), ...command.aliases()];
 }
 
 function spellings({ short, long }: Option): string[] {

@@ -1,7 +1,7 @@
 // Searches a folder, and says what each thing in it is.
 import { statSync } from "node:fs";
 import { basename, dirname, join, parse, relative, sep } from "node:path";
-import { claimsOf, isDotUnderscore, macosTarget } from "../../archive/conventions.js";
+import { claimsOf, isDotUnderscore, isUnaskedSidecarName, macosTarget } from "../../archive/conventions.js";
 import { Context } from "../../base/context.js";
 import { settle, ZipforkError } from "../../base/errors.js";
 import { baseName, tidyPath, toNfc } from "../../base/paths.js";
@@ -14,6 +14,7 @@ import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { isZipDocument, isZipProgram } from "../../formats/zip-documents.js";
 import { globMatcher } from "../../ops/globs.js";
 import { hasMacName, volumeFolderOf } from "../../ops/junk.js";
+import { WINDOWS_FILE } from "../../ops/strip/extras.js";
 import { absolutePath, linkStatOf, namesIn, reading, systemPath } from "../disk.js";
 import { imageAround, type SealedFolder, sealedFolderAt, type Touch } from "../seals-on-disk.js";
 import { isLeftover } from "../temporary.js";
@@ -208,8 +209,9 @@ export async function meetFile(path: string): Promise<{ top: string; met: [Met, 
   return { top, met: [at(whole, await kindOfFile(path)), ...described.map((target) => at(target, "described"))] };
 }
 
-/** Whether nothing is at `path`, and what was there had the name of junk. */
-export function isGoneJunk(path: string): boolean {
+/** Whether some option could make junk of a file with this path. */
+export function mayBeJunk(path: string): boolean {
   const name = path.replaceAll(sep, "/");
-  return !linkStatOf(path) && (hasMacName(name) || volumeFolderOf(name) !== null || claimsOf(name).length > 0);
+  const isSidecar = claimsOf(name).length > 0 || isUnaskedSidecarName(name);
+  return hasMacName(name) || isSidecar || volumeFolderOf(name) !== null || WINDOWS_FILE.test(name);
 }

@@ -46,7 +46,7 @@ function subjectsOf(path: string): string[] {
 export async function forecast(plan: StripPlan, seals: DiskSeals): Promise<Forecast> {
   const junk = [...plan.junk()];
   const allStays = (stays: string): Forecast => ({
-    junk: junk.map(({ path }) => ({ path, stays })),
+    junk: junk.map((one) => ({ ...one, stays })),
     keepsContent: false,
   });
   if (junk.length === 0) return { junk, keepsContent: false };
@@ -70,5 +70,5 @@ export async function forecast(plan: StripPlan, seals: DiskSeals): Promise<Forec
     if (needy !== undefined) return `${needy} needs it: ${losses.get(needy)}`;
     return fates.has(path) ? (fates.get(path) ?? null) : "it holds metadata that a file needs";
   };
-  return { junk: junk.map(({ path }) => ({ path, stays: whyStays(path) })), keepsContent };
+  return { junk: junk.map((one) => ({ ...one, stays: whyStays(one.path) })), keepsContent };
 }

@@ -98,6 +98,8 @@ export interface Junk {
   readonly path: string | null;
   /** Why it stays all the same: what keeps its inner archive whole. Null for what goes, unless the run is refused. */
   readonly stays: string | null;
+  /** True where the junk is metadata in or on the file, and the file itself is not removed. */
+  readonly isPart?: boolean;
 }
 
 export function emptySummary(): StripSummary {

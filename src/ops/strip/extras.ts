@@ -9,7 +9,7 @@ import { SealedInput } from "../seals/input.js";
 import { apkSignature } from "../seals/signatures.js";
 import type { Draft } from "./draft.js";
 
-const WINDOWS_FILE = /(?:^|\/)(?:(?:eh)?thumbs\.db|ehthumbs_vista\.db|desktop\.ini)$/i;
+export const WINDOWS_FILE = /(?:^|\/)(?:(?:eh)?thumbs\.db|ehthumbs_vista\.db|desktop\.ini)$/i;
 
 const DELETES_FILES: Objection = {
   kind: "salvaged",

@@ -18,6 +18,7 @@ import { COST } from "../../base/limits.js";
 import { baseName, splitExtension } from "../../base/paths.js";
 import { pull } from "../../base/sink.js";
 import type { NewData } from "../../containers/rewriter.js";
+import { helpToOpen } from "../../containers/unopened.js";
 import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { isSystemFolder } from "../junk.js";
 import type { Draft, Remaining, StripSummary } from "./draft.js";
@@ -109,8 +110,8 @@ export async function planInner(
     if (!planned) continue;
     if (key) linked.set(key, planned);
     const { inner, cleaned, obstacle } = planned;
-    for (const { path, stays } of junkOf(inner))
-      draft.innerJunk.push({ path: innerPath(file.path, path), stays: obstacle?.message ?? stays });
+    for (const junk of junkOf(inner))
+      draft.innerJunk.push({ ...junk, path: innerPath(file.path, junk.path), stays: obstacle?.message ?? junk.stays });
     if (obstacle) leaveWhole(draft, inner, file.path, obstacle);
     else if (absorb(draft, inner, file.path)) {
       draft.cleanedInputs.add(file.entry);
@@ -127,7 +128,7 @@ async function planOne(draft: Draft, file: InnerFile): Promise<Planned | null> {
   } else if ("failure" in found) noteFailure(draft, found);
   else if ("unopened" in found) {
     const message = `it is ${found.unopened.title}, which is not looked into`;
-    draft.leaveArchiveUnread(file.path, { code: "input.unsupported", message });
+    draft.leaveArchiveUnread(file.path, { code: "input.unsupported", message, ...helpToOpen(found.unopened) });
   } else {
     try {
       const inner = await draft.job.draft(found.archive);

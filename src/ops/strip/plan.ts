@@ -118,10 +118,10 @@ export function* junkOf(draft: Draft): Generator<Junk> {
   for (let index = 0; draft.hasOwnJunk && index < removed.length; index++) {
     if (!removed[index] && !attributes.has(index) && (!reduced.has(index) || cleanedInputs.has(index))) continue;
     isNamed = true;
-    yield { path: isMacFile ? null : toNfc(paths.at(index)), stays: null };
+    yield { path: isMacFile ? null : toNfc(paths.at(index)), stays: null, ...(!removed[index] && { isPart: true }) };
   }
   // Such as owners, or bytes that belong to no entry.
-  if (draft.hasOwnJunk && !isNamed) yield { path: null, stays: null };
+  if (draft.hasOwnJunk && !isNamed) yield { path: null, stays: null, isPart: true };
   yield* innerJunk;
 }
 
@@ -172,7 +172,11 @@ export class StripPlan {
     const { draft } = this;
     yield* junkOf(draft);
     for (const { path } of this.attributes.edits.values())
-      yield { path: draft.archive.traits.isLoose && !draft.archive.traits.isOneFile ? path : null, stays: null };
+      yield {
+        path: draft.archive.traits.isLoose && !draft.archive.traits.isOneFile ? path : null,
+        stays: null,
+        isPart: true,
+      };
   }
 
   get summary(): Readonly<StripSummary> {
