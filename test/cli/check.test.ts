@@ -1,4 +1,5 @@
 import { chmodSync, existsSync } from "node:fs";
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { Random } from "../../scripts/random.js";
 import { binHex, CLIPPING, HEADER, PRIVATE_HEADER } from "../support/apple.js";
@@ -15,6 +16,7 @@ const DIRTY = zip(pair("a.txt"));
 const CLEAN = zip([["a.txt", "a"]]);
 const CUT = DIRTY.slice(0, 90);
 const NOTE = zip([...pair("Note", CLIPPING, ""), ...pair("a.txt")]);
+const PRIVATE_SINGLE = bytes("\0\x05\x16\0", PRIVATE_HEADER.subarray(4));
 const GIT = "git -c user.name=test -c user.email=test@example.com -c protocol.file.allow=always";
 
 const lastLine = ({ out }) => out.trimEnd().split("\n").at(-1);
@@ -164,7 +166,7 @@ const SCENES = [
   () => ({ ".DS_Store": DS_STORE, "a.txt": "text" }),
   () => ({ "._b": HEADER, b: "text", "__MACOSX/._c": HEADER }),
   () => ({ "._Note": CLIPPING, Note: "" }),
-  () => ({ "old.hqx": binHex() }),
+  () => ({ "old.hqx": binHex(), "single.gz": gzipSync(PRIVATE_SINGLE) }),
   () => ({ ".fseventsd/0001": "log", ".AppleDouble/d": HEADER, d: "text" }),
   () => ({ "listed.zip": DIRTY, SHA256SUMS: sums({ "listed.zip": DIRTY }) }),
   () => ({ "A.app/Contents/_CodeSignature/CodeResources": "<plist/>", "A.app/Contents/.DS_Store": DS_STORE }),

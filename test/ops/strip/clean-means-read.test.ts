@@ -51,7 +51,7 @@ describe("strip --check", () => {
       "an archive of another kind",
       zip([["a", "Rar!\x1a\x07\0".padEnd(30)]]),
       "--nested",
-      0,
+      2,
       "not read: a (it is a RAR",
       ["a input.unsupported"],
     ],
