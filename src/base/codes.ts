@@ -49,6 +49,8 @@ export type ErrorCode =
   | "program.failed"
   | "program.start"
   // The input and its entries.
+  | "ar.damaged"
+  | "cpio.damaged"
   | "disk.damaged"
   | "entry.continued"
   | "entry.crc"
@@ -68,6 +70,7 @@ export type ErrorCode =
   | "tar.damaged"
   | "unar.failed"
   | "unar.unsupported"
+  | "xar.damaged"
   | "zip.cut-short"
   | "zip.directory-damaged"
   | "zip.local-header"

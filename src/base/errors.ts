@@ -72,6 +72,8 @@ export type Remedy =
   // Do something outside zipfork.
   | "install"
   | "other-tool"
+  | "rebuild-installer"
+  | "edit-library"
   | "join-parts";
 
 /** What is wrong, and what would help. */

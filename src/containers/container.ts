@@ -1,6 +1,6 @@
 import type { Context } from "../base/context.js";
 import type { Diagnostic, Problem } from "../base/diagnostics.js";
-import type { ZipforkError } from "../base/errors.js";
+import type { Explained, ZipforkError } from "../base/errors.js";
 import type { Source } from "../base/source.js";
 import type { UnopenedFormat } from "../formats/file-kinds.js";
 import type { MacMetadata } from "../formats/metadata.js";
@@ -39,6 +39,11 @@ export const INPUT_KINDS = [
   "tar.zst",
   "tar.xz",
   "tar.bz2",
+  "cpio",
+  "ar",
+  "deb",
+  "xar",
+  "pkg",
   "folder",
   "file",
   "hfs",
@@ -64,6 +69,10 @@ export interface Traits {
   readonly isDisk?: boolean;
   /** It is a kind of archive that zipfork writes, even if this one has no rewriter. */
   readonly isWritableArchive?: boolean;
+  /** For an archive that has no rewriter: why not, and what else would get the junk out of it. */
+  readonly whyReadOnly?: Explained;
+  /** Its files are in inner archives that are parts of it, so that to leave one whole is not to clean it at all. */
+  readonly isEnvelope?: boolean;
   /** It may be the end of a program, as in a self-extractor. */
   readonly mayFollowProgram?: boolean;
   /** Other programs are strict about how it is laid out, and `fix` can repair that. */

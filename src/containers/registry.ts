@@ -20,10 +20,13 @@ import {
 import { DISKS_BY_END, DISKS_BY_START } from "./disks/container.js";
 import { BARE_FORK, BINHEX_IN_TEXT, HEADER, LONE_PICTURE, WRAPPER } from "./files/mac-files.js";
 import { TAR } from "./tar/container.js";
+import { AR } from "./unix/ar.js";
+import { CPIO } from "./unix/cpio.js";
 import { COMPACT_PRO, UNOPENED } from "./unopened.js";
+import { XAR } from "./xar/container.js";
 import { PREFIXED_ZIP, ZIP } from "./zip/open.js";
 
-const BUILT_IN: readonly InputFormat[] = [ZIP, TAR, HEADER, WRAPPER, BARE_FORK];
+const BUILT_IN: readonly InputFormat[] = [ZIP, TAR, CPIO, AR, XAR, HEADER, WRAPPER, BARE_FORK];
 
 /** A ZIP may lie at the end of any other format, so `PREFIXED_ZIP` is late. A DMG may start like a compressed file. */
 const LAST: readonly InputFormat[] = [

@@ -2,7 +2,7 @@ import { hasSignature, u16be } from "../base/bytes.js";
 import { decodeBinary, encodeBinary, tryReadableText } from "../base/text.js";
 
 export const ARCHIVE_NAME =
-  /\.(?:zip|tar|t[gx]z|tzst|tbz2?|tar\.(?:gz|xz|zst|bz2)|jar|war|aar|apk|ipa|epub|cbz|kmz|whl|xpi|vsix|nupkg|7z|rar|sitx?|dmg|deb)$/i;
+  /\.(?:zip|tar|t[gx]z|tzst|tbz2?|tar\.(?:gz|xz|zst|bz2)|cpio|cpgz|jar|war|aar|apk|ipa|epub|cbz|kmz|whl|xpi|vsix|nupkg|7z|rar|sitx?|dmg|deb)$/i;
 
 export const PICT_EXTENSION = /\.(pict|pct|pic)$/i;
 
@@ -35,11 +35,7 @@ const UNOPENED_ARCHIVES: readonly UnopenedArchive[] = [
   // StuffIt's installers have several first signatures, and all have this second one.
   { ...STUFFIT, starts: ["ST"], confirms: (head) => hasSignature(head, "rLau", 10) },
   { id: "diskdoubler", title: "a DiskDoubler file", program: "unar", hasMacNames: true, starts: ["\xab\xcd\0\x54", "DDAR\0", "DDA2\0"] },
-  { id: "xar", title: "a XAR archive or installer package", starts: ["xar!\0"] },
-  { id: "deb", title: "a Debian package", starts: ["!<arch>\ndebian-binary"] },
-  { id: "ar", title: "an ar archive", starts: ["!<arch>\n"] },
   { id: "rpm", title: "an RPM package", starts: ["\xed\xab\xee\xdb"] },
-  { id: "cpio", title: "a cpio archive", starts: ["07070"], confirms: (head) => /^07070[127][0-9a-f]{70}$/i.test(decodeBinary(head.subarray(0, 76))) },
   { id: "cab", title: "a Windows cabinet", program: "unar", starts: ["MSCF\0\0\0\0"] },
   { id: "compress", title: "a file packed by compress (.Z)", starts: ["\x1f\x9d\x90"] },
   { id: "lzip", title: "an lzip file", starts: ["LZIP\x01"] },

@@ -40,6 +40,8 @@ const WORDS: Readonly<Record<Remedy, (details: NonNullable<Trouble["details"]>, 
   "raise-limit": ({ limit }) => `${limitFlag(limit as keyof Limits)} raises it`,
   install: ({ program }) => HOW_TO_INSTALL[`${program}`] ?? `install ${program}, which the zipfork command then uses`,
   "other-tool": () => "unpack it with another tool, and name the folder",
+  "rebuild-installer": () => "run strip -i and xattr -cr on the folder that pkgbuild is given, and build it again",
+  "edit-library": () => "ar d removes a member from it",
   "join-parts": () => "join the parts first: zip -s 0 NAME.zip --out whole.zip",
   "other-output": (_, code) =>
     code === "output.is-input" ? "name another, or use strip --in-place" : "-o writes it for you to look at",

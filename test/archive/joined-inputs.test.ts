@@ -92,8 +92,3 @@ test("a folder's headers are read from a __MACOSX above it", () => {
   expect(tree("out")).toEqual(["a/Note", "a/Note.meta.json", "a/Note.rsrc"]);
   expect(zipfork("pack --clean in/fonts -o x.zip").status).toBe(3);
 });
-
-test("an ar archive is named as unread", async () => {
-  const ar = bytes("!<arch>\n", "._a/".padEnd(48), "2".padEnd(10), "`\nhi");
-  expect(await audited(zip([["lib.a", ar]]))).toContainEqual(expect.objectContaining({ code: "unopened-archive" }));
-});

@@ -61,6 +61,8 @@ function checkCommand(flags: RewriteFlags): RewriteCommand<StripPlan> {
   };
 }
 
+const READ_ONLY_CODES = ["input.read-only", "strip.surroundings"];
+
 /** Prints one input's junk, and what was not read of it. */
 async function review(planned: PlannedInput): Promise<Verdict> {
   const { terminal, flags, archive, plan, seals } = planned;
@@ -80,6 +82,9 @@ async function review(planned: PlannedInput): Promise<Verdict> {
   // Each is named by its whole path, as the junk is.
   const reporter = new Reporter(terminal, "", flags);
   for (const problem of problems) reporter.report({ ...problem, path: whole(problem.path) });
+  // What would get the junk out of an archive that cannot be written.
+  for (const diagnostic of plan.diagnostics)
+    if (diagnostic.remedy && READ_ONLY_CODES.includes(diagnostic.code)) reporter.report(diagnostic);
   reporter.finish();
 
   if (flags.json) terminal.printJson({ ...recordOf(planned, null, null), junk, error: reporter.error });

@@ -1,11 +1,13 @@
 import { ByteWriter, equalBytes, findSignature, hasSignature, trimNuls, u8, u16le, u32le } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import type { Codec, CodecName } from "../../base/engine.js";
-import { FormatError } from "../../base/errors.js";
+import { type Explained, FormatError } from "../../base/errors.js";
 import { BLOCK_SIZE, readAhead, readRange, type Source } from "../../base/source.js";
 import { decodeBinary } from "../../base/text.js";
 import type { UnopenedFormat } from "../../formats/file-kinds.js";
 import { HEAD_SIZE, type InputKind } from "../container.js";
+
+export type Unpacker = Pick<Codec, "unpack"> & Partial<Codec>;
 
 /** A way of compressing one whole file. */
 export interface Compression {
@@ -17,7 +19,9 @@ export interface Compression {
   /** Whether unpacking is cheap enough to repeat for each pass over a tar, which saves a temporary copy. */
   readonly isRepeatable?: boolean;
   isStart(head: Uint8Array): boolean;
-  codec(context: Context): Promise<Codec | undefined>;
+  codec(context: Context): Promise<Unpacker | undefined>;
+  /** For one whose codec cannot pack. */
+  readonly whyReadOnly?: Explained;
   /** What the first bytes unpack to, where that can be had at once. */
   unpackStart?(head: Uint8Array, context: Context): Uint8Array | null;
   /** The size that the file says it unpacks to. */

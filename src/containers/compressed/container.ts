@@ -20,8 +20,9 @@ import { looseFile } from "../files/file-list.js";
 import { openTar, startsLikeTar, TAR_START } from "../tar/container.js";
 import { BZIP2, type Compression, GZIP, XZ, ZSTD } from "./codecs.js";
 import { PackedFile } from "./packed-file.js";
+import { PBZX } from "./pbzx.js";
 
-const COMPRESSIONS: readonly Compression[] = [GZIP, ZSTD, XZ, BZIP2];
+const COMPRESSIONS: readonly Compression[] = [GZIP, ZSTD, XZ, BZIP2, PBZX];
 
 /** Stands for a size that the format does not state. It is a whole number of any disk's blocks. */
 const UNKNOWN_SIZE = 2 ** 40;
@@ -82,7 +83,9 @@ function around(
     closeInner?.();
     plain.close?.();
   };
-  return { container: Object.assign(inner, { rewriter, close, hasSeparateFiles: false }) };
+  const { whyReadOnly } = packed.compression;
+  const traits = whyReadOnly ? { whyReadOnly } : inner.traits;
+  return { container: Object.assign(inner, { rewriter, traits, close, hasSeparateFiles: false }) };
 }
 
 async function openUnpacked(

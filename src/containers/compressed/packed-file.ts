@@ -5,7 +5,7 @@ import { FormatError } from "../../base/errors.js";
 import { copySource, pull, type Sink } from "../../base/sink.js";
 import { readRange, type Source, sliceSource } from "../../base/source.js";
 import { changesAnything, type Rewriter } from "../rewriter.js";
-import type { Compression } from "./codecs.js";
+import type { Compression, Unpacker } from "./codecs.js";
 
 /** How far back a read may go without starting over. */
 const WINDOW = 8 * 2 ** 20;
@@ -97,10 +97,10 @@ export class PackedFile {
   readonly compression: Compression;
   readonly file: Source;
   private readonly length: number;
-  private readonly codec: Codec;
+  private readonly codec: Unpacker;
   private readonly context: Context;
 
-  constructor(compression: Compression, codec: Codec, file: Source, length: number, context: Context) {
+  constructor(compression: Compression, codec: Unpacker, file: Source, length: number, context: Context) {
     this.compression = compression;
     this.codec = codec;
     this.file = file;
@@ -142,15 +142,17 @@ export class PackedFile {
   }
 
   /** Has `inner` write the unpacked bytes, and compresses them again. `reopen` unpacks the result for its check. */
-  rewriterAround(inner: Rewriter, reopen: (written: PackedFile) => Promise<Spool>): Rewriter {
+  rewriterAround(inner: Rewriter, reopen: (written: PackedFile) => Promise<Spool>): Rewriter | undefined {
     const { file, length, codec } = this;
+    const { pack } = codec;
+    if (!pack) return undefined;
     return {
       storedName: inner.storedName,
       objections: (edits) => inner.objections(edits),
       write: async (edits, sink) => {
         const isSalvaged = (await inner.objections(edits)).some(({ kind }) => kind === "salvaged");
         if (!changesAnything(edits) && !isSalvaged) return copySource(file, sink).then(() => []);
-        const problems = await this.pack((plain) => inner.write(edits, plain), sink);
+        const problems = await writePacked(pack, (plain) => inner.write(edits, plain), sink);
         await copySource(sliceSource(file, length, file.size - length), sink);
         return problems;
       },
@@ -161,13 +163,13 @@ export class PackedFile {
       },
     };
   }
+}
 
-  private async pack<T>(produce: (plain: Sink) => Promise<T>, sink: Sink): Promise<T> {
-    let result: T | undefined;
-    const plain = pull(async (inner) => {
-      result = await produce(inner);
-    });
-    for await (const chunk of this.codec.pack(plain)) await sink(chunk);
-    return result as T;
-  }
+async function writePacked<T>(pack: Codec["pack"], produce: (plain: Sink) => Promise<T>, sink: Sink): Promise<T> {
+  let result: T | undefined;
+  const plain = pull(async (inner) => {
+    result = await produce(inner);
+  });
+  for await (const chunk of pack(plain)) await sink(chunk);
+  return result as T;
 }

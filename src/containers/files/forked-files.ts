@@ -6,7 +6,7 @@ import { settle, ZipforkError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
 import { baseName, tidyPath } from "../../base/paths.js";
 import { readExactly, type Source } from "../../base/source.js";
-import { isBlank, type MacMetadata } from "../../formats/metadata.js";
+import { isBlank, type MacMetadata, withXattrs } from "../../formats/metadata.js";
 import type { MetadataFormat } from "../../formats/metadata-formats.js";
 import type { EntryRole, InputKind, NativeMetadata, SharedData, Traits } from "../container.js";
 import { type SourceFile, SourceList } from "./source-list.js";
@@ -41,9 +41,9 @@ function sizeInForks({ fork, largeXattrs = [] }: ForkedFile): number {
 
 async function wholeMetadata({ metadata, fork, largeXattrs = [] }: ForkedFile): Promise<MacMetadata> {
   const whole = (source: Source): Promise<Uint8Array> => readExactly(source, 0, source.size);
-  const xattrs = [...metadata.xattrs];
+  const xattrs = [];
   for (const { name, source } of largeXattrs) xattrs.push({ name, bytes: await whole(source) });
-  return { ...metadata, xattrs, resourceFork: fork ? await whole(fork) : NO_BYTES };
+  return withXattrs({ ...metadata, resourceFork: fork ? await whole(fork) : NO_BYTES }, xattrs);
 }
 
 function linksAmong(files: readonly ForkedFile[]): Map<object | undefined, SharedData> {
@@ -67,7 +67,10 @@ export class ForkedFiles extends SourceList<ForkedFile> {
     this.native = {
       format: keptIn,
       removal: "none",
-      has: (index) => sizeInForks(this.stat(index)) > 0 || !isBlank(this.stat(index).metadata),
+      has: (index) => {
+        const file = this.stat(index);
+        return sizeInForks(file) > 0 || !!file.largeXattrs?.length || !isBlank(file.metadata);
+      },
       size: (index) => sizeInForks(this.stat(index)),
       read: async (index) => {
         const file = this.stat(index);

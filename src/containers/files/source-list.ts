@@ -91,7 +91,7 @@ export class SourceList<File extends SourceFile> implements Container {
     return readRange(this.stat(index).source, 0, this.size(index));
   }
 
-  async slice(index: number): Promise<Source> {
+  async slice(index: number): Promise<Source | null> {
     // A slice has no `close`, so the caller cannot close a file that this list still needs.
     return sliceSource(this.stat(index).source, 0, this.size(index));
   }

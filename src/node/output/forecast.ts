@@ -3,7 +3,7 @@ import { dirname } from "node:path";
 import { claimsOf } from "../../archive/conventions.js";
 import { type Loss, settle, ZipforkError } from "../../base/errors.js";
 import type { Junk } from "../../ops/strip/draft.js";
-import { READ_ONLY, type StripPlan } from "../../ops/strip/plan.js";
+import { type StripPlan, whyReadOnly } from "../../ops/strip/plan.js";
 import { planStrip } from "../../ops/strip/strip.js";
 import { absolutePath } from "../disk.js";
 import { folderPathOf, partsOf } from "../input/open.js";
@@ -16,12 +16,13 @@ export interface Forecast {
 }
 
 /** Why none of the input can change, whatever its plan says. */
-function whyUntouchable({ draft: { archive } }: StripPlan): string | undefined {
+function whyUntouchable({ draft }: StripPlan): string | undefined {
+  const { archive } = draft;
   const [folder, [file, ...laterParts]] = [folderPathOf(archive), partsOf(archive)];
   const place = folder ?? (file && dirname(absolutePath(file)));
   if (place === undefined) return "it is no file, so it cannot be cleaned in place";
   if (laterParts.length > 0) return "it is in several parts, so it cannot be cleaned in place";
-  if (folder === undefined && !archive.container.rewriter) return READ_ONLY;
+  if (folder === undefined && !archive.container.rewriter) return whyReadOnly(draft).message;
   const bundle = sealedFolderAround(place, "in-place");
   return bundle && `it lies in the signed bundle ${bundle.path}`;
 }

@@ -1,10 +1,10 @@
 // A book's tables of contents: the navigation document of EPUB 3.3, section 7, and the NCX of OPF 2.0.1, section 2.4.1.
 import { folderOf } from "../../base/paths.js";
+import { elementsOf, pathInUrl, type Tag, tagsOf } from "../../formats/xml.js";
 import type { Renewal } from "./changes.js";
 import type { SealedInput } from "./input.js";
 import { gather, resolveIn, type Span, type Splice, spliced, textOf } from "./list.js";
 import type { Marker, Seal } from "./seal.js";
-import { elementsOf, pathInUrl, type Tag, tagsOf } from "./xml-listings.js";
 
 const POINTS = ["navPoint", "pageTarget", "navTarget"];
 /** These are invalid with no entry in them. */

@@ -2,10 +2,10 @@
 import type { DigestName } from "../../base/engine.js";
 import { folderOf } from "../../base/paths.js";
 import { toBase64 } from "../../base/text.js";
+import { elementsOf, pathInUrl } from "../../formats/xml.js";
 import type { SealedInput } from "./input.js";
 import { gather, type ListedPath, ListSeal, resolveIn, textOf, unreadList } from "./list.js";
 import type { Marker, Seal, SealRow } from "./seal.js";
-import { elementsOf, pathInUrl } from "./xml-listings.js";
 
 /** `base` is the folder that the index's names start from. */
 type Parser = (text: string, base: string, input: SealedInput) => Iterable<ListedPath>;

@@ -6,11 +6,11 @@ import { settle, ZipforkError } from "../../base/errors.js";
 import { baseName, tidyPath, toNfc } from "../../base/paths.js";
 import { pause } from "../../base/pause.js";
 import { firstBytes } from "../../base/source.js";
+import { pathInUrl } from "../../formats/xml.js";
 import type { Change, Changes } from "./changes.js";
 import type { SealedInput } from "./input.js";
 import type { Marker, Seal, SealRow } from "./seal.js";
 import { DETACHED_ENDINGS, decodeList, detachedSignaturesOf, SIGNED_KINDS, type SignedKind } from "./signed-kinds.js";
-import { pathInUrl } from "./xml-listings.js";
 
 const APK_MAGIC = "APK Sig Block 42";
 /** The Go Modules Reference: every path in a module's ZIP starts with `MODULE@VERSION/`. */

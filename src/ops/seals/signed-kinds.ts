@@ -4,7 +4,7 @@ import type { Limits } from "../../base/limits.js";
 import { decodePath } from "../../base/paths.js";
 import { decodeBinary, decoderFor, encodeBinary, markedUtf16 } from "../../base/text.js";
 import { isBinaryPlist, type PlistValue, parseBinaryPlist } from "../../formats/attributes/plist.js";
-import { elementsOf, pathInUrl, unescapeXml } from "./xml-listings.js";
+import { elementsOf, pathInUrl, unescapeXml } from "../../formats/xml.js";
 
 // Readers for the lists in which a signature names the files that it covers. A reader may give more than the paths, such
 // as every string of a JSON file: a path too many costs at most a refusal, and one too few breaks a package.

@@ -3,6 +3,7 @@ import { filterInSteps } from "../../base/context.js";
 import { apkAlignment, usdzAlignment } from "./alignment.js";
 import { bags } from "./bag.js";
 import { checksumLists } from "./checksums.js";
+import { debianPackages } from "./debian.js";
 import { epubNavigation } from "./epub-navigation.js";
 import { containerImages } from "./images.js";
 import type { SealedInput } from "./input.js";
@@ -44,6 +45,7 @@ const ROWS: readonly SealRow[] = [
   { endings: ["manifest.json"], find: extensionManifests },
   { endings: ["META-INF/MANIFEST.MF"], find: jarManifests },
   { endings: ["bagit.txt"], marker: /(?:^|\/)bagit\.txt$/, find: bags },
+  debianPackages,
   { endings: CHECKSUM_NAMES, find: checksumLists },
   { endings: [".usd", ".usda", ".usdc"], find: usdzAlignment },
   { endings: ["AndroidManifest.xml", "resources.arsc", "classes.dex"], marker: /^[^/]+$/, find: apkAlignment },

@@ -23,7 +23,7 @@ import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { isSystemFolder } from "../junk.js";
 import type { Draft, Remaining, StripSummary } from "./draft.js";
 import { holdsAddress } from "./kept-whole.js";
-import { junkOf, READ_ONLY, writeArchive } from "./plan.js";
+import { junkOf, whyReadOnly, writeArchive } from "./plan.js";
 
 const SMALLEST_ARCHIVE = 22;
 const BINHEX_NAME = /\.hqx$/i;
@@ -160,9 +160,9 @@ function noteFailure(draft: Draft, { file, failure, isInput }: Unread): void {
     );
 }
 
-/** With `nested`, a loss or a broken seal is no obstacle here, but a reason to refuse the whole run. */
+/** With `nested` or in an envelope, a loss or a broken seal is no obstacle here, but a reason to refuse the whole run. */
 function harmOfCleaning(draft: Draft, inner: Draft, { entry }: InnerFile): string | undefined {
-  if (draft.options.nested) return undefined;
+  if (draft.options.nested || draft.archive.traits.isEnvelope) return undefined;
   const [loss] = inner.losses.values();
   return (
     draft.sealedInputs.get(entry) ??
@@ -180,12 +180,14 @@ async function obstacleTo(draft: Draft, inner: Draft, file: InnerFile): Promise<
   const { rewriter } = inner.archive.container;
   if (!inner.changed && (rewriter || inner.remaining.withAttributes === 0)) return null;
   const unwritable =
-    inner.objections.find(({ kind }) => kind === "surroundings")?.reason ?? (rewriter ? null : READ_ONLY);
+    inner.objections.find(({ kind }) => kind === "surroundings")?.reason ??
+    (rewriter ? null : whyReadOnly(inner).message);
   const message = unwritable ?? harmOfCleaning(draft, inner, file);
   if (!message) return null;
   const leak = await leakIn(inner);
   if (!inner.changed && !leak) return null;
-  if (unwritable) return { code: "strip.surroundings", message, leak };
+  if (unwritable)
+    return { code: "strip.surroundings", message, leak, remedy: inner.archive.traits.whyReadOnly?.remedy };
   if (!leak) return { code: "inner.kept-whole", message, leak };
   // Neither result is safe. Planning to clean it makes the guard or the seal refuse the run.
   if (!draft.options.force)
@@ -193,10 +195,10 @@ async function obstacleTo(draft: Draft, inner: Draft, file: InnerFile): Promise<
   return null;
 }
 
-function leaveWhole(draft: Draft, inner: Draft, path: string, { code, message, leak }: Obstacle): void {
+function leaveWhole(draft: Draft, inner: Draft, path: string, { code, message, leak, remedy }: Obstacle): void {
   absorbUnread(draft, inner, path);
   const how = leak ? `, with ${leak} in it` : "";
-  draft.leaveUnread(path, { code, message: `it stays as it is${how}: ${message}` }, "warning");
+  draft.leaveUnread(path, { code, message: `it stays as it is${how}: ${message}`, remedy }, "warning");
   if (!leak) return;
   const reason = `${path} holds ${leak}, and cannot be cleaned: ${message}`;
   draft.objections.push({ kind: "surroundings", reason });

@@ -1,6 +1,6 @@
 import { placesOf } from "../../base/bytes.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
-import { type ContentLossError, type Loss, UnsupportedError, UsageError } from "../../base/errors.js";
+import { type ContentLossError, type Explained, type Loss, UnsupportedError, UsageError } from "../../base/errors.js";
 import { toNfc } from "../../base/paths.js";
 import type { Sink } from "../../base/sink.js";
 import { readRange, type Source } from "../../base/source.js";
@@ -19,16 +19,26 @@ import { NAMES_AS_THEY_ARE, Namer } from "../output/namer.js";
 import { attributesOfCopy } from "./disk-attributes.js";
 import type { AttributePlan, Draft, Junk, Remaining, RenewedSeal, StripSummary, UnreadPart } from "./draft.js";
 
-export const READ_ONLY = "zipfork reads this kind of input, but cannot write it";
+const READ_ONLY: Explained = { message: "zipfork reads this kind of input, but cannot write it", remedy: "pack" };
+
+/** For an input that has no rewriter. */
+export function whyReadOnly({ archive }: Draft): Explained {
+  return archive.traits.whyReadOnly ?? READ_ONLY;
+}
 
 export function writesFiles({ archive: { container }, removedCount }: Draft): boolean {
   return !!container.hasSeparateFiles && (!container.rewriter || container.count - removedCount > 1);
 }
 
+export function readOnlyError(draft: Draft): UnsupportedError {
+  const { message, remedy } = whyReadOnly(draft);
+  return new UnsupportedError("input.read-only", message, {}, remedy);
+}
+
 /** Has the container write itself with the draft's edits, as one stream of bytes. */
 export async function writeArchive(draft: Draft, sink: Sink): Promise<void> {
   const { rewriter } = draft.archive.container;
-  if (!rewriter) throw new UnsupportedError("input.read-only", READ_ONLY, {}, "pack");
+  if (!rewriter) throw readOnlyError(draft);
   for (const { code, message } of await rewriter.write(draft, sink)) draft.warn(code, null, message);
 }
 

@@ -18,7 +18,7 @@ import { planOmissions, planRecords } from "./extras.js";
 import { planHeaders } from "./headers.js";
 import { planInnerEntries } from "./inner.js";
 import { planBsdRecords, planNative, planSidecars, planWrapper } from "./other-metadata.js";
-import { StripPlan } from "./plan.js";
+import { junkOf, StripPlan } from "./plan.js";
 import { Selection, STRIP_EXTRAS, type StripOptions } from "./selection.js";
 
 /** For an archive that seems clean. A rewrite drops the bytes that belong to no entry, but a plain copy keeps them. */
@@ -133,8 +133,21 @@ async function sealedInputsOf(draft: Draft): Promise<Map<number, string>> {
 
 async function draftOne(archive: Archive, job: PlanJob, more: MoreEdits | undefined): Promise<Draft> {
   const draft = await takeSteps(new Draft(archive, job), more);
-  const sealed = !job.options.nested && breakage(draft) ? await sealedInputsOf(draft) : null;
+  const mayLeaveWhole = !job.options.nested && !archive.traits.isEnvelope;
+  const sealed = mayLeaveWhole && breakage(draft) ? await sealedInputsOf(draft) : null;
   return sealed?.size ? takeSteps(new Draft(archive, job, sealed), more) : draft;
+}
+
+const MOST_NAMED = 5;
+
+/** Only its maker can clean a read-only archive, and needs to know of what. */
+function adviseIfReadOnly(draft: Draft): void {
+  const { whyReadOnly } = draft.archive.traits;
+  if (!whyReadOnly || !draft.changed) return;
+  const paths = Array.from(junkOf(draft), ({ path }) => path ?? "metadata of its own");
+  const more = paths.length > MOST_NAMED ? ` and ${paths.length - MOST_NAMED} more` : "";
+  const message = `${paths.slice(0, MOST_NAMED).join(", ")}${more} cannot be removed: ${whyReadOnly.message}`;
+  if (paths.length > 0) draft.warn("input.read-only", null, message, whyReadOnly);
 }
 
 export async function draftPlan(archive: Archive, options: StripOptions, more?: MoreEdits): Promise<Draft> {
@@ -146,6 +159,7 @@ export async function draftPlan(archive: Archive, options: StripOptions, more?: 
   };
   const draft = await job.draft(archive);
   draft.diagnostics.push(...job.omitted.unmatched());
+  adviseIfReadOnly(draft);
   return draft;
 }
 

@@ -24,13 +24,15 @@ const BARE_FORK_NAME = /\.(dfont|rsrc)$/i;
 
 const FORMATS: Readonly<Record<string, string>> = {
   zip: "ZIP archive",
+  deb: "Debian package",
+  pkg: "installer package",
   folder: "loose files",
   file: "loose file",
 };
 
 function offersFor({ traits }: Archive): DownloadKind[] {
   const always = ["recover", "applesingle", "macbinary", "report"] as const;
-  if (traits.isDisk) return ["files", ...always];
+  if (traits.isDisk || traits.whyReadOnly) return ["files", ...always];
   const becomesZip = traits.isLoose && !traits.isOneFile;
   return ["clean", ...(traits.hasRepairs || becomesZip ? (["fix"] as const) : []), "scrub", ...always];
 }

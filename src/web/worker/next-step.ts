@@ -4,7 +4,7 @@ import { countFindings } from "../../present/findings.js";
 import { describeKind, PROGRAM_TYPES, plural } from "../../present/for-front-ends.js";
 import type { NextStep } from "../protocol.js";
 import { isUnread } from "./reading.js";
-import { sentence, wayToOpen } from "./wording.js";
+import { inPageWords, sentence, wayToOpen } from "./wording.js";
 
 export interface Facts {
   readonly traits: Archive["traits"];
@@ -81,6 +81,15 @@ const disk: Rule = ({ traits, items }) => {
   return {
     headline: `This disk image holds ${plural(items.filter(({ kind, path }) => kind === "file" && !path.includes("!/")).length, "file")}`,
     why: "They come as a ZIP. Fonts, pictures and sounds are also turned into files that open today.",
+    action: { kind: "files", label: "Get the files" },
+  };
+};
+
+const readOnly: Rule = ({ traits: { whyReadOnly }, plan }) => {
+  if (!whyReadOnly || !plan.hasJunk) return;
+  return {
+    headline: "It has Mac metadata, which this page cannot remove",
+    why: sentence(inPageWords(whyReadOnly)),
     action: { kind: "files", label: "Get the files" },
   };
 };
@@ -237,6 +246,7 @@ const RULES: readonly Rule[] = [
   locked,
   unopened,
   disk,
+  readOnly,
   rejectedPackage,
   forks,
   picture,

@@ -33,6 +33,9 @@ const WORDS: Readonly<Record<Remedy, string | null | ((trouble: Omit<Trouble, "m
   "folder-output": "the zipfork command can get the other files",
   install: ({ details }) => `the zipfork command can open it, where the program ${details?.program} is installed`,
   "other-tool": "unpack it with another tool, and drop the folder here",
+  "rebuild-installer":
+    "clean the folder that pkgbuild is given, clear its attributes with xattr -cr, and build it again",
+  "edit-library": "remove the junk with ar d",
   "join-parts": "join the parts first",
 };
 

@@ -1,5 +1,6 @@
-// Finds the elements of an index that name files. It gives their places, so that the rest of the text can stay as it is.
-import type { Span } from "./list.js";
+// Finds the tags in XML. It gives their places, so that an edit can leave the rest of the text as it is.
+
+type Span = readonly [start: number, end: number];
 
 const ENTITIES: Readonly<Record<string, string>> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
 const PREFIX = String.raw`(?:[\w.-]+:)?`;

@@ -1,0 +1,314 @@
+// cpio(5), in its four forms. macOS writes odc, in a .cpgz and in the payload of an installer.
+import { hasSignature, isZero, paddingFor, u16be, u16le, untilNul, viewOf } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
+import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
+import { FormatError, UnsupportedError } from "../../base/errors.js";
+import { checkLimit } from "../../base/limits.js";
+import type { BufferedSink } from "../../base/sink.js";
+import { bytesSource, readExactly, readRange, type Source, sliceSource } from "../../base/source.js";
+import { decodeBinary, decodeMacRoman, encodeBinary, tryUtf8 } from "../../base/text.js";
+import type { EntryKind, InputFormat, Loaded, SharedData } from "../container.js";
+import type { Edits, NewData, Rewriter } from "../rewriter.js";
+import {
+  checkWhole,
+  indexMembers,
+  type Member,
+  type MemberIndex,
+  MemberList,
+  memberRewriter,
+  nameBytes,
+  withSmallReadsAhead,
+} from "./members.js";
+
+type Field = "device" | "inode" | "mode" | "uid" | "gid" | "links" | "modified" | "nameSize" | "size" | "sum";
+type Place = readonly [at: number, length: number];
+
+interface Form {
+  readonly magic: string;
+  readonly headerSize: number;
+  /** The name and the data are each padded to a multiple of this. */
+  readonly unit: number;
+  /** Numbers are text in this base, or 16-bit words in this byte order, with the high word first. */
+  readonly numbers: 8 | 16 | "little" | "big";
+  readonly fields: Readonly<Partial<Record<Field, Place>>>;
+  /** Of the names of one file, only one has the data. In the older forms each has a copy. */
+  readonly storesLinksOnce?: boolean;
+}
+
+// biome-ignore format: a row for each form
+const FIELDS = {
+  odc: { device: [6, 6], inode: [12, 6], mode: [18, 6], uid: [24, 6], gid: [30, 6], links: [36, 6], modified: [48, 11], nameSize: [59, 6], size: [65, 11] },
+  newc: { inode: [6, 8], mode: [14, 8], uid: [22, 8], gid: [30, 8], links: [38, 8], modified: [46, 8], size: [54, 8], device: [62, 16], nameSize: [94, 8] },
+  binary: { device: [2, 2], inode: [4, 2], mode: [6, 2], uid: [8, 2], gid: [10, 2], links: [12, 2], modified: [16, 4], nameSize: [20, 2], size: [22, 4] },
+} as const;
+
+const NEWC = { headerSize: 110, unit: 4, numbers: 16, storesLinksOnce: true } as const;
+const FORMS: readonly Form[] = [
+  { magic: "070707", headerSize: 76, unit: 1, numbers: 8, fields: FIELDS.odc },
+  { magic: "070701", ...NEWC, fields: FIELDS.newc },
+  { magic: "070702", ...NEWC, fields: { ...FIELDS.newc, sum: [102, 8] } },
+  { magic: "\xc7\x71", headerSize: 26, unit: 2, numbers: "little", fields: FIELDS.binary },
+  { magic: "\x71\xc7", headerSize: 26, unit: 2, numbers: "big", fields: FIELDS.binary },
+];
+
+const TRAILER = "TRAILER!!!";
+const BLOCK = 512;
+/** By the top four bits of the mode. Some writers give a plain file none. */
+const KINDS: Readonly<Record<number, EntryKind>> = { 0: "file", 4: "directory", 8: "file", 10: "symlink" };
+
+/** Zero for a field that the form lacks. */
+function numberIn(header: Uint8Array, { fields, numbers }: Form, field: Field): number {
+  const [at, length] = fields[field] ?? [0, 0];
+  if (length === 0) return 0;
+  if (typeof numbers === "number") return Number.parseInt(decodeBinary(header.subarray(at, at + length)), numbers);
+  const word = numbers === "big" ? u16be : u16le;
+  return length === 2 ? word(header, at) : word(header, at) * 2 ** 16 + word(header, at + 2);
+}
+
+function withNumbers(
+  stored: Uint8Array,
+  { fields, numbers }: Form,
+  values: Partial<Record<Field, number>>,
+): Uint8Array {
+  const header = stored.slice();
+  for (const [field, value] of Object.entries(values)) {
+    const [at, length] = fields[field as Field] ?? [0, 0];
+    if (length === 0) continue;
+    if (value >= (typeof numbers === "number" ? numbers : 256) ** length)
+      throw new UnsupportedError("output.rejected", "a cleaned member is too large for this form of cpio");
+    if (typeof numbers === "number")
+      header.set(encodeBinary(value.toString(numbers).toUpperCase().padStart(length, "0")), at);
+    else
+      for (let word = 0; word < length; word += 2)
+        viewOf(header).setUint16(at + length - 2 - word, value / 256 ** word, numbers === "little");
+  }
+  return header;
+}
+
+function isHeader(bytes: Uint8Array, form: Form): boolean {
+  if (!hasSignature(bytes, form.magic) || bytes.length < form.headerSize) return false;
+  if (typeof form.numbers !== "number") return true;
+  return (form.numbers === 8 ? /^[0-7]+$/ : /^[\da-f]+$/i).test(decodeBinary(bytes.subarray(0, form.headerSize)));
+}
+
+function formOf(head: Uint8Array): Form | undefined {
+  const form = FORMS.find((one) => isHeader(head, one));
+  if (!form || typeof form.numbers === "number") return form;
+  // Two bytes are too weak a mark, so the name must also end just where the header says.
+  const nameSize = numberIn(head, form, "nameSize");
+  return nameSize > 1 && head.indexOf(0, form.headerSize) === form.headerSize + nameSize - 1 ? form : undefined;
+}
+
+function addBytes(sum: number, bytes: Uint8Array): number {
+  let total = sum;
+  for (let at = 0; at < bytes.length; at++) total += bytes[at] as number;
+  return total % 2 ** 32;
+}
+
+function wrongSum(): FormatError {
+  return new FormatError("entry.crc", "its data does not match its checksum");
+}
+
+interface CpioMember extends Member {
+  /** Of its data, in the crc form. */
+  readonly sum: number | undefined;
+  /** The same for all the names of one file, where its data is stored once. */
+  readonly linkKey: string | undefined;
+}
+
+async function* readMembers(source: Source, form: Form, context: Context): AsyncGenerator<CpioMember> {
+  for (let start = 0; ; ) {
+    const header = await source.read(start, form.headerSize);
+    if (header.length < form.headerSize) throw new FormatError("input.truncated", "it is cut short before its trailer");
+    if (!isHeader(header, form))
+      throw new FormatError("cpio.damaged", `the cpio header at offset ${start} is damaged`, { offset: start });
+    const number = (field: Field): number => numberIn(header, form, field);
+    checkLimit(context.limits, "headerSize", number("nameSize"), "a name");
+    const rawName = untilNul(await readExactly(source, start + form.headerSize, number("nameSize")));
+    const utf8Name = tryUtf8(rawName);
+    const name = utf8Name ?? (context.decode ?? decodeMacRoman)(rawName);
+    if (name === TRAILER) return;
+    const [nameEnd, size] = [start + form.headerSize + number("nameSize"), number("size")];
+    const dataAt = nameEnd + paddingFor(nameEnd, form.unit);
+    checkWhole(name, dataAt + size, source);
+    const end = Math.min(source.size, dataAt + size + paddingFor(size, form.unit));
+    const kind = KINDS[(number("mode") >>> 12) & 15] ?? "special";
+    const isLinked = form.storesLinksOnce && kind === "file" && number("links") > 1;
+    yield {
+      name,
+      rawName: utf8Name === null ? rawName : undefined,
+      kind,
+      source: sliceSource(source, dataAt, kind === "file" || kind === "symlink" ? size : 0),
+      mode: number("mode") & 0o7777,
+      modified: number("modified") * 1000,
+      accessed: null,
+      owner: { uid: number("uid"), gid: number("gid"), user: null, group: null },
+      start,
+      dataAt,
+      end,
+      sum: form.fields.sum && kind === "file" ? number("sum") : undefined,
+      linkKey: isLinked ? `${number("device")} ${number("inode")}` : undefined,
+    };
+    start = end;
+  }
+}
+
+interface CpioIndex extends MemberIndex<CpioMember> {
+  /** By entry, for each that shares its data. */
+  readonly links: ReadonlyMap<number, SharedData>;
+  /** Where the data starts that follows the trailer, as the second part of an initramfs does. */
+  readonly restAt: number;
+}
+
+/** Gives the empty names of a file the data that another of its names has. */
+function shareData(members: CpioMember[]): Map<number, SharedData> {
+  const files = new Map<string | undefined, { holder: number; names: number }>();
+  for (const [holder, { linkKey, source }] of members.entries())
+    if (linkKey && source.size > 0) files.set(linkKey, { holder, names: 1 });
+  const links = new Map<number, SharedData>();
+  for (const [at, member] of members.entries()) {
+    const shared = member.source.size === 0 && files.get(member.linkKey);
+    if (!shared) continue;
+    const { source, sum } = members[shared.holder] as CpioMember;
+    members[at] = { ...member, source, sum };
+    shared.names++;
+    links.set(at, shared).set(shared.holder, shared);
+  }
+  return links;
+}
+
+async function findRest(source: Source, form: Form, trailerAt: number): Promise<number> {
+  let at = trailerAt + form.headerSize + numberIn(await source.read(trailerAt, form.headerSize), form, "nameSize");
+  for await (const chunk of readRange(source, at, source.size)) {
+    if (!isZero(chunk)) return at + chunk.findIndex(Boolean);
+    at += chunk.length;
+  }
+  return source.size;
+}
+
+async function indexCpio(source: Source, form: Form, context: Context): Promise<CpioIndex> {
+  const index = await indexMembers(readMembers(source, form, context), context);
+  const members = [...index.members];
+  const restAt = index.isSalvaged ? source.size : await findRest(source, form, members.at(-1)?.end ?? 0);
+  const message = "there is more data after its trailer, which is not looked into";
+  const joined: Diagnostic[] =
+    restAt < source.size ? [diagnose("error", null, { code: "archive.joined", message })] : [];
+  return { ...index, members, links: shareData(members), restAt, diagnostics: [...index.diagnostics, ...joined] };
+}
+
+/** What becomes of a member whose data or links change. */
+interface Rewritten {
+  readonly links: number;
+  /** Null where a later name has the data. */
+  readonly data: NewData | null;
+}
+
+class CpioContainer extends MemberList<CpioMember> {
+  declare readonly index: CpioIndex;
+  readonly rewriter: Rewriter;
+  private readonly file: Source;
+  private readonly form: Form;
+  private readonly context: Context;
+
+  constructor(file: Source, form: Form, index: CpioIndex, context: Context) {
+    super("cpio", { isWritableArchive: true }, index);
+    this.file = file;
+    this.form = form;
+    this.context = context;
+    this.rewriter = memberRewriter(file, index, {
+      write: (edits, output) => this.write(edits, output),
+      readAgain: (written) => indexCpio(withSmallReadsAhead(written), form, context),
+    });
+  }
+
+  sharedData(index: number): SharedData | undefined {
+    return this.index.links.get(index);
+  }
+
+  override async load(indices: readonly number[]): Promise<Loaded[]> {
+    for (const index of indices) if (this.sharedData(index)) this.context.expand(this.size(index));
+    return (await super.load(indices)).map((bytes, at) => {
+      const { sum } = this.stat(indices[at] as number);
+      return sum !== undefined && bytes instanceof Uint8Array && addBytes(0, bytes) !== sum ? wrongSum() : bytes;
+    });
+  }
+
+  override async *stream(index: number): AsyncGenerator<Uint8Array> {
+    const { sum } = this.stat(index);
+    let found = 0;
+    for await (const chunk of super.stream(index)) {
+      if (this.sharedData(index)) this.context.expand(chunk.length);
+      if (sum !== undefined) found = addBytes(found, chunk);
+      yield chunk;
+    }
+    if (found !== (sum ?? 0)) throw wrongSum();
+  }
+
+  /** Only a stream checks the sum. */
+  override async slice(index: number): Promise<Source | null> {
+    return this.stat(index).sum === undefined ? super.slice(index) : null;
+  }
+
+  /** The names of one file stay links where they still have the same data, which then goes with the last of them. */
+  private planData({ removed, replaced }: Edits): Map<number, Rewritten> {
+    const plan = new Map<number, Rewritten>(Array.from(replaced, ([at, data]) => [at, { links: 1, data }]));
+    const namesOf = new Map<SharedData, number[]>();
+    for (const [at, shared] of this.index.links) {
+      if (!namesOf.has(shared)) namesOf.set(shared, []);
+      if (!removed[at]) namesOf.get(shared)?.push(at);
+    }
+    for (const [shared, names] of namesOf) {
+      if (names.length === shared.names && !names.some((at) => replaced.has(at))) continue;
+      const dataOf = (at: number): NewData => replaced.get(at) ?? (() => this.context.spool(this.stream(at)));
+      const first = replaced.get(names[0] as number);
+      const linked = names.filter((at) => replaced.get(at) === first).sort((a, b) => a - b);
+      for (const at of names) plan.set(at, { links: 1, data: dataOf(at) });
+      for (const at of linked) plan.set(at, { links: linked.length, data: at === linked.at(-1) ? dataOf(at) : null });
+    }
+    return plan;
+  }
+
+  private async write(edits: Edits, output: BufferedSink): Promise<void> {
+    const { file, form, index, context } = this;
+    const padTo = (unit: number): Promise<void> => output.write(new Uint8Array(paddingFor(output.position, unit)));
+    const writeHeader = async (header: Uint8Array, name: Uint8Array): Promise<void> => {
+      await output.write(withNumbers(header, form, { nameSize: name.length + 1 }));
+      await output.write(name);
+      await output.write(new Uint8Array(1));
+      await padTo(form.unit);
+    };
+    const plan = this.planData(edits);
+    for (const [at, member] of this.entries()) {
+      if (edits.removed[at]) continue;
+      context.progress("writing", at, this.count);
+      const [change, rewritten] = [edits.patch?.(at), plan.get(at)];
+      if (!change && !rewritten) {
+        await output.copy(file, member.start, member.end).then(() => padTo(form.unit));
+        continue;
+      }
+      const data = rewritten && ((await rewritten.data?.()) ?? bytesSource(new Uint8Array(0)));
+      let sum = 0;
+      if (data && member.sum !== undefined)
+        for await (const chunk of readRange(data, 0, data.size)) sum = addBytes(sum, chunk);
+      const header = withNumbers(await readExactly(file, member.start, form.headerSize), form, {
+        ...(change?.dropsOwner && { uid: 0, gid: 0 }),
+        ...(data && { links: rewritten.links, size: data.size, sum }),
+      });
+      await writeHeader(header, nameBytes(member, change?.name));
+      await (data ? output.copy(data, 0, data.size) : output.copy(file, member.dataAt, member.end));
+      await padTo(form.unit);
+    }
+    const blank = encodeBinary(form.magic.padEnd(form.headerSize, typeof form.numbers === "number" ? "0" : "\0"));
+    await writeHeader(withNumbers(blank, form, { links: 1 }), encodeBinary(TRAILER));
+    await padTo(BLOCK);
+    await output.copy(file, index.restAt, file.size);
+  }
+}
+
+export const CPIO: InputFormat = {
+  sniff: ({ head }) => (formOf(head) ? "yes" : "no"),
+  async open({ source, head }, context) {
+    const [file, form] = [withSmallReadsAhead(source), formOf(head) as Form];
+    return { container: new CpioContainer(file, form, await indexCpio(file, form, context), context) };
+  },
+};
