@@ -73,12 +73,11 @@ describe.each(Object.entries(COPIES))("%s", (_, files) => {
     ]);
   });
 
-  test("strip removes the sidecars only on request, or for an address, and guards them", async () => {
+  test("strip removes the sidecars by default, and guards them", async () => {
     const staying = Object.keys(files).filter((path) => !path.endsWith("@SynoEAStream"));
-    expect(namesIn((await stripped(zipOf(files))).output)).toEqual(staying);
-    await expect(stripped(zipOf(files), ALSO)).rejects.toMatchObject({ code: "strip.content" });
-    expect(namesIn((await stripped(zipOf(files), { ...ALSO, keep: ["content"] })).output)).toEqual(staying);
-    expect(namesIn((await stripped(zipOf(files), { ...ALSO, force: true })).output)).toEqual(dataFiles);
+    await expect(stripped(zipOf(files))).rejects.toMatchObject({ code: "strip.content" });
+    expect(namesIn((await stripped(zipOf(files), { keep: ["content"] })).output)).toEqual(staying);
+    expect(namesIn((await stripped(zipOf(files), { force: true })).output)).toEqual(dataFiles);
   });
 });
 

@@ -98,7 +98,7 @@ test("a wrapper gives its file, with a header of the two entries that a Mac read
   expect(readApple(contents["._Note"])).toMatchObject({ ids: [9, 2], entries: { 2: TEXT_FORK } });
 });
 
-test("older sidecars and volume folders stay unless they are asked to go, and their content even then", async () => {
+test("a person's sidecars and the Trash stay unless they are asked to go, and their content even then", async () => {
   const input = zip([
     ["a", "a"],
     [".AppleDouble/a", HEADER],
@@ -107,7 +107,7 @@ test("older sidecars and volume folders stay unless they are asked to go, and th
     [".Trashes/501/x", "x"],
   ]);
   const kept = ["._Note", "Note", "Note recovered/Note.txt", "a"];
-  expect((await unzipped(input)).names).toEqual([...kept, "%Note", ".AppleDouble/a", ".Trashes/501/x"].sort());
+  expect((await unzipped(input)).names).toEqual([...kept, "%Note", ".Trashes/501/x"].sort());
   expect((await unzipped(input, { also: ["sidecars", "volume"] })).names).toEqual(kept);
 });
 

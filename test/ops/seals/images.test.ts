@@ -170,10 +170,9 @@ test("a search changes an image's layers only together with the rest", () => {
   const { zipfork, tree, read } = workspace(within("top/image/", files));
   const now = () => Object.fromEntries(tree("top/image").map((path) => [path, read(`top/image/${path}`)]));
   expect(zipfork("strip -i -r top/image/blobs").status).toBe(3);
-  expect(zipfork("strip -i -r top").err).toContain("--nested");
   expect(Object.keys(now())).toEqual(Object.keys(files).sort());
   expect(checkImage(now())[0][0]).toContain("app/.DS_Store");
-  expect(zipfork("strip -i -r --nested top")).toMatchObject({
+  expect(zipfork("strip -i -r top")).toMatchObject({
     status: 0,
     out: expect.stringContaining("digests of the image"),
   });
