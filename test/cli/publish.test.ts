@@ -107,6 +107,8 @@ testWith("bash")("each finding's advice, given to a shell, removes it and no oth
         ...folders.map((folder) => [`${folder}/.env`, "KEY=1"]),
         ...bystanders.map((name) => [name, "text", { time: 0xb1aa - (8 << 11) }]),
         ["~$Plan.docx", "x"],
+        ["../up", "x"],
+        ["/top", "x"],
         ["notes", "/Users/ann/x", { mode: SYMLINK }],
         ["alias", aliasRecord()],
         [".Thesis.pdf.icloud", "x"],
@@ -115,7 +117,7 @@ testWith("bash")("each finding's advice, given to a shell, removes it and no oth
       { comment: "draft", gap: "x" },
     ),
   });
-  const advice = jsonLines(zipfork("audit --json a.zip --ignore unsafe-path").out).map(({ advice }) => advice);
+  const advice = jsonLines(zipfork("audit --json a.zip").out).map(({ advice }) => advice);
   const flags = new Set(advice.map((text) => /: zipfork strip (.*)$/.exec(text)[1]));
   expect(shell(`zipfork strip -i a.zip ${[...flags].join(" ")}`)).toMatchObject({
     status: 0,

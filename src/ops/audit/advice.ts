@@ -37,7 +37,7 @@ const ACTIONS = {
   "get-sound-copy": { text: "Get a sound copy, or unpack it with another tool and audit the folder" },
   "unpack-elsewhere": { text: "Unpack it with another tool and audit the folder" },
   "audit-with-program": { text: "With the program that opens it installed, run: zipfork audit --unar" },
-  "unpack-confined": { text: "Unpack it only with a tool that confines paths, such as zipfork extract" },
+  "unpack-confined": { strip: "other", text: "Unpack the archive only with a tool that confines paths, such as zipfork unzip, or leave this out with: zipfork strip --omit", argument: "PATH" },
   "give-password": { text: "Give the password: zipfork audit --password PASSWORD" },
   "raise-depth": { text: "Raise the limit: zipfork audit --max-depth N" },
   "audit-nested": { text: "Run zipfork audit without --no-nested" },
