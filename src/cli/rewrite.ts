@@ -80,6 +80,8 @@ export interface Verdict {
   /** The archive, or else the loose files, with junk that would go. */
   readonly filesToCure: readonly string[];
   readonly keepsContent: boolean;
+  /** The input, where it is in a signed bundle. A search would leave it alone, so the cure has to name it. */
+  readonly toName?: string;
 }
 
 /** The arguments and flags that strip and fix share. `work` is what they do, for the help. */

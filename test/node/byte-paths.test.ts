@@ -69,7 +69,7 @@ describe.runIf(process.platform === "linux")("a path that is not UTF-8", () => {
   withTools.each(['"$E/plain"', '"$E/$E"'])("does not hide the native fork of %s", (path) => {
     const make = `mkdir "$E"; echo x > ${path}; ${SET_FORK} ${path}`;
     const listed = run(
-      `${make}; zipfork list --json ${path}; zipfork list --json .; zipfork strip -q "$E" -o copy; zipfork list --json copy`,
+      `${make}; zipfork list --json ${path}; zipfork list --json .; zipfork strip -q --keep content "$E" -o copy; zipfork list --json copy`,
     );
     expect(jsonLines(listed).map(({ resourceCount }) => resourceCount)).toEqual([1, 1, 1]);
   });

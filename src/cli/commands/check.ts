@@ -66,7 +66,7 @@ const READ_ONLY_CODES = ["input.read-only", "strip.surroundings"];
 /** Prints one input's junk, and what was not read of it. */
 async function review(planned: PlannedInput): Promise<Verdict> {
   const { terminal, flags, archive, plan, seals } = planned;
-  const { junk, keepsContent } = await forecast(plan, seals);
+  const { junk, keepsContent, mustBeNamed } = await forecast(plan, seals);
   const isFolder = !!statOf(archive.name)?.isDirectory();
   const whole = (path: string | null): string => {
     if (path === null) return archive.name;
@@ -98,7 +98,8 @@ async function review(planned: PlannedInput): Promise<Verdict> {
     going: going.length,
     staying: junk.length - going.length,
     unread: plan.unreadArchives.length + others.length,
-    filesToCure: [...new Set(going.map(({ path }) => (isFolder ? whole(path) : archive.name)))],
+    toName: mustBeNamed && going.length > 0 ? archive.name : undefined,
+    filesToCure: mustBeNamed ? [] : [...new Set(going.map(({ path }) => (isFolder ? whole(path) : archive.name)))],
     keepsContent: keepsContent && going.length > 0,
   };
 }
@@ -134,8 +135,7 @@ function argumentsToCure(verdicts: Verdicts, named: readonly string[]): string[]
     places.add(keyOf(file.split(`!${sep}`)[0] as string));
   }
   // A name that is not UTF-8 is spelled otherwise in a plan, so it cannot be ruled out.
-  const wanted = named.filter((path) => places.has(keyOf(path)) || printable(path) !== path);
-  return wanted.map((path) => (path.startsWith("-") ? `./${path}` : path));
+  return named.filter((path) => places.has(keyOf(path)) || printable(path) !== path);
 }
 
 /** A project's own copy is not on the path of the shell in which the cure is typed. */
@@ -148,21 +148,29 @@ function cureOf(verdicts: Verdicts, named: readonly string[], flags: RewriteFlag
   if (total(verdicts, "going") === 0) return [];
   const { only = [], also = [], exclude = [], encoding, limits, nested, password } = flags;
   const each = (flag: string, values: readonly string[]): string[] => values.flatMap((value) => [flag, value]);
-  const words = [
-    ...["strip", "-i", "-r", "--gitignore"],
+  const options = [
     ...each("--only", only),
     ...each("--also", also),
     ...each("--keep", verdicts.some((verdict) => verdict?.keepsContent) ? ["content"] : []),
-    ...each("--exclude", exclude),
     ...each("--encoding", encoding === undefined ? [] : [encoding]),
     ...Object.entries(limits).flatMap(([name, most]) => [limitFlag(name as keyof Limits), `${most}`]),
     ...(nested === undefined ? [] : [nested ? "--nested" : "--no-nested"]),
-    ...argumentsToCure(verdicts, named),
+  ];
+  const strip = (words: readonly string[], paths: readonly string[]): string[] => {
+    const all = ["strip", "-i", ...words, ...paths.map((path) => (path.startsWith("-") ? `./${path}` : path))];
+    return paths.length > 0 ? [`${programName()} ${all.map(shellWord).join(" ")}`] : [];
+  };
+  const commands = [
+    ...strip(["-r", "--gitignore", ...options, ...each("--exclude", exclude)], argumentsToCure(verdicts, named)),
+    ...strip(
+      options,
+      verdicts.flatMap((verdict) => verdict?.toName ?? []),
+    ),
   ];
   const what = total(verdicts, "staying") > 0 ? "the rest of the junk" : "the junk";
   // A log must not show the password.
   const first = password === undefined ? "" : "set ZIPFORK_PASSWORD and ";
-  return [`To remove ${what}, ${first}run:`, `${programName()} ${words.map(shellWord).join(" ")}`];
+  return [`To remove ${what}, ${first}run:`, commands.join(" && ")];
 }
 
 function printConclusion(terminal: Terminal, { json, quiet }: RewriteFlags, lines: readonly string[]): void {

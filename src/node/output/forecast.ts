@@ -13,6 +13,8 @@ export interface Forecast {
   readonly junk: readonly Junk[];
   /** Whether some file needs its metadata, so that the rest goes only if the class `content` is kept. */
   readonly keepsContent: boolean;
+  /** Whether the input is in a signed bundle, where the junk goes only if the input is named and not searched. */
+  readonly mustBeNamed?: boolean;
 }
 
 /** Why none of the input can change, whatever its plan says. */
@@ -23,7 +25,8 @@ function whyUntouchable({ draft }: StripPlan): string | undefined {
   if (place === undefined) return "it is no file, so it cannot be cleaned in place";
   if (laterParts.length > 0) return "it is in several parts, so it cannot be cleaned in place";
   if (folder === undefined && !archive.container.rewriter) return whyReadOnly(draft).message;
-  const bundle = sealedFolderAround(place, "in-place");
+  // No seal covers native attributes, and codesign wants them gone. The seals then judge whatever else would go.
+  const bundle = draft.onDisk.inPlace.count === 0 ? sealedFolderAround(place, "in-place") : undefined;
   return bundle && `it lies in the signed bundle ${bundle.path}`;
 }
 
@@ -63,7 +66,9 @@ export async function forecast(plan: StripPlan, seals: DiskSeals): Promise<Forec
   cure.draft.objectionsOnDisk = await seals.objectionsTo(cure);
   const refusal = cure.refusalInPlace;
   if (refusal) return allStays(refusal.message);
-  if (!keepsContent) return { junk, keepsContent };
+  const [folder, [file = "."]] = [folderPathOf(archive), partsOf(archive)];
+  const mustBeNamed = !!sealedFolderAround(folder ?? dirname(absolutePath(file)), "in-place");
+  if (!keepsContent) return { junk, keepsContent, mustBeNamed };
 
   const fates = new Map(Array.from(cure.junk(), ({ path, stays }) => [path, stays]));
   const whyStays = (path: string | null): string | null => {
@@ -71,5 +76,5 @@ export async function forecast(plan: StripPlan, seals: DiskSeals): Promise<Forec
     if (needy !== undefined) return `${needy} needs it: ${losses.get(needy)}`;
     return fates.has(path) ? (fates.get(path) ?? null) : "it holds metadata that a file needs";
   };
-  return { junk: junk.map((one) => ({ ...one, stays: whyStays(one.path) })), keepsContent };
+  return { junk: junk.map((one) => ({ ...one, stays: whyStays(one.path) })), keepsContent, mustBeNamed };
 }
