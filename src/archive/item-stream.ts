@@ -20,7 +20,7 @@ import { enter, type Inner, innerPath, seemsToBeInput, type Unopened, type Unrea
 /** Whether to go into inner inputs. Under `by-default`, an encrypted one is entered only with a password. */
 export type Nesting = boolean | "by-default";
 
-export interface StreamOptions extends Pick<LoadOptions, "data" | "skipsRoutine"> {
+export interface StreamOptions extends Pick<LoadOptions, "data" | "skipsRoutine" | "skipsCostly"> {
   readonly nested?: Nesting;
   /** Hears of inner inputs that are passed over or fail, and of what is wrong with one as a whole. */
   readonly report: Report;
@@ -229,10 +229,16 @@ function withoutReplaced(batch: readonly LoadedItem[], { report }: StreamOptions
 
 /** The items in batches. Each inner input is followed by its own items. */
 export async function* itemBatches(archive: Archive, options: StreamOptions): AsyncGenerator<LoadedItem[]> {
-  const { nested, unpacks, skipsRoutine } = options;
+  const { nested, unpacks, skipsRoutine, skipsCostly } = options;
   // A small file that is loaded whole shows at once whether it is an input.
   const data = nested ? "small" : options.data;
-  for await (const all of archive.batches({ data, skipsRoutine, unpacks, isWriting: unpacks || archive.depth > 0 })) {
+  for await (const all of archive.batches({
+    data,
+    skipsRoutine,
+    skipsCostly,
+    unpacks,
+    isWriting: unpacks || archive.depth > 0,
+  })) {
     const batch = unpacks && archive.container.replacedBy ? withoutReplaced(all, options) : all;
     if (nested) yield* withInnerItems(archive, batch, options);
     else {

@@ -17,6 +17,7 @@ import {
   SMALL_ENTRY,
 } from "../containers/container.js";
 import { isRoutineHeader } from "../formats/apple/routine-header.js";
+import { ARCHIVE_NAME } from "../formats/file-kinds.js";
 import { wrapperKind } from "../formats/wrappers/kinds.js";
 import type { Unwrapped } from "../formats/wrappers/wrapper.js";
 import { inMacosxFolder, isDotUnderscore } from "./conventions.js";
@@ -30,6 +31,8 @@ import { entrySource, unwrap, unwrapFork, unwrappedPath, withHomeName } from "./
 export interface LoadOptions {
   /** Whether each small file's data is wanted whole, or just enough to tell what it is. */
   readonly data: "small" | "heads";
+  /** For a caller that only lists: a file whose start is costly to read comes without it, unless it is named as an input. */
+  readonly skipsCostly?: boolean;
   readonly unwrap: boolean;
   /** The caller writes the items out, and reports its own progress, in bytes. */
   readonly isWriting?: boolean;
@@ -56,6 +59,8 @@ interface Parts {
 const ITEMS_AT_ONCE = 64;
 /** Each batch costs a call to the inflater. But a writer takes long over one, and what waits so long is costly to collect. */
 const BATCH_LENGTH = { reading: 512, writing: 128 } as const;
+
+const NAMED_AS_INPUT = new RegExp(`${ARCHIVE_NAME.source}|\\.(?:dmg|img|iso|pkg|sit|hqx|bin)$`, "i");
 
 const LARGE_ITEM = 8 * 2 ** 20;
 
@@ -122,7 +127,7 @@ export class ItemLoader {
       return { slot, sidecars, hasData: sidecars[0]?.index !== slot, stat, start: undefined, loaded: [], native: null };
     });
     await this.loadSidecars(batch);
-    await this.loadStarts(batch.filter(({ slot, hasData }) => hasData && container.kind(slot) !== "directory"));
+    await this.loadStarts(batch.filter(({ slot, hasData }) => hasData && this.needsStart(slot)));
     if (container.native) await this.loadNative(batch, container.native);
     return batch;
   }
@@ -133,6 +138,13 @@ export class ItemLoader {
     const results = (await this.container.load(uncached)).values();
     for (const parts of batch)
       for (const { loaded } of parts.sidecars) parts.loaded.push(loaded ?? (results.next().value as Loaded));
+  }
+
+  private needsStart(slot: number): boolean {
+    const { container, options } = this;
+    if (container.kind(slot) === "directory") return false;
+    const isSkipped = options.skipsCostly && options.data === "heads" && !options.unwrap && container.isCostly?.(slot);
+    return !isSkipped || NAMED_AS_INPUT.test(container.name(slot));
   }
 
   private async loadStarts(files: readonly Parts[]): Promise<void> {

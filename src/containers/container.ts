@@ -213,6 +213,8 @@ export interface Container {
   isDesign?(index: number): boolean;
   /** The bytes of a name that is not UTF-8, where nothing says for sure which encoding it is in. */
   oldName?(index: number): Uint8Array | undefined;
+  /** Whether reading even the start of the entry means unpacking far more, as in a large DMG. */
+  isCostly?(index: number): boolean;
   isEncrypted?(index: number): boolean;
   /** Where unpacking leaves only the last of equal names, as in a tar: that entry, for each earlier one. */
   replacedBy?(index: number): number | undefined;

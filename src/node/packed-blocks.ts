@@ -80,6 +80,7 @@ export function findBlockDecoder(
 ): BlockDecoder | undefined {
   const codec = name === "lzfse" ? undefined : findCodec(name, signal);
   if (codec) return (packed) => codec.unpack([packed]);
-  const sevenZip = unar ? findSevenZip() : undefined;
+  // It sees one block of compressed data, as xz and bzip2 do, so like them it need not be asked for.
+  const sevenZip = unar === false ? undefined : findSevenZip();
   return sevenZip === undefined ? undefined : throughSevenZip(sevenZip, name, signal);
 }

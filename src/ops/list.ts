@@ -94,7 +94,12 @@ export async function* list(archive: Archive, options: ListOptions = {}): AsyncG
   const newHasher = hash && (await archive.context.engine.loadHash(hash));
   // By the key of data that has several names.
   const linkedHashes = new Map<string | undefined, string | null>();
-  for await (const batch of itemBatches(archive, { data: hash ? "small" : "heads", nested, report })) {
+  for await (const batch of itemBatches(archive, {
+    data: hash ? "small" : "heads",
+    skipsCostly: true,
+    nested,
+    report,
+  })) {
     for (const item of batch) {
       const isListed = all || item.metadata;
       // Hashing meets any damage to the data by itself.

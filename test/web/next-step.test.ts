@@ -4,6 +4,7 @@ import { HEADER, header, macBinary } from "../support/apple.js";
 import { bytes, zeros } from "../support/bytes.js";
 import { workspace } from "../support/cli.js";
 import { mfs } from "../support/disks.js";
+import { dmg, GUID, gpt, hfsPlus } from "../support/modern-disks.js";
 import { picture } from "../support/resources.js";
 import { testWith } from "../support/tools.js";
 import { contentsOf, namesIn, pair, zip } from "../support/zip.js";
@@ -49,6 +50,18 @@ test("a lone PICT file gives its picture", async () => {
   const step = await stepFor(page, "a.pict", bytes(zeros(512), picture()));
   expect(step).toEqual(["It looks like a PICT picture", "Get the picture"]);
   expect(namesIn((await download(page, "Get the picture")).data)).toContain("a.pict/a.png");
+});
+
+test("a DMG in zlib blocks gives its files, and one in LZFSE names the program that it needs", async () => {
+  const page = await pageWith({});
+  const disk = gpt([[GUID.hfs, hfsPlus([{ name: "Letter", data: "Dear ".repeat(2000) }])]]);
+  expect(await stepFor(page, "a.dmg", dmg(disk))).toEqual(["This disk image holds 1 file", "Get the files"]);
+  expect(contentsOf((await download(page, "Get the files")).data)).toEqual({ Letter: bytes("Dear ".repeat(2000)) });
+  await choose(page, { "b.dmg": dmg(disk, { method: "lzfse" }) });
+  await page
+    .getByText(/compressed with LZFSE.*7zz/)
+    .first()
+    .waitFor();
 });
 
 test("a disk image gives its files, a wrapper its inner file, and a .dfont its font", async () => {

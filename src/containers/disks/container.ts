@@ -25,6 +25,7 @@ type Contents = VolumeFiles | UnreadVolume | null;
 const DESIGN = /^(?:\.DS_Store|\.VolumeIcon\.icns|Icon\r|\.background(?:\.\w+|(?:\/[^./][^/]*)*))$/;
 /** A DMG that can be written to is only its sectors, so nothing but its name says what it is. */
 const DMG_NAME = /\.dmg$/i;
+const QUICK_TO_UNPACK = 32 * 2 ** 20;
 const HYBRIDS = /* @__PURE__ */ FILE_SYSTEMS.filter(({ titleAsHybrid }) => titleAsHybrid);
 
 async function readFileSystem(volume: Source, context: Context): Promise<Contents> {
@@ -105,15 +106,20 @@ async function readDisk(disk: Source, context: Context): Promise<Contents> {
   return other ? { ...found, diagnostics: [unread(other), ...found.diagnostics] } : found;
 }
 
+interface ImageFacts {
+  readonly hasDesign: boolean;
+  readonly isCostly: boolean;
+}
+
 /** The files on all the volumes of a disk. */
 class Disk extends ForkedFiles {
   private readonly volumes: readonly PlacedVolume[];
-  private readonly design: RegExp | undefined;
+  private readonly image: ImageFacts;
 
-  constructor(found: VolumeFiles, design: RegExp | undefined, limits: Limits) {
+  constructor(found: VolumeFiles, image: ImageFacts, limits: Limits) {
     super({ ...found, traits: { isDisk: true } }, limits);
     this.volumes = found.volumes ?? [{ name: found.name, keptIn: found.keptIn, folder: "" }];
-    this.design = design;
+    this.image = image;
   }
 
   private volumeOf(index: number): PlacedVolume {
@@ -128,8 +134,12 @@ class Disk extends ForkedFiles {
     return this.volumeOf(index).name;
   }
 
+  isCostly(index: number): boolean {
+    return this.image.isCostly && !("isLost" in this.stat(index).source);
+  }
+
   isDesign(index: number): boolean {
-    return !!this.design?.test(this.name(index).slice(this.volumeOf(index).folder.length));
+    return this.image.hasDesign && DESIGN.test(this.name(index).slice(this.volumeOf(index).folder.length));
   }
 }
 
@@ -138,12 +148,12 @@ function asInputFormat({ sniff, hasClue, isFloppy, hasDesign, open }: DiskImage)
     sniff,
     hasClue,
     async open(file, context) {
-      const { sectors, unopened, check } = (await open(file, context)) ?? {};
+      const { sectors, compressedBytes = 0, unopened, check } = (await open(file, context)) ?? {};
       const found = (sectors && (await (isFloppy ? readFileSystem : readDisk)(sectors, context))) ?? unopened;
       if (!found || !("files" in found)) return found ? { unopened: found } : null;
       const diagnostics = [...((await check?.()) ?? []), ...found.diagnostics];
-      const design = hasDesign || DMG_NAME.test(file.name) ? DESIGN : undefined;
-      return { container: new Disk({ ...found, diagnostics }, design, context.limits) };
+      const image = { hasDesign: hasDesign || DMG_NAME.test(file.name), isCostly: compressedBytes > QUICK_TO_UNPACK };
+      return { container: new Disk({ ...found, diagnostics }, image, context.limits) };
     },
   };
 }

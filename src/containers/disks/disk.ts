@@ -25,6 +25,8 @@ export interface DiskImage extends Pick<InputFormat, "sniff" | "hasClue"> {
 export interface OpenedImage {
   /** Absent where zipfork cannot get at them. */
   readonly sectors?: Source;
+  /** How many bytes of the sectors lie in compressed blocks. */
+  readonly compressedBytes?: number;
   /** What to call it if no volume is found. Without this, it is then taken for an ordinary file. */
   readonly unopened?: UnopenedFormat;
   /** Problems with the image itself. */

@@ -101,5 +101,9 @@ export async function openUdif(source: Source, context: Context): Promise<Opened
     if (types.has(type) && !(await context.engine.blockDecoder?.(name, context.options)))
       return { unopened: { id: "dmg", title: `a disk image (DMG) compressed with ${title}`, program } };
   }
-  return { sectors: blocksSource(data, blocks, context), unopened };
+  const compressedBytes = blocks.reduce(
+    (sum, { packing, length }) => sum + (typeof packing === "string" ? 0 : length),
+    0,
+  );
+  return { sectors: blocksSource(data, blocks, context), compressedBytes, unopened };
 }

@@ -31,8 +31,8 @@ export interface ForkedFileSet {
 }
 
 /** Stands for data that is known to be lost, so that whoever asks for it learns why. */
-export function lostSource(size: number, reason: ZipforkError): Source {
-  return { size, read: () => Promise.reject(reason) };
+export function lostSource(size: number, reason: ZipforkError): Source & { readonly isLost: true } {
+  return { size, isLost: true, read: () => Promise.reject(reason) };
 }
 
 function sizeInForks({ fork, largeXattrs = [] }: ForkedFile): number {

@@ -123,7 +123,7 @@ test.each([
   ["an APFS disk image", withZipAtEnd(32, "NXSB\0\x10\0\0")],
   ["an ISO 9660 disc image", withZipAtEnd(32_768, "\x01CD001\x01")],
   ["an ISO 9660 disc image", bytes(zeros(32_768), "\x01CD001\x01", zeros(2 ** 19 - 7))],
-  ["a disk image (DMG) with no Mac volume", bytes(zeros(4096), "koly\0\0\0\x04", zeros(504))],
+  ["a disk image (DMG) with no Mac volume", bytes(zeros(2 ** 16), "koly\0\0\0\x04", zeros(504))],
 ])("%s is named as unread, alone and inside a ZIP", async (kind, disk) => {
   await expect(listed(disk)).rejects.toMatchObject({ code: "input.unsupported", details: { kind } });
   expect(await audited(zip([["d", disk]]))).toContainEqual(expect.objectContaining({ path: "d", value: kind }));
@@ -132,7 +132,12 @@ test.each([
 test("strip refuses a disk, leaves one inside an archive as it is, and audit promises no more", async () => {
   const disk = hfs([NOTE, { name: "a" }, { name: "._a", data: PRIVATE_HEADER }]);
   await expect(stripped(HFS)).rejects.toMatchObject({ code: "input.read-only" });
-  const { plan, output } = await stripped(zip([["d", disk], ...pair("b")]), { nested: true });
+  await expect(stripped(zip([["d", disk], ...pair("b")]), { nested: true })).rejects.toMatchObject({
+    name: "ContentLossError",
+  });
+  const { plan, output } = await stripped(zip([["d", hfs([{ name: "._a", data: header({}) }])], ...pair("b")]), {
+    nested: true,
+  });
   expect([Object.keys(contentsOf(output)), plan.unread.map(({ path }) => path)]).toEqual([["d", "b"], ["d"]]);
   expect((await planned(zip([["d", disk]]))).diagnostics.filter(({ remedy }) => remedy === "nested")).toEqual([]);
   const findings = await audited(disk);
