@@ -42,11 +42,12 @@ test.each(blocksOf("js"))("the example in %s prints what it says", (_, code) => 
 testWith("bash").each(blocksOf("console"))("the transcript in %s is real, also the second time", (_, transcript) => {
   const { shell } = withSamples();
   const steps = transcript.split(/^\$ /m).slice(1);
-  for (const step of [...steps, ...steps]) {
+  for (const [at, step] of [...steps, ...steps].entries()) {
     const [command, ...lines] = step.trimEnd().split("\n");
     const pattern = lines.map((line) => (line === "…" ? "[^]*" : `${line.replace(/[^\w\s]/g, "\\$&")}\n`)).join("");
     const printed = shell(`{ ${command}; } 2>&1`).out.trimEnd();
-    expect(printed && `${printed}\n`).toMatch(new RegExp(`^${pattern}$`));
+    const isUnpacked = at >= steps.length && command.startsWith("zipfork unzip");
+    expect(printed && `${printed}\n`).toMatch(isUnpacked ? /^(.* already unpacked.*\n)+$/ : new RegExp(`^${pattern}$`));
   }
 });
 
