@@ -9,6 +9,7 @@ import {
   isLeftover,
   LEFTOVER,
   linkStatOf,
+  listing,
   type Met,
   mayBeJunk,
   meetFile,
@@ -216,7 +217,10 @@ export async function findInputs(
     // Junk that has been removed since it was named is no failure, so the same check passes after its cure.
     else if (!(gitignore && mayBeJunk(input) && !linkStatOf(input))) takeNamed(input);
   }
-  for (const folder of looseFolders.values()) found.folders.push(folder);
+  for (const folder of looseFolders.values()) {
+    markComplete(folder);
+    found.folders.push(folder);
+  }
   return found;
 }
 
@@ -224,4 +228,11 @@ export async function findInputs(
 function markIncomplete(part: FolderPart, name: string): void {
   for (let end = name.indexOf("/"); end >= 0; end = name.indexOf("/", end + 1))
     part.set(name.slice(0, end), "contents-only");
+}
+
+/** A folder such as `__MACOSX` goes with its files, if every one of them was named. */
+function markComplete({ input, part }: SearchedFolder): void {
+  const folders = [...part.keys()].filter((name) => part.get(name) === "contents-only" && mayBeJunk(name));
+  for (const name of folders.sort((a, b) => b.length - a.length))
+    if (listing(join(input, name))?.every((own) => part.get(`${name}/${own}`) === "listed")) part.set(name, "listed");
 }

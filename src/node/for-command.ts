@@ -13,6 +13,7 @@ export {
   AUDITED_KINDS,
   excludesFrom,
   type FileKind,
+  listing,
   type Met,
   mayBeJunk,
   meetFile,

@@ -72,6 +72,15 @@ test("of the files that are named it passes over the ordinary ones, and takes on
   expect(tree()).toEqual(["._a", "a", "d/._b"]);
 });
 
+test("a __MACOSX folder goes once all of its files are named", () => {
+  const { zipfork, path } = workspace({ "__MACOSX/a/._x": HEADER, "__MACOSX/b/._y": HEADER, "a/x": "x" });
+  const folders = () => ["__MACOSX/a", "__MACOSX/b", "__MACOSX"].map((name) => existsSync(path(name)));
+  zipfork("strip -i -r --gitignore __MACOSX/a/._x a/x");
+  expect(folders()).toEqual([false, true, true]);
+  zipfork("strip -i -r --gitignore __MACOSX/b/._y");
+  expect(folders()).toEqual([false, false, false]);
+});
+
 test("the cure runs as printed, whatever the names hold", () => {
   const { shell } = workspace({ dirty: DIRTY });
   const names = String.raw`-o.zip "it's \$(touch run).zip" '*.zip' $'a\nb.zip' $'caf\xe9.zip' $'\xc2\x85\xe2\x80\xae.zip' '~' '!a\b'`;

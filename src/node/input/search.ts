@@ -130,7 +130,8 @@ export interface Met {
 
 const VERSION_CONTROL = [".git", ".hg", ".svn"];
 
-function listing(folder: string): string[] | null {
+/** Null for a folder that cannot be read. */
+export function listing(folder: string): string[] | null {
   try {
     return namesIn(folder).sort();
   } catch {
