@@ -57,6 +57,7 @@ test("with several inputs each is tried, and the highest code wins", () => {
   expect([status, tree("out")]).toEqual([3, ["c.zip"]]);
   expect(jsonLines(out)).toMatchObject([
     { input: "a.zip", refused: true, output: null, losses: [{ path: "note" }] },
+    { input: "b.zip", clean: false, output: null, error: { code: "io.read" } },
     { input: "c.zip", changed: true, summary: { headers: 1 } },
   ]);
   expect(zipfork("strip a.zip c.zip -o one.zip").status).toBe(2);

@@ -166,7 +166,7 @@ export class GitIgnores {
     const mayTrackFiles = statOf(join(top, ".git"))?.isFile() || exists(join(top, ".git/index"));
     let isSaid = !mayTrackFiles;
     return rulesAtTop(top, () => {
-      const message = `what .gitignore names was left out, but Git could not say whether it tracks any of that: ${paths.message}`;
+      const message = `what .gitignore names was left out, though Git may track some of it; asking Git failed with "${paths.message.trim()}"`;
       if (!isSaid) this.onUnsure(top, new IoError("program.failed", message));
       isSaid = true;
     });
