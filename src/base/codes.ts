@@ -51,6 +51,7 @@ export type ErrorCode =
   // The input and its entries.
   | "ar.damaged"
   | "cpio.damaged"
+  | "7zz.failed"
   | "disk.damaged"
   | "entry.continued"
   | "entry.crc"
@@ -117,6 +118,7 @@ export type ErrorCode =
 /** The `code` of a `Diagnostic` or an unread part. An item that fails is reported with the code of its error. */
 export type DiagnosticCode =
   | ErrorCode
+  | "7zz.used"
   | "archive.continued"
   | "archive.embedded"
   | "archive.joined"
@@ -127,6 +129,7 @@ export type DiagnosticCode =
   | "binhex.several"
   | "disk.checksum"
   | "disk.lost-folder"
+  | "disk.not-given"
   | "disk.short"
   | "disk.unread"
   | "entry.look-alike"

@@ -81,10 +81,10 @@ function addNestedFlags(command: Command): Command {
   return command.addOption(new Option("--no-nested", `do not go into ${what}`).hideHelp(!isDefault));
 }
 
-/** An audit's input may be hostile, so it runs no outside program unasked. Nothing that `unar` reads can be rewritten. */
+/** An audit's input may be hostile, so it runs no outside program unasked. Nothing that one reads can be rewritten. */
 function addUnarFlags(command: Command): Command {
   const isDefault = !["audit", "strip", "check", "fix"].includes(command.name());
-  const what = "StuffIt, Compact Pro, 7z and RAR with the program unar";
+  const what = "StuffIt, 7z and RAR with unar, and APFS, ISO and UDF with 7-Zip";
   return command
     .addOption(
       new Option("--unar", `read ${what}`)

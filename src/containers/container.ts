@@ -49,11 +49,14 @@ export const INPUT_KINDS = [
   "hfs",
   "hfs+",
   "mfs",
+  "apfs",
+  "iso-9660",
+  "udf",
   "unar",
 ] as const;
 /**
- * What kind of input it is. `file` is a Mac file that is in no archive, with the files that belong to it. `hfs`,
- * `hfs+` and `mfs` are disk images, and `unar` is any archive that the program of that name read.
+ * What kind of input it is. `file` is a Mac file that is in no archive, with the files that belong to it. Those from
+ * `hfs` to `udf` are disk images, and `unar` is any archive that the program of that name read.
  */
 export type InputKind = (typeof INPUT_KINDS)[number];
 

@@ -1,5 +1,5 @@
 // The NTFS streams in which a Windows or Samba server keeps a Mac's metadata. Copied to WSL, or unpacked on another
-// file system, each becomes a file called `NAME:STREAM`.
+// file system, each becomes a file called `NAME:STREAM`. 7-Zip writes the forks and attributes on a Mac's disk so too.
 
 import { trimNuls } from "../../base/bytes.js";
 import { baseName, folderOf } from "../../base/paths.js";
@@ -13,6 +13,7 @@ import { withRealForks } from "./older.js";
 const CONTENTS = new Map([
   ["AFP_AfpInfo", "afp-info"],
   ["AFP_Resource", "fork"],
+  ["rsrc", "fork"],
   ["com.apple.ResourceFork", "fork"],
 ]);
 
@@ -20,7 +21,7 @@ const streamOf = (path: string): string => parseStreamName(baseName(path))?.stre
 
 export const streams: Convention = {
   isUnasked: true,
-  anywhere: /[:\uf022\uf03a](?:AFP_|Zone\.Identifier|com\.apple\.)/,
+  anywhere: /[:\uf022\uf03a](?:AFP_|rsrc$|Zone\.Identifier|com\.apple\.)/,
   claims(path) {
     const named = parseStreamName(baseName(path));
     return named ? [[CONTENTS.get(named.stream) ?? "attribute", folderOf(path) + named.file]] : [];
@@ -49,6 +50,6 @@ export const streams: Convention = {
     if (content === "afp-info") return { format: STORED_AS.afpInfo, metadata: parseAfpInfo(bytes) ?? {} };
     return { format: STORED_AS.ntfsStream, metadata: withXattrs(NO_METADATA, [{ name: streamOf(path), bytes }]) };
   },
-  beside: (name) => [`${name}:AFP_AfpInfo`, `${name}:AFP_Resource`],
+  beside: (name) => [`${name}:AFP_AfpInfo`, `${name}:AFP_Resource`, `${name}:rsrc`],
   nearby: (name, list) => list("").filter((other) => other.startsWith(name) && parseStreamName(other)?.file === name),
 };

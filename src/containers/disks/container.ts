@@ -1,13 +1,14 @@
 // Goes through the layers of a disk image, and makes one read-only container of the files on its volumes.
 import type { Context } from "../../base/context.js";
-import { type Diagnostic, diagnose, restate } from "../../base/diagnostics.js";
+import { type Diagnostic, diagnose, type Help, restate } from "../../base/diagnostics.js";
 import { settle, ZipforkError } from "../../base/errors.js";
 import type { Limits } from "../../base/limits.js";
 import { type Source, sliceSource } from "../../base/source.js";
 import type { UnopenedFormat } from "../../formats/file-kinds.js";
 import type { MetadataFormat } from "../../formats/metadata-formats.js";
-import type { InputFormat } from "../container.js";
+import type { InputFormat, InputKind } from "../container.js";
 import { ForkedFiles } from "../files/forked-files.js";
+import { helpToOpen } from "../unopened.js";
 import { type DiskImage, findOn, type Partition, type PlacedVolume, segmentFor, type VolumeFiles } from "./disk.js";
 import { FILE_SYSTEMS } from "./file-systems.js";
 import { DISK_IMAGES } from "./images.js";
@@ -27,14 +28,16 @@ const DESIGN = /^(?:\.DS_Store|\.VolumeIcon\.icns|Icon\r|\.background(?:\.\w+|(?
 const DMG_NAME = /\.dmg$/i;
 const QUICK_TO_UNPACK = 32 * 2 ** 20;
 const HYBRIDS = /* @__PURE__ */ FILE_SYSTEMS.filter(({ titleAsHybrid }) => titleAsHybrid);
+/** Whoever reads one of these has seen the disc's ISO 9660 side. */
+const DISC_SYSTEMS: readonly InputKind[] = ["iso-9660", "udf"];
 
 async function readFileSystem(volume: Source, context: Context): Promise<Contents> {
   const system = await findOn(volume, FILE_SYSTEMS);
-  return system?.read?.(volume, context) ?? system ?? null;
+  return (await system?.read(volume, context)) ?? system ?? null;
 }
 
-function unread(what: string): Diagnostic {
-  return diagnose("error", null, { code: "disk.unread", message: `it also holds ${what}, which is not read` });
+function unread(what: string, help: Help = {}): Diagnostic {
+  return diagnose("error", null, { code: "disk.unread", message: `it also holds ${what}, which is not read`, ...help });
 }
 
 /** `taken` has the ranges of the partitions read so far. Overlapping ones would let a small image hold endless files. */
@@ -90,15 +93,20 @@ async function readPartitioned(disk: Source, context: Context): Promise<Contents
   const failed = failures.map((failure) =>
     diagnose("error", null, restate(failure, `one of its partitions cannot be read: ${failure.message}`)),
   );
-  const passedOver = others.map(({ title, titleAsPart }) => unread(titleAsPart ?? title));
-  return { ...first, ...all, diagnostics: [...all.diagnostics, ...failed, ...passedOver] };
+  const passedOver = others.map((other) =>
+    unread(other.titleAsPart ?? other.title, other.program && helpToOpen(other)),
+  );
+  const close = (): void => {
+    for (const volume of volumes) volume.close?.();
+  };
+  return { ...first, ...all, close, diagnostics: [...all.diagnostics, ...failed, ...passedOver] };
 }
 
 async function readDisk(disk: Source, context: Context): Promise<Contents> {
   const parts = await readPartitioned(disk, context);
   // A disc that can start a PC has a map beside its own file system.
   const found = !parts || "titleAsPart" in parts ? ((await readFileSystem(disk, context)) ?? parts) : parts;
-  if (!found || !("files" in found)) return found;
+  if (!found || !("files" in found) || DISC_SYSTEMS.includes(found.format)) return found;
   // A hybrid CD shows other systems a second set of files, which need not be the same.
   const hybrid = await settle(findOn(disk, HYBRIDS));
   // A damaged block in that place is reported for the files that lie in it.
@@ -115,11 +123,13 @@ interface ImageFacts {
 class Disk extends ForkedFiles {
   private readonly volumes: readonly PlacedVolume[];
   private readonly image: ImageFacts;
+  readonly close: VolumeFiles["close"];
 
   constructor(found: VolumeFiles, image: ImageFacts, limits: Limits) {
     super({ ...found, traits: { isDisk: true } }, limits);
     this.volumes = found.volumes ?? [{ name: found.name, keptIn: found.keptIn, folder: "" }];
     this.image = image;
+    this.close = found.close;
   }
 
   private volumeOf(index: number): PlacedVolume {

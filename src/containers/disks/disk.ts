@@ -2,6 +2,7 @@
 // This is what a row in the table of each layer must give.
 import type { Context } from "../../base/context.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
+import type { Engine } from "../../base/engine.js";
 import { FormatError } from "../../base/errors.js";
 import type { Source } from "../../base/source.js";
 import type { UnopenedFormat } from "../../formats/file-kinds.js";
@@ -53,8 +54,8 @@ export interface Partition {
 }
 
 export interface FileSystem extends DiskStructure {
-  /** Absent for a file system that zipfork can only name. */
-  read?(volume: Source, context: Context): Promise<VolumeFiles>;
+  /** Null where the outside program that reads it is missing, or may not run. It is then only named. */
+  read(volume: Source, context: Context): Promise<VolumeFiles | null>;
   /** Set for one that can share a disc with another, to say that its files were not read. */
   readonly titleAsHybrid?: string;
 }
@@ -63,6 +64,15 @@ export interface VolumeFiles extends ForkedFileSet {
   readonly name: string;
   /** Set where these are the files of several volumes. */
   readonly volumes?: readonly PlacedVolume[];
+  /** Releases a temporary copy of the files. */
+  close?(): void;
+}
+
+/** The file systems that an outside program reads for us. */
+export type OutsideSystem = "apfs" | "iso-9660" | "udf";
+
+export interface EngineWithVolumes extends Engine {
+  readVolume?(system: OutsideSystem, volume: Source, context: Context): Promise<VolumeFiles | null>;
 }
 
 /** One of a disk's volumes. */

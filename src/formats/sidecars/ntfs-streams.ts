@@ -11,7 +11,7 @@ import { FINDER_INFO_XATTR, type MacMetadata, toFinderInfo } from "../metadata.j
 
 /** A colon, or what macOS or WSL puts in its place. The name of a stream may end in its type. */
 const STREAM_NAME =
-  /^(.+?)[:\uf022\uf03a](AFP_AfpInfo|AFP_Resource|Zone\.Identifier|com\.apple\..+?)(?:[:\uf022\uf03a]\$DATA)?$/s;
+  /^(.+?)[:\uf022\uf03a](AFP_AfpInfo|AFP_Resource|rsrc|Zone\.Identifier|com\.apple\..+?)(?:[:\uf022\uf03a]\$DATA)?$/s;
 
 /** Splits `file:stream`, if the stream is one of a Mac's. */
 export function parseStreamName(name: string): { file: string; stream: string } | null {

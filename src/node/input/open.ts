@@ -16,6 +16,7 @@ import type { Engine } from "../../base/engine.js";
 import { UnsupportedError } from "../../base/errors.js";
 import { type ByteStream, isStream } from "../../base/incoming.js";
 import type { Container, InputFormat } from "../../containers/container.js";
+import type { EngineWithVolumes } from "../../containers/disks/disk.js";
 import type { Files } from "../../containers/files/source-list.js";
 import { checkAccepted, recogniseNamed, withFormats } from "../../containers/registry.js";
 import { firstPartOf, joinParts } from "../../containers/split-zip.js";
@@ -24,7 +25,7 @@ import { absolutePath, type FileStats, fileId, readError, reading, realPath, sta
 import { loadDecoder, nodeEngine } from "../engine.js";
 import { loadNativeXattrs } from "../native-xattrs.js";
 import { SYSTEM } from "../system.js";
-import { UNAR_FORMATS, type UnarOption } from "../unar/rows.js";
+import { mayRunReaders, UNAR_FORMATS, type UnarOption } from "../unar/rows.js";
 import { closeWith, type DiskFile, FileSource } from "./file.js";
 import { type FolderPart, type ListedFolder, listFolder, type UnlistedFile } from "./folder.js";
 import { openLoose, openWithSidecars } from "./loose-file.js";
@@ -36,8 +37,11 @@ const FORMATS: readonly InputFormat[] = [...UNAR_FORMATS];
 const codec: Engine["codec"] = async (name, signal) => (await import("../programs.js")).findCodec(name, signal);
 const blockDecoder: Engine["blockDecoder"] = async (name, options) =>
   (await import("../packed-blocks.js")).findBlockDecoder(name, options);
+const readVolume: EngineWithVolumes["readVolume"] = async (system, volume, context) =>
+  mayRunReaders(context) ? (await import("../seven-zip/read.js")).readWithSevenZip(system, volume, context) : null;
 
-export const engineWithFormats: Engine = withFormats({ ...nodeEngine, codec, blockDecoder }, FORMATS);
+const engine: EngineWithVolumes = { ...nodeEngine, codec, blockDecoder, readVolume };
+export const engineWithFormats: Engine = withFormats(engine, FORMATS);
 
 /** A path, a stream, or anything that the browser-safe `open` takes. */
 export type NodeInput = string | URL | ByteStream | Input | readonly NamedInput[];

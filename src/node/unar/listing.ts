@@ -1,9 +1,8 @@
 // What `lsar` says of an archive, as JSON.
 import type { Context } from "../../base/context.js";
-import { FormatError, PasswordError, settle, UnsupportedError, ZipforkError } from "../../base/errors.js";
-import { checkLimit } from "../../base/limits.js";
-import { collect } from "../../base/source.js";
+import { FormatError, PasswordError, UnsupportedError, type ZipforkError } from "../../base/errors.js";
 import { decodeUtf8 } from "../../base/text.js";
+import { gatherList } from "../outside-reader.js";
 
 /** A folder, a link, or one fork of a file. A flag is a number. */
 export interface ListedEntry {
@@ -68,27 +67,16 @@ export function entryFailure(entry: ListedEntry): ZipforkError | null {
   return needsSize && !(Number.isSafeInteger(size) && Number(size) >= 0) ? unarFailure("its size is not known") : null;
 }
 
-/** `lsar` exits with 1 where any entry is damaged, and its list is still good then. */
 export async function listWithLsar(
   lsar: RunOnArchive,
   flags: readonly string[],
-  { limits }: Context,
+  context: Context,
 ): Promise<LsarListing> {
-  const chunks: Uint8Array[] = [];
-  const gather = async (): Promise<void> => {
-    let size = 0;
-    for await (const chunk of lsar(["-json-ascii", ...flags])) {
-      size += chunk.length;
-      checkLimit(limits, "headerSize", size, "its list of files");
-      chunks.push(chunk);
-    }
-  };
-  const failure = await settle(gather());
-  if (failure instanceof ZipforkError && !(failure instanceof FormatError)) throw failure;
+  const { printed, failure } = await gatherList(lsar(["-json-ascii", ...flags]), context);
   try {
-    return { lsarContents: [], ...JSON.parse(decodeUtf8(await collect(chunks))) };
+    return { lsarContents: [], ...JSON.parse(decodeUtf8(printed)) };
   } catch {
-    const reason = failure instanceof ZipforkError ? failure.message : "its list of files makes no sense";
+    const reason = failure?.message ?? "its list of files makes no sense";
     throw reason.includes("requires a password") ? passwordNeeded() : unarFailure(reason);
   }
 }

@@ -8,7 +8,7 @@ import { unopenedArchiveKind } from "../../formats/file-kinds.js";
 import type { StoredNames } from "./unpack.js";
 
 export interface UnarOption {
-  /** Have the program `unar`, if it is on the path, read StuffIt, Compact Pro, 7z, RAR and the like. */
+  /** Run outside readers that are on the path: `unar` for StuffIt, 7z, RAR and the like, and 7-Zip for APFS, ISO 9660, UDF and LZFSE. */
   readonly unar?: boolean;
 }
 
@@ -16,7 +16,7 @@ export interface UnarOption {
 const LARGEST_STUB = 2 ** 20;
 const AFTER_STUB = ["7z\xbc\xaf\x27\x1c", "Rar!\x1a\x07"];
 
-function isAllowed({ options }: Context): boolean {
+export function mayRunReaders({ options }: Context): boolean {
   return !!(options as UnarOption).unar;
 }
 
@@ -28,7 +28,7 @@ async function unpack(file: InputFile, names: StoredNames, context: Context): Pr
 function readByUnar(naming: InputFormat): InputFormat {
   return {
     sniff(start, context) {
-      const likelihood = isAllowed(context) ? naming.sniff(start, context) : "no";
+      const likelihood = mayRunReaders(context) ? naming.sniff(start, context) : "no";
       return likelihood === "yes" && unopenedArchiveKind(start.head)?.program !== "unar" ? "no" : likelihood;
     },
     async open(file, context) {
@@ -44,7 +44,8 @@ function readByUnar(naming: InputFormat): InputFormat {
 
 /** Only a file that the user names is searched: most programs inside an archive are no self-extractors. */
 const SELF_EXTRACTOR: InputFormat = {
-  sniff: ({ head, wasNamed }, context) => (wasNamed && hasSignature(head, "MZ") && isAllowed(context) ? "maybe" : "no"),
+  sniff: ({ head, wasNamed }, context) =>
+    wasNamed && hasSignature(head, "MZ") && mayRunReaders(context) ? "maybe" : "no",
   async open(file, context) {
     const stub = await file.source.read(0, LARGEST_STUB);
     return AFTER_STUB.some((signature) => findSignature(stub, signature) >= 0)

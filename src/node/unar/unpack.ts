@@ -1,26 +1,17 @@
-// Has `unar` unpack an archive to its standard output, so that no name or link in the archive reaches the disk and every
-// byte is counted as it comes. `unar` ignores checksums when it writes there, so `lsar` tests the archive first.
+// Has `unar` unpack an archive. It ignores checksums when it writes to its standard output, so `lsar` tests it first.
 
-import { mkdirSync } from "node:fs";
-import { writeFile } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
 import { ByteWriter, NO_BYTES } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import { FormatError, PasswordError, ZipforkError } from "../../base/errors.js";
-import { checkLimit } from "../../base/limits.js";
-import { hasRawBytes } from "../../base/paths.js";
-import { bytesSource, readRange, type Source, sliceSource } from "../../base/source.js";
+import { bytesSource, type Source, sliceSource } from "../../base/source.js";
 import { type Decode, decodeMacRoman, encodeBinary, encodeUtf8 } from "../../base/text.js";
 import type { InputFile, Recognised } from "../../containers/container.js";
 import { type ForkedFile, ForkedFiles, lostSource } from "../../containers/files/forked-files.js";
 import { NO_DATES } from "../../formats/apple/dates.js";
 import { type MacMetadata, NO_METADATA, toFinderInfo } from "../../formats/metadata.js";
-import { writeError, writing } from "../disk.js";
-import { FileSource } from "../input/file.js";
-import { findProgram, runProgram } from "../programs.js";
-import { discard, temporaryPath } from "../temporary.js";
+import { asListed, COPY, checkListed, ignoringExitCode, runReader, totalOf, withPath } from "../outside-reader.js";
+import { findProgram } from "../programs.js";
 import {
   entryFailure,
   type ListedEntry,
@@ -140,30 +131,12 @@ function withMacNames(entries: readonly ListedEntry[], decode: Decode): ListedEn
   });
 }
 
-/** DiskDoubler's files keep no name, so `lsar` gives them this one, which is that of our copy. */
-const COPY = "zipfork-input";
 /** So many entry numbers fit on a command line on every system. */
 const ENTRIES_A_RUN = 3000;
 
 interface Programs {
   readonly lsar: RunOnArchive;
   readonly unar: RunOnArchive;
-}
-
-/** Runs `work` with an absolute path, which no program takes for a flag. The other parts of a RAR lie beside it. */
-async function withPath<T>(source: Source, work: (path: string) => Promise<T>): Promise<T> {
-  if (source instanceof FileSource && !hasRawBytes(resolve(source.path))) return work(resolve(source.path));
-  const folder = temporaryPath(resolve(tmpdir()));
-  const where = `a temporary file in ${tmpdir()}`;
-  try {
-    writing(where, () => mkdirSync(folder, { mode: 0o700 }));
-    await writeFile(join(folder, COPY), readRange(source, 0, source.size)).catch((error: unknown) => {
-      throw writeError(where, error);
-    });
-    return await work(join(folder, COPY));
-  } finally {
-    discard(folder);
-  }
 }
 
 function sizeOf(entry: ListedEntry): number {
@@ -200,24 +173,10 @@ async function* contents(
   const step = takesAll ? entries.length : ENTRIES_A_RUN;
   for (let at = 0; at < wanted.length; at += step) {
     const chosen = wanted.slice(at, at + step);
-    let left = chosen.reduce((sum, index) => sum + sizeOf(entries[index] as ListedEntry), 0);
-    for await (const chunk of unar([...flags, "-quiet", "-output-directory", "-"], takesAll ? [] : chosen)) {
-      context.charge(chunk.length);
-      left -= chunk.length;
-      if (left < 0) break;
-      yield chunk;
-    }
-    if (left !== 0) throw unarFailure("its files are not of the sizes that it states");
+    const size = totalOf(chosen.map((index) => sizeOf(entries[index] as ListedEntry)));
+    const output = ignoringExitCode(unar([...flags, "-quiet", "-output-directory", "-"], takesAll ? [] : chosen));
+    yield* asListed(output, size, unarFailure("its files are not of the sizes that it states"), context);
   }
-}
-
-function checkLimits({ lsarContents: entries }: LsarListing, { limits }: Context): void {
-  checkLimit(limits, "entries", entries.length);
-  checkLimit(
-    limits,
-    "totalSize",
-    entries.reduce((sum, entry) => sum + sizeOf(entry), 0),
-  );
 }
 
 /** `lsar` does not test a link. Where files are damaged a link may be too, and would put what follows out of step. */
@@ -243,6 +202,7 @@ function withContents(entries: readonly ListedEntry[], unpacked: Source, ownName
   return entries.map((listed) => {
     const size = isWanted(listed) ? sizeOf(listed) : 0;
     end += size;
+    // DiskDoubler's files keep no name, so `lsar` gives them that of our copy.
     const name = listed.XADFileName === COPY ? ownName : (listed.XADFileName ?? "");
     return { listed, name, content: entryFailure(listed) ?? sliceSource(unpacked, end - size, size) };
   });
@@ -260,15 +220,14 @@ async function read(
   const { flags, listing: first } = await passwordFlags(lsar, context);
   const label = first.lsarFormatName;
   if (!label) return null;
-  checkLimits(first, context);
+  checkListed(first.lsarContents.map(sizeOf), context);
   const listing = await listWithLsar(lsar, [...flags, ...(names === "mac-bytes" ? AS_BYTES : []), "-test"], context);
   const tested = withoutUntestedLinks(listing.lsarContents);
   const entries = names === "mac-bytes" ? withMacNames(tested, context.decode ?? decodeMacRoman) : tested;
   const failure = listingFailure(listing);
   checkUsable(entries, failure, flags.length > 0);
 
-  // `unar` exits with 1 for damage that the list has already reported, and `contents` checks the size of its output.
-  const spool = await context.spool(contents(ignoringExitCode(unar), flags, entries, context));
+  const spool = await context.spool(contents(unar, flags, entries, context));
   const { files, diagnostics } = filesOf(withContents(entries, spool, name));
   diagnostics.unshift(diagnose("note", null, { code: "unar.used", message: `it is read with unar, as ${label}` }));
   if (failure)
@@ -280,28 +239,16 @@ async function read(
   return { container: Object.assign(container, { close: () => spool.close?.() }) };
 }
 
-function ignoringExitCode(run: RunOnArchive): RunOnArchive {
-  return async function* (flags, entries) {
-    try {
-      yield* run(flags, entries);
-    } catch (error) {
-      if (!(error instanceof FormatError)) throw error;
-    }
-  };
-}
-
 /** Null where the programs are not installed, or take the file for no archive. */
 export async function unpack(file: InputFile, names: StoredNames, context: Context): Promise<Recognised | null> {
   const [lsar, unar] = [findProgram("lsar"), findProgram("unar")];
   if (!lsar || !unar) return null;
-  // Classic dates have no zone. Like all such dates, they are taken as UTC.
-  const options = { signal: context.options.signal, env: { ...process.env, TZ: "UTC" } };
-  return withPath(file.source, (path) => {
+  return withPath(file.source, context, (path) => {
     const running =
       (program: string): RunOnArchive =>
       (flags, entries = []) => {
         const choice = entries.length > 0 ? ["-indexes"] : [];
-        return runProgram(program, ["-no-recursion", ...flags, ...choice, path, ...entries.map(String)], options);
+        return runReader(program, ["-no-recursion", ...flags, ...choice, path, ...entries.map(String)], context);
       };
     return read({ lsar: running(lsar), unar: running(unar) }, file.name, names, context);
   });
