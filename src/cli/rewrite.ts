@@ -189,7 +189,7 @@ export function rewriteJob<Plan extends StripPlan>(command: RewriteCommand<Plan>
       // A check reads whatever a search finds, and cleaning in place must then remove what the check reports.
       const isWanted = flags.check || archive.traits.isWritableArchive || (flags.inPlace && archive.container.rewriter);
       if (!task.wasNamed && !isWanted) {
-        reporter.say("note", "it is no ZIP or tar archive, so a search leaves it as it is");
+        reporter.say("note", "zipfork cannot write this kind of input, so a search leaves it as it is");
         if (flags.json) terminal.printJson({ input: task.input, output: null, ...recordOfUntouched(command) });
         return { outcome: "unchanged" };
       }

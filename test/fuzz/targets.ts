@@ -23,6 +23,7 @@ import { paxXattrs, tar, tarMember } from "../support/tar.js";
 import { extra, pair, readZip, SYMLINK, zip } from "../support/zip.js";
 import { DISK_TARGETS } from "./disk-targets.js";
 import { FONT_TARGETS } from "./font-targets.js";
+import { INSTALLER_TARGETS } from "./installer-targets.js";
 import { limits } from "./limits.js";
 import { PACKAGE_TARGETS } from "./package-targets.js";
 import { REPORT_TARGETS } from "./report-targets.js";
@@ -227,5 +228,6 @@ export const TARGETS = {
   ...PACKAGE_TARGETS,
   ...SEAL_TARGETS,
   ...DISK_TARGETS,
+  ...INSTALLER_TARGETS,
   ...REPORT_TARGETS,
 };

@@ -179,6 +179,9 @@ async function leakIn({ archive, selection, summary }: Draft): Promise<string | 
 async function obstacleTo(draft: Draft, inner: Draft, file: InnerFile): Promise<Obstacle | null> {
   const { rewriter } = inner.archive.container;
   if (!inner.changed && (rewriter || inner.remaining.withAttributes === 0)) return null;
+  // The whole installer stays as it is, and says so once.
+  const { isEnvelope, whyReadOnly: ofWhole } = draft.archive.traits;
+  if (inner.changed && isEnvelope && ofWhole) return null;
   const unwritable =
     inner.objections.find(({ kind }) => kind === "surroundings")?.reason ??
     (rewriter ? null : whyReadOnly(inner).message);
