@@ -55,7 +55,7 @@ judged.each(["odc", "newc", "crc", "bin"])("hard links in GNU cpio's %s outlive 
     expect([space.text(`${folder}/a`), statSync(space.path(`${folder}/b`)).nlink]).toEqual(["shared", 2]);
     for (const name of ["x.zip", "y.zip"]) expect(namesIn(space.read(`${folder}/${name}`))).toEqual(["x"]);
   }
-  expect(space.shell("mkdir o; bsdtar -xf a.out -C o; cat o/b o/c").out).toBe("sharedshared");
+  expect(space.shell("mkdir o; cat a.out | bsdtar -xf - -C o; cat o/b o/c").out).toBe("sharedshared");
 });
 
 test("a .cpgz stays gzipped, and loses its owners on request", async () => {
