@@ -15,6 +15,7 @@ const HEX_DIGITS = "0123456789abcdef";
 /** Few enough bytes to be the arguments of one call, and a multiple of three, so that their base64 has no padding. */
 const PIECE = 3 * 4096;
 
+let utf16beDecoder: TextDecoder | undefined;
 let macRomanDecoder: TextDecoder | undefined;
 let macRomanUpperHalf: string | undefined;
 
@@ -78,7 +79,8 @@ export function decodeUtf8OrMacRoman(bytes: Uint8Array): string {
 }
 
 export function decodeUtf16be(bytes: Uint8Array): string {
-  return new TextDecoder("utf-16be", { ignoreBOM: true }).decode(bytes);
+  utf16beDecoder ??= new TextDecoder("utf-16be", { ignoreBOM: true });
+  return utf16beDecoder.decode(bytes);
 }
 
 export function decodeCp437(bytes: Uint8Array): string {

@@ -94,15 +94,19 @@ function nameAt(key: Uint8Array, at: number): string | null {
 }
 
 function extentsAt(record: Uint8Array, start: number): Extent[] {
-  const extents: Extent[] = [];
-  for (let at = start; at < start + EXTENT_RECORD && u32be(record, at + 4) > 0; at += 8)
-    extents.push({ start: u32be(record, at), count: u32be(record, at + 4) });
-  return extents;
+  const extentAt = (index: number): Extent => ({
+    start: u32be(record, start + 8 * index),
+    count: u32be(record, start + 8 * index + 4),
+  });
+  let length = 0;
+  while (8 * length < EXTENT_RECORD && extentAt(length).count > 0) length++;
+  return Array.from({ length }, (_, index) => extentAt(index));
 }
 
 /** macOS keeps a document id, the date added and a count of writes in the Finder Info, and shows zeros in their place. */
 function finderInfoOf(record: Uint8Array, kind: EntryKind): Uint8Array {
   const info = record.slice(ENTRY.finderInfo, ENTRY.finderInfoEnd).fill(0, 16, 24).fill(0, 28, 32);
+  // Likewise for the type and creator that mark a symbolic link.
   if (kind === "symlink") info.fill(0, 0, 8);
   return isZero(info) ? NO_BYTES : info;
 }
