@@ -5,7 +5,7 @@ import { expected, ZipforkError } from "../base/errors.js";
 import { isSpent } from "../base/limits.js";
 import { ROOT } from "../base/paths.js";
 import { isNamedAsPart } from "../containers/split-zip.js";
-import { helpToOpen } from "../containers/unopened.js";
+import { notLookedInto } from "../containers/unopened.js";
 import { appleFileKind } from "../formats/apple/file.js";
 import { isBlank } from "../formats/metadata.js";
 import { looksLikeResourceFork } from "../formats/resource-map/resource-fork.js";
@@ -15,7 +15,16 @@ import { hasBytesAround, type Item, KEPT_WHOLE, keptWhole, type LoadedItem, type
 import type { LoadOptions } from "./load-items.js";
 import { diagnosticsOf } from "./old-names.js";
 import type { PathIndex } from "./path-index.js";
-import { enter, type Inner, innerPath, seemsToBeInput, type Unopened, type Unread } from "./walk.js";
+import {
+  enter,
+  formatOf,
+  type Inner,
+  innerPath,
+  seemsToBeInput,
+  type Unopened,
+  type Unread,
+  unopenedKind,
+} from "./walk.js";
 
 /** Whether to go into inner inputs. Under `by-default`, an encrypted one is entered only with a password. */
 export type Nesting = boolean | "by-default";
@@ -55,7 +64,10 @@ const REPLACED = {
 const LOCKED = { code: "password.needed", message: "it is encrypted", remedy: "password" } as const;
 
 /** Whether the item's data is of a kind that the caller would go into. */
-function isCandidate({ kind, start, size, diagnostics }: LoadedItem, { unpacks }: StreamOptions): boolean {
+function isCandidate(
+  { kind, start, size, diagnostics }: LoadedItem,
+  { unpacks }: Pick<StreamOptions, "unpacks">,
+): boolean {
   if (kind !== "file" || !(start instanceof Uint8Array) || !size) return false;
   if (diagnostics.some(({ code }) => code === "wrapper.damaged" || code === KEPT_WHOLE)) return false;
   // A bare fork, such as a .dfont, and a header under another name are single files that hold no others.
@@ -112,6 +124,7 @@ function inside(outer: LoadedItem, item: LoadedItem, paths: PathIndex, shared: S
     header: item.header && innerPath(outer.path, item.header),
     diagnostics: item.diagnostics.map((diagnostic) => relocated(diagnostic, outer)),
     entry: -1,
+    volume: item.volume ?? outer.volume,
     inner: item.inner ?? { paths, ownPath: item.storedPath },
   };
 }
@@ -131,8 +144,7 @@ function concernsOneInput(error: unknown): ZipforkError {
 function isUsable(found: Inner | Unopened | Unread, item: LoadedItem, options: StreamOptions): found is Inner {
   const { report, unpacks, nested } = options;
   if ("unopened" in found) {
-    const message = `it is ${found.unopened.title}, which is not looked into`;
-    report(diagnose("warning", item.path, { code: "input.unsupported", message, ...helpToOpen(found.unopened) }));
+    report(diagnose("warning", item.path, notLookedInto(found.unopened)));
   } else if ("failure" in found) {
     const failure = concernsOneInput(found.failure);
     // A caller that unpacks will report a damaged ordinary file itself, when it reads the data.
@@ -149,7 +161,7 @@ function isUsable(found: Inner | Unopened | Unread, item: LoadedItem, options: S
 /** Yields `item` and then the items inside it. */
 async function* withContents(item: LoadedItem, inner: Archive, options: StreamOptions): AsyncGenerator<LoadedItem[]> {
   const report: Report = (diagnostic) => options.report(relocated(diagnostic, item));
-  const opened = { ...item, wrapper: null };
+  const opened = { ...item, wrapper: null, holds: item.holds && { ...item.holds, opened: true } };
   // A wrapper shows its damage only when its one item is read, and must then stay a file.
   let isAnnounced = false;
   const keysOf = keysInside(item);
@@ -175,7 +187,7 @@ async function* withContents(item: LoadedItem, inner: Archive, options: StreamOp
     const what = isAnnounced ? "it could not be read to its end" : "it could not be looked into";
     reportUnread(item, what, concernsOneInput(error), options);
   }
-  if (!isAnnounced) yield [opened];
+  if (!isAnnounced) yield [{ ...item, wrapper: null }];
   else if (options.unpacks && !isWhole) yield [keptWhole(opened)];
 }
 
@@ -199,13 +211,15 @@ async function* withInnerItems(
     const isDocument = isFile && staysWhole(item, options);
     if (isDocument) options.report(diagnose("note", item.path, LEFT_WHOLE));
     const found = isFile && !isDocument ? await enter(item, archive) : null;
+    const isInput = found && (!("failure" in found) || found.isInput);
+    const holds = isInput ? { format: formatOf(item, archive.context, found), opened: false } : undefined;
     try {
       if (found && isUsable(found, item, options)) {
         if (waiting.length > 0) yield waiting;
         waiting = [];
         if (key) firstNames?.set(key, item.path);
-        yield* withContents(item, found.archive, options);
-      } else waiting.push(found ? { ...item, wrapper: null } : item);
+        yield* withContents({ ...item, holds }, found.archive, options);
+      } else waiting.push(found ? { ...item, wrapper: null, holds } : item);
     } finally {
       if (found && "archive" in found && !options.keepsOpen) found.archive.close();
     }
@@ -217,8 +231,16 @@ function notePassedOver({ context }: Archive, batch: readonly LoadedItem[], opti
   for (const item of batch) {
     // Wrappers are reported by `reportItem`.
     if (item.wrapper || !seemsToBeInput(item, context) || !isCandidate(item, options)) continue;
-    if (!staysWhole(item, options)) options.report(diagnose("note", item.path, PASSED_OVER));
+    const kind = unopenedKind(item, context);
+    if (!staysWhole(item, options))
+      options.report(diagnose("note", item.path, kind ? notLookedInto(kind) : PASSED_OVER));
   }
+}
+
+/** For an item of a stream that is not `nested`: the input that its data seems to be. */
+export function seemingInput(item: LoadedItem, { context }: Archive): LoadedItem["holds"] {
+  if (!seemsToBeInput(item, context) || !isCandidate(item, {})) return undefined;
+  return { format: formatOf(item, context), opened: false };
 }
 
 function withoutReplaced(batch: readonly LoadedItem[], { report }: StreamOptions): LoadedItem[] {

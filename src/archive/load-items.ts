@@ -246,6 +246,7 @@ export class ItemLoader {
           ? wrapperKind(start.subarray(0, HEAD_SIZE), size ?? 0)
           : null,
       shared: container.sharedData && this.sharedKeys(parts),
+      volume: container.volumeName?.(slot),
       isReplaced: container.replacedBy?.(slot) !== undefined,
       data: hasData ? () => container.stream(slot) : noData,
     };

@@ -17,10 +17,19 @@ import {
   type SharedData,
 } from "../containers/container.js";
 import { looseFile } from "../containers/files/file-list.js";
-import { findClue, isSurelyInput, recognise, sniff, startsLikeInput, unopenedKindOf } from "../containers/registry.js";
+import {
+  findClue,
+  formatIdAt,
+  formatIdOf,
+  isSurelyInput,
+  recognise,
+  sniff,
+  startsLikeInput,
+  unopenedKindOf,
+} from "../containers/registry.js";
 import { isNamedAsPart, joinParts } from "../containers/split-zip.js";
 import { COMPACT_PRO } from "../containers/unopened.js";
-import type { UnopenedFormat } from "../formats/file-kinds.js";
+import { type UnopenedFormat, unopenedKindByFork } from "../formats/file-kinds.js";
 import { Archive } from "./archive.js";
 import { type LoadedItem, loadedData } from "./item.js";
 import type { PathIndex } from "./path-index.js";
@@ -28,7 +37,8 @@ import { probe } from "./probe.js";
 import { entrySource } from "./wrappers.js";
 
 /** A file whose data may be another input. An item is one. */
-export type InnerFile = Pick<LoadedItem, "path" | "size" | "entry" | "start" | "data">;
+export type InnerFile = Pick<LoadedItem, "path" | "size" | "entry" | "start" | "data"> &
+  Partial<Pick<LoadedItem, "metadata">>;
 
 export interface Inner {
   readonly file: InnerFile;
@@ -71,21 +81,40 @@ function startOf({ start, size }: InnerFile): FileStart | null {
 /** Whether the file is an input, as far as the part that has been loaded can tell. */
 export function likelihoodOf(file: InnerFile, context: Context): Likelihood {
   const start = startOf(file);
-  return start ? sniff(start, context) : "no";
+  if (!start) return "no";
+  return kindByFork(file) ? "yes" : sniff(start, context);
+}
+
+function kindByFork({ metadata, size }: InnerFile): UnopenedFormat | null {
+  return unopenedKindByFork(metadata?.resourceFork, size);
+}
+
+/** The file's format, if it is plain without opening it that zipfork does not read it. */
+export function unopenedKind(file: InnerFile, context: Context): UnopenedFormat | null {
+  const start = startOf(file);
+  return start && (kindByFork(file) ?? unopenedKindOf(start, context));
+}
+
+/** What an inventory calls an input: as `found` by `enter`, or without that as it seems to be. */
+export function formatOf(file: InnerFile, context: Context, found?: Inner | Unopened | Unread): string {
+  const start = startOf(file);
+  if (found && "unopened" in found) return found.unopened.id;
+  if (found && "archive" in found && start) return formatIdOf(found.archive.container, start, context);
+  return kindByFork(file)?.id ?? (start && formatIdAt(start, context)) ?? "unknown";
 }
 
 /** For an operation that does not go into inner inputs, and so reads no further to make sure. */
 export function seemsToBeInput(file: InnerFile, context: Context): boolean {
   const start = startOf(file);
   if (!start) return false;
-  if (isSurelyInput(start, context) || COMPACT_PRO.sniff(start, context) !== "no") return true;
+  if (kindByFork(file) || isSurelyInput(start, context) || COMPACT_PRO.sniff(start, context) !== "no") return true;
   return HIDDEN_INPUT_NAME.test(file.path) && sniff(start, context) !== "no";
 }
 
 /** Whether the file's first bytes or its name are reason enough to open it. A compressed file may hold anything. */
 export function showsInput(file: InnerFile, context: Context): boolean {
   const start = startOf(file);
-  return !!start && (startsLikeInput(start, context) || HIDDEN_INPUT_NAME.test(file.path));
+  return !!start && (startsLikeInput(start, context) || !!kindByFork(file) || HIDDEN_INPUT_NAME.test(file.path));
 }
 
 /**
@@ -174,7 +203,7 @@ export async function enter(file: InnerFile, outer: Archive): Promise<Inner | Un
   try {
     if (!start || likelihood === "no") return null;
     // This saves a temporary copy of something that would not open.
-    const unopened = unopenedKindOf(start, context);
+    const unopened = unopenedKind(file, context);
     if (unopened) return { file, unopened };
     // A hard-linked archive's entries count once for each link. Check the limit now, before reading millions of them.
     const shared = sharedDataOf(file, outer);

@@ -6,8 +6,10 @@ import { UnsupportedError, UsageError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";
 import type { Chunks, Source } from "../base/source.js";
 import { type UnopenedFormat, unopenedArchiveKind } from "../formats/file-kinds.js";
+import { wrapperKind } from "../formats/wrappers/kinds.js";
 import { compressedFile, compressionOf } from "./compressed/container.js";
 import {
+  type Container,
   type FileStart,
   HEAD_SIZE,
   INPUT_KINDS,
@@ -22,7 +24,7 @@ import { BARE_FORK, BINHEX_IN_TEXT, HEADER, LONE_PICTURE, WRAPPER } from "./file
 import { TAR } from "./tar/container.js";
 import { AR } from "./unix/ar.js";
 import { CPIO } from "./unix/cpio.js";
-import { COMPACT_PRO, UNOPENED } from "./unopened.js";
+import { COMPACT_PRO, MAC_MAIL, UNOPENED } from "./unopened.js";
 import { XAR } from "./xar/container.js";
 import { PREFIXED_ZIP, ZIP } from "./zip/open.js";
 
@@ -37,6 +39,7 @@ const LAST: readonly InputFormat[] = [
   COMPACT_PRO,
   PREFIXED_ZIP,
   BINHEX_IN_TEXT,
+  MAC_MAIL,
   LONE_PICTURE,
 ];
 
@@ -70,6 +73,30 @@ export function startsLikeInput(start: FileStart, context: Context): boolean {
 export function unopenedKindOf(start: FileStart, context: Context): UnopenedFormat | null {
   const first = formatsOf(context).find((format) => format.sniff(start, context) === "yes");
   return first === UNOPENED ? unopenedArchiveKind(start.head) : null;
+}
+
+/** The ids of the formats that their start tells apart, besides those that have an id of their own. */
+const START_IDS: readonly (readonly [InputFormat, string])[] = [
+  [ZIP, "zip"],
+  [TAR, "tar"],
+  [CPIO, "cpio"],
+  [AR, "ar"],
+  [XAR, "xar"],
+  [HEADER, "appledouble"],
+  [COMPACT_PRO, "compact-pro"],
+];
+
+/** What an inventory calls a file, going by its start alone. Null where it takes more to tell. */
+export function formatIdAt(start: FileStart, context: Context): string | null {
+  const { head, size } = start;
+  const known =
+    wrapperKind(head.subarray(0, HEAD_SIZE), size) ?? (unopenedArchiveKind(head) ?? compressionOf(head)?.unopened)?.id;
+  return START_IDS.find(([format]) => format.sniff(start, context) !== "no")?.[1] ?? known ?? null;
+}
+
+/** The same for one that has been opened. Two kinds say only how it was read. */
+export function formatIdOf({ format }: Container, start: FileStart, context: Context): string {
+  return ((format === "unar" || format === "file") && formatIdAt(start, context)) || format;
 }
 
 /** Whether a file is an input, as far as its start can tell. Where the start is all of it, the answer is never `maybe`. */

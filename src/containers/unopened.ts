@@ -1,8 +1,10 @@
 // The formats that zipfork knows of but does not read, so that it never takes one for an ordinary, clean file.
 
-import type { Help } from "../base/diagnostics.js";
+import { u8 } from "../base/bytes.js";
+import type { Help, Problem } from "../base/diagnostics.js";
 import { FormatError, UnsupportedError, type ZipforkError } from "../base/errors.js";
-import type { Source } from "../base/source.js";
+import { readRange, type Source } from "../base/source.js";
+import { decodeBinary } from "../base/text.js";
 import { hasCompactProDirectory, startsLikeCompactPro } from "../formats/compact-pro.js";
 import { guessKind, type UnopenedFormat, unopenedArchiveKind } from "../formats/file-kinds.js";
 import { HEAD_SIZE, type InputFormat } from "./container.js";
@@ -25,9 +27,44 @@ export const COMPACT_PRO: InputFormat = {
     (await hasCompactProDirectory(source, head)) ? { unopened: COMPACT_PRO_KIND } : null,
 };
 
+const MAIL_KIND: UnopenedFormat = { id: "mail", title: "a mail with an AppleDouble attachment" };
+/** A header, or a mailbox's first line. Apple Mail puts the length of the message first. */
+const MAIL_START =
+  /^(?:\xef\xbb\xbf)?(?:\d+ *\r?\n)?(?:From \S|(?:[A-Z][\w-]*-[\w-]+|Received|From|To|Date|Subject|Path):\s)/i;
+/** RFC 1740. */
+const MAC_ATTACHMENT = /[\r\n]content-type:\s{0,80}(?:multipart\/appledouble|application\/applefile)/i;
+const LONGEST_MAIL_START = 64;
+
+function startsLikeMail(head: Uint8Array): boolean {
+  // Every file in an archive is asked about, and these two tests rule out nearly all.
+  const start = head.subarray(0, LONGEST_MAIL_START);
+  return (u8(head, 0) === 0x46 || start.includes(0x3a)) && MAIL_START.test(decodeBinary(start));
+}
+
+export const MAC_MAIL: InputFormat = {
+  sniff({ head, size }) {
+    if (!startsLikeMail(head)) return "no";
+    return head.length < size || MAC_ATTACHMENT.test(`\n${decodeBinary(head)}`) ? "maybe" : "no";
+  },
+  async open({ source, size }, context) {
+    let text = "\n";
+    for await (const chunk of readRange(source, 0, size)) {
+      context.checkAborted();
+      text = text.slice(-HEAD_SIZE) + decodeBinary(chunk);
+      if (MAC_ATTACHMENT.test(text)) return { unopened: MAIL_KIND };
+    }
+    return null;
+  },
+};
+
 /** What the user can do about a kind that was not opened. */
 export function helpToOpen({ title: kind, program }: UnopenedFormat): Help {
   return program ? { remedy: "install", details: { kind, program } } : { remedy: "other-tool", details: { kind } };
+}
+
+/** What to say of a file of this kind inside another input. */
+export function notLookedInto(kind: UnopenedFormat): Problem {
+  return { code: "input.unsupported", message: `it is ${kind.title}, which is not looked into`, ...helpToOpen(kind) };
 }
 
 /** Why a file cannot be opened. `unopened` is what the registry said it is, if anything. */

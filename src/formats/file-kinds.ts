@@ -1,8 +1,10 @@
-import { hasSignature, u16be } from "../base/bytes.js";
+import { hasSignature, u8, u16be, u32be } from "../base/bytes.js";
+import { attempt, ZipforkError } from "../base/errors.js";
 import { decodeBinary, encodeBinary, tryReadableText } from "../base/text.js";
+import { parseResourceFork } from "./resource-map/resource-fork.js";
 
 export const ARCHIVE_NAME =
-  /\.(?:zip|tar|t[gx]z|tzst|tbz2?|tar\.(?:gz|xz|zst|bz2)|cpio|cpgz|jar|war|aar|apk|ipa|epub|cbz|kmz|whl|xpi|vsix|nupkg|7z|rar|sitx?|dmg|deb)$/i;
+  /\.(?:zip|tar|t[gx]z|tzst|tbz2?|tar\.(?:gz|xz|zst|bz2)|cpio|cpgz|jar|war|aar|aea|apk|ipa|epub|cbz|kmz|whl|xpi|vsix|nupkg|7z|rar|sitx?|dmg|deb)$/i;
 
 export const PICT_EXTENSION = /\.(pict|pct|pic)$/i;
 
@@ -25,6 +27,30 @@ interface UnopenedArchive extends UnopenedFormat {
 }
 
 const STUFFIT = { id: "stuffit", title: "a StuffIt archive", program: "unar", hasMacNames: true } as const;
+const APPLE_ARCHIVE = { id: "apple-archive", title: "an Apple Archive" } as const;
+export const ENCRYPTED_DMG: UnopenedFormat = { id: "encrypted-dmg", title: "an encrypted disk image (DMG)" };
+
+/** DART has no signature. It starts with one of three compressions, the kind of floppy, and its size in kilobytes. */
+const DART_FLOPPIES = [
+  "\x01\x01\x90",
+  "\x01\x03\x20",
+  "\x02\x01\x90",
+  "\x03\x03\x20",
+  "\x10\x05\xa0",
+  "\x11\x02\xd0",
+  "\x12\x05\xa0",
+];
+const DART_STARTS = /* @__PURE__ */ ["\0", "\x01", "\x02"].flatMap((method) =>
+  DART_FLOPPIES.map((disk) => method + disk),
+);
+const DART = { kilobytes: 2, lengths: 4, blockKilobytes: 20, largestBlock: 20_960, stored: 0xffff } as const;
+
+/** The length of each block follows. */
+function hasDartBlocks(head: Uint8Array): boolean {
+  const count = u16be(head, DART.kilobytes) / DART.blockKilobytes;
+  const lengths = Array.from({ length: count }, (_, block) => u16be(head, DART.lengths + 2 * block));
+  return lengths.every((length) => length === DART.stored || (length > 0 && length <= DART.largestBlock));
+}
 
 // biome-ignore format: a row for each format
 const UNOPENED_ARCHIVES: readonly UnopenedArchive[] = [
@@ -41,7 +67,14 @@ const UNOPENED_ARCHIVES: readonly UnopenedArchive[] = [
   { id: "lzip", title: "an lzip file", starts: ["LZIP\x01"] },
   { id: "lzma", title: "an LZMA file", starts: ["\x5d\0\0\x80\0", "\x5d\0\0\0\x04"] },
   { id: "lz4", title: "an LZ4 file", starts: ["\x04\x22\x4d\x18"] },
-  { id: "encrypted-dmg", title: "an encrypted disk image (DMG)", starts: ["encrcdsa"] },
+  { ...ENCRYPTED_DMG, starts: ["encrcdsa"] },
+  { id: "sparse-image", title: "a sparse disk image", starts: ["sprs\0\0\0\x03"] },
+  // The length of the first header follows, and is never so large as to look like text.
+  { ...APPLE_ARCHIVE, starts: ["AA01", "YAA1"], confirms: (head) => head.length > 6 && u8(head, 5) < 0x09 },
+  // In LZFSE, zlib, LZ4 or LZBITMAP. The blocks of one in LZMA are unpacked, as those of an installer are.
+  { ...APPLE_ARCHIVE, starts: ["pbze\0", "pbzz\0", "pbz4\0", "pbzb\0"] },
+  { id: "encrypted-apple-archive", title: "an encrypted Apple Archive", starts: ["AEA1"], confirms: (head) => hasSignature(head, "\0\0", 5) },
+  { id: "dart", title: "a DART disk image", starts: DART_STARTS, confirms: hasDartBlocks },
 ];
 
 /** Every file in an archive is asked about, and its first two bytes rule out nearly all. */
@@ -70,6 +103,19 @@ export function unopenedArchiveKind(head: Uint8Array): UnopenedFormat | null {
   const fits = ({ starts, confirms }: UnopenedArchive): boolean =>
     starts.some((start) => hasSignature(head, start)) && (confirms?.(head) ?? true);
   return UNOPENED_ARCHIVES.find(fits) ?? null;
+}
+
+const NDIF: UnopenedFormat = { id: "ndif", title: "a compressed Disk Copy 6 image (NDIF)" };
+const NDIF_MAP = { type: "bcem", sectors: 68, sectorSize: 512 } as const;
+
+/**
+ * The format of a data fork of `size` bytes that only its resource fork gives away. An NDIF image that is as large as its
+ * disk is plain sectors, and opens as those.
+ */
+export function unopenedKindByFork(fork: Uint8Array | undefined, size: number | null): UnopenedFormat | null {
+  const resources = size && fork?.length ? attempt(() => parseResourceFork(fork)) : [];
+  const map = resources instanceof ZipforkError ? undefined : resources.find(({ type }) => type === NDIF_MAP.type);
+  return map && Number(size) < u32be(map.data, NDIF_MAP.sectors) * NDIF_MAP.sectorSize ? NDIF : null;
 }
 
 /** A guess at what a file that is no archive is, for an error message. */

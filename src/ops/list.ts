@@ -1,6 +1,6 @@
 import type { Archive } from "../archive/archive.js";
 import { type Item, type LoadedItem, loadedData } from "../archive/item.js";
-import { itemBatches } from "../archive/item-stream.js";
+import { itemBatches, seemingInput } from "../archive/item-stream.js";
 import type { Context } from "../base/context.js";
 import { diagnose, type Report } from "../base/diagnostics.js";
 import { HASH_NAMES, type Hasher, type HashName } from "../base/engine.js";
@@ -22,8 +22,8 @@ export interface ListOptions extends ReportOptions {
   readonly hash?: HashName;
 }
 
-/** One line of `list --json`. */
-export interface ListRecord extends DateFields {
+/** What the records of `list` and `show` have in common. */
+export interface ItemRecord extends DateFields {
   readonly input: string;
   readonly path: string;
   readonly kind: Item["kind"];
@@ -37,13 +37,23 @@ export interface ListRecord extends DateFields {
   /** Null where the fork is not a resource map. */
   readonly resourceCount: number | null;
   readonly xattrs: readonly { readonly name: string; readonly size: number }[];
+  /** The name of the disk volume that it is on. */
+  readonly volume: string | null;
+}
+
+/** One line of `list --json`. */
+export interface ListRecord extends ItemRecord {
+  /** Where the file is an archive, a disk image or a wrapper: which kind, such as `zip`. */
+  readonly format: string | null;
+  /** For such a file, whether it was looked into. */
+  readonly opened: boolean | null;
   /** In hex, with the option `hash`. Null where there is no data fork, or it could not be read. */
   readonly dataHash?: string | null;
   /** Of the resource fork as it is stored. Null where there is none. */
   readonly forkHash?: string | null;
 }
 
-export function listRecord(input: string, item: LoadedItem, resources: readonly Resource[] | null): ListRecord {
+export function itemRecord(input: string, item: LoadedItem, resources: readonly Resource[] | null): ItemRecord {
   const { finderInfo, resourceFork, xattrs } = item.metadata ?? NO_METADATA;
   // A folder's Finder Info has its window where a file's has type and creator.
   const codes = item.kind === "directory" ? null : finderInfo;
@@ -60,6 +70,7 @@ export function listRecord(input: string, item: LoadedItem, resources: readonly 
     resourceCount: resources?.length ?? null,
     xattrs: xattrs.map(({ name, bytes }) => ({ name, size: bytes.length })),
     ...dateFields(item),
+    volume: item.volume ?? null,
   };
 }
 
@@ -105,7 +116,8 @@ export async function* list(archive: Archive, options: ListOptions = {}): AsyncG
       // Hashing meets any damage to the data by itself.
       (isListed && hash ? reportItem : reportLookedAt)(item, report);
       if (!isListed) continue;
-      const record = listRecord(archive.name, item, resourcesOf(item, report));
+      const { format = null, opened = null } = (nested ? item.holds : seemingInput(item, archive)) ?? {};
+      const record = { ...itemRecord(archive.name, item, resourcesOf(item, report)), format, opened };
       if (!newHasher) yield record;
       else {
         const fork = item.metadata?.resourceFork;

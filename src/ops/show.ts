@@ -16,7 +16,7 @@ import type { Budget } from "../resources/budget.js";
 import { describeResources } from "../resources/describe.js";
 import { PathFilter } from "./globs.js";
 import { checkAttributeSize, commentOf, convertOptions, newBudget, resourcesOf } from "./item-facts.js";
-import { type ListRecord, listRecord } from "./list.js";
+import { type ItemRecord, itemRecord } from "./list.js";
 import { type ReportOptions, reporterFor, reportLookedAt } from "./options.js";
 
 /** For `show`. */
@@ -26,7 +26,7 @@ export interface ShowOptions extends ReportOptions {
 }
 
 /** One line of `show --json`. */
-export interface ShowRecord extends ListRecord, SystemInfo {
+export interface ShowRecord extends ItemRecord, SystemInfo {
   /** `value` is null where the bytes have no better form than hex, or where `error` says why. A compressed value has `unpacked`. Past the `attributeSize` limit, `base64` is empty. */
   readonly xattrs: readonly {
     name: string;
@@ -86,7 +86,7 @@ export function showRecord(archive: Archive, item: LoadedItem, report: Report, b
   const resources = resourcesOf(item, report);
   const descriptions = describeResources(resources ?? [], convertOptions(item, context, budget));
   return {
-    ...listRecord(archive.name, item, resources),
+    ...itemRecord(archive.name, item, resources),
     xattrs: metadata.xattrs.map((xattr) => {
       if (isTooLarge)
         return {

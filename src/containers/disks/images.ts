@@ -2,18 +2,29 @@
 import { hasSignature, isZero, u8, u16be, u32be } from "../../base/bytes.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import { readRange, type Source, sliceSource } from "../../base/source.js";
+import { ENCRYPTED_DMG } from "../../formats/file-kinds.js";
 import { type FileStart, isSearchable } from "../container.js";
 import { type DiskImage, SECTOR, showsAny } from "./disk.js";
 import { FILE_SYSTEMS } from "./file-systems.js";
 import { PARTITION_MAPS } from "./partitions.js";
 import { endsLikeUdif, openUdif, TRAILER_SIZE } from "./udif.js";
 
+/** An encrypted image of the first version has its header at its end. */
+const OLD_ENCRYPTED = "cdsaencr";
+
+function endsEncrypted(bytes: Uint8Array): boolean {
+  return hasSignature(bytes, OLD_ENCRYPTED, bytes.length - OLD_ENCRYPTED.length);
+}
+
 const DMG: DiskImage = {
   isKnownByEnd: true,
   hasDesign: true,
   sniff: (start) => (start.size >= TRAILER_SIZE && isSearchable(start) ? "maybe" : "no"),
-  hasClue: endsLikeUdif,
-  open: ({ source }, context) => openUdif(source, context),
+  hasClue: (stretch) => endsLikeUdif(stretch) || endsEncrypted(stretch),
+  async open({ source, size }, context) {
+    const isEncrypted = endsEncrypted(await source.read(size - OLD_ENCRYPTED.length, OLD_ENCRYPTED.length));
+    return isEncrypted ? { unopened: ENCRYPTED_DMG } : openUdif(source, context);
+  },
 };
 
 /** Disk Copy 4.2 (Apple II File Type Note $E0/0005): an 84-byte header, the sectors, and then their tags. */

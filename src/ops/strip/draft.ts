@@ -12,6 +12,8 @@ import {
   type NewData,
   type Objection,
 } from "../../containers/rewriter.js";
+import { notLookedInto } from "../../containers/unopened.js";
+import { unopenedKindByFork } from "../../formats/file-kinds.js";
 import type { EntryGlobs } from "../globs.js";
 import type { DataBeside } from "../guard/guard.js";
 import { isSystemFolder } from "../junk.js";
@@ -202,6 +204,8 @@ export class Draft implements Edits {
   /** Whether cleaning alone changes anything, whatever is then repaired. */
   hasOwnJunk = false;
   readonly diagnostics: Diagnostic[] = [];
+  /** The entries that `judgeByFork` has recorded. */
+  readonly knownByFork = new Set<number>();
   readonly repairs: RepairGroup[] = [];
   readonly renewed: RenewedSeal[] = [];
   readonly summary = emptySummary();
@@ -221,7 +225,8 @@ export class Draft implements Edits {
       // A stick often has such a folder, and the rest of it can still be cleaned.
       else if (diagnostic.code === "io.read" && isSystemFolder(path ?? "") && !this.options.also?.includes("volume"))
         this.leaveUnread(path, diagnostic, "warning");
-      else if (severity === "error" && archive.depth > 0) this.leaveArchiveUnread(path, diagnostic, severity);
+      else if ((severity === "error" && archive.depth > 0) || diagnostic.code === "disk.not-given")
+        this.leaveArchiveUnread(path, diagnostic, severity);
       else this.leaveUnread(path, diagnostic, severity);
     }
   }
@@ -267,6 +272,14 @@ export class Draft implements Edits {
   leaveArchiveUnread(path: string | null, problem: Problem, severity?: Diagnostic["severity"]): void {
     this.leaveUnread(path, problem, severity);
     this.unreadArchives.push(this.unread.at(-1) as UnreadPart);
+  }
+
+  /** Records the file at `entry` as not read, if this resource fork shows it to be an input that zipfork cannot open. */
+  judgeByFork(entry: number | undefined, fork: Uint8Array | undefined): void {
+    const kind = entry === undefined ? null : unopenedKindByFork(fork, this.archive.container.size(entry));
+    if (entry === undefined || !kind || this.knownByFork.has(entry)) return;
+    this.knownByFork.add(entry);
+    this.leaveArchiveUnread(this.paths.at(entry), notLookedInto(kind));
   }
 
   lose(loss: Loss | null): void {

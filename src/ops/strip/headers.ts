@@ -154,6 +154,8 @@ class HeaderPlanner {
     const target = macosTarget(path);
     checkLimit(draft.archive.context.limits, "headerSize", bytes.length, path);
     const origin = this.decode(index, bytes, complainTo(draft.diagnostics, toNfc(target)));
+    const fork = origin.metadata.resourceFork;
+    if (!isEmptyFork(fork)) draft.judgeByFork(draft.paths.find(target)[0], fork);
     const verdict = await guard(origin, dataBeside(draft, target, index));
     const loss = lossOf(verdict, target);
     // Where nothing can stay, there is no need to sort the header's parts.

@@ -71,6 +71,7 @@ async function planAttributes(draft: Draft, native: NativeMetadata, entries: rea
     const parts = await native.read(index);
     const origin = nativeOrigin(native, parts);
     if (!origin) continue;
+    draft.judgeByFork(index, origin.metadata.resourceFork);
     const data = draft.dataAt(index);
     const reduced = reduce(origin.metadata, data.path, await guard(origin, data), draft.selection);
     const changes = changesBetween(origin.metadata, reduced.kept, draft);
@@ -103,6 +104,7 @@ async function countAttributes(draft: Draft, native: NativeMetadata, entries: re
   const { selection } = draft;
   for (const index of entries) {
     const metadata = draft.removed[index] ? null : (await native.read(index))?.metadata;
+    draft.judgeByFork(index, metadata?.resourceFork);
     const xattrs = metadata?.xattrs.filter(({ name }) => macNameOf(name) !== null) ?? [];
     if (metadata && !isBlank({ ...metadata, xattrs })) draft.remaining.withAttributes++;
     if (!selection.removesTheRest && xattrs.some(({ name }) => isUnwantedAddress(name, selection)))
@@ -234,7 +236,7 @@ export async function planWrapper(draft: Draft, role: EntryRole): Promise<void> 
   const metadata = { ...opened.metadata, realName: null, dates: NO_DATES };
   const path = unwrappedPath(draft.paths.at(0), realName);
   const origin: Origin = { ...opened, path, metadata, strippable: true };
-  const file = await dataFile(path, data);
+  const file = { ...(await dataFile(path, data)), metadata };
   const verdict = await guard(origin, { path, isEmpty: () => data.size === 0, chunks: file.data });
   const reduced = reduce(metadata, path, verdict, selection);
   for (const problem of opened.problems) draft.leaveUnread(null, problem, "warning");

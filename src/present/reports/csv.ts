@@ -75,6 +75,9 @@ const COLUMNS: Readonly<Record<string, (record: ListRecord) => Cell>> = {
   datesFromContainer: ({ datesFromContainer }) => datesFromContainer.join(" | "),
   header: ({ header }) => header,
   xattrs: ({ xattrs }) => xattrs.map(({ name }) => name).join(" | "),
+  volume: ({ volume }) => volume,
+  format: ({ format }) => format,
+  opened: ({ opened }) => (opened === null ? null : opened ? "yes" : "no"),
 };
 
 export const INVENTORY_COLUMNS: readonly string[] = Object.keys(COLUMNS);
