@@ -41,7 +41,7 @@ export type { ExtractOptions } from "./ops/extract.js";
 export type { RealFile } from "./ops/files.js";
 export type { FixOptions, FixPlan, Repair, RepairOptions } from "./ops/fix/fix.js";
 export type { RepairCode } from "./ops/fix/repair.js";
-export type { ListOptions, ListRecord } from "./ops/list.js";
+export type { ItemRecord, ListOptions, ListRecord } from "./ops/list.js";
 export type { MergeFormat, MergeOptions } from "./ops/merge.js";
 export type { ReportOptions } from "./ops/options.js";
 export type { Destination, NameRules, OutputFile, Target } from "./ops/output/destination.js";

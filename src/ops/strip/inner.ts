@@ -18,7 +18,7 @@ import { COST } from "../../base/limits.js";
 import { baseName, splitExtension } from "../../base/paths.js";
 import { pull } from "../../base/sink.js";
 import type { NewData } from "../../containers/rewriter.js";
-import { helpToOpen } from "../../containers/unopened.js";
+import { notLookedInto } from "../../containers/unopened.js";
 import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { isSystemFolder } from "../junk.js";
 import type { Draft, Remaining, StripSummary } from "./draft.js";
@@ -37,6 +37,7 @@ export async function planInnerEntries(draft: Draft, named: readonly number[]): 
   const isKeptFile = (index: number): boolean =>
     !draft.removed[index] &&
     !draft.keptMetadata.has(index) &&
+    !draft.knownByFork.has(index) &&
     !container.isApart?.(index) &&
     container.kind(index) === "file";
   const unmet = new Set(named.filter(isKeptFile));
@@ -126,10 +127,8 @@ async function planOne(draft: Draft, file: InnerFile): Promise<Planned | null> {
   if (!found) {
     if (ARCHIVE_NAME.test(file.path)) draft.leaveArchiveUnread(file.path, NO_ARCHIVE);
   } else if ("failure" in found) noteFailure(draft, found);
-  else if ("unopened" in found) {
-    const message = `it is ${found.unopened.title}, which is not looked into`;
-    draft.leaveArchiveUnread(file.path, { code: "input.unsupported", message, ...helpToOpen(found.unopened) });
-  } else {
+  else if ("unopened" in found) draft.leaveArchiveUnread(file.path, notLookedInto(found.unopened));
+  else {
     try {
       const inner = await draft.job.draft(found.archive);
       return { inner, cleaned: cleanedForm(draft, found), obstacle: await obstacleTo(draft, inner, file) };
