@@ -174,6 +174,20 @@ function isRuledOut(start: FileStart, accept: readonly InputKind[], context: Con
   return accept.every((kind) => kind === "zip") && sniff(couldBeLonger, context) === "yes";
 }
 
+/** A DMG shows only at its end, and opening one may run an outside program, which a caller that wants a ZIP does not expect. */
+async function isUnwantedDisk(
+  source: Source,
+  start: FileStart,
+  accept: readonly InputKind[],
+  context: Context,
+): Promise<boolean> {
+  if (!accept.every((kind) => kind === "zip" || kind.startsWith("tar"))) return false;
+  if ([ZIP, TAR].some((format) => format.sniff(start, context) === "yes")) return false;
+  const at = Math.max(0, source.size - HEAD_SIZE);
+  const end = await source.read(at, source.size - at);
+  return DISKS_BY_END.some((format) => format.hasClue?.(end, at, context));
+}
+
 function kindOf(found: Recognised | null, { head }: FileStart): InputKind | null {
   if (found && "unopened" in found) return null;
   // An ordinary file may still have sidecars beside it.
@@ -192,7 +206,8 @@ export async function recogniseNamed(
   context.storedSize += source.size;
   if (!accept) return recognise(source, { name, wasNamed: true }, context);
   const start = { head: await source.read(0, Math.min(source.size, HEAD_SIZE)), size: source.size, wasNamed: true };
-  if (isRuledOut(start, accept, context)) checkAccepted(null, accept);
+  if (isRuledOut(start, accept, context) || (await isUnwantedDisk(source, start, accept, context)))
+    checkAccepted(null, accept);
   const found = await recognise(source, { name, wasNamed: true }, context);
   checkAccepted(kindOf(found, start), accept);
   return found;

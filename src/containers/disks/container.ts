@@ -149,7 +149,10 @@ class Disk extends ForkedFiles {
   }
 
   isDesign(index: number): boolean {
-    return this.image.hasDesign && DESIGN.test(this.name(index).slice(this.volumeOf(index).folder.length));
+    if (!this.image.hasDesign) return false;
+    const path = this.name(index).slice(this.volumeOf(index).folder.length);
+    // A link at the top is there to drag files onto.
+    return DESIGN.test(path) || (this.kind(index) === "symlink" && !path.includes("/"));
   }
 }
 

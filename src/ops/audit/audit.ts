@@ -44,7 +44,7 @@ import {
   type Reach,
   withHex,
 } from "./finding.js";
-import { isRewritable, noteFailure, noteItem } from "./item-findings.js";
+import { forDesign, isRewritable, noteFailure, noteItem } from "./item-findings.js";
 import { noteDsStore, noteLink, noteUnknownDsStore, noteXattr, renewValueAllowance } from "./part-findings.js";
 
 function formatZone(minutes: number): string {
@@ -263,7 +263,7 @@ class Auditor {
         const verdicts = mayNeedMetadata(item) ? await verdictsOn(item) : [];
         this.noteVolumeFolder(item.path);
         this.noteUnmeant(item, note);
-        noteItem(item, verdicts, context, note);
+        noteItem(item, verdicts, context, item.entry >= 0 && container.isDesign?.(item.entry) ? forDesign(note) : note);
         const kind = dataKind(item, context);
         if (kind !== "ds-store") noteUnknownDsStore(item, note);
         if (kind && !(item.entry >= 0 && container.isApart?.(item.entry)))

@@ -144,6 +144,16 @@ function noteContent(
   if (signature.length > 0) note("code-signature", signature);
 }
 
+/** Where a DMG asks for its files to be dragged. */
+const INSTALL_FOLDER = /^\/(?:Applications|Library)(?:\/[^./][^/]*)*\/?$/;
+
+/** For the design of a DMG, whose link to a folder such as `/Applications` is meant. */
+export function forDesign(note: Note): Note {
+  return (code, value, options) => {
+    if (code !== "unsafe-path" || !INSTALL_FOLDER.test(`${value}`)) note(code, value, options);
+  };
+}
+
 function noteProblems(item: LoadedItem, verdicts: readonly Verdict[], note: Note): void {
   const { origins, path, start } = item;
   if (escapesFolder(path)) note("unsafe-path", path);

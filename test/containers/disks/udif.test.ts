@@ -144,3 +144,20 @@ test("the design of a DMG passes the check, though audit says what it reveals, a
   const findings = (await audited(dmg(hfsPlus(DESIGN)))).map(({ path }) => path);
   expect(findings).toEqual(expect.arrayContaining([".DS_Store", ".background/sky.png"]));
 });
+
+test("audit passes the link to /Applications at the top of a DMG, and no other link that leads out", async () => {
+  const link = (name, data, parent = 2) => ({ name, data, parent, mode: 0o120755 });
+  const links = [
+    link("Applications", "/Applications"),
+    link("up", "/Library/../etc"),
+    link("deep", "/Applications", 21),
+  ];
+  const findings = await audited(dmg(hfsPlus([...DESIGN, ...links])));
+  expect(findings.filter(({ code }) => code === "unsafe-path").map(({ path }) => path)).toEqual(["App/deep", "up"]);
+});
+
+test("a caller that accepts only a ZIP has a DMG refused before any block is unpacked", async () => {
+  const damaged = bytes("x", dmgEnding([[RUN_TYPE.lzfse, 8, 1]]));
+  await expect(listed(damaged, { accept: ["zip"] })).rejects.toMatchObject({ code: "input.not-accepted" });
+  expect((await listed(SOUND, { accept: ["hfs+"] })).records).toHaveLength(1);
+});
