@@ -25,6 +25,7 @@ import { DISK_TARGETS } from "./disk-targets.js";
 import { FONT_TARGETS } from "./font-targets.js";
 import { INSTALLER_TARGETS } from "./installer-targets.js";
 import { limits } from "./limits.js";
+import { OUTSIDE_TARGETS } from "./outside-targets.js";
 import { PACKAGE_TARGETS } from "./package-targets.js";
 import { REPORT_TARGETS } from "./report-targets.js";
 import { RESOURCE_TARGETS } from "./resource-targets.js";
@@ -225,6 +226,7 @@ export const TARGETS = {
   ...RESOURCE_TARGETS,
   ...SIDECAR_TARGETS,
   ...FONT_TARGETS,
+  ...OUTSIDE_TARGETS,
   ...PACKAGE_TARGETS,
   ...SEAL_TARGETS,
   ...DISK_TARGETS,
