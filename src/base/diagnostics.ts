@@ -9,6 +9,8 @@ export interface Diagnostic extends Explained {
   readonly severity: "note" | "warning" | "error";
   /** The item concerned, or null for the input as a whole. */
   readonly path: string | null;
+  /** The resource that it is about, such as `PICT 128`. The message then starts with this and a colon. */
+  readonly resource?: string;
 }
 
 export type Report = (diagnostic: Diagnostic) => void;
@@ -31,7 +33,8 @@ export function restate(cause: Problem, message: string = cause.message): Proble
 }
 
 export function diagnose(severity: Diagnostic["severity"], path: string | null, problem: Problem): Diagnostic {
-  return { code: problem.code, severity, path, message: problem.message, ...remedyOf(problem) };
+  const { code, message, resource } = problem;
+  return { code, severity, path, message, ...(resource && { resource }), ...remedyOf(problem) };
 }
 
 export function warning(code: DiagnosticCode, path: string | null, message: string, help: Help = {}): Diagnostic {

@@ -7,6 +7,7 @@ export const ARCHIVE_NAME =
   /\.(?:zip|tar|t[gx]z|tzst|tbz2?|tar\.(?:gz|xz|zst|bz2)|cpio|cpgz|jar|war|aar|aea|apk|ipa|epub|cbz|kmz|whl|xpi|vsix|nupkg|7z|rar|sitx?|dmg|deb)$/i;
 
 export const PICT_EXTENSION = /\.(pict|pct|pic)$/i;
+export const MACPAINT_EXTENSION = /\.(pntg|pnt|mac)$/i;
 
 /** A format that zipfork knows of but does not read by itself. */
 export interface UnopenedFormat {

@@ -199,9 +199,9 @@ export function mostWantedFirst(files: readonly FinishedFile[]): FinishedFile[] 
   return files.toSorted((a, b) => rankOf(a) - rankOf(b));
 }
 
-/** Such as "recovered 16 fonts, 3 icons". `wayToMerge` is the front end's way to keep a file whole. */
-export function describeRecovery(summary: RecoverSummary, wayToMerge: string): string {
-  const { recovered, raw, unconverted, failed, needMerge } = summary;
+/** Such as "recovered 16 fonts, 3 icons". The ways are the front end's, to keep a file whole and to get at its data. */
+export function describeRecovery(summary: RecoverSummary, wayToMerge: string, wayToData?: string): string {
+  const { recovered, raw, unconverted, failed, needMerge, dataForksLeft } = summary;
   const kinds = Object.entries(RECOVERED_NOUNS).map(([kind, noun]) => counted(recovered[kind as RecoveredKind], noun));
   const rawCount = [...raw.values()].reduce((sum, count) => sum + count, 0);
   const types = [...raw.keys()].map((type) => type.trimEnd());
@@ -213,7 +213,9 @@ export function describeRecovery(summary: RecoverSummary, wayToMerge: string): s
     needMerge.length && `${plural(needMerge.length, "file")} not given back whole (${wayToMerge})`,
     failed > 0 && `${plural(failed, "item")} could not be read`,
   ];
-  return parts.filter(Boolean).join("; ") || "there are no resources to recover";
+  const outcome = parts.filter(Boolean).join("; ") || "there are no resources to recover";
+  if (dataForksLeft === 0) return outcome;
+  return `${outcome}; ${plural(dataForksLeft, "data fork")} left in the input${wayToData ? ` (${wayToData})` : ""}`;
 }
 
 /** What a kind of package is called, with and without its article, and who refuses one that is wrong. */

@@ -12,4 +12,4 @@ export {
 export { convertPicture } from "./images/pict/convert.js";
 export { convertSound } from "./sound/convert.js";
 export { convertAlias, convertUrl } from "./text/link.js";
-export { convertRtf, convertText } from "./text/text.js";
+export { convertInterface, convertRtf, convertText } from "./text/text.js";

@@ -21,6 +21,7 @@ import { describeSound } from "./sound/describe.js";
 import {
   describeAlias,
   describeCheckOut,
+  describeInterface,
   describeStringList,
   describeText,
   describeUrl,
@@ -50,9 +51,17 @@ export interface ResourceType {
   readonly shared?: boolean;
   /** What converting each of its bytes takes from the budget, if that is more than 1. Pixels are paid for apart. */
   readonly cost?: number;
+  /** Whether its files give only a part of what it is, so that they cannot stand for it. */
+  readonly isExcerpted?: boolean;
 }
 
 const TEXT: ResourceType = { describe: describeText, convert: "convertText", cost: COST_IN_PIXELS.textByte };
+const INTERFACE: ResourceType = {
+  describe: describeInterface,
+  convert: "convertInterface",
+  cost: COST_IN_PIXELS.textByte,
+  isExcerpted: true,
+};
 const BITMAP_FONT: ResourceType = {
   describe: describeBitmapFont,
   convert: "convertBitmapFont",
@@ -86,6 +95,11 @@ export const RESOURCE_TYPES: Readonly<Record<string, ResourceType>> = {
   "STR ": TEXT,
   "STR#": { describe: describeStringList, convert: "convertText", cost: COST_IN_PIXELS.textByte },
   vers: { describe: describeVersion, convert: "convertText", cost: COST_IN_PIXELS.textByte },
+  MENU: INTERFACE,
+  DITL: INTERFACE,
+  DLOG: INTERFACE,
+  WIND: INTERFACE,
+  CNTL: INTERFACE,
   "RTF ": { describe: () => "rich text", convert: "convertRtf", cost: COST_IN_PIXELS.textByte },
   "url ": { describe: describeUrl, convert: "convertUrl" },
   alis: { describe: describeAlias, convert: "convertAlias" },

@@ -17,6 +17,8 @@ export interface ConvertedFile {
   bytes: Uint8Array;
   /** True for a second form of the same thing, such as the `.icns` beside its PNG, so that summaries count it once. */
   companion: boolean;
+  /** @internal The files of one fork with the same `of` are one icon in several sizes. The highest `rank` is the best. */
+  variant?: { readonly of: string; readonly rank: number };
 }
 
 export interface ConvertOptions {

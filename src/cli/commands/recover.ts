@@ -1,6 +1,8 @@
+import { join } from "node:path";
 import type { Command } from "commander";
-import { recover } from "../../node/index.js";
+import { type Diagnostic, recover } from "../../node/index.js";
 import { printable } from "../../present/for-front-ends.js";
+import { foldRepeats } from "../../present/repeats.js";
 import { describeRecovery, mostWantedFirst } from "../../present/summaries.js";
 import {
   addCommonFlags,
@@ -38,24 +40,26 @@ export function run(input: string, paths: readonly string[], flags: RecoverFlags
     flags,
     open: (task, options) => openArgument(task, { ...options, pictures: true }),
     async work(archive, { terminal, reporter }) {
+      const held: Diagnostic[] = [];
       const summary = await toFolderOrZip(terminal, archive, flags, (target) =>
         recover(archive, target, {
           paths,
           raw: flags.raw,
           nested: flags.nested,
           types: flags.type,
-          onDiagnostic: reporter.report,
+          onDiagnostic: (one) => (flags.verbose || one.severity === "error" ? reporter.report(one) : held.push(one)),
         }),
-      );
+      ).finally(() => foldRepeats(held, "--verbose names them").forEach(reporter.report));
       reporter.finish();
       const finished = mostWantedFirst(summary.finished);
       const named = flags.verbose ? finished : finished.slice(0, MOST_NAMED);
       const lines = named.map(({ kind, path }) => `${kind.padEnd(8)} ${path}`);
       if (named.length < finished.length)
         lines.push(`and ${finished.length - named.length} more (--verbose names them)`);
-      lines.push(
-        `${input}: ${describeRecovery(summary, "use merge")}${summary.files > 0 ? `; see ${flags.output}` : ""}`,
-      );
+      const place =
+        summary.index && !/^-$|\.zip$/i.test(flags.output) ? join(flags.output, summary.index) : flags.output;
+      const outcome = describeRecovery(summary, "use merge", "use extract");
+      lines.push(`${input}: ${outcome}${summary.files > 0 ? `; see ${place}` : ""}`);
       const record = { input, output: flags.output, ...summary, raw: Object.fromEntries(summary.raw) };
       printSummary(terminal, flags, lines.map(printable).join("\n"), record);
     },

@@ -125,8 +125,12 @@ export function resourceAttributeNames(resource: Resource): string[] {
 
 /** The method and full size of a compressed resource, or null for an ordinary one. */
 export function resourceCompression({ attributes, data }: Resource): { method: string; size: number } | null {
-  // StuffIt's self-extractors expand their own resources, and so do not set the attribute.
-  if (data.length > 8 && hasSignature(data, "ADCR\x03")) return { method: "ADCR", size: u32be(data, 4) & 0xffffff };
+  // A program that another maker's packer has shrunk expands its own resources, and so does not set the attribute.
+  // ADCR is the mark of AutoDoubler and of StuffIt's self-extractors, and the byte after it gives the method.
+  if (data.length > 8 && hasSignature(data, "ADCR") && u32be(data, 4) >>> 24 < 0x10)
+    return { method: "ADCR", size: u32be(data, 4) & 0xffffff };
+  if (data.length >= 24 && hasSignature(data, "\xa8\x9f\0\x0c"))
+    return { method: "Application VISE", size: u32be(data, 8) };
   if (!(attributes & COMPRESSED) || data.length < 18 || !hasSignature(data, "\xa8\x9fer")) return null;
   return { method: `dcmp ${i16be(data, u16be(data, 6) === 0x0801 ? 14 : 12)}`, size: u32be(data, 8) };
 }

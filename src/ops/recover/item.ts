@@ -20,6 +20,7 @@ import type { StreamedFile } from "../../resources/documents/document.js";
 import { documentTypeOf } from "../../resources/documents/document-types.js";
 import { ForkIndex } from "../../resources/fork-index.js";
 import { InputIndex } from "../../resources/input-index.js";
+import { RESOURCE_TYPES } from "../../resources/resource-types.js";
 import { shareResources } from "../../resources/share.js";
 import type { Conversion, ConvertedFile, ConverterOutput, RecoveredKind } from "../../resources/types.js";
 import { convertOptions, newBudget, resourcesOf } from "../item-facts.js";
@@ -61,15 +62,30 @@ interface ForkOutcome {
   readonly converted: Resource[];
   /** Those that had a problem. */
   readonly failed: Resource[];
-  /** Those that had no problem, but gave no file. */
+  /** Those that had no problem, but gave no file that stands for them. */
   readonly unknown: Resource[];
 }
 
 /** What became of one item. */
 export interface ItemOutcome extends ForkOutcome {
   readonly fork: ForkIndex;
-  /** Whether it was converted as a document, with no problem. */
+  /** Whether it was converted as a document with both of its forks, with no problem. */
   readonly document: boolean;
+  /** Whether something was made of its data. */
+  readonly usedData: boolean;
+}
+
+/** What `recover` does and `unzip` does not, which leaves ordinary files as they are. */
+export interface RecoveryExtras {
+  /** Also convert the documents that need no fork, such as plain text. */
+  readonly plainDocuments?: boolean;
+  /** Hears of each file that has been written. */
+  readonly listener?: RecoveryListener;
+}
+
+export interface RecoveryListener {
+  finished(file: FinishedFile, content: ConvertedFile | StreamedFile): void;
+  raw(source: string, path: string): void;
 }
 
 export interface RecoverySettings {
@@ -98,9 +114,15 @@ class ItemFolder {
   readonly writer: ItemWriter;
   private readonly path: string;
   private readonly counts: RecoveryCounts;
-  private readonly settings: RecoverySettings;
+  private readonly settings: RecoverySettings & RecoveryExtras;
 
-  constructor(item: LoadedItem, writer: ItemWriter, path: string, counts: RecoveryCounts, settings: RecoverySettings) {
+  constructor(
+    item: LoadedItem,
+    writer: ItemWriter,
+    path: string,
+    counts: RecoveryCounts,
+    settings: RecoverySettings & RecoveryExtras,
+  ) {
     this.item = item;
     this.writer = writer;
     this.path = path;
@@ -118,6 +140,7 @@ class ItemFolder {
     const finished = { source: item.path, path, kind, mediaType, companion, whole };
     if (!companion) this.count(kind);
     counts.finished.push(finished);
+    this.settings.listener?.finished(finished, file);
     if ("bytes" in file) this.settings.onRecovered?.({ ...finished, bytes: file.bytes });
   }
 
@@ -132,7 +155,11 @@ class ItemFolder {
 
   /** Writes one resource into `raw/`, in one form or more: as it is stored, and unpacked. */
   async addRaw(type: string, ...forms: readonly (readonly [name: string, bytes: Uint8Array])[]): Promise<void> {
-    for (const [name, bytes] of forms) await this.writer.addBytes(this.item, this.place(RAW_FOLDER, name), bytes);
+    for (const [name, bytes] of forms) {
+      const path = this.place(RAW_FOLDER, name);
+      await this.writer.addBytes(this.item, path, bytes);
+      this.settings.listener?.raw(this.item.path, path);
+    }
     if (forms.length > 0) this.counts.raw.set(type, (this.counts.raw.get(type) ?? 0) + 1);
   }
 
@@ -174,7 +201,7 @@ const loadConverters = (): Promise<typeof import("../../resources/convert.js")> 
 /** Recovers the items of one input, for `recover` and `unzip`. Call `finish` after the last item. */
 export class Recovery {
   readonly counts: RecoveryCounts = { recovered: {}, finished: [], raw: new Map(), unconverted: 0 };
-  private readonly settings: RecoverySettings;
+  private readonly settings: RecoverySettings & RecoveryExtras;
   private readonly types: readonly string[] | undefined;
   private readonly input = new InputIndex();
   private readonly metricsPairs = new MetricsPairs();
@@ -182,7 +209,7 @@ export class Recovery {
   private budget: Budget | undefined;
   private readonly wants = (type: string): boolean => this.types?.includes(type) ?? true;
 
-  constructor(settings: RecoverySettings = {}) {
+  constructor(settings: RecoverySettings & RecoveryExtras = {}) {
     this.settings = settings;
     this.types = settings.types?.length ? settings.types.map((type) => type.padEnd(4)) : undefined;
     const wrong = this.types?.find((type) => [...type].length > 4);
@@ -198,9 +225,12 @@ export class Recovery {
     const fork = this.indexOf(item, writer, resources ?? []);
     const outcome = await this.addResources(folder, fork, resourceFork);
     if (!resources && !this.types) await folder.addRaw("fork", [WHOLE_FORK, resourceFork]);
-    await this.addFromData(folder);
+    const dataHeldResources = await this.addFromData(folder);
     await this.addIconEntry(folder);
-    return { ...outcome, fork, document: await this.addDocument(folder, fork) };
+    const { document, usedData } = await this.addDocument(folder, fork);
+    // The data of a clipping just repeats its fork.
+    const isRepeat = fork.isClipping && outcome.converted.length > 0;
+    return { ...outcome, fork, document, usedData: usedData || dataHeldResources || isRepeat };
   }
 
   /** For an item that was not asked for. Its fork may still hold the family of a font that was. */
@@ -220,13 +250,13 @@ export class Recovery {
     return new ForkIndex(resources, { ...options, path: item.path, input: this.input });
   }
 
-  /** A `.dfont` keeps its resources in its data fork, and a modern alias its target. */
-  private async addFromData(folder: ItemFolder): Promise<void> {
+  /** A `.dfont` keeps its resources in its data fork, and a modern alias its target. Returns whether it is either. */
+  private async addFromData(folder: ItemFolder): Promise<boolean> {
     const { item, writer } = folder;
     const { start, size, path } = item;
-    if (!(start instanceof Uint8Array) || !size || item.kind !== "file") return;
+    if (!(start instanceof Uint8Array) || !size || item.kind !== "file") return false;
     const isAlias = isBookmark(start) && !this.settings.raw && !this.types;
-    if (!isAlias && !looksLikeResourceFork(start, size)) return;
+    if (!isAlias && !looksLikeResourceFork(start, size)) return false;
     const { limits } = writer.context;
     checkLimit(limits, "headerSize", size, path);
     const data = await collect(item.data());
@@ -238,6 +268,7 @@ export class Recovery {
       const text = { kind: "link", name: "target.txt", mediaType: "text/plain", companion: false } as const;
       await folder.addFinished({ ...text, bytes: encodeUtf8(`${found}\n`) });
     }
+    return found !== null && !(found instanceof ZipforkError);
   }
 
   private async addIconEntry(folder: ItemFolder): Promise<void> {
@@ -249,18 +280,19 @@ export class Recovery {
     else await folder.addRaw("icon", ["icon entry.bin", icon]);
   }
 
-  /** Writes the item as one file that opens today. Returns false if it is no known document, or had a problem. */
-  private async addDocument(folder: ItemFolder, fork: ForkIndex): Promise<boolean> {
+  /** Writes the item as one file that opens today, if it is a known document. */
+  private async addDocument(folder: ItemFolder, fork: ForkIndex): Promise<Pick<ItemOutcome, "document" | "usedData">> {
+    const none = { document: false, usedData: false };
     const { item, writer } = folder;
     const { start, size } = item;
-    if (!(start instanceof Uint8Array) || !size || item.kind !== "file" || this.settings.raw) return false;
+    if (!(start instanceof Uint8Array) || !size || item.kind !== "file" || this.settings.raw) return none;
     const data = { size, head: start, read: () => writer.dataOf(item)?.chunks ?? [] };
     const type = documentTypeOf(data, fork);
-    if (!type?.askedForBy.some(this.wants)) return false;
+    if (!type?.askedForBy.some(this.wants) || (type.isPlain && !this.settings.plainDocuments)) return none;
     const { files, problem } = await convertDocument(type, data, fork);
     for (const file of files) await folder.addFinished(file, true);
     if (problem) folder.report({ ...problem, message: `${type.noun}: ${problem.message}` });
-    return !problem;
+    return { document: !problem && !type.isPlain, usedData: files.length > 0 };
   }
 
   private async addResources(folder: ItemFolder, fork: ForkIndex, bytes: Uint8Array): Promise<ForkOutcome> {
@@ -278,7 +310,8 @@ export class Recovery {
       const { resources, files, problem, addLater } = conversion;
       await this.addConversion(folder, fork, conversion);
       if (addLater) this.postpone(folder, conversion, addLater);
-      const list = problem ? outcome.failed : files.length > 0 ? outcome.converted : outcome.unknown;
+      const standsForThem = files.length > 0 && !resources.some(({ type }) => RESOURCE_TYPES[type]?.isExcerpted);
+      const list = problem ? outcome.failed : standsForThem ? outcome.converted : outcome.unknown;
       for (const resource of resources) list.push(resource);
     }
     return outcome;
@@ -329,7 +362,8 @@ export class Recovery {
 
   private reportUnconverted(folder: ItemFolder, resources: readonly Resource[], problem: Problem): void {
     this.counts.unconverted += resources.length;
-    folder.report(restate(problem, `${resources[0]?.type} ${resources[0]?.id}: ${problem.message}`));
+    const resource = `${resources[0]?.type} ${resources[0]?.id}`;
+    folder.report({ ...restate(problem, `${resource}: ${problem.message}`), resource });
   }
 }
 

@@ -6,9 +6,11 @@ import type { RecoveredKind } from "../../resources/types.js";
 import { PathFilter } from "../globs.js";
 import { guardItem } from "../guard/guard.js";
 import { PROGRAM_TYPES, withoutAccessories } from "../guard/resources.js";
+import { isIconFile, isJunkItem } from "../junk.js";
 import type { ReportOptions } from "../options.js";
 import { PORTABLE_NAMES, type Target, withDestination } from "../output/destination.js";
 import { type ItemWriter, type WriteSummary, writeItems } from "../output/item-writer.js";
+import { IndexPage } from "./index-page.js";
 import { type FinishedFile, type ItemOutcome, Recovery, type RecoverySettings } from "./item.js";
 
 // Whether the files that `recover` made can stand for a file that needs its fork.
@@ -21,7 +23,8 @@ const FONT_OR_SOUND_FILES = ["FFIL", "ffil", "tfil", "LWFN", "sfil"];
 
 function isGivenBack(item: LoadedItem, { fork, document, converted, failed, unknown }: ItemOutcome): boolean {
   if (unknown.some(({ type }) => PROGRAM_TYPES.includes(type))) return false;
-  if (document) return true;
+  // A folder's icon is no document, whatever the program that drew it has left in its fork.
+  if (document || (isIconFile(item.path) && !item.size)) return true;
   // If the file has data too, its resources are only a part of it. A clipping is the exception: its data just repeats
   // its fork.
   if (item.size && !fork.isClipping) return false;
@@ -62,11 +65,19 @@ export interface RecoverSummary extends WriteSummary {
   readonly unconverted: number;
   /** The paths of the files that need their fork and were not given back, which `merge` can keep. Each was reported. */
   readonly needMerge: readonly string[];
+  /** How many files have data that is in no format that `recover` converts. That data is not in the output. */
+  readonly dataForksLeft: number;
+  /** The path of the page that shows what came out, or null if nothing did. */
+  readonly index: string | null;
 }
 
-/** Turns resources into files that open today, in a folder for each source file. What is not converted comes out raw. */
+/**
+ * Turns resources into files that open today, in a folder for each source file. What is not converted comes out raw.
+ * `index.html` shows it all.
+ */
 export async function recover(archive: Archive, target: Target, options: RecoverOptions = {}): Promise<RecoverSummary> {
-  const recovery = new Recovery(options);
+  const page = new IndexPage(archive.name);
+  const recovery = new Recovery({ ...options, plainDocuments: true, listener: page });
   const filter = await PathFilter.from(options.paths);
   const nested: Nesting = options.nested ?? "by-default";
   // A path that is asked for may lead through any name of an inner input.
@@ -74,6 +85,7 @@ export async function recover(archive: Archive, target: Target, options: Recover
   const settings = { ...options, nested, rules: PORTABLE_NAMES, readsData: false, opensLinksOnce };
   const wantsWholeFiles = !options.raw && !options.types?.length;
   const needMerge: string[] = [];
+  let dataForksLeft = 0;
   const firstNames = new Map<string, string>();
   const recoverItem = async (item: LoadedItem, writer: ItemWriter): Promise<void> => {
     if (!filter.wants(item)) return recovery.passOver(item, writer);
@@ -83,9 +95,11 @@ export async function recover(archive: Archive, target: Target, options: Recover
       const message = `it is a hard link to ${first}, and is recovered under that name`;
       return writer.report(diagnose("note", item.path, { code: "recover.linked", message }));
     }
+    page.reserveName(writer);
     const filesBefore = writer.summary.files;
     const outcome = await recovery.recoverItem(item, writer, item.storedPath);
     const reason = wantsWholeFiles && (await whyNotGivenBack(item, outcome));
+    if (wantsWholeFiles && item.kind === "file" && item.size && !outcome.usedData && !isJunkItem(item)) dataForksLeft++;
     if (reason) {
       needMerge.push(item.path);
       const message = `${reason}, and recovery cannot give the whole file back`;
@@ -100,8 +114,9 @@ export async function recover(archive: Archive, target: Target, options: Recover
   const summary = await withDestination(target, archive.context.engine, async (destination) => {
     const written = await writeItems(archive, destination, settings, recoverItem);
     await recovery.finish();
-    return written;
+    const index = await page.write({ needMerge, dataForksLeft });
+    return { ...written, index };
   });
   filter.reportUnmatched(options.onDiagnostic);
-  return { ...summary, ...recovery.counts, needMerge };
+  return { ...summary, ...recovery.counts, needMerge, dataForksLeft };
 }

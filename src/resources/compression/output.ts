@@ -5,7 +5,8 @@ export class UnpackedBytes {
   private readonly size: number;
   /** The formats write whole words, so a resource of odd size has a spare byte. */
   private readonly buffer: Uint8Array;
-  private length = 0;
+  /** How many bytes have been written. */
+  length = 0;
 
   constructor(size: number) {
     this.size = size;
@@ -29,6 +30,12 @@ export class UnpackedBytes {
       this.byte(word >> 8);
       this.byte(word);
     }
+  }
+
+  /** Writes again what lies `distance` bytes back. The copy may run on into itself. */
+  repeat(distance: number, count: number): void {
+    if (distance > this.length) throw damaged("its packed data repeats bytes from before its start");
+    for (let at = this.reserve(count); at < this.length; at++) this.buffer[at] = this.buffer[at - distance] ?? 0;
   }
 
   finish(): Uint8Array {

@@ -2,17 +2,18 @@ import { type Problem, remedyOf } from "../../base/diagnostics.js";
 import { attempt, LimitError, UnsupportedError, ZipforkError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
 import { ByteReader } from "../../base/reader.js";
-import { plural } from "../../base/words.js";
 import { type Resource, resourceCompression } from "../../formats/resource-map/resource-fork.js";
 import { Budget, COST_IN_PIXELS } from "../budget.js";
 import { unpackDcmp0, unpackDcmp1 } from "./dcmp-0-1.js";
 import { unpackDcmp2 } from "./dcmp-2.js";
+import { unpackDcmp3 } from "./dcmp-3.js";
 import { UnpackedBytes } from "./output.js";
 
 const DECOMPRESSORS: Readonly<Record<string, (reader: ByteReader, output: UnpackedBytes) => void>> = {
   "dcmp 0": unpackDcmp0,
   "dcmp 1": unpackDcmp1,
   "dcmp 2": unpackDcmp2,
+  "dcmp 3": unpackDcmp3,
 };
 const HEADER_SIZE = 18;
 const COMPRESSED_ATTRIBUTE = 0x01;
@@ -63,7 +64,7 @@ export function unpackFork(
     }
     failures.set(resource, {
       code: data instanceof LimitError ? data.code : "resource.compressed",
-      message: `it is ${plural(size, "byte")} compressed with ${method}, and is not unpacked: ${data.message}`,
+      message: `it is packed with ${method}, and is not unpacked: ${data.message}`,
       ...remedyOf(data),
     });
     return resource;

@@ -1,9 +1,21 @@
 // The table of documents: files that are made from a data fork, with or without help from its resources.
 
+import { u32be } from "../../base/bytes.js";
 import { attempt, ZipforkError } from "../../base/errors.js";
+import { decodeBinary, markedUtf16 } from "../../base/text.js";
 import type { Work } from "../../base/work.js";
-import type { ForkIndex } from "../fork-index.js";
-import { type DocumentData, type DocumentOutput, FIRST_TEXT_PICTURE } from "./document.js";
+import { isBinaryPlist } from "../../formats/attributes/plist.js";
+import { MACPAINT_EXTENSION } from "../../formats/file-kinds.js";
+import { isWholeFormat } from "../../formats/whole-formats.js";
+import { CLIPPING_ID, type ForkIndex } from "../fork-index.js";
+import {
+  DOCUMENT_HEAD_SIZE,
+  type DocumentData,
+  type DocumentOutput,
+  FIRST_TEXT_PICTURE,
+  LOCATION_EXTENSION,
+  PAINTING_HEADER_SIZE,
+} from "./document.js";
 import { pictureStart } from "./picture-start.js";
 import { readSoundDesignerFormat } from "./sound-designer-format.js";
 
@@ -17,6 +29,8 @@ export interface DocumentType {
   readonly matches: (data: DocumentData, fork: ForkIndex) => boolean;
   /** Whether the converter reads the data as it writes, so that it may be of any size. */
   readonly isStreamed: boolean;
+  /** It is made from the data alone, and so says nothing of whether the file's fork has been given back. */
+  readonly isPlain?: boolean;
   readonly load: () => Promise<DocumentConverter>;
 }
 
@@ -52,6 +66,30 @@ const DOCUMENT_TYPES: readonly DocumentType[] = [
     isStreamed: false,
     load: async () => (await import("./picture-file.js")).convertPictureFile,
   },
+  {
+    noun: "MacPaint picture",
+    askedForBy: ["PNTG"],
+    matches: isPainting,
+    isStreamed: false,
+    isPlain: true,
+    load: async () => (await import("./plain.js")).convertPainting,
+  },
+  {
+    noun: "internet location",
+    askedForBy: ["url "],
+    matches: isLocation,
+    isStreamed: false,
+    isPlain: true,
+    load: async () => (await import("./plain.js")).convertLocation,
+  },
+  {
+    noun: "plain text",
+    askedForBy: ["TEXT"],
+    matches: isPlainText,
+    isStreamed: false,
+    isPlain: true,
+    load: async () => (await import("./plain.js")).convertPlainText,
+  },
 ];
 
 export function documentTypeOf(data: DocumentData, fork: ForkIndex): DocumentType | undefined {
@@ -62,6 +100,30 @@ export function documentTypeOf(data: DocumentData, fork: ForkIndex): DocumentTyp
 function isSoundDesigner(_: DocumentData, fork: ForkIndex): boolean {
   if (fork.first("STR ") === undefined) return false;
   return fork.options.fileType === "Sd2f" || !(attempt(() => readSoundDesignerFormat(fork)) instanceof ZipforkError);
+}
+
+const LAST_PAINTING_VERSION = 3;
+
+/** Other formats have these extensions too, so without the type code the header must start with a known version. */
+function isPainting({ head, size }: DocumentData, { options }: ForkIndex): boolean {
+  if (options.fileType === "PNTG") return !isWholeFormat(head);
+  return (
+    MACPAINT_EXTENSION.test(options.fileName) && size > PAINTING_HEADER_SIZE && u32be(head, 0) <= LAST_PAINTING_VERSION
+  );
+}
+
+/** An older one has the address in its fork too, and that is converted with the other resources. */
+function isLocation({ head }: DocumentData, fork: ForkIndex): boolean {
+  const isNamed = LOCATION_EXTENSION.test(fork.options.fileName) || /^il[a-z]{2}$/.test(fork.options.fileType ?? "");
+  if (!isNamed || fork.find("url ", CLIPPING_ID)) return false;
+  return isBinaryPlist(head) || decodeBinary(head.subarray(0, DOCUMENT_HEAD_SIZE)).includes("<plist");
+}
+
+/** Programs that fetched or copied files gave the type `TEXT` to whatever they did not know. */
+function isPlainText({ head }: DocumentData, { options }: ForkIndex): boolean {
+  if (!TEXT_TYPES.includes(options.fileType ?? "")) return false;
+  const start = head.subarray(0, DOCUMENT_HEAD_SIZE);
+  return markedUtf16(start) !== null || !(start.includes(0) || isWholeFormat(start));
 }
 
 function isStyledText(_: DocumentData, fork: ForkIndex): boolean {

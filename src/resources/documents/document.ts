@@ -30,5 +30,10 @@ export function stemWithout(fileName: string, extension: RegExp): string {
   return fileName.replace(extension, "") || fileName;
 }
 
+/** Before a MacPaint picture come a version and the patterns of its palette. */
+export const PAINTING_HEADER_SIZE = 512;
+
+export const LOCATION_EXTENSION = /\.(web|inet|ftp|afp|mail|news|file|vnc)loc$/i;
+
 /** The id of the first `PICT` in a SimpleText document. */
 export const FIRST_TEXT_PICTURE = 1000;

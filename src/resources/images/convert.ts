@@ -15,6 +15,12 @@ import { BLACK, indexInRow, paintIndexed, paintRows, type Raster, rgbaOf, WHITE 
 
 /** Real lists have a few dozen. Each image becomes a file. */
 const LONGEST_LIST = 4096;
+const FULL_COLOUR = { width: 32, depth: 32 } as const;
+
+/** The larger image is the better up to the usual 32 pixels. From there on, more colours come first. */
+function asVariant(file: ConvertedFile, of: string, { width, depth }: { width: number; depth: number }): ConvertedFile {
+  return { ...file, variant: { of, rank: Math.min(width, 32) * 2 ** 20 + depth * 2 ** 12 + width } };
+}
 
 /** Converts entry 5 of an AppleSingle file: a black and white icon of 128 bytes, or 256 with its mask. */
 export function convertIconEntry(bytes: Uint8Array): ConvertedFile {
@@ -29,8 +35,10 @@ export function* convertIcon(resource: Resource, fork: ForkIndex): Work<Converte
   const hasOwnMask = maskType === type;
   const pair = hasOwnMask ? data : fork.find(maskType ?? "", id)?.data;
   const raster = type === "CURS" ? paintCursor(layout, data) : paintIcon(layout, data, pair);
+  const file = yield* pngFile(type === "PAT " ? "picture" : "icon", fork.stemOf(resource), raster);
+  const family = maskType && type !== "CURS" ? "icns" : type;
   return {
-    files: [yield* pngFile(type === "PAT " ? "picture" : "icon", fork.stemOf(resource), raster)],
+    files: [asVariant(file, `${family} ${id}`, layout)],
     // Any other length means bytes that the PNG does not show, such as a cursor's hot spot.
     keepRaw: data.length !== (width * height * (hasOwnMask ? 2 : depth)) / 8,
   };
@@ -39,7 +47,9 @@ export function* convertIcon(resource: Resource, fork: ForkIndex): Work<Converte
 export function* convertColourIcon(resource: Resource, fork: ForkIndex): Work<ConverterOutput> {
   const { image, palette, mask } = readColourIcon(resource.data);
   fork.options.budget.spendOnPicture(image.width * image.height);
-  return { files: [yield* pngFile("icon", fork.stemOf(resource), yield* paintIndexed(image, palette, mask))] };
+  const file = yield* pngFile("icon", fork.stemOf(resource), yield* paintIndexed(image, palette, mask));
+  // The system shows it in place of the ICON with the same id, whatever its size.
+  return { files: [asVariant(file, `ICON ${resource.id}`, FULL_COLOUR)] };
 }
 
 export function* convertIcns(resource: Resource, fork: ForkIndex): Work<ConverterOutput> {
@@ -57,7 +67,7 @@ export function* convertIcns(resource: Resource, fork: ForkIndex): Work<Converte
       failure ??= image;
       continue;
     }
-    files.push(yield* pngFile("icon", stem, image));
+    files.push(asVariant(yield* pngFile("icon", stem, image), `icns ${resource.id}`, { ...FULL_COLOUR, width }));
     break;
   }
   if (files.length === 0)
@@ -98,7 +108,8 @@ export function* convertColourCursor(resource: Resource, fork: ForkIndex): Work<
     if (!mask || indexInRow(mask.data, y * mask.rowBytes, x, 1)) return rgbaOf(colour);
     return colour === WHITE ? rgbaOf(WHITE, 0) : rgbaOf(BLACK);
   });
-  return { files: [yield* pngFile("icon", fork.stemOf(resource), raster)], keepRaw: true };
+  const file = yield* pngFile("icon", fork.stemOf(resource), raster);
+  return { files: [asVariant(file, `CURS ${resource.id}`, FULL_COLOUR)], keepRaw: true };
 }
 
 function paintPixels(

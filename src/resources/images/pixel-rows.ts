@@ -69,7 +69,7 @@ function shortRow(y: number): Error {
 }
 
 /** PackBits over units of one or two bytes. Returns how much of `row` it filled. */
-function unpackBits(packed: Uint8Array, row: Uint8Array, unit: number): number {
+export function unpackBits(packed: Uint8Array, row: Uint8Array, unit: number): number {
   let [from, to] = [0, 0];
   while (from < packed.length && to < row.length) {
     const control = u8(packed, from++);

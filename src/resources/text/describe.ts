@@ -2,8 +2,9 @@ import { parseAliasRecord } from "../../formats/finder/alias.js";
 import { parseCheckOut } from "../../formats/resource-map/projector.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../fork-index.js";
+import { interfaceWords } from "./interface.js";
 import { readUrl } from "./link.js";
-import { readText, readVersion } from "./text.js";
+import { fitsInString, readText, readVersion } from "./text.js";
 
 const EXCERPT_LENGTH = 60;
 /** Enough for an excerpt at four bytes a character. */
@@ -24,6 +25,11 @@ export function describeCheckOut({ data }: Resource, { options }: ForkIndex): st
 
 export function describeStringList(resource: Resource, fork: ForkIndex): string {
   return excerpt(readText(resource, fork).text.trimEnd().replaceAll("\n", " | "));
+}
+
+export function describeInterface(resource: Resource, { options }: ForkIndex): string | null {
+  const words = fitsInString(resource) ? interfaceWords(resource, options.decode) : [];
+  return words.length > 0 ? excerpt(words.join(" | ")) : null;
 }
 
 export function describeVersion({ data }: Resource, { options }: ForkIndex): string {

@@ -4,7 +4,7 @@ import { parseAliasRecord } from "../../formats/finder/alias.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../fork-index.js";
 import { damaged } from "../problems.js";
-import type { ConverterOutput } from "../types.js";
+import type { ConvertedFile, ConverterOutput } from "../types.js";
 import { textFile } from "./text.js";
 
 /** Windows launches whatever a `.url` names, so `file:`, `javascript:` and the like are written as plain text. */
@@ -18,17 +18,24 @@ export function readUrl({ data }: Resource, { options }: ForkIndex): string {
   return (tryUtf8(bytes) ?? options.decode(bytes)).trim();
 }
 
-export function convertUrl(resource: Resource, fork: ForkIndex): ConverterOutput {
-  if (resource.data.length > LONGEST_ADDRESS) throw damaged("it is far too long for an address");
-  const url = readUrl(resource, fork);
+export function checkAddressSize(bytes: Uint8Array): void {
+  if (bytes.length > LONGEST_ADDRESS) throw damaged("it is far too long for an address");
+}
+
+export function linkFile(stem: string, url: string): ConvertedFile {
   if (url === "") throw damaged("it holds no address");
   // With only visible ASCII left, the address cannot start a line of its own, such as IconFile=.
   const escaped = url.replace(/[^!-~]+/g, (run) => toHex(encodeUtf8(run)).toUpperCase().replace(/../g, "%$&"));
-  const stem = fork.stemOf(resource);
-  const keepRaw = resource.data.subarray(untilNul(resource.data).length).some(Boolean);
-  if (!HARMLESS_ADDRESS.test(escaped)) return { files: [textFile("link", `${stem}.txt`, `${escaped}\n`)], keepRaw };
+  if (!HARMLESS_ADDRESS.test(escaped)) return textFile("link", `${stem}.txt`, `${escaped}\n`);
   const shortcut = textFile("link", `${stem}.url`, `[InternetShortcut]\nURL=${escaped}\n`);
-  return { files: [{ ...shortcut, mediaType: "application/x-mswinurl" }], keepRaw };
+  return { ...shortcut, mediaType: "application/x-mswinurl" };
+}
+
+export function convertUrl(resource: Resource, fork: ForkIndex): ConverterOutput {
+  const { data } = resource;
+  checkAddressSize(data);
+  const keepRaw = data.subarray(untilNul(data).length).some(Boolean);
+  return { files: [linkFile(fork.stemOf(resource), readUrl(resource, fork))], keepRaw };
 }
 
 export function convertAlias(resource: Resource, fork: ForkIndex): ConverterOutput {

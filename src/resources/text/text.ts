@@ -6,6 +6,7 @@ import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import { CLIPPING_ID, type ForkIndex } from "../fork-index.js";
 import { damaged, unsupported } from "../problems.js";
 import type { ConvertedFile, ConverterOutput, RecoveredKind } from "../types.js";
+import { interfaceWords } from "./interface.js";
 
 export interface Reading {
   /** With LF line ends. */
@@ -36,8 +37,8 @@ export function fitsInString({ data }: Resource): boolean {
   return data.length <= LONGEST_TEXT;
 }
 
-function checkTextSize(resource: Resource): void {
-  if (!fitsInString(resource)) throw unsupported("it is over 16 MiB, which is too long to convert as text");
+export function checkTextSize(bytes: Uint8Array): void {
+  if (bytes.length > LONGEST_TEXT) throw unsupported("it is over 16 MiB, which is too long to convert as text");
 }
 
 export function textFile(kind: RecoveredKind, name: string, text: string): ConvertedFile {
@@ -45,9 +46,17 @@ export function textFile(kind: RecoveredKind, name: string, text: string): Conve
 }
 
 export function* convertText(resource: Resource, fork: ForkIndex): Work<ConverterOutput> {
-  checkTextSize(resource);
+  checkTextSize(resource.data);
   const { text, exact } = yield* readingText(resource, fork);
   return { files: [textFile("text", `${fork.stemOf(resource)}.txt`, text)], keepRaw: !exact };
+}
+
+/** A line for each title and item. One with no words gives no file. */
+export function convertInterface(resource: Resource, fork: ForkIndex): ConverterOutput {
+  checkTextSize(resource.data);
+  const words = interfaceWords(resource, fork.options.decode);
+  const files = words.length > 0 ? [textFile("text", `${fork.stemOf(resource)}.txt`, `${words.join("\n")}\n`)] : [];
+  return { files, keepRaw: true };
 }
 
 /** The text of a `TEXT`, `utxt`, `utf8`, `STR `, `STR#` or `vers` resource. The first three never throw. */
@@ -61,7 +70,7 @@ function* readingText({ type, data }: Resource, { options }: ForkIndex): Work<Re
 }
 
 /** Makes every line end an LF, and then calls `change`, a piece at a time. */
-function* withLineFeeds(text: string, change = (piece: string): string => piece): Work<string> {
+export function* withLineFeeds(text: string, change = (piece: string): string => piece): Work<string> {
   const pieces: string[] = [];
   for (let at = 0; at < text.length; ) {
     const end = at + PIECE + (text.startsWith("\r\n", at + PIECE - 1) ? 1 : 0);
@@ -129,7 +138,7 @@ export function readVersion(data: Uint8Array, decode: Decode): Version {
 }
 
 export function* convertRtf(resource: Resource, fork: ForkIndex): Work<ConverterOutput> {
-  checkTextSize(resource);
+  checkTextSize(resource.data);
   const { data, id } = resource;
   if (!hasSignature(data, "{\\rtf")) throw damaged("it does not start as rich text does");
   // The \bin keyword is followed by binary data, which escaping would corrupt.
