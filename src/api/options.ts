@@ -24,6 +24,16 @@ const KINDS = {
 
 type Row = Readonly<Record<string, keyof typeof KINDS>>;
 
+const CLEANING = {
+  only: "list",
+  keep: "list",
+  also: "list",
+  omit: "list",
+  force: "flag",
+  partial: "flag",
+  nested: "flag",
+} as const;
+
 const OPTIONS = {
   open: {
     name: "text",
@@ -60,19 +70,11 @@ const OPTIONS = {
 
   audit: { only: "list", ignore: "list", nested: "flag", hexLimit: "number" },
 
-  strip: { only: "list", keep: "list", also: "list", omit: "list", force: "flag", nested: "flag" },
+  strip: CLEANING,
 
-  fix: {
-    only: "list",
-    keep: "list",
-    also: "list",
-    omit: "list",
-    force: "flag",
-    nested: "flag",
-    for: "text",
-    repair: "list",
-    skip: "list",
-  },
+  clean: CLEANING,
+
+  fix: { ...CLEANING, for: "text", repair: "list", skip: "list" },
 
   merge: { format: "text", onlyForks: "flag", nested: "flag", home: "text", names: "text", onDiagnostic: "function" },
 
@@ -95,6 +97,8 @@ const OPTIONS = {
   },
 
   pack: { clean: "flag", omit: "list", nested: "flag", force: "flag", onDiagnostic: "function" },
+
+  toPath: { overwrite: "flag", skipExisting: "flag", onDiagnostic: "function" },
 
   writeFile: { overwrite: "flag", input: "object", onDiagnostic: "function" },
 } as const satisfies Record<string, Row>;

@@ -1,11 +1,12 @@
 import { Context, type OpenOptions } from "../base/context.js";
 import type { Engine } from "../base/engine.js";
-import { UsageError } from "../base/errors.js";
+import { UnsupportedError, UsageError } from "../base/errors.js";
 import { type ByteStream, isStream, receive } from "../base/incoming.js";
 import { checkLimit } from "../base/limits.js";
 import { baseName } from "../base/paths.js";
 import { portableEngine } from "../base/portable-engine.js";
 import { blobSource, bytesSource, type Source } from "../base/source.js";
+import { decodeBinary } from "../base/text.js";
 import { asBytes, hasMethod, kindOf } from "../base/words.js";
 import type { InputKind } from "../containers/container.js";
 import { FileList, type ListedFile, looseFile } from "../containers/files/file-list.js";
@@ -47,6 +48,16 @@ function listed(name: string, input: Input): ListedFile {
   return { name, kind: "file", source: toSource(input), mode: null, modified, accessed: null };
 }
 
+/** A boundary, and the headers of a form's first field. */
+const FORM_START = /^(?:\r?\n)?-{2}[^\r\n]+\r?\n(?:[^\r\n]+\r?\n)*?content-disposition:[ \t]*form-data/i;
+
+/** A form that holds a ZIP would pass for that ZIP with other bytes around it. */
+export async function checkNotForm(source: Source, { options }: Context): Promise<void> {
+  if (options.salvage || !FORM_START.test(decodeBinary(await source.read(0, Math.min(source.size, 512))))) return;
+  const message = "it is the body of a multipart form, and no archive; parse the form, and pass the file that is in it";
+  throw new UnsupportedError("input.multipart", message);
+}
+
 export async function openData(
   input: Input | ByteStream | readonly NamedInput[],
   { name = defaultName(input), accept }: NamedOpenOptions,
@@ -61,6 +72,7 @@ export async function openData(
   // A ZIP's directory is at its end, so a stream has to be kept.
   const data = isStream(input) ? await context.spool(receive(input, context)) : (input as Input);
   const file = listed(name === "-" ? "untitled" : baseName(name), data);
+  await checkNotForm(file.source, context);
   const found = await recogniseNamed(file.source, file.name, accept, context);
   if (!found || "unopened" in found) throw await notAnInput(file.source, found?.unopened);
   const container = "role" in found ? looseFile(file.name, file.source, found.role, file.modified) : found.container;

@@ -13,6 +13,9 @@ export interface Sink {
   readonly checkRoom?: (bytes: number) => void;
 }
 
+/** A `Uint8Array` that `Response` and `Blob` take. TypeScript before 5.7 cannot spell it as `Uint8Array<ArrayBuffer>`. */
+export type PlainBytes = ReturnType<Uint8Array["slice"]>;
+
 /** Marks a sink that neither keeps nor changes its bytes, so that it can be given buffers that are used again. */
 export function borrowing(sink: Sink): Sink {
   return Object.assign(sink, { borrows: true });
@@ -153,8 +156,8 @@ export async function toBlob(produce: (sink: Sink) => Promise<unknown>, type = "
 }
 
 /** Collects what `produce` writes in memory. */
-export async function toBytes(produce: (sink: Sink) => Promise<unknown>): Promise<Uint8Array> {
+export async function toBytes(produce: (sink: Sink) => Promise<unknown>): Promise<PlainBytes> {
   const parts: Uint8Array[] = [];
   await runProducer(produce, (bytes) => void parts.push(new Uint8Array(bytes)));
-  return concat(parts);
+  return concat(parts) as PlainBytes;
 }

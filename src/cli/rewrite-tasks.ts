@@ -1,9 +1,9 @@
 // The inputs of strip and fix, and where the result of each goes.
 
 import { basename, dirname, join } from "node:path";
-import { absolutePath, dataFileName, fileId, isUnaskedSidecarName, statOf } from "../node/for-command.js";
-import { type Archive, type KindName, type StripOptions, type StripPlan, UsageError } from "../node/index.js";
-import { checkOutputName, PLAIN_DATA, resultName, sameFormatAs } from "../present/for-front-ends.js";
+import { absolutePath, checkCleanedName, fileId, isUnaskedSidecarName, statOf } from "../node/for-command.js";
+import { type KindName, type StripOptions, type StripPlan, UsageError } from "../node/index.js";
+import { resultName } from "../present/for-front-ends.js";
 import { type FoundInput, type FoundInputs, foldersAbove } from "./find-inputs.js";
 import type { CommonFlags, SearchFlags } from "./flags.js";
 import { checkFolderName, checkOutputsDiffer, namesFolder, SparedFiles } from "./outputs.js";
@@ -140,9 +140,6 @@ function possibleOutputs(task: RewriteTask, flags: RewriteFlags, suffix: string)
 }
 
 /** Throws if the name that the user gave to a result of one file promises another format. */
-export function checkResultName({ output, typed }: ResultPlace, archive: Archive, plan: StripPlan): void {
-  if (typed !== undefined || plan.writesFiles) return;
-  const { traits, format, name } = archive;
-  if (traits.isOneFile) checkOutputName(output, PLAIN_DATA, plan.unwrappedName ?? dataFileName(archive) ?? name);
-  else if (traits.isWritableArchive) checkOutputName(output, sameFormatAs(format), name);
+export function checkResultName({ output, typed }: ResultPlace, plan: StripPlan): void {
+  if (typed === undefined) checkCleanedName(output, plan);
 }

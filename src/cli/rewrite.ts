@@ -201,7 +201,7 @@ export function rewriteJob<Plan extends StripPlan>(command: RewriteCommand<Plan>
             fileName: dataFileName(archive),
             kind: command.kindOf?.(plan),
           });
-      if (place) checkResultName(place, archive, plan);
+      if (place) checkResultName(place, plan);
       if (place && !flags.inPlace) {
         plan.aim = "inCopy";
         await protectCopy(plan, task.input, place.output);

@@ -2,6 +2,27 @@
 export * from "../index.js";
 export type { PackOptions } from "../ops/pack.js";
 export type { NodeInput, NodeOpenOptions } from "./input/open.js";
-export { open, pack, writeFile, writeFolder, writeInPlace } from "./operations.js";
+export {
+  audit,
+  clean,
+  extract,
+  files,
+  fix,
+  items,
+  list,
+  merge,
+  open,
+  pack,
+  planFix,
+  planStrip,
+  recover,
+  show,
+  strip,
+  unzip,
+  writeFile,
+  writeFolder,
+  writeInPlace,
+} from "./operations.js";
 export type { WriteOptions } from "./output/file.js";
 export { streamSink } from "./output/file.js";
+export type { PathOptions } from "./output/to-path.js";

@@ -1,17 +1,83 @@
-// What `zipfork/node` adds to the operations, with their arguments checked as in `api/operations.ts`.
-import { checkArchive, type Listed, opener, writer } from "../api/checked.js";
-import { checkOptions } from "../api/options.js";
+// The operations of `zipfork/node`. They are those of `api/operations.ts`, but an input or a target may be a path.
+import { fileURLToPath } from "node:url";
+import { checkArchive, cleaner, type Listed, opener, planner, reader, withArchive, writer } from "../api/checked.js";
+import { checkOptions, type RowName } from "../api/options.js";
+import type { Archive } from "../archive/archive.js";
+import { items as itemsOfArchive } from "../archive/item-stream.js";
 import { UsageError } from "../base/errors.js";
 import { hasMethod, kindOf } from "../base/words.js";
+import { audit as auditArchive } from "../ops/audit/audit.js";
+import { extract as extractArchive } from "../ops/extract.js";
+import { files as filesOfArchive } from "../ops/files.js";
+import { fix as fixArchive, planFix as planFixArchive } from "../ops/fix/fix.js";
+import { list as listArchive } from "../ops/list.js";
+import { merge as mergeArchive } from "../ops/merge.js";
+import type { Target } from "../ops/output/destination.js";
+import { recover as recoverArchive } from "../ops/recover/recover.js";
+import { show as showArchive } from "../ops/show.js";
 import { StripPlan } from "../ops/strip/plan.js";
-import { open as openAnything } from "./input/open.js";
+import { planStrip as planStripArchive, strip as stripArchive } from "../ops/strip/strip.js";
+import { unzip as unzipArchive } from "../ops/unzip/unzip.js";
+import { type NodeInput, type NodeOpenOptions, open as openAnything } from "./input/open.js";
 import { writeFile as fillFile, type WriteOptions } from "./output/file.js";
 import { writeFolder as fillFolder } from "./output/folder.js";
 import { writeInPlace as replaceInput } from "./output/in-place.js";
 import { pack as packArchive } from "./output/pack.js";
+import {
+  itemsToPath,
+  type PathOptions,
+  packToPath,
+  planToPath,
+  type ToPath,
+  unzipToPath,
+  writePlan,
+} from "./output/to-path.js";
+
+function checkPath(name: string, target: string | URL): string {
+  if (target instanceof URL && target.protocol === "file:") return fileURLToPath(target);
+  if (typeof target === "string" && target !== "" && !target.includes("\0")) return target;
+  throw new UsageError("usage.output", `${name} cannot write to ${JSON.stringify(target)}, which is no path of a file`);
+}
+
+/** For `(input, target, options)`. `toPath` does the job where the target is a path. */
+function pathWriter<Name extends RowName, To extends Target, Options, Result>(
+  name: Name,
+  write: ((archive: Archive, target: To, options?: Options) => Promise<Result>) & Listed<Name, Options>,
+  toPath: ToPath<Options, Result>,
+): (
+  input: Archive | NodeInput,
+  target: To | string | URL,
+  options?: Options & NodeOpenOptions & PathOptions,
+) => Promise<Result> {
+  const toTarget = writer<Name, To, Options, Result, NodeInput, NodeOpenOptions>(name, write, openAnything);
+  return async (input, target, given) => {
+    if (typeof target !== "string" && !(target instanceof URL)) return toTarget(input, target, given);
+    const path = checkPath(name, target);
+    return withArchive({ name, open: openAnything, input, given }, (archive, options: Options) =>
+      toPath(archive, path, { ...options, ...(checkOptions("toPath", given) as PathOptions) }),
+    );
+  };
+}
+
+/** For `(input, options)` that gives a plan, whose `write` then takes a path too. */
+function pathPlanner<Name extends RowName, Options, Plan extends StripPlan>(
+  name: Name,
+  makePlan: ((archive: Archive, options?: Options) => Promise<Plan>) & Listed<Name, Options>,
+): (input: Archive | NodeInput, options?: Options & NodeOpenOptions & PathOptions) => Promise<Plan> {
+  const planInput = planner<Name, Options, Plan, NodeInput, NodeOpenOptions>(name, makePlan, openAnything);
+  return async (input, given) => {
+    const plan = await planInput(input, given);
+    plan.writeToPath = (current, target) =>
+      writePlan(current, checkPath("write", target), checkOptions("toPath", given));
+    return plan;
+  };
+}
 
 /** For `(path, produce, options)`. */
-function pathWriter<F extends typeof fillFile | typeof fillFolder>(name: string, write: Listed<"writeFile", F>): F {
+function filler<F extends typeof fillFile | typeof fillFolder>(
+  name: string,
+  write: F & Listed<"writeFile", WriteOptions>,
+): F {
   const checked = async (path: string, produce: never, given: unknown) => {
     if (typeof path !== "string")
       throw new UsageError("usage.output", `${name} takes a path as a string, but was given ${kindOf(path)}`);
@@ -26,17 +92,55 @@ function pathWriter<F extends typeof fillFile | typeof fillFolder>(name: string,
   return checked as F;
 }
 
+/** Recognises an input by its content, for several operations on it. Close the result when you are done with it. */
 export const open = /* @__PURE__ */ opener(openAnything);
-export const pack = /* @__PURE__ */ writer("pack", packArchive, "sink");
-export const writeFile = /* @__PURE__ */ pathWriter("writeFile", fillFile);
-export const writeFolder = /* @__PURE__ */ pathWriter("writeFolder", fillFolder);
+/** Gives the input without its Mac metadata. It rejects where `strip` does. */
+export const clean = /* @__PURE__ */ cleaner(planStripArchive, openAnything);
+/** Every item with its raw metadata and its data, and with `nested` those of the inputs inside too. */
+export const items = /* @__PURE__ */ reader("items", itemsOfArchive, openAnything);
+/** The real files and links, without the junk. Read each inside the loop, since the input may close when that ends. */
+export const files = /* @__PURE__ */ reader("files", filesOfArchive, openAnything);
+/** A record for each item that has Mac metadata. */
+export const list = /* @__PURE__ */ reader("list", listArchive, openAnything);
+/** Everything about the chosen items, decoded. */
+export const show = /* @__PURE__ */ reader("show", showArchive, openAnything);
+/** What the input reveals or risks, inner archives included. */
+export const audit = /* @__PURE__ */ reader("audit", auditArchive, openAnything);
+/** Works out what `strip` would remove and what that would lose, and writes nothing. */
+export const planStrip = /* @__PURE__ */ pathPlanner("strip", planStripArchive);
+/** Works out what `fix` would remove and repair, and writes nothing. */
+export const planFix = /* @__PURE__ */ pathPlanner("fix", planFixArchive);
+/** Writes the input without its Mac metadata. Rejects first if content would be lost, or a part cannot be cleaned. */
+export const strip = /* @__PURE__ */ pathWriter("strip", stripArchive, /* @__PURE__ */ planToPath(planStripArchive));
+/** As `strip`, with the repairs that make other programs accept a ZIP. */
+export const fix = /* @__PURE__ */ pathWriter("fix", fixArchive, /* @__PURE__ */ planToPath(planFixArchive));
+/** Unpacks the real files and no junk. It goes on past a file that fails, and counts that in `failed`. */
+export const unzip = /* @__PURE__ */ pathWriter("unzip", unzipArchive, unzipToPath);
+/** Joins each file with its metadata in one file. */
+export const merge = /* @__PURE__ */ pathWriter("merge", mergeArchive, /* @__PURE__ */ itemsToPath(mergeArchive));
+/** Unpacks the input with each file's metadata beside it. */
+export const extract = /* @__PURE__ */ pathWriter(
+  "extract",
+  extractArchive,
+  /* @__PURE__ */ itemsToPath(extractArchive),
+);
+/** Turns resources into files that open today. */
+export const recover = /* @__PURE__ */ pathWriter(
+  "recover",
+  recoverArchive,
+  /* @__PURE__ */ itemsToPath(recoverArchive),
+);
+/** Writes the input as a new ZIP that Finder restores. */
+export const pack = /* @__PURE__ */ pathWriter("pack", packArchive, packToPath);
+export const writeFile = /* @__PURE__ */ filler("writeFile", fillFile);
+export const writeFolder = /* @__PURE__ */ filler("writeFolder", fillFolder);
 
 /**
  * Carries out a plan on the input itself, unless that would lose content or break a seal in or around it. An archive is
  * either left as it was or wholly replaced. A clean input is not touched.
  */
 export const writeInPlace = async (plan: StripPlan): Promise<void> => {
-  if (plan instanceof StripPlan) return replaceInput(plan);
-  const way = hasMethod(plan, "then") ? "await it first" : "pass it the result of await planStrip(archive)";
+  if (plan instanceof StripPlan) return plan.whileOpen(replaceInput);
+  const way = hasMethod(plan, "then") ? "await it first" : "pass it the result of await planStrip(input)";
   throw new UsageError("usage.plan", `writeInPlace takes a plan, but was given ${kindOf(plan)}; ${way}`);
 };

@@ -6,7 +6,7 @@ import type { PathIndex } from "../archive/path-index.js";
 import { NO_BYTES } from "../base/bytes.js";
 import { warning } from "../base/diagnostics.js";
 import { joinAccents, toNfc } from "../base/paths.js";
-import { type Sink, toBytes, toStream } from "../base/sink.js";
+import { type PlainBytes, type Sink, toBytes, toStream } from "../base/sink.js";
 import type { Chunks } from "../base/source.js";
 import { guardItem } from "./guard/guard.js";
 import { isJunkItem } from "./junk.js";
@@ -73,7 +73,7 @@ export interface RealFile {
   /** True where the data is not the whole file, as with a font that lives in its resource fork. `unzip` keeps the rest. */
   readonly needsMetadata: boolean;
   /** All of the data, checked against its checksum. */
-  bytes(): Promise<Uint8Array>;
+  bytes(): Promise<PlainBytes>;
   /** The same, a piece at a time. */
   stream(): ReadableStream<Uint8Array>;
 }

@@ -43,10 +43,10 @@ async function expectMistake(work, code, words) {
   expect(error).toMatchObject({ code, message: expect.stringContaining(words) });
 }
 
-test.each(OPERATIONS)("%s says how to get an archive", async (_, operation) => {
-  for (const wrong of [BYTES, "a.zip", undefined, {}])
-    await expectMistake(operation(wrong), "usage.archive", "await open(input)");
-  await expectMistake(operation(open(BYTES)), "usage.archive", "a Promise; await it first");
+test.each(OPERATIONS)("%s says what an input is", async (_, operation) => {
+  for (const wrong of [undefined, {}]) await expectMistake(operation(wrong), "usage.input", "Uint8Array");
+  await expectMistake(operation(open(BYTES)), "usage.input", "a Promise; await it first");
+  await expectMistake(operation(new FormData()), "usage.input", "form.get(name)");
 });
 
 test.each(OPERATIONS)("%s refuses an option that it would miss", async (_, operation) => {
@@ -95,7 +95,6 @@ test.each([
 test.each([
   ["a Writable", new PassThrough(), "streamSink(stream)"],
   ["a WritableStream", new WritableStream(), "pipeTo(stream)"],
-  ["a path", "clean.zip", "writeFile(path"],
   ["nothing", undefined, "toBytes("],
   ["the options", { force: true }, "toBytes("],
 ])("%s in place of a sink is explained", async (_, target, words) => {
@@ -104,13 +103,18 @@ test.each([
   await expectMistake((await planStrip(archive)).write(target), "usage.target", words);
 });
 
+test("a path as a target is explained where there is no disk", async () => {
+  await expectMistake(portable.strip(BYTES, "clean.zip"), "usage.target", "zipfork/node");
+  await expectMistake((await portable.planStrip(BYTES)).write("clean.zip"), "usage.target", "zipfork/node");
+});
+
 test("the writers of files explain theirs, before they make anything", async () => {
   for (const write of [writeFile, writeFolder]) {
     await expectMistake(write("never", BYTES), "usage.target", "a function that writes");
     await expectMistake(write(undefined, discard), "usage.output", "a path");
     await expectMistake(write("never", discard, { input: BYTES }), "usage.archive", "await open(input)");
   }
-  await expectMistake(writeInPlace(await open(BYTES)), "usage.plan", "await planStrip(archive)");
+  await expectMistake(writeInPlace(await open(BYTES)), "usage.plan", "await planStrip(input)");
 });
 
 test.each([

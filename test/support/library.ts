@@ -34,7 +34,8 @@ export const codesOf = (diagnostics) => diagnostics.map(({ code, path }) => `${c
 
 export function stripped(input, options = {}) {
   return using(input, options, async (archive) => {
-    const plan = await zipfork.planStrip(archive, options);
+    // As the command does, this writes what it can. The rest is in the plan's diagnostics.
+    const plan = await zipfork.planStrip(archive, { partial: true, ...options });
     return { plan, output: await zipfork.toBytes((sink) => plan.write(sink)) };
   });
 }

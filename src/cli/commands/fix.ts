@@ -1,10 +1,10 @@
 import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
+import { namesZipOrPackage } from "../../node/for-command.js";
 import type { FixOptions, FixPlan } from "../../node/index.js";
-import { A_ZIP, formatOfName, KIND_NAMES, planFixAs, REPAIR_CODES } from "../../present/for-front-ends.js";
+import { KIND_NAMES, planFixAs, REPAIR_CODES } from "../../present/for-front-ends.js";
 import { describeFix, describeRepairs } from "../../present/summaries.js";
 import { addCommonFlags, choiceOption, listOption, withExamples } from "../flags.js";
-import { namesFolder } from "../outputs.js";
 import { addRewriteFlags, type RewriteCommand, type RewriteJob, rewriteJob, runRewrite } from "../rewrite.js";
 import type { RewriteFlags } from "../rewrite-tasks.js";
 import type { ExitCode } from "../terminal.js";
@@ -31,12 +31,12 @@ export function run(inputs: readonly string[], flags: RewriteFlags & FixOptions)
 
 function fixCommand(flags: RewriteFlags & FixOptions): RewriteCommand<FixPlan> {
   const { output = "" } = flags;
-  const makesZip = output === "-" || (!namesFolder(output) && A_ZIP.formats.some((id) => id === formatOfName(output)));
+  const makesZip = output === "-" || namesZipOrPackage(output);
   return {
     name: "fix",
     suffix: "fixed",
     outcomes: { done: "fixed", planned: "to fix", unneeded: "in order" },
-    plan: (archive) => planFixAs(makesZip ? "zip" : "files", archive, optionsFor("fix", flags)),
+    plan: (archive) => planFixAs(makesZip ? "zip" : "files", archive, { ...optionsFor("fix", flags), partial: true }),
     makesZip,
     kindOf: ({ kind }) => kind,
     describe: describeFix,

@@ -29,7 +29,7 @@ function stripCommand(flags: RewriteFlags): RewriteCommand<StripPlan> {
     name: "strip",
     suffix: "clean",
     outcomes: { done: "cleaned", planned: "to clean", unneeded: "already clean" },
-    plan: (archive) => planStrip(archive, optionsFor("strip", flags)),
+    plan: (archive) => planStrip(archive, { ...optionsFor("strip", flags), partial: true }),
     describe: describeOutcome,
     advice: suggestFix,
   };

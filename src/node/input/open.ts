@@ -4,6 +4,7 @@ import { PassThrough, pipeline, Readable } from "node:stream";
 import { fileURLToPath } from "node:url";
 import { Archive } from "../../archive/archive.js";
 import {
+  checkNotForm,
   defaultName,
   type Input,
   type NamedInput,
@@ -195,6 +196,7 @@ async function openPath(path: string, options: NodeOpenOptions, context: Context
       archiveFiles.set(archive, parts);
       return archive;
     };
+    await checkNotForm(file, context);
     const joined = await joinParts(basename(path), file, takePart, options.salvage);
     const found = await recogniseNamed(joined ?? file, basename(path), options.accept, context);
     if (found && "container" in found) {

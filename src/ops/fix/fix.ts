@@ -205,11 +205,11 @@ export class FixPlan extends StripPlan {
     this.outcome = outcome;
   }
 
-  /** A folder that goes to a `Sink` becomes a ZIP, so it gets a ZIP's repairs, and the plan then lists them. */
-  override async write(target: Target): Promise<void> {
+  /** @internal A folder that goes to a `Sink` becomes a ZIP, so it gets a ZIP's repairs, and the plan then lists them. */
+  override async writeTo(target: Target): Promise<void> {
     if (typeof target === "function" && this.writesFiles && !this.outcome.isZip)
       ({ draft: this.draft, outcome: this.outcome } = await planFixAs("zip", this.draft.archive, this.draft.options));
-    return super.write(target);
+    return super.writeTo(target);
   }
 
   /** The list is made anew each time, and may have a record for every entry. */

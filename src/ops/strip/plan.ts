@@ -1,9 +1,20 @@
 import { placesOf } from "../../base/bytes.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
-import { type ContentLossError, type Explained, type Loss, UnsupportedError, UsageError } from "../../base/errors.js";
+import {
+  type ContentLossError,
+  type Explained,
+  FormatError,
+  IoError,
+  type Loss,
+  PasswordError,
+  UnsupportedError,
+  UsageError,
+  type ZipforkError,
+} from "../../base/errors.js";
 import { toNfc } from "../../base/paths.js";
 import type { Sink } from "../../base/sink.js";
 import { readRange, type Source } from "../../base/source.js";
+import { plural } from "../../base/words.js";
 import { withFirst } from "../../containers/rewriter.js";
 import { toLiveForm } from "../../formats/attributes/quarantine.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
@@ -139,6 +150,19 @@ function objectionsToACopy({ objections }: Draft): Draft["objections"] {
   return objections.filter(({ kind }) => kind !== "salvaged");
 }
 
+/** One error for all of the parts that were not cleaned. A locked or unreadable file keeps its own class and code. */
+function failureOf({ diagnostics }: Draft): ZipforkError | null {
+  const errors = diagnostics.filter(({ severity }) => severity === "error");
+  if (!errors[0]) return null;
+  const { code, path, message, remedy, details } = errors[0];
+  const others = errors.length > 1 ? ` (and ${plural(errors.length - 1, "more problem")})` : "";
+  const text = `not all of it can be cleaned: ${path === null ? "" : `${path}: `}${message}${others}`;
+  const facts = { ...details, diagnostics: errors };
+  if (code === "password.needed" || code === "password.wrong") return new PasswordError(code, text, facts, remedy);
+  if (code === "io.read") return new IoError(code, text, facts, remedy);
+  return new FormatError("strip.incomplete", text, facts, remedy);
+}
+
 /** What `strip` will do to one input, which is also its dry run. */
 export class StripPlan {
   /** @internal */
@@ -148,6 +172,10 @@ export class StripPlan {
    * place, until it is written as a copy.
    */
   aim: keyof Draft["onDisk"] = "inPlace";
+  /** @internal Runs `work` on this plan or, where the input has been closed, on one that is made anew. */
+  whileOpen = (work: (plan: StripPlan) => Promise<void>): Promise<void> => work(this);
+  /** @internal Only `zipfork/node` has this. */
+  writeToPath: ((plan: StripPlan, path: string | URL) => Promise<void>) | undefined;
 
   /** @internal */
   constructor(draft: Draft) {
@@ -223,7 +251,12 @@ export class StripPlan {
     return this.lossesWith(this.attributes);
   }
 
-  /** What `write` would throw, or null if it may go ahead. */
+  /** What `write` throws because a part cannot be cleaned, unless the plan is `partial`. Otherwise null. */
+  get failure(): ZipforkError | null {
+    return this.draft.options.partial ? null : failureOf(this.draft);
+  }
+
+  /** What `write` throws because content or a seal would be lost, unless the plan has `force`. Otherwise null. */
   get refusal(): ContentLossError | null {
     const { draft } = this;
     return draft.options.force ? null : refusalFor(objectionsToACopy(draft), this.lossesWith(draft.onDisk.inCopy));
@@ -265,12 +298,32 @@ export class StripPlan {
     for (const [index, { path }] of this.attributes.edits) if (!replaced.has(index)) yield { path, action: "rewrite" };
   }
 
-  /** Writes the cleaned archive to a `Sink`. The files of a folder go to a `Destination`, or to a `Sink` as a ZIP. */
-  async write(given: Target): Promise<void> {
-    const target = callersTarget("write", given, this.draft.archive.context);
+  /**
+   * Writes the cleaned archive to a `Sink`, or with `zipfork/node` to a path. The files of a folder go to a `Destination`,
+   * or to a `Sink` as a ZIP. It rejects with `refusal` or `failure` before the first byte.
+   */
+  write(target: Target | string | URL): Promise<void> {
+    const isPath = typeof target === "string" || target instanceof URL;
+    const { writeToPath } = this;
+    return this.whileOpen((plan) =>
+      isPath && writeToPath ? writeToPath(plan, target) : plan.writeTo(target as Target),
+    );
+  }
+
+  /** @internal */
+  checkWritable(): void {
     this.aim = "inCopy";
-    const { refusal } = this;
-    if (refusal) throw refusal;
+    const error = this.refusal ?? this.failure;
+    if (error) throw error;
+  }
+
+  /** @internal */
+  async writeTo(given: Target): Promise<void> {
+    const target = callersTarget("write", given, this.draft.archive.context);
+    this.checkWritable();
     await writeDraft(this.draft, target);
+    // That a folder's file cannot be read shows only when it is copied.
+    const { failure } = this;
+    if (failure) throw failure;
   }
 }

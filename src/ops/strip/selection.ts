@@ -35,6 +35,8 @@ export interface StripOptions {
   readonly omit?: readonly string[];
   /** Go ahead although content would be lost or a signature broken. */
   readonly force?: boolean;
+  /** Write the result although a part of it could not be cleaned. The plan's `diagnostics` name those parts. */
+  readonly partial?: boolean;
   /**
    * By default, the inner archives that their first bytes or names show are cleaned, and one that this would harm stays
    * whole. True reads each file to its end, and refuses in place of leaving one whole. False looks inside nothing.

@@ -65,6 +65,8 @@ export async function rewritten(
     keep: keepsContent ? (["content"] as const) : [],
     also: [...(owner ? (["owner", "volume"] as const) : []), ...(sidecars ? (["sidecars"] as const) : [])],
     force,
+    // The page shows what was not cleaned beside the download.
+    partial: true,
   };
   stages.begin("planning", "reading");
   const fixPlan = kind === "fix" ? await planFix(archive, { ...options, for: destination }) : null;

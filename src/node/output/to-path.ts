@@ -1,0 +1,163 @@
+// What a path means as the target of each operation: a file or a folder, and only under a name that does not mislead.
+import { mkdirSync } from "node:fs";
+import type { Archive } from "../../archive/archive.js";
+import type { Diagnostic } from "../../base/diagnostics.js";
+import { UsageError } from "../../base/errors.js";
+import { FixPlan } from "../../ops/fix/fix.js";
+import type { Destination, Target } from "../../ops/output/destination.js";
+import type { WriteSummary } from "../../ops/output/item-writer.js";
+import {
+  A_FOLDER,
+  A_ZIP,
+  checkOutputName,
+  formatOfName,
+  PLAIN_DATA,
+  sameFormatAs,
+  type Written,
+} from "../../ops/output/names.js";
+import type { PackOptions } from "../../ops/pack.js";
+import type { StripPlan } from "../../ops/strip/plan.js";
+import { type UnzipOptions, type UnzipSummary, unzip } from "../../ops/unzip/unzip.js";
+import { absolutePath, exists, statOf, systemPath, writing } from "../disk.js";
+import { dataFileName, folderPathOf, partsOf } from "../input/open.js";
+import { protectCopy } from "../seals-on-disk.js";
+import { type Placement, placeFile } from "./file.js";
+import { placeFolder } from "./folder.js";
+import { pack } from "./pack.js";
+import { updateFolder } from "./update-folder.js";
+
+/** For an operation whose target is a path. */
+export interface PathOptions {
+  /** Replace what is there already. `unzip` replaces only the files that differ. */
+  readonly overwrite?: boolean;
+  /** For `unzip`: leave each file that is there and differs, and add the rest. */
+  readonly skipExisting?: boolean;
+  /** Also hears of each old sidecar that is removed or left beside a new file. */
+  readonly onDiagnostic?: (diagnostic: Diagnostic) => void;
+}
+
+export type ToPath<Options, Result> = (
+  archive: Archive,
+  path: string,
+  options: Options & PathOptions,
+) => Promise<Result>;
+
+const FOLDER_OR_ZIP: Written = { title: "a folder, or a ZIP if the name ends in .zip", formats: [] };
+
+export function namesFolder(path: string): boolean {
+  return /[/\\]$/.test(path) || statOf(path)?.isDirectory() === true;
+}
+
+/** Throws if a new folder would be named as a file. A slash at the end says that a folder is meant. */
+export function checkFolderName(path: string, written = A_FOLDER, inputName = ""): void {
+  if (!namesFolder(path)) checkOutputName(path, written, inputName);
+}
+
+/** The same for a folder that takes the input's files. Some folders, such as a NAME.pkg, have an extension. */
+export function checkCopyName(path: string, { traits, name }: Archive): void {
+  checkFolderName(path, FOLDER_OR_ZIP, traits.isLoose && !traits.isOneFile ? name : "");
+}
+
+/** Throws if the one file that a plan writes would be named as another format. */
+export function checkCleanedName(path: string, plan: StripPlan): void {
+  if (plan.writesFiles) return;
+  const { archive } = plan.draft;
+  const { traits, format, name } = archive;
+  if (traits.isOneFile) checkOutputName(path, PLAIN_DATA, plan.unwrappedName ?? dataFileName(archive) ?? name);
+  else if (traits.isWritableArchive) checkOutputName(path, sameFormatAs(format), name);
+}
+
+/** Whether `fix` makes a folder into a ZIP under this name, as it does for NAME.epub. */
+export function namesZipOrPackage(path: string): boolean {
+  return !namesFolder(path) && A_ZIP.formats.some((id) => id === formatOfName(path));
+}
+
+function placementOf(input: Archive, { overwrite, onDiagnostic }: PathOptions): Placement {
+  return { input, overwrite, onDiagnostic };
+}
+
+/** After a success the caller expects the folder, even where there was nothing to put in it. */
+function ensureFolder(path: string): void {
+  if (!exists(path)) writing(path, () => mkdirSync(systemPath(path), { recursive: true }));
+}
+
+function checkFileName(path: string): void {
+  if (namesFolder(path))
+    throw new UsageError("usage.output", `${path} names a folder, but the result is one file; give that file's path`);
+}
+
+async function toFolderOrZip<Result extends Pick<WriteSummary, "failed">>(
+  archive: Archive,
+  path: string,
+  produce: (target: Target) => Promise<Result>,
+  options: PathOptions,
+): Promise<Result> {
+  if (/\.zip$/i.test(path)) return placeFile(path, produce, placementOf(archive, options));
+  checkCopyName(path, archive);
+  const result = await placeFolder(path, produce, placementOf(archive, options));
+  if (result.failed === 0) ensureFolder(path);
+  return result;
+}
+
+/** For `merge`, `extract` and `recover`. */
+export function itemsToPath<Options, Result extends WriteSummary>(
+  write: (archive: Archive, target: Target, options?: Options) => Promise<Result>,
+): ToPath<Options, Result> {
+  return (archive, path, options) => toFolderOrZip(archive, path, (target) => write(archive, target, options), options);
+}
+
+export const packToPath: ToPath<PackOptions, WriteSummary> = (archive, path, options) => {
+  checkFileName(path);
+  checkOutputName(path, A_ZIP);
+  return placeFile(path, (sink) => pack(archive, sink, options), placementOf(archive, options));
+};
+
+export async function writePlan(plan: StripPlan, path: string, options: PathOptions): Promise<void> {
+  const { archive } = plan.draft;
+  const produce = (target: Target): Promise<{ failed: number }> => plan.writeTo(target).then(() => ({ failed: 0 }));
+  if (plan.writesFiles && !(plan instanceof FixPlan && namesZipOrPackage(path))) {
+    await toFolderOrZip(archive, path, produce, options);
+    return;
+  }
+  checkFileName(path);
+  checkCleanedName(path, plan);
+  for (const input of partsOf(archive)) await protectCopy(plan, input, path);
+  // A refusal should not even leave the folders above the output.
+  plan.checkWritable();
+  await placeFile(path, produce, placementOf(archive, options));
+}
+
+/** For `strip` and `fix`. */
+export function planToPath<Options, Plan extends StripPlan>(
+  makePlan: (archive: Archive, options?: Options) => Promise<Plan>,
+): ToPath<Options, Plan> {
+  return async (archive, path, options) => {
+    const plan = await makePlan(archive, options);
+    await writePlan(plan, path, options);
+    return plan;
+  };
+}
+
+/** The files go straight into the folder. Those that are there already are compared, and left alone if they are equal. */
+export const unzipToPath: ToPath<UnzipOptions, UnzipSummary> = async (archive, path, options) => {
+  const { overwrite, skipExisting, onDiagnostic = () => {} } = options;
+  if (overwrite && skipExisting)
+    throw new UsageError("usage.option", '"overwrite" and "skipExisting" contradict each other', {
+      option: "skipExisting",
+    });
+  checkFolderName(path);
+  const inputFolder = folderPathOf(archive);
+  if (inputFolder !== undefined && absolutePath(inputFolder) === absolutePath(path))
+    throw new UsageError("usage.output", `${path} is the input itself; name another folder`);
+  // The input may be read twice, to compare and to write, but the caller hears of each problem once.
+  let whileComparing: Diagnostic[] = [];
+  const produce = (folder: Destination, role: "compare" | "write"): Promise<UnzipSummary> => {
+    whileComparing = [];
+    const hold = (diagnostic: Diagnostic): void => void whileComparing.push(diagnostic);
+    return unzip(archive, folder, { ...options, onDiagnostic: role === "write" ? onDiagnostic : hold });
+  };
+  const { summary } = await updateFolder(path, produce, { ...placementOf(archive, options), skipExisting });
+  for (const diagnostic of whileComparing) onDiagnostic(diagnostic);
+  if (summary.failed === 0) ensureFolder(path);
+  return summary;
+};
