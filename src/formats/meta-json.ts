@@ -12,8 +12,9 @@ import {
 } from "../base/text.js";
 import { isoTime } from "../base/time.js";
 import { mapDates } from "./apple/dates.js";
+import { FINDER_INFO_SIZE } from "./attributes/block.js";
 import { decodeXattr } from "./attributes/decode.js";
-import { fileCreator, fileType } from "./finder/finder-info.js";
+import { fileCreator, fileType, parseCode, WHAT_A_CODE_IS, withCodes } from "./finder/finder-info.js";
 import { type MacMetadata, NO_METADATA, toFinderInfo } from "./metadata.js";
 import { timesMeantBy } from "./typed-date.js";
 
@@ -40,7 +41,7 @@ export function isMetaJson(bytes: Uint8Array): boolean {
   return /"format"\s*:\s*"zipfork-meta"/.test(decodeJsonText(bytes));
 }
 
-/** `type`, `creator`, `text` and `value` are there for people; reading takes the base64 beside them. */
+/** `text` and `value` are there for people; reading takes the base64 beside them. `type` and `creator` may be edited. */
 export function writeMetaJson(metadata: MacMetadata, isFolder: boolean, limits: Limits): Uint8Array {
   const { finderInfo, comment } = metadata;
   const codes = isFolder ? null : finderInfo;
@@ -104,6 +105,12 @@ function asDate(value: unknown): number | null {
   throw invalid(`in "${text}" the day or the month could be first; write ${isoTime(time)} or ${isoTime(other)}`);
 }
 
+function asCode(value: unknown): string {
+  const text = asText(value);
+  if (!parseCode(text)) throw invalid(`"${text}" is not ${WHAT_A_CODE_IS}`);
+  return text;
+}
+
 function parseJson(bytes: Uint8Array): unknown {
   try {
     return JSON.parse(decodeJsonText(bytes));
@@ -145,12 +152,26 @@ export function parseMetaJson(bytes: Uint8Array): MetaJson {
   }
   const datesIn = (dates: unknown): MacMetadata["dates"] =>
     mapDates(NO_METADATA.dates, (_, name) => read(`the date "${name}"`, fieldOf(dates, name), asDate));
+  const asFinderInfo = (info: unknown): Uint8Array | null => {
+    const [type, creator] = [fieldOf(info, "type"), fieldOf(info, "creator")];
+    const isOnlyCodes = fieldOf(info, "base64") === null && (type ?? creator) !== null;
+    const stored = (isOnlyCodes ? null : toFinderInfo(bytesOf(info))) ?? new Uint8Array(FINDER_INFO_SIZE);
+    // A folder's codes are written as null, though it has other fields in their bytes, so null changes nothing.
+    const edited = (label: string, value: unknown, written: string | null): string | undefined =>
+      value === written ? undefined : (read(label, value, asCode) ?? undefined);
+    return toFinderInfo(
+      withCodes(stored, {
+        type: edited('"type"', type, fileType(stored)),
+        creator: edited('"creator"', creator, fileCreator(stored)),
+      }),
+    );
+  };
   const metadata: MacMetadata = {
     ...NO_METADATA,
     realName: field("realName", asName),
     home: field("home", asText),
     dates: field("dates", datesIn) ?? NO_METADATA.dates,
-    finderInfo: field("finderInfo", (info) => toFinderInfo(bytesOf(info))),
+    finderInfo: field("finderInfo", asFinderInfo),
     comment: field("comment", bytesOf),
     xattrs: list("xattrs", (xattr) => ({ name: asName(fieldOf(xattr, "name")), bytes: bytesOf(xattr) })),
     otherEntries: list("entries", (entry) => ({ id: asCount(fieldOf(entry, "id") ?? 0), bytes: bytesOf(entry) })),

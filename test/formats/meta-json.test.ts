@@ -86,6 +86,32 @@ test.each([
   expect(diagnostics.map(({ message }) => message)).toEqual([expect.stringContaining("is not read")]);
 });
 
+test.each([
+  ['"TEXT"', '"APPL"', "APPLttxt"],
+  ['"ttxt"', '"PDF"', "TEXTPDF "],
+  ['"ttxt"', '"é©ab"', "TEXT\x8e\xa9ab"],
+  ['"ttxt"', '""', "TEXT\0\0\0\0"],
+  ['"TEXT"', "null", "TEXTttxt"],
+  [/, "base64": "VEVY[^"]*"/, "", "TEXTttxt"],
+])("an edit of %s to %s is honoured", async (from, to, codes) => {
+  expect((await metadataWith(from, to)).finderInfo).toEqual(finderInfo(codes));
+});
+
+test.each(['"TOOLONG"', '"日本"', "7"])("the type %s is named, and the stored one stays", async (to) => {
+  expect((await metadataWith('"TEXT"', to)).finderInfo).toEqual(finderInfo("TEXTttxt"));
+  const { diagnostics } = await listed(folderWith(utf8(VERSION_1.replace('"TEXT"', to))));
+  expect(diagnostics.map(({ message }) => message)).toEqual([expect.stringContaining('"type" is not read')]);
+});
+
+test("codes that were not edited keep every byte", async () => {
+  for (let first = 0; first < 256; first += 4) {
+    const stored = Uint8Array.of(first, first + 1, first + 2, first + 3, 0, 0, first, 0, 1, ...new Uint8Array(23));
+    const [type, creator] = [0, 4].map((at) => new TextDecoder("macintosh").decode(stored.subarray(at, at + 4)));
+    const info = JSON.stringify({ type, creator, base64: Buffer.from(stored).toString("base64") });
+    expect((await metadataWith(/\{ "type".*\}/, () => info)).finderInfo).toEqual(stored);
+  }
+});
+
 test("a fork that has gone missing is reported", async () => {
   const { diagnostics } = await listed(asFolder({ a: "data", "a.meta.json": utf8(VERSION_1) }));
   expect(codesOf(diagnostics)).toEqual(["fork.missing a"]);

@@ -1,5 +1,5 @@
 import { i16be, isZero, u8, u16be, u32be, viewOf } from "../../base/bytes.js";
-import { decodeMacRoman } from "../../base/text.js";
+import { decodeMacRoman, encodeMacRoman } from "../../base/text.js";
 
 /** The 32 bytes of Finder Info, decoded. Fields that belong to the other kind of item are null. */
 export interface FinderInfo {
@@ -75,6 +75,27 @@ export function fileType(finderInfo: Uint8Array | null): string | null {
 
 export function fileCreator(finderInfo: Uint8Array | null): string | null {
   return codeAt(finderInfo, FIELD.creator);
+}
+
+/** The four bytes of a type or creator as a person types it, padded with spaces. Empty text is no code, and null is no fit. */
+export function parseCode(text: string): Uint8Array | null {
+  const bytes = encodeMacRoman(text);
+  if (!bytes || bytes.length > 4) return null;
+  const code = new Uint8Array(4).fill(text === "" ? 0 : 0x20);
+  code.set(bytes);
+  return code;
+}
+
+export const WHAT_A_CODE_IS = "a code of up to four Mac Roman characters, such as TEXT";
+
+/** A copy with the codes that are given, and that `parseCode` takes. */
+export function withCodes(finderInfo: Uint8Array, codes: { type?: string; creator?: string }): Uint8Array {
+  const changed = new Uint8Array(finderInfo);
+  for (const name of ["type", "creator"] as const) {
+    const text = codes[name];
+    if (text !== undefined) changed.set(parseCode(text) ?? [], FIELD[name]);
+  }
+  return changed;
 }
 
 export function hasCustomIcon(finderInfo: Uint8Array | null): boolean {
