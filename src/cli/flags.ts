@@ -94,11 +94,15 @@ function addUnarFlags(command: Command): Command {
     .addOption(new Option("--no-unar", `do not read ${what}`).hideHelp(!isDefault));
 }
 
-export function addSearchFlags(command: Command): Command {
+export function addSeveralInputsFlags(command: Command): Command {
   return command
     .option("-r, --recursive", "search the folders, and take each archive in them as an input")
     .option("--files-from <file>", "read the inputs from a list, by line or by NUL; - is standard input")
-    .addOption(listOption("--exclude <glob>", "leave these names or paths out of the search"))
+    .addOption(listOption("--exclude <glob>", "leave these names or paths out of the search"));
+}
+
+export function addSearchFlags(command: Command): Command {
+  return addSeveralInputsFlags(command)
     .option("--gitignore", "leave out what Git ignores, and pass over ordinary files that are named")
     .addOption(jobsOption());
 }

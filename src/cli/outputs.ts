@@ -19,7 +19,7 @@ import { A_FOLDER, checkOutputName, type Written } from "../present/for-front-en
 import { withRemedy } from "../present/remedies.js";
 import type { CommonFlags, OutputFlags } from "./flags.js";
 import { Reporter } from "./reporter.js";
-import { EXIT, type Terminal } from "./terminal.js";
+import type { Terminal } from "./terminal.js";
 
 /** An output, and for one whose name we derived, the folder in its path that the user gave. */
 export type OutputRequest = OutputFlags & Pick<Placement, "typed" | "takenFrom" | "dryRun">;
@@ -46,9 +46,10 @@ export async function toFolderOrZip<T>(
   // A name that we derived follows the input's, and some folders, such as a NAME.pkg, have an extension.
   const isFolder = input.traits.isLoose && !input.traits.isOneFile;
   if (flags.typed === undefined) checkFolderName(output, FOLDER_OR_ZIP, isFolder ? input.name : "");
+  const { failures } = terminal;
   const result = await placeFolder(output, produce, placementFor(terminal, input, flags));
   // After a success the next step of a script expects the folder, even where there was nothing to put in it.
-  if (!dryRun && terminal.exitCode === EXIT.done && !exists(output))
+  if (!dryRun && terminal.failures === failures && !exists(output))
     writing(output, () => mkdirSync(systemPath(output), { recursive: true }));
   return result;
 }

@@ -28,6 +28,8 @@ export class Terminal {
   outlivesReader = false;
   /** The highest so far. */
   exitCode: ExitCode = EXIT.done;
+  /** How often a failure has raised it, or would have. */
+  failures = 0;
   private readonly bar: ProgressBar | null;
   private pending = "";
   private readerIsGone = false;
@@ -47,6 +49,7 @@ export class Terminal {
   }
 
   raiseExitCode(code: ExitCode): void {
+    if (code > EXIT.done) this.failures++;
     if (code > this.exitCode) this.exitCode = code;
   }
 

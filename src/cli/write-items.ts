@@ -4,7 +4,7 @@ import { plural, printable } from "../present/for-front-ends.js";
 import type { OutputFlags } from "./flags.js";
 import { printSummary } from "./outputs.js";
 import { type Reporter, reportRefusal } from "./reporter.js";
-import { openArgument, runOnInput } from "./run.js";
+import { type InputTask, openArgument, runOnInput, type Turn } from "./run.js";
 import type { ExitCode, Terminal } from "./terminal.js";
 
 type Write = (terminal: Terminal, archive: Archive, reporter: Reporter) => Promise<WriteSummary>;
@@ -17,23 +17,30 @@ export function writeItems(
   return runOnInput(input, {
     flags,
     open: (task, options) => openArgument(task, { ...options, keepParent: flags.keepParent }),
-    async work(archive, { terminal, reporter }) {
-      let summary: WriteSummary;
-      try {
-        summary = await write(terminal, archive, reporter);
-      } catch (error) {
-        if (!(error instanceof ContentLossError)) throw error;
-        return reportRefusal(terminal, reporter, error, { ...flags, input, canKeep: false });
-      }
-      reporter.finish();
-      const { files, withMetadata, failed } = summary;
-      const parts = [
-        `wrote ${plural(files, "file")} to ${flags.output === "-" ? "standard output" : flags.output}`,
-        withMetadata > 0 && `with the Mac metadata of ${plural(withMetadata, "item")}`,
-        failed > 0 && `but failed on ${plural(failed, "item")}`,
-      ];
-      const text = printable(`${input}: ${parts.filter(Boolean).join(", ")}`);
-      printSummary(terminal, flags, text, { input, output: flags.output, ...summary });
-    },
+    work: (archive, turn) => writeAndSumUp(archive, turn, flags, write),
   });
+}
+
+export async function writeAndSumUp(
+  archive: Archive,
+  { task: { input }, terminal, reporter }: Turn<InputTask>,
+  flags: OutputFlags,
+  write: Write,
+): Promise<void> {
+  let summary: WriteSummary;
+  try {
+    summary = await write(terminal, archive, reporter);
+  } catch (error) {
+    if (!(error instanceof ContentLossError)) throw error;
+    return reportRefusal(terminal, reporter, error, { ...flags, input, canKeep: false });
+  }
+  reporter.finish();
+  const { files, withMetadata, failed } = summary;
+  const parts = [
+    `wrote ${plural(files, "file")} to ${flags.output === "-" ? "standard output" : flags.output}`,
+    withMetadata > 0 && `with the Mac metadata of ${plural(withMetadata, "item")}`,
+    failed > 0 && `but failed on ${plural(failed, "item")}`,
+  ];
+  const text = printable(`${input}: ${parts.filter(Boolean).join(", ")}`);
+  printSummary(terminal, flags, text, { input, output: flags.output, ...summary });
 }

@@ -85,6 +85,11 @@ export class PathFilter {
     return this.patterns.length === 0 || matching.length > 0;
   }
 
+  /** The patterns that have matched an item so far. */
+  matched(): string[] {
+    return this.patterns.filter(({ used }) => used).map(({ text }) => text);
+  }
+
   reportUnmatched(report: Report | undefined): void {
     for (const { text } of this.patterns.filter(({ used }) => !used)) {
       report?.(

@@ -5,6 +5,7 @@ export { DEFAULT_LIMITS, LIMIT_KINDS } from "../base/limits.js";
 export { splitArchiveName } from "../base/paths.js";
 export { formatSize, plural, printable } from "../base/words.js";
 export { laterParts } from "../containers/split-zip.js";
+export { appleFileKind } from "../formats/apple/file.js";
 export { HOMES } from "../formats/apple/file-info.js";
 export { NAME_CONVENTIONS } from "../formats/apple/foreign-names.js";
 export { isEmptyFork } from "../formats/resource-map/resource-fork.js";
@@ -12,6 +13,7 @@ export { FINDING_CODES, LEVELS, unreadableFinding } from "../ops/audit/finding.j
 export { itemPart } from "../ops/cat.js";
 export { planFixAs } from "../ops/fix/fix.js";
 export { REPAIR_CODES } from "../ops/fix/repair.js";
+export { PathFilter } from "../ops/globs.js";
 export { PROGRAM_TYPES } from "../ops/guard/resources.js";
 export { MERGE_FORMATS } from "../ops/merge.js";
 export { LAYOUTS } from "../ops/output/layouts.js";

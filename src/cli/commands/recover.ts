@@ -1,24 +1,28 @@
 import { join } from "node:path";
 import type { Command } from "commander";
-import { type Diagnostic, recover } from "../../node/index.js";
-import { printable } from "../../present/for-front-ends.js";
+import { statOf } from "../../node/for-command.js";
+import { type Diagnostic, items, open, recover, ZipforkError } from "../../node/index.js";
+import { PathFilter, printable } from "../../present/for-front-ends.js";
 import { foldRepeats } from "../../present/repeats.js";
 import { describeRecovery, mostWantedFirst } from "../../present/summaries.js";
+import { findTasks, type OutputTask, openTask, readingOptions } from "../collection.js";
 import {
   addCommonFlags,
   addOutputFlags,
+  addSeveralInputsFlags,
   FOLDER_OR_ZIP_HELP,
   INPUT_HELP,
   listOption,
   type OutputFlags,
   PATHS_HELP,
+  type SearchFlags,
   withExamples,
 } from "../flags.js";
 import { printSummary, toFolderOrZip } from "../outputs.js";
-import { openArgument, runOnInput } from "../run.js";
+import { forEachInput, type InputJob, runCommand } from "../run.js";
 import type { ExitCode } from "../terminal.js";
 
-interface RecoverFlags extends OutputFlags {
+interface RecoverFlags extends OutputFlags, SearchFlags {
   readonly type?: readonly string[];
   readonly raw?: boolean;
 }
@@ -28,18 +32,59 @@ const MOST_NAMED = 20;
 export function define(command: Command): void {
   addOutputFlags(command, "dir", FOLDER_OR_ZIP_HELP)
     .description("turn forks into fonts, movies, pictures, sounds and text that open today")
-    .argument("<input>", INPUT_HELP)
-    .argument("[path...]", PATHS_HELP)
+    .argument("[input]", INPUT_HELP)
+    .argument("[path...]", `${PATHS_HELP}; a file that is no item is another input`)
     .addOption(listOption("--type <type>", "only resources of these types, such as sfnt or snd"))
     .option("--raw", "write every resource as its raw bytes");
-  withExamples(addCommonFlags(command), "recover fonts.zip -o fonts", "recover --type snd,PICT game.bin -o media");
+  withExamples(
+    addCommonFlags(addSeveralInputsFlags(command)),
+    "recover fonts.zip -o fonts",
+    "recover --type snd,PICT game.bin -o media",
+  );
 }
 
-export function run(input: string, paths: readonly string[], flags: RecoverFlags): Promise<ExitCode> {
-  return runOnInput(input, {
-    flags,
-    open: (task, options) => openArgument(task, { ...options, pictures: true }),
-    async work(archive, { terminal, reporter }) {
+/** Those of `patterns` that match an item of the input. What is wrong with the input is reported in its turn. */
+async function matchingItems(input: string, patterns: readonly string[], flags: RecoverFlags): Promise<Set<string>> {
+  const filter = await PathFilter.from(patterns);
+  try {
+    const archive = await open(input, { ...readingOptions(flags), pictures: true });
+    try {
+      for await (const item of items(archive, { nested: flags.nested ?? true })) filter.wants(item);
+    } finally {
+      archive.close();
+    }
+  } catch (error) {
+    if (!(error instanceof ZipforkError)) throw error;
+  }
+  return new Set(filter.matched());
+}
+
+/** The arguments after the first that are inputs too: those that name a file, and no item of the first. */
+async function otherInputs(input: string, rest: readonly string[], flags: RecoverFlags): Promise<string[]> {
+  const onDisk = rest.filter((path) => statOf(path));
+  const first = statOf(input);
+  if (onDisk.length === 0 || flags.recursive) return onDisk;
+  // A pipe cannot be read twice.
+  if (input === "-" || (first && !first.isFile() && !first.isDirectory())) return [];
+  const matching = await matchingItems(input, onDisk, flags);
+  return onDisk.filter((path) => !matching.has(path));
+}
+
+export function run(input: string | undefined, rest: readonly string[], flags: RecoverFlags): Promise<ExitCode> {
+  return runCommand(flags, async (terminal) => {
+    const named = input === undefined ? [] : [input, ...(await otherInputs(input, rest, flags))];
+    const others = new Set(named.slice(1));
+    const paths = rest.filter((path) => !others.has(path));
+    await forEachInput(terminal, await findTasks(terminal, named, flags), recoverJob(paths, flags));
+  });
+}
+
+function recoverJob(paths: readonly string[], given: RecoverFlags): InputJob<OutputTask, void> {
+  return {
+    flags: given,
+    open: (task, options) => openTask(task, { ...options, pictures: true }),
+    async work(archive, { task: { input, to }, terminal, reporter }) {
+      const flags = { ...given, ...to };
       const held: Diagnostic[] = [];
       const summary = await toFolderOrZip(terminal, archive, flags, (target) =>
         recover(archive, target, {
@@ -63,5 +108,5 @@ export function run(input: string, paths: readonly string[], flags: RecoverFlags
       const record = { input, output: flags.output, ...summary, raw: Object.fromEntries(summary.raw) };
       printSummary(terminal, flags, lines.map(printable).join("\n"), record);
     },
-  });
+  };
 }
