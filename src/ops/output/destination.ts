@@ -1,7 +1,7 @@
 import type { Context } from "../../base/context.js";
 import type { Problem } from "../../base/diagnostics.js";
 import type { Engine } from "../../base/engine.js";
-import { IoError, LimitError, UsageError, ZipforkError } from "../../base/errors.js";
+import { IoError, LimitError, type Remedy, UsageError, ZipforkError } from "../../base/errors.js";
 import { unlessAborted } from "../../base/pause.js";
 import { borrowing, type Sink } from "../../base/sink.js";
 import type { Chunks } from "../../base/source.js";
@@ -74,10 +74,14 @@ export function concernsOneFile(error: unknown): error is ZipforkError {
   return error instanceof ZipforkError && !(error instanceof LimitError);
 }
 
-/** A ZIP cannot take back the part of an entry that it has sent, so that entry's failure is the whole output's. */
-export function spoiledZip(path: string, error: unknown): unknown {
+/** A stream cannot take back the part of a file that it has sent, so that file's failure is the whole output's. */
+export function spoiledOutput(path: string, error: unknown, remedy?: Remedy): unknown {
   if (!concernsOneFile(error)) return error;
-  return new IoError("output.spoiled", `${path}: ${error.message}`, { cause: error.code }, "folder-output");
+  return new IoError("output.spoiled", `${path}: ${error.message}`, { cause: error.code }, remedy ?? error.remedy);
+}
+
+export function spoiledZip(path: string, error: unknown): unknown {
+  return spoiledOutput(path, error, "folder-output");
 }
 
 export async function withDestination<T>(

@@ -39,6 +39,10 @@ export interface NameStyle {
   vary(name: string, attempt: number): string;
   /** A header is called by its file's stem and this extension, so no other file may have that stem. */
   readonly headerExtension?: string;
+  /** In place of `fitName`, for a file system that `NameRules` cannot describe. */
+  fit?(name: string, reserve: number): string;
+  /** For such a file system: the same text for any two names that it takes for one. */
+  fold?(name: string): string;
 }
 
 const LONGEST_NAME = 255;
@@ -179,7 +183,7 @@ export class Namer {
     const folder = this.folderAt(folderOf(path));
     const wanted = this.style.convert(baseName(path) === ROOT ? "_" : baseName(path), type);
     const reserve = Math.max(...names("").map((name) => baseName(name).length));
-    const fitted = fitName(wanted, this.rules, reserve);
+    const fitted = this.fit(wanted, reserve);
     const use = this.style.headerExtension && names("").length > 1 ? "header" : "plain";
     const name = this.firstFree(
       folder,
@@ -212,7 +216,7 @@ export class Namer {
       const isInside = relative.startsWith(`${name}/`);
       const [base, wanted] = isInside ? [folder, relative.slice(name.length + 1)] : [parent, relative];
       const holder = this.holderOf(base, wanted);
-      const fitted = fitName(baseName(wanted), this.rules, 0);
+      const fitted = this.fit(baseName(wanted), 0);
       const free = this.firstFree(holder, fitted, 0, (candidate) => this.isFree(holder, candidate));
       if (free !== baseName(wanted)) cause ??= "name.clash";
       return this.take(holder, free);
@@ -220,7 +224,12 @@ export class Namer {
     return { paths: [own, ...paths], name, problem: explain(cause, [own, ...paths].join(" and ")) };
   }
 
+  private fit(name: string, reserve: number): string {
+    return this.style.fit?.(name, reserve) ?? fitName(name, this.rules, reserve);
+  }
+
   private fold(name: string): string {
+    if (this.style.fold) return this.style.fold(name);
     const composed = this.rules.ignoresUnicodeForm ? name.normalize("NFD") : name;
     // This is full case folding, as APFS has it. Only lowering first makes a capital sharp s equal "ss".
     return this.rules.ignoresCase ? composed.toLowerCase().toUpperCase().toLowerCase() : composed;
@@ -228,7 +237,7 @@ export class Namer {
 
   private firstFree(folder: Folder, name: string, reserve: number, isFree: (name: string) => boolean): string {
     if (isFree(name)) return name;
-    const stem = fitName(name, this.rules, reserve + VARIATION);
+    const stem = this.fit(name, reserve + VARIATION);
     folder.attempts ??= new Map();
     // Counting on from the last attempt keeps clashes from taking quadratic time. Different names can be cut to the same
     // variations, the more so the longer the number is, so each length of number has its own count.
@@ -316,7 +325,7 @@ export class Namer {
       .split("/")
       .map((segment) => {
         const wanted = this.style.convert(segment, null);
-        const fitted = fitName(wanted, this.rules, 0);
+        const fitted = this.fit(wanted, 0);
         const name = this.unlikeHeader(fitted);
         if (name !== wanted) problem = name !== fitted ? "name.clash" : "name.changed";
         return name;
@@ -352,7 +361,7 @@ export class Namer {
   private child(parent: Folder, segment: string, wanted: string): Folder {
     const known = parent.folders.get(segment);
     if (known) return known;
-    const fitted = fitName(wanted, this.rules, 0);
+    const fitted = this.fit(wanted, 0);
     let folder = parent.taken.get(this.fold(fitted));
     // Two spellings of one folder become one folder, as they would under any other tool.
     if (!folder || fitted !== segment) {
