@@ -1,5 +1,5 @@
 // Tells what an input is by its content: at the top, inside another input, and in a search of folders.
-import { concat, NO_BYTES } from "../base/bytes.js";
+import { concat, hasSignature, NO_BYTES } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
 import type { Engine } from "../base/engine.js";
 import { UnsupportedError, UsageError } from "../base/errors.js";
@@ -7,7 +7,6 @@ import { checkLimit } from "../base/limits.js";
 import type { Chunks, Source } from "../base/source.js";
 import { type UnopenedFormat, unopenedArchiveKind } from "../formats/file-kinds.js";
 import { wrapperKind } from "../formats/wrappers/kinds.js";
-import { compressedFile, compressionOf } from "./compressed/container.js";
 import {
   type Container,
   type FileStart,
@@ -19,21 +18,58 @@ import {
   type Likelihood,
   type Recognised,
 } from "./container.js";
-import { DISKS_BY_END, DISKS_BY_START } from "./disks/container.js";
+import { DISKS_BY_END, DISKS_BY_START } from "./disks/images.js";
 import { BARE_FORK, BINHEX_IN_TEXT, HEADER, LONE_PICTURE, WRAPPER } from "./files/mac-files.js";
-import { TAR } from "./tar/container.js";
-import { AR } from "./unix/ar.js";
-import { CPIO } from "./unix/cpio.js";
+import { startsLikeTar } from "./tar/header.js";
+import { formOf } from "./unix/cpio-header.js";
 import { COMPACT_PRO, MAC_MAIL, UNOPENED } from "./unopened.js";
-import { XAR } from "./xar/container.js";
+import { compressionOf, UNKNOWN_SIZE } from "./unpacked.js";
 import { PREFIXED_ZIP, ZIP } from "./zip/open.js";
+
+// A row has only its quick test at hand. It loads its reader for the first input that passes.
+
+const TAR: InputFormat = {
+  sniff: (start) => (startsLikeTar(start) ? "yes" : "no"),
+  open: async ({ source }, context) => ({
+    container: await (await import("./tar/container.js")).openTar(source, "tar", context),
+  }),
+};
+
+const CPIO: InputFormat = {
+  sniff: ({ head }) => (formOf(head) ? "yes" : "no"),
+  open: async (file, context) => (await import("./unix/cpio.js")).openCpio(file, context),
+};
+
+const AR: InputFormat = {
+  sniff: ({ head }) => (hasSignature(head, "!<arch>\n") ? "yes" : "no"),
+  open: async (file, context) => (await import("./unix/ar.js")).AR.open(file, context),
+};
+
+const XAR: InputFormat = {
+  sniff: ({ head }) => (hasSignature(head, "xar!\0") ? "yes" : "no"),
+  open: async ({ source, head }, context) => ({
+    container: await (await import("./xar/container.js")).openXar(source, head, context),
+  }),
+};
+
+const COMPRESSED: InputFormat = {
+  sniff({ head, wasNamed }, context) {
+    const compression = compressionOf(head);
+    if (!compression) return "no";
+    const inner = compression.unpackStart?.(head, context);
+    const start = inner && !compressionOf(inner) && { head: inner, size: UNKNOWN_SIZE, wasNamed };
+    return start && sniff(start, context) === "yes" ? "yes" : "maybe";
+  },
+  open: async (file, context) =>
+    (await import("./compressed/container.js")).openCompressed(file, { sniff, findClue, recognise }, context),
+};
 
 const BUILT_IN: readonly InputFormat[] = [ZIP, TAR, CPIO, AR, XAR, HEADER, WRAPPER, BARE_FORK];
 
 /** A ZIP may lie at the end of any other format, so `PREFIXED_ZIP` is late. A DMG may start like a compressed file. */
 const LAST: readonly InputFormat[] = [
   ...DISKS_BY_END,
-  compressedFile({ sniff, findClue, recognise }),
+  COMPRESSED,
   ...DISKS_BY_START,
   UNOPENED,
   COMPACT_PRO,

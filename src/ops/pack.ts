@@ -5,7 +5,7 @@ import { warning } from "../base/diagnostics.js";
 import type { Loss } from "../base/errors.js";
 import { folderOf, ROOT } from "../base/paths.js";
 import { ZIP_DATES } from "../containers/new-zip.js";
-import { removing } from "../containers/rewriter.js";
+import { type Edits, type Objection, removing } from "../containers/rewriter.js";
 import { toHeaderForm } from "../formats/attributes/quarantine.js";
 import { unheldName, unheldParts } from "../formats/capacity.js";
 import { isBlank } from "../formats/metadata.js";
@@ -18,7 +18,11 @@ import { metadataBeside, strictMacosHeader } from "./output/build-header.js";
 import { type Destination, NAMES_IN_ZIP } from "./output/destination.js";
 import { type Holds, type ItemWriter, type WriteSummary, writeItems } from "./output/item-writer.js";
 import { writePlain, writeWith } from "./output/layouts.js";
-import { brokenSeals } from "./seals/settle.js";
+import { Changes } from "./seals/changes.js";
+import { SealedInput } from "./seals/input.js";
+import { ListSeal } from "./seals/list.js";
+import { objectionsOf } from "./seals/settle.js";
+import { sealsOf } from "./seals/table.js";
 
 /** For `pack`. */
 export interface PackOptions extends ReportOptions {
@@ -105,4 +109,21 @@ export async function packInto(
   });
   for (const diagnostic of omitted.unmatched()) options.onDiagnostic?.(diagnostic);
   return summary;
+}
+
+/** What the seals say to a copy that leaves entries out, and renews nothing. */
+export async function brokenSeals(archive: Archive, edits: Edits): Promise<Objection[]> {
+  const input = new SealedInput(archive);
+  const seals = await sealsOf(input);
+  const unrenewed = seals.flatMap((seal): Objection[] => {
+    if (!(seal instanceof ListSeal)) return [];
+    const { marker, listings } = seal.file;
+    const lost = listings.find(({ path, whole }) => {
+      const entry = whole && input.find(path);
+      return entry !== undefined && edits.removed[entry] && input.container.kind(entry) === "file";
+    });
+    const reason = lost && `${marker.path} lists ${lost.path}, which would be left out`;
+    return reason ? [{ kind: "signature", reason, remedy: "strip" }] : [];
+  });
+  return (await objectionsOf(seals, new Changes(input, edits))).concat(unrenewed);
 }

@@ -12,24 +12,15 @@ import {
   type FileStart,
   HEAD_SIZE,
   type InputFile,
-  type InputFormat,
   type Likelihood,
   type Recognised,
 } from "../container.js";
 import { looseFile } from "../files/file-list.js";
-import { openTar, startsLikeTar, TAR_START } from "../tar/container.js";
-import { BZIP2, type Compression, GZIP, XZ, ZSTD } from "./codecs.js";
+import { openTar } from "../tar/container.js";
+import { startsLikeTar, TAR_START } from "../tar/header.js";
+import { compressionOf, UNKNOWN_SIZE } from "../unpacked.js";
+import type { Compression } from "./codecs.js";
 import { PackedFile } from "./packed-file.js";
-import { PBZX } from "./pbzx.js";
-
-const COMPRESSIONS: readonly Compression[] = [GZIP, ZSTD, XZ, BZIP2, PBZX];
-
-/** Stands for a size that the format does not state. It is a whole number of any disk's blocks. */
-const UNKNOWN_SIZE = 2 ** 40;
-
-export function compressionOf(head: Uint8Array): Compression | undefined {
-  return COMPRESSIONS.find(({ isStart }) => isStart(head));
-}
 
 /** Says what the unpacked file is. It is passed in, because importing registry.ts would make a cycle. */
 interface Registry {
@@ -126,7 +117,11 @@ async function isBlank(source: Source, start: number): Promise<boolean> {
   return true;
 }
 
-async function openCompressed(file: InputFile, registry: Registry, context: Context): Promise<Recognised | null> {
+export async function openCompressed(
+  file: InputFile,
+  registry: Registry,
+  context: Context,
+): Promise<Recognised | null> {
   const { source, size } = file;
   const compression = compressionOf(file.head) as Compression;
   const codec = await compression.codec(context);
@@ -155,17 +150,4 @@ async function openCompressed(file: InputFile, registry: Registry, context: Cont
       ? diagnose("error", null, { code: "archive.joined", message: `it is two or more archives joined; ${message}` })
       : warning("archive.trailing", null, message);
   return { container: Object.assign(sound.container, { diagnostics: [...sound.container.diagnostics, trailing] }) };
-}
-
-export function compressedFile(registry: Registry): InputFormat {
-  return {
-    sniff({ head, wasNamed }, context) {
-      const compression = compressionOf(head);
-      if (!compression) return "no";
-      const inner = compression.unpackStart?.(head, context);
-      const start = inner && !compressionOf(inner) && { head: inner, size: UNKNOWN_SIZE, wasNamed };
-      return start && registry.sniff(start, context) === "yes" ? "yes" : "maybe";
-    },
-    open: (file, context) => openCompressed(file, registry, context),
-  };
 }

@@ -6,13 +6,19 @@ import type { Limits } from "../../base/limits.js";
 import { type Source, sliceSource } from "../../base/source.js";
 import type { UnopenedFormat } from "../../formats/file-kinds.js";
 import type { MetadataFormat } from "../../formats/metadata-formats.js";
-import type { InputFormat, InputKind } from "../container.js";
+import type { InputKind, Recognised } from "../container.js";
 import { ForkedFiles } from "../files/forked-files.js";
 import { helpToOpen } from "../unopened.js";
-import { type DiskImage, findOn, type Partition, type PlacedVolume, segmentFor, type VolumeFiles } from "./disk.js";
-import { FILE_SYSTEMS } from "./file-systems.js";
-import { DISK_IMAGES } from "./images.js";
-import { PARTITION_MAPS } from "./partitions.js";
+import {
+  type DiskImage,
+  findOn,
+  type OpenedImage,
+  type Partition,
+  type PlacedVolume,
+  segmentFor,
+  type VolumeFiles,
+} from "./disk.js";
+import { FILE_SYSTEMS, PARTITION_MAPS } from "./file-systems.js";
 
 interface UnreadVolume extends UnopenedFormat {
   /** What it is called beside volumes that were read, where that is not its `title`. */
@@ -156,21 +162,16 @@ class Disk extends ForkedFiles {
   }
 }
 
-function asInputFormat({ sniff, hasClue, isFloppy, hasDesign, open }: DiskImage): InputFormat {
-  return {
-    sniff,
-    hasClue,
-    async open(file, context) {
-      const { sectors, compressedBytes = 0, unopened, check } = (await open(file, context)) ?? {};
-      const found = (sectors && (await (isFloppy ? readFileSystem : readDisk)(sectors, context))) ?? unopened;
-      if (!found || !("files" in found)) return found ? { unopened: found } : null;
-      const diagnostics = [...((await check?.()) ?? []), ...found.diagnostics];
-      const image = { hasDesign: hasDesign || DMG_NAME.test(file.name), isCostly: compressedBytes > QUICK_TO_UNPACK };
-      return { container: new Disk({ ...found, diagnostics }, image, context.limits) };
-    },
-  };
+/** Null if the image holds nothing that zipfork knows. */
+export async function openDisk(
+  { isFloppy, hasDesign }: DiskImage,
+  { sectors, compressedBytes = 0, unopened, check }: OpenedImage,
+  name: string,
+  context: Context,
+): Promise<Recognised | null> {
+  const found = (sectors && (await (isFloppy ? readFileSystem : readDisk)(sectors, context))) ?? unopened;
+  if (!found || !("files" in found)) return found ? { unopened: found } : null;
+  const diagnostics = [...((await check?.()) ?? []), ...found.diagnostics];
+  const image = { hasDesign: hasDesign || DMG_NAME.test(name), isCostly: compressedBytes > QUICK_TO_UNPACK };
+  return { container: new Disk({ ...found, diagnostics }, image, context.limits) };
 }
-
-/** The registry's rows for disk images. */
-export const DISKS_BY_END: readonly InputFormat[] = DISK_IMAGES.filter((row) => row.isKnownByEnd).map(asInputFormat);
-export const DISKS_BY_START: readonly InputFormat[] = DISK_IMAGES.filter((row) => !row.isKnownByEnd).map(asInputFormat);

@@ -15,8 +15,9 @@ import { type LeafRecord, readLeaves, type TreeLayout } from "./b-tree.js";
 import { type CatalogEntry, checkCatalog, Overflow, placeInFolders, ROOT_ID } from "./catalog.js";
 import { DECMPFS, uncompressed } from "./decmpfs.js";
 import { damagedDisk, SECTOR, type VolumeFiles } from "./disk.js";
-import { wrappedVolume, wrapsHfsPlus } from "./hfs.js";
-import { type Extent, HEADER_AT, readVolume, type StatedFork, Volume } from "./volume.js";
+import { wrappedVolume } from "./hfs.js";
+import { HEADER_AT, hasOwnHeader, wrapsHfsPlus } from "./marks.js";
+import { type Extent, readVolume, type StatedFork, Volume } from "./volume.js";
 
 const HEADER = { flags: 4, journalInfo: 12, blockSize: 40, blockCount: 44 } as const;
 const VOLUME_FLAG = { unmounted: 1 << 8, journaled: 1 << 13 } as const;
@@ -77,14 +78,6 @@ interface Entry extends CatalogEntry {
 interface Attributes {
   readonly inline: Xattr[];
   readonly inForks: { readonly name: string; readonly fork: StatedFork }[];
-}
-
-function hasOwnHeader(header: Uint8Array): boolean {
-  return hasSignature(header, "H+\0\x04") || hasSignature(header, "HX\0\x05");
-}
-
-export function isHfsPlus(header: Uint8Array): boolean {
-  return hasOwnHeader(header) || wrapsHfsPlus(header);
 }
 
 /** A name that starts with its length, or null if the key is too short for it. */

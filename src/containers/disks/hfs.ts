@@ -1,5 +1,5 @@
 // The Hierarchical File System (Inside Macintosh: Files, 2-57 to 2-76).
-import { concat, hasSignature, u8, u16be, u32be } from "../../base/bytes.js";
+import { concat, u8, u16be, u32be } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { checkLimit } from "../../base/limits.js";
 import { type Source, sliceSource } from "../../base/source.js";
@@ -8,18 +8,9 @@ import { type Dates, NO_DATES } from "../../formats/apple/dates.js";
 import { type LeafRecord, readLeaves, type TreeLayout } from "./b-tree.js";
 import { type CatalogEntry, checkCatalog, Overflow, placeInFolders } from "./catalog.js";
 import type { VolumeFiles } from "./disk.js";
-import {
-  classicLayout,
-  classicVolume,
-  type Extent,
-  isVolumeHeader,
-  readVolume,
-  type StatedFork,
-  type Volume,
-} from "./volume.js";
+import { classicLayout, classicVolume, type Extent, readVolume, type StatedFork, type Volume } from "./volume.js";
 
 const HEADER = {
-  embedded: 124,
   embeddedExtent: 126,
   overflowSize: 130,
   overflowExtents: 134,
@@ -51,21 +42,12 @@ const HALF_FINDER_INFO = 16;
 
 const TREES: TreeLayout = { keyLengthSize: 1, nodeSize: 512 };
 
-/** Mac OS 8.1 and later put an HFS Plus volume inside an HFS one, which holds only a note for older Macs. */
-export function wrapsHfsPlus(header: Uint8Array): boolean {
-  return isVolumeHeader(header, "BD") && hasSignature(header, "H+", HEADER.embedded);
-}
-
 /** The HFS Plus volume in a wrapper. */
 export function wrappedVolume(wrapper: Source, header: Uint8Array): Source {
   const { firstBlockAt, blockSize } = classicLayout(header);
   const start = firstBlockAt + u16be(header, HEADER.embeddedExtent) * blockSize;
   const size = u16be(header, HEADER.embeddedExtent + 2) * blockSize;
   return sliceSource(wrapper, start, Math.max(0, Math.min(size, wrapper.size - start)));
-}
-
-export function isHfs(header: Uint8Array): boolean {
-  return isVolumeHeader(header, "BD") && !wrapsHfsPlus(header);
 }
 
 function extentsIn(record: Uint8Array): Extent[] {

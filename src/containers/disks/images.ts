@@ -3,11 +3,10 @@ import { hasSignature, isZero, u8, u16be, u32be } from "../../base/bytes.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import { readRange, type Source, sliceSource } from "../../base/source.js";
 import { ENCRYPTED_DMG } from "../../formats/file-kinds.js";
-import { type FileStart, isSearchable } from "../container.js";
+import { type FileStart, type InputFormat, isSearchable } from "../container.js";
 import { type DiskImage, SECTOR, showsAny } from "./disk.js";
-import { FILE_SYSTEMS } from "./file-systems.js";
-import { PARTITION_MAPS } from "./partitions.js";
-import { endsLikeUdif, openUdif, TRAILER_SIZE } from "./udif.js";
+import { FILE_SYSTEMS, PARTITION_MAPS } from "./file-systems.js";
+import { endsLikeUdif, TRAILER_SIZE } from "./marks.js";
 
 /** An encrypted image of the first version has its header at its end. */
 const OLD_ENCRYPTED = "cdsaencr";
@@ -23,7 +22,7 @@ const DMG: DiskImage = {
   hasClue: (stretch) => endsLikeUdif(stretch) || endsEncrypted(stretch),
   async open({ source, size }, context) {
     const isEncrypted = endsEncrypted(await source.read(size - OLD_ENCRYPTED.length, OLD_ENCRYPTED.length));
-    return isEncrypted ? { unopened: ENCRYPTED_DMG } : openUdif(source, context);
+    return isEncrypted ? { unopened: ENCRYPTED_DMG } : (await import("./udif.js")).openUdif(source, context);
   },
 };
 
@@ -81,4 +80,19 @@ const RAW: DiskImage = {
 };
 
 /** The first row that opens a file wins. */
-export const DISK_IMAGES: readonly DiskImage[] = [DMG, DISK_COPY, RAW];
+const DISK_IMAGES: readonly DiskImage[] = [DMG, DISK_COPY, RAW];
+
+function asInputFormat(image: DiskImage): InputFormat {
+  return {
+    sniff: image.sniff,
+    hasClue: image.hasClue,
+    async open(file, context) {
+      const opened = await image.open(file, context);
+      return opened && (await import("./container.js")).openDisk(image, opened, file.name, context);
+    },
+  };
+}
+
+/** The registry's rows for disk images. */
+export const DISKS_BY_END: readonly InputFormat[] = DISK_IMAGES.filter((row) => row.isKnownByEnd).map(asInputFormat);
+export const DISKS_BY_START: readonly InputFormat[] = DISK_IMAGES.filter((row) => !row.isKnownByEnd).map(asInputFormat);

@@ -4,9 +4,8 @@ import type { Context } from "../../base/context.js";
 import { checkLimit } from "../../base/limits.js";
 import type { Source } from "../../base/source.js";
 import { decodeBinary } from "../../base/text.js";
+import { DESCRIPTORS_AT } from "./marks.js";
 
-/** Where the volume descriptors of a disc start. */
-export const DESCRIPTORS_AT = 32_768;
 const BLOCK = 2048;
 const MOST_DESCRIPTORS = 32;
 const PRIMARY = { name: 40, nameEnd: 72, root: 156 } as const;

@@ -7,16 +7,8 @@ import { fromMacTime } from "../../base/time.js";
 import { plural } from "../../base/words.js";
 import { NO_DATES } from "../../formats/apple/dates.js";
 import { damagedDisk, SECTOR, segmentFor, type VolumeFiles } from "./disk.js";
-import {
-  classicVolume,
-  type Extent,
-  HEADER_AT,
-  isVolumeHeader,
-  readVolume,
-  type StatedFile,
-  type StatedFork,
-  type Volume,
-} from "./volume.js";
+import { HEADER_AT } from "./marks.js";
+import { classicVolume, type Extent, readVolume, type StatedFile, type StatedFork, type Volume } from "./volume.js";
 
 const HEADER = { fileCount: 12, directoryStart: 14, directorySectors: 16, blockMap: 64 } as const;
 const FILE = { flags: 0, finderInfo: 2, id: 18, data: 22, resource: 32, created: 42, modified: 46, name: 50 } as const;
@@ -24,10 +16,6 @@ const FORK = { firstBlock: 0, size: 2 } as const;
 const FLAG = { inUse: 0x80, locked: 0x01 } as const;
 /** In the block map, 0 marks a free block and 1 the last of a fork, so blocks are numbered from 2. */
 const FIRST_BLOCK = 2;
-
-export function isMfs(header: Uint8Array): boolean {
-  return isVolumeHeader(header, "\xd2\xd7");
-}
 
 /** The map has twelve bits for each block, which give the next block of the same fork. */
 function* blocksFrom(first: number, map: Uint8Array): Generator<Extent> {

@@ -2,22 +2,16 @@
 import { hasSignature, isZero, u8, u16be, u16le, u32be, u32le, u64le, untilNul } from "../../base/bytes.js";
 import type { Source } from "../../base/source.js";
 import { decodeBinary, toHex } from "../../base/text.js";
-import { type Partition, type PartitionMap, SECTOR } from "./disk.js";
+import { type Partition, SECTOR } from "./disk.js";
+import { APPLE_ENTRY, MBR, MBR_ENTRY } from "./marks.js";
 
 // The Apple partition map of hard disks and CDs (Inside Macintosh: Devices, 3-25), and the Mac Plus's before it.
 const DRIVER_MAP = { blockSize: 2 } as const;
-const ENTRY = { entryCount: 4, start: 8, blocks: 12, type: 48, typeEnd: 80 } as const;
 const OLD_ENTRY = { first: 2, start: 0, blocks: 4, type: 8, size: 12 } as const;
 const CD_SECTOR = 2048;
 /** Apple's tools make room for 63, or for 128 in a GUID table. */
 const MOST_ENTRIES = 256;
 const HOLDS_NO_FILES = /^Apple_(partition_map|Driver|FWDriver|Patches|Free|Void|Scratch|Extra)/i;
-
-function startsWithAppleMap(head: Uint8Array): boolean {
-  const hasEntry = hasSignature(head, "PM\0\0", SECTOR) && hasSignature(head, "Apple_", SECTOR + ENTRY.type);
-  const hasOldMap = hasSignature(head, "ER") && hasSignature(head, "TS", SECTOR);
-  return hasEntry || hasOldMap || hasSignature(head, "ER\x08\0");
-}
 
 function placesOf(start: number, blocks: number, units: readonly number[]): Partition["places"] {
   return units.map((unit) => ({ start: start * unit, size: blocks * unit }));
@@ -34,7 +28,7 @@ function oldPartitions(map: Uint8Array): Partition[] {
   return partitions;
 }
 
-async function readAppleMap(disk: Source): Promise<Partition[]> {
+export async function readAppleMap(disk: Source): Promise<Partition[]> {
   const head = await disk.read(0, 2 * SECTOR);
   if (hasSignature(head, "TS", SECTOR)) return oldPartitions(head.subarray(SECTOR, 2 * SECTOR));
   const step = hasSignature(head, "PM", SECTOR) ? SECTOR : CD_SECTOR;
@@ -43,11 +37,11 @@ async function readAppleMap(disk: Source): Promise<Partition[]> {
   for (let index = 1, count = 1; index <= Math.min(count, MOST_ENTRIES); index++) {
     const entry = await disk.read(index * step, SECTOR);
     if (!hasSignature(entry, "PM")) continue;
-    count = Math.max(count, u32be(entry, ENTRY.entryCount));
-    const type = decodeBinary(untilNul(entry.subarray(ENTRY.type, ENTRY.typeEnd)));
-    const blocks = u32be(entry, ENTRY.blocks);
+    count = Math.max(count, u32be(entry, APPLE_ENTRY.entryCount));
+    const type = decodeBinary(untilNul(entry.subarray(APPLE_ENTRY.type, APPLE_ENTRY.typeEnd)));
+    const blocks = u32be(entry, APPLE_ENTRY.blocks);
     if (blocks > 0 && !HOLDS_NO_FILES.test(type))
-      partitions.push({ type, places: placesOf(u32be(entry, ENTRY.start), blocks, units) });
+      partitions.push({ type, places: placesOf(u32be(entry, APPLE_ENTRY.start), blocks, units) });
   }
   return partitions;
 }
@@ -77,7 +71,7 @@ async function isEmptyFat32(disk: Source, start: number): Promise<boolean> {
   return root[hasLabel ? FAT_ENTRY.size : 0] === 0;
 }
 
-async function readGpt(disk: Source): Promise<Partition[]> {
+export async function readGpt(disk: Source): Promise<Partition[]> {
   const header = await disk.read(SECTOR, SECTOR);
   const [tableAt, step] = [u64le(header, GPT.tableSector) * SECTOR, u32le(header, GPT.entrySize)];
   const partitions: Partition[] = [];
@@ -92,18 +86,7 @@ async function readGpt(disk: Source): Promise<Partition[]> {
   return partitions;
 }
 
-// The master boot record of a PC's disk. It counts only where it has a Mac's partition.
-const MBR = { entries: [446, 462, 478, 494], signature: 510 } as const;
-const MBR_ENTRY = { status: 0, type: 4, start: 8, sectors: 12 } as const;
-const MBR_HFS = 0xaf;
-
-function isMbrWithHfs(head: Uint8Array): boolean {
-  if (!hasSignature(head, "\x55\xaa", MBR.signature)) return false;
-  const isSound = MBR.entries.every((at) => (u8(head, at + MBR_ENTRY.status) & 0x7f) === 0);
-  return isSound && MBR.entries.some((at) => u8(head, at + MBR_ENTRY.type) === MBR_HFS);
-}
-
-async function readMbr(disk: Source): Promise<Partition[]> {
+export async function readMbr(disk: Source): Promise<Partition[]> {
   const record = await disk.read(0, SECTOR);
   return MBR.entries
     .filter((at) => u8(record, at + MBR_ENTRY.type) !== 0)
@@ -112,15 +95,3 @@ async function readMbr(disk: Source): Promise<Partition[]> {
       places: placesOf(u32le(record, at + MBR_ENTRY.start), u32le(record, at + MBR_ENTRY.sectors), [SECTOR]),
     }));
 }
-
-function isGpt(header: Uint8Array): boolean {
-  return hasSignature(header, "EFI PART\0\0\x01\0");
-}
-
-/** The first row that matches a disk wins. */
-// biome-ignore format: a row for each map
-export const PARTITION_MAPS: readonly PartitionMap[] = [
-  { id: "apple-map", title: "a disk image with an Apple partition map", headerAt: 0, matches: startsWithAppleMap, read: readAppleMap },
-  { id: "gpt", title: "a disk image with a GUID partition map", headerAt: SECTOR, matches: isGpt, read: readGpt },
-  { id: "mbr", title: "a disk image with a master boot record", headerAt: 0, matches: isMbrWithHfs, read: readMbr },
-];

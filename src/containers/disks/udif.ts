@@ -8,8 +8,8 @@ import { decodeUtf8, fromBase64 } from "../../base/text.js";
 import { parseResourceFork } from "../../formats/resource-map/resource-fork.js";
 import { type Block, blocksSource, type OutsideCodec, unpackAdc, unpackOutside, unpackZlib } from "./blocks.js";
 import { damagedDisk, type OpenedImage, SECTOR } from "./disk.js";
+import { endsLikeUdif, TRAILER_SIZE } from "./marks.js";
 
-export const TRAILER_SIZE = 512;
 /** `resources` and `xml` are each an offset and a length. */
 const TRAILER = { dataAt: 24, resources: 40, segmentCount: 60, xml: 216 } as const;
 const TABLE = { firstSector: 8, dataAt: 24, runCount: 200, runs: 204 } as const;
@@ -31,10 +31,6 @@ const PACKINGS = /* @__PURE__ */ new Map<number, Block["packing"]>([
   [0x8000_0005, unpackZlib],
   ...Array.from(OUTSIDE_CODECS, ([type, codec]) => [type, unpackOutside(codec)] as const),
 ]);
-
-export function endsLikeUdif(bytes: Uint8Array): boolean {
-  return hasSignature(bytes, "koly\0\0\0\x04", bytes.length - TRAILER_SIZE);
-}
 
 /** A table is known by its signature, so the property list around it need not be parsed. */
 function tablesInXml(xml: Uint8Array): Uint8Array[] {

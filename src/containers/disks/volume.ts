@@ -1,6 +1,6 @@
 // What MFS, HFS and HFS Plus volumes have in common: the place of their header, and forks that lie in allocation blocks.
 
-import { hasSignature, NO_BYTES, u8, u16be, u32be } from "../../base/bytes.js";
+import { NO_BYTES, u8, u16be, u32be } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { type Diagnostic, diagnose, warning } from "../../base/diagnostics.js";
 import { attempt, FormatError, ZipforkError } from "../../base/errors.js";
@@ -13,13 +13,8 @@ import { ENTRY } from "../../formats/apple/file.js";
 import { NO_METADATA, toFinderInfo } from "../../formats/metadata.js";
 import { type ForkedFile, lostSource } from "../files/forked-files.js";
 import { damagedDisk, SECTOR, type VolumeFiles } from "./disk.js";
+import { CLASSIC_HEADER, HEADER_AT } from "./marks.js";
 
-/** The header follows the two boot blocks. */
-export const HEADER_AT = 2 * SECTOR;
-
-/** The fields that the master directory blocks of MFS and HFS share (Inside Macintosh II-121 and IV-166). */
-const HEADER = { blockCount: 18, blockSize: 20, firstBlockSector: 28, name: 36 } as const;
-const LONGEST_VOLUME_NAME = 27;
 const LOCKED = { id: ENTRY.macintoshInfo, bytes: Uint8Array.of(0, 0, 0, 1) };
 const NO_DATA = bytesSource(NO_BYTES);
 
@@ -56,17 +51,10 @@ export interface BlockLayout {
 /** Of an MFS or HFS volume. */
 export function classicLayout(header: Uint8Array): BlockLayout {
   return {
-    blockCount: u16be(header, HEADER.blockCount),
-    blockSize: u32be(header, HEADER.blockSize),
-    firstBlockAt: u16be(header, HEADER.firstBlockSector) * SECTOR,
+    blockCount: u16be(header, CLASSIC_HEADER.blockCount),
+    blockSize: u32be(header, CLASSIC_HEADER.blockSize),
+    firstBlockAt: u16be(header, CLASSIC_HEADER.firstBlockSector) * SECTOR,
   };
-}
-
-/** Two bytes are a weak signature, so the fields after them must make sense too. */
-export function isVolumeHeader(header: Uint8Array, signature: string): boolean {
-  const blockSize = u32be(header, HEADER.blockSize);
-  const hasBlocks = u16be(header, HEADER.blockCount) > 0 && blockSize > 0 && blockSize % SECTOR === 0;
-  return hasSignature(header, signature) && hasBlocks && u8(header, HEADER.name) <= LONGEST_VOLUME_NAME;
 }
 
 /** The pieces as one run of bytes. They are in order, and `size` long together. */
@@ -191,7 +179,7 @@ function shortImage({ missingBytes }: Volume): string {
 export async function classicVolume(source: Source, context: Context): Promise<Volume> {
   const header = await source.read(HEADER_AT, SECTOR);
   const volume = new Volume(source, header, classicLayout(header), context);
-  volume.name = volume.nameAt(header, HEADER.name);
+  volume.name = volume.nameAt(header, CLASSIC_HEADER.name);
   return volume;
 }
 

@@ -1,5 +1,4 @@
 import { readSpans } from "../../base/batches.js";
-import { isZero } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
 import { FormatError, settle, UnsupportedError, type ZipforkError } from "../../base/errors.js";
@@ -14,9 +13,7 @@ import {
   type ContainerFacts,
   type EntryKind,
   type EntryStat,
-  type FileStart,
   HEAD_SIZE,
-  type InputFormat,
   type InputKind,
   type Loaded,
   type NativeMetadata,
@@ -25,8 +22,7 @@ import {
   type SharedData,
 } from "../container.js";
 import type { Rewriter } from "../rewriter.js";
-import { diagnosticsIfCompressed, RECORD } from "./ending.js";
-import { BLOCK, isTarHeader } from "./header.js";
+import { diagnosticsIfCompressed } from "./ending.js";
 import { decodeTarName, indexTar, type TarIndex, type TarMember } from "./members.js";
 import { COMMENT_KEY, isAccessList, type PaxHeader, paxXattrs, recordsOf } from "./pax.js";
 import { tarRewriter } from "./rewrite.js";
@@ -295,20 +291,6 @@ class TarContainer implements Container {
   }
 }
 
-/** How much of a stream tells whether it is a tar, even an empty one. */
-export const TAR_START = RECORD + BLOCK;
-
-/** A tar with no members is nothing but the zero blocks that end it, so it counts only if the user named it. */
-export function startsLikeTar({ head, size, wasNamed }: FileStart): boolean {
-  if (isTarHeader(head)) return true;
-  return wasNamed && head.length >= 2 * BLOCK && size <= RECORD && size % BLOCK === 0 && isZero(head);
-}
-
 export async function openTar(source: Source, kind: InputKind, context: Context): Promise<TarContainer> {
   return new TarContainer(source, kind, await indexTar(source, context), context);
 }
-
-export const TAR: InputFormat = {
-  sniff: (start) => (startsLikeTar(start) ? "yes" : "no"),
-  open: async ({ source }, context) => ({ container: await openTar(source, "tar", context) }),
-};

@@ -3,10 +3,8 @@ import { equalBytes, hasSignature, isZero, paddingFor } from "../../base/bytes.j
 import { type Diagnostic, diagnose, warning } from "../../base/diagnostics.js";
 import { BLOCK_SIZE, type Source } from "../../base/source.js";
 import { decodeBinary, tryReadableText } from "../../base/text.js";
-import { BLOCK, isTarHeader } from "./header.js";
+import { BLOCK, isTarHeader, RECORD } from "./header.js";
 
-/** A tar is written in records of this size, unless its maker chose another. */
-export const RECORD = 20 * BLOCK;
 const MARKER = 2 * BLOCK;
 
 export interface TarEnding {

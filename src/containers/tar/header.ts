@@ -1,6 +1,7 @@
 // The 512-byte header of POSIX ustar. Numbers are octal text.
-import { hasSignature, u8, untilNul } from "../../base/bytes.js";
+import { hasSignature, isZero, u8, untilNul } from "../../base/bytes.js";
 import { decodeBinary, encodeBinary } from "../../base/text.js";
+import type { FileStart } from "../container.js";
 
 export const BLOCK = 512;
 
@@ -81,4 +82,16 @@ export function editHeader(
   }
   edited.set(encodeBinary(`${checksumOf(edited).toString(8).padStart(6, "0")}\0 `), FIELD.checksum[0]);
   return edited;
+}
+
+/** A tar is written in records of this size, unless its maker chose another. */
+export const RECORD = 20 * BLOCK;
+
+/** How much of a stream tells whether it is a tar, even an empty one. */
+export const TAR_START = RECORD + BLOCK;
+
+/** A tar with no members is nothing but the zero blocks that end it, so it counts only if the user named it. */
+export function startsLikeTar({ head, size, wasNamed }: FileStart): boolean {
+  if (isTarHeader(head)) return true;
+  return wasNamed && head.length >= 2 * BLOCK && size <= RECORD && size % BLOCK === 0 && isZero(head);
 }

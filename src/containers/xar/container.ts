@@ -17,7 +17,7 @@ import {
 } from "../../base/source.js";
 import { decodeUtf8, encodeUtf8, toHex } from "../../base/text.js";
 import { NO_METADATA, RESOURCE_FORK_XATTR } from "../../formats/metadata.js";
-import type { ContainerFacts, InputFormat } from "../container.js";
+import type { ContainerFacts } from "../container.js";
 import { type ForkedFile, ForkedFiles, lostSource } from "../files/forked-files.js";
 import { ownerFacts } from "../unix/members.js";
 import { type Checksum, damagedToc, parseToc, type Stored, type Toc, type TocFile } from "./toc.js";
@@ -159,7 +159,7 @@ class XarContainer extends ForkedFiles {
   }
 }
 
-async function openXar(source: Source, head: Uint8Array, context: Context): Promise<XarContainer> {
+export async function openXar(source: Source, head: Uint8Array, context: Context): Promise<XarContainer> {
   const [offset, length, size] = [
     u16be(head, HEADER.sizeAt),
     u64be(head, HEADER.tocLengthAt),
@@ -183,8 +183,3 @@ async function openXar(source: Source, head: Uint8Array, context: Context): Prom
   }
   return new XarContainer(heap, toc, context);
 }
-
-export const XAR: InputFormat = {
-  sniff: ({ head }) => (hasSignature(head, "xar!\0") ? "yes" : "no"),
-  open: async ({ source, head }, context) => ({ container: await openXar(source, head, context) }),
-};

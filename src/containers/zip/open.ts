@@ -12,7 +12,6 @@ import { ZipDirectory } from "./directory.js";
 import { damagedDirectory, findEnd, splitArchive, type ZipEnd } from "./end.js";
 import { looksIncompressible, mayHaveWrappedSize, unwrapOffsets, ZipLayout } from "./layout.js";
 import { SIGNATURE } from "./records.js";
-import { salvageDirectory } from "./salvage.js";
 import { readSurroundings, salvagedSurroundings } from "./surroundings.js";
 
 /** The most that one array is sure to hold. At some 100 bytes an entry, that is four times the default limit. */
@@ -106,7 +105,7 @@ async function measure(zip: ZipContainer, index: number): Promise<void> {
 }
 
 async function salvage(source: Source, context: Context): Promise<ZipContainer> {
-  const { bytes, end } = await salvageDirectory(source, context);
+  const { bytes, end } = await (await import("./salvage.js")).salvageDirectory(source, context);
   if (end.count === 0)
     throw new FormatError("zip.cut-short", "the ZIP file is cut short, and no entry in it is complete");
   const directory = await ZipDirectory.read(bytes, end, context);

@@ -11,7 +11,7 @@ import { recognise } from "../../containers/registry.js";
 import { type NewData, removing } from "../../containers/rewriter.js";
 import { Changes, type Renewal } from "./changes.js";
 import { digestsOf, SealedInput } from "./input.js";
-import type { Seal, SealRow } from "./seal.js";
+import type { Seal } from "./seal.js";
 
 /** The lists in control.tar. Each line is a path, after a checksum if the list has those. */
 const LISTS: readonly { readonly name: string; readonly digest?: DigestName }[] = [
@@ -170,7 +170,7 @@ class PackageRenewal {
   }
 }
 
-function findPackage({ container, paths }: SealedInput): Seal[] {
+export function findPackage({ container, paths }: SealedInput): Seal[] {
   const names = Array.from({ length: container.count }, (_, entry) => paths.at(entry));
   const [control = -1, data = -1] = [/^control\.tar(?:\.\w+)?$/, /^data\.tar(?:\.\w+)?$/].map((pattern) =>
     names.findIndex((name) => pattern.test(name)),
@@ -192,5 +192,3 @@ function findPackage({ container, paths }: SealedInput): Seal[] {
     },
   ];
 }
-
-export const debianPackages: SealRow = { endings: ["debian-binary"], marker: /^debian-binary$/, find: findPackage };

@@ -23,7 +23,7 @@ import {
   withNewDigests,
 } from "./image-documents.js";
 import { digestsOf, type SealedInput } from "./input.js";
-import type { Marker, Seal, SealRow } from "./seal.js";
+import type { Marker, Seal } from "./seal.js";
 
 /** No file of an image lies deeper than `blobs/sha256/HEX`. */
 const DEEPEST = 3;
@@ -219,7 +219,7 @@ class ImageRenewal {
   }
 }
 
-async function findImages(input: SealedInput, markers: readonly Marker[]): Promise<Seal[]> {
+export async function findImages(input: SealedInput, markers: readonly Marker[]): Promise<Seal[]> {
   const images = new Map<string, Marker[]>();
   for await (const { path, bytes } of input.read(markers)) {
     const document = bytes && parseDocument(bytes);
@@ -237,9 +237,3 @@ async function findImages(input: SealedInput, markers: readonly Marker[]): Promi
     renew: (renewal) => new ImageRenewal(renewal, root, members).run(),
   }));
 }
-
-export const containerImages: SealRow = {
-  endings: ["oci-layout", "manifest.json"],
-  marker: /(?:^|\/)(?:oci-layout|manifest\.json)$/,
-  find: findImages,
-};

@@ -1,12 +1,10 @@
 // What the plan, `unzip` and the others ask the table of seals.
-import type { Archive } from "../../archive/archive.js";
 import type { PathIndex } from "../../archive/path-index.js";
 import { pause } from "../../base/pause.js";
-import type { Edits, Objection } from "../../containers/rewriter.js";
+import type { Objection } from "../../containers/rewriter.js";
 import type { Draft } from "../strip/draft.js";
 import { Changes, Renewal } from "./changes.js";
 import { SealedInput } from "./input.js";
-import { ListSeal } from "./list.js";
 import type { Seal } from "./seal.js";
 import { sealsOf } from "./table.js";
 
@@ -32,7 +30,7 @@ async function inRenewalOrder(input: SealedInput, seals: readonly Seal[]): Promi
   return [...ordered];
 }
 
-async function objectionsOf(seals: readonly Seal[], changes: Changes): Promise<Objection[]> {
+export async function objectionsOf(seals: readonly Seal[], changes: Changes): Promise<Objection[]> {
   const reasons = new Set<string>();
   for (const seal of seals) {
     const reason = await seal.check?.(changes);
@@ -57,23 +55,6 @@ export async function settleSeals(draft: Draft): Promise<void> {
     input.context.checkAborted();
   }
   for (const objection of await objectionsOf(seals, new Changes(input, draft))) draft.objections.push(objection);
-}
-
-/** What the seals say to a copy that leaves entries out, and renews nothing. */
-export async function brokenSeals(archive: Archive, edits: Edits): Promise<Objection[]> {
-  const input = new SealedInput(archive);
-  const seals = await sealsOf(input);
-  const unrenewed = seals.flatMap((seal): Objection[] => {
-    if (!(seal instanceof ListSeal)) return [];
-    const { marker, listings } = seal.file;
-    const lost = listings.find(({ path, whole }) => {
-      const entry = whole && input.find(path);
-      return entry !== undefined && edits.removed[entry] && input.container.kind(entry) === "file";
-    });
-    const reason = lost && `${marker.path} lists ${lost.path}, which would be left out`;
-    return reason ? [{ kind: "signature", reason, remedy: "strip" }] : [];
-  });
-  return (await objectionsOf(seals, new Changes(input, edits))).concat(unrenewed);
 }
 
 /** What a rename must keep. */

@@ -1,26 +1,11 @@
 // The one table of seals.
+
+import { isDotUnderscore } from "../../archive/conventions.js";
 import { filterInSteps } from "../../base/context.js";
-import { apkAlignment, usdzAlignment } from "./alignment.js";
-import { bags } from "./bag.js";
-import { checksumLists } from "./checksums.js";
-import { debianPackages } from "./debian.js";
-import { epubNavigation } from "./epub-navigation.js";
-import { containerImages } from "./images.js";
+import type { Changes } from "./changes.js";
 import type { SealedInput } from "./input.js";
-import {
-  contentTypes,
-  epubContainers,
-  epubPackages,
-  extensionManifests,
-  jarManifests,
-  odfManifests,
-  relationships,
-  scormManifests,
-  wheelRecords,
-} from "./package-indexes.js";
 import type { Marker, Seal, SealRow } from "./seal.js";
 import { SIGNATURE_ROWS } from "./signatures.js";
-import { unknownSeals } from "./unknown.js";
 
 const SUMS = ["sum", "sums", "md5", "sha1", "sha224", "sha256", "sha384", "sha512", "hashes", "manifest"];
 const CHECKSUM_NAMES = [
@@ -32,26 +17,44 @@ const CHECKSUM_NAMES = [
   ".sfv",
 ];
 
+/** A `find` that loads its module for the first input that has one of the row's markers. */
+function loading<Name extends string>(
+  load: () => Promise<Record<NoInfer<Name>, SealRow["find"]>>,
+  name: Name,
+): SealRow["find"] {
+  return async (input, markers) => (await load())[name](input, markers);
+}
+
+/** Only a file whose data changes can break a seal of a kind that we do not know. */
+async function checkUnknownSeals(changes: Changes): Promise<string | null> {
+  const { removed, replaced } = changes.edits;
+  const rewritten = [...replaced.keys()].filter(
+    (entry) => !removed[entry] && !isDotUnderscore(changes.input.paths.at(entry)),
+  );
+  return rewritten.length === 0 ? null : (await import("./unknown.js")).findDigest(changes, rewritten);
+}
+
 /** Seals are checked in this order. They are renewed in it too, except that each waits for those that it lists. */
+// biome-ignore format: a row for each seal
 const ROWS: readonly SealRow[] = [
-  { endings: [".dist-info/RECORD"], find: wheelRecords },
-  { endings: [".opf"], find: epubPackages },
-  { endings: [".opf"], find: epubNavigation },
-  { endings: ["META-INF/container.xml"], find: epubContainers },
-  { endings: ["META-INF/manifest.xml"], find: odfManifests },
-  { endings: ["[Content_Types].xml"], find: contentTypes },
-  { endings: [".rels"], marker: /(?:^|\/)_rels\/[^/]+$/, find: relationships },
-  { endings: ["imsmanifest.xml"], find: scormManifests },
-  { endings: ["manifest.json"], find: extensionManifests },
-  { endings: ["META-INF/MANIFEST.MF"], find: jarManifests },
-  { endings: ["bagit.txt"], marker: /(?:^|\/)bagit\.txt$/, find: bags },
-  debianPackages,
-  { endings: CHECKSUM_NAMES, find: checksumLists },
-  { endings: [".usd", ".usda", ".usdc"], find: usdzAlignment },
-  { endings: ["AndroidManifest.xml", "resources.arsc", "classes.dex"], marker: /^[^/]+$/, find: apkAlignment },
+  { endings: [".dist-info/RECORD"], find: loading(() => import("./package-indexes.js"), "wheelRecords") },
+  { endings: [".opf"], find: loading(() => import("./package-indexes.js"), "epubPackages") },
+  { endings: [".opf"], find: loading(() => import("./epub-navigation.js"), "epubNavigation") },
+  { endings: ["META-INF/container.xml"], find: loading(() => import("./package-indexes.js"), "epubContainers") },
+  { endings: ["META-INF/manifest.xml"], find: loading(() => import("./package-indexes.js"), "odfManifests") },
+  { endings: ["[Content_Types].xml"], find: loading(() => import("./package-indexes.js"), "contentTypes") },
+  { endings: [".rels"], marker: /(?:^|\/)_rels\/[^/]+$/, find: loading(() => import("./package-indexes.js"), "relationships") },
+  { endings: ["imsmanifest.xml"], find: loading(() => import("./package-indexes.js"), "scormManifests") },
+  { endings: ["manifest.json"], find: loading(() => import("./package-indexes.js"), "extensionManifests") },
+  { endings: ["META-INF/MANIFEST.MF"], find: loading(() => import("./package-indexes.js"), "jarManifests") },
+  { endings: ["bagit.txt"], marker: /(?:^|\/)bagit\.txt$/, find: loading(() => import("./bag.js"), "bags") },
+  { endings: ["debian-binary"], marker: /^debian-binary$/, find: loading(() => import("./debian.js"), "findPackage") },
+  { endings: CHECKSUM_NAMES, find: loading(() => import("./checksums.js"), "checksumLists") },
+  { endings: [".usd", ".usda", ".usdc"], find: loading(() => import("./alignment.js"), "usdzAlignment") },
+  { endings: ["AndroidManifest.xml", "resources.arsc", "classes.dex"], marker: /^[^/]+$/, find: loading(() => import("./alignment.js"), "apkAlignment") },
   ...SIGNATURE_ROWS,
-  containerImages,
-  { find: unknownSeals },
+  { endings: ["oci-layout", "manifest.json"], marker: /(?:^|\/)(?:oci-layout|manifest\.json)$/, find: loading(() => import("./images.js"), "findImages") },
+  { find: () => [{ check: checkUnknownSeals }] },
 ];
 
 const LIST_NAME = new RegExp(`(?:^bagit.txt|${CHECKSUM_NAMES.join("|")})$`, "i");

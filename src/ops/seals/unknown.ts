@@ -1,5 +1,4 @@
 // A seal of a kind that we do not know gives itself away by holding the digest of a file.
-import { isDotUnderscore } from "../../archive/conventions.js";
 import { batches } from "../../base/batches.js";
 import { placesOf } from "../../base/bytes.js";
 import type { DigestName } from "../../base/engine.js";
@@ -9,7 +8,6 @@ import { decodeBinary, markedUtf16, toBase64, toHex } from "../../base/text.js";
 import { HEAD_SIZE, type Loaded, SMALL_ENTRY } from "../../containers/container.js";
 import type { Changes } from "./changes.js";
 import { digestsOf } from "./input.js";
-import type { Seal } from "./seal.js";
 
 const DIGESTS = { md5: "MD5", sha1: "SHA-1", sha256: "SHA-256", sha512: "SHA-512" } as const;
 const SMALL_TEXT = 4 * 2 ** 20;
@@ -118,12 +116,8 @@ async function* textsAfter(changes: Changes): AsyncGenerator<{ text: string; whe
   }
 }
 
-async function check(changes: Changes): Promise<string | null> {
-  const { removed, replaced } = changes.edits;
-  const rewritten = [...replaced.keys()].filter(
-    (entry) => !removed[entry] && !isDotUnderscore(changes.input.paths.at(entry)),
-  );
-  if (rewritten.length === 0) return null;
+/** Says which text holds a digest of one of the `rewritten` entries, or returns null. */
+export async function findDigest(changes: Changes, rewritten: number[]): Promise<string | null> {
   let digests: Digests | undefined;
   for await (const { text, where } of textsAfter(changes)) {
     for (const [word] of text.matchAll(MAY_HOLD_DIGEST)) {
@@ -139,8 +133,4 @@ async function check(changes: Changes): Promise<string | null> {
     }
   }
   return null;
-}
-
-export function unknownSeals(): Seal[] {
-  return [{ check }];
 }
