@@ -205,7 +205,13 @@ const BY_US = [
 ];
 const BY_SEVEN_ZIP = [
   compressed("lzvn inline", 7, SHORT.length, [lzvn(SHORT)]),
-  compressed("lzvn fork", 8, LONG.length, inChunks(lzvn, 0x06)),
+  // Literals alone would make a whole chunk longer than one can be.
+  compressed(
+    "lzvn fork",
+    8,
+    LONG.length,
+    inChunks((chunk) => (chunk.length < 2 ** 16 ? lzvn(chunk) : bytes([0x06], chunk)), 0x06),
+  ),
   compressed("lzfse inline", 11, SHORT.length, [lzfse(SHORT)]),
   compressed("lzfse fork", 12, LONG.length, inChunks(lzfse, 0xff)),
 ];
