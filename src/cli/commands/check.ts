@@ -77,7 +77,9 @@ async function review(planned: PlannedInput): Promise<Verdict> {
   const problems = [
     ...plan.unreadArchives.map((part) => ({ ...part, severity: "error" as const })),
     ...others,
-    ...archive.diagnostics.filter(({ severity }) => severity === "warning"),
+    ...archive.diagnostics.filter(
+      ({ severity, code }) => severity === "warning" && !plan.unreadArchives.some((part) => part.code === code),
+    ),
   ];
   // Each is named by its whole path, as the junk is.
   const reporter = new Reporter(terminal, "", flags);
