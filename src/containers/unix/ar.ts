@@ -2,7 +2,7 @@
 import { hasSignature, NO_BYTES, untilNul } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { type Explained, FormatError, UnsupportedError } from "../../base/errors.js";
-import { COST, checkLimit } from "../../base/limits.js";
+import { checkLimit } from "../../base/limits.js";
 import type { BufferedSink } from "../../base/sink.js";
 import { readExactly, type Source, sliceSource } from "../../base/source.js";
 import { decodeBinary, decodeMacRoman, encodeBinary, tryUtf8 } from "../../base/text.js";
@@ -86,7 +86,7 @@ async function* readMembers(source: Source, tables: Tables, context: Context): A
     const ownName = nameSize > 0 ? untilNul(await readExactly(source, start + HEADER_SIZE, nameSize)) : null;
     const rawName = ownName ?? (longName ? table.subarray(...longName) : encodeBinary(stated.replace(/(?<=.)\/$/, "")));
     // Any number of members may point at one long name.
-    context.expand(rawName.length * COST.knownEntry);
+    context.expand(rawName.length * 8);
     const utf8Name = tryUtf8(rawName);
     if (SYMBOL_TABLE.test(ownName ? (utf8Name ?? "") : stated)) {
       tables.hasSymbols = true;
