@@ -43,6 +43,7 @@ const OPTIONS = {
     salvage: "flag",
     unwrap: "flag",
     pictures: "flag",
+    ordinary: "flag",
     keepParent: "flag",
     unar: "flag",
     limits: "object",
@@ -76,7 +77,18 @@ const OPTIONS = {
 
   fix: { ...CLEANING, for: "text", repair: "list", skip: "list" },
 
-  merge: { format: "text", onlyForks: "flag", nested: "flag", home: "text", names: "text", onDiagnostic: "function" },
+  merge: {
+    format: "text",
+    onlyForks: "flag",
+    type: "text",
+    creator: "text",
+    fork: "object",
+    oneFile: "flag",
+    nested: "flag",
+    home: "text",
+    names: "text",
+    onDiagnostic: "function",
+  },
 
   extract: {
     layout: "text",

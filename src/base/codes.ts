@@ -53,6 +53,7 @@ export type ErrorCode =
   | "cpio.damaged"
   | "7zz.failed"
   | "disk.damaged"
+  | "disk.too-large"
   | "entry.continued"
   | "entry.crc"
   | "entry.damaged"

@@ -1,41 +1,108 @@
+import { readFileSync } from "node:fs";
 import type { Command } from "commander";
 import { optionsFor } from "../../api/options.js";
-import { type MergeOptions, merge } from "../../node/index.js";
-import { MERGE_FORMATS } from "../../present/for-front-ends.js";
+import { causeOf, systemPath } from "../../node/for-command.js";
+import {
+  IoError,
+  type MergeFormat,
+  type MergeOptions,
+  merge,
+  parseAppleFile,
+  readMetadata,
+  type Target,
+  UsageError,
+} from "../../node/index.js";
+import { appleFileKind, checkOutputName, formatOfName, MERGE_FORMATS } from "../../present/for-front-ends.js";
+import { findTasks, type OutputTask, openTask } from "../collection.js";
 import {
   addCommonFlags,
   addOutputFlags,
+  addSeveralInputsFlags,
   choiceOption,
-  FOLDER_OR_ZIP_HELP,
   homeOption,
   INPUT_HELP,
   namesOption,
   type OutputFlags,
+  type SearchFlags,
   withExamples,
 } from "../flags.js";
-import { toFolderOrZip } from "../outputs.js";
+import { namesFolder, toFile, toFolderOrZip } from "../outputs.js";
+import { forEachInput, type InputJob, runCommand } from "../run.js";
 import type { ExitCode } from "../terminal.js";
-import { writeItems } from "../write-items.js";
+import { writeAndSumUp } from "../write-items.js";
+
+interface MergeFlags extends OutputFlags, SearchFlags, Omit<MergeOptions, "fork"> {
+  readonly fork?: string;
+}
 
 export function define(command: Command): void {
-  addOutputFlags(command, "out", FOLDER_OR_ZIP_HELP)
-    .description("join each file with its metadata in one file")
-    .argument("<input>", INPUT_HELP)
-    .addOption(choiceOption("--format <format>", "the wrapper", MERGE_FORMATS).default("applesingle"))
+  addOutputFlags(command, "out", "a folder; NAME.zip or -; NAME.as, .bin or .hqx for one file; NAME.dsk for a disk")
+    .description("join each file with its metadata in one file, or put all on a disk for an emulator")
+    .argument("[input...]", INPUT_HELP)
+    .addOption(
+      choiceOption("--format <format>", "a wrapper, or hfs for a disk (default: by -o, or applesingle)", MERGE_FORMATS),
+    )
     .option("--only-forks", "wrap just the files that have resources or a type code")
+    .option("--type <code>", "give one file this type, such as APPL")
+    .option("--creator <code>", "give one file this creator")
+    .option("--fork <file>", "give one file this resource fork")
     .addOption(homeOption())
     .addOption(namesOption());
   withExamples(
-    addCommonFlags(command),
+    addCommonFlags(addSeveralInputsFlags(command)),
     "merge old-app.zip -o wrapped",
-    "merge --format macbinary --only-forks disk.zip -o for-emulator.zip",
+    "merge games.zip -o games.dsk",
+    "merge App --type APPL --creator DEMO --fork App.rsrc -o App.bin",
   );
 }
 
-export function run(input: string, flags: OutputFlags & MergeOptions): Promise<ExitCode> {
-  return writeItems(input, flags, (terminal, archive, { report }) =>
-    toFolderOrZip(terminal, archive, flags, (target) =>
-      merge(archive, target, { ...optionsFor("merge", flags), onDiagnostic: report }),
-    ),
-  );
+/** A raw fork as it is, and of an AppleDouble or AppleSingle file the fork in it. */
+function readFork(path: string): Uint8Array {
+  let bytes: Uint8Array;
+  try {
+    bytes = readFileSync(systemPath(path));
+  } catch (error) {
+    throw new IoError("io.read", `the fork ${path} cannot be read: ${causeOf(error)}`, { path });
+  }
+  return appleFileKind(bytes) ? readMetadata(parseAppleFile(bytes)).metadata.resourceFork : bytes;
+}
+
+/** The format, and whether the output is one file in that format, and not a folder or a ZIP. */
+function chooseOutput({ output, format }: MergeFlags): Pick<MergeOptions, "format" | "oneFile"> {
+  if (namesFolder(output)) return { format };
+  const named = MERGE_FORMATS.find((one) => one === formatOfName(output));
+  if (!named && format !== "hfs") return { format };
+  const chosen = format ?? (named as MergeFormat);
+  checkOutputName(output, { title: chosen, formats: [chosen === "applesingle-v1" ? "applesingle" : chosen] });
+  return { format: chosen, oneFile: true };
+}
+
+function mergeJob(flags: MergeFlags, options: MergeOptions): InputJob<OutputTask, void> {
+  const { type, creator, fork, oneFile, format } = options;
+  const ordinary = oneFile || format === "hfs" || (type ?? creator ?? fork) !== undefined;
+  return {
+    flags,
+    open: (task, reading) => openTask(task, { ...reading, ordinary }),
+    work(archive, turn) {
+      const { terminal, reporter, task } = turn;
+      const isOneOfDisks = format === "hfs" && task.to.typed !== undefined;
+      const request = { ...flags, ...task.to, output: task.to.output + (isOneOfDisks ? ".dsk" : "") };
+      const write = (target: Target): ReturnType<typeof merge> =>
+        merge(archive, target, { ...options, onDiagnostic: reporter.report });
+      const place = oneFile || isOneOfDisks ? toFile : toFolderOrZip;
+      return writeAndSumUp(archive, turn, request, () => place(terminal, archive, request, write));
+    },
+  };
+}
+
+export function run(named: readonly string[], flags: MergeFlags): Promise<ExitCode> {
+  return runCommand(flags, async (terminal) => {
+    const tasks = await findTasks(terminal, named, flags);
+    const isSeveral = tasks.some(({ to }) => to.typed !== undefined);
+    if (isSeveral && flags.fork !== undefined)
+      throw new UsageError("usage.input", "--fork gives one file its fork, so it takes one input");
+    const fork = flags.fork === undefined ? undefined : readFork(flags.fork);
+    const options = { ...optionsFor("merge", flags), fork, ...(isSeveral ? {} : chooseOutput(flags)) };
+    await forEachInput(terminal, tasks, mergeJob(flags, options));
+  });
 }

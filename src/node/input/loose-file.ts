@@ -17,6 +17,7 @@ import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { isJunkItem } from "../../ops/junk.js";
 import { absolutePath, namesIn, readError, realPath, statOf, systemCode, systemPath } from "../disk.js";
 import { loadNativeXattrs, type NativeXattrs } from "../native-xattrs.js";
+import { mayRunReaders } from "../unar/rows.js";
 import { type DiskFile, diskFile, type FileSource } from "./file.js";
 
 /** The files that the one at `path` may be a sidecar of, going by its name. Each target is a path on disk. */
@@ -147,6 +148,11 @@ async function headerWithData(
   ];
 }
 
+export interface OrdinaryOption {
+  /** Also open the path of a file with no Mac metadata, so that `merge` can give it a type or a fork. */
+  readonly ordinary?: boolean;
+}
+
 /** `found` is what the registry made of the file by itself. */
 export async function openLoose(
   source: FileSource,
@@ -177,7 +183,9 @@ export async function openLoose(
   const unopened = found && "unopened" in found ? found.unopened : undefined;
   // On a Mac every download has attributes, which must not make an archive that we cannot open pass for a plain file.
   const counts = ({ name }: Xattr): boolean => name === RESOURCE_FORK_XATTR || !(unopened || ARCHIVE_NAME.test(path));
-  if (!opensAlone && !isJunk && files.length === 1 && !file.xattrs?.().some(counts))
+  // An archive that an outside program was to read must not pass for an ordinary file just because that is missing.
+  const isWanted = (context.options as OrdinaryOption).ordinary && !(unopened && mayRunReaders(context));
+  if (!opensAlone && !isJunk && !isWanted && files.length === 1 && !file.xattrs?.().some(counts))
     throw await notAnInput(source, unopened);
   return new FileList("file", files);
 }

@@ -29,7 +29,7 @@ import { SYSTEM } from "../system.js";
 import { mayRunReaders, UNAR_FORMATS, type UnarOption } from "../unar/rows.js";
 import { closeWith, type DiskFile, FileSource } from "./file.js";
 import { type FolderPart, type ListedFolder, listFolder, type UnlistedFile } from "./folder.js";
-import { openLoose, openWithSidecars } from "./loose-file.js";
+import { type OrdinaryOption, openLoose, openWithSidecars } from "./loose-file.js";
 
 // The rows that Node adds to the registry: the formats that an outside program reads for us.
 
@@ -48,7 +48,7 @@ export const engineWithFormats: Engine = withFormats(engine, FORMATS);
 export type NodeInput = string | URL | ByteStream | Input | readonly NamedInput[];
 
 /** For `open`. */
-export interface NodeOpenOptions extends NamedOpenOptions, UnarOption {
+export interface NodeOpenOptions extends NamedOpenOptions, UnarOption, OrdinaryOption {
   /** For a folder: start every path with the folder's own name, as Finder does when it compresses one. */
   readonly keepParent?: boolean;
 }
