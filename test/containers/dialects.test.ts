@@ -130,7 +130,7 @@ describe("a compressed tar", () => {
     testWith(program)("is named where there is no codec, and other files in that format are ordinary", async () => {
       await expect(portable.open(packed(MAC_TAR))).rejects.toMatchObject({
         code: "input.unsupported",
-        message: expect.stringContaining(program),
+        details: { program },
       });
       expect((await planned(zip([["log", packed("some lines of a log\n")]]))).isClean).toBe(true);
     });

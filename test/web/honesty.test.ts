@@ -76,7 +76,6 @@ test("Recover it reaches inner archives, names what it could not recover, and is
   const page = await pageWith({
     "a.zip": zip([["inner.zip", inner], ["w.bin", wrapped], ...pair("Game", program, ""), ...pair("run.sh", SIGNED)]),
   });
-  await page.getByLabel("Clean archives and wrappers").check();
   expect(fontFolders((await download(page, "Cleaned copy", "Recover it")).data)).toEqual([
     "inner.zip/Inner",
     "w.bin/Wrapped",
