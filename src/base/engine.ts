@@ -31,7 +31,7 @@ export interface Codec {
 /** The compressions of a disk's blocks that only an outside program undoes. */
 export type BlockCodecName = "bzip2" | "xz" | "lzfse";
 
-/** Unpacks one block, which should come to `size` bytes. */
+/** Unpacks one block, which should come to `size` bytes: a whole number of sectors. */
 export type BlockDecoder = (packed: Uint8Array, size: number) => AsyncIterable<Uint8Array>;
 
 /** Deflates batches of small pieces, each to a raw stream of its own. Several batches may be under way at once. */

@@ -1,7 +1,7 @@
 // Has outside programs unpack the blocks of a disk that are in bzip2, LZMA or LZFSE.
 import { writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { ByteWriter, concat, paddingFor } from "../base/bytes.js";
+import { ByteWriter, concat } from "../base/bytes.js";
 import type { BlockCodecName, BlockDecoder } from "../base/engine.js";
 import { FormatError } from "../base/errors.js";
 import { encodeUtf8, toBase64 } from "../base/text.js";
@@ -12,7 +12,6 @@ import type { UnarOption } from "./unar/rows.js";
 
 const SECTOR = 512;
 const RUN_TYPE = { bzip2: 0x8000_0006, lzfse: 0x8000_0007, xz: 0x8000_0008, end: 0xffff_ffff } as const;
-const LZFSE_END = "bvx$";
 
 /** A DMG that holds just this block. 7-Zip undoes LZFSE only in a DMG, and this way it parses nothing else of the input. */
 function dmgOf(name: BlockCodecName, packed: Uint8Array, sectors: number): Uint8Array {
@@ -47,24 +46,13 @@ function dmgOf(name: BlockCodecName, packed: Uint8Array, sectors: number): Uint8
   return concat([packed, xml, trailer.finish()]);
 }
 
-/** A DMG holds whole sectors, but a compressed file may end anywhere, so its stream gets a stored block of zeros. */
-function padded(lzfse: Uint8Array, padding: number): Uint8Array {
-  const blocks = lzfse.subarray(0, -LZFSE_END.length);
-  return new ByteWriter().bytes(blocks).ascii("bvx-").u32le(padding).zeros(padding).ascii(LZFSE_END).finish();
-}
-
 function throughSevenZip(program: string, name: BlockCodecName, signal: AbortSignal | undefined): BlockDecoder {
   return async function* (packed, size) {
-    const padding = paddingFor(size, SECTOR);
-    const dmg = dmgOf(name, padding > 0 ? padded(packed, padding) : packed, (size + padding) / SECTOR);
+    const dmg = dmgOf(name, packed, size / SECTOR);
     const path = temporaryPath(tmpdir());
-    let left = size;
     try {
       writing(`a temporary file in ${tmpdir()}`, () => writeFileSync(path, dmg, { flag: "wx", mode: 0o600 }));
-      for await (const chunk of runProgram(program, ["e", "-so", "-tdmg", "--", path], { signal })) {
-        yield chunk.subarray(0, left);
-        left = Math.max(0, left - chunk.length);
-      }
+      yield* runProgram(program, ["e", "-so", "-tdmg", "--", path], { signal });
     } catch (error) {
       if (!(error instanceof FormatError) || error.code !== "program.failed") throw error;
       throw new FormatError("entry.damaged", "its compressed data is damaged, or this 7-Zip is too old to unpack it");

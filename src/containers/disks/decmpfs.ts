@@ -1,18 +1,19 @@
 // Files that macOS stores compressed. The data fork is empty, and an attribute says how large the file is and how it is
 // packed. The packed data follows in that attribute, or lies in the resource fork in chunks of 64 KiB.
-import { ByteWriter, concat, hasSignature, u8, u32be, u32le, u64le } from "../../base/bytes.js";
+import { ByteWriter, concat, hasSignature, paddingFor, u8, u32be, u32le, u64le } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { UnsupportedError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
 import { bytesSource, readExactly, type Source } from "../../base/source.js";
 import { type ForkedFile, lostSource } from "../files/forked-files.js";
 import { type Block, blocksSource, type Unpack, unpackOutside, unpackZlib } from "./blocks.js";
-import { damagedDisk } from "./disk.js";
+import { damagedDisk, SECTOR } from "./disk.js";
 
 export const DECMPFS = "com.apple.decmpfs";
 const HEADER = { type: 4, size: 8, data: 16 } as const;
 const CHUNK = 2 ** 16;
 const LZFSE_END = "bvx$";
+const LZVN_OP = { literals: 0xe0, mostLiterals: 15, end: "\x06\0\0\0\0\0\0\0" } as const;
 
 interface Chunk {
   readonly packed: Uint8Array;
@@ -66,29 +67,43 @@ const ZLIB: Method = {
   },
 };
 
-/** An LZFSE stream is a row of blocks, which may be stored or in LZVN too, so any chunks can be joined into one. */
+function addLzvn({ packed, size }: Chunk, stream: ByteWriter): void {
+  stream.ascii("bvxn").u32le(size).u32le(packed.length).bytes(packed);
+}
+
+/** Adds bytes as LZVN that has only literals, since 7-Zip fails on LZFSE's own stored blocks. */
+function addLiterals(bytes: Uint8Array, stream: ByteWriter): void {
+  const packed = new ByteWriter();
+  for (let at = 0; at < bytes.length; at += LZVN_OP.mostLiterals) {
+    const run = bytes.subarray(at, at + LZVN_OP.mostLiterals);
+    packed.u8(LZVN_OP.literals + run.length).bytes(run);
+  }
+  addLzvn({ packed: packed.ascii(LZVN_OP.end).finish(), size: bytes.length }, stream);
+}
+
+/** An LZFSE stream is a row of blocks, which may be in LZVN too, so any chunks can be joined into one. */
 function throughLzfse(title: string, mark: number, asBlocks: (chunk: Chunk, stream: ByteWriter) => void): Method {
   const unpackStream = unpackOutside({ name: "lzfse", title, program: "7zz" });
   const isStored = ({ packed }: Chunk): boolean => packed[0] === mark;
   return {
     chunksAtOnce: 16,
     rangesIn: rangesInList,
-    unpack(chunks, context) {
+    async unpack(chunks, context) {
       if (chunks.every(isStored)) return STORED.unpack(chunks, context);
       const stream = new ByteWriter();
       for (const chunk of chunks) {
-        if (isStored(chunk)) stream.ascii("bvx-").u32le(chunk.size).bytes(afterMark(chunk));
+        if (isStored(chunk)) addLiterals(afterMark(chunk), stream);
         else asBlocks(chunk, stream);
       }
       const size = chunks.reduce((sum, chunk) => sum + chunk.size, 0);
-      return unpackStream(stream.ascii(LZFSE_END).finish(), size, context);
+      const padding = paddingFor(size, SECTOR);
+      if (padding > 0) addLiterals(new Uint8Array(padding), stream);
+      return (await unpackStream(stream.ascii(LZFSE_END).finish(), size + padding, context)).subarray(0, size);
     },
   };
 }
 
-const LZVN = /* @__PURE__ */ throughLzfse("LZVN", 0x06, ({ packed, size }, stream) =>
-  stream.ascii("bvxn").u32le(size).u32le(packed.length).bytes(packed),
-);
+const LZVN = /* @__PURE__ */ throughLzfse("LZVN", 0x06, addLzvn);
 const LZFSE = /* @__PURE__ */ throughLzfse("LZFSE", 0xff, ({ packed }, stream) =>
   stream.bytes(packed.subarray(0, -LZFSE_END.length)),
 );
