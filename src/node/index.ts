@@ -25,4 +25,3 @@ export {
 } from "./operations.js";
 export type { WriteOptions } from "./output/file.js";
 export { streamSink } from "./output/file.js";
-export type { PathOptions } from "./output/to-path.js";

@@ -24,7 +24,8 @@ function withSamples(files = {}) {
   cpSync("zips", space.path("zips"), { recursive: true });
   mkdirSync(space.path("node_modules"));
   symlinkSync(resolve("."), space.path("node_modules/zipfork"));
-  symlinkSync(resolve("node_modules/adm-zip"), space.path("node_modules/adm-zip"));
+  for (const name of ["adm-zip", "express", "hono", "multer"])
+    symlinkSync(resolve("node_modules", name), space.path(`node_modules/${name}`));
   return space;
 }
 

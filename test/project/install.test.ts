@@ -11,7 +11,17 @@ import { namesIn, zip } from "../support/zip.js";
 const SAMPLE = resolve("zips/download.zip");
 const TIMEOUT = 600_000;
 /** What users bring. TypeScript 5 is here for the `node10` resolution that it gives `commonjs`, which 6 does not. */
-const USERS_TOOLS = ["jest@29.7.0", "@arethetypeswrong/cli@0.18.5", "typescript@5.4.5", "@types/node@20.19.43"];
+const USERS_TOOLS = [
+  "jest@29.7.0",
+  "@arethetypeswrong/cli@0.18.5",
+  "typescript@5.4.5",
+  "typescript-7@npm:typescript@7.1.2",
+  "@types/node@20.19.43",
+];
+const { devDependencies } = JSON.parse(readFileSync("package.json", "utf8"));
+const FOR_RECIPES = ["express", "multer", "hono", "@hono/node-server", "adm-zip"].map(
+  (name) => `${name}@${devDependencies[name]}`,
+);
 const COMMIT = ["init -q", "add -A", "-c user.name=test -c user.email=test@example.com commit -qm test"];
 
 const MANY = 3000;
@@ -57,6 +67,27 @@ async function expectWorkingCommand(bin) {
   expect(script.status).toBe(200);
 }
 
+/** Runs the README's example and each recipe, as the installed manual has them, in a project with `FOR_RECIPES`. */
+function expectWorkingRecipes(project) {
+  cpSync("zips", join(project, "zips"), { recursive: true });
+  cpSync("test/project/consumers/recipes.mjs", join(project, "recipes.mjs"));
+  const manual = ["README.md", "docs/uploads.md"].map((page) =>
+    readFileSync(join(project, "node_modules/zipfork", page)),
+  );
+  const examples = [...manual.join("").matchAll(/^```js\n(.*?)^```$/gms)].map(([, code]) => code);
+  const run = (...args) => succeed(project, process.execPath, args);
+  const results = ["clean.zip"];
+  for (const [index, code] of examples.entries()) {
+    writeFileSync(join(project, "example.mjs"), code);
+    if (/^export /m.test(code)) {
+      results.push(`${index}.zip`);
+      expect(run("recipes.mjs", "example.mjs", SAMPLE, `${index}.zip`), code).toBe("200 application/zip\n");
+    } else expect(run("example.mjs"), code).toBe([...code.matchAll(/\/\/ → (.*\n)/g)].map(([, line]) => line).join(""));
+  }
+  const filesIn = (name) => namesIn(readFileSync(join(project, name))).filter((path) => !path.endsWith("/"));
+  expect(results.map(filesIn)).toEqual(Array(5).fill(["report/budget.csv", "report/notes.txt", "report/readme.txt"]));
+}
+
 describe.runIf(process.env.ZIPFORK_INSTALL_TESTS)("once installed", { timeout: TIMEOUT }, () => {
   beforeAll(() => {
     root = mkdtempSync(join(tmpdir(), "zipfork-test-"));
@@ -70,7 +101,7 @@ describe.runIf(process.env.ZIPFORK_INSTALL_TESTS)("once installed", { timeout: T
     beforeAll(() => {
       cpSync("test/project/consumers", at("project"), { recursive: true });
       writeFileSync(at("project/package.json"), "{}");
-      inProject("npm", "install", "--no-audit", at("zipfork.tgz"), ...USERS_TOOLS);
+      inProject("npm", "install", "--no-audit", at("zipfork.tgz"), ...USERS_TOOLS, ...FOR_RECIPES);
 
       const inputs = {
         "tour.zip": readFileSync("zips/tour.zip"),
@@ -100,6 +131,8 @@ describe.runIf(process.env.ZIPFORK_INSTALL_TESTS)("once installed", { timeout: T
       expect(targets.filter((target) => !existsSync(join(folder, target)))).toEqual([]);
     });
 
+    test("the main job and each recipe run", () => expectWorkingRecipes(at("project")));
+
     test("Node requires and imports the same library", () => {
       expect(JSON.parse(inProject(process.execPath, "run.cjs", "node"))).toEqual(RESULTS);
     });
@@ -123,8 +156,13 @@ describe.runIf(process.env.ZIPFORK_INSTALL_TESTS)("once installed", { timeout: T
       ["5", "node16", "node16", "c"],
       ["6", "node16", "node16", "m"],
       ["6", "esnext", "bundler", "m"],
+      ["7", "nodenext", "nodenext", "m"],
     ])("TypeScript %s compiles against it with module %s and resolution %s, in .%sts", (major, module, way, kind) => {
-      const tsc = major === "5" ? "node_modules/.bin/tsc" : resolve("node_modules/.bin/tsc");
+      const tsc = {
+        5: "node_modules/typescript/bin/tsc",
+        6: resolve("node_modules/.bin/tsc"),
+        7: "node_modules/typescript-7/bin/tsc",
+      }[major];
       const sources = ["typed", "errors"].map((name) => `${name}.${kind}ts`);
       for (const source of sources) cpSync(at("project", source.replace(/\..*/, ".ts")), at("project", source));
       const flags = `--strict --target es2022 --types node --module ${module} --moduleResolution ${way}`;
@@ -147,10 +185,11 @@ describe.runIf(process.env.ZIPFORK_INSTALL_TESTS)("once installed", { timeout: T
     await expectWorkingCommand(at("from-git/bin/zipfork"));
   });
 
-  test("the command works from a git URL, in a project", async () => {
+  test("the command, the main job and each recipe work from a git URL, in a project", async () => {
     const { folder, path } = workspace({ "package.json": "{}" });
-    succeed(folder, "npm", ["install", "--no-audit", `git+file://${at("repository")}`]);
+    succeed(folder, "npm", ["install", "--no-audit", `git+file://${at("repository")}`, ...FOR_RECIPES]);
     await expectWorkingCommand(path("node_modules/.bin/zipfork"));
+    expectWorkingRecipes(folder);
   });
 
   testWith("pre-commit")("the pre-commit hooks fail on Mac metadata, remove it, and then pass", () => {
