@@ -3,7 +3,6 @@
 export * from "./api/operations.js";
 export type { Archive } from "./archive/archive.js";
 export type { Item } from "./archive/item.js";
-export type { ItemsOptions } from "./archive/item-stream.js";
 export type { Input, NamedInput, NamedOpenOptions } from "./archive/open.js";
 export type { DiagnosticCode, ErrorCode } from "./base/codes.js";
 export type { OpenOptions, Progress } from "./base/context.js";
@@ -41,7 +40,7 @@ export type { ExtractOptions } from "./ops/extract.js";
 export type { RealFile } from "./ops/files.js";
 export type { FixOptions, FixPlan, Repair, RepairOptions } from "./ops/fix/fix.js";
 export type { RepairCode } from "./ops/fix/repair.js";
-export type { ItemRecord, ListOptions, ListRecord } from "./ops/list.js";
+export type { ItemRecord, ItemsOptions, ListOptions, ListRecord } from "./ops/list.js";
 export type { MergeFormat, MergeOptions } from "./ops/merge.js";
 export type { ReportOptions } from "./ops/options.js";
 export type { Destination, NameRules, OutputFile, Target } from "./ops/output/destination.js";

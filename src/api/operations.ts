@@ -1,12 +1,12 @@
 // The public operations. Each takes an `Archive`, or whatever `open` takes together with the options of `open`.
 // The PURE comments let a bundler leave out the unused ones.
-import { items as itemsOfArchive } from "../archive/item-stream.js";
+
 import { open as openPortable } from "../archive/open.js";
 import { audit as auditArchive } from "../ops/audit/audit.js";
 import { extract as extractArchive } from "../ops/extract.js";
 import { files as filesOfArchive } from "../ops/files.js";
 import { fix as fixArchive, planFix as planFixArchive } from "../ops/fix/fix.js";
-import { list as listArchive } from "../ops/list.js";
+import { items as itemsOfArchive, list as listArchive } from "../ops/list.js";
 import { merge as mergeArchive } from "../ops/merge.js";
 import { recover as recoverArchive } from "../ops/recover/recover.js";
 import { show as showArchive } from "../ops/show.js";

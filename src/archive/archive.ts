@@ -6,8 +6,8 @@ import type { Source } from "../base/source.js";
 import type { Container, EntryKind, EntryRole, InputKind, Traits } from "../containers/container.js";
 import type { Xattr } from "../formats/attributes/xattr.js";
 import type { Item, LoadedItem } from "./item.js";
-import { ItemLoader, type LoadOptions } from "./load-items.js";
-import { type Pairing, pair } from "./pairing.js";
+import type { LoadOptions } from "./load-items.js";
+import type { Pairing } from "./pairing.js";
 
 /** Where an archive lies among the inputs inside one another, which share their limits. */
 export class Layer {
@@ -141,7 +141,7 @@ export class Archive {
 
   /** @internal */
   pairing(): Promise<Pairing> {
-    this.paired ??= pair(this.container, this.context);
+    this.paired ??= import("./pairing.js").then(({ pair }) => pair(this.container, this.context));
     return this.paired;
   }
 
@@ -149,6 +149,7 @@ export class Archive {
   async *batches(options: Partial<LoadOptions> & Pick<LoadOptions, "data">): AsyncGenerator<LoadedItem[]> {
     const { container, context } = this;
     const unwrap = options.unwrap ?? context.options.unwrap ?? false;
+    const { ItemLoader } = await import("./load-items.js");
     for await (const batch of new ItemLoader(container, await this.pairing(), context, {
       ...options,
       unwrap,

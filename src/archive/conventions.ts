@@ -1,10 +1,5 @@
-// The table of conventions. To add one, give it a file in conventions/ and a row here.
-import { tidyPath } from "../base/paths.js";
-import type { Claim, Convention, ListFolder } from "./conventions/convention.js";
-import { isDotUnderscore, macos } from "./conventions/macos.js";
-import { basilisk, maczip, msdos, netatalk, percent, prodos, rsrc, synology } from "./conventions/older.js";
-import { pcExchange } from "./conventions/pc-exchange.js";
-import { streams } from "./conventions/streams.js";
+// What a name alone says about sidecars. Every input is asked this, so it needs none of the conventions in conventions/table.ts.
+import { isDotUnderscore } from "./conventions/macos.js";
 
 export type { Claim } from "./conventions/convention.js";
 export {
@@ -16,55 +11,28 @@ export {
   macosTarget,
 } from "./conventions/macos.js";
 
-/** The likeliest reading of a name comes first. */
-export const CONVENTIONS: Readonly<Record<string, Convention>> = {
-  macos,
-  netatalk,
-  basilisk,
-  maczip,
-  synology,
-  pcExchange,
-  percent,
-  prodos,
-  msdos,
-  rsrc,
-  streams,
+/** Every path of a convention's sidecars has a segment that starts like its `segment`, or else matches `anywhere`. */
+const NAMES: Readonly<Record<string, { readonly segment?: RegExp; readonly anywhere?: RegExp }>> = {
+  basilisk: { segment: /\.(?:rsrc|finf)\// },
+  maczip: { segment: /XtraStuf\.mac\// },
+  msdos: { anywhere: /\.(?:ADF|adf)$/ },
+  netatalk: { segment: /\.AppleDouble\// },
+  percent: { segment: /%/ },
+  prodos: { segment: /[Rr]\./ },
+  synology: { segment: /@eaDir\// },
+  rsrc: { anywhere: /\.(?:rsrc|meta\.json)$/ },
+  pcExchange: { segment: /(?:RESOURCE\.FRK|[Rr]esource\.frk)\/|(?:FINDER\.DAT|[Ff]inder\.dat)$/ },
+  streams: { anywhere: /[:\uf022\uf03a](?:AFP_|rsrc$|Zone\.Identifier|com\.apple\.)/ },
 };
 
-const ROWS = /* @__PURE__ */ Object.entries(CONVENTIONS);
-
-const anyOf = (field: "segment" | "anywhere"): string => ROWS.flatMap(([, row]) => row[field]?.source ?? []).join("|");
+const anyOf = (field: "segment" | "anywhere"): string =>
+  Object.values(NAMES)
+    .flatMap((row) => row[field]?.source ?? [])
+    .join("|");
 
 /** Matches every name that a sidecar of a convention other than `._` can have. */
 export const OLDER_SIDECAR_NAME = /* @__PURE__ */ new RegExp(`(?:^|/)(?:${anyOf("segment")})|${anyOf("anywhere")}`);
 
-export function isSidecarFolder(path: string): boolean {
-  return ROWS.some(([, { folder }]) => folder?.test(path));
-}
-
-/** Whether it is named like a sidecar that a system writes unasked, or like a folder for those. `._` files aside. */
-export function isUnaskedSidecarName(path: string): boolean {
-  return ROWS.some(([, row]) => row.isUnasked && (row.claims(path).length > 0 || row.folder?.test(path)));
-}
-
 export function mayBeSidecar(path: string): boolean {
   return isDotUnderscore(path) || OLDER_SIDECAR_NAME.test(path);
-}
-
-/** Every kind of sidecar that a name could be, the likeliest first. `%a.rsrc` could be the header of `a.rsrc` or the fork of `%a`. */
-export function claimsOf(path: string): Claim[] {
-  return ROWS.flatMap(([convention, row]) =>
-    row.claims(path).map(([content, target]) => ({ convention, content, target: tidyPath(target) })),
-  );
-}
-
-/** Where the sidecars of a file called `name` would be, relative to its folder. `__MACOSX` is looked for separately. */
-export function sidecarNames(name: string): string[] {
-  return ROWS.flatMap(([, row]) => row.beside(name));
-}
-
-/** The names from `sidecarNames`, and of every other file that affects the pairing, even another file's sidecar. */
-export function namesNear(name: string, list: ListFolder): string[] {
-  const near = ROWS.flatMap(([, row]) => [...row.beside(name), ...(row.nearby?.(name, list) ?? [])]);
-  return [...new Set(near)].filter((other) => other !== name);
 }

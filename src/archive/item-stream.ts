@@ -11,7 +11,7 @@ import { isBlank } from "../formats/metadata.js";
 import { looksLikeResourceFork } from "../formats/resource-map/resource-fork.js";
 import { isZipDocument, isZipProgram } from "../formats/zip-documents.js";
 import type { Archive } from "./archive.js";
-import { hasBytesAround, type Item, KEPT_WHOLE, keptWhole, type LoadedItem, type SharedKeys } from "./item.js";
+import { hasBytesAround, KEPT_WHOLE, keptWhole, type LoadedItem, type SharedKeys } from "./item.js";
 import type { LoadOptions } from "./load-items.js";
 import { diagnosticsOf } from "./old-names.js";
 import type { PathIndex } from "./path-index.js";
@@ -42,14 +42,6 @@ export interface StreamOptions extends Pick<LoadOptions, "data" | "skipsRoutine"
   readonly keepsOpen?: boolean;
   /** Opens an inner input that has several names only under the first. The map takes those names, by their data's key. */
   readonly firstNames?: Map<string, string>;
-}
-
-/** For `items`. */
-export interface ItemsOptions {
-  /** Go into the archives, disk images and wrappers inside. Their items have paths such as `inner.zip!/path`. */
-  readonly nested?: boolean;
-  /** Hears of each inner input that is passed over, or cannot be read. */
-  readonly onDiagnostic?: Report;
 }
 
 const PASSED_OVER = { code: "inner.passed-over", message: "it is an archive or disk image", remedy: "nested" } as const;
@@ -267,14 +259,5 @@ export async function* itemBatches(archive: Archive, options: StreamOptions): As
       notePassedOver(archive, batch, options);
       yield batch;
     }
-  }
-}
-
-/** Every item, as `archive.items()` gives them, and with `nested` those of the inputs inside too. */
-export async function* items(archive: Archive, options: ItemsOptions = {}): AsyncGenerator<Item> {
-  const { nested, onDiagnostic: report = () => {} } = options;
-  for await (const batch of itemBatches(archive, { data: "heads", nested, report, keepsOpen: true })) {
-    // Drop the loaded bytes, since a caller may keep every item in memory.
-    for (const item of batch) yield Object.assign(item, { start: undefined });
   }
 }

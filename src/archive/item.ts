@@ -4,7 +4,7 @@ import type { Loaded } from "../containers/container.js";
 import type { AppleFile } from "../formats/apple/file.js";
 import type { MacMetadata } from "../formats/metadata.js";
 import type { MetadataFormat } from "../formats/metadata-formats.js";
-import type { WrapperKind } from "../formats/wrappers/kinds.js";
+import type { WrapperKind } from "../formats/wrappers/marks.js";
 import type { PathIndex } from "./path-index.js";
 
 /** A path, its data if any, and its Mac metadata if any. Every input becomes a sequence of these. */

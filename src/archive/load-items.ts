@@ -1,5 +1,4 @@
 import { batches, loadAhead } from "../base/batches.js";
-import type { DiagnosticCode } from "../base/codes.js";
 import type { Context } from "../base/context.js";
 import { type Diagnostic, warning } from "../base/diagnostics.js";
 import { settle, ZipforkError } from "../base/errors.js";
@@ -18,15 +17,16 @@ import {
 } from "../containers/container.js";
 import { isRoutineHeader } from "../formats/apple/routine-header.js";
 import { ARCHIVE_NAME } from "../formats/file-kinds.js";
-import { wrapperKind } from "../formats/wrappers/kinds.js";
+import { wrapperKind } from "../formats/wrappers/marks.js";
 import type { Unwrapped } from "../formats/wrappers/wrapper.js";
+import { lookAlike } from "./conventions/macos.js";
 import { inMacosxFolder, isDotUnderscore } from "./conventions.js";
 import { hasBytesAround, keptWhole, type LoadedItem, loadedData, type Origin, type SharedKeys } from "./item.js";
 import { type Complain, complainTo, joinOrigins, nativeOrigin, sidecarOrigin } from "./origins.js";
 import type { Pairing } from "./pairing.js";
-import { probeBatch } from "./probe.js";
+import { entrySource, probeBatch } from "./probe.js";
 import { MacosHeader, type Sidecar } from "./sidecars.js";
-import { entrySource, unwrap, unwrapFork, unwrappedPath, withHomeName } from "./wrappers.js";
+import { unwrap, unwrapFork, unwrappedPath, withHomeName } from "./wrappers.js";
 
 export interface LoadOptions {
   /** Whether each small file's data is wanted whole, or just enough to tell what it is. */
@@ -357,13 +357,6 @@ export class ItemLoader {
       data: data ? () => readRange(data, 0, data.size) : noData,
     };
   }
-}
-
-export function lookAlike(path: string): { code: DiagnosticCode; message: string } {
-  const message = isDotUnderscore(path)
-    ? "it is named like a header but is not one, so it counts as an ordinary file"
-    : "it is in a __MACOSX folder but is not a header, so it counts as an ordinary file";
-  return { code: "entry.look-alike", message };
 }
 
 function rivalOf(item: LoadedItem, origin: Origin): LoadedItem {

@@ -13,7 +13,7 @@ import type { Xattr } from "../formats/attributes/xattr.js";
 import { combineMetadata, type MacMetadata, NO_METADATA } from "../formats/metadata.js";
 import { STORED_AS } from "../formats/metadata-formats.js";
 import type { Claim, Sidecar } from "./conventions/convention.js";
-import { CONVENTIONS } from "./conventions.js";
+import { CONVENTIONS } from "./conventions/table.js";
 import type { Origin } from "./item.js";
 
 export const HEADER_UNREADABLE = "header.unreadable";

@@ -2,7 +2,8 @@ import { type Context, eachInSteps, inSteps } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
 import { toNfc } from "../base/paths.js";
 import { type Container, type EntryRole, type Loaded, NO_ROLES } from "../containers/container.js";
-import { inMacosxFolder, isFindersHeaderOf, isSidecarFolder } from "./conventions.js";
+import { isSidecarFolder } from "./conventions/table.js";
+import { inMacosxFolder, isFindersHeaderOf } from "./conventions.js";
 import { holdsAny, PathIndex, sortedFoldersOf } from "./path-index.js";
 import { type FoundSidecar, findSidecars, indexOf, MacosHeader, type Sidecar, sidecarOf } from "./sidecars.js";
 

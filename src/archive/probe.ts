@@ -1,6 +1,7 @@
 import { batches, loadAhead } from "../base/batches.js";
 import { hasSignature, isZero } from "../base/bytes.js";
 import type { Context } from "../base/context.js";
+import type { Spool } from "../base/engine.js";
 import { checkLimit } from "../base/limits.js";
 import { type Container, type Loaded, SMALL_ENTRY } from "../containers/container.js";
 import { appleFileKind } from "../formats/apple/file.js";
@@ -55,4 +56,9 @@ export function headerState(loaded: Loaded): HeaderState {
   const cutInsideMagic = hasSignature(loaded, "\0\x05\x16".slice(0, loaded.length)) && loaded.length < 4;
   const macosFiller = hasSignature(loaded, "Mac OS X        \0", 8) && appleFileKind(loaded) === null;
   return cutInsideMagic || macosFiller || (loaded.length <= 4096 && isZero(loaded)) ? "damaged" : "other";
+}
+
+/** Random access to an entry, by way of a temporary copy if it is compressed. */
+export async function entrySource(container: Container, index: number, context: Context): Promise<Spool> {
+  return (await container.slice(index)) ?? context.spool(container.stream(index), container.size(index));
 }

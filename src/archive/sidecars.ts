@@ -5,7 +5,8 @@ import { baseName, dosStem } from "../base/paths.js";
 import type { Container, EntryRole, Loaded } from "../containers/container.js";
 import type { Claim, Claimant, InputView, Sidecar } from "./conventions/convention.js";
 import { metadataIn } from "./conventions/data-file.js";
-import { CONVENTIONS, claimsOf, isDotUnderscore, macosTarget, mayBeSidecar } from "./conventions.js";
+import { CONVENTIONS, claimsOf } from "./conventions/table.js";
+import { isDotUnderscore, macosTarget, mayBeSidecar } from "./conventions.js";
 import type { PathIndex } from "./path-index.js";
 import { headerState, isSmall, loadMetadata, probe } from "./probe.js";
 

@@ -33,8 +33,7 @@ import { type UnopenedFormat, unopenedKindByFork } from "../formats/file-kinds.j
 import { Archive } from "./archive.js";
 import { type LoadedItem, loadedData } from "./item.js";
 import type { PathIndex } from "./path-index.js";
-import { probe } from "./probe.js";
-import { entrySource } from "./wrappers.js";
+import { entrySource, probe } from "./probe.js";
 
 /** A file whose data may be another input. An item is one. */
 export type InnerFile = Pick<LoadedItem, "path" | "size" | "entry" | "start" | "data"> &

@@ -1,27 +1,20 @@
 import type { Context } from "../base/context.js";
-import type { Spool } from "../base/engine.js";
 import { FormatError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";
 import { baseName, folderOf } from "../base/paths.js";
 import { type Chunks, readExactly, readRange, type Source } from "../base/source.js";
-import type { Container } from "../containers/container.js";
 import { unescapeUnixName } from "../formats/apple/foreign-names.js";
 import { NO_METADATA } from "../formats/metadata.js";
 import { STORED_AS } from "../formats/metadata-formats.js";
 import { readAppleSingle } from "../formats/wrappers/apple-single.js";
 import { readBinHex } from "../formats/wrappers/binhex.js";
-import { decodeBinHexText, findBinHex, surroundingsOf } from "../formats/wrappers/binhex-text.js";
-import { BINHEX_SEARCH, wrapperKind } from "../formats/wrappers/kinds.js";
+import { decodeBinHexText, surroundingsOf } from "../formats/wrappers/binhex-text.js";
 import { readMacBinary } from "../formats/wrappers/macbinary.js";
+import { BINHEX_SEARCH, findBinHex, wrapperKind } from "../formats/wrappers/marks.js";
 import type { Unwrapped } from "../formats/wrappers/wrapper.js";
 
 /** Room for the marker line of BinHex, and for the colon that follows it. */
 const MARKER_SEARCH = 4096;
-
-/** Random access to an entry, by way of a temporary copy if it is compressed. */
-export async function entrySource(container: Container, index: number, context: Context): Promise<Spool> {
-  return (await container.slice(index)) ?? context.spool(container.stream(index), container.size(index));
-}
 
 /** Opens an AppleSingle, MacBinary or BinHex file. */
 export async function unwrap(source: Source, context: Context): Promise<Unwrapped> {

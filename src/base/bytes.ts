@@ -224,3 +224,13 @@ export class ByteWriter {
     return at;
   }
 }
+
+export function reverseFields(bytes: Uint8Array, widths: readonly number[]): Uint8Array {
+  const swapped = new Uint8Array(bytes);
+  let at = 0;
+  for (const width of widths) {
+    swapped.subarray(at, at + width).reverse();
+    at += width;
+  }
+  return swapped;
+}

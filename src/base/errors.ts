@@ -169,3 +169,12 @@ export async function settle<T>(work: Promise<T>): Promise<T | ZipforkError> {
     return expected(error);
   }
 }
+
+/** Types do not bind a caller in JavaScript, and a misspelt choice must not fall back to a default. */
+export function checkChoice(option: string, value: string | undefined, choices: readonly string[]): void {
+  if (value === undefined || choices.includes(value)) return;
+  throw new UsageError("usage.choice", `"${value}" is not a valid ${option}; choose from ${choices.join(", ")}`, {
+    option,
+    value,
+  });
+}

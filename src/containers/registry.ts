@@ -6,7 +6,7 @@ import { UnsupportedError, UsageError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";
 import type { Chunks, Source } from "../base/source.js";
 import { type UnopenedFormat, unopenedArchiveKind } from "../formats/file-kinds.js";
-import { wrapperKind } from "../formats/wrappers/kinds.js";
+import { wrapperKind } from "../formats/wrappers/marks.js";
 import {
   type Container,
   type FileStart,

@@ -1,11 +1,10 @@
 // The ZIP extra fields of classic Mac archivers, which came before __MACOSX (Info-ZIP's extrafld.txt).
-import { concat, hasSignature, NO_BYTES, u32le, untilNul } from "../base/bytes.js";
+import { concat, hasSignature, NO_BYTES, reverseFields, u32le, untilNul } from "../base/bytes.js";
 import { FormatError } from "../base/errors.js";
 import { ByteReader } from "../base/reader.js";
 import { decodeMacRoman } from "../base/text.js";
 import { fromMacTime } from "../base/time.js";
 import { type Dates, NO_DATES } from "./apple/dates.js";
-import { reverseFields } from "./apple/read.js";
 import { type MacMetadata, NO_METADATA, toFinderInfo } from "./metadata.js";
 
 const MAC3 = 0x334d;

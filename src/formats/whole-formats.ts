@@ -1,7 +1,7 @@
 // The formats that are complete in their data fork. Each is known by its own bytes, never by a name or a type code.
 import { hasSignature, u8, u32be } from "../base/bytes.js";
 import { decodeBinary } from "../base/text.js";
-import { wrapperKind } from "./wrappers/kinds.js";
+import { wrapperKind } from "./wrappers/marks.js";
 
 type Test = (head: Uint8Array) => boolean;
 

@@ -1,6 +1,6 @@
 // What the command needs from this layer, and the library does not offer.
 
-export { isUnaskedSidecarName } from "../archive/conventions.js";
+export { isUnaskedSidecarName } from "../archive/conventions/table.js";
 export { ARCHIVE_NAME } from "../formats/file-kinds.js";
 export { hasMacName } from "../ops/junk.js";
 export { emptySummary, nothingRemaining } from "../ops/strip/draft.js";

@@ -1,7 +1,8 @@
 import type { Archive } from "../archive/archive.js";
+import { checkChoice } from "../base/errors.js";
 import { HOMES, type Home } from "../formats/apple/file-info.js";
 import { NAME_CONVENTIONS, type NameConvention } from "../formats/apple/foreign-names.js";
-import { checkChoice, type ReportOptions } from "./options.js";
+import type { ReportOptions } from "./options.js";
 import type { Target } from "./output/destination.js";
 import { type WriteSummary, writeItems } from "./output/item-writer.js";
 import { arrangerFor, LAYOUTS, type Layout, styleOf, withoutReservedNames, writeWith } from "./output/layouts.js";

@@ -1,5 +1,6 @@
 import type { Archive } from "../archive/archive.js";
-import { dotUnderscoreKind, isDotUnderscore, isUnaskedSidecarName } from "../archive/conventions.js";
+import { isUnaskedSidecarName } from "../archive/conventions/table.js";
+import { dotUnderscoreKind, isDotUnderscore } from "../archive/conventions.js";
 import type { LoadedItem, Origin } from "../archive/item.js";
 import { itemBatches } from "../archive/item-stream.js";
 import type { PathIndex } from "../archive/path-index.js";

@@ -4,7 +4,7 @@ import { itemBatches, seemingInput } from "../archive/item-stream.js";
 import type { Context } from "../base/context.js";
 import { diagnose, type Report } from "../base/diagnostics.js";
 import { HASH_NAMES, type Hasher, type HashName } from "../base/engine.js";
-import { settle, ZipforkError } from "../base/errors.js";
+import { checkChoice, settle, ZipforkError } from "../base/errors.js";
 import { isSpent } from "../base/limits.js";
 import type { Chunks } from "../base/source.js";
 import { toHex } from "../base/text.js";
@@ -12,7 +12,7 @@ import { fileCreator, fileType } from "../formats/finder/finder-info.js";
 import { NO_METADATA } from "../formats/metadata.js";
 import type { Resource } from "../formats/resource-map/resource-fork.js";
 import { type DateFields, dateFields, resourcesOf } from "./item-facts.js";
-import { checkChoice, type ReportOptions, reporterFor, reportItem, reportLookedAt } from "./options.js";
+import { type ReportOptions, reporterFor, reportItem, reportLookedAt } from "./options.js";
 
 /** For `list`. */
 export interface ListOptions extends ReportOptions {
@@ -127,5 +127,22 @@ export async function* list(archive: Archive, options: ListOptions = {}): AsyncG
         yield { ...record, dataHash, forkHash: fork?.length ? await hashOf([fork], newHasher()) : null };
       }
     }
+  }
+}
+
+/** For `items`. */
+export interface ItemsOptions {
+  /** Go into the archives, disk images and wrappers inside. Their items have paths such as `inner.zip!/path`. */
+  readonly nested?: boolean;
+  /** Hears of each inner input that is passed over, or cannot be read. */
+  readonly onDiagnostic?: Report;
+}
+
+/** Every item, as `archive.items()` gives them, and with `nested` those of the inputs inside too. */
+export async function* items(archive: Archive, options: ItemsOptions = {}): AsyncGenerator<Item> {
+  const { nested, onDiagnostic: report = () => {} } = options;
+  for await (const batch of itemBatches(archive, { data: "heads", nested, report, keepsOpen: true })) {
+    // Drop the loaded bytes, since a caller may keep every item in memory.
+    for (const item of batch) yield Object.assign(item, { start: undefined });
   }
 }

@@ -2,7 +2,7 @@ import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
 import { itemBatches } from "../archive/item-stream.js";
 import { warning } from "../base/diagnostics.js";
-import { UsageError } from "../base/errors.js";
+import { checkChoice, UsageError } from "../base/errors.js";
 import { splitExtension } from "../base/paths.js";
 import type { Sink } from "../base/sink.js";
 import { asBytes, kindOf } from "../base/words.js";
@@ -14,7 +14,7 @@ import { fileType, parseCode, WHAT_A_CODE_IS, withCodes } from "../formats/finde
 import { findEntry, finderInfoForMac, NO_METADATA, toFinderInfo } from "../formats/metadata.js";
 import { isEmptyFork, looksLikeResourceFork } from "../formats/resource-map/resource-fork.js";
 import { WRAPPERS } from "../formats/wrappers/kinds.js";
-import { checkChoice, type ReportOptions } from "./options.js";
+import type { ReportOptions } from "./options.js";
 import { namedMetadata } from "./output/build-header.js";
 import { type Destination, NAMES_IN_ZIP, spoiledOutput, type Target } from "./output/destination.js";
 import { writeDisk } from "./output/disk.js";

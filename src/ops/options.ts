@@ -1,20 +1,10 @@
+// How the operations that read items pass on what is wrong with them.
 import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
 import { diagnosticsOf } from "../archive/old-names.js";
 import { diagnose, type Report } from "../base/diagnostics.js";
-import { FormatError, UsageError } from "../base/errors.js";
+import { FormatError } from "../base/errors.js";
 import { WRAPPERS } from "../formats/wrappers/kinds.js";
-
-/** Types do not bind a caller in JavaScript, and a misspelt choice must not fall back to a default. */
-export function checkChoice(option: string, value: string | undefined, choices: readonly string[]): void {
-  if (value === undefined || choices.includes(value)) return;
-  throw new UsageError("usage.choice", `"${value}" is not a valid ${option}; choose from ${choices.join(", ")}`, {
-    option,
-    value,
-  });
-}
-
-// How the operations that read items pass on what is wrong with them.
 
 /** What the operations that read items have in common. */
 export interface ReportOptions {

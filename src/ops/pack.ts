@@ -11,7 +11,7 @@ import { unheldName, unheldParts } from "../formats/capacity.js";
 import { isBlank } from "../formats/metadata.js";
 import { isEmptyFork } from "../formats/resource-map/resource-fork.js";
 import { EntryGlobs } from "./globs.js";
-import { guardItem, mayNeedMetadata, refusalFor } from "./guard/guard.js";
+import { guardItem, mayNeedMetadata } from "./guard/guard.js";
 import { isJunkItem } from "./junk.js";
 import type { ReportOptions } from "./options.js";
 import { metadataBeside, strictMacosHeader } from "./output/build-header.js";
@@ -23,6 +23,7 @@ import { SealedInput } from "./seals/input.js";
 import { ListSeal } from "./seals/list.js";
 import { objectionsOf } from "./seals/settle.js";
 import { sealsOf } from "./seals/table.js";
+import { refusalFor } from "./strip/plan.js";
 
 /** For `pack`. */
 export interface PackOptions extends ReportOptions {

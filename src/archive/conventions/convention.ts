@@ -76,9 +76,6 @@ export interface Decoded {
 export type ListFolder = (folder: string) => readonly string[];
 
 export interface Convention {
-  /** Every path of one of its sidecars has a segment that starts like this, or else matches `anywhere`. */
-  readonly segment?: RegExp;
-  readonly anywhere?: RegExp;
   /** Matches the path of a folder that is there to hold its sidecars. */
   readonly folder?: RegExp;
   /** A system writes its sidecars without being asked, so they are junk as `._` files are. */

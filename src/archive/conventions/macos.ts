@@ -1,4 +1,6 @@
 // macOS: `._NAME`, beside the file or in a `__MACOSX` tree.
+
+import type { DiagnosticCode } from "../../base/codes.js";
 import { baseName, folderOf, tidyPath } from "../../base/paths.js";
 import type { Loaded } from "../../containers/container.js";
 import { headerState } from "../probe.js";
@@ -57,3 +59,10 @@ export const macos: Convention = {
   },
   beside: (name) => [`._${name}`],
 };
+
+export function lookAlike(path: string): { code: DiagnosticCode; message: string } {
+  const message = isDotUnderscore(path)
+    ? "it is named like a header but is not one, so it counts as an ordinary file"
+    : "it is in a __MACOSX folder but is not a header, so it counts as an ordinary file";
+  return { code: "entry.look-alike", message };
+}

@@ -29,7 +29,6 @@ export async function withRealForks(own: readonly Sidecar[], view: InputView): P
 }
 
 export const basilisk: Convention = {
-  segment: /\.(?:rsrc|finf)\//,
   folder: /(?:^|\/)\.(?:rsrc|finf)$/,
   claims(path) {
     const [fork, info] = [outsideOf(/(?:^|\/)\.rsrc$/, path), outsideOf(/(?:^|\/)\.finf$/, path)];
@@ -46,7 +45,6 @@ export const basilisk: Convention = {
 // MacZip: raw forks in a tree of their own. The container also finds them by their extra fields.
 
 export const maczip: Convention = {
-  segment: /XtraStuf\.mac\//,
   folder: /^XtraStuf\.mac(?:\/|$)/,
   claims: (path) => (path.startsWith(MACZIP_FOLDER) ? [["fork", path.slice(MACZIP_FOLDER.length)]] : []),
   accepts: (_, { loaded }) => loaded instanceof Uint8Array,
@@ -61,7 +59,6 @@ const stemOf = (path: string): string => folderOf(path).toUpperCase() + dosStem(
 const withSameStem = ({ target }: Claim, paths: Paths): readonly number[] => paths.findBy(stemOf, target.toUpperCase());
 
 export const msdos: Convention = {
-  anywhere: /\.(?:ADF|adf)$/,
   claims: (path) => (/.\.ADF$/is.test(baseName(path)) ? [["header", path.slice(0, -".ADF".length)]] : []),
   fitting: withSameStem,
   confirm: (own, view) => withDataFiles(own, view, (header) => withSameStem(header, view.paths)),
@@ -75,7 +72,6 @@ const APPLE_DOUBLE_FOLDER = /(?:^|\/)\.AppleDouble$/;
 
 export const netatalk: Convention = {
   isUnasked: true,
-  segment: /\.AppleDouble\//,
   folder: APPLE_DOUBLE_FOLDER,
   claims(path) {
     const target = outsideOf(APPLE_DOUBLE_FOLDER, path);
@@ -102,7 +98,6 @@ function atRootIfMeant(header: Sidecar, { paths }: InputView): Sidecar {
 }
 
 export const percent: Convention = {
-  segment: /%/,
   claims: (path) => (/^%./s.test(baseName(path)) ? [["header", folderOf(path) + baseName(path).slice(1)]] : []),
   async confirm(own, view) {
     const headers = await withDataFiles(own, view, (header) => withCutName(header, view));
@@ -119,7 +114,6 @@ export const percent: Convention = {
 // ProDOS, after Apple's specification: `R.NAME`.
 
 export const prodos: Convention = {
-  segment: /[Rr]\./,
   claims: (path) => (/^R\../is.test(baseName(path)) ? [["header", folderOf(path) + baseName(path).slice(2)]] : []),
   confirm: withDataFiles,
   beside: (name) => [`R.${name}`],
@@ -132,7 +126,6 @@ const SUFFIX = /(?<=[^/])@Syno(?:Resource|EAStream)$/;
 
 export const synology: Convention = {
   isUnasked: true,
-  segment: /@eaDir\//,
   folder: EA_FOLDER,
   claims(path) {
     const outside = outsideOf(EA_FOLDER, path);
@@ -160,7 +153,6 @@ async function isFork(fork: Sidecar, metaJson: Sidecar | undefined, view: InputV
 }
 
 export const rsrc: Convention = {
-  anywhere: /\.(?:rsrc|meta\.json)$/,
   claims(path) {
     if (/.\.meta\.json$/s.test(baseName(path))) return [["meta-json", path.slice(0, -".meta.json".length)]];
     const contents = /.\.rsrc$/s.test(baseName(path)) ? ["header", "fork"] : [];

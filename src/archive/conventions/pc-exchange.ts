@@ -40,7 +40,6 @@ async function recordsIn(
 
 export const pcExchange: Convention = {
   isUnasked: true,
-  segment: /(?:RESOURCE\.FRK|[Rr]esource\.frk)\/|(?:FINDER\.DAT|[Ff]inder\.dat)$/,
   folder: FOLDER,
   claims(path) {
     const target = outsideOf(FOLDER, path);

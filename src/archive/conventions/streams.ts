@@ -21,7 +21,6 @@ const streamOf = (path: string): string => parseStreamName(baseName(path))?.stre
 
 export const streams: Convention = {
   isUnasked: true,
-  anywhere: /[:\uf022\uf03a](?:AFP_|rsrc$|Zone\.Identifier|com\.apple\.)/,
   claims(path) {
     const named = parseStreamName(baseName(path));
     return named ? [[CONTENTS.get(named.stream) ?? "attribute", folderOf(path) + named.file]] : [];

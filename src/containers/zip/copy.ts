@@ -5,7 +5,6 @@ import { BLOCK_SIZE, giveBackBlock, readRange, type Source, sliceSource, takeBlo
 import { SMALL_ENTRY } from "../container.js";
 import { type Edits, type HeaderChange, withFirst } from "../rewriter.js";
 import { TRAIT } from "./directory.js";
-import { decrypt, encrypt } from "./encryption.js";
 import { HeaderPatcher, patchExtras, patchRecord } from "./header-patch.js";
 import type { ZipParts } from "./layout.js";
 import {
@@ -24,7 +23,6 @@ import {
   SEE_ZIP64,
   type ZipRecord,
 } from "./records.js";
-import { writeEntry } from "./writer.js";
 
 const LONGEST_RECORD = CENTRAL.name + 3 * 0xffff + 32;
 
@@ -180,10 +178,12 @@ class ZipCopy {
       record = await this.writeStored(record, localExtras, data);
     } else if (data) {
       const content = { size: data.size, chunks: readRange(data, 0, data.size) };
+      const { writeEntry } = await import("./writer.js");
       record = await writeEntry(output, context.engine, record, localExtras, content, context.options.password);
     } else if (change?.renewsCrc) {
       const { password = "" } = context.options;
       const stored = sliceSource(zip.source, local.dataStart, local.dataEnd - local.dataStart);
+      const { decrypt, encrypt } = await import("./encryption.js");
       const packed = decrypt(stored, { ...record, localCrc: local.crc }, password);
       await output.write(encodeLocal(record, localExtras));
       for await (const chunk of encrypt(packed, record, password)) await output.write(chunk);

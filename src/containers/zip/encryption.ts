@@ -1,8 +1,8 @@
-import { concat, crc32Step, equalBytes, u8, u16le, viewOf } from "../../base/bytes.js";
-import { FormatError, PasswordError } from "../../base/errors.js";
+import { concat, crc32Step, equalBytes, viewOf } from "../../base/bytes.js";
+import { FormatError } from "../../base/errors.js";
 import { type Chunks, readExactly, readRange, type Source } from "../../base/source.js";
 import { encodeUtf8 } from "../../base/text.js";
-import { EXTRA, FLAG, METHOD, type ZipRecord } from "./records.js";
+import { aesField, FLAG, type StoredRecord, wrongPassword, type ZipRecord } from "./records.js";
 
 // The ciphers are loaded only when an entry needs them.
 
@@ -62,23 +62,6 @@ async function winZipAes(password: string, salt: Uint8Array): Promise<WinZipAes>
 const ZIPCRYPTO_HEADER = 12;
 const AES = { verifier: 2, code: 10 } as const;
 
-interface AesField {
-  /** Version 2 stores no CRC, and relies on its authentication code. */
-  readonly hasCrc: boolean;
-  readonly keyLength: number;
-  readonly method: number;
-}
-
-export function aesField(record: ZipRecord): AesField | null {
-  const data = record.method === METHOD.aes && record.extras.find(({ id }) => id === EXTRA.aes)?.data;
-  if (!data || data.length < 7 || u8(data, 4) < 1 || u8(data, 4) > 3) return null;
-  return { hasCrc: u16le(data, 0) === 1, keyLength: 8 + 8 * u8(data, 4), method: u16le(data, 5) };
-}
-
-export function wrongPassword(): PasswordError {
-  return new PasswordError("password.wrong", "the password is wrong");
-}
-
 /** PKWARE's traditional cipher (APPNOTE 6.1). Returns a function that carries its state from call to call. */
 function zipCrypto(password: string, direction: "encrypt" | "decrypt"): (bytes: Uint8Array) => Uint8Array {
   let [key0, key1, key2] = [0x12345678, 0x23456789, 0x34567890];
@@ -98,12 +81,6 @@ function zipCrypto(password: string, direction: "encrypt" | "decrypt"): (bytes: 
 
 function zipCryptoCheckByte(record: ZipRecord): number {
   return record.flags & FLAG.descriptor ? record.time >>> 8 : record.crc >>> 24;
-}
-
-/** An entry as it is read. */
-export interface StoredRecord extends ZipRecord {
-  /** zipcloak takes its check byte from this, even where Archive Utility has left it zero. */
-  readonly localCrc: number;
 }
 
 /** `stored` is the entry's data as it lies in the archive. */

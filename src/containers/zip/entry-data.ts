@@ -1,56 +1,13 @@
-import type { FileEntry } from "@zip.js/zip.js/lib/zip-core-native.js";
 import type { SpanBlock } from "../../base/batches.js";
-import { concat, NO_BYTES, viewOf } from "../../base/bytes.js";
+import { NO_BYTES, viewOf } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
-import { type CodecName, type Deflated, inflateError } from "../../base/engine.js";
-import { FormatError, PasswordError, UnsupportedError, ZipforkError } from "../../base/errors.js";
-import { pull } from "../../base/sink.js";
+import type { CodecName, Deflated } from "../../base/engine.js";
+import { FormatError, PasswordError, UnsupportedError, type ZipforkError } from "../../base/errors.js";
 import { type Chunks, readRange, type Source } from "../../base/source.js";
 import { SMALL_ENTRY } from "../container.js";
 import { TRAIT } from "./directory.js";
-import { aesField, decrypt, type StoredRecord, wrongPassword } from "./encryption.js";
 import type { ZipParts } from "./layout.js";
-import { encodeCentral, encodeEnd, encodeLocal, FLAG, METHOD, WRAP, type ZipRecord } from "./records.js";
-
-/** zip.js offers its Deflate64 decoder only through its archive reader, so it is shown an archive of this one entry. */
-function oneEntryArchive(packed: Source, original: ZipRecord): Source {
-  const plain = { flags: 0, method: METHOD.deflate64, name: Uint8Array.of(0x61), extras: [], comment: NO_BYTES };
-  const record = { ...original, ...plain, packedSize: packed.size };
-  const [before, central] = [encodeLocal(record, []), encodeCentral(record, 0)];
-  const directoryStart = before.length + packed.size;
-  const end = { count: 1, directoryStart, directoryEnd: directoryStart + central.length };
-  const after = concat([central, encodeEnd({ ...end, comment: NO_BYTES, zip64: false })]);
-  return {
-    size: directoryStart + after.length,
-    async read(offset, length) {
-      const within = (start: number, size: number): [number, number] => {
-        const clamp = (at: number): number => Math.min(size, Math.max(0, at - start));
-        return [clamp(offset), clamp(offset + length)];
-      };
-      const [from, to] = within(before.length, packed.size);
-      return concat([
-        before.subarray(...within(0, before.length)),
-        await packed.read(from, to - from),
-        after.subarray(...within(directoryStart, after.length)),
-      ]);
-    },
-  };
-}
-
-/** Windows Explorer uses Deflate64 for large files. */
-function inflate64(packed: Source, record: ZipRecord): AsyncIterable<Uint8Array> {
-  return pull(async (sink) => {
-    const { Reader, ZipReader } = await import("@zip.js/zip.js/lib/zip-core-native.js");
-    const { size, read } = oneEntryArchive(packed, record);
-    const reader = Object.assign(new Reader(null), { size, readUint8Array: read });
-    try {
-      const [entry] = await new ZipReader(reader).getEntries();
-      await (entry as FileEntry).getData(new WritableStream<Uint8Array>({ write: sink }), { useWebWorkers: false });
-    } catch (error) {
-      throw error instanceof ZipforkError ? error : inflateError(error);
-    }
-  });
-}
+import { aesField, FLAG, METHOD, type StoredRecord, WRAP, wrongPassword, type ZipRecord } from "./records.js";
 
 const METHOD_NAMES: Readonly<Record<number, string>> = {
   1: "Shrink",
@@ -96,7 +53,9 @@ function unreadMethod(method: number): UnsupportedError {
 async function* unpack(stored: Source, record: StoredRecord, context: Context): AsyncGenerator<Uint8Array> {
   const { password = "" } = context.options;
   const encrypted = record.flags & FLAG.encrypted;
-  const packed: Chunks = encrypted ? decrypt(stored, record, password) : readRange(stored, 0, stored.size);
+  const packed: Chunks = encrypted
+    ? (await import("./encryption.js")).decrypt(stored, record, password)
+    : readRange(stored, 0, stored.size);
   const method = methodOf(record);
   if (method === METHOD.stored || stored.size === 0) return yield* packed;
   if (method === METHOD.deflate) return yield* context.engine.inflate(packed, "raw");
@@ -107,7 +66,7 @@ async function* unpack(stored: Source, record: StoredRecord, context: Context): 
   }
   const decrypted = encrypted ? await context.spool(packed) : null;
   try {
-    yield* inflate64(decrypted ?? stored, record);
+    yield* (await import("./deflate64.js")).inflate64(decrypted ?? stored, record);
   } finally {
     decrypted?.close?.();
   }

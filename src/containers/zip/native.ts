@@ -2,7 +2,7 @@
 import { settle, ZipforkError } from "../../base/errors.js";
 import { tidyPath } from "../../base/paths.js";
 import { MACZIP_FOLDER, type MacExtra, parseMacExtra } from "../../formats/mac-extras.js";
-import { wrapperKind } from "../../formats/wrappers/kinds.js";
+import { wrapperKind } from "../../formats/wrappers/marks.js";
 import type { EntryRole, NativeMetadata, NativeParts } from "../container.js";
 import { TRAIT } from "./directory.js";
 import type { ZipParts } from "./layout.js";

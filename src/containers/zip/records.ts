@@ -1,6 +1,6 @@
 // The records of a ZIP file, after PKWARE's APPNOTE section 4.3. Integers are little-endian.
 import { ByteWriter, paddingFor, u8, u16le, u32le, u64le } from "../../base/bytes.js";
-import { UnsupportedError } from "../../base/errors.js";
+import { PasswordError, UnsupportedError } from "../../base/errors.js";
 
 export const EXTRA = {
   zip64: 0x0001,
@@ -285,4 +285,27 @@ export function addUtcTimes(times: UtcTimes, bytes: Uint8Array, start: number, e
     for (const name of ["modified", "accessed", "created"] as const)
       times[name] ??= windowsTime(bytes, ntfs + NTFS[name]);
   return times;
+}
+
+interface AesField {
+  /** Version 2 stores no CRC, and relies on its authentication code. */
+  readonly hasCrc: boolean;
+  readonly keyLength: number;
+  readonly method: number;
+}
+
+export function aesField(record: ZipRecord): AesField | null {
+  const data = record.method === METHOD.aes && record.extras.find(({ id }) => id === EXTRA.aes)?.data;
+  if (!data || data.length < 7 || u8(data, 4) < 1 || u8(data, 4) > 3) return null;
+  return { hasCrc: u16le(data, 0) === 1, keyLength: 8 + 8 * u8(data, 4), method: u16le(data, 5) };
+}
+
+export function wrongPassword(): PasswordError {
+  return new PasswordError("password.wrong", "the password is wrong");
+}
+
+/** An entry as it is read. */
+export interface StoredRecord extends ZipRecord {
+  /** zipcloak takes its check byte from this, even where Archive Utility has left it zero. */
+  readonly localCrc: number;
 }

@@ -5,8 +5,9 @@ import { encodePath, hasRawBytes } from "../../base/paths.js";
 import { BufferedSink, type Sink } from "../../base/sink.js";
 import { type Chunks, collect } from "../../base/source.js";
 import { toDosTime, wallClock } from "../../base/time.js";
-import { aesField, encrypt } from "./encryption.js";
+import { encrypt } from "./encryption.js";
 import {
+  aesField,
   checkNameLength,
   EXTRA,
   type Extra,

@@ -1,4 +1,4 @@
-import { isZero, NO_BYTES, trimNuls, u32be } from "../../base/bytes.js";
+import { isZero, NO_BYTES, reverseFields, trimNuls, u32be } from "../../base/bytes.js";
 import type { Problem } from "../../base/diagnostics.js";
 import { type Decode, decodeMacRoman, tryUtf8 } from "../../base/text.js";
 import { parseAttributeBlock } from "../attributes/block.js";
@@ -32,16 +32,6 @@ const SWAPPED_FILE_INFO: Readonly<Record<string, readonly number[]>> = {
 };
 /** What the little-endian `applesingle` wrote for every date, once swapped: its unknown marker, moved by a time zone. */
 const GARBLED_UNKNOWN = 0x80700000;
-
-export function reverseFields(bytes: Uint8Array, widths: readonly number[]): Uint8Array {
-  const swapped = new Uint8Array(bytes);
-  let at = 0;
-  for (const width of widths) {
-    swapped.subarray(at, at + width).reverse();
-    at += width;
-  }
-  return swapped;
-}
 
 function bigEndianBytes({ id, bytes }: AppleEntry, file: AppleFile): Uint8Array {
   if (!file.littleEndian) return bytes;

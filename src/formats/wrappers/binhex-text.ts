@@ -1,34 +1,16 @@
 // The text layer of BinHex 4.0: six bits to a character, over run-length coding.
-import { ByteWriter, concat, findSignature, NO_BYTES, searchFor } from "../../base/bytes.js";
+import { ByteWriter, concat, findSignature, NO_BYTES } from "../../base/bytes.js";
 import { FormatError } from "../../base/errors.js";
 import type { Chunks } from "../../base/source.js";
 import { decodeBinary, encodeBinary } from "../../base/text.js";
 import { joinBinHexParts } from "./binhex-parts.js";
+import { BINHEX_MARKER, COLON, hasBinHexMarker } from "./marks.js";
 
-export const BINHEX_MARKER = "(This file must be converted";
 const ALPHABET = "!\"#$%&'()*+,-012345689@ABCDEFGHIJKLMNPQRSTUVXYZ[`abcdefhijklmpqr";
 const RUN = 0x90;
-const COLON = 0x3a;
 const LINE_LENGTH = 64;
 /** A run expands 127 times, so the text is decoded in small pieces. */
 const PIECE = 16 * 1024;
-
-const hasBinHexMarker: (text: Uint8Array) => boolean = /* @__PURE__ */ searchFor(BINHEX_MARKER);
-
-/** Where the encoded characters start, after the marker line and a colon, or -1. Any text, such as a mail, may come first. */
-export function findBinHex(head: Uint8Array): number {
-  if (!hasBinHexMarker(head)) return -1;
-  const isBreak = (byte: number | undefined): boolean => byte === undefined || byte === 0x0a || byte === 0x0d;
-  const text = head.subarray(0, head.indexOf(0) < 0 ? head.length : head.indexOf(0));
-  let marker = findSignature(text, BINHEX_MARKER);
-  const followsByteOrderMark = marker === 3 && text[0] === 0xef;
-  while (marker >= 0 && !isBreak(text[marker - 1]) && !followsByteOrderMark)
-    marker = findSignature(text, BINHEX_MARKER, marker + 1);
-  for (let at = marker; at >= 0; at = text.indexOf(COLON, at + 1)) {
-    if (text[at] === COLON && (text[at - 1] ?? 0) <= 0x20) return at + 1;
-  }
-  return -1;
-}
 
 /** The text around a BinHex file. It is known once the file has been decoded. */
 export interface TextAround {
@@ -125,3 +107,4 @@ export async function* encodeBinHexText(binary: Chunks): AsyncGenerator<Uint8Arr
   if (bitCount > 0) put(ALPHABET.charCodeAt((bits << (6 - bitCount)) & 63));
   yield out.ascii(":\n").finish();
 }
+export { BINHEX_MARKER, findBinHex } from "./marks.js";

@@ -1,23 +1,11 @@
-// The files that hold both forks of a Mac file: how each is recognised and written.
-import { appleFileKind } from "../apple/file.js";
+// The files that hold both forks of a Mac file: how each is written.
 import type { Home } from "../apple/file-info.js";
 import type { MacMetadata } from "../metadata.js";
 import { wrapAppleSingle } from "./apple-single.js";
 import { wrapBinHex } from "./binhex.js";
-import { findBinHex } from "./binhex-text.js";
-import { macBinaryVersion, wrapMacBinary } from "./macbinary.js";
+import { wrapMacBinary } from "./macbinary.js";
+import type { WrapperKind } from "./marks.js";
 import type { DataFork, Unwrapped, Wrapped } from "./wrapper.js";
-
-export type WrapperKind = "applesingle" | "macbinary" | "binhex";
-
-/** How much mail may come before BinHex text. */
-export const BINHEX_SEARCH = 2 ** 20;
-
-export function wrapperKind(head: Uint8Array, size: number): WrapperKind | null {
-  if (appleFileKind(head) === "single") return "applesingle";
-  if (macBinaryVersion(head, size) !== null) return "macbinary";
-  return findBinHex(head) >= 0 ? "binhex" : null;
-}
 
 interface WrapperFormat {
   readonly title: string;
@@ -48,3 +36,4 @@ export const WRAPPERS: Readonly<Record<WrapperKind | "applesingle-v1", WrapperFo
 export function sameKindAs({ format }: Unwrapped): WrapperFormat {
   return WRAPPERS[format.writer ?? "applesingle"];
 }
+export { BINHEX_SEARCH, wrapperKind } from "./marks.js";

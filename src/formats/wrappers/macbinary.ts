@@ -1,6 +1,6 @@
 // MacBinary I, II and III: a 128-byte header, then the data fork, the resource fork and a comment, each padded to 128.
 
-import { hasSignature, isZero, paddingFor, u8, u16be, u32be, viewOf } from "../../base/bytes.js";
+import { isZero, paddingFor, u8, u16be, u32be, viewOf } from "../../base/bytes.js";
 import { FormatError, UnsupportedError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
 import { inBlocks, readExactly, type Source, sliceSource } from "../../base/source.js";
@@ -14,30 +14,12 @@ import { unheldParts } from "../capacity.js";
 import { finderInfoForMac, type MacMetadata, NO_METADATA, toFinderInfo } from "../metadata.js";
 import { STORED_AS } from "../metadata-formats.js";
 import { crc16 } from "./crc16.js";
+import { BLOCK, crcMatches, FIELD, macBinaryVersion, padded } from "./marks.js";
 import { classicName, countUnpadded, type DataFork, type Unwrapped, type Wrapped } from "./wrapper.js";
 
 const COMMENT_CUT = { code: "macbinary.comment", message: "its Finder comment is cut short" } as const;
-const BLOCK = 128;
 /** The number of MacBinary III. */
 const LATEST_VERSION = 130;
-const FIELD = {
-  nameLength: 1,
-  name: 2,
-  type: 65,
-  zero: 74,
-  protected: 81,
-  alsoZero: 82,
-  dataLength: 83,
-  forkLength: 87,
-  created: 91,
-  modified: 95,
-  commentLength: 99,
-  signature: 102,
-  secondHeaderLength: 120,
-  version: 122,
-  leastVersion: 123,
-  crc: 124,
-} as const;
 
 /** Where the pieces of the Finder Info lie in the header, and the version that first had each. */
 const FINDER_PIECES = [
@@ -46,30 +28,6 @@ const FINDER_PIECES = [
   { finder: 10, header: 75, length: 6, since: 1 },
   { finder: 24, header: 106, length: 2, since: 3 },
 ] as const;
-
-const padded = (length: number): number => length + paddingFor(length, BLOCK);
-
-function crcMatches(head: Uint8Array): boolean {
-  return crc16(head.subarray(0, FIELD.crc)) === u16be(head, FIELD.crc);
-}
-
-/** 1, 2 or 3, or null for a file that is not MacBinary. */
-export function macBinaryVersion(head: Uint8Array, size: number): 1 | 2 | 3 | null {
-  const nameLength = u8(head, FIELD.nameLength);
-  if (head.length < BLOCK || head[0] || head[FIELD.zero] || nameLength < 1 || nameLength > 63) return null;
-  const name = head.subarray(FIELD.name, FIELD.name + nameLength);
-  // Some extensions have names that start with NUL, so that they load first.
-  if (name.includes(0) && !(u8(head, FIELD.version) >= 129 && crcMatches(head))) return null;
-  if (hasSignature(head, "mBIN", FIELD.signature)) return 3;
-  const [dataLength, forkLength] = [u32be(head, FIELD.dataLength), u32be(head, FIELD.forkLength)];
-  const saysVersion2 = u8(head, FIELD.version) >= 129 && u8(head, FIELD.leastVersion) === 129;
-  if (!head[FIELD.alsoZero] && (saysVersion2 || crcMatches(head))) return 2;
-  // Version I has no signature, so its lengths must account for the file, give or take what XMODEM appended.
-  const least = BLOCK + (forkLength > 0 ? padded(dataLength) + forkLength : dataLength);
-  const most = padded(least) + padded(u16be(head, FIELD.commentLength)) + 1024;
-  const hasSubstance = dataLength + forkLength > 0 || !isZero(head, FIELD.type, FIELD.type + 4);
-  return !head[FIELD.alsoZero] && isZero(head, 101, 126) && hasSubstance && size >= least && size <= most ? 1 : null;
-}
 
 export async function readMacBinary(
   source: Source,

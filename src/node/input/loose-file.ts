@@ -1,7 +1,8 @@
 // A file named by itself: a wrapper, junk, a header whose data is nearby, or a data file whose metadata is.
 import { statSync } from "node:fs";
 import { basename, dirname, join, parse, relative, resolve, sep } from "node:path";
-import { type Claim, claimsOf, namesNear } from "../../archive/conventions.js";
+import { claimsOf, namesNear } from "../../archive/conventions/table.js";
+import type { Claim } from "../../archive/conventions.js";
 import { headerOrigin } from "../../archive/origins.js";
 import { pair } from "../../archive/pairing.js";
 import type { Context } from "../../base/context.js";

@@ -1,7 +1,8 @@
 // Searches a folder, and says what each thing in it is.
 import { statSync } from "node:fs";
 import { basename, dirname, join, parse, relative, sep } from "node:path";
-import { claimsOf, isDotUnderscore, isUnaskedSidecarName, macosTarget } from "../../archive/conventions.js";
+import { claimsOf, isUnaskedSidecarName } from "../../archive/conventions/table.js";
+import { isDotUnderscore, macosTarget } from "../../archive/conventions.js";
 import { Context } from "../../base/context.js";
 import { settle, ZipforkError } from "../../base/errors.js";
 import { baseName, tidyPath, toNfc } from "../../base/paths.js";

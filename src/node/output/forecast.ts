@@ -1,6 +1,6 @@
 // Foresees, without writing, which junk cleaning in place would remove and which it would have to leave.
 import { dirname } from "node:path";
-import { claimsOf } from "../../archive/conventions.js";
+import { claimsOf } from "../../archive/conventions/table.js";
 import { type Loss, settle, ZipforkError } from "../../base/errors.js";
 import type { Junk } from "../../ops/strip/draft.js";
 import { type StripPlan, whyReadOnly } from "../../ops/strip/plan.js";

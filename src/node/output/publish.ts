@@ -12,7 +12,8 @@ import {
 } from "node:fs";
 import { basename, dirname, isAbsolute, join, sep } from "node:path";
 import { Archive } from "../../archive/archive.js";
-import { mayBeSidecar, sidecarNames } from "../../archive/conventions.js";
+import { sidecarNames } from "../../archive/conventions/table.js";
+import { mayBeSidecar } from "../../archive/conventions.js";
 import { NO_BYTES } from "../../base/bytes.js";
 import { Context } from "../../base/context.js";
 import { IoError } from "../../base/errors.js";

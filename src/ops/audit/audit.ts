@@ -12,7 +12,7 @@ import {
   showsInput,
 } from "../../archive/walk.js";
 import type { Context } from "../../base/context.js";
-import { expected } from "../../base/errors.js";
+import { checkChoice, expected } from "../../base/errors.js";
 import { checkLimit, isSpent } from "../../base/limits.js";
 import { ROOT, toNfc } from "../../base/paths.js";
 import { collect } from "../../base/source.js";
@@ -25,7 +25,6 @@ import { isDsStore } from "../../formats/finder/ds-store.js";
 import { isMedia } from "../../formats/whole-formats.js";
 import { mayNeedMetadata, verdictsOn } from "../guard/guard.js";
 import { junkKindOf, volumeFolderOf } from "../junk.js";
-import { checkChoice } from "../options.js";
 import { SealedInput } from "../seals/input.js";
 import type { Seal } from "../seals/seal.js";
 import { sealsOf } from "../seals/table.js";

@@ -1,9 +1,9 @@
 import type { Archive } from "../../archive/archive.js";
 import { inMacosxFolder, macosTarget } from "../../archive/conventions.js";
 import { diagnose } from "../../base/diagnostics.js";
+import { checkChoice } from "../../base/errors.js";
 import { baseName, folderOf, ROOT, tidyPath, toNfc } from "../../base/paths.js";
 import { pause } from "../../base/pause.js";
-import { checkChoice } from "../options.js";
 import type { Target } from "../output/destination.js";
 import { Contents } from "../packages/contents.js";
 import { KIND_NAMES, type KindName } from "../packages/kind.js";

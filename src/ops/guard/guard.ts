@@ -1,10 +1,9 @@
 // Decides which Mac metadata a file cannot do without. Anything that is not understood counts as content.
 import type { LoadedItem, Origin } from "../../archive/item.js";
 import { concat, hasSignature, NO_BYTES, u32be } from "../../base/bytes.js";
-import { attempt, ContentLossError, type Loss, PasswordError, settle, ZipforkError } from "../../base/errors.js";
+import { attempt, type Loss, PasswordError, settle, ZipforkError } from "../../base/errors.js";
 import { type Chunks, firstBytes } from "../../base/source.js";
-import { formatSize, plural, printable } from "../../base/words.js";
-import type { Objection } from "../../containers/rewriter.js";
+import { formatSize, printable } from "../../base/words.js";
 import { entryName } from "../../formats/apple/entries.js";
 import { type AppleEntry, ENTRY } from "../../formats/apple/file.js";
 import { isRoutineHeader } from "../../formats/apple/routine-header.js";
@@ -220,18 +219,4 @@ export async function verdictsOn(item: LoadedItem): Promise<Verdict[]> {
 export async function guardItem(item: LoadedItem): Promise<Loss | null> {
   if (!mayNeedMetadata(item)) return null;
   return (await verdictsOn(item)).map((verdict) => lossOf(verdict, item.path)).find(Boolean) ?? null;
-}
-
-/** `details.losses` names the files. */
-function contentRefusal(losses: readonly Loss[]): ContentLossError {
-  return new ContentLossError("strip.content", `${plural(losses.length, "file")} would lose content`, { losses });
-}
-
-/** The error to refuse with, or null. Objections to rewriting the whole archive come before the losses of its files. */
-export function refusalFor(objections: readonly Objection[], losses: readonly Loss[]): ContentLossError | null {
-  const [first] = objections;
-  if (!first) return losses.length > 0 ? contentRefusal(losses) : null;
-  const message = objections.map(({ reason }) => reason).join("; ");
-  // A remedy is worded after the message, so it is that of the last reason.
-  return new ContentLossError(`strip.${first.kind}`, message, { losses }, objections.at(-1)?.remedy);
 }

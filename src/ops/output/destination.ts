@@ -6,7 +6,6 @@ import { unlessAborted } from "../../base/pause.js";
 import { borrowing, type Sink } from "../../base/sink.js";
 import type { Chunks } from "../../base/source.js";
 import { hasMethod, kindOf } from "../../base/words.js";
-import { ZIP_DATES, ZipWriter } from "../../containers/new-zip.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
 
 /** What names a destination can hold, and tell apart. */
@@ -90,6 +89,7 @@ export async function withDestination<T>(
   work: (destination: Destination) => Promise<T>,
 ): Promise<T> {
   if (typeof target !== "function") return work(target);
+  const { ZIP_DATES, ZipWriter } = await import("../../containers/new-zip.js");
   const writer = new ZipWriter(target, engine);
   const add = (file: OutputFile): Promise<void> =>
     writer.add(file).catch((error: unknown) => {

@@ -1,7 +1,7 @@
 // The first pass over the entries, which goes by their names, and by the start of each `.DS_Store`.
 
+import { lookAlike } from "../../archive/conventions/macos.js";
 import { inMacosxFolder, isDotUnderscore, OLDER_SIDECAR_NAME } from "../../archive/conventions.js";
-import { lookAlike } from "../../archive/load-items.js";
 import { holdsAny, sortedFoldersOf } from "../../archive/path-index.js";
 import { batches, loadAhead } from "../../base/batches.js";
 import { inSteps } from "../../base/context.js";

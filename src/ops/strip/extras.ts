@@ -96,3 +96,13 @@ export async function planRecords(draft: Draft): Promise<void> {
     await step(draft, facts);
   }
 }
+
+const WITHOUT_BSD_RECORDS = { dropsBsdRecords: true } as const;
+
+/** bsdtar writes some of these records on Linux too, so they alone do not make an archive unclean. */
+export function planBsdRecords(draft: Draft): void {
+  const { entries = 0, fromMac = false } = draft.archive.container.native?.bsdRecords?.(draft.removed) ?? {};
+  if (entries === 0 || !draft.selection.removesTheRest || !(fromMac || draft.changed)) return;
+  if (!draft.changed) draft.summary.editedEntries += entries;
+  draft.addPatch(() => WITHOUT_BSD_RECORDS);
+}

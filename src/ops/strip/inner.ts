@@ -22,7 +22,6 @@ import { notLookedInto } from "../../containers/unopened.js";
 import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { isSystemFolder } from "../junk.js";
 import type { Draft, Remaining, StripSummary } from "./draft.js";
-import { holdsAddress } from "./kept-whole.js";
 import { junkOf, whyReadOnly, writeArchive } from "./plan.js";
 
 const SMALLEST_ARCHIVE = 22;
@@ -171,7 +170,7 @@ function harmOfCleaning(draft: Draft, inner: Draft, { entry }: InnerFile): strin
 }
 
 async function leakIn({ archive, selection, summary }: Draft): Promise<string | null> {
-  if (await holdsAddress(archive, selection)) return "a download address";
+  if (await (await import("./kept-whole.js")).holdsAddress(archive, selection)) return "a download address";
   return summary.omitted > 0 ? "a file that is to be left out" : null;
 }
 

@@ -1,7 +1,6 @@
 // A header, sidecar or inner archive that has to stay as it came must still not give away an address.
 import type { Archive } from "../../archive/archive.js";
 import type { Origin } from "../../archive/item.js";
-import { itemBatches } from "../../archive/item-stream.js";
 import { headerOrigin } from "../../archive/origins.js";
 import { loadMetadata } from "../../archive/probe.js";
 import { findSignature, NO_BYTES } from "../../base/bytes.js";
@@ -36,6 +35,7 @@ export function hasAddress(origin: Origin, selection: Selection): boolean {
 
 /** The same for a whole archive, at any depth. */
 export async function holdsAddress(archive: Archive, selection: Selection): Promise<boolean> {
+  const { itemBatches } = await import("../../archive/item-stream.js");
   for await (const batch of itemBatches(archive, { data: "heads", nested: "by-default", report: () => {} }))
     if (batch.some(({ origins }) => origins.some((origin) => hasAddress(origin, selection)))) return true;
   return false;

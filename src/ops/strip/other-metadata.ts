@@ -1,12 +1,13 @@
 // The Mac metadata that a container holds in its own records.
 
-import { isDotUnderscore, isSidecarFolder, isUnaskedSidecarName } from "../../archive/conventions.js";
+import { isSidecarFolder, isUnaskedSidecarName } from "../../archive/conventions/table.js";
+import { isDotUnderscore } from "../../archive/conventions.js";
 import type { Origin } from "../../archive/item.js";
 import { type Complain, complainTo, nativeOrigin, sidecarOrigin } from "../../archive/origins.js";
-import { loadMetadata } from "../../archive/probe.js";
+import { entrySource, loadMetadata } from "../../archive/probe.js";
 import type { Sidecar } from "../../archive/sidecars.js";
 import type { InnerFile } from "../../archive/walk.js";
-import { entrySource, unwrap, unwrapFork, unwrappedPath } from "../../archive/wrappers.js";
+import { unwrap, unwrapFork, unwrappedPath } from "../../archive/wrappers.js";
 import { NO_BYTES, placesOf } from "../../base/bytes.js";
 import type { Loss } from "../../base/errors.js";
 import { baseName, joinAccents, toNfc } from "../../base/paths.js";
@@ -26,8 +27,6 @@ import type { Draft } from "./draft.js";
 import { isWorthOpening, planInner } from "./inner.js";
 import { hasAddress, isUnwantedAddress, isUnwantedPrivate, scrubInPlace } from "./kept-whole.js";
 import { reduce } from "./reduce.js";
-
-const WITHOUT_BSD_RECORDS = { dropsBsdRecords: true } as const;
 
 const ADDRESS_STAYS = {
   code: "strip.private-content",
@@ -110,14 +109,6 @@ async function countAttributes(draft: Draft, native: NativeMetadata, entries: re
     if (!selection.removesTheRest && xattrs.some(({ name }) => isUnwantedAddress(name, selection)))
       draft.leaveUnread(draft.paths.at(index), ADDRESS_STAYS, "error");
   }
-}
-
-/** bsdtar writes some of these records on Linux too, so they alone do not make an archive unclean. */
-export function planBsdRecords(draft: Draft): void {
-  const { entries = 0, fromMac = false } = draft.archive.container.native?.bsdRecords?.(draft.removed) ?? {};
-  if (entries === 0 || !draft.selection.removesTheRest || !(fromMac || draft.changed)) return;
-  if (!draft.changed) draft.summary.editedEntries += entries;
-  draft.addPatch(() => WITHOUT_BSD_RECORDS);
 }
 
 // The metadata of the conventions other than `._`. What a system wrote unasked goes. Of the rest, only a download address

@@ -1,7 +1,7 @@
 import { placesOf } from "../../base/bytes.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
 import {
-  type ContentLossError,
+  ContentLossError,
   type Explained,
   FormatError,
   IoError,
@@ -13,21 +13,9 @@ import {
 } from "../../base/errors.js";
 import { toNfc } from "../../base/paths.js";
 import type { Sink } from "../../base/sink.js";
-import { readRange, type Source } from "../../base/source.js";
 import { plural } from "../../base/words.js";
-import { withFirst } from "../../containers/rewriter.js";
-import { toLiveForm } from "../../formats/attributes/quarantine.js";
-import type { Xattr } from "../../formats/attributes/xattr.js";
-import { refusalFor } from "../guard/guard.js";
-import {
-  callersTarget,
-  concernsOneFile,
-  type OutputFile,
-  type Target,
-  withDestination,
-} from "../output/destination.js";
-import { NAMES_AS_THEY_ARE, Namer } from "../output/namer.js";
-import { attributesOfCopy } from "./disk-attributes.js";
+import { type Objection, withFirst } from "../../containers/rewriter.js";
+import { callersTarget, type Target } from "../output/destination.js";
 import type { AttributePlan, Draft, Junk, Remaining, RenewedSeal, StripSummary, UnreadPart } from "./draft.js";
 
 const READ_ONLY: Explained = { message: "zipfork reads this kind of input, but cannot write it", remedy: "pack" };
@@ -53,84 +41,14 @@ export async function writeArchive(draft: Draft, sink: Sink): Promise<void> {
   for (const { code, message } of await rewriter.write(draft, sink)) draft.warn(code, null, message);
 }
 
-async function dataOf(draft: Draft, index: number): Promise<Source> {
-  return (await draft.replaced.get(index)?.()) ?? ((await draft.archive.container.slice(index)) as Source);
-}
-
-function warnOfUncopied(draft: Draft, index: number, xattrs: readonly Xattr[]): void {
-  if (xattrs.length === 0) return;
-  const path = draft.paths.at(index);
-  const message = `the copy lacks its native attributes: ${xattrs.map(({ name }) => name).join(", ")}`;
-  if (draft.onDisk.inCopy.withContent.has(index))
-    draft.leaveUnread(path, { code: "output.content-dropped", message }, "error");
-  else draft.warn("output.dropped", path, message);
-}
-
-/** Copies the files of a folder that stay, with those of their native attributes that stay. */
-function writeFiles(draft: Draft, kept: readonly number[], target: Target): Promise<void> {
-  const { container, context } = draft.archive;
-  return withDestination(target, context.engine, async (destination) => {
-    const namer = new Namer(destination.rules, NAMES_AS_THEY_ARE);
-    const alreadyNamed = new Set(draft.unread.map(({ path }) => path));
-    const holderOf = (index: number): number | undefined =>
-      draft.replaced.has(index) ? undefined : container.sharedData?.(index)?.holder;
-    const isLink = (index: number): boolean => (holderOf(index) ?? index) !== index;
-    const isCopied = (index: number): boolean => !isLink(index) && !draft.replaced.has(index);
-    destination.disk?.checkRoom(kept.reduce((sum, index) => (isCopied(index) ? sum + container.size(index) : sum), 0));
-    // Where each file with several names was copied to.
-    const copies = new Map<number | undefined, string>();
-    for (const [done, index] of kept.entries()) {
-      const { mode, modified, nameOnDisk } = container.stat(index);
-      const stored = draft.patch?.(index)?.name?.replace(/\/$/, "") ?? nameOnDisk ?? draft.paths.at(index);
-      const kind = container.kind(index);
-      context.progress("writing", done, kept.length);
-      if (kind === "special") {
-        draft.warn("entry.special", stored, "it is a device, pipe or socket, and is not copied");
-        continue;
-      }
-      const { paths, problem } =
-        kind === "directory" ? namer.placeFolder(stored, () => []) : namer.placeFile(stored, (name) => [name]);
-      if (problem) draft.warn(problem.code, stored, problem.message);
-      const holder = holderOf(index);
-      const copy = copies.get(holder);
-      if (copy && (await destination.disk?.link(paths[0] ?? "", copy))) continue;
-      const data = await dataOf(draft, index);
-      const newMode = draft.patch?.(index)?.mode;
-      const file: OutputFile = {
-        path: paths[0] ?? "",
-        kind,
-        mode: newMode === undefined ? mode : newMode & 0o7777,
-        modified,
-        ...(draft.options.also?.includes("time-zone") && { hidesTimeZone: true }),
-        size: data.size,
-        chunks: readRange(data, 0, data.size),
-        onProblem: ({ code, message }) => draft.warn(code, stored, message),
-      };
-      try {
-        await destination.add(file);
-        if (holder !== undefined) copies.set(holder, file.path);
-      } catch (error) {
-        if (!concernsOneFile(error)) throw error;
-        const path = toNfc(draft.paths.at(index));
-        if (!alreadyNamed.has(path)) draft.leaveUnread(path, error, "error");
-        continue;
-      }
-      const xattrs = (await attributesOfCopy(draft, index)).map(toLiveForm);
-      if (xattrs.length > 0)
-        warnOfUncopied(draft, index, (await destination.setXattrs?.(paths[0] ?? "", xattrs)) ?? xattrs);
-    }
-  });
-}
-
 export async function writeDraft(draft: Draft, target: Target): Promise<void> {
   const { hasSeparateFiles } = draft.archive.container;
   if (hasSeparateFiles && (writesFiles(draft) || typeof target !== "function"))
-    return writeFiles(draft, withFirst(placesOf(0, draft.removed), draft), target);
+    return (await import("./copy-files.js")).writeFiles(draft, withFirst(placesOf(0, draft.removed), draft), target);
   if (typeof target !== "function")
     throw new UsageError("usage.target", "a cleaned archive is one file, so it needs a Sink");
   await writeArchive(draft, target);
-  for (const index of hasSeparateFiles ? placesOf(0, draft.removed) : [])
-    warnOfUncopied(draft, index, await attributesOfCopy(draft, index));
+  if (hasSeparateFiles) await (await import("./copy-files.js")).warnOfLostAttributes(draft);
 }
 
 export function* junkOf(draft: Draft): Generator<Junk> {
@@ -326,4 +244,18 @@ export class StripPlan {
     const { failure } = this;
     if (failure) throw failure;
   }
+}
+
+/** `details.losses` names the files. */
+function contentRefusal(losses: readonly Loss[]): ContentLossError {
+  return new ContentLossError("strip.content", `${plural(losses.length, "file")} would lose content`, { losses });
+}
+
+/** The error to refuse with, or null. Objections to rewriting the whole archive come before the losses of its files. */
+export function refusalFor(objections: readonly Objection[], losses: readonly Loss[]): ContentLossError | null {
+  const [first] = objections;
+  if (!first) return losses.length > 0 ? contentRefusal(losses) : null;
+  const message = objections.map(({ reason }) => reason).join("; ");
+  // A remedy is worded after the message, so it is that of the last reason.
+  return new ContentLossError(`strip.${first.kind}`, message, { losses }, objections.at(-1)?.remedy);
 }

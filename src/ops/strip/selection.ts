@@ -1,6 +1,5 @@
-import { UsageError } from "../../base/errors.js";
+import { checkChoice, UsageError } from "../../base/errors.js";
 import { globMatcher, type Matcher } from "../globs.js";
-import { checkChoice } from "../options.js";
 
 /** The classes that `only` and `keep` take, besides `xattr:GLOB`. */
 export const STRIP_CLASSES = ["private", "content", "forks", "finder-info", "ds-store", "icons"] as const;

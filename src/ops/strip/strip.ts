@@ -12,12 +12,10 @@ import { SealedInput } from "../seals/input.js";
 import { settleSeals } from "../seals/settle.js";
 import { apkSignature } from "../seals/signatures.js";
 import { planByName, planVolumeFolders, removeMacosxFolders } from "./by-name.js";
-import { planDiskAttributes } from "./disk-attributes.js";
 import { Draft, type PlanJob } from "./draft.js";
-import { planOmissions, planRecords } from "./extras.js";
+import { planBsdRecords, planOmissions, planRecords } from "./extras.js";
 import { planHeaders } from "./headers.js";
 import { planInnerEntries } from "./inner.js";
-import { planBsdRecords, planNative, planSidecars, planWrapper } from "./other-metadata.js";
 import { junkOf, StripPlan } from "./plan.js";
 import { Selection, STRIP_EXTRAS, type StripOptions } from "./selection.js";
 
@@ -46,9 +44,11 @@ async function planStrayBytes(draft: Draft): Promise<void> {
 /** Adds an operation's own edits to a draft that has those of cleaning. It is called for each inner input too. */
 export type MoreEdits = (draft: Draft) => Promise<void>;
 
+const otherMetadata = (): Promise<typeof import("./other-metadata.js")> => import("./other-metadata.js");
+
 /** A Mac file inside an archive is one of that archive's files, so it is never removed. */
 async function planInnerMacFile(draft: Draft, role: EntryRole): Promise<void> {
-  if (role.is === "wrapper") await planWrapper(draft, role);
+  if (role.is === "wrapper") await (await otherMetadata()).planWrapper(draft, role);
   else if (role.is === "header") draft.remaining.wrappers++;
 }
 
@@ -58,13 +58,14 @@ async function planEntries(draft: Draft, role: EntryRole | undefined): Promise<v
   const unsettled = await planByName(draft);
   await planHeaders(draft, unsettled.headers);
   removeMacosxFolders(draft, unsettled);
-  if (unsettled.hasOlderSidecarNames || (await archive.container.roles?.())?.size) await planSidecars(draft);
+  if (unsettled.hasOlderSidecarNames || (await archive.container.roles?.())?.size)
+    await (await otherMetadata()).planSidecars(draft);
   planVolumeFolders(draft, unsettled);
-  await planNative(draft);
-  await planDiskAttributes(draft);
+  if (archive.container.native) await (await otherMetadata()).planNative(draft);
+  if (archive.onDisk) await (await import("./disk-attributes.js")).planDiskAttributes(draft);
   await planRecords(draft);
 
-  if (role && role.is !== "header") await planWrapper(draft, role);
+  if (role && role.is !== "header") await (await otherMetadata()).planWrapper(draft, role);
   await planInnerEntries(draft, unsettled.namedAsArchives);
   planBsdRecords(draft);
   if (!draft.changed) await planStrayBytes(draft);

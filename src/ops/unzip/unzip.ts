@@ -6,7 +6,7 @@ import { HEADER_UNREADABLE } from "../../archive/origins.js";
 import type { PathIndex } from "../../archive/path-index.js";
 import { eachInSteps } from "../../base/context.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
-import type { Loss } from "../../base/errors.js";
+import { checkChoice, type Loss } from "../../base/errors.js";
 import { baseName, folderOf, ROOT } from "../../base/paths.js";
 import { isPrivateXattr, xattrTopic } from "../../formats/attributes/topics.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
@@ -16,7 +16,7 @@ import { type ItemLocation, isReal, isWantedSidecar, locatorFor, mayBeNoHeader, 
 import { EntryGlobs } from "../globs.js";
 import { guardItem, isUnknownEntry, mayNeedMetadata, verdictsOn, whyXattrIsContent } from "../guard/guard.js";
 import { hasMacName, volumeFolderOf } from "../junk.js";
-import { checkChoice, type ReportOptions } from "../options.js";
+import type { ReportOptions } from "../options.js";
 import { dotUnderscoreHeader, metadataBeside, storedHeader, strictMacosHeader } from "../output/build-header.js";
 import { type Target, withDestination } from "../output/destination.js";
 import { hasReadableMetadata, ItemWriter, type WriteSummary } from "../output/item-writer.js";
