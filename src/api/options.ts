@@ -101,6 +101,8 @@ const OPTIONS = {
 
   recover: {
     raw: "flag",
+    flat: "flag",
+    batch: "object",
     nested: "flag",
     types: "list",
     paths: "list",

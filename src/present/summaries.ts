@@ -181,9 +181,10 @@ export function describeKept({ path, reason, recovered }: KeptFile): string {
 
 /** In the order in which a summary names them. */
 const RECOVERED_NOUNS: Readonly<Record<RecoveredKind, string>> = {
+  font: "font",
   movie: "movie",
   document: "document",
-  font: "font",
+  "screen-font": "screen font",
   metrics: "metrics file",
   icon: "icon",
   picture: "picture",
@@ -192,10 +193,17 @@ const RECOVERED_NOUNS: Readonly<Record<RecoveredKind, string>> = {
   link: "link",
 };
 
-/** Whole documents, then fonts, then the other files, and last the second forms of things, such as a `.pict`. */
+/** A line for each file, with its kind. */
+export function listFinished(files: readonly FinishedFile[]): string[] {
+  const nounOf = ({ kind }: FinishedFile): string => (kind === "screen-font" ? RECOVERED_NOUNS[kind] : kind);
+  const width = files.reduce((widest, file) => Math.max(widest, nounOf(file).length), "document".length);
+  return files.map((file) => `${nounOf(file).padEnd(width)} ${file.path}`);
+}
+
+/** Outline fonts, then whole documents, screen fonts and the other files, and last the second forms of things, such as a `.pict`. */
 export function mostWantedFirst(files: readonly FinishedFile[]): FinishedFile[] {
   const rankOf = ({ kind, whole, companion }: FinishedFile): number =>
-    companion ? 3 : whole ? 0 : kind === "font" ? 1 : 2;
+    companion ? 4 : kind === "font" ? 0 : whole ? 1 : kind === "screen-font" ? 2 : 3;
   return files.toSorted((a, b) => rankOf(a) - rankOf(b));
 }
 

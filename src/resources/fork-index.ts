@@ -4,7 +4,7 @@ import { decodeMacRoman, encodeMacRoman } from "../base/text.js";
 import { type Resource, resourceCompression } from "../formats/resource-map/resource-fork.js";
 import { Budget } from "./budget.js";
 import { unpackFork } from "./compression/unpack.js";
-import { type Face, readFamilyMembers } from "./fonts/fond.js";
+import { type Face, type FamilyMetrics, LINKED_STYLES, readFamilyMembers, readFamilyMetrics } from "./fonts/fond.js";
 import { InputIndex } from "./input-index.js";
 import type { ConvertOptions, ForkOptions } from "./types.js";
 
@@ -30,12 +30,16 @@ export class ForkIndex {
 
   constructor(stored: readonly Resource[], options: ConvertOptions) {
     const storedSize = stored.reduce((sum, { data }) => sum + data.length, 0);
-    this.options = { ...options, budget: options.budget ?? new Budget(options.limits, { storedSize }) };
+    this.input = options.input ?? new InputIndex();
+    this.options = {
+      ...options,
+      input: this.input,
+      budget: options.budget ?? new Budget(options.limits, { storedSize }),
+    };
     const { resources, packedForms, failures } = unpackFork(stored, options.limits, this.options.budget);
     this.packedForms = packedForms;
     this.resources = resources;
     this.unpackFailures = failures;
-    this.input = options.input ?? new InputIndex();
   }
 
   /** A resource that could not be unpacked is never found, since its bytes would mislead. */
@@ -84,7 +88,7 @@ export class ForkIndex {
     const face = this.faces.get(faceKey(type === "sfnt", id));
     if (face || type !== "FONT" || id < 0) return face ?? null;
     const size = id % OLD_FONT_SIZES;
-    const label = this.find("FONT", id - size);
+    const label = this.find("FOND", (id - size) / OLD_FONT_SIZES) ?? this.find("FONT", id - size);
     return { family: label ? this.nameOf(label) : null, size, style: 0 };
   }
 
@@ -94,12 +98,22 @@ export class ForkIndex {
       if (resource.type !== "FOND" || resourceCompression(resource)) continue;
       const members = attempt(() => readFamilyMembers(resource.data));
       if (members instanceof ZipforkError) continue; // Converting the FOND reports its damage.
-      const family = this.nameOf(resource);
+      let metrics: FamilyMetrics | ZipforkError | null | undefined;
+      const printer = (): FamilyMetrics | null => {
+        if (metrics === undefined) metrics = attempt(() => readFamilyMetrics(resource.data));
+        return metrics instanceof ZipforkError ? null : metrics;
+      };
+      const family = this.nameOf(resource) ?? printer()?.postScriptName(0) ?? null;
+      const linked = members.filter(({ size, style }) => size === 0 && (style & ~LINKED_STYLES) === 0);
+      const regular = linked.find(({ style }) => style === 0);
+      const regularId = linked.some(({ id }) => id !== regular?.id) ? regular?.id : undefined;
       for (const { size, style, id } of members) {
         // A bold font is often listed twice: as the bold of "Times", and as the plain style of "B Times Bold".
         const key = faceKey(size === 0, id);
         const known = faces.get(key);
-        if (!known || (known.style === 0 && style !== 0)) faces.set(key, { family, size, style });
+        const isRegular = size === 0 && id === regular?.id && style !== 0; // It also stands in for a missing style.
+        if (isRegular || (known && (known.style !== 0 || style === 0))) continue;
+        faces.set(key, { family, size, style, printer, ...(size === 0 && !(style & ~LINKED_STYLES) && { regularId }) });
       }
     }
     return faces;

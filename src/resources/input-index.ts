@@ -1,4 +1,5 @@
 import type { Resource } from "../formats/resource-map/resource-fork.js";
+import { DistinctNames } from "./fonts/distinct-names.js";
 
 /** A resource that the converters of other files may need. */
 export interface SharedResource {
@@ -9,7 +10,13 @@ export interface SharedResource {
 
 /** The resources of the types that the table marks as `shared`, from all the forks of one input. */
 export class InputIndex {
+  readonly fontNames: DistinctNames;
   private readonly byType = new Map<string, SharedResource[]>();
+
+  /** Inputs that go into one output share their `fontNames`. */
+  constructor(fontNames = new DistinctNames()) {
+    this.fontNames = fontNames;
+  }
 
   add(resource: Resource, path: string): void {
     const list = this.byType.get(resource.type) ?? [];

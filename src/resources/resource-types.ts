@@ -27,7 +27,7 @@ import {
   describeUrl,
   describeVersion,
 } from "./text/describe.js";
-import type { ConverterOutput } from "./types.js";
+import type { AskedKind, ConverterOutput } from "./types.js";
 
 type Converters = typeof converters;
 /** The names of the converters that take an `Input`. */
@@ -47,6 +47,8 @@ export interface ResourceType {
   readonly convert?: ConverterOf<Resource>;
   /** Makes files of all the fork's resources of this type together, even if only some were asked for. */
   readonly convertAll?: ConverterOf<readonly Resource[]>;
+  /** Asking for this kind asks for the type. */
+  readonly kind?: AskedKind;
   /** Whether the converters of the input's other files can look it up, in `ForkIndex.input`. */
   readonly shared?: boolean;
   /** What converting each of its bytes takes from the budget, if that is more than 1. Pixels are paid for apart. */
@@ -55,52 +57,71 @@ export interface ResourceType {
   readonly isExcerpted?: boolean;
 }
 
-const TEXT: ResourceType = { describe: describeText, convert: "convertText", cost: COST_IN_PIXELS.textByte };
+const TEXT: ResourceType = {
+  describe: describeText,
+  convert: "convertText",
+  kind: "text",
+  cost: COST_IN_PIXELS.textByte,
+};
 const INTERFACE: ResourceType = {
   describe: describeInterface,
   convert: "convertInterface",
+  kind: "text",
   cost: COST_IN_PIXELS.textByte,
   isExcerpted: true,
 };
 const BITMAP_FONT: ResourceType = {
   describe: describeBitmapFont,
   convert: "convertBitmapFont",
+  kind: "font",
   cost: COST_IN_PIXELS.fontByte,
 };
-const IMAGE_LIST: ResourceType = { describe: describeImageList, convert: "convertImageList" };
-const FIXED_SIZE_IMAGE: ResourceType = { describe: describeIcon, convert: "convertIcon" };
+const IMAGE_LIST: ResourceType = { describe: describeImageList, convert: "convertImageList", kind: "icon" };
+const FIXED_SIZE_IMAGE: ResourceType = { describe: describeIcon, convert: "convertIcon", kind: "icon" };
 
 // Plain keys are safe here: a type has four characters, and nothing that an object inherits does.
 export const RESOURCE_TYPES: Readonly<Record<string, ResourceType>> = {
-  sfnt: { describe: describeSfnt, convert: "convertSfnt", cost: COST_IN_PIXELS.fontByte },
-  POST: { describe: ({ data }) => describeType1Part(data), convertAll: "convertType1", cost: COST_IN_PIXELS.fontByte },
-  FOND: { describe: describeFamily, convert: "convertFamily", cost: COST_IN_PIXELS.fontByte, shared: true },
+  sfnt: { describe: describeSfnt, convert: "convertSfnt", kind: "font", cost: COST_IN_PIXELS.fontByte },
+  POST: {
+    describe: ({ data }) => describeType1Part(data),
+    convertAll: "convertType1",
+    kind: "font",
+    cost: COST_IN_PIXELS.fontByte,
+  },
+  FOND: {
+    describe: describeFamily,
+    convert: "convertFamily",
+    kind: "font",
+    cost: COST_IN_PIXELS.fontByte,
+    shared: true,
+  },
   NFNT: BITMAP_FONT,
   FONT: BITMAP_FONT,
 
   ...Object.fromEntries(Object.keys(ICON_LAYOUTS).map((type) => [type, FIXED_SIZE_IMAGE])),
-  icns: { describe: describeIcns, convert: "convertIcns" },
-  cicn: { describe: describeColourIcon, convert: "convertColourIcon" },
+  icns: { describe: describeIcns, convert: "convertIcns", kind: "icon" },
+  cicn: { describe: describeColourIcon, convert: "convertColourIcon", kind: "icon" },
   SICN: IMAGE_LIST,
-  "PAT#": IMAGE_LIST,
-  ppat: { describe: describeColourPattern, convert: "convertColourPattern" },
-  crsr: { describe: describeColourCursor, convert: "convertColourCursor" },
-  PICT: { describe: describePicture, convert: "convertPicture" },
+  "PAT ": { ...FIXED_SIZE_IMAGE, kind: "picture" },
+  "PAT#": { ...IMAGE_LIST, kind: "picture" },
+  ppat: { describe: describeColourPattern, convert: "convertColourPattern", kind: "picture" },
+  crsr: { describe: describeColourCursor, convert: "convertColourCursor", kind: "icon" },
+  PICT: { describe: describePicture, convert: "convertPicture", kind: "picture" },
 
-  "snd ": { describe: describeSound, convert: "convertSound" },
+  "snd ": { describe: describeSound, convert: "convertSound", kind: "sound" },
 
   TEXT,
   utxt: TEXT,
   utf8: TEXT,
   "STR ": TEXT,
-  "STR#": { describe: describeStringList, convert: "convertText", cost: COST_IN_PIXELS.textByte },
-  vers: { describe: describeVersion, convert: "convertText", cost: COST_IN_PIXELS.textByte },
+  "STR#": { describe: describeStringList, convert: "convertText", kind: "text", cost: COST_IN_PIXELS.textByte },
+  vers: { describe: describeVersion, convert: "convertText", kind: "text", cost: COST_IN_PIXELS.textByte },
   MENU: INTERFACE,
   DITL: INTERFACE,
   DLOG: INTERFACE,
   WIND: INTERFACE,
   CNTL: INTERFACE,
-  "RTF ": { describe: () => "rich text", convert: "convertRtf", cost: COST_IN_PIXELS.textByte },
+  "RTF ": { describe: () => "rich text", convert: "convertRtf", kind: "text", cost: COST_IN_PIXELS.textByte },
   "url ": { describe: describeUrl, convert: "convertUrl" },
   alis: { describe: describeAlias, convert: "convertAlias" },
   ckid: { describe: describeCheckOut },

@@ -4,7 +4,7 @@ import { statOf } from "../../node/for-command.js";
 import { type Diagnostic, items, open, recover, ZipforkError } from "../../node/index.js";
 import { PathFilter, printable } from "../../present/for-front-ends.js";
 import { foldRepeats } from "../../present/repeats.js";
-import { describeRecovery, mostWantedFirst } from "../../present/summaries.js";
+import { describeRecovery, listFinished, mostWantedFirst } from "../../present/summaries.js";
 import { findTasks, type OutputTask, openTask, readingOptions } from "../collection.js";
 import {
   addCommonFlags,
@@ -25,6 +25,7 @@ import type { ExitCode } from "../terminal.js";
 interface RecoverFlags extends OutputFlags, SearchFlags {
   readonly type?: readonly string[];
   readonly raw?: boolean;
+  readonly flat?: boolean;
 }
 
 const MOST_NAMED = 20;
@@ -34,12 +35,13 @@ export function define(command: Command): void {
     .description("turn forks into fonts, movies, pictures, sounds and text that open today")
     .argument("[input]", INPUT_HELP)
     .argument("[path...]", `${PATHS_HELP}; a file that is no item is another input`)
-    .addOption(listOption("--type <type>", "only resources of these types, such as sfnt or snd"))
+    .addOption(listOption("--type <kind>", "only font, picture, icon, sound, movie or text, or a resource type"))
+    .option("--flat", "only the best file for each thing, with no folders")
     .option("--raw", "write every resource as its raw bytes");
   withExamples(
     addCommonFlags(addSeveralInputsFlags(command)),
-    "recover fonts.zip -o fonts",
-    "recover --type snd,PICT game.bin -o media",
+    "recover fonts.zip --type font --flat -o fonts",
+    "recover --type sound,picture game.bin -o media",
   );
 }
 
@@ -75,11 +77,12 @@ export function run(input: string | undefined, rest: readonly string[], flags: R
     const named = input === undefined ? [] : [input, ...(await otherInputs(input, rest, flags))];
     const others = new Set(named.slice(1));
     const paths = rest.filter((path) => !others.has(path));
-    await forEachInput(terminal, await findTasks(terminal, named, flags), recoverJob(paths, flags));
+    const tasks = await findTasks(terminal, named, flags);
+    await forEachInput(terminal, tasks, recoverJob(paths, flags, tasks.length > 1 ? {} : undefined));
   });
 }
 
-function recoverJob(paths: readonly string[], given: RecoverFlags): InputJob<OutputTask, void> {
+function recoverJob(paths: readonly string[], given: RecoverFlags, batch?: object): InputJob<OutputTask, void> {
   return {
     flags: given,
     open: (task, options) => openTask(task, { ...options, pictures: true }),
@@ -90,6 +93,8 @@ function recoverJob(paths: readonly string[], given: RecoverFlags): InputJob<Out
         recover(archive, target, {
           paths,
           raw: flags.raw,
+          flat: flags.flat,
+          batch,
           nested: flags.nested,
           types: flags.type,
           onDiagnostic: (one) => (flags.verbose || one.severity === "error" ? reporter.report(one) : held.push(one)),
@@ -98,7 +103,7 @@ function recoverJob(paths: readonly string[], given: RecoverFlags): InputJob<Out
       reporter.finish();
       const finished = mostWantedFirst(summary.finished);
       const named = flags.verbose ? finished : finished.slice(0, MOST_NAMED);
-      const lines = named.map(({ kind, path }) => `${kind.padEnd(8)} ${path}`);
+      const lines = listFinished(named);
       if (named.length < finished.length)
         lines.push(`and ${finished.length - named.length} more (--verbose names them)`);
       const place =

@@ -2,6 +2,7 @@ import type { LoadedItem } from "../../archive/item.js";
 import { diagnose, type Problem, restate, warning } from "../../base/diagnostics.js";
 import { attempt, UsageError, ZipforkError } from "../../base/errors.js";
 import { checkLimit } from "../../base/limits.js";
+import { baseName } from "../../base/paths.js";
 import { pause } from "../../base/pause.js";
 import { collect } from "../../base/source.js";
 import { encodeUtf8 } from "../../base/text.js";
@@ -18,6 +19,7 @@ import { type Budget, COST_IN_PIXELS } from "../../resources/budget.js";
 import { convertDocument } from "../../resources/documents/convert.js";
 import type { StreamedFile } from "../../resources/documents/document.js";
 import { documentTypeOf } from "../../resources/documents/document-types.js";
+import type { DistinctNames } from "../../resources/fonts/distinct-names.js";
 import { ForkIndex } from "../../resources/fork-index.js";
 import { InputIndex } from "../../resources/input-index.js";
 import { RESOURCE_TYPES } from "../../resources/resource-types.js";
@@ -25,6 +27,7 @@ import { shareResources } from "../../resources/share.js";
 import type { Conversion, ConvertedFile, ConverterOutput, RecoveredKind } from "../../resources/types.js";
 import { convertOptions, newBudget, resourcesOf } from "../item-facts.js";
 import type { ItemWriter } from "../output/item-writer.js";
+import { BestFiles, TypeChoice } from "./choice.js";
 
 /** A file that opens today, which has been written. */
 export interface FinishedFile {
@@ -81,6 +84,8 @@ export interface RecoveryExtras {
   readonly plainDocuments?: boolean;
   /** Hears of each file that has been written. */
   readonly listener?: RecoveryListener;
+  /** The names that the fonts of earlier inputs have taken. */
+  readonly fontNames?: DistinctNames | undefined;
 }
 
 export interface RecoveryListener {
@@ -91,8 +96,13 @@ export interface RecoveryListener {
 export interface RecoverySettings {
   /** Write every resource as its raw bytes, and convert none. */
   readonly raw?: boolean;
-  /** Only resources of these types, such as `sfnt`. A short one is padded with spaces. */
+  /**
+   * Only these kinds (`font`, `picture`, `icon`, `sound`, `movie`, `text`) and resource types, such as `sfnt`. A short
+   * type is padded with spaces.
+   */
   readonly types?: readonly string[];
+  /** Only the best file for each thing, with no folders and nothing raw. A screen font gives way to its outlines. */
+  readonly flat?: boolean;
   /** Hears of each finished file as it is written, except a movie or sound over 16 MiB, which is never in memory. */
   readonly onRecovered?: (file: RecoveredFile) => void;
 }
@@ -108,29 +118,47 @@ export async function heldIfSmall(file: ConvertedFile | StreamedFile): Promise<C
 
 const RAW_FOLDER = "raw/";
 
+/** What the folders of one input share. */
+interface Shared {
+  readonly counts: RecoveryCounts;
+  readonly settings: RecoverySettings & RecoveryExtras;
+  /** Null unless the output is flat. */
+  readonly best: BestFiles | null;
+}
+
 /** The folder that receives what is recovered from one item. It is made when the first file is written. */
 class ItemFolder {
   readonly item: LoadedItem;
   readonly writer: ItemWriter;
   private readonly path: string;
   private readonly counts: RecoveryCounts;
-  private readonly settings: RecoverySettings & RecoveryExtras;
+  private readonly settings: Shared["settings"];
+  private readonly best: Shared["best"];
 
-  constructor(
-    item: LoadedItem,
-    writer: ItemWriter,
-    path: string,
-    counts: RecoveryCounts,
-    settings: RecoverySettings & RecoveryExtras,
-  ) {
+  constructor(item: LoadedItem, writer: ItemWriter, path: string, { counts, settings, best }: Shared) {
     this.item = item;
     this.writer = writer;
     this.path = path;
     this.counts = counts;
     this.settings = settings;
+    this.best = best;
   }
 
-  async addFinished(converted: ConvertedFile | StreamedFile, whole = false): Promise<void> {
+  addFinished(file: ConvertedFile | StreamedFile, whole = false): Promise<void> {
+    if (!this.best) return this.write(file, whole);
+    // Without its folder, a name such as "snd 128.wav" must say where it is from.
+    const source = baseName(this.item.path).replace(/^Icon\r$/, "Icon");
+    const name = whole || file.faces || file.name.startsWith(source) ? file.name : `${source} - ${file.name}`;
+    return this.best.offer({ file, write: () => this.write({ ...file, name }, whole) });
+  }
+
+  /** A file is marked as a companion where a better one is to follow. If none does, it counts after all. */
+  async promote(file: ConvertedFile): Promise<void> {
+    if (this.best) await this.addFinished({ ...file, companion: false });
+    else this.count(file.kind);
+  }
+
+  private async write(converted: ConvertedFile | StreamedFile, whole: boolean): Promise<void> {
     const { item, writer, counts } = this;
     const file = await heldIfSmall(converted);
     const { kind, mediaType, companion } = file;
@@ -144,7 +172,7 @@ class ItemFolder {
     if ("bytes" in file) this.settings.onRecovered?.({ ...finished, bytes: file.bytes });
   }
 
-  count(kind: RecoveredKind): void {
+  private count(kind: RecoveredKind): void {
     this.counts.recovered[kind] = (this.counts.recovered[kind] ?? 0) + 1;
   }
 
@@ -155,6 +183,7 @@ class ItemFolder {
 
   /** Writes one resource into `raw/`, in one form or more: as it is stored, and unpacked. */
   async addRaw(type: string, ...forms: readonly (readonly [name: string, bytes: Uint8Array])[]): Promise<void> {
+    if (this.best) return;
     for (const [name, bytes] of forms) {
       const path = this.place(RAW_FOLDER, name);
       await this.writer.addBytes(this.item, path, bytes);
@@ -172,7 +201,8 @@ class ItemFolder {
   private place(subfolder: string, name: string): string {
     // The name comes from the input, and must be neither a path nor hidden.
     const safeName = name.replace(/[/\\]/g, "_").replace(/^\.+/, "_");
-    const { paths, problem } = this.writer.namer.placeFile(`${this.path}/${subfolder}${safeName}`, (own) => [own]);
+    const path = this.best ? safeName : `${this.path}/${subfolder}${safeName}`;
+    const { paths, problem } = this.writer.namer.placeFile(path, (own) => [own]);
     if (problem?.code === "path.unsafe") this.report(problem);
     return paths[0] ?? "";
   }
@@ -202,24 +232,27 @@ const loadConverters = (): Promise<typeof import("../../resources/convert.js")> 
 export class Recovery {
   readonly counts: RecoveryCounts = { recovered: {}, finished: [], raw: new Map(), unconverted: 0 };
   private readonly settings: RecoverySettings & RecoveryExtras;
-  private readonly types: readonly string[] | undefined;
-  private readonly input = new InputIndex();
+  private readonly types: TypeChoice | null;
+  private readonly best: BestFiles | null;
+  private readonly input: InputIndex;
   private readonly metricsPairs = new MetricsPairs();
   private readonly postponed: (() => Promise<void>)[] = [];
   private budget: Budget | undefined;
-  private readonly wants = (type: string): boolean => this.types?.includes(type) ?? true;
+  private readonly wants = (type: string): boolean => this.types?.hasResource(type) ?? true;
 
   constructor(settings: RecoverySettings & RecoveryExtras = {}) {
     this.settings = settings;
-    this.types = settings.types?.length ? settings.types.map((type) => type.padEnd(4)) : undefined;
-    const wrong = this.types?.find((type) => [...type].length > 4);
-    if (wrong)
-      throw new UsageError("usage.type", `"${wrong}" is not a resource type: those have four characters, such as sfnt`);
+    if (settings.flat && settings.raw)
+      throw new UsageError("usage.option", "a flat output has only finished files, so it cannot also be raw");
+    this.types = settings.types?.length ? new TypeChoice(settings.types) : null;
+    this.best = settings.flat ? new BestFiles() : null;
+    this.input = new InputIndex(settings.fontNames);
   }
 
   /** Writes what can be made of the item into the folder at `path`, which the writer's namer makes safe. */
   async recoverItem(item: LoadedItem, writer: ItemWriter, path: string): Promise<ItemOutcome> {
-    const folder = new ItemFolder(item, writer, path, this.counts, this.settings);
+    const { counts, settings, best } = this;
+    const folder = new ItemFolder(item, writer, path, { counts, settings, best });
     const { resourceFork } = item.metadata ?? NO_METADATA;
     const resources = resourcesOf(item, writer.report);
     const fork = this.indexOf(item, writer, resources ?? []);
@@ -228,6 +261,7 @@ export class Recovery {
     const dataHeldResources = await this.addFromData(folder);
     await this.addIconEntry(folder);
     const { document, usedData } = await this.addDocument(folder, fork);
+    await best?.endItem();
     // The data of a clipping just repeats its fork.
     const isRepeat = fork.isClipping && outcome.converted.length > 0;
     return { ...outcome, fork, document, usedData: usedData || dataHeldResources || isRepeat };
@@ -242,6 +276,12 @@ export class Recovery {
   /** Writes the files that had to wait until every fork had been seen. */
   async finish(): Promise<void> {
     for (const write of this.postponed.splice(0)) await write();
+    await this.best?.endInput();
+  }
+
+  /** Call this where the input has given nothing. */
+  refuseUnknownTypes(): void {
+    this.types?.refuseUnknownWords();
   }
 
   private indexOf(item: LoadedItem, writer: ItemWriter, resources: readonly Resource[]): ForkIndex {
@@ -272,7 +312,7 @@ export class Recovery {
   }
 
   private async addIconEntry(folder: ItemFolder): Promise<void> {
-    const icon = !this.types && findEntry(folder.item.metadata ?? NO_METADATA, ENTRY.icon);
+    const icon = (this.types?.hasKind("icon") ?? true) && findEntry(folder.item.metadata ?? NO_METADATA, ENTRY.icon);
     if (!icon) return;
     const { convertIconEntry } = await loadConverters();
     const converted = !this.settings.raw && attempt(() => convertIconEntry(icon));
@@ -288,7 +328,8 @@ export class Recovery {
     if (!(start instanceof Uint8Array) || !size || item.kind !== "file" || this.settings.raw) return none;
     const data = { size, head: start, read: () => writer.dataOf(item)?.chunks ?? [] };
     const type = documentTypeOf(data, fork);
-    if (!type?.askedForBy.some(this.wants) || (type.isPlain && !this.settings.plainDocuments)) return none;
+    if (!type || this.types?.hasDocument(type) === false || (type.isPlain && !this.settings.plainDocuments))
+      return none;
     const { files, problem } = await convertDocument(type, data, fork);
     for (const file of files) await folder.addFinished(file, true);
     if (problem) folder.report({ ...problem, message: `${type.noun}: ${problem.message}` });
@@ -302,7 +343,9 @@ export class Recovery {
     if (refusal instanceof ZipforkError) {
       await folder.addRaw("fork", [WHOLE_FORK, bytes]);
       this.counts.unconverted += wanted.length;
-      folder.report(restate(refusal, `its resource fork is written whole: ${refusal.message}`));
+      folder.report(
+        restate(refusal, `its resource fork is ${this.best ? "left out" : "written whole"}: ${refusal.message}`),
+      );
       return { converted: [], failed: wanted, unknown: [] };
     }
     const outcome: ForkOutcome = { converted: [], failed: [], unknown: [] };
@@ -328,13 +371,12 @@ export class Recovery {
     { resources, files: earlier }: Conversion,
     addLater: () => Promise<ConverterOutput>,
   ): void {
-    // A file is marked as a companion where a better one is to follow. If none does, it counts after all.
-    const standIn = earlier.every(({ companion }) => companion) ? earlier[0]?.kind : undefined;
+    const standIn = earlier.every(({ companion }) => companion) ? earlier[0] : undefined;
     this.postponed.push(async () => {
       folder.writer.context.checkAborted();
       const { files, problem } = await (await loadConverters()).addedLater(addLater);
       for (const file of files) await folder.addFinished(file);
-      if (standIn && files.every(({ companion }) => companion)) folder.count(standIn);
+      if (standIn && files.every(({ companion }) => companion)) await folder.promote(standIn);
       if (problem) this.reportUnconverted(folder, resources, problem);
     });
   }
@@ -344,7 +386,7 @@ export class Recovery {
     folder.writer.context.checkAborted();
     for (const file of files) {
       await folder.addFinished(file);
-      await this.metricsPairs.add(folder, file);
+      if (!this.best) await this.metricsPairs.add(folder, file);
     }
     for (const resource of resources) {
       await pause();
@@ -356,7 +398,7 @@ export class Recovery {
     if (problem)
       this.reportUnconverted(folder, resources, {
         ...problem,
-        message: `${problem.message}${keepRaw ? "; it is written raw" : ""}`,
+        message: `${problem.message}${keepRaw && !this.best ? "; it is written raw" : ""}`,
       });
   }
 

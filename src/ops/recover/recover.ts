@@ -2,6 +2,7 @@ import type { Archive } from "../../archive/archive.js";
 import { type LoadedItem, sharedKeyOf } from "../../archive/item.js";
 import type { Nesting } from "../../archive/item-stream.js";
 import { diagnose, warning } from "../../base/diagnostics.js";
+import { DistinctNames } from "../../resources/fonts/distinct-names.js";
 import type { RecoveredKind } from "../../resources/types.js";
 import { PathFilter } from "../globs.js";
 import { guardItem } from "../guard/guard.js";
@@ -51,6 +52,8 @@ export interface RecoverOptions extends ReportOptions, RecoverySettings {
   readonly nested?: boolean;
   /** Only these items: paths, folders or globs, as for `show`. */
   readonly paths?: readonly string[];
+  /** For several inputs that go into one output, the same empty object in each call. Their fonts then differ in name. */
+  readonly batch?: object;
 }
 
 /** What `recover` did. */
@@ -71,13 +74,22 @@ export interface RecoverSummary extends WriteSummary {
   readonly index: string | null;
 }
 
+const fontNamesByBatch = new WeakMap<object, DistinctNames>();
+
+function fontNamesOf(batch: object): DistinctNames {
+  const names = fontNamesByBatch.get(batch) ?? new DistinctNames();
+  fontNamesByBatch.set(batch, names);
+  return names;
+}
+
 /**
  * Turns resources into files that open today, in a folder for each source file. What is not converted comes out raw.
  * `index.html` shows it all.
  */
 export async function recover(archive: Archive, target: Target, options: RecoverOptions = {}): Promise<RecoverSummary> {
   const page = new IndexPage(archive.name);
-  const recovery = new Recovery({ ...options, plainDocuments: true, listener: page });
+  const fontNames = options.batch && fontNamesOf(options.batch);
+  const recovery = new Recovery({ ...options, plainDocuments: true, listener: page, fontNames });
   const filter = await PathFilter.from(options.paths);
   const nested: Nesting = options.nested ?? "by-default";
   // A path that is asked for may lead through any name of an inner input.
@@ -105,15 +117,18 @@ export async function recover(archive: Archive, target: Target, options: Recover
       const message = `${reason}, and recovery cannot give the whole file back`;
       writer.report(warning("recover.needs-merge", item.path, message, { remedy: "merge" }));
     }
-    if (writer.summary.files > filesBefore) {
+    // In a flat output, the files of a font wait for the end of the input.
+    if (writer.summary.files > filesBefore || (options.flat && outcome.converted.length > 0)) {
       writer.summary.withMetadata++;
       if (key) firstNames.set(key, item.path);
     }
-    if (item.metadata?.resourceFork.length) await writer.keepDamagedHeaders(item);
+    if (item.metadata?.resourceFork.length && !options.flat) await writer.keepDamagedHeaders(item);
   };
   const summary = await withDestination(target, archive.context.engine, async (destination) => {
     const written = await writeItems(archive, destination, settings, recoverItem);
     await recovery.finish();
+    // Another input of a batch may have the type.
+    if (written.files === 0 && !options.batch) recovery.refuseUnknownTypes();
     const index = await page.write({ needMerge, dataForksLeft });
     return { ...written, index };
   });

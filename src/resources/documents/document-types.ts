@@ -8,6 +8,7 @@ import { isBinaryPlist } from "../../formats/attributes/plist.js";
 import { MACPAINT_EXTENSION } from "../../formats/file-kinds.js";
 import { isWholeFormat } from "../../formats/whole-formats.js";
 import { CLIPPING_ID, type ForkIndex } from "../fork-index.js";
+import type { AskedKind } from "../types.js";
 import {
   DOCUMENT_HEAD_SIZE,
   type DocumentData,
@@ -26,6 +27,8 @@ export interface DocumentType {
   readonly noun: string;
   /** Selecting any of these resource types also selects this document. */
   readonly askedForBy: readonly string[];
+  /** And so does asking for this kind. */
+  readonly kind?: AskedKind;
   readonly matches: (data: DocumentData, fork: ForkIndex) => boolean;
   /** Whether the converter reads the data as it writes, so that it may be of any size. */
   readonly isStreamed: boolean;
@@ -37,10 +40,11 @@ export interface DocumentType {
 /** SimpleText's own types: plain, read-only and stationery. */
 const TEXT_TYPES = ["TEXT", "ttro", "sEXT"];
 
-const DOCUMENT_TYPES: readonly DocumentType[] = [
+export const DOCUMENT_TYPES: readonly DocumentType[] = [
   {
     noun: "QuickTime movie",
     askedForBy: ["moov"],
+    kind: "movie",
     matches: (_, fork) => fork.first("moov") !== undefined,
     isStreamed: true,
     load: async () => (await import("./movie.js")).flattenMovie,
@@ -48,6 +52,7 @@ const DOCUMENT_TYPES: readonly DocumentType[] = [
   {
     noun: "Sound Designer II file",
     askedForBy: ["snd "],
+    kind: "sound",
     matches: isSoundDesigner,
     isStreamed: true,
     load: async () => (await import("./sound-designer.js")).convertSoundDesigner,
@@ -55,6 +60,7 @@ const DOCUMENT_TYPES: readonly DocumentType[] = [
   {
     noun: "styled text",
     askedForBy: ["styl"],
+    kind: "text",
     matches: isStyledText,
     isStreamed: false,
     load: async () => (await import("./styled-text.js")).convertStyledText,
@@ -62,6 +68,7 @@ const DOCUMENT_TYPES: readonly DocumentType[] = [
   {
     noun: "PICT file",
     askedForBy: ["PICT"],
+    kind: "picture",
     matches: (data, fork) => pictureStart(data, fork) !== null,
     isStreamed: false,
     load: async () => (await import("./picture-file.js")).convertPictureFile,
@@ -69,6 +76,7 @@ const DOCUMENT_TYPES: readonly DocumentType[] = [
   {
     noun: "MacPaint picture",
     askedForBy: ["PNTG"],
+    kind: "picture",
     matches: isPainting,
     isStreamed: false,
     isPlain: true,
@@ -85,6 +93,7 @@ const DOCUMENT_TYPES: readonly DocumentType[] = [
   {
     noun: "plain text",
     askedForBy: ["TEXT"],
+    kind: "text",
     matches: isPlainText,
     isStreamed: false,
     isPlain: true,

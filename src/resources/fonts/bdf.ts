@@ -1,6 +1,6 @@
 import { type Decode, toHex } from "../../base/text.js";
 import { type Face, STYLE } from "./fond.js";
-import { PRIVATE_USE } from "./mac-scripts.js";
+import { beforeTheEuro, PRIVATE_USE } from "./mac-scripts.js";
 import { type Glyph, glyphRow, type Strike } from "./nfnt.js";
 
 /** On the classic Mac a point is a pixel. */
@@ -18,7 +18,7 @@ export function writeBdf(strike: Strike, face: Face, decode: Decode): string {
     FONT_DESCENT: descent,
     ...(glyphs.at(-1)?.code === null && { DEFAULT_CHAR: REPLACEMENT_CHARACTER }),
   });
-  const encoded = assignUnicode(glyphs, decode);
+  const encoded = assignUnicode(glyphs, face, decode);
   return [
     "STARTFONT 2.1",
     `FONT -${Object.values(logicalName)
@@ -58,14 +58,17 @@ function logicalNameOf({ glyphs }: Strike, { family, size, style }: Face): Recor
 }
 
 /** A code that the script leaves undefined goes to the private use area, as symbol fonts do, so no glyph is lost. */
-export function assignUnicode(glyphs: readonly Glyph[], decode: Decode): [number, Glyph][] {
+export function assignUnicode(glyphs: readonly Glyph[], face: Face, decode: Decode): [number, Glyph][] {
   const assigned = new Map<number, Glyph>();
   for (const glyph of glyphs) {
     if (glyph.code === null) {
       assigned.set(REPLACEMENT_CHARACTER, glyph);
       continue;
     }
-    const unicode = decode(Uint8Array.of(glyph.code)).codePointAt(0) ?? REPLACEMENT_CHARACTER;
+    const decoded = decode(Uint8Array.of(glyph.code)).codePointAt(0) ?? REPLACEMENT_CHARACTER;
+    const unicode = /^euro$/i.test(face.printer?.()?.glyphNames.get(glyph.code) ?? "")
+      ? decoded
+      : beforeTheEuro(glyph.code, decoded);
     assigned.set(
       unicode === REPLACEMENT_CHARACTER || assigned.has(unicode) ? PRIVATE_USE + glyph.code : unicode,
       glyph,

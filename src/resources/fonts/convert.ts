@@ -1,5 +1,5 @@
 // The converters of font resources. Each gives the font in its old format at once, and loads more code for OpenType.
-import { expected } from "../../base/errors.js";
+import { expected, settle, ZipforkError } from "../../base/errors.js";
 import { encodeUtf8 } from "../../base/text.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../fork-index.js";
@@ -7,7 +7,7 @@ import { damaged, problemFrom } from "../problems.js";
 import type { ConvertedFile, ConverterOutput } from "../types.js";
 import { writeBdf } from "./bdf.js";
 import { faceName } from "./fond.js";
-import { fontFile } from "./font-file.js";
+import { fontFile, screenFontFile } from "./font-file.js";
 import { readStrike } from "./nfnt.js";
 import { readTables } from "./opentype/directory.js";
 import { cutMessage, readSfnt } from "./sfnt.js";
@@ -15,49 +15,48 @@ import { joinType1, writePfb } from "./type1.js";
 
 const NO_OPENTYPE = "no .otf was made";
 const NOT_MENDED = "the font could not be mended, so browsers and systems may refuse it";
+const FILE_ENDING = /(\.(rsrc|dfont|suit|bmap|scr|bin|hqx|as|ad))+$/i;
+/** As resource editors and extractors write it into a file's name: "NFNT 1234", "Fonts_1234". */
+const RESOURCE_NUMBER = /[ _.-]*(?:(?:NFNT|FONT|FOND|sfnt)[ _.#(-]*\d+\)?|(?<=^|[ _.#-])\d{3,5}\b)[ _.-]*/g;
 
 export function convertSfnt(resource: Resource, fork: ForkIndex): ConverterOutput {
   const { flavour, postScriptName, fullName, family, cutTable } = readSfnt(resource.data);
   const known = fork.faceOf(resource);
   const stem = postScriptName ?? fullName ?? family ?? faceName(known) ?? fork.stemOf(resource);
-  const face = {
-    family: known?.family ?? fork.nameOf(resource) ?? fork.options.fileName,
-    size: 0,
-    style: known?.style ?? 0,
-  };
+  const face = { ...known, family: known?.family ?? unlistedFamily(resource, fork), size: 0, style: known?.style ?? 0 };
   const extension = flavour === "TrueType" ? "ttf" : "otf";
-  const original = fontFile(stem, extension, resource.data);
-  const plain = { files: [original], problem: cutTable === null ? null : problemFrom(damaged(cutMessage(cutTable))) };
+  const original = fontFile(stem, extension, resource.data, [postScriptName, fullName, faceName(known)]);
+  const cut = cutTable === null ? null : problemFrom(damaged(cutMessage(cutTable)));
   const tables = readTables(resource.data);
+  // Only a font that browsers and Windows take is offered. Any other is kept among the raw resources.
+  const keptRaw = { keepRaw: true, rawName: original.name };
 
   const outlinePixels = async (): Promise<ConverterOutput> => {
     const { bitmapsToOpenType } = await import("./pixels/to-opentype.js");
     const { files, problem } = await bitmapsToOpenType(tables, face, fork.options);
-    return {
-      files: [...files, { ...original, companion: files.length > 0 }],
-      keepRaw: plain.problem !== null,
-      problem: plain.problem ?? problem ?? null,
-    };
+    return { ...keptRaw, files, problem: cut ?? problem ?? null };
   };
   const mend = async (): Promise<ConverterOutput> => {
     const { mendFont } = await import("./mend/mend.js");
-    const mended = await mendFont(resource.data, face, fork.options.decode);
-    if (!mended) return plain;
-    if (!mended.wasRefused)
-      return { files: [original, asCompanion(fontFile(`${stem} for Windows`, extension, mended.bytes))] };
+    const regular = face.regularId === undefined ? undefined : fork.find("sfnt", face.regularId)?.data;
+    const listing = { face, isListed: Boolean(known?.family), regular };
+    const { bytes, newName, losses } = await mendFont(resource.data, listing, fork.options);
+    if (bytes === resource.data) return { files: [original], problem: cut };
     return {
-      files: [{ ...original, bytes: mended.bytes }],
-      keepRaw: true,
-      rawName: original.name,
-      problem:
-        plain.problem ??
-        (mended.losses.length > 0 ? problemFrom(damaged(`the mended font has ${mended.losses.join(" and ")}`)) : null),
+      ...keptRaw,
+      files: [{ ...original, name: `${newName ?? stem}.${extension}`, bytes }],
+      problem: cut ?? (losses.length > 0 ? problemFrom(damaged(`the mended font has ${losses.join(" and ")}`)) : null),
     };
   };
 
   const hasOnlyBitmaps = (tables.has("bdat") || tables.has("EBDT")) && !tables.has("glyf") && !tables.has("CFF ");
-  const improve = hasOnlyBitmaps ? explaining(NO_OPENTYPE, outlinePixels) : explaining(NOT_MENDED, mend);
-  return { ...plain, improve };
+  const improve = async (): Promise<ConverterOutput> => {
+    const output = await settle(
+      (hasOnlyBitmaps ? explaining(NO_OPENTYPE, outlinePixels) : explaining(NOT_MENDED, mend))(),
+    );
+    return output instanceof ZipforkError ? { ...keptRaw, files: [], problem: cut ?? problemFrom(output) } : output;
+  };
+  return { files: [original], problem: cut, improve };
 }
 
 export function convertBitmapFont(resource: Resource, fork: ForkIndex): ConverterOutput {
@@ -67,23 +66,29 @@ export function convertBitmapFont(resource: Resource, fork: ForkIndex): Converte
 
   const known = fork.faceOf(resource);
   const face = {
-    family: known?.family ?? fork.nameOf(resource) ?? fork.options.fileName,
+    ...known,
+    family: known?.family ?? unlistedFamily(resource, fork),
     size: known?.size || strike.height,
     style: known?.style ?? 0,
   };
   const stem = known?.family ? `${faceName(face)} ${face.size}` : fork.stemOf(resource);
-  const bdf = fontFile(stem, "bdf", encodeUtf8(writeBdf(strike, face, fork.options.decode)));
+  const names = [faceName(face), known?.printer?.()?.postScriptName(face.style)];
+  const bdf = screenFontFile(stem, "bdf", encodeUtf8(writeBdf(strike, face, fork.options.decode)), names);
   const improve = explaining(NO_OPENTYPE, async () => {
     const { strikeToOpenType } = await import("./pixels/to-opentype.js");
-    // Fonts that no family lists may share a size, so their ids tell them apart once installed.
-    const family = known?.family ?? `${face.family} ${resource.type} ${resource.id}`;
-    const otf = fontFile(stem, "otf", await strikeToOpenType(strike, { ...face, family }, fork.options));
+    const otf = screenFontFile(stem, "otf", await strikeToOpenType(strike, face, fork.options), names);
     return { files: [otf, asCompanion(bdf)] };
   });
   return { files: [bdf], improve };
 }
 
-/** Converts all the `POST` resources of a fork. The `.otf` waits for the rest of the input, where its kerning may be. */
+/** A family for a font that no `FOND` names: the resource's name or else the file's, without any resource number. */
+function unlistedFamily(resource: Resource, fork: ForkIndex): string {
+  const name = fork.nameOf(resource) ?? fork.options.fileName.replace(FILE_ENDING, "");
+  return name.replace(RESOURCE_NUMBER, " ").trim() || "Untitled";
+}
+
+/** Converts all the `POST` resources of a fork. The `.otf` waits for the rest of the input, where its family may be. */
 export function convertType1(resources: readonly Resource[], fork: ForkIndex): ConverterOutput {
   const { segments, fontName, hasMore, gap } = joinType1(resources);
   const stem = fontName ?? fork.options.fileName;
@@ -97,7 +102,11 @@ export function convertType1(resources: readonly Resource[], fork: ForkIndex): C
     keepRaw: hasMore || gap !== null,
     problem: gap === null ? null : problemFrom(damaged(gap)),
   };
-  return { ...plain, improve: async () => ({ ...plain, files: [asCompanion(pfb)], addLater }) };
+  const improve = async (): Promise<ConverterOutput> => {
+    (await import("./postscript/to-opentype.js")).announceType1(segments, stem, fork);
+    return { ...plain, files: [asCompanion(pfb)], addLater };
+  };
+  return { ...plain, improve };
 }
 
 function asCompanion(file: ConvertedFile): ConvertedFile {

@@ -9,6 +9,10 @@ export interface Face {
   /** In points. Zero for an outline font. */
   size: number;
   style: number;
+  /** What the family says of its printer fonts, which is read only when it is asked for. */
+  printer?: () => FamilyMetrics | null;
+  /** For an `sfnt` among the regular, bold and italic of a family that has several: the id of the regular. */
+  regularId?: number;
 }
 
 /** A row of a family's association table. Size 0 means that `id` is an `sfnt`, and any other an `NFNT` or `FONT`. */
@@ -42,6 +46,8 @@ export interface FamilyMetrics {
 }
 
 export const STYLE = { bold: 1, italic: 2, underline: 4, outline: 8, shadow: 16, condensed: 32, extended: 64 } as const;
+/** The styles that a Windows font menu links to a regular. */
+export const LINKED_STYLES = STYLE.bold | STYLE.italic;
 /** The upper byte of a style holds the depth of a colour font. */
 const STYLE_BITS = 0x7f;
 

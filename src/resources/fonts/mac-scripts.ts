@@ -4,6 +4,10 @@ import { type Decode, decodeMacRoman, decoderFor } from "../../base/text.js";
 const ROMAN = 0;
 /** A code that means nothing in Unicode, as in symbol fonts, becomes the character `PRIVATE_USE + code`. */
 export const PRIVATE_USE = 0xf000;
+export const CURRENCY = 0xa4;
+export const EURO = 0x20ac;
+/** In Mac Roman, and in Mac Cyrillic. */
+export const CURRENCY_CODES = [0xdb, 0xff];
 
 // The upper halves of the sets that the Encoding Standard lacks.
 const GREEK =
@@ -42,12 +46,20 @@ export function macDecoder(script: number, language: number, chosen: Decode): De
   return (bytes) => Array.from(decodeMacRoman(bytes), (letter) => to[from.indexOf(letter)] ?? letter).join("");
 }
 
+/**
+ * Apple gave the euro the code of the currency sign in 1998, and today's decoders follow that. Most classic fonts are
+ * older, so this is the default for a font's code.
+ */
+export function beforeTheEuro(code: number, character: number): number {
+  return character === EURO && CURRENCY_CODES.includes(code) ? CURRENCY : character;
+}
+
 /** A code of one byte always gets a character, if only a private one. One of two bytes may get none. */
 export function unicodeOfMacCode(script: number, language: number, chosen: Decode): (code: number) => number | null {
   const decode = macDecoder(script, language, chosen);
   return (code) => {
     const [character = "\ufffd", more] = decode(code > 0xff ? Uint8Array.of(code >> 8, code) : Uint8Array.of(code));
-    if (character !== "\ufffd" && more === undefined) return character.codePointAt(0) ?? null;
+    if (character !== "\ufffd" && more === undefined) return beforeTheEuro(code, character.codePointAt(0) ?? 0);
     return code > 0xff ? null : PRIVATE_USE + code;
   };
 }

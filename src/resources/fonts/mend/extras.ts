@@ -1,13 +1,13 @@
 // Mends the tables that say nothing of a glyph's shape.
 import { concat, i16be, u8, u16be, u32be } from "../../../base/bytes.js";
+import { STANDARD_NAME_COUNT } from "../opentype/cmap.js";
 import { searchFields, words } from "../opentype/directory.js";
 import { type FontTables, HEAD } from "./font-tables.js";
 
 export const POST = { version: 0, italicAngle: 4, glyphCount: 32, headerSize: 32 } as const;
 const POST_VERSION = { standardNames: 0x10000, ownNames: 0x20000, noNames: 0x30000 } as const;
-const STANDARD_NAME_COUNT = 258;
 /** Apple's first `OS/2` ends before the line metrics. */
-export const OS2 = { version: 0, embedding: 8, appleSize: 68, size: 78 } as const;
+export const OS2 = { version: 0, weight: 4, embedding: 8, selection: 62, appleSize: 68, size: 78 } as const;
 /** For each version, the lengths that end inside its last field. With less, the sanitizer takes an earlier version. */
 const OS2_CUT_LENGTHS = [[], [84, 85], [84, 85], [84, 85], [84, 85], [84, 85, 96, 97, 98, 99]];
 const KERN_PAIR_SIZE = 6;

@@ -1,8 +1,10 @@
-// Mends a font that the OpenType Sanitizer, which browsers run on every font, would refuse.
+// Mends a font that the OpenType Sanitizer, which browsers run on every font, would refuse, or that Windows cannot use.
 import { concat, i16be, NO_BYTES, u16be, u32be } from "../../../base/bytes.js";
-import type { Decode } from "../../../base/text.js";
+import { attempt } from "../../../base/errors.js";
 import { unsupported } from "../../problems.js";
-import type { Face } from "../fond.js";
+import type { ForkOptions } from "../../types.js";
+import { type Face, faceName, STYLE } from "../fond.js";
+import { comparable } from "../font-file.js";
 import {
   type CharacterMap,
   lengthOf,
@@ -11,31 +13,52 @@ import {
   WINDOWS_ENCODING,
   writeCmap,
 } from "../opentype/cmap.js";
-import { type Tables, words, writeTables } from "../opentype/directory.js";
-import { NAME_ID, PLATFORM } from "../opentype/names.js";
-import { BOLD_WEIGHT, REGULAR_WEIGHT, type Style } from "../opentype/style.js";
-import { type Box, loadTableMaker, MAC_STYLE, NO_BOX } from "../opentype/tables.js";
+import { readTables, type Tables, words, writeTables } from "../opentype/directory.js";
+import { type FontNames, type MenuLink, PLATFORM } from "../opentype/names.js";
+import {
+  BOLD_WEIGHT,
+  linkedStyleName,
+  MEDIUM_WEIGHT,
+  REGULAR_WEIGHT,
+  readStyle,
+  type Style,
+  splitStyle,
+} from "../opentype/style.js";
+import { type Box, loadTableMaker, MAC_STYLE, NO_BOX, SELECTION } from "../opentype/tables.js";
 import { isCmapAccepted, isSubtableAccepted } from "./cmap.js";
 import { mendExtras, OS2, POST } from "./extras.js";
 import { type FontTables, HEAD, HHEA } from "./font-tables.js";
 import { mendGlyphs } from "./glyphs.js";
 import { mendHeaders } from "./headers.js";
 import { readFont } from "./layout.js";
-import { isNameAccepted, namesOfSfnt, readTexts, windowsIdsOf, withWindowsNames } from "./names.js";
+import { namesOfSfnt, readTexts, renamed, windowsLinkOf, withWindowsNames } from "./names.js";
 
 export interface MendedFont {
+  /** The very bytes that were given, if the font needs no change. */
   bytes: Uint8Array;
-  /** False if the original passes the sanitizer, and lacks only what Windows needs. */
-  wasRefused: boolean;
+  /** The PostScript name that it got because another font has its own. Otherwise null. */
+  newName: string | null;
   /** What the mended font lacks of the original. */
   losses: readonly string[];
+}
+
+/** What the font's `FOND` says of it. */
+export interface Listing {
+  face: Face;
+  /** False where the face's family is only the name of the resource or its file. */
+  isListed: boolean;
+  /** The font that this one is the bold or italic of, or itself if it is the regular of others. */
+  regular: Uint8Array | undefined;
 }
 
 const MAC_SUBTABLE_FORMATS = [0, 2, 4, 6];
 const MOST_MAC_SUBTABLES = 32;
 
-/** Null for a font that needs no mending, and has the names and the map that Windows needs. */
-export async function mendFont(data: Uint8Array, face: Face, decode: Decode): Promise<MendedFont | null> {
+export async function mendFont(
+  data: Uint8Array,
+  listing: Listing,
+  { decode, input }: ForkOptions,
+): Promise<MendedFont> {
   const font = readFont(data);
   if (!["glyf", "CFF ", "CFF2"].some((tag) => font.tables.has(tag))) throw unsupported("the font has no outlines");
   mendHeaders(font);
@@ -45,23 +68,69 @@ export async function mendFont(data: Uint8Array, face: Face, decode: Decode): Pr
   const cmap = font.table("cmap");
   const hasCmap = isCmapAccepted(cmap, font.glyphCount);
   const hasMetrics = font.table("OS/2").length >= OS2.size && font.tables.has("post");
-  const wasRefused = font.isRefused || !hasCmap || !hasMetrics || !isNameAccepted(font.table("name"));
   const hasWindowsCmap = hasCmap && readSubtables(cmap).some(({ platform }) => platform === PLATFORM.windows);
-  if (!wasRefused && hasWindowsCmap && windowsIdsOf(font.table("name")).has(NAME_ID.family)) return null;
-
   const texts = readTexts(font.table("name"), decode);
-  const names = namesOfSfnt(texts, face);
-  font.replace("name", withWindowsNames(font.table("name"), texts, names));
+  const ownLink = windowsLinkOf(font.table("name"));
+  const ownNames = namesOfSfnt(texts, listing.face);
+  const link = listedLink(listing, ownNames, ownLink);
+  const names = link ? { ...ownNames, link, ...(!ownLink && namesInMenu(link, ownNames)) } : ownNames;
+
+  const completed = withWindowsNames(font.table("name"), texts, names);
+  if (completed !== font.table("name")) font.replace("name", completed);
+  if (link && ownLink) font.replace("name", renamed(font.table("name"), names));
   if (!hasWindowsCmap || !hasMetrics) {
-    const { characters, isSymbol } = readCharacters(cmap, font.glyphCount, decode);
+    const { characters, isSymbol } = readCharacters(font.tables, font.glyphCount, decode);
     const made = await measuredTables(font, names.style, boxes, characters);
     if (!hasWindowsCmap) font.replace("cmap", joinedCmap(font, made.get("cmap") ?? NO_BYTES, isSymbol));
     if (!font.tables.has("post")) font.replace("post", made.get("post") ?? NO_BYTES);
     font.replace("OS/2", completedOs2(font.table("OS/2"), made.get("OS/2") ?? NO_BYTES));
   }
-  // A signature no longer matches the font, and Windows refuses a font whose signature is wrong.
-  font.drop("DSIG");
-  return { bytes: writeTables(font.tables), wasRefused, losses: font.losses };
+  if (link) setLinkedStyle(font, link);
+
+  const write = (): Uint8Array => {
+    // A signature no longer matches the font, and Windows refuses a font whose signature is wrong.
+    font.drop("DSIG");
+    return writeTables(font.tables);
+  };
+  const bytes = font.isRefused ? write() : data;
+  const otherNames = input.fontNames.claim({ ...names, link: link ?? ownLink ?? undefined }, bytes);
+  if (!otherNames) return { bytes, newName: null, losses: font.losses };
+  font.replace("name", renamed(font.table("name"), otherNames));
+  return { bytes: write(), newName: otherNames.postScriptName, losses: font.losses };
+}
+
+/** The place in a Windows font menu that the `FOND` gives the font. Null where the font's own names are to stand. */
+function listedLink({ face, isListed, regular }: Listing, names: FontNames, own: MenuLink | null): MenuLink | null {
+  if (!isListed || !face.family) return null;
+  const bits = { isBold: (face.style & STYLE.bold) !== 0, isItalic: (face.style & STYLE.italic) !== 0 };
+  if (!regular) {
+    if (own) return null;
+    // The font is alone in its `FOND`, whose name may then end in the style, as in "Chancery Bold".
+    const [family, words] = splitStyle(faceName(face) ?? "");
+    const named = [bits, readStyle(words), names.style];
+    return { family, isBold: named.some(({ isBold }) => isBold), isItalic: named.some(({ isItalic }) => isItalic) };
+  }
+  const regularNames = attempt(() => readTables(regular).get("name"));
+  const family = (regularNames instanceof Uint8Array && windowsLinkOf(regularNames)?.family) || face.family;
+  const isLinked = own?.family === family && (face.style === 0 || linkedStyleName(own) === linkedStyleName(bits));
+  return isLinked ? null : { family, ...bits };
+}
+
+/** For a font that had no names for Windows. Its own family and style stand where they agree with the menu. */
+function namesInMenu(link: MenuLink, { family, style }: FontNames): Pick<FontNames, "family" | "style"> {
+  const isSame = comparable(link.family) === comparable(`${family} ${style.variant}`);
+  if (style.variant && isSame && linkedStyleName(style) === linkedStyleName(link)) return { family, style };
+  return { family: link.family, style: readStyle(linkedStyleName(link)) };
+}
+
+/** Windows goes by these bits as well as by the names. */
+function setLinkedStyle(font: FontTables, { isBold, isItalic }: MenuLink): void {
+  const macStyle = font.word("head", HEAD.macStyle) & ~(MAC_STYLE.bold | MAC_STYLE.italic);
+  font.setWord("head", HEAD.macStyle, macStyle | (isBold ? MAC_STYLE.bold : 0) | (isItalic ? MAC_STYLE.italic : 0));
+  const others = font.word("OS/2", OS2.selection) & ~(SELECTION.bold | SELECTION.italic | SELECTION.regular);
+  const selection = (isBold ? SELECTION.bold : 0) | (isItalic ? SELECTION.italic : 0) || SELECTION.regular;
+  font.setWord("OS/2", OS2.selection, others | selection);
+  if (isBold && font.word("OS/2", OS2.weight) <= MEDIUM_WEIGHT) font.setWord("OS/2", OS2.weight, BOLD_WEIGHT);
 }
 
 /** The tables that a new font with the same measurements would get. */

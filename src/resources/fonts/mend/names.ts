@@ -6,6 +6,7 @@ import { macDecoder } from "../mac-scripts.js";
 import {
   type FontNames,
   isEnglish,
+  type MenuLink,
   NAME_HEADER,
   NAME_ID,
   NAME_RECORD_SIZE,
@@ -22,8 +23,10 @@ import { readStyle } from "../opentype/style.js";
 /** Later ids label the features of Apple's own tables, which only a Mac reads. */
 const LAST_STANDARD_ID = 25;
 const LONGEST_NAME = 127;
+/** The family, style, unique, full and PostScript names, in their several forms. */
+const IDENTIFYING_IDS = [1, 2, 3, 4, 6, 16, 17, 18, 20, 21, 22];
 
-export function isNameAccepted(table: Uint8Array): boolean {
+function isNameAccepted(table: Uint8Array): boolean {
   const [format, stringsAt] = [u16be(table, NAME_HEADER.format), u16be(table, NAME_HEADER.strings)];
   const recordsEnd = NAME_HEADER.size + NAME_RECORD_SIZE * u16be(table, NAME_HEADER.count);
   const languagesSize = format === 1 ? 2 + 4 * u16be(table, recordsEnd) : 0;
@@ -46,7 +49,7 @@ export function readTexts(table: Uint8Array, decode: Decode): Map<number, string
   return texts;
 }
 
-/** `face` is what the font's family says of it, for a font that does not name itself. */
+/** `face` is what the font's family says of it, which counts only where the font does not name itself. */
 export function namesOfSfnt(texts: ReadonlyMap<number, string>, face: Face): FontNames {
   const name = (id: number): string | undefined => texts.get(id)?.trim().slice(0, LONGEST_NAME);
   const family = name(NAME_ID.typographicFamily) ?? name(NAME_ID.family) ?? (face.family || "Untitled");
@@ -71,7 +74,26 @@ export function withWindowsNames(table: Uint8Array, texts: ReadonlyMap<number, s
   return writeNames([...windowsRecords(new Map(missing)), ...readNameRecords(table)]);
 }
 
+/** The font's place in a Windows font menu by its own names. Null if it has none for Windows. */
+export function windowsLinkOf(table: Uint8Array): MenuLink | null {
+  const records = readNameRecords(table).filter(({ platform }) => platform === PLATFORM.windows);
+  const [family, style = ""] = [NAME_ID.family, NAME_ID.style].map((id) => {
+    const all = records.filter((record) => record.id === id);
+    const record = all.find(isEnglish) ?? all[0];
+    return record && decodeUtf16be(record.text);
+  });
+  const { isBold, isItalic } = readStyle(style);
+  return family ? { family, isBold, isItalic } : null;
+}
+
+/** Replaces the names that say which font this is, on every platform. Notices and the like stay. */
+export function renamed(table: Uint8Array, names: FontNames): Uint8Array {
+  const texts = new Map([...textsOf(names)].filter(([id]) => IDENTIFYING_IDS.includes(id)));
+  const kept = readNameRecords(table).filter(({ id }) => !IDENTIFYING_IDS.includes(id));
+  return writeNames([...windowsRecords(texts), ...kept]);
+}
+
 /** The ids of the names that the font has for Windows. */
-export function windowsIdsOf(table: Uint8Array): Set<number> {
+function windowsIdsOf(table: Uint8Array): Set<number> {
   return new Set(readNameRecords(table).flatMap(({ platform, id }) => (platform === PLATFORM.windows ? [id] : [])));
 }

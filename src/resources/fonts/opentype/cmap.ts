@@ -1,9 +1,9 @@
 // The `cmap` table, which holds a map from character codes to glyphs for each platform.
-import { ByteWriter, concat, u8, u16be, u32be } from "../../../base/bytes.js";
-import type { Decode } from "../../../base/text.js";
+import { ByteWriter, concat, NO_BYTES, u8, u16be, u32be } from "../../../base/bytes.js";
+import { type Decode, decodeBinary } from "../../../base/text.js";
 import { damaged } from "../../problems.js";
-import { unicodeOfMacCode } from "../mac-scripts.js";
-import { searchFields, words } from "./directory.js";
+import { CURRENCY, EURO, unicodeOfMacCode } from "../mac-scripts.js";
+import { searchFields, type Tables, words } from "./directory.js";
 import { PLATFORM } from "./names.js";
 
 /** From a character to the number of its glyph. */
@@ -36,6 +36,11 @@ export const CMAP_RECORD_SIZE = 8;
 export const LAST_CHARACTER = 0x10ffff;
 /** Far above any real font. Runs can overlap, so the size of a table is no bound on the work. */
 const MOST_CODES = 250_000;
+export const STANDARD_NAME_COUNT = 258;
+const NAME_NUMBERS_IN_POST = 34;
+const CREATED_IN_HEAD = 24;
+/** The start of 1999, in seconds since 1904. */
+const YEAR_OF_THE_EURO = (Date.UTC(1999, 0) - Date.UTC(1904, 0)) / 1000;
 const MOST_SUBTABLES = 64;
 /** Format 4 ends with a segment for this code, which is no character. */
 export const END_MARK = 0xffff;
@@ -110,11 +115,11 @@ function writeRuns(runs: readonly Run[]): Uint8Array {
 
 /** The font's best map, turned into Unicode. `decode` is for a Mac map that claims to be Roman. */
 export function readCharacters(
-  table: Uint8Array,
+  tables: Tables,
   glyphCount: number,
   decode: Decode,
 ): { characters: CharacterMap; isSymbol: boolean } {
-  const ranked = readSubtables(table).filter((subtable) => rankOf(subtable) > 0);
+  const ranked = readSubtables(tables.get("cmap") ?? NO_BYTES).filter((subtable) => rankOf(subtable) > 0);
   for (const subtable of ranked.sort((a, b) => rankOf(b) - rankOf(a))) {
     const { platform, encoding, bytes } = subtable;
     const language = u16be(bytes, 4) - 1; // A Mac subtable stores it plus one.
@@ -127,10 +132,24 @@ export function readCharacters(
       if (character !== null && character <= LAST_CHARACTER && !characters.has(character))
         characters.set(character, glyph);
     }
+    const sign = platform === PLATFORM.mac ? characters.get(CURRENCY) : undefined;
+    if (sign && isEuro(tables, sign) && characters.delete(CURRENCY)) characters.set(EURO, sign);
     const isSymbol = platform === PLATFORM.windows && encoding === WINDOWS_ENCODING.symbol;
     if (characters.size > 0) return { characters, isSymbol };
   }
   throw damaged("the font has no character map that can be read");
+}
+
+/** Whether the glyph at the currency sign's code is a euro: by its name, or in a font without names by the font's date. */
+function isEuro(tables: Tables, glyph: number): boolean {
+  const post = tables.get("post") ?? NO_BYTES;
+  const version = u16be(post, 0);
+  if (version === 1) return false; // It has only the standard names, among which is no euro.
+  if (version !== 2) return u32be(tables.get("head") ?? NO_BYTES, CREATED_IN_HEAD) >= YEAR_OF_THE_EURO;
+  const ownNumber = u16be(post, NAME_NUMBERS_IN_POST + 2 * glyph) - STANDARD_NAME_COUNT;
+  let at = NAME_NUMBERS_IN_POST + 2 * u16be(post, NAME_NUMBERS_IN_POST - 2);
+  for (let number = 0; number < ownNumber; number++) at += 1 + u8(post, at);
+  return ownNumber >= 0 && /^(euro|uni20AC)$/i.test(decodeBinary(post.subarray(at + 1, at + 1 + u8(post, at))));
 }
 
 /** Higher is better, and zero is of no use. A Mac font for another script often has a Roman map as well. */

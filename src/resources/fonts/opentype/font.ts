@@ -9,7 +9,7 @@ import { type OutlineStep, writeCharstring } from "./charstring.js";
 import type { CharacterMap } from "./cmap.js";
 import { writeTables } from "./directory.js";
 import { type GlyphPair, writeGpos, writeKern } from "./kerning.js";
-import { type FontNames, textsOf, windowsRecords, writeNames } from "./names.js";
+import { type FontNames, linkOf, textsOf, windowsRecords, writeNames } from "./names.js";
 import { type Box, type FontMetrics, type GlyphMetrics, loadTableMaker, unionOf } from "./tables.js";
 
 export interface OutlineGlyph {
@@ -30,7 +30,13 @@ export interface OutlineFont {
   strokeWidth?: number | null;
 }
 
-export async function writeOpenType(font: OutlineFont, { budget, signal }: ForkOptions): Promise<Uint8Array> {
+/** A font's bytes, and the names that it got in the end. */
+export interface NamedFont {
+  bytes: Uint8Array;
+  names: FontNames;
+}
+
+export async function writeOpenType(font: OutlineFont, { budget, signal, input }: ForkOptions): Promise<NamedFont> {
   const { names, characters, kerning = [], hints = new Map(), strokeWidth = null } = font;
   const { boxOf, tablesOf } = await loadTableMaker();
   const glyphs: (GlyphMetrics & { name: string; charstring: Uint8Array })[] = [];
@@ -45,9 +51,15 @@ export async function writeOpenType(font: OutlineFont, { budget, signal }: ForkO
   if (glyphs.length < 2) throw unsupported("the font has no glyph but the one for missing characters");
   const box = unionOf(glyphs);
   const metrics = font.metrics(box);
-  const tables = tablesOf(metrics, names.style, glyphs, characters);
-  tables.set("name", writeNames(windowsRecords(textsOf(names))));
-  tables.set("CFF ", writeCff({ ...metrics, names, box, hints, strokeWidth, glyphs }));
+  const { isBold, isItalic } = linkOf(names);
+  const tables = tablesOf(metrics, { ...names.style, isBold, isItalic }, glyphs, characters);
   if (kerning.length > 0) tables.set("GPOS", writeGpos(kerning)).set("kern", writeKern(kerning));
-  return writeTables(tables);
+  const named = (names: FontNames): NamedFont => {
+    tables.set("name", writeNames(windowsRecords(textsOf(names))));
+    tables.set("CFF ", writeCff({ ...metrics, names, box, hints, strokeWidth, glyphs }));
+    return { bytes: writeTables(tables), names };
+  };
+  const first = named(names);
+  const otherNames = input.fontNames.claim(names, first.bytes);
+  return otherNames ? named(otherNames) : first;
 }

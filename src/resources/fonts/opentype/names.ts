@@ -11,9 +11,18 @@ export interface NameRecord {
   text: Uint8Array;
 }
 
+/** A font menu has four styles to a family. */
+export interface MenuLink {
+  family: string;
+  isBold: boolean;
+  isItalic: boolean;
+}
+
 export interface FontNames {
   family: string;
   style: Style;
+  /** Its family and style in a Windows font menu, where those do not follow from `family` and `style`. */
+  link?: MenuLink;
   fullName: string;
   postScriptName: string;
   version: string | null;
@@ -37,7 +46,7 @@ export const NAME_RECORD_SIZE = 12;
 const MAC_ENGLISH = 0;
 const WINDOWS_ENGLISH = 0x0409;
 const WINDOWS_UNICODE = 1;
-const LONGEST_POSTSCRIPT_NAME = 63;
+export const LONGEST_POSTSCRIPT_NAME = 63;
 const LARGEST_OFFSET = 0xffff;
 const MOST_RECORDS = Math.floor((LARGEST_OFFSET - NAME_HEADER.size) / NAME_RECORD_SIZE);
 
@@ -68,25 +77,24 @@ export function postScriptNameFrom(text: string): string {
   return ascii.slice(0, LONGEST_POSTSCRIPT_NAME) || "Untitled";
 }
 
-/** A font menu has four styles to a family, so any other words of the style join the family's name there. */
-export function textsOf({
-  family,
-  style,
-  fullName,
-  postScriptName,
-  version,
-  copyright,
-}: FontNames): Map<number, string> {
+/** Unless the font has a link of its own, any words of the style but bold and italic join the family's name. */
+export function linkOf({ family, style, link }: FontNames): MenuLink {
+  return link ?? { family: `${family} ${style.variant}`.trim(), isBold: style.isBold, isItalic: style.isItalic };
+}
+
+export function textsOf(names: FontNames): Map<number, string> {
+  const { family, style, fullName, postScriptName, version, copyright } = names;
+  const link = linkOf(names);
   const texts = new Map<number, string>([
-    [NAME_ID.family, `${family} ${style.variant}`.trim()],
-    [NAME_ID.style, linkedStyleName(style)],
+    [NAME_ID.family, link.family],
+    [NAME_ID.style, linkedStyleName(link)],
     [NAME_ID.unique, postScriptName],
     [NAME_ID.full, fullName],
     [NAME_ID.version, version ?? "Version 1.0"],
     [NAME_ID.postScript, postScriptName],
   ]);
   if (copyright) texts.set(NAME_ID.copyright, copyright);
-  if (style.name !== linkedStyleName(style))
+  if (family !== link.family || style.name !== linkedStyleName(link))
     texts.set(NAME_ID.typographicFamily, family).set(NAME_ID.typographicStyle, style.name);
   return texts;
 }

@@ -14,6 +14,7 @@ export interface Style {
 }
 
 export const REGULAR_WEIGHT = 400;
+export const MEDIUM_WEIGHT = 500;
 export const BOLD_WEIGHT = 700;
 const NORMAL_WIDTH = 5;
 
@@ -26,7 +27,7 @@ const WEIGHTS: readonly [RegExp, number][] = [
   [/\b((extra|ultra) ?bold|heavy)\b/i, 800],
   [/\b((extra|ultra)?black|ultra(?! ?(cond|comp|exp|ext)))\b/i, 900],
   [/\bbold\b/i, BOLD_WEIGHT],
-  [/\bmedium\b/i, 500],
+  [/\bmedium\b/i, MEDIUM_WEIGHT],
 ];
 const WIDTHS: readonly [RegExp, number][] = [
   [/\bultra ?(cond|compressed)/i, 1],
@@ -54,7 +55,16 @@ export function readStyle(name: string): Style {
   };
 }
 
+/** Font editors often put the style in the family's name too. */
+const STYLE_AT_END = /(?<=.)[ -](Bold[ -]?(Italic|Oblique)|(?<!(Semi|Demi|Extra|Ultra).)Bold|Italic|Oblique|Regular)$/;
+
+/** Splits "Times Bold" into "Times" and "Bold". The style is empty if the name ends in none. */
+export function splitStyle(name: string): [family: string, style: string] {
+  const family = name.replace(STYLE_AT_END, "");
+  return [family, name.slice(family.length + 1)];
+}
+
 /** One of the four styles that a font menu links together. */
-export function linkedStyleName({ isBold, isItalic }: Style): string {
+export function linkedStyleName({ isBold, isItalic }: Pick<Style, "isBold" | "isItalic">): string {
   return [isBold && "Bold", isItalic && "Italic"].filter(Boolean).join(" ") || "Regular";
 }

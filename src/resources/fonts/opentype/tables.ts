@@ -40,7 +40,7 @@ type Library = typeof import("opentype.js/dist/opentype.mjs");
 
 export const NO_BOX: Box = { xMin: 0, yMin: 0, xMax: 0, yMax: 0 };
 export const MAC_STYLE = { bold: 1, italic: 2 } as const;
-const SELECTION = { italic: 0x01, bold: 0x20, regular: 0x40 } as const;
+export const SELECTION = { italic: 0x01, bold: 0x20, regular: 0x40 } as const;
 /** 1970, in seconds since 1904. With a fixed date, the same input always gives the same font. */
 const DATE = 2_082_844_800;
 const FIXED_ONE = 0x10000;

@@ -29,14 +29,14 @@ const LARGEST_EM = 2048;
 const SMALLEST_EM = 16;
 
 /** The size joins the family's name, so that all the sizes can be installed together, and beside an outline font. */
-export function writePixelFont(font: PixelFont, options: ForkOptions): Promise<Uint8Array> {
+export async function writePixelFont(font: PixelFont, options: ForkOptions): Promise<Uint8Array> {
   const { size, copyright, embedding } = font;
   const unit = unitOf(font);
   const [family, style] = [`${font.family} ${size}`, readStyle(font.style)];
   const characters: CharacterMap = new Map(
     font.glyphs.flatMap((entry, index) => entry.characters.map((character) => [character, index + 1] as const)),
   );
-  return writeOpenType(
+  const { bytes } = await writeOpenType(
     {
       names: {
         family,
@@ -60,6 +60,7 @@ export function writePixelFont(font: PixelFont, options: ForkOptions): Promise<U
     },
     options,
   );
+  return bytes;
 }
 
 /** The size of a pixel in the font's units. A power of two scales without rounding, so edges fall exactly on pixels. */

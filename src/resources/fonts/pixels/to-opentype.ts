@@ -5,11 +5,12 @@ import { damaged, problemFrom, unsupported } from "../../problems.js";
 import type { ConvertedFile, ConverterOutput, ForkOptions } from "../../types.js";
 import { assignUnicode } from "../bdf.js";
 import { type Face, styleName } from "../fond.js";
-import { fontFile } from "../font-file.js";
+import { screenFontFile } from "../font-file.js";
 import { namesOfSfnt, readTexts } from "../mend/names.js";
 import type { Glyph, Strike } from "../nfnt.js";
 import { readCharacters } from "../opentype/cmap.js";
 import type { Tables } from "../opentype/directory.js";
+import { splitStyle } from "../opentype/style.js";
 import { type BitmapSize, readBitmapSizes } from "./bdat.js";
 import { writePixelFont } from "./pixel-font.js";
 import type { PixelGlyph } from "./trace.js";
@@ -26,16 +27,18 @@ export function strikeToOpenType(strike: Strike, face: Face, options: ForkOption
   };
   const missing = strike.glyphs.find(({ code }) => code === null);
   const coded = strike.glyphs.filter((glyph) => glyph !== missing);
+  const listed = face.family?.replace(/\p{Cc}/gu, " ").trim() || "Untitled";
+  const [family, style] = face.style === 0 ? splitStyle(listed) : [listed, styleName(face.style)];
   return writePixelFont(
     {
-      family: face.family?.replace(/\p{Cc}/gu, " ").trim() || "Untitled",
-      style: styleName(face.style),
+      family,
+      style,
       size: face.size,
       ascent,
       descent,
       leading,
       missingGlyph: missing ? pixelsOf(missing) : null,
-      glyphs: assignUnicode(coded, options.decode).map(([unicode, glyph]) => ({
+      glyphs: assignUnicode(coded, face, options.decode).map(([unicode, glyph]) => ({
         glyph: pixelsOf(glyph),
         characters: [unicode],
       })),
@@ -49,8 +52,8 @@ export function strikeToOpenType(strike: Strike, face: Face, options: ForkOption
 /** A font for each size of an sfnt that has only bitmaps. If a size fails, that is reported and the rest are made. */
 export async function bitmapsToOpenType(tables: Tables, face: Face, options: ForkOptions): Promise<ConverterOutput> {
   const table = (...tags: string[]): Uint8Array => tags.map((tag) => tables.get(tag)).find(Boolean) ?? NO_BYTES;
-  const { family, style, copyright } = namesOfSfnt(readTexts(table("name"), options.decode), face);
-  const { characters } = readCharacters(table("cmap"), GLYPH_COUNT, options.decode);
+  const { family, style, postScriptName, copyright } = namesOfSfnt(readTexts(table("name"), options.decode), face);
+  const { characters } = readCharacters(tables, GLYPH_COUNT, options.decode);
   const charactersOf = new Map<number, number[]>();
   for (const [character, number] of characters) {
     if (!charactersOf.get(number)?.push(character)) charactersOf.set(number, [character]);
@@ -81,7 +84,8 @@ export async function bitmapsToOpenType(tables: Tables, face: Face, options: For
       },
       options,
     );
-    return fontFile(`${family} ${style.name === "Regular" ? "" : `${style.name} `}${size}`, "otf", bytes);
+    const name = style.name === "Regular" ? family : `${family} ${style.name}`;
+    return screenFontFile(`${name} ${size}`, "otf", bytes, [name, postScriptName]);
   };
 
   const output: ConverterOutput = { files: [] };

@@ -1,13 +1,12 @@
 // A Type 1 font states its family and its full name, but not its style.
+import { comparable } from "../font-file.js";
 import { type FontNames, postScriptNameFrom } from "../opentype/names.js";
-import { REGULAR_WEIGHT, readStyle } from "../opentype/style.js";
+import { REGULAR_WEIGHT, readStyle, splitStyle } from "../opentype/style.js";
 import type { Type1Program } from "./program.js";
 
 const LONGEST_NAME = 127;
 /** Two of them must fit in a `name` table. */
 const LONGEST_NOTICE = 14_000;
-/** Font editors often put the style in the family's name too. */
-const STYLE_AT_END = /(?<=.)[ -](Bold[ -]?(Italic|Oblique)|(?<!(Semi|Demi|Extra|Ultra).)Bold|Italic|Oblique|Regular)$/;
 
 export function namesOf(program: Type1Program, fileName: string): FontNames {
   const text = (key: string): string | undefined =>
@@ -17,7 +16,7 @@ export function namesOf(program: Type1Program, fileName: string): FontNames {
       .slice(0, LONGEST_NAME);
   const fontName = text("FontName") ?? fileName;
   const [, stem = fontName, suffix = ""] = /^(.+?)-(.+)$/.exec(fontName) ?? [];
-  const family = (text("FamilyName") ?? stem).replace(STYLE_AT_END, "");
+  const [family] = splitStyle(text("FamilyName") ?? stem);
   const fullName = text("FullName") ?? fontName;
 
   const suffixWords = suffix.split(/-|(?<=[a-z])(?=[A-Z])/).filter((word) => !/^Regu?$/.test(word));
@@ -34,10 +33,10 @@ export function namesOf(program: Type1Program, fileName: string): FontNames {
 }
 
 /** What follows the family in the full name, however the two are spaced. Null if it does not start with the family. */
-function withoutFamily(fullName: string, family: string): string | null {
-  const letters = family.toLowerCase().replace(/[ _-]/g, "");
+export function withoutFamily(fullName: string, family: string): string | null {
+  const letters = comparable(family);
   for (let end = 1; end <= fullName.length; end++) {
-    if (fullName.slice(0, end).toLowerCase().replace(/[ _-]/g, "") === letters)
+    if (comparable(fullName.slice(0, end)) === letters)
       return fullName
         .slice(end)
         .replace(/[ _-]+/g, " ")

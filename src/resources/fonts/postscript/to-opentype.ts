@@ -14,6 +14,7 @@ import type { Box, FontMetrics } from "../opentype/tables.js";
 import type { Type1Segment } from "../type1.js";
 import { charactersOf } from "./characters.js";
 import { type FamilyStyle, findFamily } from "./families.js";
+import { addFont, linkedNames } from "./linking.js";
 import { namesOf } from "./naming.js";
 import { OutlineReader } from "./outlines.js";
 import { Type1Program } from "./program.js";
@@ -26,6 +27,11 @@ const STROKED = 2;
 const UNITS_PER_EM = { least: 16, most: 16384 } as const;
 /** The usual distance between lines, in ems. */
 const LINE_HEIGHT = 1.2;
+
+/** Tells the input's other fonts of this one. A font that cannot be read is reported when it is converted. */
+export function announceType1(segments: readonly Type1Segment[], stem: string, fork: ForkIndex): void {
+  attempt(() => addFont(fork.input, stem, namesOf(new Type1Program(segments), stem)));
+}
 
 export async function type1ToOpenType(
   segments: readonly Type1Segment[],
@@ -40,9 +46,10 @@ export async function type1ToOpenType(
   const { characters, glyphsByCode } = charactersOf(program, names, family, decode);
 
   const faults: string[] = [];
-  const bytes = await writeOpenType(
+  const own = namesOf(program, stem);
+  const font = await writeOpenType(
     {
-      names: namesOf(program, stem),
+      names: linkedNames(fork.input, stem, own),
       glyphs: glyphsOf(program, names, distortion, faults),
       characters,
       metrics: (box) => metricsOf(program, unitsPerEm, box),
@@ -54,7 +61,12 @@ export async function type1ToOpenType(
   );
   if (faults.length >= names.length - 1) throw damaged(`no glyph can be drawn; ${faults[0]}`);
   const message = `the .otf has ${plural(faults.length, "damaged glyph")} left blank; ${faults[0]}`;
-  return { files: [fontFile(stem, "otf", bytes)], problem: faults.length > 0 ? problemFrom(damaged(message)) : null };
+  const { postScriptName } = font.names;
+  const file = fontFile(postScriptName === own.postScriptName ? stem : postScriptName, "otf", font.bytes, [
+    stem,
+    own.fullName,
+  ]);
+  return { files: [file], problem: faults.length > 0 ? problemFrom(damaged(message)) : null };
 }
 
 /** A glyph that cannot be drawn is left blank, and why is added to `faults`. */
