@@ -17,6 +17,11 @@ export interface OutputTask extends InputTask {
   readonly part?: SearchedFolder["part"];
 }
 
+/** Its archives are inputs of their own, and would come out twice. */
+function withoutArchives({ input, part }: SearchedFolder): SearchedFolder {
+  return { input, part: new Map([...part].filter(([, use]) => use !== "apart")) };
+}
+
 function hasLooseFiles({ input, part }: SearchedFolder): boolean {
   return [...part].some(([name, use]) => use === "listed" && !linkStatOf(join(input, name))?.isDirectory());
 }
@@ -42,6 +47,7 @@ export async function findTasks(
   checkFolderName(output, { title: "a folder, with a result in it for each input", formats: [] });
   const loose = found.folders
     .filter(hasLooseFiles)
+    .map(withoutArchives)
     .map((folder): FoundInput => ({ ...folder, name: basename(absolutePath(folder.input)), wasNamed: true }));
   const layout = { output, reading: readingOptions(flags), unzipping: {} };
   const tasks = await tasksFor({ ...found, inputs: [...found.inputs, ...loose] }, layout);

@@ -83,15 +83,10 @@ function tooLarge(reason: string): UnsupportedError {
   return new UnsupportedError("disk.too-large", `it is too large for an HFS disk: ${reason}; nothing was written`);
 }
 
-/** Throws if forks of this many bytes cannot fit, so that a caller can stop reading early. */
-export function checkFitsHfs(bytes: number): void {
-  if (bytes > LARGEST_DISK) throw tooLarge(`its files take more than the ${formatSize(LARGEST_DISK)} that one holds`);
-}
-
 /** The smallest blocks, and then the smallest disk, that leave a quarter as much again free, or else what they can. */
 function chooseGeometry(forkSizes: readonly number[], catalogNodes: number): Geometry {
   const bytes = forkSizes.reduce((sum, size) => sum + size, catalogNodes * NODE_SIZE);
-  checkFitsHfs(bytes);
+  if (bytes > LARGEST_DISK) throw tooLarge(`it takes ${formatSize(bytes)}, and a disk must be smaller than 2 GiB`);
   const clump = Math.min(MEBIBYTE, Math.max(12 * NODE_SIZE, bytes / 128));
   const wantedRoom = Math.max(LEAST_ROOM, bytes / 4);
   let best: Geometry | undefined;
@@ -111,7 +106,7 @@ function chooseGeometry(forkSizes: readonly number[], catalogNodes: number): Geo
   }
   if (best) return best;
   const forks = plural(forkSizes.filter(Boolean).length, "fork");
-  throw tooLarge(`one has at most 65,535 blocks and ${formatSize(LARGEST_DISK)}, too few for its ${forks}`);
+  throw tooLarge(`a disk has at most 65,535 blocks and less than 2 GiB, too little for its ${forks}`);
 }
 
 // The catalog.

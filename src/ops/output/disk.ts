@@ -11,14 +11,7 @@ import { pull, type Sink } from "../../base/sink.js";
 import { type Chunks, collect, inBlocks } from "../../base/source.js";
 import { decodeMacRoman } from "../../base/text.js";
 import { fromMacTime, toMacTime } from "../../base/time.js";
-import {
-  checkFitsHfs,
-  type HfsFile,
-  type HfsFolder,
-  hfsSortKey,
-  LONGEST_HFS_NAME,
-  NewHfsVolume,
-} from "../../containers/new-disk.js";
+import { type HfsFile, type HfsFolder, hfsSortKey, LONGEST_HFS_NAME, NewHfsVolume } from "../../containers/new-disk.js";
 import { type Dates, mapDates, NO_DATES } from "../../formats/apple/dates.js";
 import { ENTRY } from "../../formats/apple/file.js";
 import { homeName } from "../../formats/apple/foreign-names.js";
@@ -63,7 +56,6 @@ class Contents {
   readonly extras: { readonly file: HfsFile; readonly bytes: Uint8Array }[] = [];
   private readonly subfolders = new Map<HfsFolder, Map<string, HfsFolder>>();
   private readonly now = Date.now();
-  private bytes = 0;
 
   constructor(name: string) {
     this.folders = [this.entry(macName(name, LONGEST_HFS_NAME.volume), null)];
@@ -95,8 +87,6 @@ class Contents {
   }
 
   private fileAt(path: string, dataSize: number, resourceSize: number): HfsFile {
-    this.bytes += dataSize + resourceSize;
-    checkFitsHfs(this.bytes);
     const entry = this.entry(macName(baseName(path)), this.folderAt(folderOf(path)));
     return { ...entry, isLocked: false, dataSize, resourceSize };
   }
