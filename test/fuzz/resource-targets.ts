@@ -10,13 +10,13 @@ import { documentTypeOf } from "../../src/resources/documents/document-types.js"
 import { ForkIndex } from "../../src/resources/fork-index.js";
 import { bytes } from "../support/bytes.js";
 import { PACKED_SAMPLES } from "../support/compression.js";
-import { sampleDocuments } from "../support/documents.js";
+import { interfaceResources, sampleDocuments } from "../support/documents.js";
 import { compressedResource, resource, sampleResources, textClippingResources } from "../support/resources.js";
 import { limits } from "./limits.js";
 
 /** The first byte of the input picks one of these resources, and the rest is its new data. */
 function converters(pattern) {
-  const resources = [...sampleResources(), ...textClippingResources()];
+  const resources = [...sampleResources(), ...textClippingResources(), ...interfaceResources()];
   const chosen = resources.filter(({ type }) => pattern.test(type));
   const run = (input) => {
     const spoiled = { ...chosen[(input[0] ?? 0) % chosen.length], data: input.subarray(1) };
@@ -65,6 +65,7 @@ export const RESOURCE_TARGETS = {
   decompressors: decompressors(),
   documents: documents(),
   fonts: converters(/sfnt|POST|FOND|NFNT|FONT/),
+  menus: converters(/MENU|DITL|DLOG|WIND|CNTL/),
   pictures: converters(/PICT/),
   icons: converters(/icns|cicn|ICN#|icl8|CURS|ppat|crsr|SICN|PAT#/),
   "sound-and-text": converters(/snd|TEXT|utxt|utf8|RTF|STR|vers|url|drag/),

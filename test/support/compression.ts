@@ -1,6 +1,12 @@
 // Packed data for Apple's decompressors, written by hand from the formats.
 import { hex } from "./bytes.js";
 
+/** Ones and zeros as hexadecimal, filled up to a whole byte. */
+export const bitsAsHex = (text) =>
+  text
+    .replace(/\s/g, "")
+    .replace(/.{1,8}/g, (byte) => Number.parseInt(byte.padEnd(8, "0"), 2).toString(16).padStart(2, "0"));
+
 const sample = (name, decompressor, packed, unpacked, parameters) => {
   const expected = hex(unpacked);
   return [name, { decompressor, size: expected.length, packed: hex(packed), parameters }, expected];
@@ -22,4 +28,11 @@ export const PACKED_SAMPLES = [
   sample("dcmp 1", 1, "00 41  11 4243  d1 01 44  20 21 d6 fe02 2e 02 ff", "41 4243 44 4243 44 0001 2e2e2e"),
   sample("dcmp 2", 2, "02 04 7f", "4eba 4e75 7f"),
   sample("dcmp 2 with literals and a table of its own", 2, "1111 2222  a0 01 abcd 00", "2222 abcd 1111", [1, 3]),
+  // A run of 3, a repeat of 6 from 3 back, a run of 1, and repeats of 3 from 1 back and of 3 from 13 back.
+  sample(
+    "dcmp 3",
+    3,
+    bitsAsHex("00 101 00001010 00001011 00001100  1010 10 01  00 0 11111111  00 0  01 11 10"),
+    "0a0b0c 0a0b0c0a0b0c ff ffffff 0a0b0c",
+  ),
 ];

@@ -50,6 +50,37 @@ export function styledText({
   };
 }
 
+/** The left half is black. */
+export function painting({ rows = 720, fileType = "PNTG" } = {}) {
+  return { fileType, data: bytes(be32(2), zeros(508), hex("ddff dd00".repeat(rows))), resources: [] };
+}
+
+/** `url` is ASCII, and 15 to 200 characters long. */
+export function location(form, url = "https://example.com/?a=1&b=2") {
+  const xml = `<?xml version="1.0"?>\r\n<plist version="1.0"><dict>\r\n\t<key>URL</key>\r\n\t<string>${url.replaceAll("&", "&amp;")}</string></dict></plist>`;
+  const objects = bytes("bplist00", hex("d10102 53"), "URL", [0x5f, 0x10, url.length], url);
+  const binary = bytes(objects, [8, 11, 15], zeros(6), [1, 1], be32(0, 3, 0, 0, 0, objects.length));
+  return { fileType: "ilht", data: form === "xml" ? bytes(xml) : binary, resources: [] };
+}
+
+/** A menu, a list of items, a dialog, a window and a control. */
+export function interfaceResources() {
+  const item = (type, text) => bytes(zeros(12), [type], pascal(text), zeros(text.length % 2));
+  const command = (text, key) => bytes(pascal(text), [0, key, 0, 0]);
+  const commands = [command("Open\xc9", 0x4f), command("-", 0), command("Recent", 0x1b)];
+  return [
+    resource("MENU", 128, bytes(be16(128), zeros(12), pascal("File"), ...commands, [0])),
+    resource(
+      "DITL",
+      128,
+      bytes(be16(3), item(4, "Yes"), item(0xa0, "AB"), item(0x80, ""), item(0x88, "Caf\x8e?\rSure?")),
+    ),
+    resource("DLOG", 128, bytes(zeros(20), pascal("Ask"))),
+    resource("WIND", 128, bytes(zeros(18), pascal("Untitled"))),
+    resource("CNTL", 128, bytes(zeros(22), pascal("Size:"))),
+  ];
+}
+
 export function sampleDocuments() {
   return [
     movie(),
@@ -57,5 +88,9 @@ export function sampleDocuments() {
     soundDesigner(),
     styledText(),
     { fileType: "PICT", data: bytes(zeros(512), picture()), resources: [] },
+    painting({ rows: 9 }),
+    location("xml"),
+    location("binary"),
+    { fileType: "TEXT", data: bytes("Caf\x8e\r"), resources: [] },
   ];
 }

@@ -42,7 +42,7 @@ export function stripped(input, options = {}) {
 
 const OPERATIONS = { merge: zipfork.merge, extract: zipfork.extract, recover: zipfork.recover, unzip: zipfork.unzip };
 
-/** Runs `merge`, `extract`, `recover` or `unzip` into memory. `files` has the bytes by path. */
+/** Runs `merge`, `extract`, `recover` or `unzip` into memory. `files` has the bytes by path, but for the index of `recover`. */
 export async function written(operation, input, { rules, ...options } = {}) {
   const [files, diagnostics] = [{}, []];
   const destination = {
@@ -56,6 +56,7 @@ export async function written(operation, input, { rules, ...options } = {}) {
   const summary = await using(input, options, (archive) =>
     OPERATIONS[operation](archive, destination, { ...options, onDiagnostic }),
   );
+  delete files[summary.index];
   return { files, names: Object.keys(files).sort(), diagnostics, summary };
 }
 

@@ -48,7 +48,7 @@ test("a package is fixed, fonts are recovered, and junk is removed, each by one 
 test("a lone PICT file gives its picture", async () => {
   const page = await pageWith({});
   const step = await stepFor(page, "a.pict", bytes(zeros(512), picture()));
-  expect(step).toEqual(["It looks like a PICT picture", "Get the picture"]);
+  expect(step).toEqual(["It looks like an old Mac picture", "Get the picture"]);
   expect(namesIn((await download(page, "Get the picture")).data)).toContain("a.pict/a.png");
 });
 

@@ -2,7 +2,7 @@
 import type { Context } from "../../base/context.js";
 import { encodeBinary } from "../../base/text.js";
 import { appleFileKind } from "../../formats/apple/file.js";
-import { PICT_EXTENSION } from "../../formats/file-kinds.js";
+import { MACPAINT_EXTENSION, PICT_EXTENSION } from "../../formats/file-kinds.js";
 import { looksLikeResourceFork } from "../../formats/resource-map/resource-fork.js";
 import { BINHEX_MARKER, findBinHex } from "../../formats/wrappers/binhex-text.js";
 import { BINHEX_SEARCH, wrapperKind } from "../../formats/wrappers/kinds.js";
@@ -25,10 +25,10 @@ export const BARE_FORK: InputFormat = {
   open: async () => ({ role: { is: "bare-fork", isInput: true } }),
 };
 
-/** A PICT file is whole without any Mac metadata, and has often lost it. Its oldest kind has too short a mark to go by. */
+/** A PICT or MacPaint file is whole without any Mac metadata, and has often lost it. Its mark is too short to go by. */
 export const LONE_PICTURE: InputFormat = {
   sniff: ({ name = "", wasNamed }, { options }) =>
-    options.pictures && wasNamed && PICT_EXTENSION.test(name) ? "yes" : "no",
+    options.pictures && wasNamed && (PICT_EXTENSION.test(name) || MACPAINT_EXTENSION.test(name)) ? "yes" : "no",
   open: async ({ layers }) => (layers === 0 ? { role: undefined } : null),
 };
 

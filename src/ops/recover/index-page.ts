@@ -3,8 +3,10 @@ import { hasSignature, u32be } from "../../base/bytes.js";
 import { baseName, encodePath, folderOf } from "../../base/paths.js";
 import { decodeUtf8, encodeUtf8, toHex } from "../../base/text.js";
 import { escapeMarkup, formatSize, plural, printable } from "../../base/words.js";
+import { unescapeXml } from "../../formats/xml.js";
 import type { StreamedFile } from "../../resources/documents/document.js";
-import type { ConvertedFile } from "../../resources/types.js";
+import type { ConvertedFile, RecoveredKind } from "../../resources/types.js";
+import { isIconFile } from "../junk.js";
 import type { ItemWriter } from "../output/item-writer.js";
 import { INDEX_STYLE } from "./index-page-style.js";
 import type { FinishedFile, RecoveryListener } from "./item.js";
@@ -40,7 +42,7 @@ interface Omissions {
 const MOST_PLAYERS = 300;
 /** A list of the sources is folded if it is longer. */
 const MOST_LISTED = 36;
-const EXCERPT_BYTES = 240;
+const EXCERPT = { bytesRead: 2048, length: 200 } as const;
 /** Not every browser lets `'self'` stand for a page's own folder on a disk. Every address in the page is relative. */
 const POLICY =
   "default-src 'none'; style-src 'unsafe-inline'; img-src 'self' file:; media-src 'self' file:; font-src 'self' file:; base-uri 'none'";
@@ -49,6 +51,8 @@ const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZ abcdefghijklmnopqrstuvwxyz 01234567
 
 interface Shelf {
   readonly noun: string;
+  /** Stands for a source that has no image, in the list of sources. */
+  readonly mark: string;
   /** Its class in the style sheet. */
   readonly look: string;
   /** How many things are shown before the rest is folded away. */
@@ -57,17 +61,17 @@ interface Shelf {
 }
 
 /** By kind of file, in the order of the page. */
-const SHELVES: Readonly<Record<string, Shelf>> = {
-  font: { noun: "font", look: "fonts", shown: 24, card: fontCard },
-  movie: { noun: "movie", look: "movies", shown: 24, card: textCard },
-  document: { noun: "document", look: "texts", shown: 24, card: textCard },
-  picture: { noun: "picture", look: "pictures", shown: 36, card: imageCard },
-  icon: { noun: "icon", look: "icons", shown: 48, card: imageCard },
-  sound: { noun: "sound", look: "sounds", shown: 24, card: soundCard },
-  "screen-font": { noun: "screen font", look: "screen-fonts", shown: 6, card: screenFontCard },
-  link: { noun: "link", look: "texts", shown: 8, card: textCard },
-  text: { noun: "text", look: "texts", shown: 8, card: textCard },
-  metrics: { noun: "metrics file", look: "texts", shown: 8, card: textCard },
+const SHELVES: Readonly<Record<RecoveredKind, Shelf>> = {
+  font: { noun: "font", mark: "Aa", look: "fonts", shown: 24, card: fontCard },
+  movie: { noun: "movie", mark: "▸", look: "movies", shown: 24, card: textCard },
+  document: { noun: "document", mark: "¶", look: "texts", shown: 24, card: textCard },
+  picture: { noun: "picture", mark: "▧", look: "pictures", shown: 36, card: imageCard },
+  icon: { noun: "icon", mark: "▧", look: "icons", shown: 48, card: imageCard },
+  sound: { noun: "sound", mark: "♪", look: "sounds", shown: 24, card: soundCard },
+  "screen-font": { noun: "screen font", mark: "Aa", look: "screen-fonts", shown: 6, card: screenFontCard },
+  link: { noun: "link", mark: "@", look: "texts", shown: 8, card: textCard },
+  text: { noun: "text", mark: "¶", look: "texts", shown: 8, card: textCard },
+  metrics: { noun: "metrics file", mark: "Aa", look: "texts", shown: 8, card: textCard },
 };
 
 /** Takes note of the files as they are written, and writes the page last. */
@@ -87,13 +91,12 @@ export class IndexPage implements RecoveryListener {
 
   finished(file: FinishedFile, content: ConvertedFile | StreamedFile): void {
     const bytes = "bytes" in content ? content.bytes : new Uint8Array(0);
-    const isText = /^text\/plain|mswinurl/.test(file.mediaType) && file.kind !== "metrics";
     this.sourceAt(file.source).entries.push({
       ...file,
       variant: content.variant,
       size: "size" in content ? content.size : bytes.length,
       pixels: hasSignature(bytes, "\x89PNG") ? { width: u32be(bytes, 16), height: u32be(bytes, 20) } : null,
-      excerpt: isText ? excerptOf(bytes) : "",
+      excerpt: file.kind === "metrics" || file.companion ? "" : excerptOf(bytes, file.mediaType),
     });
   }
 
@@ -125,13 +128,19 @@ export class IndexPage implements RecoveryListener {
   }
 }
 
-function excerptOf(bytes: Uint8Array): string {
-  const text = decodeUtf8(bytes.subarray(0, EXCERPT_BYTES)).replace(/^\[InternetShortcut]\nURL=/, "");
-  const start = bytes.length > EXCERPT_BYTES ? `${text.replace(/\ufffd$/, "")}…` : text;
-  return start
-    .replace(/[^\P{Cc}\n\t]/gu, " ")
-    .replace(/\n\s*/g, "\n")
-    .trim();
+/** The first words of a text, of a styled text's page, or of a link. */
+function excerptOf(bytes: Uint8Array, mediaType: string): string {
+  if (!/^text\/|mswinurl/.test(mediaType)) return "";
+  const start = decodeUtf8(bytes.subarray(0, EXCERPT.bytesRead));
+  const words = mediaType.startsWith("text/html")
+    ? unescapeXml(start.replace(/^.*?<main>|<[^>]*>?/gs, ""))
+    : start.replace(/^\[InternetShortcut]\nURL=/, "");
+  const lines = words
+    .replace(/[^\P{Cc}\n]/gu, " ")
+    .split("\n")
+    .map((line) => line.trim());
+  const characters = [...lines.filter(Boolean).join("\n")];
+  return characters.slice(0, EXCERPT.length).join("") + (characters.length > EXCERPT.length ? "…" : "");
 }
 
 // What goes with what
@@ -169,8 +178,10 @@ interface Shelved extends Source {
   readonly shelves: readonly (readonly [Shelf, Thing[]])[];
 }
 
-function shelve(source: Source): Shelved {
-  const things = thingsOf(source.entries).sort((a, b) => Number(b.best.whole) - Number(a.best.whole));
+function shelve(source: Source, byName: Intl.Collator): Shelved {
+  const things = thingsOf(source.entries).sort(
+    ({ best: a }, { best: b }) => Number(b.whole) - Number(a.whole) || byName.compare(a.path, b.path),
+  );
   const all = Object.entries(SHELVES).map(
     ([kind, shelf]) => [shelf, things.filter(({ best }) => best.kind === kind)] as const,
   );
@@ -187,9 +198,12 @@ function countsOf(sources: readonly Shelved[]): string {
   return named.join(", ") || plural(raw, "raw file");
 }
 
-/** Sources with outline fonts come first, and those with nothing to look at last. The rest keep the input's order. */
-function placeOf({ shelves }: Shelved): number {
-  return shelves.length === 0 ? 2 : shelves[0]?.[0] === SHELVES.font ? 0 : 1;
+/** Sources with outline fonts come first, and those with little to look at last. The rest keep the input's order. */
+function placeOf({ path, shelves }: Shelved): number {
+  if (shelves.length === 0) return 4;
+  if (isIconFile(path)) return 3;
+  const has = (kind: RecoveredKind): boolean => shelves.some(([shelf]) => shelf === SHELVES[kind]);
+  return has("font") ? 0 : has("screen-font") && !has("picture") && !has("sound") ? 2 : 1;
 }
 
 // The markup. Text from the input goes through `text`, and a path through `address`.
@@ -218,10 +232,15 @@ class Embedded {
 }
 
 function pageOf(title: string, found: readonly Source[], { needMerge, dataForksLeft }: Omissions): string {
-  const sources = found.map(shelve).sort((a, b) => placeOf(a) - placeOf(b));
+  const byName = new Intl.Collator("en", { numeric: true });
+  const sources = found.map((source) => shelve(source, byName)).sort((a, b) => placeOf(a) - placeOf(b));
   const [embedded, partial] = [new Embedded(), new Set(needMerge)];
   const sections = sources.map((source, at) => sectionOf(source, at, partial.has(source.path), embedded));
-  const left = `The data of ${plural(dataForksLeft, "file")} was not converted, and is only in the original.`;
+  const notes = [
+    found.some(({ entries }) => entries.some(({ kind }) => kind === "icon")) &&
+      "Each icon is shown once, in its best image. Any other sizes are in the same folder.",
+    dataForksLeft > 0 && `The data of ${plural(dataForksLeft, "file")} was not converted, and is only in the original.`,
+  ];
   return `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -231,7 +250,7 @@ function pageOf(title: string, found: readonly Source[], { needMerge, dataForksL
 <style>${INDEX_STYLE}${embedded.fontRules.join("\n")}</style>
 <header><p>Recovered with zipfork</p><h1>${text(title)}</h1>
 <p class="total">${countsOf(sources)}, from ${plural(sources.length, "file")}</p>
-${dataForksLeft > 0 ? `<p>${left}</p>` : ""}</header>
+<p>${notes.filter(Boolean).join(" ")}</p></header>
 ${sources.length > 2 ? contentsOf(sources) : ""}
 <main>
 ${sections.join("\n")}
@@ -245,34 +264,36 @@ function contentsOf(sources: readonly Shelved[]): string {
     const images = source.shelves.flatMap(([, things]) => things.map(({ best }) => best)).filter(isImage);
     // A program's own icon is the first of its families.
     const emblem = images.find(({ variant }) => variant?.of.startsWith("icns")) ?? images[0];
-    const image = emblem ? `<img src="${address(emblem.path)}" alt="" loading="lazy">` : "";
+    const image = emblem
+      ? `<img src="${address(emblem.path)}" alt="" loading="lazy">`
+      : (source.shelves[0]?.[0].mark ?? "");
     const name = `<a href="#s${at}" title="${text(source.path)}">${text(shownName(source.path))}</a>`;
-    return `<li><span>${image}</span><span>${name}<small>${countsOf([source])}</small></span></li>`;
+    return `<li><span aria-hidden="true">${image}</span><span>${name}<small>${countsOf([source])}</small></span></li>`;
   });
   const open = sources.length <= MOST_LISTED ? " open" : "";
-  return `<nav><details${open}><summary>The ${plural(sources.length, "file")}</summary><ul>${rows.join("\n")}</ul></details></nav>`;
+  return `<nav><details${open}><summary>Go to one of the ${plural(sources.length, "file")}</summary><ul>${rows.join("\n")}</ul></details></nav>`;
 }
 
 function shownName(path: string): string {
-  return baseName(path) === "Icon\r" ? "(folder icon)" : baseName(path);
+  return isIconFile(path) ? "Folder icon" : baseName(path);
 }
 
 function sectionOf({ path, shelves, raw }: Shelved, at: number, isPartial: boolean, embedded: Embedded): string {
-  const list = (look: string, cards: readonly string[]): string =>
-    `<ul class="${look}">${cards.map((card) => `<li>${card}</li>`).join("\n")}</ul>`;
+  const list = (cards: readonly string[]): string => `<ul>${cards.map((card) => `<li>${card}</li>`).join("\n")}</ul>`;
   const folded = (label: string, content: string): string => `<details><summary>${label}</summary>${content}</details>`;
   const parts = shelves.map(([{ noun, look, shown, card }, things]) => {
     const cards = things.map((thing) => card(thing, embedded));
     const rest = cards.splice(cards.length > shown * 1.5 ? shown : cards.length);
-    const more = rest.length > 0 ? folded(plural(rest.length, `more ${noun}`), list(look, rest)) : "";
-    return `<h3>${plural(things.length, noun)}</h3>${list(look, cards)}${more}`;
+    const more = rest.length > 0 ? folded(plural(rest.length, `more ${noun}`), list(rest)) : "";
+    const heading = `<h3>${plural(things.length, noun)}</h3>`;
+    return `<div class="${look}" style="--cards:${cards.length}">${heading}${list(cards)}${more}</div>`;
   });
   const rawLinks = raw.map((file) => link(file, text(baseName(file))));
   return [
     `<section id="s${at}"><h2><span>${text(folderOf(path))}</span>${text(shownName(path))}</h2>`,
     isPartial ? '<p class="warning">This is not all of the file, so keep the original.</p>' : "",
-    ...parts,
-    raw.length > 0 ? folded(plural(raw.length, "raw file"), list("raw", rawLinks)) : "",
+    `<div class="shelves">${parts.join("")}</div>`,
+    raw.length > 0 ? folded(plural(raw.length, "raw file"), list(rawLinks)) : "",
     "</section>",
   ].join("");
 }
@@ -301,7 +322,7 @@ const SMALL_IMAGE = 64;
 function imageCard(thing: Thing): string {
   const { path, pixels, kind } = thing.best;
   const longer = pixels ? Math.max(pixels.width, pixels.height, 1) : Number.POSITIVE_INFINITY;
-  const scale = Math.max(1, Math.min(kind === "icon" ? 2 : 8, Math.floor(SMALL_IMAGE / longer)));
+  const scale = Math.max(1, Math.min(kind === "icon" ? 3 : 8, Math.floor(SMALL_IMAGE / longer)));
   const size = pixels ? ` width="${pixels.width * scale}" height="${pixels.height * scale}"` : "";
   const image = isImage(thing.best)
     ? `<img src="${address(path)}" alt="" loading="lazy"${size}${scale > 1 ? ' class="pixels"' : ""}>`
@@ -333,6 +354,6 @@ function screenFontCard(thing: Thing, page: Embedded): string {
 
 function textCard(thing: Thing): string {
   const { excerpt, size } = thing.best;
-  const lines = excerpt.split("\n").map((line) => text(line.replaceAll("\t", "  ")));
+  const lines = excerpt.split("\n").map(text);
   return captionOf(thing) + (excerpt ? `<pre>${lines.join("\n")}</pre>` : `<small>${formatSize(size)}</small>`);
 }

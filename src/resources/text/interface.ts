@@ -8,6 +8,7 @@ const TITLE_AT: Readonly<Record<string, number>> = { WIND: 18, DLOG: 20, CNTL: 2
 const MENU_TITLE_AT = 14;
 /** The system font has an apple in this place. */
 const APPLE = "\x14";
+const DIVIDER = "-";
 /** Lower codes in the place of a command key mark a submenu, a script or an icon's size. */
 const FIRST_KEY = 0x21;
 /** A button, a check box, a radio button, fixed text and editable text. Other items hold a resource's id. */
@@ -34,7 +35,7 @@ function menuWords(reader: ByteReader, decode: Decode): string[] {
     const text = decode(reader.pascal());
     if (text === "") break;
     const [, key = 0] = reader.bytes(4); // its icon, key, mark and style
-    words.push(key >= FIRST_KEY ? `${text}\t⌘${decode(Uint8Array.of(key))}` : text);
+    if (text !== DIVIDER) words.push(key >= FIRST_KEY ? `${text}\t⌘${decode(Uint8Array.of(key))}` : text);
   }
   return words;
 }

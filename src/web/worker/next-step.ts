@@ -150,7 +150,7 @@ const forks: Rule = ({ findings, items, traits }) => {
 const picture: Rule = ({ traits, items }) => {
   if (!traits.isOneFile || items.length !== 1 || items[0]?.metadata) return;
   return {
-    headline: "It looks like a PICT picture",
+    headline: "It looks like an old Mac picture",
     why: "Few programs still read that format. This page turns it into a file that opens today.",
     action: { kind: "recover", label: "Get the picture" },
   };
