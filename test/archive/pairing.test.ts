@@ -27,6 +27,9 @@ test("a record has the fields of the contract", async () => {
       dates: { created: null, modified: "2023-11-14T22:13:20Z", backedUp: null, accessed: "2023-11-14T22:13:20Z" },
       datesFromContainer: ["modified", "accessed"],
       datesWithoutZone: [],
+      volume: null,
+      format: null,
+      opened: null,
     },
   ]);
 });

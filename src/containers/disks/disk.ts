@@ -2,12 +2,11 @@
 // This is what a row in the table of each layer must give.
 import type { Context } from "../../base/context.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
-import type { Engine } from "../../base/engine.js";
 import { FormatError } from "../../base/errors.js";
 import type { Source } from "../../base/source.js";
 import type { UnopenedFormat } from "../../formats/file-kinds.js";
 import { HEAD_SIZE, type InputFile, type InputFormat } from "../container.js";
-import type { ForkedFileSet } from "../files/forked-files.js";
+import type { ForkedVolume } from "../files/forked-files.js";
 
 export const SECTOR = 512;
 
@@ -60,19 +59,9 @@ export interface FileSystem extends DiskStructure {
   readonly titleAsHybrid?: string;
 }
 
-export interface VolumeFiles extends ForkedFileSet {
-  readonly name: string;
+export interface VolumeFiles extends ForkedVolume {
   /** Set where these are the files of several volumes. */
   readonly volumes?: readonly PlacedVolume[];
-  /** Releases a temporary copy of the files. */
-  close?(): void;
-}
-
-/** The file systems that an outside program reads for us. */
-export type OutsideSystem = "apfs" | "iso-9660" | "udf";
-
-export interface EngineWithVolumes extends Engine {
-  readVolume?(system: OutsideSystem, volume: Source, context: Context): Promise<VolumeFiles | null>;
 }
 
 /** One of a disk's volumes. */

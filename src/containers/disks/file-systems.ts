@@ -1,6 +1,7 @@
 // The tables of file systems and partition maps. A row loads its reader once a disk has its mark.
 import { hasSignature } from "../../base/bytes.js";
-import { type EngineWithVolumes, type FileSystem, type OutsideSystem, type PartitionMap, SECTOR } from "./disk.js";
+import type { EngineWithVolumes, OutsideSystem } from "../files/forked-files.js";
+import { type FileSystem, type PartitionMap, SECTOR } from "./disk.js";
 import {
   DESCRIPTORS_AT,
   HEADER_AT,

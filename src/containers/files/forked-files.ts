@@ -1,7 +1,9 @@
 // Files whose container stores their Mac metadata itself, as a Mac disk or a StuffIt archive does.
 
 import { NO_BYTES } from "../../base/bytes.js";
+import type { Context } from "../../base/context.js";
 import { type Diagnostic, restate } from "../../base/diagnostics.js";
+import type { Engine } from "../../base/engine.js";
 import { settle, ZipforkError } from "../../base/errors.js";
 import { checkLimit, type Limits } from "../../base/limits.js";
 import { baseName, tidyPath } from "../../base/paths.js";
@@ -28,6 +30,20 @@ export interface ForkedFileSet {
   readonly keptIn: MetadataFormat;
   readonly files: readonly ForkedFile[];
   readonly diagnostics: readonly Diagnostic[];
+}
+
+/** The files of one volume of a disk. */
+export interface ForkedVolume extends ForkedFileSet {
+  readonly name: string;
+  /** Releases a temporary copy of the files. */
+  close?(): void;
+}
+
+/** The file systems that an outside program reads for us. */
+export type OutsideSystem = "apfs" | "iso-9660" | "udf";
+
+export interface EngineWithVolumes extends Engine {
+  readVolume?(system: OutsideSystem, volume: Source, context: Context): Promise<ForkedVolume | null>;
 }
 
 /** Stands for data that is known to be lost, so that whoever asks for it learns why. */

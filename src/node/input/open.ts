@@ -17,7 +17,7 @@ import type { Engine } from "../../base/engine.js";
 import { UnsupportedError } from "../../base/errors.js";
 import { type ByteStream, isStream } from "../../base/incoming.js";
 import type { Container, InputFormat } from "../../containers/container.js";
-import type { EngineWithVolumes } from "../../containers/disks/disk.js";
+import type { EngineWithVolumes } from "../../containers/files/forked-files.js";
 import type { Files } from "../../containers/files/source-list.js";
 import { checkAccepted, recogniseNamed, withFormats } from "../../containers/registry.js";
 import { firstPartOf, joinParts } from "../../containers/split-zip.js";

@@ -9,10 +9,14 @@ import { FormatError, settle, UnsupportedError, ZipforkError } from "../../base/
 import { bytesSource, readExactly, readRange, type Source, sliceSource } from "../../base/source.js";
 import { decodeMacRoman, encodeBinary, encodeUtf8, tryUtf8 } from "../../base/text.js";
 import { formatSize, plural } from "../../base/words.js";
-import type { OutsideSystem, VolumeFiles } from "../../containers/disks/disk.js";
-import { type DiscSurvey, hasUdf, surveyDisc } from "../../containers/disks/iso-9660.js";
-import { type ForkedFile, lostSource } from "../../containers/files/forked-files.js";
+import {
+  type ForkedFile,
+  type ForkedVolume,
+  lostSource,
+  type OutsideSystem,
+} from "../../containers/files/forked-files.js";
 import { FINDER_INFO_SIZE } from "../../formats/attributes/block.js";
+import { type DiscSurvey, hasUdf, surveyDisc } from "../../formats/iso-9660.js";
 import { FINDER_INFO_XATTR, NO_METADATA, RESOURCE_FORK_XATTR, toFinderInfo } from "../../formats/metadata.js";
 import { writing } from "../disk.js";
 import {
@@ -207,7 +211,7 @@ async function problemsOf({ errors, tailSize }: SevenZipListing, volume: Source)
   return problems;
 }
 
-async function read(run: RunOnVolume, system: OutsideSystem, volume: Source, context: Context): Promise<VolumeFiles> {
+async function read(run: RunOnVolume, system: OutsideSystem, volume: Source, context: Context): Promise<ForkedVolume> {
   const { label, neverGiven } = SYSTEMS[system];
   const { printed, failure } = await gatherList(run("l", "-slt"), context);
   const listing = parseListing(printed);
@@ -240,11 +244,11 @@ export async function readWithSevenZip(
   system: OutsideSystem,
   volume: Source,
   context: Context,
-): Promise<VolumeFiles | null> {
+): Promise<ForkedVolume | null> {
   const program = findSevenZip();
   if (!program) return null;
   return withPath(volume, context, async (path) => {
-    const readAs = (chosen: OutsideSystem): Promise<VolumeFiles> => {
+    const readAs = (chosen: OutsideSystem): Promise<ForkedVolume> => {
       const run: RunOnVolume = (command, ...flags) =>
         runReader(program, [command, `-t${SYSTEMS[chosen].type}`, ...FLAGS, ...flags, "--", path], context);
       return read(run, chosen, volume, context);

@@ -1,12 +1,12 @@
 // Counts what an ISO 9660 disc holds (ECMA-119), so that what an outside reader leaves out can be named.
-import { hasSignature, u8, u32le } from "../../base/bytes.js";
-import type { Context } from "../../base/context.js";
-import { checkLimit } from "../../base/limits.js";
-import type { Source } from "../../base/source.js";
-import { decodeBinary } from "../../base/text.js";
-import { DESCRIPTORS_AT } from "./marks.js";
+import { hasSignature, u8, u32le } from "../base/bytes.js";
+import type { Context } from "../base/context.js";
+import { checkLimit } from "../base/limits.js";
+import type { Source } from "../base/source.js";
+import { decodeBinary } from "../base/text.js";
 
 const BLOCK = 2048;
+const DESCRIPTORS_AT = 16 * BLOCK;
 const MOST_DESCRIPTORS = 32;
 const PRIMARY = { name: 40, nameEnd: 72, root: 156 } as const;
 const RECORD = { block: 2, size: 10, flags: 25, nameLength: 32, name: 33 } as const;
