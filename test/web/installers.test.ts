@@ -14,7 +14,7 @@ const FILES = [
 
 testWith("chromium", "dpkg-deb")("the page cleans a Debian package, and gives the files of an installer", async () => {
   const page = await pageWith({ "a.deb": deb("a", FILES) });
-  const { name, data } = await download(page, await page.textContent("#step"));
+  const { name, data } = await download(page, "Remove 1 junk");
   const { tool } = workspace({ [name]: data });
   expect(tool("dpkg-deb", ["-I", name, "md5sums"]).out).toMatch(/^\w{32} {2}tool\n$/);
 

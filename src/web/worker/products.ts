@@ -141,7 +141,8 @@ export async function recovered(archive: Archive, { stem }: InputSet, listed: re
 
 export async function unpacked(archive: Archive, { stem }: InputSet): Promise<Product> {
   const { file, result, diagnostics } = await zipped(`${stem}.files.zip`, (sink, options) =>
-    unzip(archive, sink, options),
+    // An installer's files are in its payload.
+    unzip(archive, sink, { ...options, nested: archive.traits.isEnvelope }),
   );
   const made = result.finished.length > 0 ? `, and ${result.finished.length} recovered from their resource forks` : "";
   return { file, summary: plural(result.unpacked, "file") + made, diagnostics };
