@@ -8,7 +8,7 @@ import { hasMethod, kindOf } from "../base/words.js";
 import { callersSink, callersTarget, type Target } from "../ops/output/destination.js";
 import type { StripPlan } from "../ops/strip/plan.js";
 import type { StripOptions } from "../ops/strip/selection.js";
-import { checkOptions, type OptionName, type RowName } from "./options.js";
+import { checkOptions, type OptionName, openingFor, type RowName } from "./options.js";
 
 type Unlisted<Name extends RowName, Options> = Exclude<keyof Options, OptionName<Name>>;
 
@@ -67,7 +67,7 @@ async function begin<Options>({ name, open, input, given }: Call): Promise<[Arch
   if (input instanceof Archive) return [input, checkOptions(name, given, input.context.options) as Options];
   checkInput(name, input);
   const options = checkOptions(name, given) as Options;
-  const opening = { ...(name === "recover" && { pictures: true }), ...checkOptions("open", given) };
+  const opening = { ...openingFor(name, options as object), ...checkOptions("open", given) };
   return [await open(input as never, opening as never), options];
 }
 

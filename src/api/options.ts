@@ -1,6 +1,7 @@
 // The options of each public function. An option that is missing here is a compile error.
 import { UsageError } from "../base/errors.js";
 import { hasMethod, kindOf } from "../base/words.js";
+import type { MergeOptions } from "../ops/merge.js";
 
 const isText = (value: unknown): boolean => typeof value === "string";
 const isFunction = (value: unknown): boolean => typeof value === "function";
@@ -127,6 +128,13 @@ export function optionsFor<Name extends RowName, Values extends object>(
 ): Pick<Values, OptionName<Name> & keyof Values> {
   const pairs = Object.keys(OPTIONS[name]).map((option) => [option, values[option as keyof Values] ?? undefined]);
   return Object.fromEntries(pairs.filter(([, value]) => value !== undefined));
+}
+
+/** The options of `open` that an operation needs for itself, given its own options. */
+export function openingFor(name: RowName, options: object): { pictures?: boolean; ordinary?: boolean } {
+  if (name !== "merge") return name === "recover" ? { pictures: true } : {};
+  const { oneFile, format, type, creator, fork } = options as MergeOptions;
+  return { ordinary: oneFile || format === "hfs" || (type ?? creator ?? fork) !== undefined };
 }
 
 function mistake(option: string, message: string): UsageError {

@@ -1,10 +1,10 @@
 // The inputs of recover and merge. One input goes straight to the output, and of several each gets a folder in it.
 import { basename, join } from "node:path";
-import { absolutePath, linkStatOf, openFolderPart } from "../node/for-command.js";
+import { absolutePath, checkFolderName, linkStatOf, openFolderPart } from "../node/for-command.js";
 import { type Archive, type NodeOpenOptions, UsageError } from "../node/index.js";
 import { type FoundInput, findInputs, type SearchedFolder } from "./find-inputs.js";
 import type { OutputFlags, SearchFlags } from "./flags.js";
-import { checkFolderName, type OutputRequest } from "./outputs.js";
+import type { OutputRequest } from "./outputs.js";
 import { Reporter } from "./reporter.js";
 import { type InputTask, openArgument, passwordOf } from "./run.js";
 import type { Terminal } from "./terminal.js";

@@ -3,6 +3,7 @@ import { mkdirSync, type Stats } from "node:fs";
 import { join } from "node:path";
 import {
   absolutePath,
+  checkCopyName,
   checkUnchanged,
   exists,
   fileId,
@@ -15,7 +16,6 @@ import {
   writing,
 } from "../node/for-command.js";
 import { type Archive, type Sink, type Target, UsageError } from "../node/index.js";
-import { A_FOLDER, checkOutputName, type Written } from "../present/for-front-ends.js";
 import { withRemedy } from "../present/remedies.js";
 import type { CommonFlags, OutputFlags } from "./flags.js";
 import { Reporter } from "./reporter.js";
@@ -23,17 +23,6 @@ import type { Terminal } from "./terminal.js";
 
 /** An output, and for one whose name we derived, the folder in its path that the user gave. */
 export type OutputRequest = OutputFlags & Pick<Placement, "typed" | "takenFrom" | "dryRun">;
-
-const FOLDER_OR_ZIP: Written = { ...A_FOLDER, title: "a folder, or a ZIP if the name ends in .zip" };
-
-export function namesFolder(path: string): boolean {
-  return /[/\\]$/.test(path) || statOf(path)?.isDirectory() === true;
-}
-
-/** Throws if a new folder would be named as a file. A slash at the end says that a folder is meant. */
-export function checkFolderName(path: string, written = A_FOLDER, inputName = ""): void {
-  if (!namesFolder(path)) checkOutputName(path, written, inputName);
-}
 
 export async function toFolderOrZip<T>(
   terminal: Terminal,
@@ -43,9 +32,8 @@ export async function toFolderOrZip<T>(
 ): Promise<T> {
   const { output, dryRun } = flags;
   if (output === "" || output === "-" || /\.zip$/i.test(output)) return toFile(terminal, input, flags, produce);
-  // A name that we derived follows the input's, and some folders, such as a NAME.pkg, have an extension.
-  const isFolder = input.traits.isLoose && !input.traits.isOneFile;
-  if (flags.typed === undefined) checkFolderName(output, FOLDER_OR_ZIP, isFolder ? input.name : "");
+  // A name that we derived follows the input's.
+  if (flags.typed === undefined) checkCopyName(output, input);
   const { failures } = terminal;
   const result = await placeFolder(output, produce, placementFor(terminal, input, flags));
   // After a success the next step of a script expects the folder, even where there was nothing to put in it.

@@ -1,12 +1,20 @@
 // The inputs of strip and fix, and where the result of each goes.
 
 import { basename, dirname, join } from "node:path";
-import { absolutePath, checkCleanedName, fileId, isUnaskedSidecarName, statOf } from "../node/for-command.js";
+import {
+  absolutePath,
+  checkCleanedName,
+  checkFolderName,
+  fileId,
+  isUnaskedSidecarName,
+  namesFolder,
+  statOf,
+} from "../node/for-command.js";
 import { type KindName, type StripOptions, type StripPlan, UsageError } from "../node/index.js";
 import { resultName } from "../present/for-front-ends.js";
 import { type FoundInput, type FoundInputs, foldersAbove } from "./find-inputs.js";
 import type { CommonFlags, SearchFlags } from "./flags.js";
-import { checkFolderName, checkOutputsDiffer, namesFolder, SparedFiles } from "./outputs.js";
+import { checkOutputsDiffer, SparedFiles } from "./outputs.js";
 
 export interface RewriteFlags extends CommonFlags, SearchFlags, StripOptions {
   readonly output?: string;

@@ -25,7 +25,14 @@ export { type Placement, placeFile } from "./output/file.js";
 export { placeFolder } from "./output/folder.js";
 export { forecast } from "./output/forecast.js";
 export { rehearseInPlace, writeInPlace } from "./output/in-place.js";
-export { checkCleanedName, checkCopyName, checkFolderName, namesFolder, namesZipOrPackage } from "./output/to-path.js";
+export {
+  checkCleanedName,
+  checkCopyName,
+  checkFolderName,
+  mergeFormFor,
+  namesFolder,
+  namesZipOrPackage,
+} from "./output/to-path.js";
 export { Comparison, comparingWith, someOf, type Update, updateFolder } from "./output/update-folder.js";
 export { DiskSeals, protectCopy, type SealedFolder, sealedFolderAround, type Touch } from "./seals-on-disk.js";
 export { isLeftover, LEFTOVER, removeTemporaryFiles, stopOnExit } from "./temporary.js";

@@ -24,6 +24,8 @@ import { writeInPlace as replaceInput } from "./output/in-place.js";
 import { pack as packArchive } from "./output/pack.js";
 import {
   itemsToPath,
+  mergeFormFor,
+  mergeToPath,
   type PathOptions,
   packToPath,
   planToPath,
@@ -38,11 +40,12 @@ function checkPath(name: string, target: string | URL): string {
   throw new UsageError("usage.output", `${name} cannot write to ${JSON.stringify(target)}, which is no path of a file`);
 }
 
-/** For `(input, target, options)`. `toPath` does the job where the target is a path. */
+/** For `(input, target, options)`. Where the target is a path, `toPath` does the job, with the options `implied` by it. */
 function pathWriter<Name extends RowName, To extends Target, Options, Result>(
   name: Name,
   write: ((archive: Archive, target: To, options?: Options) => Promise<Result>) & Listed<Name, Options>,
   toPath: ToPath<Options, Result>,
+  implied?: (path: string, options: Options) => Partial<Options>,
 ): (
   input: Archive | NodeInput,
   target: To | string | URL,
@@ -52,8 +55,11 @@ function pathWriter<Name extends RowName, To extends Target, Options, Result>(
   return async (input, target, given) => {
     if (typeof target !== "string" && !(target instanceof URL)) return toTarget(input, target, given);
     const path = checkPath(name, target);
-    return withArchive({ name, open: openAnything, input, given }, (archive, options: Options) =>
-      toPath(archive, path, { ...options, ...(checkOptions("toPath", given) as PathOptions) }),
+    const more = implied?.(path, checkOptions(name, given) as Options);
+    return withArchive(
+      { name, open: openAnything, input, given: more ? { ...given, ...more } : given },
+      (archive, options: Options) =>
+        toPath(archive, path, { ...options, ...(checkOptions("toPath", given) as PathOptions) }),
     );
   };
 }
@@ -116,7 +122,9 @@ export const fix = /* @__PURE__ */ pathWriter("fix", fixArchive, /* @__PURE__ */
 /** Unpacks the real files and no junk. It goes on past a file that fails, and counts that in `failed`. */
 export const unzip = /* @__PURE__ */ pathWriter("unzip", unzipArchive, unzipToPath);
 /** Joins each file with its metadata in one file. */
-export const merge = /* @__PURE__ */ pathWriter("merge", mergeArchive, /* @__PURE__ */ itemsToPath(mergeArchive));
+export const merge = /* @__PURE__ */ pathWriter("merge", mergeArchive, mergeToPath, (path, { format }) =>
+  mergeFormFor(path, format),
+);
 /** Unpacks the input with each file's metadata beside it. */
 export const extract = /* @__PURE__ */ pathWriter(
   "extract",

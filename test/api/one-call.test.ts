@@ -183,6 +183,14 @@ describe("a path as a target", () => {
       expect(namesIn(readFileSync(at(name)))).toEqual(["a.txt", "b.txt"]);
   });
 
+  test("merge writes one wrapper or a disk where the name says so, also for a plain file", async () => {
+    const at = folderWith({ "a.txt": "hello" });
+    await zipfork.merge(at("a.txt"), at("a.as"));
+    await zipfork.merge(DIRTY, at("a.dsk"));
+    expect(readFileSync(at("a.as")).readUInt32BE(0)).toBe(0x00051600);
+    expect(readFileSync(at("a.dsk")).toString("latin1", 1024, 1026)).toBe("BD");
+  });
+
   test("a second unzip leaves equal files alone, and mixes no versions unasked", async () => {
     const at = folderWith({});
     const [first, second] = [

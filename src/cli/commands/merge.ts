@@ -1,10 +1,9 @@
 import { readFileSync } from "node:fs";
 import type { Command } from "commander";
-import { optionsFor } from "../../api/options.js";
-import { causeOf, systemPath } from "../../node/for-command.js";
+import { openingFor, optionsFor } from "../../api/options.js";
+import { causeOf, mergeFormFor, systemPath } from "../../node/for-command.js";
 import {
   IoError,
-  type MergeFormat,
   type MergeOptions,
   merge,
   parseAppleFile,
@@ -12,7 +11,7 @@ import {
   type Target,
   UsageError,
 } from "../../node/index.js";
-import { appleFileKind, checkOutputName, formatOfName, MERGE_FORMATS } from "../../present/for-front-ends.js";
+import { appleFileKind, MERGE_FORMATS } from "../../present/for-front-ends.js";
 import { findTasks, type OutputTask, openTask } from "../collection.js";
 import {
   addCommonFlags,
@@ -26,7 +25,7 @@ import {
   type SearchFlags,
   withExamples,
 } from "../flags.js";
-import { namesFolder, toFile, toFolderOrZip } from "../outputs.js";
+import { toFile, toFolderOrZip } from "../outputs.js";
 import { forEachInput, type InputJob, runCommand } from "../run.js";
 import type { ExitCode } from "../terminal.js";
 import { writeAndSumUp } from "../write-items.js";
@@ -67,22 +66,11 @@ function readFork(path: string): Uint8Array {
   return appleFileKind(bytes) ? readMetadata(parseAppleFile(bytes)).metadata.resourceFork : bytes;
 }
 
-/** The format, and whether the output is one file in that format, and not a folder or a ZIP. */
-function chooseOutput({ output, format }: MergeFlags): Pick<MergeOptions, "format" | "oneFile"> {
-  if (namesFolder(output)) return { format };
-  const named = MERGE_FORMATS.find((one) => one === formatOfName(output));
-  if (!named && format !== "hfs") return { format };
-  const chosen = format ?? (named as MergeFormat);
-  checkOutputName(output, { title: chosen, formats: [chosen === "applesingle-v1" ? "applesingle" : chosen] });
-  return { format: chosen, oneFile: true };
-}
-
 function mergeJob(flags: MergeFlags, options: MergeOptions): InputJob<OutputTask, void> {
-  const { type, creator, fork, oneFile, format } = options;
-  const ordinary = oneFile || format === "hfs" || (type ?? creator ?? fork) !== undefined;
+  const { oneFile, format } = options;
   return {
     flags,
-    open: (task, reading) => openTask(task, { ...reading, ordinary }),
+    open: (task, reading) => openTask(task, { ...reading, ...openingFor("merge", options) }),
     work(archive, turn) {
       const { terminal, reporter, task } = turn;
       const isOneOfDisks = format === "hfs" && task.to.typed !== undefined;
@@ -102,7 +90,11 @@ export function run(named: readonly string[], flags: MergeFlags): Promise<ExitCo
     if (isSeveral && flags.fork !== undefined)
       throw new UsageError("usage.input", "--fork gives one file its fork, so it takes one input");
     const fork = flags.fork === undefined ? undefined : readFork(flags.fork);
-    const options = { ...optionsFor("merge", flags), fork, ...(isSeveral ? {} : chooseOutput(flags)) };
+    const options = {
+      ...optionsFor("merge", flags),
+      fork,
+      ...(isSeveral ? {} : mergeFormFor(flags.output, flags.format)),
+    };
     await forEachInput(terminal, tasks, mergeJob(flags, options));
   });
 }

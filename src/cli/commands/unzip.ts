@@ -2,7 +2,14 @@ import { mkdirSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { type Command, Option } from "commander";
 import { optionsFor } from "../../api/options.js";
-import { absolutePath, exists, systemPath, type Update, updateFolder } from "../../node/for-command.js";
+import {
+  absolutePath,
+  checkFolderName,
+  exists,
+  systemPath,
+  type Update,
+  updateFolder,
+} from "../../node/for-command.js";
 import {
   type Archive,
   type Destination,
@@ -26,7 +33,7 @@ import {
   type SearchFlags,
   withExamples,
 } from "../flags.js";
-import { checkFolderName, placementFor, SparedFiles } from "../outputs.js";
+import { placementFor, SparedFiles } from "../outputs.js";
 import { Reporter } from "../reporter.js";
 import { forEachInput, type InputJob, passwordOf, runCommand, type Turn } from "../run.js";
 import type { ExitCode } from "../terminal.js";

@@ -4,6 +4,7 @@ import type { Archive } from "../../archive/archive.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
 import { UsageError } from "../../base/errors.js";
 import { FixPlan } from "../../ops/fix/fix.js";
+import { MERGE_FORMATS, type MergeFormat, type MergeOptions, merge } from "../../ops/merge.js";
 import type { Destination, Target } from "../../ops/output/destination.js";
 import type { WriteSummary } from "../../ops/output/item-writer.js";
 import {
@@ -72,6 +73,16 @@ export function namesZipOrPackage(path: string): boolean {
   return !namesFolder(path) && A_ZIP.formats.some((id) => id === formatOfName(path));
 }
 
+/** For `merge`: the format, and whether the output is one file in that format, and not a folder or a ZIP. */
+export function mergeFormFor(path: string, format: MergeFormat | undefined): Pick<MergeOptions, "format" | "oneFile"> {
+  if (namesFolder(path)) return { format };
+  const named = MERGE_FORMATS.find((one) => one === formatOfName(path));
+  if (!named && format !== "hfs") return { format };
+  const chosen = format ?? (named as MergeFormat);
+  checkOutputName(path, { title: chosen, formats: [chosen === "applesingle-v1" ? "applesingle" : chosen] });
+  return { format: chosen, oneFile: true };
+}
+
 function placementOf(input: Archive, { overwrite, onDiagnostic }: PathOptions): Placement {
   return { input, overwrite, onDiagnostic };
 }
@@ -99,12 +110,18 @@ async function toFolderOrZip<Result extends Pick<WriteSummary, "failed">>(
   return result;
 }
 
-/** For `merge`, `extract` and `recover`. */
+/** For `extract` and `recover`. */
 export function itemsToPath<Options, Result extends WriteSummary>(
   write: (archive: Archive, target: Target, options?: Options) => Promise<Result>,
 ): ToPath<Options, Result> {
   return (archive, path, options) => toFolderOrZip(archive, path, (target) => write(archive, target, options), options);
 }
+
+export const mergeToPath: ToPath<MergeOptions, WriteSummary> = (archive, path, options) => {
+  const produce = (target: Target): Promise<WriteSummary> => merge(archive, target, options);
+  if (!options.oneFile) return toFolderOrZip(archive, path, produce, options);
+  return placeFile(path, produce, placementOf(archive, options));
+};
 
 export const packToPath: ToPath<PackOptions, WriteSummary> = (archive, path, options) => {
   checkFileName(path);

@@ -133,8 +133,7 @@ function copying(destination: Destination): Destination {
 function wayToWrite(target: unknown): string {
   if (hasMethod(target, "getWriter")) return "use toStream((sink) => ...).pipeTo(stream)";
   if (hasMethod(target, "write")) return "wrap it in streamSink(stream), from zipfork/node";
-  if (typeof target === "string" || target instanceof URL)
-    return "use writeFile(path, (sink) => ...) or writeFolder(path, (folder) => ...), from zipfork/node";
+  if (typeof target === "string" || target instanceof URL) return "only the operations of zipfork/node write to a path";
   return "toBytes((sink) => ...), toBlob and toStream each provide one";
 }
 
