@@ -54,6 +54,13 @@ test("for recover, an argument that names a file is an input unless it matches a
   expect(tops("both")).toEqual(["Game", "Loose"]);
 });
 
+test("recover --flat puts the files of every input straight in the output", () => {
+  const { zipfork, tree } = collection();
+  expect(zipfork("recover --flat in/Game.hqx in/old/Game.bin -o out --overwrite").status).toBe(0);
+  expect(tree("out").filter((path) => path.includes("/"))).toEqual([]);
+  expect(tree("out").filter((path) => path.endsWith(".txt"))).toHaveLength(2);
+});
+
 test("an input with nothing to recover gets its folder, though one before it failed", () => {
   const { zipfork, path } = workspace({ list: "missing.zip\nplain\n", "plain/a": "\0" });
   expect(zipfork("recover --files-from list -o out").status).toBe(2);

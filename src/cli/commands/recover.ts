@@ -87,7 +87,7 @@ function recoverJob(paths: readonly string[], given: RecoverFlags, batch?: objec
     flags: given,
     open: (task, options) => openTask(task, { ...options, pictures: true }),
     async work(archive, { task: { input, to }, terminal, reporter }) {
-      const flags = { ...given, ...to };
+      const flags = given.flat ? given : { ...given, ...to };
       const held: Diagnostic[] = [];
       const summary = await toFolderOrZip(terminal, archive, flags, (target) =>
         recover(archive, target, {

@@ -186,7 +186,7 @@ async function* forksOf(archive: Archive, contents: Contents, settings: DiskSett
 /** The disk is called after the input. */
 function diskName({ name, traits }: Archive): string {
   const own = baseName(tidyPath(name).replaceAll("\\", "/"));
-  const stem = traits.isLoose && !traits.isOneFile ? own : splitArchiveName(own)[0];
+  const stem = traits.isLoose && !traits.isOneFile ? own : splitArchiveName(own.replace(/\.gz$/i, ""))[0];
   return /^[.-]*$/.test(stem) ? "Untitled" : homeName(stem);
 }
 

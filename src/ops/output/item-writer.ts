@@ -84,6 +84,8 @@ export interface WriteSettings extends Omit<ReportOptions, "nested"> {
   readonly style?: NameStyle;
   /** In place of the destination's own. */
   readonly rules?: NameRules;
+  /** For an output that other inputs have been written to: the namer that they used. */
+  readonly namer?: Namer;
   /** Whether the data of every item will be read. */
   readonly readsData?: boolean;
   /** Go into an inner input that has several names only under the first. */
@@ -128,7 +130,7 @@ export class ItemWriter {
     this.context = context;
     this.report = settings.onDiagnostic ?? (() => {});
     for (const diagnostic of diagnosticsOf(archive)) this.reportCountingErrors(diagnostic);
-    this.namer = new Namer(settings.rules ?? destination.rules, settings.style ?? NAMES_AS_THEY_ARE);
+    this.namer = settings.namer ?? new Namer(settings.rules ?? destination.rules, settings.style ?? NAMES_AS_THEY_ARE);
     this.waitingLinks = settings.keepsOrder ? null : [];
     let [bytes, saved] = [0, 0];
     for (let index = 0; index < container.count; index++) {

@@ -11,6 +11,7 @@ import { isIconFile, isJunkItem } from "../junk.js";
 import type { ReportOptions } from "../options.js";
 import { PORTABLE_NAMES, type Target, withDestination } from "../output/destination.js";
 import { type ItemWriter, type WriteSummary, writeItems } from "../output/item-writer.js";
+import { NAMES_AS_THEY_ARE, Namer } from "../output/namer.js";
 import { IndexPage } from "./index-page.js";
 import { type FinishedFile, type ItemOutcome, Recovery, type RecoverySettings } from "./item.js";
 
@@ -52,7 +53,10 @@ export interface RecoverOptions extends ReportOptions, RecoverySettings {
   readonly nested?: boolean;
   /** Only these items: paths, folders or globs, as for `show`. */
   readonly paths?: readonly string[];
-  /** For several inputs that go into one output, the same empty object in each call. Their fonts then differ in name. */
+  /**
+   * For several inputs that go into one output, the same empty object in each call. Their fonts then differ in name, and
+   * with `flat` so do their files.
+   */
   readonly batch?: object;
 }
 
@@ -74,11 +78,20 @@ export interface RecoverSummary extends WriteSummary {
   readonly index: string | null;
 }
 
-const fontNamesByBatch = new WeakMap<object, DistinctNames>();
+/** The names that the inputs of one batch have taken so far. */
+interface BatchNames {
+  readonly fonts: DistinctNames;
+  readonly files: Namer;
+}
 
-function fontNamesOf(batch: object): DistinctNames {
-  const names = fontNamesByBatch.get(batch) ?? new DistinctNames();
-  fontNamesByBatch.set(batch, names);
+const namesByBatch = new WeakMap<object, BatchNames>();
+
+function namesOf(batch: object): BatchNames {
+  const names = namesByBatch.get(batch) ?? {
+    fonts: new DistinctNames(),
+    files: new Namer(PORTABLE_NAMES, NAMES_AS_THEY_ARE),
+  };
+  namesByBatch.set(batch, names);
   return names;
 }
 
@@ -88,13 +101,14 @@ function fontNamesOf(batch: object): DistinctNames {
  */
 export async function recover(archive: Archive, target: Target, options: RecoverOptions = {}): Promise<RecoverSummary> {
   const page = new IndexPage(archive.name);
-  const fontNames = options.batch && fontNamesOf(options.batch);
-  const recovery = new Recovery({ ...options, plainDocuments: true, listener: page, fontNames });
+  const taken = options.batch && namesOf(options.batch);
+  const recovery = new Recovery({ ...options, plainDocuments: true, listener: page, fontNames: taken?.fonts });
   const filter = await PathFilter.from(options.paths);
   const nested: Nesting = options.nested ?? "by-default";
   // A path that is asked for may lead through any name of an inner input.
   const opensLinksOnce = !options.paths?.length;
-  const settings = { ...options, nested, rules: PORTABLE_NAMES, readsData: false, opensLinksOnce };
+  const namer = options.flat ? taken?.files : undefined;
+  const settings = { ...options, namer, nested, rules: PORTABLE_NAMES, readsData: false, opensLinksOnce };
   const wantsWholeFiles = !options.raw && !options.types?.length;
   const needMerge: string[] = [];
   let dataForksLeft = 0;
@@ -107,7 +121,8 @@ export async function recover(archive: Archive, target: Target, options: Recover
       const message = `it is a hard link to ${first}, and is recovered under that name`;
       return writer.report(diagnose("note", item.path, { code: "recover.linked", message }));
     }
-    page.reserveName(writer);
+    // Among the inputs of one folder, only those that give something take a name for their page.
+    if (!namer) page.reserveName(writer);
     const filesBefore = writer.summary.files;
     const outcome = await recovery.recoverItem(item, writer, item.storedPath);
     const reason = wantsWholeFiles && (await whyNotGivenBack(item, outcome));
@@ -119,6 +134,7 @@ export async function recover(archive: Archive, target: Target, options: Recover
     }
     // In a flat output, the files of a font wait for the end of the input.
     if (writer.summary.files > filesBefore || (options.flat && outcome.converted.length > 0)) {
+      page.reserveName(writer);
       writer.summary.withMetadata++;
       if (key) firstNames.set(key, item.path);
     }
