@@ -94,6 +94,7 @@ testFont(
     const random = new Random(17);
     const whole = {
       ...SOUND,
+      name: nameTable([[3, 1, 0x409, 1, "\0S"]]),
       post: namedPost(),
       kern: kernTable(0),
       gasp: be16(0, 1, 0xffff, 3),
@@ -107,13 +108,14 @@ testFont(
       table[random.below(table.length || 1)] = [0, 1, 255, random.below(256)][random.below(4)];
       const data = sfntOf({ ...whole, [tag]: table });
       const { files, rawName, problem } = await convert(data);
-      const outcome = rawName ? "mended" : problem ? "given up" : "kept";
+      const outcome = files.length === 0 ? "given up" : rawName ? "mended" : "kept";
       const label = `${outcome}: ${tag} ${Buffer.from(table).toString("hex")}`;
       outcomes.add(outcome);
       if (outcome === "mended") expect(isSanitized(files[0].bytes), label).toBe(true);
-      else expect(files[0].bytes, label).toEqual(data);
-      // The sanitizer overlooks some glyphs that nothing can draw.
-      if (!/left blank/.test(problem?.message)) expect(isSanitized(data), label).toBe(outcome === "kept");
+      if (outcome === "kept") expect(files[0].bytes, label).toEqual(data);
+      // The sanitizer overlooks some glyphs that nothing can draw, and does not ask for the names that Windows needs.
+      if (!/left blank/.test(problem?.message) && !(tag === "name" && outcome === "mended"))
+        expect(isSanitized(data), label).toBe(outcome === "kept");
     }
     expect([...outcomes].sort()).toEqual(["given up", "kept", "mended"]);
   },
@@ -133,17 +135,15 @@ test("the mended font takes the name, the original goes in raw/, and the tables 
   expect(Buffer.from(after.cmap).includes(byteMap({ 65: 1 }))).toBe(true);
 });
 
-testFont("a font that lacks only what Windows needs stays as it is, and gets a copy that has it", async () => {
+testFont("a font that lacks only what Windows needs gets that, and then stays as it is", async () => {
   const data = fontWith({ cmap: cmapTable([0, 3, segmentMap(65, 2)]) });
   const conversion = await convert(data);
   expect(conversion).toMatchObject({
-    files: [
-      { name: "Sample.ttf", bytes: data },
-      { name: "Sample for Windows.ttf", companion: true },
-    ],
-    keepRaw: false,
+    files: [{ name: "Sample.ttf" }],
+    keepRaw: true,
+    rawName: "Sample.ttf",
   });
-  const copy = conversion.files[1];
+  const copy = conversion.files[0];
   expect(judged([copy])).toMatchObject([{ names: { 1: "Sample" }, characters: { A: "1", B: "2" } }]);
   expect(tablesIn(copy.bytes).cmap.slice(0, 8)).toEqual(be16(0, 1, 3, 1));
   expect((await convert(copy.bytes)).files).toMatchObject([{ name: "Sample.ttf", bytes: copy.bytes }]);
@@ -162,10 +162,12 @@ testFont("a glyph that nothing can draw is left blank, with a warning", async ()
   expect(Object.values(judged(files)[0].glyphs).map(({ contours }) => contours)).toEqual([[], [2], [], []]);
 });
 
-test("a font that cannot be mended comes out as it is, with the reason", async () => {
+test("a font that cannot be mended is raw, with the reason", async () => {
   const data = fontWith({ hhea: null });
   expect(await convert(data)).toMatchObject({
-    files: [{ name: "Sample.ttf", bytes: data }],
+    files: [],
+    keepRaw: true,
+    rawName: "Sample.ttf",
     problem: { message: expect.stringMatching(/could not be mended.*"hhea" table is missing/) },
   });
 });

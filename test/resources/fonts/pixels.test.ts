@@ -55,9 +55,9 @@ describe("NFNT", () => {
     },
   );
 
-  testFont("a font that no family lists is named for its file and id", async () => {
+  testFont("a font that no family lists is named for its file", async () => {
     const { files } = await convertFully(resource("NFNT", 501, bitmapFont()));
-    expect([files[0].name, judged([files[0]])[0].family]).toEqual(["NFNT 501.otf", "Source NFNT 501 3"]);
+    expect([files[0].name, judged([files[0]])[0].family]).toEqual(["NFNT 501.otf", "Source 3"]);
   });
 
   testFont("pixels that touch share one contour, and a hole has another", async () => {
@@ -96,12 +96,12 @@ describe("an sfnt of bitmaps", () => {
     expect(judged(files, 9).map(shapesOf)).toEqual(formats.map(() => ({ A: { advance: 13, ink: inkOf(rows, 1) } })));
   });
 
-  testFont("each size is a font, with the copyright and embedding bits, and the original stays as it is", async () => {
+  testFont("each size is a font, with the copyright and embedding bits, and the original is raw", async () => {
     const sizes = [9, 12].map((size) => ({ size, rows }));
     const tables = { "OS/2": os2Table({ embedding: 2 }) };
     const conversion = await convert(sizes, tables);
-    expect(namesOf(conversion)).toEqual(["Sample 9.otf", "Sample 12.otf", "Sample.ttf"]);
-    expect(conversion.files[2].bytes).toEqual(sfntOf({ ...bitmapTables(sizes), ...tables }));
+    expect(namesOf(conversion)).toEqual(["Sample 9.otf", "Sample 12.otf"]);
+    expect(conversion).toMatchObject({ keepRaw: true, rawName: "Sample.ttf" });
     expect(judged([conversion.files[1]], 12)).toMatchObject([
       { family: "Sample 12", names: { 0: "© 1991 Sample Foundry" }, os2: { fsType: 2 } },
     ]);
@@ -112,11 +112,11 @@ describe("an sfnt of bitmaps", () => {
       { size: 9, rows, depth: 8 },
       { size: 12, rows },
     ]);
-    expect(namesOf(conversion)).toEqual(["Sample 12.otf", "Sample.ttf"]);
+    expect(namesOf(conversion)).toEqual(["Sample 12.otf"]);
     expect(conversion.problem.message).toMatch(/size 9: it is in shades of grey/);
     const limited = await convert([{ size: 9, rows }], {}, { limits: { ...DEFAULT_LIMITS, pixels: 32 } });
     expect(limited).toMatchObject({
-      files: [{ name: "Sample.ttf", companion: false }],
+      files: [],
       problem: { code: "limit.pixels" },
     });
   });
