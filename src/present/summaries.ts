@@ -179,12 +179,12 @@ export function describeKept({ path, reason, recovered }: KeptFile): string {
   return `${path}: ${reason}${recovered === null ? "" : `; see "${baseName(recovered)}"`}`;
 }
 
+const SCREEN_FONT = "screen font";
 /** In the order in which a summary names them. */
 const RECOVERED_NOUNS: Readonly<Record<RecoveredKind, string>> = {
   font: "font",
   movie: "movie",
   document: "document",
-  "screen-font": "screen font",
   metrics: "metrics file",
   icon: "icon",
   picture: "picture",
@@ -195,22 +195,28 @@ const RECOVERED_NOUNS: Readonly<Record<RecoveredKind, string>> = {
 
 /** A line for each file, with its kind. */
 export function listFinished(files: readonly FinishedFile[]): string[] {
-  const nounOf = ({ kind }: FinishedFile): string => (kind === "screen-font" ? RECOVERED_NOUNS[kind] : kind);
+  const nounOf = ({ kind, screenFont }: FinishedFile): string => (screenFont ? SCREEN_FONT : kind);
   const width = files.reduce((widest, file) => Math.max(widest, nounOf(file).length), "document".length);
   return files.map((file) => `${nounOf(file).padEnd(width)} ${file.path}`);
 }
 
 /** Outline fonts, then whole documents, screen fonts and the other files, and last the second forms of things, such as a `.pict`. */
 export function mostWantedFirst(files: readonly FinishedFile[]): FinishedFile[] {
-  const rankOf = ({ kind, whole, companion }: FinishedFile): number =>
-    companion ? 4 : kind === "font" ? 0 : whole ? 1 : kind === "screen-font" ? 2 : 3;
+  const rankOf = ({ kind, whole, companion, screenFont }: FinishedFile): number =>
+    companion ? 4 : screenFont ? 2 : kind === "font" ? 0 : whole ? 1 : 3;
   return files.toSorted((a, b) => rankOf(a) - rankOf(b));
 }
 
 /** Such as "recovered 16 fonts, 3 icons". The ways are the front end's, to keep a file whole and to get at its data. */
 export function describeRecovery(summary: RecoverSummary, wayToMerge: string, wayToData?: string): string {
   const { recovered, raw, unconverted, failed, needMerge, dataForksLeft } = summary;
-  const kinds = Object.entries(RECOVERED_NOUNS).map(([kind, noun]) => counted(recovered[kind as RecoveredKind], noun));
+  const screenFonts = summary.finished.filter(({ screenFont, companion }) => screenFont && !companion).length;
+  const kinds = Object.entries(RECOVERED_NOUNS).flatMap(([kind, noun]) => {
+    const count = recovered[kind as RecoveredKind] ?? 0;
+    return kind === "font"
+      ? [counted(count - screenFonts, noun), counted(screenFonts, SCREEN_FONT)]
+      : [counted(count, noun)];
+  });
   const rawCount = [...raw.values()].reduce((sum, count) => sum + count, 0);
   const types = [...raw.keys()].map((type) => type.trimEnd());
   const parts = [

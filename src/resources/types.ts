@@ -5,9 +5,8 @@ import type { Resource } from "../formats/resource-map/resource-fork.js";
 import type { Budget } from "./budget.js";
 import type { InputIndex } from "./input-index.js";
 
-/** What sort of thing a recovered file is. A `font` has outlines, and a `screen-font` is made of pixels. */
-export type RecoveredKind =
-  "movie" | "document" | "font" | "screen-font" | "metrics" | "icon" | "picture" | "sound" | "text" | "link";
+/** What sort of thing a recovered file is. */
+export type RecoveredKind = "movie" | "document" | "font" | "metrics" | "icon" | "picture" | "sound" | "text" | "link";
 
 /** The kinds that can be asked for. Fonts include screen fonts and metrics, and text includes styled documents. */
 export const ASKED_KINDS = ["font", "picture", "icon", "sound", "movie", "text"] as const;
@@ -22,6 +21,8 @@ export interface ConvertedFile {
   bytes: Uint8Array;
   /** True for a second form of the same thing, such as the `.icns` beside its PNG, so that summaries count it once. */
   companion: boolean;
+  /** True for a font that is made of pixels, and is sharp only at its own size. */
+  screenFont?: boolean;
   /** @internal For a font, the names of its face in a form for comparing. A screen font shares one with its outlines. */
   faces?: readonly string[];
   /** @internal The files of one fork with the same `of` are one icon in several sizes. The highest `rank` is the best. */

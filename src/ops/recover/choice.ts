@@ -67,7 +67,7 @@ export class BestFiles {
     const { file, write } = candidate;
     const { kind, companion, variant, faces = [] } = file;
     if (companion || kind === "metrics" || this.isRepeatedFont(file)) return;
-    if (kind === "screen-font") this.screenFonts.push(candidate);
+    if (file.screenFont) this.screenFonts.push(candidate);
     else if (variant) {
       if (variant.rank > (this.icons.get(variant.of)?.file.variant?.rank ?? -1)) this.icons.set(variant.of, candidate);
     } else {

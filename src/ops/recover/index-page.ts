@@ -49,6 +49,8 @@ const POLICY =
 const SENTENCE = "The quick brown fox jumps over the lazy dog";
 const ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZ abcdefghijklmnopqrstuvwxyz 0123456789 &amp;?!";
 
+type ShelfKind = RecoveredKind | "screen-font";
+
 interface Shelf {
   readonly noun: string;
   /** Stands for a source that has no image, in the list of sources. */
@@ -61,7 +63,7 @@ interface Shelf {
 }
 
 /** By kind of file, in the order of the page. */
-const SHELVES: Readonly<Record<RecoveredKind, Shelf>> = {
+const SHELVES: Readonly<Record<ShelfKind, Shelf>> = {
   font: { noun: "font", mark: "Aa", look: "fonts", shown: 24, card: fontCard },
   movie: { noun: "movie", mark: "▸", look: "movies", shown: 24, card: textCard },
   document: { noun: "document", mark: "¶", look: "texts", shown: 24, card: textCard },
@@ -183,7 +185,8 @@ function shelve(source: Source, byName: Intl.Collator): Shelved {
     ({ best: a }, { best: b }) => Number(b.whole) - Number(a.whole) || byName.compare(a.path, b.path),
   );
   const all = Object.entries(SHELVES).map(
-    ([kind, shelf]) => [shelf, things.filter(({ best }) => best.kind === kind)] as const,
+    ([kind, shelf]) =>
+      [shelf, things.filter(({ best }) => (best.screenFont ? "screen-font" : best.kind) === kind)] as const,
   );
   return { ...source, shelves: all.filter(([, held]) => held.length > 0) };
 }
@@ -202,7 +205,7 @@ function countsOf(sources: readonly Shelved[]): string {
 function placeOf({ path, shelves }: Shelved): number {
   if (shelves.length === 0) return 4;
   if (isIconFile(path)) return 3;
-  const has = (kind: RecoveredKind): boolean => shelves.some(([shelf]) => shelf === SHELVES[kind]);
+  const has = (kind: ShelfKind): boolean => shelves.some(([shelf]) => shelf === SHELVES[kind]);
   return has("font") ? 0 : has("screen-font") && !has("picture") && !has("sound") ? 2 : 1;
 }
 

@@ -39,6 +39,8 @@ export interface FinishedFile {
   readonly mediaType: string;
   /** True for a second form of the same thing, such as the `.pict` beside its PNG. */
   readonly companion: boolean;
+  /** True for a font that is made of pixels, and is sharp only at its own size. */
+  readonly screenFont?: boolean;
   /** True for the item itself in a form that opens today, as opposed to one of its resources. */
   readonly whole: boolean;
 }
@@ -161,11 +163,11 @@ class ItemFolder {
   private async write(converted: ConvertedFile | StreamedFile, whole: boolean): Promise<void> {
     const { item, writer, counts } = this;
     const file = await heldIfSmall(converted);
-    const { kind, mediaType, companion } = file;
+    const { kind, mediaType, companion, screenFont } = file;
     const path = this.place("", file.name);
     if ("bytes" in file) await writer.addBytes(item, path, file.bytes);
     else await writer.addWrapper({ ...item, mode: null }, path, { size: file.size, chunks: file.chunks, dropped: [] });
-    const finished = { source: item.path, path, kind, mediaType, companion, whole };
+    const finished = { source: item.path, path, kind, mediaType, companion, whole, ...(screenFont && { screenFont }) };
     if (!companion) this.count(kind);
     counts.finished.push(finished);
     this.settings.listener?.finished(finished, file);

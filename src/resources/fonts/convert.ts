@@ -24,6 +24,8 @@ export function convertSfnt(resource: Resource, fork: ForkIndex): ConverterOutpu
   const known = fork.faceOf(resource);
   const stem = postScriptName ?? fullName ?? family ?? faceName(known) ?? fork.stemOf(resource);
   const face = { ...known, family: known?.family ?? unlistedFamily(resource, fork), size: 0, style: known?.style ?? 0 };
+  const regular = face.regularId === undefined ? undefined : fork.find("sfnt", face.regularId)?.data;
+  const listing = { face, isListed: Boolean(known?.family), regular };
   const extension = flavour === "TrueType" ? "ttf" : "otf";
   const original = fontFile(stem, extension, resource.data, [postScriptName, fullName, faceName(known)]);
   const cut = cutTable === null ? null : problemFrom(damaged(cutMessage(cutTable)));
@@ -33,13 +35,11 @@ export function convertSfnt(resource: Resource, fork: ForkIndex): ConverterOutpu
 
   const outlinePixels = async (): Promise<ConverterOutput> => {
     const { bitmapsToOpenType } = await import("./pixels/to-opentype.js");
-    const { files, problem } = await bitmapsToOpenType(tables, face, fork.options);
+    const { files, problem } = await bitmapsToOpenType(tables, listing, fork.options);
     return { ...keptRaw, files, problem: cut ?? problem ?? null };
   };
   const mend = async (): Promise<ConverterOutput> => {
     const { mendFont } = await import("./mend/mend.js");
-    const regular = face.regularId === undefined ? undefined : fork.find("sfnt", face.regularId)?.data;
-    const listing = { face, isListed: Boolean(known?.family), regular };
     const { bytes, newName, losses } = await mendFont(resource.data, listing, fork.options);
     if (bytes === resource.data) return { files: [original], problem: cut };
     return {

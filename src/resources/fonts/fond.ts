@@ -15,6 +15,15 @@ export interface Face {
   regularId?: number;
 }
 
+/** What its `FOND` says of an `sfnt`. */
+export interface Listing {
+  face: Face;
+  /** False where the face's family is only the name of the resource or its file. */
+  isListed: boolean;
+  /** The font that this one is the bold or italic of, or itself if it is the regular of others. */
+  regular: Uint8Array | undefined;
+}
+
 /** A row of a family's association table. Size 0 means that `id` is an `sfnt`, and any other an `NFNT` or `FONT`. */
 export interface FamilyMember {
   size: number;

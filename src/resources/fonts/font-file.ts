@@ -18,7 +18,7 @@ export function fontFile(stem: string, extension: Extension, bytes: Uint8Array, 
 }
 
 export function screenFontFile(stem: string, extension: Extension, bytes: Uint8Array, face: FaceNames): ConvertedFile {
-  return { ...fontFile(stem, extension, bytes, face), kind: "screen-font" };
+  return { ...fontFile(stem, extension, bytes, face), screenFont: true };
 }
 
 /** A name without the case and spacing in which a font's several names differ. */

@@ -59,8 +59,7 @@ export class Previews {
       return element("audio", { src: this.urlOf(bytes, mediaType), controls: true, ariaLabel: name });
     if (mediaType.startsWith("video/")) return this.movie(name, bytes);
     if (mediaType.startsWith("font/")) return this.outlineFont(bytes);
-    if (kind === "font" || kind === "screen-font")
-      return companion ? null : note("Browsers cannot draw this kind of font.");
+    if (kind === "font") return companion ? null : note("Browsers cannot draw this kind of font.");
     if (!/^text\/(plain|html)/.test(mediaType) && kind !== "link") return null;
     const source = new TextDecoder().decode(bytes);
     const text = mediaType.startsWith("text/html") ? textOfPage(source) : source;

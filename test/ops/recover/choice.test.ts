@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { describeRecovery, mostWantedFirst } from "../../../src/present/summaries.js";
+import { describeRecovery, listFinished, mostWantedFirst } from "../../../src/present/summaries.js";
 import { bytes, resourceFork, zeros } from "../../support/bytes.js";
 import { bitmapTables, sfntOf, trueTypeTables, type1Font } from "../../support/font-builders.js";
 import { asFolder, written } from "../../support/library.js";
@@ -33,10 +33,7 @@ const COLLECTION = asFolder({
     resource("kvst", 0, bytes("data")),
   ]),
 });
-const namesOf = async (options, input = COLLECTION) =>
-  Object.keys((await written("recover", input, options)).files)
-    .filter((name) => name !== "index.html")
-    .sort();
+const namesOf = async (options, input = COLLECTION) => (await written("recover", input, options)).names;
 
 test.each([
   [
@@ -79,8 +76,8 @@ test("the .pfb is the best file of a font that gives no .otf", async () => {
 
 test("outline fonts come first, and a screen font is called one", async () => {
   const { summary } = await written("recover", COLLECTION, { types: ["font"] });
-  const kinds = mostWantedFirst(summary.finished).map(({ kind }) => kind);
-  expect(kinds.slice(0, 4)).toEqual(["font", "font", "font", "screen-font"]);
+  const nouns = listFinished(mostWantedFirst(summary.finished)).map((line) => line.slice(0, 11).trim());
+  expect(nouns.slice(0, 4)).toEqual(["font", "font", "font", "screen font"]);
   expect(describeRecovery(summary, "")).toMatch(/^recovered 3 fonts, 3 screen fonts/);
 });
 

@@ -3,7 +3,7 @@ import { concat, i16be, NO_BYTES, u16be, u32be } from "../../../base/bytes.js";
 import { attempt } from "../../../base/errors.js";
 import { unsupported } from "../../problems.js";
 import type { ForkOptions } from "../../types.js";
-import { type Face, faceName, STYLE } from "../fond.js";
+import { faceName, type Listing, STYLE } from "../fond.js";
 import { comparable } from "../font-file.js";
 import {
   type CharacterMap,
@@ -40,15 +40,6 @@ export interface MendedFont {
   newName: string | null;
   /** What the mended font lacks of the original. */
   losses: readonly string[];
-}
-
-/** What the font's `FOND` says of it. */
-export interface Listing {
-  face: Face;
-  /** False where the face's family is only the name of the resource or its file. */
-  isListed: boolean;
-  /** The font that this one is the bold or italic of, or itself if it is the regular of others. */
-  regular: Uint8Array | undefined;
 }
 
 const MAC_SUBTABLE_FORMATS = [0, 2, 4, 6];

@@ -4,13 +4,13 @@ import { settle, ZipforkError } from "../../../base/errors.js";
 import { damaged, problemFrom, unsupported } from "../../problems.js";
 import type { ConvertedFile, ConverterOutput, ForkOptions } from "../../types.js";
 import { assignUnicode } from "../bdf.js";
-import { type Face, styleName } from "../fond.js";
+import { type Face, type Listing, styleName } from "../fond.js";
 import { screenFontFile } from "../font-file.js";
 import { namesOfSfnt, readTexts } from "../mend/names.js";
 import type { Glyph, Strike } from "../nfnt.js";
 import { readCharacters } from "../opentype/cmap.js";
 import type { Tables } from "../opentype/directory.js";
-import { splitStyle } from "../opentype/style.js";
+import { readStyle, splitStyle } from "../opentype/style.js";
 import { type BitmapSize, readBitmapSizes } from "./bdat.js";
 import { writePixelFont } from "./pixel-font.js";
 import type { PixelGlyph } from "./trace.js";
@@ -20,6 +20,12 @@ const GLYPH_COUNT = 0x10000;
 /** Each size repeats the character map. This allows for fifty sizes of a Chinese font. */
 const MOST_CHARACTERS = 1_000_000;
 
+/** A bold with a `FOND` of its own is that one's plain style, and says that it is bold only in its name. */
+function familyAndStyleOf(face: Face): [family: string, style: string] {
+  const family = face.family?.replace(/\p{Cc}/gu, " ").trim() || "Untitled";
+  return face.style === 0 ? splitStyle(family) : [family, styleName(face.style)];
+}
+
 export function strikeToOpenType(strike: Strike, face: Face, options: ForkOptions): Promise<Uint8Array> {
   const { image, rowBytes, height, ascent, descent, leading } = strike;
   const pixelsOf = ({ column, width, bearing, advance }: Glyph): PixelGlyph => {
@@ -27,8 +33,7 @@ export function strikeToOpenType(strike: Strike, face: Face, options: ForkOption
   };
   const missing = strike.glyphs.find(({ code }) => code === null);
   const coded = strike.glyphs.filter((glyph) => glyph !== missing);
-  const listed = face.family?.replace(/\p{Cc}/gu, " ").trim() || "Untitled";
-  const [family, style] = face.style === 0 ? splitStyle(listed) : [listed, styleName(face.style)];
+  const [family, style] = familyAndStyleOf(face);
   return writePixelFont(
     {
       family,
@@ -50,9 +55,16 @@ export function strikeToOpenType(strike: Strike, face: Face, options: ForkOption
 }
 
 /** A font for each size of an sfnt that has only bitmaps. If a size fails, that is reported and the rest are made. */
-export async function bitmapsToOpenType(tables: Tables, face: Face, options: ForkOptions): Promise<ConverterOutput> {
+export async function bitmapsToOpenType(
+  tables: Tables,
+  { face, isListed }: Listing,
+  options: ForkOptions,
+): Promise<ConverterOutput> {
   const table = (...tags: string[]): Uint8Array => tags.map((tag) => tables.get(tag)).find(Boolean) ?? NO_BYTES;
-  const { family, style, postScriptName, copyright } = namesOfSfnt(readTexts(table("name"), options.decode), face);
+  const own = namesOfSfnt(readTexts(table("name"), options.decode), face);
+  const { postScriptName, copyright } = own;
+  const [family, words] = isListed ? familyAndStyleOf(face) : [own.family, own.style.name];
+  const style = readStyle(words);
   const { characters } = readCharacters(tables, GLYPH_COUNT, options.decode);
   const charactersOf = new Map<number, number[]>();
   for (const [character, number] of characters) {
