@@ -1,5 +1,5 @@
 // The converters of font resources. Each gives the font in its old format at once, and loads more code for OpenType.
-import { expected, settle, ZipforkError } from "../../base/errors.js";
+import { expected } from "../../base/errors.js";
 import { encodeUtf8 } from "../../base/text.js";
 import type { Resource } from "../../formats/resource-map/resource-fork.js";
 import type { ForkIndex } from "../fork-index.js";
@@ -50,12 +50,9 @@ export function convertSfnt(resource: Resource, fork: ForkIndex): ConverterOutpu
   };
 
   const hasOnlyBitmaps = (tables.has("bdat") || tables.has("EBDT")) && !tables.has("glyf") && !tables.has("CFF ");
-  const improve = async (): Promise<ConverterOutput> => {
-    const output = await settle(
-      (hasOnlyBitmaps ? explaining(NO_OPENTYPE, outlinePixels) : explaining(NOT_MENDED, mend))(),
-    );
-    return output instanceof ZipforkError ? { ...keptRaw, files: [], problem: cut ?? problemFrom(output) } : output;
-  };
+  const work = hasOnlyBitmaps ? explaining(NO_OPENTYPE, outlinePixels) : explaining(NOT_MENDED, mend);
+  const improve = (): Promise<ConverterOutput> =>
+    work().catch((error: unknown) => ({ ...keptRaw, files: [], problem: cut ?? problemFrom(expected(error)) }));
   return { files: [original], problem: cut, improve };
 }
 
