@@ -230,7 +230,8 @@ function notePassedOver({ context }: Archive, batch: readonly LoadedItem[], opti
 }
 
 /** For an item of a stream that is not `nested`: the input that its data seems to be. */
-export function seemingInput(item: LoadedItem, { context }: Archive): LoadedItem["holds"] {
+export function seemingInput(item: LoadedItem, archive: Archive): LoadedItem["holds"] {
+  const { context } = archive;
   if (!seemsToBeInput(item, context) || !isCandidate(item, {})) return undefined;
   return { format: formatOf(item, context), opened: false };
 }

@@ -121,12 +121,13 @@ export function showsInput(file: InnerFile, context: Context): boolean {
  * settles most of them at once.
  */
 export async function* filesAt(
-  { container, context }: Archive,
+  archive: Archive,
   paths: PathIndex,
   indices: readonly number[],
   data: "small" | "heads",
   wanted: (file: InnerFile) => boolean,
 ): AsyncGenerator<InnerFile> {
+  const { container, context } = archive;
   const heads = (): ReturnType<typeof probe> =>
     loadAhead(
       batches(indices, (index) => Math.min(container.size(index), 8192), HEADS_AT_ONCE),
@@ -144,8 +145,8 @@ export async function* filesAt(
 }
 
 /** The data that `file` shares through hard links. Not for a part of a split ZIP, whose content depends on the other parts. */
-export function sharedDataOf({ entry, path }: InnerFile, { container }: Archive): SharedData | undefined {
-  const shared = container.sharedData?.(entry);
+export function sharedDataOf({ entry, path }: InnerFile, archive: Archive): SharedData | undefined {
+  const shared = archive.container.sharedData?.(entry);
   return shared && !isNamedAsPart(path) ? shared : undefined;
 }
 

@@ -13,6 +13,13 @@ test("the API report is current; `npm run api` renews it", () => {
   expect(readFileSync("docs/zipfork.api.md", "utf8")).toBe(readFileSync(`${folder}/zipfork.api.md`, "utf8"));
 });
 
+// A declaration repeats a destructured parameter, so one that names an `@internal` member breaks every user's build.
+test("a program compiles against the declarations, which are checked too", { timeout: 120_000 }, () => {
+  const flags = "--ignoreConfig --noEmit --strict --target es2022 --types node --module node16".split(" ");
+  const sources = ["typed", "errors"].map((name) => `test/project/consumers/${name}.ts`);
+  expect(run("node_modules/.bin/tsc", [...flags, ...sources])).toMatchObject({ status: 0, out: "" });
+});
+
 test("every exported value is in the manual's table, and the other way round", () => {
   const [, section] = /^## The API$(.*?)^## /ms.exec(readFileSync("docs/library.md", "utf8"));
   const documented = [...section.matchAll(/^\| (`.*?) \|/gm)].flatMap(([, cell]) => cell.match(/\w+/g));

@@ -55,7 +55,8 @@ export function checkFolderName(path: string, written = A_FOLDER, inputName = ""
 }
 
 /** The same for a folder that takes the input's files. Some folders, such as a NAME.pkg, have an extension. */
-export function checkCopyName(path: string, { traits, name }: Archive): void {
+export function checkCopyName(path: string, archive: Archive): void {
+  const { traits, name } = archive;
   checkFolderName(path, FOLDER_OR_ZIP, traits.isLoose && !traits.isOneFile ? name : "");
 }
 

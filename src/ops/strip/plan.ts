@@ -25,7 +25,8 @@ export function whyReadOnly({ archive }: Draft): Explained {
   return archive.traits.whyReadOnly ?? READ_ONLY;
 }
 
-export function writesFiles({ archive: { container }, removedCount }: Draft): boolean {
+export function writesFiles({ archive, removedCount }: Draft): boolean {
+  const { container } = archive;
   return !!container.hasSeparateFiles && (!container.rewriter || container.count - removedCount > 1);
 }
 
