@@ -23,7 +23,7 @@ export interface OpenOptions {
   readonly salvage?: boolean;
   /** Open the AppleSingle, MacBinary and BinHex files found inside, as items with metadata. */
   readonly unwrap?: boolean;
-  /** Also open a lone file with no Mac metadata that is named as a PICT picture, which `recover` can convert. */
+  /** Also open a lone file with no Mac metadata that is named as a PICT or MacPaint picture, which `recover` can convert. */
   readonly pictures?: boolean;
   readonly limits?: Partial<Limits>;
   /** Stops any operation on the input, which then rejects with the signal's reason. */

@@ -1,7 +1,7 @@
 import { readlinkSync, statSync, symlinkSync } from "node:fs";
 import { expect, test } from "vitest";
 import { CLIPPING, header, QUARANTINE, quarantine, readApple, TEXT_FORK } from "../support/apple.js";
-import { bytes, zeros } from "../support/bytes.js";
+import { bytes, resourceFork, zeros } from "../support/bytes.js";
 import { jsonLines, workspace } from "../support/cli.js";
 import { testWith } from "../support/tools.js";
 import { MODIFIED, pair, SYMLINK, zip } from "../support/zip.js";
@@ -144,6 +144,29 @@ test("pack can keep the folder's name, and refuses to clean away content", () =>
 
 test("recover says what came out", () => {
   expect(workspace({ "a.zip": CLIP }).zipfork("recover a.zip -o out").out).toBe(
-    "text     Note/Note.txt\na.zip: recovered 1 text; see out\n",
+    "text     Note/Note.txt\na.zip: recovered 1 text; see out/index.html\n",
   );
+});
+
+test("recover's page is never in the way of another input's, and replaces only its own", () => {
+  const { zipfork, tree, read } = workspace({
+    "a.zip": CLIP,
+    "b.zip": zip(pair("Other", CLIPPING, "")),
+    "out/index.html": "mine",
+  });
+  const lines = ["a.zip", "b.zip --dry-run", "b.zip", "a.zip --overwrite"];
+  expect(lines.map((line) => zipfork(`recover ${line} -o out`).status)).toEqual([0, 0, 0, 0]);
+  expect(tree("out").filter((name) => name.endsWith(".html"))).toEqual([
+    "index (2).html",
+    "index (3).html",
+    "index.html",
+  ]);
+  expect(read("out/index.html")).toEqual(bytes("mine"));
+});
+
+test("recover says once what holds for many files, unless it is to be verbose", () => {
+  const program = header({ fork: resourceFork([{ type: "CODE", id: 0, data: bytes("code") }]) });
+  const { zipfork } = workspace({ "a.zip": zip([..."abcde"].flatMap((name) => pair(name, program, ""))) });
+  expect(zipfork("recover a.zip -o out").err).toMatch(/^warning: a.zip: 5 files \(a, b, c, ….*\n$/);
+  expect(zipfork("recover a.zip -o all --verbose").err.match(/^warning/gm)).toHaveLength(5);
 });

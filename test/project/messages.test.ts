@@ -6,7 +6,8 @@ import { tree } from "../support/cli.js";
 /** What is worded for the command alone. */
 const COMMAND_WORDS = /^(cli\/|present\/(remedies|summaries|reports\/sarif)\.ts$|ops\/audit\/advice\.ts$)/;
 /** The flags of other programs, and the variables of style sheets. */
-const NOT_OURS = /^(node\/native-xattrs|node\/input\/git|present\/reports\/html(-assets)?|web\/views\/tree)\.ts$/;
+const NOT_OURS =
+  /^(node\/native-xattrs|node\/input\/git|present\/reports\/html(-assets)?|ops\/recover\/index-page(-style)?|web\/views\/tree)\.ts$/;
 const COMMANDS = "list|show|cat|audit|strip|check|fix|unzip|recover|merge|extract|pack|web";
 const NAMES_THE_COMMAND = new RegExp(
   `(^|\\W)--[a-z]|\\s-[a-zA-Z]\\s|zipfork (${COMMANDS})\\b|; (${COMMANDS}) \\w+s\\b`,

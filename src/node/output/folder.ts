@@ -1,6 +1,7 @@
 import {
   chmodSync,
   closeSync,
+  createReadStream,
   existsSync,
   linkSync,
   lstatSync,
@@ -107,11 +108,13 @@ class StagedFolder implements Destination {
   readonly disk: Disk = {
     checkRoom: (bytes) => checkFreeSpace(this.staging, bytes, this.final),
     link: (path, existing) => this.addHardLink(path, existing),
+    isTaken: (path, ownStart) => this.isTaken(path, ownStart),
     usesMacAttributes: SYSTEM.usesMacAttributes,
   };
   isEmpty = true;
   private readonly staging: string;
   private readonly final: string;
+  private readonly options: WriteOptions;
   private readonly umask: number;
   private readonly tiesHeaders: boolean;
   private readonly madeFolders = new Set([""]);
@@ -121,13 +124,24 @@ class StagedFolder implements Destination {
   private thread: FileThread | null = null;
   private native: Promise<NativeXattrs | null> | undefined;
 
-  constructor(staging: string, final: string) {
+  constructor(staging: string, final: string, options: WriteOptions) {
+    this.options = options;
     this.staging = staging;
     this.final = final;
     this.rules = probeRules(staging);
     this.tiesHeaders = tiesHeaders(staging);
     // The folder was made with every permission, so those that it lacks are the umask.
     this.umask = ~statSync(systemPath(staging)).mode & 0o777;
+  }
+
+  private async isTaken(path: string, ownStart: Uint8Array): Promise<boolean> {
+    const there = linkStatOf(this.final + sep + path);
+    if (!there?.isFile() || !this.options.overwrite) return !!there;
+    const start = collect(createReadStream(inFolder(this.final, path), { end: ownStart.length - 1 }));
+    return start.then(
+      (bytes) => Buffer.compare(bytes, ownStart) !== 0,
+      () => true,
+    );
   }
 
   async add(file: OutputFile): Promise<void> {
@@ -322,7 +336,7 @@ export async function placeFolder<T>(
   try {
     const folder = writing(path, () => {
       mkdirSync(systemPath(staging));
-      return new StagedFolder(staging, path);
+      return new StagedFolder(staging, path, placement);
     });
     const { mode } = statSync(systemPath(staging));
     if (!isPublic || dryRun) restrict(staging, mode, 0o700);

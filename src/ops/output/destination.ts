@@ -40,6 +40,8 @@ export interface Disk {
   checkRoom(bytes: number): void;
   /** Makes `path` another name of the file added as `existing`. Returns false where the volume will not. */
   link(path: string, existing: string): Promise<boolean>;
+  /** Whether something is at `path` from before, other than a file that starts with `ownStart` and may be replaced. */
+  isTaken?(path: string, ownStart: Uint8Array): Promise<boolean>;
   /** True on a Mac, whose programs look for a fork or a signature in a file's attributes, and never in `._NAME`. */
   readonly usesMacAttributes: boolean;
 }

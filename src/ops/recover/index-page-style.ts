@@ -26,7 +26,7 @@ nav img{max-width:32px;max-height:32px;width:auto;height:auto;background:var(--m
 nav small{display:block}
 section{content-visibility:auto;contain-intrinsic-size:auto 24rem}
 h2{font-size:1.15rem}
-h2 span{font-weight:400}
+h2 span{display:block;font-size:.8rem;font-weight:400}
 h3{font-size:.72rem;letter-spacing:.06em;text-transform:uppercase;margin:1.1rem 0 .5rem}
 .warning{color:var(--warning);font-size:.85rem}
 .shelves{display:flex;flex-wrap:wrap;column-gap:1.5rem}
@@ -41,7 +41,7 @@ section li small{display:block}
 .texts{--cell:15rem}
 .shelves>.fonts{--cell:40rem;flex-grow:100}
 .screen-fonts{--cell:22rem}
-.screen-fonts ul,.fonts ul{grid-template-columns:repeat(auto-fit,minmax(min(100%,var(--cell)),1fr))}
+.texts ul,.screen-fonts ul,.fonts ul{grid-template-columns:repeat(auto-fit,minmax(min(100%,var(--cell)),1fr))}
 section>details{--cell:14rem;margin-top:.5rem}
 section>details ul{row-gap:.25rem}
 .mat{display:flex;align-items:center;justify-content:center;height:var(--height);padding:.4rem;margin-bottom:.3rem;

@@ -88,7 +88,7 @@ export class IndexPage implements RecoveryListener {
 
   /** Call this before anything is written, so that a source named `index.html` is the one that gives way. */
   reserveName(writer: ItemWriter): void {
-    this.output ??= { writer, path: writer.namer.placeFile("index.html", (name) => [name]).paths[0] ?? "" };
+    this.output ??= { writer, path: nextName(writer) };
   }
 
   finished(file: FinishedFile, content: ConvertedFile | StreamedFile): void {
@@ -109,7 +109,9 @@ export class IndexPage implements RecoveryListener {
   /** Returns the page's path, or null where nothing came out and so there is no page. */
   async write(omissions: Omissions): Promise<string | null> {
     if (!this.output?.writer.summary.files) return null;
-    const { writer, path } = this.output;
+    let { writer, path } = this.output;
+    // A folder may gather what several runs recover, or have a page of the user's. Neither is in the way, nor replaced.
+    while (await writer.destination.disk?.isTaken?.(path, encodeUtf8(headOf(this.title)))) path = nextName(writer);
     const bytes = encodeUtf8(pageOf(this.title, [...this.sources.values()], omissions));
     await writer.destination.add({
       path,
@@ -128,6 +130,10 @@ export class IndexPage implements RecoveryListener {
     this.sources.set(path, source);
     return source;
   }
+}
+
+function nextName({ namer }: ItemWriter): string {
+  return namer.placeFile("index.html", (name) => [name]).paths[0] ?? "";
 }
 
 /** The first words of a text, of a styled text's page, or of a link. */
@@ -234,6 +240,15 @@ class Embedded {
   }
 }
 
+/** The start of the page, by which a later run knows it for the page of the same input. */
+function headOf(title: string): string {
+  return `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="generator" content="zipfork">
+<title>${text(title)}</title>`;
+}
+
 function pageOf(title: string, found: readonly Source[], { needMerge, dataForksLeft }: Omissions): string {
   const byName = new Intl.Collator("en", { numeric: true });
   const sources = found.map((source) => shelve(source, byName)).sort((a, b) => placeOf(a) - placeOf(b));
@@ -244,12 +259,9 @@ function pageOf(title: string, found: readonly Source[], { needMerge, dataForksL
       "Each icon is shown once, in its best image. Any other sizes are in the same folder.",
     dataForksLeft > 0 && `The data of ${plural(dataForksLeft, "file")} was not converted, and is only in the original.`,
   ];
-  return `<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
+  return `${headOf(title)}
 <meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <meta name="viewport" content="width=device-width,initial-scale=1">
-<title>${text(title)}</title>
 <style>${INDEX_STYLE}${embedded.fontRules.join("\n")}</style>
 <header><p>Recovered with zipfork</p><h1>${text(title)}</h1>
 <p class="total">${countsOf(sources)}, from ${plural(sources.length, "file")}</p>
@@ -320,12 +332,15 @@ function isImage({ mediaType }: Entry): boolean {
 }
 
 /** Small images are enlarged to about this size, by a whole factor so that their pixels stay square. */
-const SMALL_IMAGE = 64;
+const SMALL_IMAGE = { icon: 64, picture: 96 } as const;
 
 function imageCard(thing: Thing): string {
   const { path, pixels, kind } = thing.best;
   const longer = pixels ? Math.max(pixels.width, pixels.height, 1) : Number.POSITIVE_INFINITY;
-  const scale = Math.max(1, Math.min(kind === "icon" ? 3 : 8, Math.floor(SMALL_IMAGE / longer)));
+  const scale = Math.max(
+    1,
+    Math.floor(kind === "icon" ? Math.min(3, SMALL_IMAGE.icon / longer) : SMALL_IMAGE.picture / longer),
+  );
   const size = pixels ? ` width="${pixels.width * scale}" height="${pixels.height * scale}"` : "";
   const image = isImage(thing.best)
     ? `<img src="${address(path)}" alt="" loading="lazy"${size}${scale > 1 ? ' class="pixels"' : ""}>`

@@ -16,6 +16,7 @@ import {
   type WriteSummary,
 } from "../../index.js";
 import { plural, resultName, splitArchiveName } from "../../present/for-front-ends.js";
+import { foldRepeats } from "../../present/repeats.js";
 import { describeRecovery, describeStrip } from "../../present/summaries.js";
 import type { DownloadRequest, InputSet } from "../protocol.js";
 import type { Stages } from "./stages.js";
@@ -135,7 +136,7 @@ export async function recovered(archive: Archive, { stem }: InputSet, listed: re
   return {
     file,
     summary: describeRecovery(result, "the AppleSingle download keeps everything"),
-    diagnostics: [...missing, ...others],
+    diagnostics: [...missing, ...foldRepeats(others)],
   };
 }
 

@@ -86,7 +86,10 @@ testWith("ffmpeg").each(["qtrle", "rawvideo"])("a %s movie that lacks its last b
 
 test("the command converts a PICT file that is named by itself and has no Mac metadata", () => {
   const { zipfork, tree } = workspace({ "a.pict": bytes(zeros(512), picture()), "a.txt": "text" });
-  expect([zipfork("recover a.pict -o out").status, tree("out")]).toEqual([0, ["a.pict/a.pict", "a.pict/a.png"]]);
+  expect([zipfork("recover a.pict -o out").status, tree("out")]).toEqual([
+    0,
+    ["a.pict/a.pict", "a.pict/a.png", "index.html"],
+  ]);
   expect(zipfork("recover a.txt -o out").status).toBe(2);
 });
 
