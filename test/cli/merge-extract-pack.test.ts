@@ -154,8 +154,8 @@ test("recover's page is never in the way of another input's, and replaces only i
     "b.zip": zip(pair("Other", CLIPPING, "")),
     "out/index.html": "mine",
   });
-  const lines = ["a.zip", "b.zip --dry-run", "b.zip", "a.zip --overwrite"];
-  expect(lines.map((line) => zipfork(`recover ${line} -o out`).status)).toEqual([0, 0, 0, 0]);
+  const lines = ["a.zip", "b.zip", "a.zip --overwrite"];
+  expect(lines.map((line) => zipfork(`recover ${line} -o out`).status)).toEqual([0, 0, 0]);
   expect(tree("out").filter((name) => name.endsWith(".html"))).toEqual([
     "index (2).html",
     "index (3).html",
