@@ -1,5 +1,6 @@
 // The inputs of unzip, and the folder of each. An input keeps its folder from run to run, whatever arrives beside it.
-import { basename, dirname, join, relative } from "node:path";
+import { createHash } from "node:crypto";
+import { basename, dirname, join, relative, sep } from "node:path";
 import {
   absolutePath,
   Comparison,
@@ -106,6 +107,11 @@ function withExtension(folder: string, input: string): string {
   return extension ? `${folder} (${extension})` : folder;
 }
 
+/** For names that differ only in case or in how accents are stored. A number would shift when another arrives. */
+function withSpellingMark(folder: string, { name }: FoundInput): string {
+  return `${folder} (${createHash("sha256").update(name.replaceAll(sep, "/")).digest("hex").slice(0, 6)})`;
+}
+
 function sharedFolder(folders: readonly string[]): string {
   let shared = folders[0] as string;
   const liesOutside = (folder: string): boolean => !join(folder, "/").startsWith(join(shared, "/"));
@@ -118,7 +124,7 @@ function distinctFolders(rivals: readonly FoundInput[], parent: string | undefin
   const homes = rivals.map(({ input }) => dirname(absolutePath(input)));
   const shared = sharedFolder(homes);
   const folders = rivals.map((one, at) =>
-    parent === undefined || homes.every((home) => home === shared)
+    parent === undefined || new Set(homes.map(keyOf)).size === 1
       ? usualFolder(one, parent)
       : // On Windows the way from another drive starts with that drive.
         join(parent, relative(shared, homes[at] as string).replace(/^(\w):/, "$1"), stemOf(one.input)),
@@ -129,11 +135,15 @@ function distinctFolders(rivals: readonly FoundInput[], parent: string | undefin
   );
 }
 
-/** Which of the rivals an earlier run unpacked into their usual folder: the most like it, and then the longest there. */
-async function ownerAmong(rivals: readonly FoundInput[], layout: Layout): Promise<FoundInput | undefined> {
+/** Which of the rivals an earlier run unpacked into the folder that all want: the most like it, then the longest there. */
+async function ownerAmong(
+  rivals: readonly FoundInput[],
+  folderOf: (rival: FoundInput) => string,
+  layout: Layout,
+): Promise<FoundInput | undefined> {
   const claims = [];
   for (const rival of rivals) {
-    const [folder, found] = [usualFolder(rival, layout.output), new Comparison()];
+    const [folder, found] = [folderOf(rival), new Comparison()];
     if (!isFolder(folder) || !statOf(rival.input)?.isFile()) continue;
     const options = { ...layout.unzipping, folderName: stemOf(rival.input) };
     const summary = await peek(rival.input, layout.reading, (archive) =>
@@ -147,11 +157,17 @@ async function ownerAmong(rivals: readonly FoundInput[], layout: Layout): Promis
 
 async function wantedFolders(inputs: readonly FoundInput[], layout: Layout): Promise<Map<FoundInput, string>> {
   const wanted = new Map<FoundInput, string>();
-  const groups = groupBy(inputs, (one) => keyOf(usualFolder(one, layout.output)));
+  const usualOf = (one: FoundInput): string => usualFolder(one, layout.output);
+  const markedOf = (one: FoundInput): string => withSpellingMark(usualOf(one), one);
+  for (const one of inputs) if (isFolder(markedOf(one))) wanted.set(one, markedOf(one));
+  const groups = groupBy(
+    inputs.filter((one) => !wanted.has(one)),
+    (one) => keyOf(usualOf(one)),
+  );
   for (const rivals of groups.values()) {
     const [first] = rivals as [FoundInput];
     if (rivals.length === 1) {
-      const usual = usualFolder(first, layout.output);
+      const usual = usualOf(first);
       // It had a rival once.
       const earlier = withExtension(usual, first.input);
       wanted.set(first, isFolder(earlier) && !groups.has(keyOf(earlier)) ? earlier : usual);
@@ -160,10 +176,17 @@ async function wantedFolders(inputs: readonly FoundInput[], layout: Layout): Pro
     const distinct = distinctFolders(rivals, layout.output);
     const owner = await ownerAmong(
       rivals.filter((_, at) => !isFolder(distinct[at] as string)),
+      usualOf,
       layout,
     );
     for (const [at, rival] of rivals.entries())
-      wanted.set(rival, rival === owner ? usualFolder(rival, layout.output) : (distinct[at] as string));
+      wanted.set(rival, rival === owner ? usualOf(rival) : (distinct[at] as string));
+    const wantedBy = (rival: FoundInput): string => wanted.get(rival) as string;
+    for (const twins of groupBy(rivals, (rival) => keyOf(wantedBy(rival))).values()) {
+      if (twins.length === 1) continue;
+      const keeper = await ownerAmong(twins, wantedBy, layout);
+      for (const twin of twins) if (twin !== keeper) wanted.set(twin, markedOf(twin));
+    }
   }
   return wanted;
 }

@@ -1,5 +1,5 @@
 // A grader's job: a folder of submissions is unpacked, worked on, and unpacked again as more arrive.
-import { existsSync, lstatSync, readdirSync, rmSync } from "node:fs";
+import { existsSync, lstatSync, readdirSync, rmSync, utimesSync } from "node:fs";
 import { join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
@@ -141,6 +141,41 @@ test("a resubmission with other names is not mixed with the first, but the grade
     status: 0,
     err: expect.stringContaining("also holds v1,"),
   });
+});
+
+test("a folder that has none of the archive's files is no obstacle, unless a search made it", () => {
+  const { zipfork, write, tree, path } = workspace({ "x.zip": fromMac({ a: "1" }), "x/old.jpg": "mine" });
+  utimesSync(path("x/old.jpg"), 1e9, 1e9);
+  expect([zipfork("unzip x.zip").status, tree("x")]).toEqual([0, ["a", "old.jpg"]]);
+  write("in/hw.zip", fromMac({ "v1/a": "1" }));
+  zipfork("unzip -r in -o out");
+  write("in/hw.zip", fromMac({ "v2/a": "2" }));
+  expect([zipfork("unzip -r in -o out").status, tree("out")]).toEqual([2, ["hw/v1/a"]]);
+});
+
+// Other systems cannot hold such inputs side by side.
+test.runIf(process.platform === "linux").each([
+  [["hw.zip", "HW.zip"], ["Hw.zip"], ["hW.zip"]],
+  [["hw.zip", "hw.zipx"], ["Hw.zip"], ["HW.zip"]],
+  [["hw.zip"], ["hW.zip"], ["HW.zip"]],
+  [["x/ann/hw.zip", "x/Ann/hw.zip"], ["x/ANN/hw.zip"], ["ann/hw.zip"]],
+])("names that differ only in case keep their folders: %j, then %j and %j", (...arrivals) => {
+  const { zipfork, write, text } = workspace({});
+  const folders = {};
+  for (const names of arrivals) {
+    for (const name of names) write(`in/${name}`, zip([["who", name]]));
+    for (const { input, output } of jsonLines(zipfork("unzip -r in -o out --overwrite --json").out)) {
+      folders[input] ??= output;
+      expect([output, `in/${text(`${output}/who`)}`]).toEqual([folders[input], input]);
+    }
+  }
+  expect(new Set(Object.values(folders).map((one) => one.toLowerCase())).size).toBe(arrivals.flat().length);
+});
+
+test("-x names a pattern that matches nothing, and not one that matches junk", () => {
+  const { zipfork } = workspace({ "a.zip": fromMac({ "a.log": "1", b: "2" }) });
+  const { status, err } = zipfork("unzip a.zip -x *.log -x *.lgo -x __MACOSX/* -x .DS_Store");
+  expect([status, err.match(/nothing matches "[^"]*"/g)]).toEqual([0, ['nothing matches "*.lgo"']]);
 });
 
 test("every part of a numbered set is one input, but whole archives with numbers are one each", () => {

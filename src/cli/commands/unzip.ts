@@ -174,6 +174,7 @@ async function unpack(
     skipExisting: flags.skipExisting,
     // A folder may well hold more than the part of an archive that is asked for now.
     ownedExcept: hasOwnFolder && !flags.include ? others : undefined,
+    isMirrored: !task.wasNamed && flags.output !== undefined,
   })
     .catch((error: unknown) => {
       const isBesideInput = (flags.output ?? flags.directory) === undefined;

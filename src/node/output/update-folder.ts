@@ -26,6 +26,8 @@ export interface UpdateOptions extends Placement {
   readonly skipExisting?: boolean;
   /** For a folder that is this input's alone: the absolute paths in it that are other inputs, or their folders. */
   readonly ownedExcept?: readonly string[];
+  /** Only a run like this one makes the folder, so it is an earlier result even where it shares no file with the input. */
+  readonly isMirrored?: boolean;
 }
 
 /** How a result compares with its folder. Paths are relative, with slashes. */
@@ -242,7 +244,9 @@ function checkJoinable(folder: string, found: Comparison, options: UpdateOptions
     throw new IoError("output.exists", `${folder} ${what}; nothing was written`, details, "overwrite");
   };
   if (differing.length > 0) refuse(`has another version of ${someOf(differing)}`, differing);
-  if (found.hasNew && leftovers.length > 0)
+  // Dates alone do not tell an earlier version from a person's own folder of the same name.
+  const wasUnpacked = found.same.length > 0 || options.isMirrored;
+  if (wasUnpacked && found.hasNew && leftovers.length > 0)
     refuse(`seems to hold another version, since the input has no ${someOf(leftovers)}`, leftovers);
 }
 

@@ -4,7 +4,7 @@ import { type LoadedItem, sharedKeyOf } from "../../archive/item.js";
 import { itemBatches } from "../../archive/item-stream.js";
 import { HEADER_UNREADABLE } from "../../archive/origins.js";
 import type { PathIndex } from "../../archive/path-index.js";
-import { eachInSteps } from "../../base/context.js";
+import { eachInSteps, inSteps } from "../../base/context.js";
 import { type Diagnostic, diagnose } from "../../base/diagnostics.js";
 import { checkChoice, type Loss } from "../../base/errors.js";
 import { baseName, folderOf, ROOT } from "../../base/paths.js";
@@ -276,15 +276,29 @@ class Choice {
   wants({ path, kind }: Parameters<LeftOut>[0], spelling: Spelling): boolean {
     if (this.omit.isEmpty && this.include.isEmpty) return true;
     const readings = [path, spelling.lifted(path)].map((reading) => ({ path: reading, kind }));
-    if (readings.some(this.omits)) return false;
+    if (readings.filter(this.omits).length > 0) return false;
     const isWanted = this.include.isEmpty || readings.some((entry) => this.include.matches(entry));
     this.hasIncluded ||= isWanted;
     return isWanted;
   }
 
+  /** Junk is left out unasked, but a pattern such as `__MACOSX/*` has still matched it. */
+  async matchJunk(archive: Archive): Promise<void> {
+    if (this.omit.isEmpty) return;
+    const { paths } = await archive.pairing();
+    await inSteps(paths.context, paths.container.count, (entry) => {
+      const path = paths.at(entry);
+      if (hasMacName(path)) this.omit.matches({ path, kind: paths.container.kind(entry) });
+    });
+  }
+
   /** An input that has nothing of what was asked for has failed. */
   unmatched(): Diagnostic[] {
-    return this.include.unmatched().map((one) => ({ ...one, severity: this.hasIncluded ? "note" : "error" }));
+    const severity = this.hasIncluded ? "note" : "error";
+    return [
+      ...this.include.unmatched().map((one): Diagnostic => ({ ...one, severity })),
+      ...this.omit.unmatched().map((one): Diagnostic => ({ ...one, severity: "note" })),
+    ];
   }
 }
 
@@ -309,6 +323,7 @@ async function unpackInnermost(
   const { lift, also } = options;
   const isLeftOut: LeftOut = (entry) =>
     choice.omits(entry) || (!!also?.includes("volume") && volumeFolderOf(entry.path) !== null);
+  await choice.matchJunk(archive);
   const inner = lift ? await loneInnerArchive(archive, isLeftOut, problems) : null;
   if (inner)
     return unpackInnermost(inner, target, options, choice, [...problems, ...archive.diagnostics]).finally(() =>
