@@ -40,14 +40,16 @@ function decompressors() {
 }
 
 /** The first byte of the input picks a part of a document, and the rest is its new bytes. */
-function documents() {
-  const parts = sampleDocuments().flatMap((document) => [
-    { seed: document.data, spoil: (data) => ({ ...document, data }) },
-    ...document.resources.map((one, at) => ({
-      seed: one.data,
-      spoil: (data) => ({ ...document, resources: document.resources.with(at, { ...one, data }) }),
-    })),
-  ]);
+function documents(isChosen) {
+  const parts = sampleDocuments()
+    .filter(isChosen)
+    .flatMap((document) => [
+      { seed: document.data, spoil: (data) => ({ ...document, data }) },
+      ...document.resources.map((one, at) => ({
+        seed: one.data,
+        spoil: (data) => ({ ...document, resources: document.resources.with(at, { ...one, data }) }),
+      })),
+    ]);
   const run = async (input) => {
     const { data, resources, fileType } = parts[(input[0] ?? 0) % parts.length].spoil(input.subarray(1));
     const fork = new ForkIndex(resources, { fileName: "a", fileType, decode: decodeMacRoman, limits });
@@ -63,7 +65,9 @@ function documents() {
 
 export const RESOURCE_TARGETS = {
   decompressors: decompressors(),
-  documents: documents(),
+  documents: documents(({ fileType }) => fileType !== "PNTG"),
+  // Each input paints a whole page, which would leave little time for the other documents.
+  paintings: documents(({ fileType }) => fileType === "PNTG"),
   fonts: converters(/sfnt|POST|FOND|NFNT|FONT/),
   menus: converters(/MENU|DITL|DLOG|WIND|CNTL/),
   pictures: converters(/PICT/),
