@@ -188,7 +188,7 @@ export interface Container {
   kind(index: number): EntryKind;
   /** True only for a file called `._NAME`, where that can be told without decoding its name. Half of a Mac ZIP is those. */
   isSurelyDotUnderscore?(index: number): boolean;
-  /** Some of the entries whose data starts with no NUL byte, where that is far quicker to learn than their heads. */
+  /** Some of the entries whose data starts with no NUL byte and no BinHex, where that is far quicker to learn than their heads. */
   surelyText?(indices: readonly number[]): Promise<ReadonlySet<number>>;
   size(index: number): number;
   /** The size of every entry, in one array for quick searches. */
@@ -212,7 +212,7 @@ export interface Container {
   isApart?(index: number): boolean;
   /** For a disk: the name of the volume that the entry is on. */
   volumeName?(index: number): string;
-  /** Whether the entry gives a DMG's window its look, and so is no junk, whatever it is called. */
+  /** Whether the entry gives a DMG's window its look, or comes of arranging that, and so is no junk, whatever it is called. */
   isDesign?(index: number): boolean;
   /** The bytes of a name that is not UTF-8, where nothing says for sure which encoding it is in. */
   oldName?(index: number): Uint8Array | undefined;

@@ -30,6 +30,8 @@ type Contents = VolumeFiles | UnreadVolume | null;
 
 /** The files at the top of a volume that give its window a layout, a background and an icon. */
 const DESIGN = /^(?:\.DS_Store|\.VolumeIcon\.icns|Icon\r|\.background(?:\.\w+|(?:\/[^./][^/]*)*))$/;
+/** What mounting an image leaves, while its window is arranged. Only the folders are meant, and not what they may hold. */
+const OF_MOUNTING = /^\.(?:Trashes|TemporaryItems)(?:\/|$)/;
 /** A DMG that can be written to is only its sectors, so nothing but its name says what it is. */
 const DMG_NAME = /\.dmg$/i;
 const QUICK_TO_UNPACK = 32 * 2 ** 20;
@@ -157,6 +159,7 @@ class Disk extends ForkedFiles {
   isDesign(index: number): boolean {
     if (!this.image.hasDesign) return false;
     const path = this.name(index).slice(this.volumeOf(index).folder.length);
+    if (this.kind(index) === "directory" && OF_MOUNTING.test(path)) return true;
     // A link at the top is there to drag files onto.
     return DESIGN.test(path) || (this.kind(index) === "symlink" && !path.includes("/"));
   }

@@ -124,6 +124,8 @@ const DESIGN = [
   { name: ".background", id: 20 },
   { name: "sky.png", parent: 20, data: "sky", xattrs: { [WHERE_FROMS]: plist(["https://example.com/sky"]) } },
   { name: "App", id: 21 },
+  { name: ".Trashes", id: 22 },
+  { name: "501", id: 23, parent: 22 },
 ];
 
 test("the design of a DMG passes the check, though audit says what it reveals, and other junk does not", async () => {
