@@ -315,8 +315,11 @@ function outputOf({ flags, place }: PlannedInput): string | null {
 }
 
 function printWarnings({ command, reporter, flags, archive, plan, place }: PlannedInput, refusal: Refusal): void {
-  // A search may have met no more of a folder than its junk.
-  const mayBeEmptied = !refusal && !(flags.recursive && statOf(archive.name)?.isDirectory());
+  // A search may have met no more of a folder than its junk, and junk that is named is meant to go.
+  const isOnlyJunk = archive.traits.isOneFile
+    ? flags.inPlace || flags.check
+    : flags.recursive && statOf(archive.name)?.isDirectory();
+  const mayBeEmptied = !refusal && !isOnlyJunk;
   for (const diagnostic of plan.diagnostics)
     if (mayBeEmptied || diagnostic.code !== "strip.empty") reporter.report(diagnostic);
   const fate = !place

@@ -99,8 +99,8 @@ export class PathFilter {
   }
 }
 
-/** A step that leads into a document or program in ZIP form, such as `report.docx!`, and not into a plain archive. */
-const INTO_DOCUMENT = /\.(?!(?:zipx?|tar|t?gz|t?xz|t?zst|t?bz2?|cpio|cpgz)!$)[a-z][a-z\d]*!$/i;
+/** A step that leads into a document or program in ZIP form, such as `report.docx!`, and not into a plain archive or a wrapper. */
+const INTO_DOCUMENT = /\.(?!(?:zipx?|tar|t?gz|t?xz|t?zst|t?bz2?|cpio|cpgz|as|bin|hqx)!$)[a-z][a-z\d]*!$/i;
 
 /** A name matches at any depth, but not inside a document: `*.png` must not take the pictures out of a `.docx`. */
 function holdsName(path: string, matches: Matcher, wantsFolder: boolean): boolean {

@@ -2,7 +2,7 @@ import { chmodSync, existsSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { Random } from "../../scripts/random.js";
-import { binHex, CLIPPING, HEADER, PRIVATE_HEADER } from "../support/apple.js";
+import { binHex, CLIPPING, HEADER, macBinary, PRIVATE_HEADER } from "../support/apple.js";
 import { bytes, zeros } from "../support/bytes.js";
 import { jsonLines, workspace } from "../support/cli.js";
 import { sums } from "../support/listed-packages.js";
@@ -70,6 +70,20 @@ test("of the files that are named it passes over the ordinary ones, and takes on
   expect(lastLine(found)).toBe("zipfork strip -i -r --gitignore d/.DS_Store");
   shell(lastLine(found));
   expect(tree()).toEqual(["._a", "a", "d/._b"]);
+});
+
+test("junk that is named goes with no warning", () => {
+  const { zipfork, tree } = workspace({ a: "text", ".DS_Store": DS_STORE, "._b": HEADER });
+  expect(zipfork("strip -i .DS_Store ._b")).toMatchObject({ status: 0, err: "" });
+  expect(tree()).toEqual(["a"]);
+});
+
+test("a wrapper is not named for the junk of the archive in it", () => {
+  const { zipfork, shell } = workspace({ "a.zip": zip([["b.bin", macBinary({ name: "c.zip", data: DIRTY })]]) });
+  const found = zipfork("check");
+  expect(found.out).toMatch(/^a\.zip!\/b\.bin!\/c\.zip!\/__MACOSX\/\._a\.txt\nFound 1 junk path/);
+  shell(lastLine(found));
+  expect(zipfork("check").status).toBe(0);
 });
 
 test("a __MACOSX folder goes once all of its files are named", () => {

@@ -1,7 +1,8 @@
 // Making an archive fit to publish, with other programs as the judges.
 import { utimesSync } from "node:fs";
 import { expect, test } from "vitest";
-import { header, plist, WHERE_FROMS } from "../support/apple.js";
+import { binHex, header, macBinary, plist, WHERE_FROMS } from "../support/apple.js";
+import { bytes } from "../support/bytes.js";
 import { jsonLines, workspace } from "../support/cli.js";
 import { aliasRecord } from "../support/resources.js";
 import { tar, tarMember } from "../support/tar.js";
@@ -144,4 +145,21 @@ test("an audit of many inputs leaves out those with nothing to report, and ends 
     "",
   ]);
   expect(zipfork("audit -v a.zip b.zip").out).toContain("b.zip: nothing found");
+});
+
+test.each([
+  ["d/old.bin", macBinary],
+  ["d/old.hqx", binHex],
+])("a file in an archive in the wrapper %s is left out as audit advises, and by its name", (name, wrap) => {
+  const data = zip([
+    ["a.txt", "a"],
+    [".env", "KEY=1"],
+  ]);
+  const { zipfork } = workspace({ "a.zip": zip([[name, wrap({ name: "in.zip", data, fork: bytes() })]]) });
+  const advised = /--omit '(.*)'/.exec(zipfork("audit a.zip").out)[1];
+  expect(advised).toBe(`${name}!/in.zip!/.env`);
+  for (const glob of [advised, ".env"]) {
+    expect(zipfork(`strip a.zip --overwrite --omit ${glob}`)).toMatchObject({ status: 0, err: "" });
+    expect(zipfork("audit a.clean.zip").out).not.toContain(".env");
+  }
 });

@@ -113,6 +113,9 @@ function total(verdicts: Verdicts, field: "going" | "staying" | "unread"): numbe
   return verdicts.reduce((sum, verdict) => sum + (verdict?.[field] ?? Number(field === "unread")), 0);
 }
 
+/** The flag chooses among the files on disk, and not among what they hold. */
+const EXCLUDE = 'pass over a file with --exclude PATH (the part before any "!/")';
+
 function summaryOf(verdicts: Verdicts, { inputs, ignored }: FoundInputs): string[] {
   const [going, staying, unread] = [total(verdicts, "going"), total(verdicts, "staying"), total(verdicts, "unread")];
   const junk = going + staying > 0 ? `Found ${plural(going + staying, "junk path")}` : "Found no junk";
@@ -120,9 +123,9 @@ function summaryOf(verdicts: Verdicts, { inputs, ignored }: FoundInputs): string
   const lines = [
     `${junk}${unread > 0 ? " in what was read of" : " in"} ${scope}${ignored > 0 ? `, leaving out ${plural(ignored, "path")} that Git ignores` : ""}.`,
     unread > 0 &&
-      `${plural(unread, "file")} could not be read. Mend ${unread > 1 ? "each" : "it"} as its error says, or leave it out with --exclude PATH.`,
+      `${plural(unread, "file")} could not be read. Mend ${unread > 1 ? "each" : "it"} as its error says, or ${EXCLUDE}.`,
     staying > 0 &&
-      `${staying} of the junk paths cannot be removed safely. "zipfork recover" converts the files that need their metadata, and --exclude PATH accepts one as it is.`,
+      `${staying} of the junk paths cannot be removed safely. Convert the files that need their metadata with "zipfork recover", or ${EXCLUDE}.`,
   ];
   return lines.filter((line) => line !== false);
 }

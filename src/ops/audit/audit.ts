@@ -14,7 +14,7 @@ import {
 import type { Context } from "../../base/context.js";
 import { checkChoice, expected } from "../../base/errors.js";
 import { checkLimit, isSpent } from "../../base/limits.js";
-import { ROOT, toNfc } from "../../base/paths.js";
+import { baseName, ROOT, toNfc } from "../../base/paths.js";
 import { collect } from "../../base/source.js";
 import type { Container } from "../../containers/container.js";
 import { removing } from "../../containers/rewriter.js";
@@ -128,6 +128,8 @@ interface Place {
   readonly input: string;
   /** The path of the nested archive, or null at the top. */
   readonly within: string | null;
+  /** The same as `omit` spells it, which also names each wrapper on the way. */
+  readonly storedAt: string | null;
   readonly reach: Reach;
   readonly nested: boolean;
   readonly hexLimit: number;
@@ -181,6 +183,12 @@ async function reachInto(input: SealedInput, seals: readonly Seal[], outer: Reac
   };
 }
 
+/** The path of the entry that the item came out of, if that is a wrapper. */
+function wrapperOf({ origins }: LoadedItem): string | undefined {
+  const path = origins.find(({ isNested }) => isNested)?.path;
+  return path ? toNfc(path) : undefined;
+}
+
 /** Audits one archive, and through the walk those inside it. */
 class Auditor {
   private readonly archive: Archive;
@@ -227,11 +235,15 @@ class Auditor {
     return this.place.within === null ? path : innerPath(this.place.within, path);
   }
 
+  private storedPath(path: string): string {
+    return this.place.storedAt === null ? path : innerPath(this.place.storedAt, path);
+  }
+
   /** How the entry at `path` can be left out. Of a single Mac file, only the entry that holds it can. */
   private omissionOf(path: string | null): Omission | undefined {
     if (path === null || this.archive.traits.isOneFile) return this.place.reach.omission;
     const breaksSignature = this.seals.some(({ covers }) => covers?.(path, "remove"));
-    return { path: this.fullPath(path), breaksSignature };
+    return { path: this.storedPath(path), breaksSignature };
   }
 
   /** `path` is null for the archive as a whole. `wrapper` is the path of the entry that the item came out of. */
@@ -241,7 +253,7 @@ class Auditor {
     return (code, value, options) => {
       if (this.muted.includes(code)) return;
       const full = options?.bytes ? withHex(value, options.bytes, hexLimit) : value;
-      const omission = isOmitted(code) && this.omissionOf(wrapper ? toNfc(wrapper) : path);
+      const omission = isOmitted(code) && this.omissionOf(wrapper ?? path);
       const ownReach = omission === false ? reach : { ...reach, omission };
       this.found.push(makeFinding(input, fullPath, code, full, options, ownReach));
     };
@@ -258,7 +270,7 @@ class Auditor {
     const { container, context } = archive;
     for await (const batch of archive.batches({ data: "small", unwrap: this.place.nested || undefined })) {
       for (const item of batch) {
-        const note = this.noteFor(item.path, item.origins.find(({ isNested }) => isNested)?.path);
+        const note = this.noteFor(item.path, wrapperOf(item));
         const verdicts = mayNeedMetadata(item) ? await verdictsOn(item) : [];
         this.noteVolumeFolder(item.path);
         this.noteUnmeant(item, note);
@@ -336,16 +348,18 @@ class Auditor {
             action: inner.unopened.program ? "audit-with-program" : undefined,
           });
         yield this.take();
+        const wrapper = archive.traits.isOneFile ? undefined : wrapperOf(item);
+        const storedAt = this.storedPath(wrapper ? innerPath(wrapper, baseName(item.path)) : item.path);
         const reach = {
           ...place.reach,
           isNested: true,
           isHidden: place.reach.isHidden || !(ARCHIVE_NAME.test(item.path) || showsInput(item, context)),
-          omission: this.omissionOf(item.path),
+          omission: this.omissionOf(wrapper ?? item.path),
           isPossible: place.reach.isPossible && canRewrite,
           breaksSignature:
             place.reach.breaksSignature || this.seals.some(({ covers }) => covers?.(item.path, "rewrite")),
         };
-        const findings = Auditor.run(inner.archive, { ...place, within, reach });
+        const findings = Auditor.run(inner.archive, { ...place, within, storedAt, reach });
         // A single Mac file is called after the entry that holds it, so its findings differ from name to name.
         yield* inner.archive.traits.isOneFile ? findings : this.linked.remembering(item, within, findings);
       }
@@ -365,7 +379,7 @@ export async function* audit(archive: Archive, options: AuditOptions = {}): Asyn
   const { only, ignore = [], nested = true, hexLimit = Number.POSITIVE_INFINITY } = options;
   for (const code of [...(only ?? []), ...ignore]) checkChoice("finding code", code, Object.keys(FINDING_CODES));
   renewValueAllowance(archive.context);
-  const place = { input: archive.name, within: null, reach: IN_REACH, nested, hexLimit };
+  const place = { input: archive.name, within: null, storedAt: null, reach: IN_REACH, nested, hexLimit };
   for await (const batch of Auditor.run(archive, place)) {
     for (const finding of batch)
       if (!ignore.includes(finding.code) && (only?.includes(finding.code) ?? true)) yield finding;

@@ -259,6 +259,8 @@ export async function planWrapper(draft: Draft, role: EntryRole): Promise<void> 
   if (isUnwrapped && role.is === "wrapper") draft.unwrappedName = baseName(joinAccents(path));
   if (isUnwrapped) draft.summary.headers++;
   else if (isReduced) draft.summary.rewrittenHeaders++;
+  // Only the archive in it has junk.
+  else draft.cleanedInputs.add(0);
   draft.replaced.set(0, async () => {
     const newData = (await cleanedData?.()) ?? opened.data;
     if (isUnwrapped) return newData ?? data;
