@@ -1,7 +1,7 @@
 import { hasSignature, u8, u16be, u32be } from "../base/bytes.js";
 import { attempt, ZipforkError } from "../base/errors.js";
 import { decodeBinary, encodeBinary, tryReadableText } from "../base/text.js";
-import { parseResourceFork } from "./resource-map/resource-fork.js";
+import { parseResourceFork, type Resource } from "./resource-map/resource-fork.js";
 
 export const ARCHIVE_NAME =
   /\.(?:zip|tar|t[gx]z|tzst|tbz2?|tar\.(?:gz|xz|zst|bz2)|cpio|cpgz|jar|war|aar|aea|apk|ipa|epub|cbz|kmz|whl|xpi|vsix|nupkg|7z|rar|sitx?|dmg|deb)$/i;
@@ -109,13 +109,18 @@ export function unopenedArchiveKind(head: Uint8Array): UnopenedFormat | null {
 const NDIF: UnopenedFormat = { id: "ndif", title: "a compressed Disk Copy 6 image (NDIF)" };
 const NDIF_MAP = { type: "bcem", sectors: 68, sectorSize: 512 } as const;
 
+/** The resource that says how an NDIF image's data fork is laid out. */
+export function ndifMapIn(fork: Uint8Array | undefined): Resource | undefined {
+  const resources = fork?.length ? attempt(() => parseResourceFork(fork)) : undefined;
+  return resources instanceof ZipforkError ? undefined : resources?.find(({ type }) => type === NDIF_MAP.type);
+}
+
 /**
  * The format of a data fork of `size` bytes that only its resource fork gives away. An NDIF image that is as large as its
  * disk is plain sectors, and opens as those.
  */
 export function unopenedKindByFork(fork: Uint8Array | undefined, size: number | null): UnopenedFormat | null {
-  const resources = size && fork?.length ? attempt(() => parseResourceFork(fork)) : [];
-  const map = resources instanceof ZipforkError ? undefined : resources.find(({ type }) => type === NDIF_MAP.type);
+  const map = size ? ndifMapIn(fork) : undefined;
   return map && Number(size) < u32be(map.data, NDIF_MAP.sectors) * NDIF_MAP.sectorSize ? NDIF : null;
 }
 

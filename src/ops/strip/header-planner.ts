@@ -13,6 +13,7 @@ import type { Loaded } from "../../containers/container.js";
 import type { NewData } from "../../containers/rewriter.js";
 import { HEADER_DAMAGED } from "../../formats/apple/read.js";
 import { leftoverBytes } from "../../formats/apple/unexplained.js";
+import { ndifMapIn } from "../../formats/file-kinds.js";
 import { isBlank, NO_METADATA } from "../../formats/metadata.js";
 import { isEmptyFork } from "../../formats/resource-map/resource-fork.js";
 import { type DataBeside, guard, lossOf, type Verdict } from "../guard/guard.js";
@@ -102,7 +103,8 @@ export class HeaderPlanner {
     checkLimit(draft.archive.context.limits, "headerSize", bytes.length, path);
     const origin = this.decode(index, bytes, complainTo(draft.diagnostics, toNfc(target)));
     const fork = origin.metadata.resourceFork;
-    if (!isEmptyFork(fork)) draft.judgeByFork(draft.paths.find(target)[0], fork);
+    // The fork is asked first, since finding the file means indexing every name.
+    if (ndifMapIn(fork)) draft.judgeByFork(draft.paths.find(target)[0], fork);
     const verdict = await guard(origin, dataBeside(draft, target, index));
     const loss = lossOf(verdict, target);
     // Where nothing can stay, there is no need to sort the header's parts.
