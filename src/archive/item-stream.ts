@@ -219,21 +219,15 @@ async function* withInnerItems(
   yield waiting;
 }
 
-function notePassedOver({ context }: Archive, batch: readonly LoadedItem[], options: StreamOptions): void {
-  for (const item of batch) {
-    // Wrappers are reported by `reportItem`.
-    if (item.wrapper || !seemsToBeInput(item, context) || !isCandidate(item, options)) continue;
+/** For a stream that is not `nested`. Reports an item that seems to be an input, and gives it with what it `holds`. */
+function passOver(item: LoadedItem, { context }: Archive, options: StreamOptions): LoadedItem {
+  if (!seemsToBeInput(item, context) || !isCandidate(item, options)) return item;
+  // Wrappers are reported by `reportItem`.
+  if (!item.wrapper && !staysWhole(item, options)) {
     const kind = unopenedKind(item, context);
-    if (!staysWhole(item, options))
-      options.report(diagnose("note", item.path, kind ? notLookedInto(kind) : PASSED_OVER));
+    options.report(diagnose("note", item.path, kind ? notLookedInto(kind) : PASSED_OVER));
   }
-}
-
-/** For an item of a stream that is not `nested`: the input that its data seems to be. */
-export function seemingInput(item: LoadedItem, archive: Archive): LoadedItem["holds"] {
-  const { context } = archive;
-  if (!seemsToBeInput(item, context) || !isCandidate(item, {})) return undefined;
-  return { format: formatOf(item, context), opened: false };
+  return { ...item, holds: { format: formatOf(item, context), opened: false } };
 }
 
 function withoutReplaced(batch: readonly LoadedItem[], { report }: StreamOptions): LoadedItem[] {
@@ -256,9 +250,6 @@ export async function* itemBatches(archive: Archive, options: StreamOptions): As
   })) {
     const batch = unpacks && archive.container.replacedBy ? withoutReplaced(all, options) : all;
     if (nested) yield* withInnerItems(archive, batch, options);
-    else {
-      notePassedOver(archive, batch, options);
-      yield batch;
-    }
+    else yield batch.map((item) => passOver(item, archive, options));
   }
 }

@@ -84,7 +84,7 @@ export interface LoadedItem extends Item {
   readonly shared?: SharedKeys;
   /** A later entry with the same name takes its place when the input is unpacked. */
   readonly isReplaced?: boolean;
-  /** Where its data has been found to be another input: which format, and whether its items follow. */
+  /** Where its data is, or seems to be, another input: which format, and whether its items follow. */
   readonly holds?: { readonly format: string; readonly opened: boolean };
   /** The name of the disk volume that it is on. */
   readonly volume?: string;

@@ -119,9 +119,14 @@ export class StandardStream {
   readonly isTerminal: boolean;
   /** Whether it obeys escape sequences. */
   readonly isLive: boolean;
-  /** Node decides whether to colour, by the stream, `NO_COLOR` and `FORCE_COLOR`. */
-  readonly paint: Paint = (colour, text) => text && styleText(colour, text, { stream: this.nodeStream() });
+  /** Node decides whether to colour, by the stream, `NO_COLOR` and `FORCE_COLOR`. It is asked once, not for every cell. */
+  readonly paint: Paint = (colour, text) => {
+    if (!text) return text;
+    this.hasColour ??= styleText(colour, text, { stream: this.nodeStream() }) !== text;
+    return this.hasColour ? styleText(colour, text, { validateStream: false }) : text;
+  };
   private readonly fd: 1 | 2;
+  private hasColour: boolean | undefined;
 
   constructor(fd: 1 | 2) {
     this.fd = fd;

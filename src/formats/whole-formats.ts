@@ -1,6 +1,5 @@
 // The formats that are complete in their data fork. Each is known by its own bytes, never by a name or a type code.
 import { hasSignature, u8, u32be } from "../base/bytes.js";
-import { decodeBinary } from "../base/text.js";
 import { wrapperKind } from "./wrappers/marks.js";
 
 type Test = (head: Uint8Array) => boolean;
@@ -28,6 +27,8 @@ function isUntaggedMp3(head: Uint8Array): boolean {
 /** How much of a file `isWholeFormat` needs: the longest MP3 frame, and the start of the next. */
 export const WHOLE_FORMAT_HEAD = 1500;
 
+const HEIF_BRANDS = ["heic", "heix", "mif1", "avif"];
+
 const MEDIA: Readonly<Record<string, Test>> = {
   JPEG: (head) => hasSignature(head, "\xff\xd8\xff") && u8(head, 3) >= 0xc0 && u8(head, 3) < 0xff,
   "JPEG 2000 and XL": starts("\0\0\0\x0cjP  ", "\0\0\0\x0cJXL "),
@@ -41,7 +42,7 @@ const MEDIA: Readonly<Record<string, Test>> = {
   MP3: (head) => (hasSignature(head, "ID3") && u8(head, 3) <= 4) || isUntaggedMp3(head),
   "FLAC, Ogg, CAF and MIDI": starts("fLaC", "OggS", "caff", "MThd"),
   Matroska: starts("\x1a\x45\xdf\xa3"),
-  HEIF: (head) => /^ftyp(hei[cx]|mif1|avif)/.test(decodeBinary(head.subarray(4, 12))),
+  HEIF: (head) => hasSignature(head, "ftyp", 4) && HEIF_BRANDS.some((brand) => hasSignature(head, brand, 8)),
   PDF: starts("%PDF-"),
 };
 
@@ -64,16 +65,20 @@ const OTHERS: Readonly<Record<string, Test>> = {
   "7z, RAR and StuffIt": starts("7z\xbc\xaf\x27\x1c", "Rar!\x1a\x07", "SIT!", "StuffIt"),
 };
 
+const MEDIA_TESTS = /* @__PURE__ */ Object.values(MEDIA);
+const ALL_TESTS = /* @__PURE__ */ Object.values({ ...MEDIA, ...OTHERS });
+const FIRST_ATOMS = ["ftyp", "moov", "mdat", "wide", "free", "skip", "pnot"];
+
 /** Whether it is a picture, a sound, a movie or a PDF. */
 export function isMedia(head: Uint8Array): boolean {
-  return isMovie(head) || Object.values(MEDIA).some((test) => test(head));
+  return isMovie(head) || MEDIA_TESTS.some((test) => test(head));
 }
 
 /** Whether it starts with a QuickTime or MP4 atom. Such a file is whole only if it holds its index. */
 export function isMovie(head: Uint8Array): boolean {
-  return ["ftyp", "moov", "mdat", "wide", "free", "skip", "pnot"].some((type) => hasSignature(head, type, 4));
+  return FIRST_ATOMS.some((type) => hasSignature(head, type, 4));
 }
 
 export function isWholeFormat(head: Uint8Array): boolean {
-  return [MEDIA, OTHERS].some((table) => Object.values(table).some((test) => test(head)));
+  return ALL_TESTS.some((test) => test(head));
 }

@@ -1,6 +1,6 @@
 import type { Archive } from "../archive/archive.js";
 import { type Item, type LoadedItem, loadedData } from "../archive/item.js";
-import { itemBatches, seemingInput } from "../archive/item-stream.js";
+import { itemBatches } from "../archive/item-stream.js";
 import type { Context } from "../base/context.js";
 import { diagnose, type Report } from "../base/diagnostics.js";
 import { HASH_NAMES, type Hasher, type HashName } from "../base/engine.js";
@@ -57,6 +57,7 @@ export function itemRecord(input: string, item: LoadedItem, resources: readonly 
   const { finderInfo, resourceFork, xattrs } = item.metadata ?? NO_METADATA;
   // A folder's Finder Info has its window where a file's has type and creator.
   const codes = item.kind === "directory" ? null : finderInfo;
+  const { dates, datesFromContainer, datesWithoutZone } = dateFields(item);
   return {
     input,
     path: item.path,
@@ -69,7 +70,9 @@ export function itemRecord(input: string, item: LoadedItem, resources: readonly 
     resourceForkSize: resourceFork.length,
     resourceCount: resources?.length ?? null,
     xattrs: xattrs.map(({ name, bytes }) => ({ name, size: bytes.length })),
-    ...dateFields(item),
+    dates,
+    datesFromContainer,
+    datesWithoutZone,
     volume: item.volume ?? null,
   };
 }
@@ -116,8 +119,8 @@ export async function* list(archive: Archive, options: ListOptions = {}): AsyncG
       // Hashing meets any damage to the data by itself.
       (isListed && hash ? reportItem : reportLookedAt)(item, report);
       if (!isListed) continue;
-      const { format = null, opened = null } = (nested ? item.holds : seemingInput(item, archive)) ?? {};
-      const record = { ...itemRecord(archive.name, item, resourcesOf(item, report)), format, opened };
+      const { format = null, opened = null } = item.holds ?? {};
+      const record = Object.assign(itemRecord(archive.name, item, resourcesOf(item, report)), { format, opened });
       if (!newHasher) yield record;
       else {
         const fork = item.metadata?.resourceFork;
