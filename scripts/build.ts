@@ -2,59 +2,112 @@
 // With --if-stale it does nothing where dist/ was built from the files as they are now.
 import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { createRequire } from "node:module";
-import { basename, join, resolve } from "node:path";
-import { build, type Plugin } from "esbuild";
+import { basename, join, relative } from "node:path";
+import { build } from "esbuild";
 import * as vite from "vite";
 
 const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 
-/** One file for each module, which is what lets a user's bundler leave out what it does not need. */
-function buildLibrary(): void {
+/** A package that is not among the `dependencies` is copied in, as far as it is used. */
+function isInstalled(path: string): boolean {
+  const names = Object.keys({ ...manifest.dependencies, ...manifest.optionalDependencies });
+  return path.startsWith("node:") || names.some((name) => `${path}/`.startsWith(`${name}/`));
+}
+
+/** A busy machine is no fault of the build, and one part may load on demand what another always needs. */
+const CHECKS = { pluginTimings: false, ineffectiveDynamicImport: false };
+
+/** The modules that are loaded to clean any input. */
+async function coreModules(): Promise<Set<string>> {
+  const roots = ["src/api/checked.ts", "src/archive/open.ts", "src/ops/strip/strip.ts"];
+  const options = { bundle: true, packages: "external", outdir: "dist", write: false, metafile: true } as const;
+  const { inputs } = (await build({ entryPoints: roots, ...options })).metafile;
+  const core = new Set(roots);
+  for (const module of core)
+    for (const { path, kind, external } of inputs[module]?.imports ?? [])
+      if (kind === "import-statement" && !external) core.add(path);
+  return core;
+}
+
+/**
+ * A file for each module lets a user's bundler leave out what it does not need. The core is joined, since esbuild would
+ * otherwise cut it into fifty chunks, by which readers share them, and those compress badly.
+ */
+function libraryFileOf(id: string, core: ReadonlySet<string>): string | null {
+  const path = relative(".", id).replaceAll("\\", "/");
+  const inPackage = /.*node_modules\/@?([^/]+)\/(.*)\.m?js$/.exec(path);
+  if (inPackage) return inPackage[1] === "noble" ? `packages/noble/${inPackage[2]}` : `packages/${inPackage[1]}`;
+  if (core.has(path)) return /^src\/(base|formats)\//.test(path) ? "formats/core" : "core";
+  return /^src\/(.*)\.ts$/.exec(path)?.[1] ?? null;
+}
+
+async function buildLibrary(): Promise<void> {
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
   execFileSync(process.execPath, [tsc, "-p", "scripts/tsconfig.library.json"], { stdio: "inherit" });
+  const core = await coreModules();
+  const inputs: string[] = [];
+  const entries = ["index", "node/index", "node/helper/helper-worker"];
+  const fileOf = (id: string): string | null => {
+    const file = libraryFileOf(id, core);
+    return file && entries.includes(file) ? null : file;
+  };
+  await vite.build({
+    configFile: false,
+    logLevel: "warn",
+    plugins: [noting(inputs)],
+    ssr: { noExternal: true },
+    build: {
+      ssr: true,
+      target: "es2023",
+      outDir: "dist/lib",
+      rolldownOptions: {
+        input: Object.fromEntries(entries.map((name) => [name, `src/${name}.ts`])),
+        external: isInstalled,
+        platform: "neutral",
+        checks: CHECKS,
+        preserveEntrySignatures: "allow-extension",
+        experimental: { attachDebugInfo: "none" },
+        output: {
+          entryFileNames: "[name].js",
+          chunkFileNames: "[name].js",
+          minifyInternalExports: false,
+          comments: { jsdoc: false },
+          codeSplitting: { includeDependenciesRecursively: false, groups: [{ name: fileOf }] },
+        },
+      },
+    },
+  });
+  writeFileSync("dist/lib/licenses.md", licencesOf(inputs));
 }
-
-/** Whether `path`, which is in the package `name`, is an ES module. */
-function isEsmOnly(name: string, path: string): boolean {
-  return (
-    path.endsWith(".mjs") || JSON.parse(readFileSync(`node_modules/${name}/package.json`, "utf8")).type === "module"
-  );
-}
-
-/** Leaves imports as they are, except those of a package that `require` cannot load, which is copied in. */
-const withEsmOnlyPackages: Plugin = {
-  name: "with-esm-only-packages",
-  setup(bundler) {
-    bundler.onResolve({ filter: /./ }, ({ path, importer, kind }) => {
-      const name = Object.keys(manifest.dependencies).find((one) => `${path}/`.startsWith(`${one}/`));
-      const isOurs = importer.startsWith(resolve("dist/lib"));
-      return kind !== "entry-point" && (name ? !isEsmOnly(name, path) : isOurs) ? { path, external: true } : undefined;
-    });
-  },
-};
 
 /**
  * The same modules for Jest and other loaders that cannot `require` an ES module. No loader takes both builds, so a
  * program never has two of a class. The declarations are here because both kinds of module can use them from here.
  */
 async function buildCommonJs(): Promise<void> {
-  const { metafile } = await build({
+  await build({
     entryPoints: ["dist/lib/**/*.js"],
     outdir: "dist/commonjs",
-    bundle: true,
     platform: "node",
     format: "cjs",
     target: "node20",
     supported: { "dynamic-import": false },
     define: { "import.meta.dirname": "__dirname" },
-    plugins: [withEsmOnlyPackages],
     logLevel: "warning",
-    metafile: true,
   });
   writeFileSync("dist/commonjs/package.json", JSON.stringify({ type: "commonjs", sideEffects: false }));
-  writeFileSync("dist/commonjs/licenses.md", licencesOf(Object.keys(metafile.inputs)));
+  copyFileSync("dist/lib/licenses.md", "dist/commonjs/licenses.md");
 }
 
 /** The packages that are copied into a bundle keep their licences beside it. */
@@ -80,8 +133,7 @@ async function buildCommand(): Promise<void> {
     logLevel: "warn",
     plugins: [noting(inputs)],
     define: { ZIPFORK_VERSION: JSON.stringify(manifest.version) },
-    // Every run needs these. The other packages are loaded from node_modules by the few runs that need them.
-    ssr: { noExternal: ["commander", "fflate"] },
+    ssr: { noExternal: true },
     build: {
       ssr: true,
       target: "node20",
@@ -89,6 +141,9 @@ async function buildCommand(): Promise<void> {
       minify: !process.env.ZIPFORK_DEBUG,
       rolldownOptions: {
         input: ["src/cli/zipfork.ts", "src/cli/main.ts", "src/cli/worker.ts"],
+        // Nearly every run needs fflate, and finds it sooner here than in node_modules.
+        external: (path) => path !== "fflate" && isInstalled(path),
+        checks: CHECKS,
         output: { format: "cjs", entryFileNames: "[name].cjs", chunkFileNames: "[name]-[hash].cjs" },
       },
     },
@@ -113,7 +168,7 @@ async function buildPage(): Promise<void> {
     base: "./",
     logLevel: "warn",
     assetsInclude: ["**/*.zip"],
-    worker: { format: "iife", plugins: () => [noting(inputs)] },
+    worker: { format: "iife", plugins: () => [noting(inputs)], rolldownOptions: { checks: CHECKS } },
     build: {
       outDir: "../../dist/web",
       emptyOutDir: true,
@@ -121,7 +176,8 @@ async function buildPage(): Promise<void> {
       // The polyfill would fetch, which the page's policy forbids.
       modulePreload: false,
       // The whole worker is inside the page's script, since the policy binds only a worker that is made from a blob.
-      chunkSizeWarningLimit: 1200,
+      chunkSizeWarningLimit: 2000,
+      rolldownOptions: { checks: CHECKS },
     },
   });
   writeFileSync("dist/web/licenses.md", licencesOf(inputs));
@@ -144,7 +200,7 @@ const digest = digestOfSources();
 if (process.argv.includes("--if-stale") && existsSync(STAMP) && readFileSync(STAMP, "utf8") === digest) process.exit();
 
 rmSync("dist", { recursive: true, force: true });
-buildLibrary();
+await buildLibrary();
 await buildCommonJs();
 await buildCommand();
 await buildPage();
