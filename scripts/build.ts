@@ -13,7 +13,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { createRequire } from "node:module";
-import { basename, join, relative } from "node:path";
+import { basename, dirname, join, relative } from "node:path";
 import { build } from "esbuild";
 import * as vite from "vite";
 
@@ -52,6 +52,16 @@ function libraryFileOf(id: string, core: ReadonlySet<string>): string | null {
   return /^src\/(.*)\.ts$/.exec(path)?.[1] ?? null;
 }
 
+/** esbuild loads every module that an entry names, unless it is behind an `export *`. So each gets a file between. */
+function exportByStars(entry: string): void {
+  const imports = readFileSync(entry, "utf8").match(/(?<=^import )\{.*/gm) ?? [];
+  const stars = imports.map((line, at) => {
+    writeFileSync(join(dirname(entry), `exports-${at}.js`), `export ${line}\n`);
+    return `export * from "./exports-${at}.js";\n`;
+  });
+  writeFileSync(entry, stars.join(""));
+}
+
 async function buildLibrary(): Promise<void> {
   const tsc = createRequire(import.meta.url).resolve("typescript/bin/tsc");
   execFileSync(process.execPath, [tsc, "-p", "scripts/tsconfig.library.json"], { stdio: "inherit" });
@@ -76,6 +86,9 @@ async function buildLibrary(): Promise<void> {
         external: isInstalled,
         platform: "neutral",
         checks: CHECKS,
+        // An inlined constant leaves a bare import behind, of which esbuild warns.
+        optimization: { inlineConst: false },
+        treeshake: { moduleSideEffects: false },
         preserveEntrySignatures: "allow-extension",
         experimental: { attachDebugInfo: "none" },
         output: {
@@ -88,6 +101,7 @@ async function buildLibrary(): Promise<void> {
       },
     },
   });
+  for (const entry of ["dist/lib/index.js", "dist/lib/node/index.js"]) exportByStars(entry);
   writeFileSync("dist/lib/licenses.md", licencesOf(inputs));
 }
 

@@ -99,10 +99,6 @@ function macZip(data: Uint8Array, inflate: Inflate): MacExtra {
   return { ...extra(fields, holds), hasLocalDates: !!(flags & MAC3_FLAG.noZones) };
 }
 
-export function isMacExtra(id: number): boolean {
-  return id === MAC3 || SIGNED_FIELDS.has(id);
-}
-
 /** Null for a field that is not one of these. */
 export function parseMacExtra(id: number, data: Uint8Array, inflate: Inflate): MacExtra | null {
   if (id === MAC3) return macZip(data, inflate);

@@ -5,34 +5,47 @@ import { checkOptions, type RowName } from "../api/options.js";
 import type { Archive } from "../archive/archive.js";
 import { UsageError } from "../base/errors.js";
 import { hasMethod, kindOf } from "../base/words.js";
-import { audit as auditArchive } from "../ops/audit/audit.js";
-import { extract as extractArchive } from "../ops/extract.js";
 import { files as filesOfArchive } from "../ops/files.js";
-import { fix as fixArchive, planFix as planFixArchive } from "../ops/fix/fix.js";
 import { items as itemsOfArchive, list as listArchive } from "../ops/list.js";
-import { merge as mergeArchive } from "../ops/merge.js";
 import type { Target } from "../ops/output/destination.js";
-import { recover as recoverArchive } from "../ops/recover/recover.js";
-import { show as showArchive } from "../ops/show.js";
 import { StripPlan } from "../ops/strip/plan.js";
 import { planStrip as planStripArchive, strip as stripArchive } from "../ops/strip/strip.js";
-import { unzip as unzipArchive } from "../ops/unzip/unzip.js";
 import { type NodeInput, type NodeOpenOptions, open as openAnything } from "./input/open.js";
 import { writeFile as fillFile, type WriteOptions } from "./output/file.js";
-import { writeFolder as fillFolder } from "./output/folder.js";
-import { writeInPlace as replaceInput } from "./output/in-place.js";
-import { pack as packArchive } from "./output/pack.js";
-import {
-  itemsToPath,
-  mergeFormFor,
-  mergeToPath,
-  type PathOptions,
-  packToPath,
-  planToPath,
-  type ToPath,
-  unzipToPath,
-  writePlan,
-} from "./output/to-path.js";
+import type { PathOptions, ToPath } from "./output/to-path.js";
+
+// A process pays at its start for all that it loads, so each operation but the commonest is loaded by its first call.
+
+type Paths = typeof import("./output/to-path.js");
+const loadPaths = (): Promise<Paths> => import("./output/to-path.js");
+
+function later<Work extends (...given: never[]) => Promise<unknown>>(load: () => Promise<Work>): Work {
+  return (async (...given) => (await load())(...given)) as Work;
+}
+
+function laterReader<Read extends (...given: never[]) => AsyncGenerator<unknown>>(load: () => Promise<Read>): Read {
+  return async function* (...given) {
+    yield* (await load())(...given);
+  } as Read;
+}
+
+const auditArchive = /* @__PURE__ */ laterReader(async () => (await import("../ops/audit/audit.js")).audit);
+const showArchive = /* @__PURE__ */ laterReader(async () => (await import("../ops/show.js")).show);
+const extractArchive = /* @__PURE__ */ later(async () => (await import("../ops/extract.js")).extract);
+const fixArchive = /* @__PURE__ */ later(async () => (await import("../ops/fix/fix.js")).fix);
+const planFixArchive = /* @__PURE__ */ later(async () => (await import("../ops/fix/fix.js")).planFix);
+const mergeArchive = /* @__PURE__ */ later(async () => (await import("../ops/merge.js")).merge);
+const recoverArchive = /* @__PURE__ */ later(async () => (await import("../ops/recover/recover.js")).recover);
+const unzipArchive = /* @__PURE__ */ later(async () => (await import("../ops/unzip/unzip.js")).unzip);
+const packArchive = /* @__PURE__ */ later(async () => (await import("./output/pack.js")).pack);
+const fillFolder = /* @__PURE__ */ later(async () => (await import("./output/folder.js")).writeFolder);
+const replaceInput = /* @__PURE__ */ later(async () => (await import("./output/in-place.js")).writeInPlace);
+const writePlan = /* @__PURE__ */ later(async () => (await loadPaths()).writePlan);
+const mergeToPath = /* @__PURE__ */ later(async () => (await loadPaths()).mergeToPath);
+const unzipToPath = /* @__PURE__ */ later(async () => (await loadPaths()).unzipToPath);
+const packToPath = /* @__PURE__ */ later(async () => (await loadPaths()).packToPath);
+const planToPath: Paths["planToPath"] = (work) => later(async () => (await loadPaths()).planToPath(work));
+const itemsToPath: Paths["itemsToPath"] = (work) => later(async () => (await loadPaths()).itemsToPath(work));
 
 function checkPath(name: string, target: string | URL): string {
   if (target instanceof URL && target.protocol === "file:") return fileURLToPath(target);
@@ -45,7 +58,7 @@ function pathWriter<Name extends RowName, To extends Target, Options, Result>(
   name: Name,
   write: ((archive: Archive, target: To, options?: Options) => Promise<Result>) & Listed<Name, Options>,
   toPath: ToPath<Options, Result>,
-  implied?: (path: string, options: Options) => Partial<Options>,
+  implied?: (path: string, options: Options) => Promise<Partial<Options>>,
 ): (
   input: Archive | NodeInput,
   target: To | string | URL,
@@ -55,7 +68,7 @@ function pathWriter<Name extends RowName, To extends Target, Options, Result>(
   return async (input, target, given) => {
     if (typeof target !== "string" && !(target instanceof URL)) return toTarget(input, target, given);
     const path = checkPath(name, target);
-    const more = implied?.(path, checkOptions(name, given) as Options);
+    const more = await implied?.(path, checkOptions(name, given) as Options);
     return withArchive(
       { name, open: openAnything, input, given: more ? { ...given, ...more } : given },
       (archive, options: Options) =>
@@ -122,8 +135,8 @@ export const fix = /* @__PURE__ */ pathWriter("fix", fixArchive, /* @__PURE__ */
 /** Unpacks the real files and no junk. It goes on past a file that fails, and counts that in `failed`. */
 export const unzip = /* @__PURE__ */ pathWriter("unzip", unzipArchive, unzipToPath);
 /** Joins each file with its metadata in one file. */
-export const merge = /* @__PURE__ */ pathWriter("merge", mergeArchive, mergeToPath, (path, { format }) =>
-  mergeFormFor(path, format),
+export const merge = /* @__PURE__ */ pathWriter("merge", mergeArchive, mergeToPath, async (path, { format }) =>
+  (await loadPaths()).mergeFormFor(path, format),
 );
 /** Unpacks the input with each file's metadata beside it. */
 export const extract = /* @__PURE__ */ pathWriter(

@@ -3,7 +3,6 @@ import type { Diagnostic } from "../../base/diagnostics.js";
 import { copySource } from "../../base/sink.js";
 import type { Source } from "../../base/source.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
-import { NO_METADATA, withXattrs } from "../../formats/metadata.js";
 import { STORED_AS } from "../../formats/metadata-formats.js";
 import type { EntryRole, NativeMetadata } from "../container.js";
 import type { Rewriter } from "../rewriter.js";
@@ -24,7 +23,9 @@ export class FileList<File extends ListedFile = ListedFile> extends SourceList<F
     has: (index) => this.stat(index).xattrs !== undefined,
     read: async (index) => {
       const xattrs = this.stat(index).xattrs?.() ?? [];
-      return xattrs.length > 0 ? { metadata: withXattrs(NO_METADATA, xattrs) } : null;
+      if (xattrs.length === 0) return null;
+      const { NO_METADATA, withXattrs } = await import("../../formats/metadata.js");
+      return { metadata: withXattrs(NO_METADATA, xattrs) };
     },
   };
   /** A loose file can be written as one stream of bytes, as long as no second file stays beside it. */

@@ -4,8 +4,7 @@ import { encodeBinary } from "../../base/text.js";
 import { appleFileKind } from "../../formats/apple/file.js";
 import { MACPAINT_EXTENSION, PICT_EXTENSION } from "../../formats/file-kinds.js";
 import { looksLikeResourceFork } from "../../formats/resource-map/resource-fork.js";
-import { BINHEX_MARKER, findBinHex } from "../../formats/wrappers/binhex-text.js";
-import { BINHEX_SEARCH, wrapperKind } from "../../formats/wrappers/kinds.js";
+import { BINHEX_MARKER, BINHEX_SEARCH, findBinHex, wrapperKind } from "../../formats/wrappers/marks.js";
 import { HEAD_SIZE, type InputFormat } from "../container.js";
 
 const AS_WRAPPER = { role: { is: "wrapper", isInput: true } } as const;

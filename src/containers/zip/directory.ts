@@ -4,7 +4,6 @@ import { checkLimit } from "../../base/limits.js";
 import { pause } from "../../base/pause.js";
 import { decodeCp437, decodeMacRoman, tryUtf8 } from "../../base/text.js";
 import { fromDosTime } from "../../base/time.js";
-import { isMacExtra } from "../../formats/mac-extras.js";
 import { type EntryKind, SMALL_ENTRY } from "../container.js";
 import { damagedDirectory, type ZipEnd } from "./end.js";
 import { mayNameOwner, TIMES_BEFORE_IDS } from "./owners.js";
@@ -16,6 +15,7 @@ import {
   FLAG,
   findExtra,
   HOST,
+  isMacExtra,
   LOCAL,
   METHOD,
   MODE,

@@ -4,7 +4,6 @@ import { NO_BYTES, u16le } from "../../base/bytes.js";
 import { UnsupportedError } from "../../base/errors.js";
 import { encodePath } from "../../base/paths.js";
 import { type Decode, decodeCp437, encodeUtf8, tryUtf8 } from "../../base/text.js";
-import { isMacExtra } from "../../formats/mac-extras.js";
 import type { HeaderChange } from "../rewriter.js";
 import { lengthWithoutOwner, TIMES_BEFORE_IDS } from "./owners.js";
 import {
@@ -14,6 +13,7 @@ import {
   encodeExtras,
   FLAG,
   HOST,
+  isMacExtra,
   type LOCAL,
   METHOD,
   parseExtras,

@@ -1,12 +1,14 @@
 // The metadata that ZipIt, MacZip and their like put in extra fields.
 import { settle, ZipforkError } from "../../base/errors.js";
 import { tidyPath } from "../../base/paths.js";
-import { MACZIP_FOLDER, type MacExtra, parseMacExtra } from "../../formats/mac-extras.js";
+import type { MacExtra } from "../../formats/mac-extras.js";
 import { wrapperKind } from "../../formats/wrappers/marks.js";
 import type { EntryRole, NativeMetadata, NativeParts } from "../container.js";
 import { TRAIT } from "./directory.js";
 import type { ZipParts } from "./layout.js";
 import { parseExtras } from "./records.js";
+
+const loadFields = (): Promise<typeof import("../../formats/mac-extras.js")> => import("../../formats/mac-extras.js");
 
 export class MacExtraFields implements NativeMetadata {
   readonly format = { id: "zip-extra-field", label: "ZIP extra field" };
@@ -41,6 +43,7 @@ export class MacExtraFields implements NativeMetadata {
 
   private async roleOf(index: number, { holds, hasSuffix }: MacExtra): Promise<EntryRole | null> {
     const { directory } = this.zip;
+    const { MACZIP_FOLDER } = await loadFields();
     const name = tidyPath(directory.name(index));
     const path = hasSuffix ? name.replace(/(?<=[^/])[dr]$/, "") : name;
     if (holds === "resource-fork")
@@ -54,6 +57,7 @@ export class MacExtraFields implements NativeMetadata {
 
   private async parse(index: number): Promise<MacExtra | null> {
     const { layout, directory, context } = this.zip;
+    const { parseMacExtra } = await loadFields();
     // The local copy is the fuller one, where there are two.
     const fields = [...parseExtras((await layout.locate(index)).extras), ...directory.record(index).extras];
     for (const { id, data } of fields) {

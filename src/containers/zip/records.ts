@@ -309,3 +309,10 @@ export interface StoredRecord extends ZipRecord {
   /** zipcloak takes its check byte from this, even where Archive Utility has left it zero. */
   readonly localCrc: number;
 }
+
+/** The extra fields of Info-ZIP's old Mac port, ZipIt, SmartZIP and MacZip, which formats/mac-extras.ts reads. */
+const MAC_EXTRAS = [0x07c8, 0x2605, 0x2705, 0x2805, 0x4d63, 0x334d];
+
+export function isMacExtra(id: number): boolean {
+  return MAC_EXTRAS.includes(id);
+}

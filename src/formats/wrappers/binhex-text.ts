@@ -107,4 +107,3 @@ export async function* encodeBinHexText(binary: Chunks): AsyncGenerator<Uint8Arr
   if (bitCount > 0) put(ALPHABET.charCodeAt((bits << (6 - bitCount)) & 63));
   yield out.ascii(":\n").finish();
 }
-export { BINHEX_MARKER, findBinHex } from "./marks.js";

@@ -36,4 +36,3 @@ export const WRAPPERS: Readonly<Record<WrapperKind | "applesingle-v1", WrapperFo
 export function sameKindAs({ format }: Unwrapped): WrapperFormat {
   return WRAPPERS[format.writer ?? "applesingle"];
 }
-export { BINHEX_SEARCH, wrapperKind } from "./marks.js";
