@@ -175,6 +175,13 @@ describe.runIf(process.env.ZIPFORK_INSTALL_TESTS)("once installed", { timeout: T
     });
   });
 
+  test("installing the tarball runs no script and prints no warning", () => {
+    const { tool } = workspace({ "package.json": "{}" });
+    const flags = ["--no-audit", "--no-update-notifier", "--foreground-scripts"];
+    const result = tool("npm", ["install", ...flags, at("zipfork.tgz")]);
+    expect(result).toMatchObject({ status: 0, err: "", out: expect.not.stringMatching(/^> /m) });
+  });
+
   test("the command works from the tarball, globally", async () => {
     succeed(root, "npm", ["install", "--global", "--prefix", at("from-tarball"), at("zipfork.tgz")]);
     await expectWorkingCommand(at("from-tarball/bin/zipfork"));
