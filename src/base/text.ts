@@ -16,8 +16,11 @@ const HEX_DIGITS = "0123456789abcdef";
 const PIECE = 3 * 4096;
 
 let utf16beDecoder: TextDecoder | undefined;
-let macRomanDecoder: TextDecoder | undefined;
-let macRomanUpperHalf: string | undefined;
+
+/** The bytes from 128 on. Bun has no decoder for them. */
+const MAC_ROMAN =
+  "ÄÅÇÉÑÖÜáàâäãåçéèêëíìîïñóòôöõúùûü†°¢£§•¶ß®©™´¨≠ÆØ∞±≤≥¥µ∂∑∏π∫ªºΩæø" +
+  "¿¡¬√ƒ≈∆«»…\xa0ÀÃÕŒœ–—“”‘’÷◊ÿŸ⁄€‹›ﬁﬂ‡·‚„‰ÂÊÁËÈÍÎÏÌÓÔ\uf8ffÒÚÛÙıˆ˜¯˘˙˚¸˝˛ˇ";
 
 export function decodeUtf8(bytes: Uint8Array): string {
   return lenientUtf8.decode(bytes);
@@ -52,19 +55,17 @@ export function tryReadableText(bytes: Uint8Array): string | null {
 }
 
 export function decodeMacRoman(bytes: Uint8Array): string {
-  macRomanDecoder ??= new TextDecoder("macintosh");
-  return macRomanDecoder.decode(bytes);
+  return decodeBinary(bytes).replace(/[\x80-\xff]/g, (byte) => MAC_ROMAN.charAt(byte.charCodeAt(0) - 128));
 }
 
 /** The bytes, or null if the text has a character that Mac Roman lacks and there is no `substitute`. */
 export function encodeMacRoman(text: string): Uint8Array | null;
 export function encodeMacRoman(text: string, substitute: string): Uint8Array;
 export function encodeMacRoman(text: string, substitute?: string): Uint8Array | null {
-  macRomanUpperHalf ??= decodeMacRoman(Uint8Array.from({ length: 128 }, (_, index) => 128 + index));
   const codes: number[] = [];
   for (const character of text.normalize("NFC")) {
     const code = character.charCodeAt(0);
-    const upper = code < 128 ? -1 : macRomanUpperHalf.indexOf(character);
+    const upper = code < 128 ? -1 : MAC_ROMAN.indexOf(character);
     if (code < 128) codes.push(code);
     else if (upper >= 0) codes.push(128 + upper);
     else if (substitute === undefined) return null;

@@ -34,7 +34,11 @@ test.each(["parseAppleFile, writeAppleFile, readMetadata", "parseResourceFork, w
     const used = Object.entries(Object.values(metafile.outputs)[0].inputs).filter(
       ([, { bytesInOutput }]) => bytesInOutput > 0,
     );
-    expect(used.map(([path]) => path).filter((path) => !/^dist\/lib\/(base\/|formats\/|index)/.test(path))).toEqual([]);
+    expect(
+      used.map(([path]) => path).filter((path) => !/^dist\/lib\/(base\/|formats\/|index|exports-)/.test(path)),
+    ).toEqual([]);
+    // The core of `formats` is one file, of which they need a part.
+    expect(used.reduce((sum, [, { bytesInOutput }]) => sum + bytesInOutput, 0)).toBeLessThan(50_000);
   },
 );
 
