@@ -25,7 +25,8 @@ import type { Draft, Remaining, StripSummary } from "./draft.js";
 import { junkOf, whyReadOnly, writeArchive } from "./plan.js";
 
 const SMALLEST_ARCHIVE = 22;
-const BINHEX_NAME = /\.hqx$/i;
+/** BinHex's own extensions, those of mail and of what BinHex carries, and none at all, as on a classic Mac. */
+const BINHEX_NAME = /(?:\.(?:hqx|hcx|hex|binhex|bin|sit|sea|cpt|emlx?|mbo?x|msg)|(?:^|\/)[^./]+)$/i;
 const PASSED_OVER = { code: "inner.passed-over", message: "it is named like an archive, and was not opened" } as const;
 const NO_ARCHIVE = { code: "input.unknown", message: "it is named like an archive, but is none" } as const;
 
@@ -144,7 +145,7 @@ function noteFailure(draft: Draft, { file, failure, isInput }: Unread): void {
   const { nested } = draft.options;
   if (nested && failure instanceof LimitError) throw failure;
   const isNamed = ARCHIVE_NAME.test(file.path);
-  const problem = restate(failure, `it stays as it is, since it could not be looked into: ${failure.message}`);
+  const problem = restate(failure, `it could not be looked into: ${failure.message}`);
   // Copying needs no password or decoder, so by default only a damaged archive is a part that was to be cleaned.
   const isDamaged =
     !(failure instanceof PasswordError || failure instanceof UnsupportedError) &&

@@ -6,7 +6,7 @@ import { expect, test } from "vitest";
 import { startsWithoutNul } from "../../../src/containers/zip/text-peek.js";
 import { binHex, HEADER } from "../../support/apple.js";
 import { bytes } from "../../support/bytes.js";
-import { codesOf, planned } from "../../support/library.js";
+import { planned } from "../../support/library.js";
 import { tar, tarMember } from "../../support/tar.js";
 import { pair, zip } from "../../support/zip.js";
 
@@ -35,13 +35,15 @@ test("deflated text is known as text until a NUL is put in it, whoever deflated 
 });
 
 test("a glance still finds the inputs that are mostly text", async () => {
-  const { diagnostics } = await planned(
+  const names = ["c.hqx", "v1.2/Old Game", "e.eml", "f.sit"];
+  const plan = await planned(
     zip([
       ...pair("notes.txt", HEADER, TEXT),
       ["a", tar(tarMember("notes.txt", TEXT), tarMember("._notes.txt", HEADER))],
       ["b", zip([["notes.txt", TEXT, { method: 0 }], ...pair("c")])],
-      ["c.hqx", binHex({ data: zip(pair("d", HEADER, TEXT)), fork: bytes() })],
+      ...names.map((name) => [name, binHex({ data: zip(pair("d", HEADER, TEXT)), fork: bytes() })]),
     ]),
   );
-  expect(codesOf(diagnostics)).toEqual(["strip.nested a", "strip.nested b", "strip.nested c.hqx"]);
+  const holders = Array.from(plan.junk(), ({ path }) => path.split("!/")).flatMap(([top, inner]) => (inner ? top : []));
+  expect([...new Set(holders)]).toEqual(["a", "b", ...names]);
 });
