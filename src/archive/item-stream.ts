@@ -252,4 +252,6 @@ export async function* itemBatches(archive: Archive, options: StreamOptions): As
     if (nested) yield* withInnerItems(archive, batch, options);
     else yield batch.map((item) => passOver(item, archive, options));
   }
+  // Only a caller that reads the files' data pays for this.
+  if (options.data === "small") for (const one of (await archive.container.checkWhole?.()) ?? []) options.report(one);
 }

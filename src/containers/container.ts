@@ -207,6 +207,8 @@ export interface Container {
 
   /** It may read all of the container's records, so ask only when you need it. */
   facts(): Promise<ContainerFacts>;
+  /** Checks a checksum that covers all entries at once. Ask after reading them, since it reads what is left. */
+  checkWhole?(): Promise<Diagnostic[]>;
   roles?(): Promise<ReadonlyMap<number, EntryRole>>;
   /** Whether the entry is being handled as an input of its own, and so is not to be looked into from here. */
   isApart?(index: number): boolean;

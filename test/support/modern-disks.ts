@@ -193,13 +193,21 @@ export const RUN_TYPE = {
 const PACKERS = { raw: (data) => data, adc, zlib: deflateSync, lzfse };
 
 /** The table and the trailer for runs that are each a type, a count of sectors and a packed size. */
-export function dmgEnding(runs, { asResource } = {}) {
+export function dmgEnding(runs, { asResource, crc } = {}) {
   let [sector, at] = [0, 0];
   const rows = [...runs, [0xffffffff, 0, 0]].map(([type, sectors, size]) => {
     [sector, at] = [sector + sectors, at + size];
     return bytes(be32(type, 0), be64(sector - sectors, sectors, at - size, size));
   });
-  const table = bytes("mish", be32(1), be64(0, sector, 0), zeros(168), be32(rows.length), Buffer.concat(rows));
+  const table = bytes(
+    "mish",
+    be32(1),
+    be64(0, sector, 0),
+    zeros(32),
+    padTo(136, crc === undefined ? zeros(4) : be32(2, 32, crc)),
+    be32(rows.length),
+    Buffer.concat(rows),
+  );
   const base64 = Buffer.from(table).toString("base64").replace(/.{52}/g, "$&\n\t");
   const index =
     asResource?.([{ type: "blkx", id: 0, data: table }]) ??

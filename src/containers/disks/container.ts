@@ -122,7 +122,7 @@ async function readDisk(disk: Source, context: Context): Promise<Contents> {
   return other ? { ...found, diagnostics: [unread(other), ...found.diagnostics] } : found;
 }
 
-interface ImageFacts {
+interface ImageFacts extends Pick<OpenedImage, "checkWhole"> {
   readonly hasDesign: boolean;
   readonly isCostly: boolean;
 }
@@ -132,12 +132,14 @@ class Disk extends ForkedFiles {
   private readonly volumes: readonly PlacedVolume[];
   private readonly image: ImageFacts;
   readonly close: VolumeFiles["close"];
+  readonly checkWhole: ImageFacts["checkWhole"];
 
   constructor(found: VolumeFiles, image: ImageFacts, limits: Limits) {
     super({ ...found, traits: { isDisk: true } }, limits);
     this.volumes = found.volumes ?? [{ name: found.name, keptIn: found.keptIn, folder: "" }];
     this.image = image;
     this.close = found.close;
+    this.checkWhole = image.checkWhole;
   }
 
   private volumeOf(index: number): PlacedVolume {
@@ -168,13 +170,17 @@ class Disk extends ForkedFiles {
 /** Null if the image holds nothing that zipfork knows. */
 export async function openDisk(
   { isFloppy, hasDesign }: DiskImage,
-  { sectors, compressedBytes = 0, unopened, check }: OpenedImage,
+  { sectors, compressedBytes = 0, unopened, check, checkWhole }: OpenedImage,
   name: string,
   context: Context,
 ): Promise<Recognised | null> {
   const found = (sectors && (await (isFloppy ? readFileSystem : readDisk)(sectors, context))) ?? unopened;
   if (!found || !("files" in found)) return found ? { unopened: found } : null;
   const diagnostics = [...((await check?.()) ?? []), ...found.diagnostics];
-  const image = { hasDesign: hasDesign || DMG_NAME.test(name), isCostly: compressedBytes > QUICK_TO_UNPACK };
+  const image = {
+    hasDesign: hasDesign || DMG_NAME.test(name),
+    isCostly: compressedBytes > QUICK_TO_UNPACK,
+    checkWhole,
+  };
   return { container: new Disk({ ...found, diagnostics }, image, context.limits) };
 }

@@ -31,6 +31,8 @@ export interface OpenedImage {
   readonly unopened?: UnopenedFormat;
   /** Problems with the image itself. */
   check?(): Promise<Diagnostic[]>;
+  /** Likewise, for those that only reading all of it shows. */
+  checkWhole?(): Promise<Diagnostic[]>;
 }
 
 /** Something on a disk that is known by a header. Its `title` is used where it cannot be read. */

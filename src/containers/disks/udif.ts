@@ -9,11 +9,16 @@ import { parseResourceFork } from "../../formats/resource-map/resource-fork.js";
 import { type Block, blocksSource, type OutsideCodec, unpackAdc, unpackOutside, unpackZlib } from "./blocks.js";
 import { damagedDisk, type OpenedImage, SECTOR } from "./disk.js";
 import { endsLikeUdif, TRAILER_SIZE } from "./marks.js";
+import { TableSums } from "./udif-sums.js";
 
 /** `resources` and `xml` are each an offset and a length. */
 const TRAILER = { dataAt: 24, resources: 40, segmentCount: 60, xml: 216 } as const;
-const TABLE = { firstSector: 8, dataAt: 24, runCount: 200, runs: 204 } as const;
+const TABLE = { firstSector: 8, dataAt: 24, sumType: 64, sum: 72, runCount: 200, runs: 204 } as const;
 const RUN = { type: 0, firstSector: 8, sectors: 16, at: 24, packedSize: 32, size: 40 } as const;
+const FREE_SPACE = 2;
+const CRC_32 = 2;
+/** Raw, ADC and LZFSE blocks have no checksum of their own. */
+const UNCHECKED = [1, 0x8000_0004, 0x8000_0007];
 const NO_SECTORS = [0x7fff_fffe, 0xffff_ffff];
 
 const OUTSIDE_CODECS: ReadonlyMap<number, OutsideCodec> = /* @__PURE__ */ new Map([
@@ -22,11 +27,11 @@ const OUTSIDE_CODECS: ReadonlyMap<number, OutsideCodec> = /* @__PURE__ */ new Ma
   [0x8000_0008, { name: "xz", title: "LZMA", program: "xz" }],
 ]);
 
-/** By the type of a run. Type 2 is free space. */
+/** By the type of a run. */
 const PACKINGS = /* @__PURE__ */ new Map<number, Block["packing"]>([
   [0, "zeros"],
   [1, "stored"],
-  [2, "zeros"],
+  [FREE_SPACE, "zeros"],
   [0x8000_0004, unpackAdc],
   [0x8000_0005, unpackZlib],
   ...Array.from(OUTSIDE_CODECS, ([type, codec]) => [type, unpackOutside(codec)] as const),
@@ -55,11 +60,18 @@ async function readTables(source: Source, trailer: Uint8Array, context: Context)
   return tables;
 }
 
-/** Adds the blocks of one table, and the type of each to `types`. */
-function addBlocks(table: Uint8Array, blocks: Block[], types: Set<number>, context: Context): Promise<void> {
+interface BlockIndex {
+  readonly blocks: Block[];
+  readonly types: Set<number>;
+  readonly sums: TableSums;
+}
+
+async function addBlocks(table: Uint8Array, { blocks, types, sums }: BlockIndex, context: Context): Promise<void> {
   const count = u32be(table, TABLE.runCount);
   if (TABLE.runs + count * RUN.size > table.length) throw damagedDisk("the table of its DMG blocks is cut short");
-  return inSteps(context, count, (index) => {
+  const summed: Block[] = [];
+  let needsSum = false;
+  await inSteps(context, count, (index) => {
     const run = table.subarray(TABLE.runs + index * RUN.size);
     const [type, length] = [u32be(run, RUN.type), u64be(run, RUN.sectors) * SECTOR];
     if (NO_SECTORS.includes(type) || length === 0) return;
@@ -70,9 +82,13 @@ function addBlocks(table: Uint8Array, blocks: Block[], types: Set<number>, conte
     const [at, packedSize] = [u64be(table, TABLE.dataAt) + u64be(run, RUN.at), u64be(run, RUN.packedSize)];
     if (!Number.isSafeInteger(from + length) || (packing === "stored" && packedSize < length))
       throw damagedDisk("one of its DMG blocks has an impossible size");
-    blocks.push({ from, length, at, packedSize, packing });
+    const block = sums.watch({ from, length, at, packedSize, packing });
+    blocks.push(block);
     types.add(type);
+    if (type !== FREE_SPACE) summed.push(block);
+    needsSum ||= UNCHECKED.includes(type);
   });
+  if (needsSum && u32be(table, TABLE.sumType) === CRC_32) sums.expect(summed, u32be(table, TABLE.sum));
 }
 
 /** Null if the file is no DMG. */
@@ -88,8 +104,9 @@ export async function openUdif(source: Source, context: Context): Promise<Opened
   const tables = await readTables(source, trailer, context);
   if (!tables) return { sectors: data, unopened };
 
-  const [blocks, types]: [Block[], Set<number>] = [[], new Set()];
-  for (const table of tables) await addBlocks(table, blocks, types, context);
+  const index: BlockIndex = { blocks: [], types: new Set(), sums: new TableSums(data, context) };
+  for (const table of tables) await addBlocks(table, index, context);
+  const { blocks, types, sums } = index;
   blocks.sort((a, b) => a.from - b.from);
   if (blocks.some(({ from, length }, at) => from + length > (blocks[at + 1]?.from ?? Number.POSITIVE_INFINITY)))
     throw damagedDisk("its DMG blocks overlap");
@@ -101,5 +118,5 @@ export async function openUdif(source: Source, context: Context): Promise<Opened
     (sum, { packing, length }) => sum + (typeof packing === "string" ? 0 : length),
     0,
   );
-  return { sectors: blocksSource(data, blocks, context), compressedBytes, unopened };
+  return { sectors: blocksSource(data, blocks, context), compressedBytes, unopened, checkWhole: () => sums.check() };
 }
