@@ -102,7 +102,7 @@ async function review(planned: PlannedInput): Promise<Verdict> {
     unread: plan.unreadArchives.length + others.length,
     toName: mustBeNamed && going.length > 0 ? archive.name : undefined,
     filesToCure: mustBeNamed ? [] : [...new Set(going.map(({ path }) => (isFolder ? whole(path) : archive.name)))],
-    keepsContent: keepsContent && going.length > 0,
+    keepsContent,
   };
 }
 
@@ -120,12 +120,14 @@ function summaryOf(verdicts: Verdicts, { inputs, ignored }: FoundInputs): string
   const [going, staying, unread] = [total(verdicts, "going"), total(verdicts, "staying"), total(verdicts, "unread")];
   const junk = going + staying > 0 ? `Found ${plural(going + staying, "junk path")}` : "Found no junk";
   const scope = `the loose files${inputs.length > 0 ? ` and ${plural(inputs.length, "archive")}` : ""}`;
+  const advice = verdicts.some((verdict) => verdict?.keepsContent)
+    ? 'Convert the files that need their metadata with "zipfork recover"'
+    : "Deal with the cause that is given beside each";
   const lines = [
     `${junk}${unread > 0 ? " in what was read of" : " in"} ${scope}${ignored > 0 ? `, leaving out ${plural(ignored, "path")} that Git ignores` : ""}.`,
     unread > 0 &&
       `${plural(unread, "file")} could not be read. Mend ${unread > 1 ? "each" : "it"} as its error says, or ${EXCLUDE}.`,
-    staying > 0 &&
-      `${staying} of the junk paths cannot be removed safely. Convert the files that need their metadata with "zipfork recover", or ${EXCLUDE}.`,
+    staying > 0 && `${staying} of the junk paths cannot be removed safely. ${advice}, or ${EXCLUDE}.`,
   ];
   return lines.filter((line) => line !== false);
 }
@@ -156,7 +158,7 @@ function cureOf(verdicts: Verdicts, named: readonly string[], flags: RewriteFlag
   const options = [
     ...each("--only", only),
     ...each("--also", also),
-    ...each("--keep", verdicts.some((verdict) => verdict?.keepsContent) ? ["content"] : []),
+    ...each("--keep", verdicts.some((verdict) => verdict?.keepsContent && verdict.going > 0) ? ["content"] : []),
     ...each("--encoding", encoding === undefined ? [] : [encoding]),
     ...Object.entries(limits).flatMap(([name, most]) => [limitFlag(name as keyof Limits), `${most}`]),
     ...(nested === undefined ? [] : [nested ? "--nested" : "--no-nested"]),

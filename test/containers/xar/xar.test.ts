@@ -92,6 +92,7 @@ testWith("xz").each([
     const { status, out, err } = zipfork(command);
     expect(status, command).toBe(1);
     for (const words of ["bin/._tool", "._bin", "pkgbuild"]) expect(out + err, command).toContain(words);
+    expect(out, command).not.toContain("recover");
   }
   expect([zipfork("strip -fi tool.pkg").status, read("tool.pkg")]).toEqual([2, installer]);
   expect(zipfork("unzip --nested tool.pkg -o out").status).toBe(0);
