@@ -14,9 +14,12 @@ function startsWithZipEntry(head: Uint8Array): boolean {
   return hasSignature(head, "PK\x03\x04");
 }
 
-/** New kinds of document appear all the time, so any extension but that of a ZIP marks one. */
+/** People who are asked for another kind of archive often just rename their ZIP. */
+const OTHER_ARCHIVE = /\.(?:tar|t?gz|t?bz2|t?xz|rar|7z)$/i;
+
+/** New kinds of document appear all the time, so any extension but that of an archive marks one. */
 export function isZipDocument(path: string, head: Uint8Array): boolean {
-  if (!startsWithZipEntry(head) || isZipName(path)) return false;
+  if (!startsWithZipEntry(head) || isZipName(path) || OTHER_ARCHIVE.test(path)) return false;
   return EXTENSION.test(path) || FIRST_ENTRIES.some((name) => hasSignature(head, name, FIRST_NAME_AT));
 }
 

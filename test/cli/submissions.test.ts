@@ -172,6 +172,11 @@ test.runIf(process.platform === "linux").each([
   expect(new Set(Object.values(folders).map((one) => one.toLowerCase())).size).toBe(arrivals.flat().length);
 });
 
+test("a search unpacks a ZIP that was renamed as another kind of archive", () => {
+  const { zipfork, tree } = workspace({ "in/a.rar": fromMac({ a: "1" }), "in/b.tar.gz": fromMac({ b: "2" }) });
+  expect([zipfork("unzip -r in -o out").status, tree("out")]).toEqual([0, ["a/a", "b/b"]]);
+});
+
 test("-x names a pattern that matches nothing, and not one that matches junk", () => {
   const { zipfork } = workspace({ "a.zip": fromMac({ "a.log": "1", b: "2" }) });
   const { status, err } = zipfork("unzip a.zip -x *.log -x *.lgo -x __MACOSX/* -x .DS_Store");
