@@ -3,6 +3,7 @@ import { FormatError } from "../base/errors.js";
 import { checkLimit } from "../base/limits.js";
 import { baseName, folderOf } from "../base/paths.js";
 import { type Chunks, readExactly, readRange, type Source } from "../base/source.js";
+import { unreadBesideBinHex } from "../containers/unopened.js";
 import { unescapeUnixName } from "../formats/apple/foreign-names.js";
 import { NO_METADATA } from "../formats/metadata.js";
 import { STORED_AS } from "../formats/metadata-formats.js";
@@ -24,7 +25,10 @@ export async function unwrap(source: Source, context: Context): Promise<Unwrappe
   if (kind === "applesingle") return readAppleSingle(source, limits, decode);
   if (kind === "macbinary") return readMacBinary(source, limits, decode);
   if (kind === null) throw new FormatError("input.unknown", "it is not AppleSingle, MacBinary or BinHex");
-  return unwrapBinHex(source, 0, head, context);
+  return {
+    ...(await unwrapBinHex(source, 0, head, context)),
+    problems: await unreadBesideBinHex(source, head, context),
+  };
 }
 
 /** Opens the first BinHex file from `offset` on. `head` is the text that starts there. */

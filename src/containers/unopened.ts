@@ -1,6 +1,7 @@
 // The formats that zipfork knows of but does not read, so that it never takes one for an ordinary, clean file.
 
 import { u8 } from "../base/bytes.js";
+import type { Context } from "../base/context.js";
 import type { Help, Problem } from "../base/diagnostics.js";
 import { FormatError, UnsupportedError, type ZipforkError } from "../base/errors.js";
 import { readRange, type Source } from "../base/source.js";
@@ -41,21 +42,30 @@ function startsLikeMail(head: Uint8Array): boolean {
   return (u8(head, 0) === 0x46 || start.includes(0x3a)) && MAIL_START.test(decodeBinary(start));
 }
 
+async function hasMacAttachment(source: Source, context: Context): Promise<boolean> {
+  let text = "\n";
+  for await (const chunk of readRange(source, 0, source.size)) {
+    context.checkAborted();
+    text = text.slice(-HEAD_SIZE) + decodeBinary(chunk);
+    if (MAC_ATTACHMENT.test(text)) return true;
+  }
+  return false;
+}
+
 export const MAC_MAIL: InputFormat = {
   sniff({ head, size }) {
     if (!startsLikeMail(head)) return "no";
     return head.length < size || MAC_ATTACHMENT.test(`\n${decodeBinary(head)}`) ? "maybe" : "no";
   },
-  async open({ source, size }, context) {
-    let text = "\n";
-    for await (const chunk of readRange(source, 0, size)) {
-      context.checkAborted();
-      text = text.slice(-HEAD_SIZE) + decodeBinary(chunk);
-      if (MAC_ATTACHMENT.test(text)) return { unopened: MAIL_KIND };
-    }
-    return null;
-  },
+  open: async ({ source }, context) => ((await hasMacAttachment(source, context)) ? { unopened: MAIL_KIND } : null),
 };
+
+/** For a text that is opened for its BinHex: what else it holds that is not read. */
+export async function unreadBesideBinHex(source: Source, head: Uint8Array, context: Context): Promise<Problem[]> {
+  const message = "the mail also has an AppleDouble attachment, which is not looked into";
+  if (!startsLikeMail(head) || !(await hasMacAttachment(source, context))) return [];
+  return [{ ...notLookedInto(MAIL_KIND), message }];
+}
 
 /** What the user can do about a kind that was not opened. */
 export function helpToOpen({ title: kind, program }: UnopenedFormat): Help {

@@ -29,6 +29,18 @@ test.each([
     expect(zipfork(`check ${name}`)).toMatchObject({ status: 2, err: expect.stringContaining(kind) });
 });
 
+test("a mail that opens for its BinHex still names its AppleDouble attachment", () => {
+  const { zipfork } = workspace({
+    "both.eml": mail("Subject: a", `${binHex()}\r\n${attachment}`),
+    "one.eml": mail("Subject: a", binHex()),
+  });
+  expect(zipfork("list both.eml")).toMatchObject({
+    out: expect.stringContaining("Note"),
+    err: expect.stringContaining("also has an AppleDouble attachment"),
+  });
+  expect(zipfork("list one.eml").err).not.toContain("AppleDouble");
+});
+
 test("an encrypted DMG of the first version is known by its end", async () => {
   await expect(listed(bytes("x".repeat(3000), "cdsaencr"))).rejects.toThrow("an encrypted disk image");
 });
