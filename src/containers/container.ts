@@ -188,7 +188,7 @@ export interface Container {
   kind(index: number): EntryKind;
   /** True only for a file called `._NAME`, where that can be told without decoding its name. Half of a Mac ZIP is those. */
   isSurelyDotUnderscore?(index: number): boolean;
-  /** Some of the entries whose data starts with no NUL byte and no BinHex, where that is far quicker to learn than their heads. */
+  /** Some of the entries whose data starts with no NUL byte, where that is far quicker to learn than their heads. */
   surelyText?(indices: readonly number[]): Promise<ReadonlySet<number>>;
   size(index: number): number;
   /** The size of every entry, in one array for quick searches. */
