@@ -29,10 +29,10 @@ export {
   checkCleanedName,
   checkCopyName,
   checkFolderName,
-  mergeFormFor,
   namesFolder,
   namesZipOrPackage,
-} from "./output/to-path.js";
+} from "./output/path-checks.js";
+export { mergeFormFor } from "./output/to-path.js";
 export { Comparison, comparingWith, someOf, type Update, updateFolder } from "./output/update-folder.js";
 export { DiskSeals, protectCopy, type SealedFolder, sealedFolderAround, type Touch } from "./seals-on-disk.js";
 export { isLeftover, LEFTOVER, removeTemporaryFiles, stopOnExit } from "./temporary.js";

@@ -7,24 +7,17 @@ import { FixPlan } from "../../ops/fix/fix.js";
 import { MERGE_FORMATS, type MergeFormat, type MergeOptions, merge } from "../../ops/merge.js";
 import type { Destination, Target } from "../../ops/output/destination.js";
 import type { WriteSummary } from "../../ops/output/item-writer.js";
-import {
-  A_FOLDER,
-  A_ZIP,
-  checkOutputName,
-  formatOfName,
-  PLAIN_DATA,
-  sameFormatAs,
-  type Written,
-} from "../../ops/output/names.js";
+import { A_ZIP, checkOutputName, formatOfName } from "../../ops/output/names.js";
 import type { PackOptions } from "../../ops/pack.js";
 import type { StripPlan } from "../../ops/strip/plan.js";
 import { type UnzipOptions, type UnzipSummary, unzip } from "../../ops/unzip/unzip.js";
-import { absolutePath, exists, statOf, systemPath, writing } from "../disk.js";
-import { dataFileName, folderPathOf, partsOf } from "../input/open.js";
+import { absolutePath, exists, systemPath, writing } from "../disk.js";
+import { folderPathOf, partsOf } from "../input/open.js";
 import { protectCopy } from "../seals-on-disk.js";
 import { type Placement, placeFile } from "./file.js";
 import { placeFolder } from "./folder.js";
 import { pack } from "./pack.js";
+import { checkCleanedName, checkCopyName, checkFolderName, namesFolder, namesZipOrPackage } from "./path-checks.js";
 import { updateFolder } from "./update-folder.js";
 
 /** For an operation whose target is a path. */
@@ -42,37 +35,6 @@ export type ToPath<Options, Result> = (
   path: string,
   options: Options & PathOptions,
 ) => Promise<Result>;
-
-const FOLDER_OR_ZIP: Written = { title: "a folder, or a ZIP if the name ends in .zip", formats: [] };
-
-export function namesFolder(path: string): boolean {
-  return /[/\\]$/.test(path) || statOf(path)?.isDirectory() === true;
-}
-
-/** Throws if a new folder would be named as a file. A slash at the end says that a folder is meant. */
-export function checkFolderName(path: string, written = A_FOLDER, inputName = ""): void {
-  if (!namesFolder(path)) checkOutputName(path, written, inputName);
-}
-
-/** The same for a folder that takes the input's files. Some folders, such as a NAME.pkg, have an extension. */
-export function checkCopyName(path: string, archive: Archive): void {
-  const { traits, name } = archive;
-  checkFolderName(path, FOLDER_OR_ZIP, traits.isLoose && !traits.isOneFile ? name : "");
-}
-
-/** Throws if the one file that a plan writes would be named as another format. */
-export function checkCleanedName(path: string, plan: StripPlan): void {
-  if (plan.writesFiles) return;
-  const { archive } = plan.draft;
-  const { traits, format, name } = archive;
-  if (traits.isOneFile) checkOutputName(path, PLAIN_DATA, plan.unwrappedName ?? dataFileName(archive) ?? name);
-  else if (traits.isWritableArchive) checkOutputName(path, sameFormatAs(format), name);
-}
-
-/** Whether `fix` makes a folder into a ZIP under this name, as it does for NAME.epub. */
-export function namesZipOrPackage(path: string): boolean {
-  return !namesFolder(path) && A_ZIP.formats.some((id) => id === formatOfName(path));
-}
 
 /** For `merge`: the format, and whether the output is one file in that format, and not a folder or a ZIP. */
 export function mergeFormFor(path: string, format: MergeFormat | undefined): Pick<MergeOptions, "format" | "oneFile"> {
