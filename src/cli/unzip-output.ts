@@ -102,10 +102,9 @@ export class Closing {
   readonly add = ({ input }: UnzipTask, { result, failure }: Ending<Outcome>): void => {
     this.inputs++;
     for (const [message, { place, count }] of result?.notes ?? []) this.notes.add(message, place, count);
-    if (failure || result.status === "failed") {
-      this.totals.fail(input);
+    if (failure || result.status === "failed")
       this.failures.push(`${input}: ${failure ? withRemedy(failure) : result.error?.message}`);
-    } else this.totals.count(STATUS_WORDS[result.status]);
+    else this.totals.count(STATUS_WORDS[result.status]);
   };
 
   print(terminal: Terminal, flags: CommonFlags, passedOver: readonly string[]): void {
@@ -121,6 +120,8 @@ export class Closing {
     if (passedOver.length > 0) terminal.print(printable(passed));
     if (this.inputs + passedOver.length > 1)
       for (const line of this.failures) terminal.print(printable(`failed: ${line}`));
+    // Each has just had its own line, so the totals do not name them again.
+    for (const _ of this.failures) this.totals.count("failed");
     this.totals.print(terminal, flags);
   }
 }

@@ -63,7 +63,7 @@ test("the whole job: 60 inputs, edits by the grader, new arrivals and a resubmis
     expect.stringMatching(/^failed: in\/u-cut\/hw1.zip: .*cut short/),
     expect.stringMatching(/^failed: in\/u-locked\/hw1.zip: .*encrypted/),
     expect.stringMatching(/^failed: in\/u-page\/hw1.zip: /),
-    expect.stringMatching(/^60 inputs: 55 unpacked, 2 passed over as no archive, 3 failed/),
+    expect.stringMatching(/^60 inputs: 55 unpacked, 2 passed over as no archive, 3 failed$/),
     "",
   ]);
 
