@@ -188,8 +188,8 @@ export interface Container {
   kind(index: number): EntryKind;
   /** True only for a file called `._NAME`, where that can be told without decoding its name. Half of a Mac ZIP is those. */
   isSurelyDotUnderscore?(index: number): boolean;
-  /** Some of the entries whose data starts with no NUL byte, where that is far quicker to learn than their heads. */
-  surelyText?(indices: readonly number[]): Promise<ReadonlySet<number>>;
+  /** By entry, 1 for some of those whose data starts with no NUL byte, where that is far quicker to learn than their heads. */
+  surelyText?(indices: readonly number[]): Promise<Uint8Array>;
   size(index: number): number;
   /** The size of every entry, in one array for quick searches. */
   readonly sizes: Float64Array;

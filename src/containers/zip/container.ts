@@ -160,7 +160,7 @@ export class ZipContainer implements Container, ZipParts {
     return this.withFallback(indices, small, await this.loadSmall(small), readOne);
   }
 
-  surelyText(indices: readonly number[]): Promise<ReadonlySet<number>> {
+  surelyText(indices: readonly number[]): Promise<Uint8Array> {
     return textEntries(this, indices);
   }
 

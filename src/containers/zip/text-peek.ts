@@ -31,17 +31,17 @@ export function startsWithoutNul(bytes: Uint8Array, start: number): boolean {
   return false;
 }
 
-/** Those of `indices` that surely start as text. */
-export async function textEntries({ layout, directory }: ZipParts, indices: readonly number[]): Promise<Set<number>> {
-  const text = new Set<number>();
+/** By entry, 1 for those of `indices` that surely start as text. */
+export async function textEntries({ layout, directory }: ZipParts, indices: readonly number[]): Promise<Uint8Array> {
+  const isText = new Uint8Array(directory.count);
   const deflated = indices.filter(
     (index) => directory.is(index, TRAIT.deflated) && directory.packedSize(index) >= PEEKED_BYTES,
   );
   for await (const block of layout.blocks(deflated, PEEKED_BYTES)) {
     for (const index of block.indices) {
       const at = layout.dataPosition(index, block);
-      if (at >= 0 && startsWithoutNul(block.bytes, at)) text.add(index);
+      if (at >= 0 && startsWithoutNul(block.bytes, at)) isText[index] = 1;
     }
   }
-  return text;
+  return isText;
 }

@@ -62,12 +62,17 @@ export interface Unsettled {
   /** All that is, or is in, a volume folder. */
   readonly inVolumeFolders: number[];
   readonly namedAsArchives: number[];
+  /** Only where `nested` is not given, since only then does the name count. */
+  readonly namedAsBinHex: number[];
   readonly namedAsDsStores: number[];
   hasOlderSidecarNames: boolean;
 }
 
 /** Most names match none of the rules, and this says so in one test. */
 const MAY_HAVE_A_RULE = new RegExp(`(?:^|/)(?:\\.|__|Icon\r)|${ARCHIVE_NAME.source}|${OLDER_SIDECAR_NAME.source}`, "i");
+
+/** BinHex's own extensions, those of mail and of what BinHex carries, and none at all, as on a classic Mac. */
+const BINHEX_NAME = /(?:\.(?:hqx|hcx|hex|binhex|bin|sit|sea|cpt|emlx?|mbo?x|msg)|(?:^|\/)[^./]+)$/i;
 
 const HEADS_AT_ONCE = 512;
 
@@ -80,14 +85,20 @@ export async function planByName(draft: Draft): Promise<Unsettled> {
     lookAlikes: [],
     inVolumeFolders: [],
     namedAsArchives: [],
+    namedAsBinHex: [],
     namedAsDsStores: [],
     hasOlderSidecarNames: false,
   };
   const removesVolumes = removesAllOfVolumes(draft);
   await inSteps(context, container.count, (index) => {
     if (draft.removed[index]) return;
-    if (!removesVolumes && container.isSurelyDotUnderscore?.(index)) unsettled.headers.push(index);
-    else if (MAY_HAVE_A_RULE.test(container.name(index))) planEntry(draft, index, unsettled);
+    if (!removesVolumes && container.isSurelyDotUnderscore?.(index)) {
+      unsettled.headers.push(index);
+      return;
+    }
+    const name = container.name(index);
+    if (MAY_HAVE_A_RULE.test(name)) planEntry(draft, index, unsettled);
+    if (draft.options.nested === undefined && BINHEX_NAME.test(name)) unsettled.namedAsBinHex.push(index);
   });
   const heads = async (indices: readonly number[]): Promise<[readonly number[], Loaded[]]> => [
     indices,

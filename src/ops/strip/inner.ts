@@ -21,17 +21,15 @@ import type { NewData } from "../../containers/rewriter.js";
 import { notLookedInto } from "../../containers/unopened.js";
 import { ARCHIVE_NAME } from "../../formats/file-kinds.js";
 import { isSystemFolder } from "../junk.js";
+import type { Unsettled } from "./by-name.js";
 import type { Draft, Remaining, StripSummary } from "./draft.js";
 import { junkOf, whyReadOnly, writeArchive } from "./plan.js";
 
 const SMALLEST_ARCHIVE = 22;
-/** BinHex's own extensions, those of mail and of what BinHex carries, and none at all, as on a classic Mac. */
-const BINHEX_NAME = /(?:\.(?:hqx|hcx|hex|binhex|bin|sit|sea|cpt|emlx?|mbo?x|msg)|(?:^|\/)[^./]+)$/i;
 const PASSED_OVER = { code: "inner.passed-over", message: "it is named like an archive, and was not opened" } as const;
 const NO_ARCHIVE = { code: "input.unknown", message: "it is named like an archive, but is none" } as const;
 
-/** `named` are the entries that have an archive's extension. */
-export async function planInnerEntries(draft: Draft, named: readonly number[]): Promise<void> {
+export async function planInnerEntries(draft: Draft, { namedAsArchives, namedAsBinHex }: Unsettled): Promise<void> {
   const { archive, paths, options } = draft;
   const { container, context } = archive;
   const isKeptFile = (index: number): boolean =>
@@ -40,7 +38,7 @@ export async function planInnerEntries(draft: Draft, named: readonly number[]): 
     !draft.knownByFork.has(index) &&
     !container.isApart?.(index) &&
     container.kind(index) === "file";
-  const unmet = new Set(named.filter(isKeptFile));
+  const unmet = new Set(namedAsArchives.filter(isKeptFile));
   if (options.nested === false) {
     for (const index of unmet) draft.leaveUnread(paths.at(index), PASSED_OVER);
     return;
@@ -52,7 +50,7 @@ export async function planInnerEntries(draft: Draft, named: readonly number[]): 
   async function* files(): AsyncGenerator<InnerFile> {
     const [data, some] = options.nested
       ? (["small", entries] as const)
-      : (["heads", await withoutText(draft, entries)] as const);
+      : (["heads", await withoutText(draft, entries, namedAsBinHex)] as const);
     for await (const file of filesAt(archive, paths, some, data, (one) => isWorthOpening(draft, one))) {
       unmet.delete(file.entry);
       yield file;
@@ -66,9 +64,16 @@ export async function planInnerEntries(draft: Draft, named: readonly number[]): 
  * Of all the inputs only BinHex is text. It holds no attributes, so its name is enough to go by, unless the input is about
  * to be called clean.
  */
-async function withoutText({ archive: { container }, changed }: Draft, entries: number[]): Promise<number[]> {
-  const text = changed ? await container.surelyText?.(entries) : undefined;
-  return text ? entries.filter((index) => !text.has(index) || BINHEX_NAME.test(container.name(index))) : entries;
+async function withoutText(
+  { archive: { container }, changed }: Draft,
+  entries: number[],
+  namedAsBinHex: readonly number[],
+): Promise<number[]> {
+  const isText = changed ? await container.surelyText?.(entries) : undefined;
+  if (!isText) return entries;
+  for (const index of namedAsBinHex) isText[index] = 0;
+  // The rest of a `._` name has not been looked at.
+  return entries.filter((index) => !isText[index] || container.isSurelyDotUnderscore?.(index));
 }
 
 /** Only with `nested` is a file read to its end to learn whether it is an input. */

@@ -66,7 +66,7 @@ async function planEntries(draft: Draft, role: EntryRole | undefined): Promise<v
   await planRecords(draft);
 
   if (role && role.is !== "header") await (await otherMetadata()).planWrapper(draft, role);
-  await planInnerEntries(draft, unsettled.namedAsArchives);
+  await planInnerEntries(draft, unsettled);
   planBsdRecords(draft);
   if (!draft.changed) await planStrayBytes(draft);
 }
