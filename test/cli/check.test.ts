@@ -162,7 +162,7 @@ testWith("git")("loose junk in .git goes, so that Git stops complaining, and arc
     { header: HEADER, ".git/lfs/a.zip": DIRTY, ".git/lfs/._a.zip": HEADER },
     "git add header; GIT commit -qm a; git gc -q; cd .git/objects/pack; for name in *; do cp ../../../header ._$name; done",
   );
-  expect(shell("git log").err).not.toBe("");
+  expect(shell("git fsck").err).not.toBe("");
   expect(shell(lastLine(zipfork("check"))).status).toBe(0);
   expect(shell("git log && git fsck && test ! -e .git/lfs/._a.zip")).toMatchObject({ status: 0, err: "" });
   expect([read(".git/lfs/a.zip"), zipfork("check").status]).toEqual([DIRTY, 0]);
