@@ -88,7 +88,6 @@ async function buildLibrary(): Promise<void> {
         checks: CHECKS,
         // An inlined constant leaves a bare import behind, of which esbuild warns.
         optimization: { inlineConst: false },
-        treeshake: { moduleSideEffects: false },
         preserveEntrySignatures: "allow-extension",
         experimental: { attachDebugInfo: "none" },
         output: {

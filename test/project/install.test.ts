@@ -175,11 +175,14 @@ describe.runIf(process.env.ZIPFORK_INSTALL_TESTS)("once installed", { timeout: T
     });
   });
 
-  test("installing the tarball runs no script and prints no warning", () => {
+  test("installing the tarball runs no script, and no dependency causes a warning", () => {
     const { tool } = workspace({ "package.json": "{}" });
     const flags = ["--no-audit", "--no-update-notifier", "--foreground-scripts"];
     const result = tool("npm", ["install", ...flags, at("zipfork.tgz")]);
-    expect(result).toMatchObject({ status: 0, err: "", out: expect.not.stringMatching(/^> /m) });
+    expect(result).toMatchObject({ status: 0, out: expect.not.stringMatching(/^> /m) });
+    // For a tarball on disk, npm 11 names `prepare`, though it does not run it. A git URL needs that script.
+    const aboutPrepare = /^npm warn install-scripts(?: 1 package .*| +zipfork@\S+ \(prepare: .*| Run .*| *)\n/gm;
+    expect(result.err.replace(aboutPrepare, "")).toBe("");
   });
 
   test("the command works from the tarball, globally", async () => {
