@@ -13,8 +13,8 @@ export function limitFlag(limit: keyof Limits): string {
 }
 
 const HOW_TO_INSTALL: Readonly<Record<string, string>> = {
-  unar: "install unar (apt install unar, or brew install unar), and give the command --unar",
-  "7zz": "install 7-Zip (apt install 7zip, or brew install sevenzip), and give the command --unar",
+  unar: "give --unar, and install unar if it is missing (apt install unar, or brew install unar)",
+  "7zz": "give --unar, and install 7-Zip if it is missing (apt install 7zip, or brew install sevenzip)",
 };
 
 const WORDS: Readonly<Record<Remedy, (details: NonNullable<Trouble["details"]>, code?: string) => string>> = {

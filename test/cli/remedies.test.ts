@@ -16,7 +16,7 @@ test.each([
   ["list cut.zip", "is missing; --salvage reads what is there"],
   ["list locked.zip", "it is encrypted; give the password with --password"],
   ["list a.zip --max-entries 1", "past the limit of 1 entries; --max-entries raises it"],
-  ["list a.rar --no-unar", "install unar (apt install unar, or brew install unar), and give the command --unar"],
+  ["list a.rar --no-unar", "give --unar, and install unar if it is missing (apt install unar, or brew install unar)"],
   ["show a.zip b", 'no item matches "b"; list --all names them'],
   ["cat a.zip b", "; list --all --nested names them"],
   ["strip outer.zip", "is missing; --salvage reads what is there"],

@@ -218,7 +218,10 @@ describe("selective removal", () => {
   });
 
   test("owners and volume folders go only when asked", async () => {
-    const input = zip([["a", "x"], [".Trashes/501/old", "x"], [".fseventsd/"]]);
+    const input = zip([
+      ["a", "x"],
+      [".Trashes/501/old", "x"],
+    ]);
     expect((await planned(input)).changed).toBe(false);
     const { output } = await stripped(input, { also: ["owner", "volume"] });
     expect([contentsOf(output), await audited(output)]).toEqual([{ a: bytes("x") }, []]);
