@@ -39,7 +39,7 @@ function buildForGlobalInstall(folder) {
 }
 
 if (existsSync("node_modules/tsx")) {
-  execFileSync(process.execPath, ["--import", "tsx", "scripts/build.ts"], { stdio: "inherit" });
+  execFileSync(process.execPath, ["--import", "tsx", "scripts/build.ts", "--if-stale"], { stdio: "inherit" });
 } else if (!existsSync("dist")) {
   const link = findStrayLink();
   if (link) buildForGlobalInstall(link);

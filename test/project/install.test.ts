@@ -54,6 +54,7 @@ function makeRepositoryAndTarball() {
   for (const line of COMMIT) succeed(at("repository"), "git", line.split(" "));
   cpSync("dist", at("repository/dist"), { recursive: true });
   cpSync(at("repository", succeed(at("repository"), "npm", ["pack"]).trim()), at("zipfork.tgz"));
+  expect(succeed(at("repository"), "git", ["status", "--porcelain"])).toBe("");
 }
 
 async function expectWorkingCommand(bin) {
@@ -119,7 +120,9 @@ describe.runIf(process.env.ZIPFORK_INSTALL_TESTS)("once installed", { timeout: T
     test("it holds the build and the manual, whose links lead somewhere", () => {
       const folder = at("project/node_modules/zipfork");
       const files = tree(folder).filter((file) => !file.startsWith("node_modules/"));
-      expect(files.filter((file) => !/^(dist\/|docs\/|README.md$|LICENSE$|package.json$)/.test(file))).toEqual([]);
+      expect(
+        files.filter((file) => !/^(dist\/|docs\/|README.md$|CHANGELOG.md$|LICENSE$|package.json$)/.test(file)),
+      ).toEqual([]);
       const targets = files
         .filter((file) => /^(README|docs\/.*)\.md$/.test(file))
         .flatMap((page) =>
@@ -175,14 +178,12 @@ describe.runIf(process.env.ZIPFORK_INSTALL_TESTS)("once installed", { timeout: T
     });
   });
 
-  test("installing the tarball runs no script, and no dependency causes a warning", () => {
+  test("installing the tarball runs no script, and prints no warning", () => {
     const { tool } = workspace({ "package.json": "{}" });
     const flags = ["--no-audit", "--no-update-notifier", "--foreground-scripts"];
     const result = tool("npm", ["install", ...flags, at("zipfork.tgz")]);
     expect(result).toMatchObject({ status: 0, out: expect.not.stringMatching(/^> /m) });
-    // For a tarball on disk, npm 11 names `prepare`, though it does not run it. A git URL needs that script.
-    const aboutPrepare = /^npm warn install-scripts(?: 1 package .*| +zipfork@\S+ \(prepare: .*| Run .*| *)\n/gm;
-    expect(result.err.replace(aboutPrepare, "")).toBe("");
+    expect(result.err).toBe("");
   });
 
   test("the command works from the tarball, globally", async () => {
