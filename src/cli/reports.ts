@@ -1,5 +1,4 @@
 // The report files of a run: the checks of their paths, their writing, and SARIF, which several commands can write.
-import { createHash } from "node:crypto";
 import { realpathSync, type Stats } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, sep } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -112,6 +111,8 @@ export class SarifReport {
 
   /** Call it once every input has been tried. */
   parts(exitCode: ExitCode): Iterable<string> {
+    // Loading it is slow, and few runs write SARIF.
+    const { createHash } = process.getBuiltinModule("node:crypto");
     return sarifLog(this.results, exitCode !== EXIT.failed, (text) => createHash("sha256").update(text).digest("hex"));
   }
 }

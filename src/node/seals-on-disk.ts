@@ -1,5 +1,4 @@
 // The seals that lie around a file on disk. They are the signed kinds of the table of seals, and its lists.
-import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import { readFile } from "node:fs/promises";
 import { basename, dirname, extname, join, relative, sep } from "node:path";
@@ -40,7 +39,7 @@ async function digestObjection(path: string, signal: AbortSignal | undefined): P
   for (const hex of new Set(runs)) {
     const algorithm = BY_HEX_LENGTH[hex.length];
     if (!algorithm) continue;
-    const hash = createHash(algorithm);
+    const hash = (await import("node:crypto")).createHash(algorithm);
     for await (const chunk of createReadStream(systemPath(path), { signal })) hash.update(chunk as Buffer);
     if (hash.digest("hex") === hex) return "its name holds its digest, which would no longer match";
   }

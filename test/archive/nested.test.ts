@@ -42,7 +42,10 @@ test("going into a wrapper moves nothing that recover finds without it", async (
   const [flat, deep] = [await written("recover", input, { nested: false }), await written("recover", input)];
   expect(flat.names).toEqual(["Note.bin/Note.bin.txt", "Note/Note.txt"]);
   expect(deep.files).toMatchObject(flat.files);
-  expect(deep.names.filter((name) => name.startsWith("Note.bin/Note/"))).toHaveLength(1);
+  // The wrapped file has text in each of its forks.
+  const wrapped = deep.names.filter((name) => name.startsWith("Note.bin/Note/"));
+  expect(wrapped).toHaveLength(2);
+  expect(wrapped.map((name) => deep.files[name])).toContainEqual(bytes("data"));
 });
 
 test("on disk an inner input is a folder that nothing leaves, and documents stay whole", async () => {
