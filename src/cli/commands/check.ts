@@ -116,10 +116,11 @@ function total(verdicts: Verdicts, field: "going" | "staying" | "unread"): numbe
 /** The flag chooses among the files on disk, and not among what they hold. */
 const EXCLUDE = 'pass over a file with --exclude PATH (the part before any "!/")';
 
-function summaryOf(verdicts: Verdicts, { inputs, ignored }: FoundInputs): string[] {
+function summaryOf(verdicts: Verdicts, { inputs, folders, ignored }: FoundInputs): string[] {
   const [going, staying, unread] = [total(verdicts, "going"), total(verdicts, "staying"), total(verdicts, "unread")];
   const junk = going + staying > 0 ? `Found ${plural(going + staying, "junk path")}` : "Found no junk";
-  const scope = `the loose files${inputs.length > 0 ? ` and ${plural(inputs.length, "archive")}` : ""}`;
+  const archives = inputs.length > 0 ? [plural(inputs.length, "archive")] : [];
+  const scope = (folders.length === 0 && inputs.length > 0 ? archives : ["the loose files", ...archives]).join(" and ");
   const advice = verdicts.some((verdict) => verdict?.keepsContent)
     ? 'Convert the files that need their metadata with "zipfork recover"'
     : "Deal with the cause that is given beside each";
