@@ -1,3 +1,4 @@
+// Which parts of an input are real files: the ones that `strip` keeps. `files` yields them, and `unzip` writes them.
 import type { Archive } from "../archive/archive.js";
 import { isUnaskedSidecarName } from "../archive/conventions/table.js";
 import { dotUnderscoreKind, isDotUnderscore } from "../archive/conventions.js";
@@ -12,8 +13,6 @@ import type { Chunks } from "../base/source.js";
 import { guardItem } from "./guard/guard.js";
 import { isJunkItem } from "./junk.js";
 import { type ReportOptions, reporterFor } from "./options.js";
-
-// Which parts of an item are real files, for `files` and `unzip`. They are the ones that `strip` keeps.
 
 /** Where an item lies, in the input or in an input inside it. */
 export interface ItemLocation {

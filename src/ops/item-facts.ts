@@ -48,6 +48,10 @@ export function convertOptions(
   return { fileName: baseName(path), fileType: fileType(metadata?.finderInfo ?? null), decode, limits, budget, signal };
 }
 
+export function commentOf({ comment }: MacMetadata, { decode = decodeMacRoman }: Context): string | null {
+  return comment && (tryUtf8(comment) ?? decode(comment));
+}
+
 /** The time to give a file that is written. A time with no zone is taken as this machine's, as other unpackers take it. */
 export function fileTimeOf({ modified, hasLocalTime }: LoadedItem): number | null {
   return hasLocalTime && modified !== null ? fromWallClock(modified) : modified;
@@ -64,12 +68,6 @@ export function datesOf({ metadata, modified, accessed, created, origins }: Load
     accessed: dates.accessed ?? accessed,
   };
 }
-
-export function commentOf({ comment }: MacMetadata, { decode = decodeMacRoman }: Context): string | null {
-  return comment && (tryUtf8(comment) ?? decode(comment));
-}
-
-// An item's dates, with where each came from and whether it had a time zone.
 
 type DateName = keyof Dates;
 
@@ -88,6 +86,7 @@ function isZoneless({ format, hasLocalDates, metadata: { home } }: Origin): bool
   return !!(hasLocalDates || format.hasLocalDates) || (home !== null && home !== "Unix");
 }
 
+/** An item's dates, with where each came from and whether it had a time zone. */
 export function dateFields(item: LoadedItem): DateFields {
   const datesFromContainer: DateName[] = [];
   const datesWithoutZone: DateName[] = [];

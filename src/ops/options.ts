@@ -1,4 +1,4 @@
-// How the operations that read items pass on what is wrong with them.
+// The options that all operations which read items share, and how those operations report an item's problems.
 import type { Archive } from "../archive/archive.js";
 import type { LoadedItem } from "../archive/item.js";
 import { diagnosticsOf } from "../archive/old-names.js";

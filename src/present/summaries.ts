@@ -1,3 +1,4 @@
+// The sentences that sum up a run of `strip`, `fix`, `unzip` or `recover`, for the command and the page.
 import { baseName } from "../base/paths.js";
 import { formatSize, plural } from "../base/words.js";
 import { type FixPlan, repairsAfter } from "../ops/fix/fix.js";
@@ -207,7 +208,7 @@ export function mostWantedFirst(files: readonly FinishedFile[]): FinishedFile[] 
   return files.toSorted((a, b) => rankOf(a) - rankOf(b));
 }
 
-/** Such as "recovered 16 fonts, 3 icons". The ways are the front end's, to keep a file whole and to get at its data. */
+/** Such as "recovered 16 fonts, 3 icons". The front end words how to keep a file whole, and how to get its data. */
 export function describeRecovery(summary: RecoverSummary, wayToMerge: string, wayToData?: string): string {
   const { recovered, raw, unconverted, failed, needMerge, dataForksLeft } = summary;
   const screenFonts = summary.finished.filter(({ screenFont, companion }) => screenFont && !companion).length;

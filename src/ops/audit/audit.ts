@@ -1,3 +1,4 @@
+// `audit`: walks an input and those inside it, and gathers the findings about each item and each archive.
 import type { Archive } from "../../archive/archive.js";
 import { isDotUnderscore } from "../../archive/conventions.js";
 import { type LoadedItem, loadedData } from "../../archive/item.js";
@@ -45,6 +46,84 @@ import {
 } from "./finding.js";
 import { forDesign, isRewritable, noteFailure, noteItem } from "./item-findings.js";
 import { noteDsStore, noteLink, noteUnknownDsStore, noteXattr, renewValueAllowance } from "./part-findings.js";
+
+/** For `audit`. */
+export interface AuditOptions {
+  /** Give just the findings with these codes. Without `unreadable` and its like, finding none proves nothing. */
+  readonly only?: readonly FindingCode[];
+  /** Leave out the findings with these codes. */
+  readonly ignore?: readonly FindingCode[];
+  /** Go into the archives, disk images and wrappers inside. True by default. */
+  readonly nested?: boolean;
+  /** Give at most this many bytes of a value as `hex`, and the `size` of one that is longer. No limit by default. */
+  readonly hexLimit?: number;
+}
+
+/** Where the archive that is being audited lies in the input. */
+interface Place {
+  readonly input: string;
+  /** The path of the nested archive, or null at the top. */
+  readonly within: string | null;
+  /** The same as `omit` spells it, which also names each wrapper on the way. */
+  readonly storedAt: string | null;
+  readonly reach: Reach;
+  readonly nested: boolean;
+  readonly hexLimit: number;
+}
+
+const PASSED_OVER = {
+  message: "Is an archive, disk image or wrapper, and was not audited",
+  action: "audit-nested",
+} as const;
+
+/** Not reported for a header or fork that an archive holds as an ordinary file, since no unpacker would drop it. */
+const ONLY_OF_METADATA: readonly FindingCode[] = ["content-in-header", "orphan"];
+
+type DataKind = "ds-store" | "link" | "input";
+
+function dataKind(item: LoadedItem, context: Context): DataKind | null {
+  const { start, size, kind, diagnostics } = item;
+  if (kind !== "file" || !(start instanceof Uint8Array)) return null;
+  if (isDsStore(start)) return "ds-store";
+  if (isBookmark(start) || looksLikeAliasRecord(start, size ?? 0)) return "link";
+  const hasFailedToOpen = diagnostics.some(({ code }) => code === "wrapper.damaged");
+  if (hasFailedToOpen) return null;
+  return likelihoodOf(item, context) !== "no" || isMedia(start) ? "input" : null;
+}
+
+async function smallData(item: LoadedItem, context: Context): Promise<Uint8Array> {
+  checkLimit(context.limits, "headerSize", item.size ?? 0, item.path);
+  return loadedData(item) ?? collect(item.data());
+}
+
+/** Whether removing the archive's junk would break one of its seals. */
+async function hasSealedJunk({ paths }: SealedInput, seals: readonly Seal[]): Promise<boolean> {
+  const isSealed = (path: string): boolean => seals.some(({ covers }) => covers?.(path, "remove"));
+  const isJunk = (path: string): boolean => isDotUnderscore(path) || junkKindOf(path, () => true) !== null;
+  return seals.length > 0 && (isSealed(ROOT) || (await paths.some((path) => isJunk(path) && isSealed(path))));
+}
+
+/** Whether `strip` can rewrite this archive, and with which flags. It asks as `strip` does, so the advice is right. */
+async function reachInto(input: SealedInput, seals: readonly Seal[], outer: Reach): Promise<Reach> {
+  const { container } = input;
+  const everything = removing(new Uint8Array(container.count).fill(1));
+  const kinds = (await container.rewriter?.objections(everything))?.map(({ kind }) => kind) ?? [];
+  const isWritable = !!(container.rewriter ?? container.hasSeparateFiles);
+  return {
+    isPossible: outer.isPossible && isWritable && !kinds.includes("surroundings"),
+    isNested: outer.isNested,
+    isHidden: outer.isHidden,
+    omission: outer.omission,
+    isSalvaged: outer.isSalvaged || kinds.includes("salvaged"),
+    breaksSignature: outer.breaksSignature || (await hasSealedJunk(input, seals)),
+  };
+}
+
+/** The path of the entry that the item came out of, if that is a wrapper. */
+function wrapperOf({ origins }: LoadedItem): string | undefined {
+  const path = origins.find(({ isNested }) => isNested)?.path;
+  return path ? toNfc(path) : undefined;
+}
 
 function formatZone(minutes: number): string {
   const twoDigits = (value: number): string => String(value).padStart(2, "0");
@@ -111,92 +190,14 @@ export class LinkedFindings {
   }
 }
 
-/** For `audit`. */
-export interface AuditOptions {
-  /** Give just the findings with these codes. Without `unreadable` and its like, finding none proves nothing. */
-  readonly only?: readonly FindingCode[];
-  /** Leave out the findings with these codes. */
-  readonly ignore?: readonly FindingCode[];
-  /** Go into the archives, disk images and wrappers inside. True by default. */
-  readonly nested?: boolean;
-  /** Give at most this many bytes of a value as `hex`, and the `size` of one that is longer. No limit by default. */
-  readonly hexLimit?: number;
-}
-
-/** Where in the input the archive in hand is. */
-interface Place {
-  readonly input: string;
-  /** The path of the nested archive, or null at the top. */
-  readonly within: string | null;
-  /** The same as `omit` spells it, which also names each wrapper on the way. */
-  readonly storedAt: string | null;
-  readonly reach: Reach;
-  readonly nested: boolean;
-  readonly hexLimit: number;
-}
-
-const PASSED_OVER = {
-  message: "Is an archive, disk image or wrapper, and was not audited",
-  action: "audit-nested",
-} as const;
-
-/** Not reported for a header or fork that an archive holds as an ordinary file, since no unpacker would drop it. */
-const ONLY_OF_METADATA: readonly FindingCode[] = ["content-in-header", "orphan"];
-
-type DataKind = "ds-store" | "link" | "input";
-
-function dataKind(item: LoadedItem, context: Context): DataKind | null {
-  const { start, size, kind, diagnostics } = item;
-  if (kind !== "file" || !(start instanceof Uint8Array)) return null;
-  if (isDsStore(start)) return "ds-store";
-  if (isBookmark(start) || looksLikeAliasRecord(start, size ?? 0)) return "link";
-  const hasFailedToOpen = diagnostics.some(({ code }) => code === "wrapper.damaged");
-  if (hasFailedToOpen) return null;
-  return likelihoodOf(item, context) !== "no" || isMedia(start) ? "input" : null;
-}
-
-async function smallData(item: LoadedItem, context: Context): Promise<Uint8Array> {
-  checkLimit(context.limits, "headerSize", item.size ?? 0, item.path);
-  return loadedData(item) ?? collect(item.data());
-}
-
-/** Whether removing the archive's junk would break one of its seals. */
-async function hasSealedJunk({ paths }: SealedInput, seals: readonly Seal[]): Promise<boolean> {
-  const isSealed = (path: string): boolean => seals.some(({ covers }) => covers?.(path, "remove"));
-  const isJunk = (path: string): boolean => isDotUnderscore(path) || junkKindOf(path, () => true) !== null;
-  return seals.length > 0 && (isSealed(ROOT) || (await paths.some((path) => isJunk(path) && isSealed(path))));
-}
-
-/** Whether `strip` can rewrite this archive, and with which flags. It asks as `strip` does, so the advice is right. */
-async function reachInto(input: SealedInput, seals: readonly Seal[], outer: Reach): Promise<Reach> {
-  const { container } = input;
-  const everything = removing(new Uint8Array(container.count).fill(1));
-  const kinds = (await container.rewriter?.objections(everything))?.map(({ kind }) => kind) ?? [];
-  const isWritable = !!(container.rewriter ?? container.hasSeparateFiles);
-  return {
-    isPossible: outer.isPossible && isWritable && !kinds.includes("surroundings"),
-    isNested: outer.isNested,
-    isHidden: outer.isHidden,
-    omission: outer.omission,
-    isSalvaged: outer.isSalvaged || kinds.includes("salvaged"),
-    breaksSignature: outer.breaksSignature || (await hasSealedJunk(input, seals)),
-  };
-}
-
-/** The path of the entry that the item came out of, if that is a wrapper. */
-function wrapperOf({ origins }: LoadedItem): string | undefined {
-  const path = origins.find(({ isNested }) => isNested)?.path;
-  return path ? toNfc(path) : undefined;
-}
-
-/** Audits one archive, and through the walk those inside it. */
+/** Audits one archive, and makes another `Auditor` for each archive inside it. */
 class Auditor {
   private readonly archive: Archive;
   private readonly pairing: Pairing;
   private readonly seals: readonly Seal[];
   private readonly place: Place;
   private readonly muted: readonly FindingCode[];
-  /** Those that have had their one finding. */
+  /** The folders that have been reported, since each gets only one finding. */
   private readonly notedFolders = new Set<string>();
   private readonly linked: LinkedFindings;
   private found: Finding[] = [];

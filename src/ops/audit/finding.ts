@@ -1,3 +1,4 @@
+// What a finding of `audit` is: the table of codes, the record, and how its action and advice are chosen.
 import type { Problem } from "../../base/diagnostics.js";
 import type { ErrorDetails, Remedy } from "../../base/errors.js";
 import { toHex } from "../../base/text.js";
@@ -98,6 +99,7 @@ export function isOmitted(code: FindingCode): boolean {
   return omits(FINDING_CODES[code].action);
 }
 
+/** Whether `strip --only private` usually removes a finding with this code. */
 export function isScrubbed(code: FindingCode): boolean {
   return FINDING_CODES[code].action === "strip-private";
 }
@@ -184,7 +186,7 @@ export function withHex(fields: Json, bytes: Uint8Array, limit: number): Json {
   return { ...(fields as object), hex, ...(bytes.length > limit && { size: bytes.length }) };
 }
 
-/** For what `strip --only private` does not remove. */
+/** The action for a finding that `strip --only private` does not remove. */
 function otherAction(code: FindingCode, options: NoteOptions | undefined): FindingAction {
   const { action } = FINDING_CODES[code];
   if (options?.isInOlderSidecar && stripOf(action) === "removal") return "strip-sidecars";

@@ -1,5 +1,4 @@
-// What the addresses that a file came from give away.
-
+// What each part of an item gives away: its attributes, an alias, its resources, or the records of a `.DS_Store`.
 import type { LoadedItem } from "../../archive/item.js";
 import type { PathIndex } from "../../archive/path-index.js";
 import { holdsMuch, rememberingRecent } from "../../base/batches.js";
@@ -40,7 +39,7 @@ function hasToken(address: string): boolean {
   return [...address.matchAll(PARAMETER)].some(([, name = ""]) => isSecretName(name));
 }
 
-/** `values` are those of `kMDItemWhereFroms`. */
+/** What the addresses that a file came from give away. `values` are those of `kMDItemWhereFroms`. */
 export function sourceKind(values: readonly Json[]): SourceKind {
   const texts = values.filter((value) => typeof value === "string");
   // Mail stores the sender, the subject and a link to the message.
@@ -48,6 +47,88 @@ export function sourceKind(values: readonly Json[]): SourceKind {
     return "mail";
   if (texts.some((text) => USER_IN_ADDRESS.test(text))) return "credentials";
   return texts.some(hasToken) ? "token" : "plain";
+}
+
+/** A value up to this size is always decoded, so that large ones cannot crowd out an address. */
+const SMALL_VALUE = 4096;
+/** Far above what real attributes are compressed by. */
+const BYTES_FOR_EACH_STORED = 16;
+
+/**
+ * The bytes of large values that each audit has decoded so far. Findings carry their values as text, and reports and
+ * threads hold an input's findings until its end. So all the large values of one audit share the limit on attributes,
+ * which grows with the bytes that the input really takes up.
+ */
+const admitted = /* @__PURE__ */ new WeakMap<Context, number>();
+
+/** Resets the count of decoded bytes. Call it as an audit starts. */
+export function renewValueAllowance(context: Context): void {
+  admitted.delete(context);
+}
+
+function tooLarge(message: string): Problem {
+  return { code: "limit.attribute-size", message, remedy: "raise-limit", details: { limit: "attributeSize" } };
+}
+
+/** Counts a value of `size` bytes. Returns null if it may be decoded, and otherwise why not. */
+function admitValue(size: number, context: Context): Problem | null {
+  const limit = context.limits.attributeSize;
+  if (size <= SMALL_VALUE && size <= limit) return null;
+  if (size > limit) return tooLarge(`it is past the limit of ${limit} bytes`);
+  const total = (admitted.get(context) ?? 0) + size;
+  if (total > limit + BYTES_FOR_EACH_STORED * context.storedSize)
+    return tooLarge("the input's attributes are together past the limit for its size");
+  admitted.set(context, total);
+  return null;
+}
+
+/** Topics that cover several attributes, whose findings therefore need the name too. */
+const NAMED: readonly XattrTopic[] = [
+  "screenshot",
+  "spotlight",
+  "sync-id",
+  "private-attribute",
+  "application-id",
+  "unknown-attribute",
+];
+
+const SOURCES: Readonly<Record<SourceKind, string>> = {
+  mail: "Came by mail, from this sender and with this subject",
+  credentials: "Downloaded from this address, which holds credentials",
+  token: "Downloaded from this address, which seems to hold a token",
+  plain: "Downloaded from this address",
+};
+
+const SHOWN_OF_LARGE_VALUE = 16;
+
+const examineSharedXattr = /* @__PURE__ */ rememberingRecent(examineXattr, ({ bytes }) => holdsMuch(bytes));
+
+export function noteXattr(xattr: Xattr, reach: NoteOptions, context: Context, note: Note): void {
+  const { name, bytes } = xattr;
+  const topic = xattrTopic(name);
+  if (topic === "harmless" || topic === "code-signature" || topic === "compressed-data") return;
+  const options = isPrivateXattr(name) ? reach : { ...reach, removable: false, attribute: name };
+  const refusal = admitValue(bytes.length, context);
+  if (refusal) {
+    const value = { name, hex: toHex(bytes.subarray(0, SHOWN_OF_LARGE_VALUE)), size: bytes.length };
+    note("undecodable-attribute", value, {
+      message: `${name} was not decoded: ${refusal.message}`,
+      cause: refusal,
+      ...options,
+    });
+    // An unknown attribute would have been reported whatever it holds, but any other may be hiding a finding.
+    if (topic !== "unknown-attribute")
+      note("unreadable", `${name} was not decoded: ${refusal.message}`, { cause: refusal });
+    return;
+  }
+  const { value, unpacked, problem } = examineSharedXattr(xattr, context);
+  if (problem) note("undecodable-attribute", { name }, { message: problem.message, cause: problem, bytes, ...options });
+  else if (NAMED.includes(topic) && value !== null) note(topic, { name, value }, options);
+  else if (NAMED.includes(topic))
+    note(topic, unpacked === undefined ? { name } : { name, value: unpacked }, { bytes, ...options });
+  else if (value === "" || (Array.isArray(value) && value.length === 0)) return;
+  else if (topic === "download-url") note(topic, value, { message: SOURCES[sourceKind(value as Json[])], ...options });
+  else note(topic, value ?? toHex(bytes), options);
 }
 
 /** Notes where an alias record or a bookmark points. */
@@ -172,84 +253,4 @@ export async function noteDsStore(
       { removable },
     );
   }
-}
-
-// Findings carry their values as text, and reports and threads hold an input's findings until its end. So all the large
-// values of one audit share the limit on attributes, which grows with the bytes that the input really takes up.
-
-/** A value up to this size is always decoded, so that large ones cannot crowd out an address. */
-const SMALL_VALUE = 4096;
-/** Far above what real attributes are compressed by. */
-const BYTES_FOR_EACH_STORED = 16;
-
-const admitted = /* @__PURE__ */ new WeakMap<Context, number>();
-
-/** Call it as an audit starts. */
-export function renewValueAllowance(context: Context): void {
-  admitted.delete(context);
-}
-
-function tooLarge(message: string): Problem {
-  return { code: "limit.attribute-size", message, remedy: "raise-limit", details: { limit: "attributeSize" } };
-}
-
-/** Counts a value of `size` bytes. Returns null if it may be decoded, and otherwise why not. */
-function admitValue(size: number, context: Context): Problem | null {
-  const limit = context.limits.attributeSize;
-  if (size <= SMALL_VALUE && size <= limit) return null;
-  if (size > limit) return tooLarge(`it is past the limit of ${limit} bytes`);
-  const total = (admitted.get(context) ?? 0) + size;
-  if (total > limit + BYTES_FOR_EACH_STORED * context.storedSize)
-    return tooLarge("the input's attributes are together past the limit for its size");
-  admitted.set(context, total);
-  return null;
-}
-
-/** Topics that cover several attributes, whose findings therefore need the name too. */
-const NAMED: readonly XattrTopic[] = [
-  "screenshot",
-  "spotlight",
-  "sync-id",
-  "private-attribute",
-  "application-id",
-  "unknown-attribute",
-];
-
-const SOURCES: Readonly<Record<SourceKind, string>> = {
-  mail: "Came by mail, from this sender and with this subject",
-  credentials: "Downloaded from this address, which holds credentials",
-  token: "Downloaded from this address, which seems to hold a token",
-  plain: "Downloaded from this address",
-};
-
-const SHOWN_OF_LARGE_VALUE = 16;
-
-const examineSharedXattr = /* @__PURE__ */ rememberingRecent(examineXattr, ({ bytes }) => holdsMuch(bytes));
-
-export function noteXattr(xattr: Xattr, reach: NoteOptions, context: Context, note: Note): void {
-  const { name, bytes } = xattr;
-  const topic = xattrTopic(name);
-  if (topic === "harmless" || topic === "code-signature" || topic === "compressed-data") return;
-  const options = isPrivateXattr(name) ? reach : { ...reach, removable: false, attribute: name };
-  const refusal = admitValue(bytes.length, context);
-  if (refusal) {
-    const value = { name, hex: toHex(bytes.subarray(0, SHOWN_OF_LARGE_VALUE)), size: bytes.length };
-    note("undecodable-attribute", value, {
-      message: `${name} was not decoded: ${refusal.message}`,
-      cause: refusal,
-      ...options,
-    });
-    // An unknown attribute would have been reported whatever it holds, but any other may be hiding a finding.
-    if (topic !== "unknown-attribute")
-      note("unreadable", `${name} was not decoded: ${refusal.message}`, { cause: refusal });
-    return;
-  }
-  const { value, unpacked, problem } = examineSharedXattr(xattr, context);
-  if (problem) note("undecodable-attribute", { name }, { message: problem.message, cause: problem, bytes, ...options });
-  else if (NAMED.includes(topic) && value !== null) note(topic, { name, value }, options);
-  else if (NAMED.includes(topic))
-    note(topic, unpacked === undefined ? { name } : { name, value: unpacked }, { bytes, ...options });
-  else if (value === "" || (Array.isArray(value) && value.length === 0)) return;
-  else if (topic === "download-url") note(topic, value, { message: SOURCES[sourceKind(value as Json[])], ...options });
-  else note(topic, value ?? toHex(bytes), options);
 }

@@ -1,3 +1,4 @@
+// `fix`: finds out what kind of package a ZIP is, runs the repairs that it needs, and adds them to the plan of `strip`.
 import type { Archive } from "../../archive/archive.js";
 import { inMacosxFolder, macosTarget } from "../../archive/conventions.js";
 import { diagnose } from "../../base/diagnostics.js";
@@ -25,6 +26,71 @@ import {
 } from "./layout-repairs.js";
 import { composeNames, markUtf8, renameForWindows, useSlashes, warnOfWindowsNames } from "./name-repairs.js";
 import { MARK, Mending, REPAIR_CODES, type RepairCode } from "./repair.js";
+
+/** The options of `fix` that `strip` does not have. */
+export interface RepairOptions {
+  /** What the ZIP is meant for. By default its kind is recognised by its content. */
+  readonly for?: KindName;
+  /** Make these repairs too, where there is something to repair. */
+  readonly repair?: readonly RepairCode[];
+  /** Leave these repairs out. */
+  readonly skip?: readonly RepairCode[];
+}
+
+/** For `fix` and `planFix`. */
+export interface FixOptions extends StripOptions, RepairOptions {}
+
+/** One repair of one entry. */
+export interface Repair {
+  readonly code: RepairCode;
+  /** The entry, or `.` for the archive as a whole. */
+  readonly path: string;
+  /** Its new path, where the repair renames it. A wrapper folder's is `.`. */
+  readonly to: string | null;
+  /** What is wrong, and who would refuse it. The wording may improve from release to release. */
+  readonly message: string;
+}
+
+interface Repairer {
+  make(mending: Mending): Promise<void> | void;
+  /** Whether every ZIP gets it. The others are for the kinds that need them. */
+  readonly isAlways?: boolean;
+  /** Runs in place of `make` when the repair was neither asked for nor skipped. */
+  otherwise?(mending: Mending): Promise<void>;
+}
+
+const REPAIRERS: Readonly<Record<RepairCode, Repairer>> = {
+  "stray-folder": { make: removeStrayFolders, isAlways: true },
+  "wrapper-folder": { make: liftWrapper },
+  "package-index": { make: updateIndexes },
+  "entry-order": { make: orderEntries },
+  "name-slashes": { make: useSlashes, isAlways: true },
+  "windows-name": { make: renameForWindows, otherwise: warnOfWindowsNames },
+  "name-form": { make: composeNames, isAlways: true },
+  "name-encoding": { make: markUtf8, isAlways: true },
+  "stored-descriptor": { make: stateSizes, isAlways: true },
+  "local-crc": { make: renewLocalCrcs, isAlways: true },
+  modes: { make: makeReadable },
+  zip64: { make: widenNumbers, isAlways: true },
+};
+
+/** The kind of package that a ZIP was named or recognised as. */
+export interface Survey {
+  readonly contents: Contents;
+  readonly name: KindName | null;
+  /** The package in it. For a destination such as `windows`, it is of another kind than `name`. */
+  readonly held: Candidate | null;
+  /** A possible package inside a wrapper folder, whose kind could not be confirmed. */
+  readonly doubtful: Candidate | null;
+}
+
+export async function survey(contents: Contents, named?: KindName): Promise<Survey> {
+  const isPackage = named !== undefined && KINDS[named].confirm !== undefined;
+  const all = candidates(contents, isPackage ? [named] : undefined);
+  const held = (await firstConfirmed(all)) ?? (isPackage ? (all[0] ?? null) : null);
+  const name = named ?? held?.name ?? null;
+  return { contents, name, held, doubtful: name === null && all[0]?.found.root ? all[0] : null };
+}
 
 const parentOf = (path: string): string => folderOf(path).slice(0, -1);
 
@@ -68,59 +134,6 @@ export async function moveKeptHeaders(mending: Mending): Promise<void> {
   }
 }
 
-// Finds out what a ZIP is, and runs the repairs that it needs.
-
-interface Repairer {
-  make(mending: Mending): Promise<void> | void;
-  /** Whether every ZIP gets it. The others are for the kinds that need them. */
-  readonly isAlways?: boolean;
-  /** Runs in place of `make` when the repair was neither asked for nor skipped. */
-  otherwise?(mending: Mending): Promise<void>;
-}
-
-const REPAIRERS: Readonly<Record<RepairCode, Repairer>> = {
-  "stray-folder": { make: removeStrayFolders, isAlways: true },
-  "wrapper-folder": { make: liftWrapper },
-  "package-index": { make: updateIndexes },
-  "entry-order": { make: orderEntries },
-  "name-slashes": { make: useSlashes, isAlways: true },
-  "windows-name": { make: renameForWindows, otherwise: warnOfWindowsNames },
-  "name-form": { make: composeNames, isAlways: true },
-  "name-encoding": { make: markUtf8, isAlways: true },
-  "stored-descriptor": { make: stateSizes, isAlways: true },
-  "local-crc": { make: renewLocalCrcs, isAlways: true },
-  modes: { make: makeReadable },
-  zip64: { make: widenNumbers, isAlways: true },
-};
-
-/** The options of `fix` that `strip` does not have. */
-export interface RepairOptions {
-  /** What the ZIP is meant for. By default its kind is recognised by its content. */
-  readonly for?: KindName;
-  /** Make these repairs too, where there is something to repair. */
-  readonly repair?: readonly RepairCode[];
-  /** Leave these repairs out. */
-  readonly skip?: readonly RepairCode[];
-}
-
-/** The kind of package that a ZIP was named or recognised as. */
-export interface Survey {
-  readonly contents: Contents;
-  readonly name: KindName | null;
-  /** The package in it. For a destination such as `windows`, it is of another kind than `name`. */
-  readonly held: Candidate | null;
-  /** A possible package inside a wrapper folder, whose kind could not be confirmed. */
-  readonly doubtful: Candidate | null;
-}
-
-export async function survey(contents: Contents, named?: KindName): Promise<Survey> {
-  const isPackage = named !== undefined && KINDS[named].confirm !== undefined;
-  const all = candidates(contents, isPackage ? [named] : undefined);
-  const held = (await firstConfirmed(all)) ?? (isPackage ? (all[0] ?? null) : null);
-  const name = named ?? held?.name ?? null;
-  return { contents, name, held, doubtful: name === null && all[0]?.found.root ? all[0] : null };
-}
-
 async function explainLayout(mending: Mending, { contents, name, held, doubtful }: Survey): Promise<void> {
   const besideFiles = name === null && !doubtful ? await packageBesideFiles(contents) : null;
   if (besideFiles) {
@@ -152,6 +165,7 @@ function noteWrapper(mending: Mending, { contents, name }: Survey): void {
   mending.say("note", "fix.unsure", null, message, { remedy: "lift" });
 }
 
+/** Works out the repairs, in their order. The draft does not change until the result's `apply` is called. */
 export async function mend(surveyed: Survey, { repair = [], skip = [] }: RepairOptions): Promise<Mending> {
   const { contents, name, held } = surveyed;
   const kind = name && KINDS[name];
@@ -165,20 +179,6 @@ export async function mend(surveyed: Survey, { repair = [], skip = [] }: RepairO
   await moveKeptHeaders(mending);
   if (!skip.includes("wrapper-folder")) await explainLayout(mending, surveyed);
   return mending;
-}
-
-/** For `fix` and `planFix`. */
-export interface FixOptions extends StripOptions, RepairOptions {}
-
-/** One repair of one entry. */
-export interface Repair {
-  readonly code: RepairCode;
-  /** The entry, or `.` for the archive as a whole. */
-  readonly path: string;
-  /** Its new path, where the repair renames it. A wrapper folder's is `.`. */
-  readonly to: string | null;
-  /** What is wrong, and who would refuse it. The wording may improve from release to release. */
-  readonly message: string;
 }
 
 interface FixOutcome {

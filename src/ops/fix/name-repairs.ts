@@ -1,3 +1,4 @@
+// The repairs of a ZIP's names, in the order in which they are made: slashes, Windows' rules, accents and encoding.
 import { eachInSteps, filterInSteps } from "../../base/context.js";
 import { hasRawBytes, joinAccents, ROOT, tidyPath } from "../../base/paths.js";
 import { bestSpelling, Name } from "../name-tree.js";
@@ -6,24 +7,80 @@ import { fitName, NAMES_AS_THEY_ARE, Namer } from "../output/namer.js";
 import { sealedSpellings } from "../seals/settle.js";
 import { MARK, type Mending } from "./repair.js";
 
-export async function markUtf8(mending: Mending): Promise<void> {
-  const { headers } = mending;
-  const unmarked = await mending.all((index) => headers.nameEncoding(index) === "unmarked");
-  mending.mark(unmarked, MARK.utf8);
-  mending.report("name-encoding", unmarked, "the name is UTF-8 but is not marked so, and Windows and Python garble it");
-
-  const legacy = await mending.all((index) => headers.nameEncoding(index) === "legacy");
-  mending.mark(legacy, MARK.name);
+/** APPNOTE 4.4.17 allows only forward slashes, but some Windows archivers write backslashes. */
+export async function useSlashes(mending: Mending): Promise<void> {
+  const entries = await mending.all((index) => mending.headers.usesBackslashes(index));
+  mending.mark(entries, MARK.name);
   mending.report(
-    "name-encoding",
-    legacy,
-    "the name is in an old encoding, which other systems garble and Java refuses",
+    "name-slashes",
+    entries,
+    "backslashes stand between the folders, and Java and Python on Unix take them for part of the name",
     true,
   );
+}
 
-  const unknown = "its name is not UTF-8, and stays as it is";
-  for (const index of await mending.all((one) => headers.nameEncoding(one) === "unknown"))
-    mending.say("warning", "fix.name-encoding", index, unknown, { remedy: "encoding" });
+/**
+ * Windows allows 255 characters, of up to three bytes each. Two Unicode forms of one name look the same there, and
+ * telling them apart here lets `name-form` compose both.
+ */
+const WINDOWS: NameRules = { characters: "windows", ignoresCase: true, ignoresUnicodeForm: true, longestName: 3 * 255 };
+const REFUSED = "Windows refuses the name";
+const TAKEN = "Windows takes the name for that of another entry";
+
+/** Most paths are plainly legal, and this says so in one test. */
+const MAY_BE_REFUSED = /[^\w/. \u00a0-\u2029\u2070-\uffff-]|[. ](?:\/|$)|(?:^|\/)(?:con|prn|aux|nul|com|lpt)/i;
+
+function isRefused(path: string): boolean {
+  // In an unknown encoding, a byte such as that of "|" may be half of a character.
+  if (!MAY_BE_REFUSED.test(path) || hasRawBytes(path)) return false;
+  const tidy = tidyPath(path);
+  return tidy !== ROOT && tidy.split("/").some((name) => fitName(name, WINDOWS, 0) !== name);
+}
+
+export async function renameForWindows(mending: Mending): Promise<void> {
+  const { contents } = mending;
+  const namer = new Namer(WINDOWS, NAMES_AS_THEY_ARE);
+  const entries = await mending.own((index) => !hasRawBytes(mending.name(index)));
+  const refused = new Set(await filterInSteps(mending.context, entries, (index) => isRefused(mending.name(index))));
+  const [renamed, taken, folders]: [number[], number[], Set<string>] = [[], [], new Set()];
+  // The legal names are placed first, so that none of them has to make way for a new one.
+  await eachInSteps(mending.context, entries.filter((one) => !refused.has(one)).concat([...refused]), (index) => {
+    const path = tidyPath(mending.name(index));
+    const isFolder = contents.isFolder(index);
+    const [placed = path] = (isFolder ? namer.placeFolder(path, () => []) : namer.placeFile(path, (name) => [name]))
+      .paths;
+    if (isFolder && folders.has(placed)) mending.mark([index], MARK.removed);
+    else if (isFolder) folders.add(placed);
+    if (placed === path) return;
+    mending.rename(index, isFolder ? `${placed}/` : placed);
+    (refused.has(index) ? renamed : taken).push(index);
+  });
+  mending.report("windows-name", renamed, REFUSED, true);
+  mending.report("windows-name", taken, TAKEN, true);
+  const kind = mending.found?.kind;
+  if (!kind?.goesByNames) return;
+  const message = `${kind.title} finds its files by name, so ${kind.readers} may miss this one once it is renamed`;
+  for (const index of renamed.concat(taken)) mending.say("warning", "fix.renamed-in-package", index, message);
+}
+
+export async function warnOfWindowsNames(mending: Mending): Promise<void> {
+  if (mending.kind?.isLinuxOnly) return;
+  const warn = (index: number, fault: string): void =>
+    mending.say("warning", "fix.windows-name", index, fault, { remedy: "package-kind", details: { kind: "windows" } });
+  // Of two names that differ only in case, one has a capital, so only those are remembered.
+  const withCapitals = new Set<string>();
+  const others = await mending.own((index) => {
+    const name = mending.name(index);
+    const lower = name.toLowerCase();
+    if (isRefused(name)) warn(index, REFUSED);
+    else if (lower === name) return true;
+    else if (withCapitals.has(lower) && !mending.contents.isFolder(index)) warn(index, TAKEN);
+    else withCapitals.add(lower);
+    return false;
+  });
+  await eachInSteps(mending.context, withCapitals.size > 0 ? others : [], (index) => {
+    if (withCapitals.has(mending.name(index)) && !mending.contents.isFolder(index)) warn(index, TAKEN);
+  });
 }
 
 const NOT_ASCII = /[^ -~]/;
@@ -122,78 +179,22 @@ async function respell(mending: Mending, entries: readonly number[], linked: Rea
     );
 }
 
-/** APPNOTE 4.4.17 allows only forward slashes, but some Windows archivers write backslashes. */
-export async function useSlashes(mending: Mending): Promise<void> {
-  const entries = await mending.all((index) => mending.headers.usesBackslashes(index));
-  mending.mark(entries, MARK.name);
+export async function markUtf8(mending: Mending): Promise<void> {
+  const { headers } = mending;
+  const unmarked = await mending.all((index) => headers.nameEncoding(index) === "unmarked");
+  mending.mark(unmarked, MARK.utf8);
+  mending.report("name-encoding", unmarked, "the name is UTF-8 but is not marked so, and Windows and Python garble it");
+
+  const legacy = await mending.all((index) => headers.nameEncoding(index) === "legacy");
+  mending.mark(legacy, MARK.name);
   mending.report(
-    "name-slashes",
-    entries,
-    "backslashes stand between the folders, and Java and Python on Unix take them for part of the name",
+    "name-encoding",
+    legacy,
+    "the name is in an old encoding, which other systems garble and Java refuses",
     true,
   );
-}
 
-/**
- * Windows allows 255 characters, of up to three bytes each. Two Unicode forms of one name look the same there, and
- * telling them apart here lets `name-form` compose both.
- */
-const WINDOWS: NameRules = { characters: "windows", ignoresCase: true, ignoresUnicodeForm: true, longestName: 3 * 255 };
-const REFUSED = "Windows refuses the name";
-const TAKEN = "Windows takes the name for that of another entry";
-
-/** Most paths are plainly legal, and this says so in one test. */
-const MAY_BE_REFUSED = /[^\w/. \u00a0-\u2029\u2070-\uffff-]|[. ](?:\/|$)|(?:^|\/)(?:con|prn|aux|nul|com|lpt)/i;
-
-function isRefused(path: string): boolean {
-  // In an unknown encoding, a byte such as that of "|" may be half of a character.
-  if (!MAY_BE_REFUSED.test(path) || hasRawBytes(path)) return false;
-  const tidy = tidyPath(path);
-  return tidy !== ROOT && tidy.split("/").some((name) => fitName(name, WINDOWS, 0) !== name);
-}
-
-export async function renameForWindows(mending: Mending): Promise<void> {
-  const { contents } = mending;
-  const namer = new Namer(WINDOWS, NAMES_AS_THEY_ARE);
-  const entries = await mending.own((index) => !hasRawBytes(mending.name(index)));
-  const refused = new Set(await filterInSteps(mending.context, entries, (index) => isRefused(mending.name(index))));
-  const [renamed, taken, folders]: [number[], number[], Set<string>] = [[], [], new Set()];
-  // The legal names are placed first, so that none of them has to make way for a new one.
-  await eachInSteps(mending.context, entries.filter((one) => !refused.has(one)).concat([...refused]), (index) => {
-    const path = tidyPath(mending.name(index));
-    const isFolder = contents.isFolder(index);
-    const [placed = path] = (isFolder ? namer.placeFolder(path, () => []) : namer.placeFile(path, (name) => [name]))
-      .paths;
-    if (isFolder && folders.has(placed)) mending.mark([index], MARK.removed);
-    else if (isFolder) folders.add(placed);
-    if (placed === path) return;
-    mending.rename(index, isFolder ? `${placed}/` : placed);
-    (refused.has(index) ? renamed : taken).push(index);
-  });
-  mending.report("windows-name", renamed, REFUSED, true);
-  mending.report("windows-name", taken, TAKEN, true);
-  const kind = mending.found?.kind;
-  if (!kind?.goesByNames) return;
-  const message = `${kind.title} finds its files by name, so ${kind.readers} may miss this one once it is renamed`;
-  for (const index of renamed.concat(taken)) mending.say("warning", "fix.renamed-in-package", index, message);
-}
-
-export async function warnOfWindowsNames(mending: Mending): Promise<void> {
-  if (mending.kind?.isLinuxOnly) return;
-  const warn = (index: number, fault: string): void =>
-    mending.say("warning", "fix.windows-name", index, fault, { remedy: "package-kind", details: { kind: "windows" } });
-  // Of two names that differ only in case, one has a capital, so only those are remembered.
-  const withCapitals = new Set<string>();
-  const others = await mending.own((index) => {
-    const name = mending.name(index);
-    const lower = name.toLowerCase();
-    if (isRefused(name)) warn(index, REFUSED);
-    else if (lower === name) return true;
-    else if (withCapitals.has(lower) && !mending.contents.isFolder(index)) warn(index, TAKEN);
-    else withCapitals.add(lower);
-    return false;
-  });
-  await eachInSteps(mending.context, withCapitals.size > 0 ? others : [], (index) => {
-    if (withCapitals.has(mending.name(index)) && !mending.contents.isFolder(index)) warn(index, TAKEN);
-  });
+  const unknown = "its name is not UTF-8, and stays as it is";
+  for (const index of await mending.all((one) => headers.nameEncoding(one) === "unknown"))
+    mending.say("warning", "fix.name-encoding", index, unknown, { remedy: "encoding" });
 }

@@ -1,3 +1,4 @@
+// The codes of the repairs, and `Mending`, in which each repair records what it changes.
 import type { DiagnosticCode } from "../../base/codes.js";
 import { type Context, filterInSteps } from "../../base/context.js";
 import type { Diagnostic, Help } from "../../base/diagnostics.js";
@@ -74,7 +75,7 @@ export class Mending {
     return this.passing(this.contents.own, test);
   }
 
-  /** The same, with the kept headers. */
+  /** Like `own`, but includes the `._` files and sidecars that are kept. */
   async all(test: (index: number) => boolean): Promise<number[]> {
     return (await this.own(test)).concat(await this.passing(this.contents.metadata, test));
   }

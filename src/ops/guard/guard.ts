@@ -14,8 +14,7 @@ import { parseResourceFork, type Resource } from "../../formats/resource-map/res
 import { isMovie, isWholeFormat, WHOLE_FORMAT_HEAD } from "../../formats/whole-formats.js";
 import { MEANINGS, withoutAccessories } from "./resources.js";
 
-// What the guard needs to know of the data fork that some metadata lies beside.
-
+/** What the guard needs to know of the data fork that some metadata lies beside. */
 export interface DataBeside {
   readonly path: string;
   /** Whether the data fork is empty or missing. A folder is not. */

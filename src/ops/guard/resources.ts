@@ -1,4 +1,5 @@
-// Which resources a file can do without. Any resource that is not listed as an accessory counts as content.
+// What resources mean for their file: which it can do without, which are its content, and which are private.
+// Any resource that is not listed as an accessory counts as content.
 import { i16be, u16be } from "../../base/bytes.js";
 import { decodeMacRoman } from "../../base/text.js";
 import { CUSTOM_ICON_ID, type Resource } from "../../formats/resource-map/resource-fork.js";

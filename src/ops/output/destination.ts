@@ -1,3 +1,4 @@
+// Where an operation writes its files: a `Destination`, or a `Sink` that receives a ZIP. A caller's own is checked here.
 import type { Context } from "../../base/context.js";
 import type { Problem } from "../../base/diagnostics.js";
 import type { Engine } from "../../base/engine.js";
@@ -106,8 +107,6 @@ export async function withDestination<T>(
   }
 }
 
-// Our writers reuse their buffers and hand on pieces of the input, so a target from outside is wrapped to get copies.
-
 // A Buffer's `slice` would not copy.
 const copyOf = (bytes: Uint8Array): Uint8Array => new Uint8Array(bytes);
 
@@ -115,6 +114,7 @@ async function* copyEach(chunks: Chunks): AsyncGenerator<Uint8Array> {
   for await (const chunk of chunks) yield copyOf(chunk);
 }
 
+/** Our writers reuse their buffers and hand on pieces of the input, so a caller's destination is given copies. */
 function copying(destination: Destination): Destination {
   const setXattrs = destination.setXattrs?.bind(destination);
   return {
@@ -149,7 +149,7 @@ export function callersSink(operation: string, sink: Sink, { options: { signal }
   return Object.assign(write, { checkRoom: sink.checkRoom });
 }
 
-/** The same for a sink or a destination. */
+/** Like `callersSink`, for a target that may also be a `Destination`. */
 export function callersTarget(operation: string, target: Target, context: Context): Target {
   if (typeof target === "function" || !hasMethod(target, "add")) return callersSink(operation, target as Sink, context);
   if (!target.rules)

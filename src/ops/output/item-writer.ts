@@ -1,3 +1,4 @@
+// Writes items as files for the operations that make files, and reports what was renamed, dropped or not written.
 import type { Archive } from "../../archive/archive.js";
 import { type LoadedItem, loadedData, type Origin } from "../../archive/item.js";
 import { itemBatches, type Nesting } from "../../archive/item-stream.js";
@@ -35,40 +36,6 @@ import {
 import { LinkFollower, targetOf } from "./links.js";
 import { fitName, NAMES_AS_THEY_ARE, Namer, type NameSet, type NameStyle, type Placed } from "./namer.js";
 
-// What becomes of content, as the guard judges it, when metadata is written in another form.
-
-/** Which parts of the metadata an output format can store, of those that may be content. */
-export type Holds = "everything" | "fork-and-attributes" | "fork" | "nothing";
-
-/** Why the item is not whole in such a target, or null if it is. */
-export async function whyContentIsDropped(item: LoadedItem, holds: Holds): Promise<string | null> {
-  const isInHeaders = item.origins.every(({ outsideBytes }) => !outsideBytes);
-  if ((holds === "everything" && isInHeaders) || !mayNeedMetadata(item)) return null;
-  const reasons = (await verdictsOn(item)).flatMap(({ fork, attributes, unexplained, entries }, at) => [
-    holds === "nothing" && fork,
-    (holds === "nothing" || holds === "fork") && attributes,
-    // Beside any other target, a header that is not understood is written as it came.
-    (holds === "nothing" || !!item.origins[at]?.outsideBytes) && unexplained,
-    holds !== "everything" && entries,
-  ]);
-  return reasons.find(Boolean) || null;
-}
-
-/** The header's own bytes, where its decoded metadata may not be all that it holds. */
-export async function undecodedHeader(origin: Origin, item: LoadedItem): Promise<Uint8Array | undefined> {
-  const { bytes, appleFile, damaged } = origin;
-  if (damaged || !appleFile) return damaged ? bytes : undefined;
-  if (bytes) {
-    if (unexplainedBytes(bytes, appleFile) === 0) return undefined;
-    if (unsoundBytes(appleFile) > 0) return bytes;
-    return (await guard(origin, dataOfItem(origin.beside ?? item))).unexplained ? bytes : undefined;
-  }
-  if (unsoundBytes(appleFile) === 0) return undefined;
-  // The header of an AppleSingle file is all of it but its data fork.
-  const entries = appleFile.entries.filter(({ id, bytes }) => id !== ENTRY.dataFork || bytes.length > 0);
-  return writeAppleFile({ ...appleFile, kind: "double", entries });
-}
-
 /** What `merge`, `extract` or `pack` did. */
 export interface WriteSummary {
   /** Files and links written, sidecars included. */
@@ -96,6 +63,38 @@ export interface WriteSettings extends Omit<ReportOptions, "nested"> {
   readonly warnsForWindows?: boolean;
   /** Picks the items that are left out. Nothing is said of what is wrong with those. */
   readonly skips?: (item: LoadedItem) => boolean;
+}
+
+/** Which parts of the metadata an output format can store, of those that may be content. */
+export type Holds = "everything" | "fork-and-attributes" | "fork" | "nothing";
+
+/** Why the item loses content in a format that stores only what `holds` says, or null if it loses none. */
+export async function whyContentIsDropped(item: LoadedItem, holds: Holds): Promise<string | null> {
+  const isInHeaders = item.origins.every(({ outsideBytes }) => !outsideBytes);
+  if ((holds === "everything" && isInHeaders) || !mayNeedMetadata(item)) return null;
+  const reasons = (await verdictsOn(item)).flatMap(({ fork, attributes, unexplained, entries }, at) => [
+    holds === "nothing" && fork,
+    (holds === "nothing" || holds === "fork") && attributes,
+    // Beside any other target, a header that is not understood is written as it came.
+    (holds === "nothing" || !!item.origins[at]?.outsideBytes) && unexplained,
+    holds !== "everything" && entries,
+  ]);
+  return reasons.find(Boolean) || null;
+}
+
+/** The header's own bytes, where its decoded metadata may not be all that it holds. */
+export async function undecodedHeader(origin: Origin, item: LoadedItem): Promise<Uint8Array | undefined> {
+  const { bytes, appleFile, damaged } = origin;
+  if (damaged || !appleFile) return damaged ? bytes : undefined;
+  if (bytes) {
+    if (unexplainedBytes(bytes, appleFile) === 0) return undefined;
+    if (unsoundBytes(appleFile) > 0) return bytes;
+    return (await guard(origin, dataOfItem(origin.beside ?? item))).unexplained ? bytes : undefined;
+  }
+  if (unsoundBytes(appleFile) === 0) return undefined;
+  // The header of an AppleSingle file is all of it but its data fork.
+  const entries = appleFile.entries.filter(({ id, bytes }) => id !== ENTRY.dataFork || bytes.length > 0);
+  return writeAppleFile({ ...appleFile, kind: "double", entries });
 }
 
 /** Lets an empty file count for something in the progress. */
@@ -243,7 +242,7 @@ export class ItemWriter {
     return this.add({ ...file, chunks: inBlocks(bytes) }, item.shared?.metadata && this.keyOfSidecar(item, bytes));
   }
 
-  /** A fork or header that is written as it was stored is as much shared as the sidecar that it came from. */
+  /** The key for hard-linking a fork or header that is written unchanged. Undefined for any other bytes. */
   private keyOfSidecar({ shared, metadata, origins }: LoadedItem, bytes: Uint8Array): string | undefined {
     const part = [metadata?.resourceFork, ...origins.map((origin) => origin.bytes)].indexOf(bytes);
     return part < 0 ? undefined : `${shared?.metadata} part ${part}`;
@@ -298,7 +297,7 @@ export class ItemWriter {
     if (header.unread) this.report(warning("output.unread", item.path, header.unread));
   }
 
-  /** Warns where the file is not whole in a target that `holds` no more. `outcome` says what was done even so. */
+  /** Warns if the file loses content in a format that stores only what `holds` says. `outcome` ends the message. */
   async droppedContent(item: LoadedItem, holds: Holds, outcome: string): Promise<void> {
     const reason = await whyContentIsDropped(item, holds);
     if (reason) this.report(warning("output.content-dropped", item.path, `${reason}, and ${outcome}`));

@@ -1,35 +1,9 @@
+// Chooses the path of each output file: spelt in the style asked for, legal at the destination, and not yet taken.
 import type { Problem } from "../../base/diagnostics.js";
 import { baseName, dosStem, encodePath, escapesFolder, folderOf, ROOT, splitExtension } from "../../base/paths.js";
 import { decodeUtf8, encodeUtf8 } from "../../base/text.js";
 import { homeName, msdosName, type NameConvention, prodosName, unixName } from "../../formats/apple/foreign-names.js";
 import type { NameRules } from "./destination.js";
-
-/** The names of the files in one folder. While other folders are filled, they can be put away as bytes. */
-class FileNames {
-  private names: Set<string> | Uint8Array = new Set();
-  /** An input that goes back and forth between folders would otherwise take quadratic time. */
-  private staysOut = false;
-
-  private taken(): Set<string> {
-    if (this.names instanceof Set) return this.names;
-    this.staysOut = true;
-    this.names = new Set(JSON.parse(decodeUtf8(this.names)));
-    return this.names;
-  }
-
-  has(name: string): boolean {
-    return this.taken().has(name);
-  }
-
-  add(name: string): void {
-    this.taken().add(name);
-  }
-
-  putAway(): void {
-    // JSON keeps the lone surrogates that stand for raw bytes.
-    if (!this.staysOut) this.names = encodeUtf8(JSON.stringify([...this.taken()]));
-  }
-}
 
 /** How names are spelt in an output. */
 export interface NameStyle {
@@ -111,6 +85,33 @@ export interface Placed {
   /** The item's own name in the output. */
   readonly name: string;
   readonly problem: Problem | null;
+}
+
+/** The names of the files in one folder. While other folders are filled, they can be packed into bytes to save memory. */
+class FileNames {
+  private names: Set<string> | Uint8Array = new Set();
+  /** Once unpacked, they stay so. An input that goes back and forth between folders would otherwise take quadratic time. */
+  private staysOut = false;
+
+  private taken(): Set<string> {
+    if (this.names instanceof Set) return this.names;
+    this.staysOut = true;
+    this.names = new Set(JSON.parse(decodeUtf8(this.names)));
+    return this.names;
+  }
+
+  has(name: string): boolean {
+    return this.taken().has(name);
+  }
+
+  add(name: string): void {
+    this.taken().add(name);
+  }
+
+  putAway(): void {
+    // JSON keeps the lone surrogates that stand for raw bytes.
+    if (!this.staysOut) this.names = encodeUtf8(JSON.stringify([...this.taken()]));
+  }
 }
 
 /** What uses a stem (a name without its extension), in a layout that names headers by it. A folder may yet get a header. */
@@ -251,7 +252,7 @@ export class Namer {
     }
   }
 
-  /** `DISK.ADF` would be its own header. */
+  /** Changes a name that ends in the headers' extension, since `DISK.ADF` would be its own header. */
   private unlikeHeader(name: string): string {
     return splitExtension(name)[1].toUpperCase() === this.style.headerExtension ? `${name.slice(0, -1)}_` : name;
   }

@@ -1,3 +1,4 @@
+// Turns one item's resources and data into files that open today, and writes them. `recover` and `unzip` both use it.
 import type { LoadedItem } from "../../archive/item.js";
 import { diagnose, type Problem, restate, warning } from "../../base/diagnostics.js";
 import { attempt, UsageError, ZipforkError } from "../../base/errors.js";

@@ -1,3 +1,4 @@
+// `recover`: converts each item of an input, says which files it could not give back whole, and writes the index page.
 import type { Archive } from "../../archive/archive.js";
 import { type LoadedItem, sharedKeyOf } from "../../archive/item.js";
 import type { Nesting } from "../../archive/item-stream.js";
@@ -14,36 +15,6 @@ import { type ItemWriter, type WriteSummary, writeItems } from "../output/item-w
 import { NAMES_AS_THEY_ARE, Namer } from "../output/namer.js";
 import { IndexPage } from "./index-page.js";
 import { type FinishedFile, type ItemOutcome, Recovery, type RecoverySettings } from "./item.js";
-
-// Whether the files that `recover` made can stand for a file that needs its fork.
-
-/** Resources that only describe others: a font's family, a font with no glyphs, and Finder's list of icons. */
-const DESCRIBING_TYPES = ["FOND", "FONT", "NFNT", "BNDL", "FREF"];
-const OUTLINE_FONT_TYPES = ["sfnt", "POST"];
-/** The Finder types of font and sound files. What else their forks hold is the notes of the program that made them. */
-const FONT_OR_SOUND_FILES = ["FFIL", "ffil", "tfil", "LWFN", "sfil"];
-
-function isGivenBack(item: LoadedItem, { fork, document, converted, failed, unknown }: ItemOutcome): boolean {
-  if (unknown.some(({ type }) => PROGRAM_TYPES.includes(type))) return false;
-  // A folder's icon is no document, whatever the program that drew it has left in its fork.
-  if (document || (isIconFile(item.path) && !item.size)) return true;
-  // If the file has data too, its resources are only a part of it. A clipping is the exception: its data just repeats
-  // its fork.
-  if (item.size && !fork.isClipping) return false;
-  const content = (resources: ItemOutcome["failed"]): ItemOutcome["failed"] => withoutAccessories(resources, item.path);
-  if (content(converted).length === 0 || content(failed).length > 0) return false;
-  if (fork.isClipping || FONT_OR_SOUND_FILES.includes(fork.options.fileType ?? "")) return true;
-  // A .dfont has no Finder type.
-  if (!fork.options.fileType && converted.some(({ type }) => OUTLINE_FONT_TYPES.includes(type))) return true;
-  return content(unknown).every(({ type }) => DESCRIBING_TYPES.includes(type));
-}
-
-/** Why the file needs its fork, if it does and has not been given back. Otherwise null. */
-export async function whyNotGivenBack(item: LoadedItem, outcome: ItemOutcome): Promise<string | null> {
-  if (!item.metadata?.resourceFork.length || isGivenBack(item, outcome)) return null;
-  const loss = await guardItem(item);
-  return loss?.kind === "fork" ? loss.reason : null;
-}
 
 export type { FinishedFile, RecoveredFile } from "./item.js";
 
@@ -76,6 +47,35 @@ export interface RecoverSummary extends WriteSummary {
   readonly dataForksLeft: number;
   /** The path of the page that shows what came out, or null if nothing did. */
   readonly index: string | null;
+}
+
+/** Resources that only describe others: a font's family, a font with no glyphs, and Finder's list of icons. */
+const DESCRIBING_TYPES = ["FOND", "FONT", "NFNT", "BNDL", "FREF"];
+const OUTLINE_FONT_TYPES = ["sfnt", "POST"];
+/** The Finder types of font and sound files. What else their forks hold is the notes of the program that made them. */
+const FONT_OR_SOUND_FILES = ["FFIL", "ffil", "tfil", "LWFN", "sfil"];
+
+/** Whether the files that `recover` made can stand for a file that needs its fork. */
+function isGivenBack(item: LoadedItem, { fork, document, converted, failed, unknown }: ItemOutcome): boolean {
+  if (unknown.some(({ type }) => PROGRAM_TYPES.includes(type))) return false;
+  // A folder's icon is no document, whatever the program that drew it has left in its fork.
+  if (document || (isIconFile(item.path) && !item.size)) return true;
+  // If the file has data too, its resources are only a part of it. A clipping is the exception: its data just repeats
+  // its fork.
+  if (item.size && !fork.isClipping) return false;
+  const content = (resources: ItemOutcome["failed"]): ItemOutcome["failed"] => withoutAccessories(resources, item.path);
+  if (content(converted).length === 0 || content(failed).length > 0) return false;
+  if (fork.isClipping || FONT_OR_SOUND_FILES.includes(fork.options.fileType ?? "")) return true;
+  // A .dfont has no Finder type.
+  if (!fork.options.fileType && converted.some(({ type }) => OUTLINE_FONT_TYPES.includes(type))) return true;
+  return content(unknown).every(({ type }) => DESCRIBING_TYPES.includes(type));
+}
+
+/** Why the file needs its fork, if it does and has not been given back. Otherwise null. */
+export async function whyNotGivenBack(item: LoadedItem, outcome: ItemOutcome): Promise<string | null> {
+  if (!item.metadata?.resourceFork.length || isGivenBack(item, outcome)) return null;
+  const loss = await guardItem(item);
+  return loss?.kind === "fork" ? loss.reason : null;
 }
 
 /** The names that the inputs of one batch have taken so far. */

@@ -1,3 +1,4 @@
+// The draft that each step of `strip` adds to: the edits to one input, and the counts and records that a plan reports.
 import type { Archive } from "../../archive/archive.js";
 import { PathIndex } from "../../archive/path-index.js";
 import type { DiagnosticCode } from "../../base/codes.js";
@@ -20,9 +21,7 @@ import { isSystemFolder } from "../junk.js";
 import type { Reduced } from "./reduce.js";
 import type { Selection, StripOptions } from "./selection.js";
 
-// What a plan says about an input.
-
-/** What goes, by kind. Nested archives count in. */
+/** What goes, by kind, nested archives included. */
 export interface StripSummary {
   headers: number;
   rewrittenHeaders: number;
@@ -49,13 +48,13 @@ export interface StripSummary {
   omitted: number;
   /** `Thumbs.db` and `desktop.ini` files. */
   windowsFiles: number;
-  /** Of the archive and of its entries. */
+  /** Comments on the archive and on its entries. */
   comments: number;
   /** Time zones that the entries' times gave away. */
   timeZones: number;
 }
 
-/** The Mac metadata that stays, by kind. Nested archives count in. */
+/** The Mac metadata that stays, by kind, nested archives included. */
 export interface Remaining {
   headers: number;
   /** `.DS_Store` and `Icon\r` files. */

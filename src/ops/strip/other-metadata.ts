@@ -1,5 +1,4 @@
-// The Mac metadata that a container holds in its own records.
-
+// Plans the Mac metadata that is not in `._` files: a container's own records, older sidecars, and wrappers.
 import { isSidecarFolder, isUnaskedSidecarName } from "../../archive/conventions/table.js";
 import { isDotUnderscore } from "../../archive/conventions.js";
 import type { Origin } from "../../archive/item.js";
@@ -41,6 +40,7 @@ const PLANS: Readonly<
   none: countAttributes,
 };
 
+/** Plans the Mac metadata that a container holds in its own records. */
 export async function planNative(draft: Draft): Promise<void> {
   const { native, count } = draft.archive.container;
   // Files on disk have their attributes planned apart.
@@ -111,11 +111,12 @@ async function countAttributes(draft: Draft, native: NativeMetadata, entries: re
   }
 }
 
-// The metadata of the conventions other than `._`. What a system wrote unasked goes. Of the rest, only a download address
-// does, unless the user asks.
-
 const PRIVATE_STAYS = "strip.private-content";
 
+/**
+ * Plans the sidecars of the conventions other than `._`. Those that a system wrote unasked are removed. The others lose
+ * only a download address, unless the user asks to remove them.
+ */
 export async function planSidecars(draft: Draft): Promise<void> {
   const { slots, sidecarsAt } = await draft.archive.pairing();
   const { paths, selection, options, archive } = draft;
@@ -201,9 +202,9 @@ async function planPrivate(draft: Draft, sidecar: Sidecar, isAsked: boolean): Pr
   return false;
 }
 
-// Plans an AppleSingle, MacBinary or BinHex file, or a bare fork.
-
 /**
+ * Plans an AppleSingle, MacBinary or BinHex file, or a bare fork.
+ *
  * A wrapper that is the input becomes its bare data fork, or a wrapper of the same kind if some metadata is kept. A
  * wrapper inside an archive is content, and loses only what is private. An archive in its data fork is an inner input.
  */

@@ -1,3 +1,4 @@
+// The finished plan of `strip`: what it tells a caller, when it refuses, and how it is written.
 import { placesOf } from "../../base/bytes.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
 import {
@@ -63,6 +64,20 @@ export function* junkOf(draft: Draft): Generator<Junk> {
   // Such as owners, or bytes that belong to no entry.
   if (draft.hasOwnJunk && !isNamed) yield { path: null, stays: null, isPart: true };
   yield* innerJunk;
+}
+
+/** `details.losses` names the files. */
+function contentRefusal(losses: readonly Loss[]): ContentLossError {
+  return new ContentLossError("strip.content", `${plural(losses.length, "file")} would lose content`, { losses });
+}
+
+/** The error to refuse with, or null. Objections to rewriting the whole archive come before the losses of its files. */
+export function refusalFor(objections: readonly Objection[], losses: readonly Loss[]): ContentLossError | null {
+  const [first] = objections;
+  if (!first) return losses.length > 0 ? contentRefusal(losses) : null;
+  const message = objections.map(({ reason }) => reason).join("; ");
+  // A remedy is worded after the message, so it is that of the last reason.
+  return new ContentLossError(`strip.${first.kind}`, message, { losses }, objections.at(-1)?.remedy);
 }
 
 function objectionsToACopy({ objections }: Draft): Draft["objections"] {
@@ -245,18 +260,4 @@ export class StripPlan {
     const { failure } = this;
     if (failure) throw failure;
   }
-}
-
-/** `details.losses` names the files. */
-function contentRefusal(losses: readonly Loss[]): ContentLossError {
-  return new ContentLossError("strip.content", `${plural(losses.length, "file")} would lose content`, { losses });
-}
-
-/** The error to refuse with, or null. Objections to rewriting the whole archive come before the losses of its files. */
-export function refusalFor(objections: readonly Objection[], losses: readonly Loss[]): ContentLossError | null {
-  const [first] = objections;
-  if (!first) return losses.length > 0 ? contentRefusal(losses) : null;
-  const message = objections.map(({ reason }) => reason).join("; ");
-  // A remedy is worded after the message, so it is that of the last reason.
-  return new ContentLossError(`strip.${first.kind}`, message, { losses }, objections.at(-1)?.remedy);
 }

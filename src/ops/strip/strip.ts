@@ -1,3 +1,4 @@
+// `strip`: the steps that make a draft, in their order. They are the same for an input and for each input inside it.
 import type { Archive } from "../../archive/archive.js";
 import { inMacosxFolder, isDotUnderscore } from "../../archive/conventions.js";
 import { placesOf } from "../../base/bytes.js";
@@ -19,6 +20,17 @@ import { planInnerEntries } from "./inner.js";
 import { junkOf, StripPlan } from "./plan.js";
 import { Selection, STRIP_EXTRAS, type StripOptions } from "./selection.js";
 
+/** Adds an operation's own edits to a draft that has those of cleaning. It is called for each inner input too. */
+export type MoreEdits = (draft: Draft) => Promise<void>;
+
+const otherMetadata = (): Promise<typeof import("./other-metadata.js")> => import("./other-metadata.js");
+
+/** A Mac file inside an archive is one of that archive's files, so it is never removed. */
+async function planInnerMacFile(draft: Draft, role: EntryRole): Promise<void> {
+  if (role.is === "wrapper") await (await otherMetadata()).planWrapper(draft, role);
+  else if (role.is === "header") draft.remaining.wrappers++;
+}
+
 /** For an archive that seems clean. A rewrite drops the bytes that belong to no entry, but a plain copy keeps them. */
 async function planStrayBytes(draft: Draft): Promise<void> {
   const { container } = draft.archive;
@@ -37,19 +49,6 @@ async function planStrayBytes(draft: Draft): Promise<void> {
   if (isSignature && unlisted.length === 0) return;
   const message = `${formatSize(strayBytes)} belong to no entry, and are not looked into`;
   draft.leaveUnread(null, { code: "archive.stray-bytes", message });
-}
-
-// The steps that make a draft, in their order. They are the same for an input and for each input inside it.
-
-/** Adds an operation's own edits to a draft that has those of cleaning. It is called for each inner input too. */
-export type MoreEdits = (draft: Draft) => Promise<void>;
-
-const otherMetadata = (): Promise<typeof import("./other-metadata.js")> => import("./other-metadata.js");
-
-/** A Mac file inside an archive is one of that archive's files, so it is never removed. */
-async function planInnerMacFile(draft: Draft, role: EntryRole): Promise<void> {
-  if (role.is === "wrapper") await (await otherMetadata()).planWrapper(draft, role);
-  else if (role.is === "header") draft.remaining.wrappers++;
 }
 
 async function planEntries(draft: Draft, role: EntryRole | undefined): Promise<void> {
@@ -110,7 +109,7 @@ function breakage({ objections }: Draft): string | undefined {
   return objections.find(({ kind }) => kind === "signature" || kind === "surroundings")?.reason;
 }
 
-/** A trial may read every small text file, so their number must not grow with the input. */
+/** A trial may read every small text file, so the number of trials must not grow with the input. */
 const MOST_TRIALS = 64;
 
 /** The inner inputs whose cleaning would break this one. They are found by halving, since any seal may be the cause. */
@@ -141,7 +140,7 @@ async function draftOne(archive: Archive, job: PlanJob, more: MoreEdits | undefi
 
 const MOST_NAMED = 5;
 
-/** Only its maker can clean a read-only archive, and needs to know of what. */
+/** Only its maker can clean a read-only archive, so the warning names the junk that they must remove. */
 function adviseIfReadOnly(draft: Draft): void {
   const { whyReadOnly } = draft.archive.traits;
   if (!whyReadOnly || !draft.changed) return;

@@ -1,3 +1,4 @@
+// `unzip`: writes an input's real files without the junk, and keeps the Mac metadata of each file that needs it.
 import type { Archive } from "../../archive/archive.js";
 import { dotUnderscoreKind } from "../../archive/conventions.js";
 import { type LoadedItem, sharedKeyOf } from "../../archive/item.js";
@@ -30,74 +31,6 @@ import { Spelling } from "./paths.js";
 
 /** What `also` can tell `unzip` to leave out. By default it writes these, as `strip` keeps them. */
 export const UNZIP_EXTRAS = ["volume", "sidecars"] as const;
-
-// Writes a file that is not whole without its Mac metadata.
-
-/** The bytes of the item's one `._` header, where they can go out as they came or nothing else can be made of them. */
-function headerAsItCame(item: LoadedItem): Uint8Array | undefined {
-  const [origin, another] = item.origins;
-  const isUndecodable = origin?.strippable && !another && !hasReadableMetadata(item);
-  return isUndecodable ? origin.bytes : storedHeader(item);
-}
-
-async function addRebuiltHeader(item: LoadedItem, writer: ItemWriter, dataPath: string, path: string): Promise<void> {
-  const metadata = metadataBeside(item, baseName(dataPath));
-  // A Mac joins only a header with its own two entries, so others are written only where they may be content.
-  const build = metadata.otherEntries.some(isUnknownEntry) ? dotUnderscoreHeader : strictMacosHeader;
-  if (hasReadableMetadata(item)) await writer.addHeader(item, path, { ...build(metadata), dropped: [] });
-  await writer.keepDamagedHeaders(item);
-  await writer.droppedContent(item, "everything", "the output does not hold that");
-}
-
-/** The attributes that make the item whole on a Mac. Null if some of its content has no form but a header. */
-async function attributesForMac(item: LoadedItem): Promise<Xattr[] | null> {
-  const { metadata } = item;
-  if (!metadata || (await verdictsOn(item)).some(({ unexplained, entries }) => unexplained || entries)) return null;
-  const isSettable = ({ name }: Xattr): boolean => !whyXattrIsContent(name) || xattrTopic(name) === "code-signature";
-  if (!metadata.xattrs.every(isSettable)) return null;
-  // A fork needs its type code. Without a fork, Finder Info would only make codesign refuse the file.
-  const finderInfo = isEmptyFork(metadata.resourceFork) ? null : toFinderInfo(finderInfoForMac(metadata));
-  return asXattrs({ ...metadata, finderInfo, xattrs: metadata.xattrs.filter(({ name }) => !isPrivateXattr(name)) });
-}
-
-/**
- * Writes the data, and beside it `._NAME`. A Mac never looks there, so on a Mac the file gets real attributes if the
- * volume takes them. An orphan gets an empty file.
- */
-async function writeWhole(item: LoadedItem, writer: ItemWriter): Promise<{ path: string; hasHeader: boolean }> {
-  const { destination } = writer;
-  const [path = "", headerPath = ""] = writer.place(item, (name) => [`._${name}`]).paths;
-  const canHold = destination.disk?.usesMacAttributes && item.kind !== "symlink" && path !== ROOT;
-  const xattrs = canHold ? await attributesForMac(item) : null;
-  // The names of one file cannot differ in their attributes, so they are linked only where those are shared too.
-  await writer.addData(xattrs ? { ...item, shared: { data: sharedKeyOf(item) } } : item, path, true);
-  if (xattrs && (await destination.setXattrs?.(path, xattrs))?.length === 0) {
-    await writer.droppedContent(item, "everything", "the output does not hold that");
-    return { path, hasHeader: false };
-  }
-  const stored = headerAsItCame(item);
-  await (stored ? writer.addBytes(item, headerPath, stored) : addRebuiltHeader(item, writer, path, headerPath));
-  return { path, hasHeader: true };
-}
-
-// Unpacking renews nothing, so a bag or a list of checksums stays true only if the junk that it names comes out too.
-
-/** By its path as stored, each entry with a name like junk's that such a list names, and the list. */
-export type ListedJunk = ReadonlyMap<string, { readonly entry: number; readonly list: string }>;
-
-export async function listedJunkIn(paths: PathIndex): Promise<ListedJunk> {
-  const { container, context } = paths;
-  const input = new SealedInput({ name: "", container, context }, paths);
-  const junk = new Map<string, { entry: number; list: string }>();
-  for (const seal of await sealsOf(input)) {
-    if (!(seal instanceof ListSeal) || seal.file.kind === "package-index") continue;
-    await eachInSteps(context, seal.file.listings, ({ path }) => {
-      const entry = hasMacName(path) ? input.find(path) : undefined;
-      if (entry !== undefined) junk.set(paths.at(entry), { entry, list: seal.file.marker.path });
-    });
-  }
-  return junk;
-}
 
 /** For `unzip`. */
 export interface UnzipOptions extends ReportOptions {
@@ -136,6 +69,71 @@ export interface UnzipSummary extends WriteSummary {
   readonly kept: readonly KeptFile[];
   /** The files that open today which were made from the kept ones. */
   readonly finished: readonly FinishedFile[];
+}
+
+/** The bytes of the item's one `._` header, where they can go out as they came or nothing else can be made of them. */
+function headerAsItCame(item: LoadedItem): Uint8Array | undefined {
+  const [origin, another] = item.origins;
+  const isUndecodable = origin?.strippable && !another && !hasReadableMetadata(item);
+  return isUndecodable ? origin.bytes : storedHeader(item);
+}
+
+async function addRebuiltHeader(item: LoadedItem, writer: ItemWriter, dataPath: string, path: string): Promise<void> {
+  const metadata = metadataBeside(item, baseName(dataPath));
+  // A Mac joins only a header with its own two entries, so others are written only where they may be content.
+  const build = metadata.otherEntries.some(isUnknownEntry) ? dotUnderscoreHeader : strictMacosHeader;
+  if (hasReadableMetadata(item)) await writer.addHeader(item, path, { ...build(metadata), dropped: [] });
+  await writer.keepDamagedHeaders(item);
+  await writer.droppedContent(item, "everything", "the output does not hold that");
+}
+
+/** The attributes that make the item whole on a Mac. Null if some of its content has no form but a header. */
+async function attributesForMac(item: LoadedItem): Promise<Xattr[] | null> {
+  const { metadata } = item;
+  if (!metadata || (await verdictsOn(item)).some(({ unexplained, entries }) => unexplained || entries)) return null;
+  const isSettable = ({ name }: Xattr): boolean => !whyXattrIsContent(name) || xattrTopic(name) === "code-signature";
+  if (!metadata.xattrs.every(isSettable)) return null;
+  // A fork needs its type code. Without a fork, Finder Info would only make codesign refuse the file.
+  const finderInfo = isEmptyFork(metadata.resourceFork) ? null : toFinderInfo(finderInfoForMac(metadata));
+  return asXattrs({ ...metadata, finderInfo, xattrs: metadata.xattrs.filter(({ name }) => !isPrivateXattr(name)) });
+}
+
+/**
+ * Writes a file that is not whole without its Mac metadata: the data, and beside it `._NAME`. A Mac never looks there,
+ * so on a Mac the file gets real attributes if the volume takes them. An orphan gets an empty file.
+ */
+async function writeWhole(item: LoadedItem, writer: ItemWriter): Promise<{ path: string; hasHeader: boolean }> {
+  const { destination } = writer;
+  const [path = "", headerPath = ""] = writer.place(item, (name) => [`._${name}`]).paths;
+  const canHold = destination.disk?.usesMacAttributes && item.kind !== "symlink" && path !== ROOT;
+  const xattrs = canHold ? await attributesForMac(item) : null;
+  // The names of one file cannot differ in their attributes, so they are linked only where those are shared too.
+  await writer.addData(xattrs ? { ...item, shared: { data: sharedKeyOf(item) } } : item, path, true);
+  if (xattrs && (await destination.setXattrs?.(path, xattrs))?.length === 0) {
+    await writer.droppedContent(item, "everything", "the output does not hold that");
+    return { path, hasHeader: false };
+  }
+  const stored = headerAsItCame(item);
+  await (stored ? writer.addBytes(item, headerPath, stored) : addRebuiltHeader(item, writer, path, headerPath));
+  return { path, hasHeader: true };
+}
+
+/** The entries with junk names that a bag or a list of checksums names, by stored path. `list` is that list's path. */
+export type ListedJunk = ReadonlyMap<string, { readonly entry: number; readonly list: string }>;
+
+/** Unpacking renews nothing, so a bag or a list of checksums stays true only if the junk that it names comes out too. */
+export async function listedJunkIn(paths: PathIndex): Promise<ListedJunk> {
+  const { container, context } = paths;
+  const input = new SealedInput({ name: "", container, context }, paths);
+  const junk = new Map<string, { entry: number; list: string }>();
+  for (const seal of await sealsOf(input)) {
+    if (!(seal instanceof ListSeal) || seal.file.kind === "package-index") continue;
+    await eachInSteps(context, seal.file.listings, ({ path }) => {
+      const entry = hasMacName(path) ? input.find(path) : undefined;
+      if (entry !== undefined) junk.set(paths.at(entry), { entry, list: seal.file.marker.path });
+    });
+  }
+  return junk;
 }
 
 /** Writes the items of one input. */

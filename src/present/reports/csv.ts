@@ -1,3 +1,4 @@
+// The CSV reports: findings, an inventory of items, and a timeline. A spreadsheet reads text from an archive as text.
 import { printable } from "../../base/words.js";
 import type { Json } from "../../formats/attributes/plist.js";
 import type { Finding, FindingCode } from "../../ops/audit/finding.js";
@@ -8,8 +9,6 @@ import { dateText } from "../item.js";
 
 /** This is how Excel knows that the file is UTF-8. */
 const BYTE_ORDER_MARK = "\ufeff";
-
-export const FINDING_COLUMNS = ["input", "path", "code", "level", "message", "value", "advice"] as const;
 
 /** A string stays text. A number and a date are left for the spreadsheet to read as such. */
 type Cell = string | number | { readonly date: string | null } | null | undefined;
@@ -52,6 +51,8 @@ export function* csvFile(columns: readonly string[], rows: Iterable<string>): Ge
   for (const row of rows) yield `${row}\r\n`;
 }
 
+export const FINDING_COLUMNS = ["input", "path", "code", "level", "message", "value", "advice"] as const;
+
 export function findingRow({ input, path, code, level, message, value, advice }: Finding): string {
   return csvRow([input, path, code, level, message, describeValue(value).join(" | "), advice]);
 }
@@ -86,8 +87,7 @@ export function inventoryRow(record: ListRecord): string {
   return csvRow(Object.values(COLUMNS).map((cellOf) => cellOf(record)));
 }
 
-// The events that findings give a time for.
-
+/** The timeline has a row for each event that a finding gives a time for. */
 export const TIMELINE_COLUMNS = ["time", "event", "input", "path", "agent", "url", "referrer"] as const;
 
 export interface TimelineRow {
@@ -101,7 +101,7 @@ type Fields = Readonly<Record<string, Json>>;
 interface Event {
   readonly event: string;
   readonly time: Json | undefined;
-  /** Left out for an event of the file's arrival, which takes the quarantine's agent. */
+  /** Left out for a download or quarantine event, which takes the agent from the file's quarantine record. */
   readonly agent?: Json;
 }
 

@@ -1,5 +1,4 @@
-// SARIF 2.1.0, the form in which code hosts take the results of a check.
-
+// SARIF 2.1.0, the form in which code hosts take results: the log, and the notices that `audit` and the checks put in it.
 import type { Loss } from "../../base/errors.js";
 import { encodePath } from "../../base/paths.js";
 import { decodeBinary } from "../../base/text.js";
@@ -34,17 +33,6 @@ export interface PlacedNotice extends Notice {
 
 const SCHEMA = "https://json.schemastore.org/sarif-2.1.0.json";
 const SARIF_LEVELS = { high: "error", warning: "warning", info: "note" } as const;
-
-export function noticeOf(finding: Finding): Notice {
-  const { code, path, advice } = finding;
-  const { level, noun, action } = FINDING_CODES[code];
-  const title = noun[0].replace(/^./, (first) => first.toUpperCase());
-  return {
-    rule: { id: code, level, title, help: adviceFor(action) },
-    path,
-    text: `${describeFinding(finding, "public")} → ${advice}`,
-  };
-}
 
 /** Brackets would make a link, and braces a placeholder. */
 function plainText(text: string): string {
@@ -170,9 +158,18 @@ export function* sarifLog(results: SarifResults, isComplete: boolean, digest: Di
   yield `\n],\n"tool":${tool},\n"invocations":[{"executionSuccessful":${isComplete}}]}]}\n`;
 }
 
-// What `check`, `strip --check` and `fix --check` found in one input, for a code host.
+export function noticeOf(finding: Finding): Notice {
+  const { code, path, advice } = finding;
+  const { level, noun, action } = FINDING_CODES[code];
+  const title = noun[0].replace(/^./, (first) => first.toUpperCase());
+  return {
+    rule: { id: code, level, title, help: adviceFor(action) },
+    path,
+    text: `${describeFinding(finding, "public")} → ${advice}`,
+  };
+}
 
-/** The fields that are needed of the record that `--json` prints, and the junk. */
+/** What `checkNotices` reads: some fields of the record that `--json` prints, and the junk. */
 export interface CheckRecord {
   readonly summary: StripSummary;
   readonly junk: readonly Junk[];
@@ -237,6 +234,7 @@ function repairNotices(repairs: readonly Repair[]): Notice[] {
   }));
 }
 
+/** What `check`, `strip --check` and `fix --check` found in one input, for a code host. */
 export function checkNotices(record: CheckRecord, command: "strip" | "fix", isFolder: boolean): Notice[] {
   return [
     ...junkNotices(record, command, isFolder),
