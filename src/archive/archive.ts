@@ -1,4 +1,5 @@
 /// <reference lib="esnext.disposable" preserve="true" />
+// An opened input, as every operation takes it, and its place among the inputs that are nested in one another.
 import type { Context } from "../base/context.js";
 import type { Diagnostic } from "../base/diagnostics.js";
 import { COST, checkLimit } from "../base/limits.js";
@@ -80,7 +81,7 @@ export class Archive {
     this.context = context;
     this.release = release;
     this.layer = layer;
-    // An archive is counted as it is recognised, but these have no one source.
+    // An archive's size is counted when it is recognised. Loose files have no single source, so add up their sizes.
     if (layer.depth === 0 && container.traits.isLoose) {
       let size = 0;
       for (let index = 0; index < container.count; index++) size += container.size(index);

@@ -1,3 +1,4 @@
+// Groups a container's entries into items, by giving each sidecar to the file or folder that it describes.
 import { type Context, eachInSteps, inSteps } from "../base/context.js";
 import { checkLimit } from "../base/limits.js";
 import { toNfc } from "../base/paths.js";
@@ -6,6 +7,15 @@ import { isSidecarFolder } from "./conventions/table.js";
 import { inMacosxFolder, isFindersHeaderOf } from "./conventions.js";
 import { holdsAny, PathIndex, sortedFoldersOf } from "./path-index.js";
 import { type FoundSidecar, findSidecars, indexOf, MacosHeader, type Sidecar, sidecarOf } from "./sidecars.js";
+
+/** Which entries make up which items. An item's slot is the index of its data, or else of its first sidecar. */
+export interface Pairing {
+  readonly paths: PathIndex;
+  /** The entry index of each item, in order. */
+  readonly slots: Uint32Array;
+  sidecarsAt(slot: number): readonly Sidecar[];
+  readonly roles: ReadonlyMap<number, EntryRole>;
+}
 
 const NO_SIDECARS: readonly Sidecar[] = [];
 
@@ -45,15 +55,6 @@ class Attachments {
       this.headers[slot] = 0;
     }
   }
-}
-
-/** Which entries make up which items. An item's slot is the index of its data, or else of its first sidecar. */
-export interface Pairing {
-  readonly paths: PathIndex;
-  /** The entry index of each item, in order. */
-  readonly slots: Uint32Array;
-  sidecarsAt(slot: number): readonly Sidecar[];
-  readonly roles: ReadonlyMap<number, EntryRole>;
 }
 
 export async function pair(container: Container, context: Context): Promise<Pairing> {
@@ -111,7 +112,8 @@ async function attach(
 
   const isReplaced = (index: number): boolean => paths.container.replacedBy?.(index) !== undefined;
   const ownerOf = (sidecar: Sidecar): number | undefined => {
-    // The sidecar that unpacking leaves describes the file that it leaves, and a replaced one a replaced file.
+    // In a tar, a later entry replaces an earlier one of the same name. A replaced sidecar belongs to a replaced file,
+    // and a sidecar that stays belongs to a file that stays.
     const isOld = isReplaced(sidecar.index);
     const mayOwn = (index: number): boolean => !isSidecar[index] && isReplaced(index) === isOld;
     const before = sidecar.index - 1;
@@ -143,7 +145,7 @@ async function attach(
     }
     attached.add(slot, sidecar);
   });
-  // Whether a missing file is a folder is asked when its item is made.
+  // Making the item of a missing file asks whether it is a folder, so build that index now, with pauses.
   if (missing.size > 0) await paths.prepareAll();
   return attached;
 }

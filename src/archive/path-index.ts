@@ -1,3 +1,4 @@
+// Finds a container's entries by path, without keeping every path in memory.
 import { placesOf } from "../base/bytes.js";
 import { type Context, inSteps } from "../base/context.js";
 import { folderOf, ROOT, tidyPath, toNfc } from "../base/paths.js";
@@ -26,7 +27,7 @@ export class Lookup {
     this.count = count;
   }
 
-  /** Adds the entries with pauses. Without it, the first `get` adds them at a stretch. */
+  /** Adds the entries with pauses. Without it, the first `get` adds them all without a pause. */
   prepare(context: Context): Promise<void> {
     return inSteps(context, this.count - this.added, () => this.addNext());
   }
@@ -80,7 +81,7 @@ export class PathIndex {
     this.container = container;
   }
 
-  /** Tidied, and otherwise as stored. It is made each time, since the paths would take more memory than all the rest. */
+  /** The entry's tidied path. It is made on each call, since all the paths would take more memory than the rest. */
   at(index: number): string {
     return this.renamed.get(index) ?? tidyPath(this.container.name(index));
   }
@@ -112,7 +113,7 @@ export class PathIndex {
     return this.plain;
   }
 
-  /** Does, with pauses, the work that the first `find` would do at a stretch. */
+  /** Does, with pauses, the work that the first `find` would do without any. */
   prepareToFind(): Promise<void> {
     return this.plainLookup.prepare(this.context);
   }
@@ -163,7 +164,7 @@ export class PathIndex {
     return index >= 0 && this.at(index) === path;
   }
 
-  /** `near` is as for `hasData`. */
+  /** Whether there is a file or folder at `path`. `near` is as for `hasData`. */
   has(path: string, near = -1): boolean {
     return this.isAt(near, path) || this.find(path).length > 0 || this.isFolder(path);
   }

@@ -1,3 +1,5 @@
+// Works through many small entries cheaply: reads them in large blocks, loads them in batches, and reuses recent
+// results.
 import { pause } from "./pause.js";
 import { BLOCK_SIZE, giveBackBlock, readExactly, type Source, takeBlock } from "./source.js";
 
@@ -71,7 +73,10 @@ function batchEnd(indices: Indices, first: number, last: number, sizeOf: (index:
   return end;
 }
 
-/** Loads the next batch while the caller works on this one, which lets inflating use a second core. One that `isLarge` waits its turn. */
+/**
+ * Loads the next batch while the caller works on this one, which lets inflating use a second core. A batch that
+ * `isLarge` is not loaded until the caller has finished the one before.
+ */
 export async function* loadAhead<Batch, Loaded>(
   all: Iterable<Batch>,
   load: (batch: Batch) => Promise<Loaded>,
@@ -82,7 +87,7 @@ export async function* loadAhead<Batch, Loaded>(
     for (const batch of all) {
       if (pending.length > 0 && isLarge(batch)) yield await (pending.shift() as Promise<Loaded>);
       const loading = load(batch);
-      // Its failure is met when its turn comes; until then it must not count as unhandled.
+      // A failure is thrown when this batch is awaited. Until then it must not count as an unhandled rejection.
       loading.catch(() => {});
       if (pending.push(loading) > 1) yield await (pending.shift() as Promise<Loaded>);
       await pause();
@@ -93,7 +98,7 @@ export async function* loadAhead<Batch, Loaded>(
   }
 }
 
-/** Above the buffer that a batch of small entries shares. */
+/** Larger than the buffer that a batch of small entries shares. */
 const LARGE_BUFFER = 8 * 2 ** 20;
 
 /** Whether keeping `bytes` would keep a great deal in memory. */

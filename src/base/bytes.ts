@@ -1,6 +1,8 @@
+// Works on bytes in memory: reads integers, compares and searches, computes CRC-32, and builds records.
 export const NO_BYTES: Uint8Array = new Uint8Array(0);
 
-// These read zeros past the end. They are for records whose length is already checked; ByteReader checks for you.
+// The integer readers take bytes past the end as zeros, so check a record's length first, or use `ByteReader`.
+
 export function u8(bytes: Uint8Array, at: number): number {
   return bytes[at] ?? 0;
 }
@@ -37,6 +39,17 @@ export function u32le(bytes: Uint8Array, at: number): number {
 
 export function u64le(bytes: Uint8Array, at: number): number {
   return u32le(bytes, at) + u32le(bytes, at + 4) * 2 ** 32;
+}
+
+/** A copy in the other byte order. `widths` are the sizes of the fields, from the first byte on. */
+export function reverseFields(bytes: Uint8Array, widths: readonly number[]): Uint8Array {
+  const swapped = new Uint8Array(bytes);
+  let at = 0;
+  for (const width of widths) {
+    swapped.subarray(at, at + width).reverse();
+    at += width;
+  }
+  return swapped;
 }
 
 export function viewOf(bytes: Uint8Array): DataView {
@@ -126,7 +139,7 @@ export function paddingFor(length: number, unit: number): number {
   return (unit - (length % unit)) % unit;
 }
 
-/** Every index of `value` in `array`. The built-in search needs no warming up, unlike a loop of ours. */
+/** Every index of `value` in `array`. `indexOf` is fast at once, while a loop of ours is slow until it is compiled. */
 export function placesOf(value: number, array: Float64Array | Uint8Array): number[] {
   const places: number[] = [];
   for (let at = array.indexOf(value); at >= 0; at = array.indexOf(value, at + 1)) places.push(at);
@@ -223,14 +236,4 @@ export class ByteWriter {
     }
     return at;
   }
-}
-
-export function reverseFields(bytes: Uint8Array, widths: readonly number[]): Uint8Array {
-  const swapped = new Uint8Array(bytes);
-  let at = 0;
-  for (const width of widths) {
-    swapped.subarray(at, at + width).reverse();
-    at += width;
-  }
-  return swapped;
 }

@@ -1,3 +1,5 @@
+// What all work on one input shares: its options, its totals toward the limits, and its temporary copies. The loops at
+// the end let long work on it pause and be aborted.
 import type { Engine, Spool } from "./engine.js";
 import { IoError } from "./errors.js";
 import { sparseOf, sparseSource } from "./holes.js";

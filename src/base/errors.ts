@@ -1,6 +1,5 @@
+// The errors that zipfork throws, the facts and remedies that they carry, and the helpers that catch them.
 import type { DiagnosticCode, ErrorCode, LimitCode, LossCode } from "./codes.js";
-
-// What the `details` of an error hold, by its `code`.
 
 /** The facts behind an error: offsets, sizes, paths. */
 export type ErrorDetails = Readonly<Record<string, unknown>>;
@@ -13,14 +12,14 @@ export interface Loss {
   readonly kind: "fork" | "attribute" | "header";
 }
 
-/** Of a `ContentLossError`. The list is empty where what would be lost is not a file's content. */
+/** The `details` of a `ContentLossError`. The list is empty where what would be lost is not a file's content. */
 export interface LossDetails extends ErrorDetails {
   readonly losses: Loss[];
 }
 
-/** Of a `LimitError`. */
+/** The `details` of a `LimitError`. */
 export interface LimitDetails extends ErrorDetails {
-  /** Its name in `Limits`. */
+  /** The limit's name in `Limits`. */
   readonly limit: string;
   readonly maximum: number;
   /** The entry that passed it, or null for the input as a whole. */

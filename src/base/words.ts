@@ -1,3 +1,4 @@
+// Puts values into words for messages and reports: counts, sizes, untrusted text, and what a caller passed by mistake.
 /** "1 font", "1,200 fonts". */
 export function plural(count: number, one: string, many = `${one}s`): string {
   // toLocaleString would load ICU's number data, which costs more than a small strip does.
@@ -34,8 +35,8 @@ export function escapeMarkup(text: string): string {
   return text.replace(/[&<>"']/g, (character) => ENTITIES[character] ?? character);
 }
 
-// Tells a caller's values apart, for the messages about mistakes. It goes by shape where it can, because a test runner
-// or a frame has classes of its own that `instanceof` does not know.
+// The functions below tell what a caller passed. They avoid `instanceof`, which fails on a value from a test runner or
+// another frame, since those have their own copies of the built-in classes.
 
 export function hasMethod(value: unknown, name: string | symbol): boolean {
   return typeof (value as Record<string | symbol, unknown> | null | undefined)?.[name] === "function";

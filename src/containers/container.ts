@@ -1,3 +1,5 @@
+// What every archive, disk and folder offers to the rest of zipfork (`Container`), and what a format must provide to be
+// recognised and opened (`InputFormat`).
 import type { Context } from "../base/context.js";
 import type { Diagnostic, Problem } from "../base/diagnostics.js";
 import type { Explained, ZipforkError } from "../base/errors.js";
@@ -117,7 +119,7 @@ export interface NativeParts {
   readonly metadata: MacMetadata | null;
   /** The dates in `metadata` were stored with no zone. */
   readonly hasLocalDates?: boolean;
-  /** Where this entry's is kept, if that differs from entry to entry. */
+  /** The format of this entry's metadata, if that differs from entry to entry. */
   readonly format?: MetadataFormat;
   readonly problem?: Problem;
   /** Why a part of it could not be read. */
@@ -188,7 +190,10 @@ export interface Container {
   kind(index: number): EntryKind;
   /** True only for a file called `._NAME`, where that can be told without decoding its name. Half of a Mac ZIP is those. */
   isSurelyDotUnderscore?(index: number): boolean;
-  /** By entry, 1 for some of those whose data starts with no NUL byte, where that is far quicker to learn than their heads. */
+  /**
+   * By entry, 1 where the start of its data is known to have no NUL byte, and 0 where that is not known. It is offered
+   * where this is far quicker than `heads`.
+   */
   surelyText?(indices: readonly number[]): Promise<Uint8Array>;
   size(index: number): number;
   /** The size of every entry, in one array for quick searches. */
@@ -235,6 +240,8 @@ export interface Container {
   /** Releases a temporary copy sooner than the end of the whole input would. */
   close?(): void;
 }
+
+// How a file is recognised and opened as a container.
 
 /** What can be known of a file from its start. */
 export interface FileStart {

@@ -26,7 +26,7 @@ import { COMPACT_PRO, MAC_MAIL, UNOPENED } from "./unopened.js";
 import { compressionOf, UNKNOWN_SIZE } from "./unpacked.js";
 import { PREFIXED_ZIP, ZIP } from "./zip/open.js";
 
-// A row has only its quick test at hand. It loads its reader for the first input that passes.
+// Each row below holds only a quick test. Its reader is imported when the first input passes that test.
 
 const TAR: InputFormat = {
   sniff: (start) => (startsLikeTar(start) ? "yes" : "no"),
@@ -130,7 +130,7 @@ export function formatIdAt(start: FileStart, context: Context): string | null {
   return START_IDS.find(([format]) => format.sniff(start, context) !== "no")?.[1] ?? known ?? null;
 }
 
-/** The same for one that has been opened. Two kinds say only how it was read. */
+/** What an inventory calls an opened input. The kinds `unar` and `file` name no format, so its start is asked. */
 export function formatIdOf({ format }: Container, start: FileStart, context: Context): string {
   return ((format === "unar" || format === "file") && formatIdAt(start, context)) || format;
 }
@@ -181,7 +181,7 @@ export async function recognise(
   return null;
 }
 
-// Recognises the input that a caller named, and refuses it if the caller does not allow its size or kind.
+// The input that a caller named is also refused if the caller does not allow its size or kind.
 
 /** Undefined accepts every kind. */
 export type Accept = readonly InputKind[] | undefined;

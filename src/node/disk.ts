@@ -1,3 +1,4 @@
+// The calls to the file system that the rest of this layer shares: paths, reads and writes, and their errors.
 // On Linux a path is bytes, which need not be UTF-8. Our paths are strings that keep such bytes (see `rawByte`), and
 // Node's functions would lose them, so every path goes to the system and comes back through this file.
 import { lstatSync, read, readdirSync, readSync, realpathSync, type Stats, statSync, writeSync } from "node:fs";

@@ -1,3 +1,4 @@
+// The `Engine` for Node, which inflates and deflates with zlib, and the decoders for older text encodings.
 import { pipeline, Readable, type Transform } from "node:stream";
 import zlib from "node:zlib";
 import { plainBytes, viewOf } from "../base/bytes.js";

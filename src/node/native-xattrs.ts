@@ -1,3 +1,4 @@
+// Reads and changes the extended attributes that the file system holds, through an optional native package.
 import { chmodSync, closeSync, linkSync, openSync, readFileSync, utimesSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname } from "node:path";

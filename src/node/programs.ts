@@ -100,7 +100,7 @@ export async function* runProgram(
   throw new FormatError("program.failed", causeIn(complaints, basename(path)) || ending);
 }
 
-// Handles xz, zstd and bzip2 by running the programs of those names, as GNU tar does.
+// The codecs for xz, zstd and bzip2, which run the programs of those names, as GNU tar does.
 
 /** From Node 22.15. */
 const builtIn = zlib as Partial<Record<"createZstdCompress" | "createZstdDecompress", () => Transform>>;

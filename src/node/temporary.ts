@@ -1,3 +1,4 @@
+// Temporary files: their names, their removal on exit, and the spool that holds a stream for reading at any offset.
 import { closeSync, openSync, rmdirSync, unlinkSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join, sep } from "node:path";

@@ -1,5 +1,5 @@
-// The emulators Basilisk II and SheepShaver: a raw fork in `.rsrc/NAME`, and the Finder Info in `.finf/NAME`.
-
+// How emulators, file servers and older systems name their sidecars, with one section for each convention. The last is
+// `NAME.rsrc` with `NAME.meta.json`.
 import { attempt, ZipforkError } from "../../base/errors.js";
 import { baseName, dosStem, encodePath, folderOf, splitExtension, tidyPath } from "../../base/paths.js";
 import { ROOT_HEADER } from "../../formats/apple/foreign-names.js";
@@ -27,6 +27,8 @@ export async function withRealForks(own: readonly Sidecar[], view: InputView): P
   for (const sidecar of own) if (sidecar.content !== "fork" || (await isReal(sidecar))) confirmed.push(sidecar);
   return confirmed;
 }
+
+// The emulators Basilisk II and SheepShaver: a raw fork in `.rsrc/NAME`, and the Finder Info in `.finf/NAME`.
 
 export const basilisk: Convention = {
   folder: /(?:^|\/)\.(?:rsrc|finf)$/,

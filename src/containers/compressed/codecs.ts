@@ -1,3 +1,5 @@
+// The compressions that wrap one whole file (gzip, xz, Zstandard and bzip2): how each is recognised, which codec
+// unpacks it, and where its data ends.
 import { ByteWriter, equalBytes, findSignature, hasSignature, trimNuls, u8, u16le, u32le } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import type { Codec, CodecName } from "../../base/engine.js";
@@ -20,7 +22,7 @@ export interface Compression {
   readonly isRepeatable?: boolean;
   isStart(head: Uint8Array): boolean;
   codec(context: Context): Promise<Unpacker | undefined>;
-  /** For one whose codec cannot pack. */
+  /** Why the file cannot be rewritten, where the codec can only unpack. */
   readonly whyReadOnly?: Explained;
   /** What the first bytes unpack to, where that can be had at once. */
   unpackStart?(head: Uint8Array, context: Context): Uint8Array | null;
@@ -33,7 +35,7 @@ export interface Compression {
   findEnd?(packed: Source, unpackedSize: number | null, context: Context): Promise<number>;
 }
 
-// RFC 1952.
+// gzip, after RFC 1952.
 
 const FIXED_HEADER = 10;
 const LONGEST_HEADER = 2 ** 17;

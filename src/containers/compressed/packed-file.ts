@@ -1,3 +1,4 @@
+// Reads a compressed file as its unpacked bytes, and compresses them again after a rewrite.
 import { concat } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import type { Codec, Spool } from "../../base/engine.js";

@@ -1,3 +1,4 @@
+// A tar as a `Container`: its members' names and data, with hard links and holes, and the metadata in its pax records.
 import { readSpans } from "../../base/batches.js";
 import type { Context } from "../../base/context.js";
 import type { Diagnostic } from "../../base/diagnostics.js";
@@ -223,7 +224,7 @@ class TarContainer implements Container {
     return this.read(indices, HEAD_SIZE, (index) => this.head(index));
   }
 
-  /** Readings take turns, since two at once would send a gzip stream back to its start again and again. */
+  /** One call reads at a time, since two at once would send a gzip stream back to its start again and again. */
   private read(...request: Parameters<TarContainer["readInTurn"]>): Promise<Loaded[]> {
     const reading = this.lastReading.then(() => this.readInTurn(...request));
     this.lastReading = reading.catch(() => {});

@@ -1,3 +1,4 @@
+// Reads a tar's headers from front to back into a list of members, with their pax records and long names applied.
 import { concat, isZero, NO_BYTES, paddingFor, untilNul } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { warning } from "../../base/diagnostics.js";

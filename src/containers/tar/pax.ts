@@ -1,3 +1,5 @@
+// A tar's extended (pax) headers: how their records are parsed and written, which of them hold Mac attributes or
+// owners, and how much of them stays in memory.
 import { concat, equalBytes, isZero, untilNul } from "../../base/bytes.js";
 import { FormatError } from "../../base/errors.js";
 import { readExactly, type Source } from "../../base/source.js";
@@ -12,7 +14,7 @@ export interface PaxRecord {
   readonly value: Uint8Array;
 }
 
-/** `git archive` puts the id of its commit in one. */
+/** `git archive` puts the id of its commit in a record with this key. */
 export const COMMENT_KEY = "comment";
 
 const XATTR_KEY = /^(SCHILY|LIBARCHIVE)\.xattr\.(.+)$/s;
@@ -97,7 +99,7 @@ export function isOwnerRecord(key: string): boolean {
   return /^[ug](id|name)$/.test(key) || isAccessList(key);
 }
 
-/** The records that GNU tar would warn of, and loses nothing of use without. */
+/** The records that only BSD tar knows. GNU tar warns of them, and nothing of use is lost if they go. */
 export function bsdRecordsIn(records: readonly PaxRecord[]): Set<PaxRecord> {
   const keys = new Set(records.map(({ key }) => key));
   const isBsdRecord = ({ key }: PaxRecord): boolean =>
@@ -115,7 +117,7 @@ export interface PaxHeader {
   readonly start: number;
   /** Where its padded data ends. */
   readonly end: number;
-  /** Of its data. */
+  /** The size of its data, without the padding. */
   readonly size: number;
   /** Solaris keeps an access list in a header of its own, which is shown here as one record. */
   readonly syntax: PaxSyntax;

@@ -1,3 +1,4 @@
+// Reads a ZIP's central directory, and gives each entry's name, kind, sizes and times from its bytes.
 import { crc32, hasSignature, u8, u16le, u32le, u64le, viewOf } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
 import { checkLimit } from "../../base/limits.js";
@@ -25,6 +26,32 @@ import {
   type ZipRecord,
 } from "./records.js";
 
+const CENTRAL_SIGNATURE = 0x02014b50;
+/** Every encoding agrees on ASCII, but not on what a backslash is. */
+const NEEDS_DECODING = /[^ -[\]-~]/;
+const RECORDS_PER_PAUSE = 4096;
+const DOS_DIRECTORY = 0x10;
+/** PKWARE's signature of the directory, which may follow its last record. */
+const DIRECTORY_SIGNATURE = { signature: 0x05054b50, length: 4, data: 6 } as const;
+const [DOT, SLASH, BACKSLASH, UNDERSCORE] = [0x2e, 0x2f, 0x5c, 0x5f];
+
+/** This decoder gives a character for each byte, which is right for the usual name, in ASCII. */
+const latin1 = /* @__PURE__ */ new TextDecoder("latin1");
+
+/** Bits kept for each entry. An encrypted entry is neither stored nor deflated. `file` is set only where it is sure. */
+export const TRAIT = {
+  stored: 0x01,
+  deflated: 0x02,
+  file: 0x04,
+  unicodePath: 0x08,
+  macExtra: 0x10,
+  ownerField: 0x20,
+  /** Its name is in an unknown encoding, and has a backslash that may be half of a character. */
+  doubtfulName: 0x40,
+  /** It is a file whose name ends in `/._NAME`. Set only for the usual case: ASCII, and starting as `__MACOSX` does. */
+  dotUnderscore: 0x80,
+} as const;
+
 // Some Windows archivers put backslashes between folders. But in Shift JIS, Big5 and GBK the same byte can be the second
 // half of a character, and without `--encoding` nothing says which encoding a name is in.
 
@@ -49,39 +76,13 @@ export function doubtfulBackslashes(name: Uint8Array): number[] {
   return places;
 }
 
-const CENTRAL_SIGNATURE = 0x02014b50;
-/** Every encoding agrees on ASCII, but not on what a backslash is. */
-const NEEDS_DECODING = /[^ -[\]-~]/;
-const RECORDS_PER_PAUSE = 4096;
-const DOS_DIRECTORY = 0x10;
-/** PKWARE's signature of the directory, which may follow its last record. */
-const DIRECTORY_SIGNATURE = { signature: 0x05054b50, length: 4, data: 6 } as const;
-const [DOT, SLASH, BACKSLASH, UNDERSCORE] = [0x2e, 0x2f, 0x5c, 0x5f];
-
-/** It gives a character for each byte, which is right for the usual name, in ASCII. */
-const latin1 = /* @__PURE__ */ new TextDecoder("latin1");
-
-/** Bits kept for each entry. An encrypted entry is neither stored nor deflated. `file` is set only where it is sure. */
-export const TRAIT = {
-  stored: 0x01,
-  deflated: 0x02,
-  file: 0x04,
-  unicodePath: 0x08,
-  macExtra: 0x10,
-  ownerField: 0x20,
-  /** Its name is in an unknown encoding, and has a backslash that may be half of a character. */
-  doubtfulName: 0x40,
-  /** It is a file whose name ends in `/._NAME`. Set only for the usual case: ASCII, and starting as `__MACOSX` does. */
-  dotUnderscore: 0x80,
-} as const;
-
 /** The central directory, kept as its bytes. Names and records are made when asked for. */
 export class ZipDirectory {
   readonly bytes: Uint8Array;
   count = 0;
   /** Where each record starts in `bytes`, and then where the last one ends. */
   private readonly positions: Uint32Array;
-  /** True values, with ZIP64, a prefix and wrapping accounted for. */
+  /** The true offsets and sizes, with ZIP64, a prefix and wrapping accounted for. */
   offsets: Float64Array;
   packedSizes: Float64Array;
   sizes: Float64Array;

@@ -1,13 +1,13 @@
+// Decrypts and encrypts the data of a ZIP entry, with WinZip's AES or PKWARE's traditional ZipCrypto.
 import { concat, crc32Step, equalBytes, viewOf } from "../../base/bytes.js";
 import { FormatError } from "../../base/errors.js";
 import { type Chunks, readExactly, readRange, type Source } from "../../base/source.js";
 import { encodeUtf8 } from "../../base/text.js";
 import { aesField, FLAG, type StoredRecord, wrongPassword, type ZipRecord } from "./records.js";
 
-// The ciphers are loaded only when an entry needs them.
-
 const BLOCK = 16;
 const ITERATIONS = 1000;
+const AES = { verifier: 2, code: 10 } as const;
 
 export interface WinZipAes {
   /** Two bytes that tell most wrong passwords at once. */
@@ -33,6 +33,7 @@ async function deriveKeys(password: Uint8Array, salt: Uint8Array, length: number
 
 /** WinZip's AES is counter mode with a little-endian counter from 1, which no standard CTR offers. */
 async function winZipAes(password: string, salt: Uint8Array): Promise<WinZipAes> {
+  // The libraries are loaded only when an entry needs them.
   const { ecb } = await import("@noble/ciphers/aes.js");
   const { hmac } = await import("@noble/hashes/hmac.js");
   const { sha1 } = await import("@noble/hashes/legacy.js");
@@ -60,7 +61,6 @@ async function winZipAes(password: string, salt: Uint8Array): Promise<WinZipAes>
 }
 
 const ZIPCRYPTO_HEADER = 12;
-const AES = { verifier: 2, code: 10 } as const;
 
 /** PKWARE's traditional cipher (APPNOTE 6.1). Returns a function that carries its state from call to call. */
 function zipCrypto(password: string, direction: "encrypt" | "decrypt"): (bytes: Uint8Array) => Uint8Array {

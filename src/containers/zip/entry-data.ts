@@ -1,3 +1,4 @@
+// Unpacks the data of ZIP entries and checks it: any one entry as a stream, or many small ones at once.
 import type { SpanBlock } from "../../base/batches.js";
 import { NO_BYTES, viewOf } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
@@ -27,6 +28,7 @@ function methodOf(record: ZipRecord): number {
   return aesField(record)?.method ?? record.method;
 }
 
+/** Why the entry cannot be read, where its record alone shows that. */
 export function obstacleTo(record: ZipRecord, password: string | undefined): ZipforkError | null {
   if (record.flags & FLAG.strongEncryption) {
     return new UnsupportedError(
@@ -109,6 +111,8 @@ function wrongSize(record: ZipRecord, actual: string, start?: Uint8Array): Forma
   const message = `its size is declared as ${record.size} bytes, but it holds ${actual}`;
   return new FormatError("entry.size", message, { declared: record.size, declaredBytes: start?.slice(0, record.size) });
 }
+
+// Many small entries at once.
 
 /** A smaller archive is done before a second thread has gained anything. */
 const LONG_JOB = 4 * 2 ** 20;

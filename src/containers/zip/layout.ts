@@ -1,3 +1,5 @@
+// Where each entry of a ZIP lies in the file: its local header, data and descriptor. It also recovers the offsets that
+// Archive Utility lets wrap around at 4 GiB.
 import { readSpans, type SpanBlock } from "../../base/batches.js";
 import { equalBytes, hasSignature, u16le, u32le, u64le } from "../../base/bytes.js";
 import type { Context } from "../../base/context.js";
@@ -15,6 +17,16 @@ const LONGEST_HEADER = LOCAL.name + 2 * 0xffff;
 const LONGEST_DESCRIPTOR = 24;
 /** A descriptor, and the ids and times that only a local header has. */
 const USUAL_SLACK = LONGEST_DESCRIPTOR + 16;
+
+/** An open ZIP, as the modules that make up `ZipContainer` see it. */
+export interface ZipParts extends Pick<Container, "load" | "heads" | "stream"> {
+  readonly source: Source;
+  readonly directory: ZipDirectory;
+  readonly layout: ZipLayout;
+  readonly end: ZipEnd;
+  readonly surroundings: Surroundings;
+  readonly context: Context;
+}
 
 /** One entry's local header, and where its parts lie in the file. */
 export interface LocalEntry {
@@ -41,7 +53,7 @@ export class ZipLayout {
   readonly firstEntry: number;
   /** The entries by their offsets. Null if each ends before the next in the directory starts, as in nearly every ZIP. */
   private readonly order: Uint32Array | null;
-  /** As `bound` gives them. Null with `order`. */
+  /** What `bound` returns for each entry. Null when `order` is null. */
   private readonly bounds: Float64Array | null;
   private readonly directoryStart: number;
   private readonly source: Source;
@@ -195,16 +207,6 @@ export class ZipLayout {
     const message = `the local header of ${entry} is missing or damaged, or its data runs into the next entry`;
     return new FormatError("zip.local-header", message, { entry, offset: this.directory.offset(index) });
   }
-}
-
-/** An open ZIP, as the modules that make up `ZipContainer` see it. */
-export interface ZipParts extends Pick<Container, "load" | "heads" | "stream"> {
-  readonly source: Source;
-  readonly directory: ZipDirectory;
-  readonly layout: ZipLayout;
-  readonly end: ZipEnd;
-  readonly surroundings: Surroundings;
-  readonly context: Context;
 }
 
 // Archive Utility's older style never writes ZIP64: it stores every offset and size modulo 2³². Its archives start

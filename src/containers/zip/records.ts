@@ -1,6 +1,63 @@
-// The records of a ZIP file, after PKWARE's APPNOTE section 4.3. Integers are little-endian.
+// The records of a ZIP file, after PKWARE's APPNOTE section 4.3: where their fields lie, their extra fields, and how
+// they are written. Integers are little-endian.
 import { ByteWriter, paddingFor, u8, u16le, u32le, u64le } from "../../base/bytes.js";
 import { PasswordError, UnsupportedError } from "../../base/errors.js";
+
+export const SIGNATURE = {
+  local: "PK\x03\x04",
+  central: "PK\x01\x02",
+  descriptor: "PK\x07\x08",
+  end: "PK\x05\x06",
+  end64: "PK\x06\x06",
+  locator: "PK\x06\x07",
+} as const;
+
+export const LOCAL = {
+  needed: 4,
+  flags: 6,
+  method: 8,
+  time: 10,
+  date: 12,
+  crc: 14,
+  packedSize: 18,
+  size: 22,
+  nameLength: 26,
+  extraLength: 28,
+  name: 30,
+} as const;
+
+export const CENTRAL = {
+  madeBy: 4,
+  host: 5,
+  needed: 6,
+  flags: 8,
+  method: 10,
+  time: 12,
+  date: 14,
+  crc: 16,
+  packedSize: 20,
+  size: 24,
+  nameLength: 28,
+  extraLength: 30,
+  commentLength: 32,
+  internal: 36,
+  external: 38,
+  mode: 40,
+  offset: 42,
+  name: 46,
+} as const;
+
+export const FLAG = { encrypted: 0x0001, descriptor: 0x0008, strongEncryption: 0x0040, utf8: 0x0800 } as const;
+export const METHOD = { stored: 0, deflate: 8, deflate64: 9, aes: 99 } as const;
+export const HOST = { dos: 0, unix: 3, macintosh: 7, darwin: 19 } as const;
+export const MODE = { typeMask: 0o170000, file: 0o100000, directory: 0o040000, symlink: 0o120000 } as const;
+
+/** A 32-bit field with this value defers to the ZIP64 extra. */
+export const SEE_ZIP64 = 0xffffffff;
+export const WRAP = 2 ** 32;
+const ZIP64_VERSION = 45;
+
+// Extra fields. Each has a 16-bit id, a 16-bit length and its data.
 
 export const EXTRA = {
   zip64: 0x0001,
@@ -19,6 +76,13 @@ export const EXTRA = {
   aes: 0x9901,
   alignment: 0xd935,
 } as const;
+
+/** The extra fields of Info-ZIP's old Mac port, ZipIt, SmartZIP and MacZip, which formats/mac-extras.ts reads. */
+const MAC_EXTRAS = [0x07c8, 0x2605, 0x2705, 0x2805, 0x4d63, 0x334d];
+
+export function isMacExtra(id: number): boolean {
+  return MAC_EXTRAS.includes(id);
+}
 
 /** Marks bytes at the end that form no field, such as the padding that aligns an APK. */
 const LEFTOVER = -1;
@@ -79,59 +143,7 @@ export function extraLength(bytes: Uint8Array, at: number): number {
   return at < 0 ? 0 : u16le(bytes, at - 2);
 }
 
-export const SIGNATURE = {
-  local: "PK\x03\x04",
-  central: "PK\x01\x02",
-  descriptor: "PK\x07\x08",
-  end: "PK\x05\x06",
-  end64: "PK\x06\x06",
-  locator: "PK\x06\x07",
-} as const;
-
-export const LOCAL = {
-  needed: 4,
-  flags: 6,
-  method: 8,
-  time: 10,
-  date: 12,
-  crc: 14,
-  packedSize: 18,
-  size: 22,
-  nameLength: 26,
-  extraLength: 28,
-  name: 30,
-} as const;
-
-export const CENTRAL = {
-  madeBy: 4,
-  host: 5,
-  needed: 6,
-  flags: 8,
-  method: 10,
-  time: 12,
-  date: 14,
-  crc: 16,
-  packedSize: 20,
-  size: 24,
-  nameLength: 28,
-  extraLength: 30,
-  commentLength: 32,
-  internal: 36,
-  external: 38,
-  mode: 40,
-  offset: 42,
-  name: 46,
-} as const;
-
-export const FLAG = { encrypted: 0x0001, descriptor: 0x0008, strongEncryption: 0x0040, utf8: 0x0800 } as const;
-export const METHOD = { stored: 0, deflate: 8, deflate64: 9, aes: 99 } as const;
-export const HOST = { dos: 0, unix: 3, macintosh: 7, darwin: 19 } as const;
-export const MODE = { typeMask: 0o170000, file: 0o100000, directory: 0o040000, symlink: 0o120000 } as const;
-
-/** A 32-bit field with this value defers to the ZIP64 extra. */
-export const SEE_ZIP64 = 0xffffffff;
-export const WRAP = 2 ** 32;
-const ZIP64_VERSION = 45;
+// Whole records, and how they are written.
 
 /** A central record with its true sizes. The encoders add the ZIP64 extra, so `extras` has none. */
 export interface ZipRecord {
@@ -151,7 +163,16 @@ export interface ZipRecord {
   readonly external: number;
 }
 
-/** Decided by the plain size too, since a streamed entry's header is written before its packed size is known. */
+/** An entry as it is read. */
+export interface StoredRecord extends ZipRecord {
+  /** The local header's CRC. zipcloak takes its check byte from it, even where Archive Utility has left it zero. */
+  readonly localCrc: number;
+}
+
+/**
+ * Whether the sizes need ZIP64. A plain size near the limit counts too, since a streamed entry's header is written
+ * before its packed size is known.
+ */
 function hasWideSizes(record: ZipRecord): boolean {
   const mostThatDeflateAdds = 2 ** 24;
   return record.size >= SEE_ZIP64 - mostThatDeflateAdds || record.packedSize >= SEE_ZIP64;
@@ -287,6 +308,8 @@ export function addUtcTimes(times: UtcTimes, bytes: Uint8Array, start: number, e
   return times;
 }
 
+// Encrypted entries.
+
 interface AesField {
   /** Version 2 stores no CRC, and relies on its authentication code. */
   readonly hasCrc: boolean;
@@ -302,17 +325,4 @@ export function aesField(record: ZipRecord): AesField | null {
 
 export function wrongPassword(): PasswordError {
   return new PasswordError("password.wrong", "the password is wrong");
-}
-
-/** An entry as it is read. */
-export interface StoredRecord extends ZipRecord {
-  /** zipcloak takes its check byte from this, even where Archive Utility has left it zero. */
-  readonly localCrc: number;
-}
-
-/** The extra fields of Info-ZIP's old Mac port, ZipIt, SmartZIP and MacZip, which formats/mac-extras.ts reads. */
-const MAC_EXTRAS = [0x07c8, 0x2605, 0x2705, 0x2805, 0x4d63, 0x334d];
-
-export function isMacExtra(id: number): boolean {
-  return MAC_EXTRAS.includes(id);
 }

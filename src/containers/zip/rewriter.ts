@@ -1,3 +1,4 @@
+// A ZIP's `Rewriter`: it answers questions about the entries' headers, writes the edited copy, and checks that copy.
 import { equalBytes, placesOf, u32le } from "../../base/bytes.js";
 import { ZipforkError } from "../../base/errors.js";
 import { decodePath, rawByte } from "../../base/paths.js";
@@ -42,12 +43,6 @@ function isPlain(bytes: Uint8Array, start: number, end: number): boolean {
   return true;
 }
 
-/** Archive Utility lets counts, sizes and offsets wrap around, where other programs use ZIP64. */
-function hasOverflowed({ end, directory }: ZipParts): boolean {
-  if (end.wrapped || (!end.zip64 && directory.count > 0xffff)) return true;
-  return directory.large.some((index) => directory.hasWrappedSize(index));
-}
-
 /** Endings spelt backwards, so that a name is tested against all of them in one walk from its last byte. */
 interface EndingTree {
   isComplete: boolean;
@@ -70,6 +65,12 @@ function endsInAny(bytes: Uint8Array, start: number, end: number, endings: Endin
   for (let at = end - 1; at >= start && tree && !tree.isComplete; at--)
     tree = tree.byByte[(bytes[at] as number) | LOWER];
   return tree?.isComplete ?? false;
+}
+
+/** Archive Utility lets counts, sizes and offsets wrap around, where other programs use ZIP64. */
+function hasOverflowed({ end, directory }: ZipParts): boolean {
+  if (end.wrapped || (!end.zip64 && directory.count > 0xffff)) return true;
+  return directory.large.some((index) => directory.hasWrappedSize(index));
 }
 
 /** Answers from the bytes of the central directory, since most of the questions are asked about every entry. */

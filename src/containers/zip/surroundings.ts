@@ -90,7 +90,7 @@ async function isEmbedded(source: Source, head: Uint8Array, firstEntry: number, 
   if (hasSignature(prefix, "MZ") && hasSignature(prefix, "PE\0\0", u32le(prefix, 0x3c)))
     return !(await isBlank(source, end.archiveEnd));
   if (startsLikeProgram(prefix)) return false;
-  // Offsets that count the prefix show that the file was made as one.
+  // If the ZIP's offsets include the prefix, the two were written together as one file.
   if (end.shift === 0) return false;
   const isText = !prefix.includes(0);
   return hasTrailer || !(isText || isMedia(prefix));

@@ -1,3 +1,4 @@
+// Writes ZIP entries from their plain data: a single entry, as a rewrite needs, or a whole new archive.
 import { ByteWriter, NO_BYTES, viewOf } from "../../base/bytes.js";
 import type { Deflated, Deflater, Engine } from "../../base/engine.js";
 import { FormatError } from "../../base/errors.js";
@@ -156,6 +157,8 @@ function recordOf(entry: NewEntry): NewRecord {
   };
 }
 
+// A whole new archive.
+
 const BATCH = { entries: 128, bytes: 256 * 1024 } as const;
 /** Enough to keep a second thread at work while this one deflates a batch too. */
 const MOST_UNDER_WAY = 5;
@@ -163,7 +166,7 @@ const MOST_UNDER_WAY = 5;
 const USUAL_HEADER = 128;
 const DIRECTORY_BLOCK = 256 * 1024;
 
-/** The central directory, which has to wait until every entry is written. It waits deflated, in a tenth of the room. */
+/** The central directory, held until every entry is written. It is kept deflated, to a tenth of its size. */
 class NewDirectory {
   count = 0;
   private readonly engine: Engine;
@@ -210,7 +213,7 @@ interface UnderWay extends Pick<Batch, "records" | "data"> {
 
 /** Writes a new archive from front to back. Small entries are deflated in batches, which other threads may take. */
 export class ZipWriter {
-  /** Whether a write has begun and not ended. After a failure, nothing more can be added then. */
+  /** Whether a write has begun and not ended. If it is still true after a failure, nothing more can be added. */
   isWriting = false;
   private isEmpty = true;
   private readonly output: BufferedSink;
@@ -255,7 +258,7 @@ export class ZipWriter {
     const { records, data, toDeflate } = this.waiting;
     this.waiting = new Batch();
     const deflated = this.deflater.deflate(toDeflate);
-    // Its failure is met when its turn comes; until then it must not count as unhandled.
+    // A failure is thrown when this batch is written. Until then it must not count as an unhandled rejection.
     deflated.catch(() => {});
     underWay.push({ records, data, deflated });
     this.isWriting = true;

@@ -1,3 +1,4 @@
+// A second thread, and its two uses: deflating batches of small entries, and creating small files.
 import { join } from "node:path";
 import type { Worker } from "node:worker_threads";
 import type { Deflater } from "../../base/engine.js";
@@ -6,7 +7,7 @@ import { deflateBytes, piecesOf, toParcel } from "./tasks.js";
 
 /** With this many orders the thread does not run dry while the main one does a batch by itself. */
 const ENOUGH_ORDERS = 3;
-/** It holds nothing from one order to the next, and would otherwise let some 40 MB of garbage gather. */
+/** The thread holds nothing from one order to the next, and would otherwise let some 40 MB of garbage gather. */
 const SMALL_HEAP = { maxYoungGenerationSizeMb: 4, maxOldGenerationSizeMb: 64 } as const;
 
 /** A second thread, which takes batches of small jobs whenever it has time for them. */
@@ -18,7 +19,7 @@ class HelperThread {
   private readonly backlog = new Int32Array(new SharedArrayBuffer(4));
   private readonly listeners: ((answer: HelperAnswer) => void)[] = [];
 
-  /** Where no thread can start, as in a user's bundle that lacks the worker's file, it just never has time. */
+  /** Where no thread can start, as in a user's bundle that lacks the worker's file, `hasTime` just stays false. */
   start(): void {
     this.starting ??= this.launch().catch(() => {});
   }
@@ -53,7 +54,7 @@ class HelperThread {
     return this.worker !== undefined && Atomics.load(this.backlog, 0) < ENOUGH_ORDERS;
   }
 
-  /** Call it only once the thread has had time. The pieces are copied at once. */
+  /** Call it only after `hasTime` has been true. The pieces are copied at once. */
   order(task: HelperTask, pieces: readonly Uint8Array[]): Promise<Uint8Array[]> {
     if (!this.worker) return Promise.reject(this.death);
     const parcel = toParcel(pieces);

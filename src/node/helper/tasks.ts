@@ -1,3 +1,4 @@
+// The jobs that either the main thread or the helper thread may do, and the parcels that carry data between the two.
 import { closeSync, fchmodSync, futimesSync, openSync } from "node:fs";
 import zlib from "node:zlib";
 import { concat, plainBytes } from "../../base/bytes.js";

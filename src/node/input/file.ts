@@ -1,3 +1,4 @@
+// One file on disk as an input: a `Source` that notices changes, and the entry that a listing makes of it.
 import { closeSync, constants, fstatSync, openSync, readlinkSync, statSync } from "node:fs";
 import { NO_BYTES } from "../../base/bytes.js";
 import { hasRawBytes } from "../../base/paths.js";
@@ -37,7 +38,7 @@ export class FileSource implements Source {
   readonly path: string;
   readonly stats: FileStats;
   readonly size: number;
-  /** The input that it is one of many files of. */
+  /** The input, such as a folder, that this file is a part of. Reads fail once that is closed. */
   input: { readonly isClosed: boolean } | undefined;
   private fd: number | undefined;
   private isClosed = false;

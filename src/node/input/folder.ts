@@ -1,3 +1,4 @@
+// Lists a folder on disk as a container, in a table that stays small for a million files.
 import { accessSync, constants, lstatSync, type Stats } from "node:fs";
 import { sep } from "node:path";
 import { NO_BYTES } from "../../base/bytes.js";
@@ -54,7 +55,7 @@ class FolderTable implements Files<DiskFile> {
     this.native = native;
   }
 
-  /** `own` has no raw bytes. */
+  /** `own` is the entry's name without its folder, and must be valid UTF-8. */
   addOrdinary(parent: Parent, own: string, stats: FileStats): void {
     const { pages, parents } = this;
     const [number, row] = [Math.floor(this.length / ROWS_IN_PAGE), (this.length++ % ROWS_IN_PAGE) * ROW];

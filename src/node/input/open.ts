@@ -1,3 +1,4 @@
+// Opens a path or a stream as an `Archive`, and remembers which files on disk each archive was read from.
 import { createReadStream, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { PassThrough, pipeline, Readable } from "node:stream";
@@ -31,8 +32,16 @@ import { closeWith, type DiskFile, FileSource } from "./file.js";
 import { type FolderPart, type ListedFolder, listFolder, type UnlistedFile } from "./folder.js";
 import { type OrdinaryOption, openLoose, openWithSidecars } from "./loose-file.js";
 
-// The rows that Node adds to the registry: the formats that an outside program reads for us.
+/** A path, a stream, or anything that the browser-safe `open` takes. */
+export type NodeInput = string | URL | ByteStream | Input | readonly NamedInput[];
 
+/** For `open`. */
+export interface NodeOpenOptions extends NamedOpenOptions, UnarOption, OrdinaryOption {
+  /** For a folder: start every path with the folder's own name, as Finder does when it compresses one. */
+  readonly keepParent?: boolean;
+}
+
+/** The rows that Node adds to the registry: the formats that an outside program reads for us. */
 const FORMATS: readonly InputFormat[] = [...UNAR_FORMATS];
 
 const codec: Engine["codec"] = async (name, signal) => (await import("../programs.js")).findCodec(name, signal);
@@ -44,14 +53,7 @@ const readVolume: EngineWithVolumes["readVolume"] = async (system, volume, conte
 const engine: EngineWithVolumes = { ...nodeEngine, codec, blockDecoder, readVolume };
 export const engineWithFormats: Engine = withFormats(engine, FORMATS);
 
-/** A path, a stream, or anything that the browser-safe `open` takes. */
-export type NodeInput = string | URL | ByteStream | Input | readonly NamedInput[];
-
-/** For `open`. */
-export interface NodeOpenOptions extends NamedOpenOptions, UnarOption, OrdinaryOption {
-  /** For a folder: start every path with the folder's own name, as Finder does when it compresses one. */
-  readonly keepParent?: boolean;
-}
+// What each archive is made of on disk.
 
 /** The file that each archive opened by its path is read from, or its numbered parts. */
 const archiveFiles = new WeakMap<Archive, readonly FileSource[]>();
@@ -85,6 +87,15 @@ export function diskFilesOf(archive: Archive): Files<DiskFile> | undefined {
   return diskFiles.get(archive);
 }
 
+const unlistedFiles = new WeakMap<Archive, readonly UnlistedFile[]>();
+
+/** The path of what has this index in the archive's `onDisk`. */
+export function pathOnDisk(archive: Archive, index: number): string {
+  const { count } = archive.container;
+  const file = index < count ? diskFilesOf(archive)?.at(index) : unlistedFiles.get(archive)?.[index - count];
+  return (file as UnlistedFile).path;
+}
+
 /** For a loose file that was opened by the name of one of its sidecars, its own name. */
 export function dataFileName(archive: Archive): string | undefined {
   const [named, first] = [archiveFile(archive), diskFilesOf(archive)?.at(0)];
@@ -114,6 +125,8 @@ export function checkUnchanged(archive: Archive): void {
   for (const file of filesReadBy(archive)) file.checkUnchanged();
 }
 
+// Opening each kind of input.
+
 /**
  * A Node stream cannot be ended through its iterator while it is stalled. A pipeline can end it, and spares the
  * connection of a server's request, which still has to carry the answer.
@@ -129,15 +142,6 @@ function openStream(stream: ByteStream, options: NodeOpenOptions, context: Conte
   return openData(endingOnAbort(stream, options.signal), named, context).catch((error: unknown) => {
     throw readError(error);
   });
-}
-
-const unlistedFiles = new WeakMap<Archive, readonly UnlistedFile[]>();
-
-/** The path of what has this index in the archive's `onDisk`. */
-export function pathOnDisk(archive: Archive, index: number): string {
-  const { count } = archive.container;
-  const file = index < count ? diskFilesOf(archive)?.at(index) : unlistedFiles.get(archive)?.[index - count];
-  return (file as UnlistedFile).path;
 }
 
 function withDiskFiles(

@@ -1,3 +1,4 @@
+// Writes one output: to a file, whole or not at all, or to a device or a stream.
 import { accessSync, closeSync, constants, mkdirSync, openSync, type Stats, statSync } from "node:fs";
 import { basename, dirname } from "node:path";
 import type { Writable } from "node:stream";

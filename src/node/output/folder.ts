@@ -1,3 +1,4 @@
+// Writes an output folder. The files go into a temporary folder, and move into place only when all are written.
 import {
   chmodSync,
   closeSync,
@@ -49,8 +50,6 @@ import { FolderJoin } from "./join-folder.js";
 import { checkNoDerivedLink, checkWritable, nearestExisting } from "./publish.js";
 import { Quarantine } from "./quarantine.js";
 
-// What a file system allows, found by trying: an exFAT stick on Linux ignores case, and a Mac volume need not.
-
 function allowsName(path: string): boolean {
   try {
     mkdirSync(systemPath(path));
@@ -61,7 +60,10 @@ function allowsName(path: string): boolean {
   }
 }
 
-/** `folder` must be new and empty. */
+/**
+ * Finds by trying which names the file system allows: an exFAT stick on Linux ignores case, and a Mac volume need not.
+ * `folder` must be new and empty.
+ */
 function probeRules(folder: string): NameRules {
   const probe = systemPath(join(folder, "probe-\u00e9"));
   mkdirSync(probe);
@@ -315,7 +317,7 @@ export function writeFolder<T>(
   return placeFolder(path, produce, options);
 }
 
-/** `sift` sees the files before they move in. It names those that are not to, or gives null for all. */
+/** `sift` sees the files before they move in. It returns those to leave out, or null to leave out all. */
 export async function placeFolder<T>(
   path: string,
   produce: (folder: Destination) => Promise<T>,

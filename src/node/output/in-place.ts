@@ -1,3 +1,5 @@
+// Carries out a plan on the user's own files. All that can fail is tried first, so that a failure leaves them as they
+// were.
 import {
   accessSync,
   chmodSync,
@@ -88,7 +90,7 @@ class FileReplacement {
   }
 }
 
-// Changes a user's own files. All that can fail is tried first, so that a failure leaves them as they were.
+// The changes to make on disk, and how they are rehearsed and made.
 
 interface Rewrite {
   readonly original: FileSource;
@@ -148,7 +150,7 @@ function checkAttributesChangeable({ attributes }: FileChanges): void {
   }
 }
 
-/** One that the system refuses does not stop the others. */
+/** A change that the system refuses does not stop the others. */
 function changeAttributes({ attributes }: FileChanges, native: NativeXattrs | null): void {
   const refused = attributes.flatMap(({ path, values }) =>
     editingAttributes(path, () => [...values].filter(([name, bytes]) => !native?.change(path, name, bytes))).map(
@@ -253,6 +255,8 @@ async function* listZip(source: Source): AsyncGenerator<ListedZipEntry> {
 }
 
 const SECOND_READERS: SecondReaders = { zip: listZip };
+
+// From a plan to its changes.
 
 function notOnDisk(): UsageError {
   return new UsageError(

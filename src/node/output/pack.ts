@@ -1,3 +1,4 @@
+// Packs an input into a new ZIP, with yazl where the input is small and with our own writer otherwise.
 import { Readable } from "node:stream";
 import type { ZipFile } from "yazl";
 import type { Archive } from "../../archive/archive.js";
