@@ -4,7 +4,7 @@ import { Archive } from "../archive/archive.js";
 import { UsageError } from "../base/errors.js";
 import { isStream } from "../base/incoming.js";
 import { type Sink, toBlob } from "../base/sink.js";
-import { hasMethod, kindOf } from "../base/words.js";
+import { hasMethod, kindOf } from "../base/value-kinds.js";
 import { callersSink, callersTarget, type Target } from "../ops/output/destination.js";
 import type { StripPlan } from "../ops/strip/plan.js";
 import type { StripOptions } from "../ops/strip/selection.js";

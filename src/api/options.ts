@@ -1,6 +1,6 @@
 // The options of each public function. An option that is missing here is a compile error.
 import { UsageError } from "../base/errors.js";
-import { hasMethod, kindOf } from "../base/words.js";
+import { hasMethod, kindOf } from "../base/value-kinds.js";
 import type { MergeOptions } from "../ops/merge.js";
 
 const isText = (value: unknown): boolean => typeof value === "string";

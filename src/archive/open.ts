@@ -7,7 +7,7 @@ import { baseName } from "../base/paths.js";
 import { portableEngine } from "../base/portable-engine.js";
 import { blobSource, bytesSource, type Source } from "../base/source.js";
 import { decodeBinary } from "../base/text.js";
-import { asBytes, hasMethod, kindOf } from "../base/words.js";
+import { asBytes, hasMethod, kindOf } from "../base/value-kinds.js";
 import type { InputKind } from "../containers/container.js";
 import { FileList, type ListedFile, looseFile } from "../containers/files/file-list.js";
 import { checkAccepted, checkAcceptOption, recogniseNamed } from "../containers/registry.js";

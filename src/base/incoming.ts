@@ -2,7 +2,7 @@ import type { Context } from "./context.js";
 import { UsageError } from "./errors.js";
 import { checkLimit } from "./limits.js";
 import { unlessAborted } from "./pause.js";
-import { asBytes, hasMethod, kindOf } from "./words.js";
+import { asBytes, hasMethod, kindOf } from "./value-kinds.js";
 
 /** Bytes that arrive in order: a web stream, a Node stream or any async iterable. */
 export type ByteStream = ReadableStream<Uint8Array> | AsyncIterable<Uint8Array>;

@@ -2,7 +2,7 @@ import { concat, NO_BYTES } from "./bytes.js";
 import { UsageError } from "./errors.js";
 import { pause } from "./pause.js";
 import { BLOCK_SIZE, giveBackBlock, readExactly, type Source, takeBlock } from "./source.js";
-import { kindOf } from "./words.js";
+import { kindOf } from "./value-kinds.js";
 
 /** Receives output in order. It owns the bytes that it is given, and may keep, change or transfer them. */
 export interface Sink {

@@ -1,4 +1,5 @@
-// Puts values into words for messages and reports: counts, sizes, untrusted text, and what a caller passed by mistake.
+// Puts values into words for messages and reports: counts, sizes and untrusted text.
+
 /** "1 font", "1,200 fonts". */
 export function plural(count: number, one: string, many = `${one}s`): string {
   // toLocaleString would load ICU's number data, which costs more than a small strip does.
@@ -33,26 +34,4 @@ const ENTITIES: Readonly<Record<string, string>> = {
 /** Makes text safe as the content of an HTML or XML element, and inside a quoted attribute. */
 export function escapeMarkup(text: string): string {
   return text.replace(/[&<>"']/g, (character) => ENTITIES[character] ?? character);
-}
-
-// The functions below tell what a caller passed. They avoid `instanceof`, which fails on a value from a test runner or
-// another frame, since those have their own copies of the built-in classes.
-
-export function hasMethod(value: unknown, name: string | symbol): boolean {
-  return typeof (value as Record<string | symbol, unknown> | null | undefined)?.[name] === "function";
-}
-
-/** What a value is, in words: "undefined", "a string", "a Buffer". */
-export function kindOf(value: unknown): string {
-  if (value === null || value === undefined) return String(value);
-  if (Array.isArray(value)) return "a list";
-  const className = typeof value === "object" ? value.constructor?.name : undefined;
-  const name = className && className !== "Object" ? className : typeof value;
-  return `${/^[aeio]/i.test(name) ? "an" : "a"} ${name}`;
-}
-
-/** A plain view of the same bytes, or null if `value` is no `ArrayBuffer` and no view of one. */
-export function asBytes(value: unknown): Uint8Array | null {
-  if (ArrayBuffer.isView(value)) return new Uint8Array(value.buffer, value.byteOffset, value.byteLength);
-  return Object.prototype.toString.call(value) === "[object ArrayBuffer]" ? new Uint8Array(value as ArrayBuffer) : null;
 }

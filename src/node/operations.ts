@@ -4,7 +4,7 @@ import { checkArchive, cleaner, type Listed, opener, planner, reader, withArchiv
 import { checkOptions, type RowName } from "../api/options.js";
 import type { Archive } from "../archive/archive.js";
 import { UsageError } from "../base/errors.js";
-import { hasMethod, kindOf } from "../base/words.js";
+import { hasMethod, kindOf } from "../base/value-kinds.js";
 import { files as filesOfArchive } from "../ops/files.js";
 import { items as itemsOfArchive, list as listArchive } from "../ops/list.js";
 import type { Target } from "../ops/output/destination.js";

@@ -5,7 +5,7 @@ import { warning } from "../base/diagnostics.js";
 import { checkChoice, UsageError } from "../base/errors.js";
 import { splitExtension } from "../base/paths.js";
 import type { Sink } from "../base/sink.js";
-import { asBytes, kindOf } from "../base/words.js";
+import { asBytes, kindOf } from "../base/value-kinds.js";
 import { ENTRY } from "../formats/apple/file.js";
 import { HOMES, type Home } from "../formats/apple/file-info.js";
 import { NAME_CONVENTIONS, type NameConvention } from "../formats/apple/foreign-names.js";

@@ -7,7 +7,7 @@ import type { Diagnostic } from "../../base/diagnostics.js";
 import { IoError, UsageError } from "../../base/errors.js";
 import { pause } from "../../base/pause.js";
 import { borrowing, type Sink } from "../../base/sink.js";
-import { hasMethod, kindOf } from "../../base/words.js";
+import { hasMethod, kindOf } from "../../base/value-kinds.js";
 import { exists, systemPath, writeAll, writing } from "../disk.js";
 import { checkFreeSpace } from "../free-space.js";
 import { checkUnchanged, isInputFile } from "../input/open.js";

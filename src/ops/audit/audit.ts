@@ -131,7 +131,7 @@ function formatZone(minutes: number): string {
 }
 
 /** Notes what the archive itself reveals, such as owners and comments. `noteAt` gives the `Note` for an entry. */
-export async function noteContainer(container: Container, note: Note, noteAt: (entry: number) => Note): Promise<void> {
+async function noteContainer(container: Container, note: Note, noteAt: (entry: number) => Note): Promise<void> {
   for (const cause of container.diagnostics) {
     const { severity, path, message } = cause;
     if (severity !== "note")
@@ -159,7 +159,7 @@ export async function noteContainer(container: Container, note: Note, noteAt: (e
 }
 
 /** What was found in the inner inputs that hard links lead to, so that each is audited only once. */
-export class LinkedFindings {
+class LinkedFindings {
   private readonly archive: Archive;
   private readonly byHolder = new Map<number, { readonly path: string; readonly findings: readonly Finding[] }>();
 

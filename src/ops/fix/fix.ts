@@ -105,7 +105,7 @@ async function newPaths(mending: Mending): Promise<Map<string, string>> {
 }
 
 /** A header is tied to its file by name alone, so one that is kept moves with its file. */
-export async function moveKeptHeaders(mending: Mending): Promise<void> {
+async function moveKeptHeaders(mending: Mending): Promise<void> {
   const { contents, headers } = mending;
   if (contents.metadata.length === 0) return;
   const paths = await newPaths(mending);

@@ -6,7 +6,7 @@ import { IoError, LimitError, type Remedy, UsageError, ZipforkError } from "../.
 import { unlessAborted } from "../../base/pause.js";
 import { borrowing, type Sink } from "../../base/sink.js";
 import type { Chunks } from "../../base/source.js";
-import { hasMethod, kindOf } from "../../base/words.js";
+import { hasMethod, kindOf } from "../../base/value-kinds.js";
 import type { Xattr } from "../../formats/attributes/xattr.js";
 
 /** What names a destination can hold, and tell apart. */

@@ -72,7 +72,7 @@ function isGivenBack(item: LoadedItem, { fork, document, converted, failed, unkn
 }
 
 /** Why the file needs its fork, if it does and has not been given back. Otherwise null. */
-export async function whyNotGivenBack(item: LoadedItem, outcome: ItemOutcome): Promise<string | null> {
+async function whyNotGivenBack(item: LoadedItem, outcome: ItemOutcome): Promise<string | null> {
   if (!item.metadata?.resourceFork.length || isGivenBack(item, outcome)) return null;
   const loss = await guardItem(item);
   return loss?.kind === "fork" ? loss.reason : null;

@@ -122,7 +122,7 @@ async function writeWhole(item: LoadedItem, writer: ItemWriter): Promise<{ path:
 export type ListedJunk = ReadonlyMap<string, { readonly entry: number; readonly list: string }>;
 
 /** Unpacking renews nothing, so a bag or a list of checksums stays true only if the junk that it names comes out too. */
-export async function listedJunkIn(paths: PathIndex): Promise<ListedJunk> {
+async function listedJunkIn(paths: PathIndex): Promise<ListedJunk> {
   const { container, context } = paths;
   const input = new SealedInput({ name: "", container, context }, paths);
   const junk = new Map<string, { entry: number; list: string }>();
