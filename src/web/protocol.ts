@@ -30,6 +30,8 @@ export interface TreeNode {
   /** The index just past its last descendant. */
   readonly end: number;
   readonly isFolder: boolean;
+  /** A ZIP that is used whole, such as a .docx. It counts as one file. */
+  readonly isDocument: boolean;
   /** Which item it is, or -1 for a folder that only its contents imply. */
   readonly item: number;
   readonly size: number | null;
@@ -71,6 +73,8 @@ export interface Overview {
   readonly destinations: readonly { readonly name: KindName; readonly title: string }[];
   readonly groups: readonly FindingGroup[];
   readonly nodes: readonly TreeNode[];
+  /** The node that has most to show, or -1. */
+  readonly firstNode: number;
   /** How many entries a password has not opened. */
   readonly locked: number;
 }
@@ -79,6 +83,9 @@ export interface Details {
   readonly record: ShowRecord;
   readonly fields: readonly (readonly [label: string, text: string])[];
   readonly warnings: readonly string[];
+  /** The file's own data, where a browser can show it. Of a text, only the start. */
+  readonly content: PreviewFile | "too-large" | null;
+  /** What its resources hold. */
   readonly previews: readonly PreviewFile[];
   readonly hasMorePreviews: boolean;
 }
@@ -122,6 +129,8 @@ export interface Jobs {
   /** The same with a new password. It fails unless fewer than `locked` entries stay locked. */
   unlock: { request: Subject & { readonly locked: number }; result: Overview };
   details: { request: number; result: Details };
+  /** The data of one item. */
+  save: { request: number; result: Blob };
   download: { request: DownloadRequest & { readonly subject: Subject }; result: Download };
   bundle: { request: DownloadRequest & { readonly subjects: readonly Subject[] }; result: Download };
 }

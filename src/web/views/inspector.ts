@@ -51,8 +51,7 @@ function showOverview(subject: Subject, overview: Overview): void {
   byId("result").hidden = false;
   showSummary(subject.input.name, overview, (node) => tree.reveal(node));
   offerDownloads(subject, overview);
-  void showDetails(null);
-  tree.show(overview.nodes);
+  tree.show(overview.nodes, overview.firstNode);
   (locked > 0 ? password : byId("headline")).focus({ preventScroll: true });
 }
 

@@ -18,11 +18,11 @@ export class TreeView {
   private readonly canvas = this.box.appendChild(element("div", { role: "presentation" }));
   private readonly search = byId<HTMLInputElement>("search");
   private readonly marked = byId<HTMLInputElement>("marked");
-  private readonly onChoose: (node: TreeNode) => void;
+  private readonly onChoose: (node: TreeNode | null) => void;
   private model = new TreeModel([]);
   private chosen = -1;
 
-  constructor(onChoose: (node: TreeNode) => void) {
+  constructor(onChoose: (node: TreeNode | null) => void) {
     this.onChoose = onChoose;
     this.box.addEventListener("scroll", () => this.draw());
     this.box.addEventListener("keydown", (event) => this.onKey(event));
@@ -36,11 +36,10 @@ export class TreeView {
     return Number.parseFloat(getComputedStyle(this.box).getPropertyValue("--row"));
   }
 
-  /** Starts on the file that has most to show. */
-  show(nodes: readonly TreeNode[]): void {
+  show(nodes: readonly TreeNode[], first: number): void {
     this.model = new TreeModel(nodes);
-    const best = [nodes.findIndex(({ mark }) => mark === "fork"), nodes.findIndex(({ mark }) => mark !== null), 0];
-    this.jumpTo(nodes.length > 0 ? (best.find((index) => index >= 0) as number) : -1);
+    if (nodes.length === 0) this.onChoose(null);
+    this.jumpTo(first);
   }
 
   reveal(index: number): void {

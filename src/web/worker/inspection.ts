@@ -12,10 +12,11 @@ import { describeFields } from "../../present/item.js";
 import { mergeFindings } from "../../present/sentences.js";
 import type { Details, DownloadKind, Overview, Subject, TreeNode } from "../protocol.js";
 import { groupFindings } from "./finding-groups.js";
+import { contentOf, dataOf } from "./media.js";
 import { nextStepFor } from "./next-step.js";
 import { describeUnread, findingsOf, isUnread, openSubject } from "./reading.js";
 import type { Stages } from "./stages.js";
-import { treeOf } from "./tree.js";
+import { firstNodeOf, treeOf } from "./tree.js";
 import { inPageWords } from "./wording.js";
 
 const MOST_PREVIEWS = 60;
@@ -94,11 +95,12 @@ export class Inspection {
       destinations: KIND_NAMES.map((name) => ({ name, title: describeKind(name).title })),
       groups: groupFindings(findings, nodes, (index) => describeItem(archive, this.items[index] as Item)),
       nodes,
+      firstNode: firstNodeOf(nodes, this.items),
       locked: unread.filter(({ code }) => code === "encrypted").length,
     };
   }
 
-  async details(index: number): Promise<Details> {
+  async details(index: number, { options }: Stages): Promise<Details> {
     const item = this.items[index] as Item;
     const previews: PreviewFile[] = [];
     for await (const file of previewsOf(this.archive, item)) {
@@ -106,14 +108,27 @@ export class Inspection {
       if (previews.push({ ...file, bytes: file.bytes.slice() }) > MOST_PREVIEWS) break;
     }
     const record = describeItem(this.archive, item);
+    const warnings = item.diagnostics.map(inPageWords);
+    // Data that is locked or damaged leaves the rest worth seeing.
+    const content = await contentOf(item, options.signal).catch((error) => {
+      if (!(error instanceof ZipforkError)) throw error;
+      warnings.push(inPageWords(error));
+      return null;
+    });
     // A bare fork or a wrapper with no data is whole as it is.
     const isWhole = record.status === "orphan" && this.markOf(item) !== "orphan";
     return {
       record,
       fields: describeFields(isWhole ? { ...record, status: "paired" } : record),
-      warnings: item.diagnostics.map(inPageWords),
+      warnings: [...new Set(warnings)],
+      content,
       previews: previews.slice(0, MOST_PREVIEWS),
       hasMorePreviews: previews.length > MOST_PREVIEWS,
     };
+  }
+
+  save(index: number, stages: Stages): Promise<Blob> {
+    stages.begin("reading", "working");
+    return dataOf(this.items[index] as Item, stages.options.signal);
   }
 }

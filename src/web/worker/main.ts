@@ -6,7 +6,7 @@ import { Inspection } from "./inspection.js";
 import { Stages } from "./stages.js";
 import { pageFailureOf } from "./wording.js";
 
-/** Only `details` depends on this. A download names its own input, so that it can never be made of another. */
+/** Only `details` and `save` depend on this. A download names its own input, so that it can never be made of another. */
 let current: Inspection | undefined;
 const running = new Map<number, AbortController>();
 
@@ -19,16 +19,19 @@ async function inspect(subject: Subject, stages: Stages, lockedBefore = Number.P
   return overview;
 }
 
+function opened(): Inspection {
+  if (!current) throw new Error("no input is open");
+  return current;
+}
+
 const JOBS: {
   [Job in keyof Jobs]: (request: Jobs[Job]["request"], stages: Stages) => Promise<Jobs[Job]["result"]>;
 } = {
   group: groupFiles,
   inspect,
   unlock: (request, stages) => inspect(request, stages, request.locked),
-  async details(item) {
-    if (!current) throw new Error("no input is open");
-    return current.details(item);
-  },
+  details: (item, stages) => opened().details(item, stages),
+  save: (item, stages) => opened().save(item, stages),
   download: makeDownload,
   bundle: makeBundle,
 };

@@ -1,6 +1,8 @@
 import type { Item } from "../../index.js";
 import type { TreeNode } from "../protocol.js";
 
+const DOCUMENT_NAME = /\.(docx|xlsx|pptx|epub|od[tsp])$/i;
+
 interface Branch {
   readonly name: string;
   readonly path: string;
@@ -70,6 +72,7 @@ export function treeOf(items: readonly Item[], markOf: (item: Item) => TreeNode[
       depth,
       end: 0,
       isFolder,
+      isDocument: !isFolder && DOCUMENT_NAME.test(name),
       item,
       size: found?.size ?? null,
       mark: found ? markOf(found) : null,
@@ -77,4 +80,25 @@ export function treeOf(items: readonly Item[], markOf: (item: Item) => TreeNode[
     for (const child of childrenOf(next).reverse()) pending.push(child);
   }
   return nodes;
+}
+
+/** The Finder type of the file that has a Type 1 font's outlines. The suitcase beside it has only screen fonts. */
+function isOutlineFont({ metadata }: Item): boolean {
+  return String.fromCharCode(...(metadata?.finderInfo?.subarray(0, 4) ?? [])) === "LWFN";
+}
+
+/** The node that has most to show, or -1 where there is none. The parts of a document are passed over. */
+export function firstNodeOf(nodes: readonly TreeNode[], items: readonly Item[]): number {
+  const ranks: readonly ((node: TreeNode) => boolean)[] = [
+    ({ mark, item }) => mark === "fork" && isOutlineFont(items[item] as Item),
+    ({ mark }) => mark === "fork",
+    ({ mark, isFolder }) => mark !== null && !isFolder,
+    ({ isFolder, name, size }) => !isFolder && !!size && !name.startsWith("."),
+    () => true,
+  ];
+  for (const fits of ranks) {
+    for (let index = 0, node = nodes[0]; node; index = node.isDocument ? node.end : index + 1, node = nodes[index])
+      if (fits(node)) return index;
+  }
+  return -1;
 }
