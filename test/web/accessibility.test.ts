@@ -26,7 +26,8 @@ for (const [colorScheme, width] of [
 
     await press(page, "Try the sample");
     await page.waitForSelector("#details figure");
-    await page.locator("summary").first().click();
+    for (const summary of await page.locator("#found:not([open]) > summary").all()) await summary.click();
+    await page.locator("#findings summary").first().click();
     await download(page, "Scrubbed copy");
     await check("result");
 

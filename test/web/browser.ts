@@ -81,8 +81,14 @@ export async function textOf(page, selector) {
 export const outcomeOf = (page) => textOf(page, ".outcome:not(:empty)");
 export const chosenRow = (page) => page.textContent("[role=treeitem][aria-selected=true] .name");
 
-/** Presses the button, or ticks the box, whose name starts with `name`. */
-export function press(page, name) {
+/** Shows every download and option. The click is not the mouse's, which could count as half of a double click. */
+export async function openFold(page) {
+  await page.$eval("#fold", (fold) => fold.ariaExpanded === "true" || fold.click());
+}
+
+/** Presses the button, or ticks the box, whose name starts with `name`, wherever the fold has it. */
+export async function press(page, name) {
+  await openFold(page);
   const start = { name: new RegExp(`^${name.replace(/[.()]/g, "\\$&")}`) };
   return page.getByRole("button", start).or(page.getByRole("checkbox", start)).first().click();
 }

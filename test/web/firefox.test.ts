@@ -52,7 +52,7 @@ testWith("firefox-esr")("Firefox fixes, recovers, previews, cleans and reports",
   expect(fontFolders(await download("fonts.recovered.zip", "#step"))).toHaveLength(3);
 
   await open("a.zip");
-  const cleaned = await download("a.clean.zip", "#downloads [value=clean]", "#guard [value=keep]");
+  const cleaned = await download("a.clean.zip", "#fold", "#downloads [value=clean]", "#guard [value=keep]");
   expect(namesIn(cleaned)).toEqual(["d/report.pdf", "d/note", "__MACOSX/d/._note"]);
   expect(latin1(await download("a.report.html", "#downloads [value=report]"))).toContain("download-url");
   expect(faults).toEqual([]);

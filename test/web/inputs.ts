@@ -20,7 +20,7 @@ export const FONTS = zip(["Bold", "Italic", "Roman"].flatMap((name) => pair(`fon
 export const fontFolders = (recovered) => [
   ...new Set(
     namesIn(recovered)
-      .filter((name) => name.endsWith(".ttf"))
+      .filter((name) => name.endsWith(".ttf") && !name.includes("/raw/"))
       .map((name) => dirname(name)),
   ),
 ];

@@ -7,7 +7,10 @@ import { clearOutcomes, save, say } from "./outcome.js";
 import { stopWork, work } from "./working.js";
 
 const CANCELLED = "Cancelled. Nothing was downloaded.";
+/** The downloads that most people want. The first two that the lead button does not give stay outside the fold. */
+const POPULAR: readonly DownloadKind[] = ["clean", "files", "report"];
 
+const fold = byId("fold");
 const buttons = [...byId("downloads").querySelectorAll("button")];
 const destination = byId<HTMLSelectElement>("destination");
 const box = (id: string): HTMLInputElement => byId<HTMLInputElement>(id);
@@ -67,13 +70,18 @@ export function offerDownloads(subject: Subject, overview: Overview): void {
   const { offers, step, destinations } = overview;
   shown = { subject, overview };
   fill(byId("step"), step.action?.label).hidden = !step.action;
-  for (const button of buttons) button.hidden = !offers.includes(button.value as DownloadKind);
+  const popular = POPULAR.filter((kind) => offers.includes(kind) && kind !== step.action?.kind).slice(0, 2);
+  for (const button of buttons) {
+    button.hidden = !offers.includes(button.value as DownloadKind);
+    button.classList.toggle("popular", popular.includes(button.value as DownloadKind));
+  }
   for (const option of document.querySelectorAll<HTMLElement>("[data-for]"))
     option.hidden = !offers.includes(option.dataset.for as DownloadKind);
   const choices = destinations.map(({ name, title }) => element("option", { value: name }, title));
   fill(destination, element("option", { value: "" }, "what it seems to be"), ...choices);
 }
 
+fold.addEventListener("click", () => (fold.ariaExpanded = String(fold.ariaExpanded !== "true")));
 for (const button of buttons) {
   onPress(button, () => shown && download(shown.subject, requestFor(button.value as DownloadKind), byId("outcome")));
 }

@@ -4,6 +4,9 @@ import type { Example, FindingGroup, Overview } from "../protocol.js";
 
 type Reveal = (node: number) => void;
 
+// On a phone the findings would push the files off the screen.
+byId<HTMLDetailsElement>("found").open = matchMedia("(min-width: 48rem)").matches;
+
 function exampleRow({ path, node, text }: Example, reveal: Reveal): HTMLElement {
   const link = node >= 0 && element("button", { type: "button", className: "link", onclick: () => reveal(node) }, path);
   return element("li", {}, link || path, " ", element("span", { className: "soft" }, text));
@@ -25,5 +28,8 @@ export function showSummary(name: string, { format, step, unread, groups }: Over
   fill(byId("headline"), step.headline);
   fill(byId("why"), step.why);
   fill(byId("unread"), element("b", {}, "Not read, so it may hold more"), list(unread)).hidden = unread.length === 0;
-  fill(byId("findings"), ...groups.map((group) => groupBox(group, reveal))).hidden = groups.length === 0;
+  fill(byId("findings"), ...groups.map((group) => groupBox(group, reveal)));
+  const total = groups.reduce((sum, { count }) => sum + count, 0);
+  fill(byId("found-title"), plural(total, "finding")).className = groups[0]?.level ?? "";
+  byId("found").hidden = total === 0;
 }
