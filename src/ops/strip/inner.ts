@@ -47,11 +47,14 @@ export async function planInnerEntries(draft: Draft, { namedAsArchives, namedAsB
   await inSteps(context, container.count, (index) => {
     if (container.size(index) >= SMALLEST_ARCHIVE && isKeptFile(index)) entries.push(index);
   });
+  const isThorough = readsToEnd(draft);
   async function* files(): AsyncGenerator<InnerFile> {
-    const [data, some] = options.nested
-      ? (["small", entries] as const)
-      : (["heads", await withoutText(draft, entries, namedAsBinHex)] as const);
-    for await (const file of filesAt(archive, paths, some, data, (one) => isWorthOpening(draft, one))) {
+    const found = isThorough
+      ? filesAt(archive, paths, entries, "small", () => true)
+      : filesAt(archive, paths, await withoutText(draft, entries, namedAsBinHex), "heads", (one) =>
+          showsItself(draft, one),
+        );
+    for await (const file of found) {
       unmet.delete(file.entry);
       yield file;
     }
@@ -60,27 +63,33 @@ export async function planInnerEntries(draft: Draft, { namedAsArchives, namedAsB
   for (const index of unmet) draft.leaveArchiveUnread(paths.at(index), NO_ARCHIVE);
 }
 
-/**
- * Of all the inputs only BinHex is text. It holds no attributes, so its name is enough to go by, unless the input is about
- * to be called clean.
- */
+/** Of all the inputs only BinHex is text. It holds no attributes, so its name is enough to go by. */
 async function withoutText(
-  { archive: { container }, changed }: Draft,
+  { archive: { container } }: Draft,
   entries: number[],
   namedAsBinHex: readonly number[],
 ): Promise<number[]> {
-  const isText = changed ? await container.surelyText?.(entries) : undefined;
+  const isText = await container.surelyText?.(entries);
   if (!isText) return entries;
   for (const index of namedAsBinHex) isText[index] = 0;
   // The rest of a `._` name has not been looked at.
   return entries.filter((index) => !isText[index] || container.isSurelyDotUnderscore?.(index));
 }
 
-/** Only with `nested` is a file read to its end to learn whether it is an input. */
-export function isWorthOpening({ options: { nested }, archive }: Draft, file: InnerFile): boolean {
-  return (
-    nested ?? (file.start instanceof ZipforkError || ARCHIVE_NAME.test(file.path) || showsInput(file, archive.context))
-  );
+/**
+ * Whether each file is read to its end, where a ZIP may follow a program or a picture. By default that is done only for an
+ * input that would otherwise be called clean.
+ */
+function readsToEnd({ options, changed }: Draft): boolean {
+  return options.nested ?? !changed;
+}
+
+function showsItself({ archive }: Draft, file: InnerFile): boolean {
+  return file.start instanceof ZipforkError || ARCHIVE_NAME.test(file.path) || showsInput(file, archive.context);
+}
+
+export function isWorthOpening(draft: Draft, file: InnerFile): boolean {
+  return readsToEnd(draft) || (draft.options.nested !== false && showsItself(draft, file));
 }
 
 /** Why an inner input is not cleaned, although it has junk. */

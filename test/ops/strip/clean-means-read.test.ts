@@ -169,6 +169,10 @@ describe("what opens by itself opens inside another, and is found by a search", 
     expect((await Promise.all(places.map((place) => audited(place)))).map(addresses)).toEqual([1, 1, 1]);
   });
 
+  test.each(Object.keys(INPUTS))("%s keeps plain strip from calling an archive clean", async (name) => {
+    expect((await planned(zip([["data", bytes(INPUTS[name])]]))).isClean).toBe(false);
+  });
+
   test("audit --recursive finds them all, and counts the other files", () => {
     const files = Object.entries(INPUTS).map(([name, input]) => [`d/${name}`, input]);
     const { zipfork } = workspace({ ...Object.fromEntries(files), "d/notes.txt": "x", "d/log.gz": gzipSync("x") });

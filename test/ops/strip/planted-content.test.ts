@@ -271,8 +271,7 @@ test("an address that is planted anywhere is reported or called unread, and the 
     if (!findings) return;
     const naming = findings.filter(({ value }) => JSON.stringify(value).includes(ADDRESS));
     expect(naming.length > 0 || findings.some(({ code }) => UNREAD.includes(code))).toBe(true);
-    // Some layers show only at the end of a file.
-    expect((await planned(input, { nested: true })).isClean).toBe(false);
+    expect((await planned(input)).isClean).toBe(false);
     for (const { advice } of naming.filter(({ removable }) => removable)) {
       const options = optionsOf(advice);
       const output = await using(input, options, async (archive) => {
