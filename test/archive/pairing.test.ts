@@ -170,7 +170,7 @@ describe("names", () => {
   });
 });
 
-describe("older conventions in a ZIP are paired, and strip leaves them", () => {
+describe("older conventions in a ZIP are paired, and strip leaves those that a person asked for", () => {
   const mac3 = (flags, ...block) => extra(0x334d, le32(0), le16(flags), "TEXTttxt", ...block);
   const block = bytes(le16(0x4000), zeros(24), le32(3_029_529_600, 0, 0, 3600, 0, 0), le16(0), "Disk:a\0note\0");
   const jlee = (flags) => ({
@@ -237,11 +237,11 @@ describe("older conventions in a ZIP are paired, and strip leaves them", () => {
       ],
     ],
     ["ZipIt", [["A", macBinary({ name: "a" }), { extras: extra(0x2605, "ZPIT", pascal("a"), "TEXTttxt") }]]],
-  ])("%s", async (_, entries) => {
+  ])("%s", async (name, entries) => {
     expect(await itemsOf(zip(entries))).toMatchObject([
       { path: "a", status: "paired", data: bytes("data"), metadata: { resourceFork: TEXT_FORK } },
     ]);
-    expect((await planned(zip(entries))).changed).toBe(false);
+    expect((await planned(zip(entries))).changed).toBe(name === ".AppleDouble");
   });
 
   test.each([

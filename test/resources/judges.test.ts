@@ -150,7 +150,8 @@ testWith("corpus", "fondu")(
     for (const fork of forks) {
       const [ours, theirs] = [bdfGlyphs(recovered([fork], /\.bdf$/)[0]), bdfGlyphs(fondu([fork], ".bdf")[0])];
       expect(theirs.size).toBeGreaterThan(150);
-      const unicode = (code) => decodeMacRoman(Uint8Array.of(code)).codePointAt(0);
+      // These fonts are from before the euro, which took the place of the currency sign.
+      const unicode = (code) => (code === 0xdb ? 0xa4 : decodeMacRoman(Uint8Array.of(code)).codePointAt(0));
       expect([...theirs.keys()].map((code) => [code, ours.get(unicode(code))])).toEqual([...theirs]);
     }
   },
