@@ -19,7 +19,7 @@ export type Input = Uint8Array | ArrayBuffer | Blob | Source;
 
 /** One of several files that are opened together, as a folder. */
 export interface NamedInput {
-  /** With `/` between folders. */
+  /** With `/` between folders. A path that ends in `/` and has no data is a folder, which may be empty. */
   readonly path: string;
   readonly data: Input;
 }
@@ -45,7 +45,9 @@ function toSource(input: Input): Source {
 
 function listed(name: string, input: Input): ListedFile {
   const modified = (input as Partial<File>).lastModified ?? null;
-  return { name, kind: "file", source: toSource(input), mode: null, modified, accessed: null };
+  const source = toSource(input);
+  const kind = source.size === 0 && name.endsWith("/") ? "directory" : "file";
+  return { name, kind, source, mode: null, modified, accessed: null };
 }
 
 /** A boundary, and the headers of a form's first field. */

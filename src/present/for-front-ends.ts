@@ -9,6 +9,7 @@ export { appleFileKind } from "../formats/apple/file.js";
 export { HOMES } from "../formats/apple/file-info.js";
 export { NAME_CONVENTIONS } from "../formats/apple/foreign-names.js";
 export { isEmptyFork } from "../formats/resource-map/resource-fork.js";
+export { omits } from "../ops/audit/advice.js";
 export { FINDING_CODES, LEVELS, unreadableFinding } from "../ops/audit/finding.js";
 export { itemPart } from "../ops/cat.js";
 export { planFixAs } from "../ops/fix/fix.js";

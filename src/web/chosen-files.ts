@@ -19,6 +19,8 @@ async function collect(entry: FileSystemEntry, files: NamedInput[]): Promise<voi
     files.push({ path: entry.fullPath.slice(1), data });
     return;
   }
+  // Each folder is listed, since it may be empty, or become so when its junk goes.
+  files.push({ path: `${entry.fullPath.slice(1)}/`, data: new Blob() });
   // A reader gives a folder's entries in portions, and then none.
   const reader = (entry as FileSystemDirectoryEntry).createReader();
   const portion = (): Promise<FileSystemEntry[]> =>

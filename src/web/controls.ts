@@ -5,4 +5,6 @@ export const CONTROLS = {
   encoding: "“Old names and text”",
   salvage: "“Read what is there”",
   destination: "“Fix it for”",
+  publish: "“Copy to publish”",
+  emulator: "“Disk for an emulator”",
 } as const;

@@ -4,21 +4,21 @@ import { droppedFiles, namedFiles, sampleFiles } from "./chosen-files.js";
 import { byId, element, fill } from "./dom.js";
 import type { DownloadKind, InputSet } from "./protocol.js";
 import { onPress } from "./views/double-press.js";
-import { downloadAll } from "./views/downloads.js";
+import { downloadAll, withdrawDownloadAll } from "./views/downloads.js";
 import { clearInput, inspect, showProblem, subjectFor } from "./views/inspector.js";
 import { work } from "./views/working.js";
 
 const picker = byId<HTMLInputElement>("picker");
 let inputs: readonly InputSet[] = [];
 let latestChoice: unknown;
-let inspecting = Promise.resolve();
 
 function showInputs(chosen: readonly InputSet[]): void {
   inputs = chosen;
+  withdrawDownloadAll();
   const buttons = inputs.map((input) => {
     const onclick = (): void => {
       for (const other of buttons) other.ariaPressed = String(other === button);
-      inspecting = inspect(input);
+      void inspect(input);
     };
     const button: HTMLButtonElement = element("button", { type: "button", onclick }, input.name);
     return button;
@@ -41,22 +41,19 @@ async function openFiles(choice: readonly NamedInput[] | Promise<readonly NamedI
     return showProblem(`The folder cannot be read: ${(error as Error).message}`);
   }
   if (choice !== latestChoice) return;
-  if (files.length === 0) return showProblem("There are no files in what was dropped.", "info");
+  const count = files.filter(({ path }) => !path.endsWith("/")).length;
+  if (count === 0) return showProblem("There are no files in what was dropped.", "info");
   const onCancel = (): void => showProblem("Cancelled. The files were not read.", "info");
-  const answer = await work(plural(files.length, "file"), "group", files, onCancel);
+  const answer = await work(plural(count, "file"), "group", files, onCancel);
   if (answer && "failure" in answer) showProblem(`The files cannot be read: ${answer.failure.message}`);
   else if (answer) showInputs(answer.result);
 }
 
 byId("choose").addEventListener("click", () => picker.click());
 byId("sample").addEventListener("click", () => openFiles(sampleFiles()));
-onPress(byId("all"), async () => {
-  const chosen = inputs;
-  // One job runs at a time, and this one must not take the place of the one that fills the page.
-  await inspecting;
-  if (chosen === inputs)
-    await downloadAll(inputs.map(subjectFor), byId<HTMLSelectElement>("all-kind").value as DownloadKind);
-});
+onPress(byId("all"), () =>
+  downloadAll(inputs.map(subjectFor), byId<HTMLSelectElement>("all-kind").value as DownloadKind),
+);
 picker.addEventListener("change", () => {
   if (picker.files?.length) void openFiles(namedFiles(picker.files));
   // So that choosing the same file again counts as a change.

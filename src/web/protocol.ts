@@ -44,6 +44,8 @@ export interface Example {
   /** The node that it concerns, or -1. */
   readonly node: number;
   readonly text: string;
+  /** The same with its keys, flags and ids, or null where that says no more. */
+  readonly technical?: string | null;
 }
 
 export interface FindingGroup {
@@ -53,7 +55,18 @@ export interface FindingGroup {
   readonly examples: readonly Example[];
 }
 
-export type DownloadKind = "clean" | "fix" | "scrub" | "files" | "recover" | "applesingle" | "macbinary" | "report";
+export type DownloadKind =
+  | "clean"
+  | "fix"
+  | "publish"
+  | "scrub"
+  | "files"
+  | "fonts"
+  | "recover"
+  | "applesingle"
+  | "macbinary"
+  | "hfs"
+  | "report";
 
 /** What an input needs most, and why. */
 export interface NextStep {
@@ -96,6 +109,8 @@ export interface DownloadRequest {
   readonly sidecars?: boolean;
   readonly destination?: KindName;
   readonly keepsContent?: boolean;
+  /** It is one of those that "Download all" makes. */
+  readonly isInBundle?: boolean;
   /** The user has accepted what the guard listed for this same request. */
   readonly force?: boolean;
   /** The files that the guard has listed, each of which a recovery must account for. */
@@ -132,7 +147,10 @@ export interface Jobs {
   /** The data of one item. */
   save: { request: number; result: Blob };
   download: { request: DownloadRequest & { readonly subject: Subject }; result: Download };
-  bundle: { request: DownloadRequest & { readonly subjects: readonly Subject[] }; result: Download };
+  bundle: {
+    request: { readonly kind: DownloadKind; readonly requests: readonly Jobs["download"]["request"][] };
+    result: Download;
+  };
 }
 
 export interface Stage {

@@ -26,7 +26,8 @@ test("a package is fixed, fonts are recovered, and junk is removed, each by one 
   expect([book.name, ...namesIn(book.data)]).toEqual(["book.fixed.epub", "mimetype", "META-INF/container.xml"]);
 
   expect(await stepFor(page, "fonts.zip", FONTS)).toEqual(["3 fonts will unzip as 0 bytes", "Get the fonts"]);
-  expect(fontFolders((await download(page, "Get the fonts")).data)).toHaveLength(3);
+  expect((await download(page, "Get the fonts")).name).toBe("fonts.fonts.zip");
+  expect(fontFolders((await download(page, "Recovered files")).data)).toHaveLength(3);
 
   // The header of the signed script holds content, so it is no junk.
   const signed = header({ xattrs: { "com.apple.cs.CodeDirectory": bytes("signature") } });
@@ -106,7 +107,7 @@ test("a folder keeps its whole name, and an empty one gets a message", async () 
   const page = await pageWith({});
   await dropFolder(page, path("Site v1.2"));
   const { name, data } = await download(page, "Remove 1 junk entry");
-  expect([name, namesIn(data)]).toEqual(["Site v1.2.clean.zip", ["Site v1.2/index.html"]]);
+  expect([name, namesIn(data)]).toEqual(["Site v1.2.clean.zip", ["Site v1.2/", "Site v1.2/index.html"]]);
 
   mkdirSync(path("empty"));
   await dropFolder(page, path("empty"));

@@ -1,6 +1,6 @@
 import type { KindName } from "../../index.js";
 import { byId, element, fill } from "../dom.js";
-import type { DownloadKind, DownloadRequest, Overview, Subject } from "../protocol.js";
+import type { DownloadKind, DownloadRequest, InputSet, Overview, Subject } from "../protocol.js";
 import { onPress } from "./double-press.js";
 import { askGuard, closeGuard } from "./guard.js";
 import { clearOutcomes, save, say } from "./outcome.js";
@@ -13,7 +13,9 @@ const POPULAR: readonly DownloadKind[] = ["clean", "files", "report"];
 const fold = byId("fold");
 const buttons = [...byId("downloads").querySelectorAll("button")];
 const destination = byId<HTMLSelectElement>("destination");
-const box = (id: string): HTMLInputElement => byId<HTMLInputElement>(id);
+const [owner, sidecars] = [byId<HTMLInputElement>("owner"), byId<HTMLInputElement>("sidecars")];
+/** What is chosen for one input must never reach another. */
+const choicesOf = new WeakMap<InputSet, Pick<DownloadRequest, "owner" | "sidecars" | "destination">>();
 
 let shown: { readonly subject: Subject; readonly overview: Overview } | undefined;
 
@@ -21,13 +23,8 @@ function titleOf(kind: DownloadKind): string {
   return buttons.find(({ value }) => value === kind)?.querySelector("b")?.textContent ?? "";
 }
 
-function requestFor(kind: DownloadKind): DownloadRequest {
-  return {
-    kind,
-    owner: box("owner").checked,
-    sidecars: box("sidecars").checked,
-    destination: (destination.value || undefined) as KindName | undefined,
-  };
+function requestFor({ input }: Subject, kind: DownloadKind): DownloadRequest {
+  return { kind, ...choicesOf.get(input) };
 }
 
 async function download(subject: Subject, request: DownloadRequest, place: HTMLElement): Promise<void> {
@@ -52,18 +49,23 @@ async function download(subject: Subject, request: DownloadRequest, place: HTMLE
 export async function downloadAll(subjects: readonly Subject[], kind: DownloadKind): Promise<void> {
   const place = byId("all-outcome");
   clearOutcomes();
-  const request = { kind, subjects };
+  const request = { kind, requests: subjects.map((subject) => ({ ...requestFor(subject, kind), subject })) };
   const answer = await work(titleOf(kind), "bundle", request, () => say(place, CANCELLED));
   if (answer && "result" in answer) save(place, answer.result);
   else if (answer) say(place, `Nothing was downloaded: ${answer.failure.message}.`, "bad");
+}
+
+export function withdrawDownloadAll(): void {
+  stopWork("all-inputs");
+  clearOutcomes(byId("many"));
 }
 
 /** Ends all that belongs to the input that was showing: its dialog, its running download and its messages. */
 export function withdrawDownloads(): void {
   shown = undefined;
   closeGuard();
-  stopWork();
-  clearOutcomes();
+  stopWork("one-input");
+  clearOutcomes(byId("result"));
 }
 
 export function offerDownloads(subject: Subject, overview: Overview): void {
@@ -79,14 +81,26 @@ export function offerDownloads(subject: Subject, overview: Overview): void {
     option.hidden = !offers.includes(option.dataset.for as DownloadKind);
   const choices = destinations.map(({ name, title }) => element("option", { value: name }, title));
   fill(destination, element("option", { value: "" }, "what it seems to be"), ...choices);
+  const chosen = choicesOf.get(subject.input);
+  [owner.checked, sidecars.checked] = [!!chosen?.owner, !!chosen?.sidecars];
+  destination.value = chosen?.destination ?? "";
 }
 
+byId("options").addEventListener("change", () => {
+  const kind = (destination.value || undefined) as KindName | undefined;
+  if (shown)
+    choicesOf.set(shown.subject.input, { owner: owner.checked, sidecars: sidecars.checked, destination: kind });
+});
 fold.addEventListener("click", () => (fold.ariaExpanded = String(fold.ariaExpanded !== "true")));
 for (const button of buttons) {
-  onPress(button, () => shown && download(shown.subject, requestFor(button.value as DownloadKind), byId("outcome")));
+  onPress(
+    button,
+    () => shown && download(shown.subject, requestFor(shown.subject, button.value as DownloadKind), byId("outcome")),
+  );
 }
 // The recommended download keeps content without asking.
 onPress(byId("step"), () => {
   const kind = shown?.overview.step.action?.kind;
-  if (shown && kind) void download(shown.subject, { ...requestFor(kind), keepsContent: true }, byId("step-outcome"));
+  if (shown && kind)
+    void download(shown.subject, { ...requestFor(shown.subject, kind), keepsContent: true }, byId("step-outcome"));
 });

@@ -44,7 +44,7 @@ function showFailure({ name }: InputSet, { code, message, canSalvage }: Failure)
   locked = Number.POSITIVE_INFINITY;
 }
 
-function showOverview(subject: Subject, overview: Overview): void {
+function showOverview(subject: Subject, overview: Overview, focused = byId("headline")): void {
   clearInput();
   locked = overview.locked;
   byId("unlock").hidden = locked === 0;
@@ -52,10 +52,12 @@ function showOverview(subject: Subject, overview: Overview): void {
   showSummary(subject.input.name, overview, (node) => tree.reveal(node));
   offerDownloads(subject, overview);
   tree.show(overview.nodes, overview.firstNode);
-  (locked > 0 ? password : byId("headline")).focus({ preventScroll: true });
+  (locked > 0 ? password : focused).focus({ preventScroll: true });
 }
 
 export async function inspect(input: InputSet, changes: ReadSettings = {}): Promise<void> {
+  // The control that asked for this keeps the focus.
+  const control = document.activeElement?.closest<HTMLElement>("#inputs button, #encoding");
   current = input;
   settingsOf.set(input, { ...settingsOf.get(input), ...changes });
   const subject = subjectFor(input);
@@ -67,7 +69,7 @@ export async function inspect(input: InputSet, changes: ReadSettings = {}): Prom
   if (!answer) return;
   document.body.classList.add("opened");
   if ("failure" in answer) showFailure(input, answer.failure);
-  else showOverview(subject, answer.result);
+  else showOverview(subject, answer.result, control ?? undefined);
 }
 
 /** The page stays as it is unless the password opens something. */

@@ -2,10 +2,10 @@
 import { element, fill, list } from "../dom.js";
 import type { Download } from "../protocol.js";
 
-let savedUrl = "";
-
-export function clearOutcomes(): void {
-  for (const place of document.querySelectorAll(".outcome")) fill(place);
+/** Empties the places within `part`, and frees their downloads. */
+export function clearOutcomes(part: ParentNode = document): void {
+  for (const { href } of part.querySelectorAll<HTMLAnchorElement>(".outcome a")) URL.revokeObjectURL(href);
+  for (const place of part.querySelectorAll(".outcome")) fill(place);
 }
 
 export function say(place: HTMLElement, text: string, className = ""): void {
@@ -13,9 +13,7 @@ export function say(place: HTMLElement, text: string, className = ""): void {
 }
 
 export function save(place: HTMLElement, { file, summary, remains, failures, notes }: Download): void {
-  URL.revokeObjectURL(savedUrl);
-  savedUrl = file ? URL.createObjectURL(file) : "";
-  const link = file && element("a", { href: savedUrl, download: file.name }, file.name);
+  const link = file && element("a", { href: URL.createObjectURL(file), download: file.name }, file.name);
   fill(
     place,
     element("p", {}, link ?? "Nothing to download", `: ${summary}.`),

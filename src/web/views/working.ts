@@ -6,17 +6,38 @@ import type { Jobs, Stage } from "../protocol.js";
 const DELAY_MS = 150;
 const CANCELLED = "cancelled";
 
-let running: AbortController | undefined;
+/** One job runs in each lane, so that "Download all" goes on while the user looks through the inputs. */
+type Lane = "one-input" | "all-inputs";
 
-byId("cancel").addEventListener("click", () => running?.abort(CANCELLED));
+interface Running {
+  readonly controller: AbortController;
+  stage: Stage;
+  isSlow: boolean;
+}
 
-export function stopWork(): void {
-  running?.abort();
+const running = new Map<Lane, Running>();
+
+byId("cancel").addEventListener("click", () => {
+  for (const { controller } of running.values()) controller.abort(CANCELLED);
+});
+
+function showProgress(): void {
+  const stage = [...running.values()].find(({ isSlow }) => isSlow)?.stage;
+  const bar = byId<HTMLProgressElement>("progress");
+  byId("working").hidden = !stage;
+  if (!stage) return;
+  fill(byId("stage"), stage.label);
+  if (stage.share === null) bar.removeAttribute("value");
+  else bar.value = stage.share;
+}
+
+export function stopWork(lane: Lane): void {
+  running.get(lane)?.controller.abort();
 }
 
 /**
- * Runs a job with a progress bar and a cancel button, in place of any that is running. Resolves with null if it does not
- * end, and calls `onCancel` if that was the user's wish.
+ * Runs a job with a progress bar and a cancel button, in place of any that is running in its lane. Resolves with null if
+ * it does not end, and calls `onCancel` if that was the user's wish.
  */
 export async function work<Job extends keyof Jobs>(
   title: string,
@@ -24,23 +45,26 @@ export async function work<Job extends keyof Jobs>(
   request: Jobs[Job]["request"],
   onCancel: () => void,
 ): Promise<Answer<Job> | null> {
-  const [box, bar] = [byId("working"), byId<HTMLProgressElement>("progress")];
+  const lane = job === "bundle" ? "all-inputs" : "one-input";
   const controller = new AbortController();
-  stopWork();
-  running = controller;
+  const own: Running = { controller, stage: { label: `${title}: starting`, share: null }, isSlow: false };
+  const asker = document.activeElement as HTMLElement | null;
+  stopWork(lane);
+  running.set(lane, own);
   const onStage = ({ label, share }: Stage): void => {
-    fill(byId("stage"), `${title}: ${label}`);
-    if (share === null) bar.removeAttribute("value");
-    else bar.value = share;
+    own.stage = { label: `${title}: ${label}`, share };
+    showProgress();
   };
-  onStage({ label: "starting", share: null });
-  const timer = setTimeout(() => box.removeAttribute("hidden"), DELAY_MS);
+  const timer = setTimeout(() => {
+    own.isSlow = true;
+    showProgress();
+  }, DELAY_MS);
   const answer = await ask(job, request, { signal: controller.signal, onStage });
   clearTimeout(timer);
-  if (running === controller) {
-    running = undefined;
-    box.hidden = true;
-  }
+  if (running.get(lane) === own) running.delete(lane);
+  // The Cancel button is about to be hidden.
+  if (document.activeElement === byId("cancel")) asker?.focus({ preventScroll: true });
+  showProgress();
   if (controller.signal.reason === CANCELLED) onCancel();
   return answer;
 }

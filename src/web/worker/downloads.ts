@@ -1,15 +1,18 @@
-import { type Archive, extract, type Finding, type NamedInput, open, toBlob, ZipforkError } from "../../index.js";
+import { type Archive, type Finding, type NamedInput, ZipforkError } from "../../index.js";
 import { plural, splitArchiveName, unreadableFinding } from "../../present/for-front-ends.js";
 import { htmlReport } from "../../present/reports/html.js";
 import type { Download, DownloadKind, DownloadRequest, InputSet, Jobs, Subject } from "../protocol.js";
-import { merged, named, type Product, recovered, rewritten, unpacked } from "./products.js";
+import { fonts, merged, type Product, recovered, rewritten, unpacked, zipOf } from "./products.js";
 import { findingsOf, isOneFile, openSubject } from "./reading.js";
 import { describeRemains, NOT_ENCRYPTED } from "./remains.js";
 import type { Stages } from "./stages.js";
 import { describeDiagnostic, pageFailureOf } from "./wording.js";
 
 /** These downloads open the wrappers that were chosen one by one. The wrappers in an archive are its files. */
-const UNWRAPPING: readonly DownloadKind[] = ["files", "applesingle", "macbinary"];
+const UNWRAPPING: readonly DownloadKind[] = ["files", "applesingle", "macbinary", "hfs"];
+
+/** These write out what is in inner archives, which may be what a password was for. */
+const OPENING: readonly DownloadKind[] = ["files", "fonts", "recover"];
 
 function prefixFor(subjects: readonly Subject[], at: number): string {
   return subjects.length > 1 ? `${at + 1} of ${subjects.length}, ` : "";
@@ -44,10 +47,11 @@ async function report(subjects: readonly Subject[], stem: string, stages: Stages
 
 function produce(archive: Archive, input: InputSet, request: DownloadRequest, stages: Stages): Promise<Product> {
   const { kind } = request;
-  if (kind === "clean" || kind === "scrub" || kind === "fix")
+  if (kind === "clean" || kind === "scrub" || kind === "fix" || kind === "publish")
     return rewritten(archive, input, { ...request, kind }, stages);
   stages.begin("writing", "writing");
-  if (kind === "applesingle" || kind === "macbinary") return merged(archive, input, kind);
+  if (kind === "applesingle" || kind === "macbinary" || kind === "hfs") return merged(archive, input, kind);
+  if (kind === "fonts") return fonts(archive, input, stages.options);
   return kind === "files" ? unpacked(archive, input) : recovered(archive, input, request.listed);
 }
 
@@ -62,8 +66,7 @@ export async function makeDownload(request: Jobs["download"]["request"], stages:
   });
   const { file, summary, diagnostics } = await produce(archive, input, request, stages);
   stages.begin("checking what is left", "working");
-  // Recovery also reads inner archives, which are then what the password was for.
-  const wasEncrypted = archive.encrypted || (kind === "recover" && !!settings.password);
+  const wasEncrypted = archive.encrypted || (OPENING.includes(kind) && !!settings.password);
   const options = { ...settings, ...stages.options, salvage: false };
   return {
     file,
@@ -82,18 +85,16 @@ function freeName(name: string, taken: readonly NamedInput[]): string {
 }
 
 /** One ZIP with a download of each input. Nobody is asked about losses, so content is kept and a refusal is named. */
-export async function makeBundle(
-  { subjects, ...request }: Jobs["bundle"]["request"],
-  stages: Stages,
-): Promise<Download> {
-  if (request.kind === "report") return report(subjects, "all", stages);
+export async function makeBundle({ kind, requests }: Jobs["bundle"]["request"], stages: Stages): Promise<Download> {
+  const subjects = requests.map(({ subject }) => subject);
+  if (kind === "report") return report(subjects, "all", stages);
   const files: NamedInput[] = [];
   const [remains, failures, notes]: [string[], string[], string[]] = [[], [], []];
-  for (const [at, subject] of subjects.entries()) {
-    const about = (text: string): string => `${subject.input.name}: ${text}`;
+  for (const [at, request] of requests.entries()) {
+    const about = (text: string): string => `${request.subject.input.name}: ${text}`;
     stages.prefix = prefixFor(subjects, at);
     try {
-      const one = await makeDownload({ ...request, subject, keepsContent: true }, stages);
+      const one = await makeDownload({ ...request, keepsContent: true, isInBundle: true }, stages);
       if (one.file) files.push({ path: freeName(one.file.name, files), data: one.file });
       remains.push(about(one.file ? one.remains.join(" ") : `nothing to download; ${one.summary}.`));
       for (const failure of one.failures) failures.push(about(failure));
@@ -105,8 +106,6 @@ export async function makeBundle(
   }
   stages.prefix = "";
   stages.begin("packing them together", "writing");
-  const folder = await open(files, stages.options);
-  const blob = await toBlob((sink) => extract(folder, sink, { layout: "appledouble" }));
-  const file = files.length > 0 ? named(blob, `all.${request.kind}.zip`) : null;
+  const file = await zipOf(files, `all.${kind}.zip`, stages.options);
   return { file, summary: `${files.length} of ${plural(subjects.length, "input")}`, remains, failures, notes };
 }

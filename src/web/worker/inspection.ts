@@ -1,4 +1,4 @@
-import { type Archive, type Item, items, open, planFix, ZipforkError } from "../../index.js";
+import { type Archive, type Item, items, open, ZipforkError } from "../../index.js";
 import {
   DEFAULT_LIMITS,
   describeItem,
@@ -6,14 +6,15 @@ import {
   isEmptyFork,
   KIND_NAMES,
   type PreviewFile,
+  planFixAs,
   previewItem,
 } from "../../present/for-front-ends.js";
 import { describeFields } from "../../present/item.js";
 import { mergeFindings } from "../../present/sentences.js";
-import type { Details, DownloadKind, Overview, Subject, TreeNode } from "../protocol.js";
+import type { Details, Overview, Subject, TreeNode } from "../protocol.js";
 import { groupFindings } from "./finding-groups.js";
 import { contentOf, dataOf } from "./media.js";
-import { nextStepFor } from "./next-step.js";
+import { nextStepFor, offersFor } from "./next-step.js";
 import { describeUnread, findingsOf, isUnread, openSubject } from "./reading.js";
 import type { Stages } from "./stages.js";
 import { firstNodeOf, treeOf } from "./tree.js";
@@ -30,13 +31,6 @@ const FORMATS: Readonly<Record<string, string>> = {
   folder: "loose files",
   file: "loose file",
 };
-
-function offersFor({ traits }: Archive): DownloadKind[] {
-  const always = ["recover", "applesingle", "macbinary", "report"] as const;
-  if (traits.isDisk || traits.whyReadOnly) return ["files", ...always];
-  const becomesZip = traits.isLoose && !traits.isOneFile;
-  return ["clean", ...(traits.hasRepairs || becomesZip ? (["fix"] as const) : []), "scrub", ...always];
-}
 
 async function* previewsOf(archive: Archive, item: Item): AsyncGenerator<PreviewFile> {
   yield* previewItem(archive, item);
@@ -77,7 +71,7 @@ export class Inspection {
     const { archive } = this;
     const { format, traits } = archive;
     stages.begin("looking for junk", "reading");
-    const plan = await planFix(archive, { keep: ["content"] });
+    const plan = await planFixAs("zip", archive, { keep: ["content"] });
     stages.begin("looking for private parts", "working");
     const findings = mergeFindings(await findingsOf(archive));
     stages.begin("listing the files", "working");
@@ -87,11 +81,12 @@ export class Inspection {
     const nodes = treeOf(this.items, (item) => this.markOf(item));
     const unread = findings.filter(isUnread);
     const inHeadline = this.items.length === 1 ? ["encrypted", "unopened-archive"] : ["encrypted"];
+    const facts = { name: archive.name, traits, plan, findings, items: this.items };
     return {
       format: FORMATS[format] ?? (traits.isDisk ? `${format.toUpperCase()} disk image` : `${format} archive`),
-      step: nextStepFor({ traits, plan, findings, items: this.items }),
+      step: nextStepFor(facts),
       unread: unread.filter(({ code }) => !inHeadline.includes(code)).map(describeUnread),
-      offers: offersFor(archive),
+      offers: offersFor(facts),
       destinations: KIND_NAMES.map((name) => ({ name, title: describeKind(name).title })),
       groups: groupFindings(findings, nodes, (index) => describeItem(archive, this.items[index] as Item)),
       nodes,

@@ -1,12 +1,14 @@
-// Chooses the one thing that an input needs most.
+// Chooses the one thing that an input needs most, and the other downloads that can be made of it.
 import type { Archive, Finding, FixPlan, Item } from "../../index.js";
 import { countFindings } from "../../present/findings.js";
-import { describeKind, PROGRAM_TYPES, plural } from "../../present/for-front-ends.js";
-import type { NextStep } from "../protocol.js";
+import { describeKind, isEmptyFork, PROGRAM_TYPES, plural } from "../../present/for-front-ends.js";
+import { CONTROLS } from "../controls.js";
+import type { DownloadKind, NextStep } from "../protocol.js";
 import { isUnread } from "./reading.js";
 import { inPageWords, sentence, wayToOpen } from "./wording.js";
 
 export interface Facts {
+  readonly name: string;
   readonly traits: Archive["traits"];
   /** Of a fix that keeps content, so that a header which holds content is not counted as junk. */
   readonly plan: FixPlan;
@@ -20,6 +22,13 @@ const FONT_RESOURCES = ["sfnt", "POST", "FOND", "NFNT", "FONT"];
 /** A package that needs one of these repairs is certain to be rejected. */
 const VITAL_REPAIRS = ["wrapper-folder", "entry-order", "package-index"];
 const MOST_NAMED = 3;
+const FONT_ENDING = /\.(?:suit|dfont|ffil|lwfn|bmap|scr|fam|t1|tt|ttf|otf)$/i;
+/** Such as `Garamond Bold` and `HelveNeuLig`, and unlike the `LOCK` and `__init__.py` that are meant to be empty. */
+const OLD_MAC_NAME = /^\p{Lu}(?=.*\p{Ll})(?!.*\.\w{1,8}$)/u;
+/** Fewer empty files than this share are less pressing than junk, unless they are named as fonts. */
+const NOTABLE_SHARE = 0.2;
+const NOT_CARRIED =
+  "A browser hides a folder's links and which files may run as programs, so a download has neither. To keep those, zip the folder first and drop the ZIP, or use the zipfork command.";
 
 function isFolder({ isLoose, isOneFile }: Archive["traits"]): boolean {
   return !!isLoose && !isOneFile;
@@ -30,7 +39,28 @@ function listed(parts: readonly (string | false)[]): string {
 }
 
 function junkIn({ summary }: FixPlan): number {
-  return summary.headers + summary.dsStores + summary.iconFiles + summary.folders;
+  return (
+    summary.headers + summary.dsStores + summary.iconFiles + summary.folders + summary.sidecars + summary.volumeEntries
+  );
+}
+
+function nameOf({ path }: Item): string {
+  return path.slice(path.lastIndexOf("/") + 1);
+}
+
+/** The files that a user sees, which leaves out what is hidden and a folder's icon. */
+function visibleFiles(items: readonly Item[]): Item[] {
+  return items.filter(
+    ({ kind, status, path }) => kind === "file" && status !== "orphan" && !/(?:^|\/)(?:\.|Icon\r$)/.test(path),
+  );
+}
+
+/** The empty files that seem to have had a resource fork. If every file is empty, their names do not matter. */
+function withoutTheirForks(items: readonly Item[]): Item[] {
+  const files = visibleFiles(items);
+  const empty = files.filter(({ size, metadata }) => size === 0 && (!metadata || isEmptyFork(metadata.resourceFork)));
+  if (empty.length === files.length) return empty;
+  return empty.filter((item) => FONT_ENDING.test(item.path) || OLD_MAC_NAME.test(nameOf(item)));
 }
 
 /** Such as "1 download address and 2 quarantine records", or nothing. */
@@ -62,6 +92,16 @@ const locked: Rule = ({ findings }) => {
   return {
     headline: `${plural(length, "entry is", "entries are")} encrypted`,
     why: "Without the password, this page cannot tell what is inside.",
+  };
+};
+
+const unsafePaths: Rule = ({ findings }) => {
+  const { length } = findings.filter(({ code }) => code === "unsafe-path");
+  if (length === 0) return;
+  return {
+    headline: `It has ${plural(length, "unsafe path")}`,
+    why: `${length === 1 ? "It leads" : "They lead"} outside the folder that the archive is unpacked in, where a careless program would overwrite your files. This page moves every file inside, and puts none behind a link.`,
+    action: { kind: "files", label: "Get the files safely" },
   };
 };
 
@@ -115,6 +155,15 @@ const rejectedPackage: Rule = ({ plan }) => {
   };
 };
 
+const misnamedBook: Rule = ({ plan, name }) => {
+  if (plan.kind !== "epub" || !/\.zip$/i.test(name)) return;
+  return {
+    headline: "This EPUB book will be rejected",
+    why: "Its name ends in .zip, and stores and readers take only .epub.",
+    action: { kind: "fix", label: "Fix it" },
+  };
+};
+
 const forks: Rule = ({ findings, items, traits }) => {
   const content = findings.filter((finding) => finding.code === "content-in-header" && forkOf(finding).size > 0);
   if (content.length === 0) return;
@@ -135,14 +184,20 @@ const forks: Rule = ({ findings, items, traits }) => {
   const unzipsEmpty = !traits.isLoose && content.every(({ path }) => besideHeader.has(path));
   const isOne = content.length === 1;
   const promise = content.some(isProgram)
-    ? "This page gets out the fonts, pictures, sounds and text. A program itself runs only on an old Mac or in an emulator."
+    ? `This page gets out the fonts, pictures, sounds and text. A program itself runs only on an old Mac, or from the ${CONTROLS.emulator}.`
     : "This page turns it into files that open today.";
+  const lost = withoutTheirForks(items).length;
+  const rest =
+    lost > 0 ? ` ${plural(lost, "other file is", "other files are")} empty, with no fork here to recover.` : "";
   return {
     headline: unzipsEmpty
       ? `${subject} will unzip as 0 bytes`
       : `${subject} ${isOne ? "needs its resource fork" : "need their resource forks"}`,
-    why: `${isOne ? "Its" : "Their"} content is in the resource fork, a second part of a Mac file that most programs cannot read. ${promise}`,
-    action: { kind: "recover", label: others > 0 ? "Get the content" : isOne ? "Get the font" : "Get the fonts" },
+    why: `${isOne ? "Its" : "Their"} content is in the resource fork, a second part of a Mac file that most programs cannot read. ${promise}${rest}`,
+    action:
+      others > 0
+        ? { kind: "recover", label: "Get the content" }
+        : { kind: "fonts", label: isOne ? "Get the font" : "Get the fonts" },
   };
 };
 
@@ -165,7 +220,7 @@ const wrapper: Rule = ({ plan }) => {
   };
 };
 
-const junk: Rule = ({ plan, findings }) => {
+const junk: Rule = ({ plan, findings, traits }) => {
   const [count, leaks] = [junkIn(plan), leaksIn(findings)];
   if (count === 0) return;
   const entries = plural(count, "junk entry", "junk entries");
@@ -177,11 +232,35 @@ const junk: Rule = ({ plan, findings }) => {
   const isLeak = leaksMuch(findings);
   const source = isLeak ? `That is in the ${entries} that a Mac left in it, such as` : "That means";
   const also = leaks && !isLeak ? `, which here also give away ${leaks}` : "";
+  const inner = plan.summary.nestedArchives > 0 ? " The archives inside it are cleaned too." : "";
   return {
     headline: isLeak ? `It gives away ${leaks}` : `A Mac left ${entries} in it`,
-    why: `${source} __MACOSX folders, ._ headers or .DS_Store files${also}. Your own files stay as they are.`,
+    why: `${source} __MACOSX folders, ._ headers or .DS_Store files${also}.${inner} ${isFolder(traits) ? "What your own files hold stays as it is" : "Your own files stay as they are"}.`,
     action: { kind: "clean", label: `Remove ${entries}` },
   };
+};
+
+const emptyFiles: Rule = (facts) => {
+  const empty = withoutTheirForks(facts.items);
+  if (empty.length === 0) return;
+  const isOne = empty.length === 1;
+  const names = listed([...empty.slice(0, MOST_NAMED).map(nameOf), empty.length > MOST_NAMED && "more"]);
+  const way = facts.traits.isLoose
+    ? "If you unzipped it, drop the ZIP itself, or the folder together with the __MACOSX folder beside it. If it is on a Mac, choose Compress in Finder there, or ask the sender to, and drop that ZIP."
+    : "This archive was made without it. Ask the sender to choose Compress in Finder, on the Mac that has the original, and to send that ZIP.";
+  return {
+    headline: `${plural(empty.length, "file is", "files are")} empty`,
+    why: `${names} ${isOne ? "has" : "have"} 0 bytes. An old Mac font keeps all of its content in the resource fork, a second part of the file, and that part is not here. ${way}`,
+    action: junk(facts)?.action,
+  };
+};
+
+const manyEmptyFiles: Rule = (facts) => {
+  const empty = withoutTheirForks(facts.items);
+  const isNotable =
+    empty.length >= visibleFiles(facts.items).length * NOTABLE_SHARE ||
+    empty.some(({ path }) => FONT_ENDING.test(path));
+  return isNotable && !leaksMuch(facts.findings) ? emptyFiles(facts) : undefined;
 };
 
 const privateParts: Rule = ({ findings }) => {
@@ -235,7 +314,7 @@ function nothingToRemove({ plan, findings, traits, items }: Facts): NextStep {
         };
   if (isFolder(traits))
     return {
-      headline: `No junk among ${plural(items.length, "file")}`,
+      headline: `No junk among ${plural(items.filter(({ kind }) => kind !== "directory").length, "file")}`,
       why: "A browser cannot see the forks and attributes that a Mac keeps on its own disk. To check those, compress the folder in Finder and drop the ZIP.",
     };
   return { headline: "Nothing to remove", why: "All of it was read, and it has no Mac metadata." };
@@ -244,23 +323,62 @@ function nothingToRemove({ plan, findings, traits, items }: Facts): NextStep {
 /** The most pressing first. */
 const RULES: readonly Rule[] = [
   locked,
+  unsafePaths,
   unopened,
   disk,
   readOnly,
   rejectedPackage,
+  misnamedBook,
   forks,
   picture,
   wrapper,
+  manyEmptyFiles,
   junk,
   privateParts,
   faults,
   otherMetadata,
+  emptyFiles,
 ];
 
-export function nextStepFor(facts: Facts): NextStep {
+function mostPressing(facts: Facts): NextStep {
   for (const rule of RULES) {
     const step = rule(facts);
     if (step) return step;
   }
   return nothingToRemove(facts);
+}
+
+/** What the user must know before a download, whatever the step is. */
+function cautionsFor({ traits, findings, items }: Facts, { action }: NextStep): string[] {
+  const secrets = findings.filter(({ code, action }) => code === "secret-file" && action === "leave-out");
+  const [count] = countFindings(secrets);
+  const isRecovery = action?.kind === "fonts" || action?.kind === "recover";
+  const hasOwnFiles =
+    items.some(({ size }) => size) && items.some(({ kind, path }) => kind === "directory" && !path.includes("!/"));
+  return [
+    ...(count ? [`The ${CONTROLS.publish} leaves out the ${count.phrase}, which other copies keep.`] : []),
+    ...(isFolder(traits) && hasOwnFiles && !isRecovery ? [NOT_CARRIED] : []),
+  ];
+}
+
+export function nextStepFor(facts: Facts): NextStep {
+  const step = mostPressing(facts);
+  return { ...step, why: [step.why, ...cautionsFor(facts, step)].join(" ") };
+}
+
+export function offersFor({ traits, findings }: Facts): DownloadKind[] {
+  const hasFonts = findings.some(
+    (finding) => finding.code === "content-in-header" && forkOf(finding).size > 0 && isFont(finding),
+  );
+  const always = [
+    "files",
+    ...(hasFonts ? (["fonts"] as const) : []),
+    "recover",
+    "applesingle",
+    "macbinary",
+    "hfs",
+    "report",
+  ] as const;
+  if (traits.isDisk || traits.whyReadOnly) return [...always];
+  return ["clean", ...(traits.hasRepairs || isFolder(traits) ? (["fix"] as const) : []), "publish", "scrub", ...always];
 }

@@ -3,22 +3,28 @@ import {
   type Archive,
   type Destination,
   type Diagnostic,
+  extract,
+  type Finding,
   type Loss,
   merge,
-  planFix,
+  type NamedInput,
+  type OpenOptions,
+  open,
   planStrip,
   type RecoverSummary,
   recover,
   type Sink,
+  type StripOptions,
   type StripPlan,
   toBlob,
   unzip,
   type WriteSummary,
 } from "../../index.js";
-import { plural, resultName, splitArchiveName } from "../../present/for-front-ends.js";
+import { FINDING_CODES, planFixAs, plural, resultName, splitArchiveName } from "../../present/for-front-ends.js";
 import { foldRepeats } from "../../present/repeats.js";
 import { describeRecovery, describeStrip } from "../../present/summaries.js";
 import type { DownloadRequest, InputSet } from "../protocol.js";
+import { filesToOmit, findingsOf } from "./reading.js";
 import type { Stages } from "./stages.js";
 
 export interface Product {
@@ -28,17 +34,25 @@ export interface Product {
   readonly diagnostics: readonly (Omit<Diagnostic, "code"> & { readonly code: string })[];
 }
 
-const ENDINGS = { clean: "clean", scrub: "scrubbed", fix: "fixed" } as const;
+const ENDINGS = { clean: "clean", scrub: "scrubbed", fix: "fixed", publish: "public" } as const;
 
 /** The type is generic, since a browser would change the name's extension to match a specific one. */
 export function named(blob: Blob, name: string): File {
   return new File([blob], name, { type: "application/octet-stream" });
 }
 
+const ANY_NAME: Destination["rules"] = { characters: "unix", ignoresCase: false, ignoresUnicodeForm: false };
+
+export async function zipOf(files: readonly NamedInput[], name: string, options: OpenOptions): Promise<File | null> {
+  if (files.length === 0) return null;
+  const folder = await open(files, options);
+  return named(await toBlob((sink) => extract(folder, sink, { layout: "appledouble" })), name);
+}
+
 /** Writes the only loose file that a plan keeps, so that it need not come in a ZIP. */
 function writeOnlyFile(plan: StripPlan, sink: Sink): Promise<void> {
   const destination: Destination = {
-    rules: { characters: "unix", ignoresCase: false, ignoresUnicodeForm: false },
+    rules: ANY_NAME,
     async add({ chunks }) {
       for await (const chunk of chunks) await sink(chunk);
     },
@@ -54,23 +68,35 @@ function onlyFileOf(plan: StripPlan, { files }: InputSet): string | null {
   return first && !second && !first.path.includes("/") ? first.path : null;
 }
 
+/** The pattern for the file of a finding and for no other, whatever wildcards its name holds. */
+function patternFor({ path }: Finding): string {
+  return `./${path?.replace(/^\//, "").replace(/[[{]/g, "\\$&").replace(/[*?]/g, "[$&]")}`;
+}
+
+function extrasFor({ kind, owner, sidecars }: DownloadRequest): NonNullable<StripOptions["also"]> {
+  if (kind === "publish") return ["all"];
+  return [...(owner ? (["owner", "volume"] as const) : []), ...(sidecars ? (["sidecars"] as const) : [])];
+}
+
 export async function rewritten(
   archive: Archive,
   input: InputSet,
   request: DownloadRequest & { readonly kind: keyof typeof ENDINGS },
   stages: Stages,
 ): Promise<Product> {
-  const { kind, owner, sidecars, keepsContent, force, destination } = request;
+  const { kind, keepsContent, force, destination } = request;
+  stages.begin("planning", "reading");
+  const unwanted = kind === "publish" ? filesToOmit(await findingsOf(archive)) : [];
   const options = {
     only: kind === "scrub" ? (["private"] as const) : [],
     keep: keepsContent ? (["content"] as const) : [],
-    also: [...(owner ? (["owner", "volume"] as const) : []), ...(sidecars ? (["sidecars"] as const) : [])],
+    also: extrasFor(request),
+    omit: unwanted.map(patternFor),
     force,
     // The page shows what was not cleaned beside the download.
     partial: true,
   };
-  stages.begin("planning", "reading");
-  const fixPlan = kind === "fix" ? await planFix(archive, { ...options, for: destination }) : null;
+  const fixPlan = kind === "fix" ? await planFixAs("zip", archive, { ...options, for: destination }) : null;
   const plan = fixPlan ?? (await planStrip(archive, options));
   const only = onlyFileOf(plan, input);
   stages.begin("writing", "writing");
@@ -94,6 +120,12 @@ export async function rewritten(
         path: path === "." ? null : path,
         message: `repaired: ${message}`,
       })),
+      ...unwanted.map(({ code, path }) => ({
+        code,
+        severity: "note" as const,
+        path,
+        message: `left out (${FINDING_CODES[code].noun[0]})`,
+      })),
       ...plan.diagnostics,
     ],
   };
@@ -101,7 +133,7 @@ export async function rewritten(
 
 type Write<Summary> = (sink: Sink, options: { onDiagnostic: (diagnostic: Diagnostic) => void }) => Promise<Summary>;
 
-async function zipped<Summary extends WriteSummary>(
+async function written<Summary extends WriteSummary>(
   name: string,
   write: Write<Summary>,
 ): Promise<{ file: File | null; result: Summary; diagnostics: Diagnostic[] }> {
@@ -127,7 +159,7 @@ function notRecovered(listed: readonly Loss[], { finished, needMerge }: RecoverS
 }
 
 export async function recovered(archive: Archive, { stem }: InputSet, listed: readonly Loss[] = []): Promise<Product> {
-  const { file, result, diagnostics } = await zipped(`${stem}.recovered.zip`, (sink, options) =>
+  const { file, result, diagnostics } = await written(`${stem}.recovered.zip`, (sink, options) =>
     recover(archive, sink, options),
   );
   const missing = notRecovered(listed, result);
@@ -140,10 +172,31 @@ export async function recovered(archive: Archive, { stem }: InputSet, listed: re
   };
 }
 
+/** The best file of each font, side by side, and without the page that describes a recovery. */
+export async function fonts(archive: Archive, { stem }: InputSet, options: OpenOptions): Promise<Product> {
+  const [files, diagnostics]: [NamedInput[], Diagnostic[]] = [[], []];
+  const destination: Destination = {
+    rules: ANY_NAME,
+    async add({ path, chunks }) {
+      const data = await toBlob(async (sink) => {
+        for await (const chunk of chunks) await sink(chunk);
+      });
+      files.push({ path, data });
+    },
+  };
+  const onDiagnostic = (diagnostic: Diagnostic): void => void diagnostics.push(diagnostic);
+  const result = await recover(archive, destination, { types: ["font"], flat: true, onDiagnostic });
+  const wanted = files.filter(({ path }) => path !== result.index);
+  return {
+    file: await zipOf(wanted, `${stem}.fonts.zip`, options),
+    summary: describeRecovery(result, "the AppleSingle download keeps everything"),
+    diagnostics: foldRepeats(diagnostics),
+  };
+}
+
 export async function unpacked(archive: Archive, { stem }: InputSet): Promise<Product> {
-  const { file, result, diagnostics } = await zipped(`${stem}.files.zip`, (sink, options) =>
-    // An installer's files are in its payload.
-    unzip(archive, sink, { ...options, nested: archive.traits.isEnvelope }),
+  const { file, result, diagnostics } = await written(`${stem}.files.zip`, (sink, options) =>
+    unzip(archive, sink, { ...options, nested: true }),
   );
   const made = result.finished.length > 0 ? `, and ${result.finished.length} recovered from their resource forks` : "";
   return { file, summary: plural(result.unpacked, "file") + made, diagnostics };
@@ -152,10 +205,11 @@ export async function unpacked(archive: Archive, { stem }: InputSet): Promise<Pr
 export async function merged(
   archive: Archive,
   { stem }: InputSet,
-  format: "applesingle" | "macbinary",
+  format: "applesingle" | "macbinary" | "hfs",
 ): Promise<Product> {
-  const { file, result, diagnostics } = await zipped(`${stem}.${format}.zip`, (sink, options) =>
-    merge(archive, sink, { ...options, format }),
+  const { file, result, diagnostics } = await written(
+    format === "hfs" ? `${stem}.dsk` : `${stem}.${format}.zip`,
+    (sink, options) => merge(archive, sink, { ...options, format }),
   );
   return {
     file,

@@ -34,7 +34,7 @@ function describeMetadata({ summary, remaining, unread, unwrappedName }: StripPl
     [summary.folders, "__MACOSX folder"],
     [summary.attributes, "attribute"],
     [remaining.wrappers + ownWrapper, "Mac wrapper"],
-    [remaining.sidecars, "older sidecar"],
+    [summary.sidecars + remaining.sidecars, "older sidecar"],
   ] as const;
   // Such as a disk image, which zipfork reads but cannot write.
   const unwritable = unread.filter(({ code }) => code === "strip.surroundings");
@@ -52,7 +52,8 @@ function hintsFor(findings: readonly Finding[], { remaining }: StripPlan, reques
     !request.owner && findings.some(({ code }) => code === "owner-id" || code === "volume-folder") && CONTROLS.owner,
     !request.sidecars && remaining.sidecars > 0 && CONTROLS.sidecars,
   ].filter(Boolean);
-  return controls.length > 0 ? [`To remove more, tick ${controls.join(" and ")}.`] : [];
+  const first = request.isInBundle ? "choose this input above and " : "";
+  return controls.length > 0 ? [`To remove more, ${first}tick ${controls.join(" and ")}.`] : [];
 }
 
 function someOf(parts: readonly { readonly path: string | null }[]): string {
@@ -62,6 +63,9 @@ function someOf(parts: readonly { readonly path: string | null }[]): string {
 }
 
 async function describeContents(archive: Archive, request: DownloadRequest): Promise<string[]> {
+  if (request.kind === "fonts") return ["Unzip it, and open each font to install it."];
+  if (request.kind === "hfs")
+    return ["Add it as a disk in an emulator, such as Mini vMac, Basilisk II or SheepShaver."];
   const findings = mergeFindings(await findingsOf(archive));
   const plan = await planStrip(archive, { nested: true });
   const unread = findings.filter(isUnread);
