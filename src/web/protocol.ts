@@ -45,7 +45,7 @@ export interface Example {
   readonly node: number;
   readonly text: string;
   /** The same with its keys, flags and ids, or null where that says no more. */
-  readonly technical?: string | null;
+  readonly technical: string | null;
 }
 
 export interface FindingGroup {

@@ -91,7 +91,8 @@ byId("options").addEventListener("change", () => {
   if (shown)
     choicesOf.set(shown.subject.input, { owner: owner.checked, sidecars: sidecars.checked, destination: kind });
 });
-fold.addEventListener("click", () => (fold.ariaExpanded = String(fold.ariaExpanded !== "true")));
+// Opening moves the button, so the second half of a double click would land on a download.
+onPress(fold, () => (fold.ariaExpanded = String(fold.ariaExpanded !== "true")));
 for (const button of buttons) {
   onPress(
     button,

@@ -1,15 +1,24 @@
+import type { Level } from "../../index.js";
 import { plural } from "../../present/for-front-ends.js";
 import { byId, element, fill, list } from "../dom.js";
 import type { Example, FindingGroup, Overview } from "../protocol.js";
 
 type Reveal = (node: number) => void;
 
+const LEVEL_NAMES: Readonly<Record<Level, string>> = { high: "Serious", warning: "Warning", info: "Minor" };
+
 // On a phone the findings would push the files off the screen.
 byId<HTMLDetailsElement>("found").open = matchMedia("(min-width: 48rem)").matches;
 
-function exampleRow({ path, node, text }: Example, reveal: Reveal): HTMLElement {
+function exampleRow({ path, node, text, technical }: Example, reveal: Reveal): HTMLElement {
   const link = node >= 0 && element("button", { type: "button", className: "link", onclick: () => reveal(node) }, path);
-  return element("li", {}, link || path, " ", element("span", { className: "soft" }, text));
+  const exact = technical && element("code", { className: "technical" }, technical);
+  return element("li", {}, link || path, " ", element("span", {}, text), exact);
+}
+
+/** The styles show a group's technical sentences while its box is ticked. */
+function technicalBox(): HTMLElement {
+  return element("label", { className: "soft" }, element("input", { type: "checkbox" }), "Show technical details");
 }
 
 function groupBox({ level, phrase, count, examples }: FindingGroup, reveal: Reveal): HTMLElement {
@@ -18,8 +27,9 @@ function groupBox({ level, phrase, count, examples }: FindingGroup, reveal: Reve
   return element(
     "details",
     { className: level },
-    element("summary", {}, element("span", { className: "level" }, level), ` ${phrase}`),
+    element("summary", {}, element("span", { className: "level" }, LEVEL_NAMES[level]), ` ${phrase}`),
     element("ul", { tabIndex: 0 }, ...examples.map((example) => exampleRow(example, reveal)), rest),
+    examples.some(({ technical }) => technical) && technicalBox(),
   );
 }
 

@@ -1,8 +1,9 @@
 import type { Finding, ShowRecord } from "../../index.js";
-import { countFindings, describeValue } from "../../present/findings.js";
+import { describeValue } from "../../present/findings.js";
 import { FINDING_CODES } from "../../present/for-front-ends.js";
 import { describeFinding } from "../../present/sentences.js";
 import type { Example, FindingGroup, TreeNode } from "../protocol.js";
+import { countPlainly, describePlainly } from "./finding-wording.js";
 import { inPageWords } from "./wording.js";
 
 const MOST_EXAMPLES = 100;
@@ -50,10 +51,15 @@ export function groupFindings(
 ): FindingGroup[] {
   const locator = new Locator(nodes, recordOf);
   const exampleOf = (finding: Finding): Example => {
-    const text = inPageWords({ ...finding, message: describeFinding(finding) });
-    return { path: finding.path, node: locator.nodeOf(finding), text };
+    const [plain, exact] = [describePlainly(finding), describeFinding(finding)];
+    return {
+      path: finding.path,
+      node: locator.nodeOf(finding),
+      text: inPageWords({ ...finding, message: plain }),
+      technical: exact === plain ? null : exact,
+    };
   };
-  return countFindings(findings).map(({ code, count, phrase }) => ({
+  return countPlainly(findings).map(({ code, count, phrase }) => ({
     level: FINDING_CODES[code].level,
     phrase,
     count,

@@ -1,9 +1,9 @@
 // Chooses the one thing that an input needs most, and the other downloads that can be made of it.
 import type { Archive, Finding, FixPlan, Item } from "../../index.js";
-import { countFindings } from "../../present/findings.js";
 import { describeKind, isEmptyFork, PROGRAM_TYPES, plural } from "../../present/for-front-ends.js";
 import { CONTROLS } from "../controls.js";
 import type { DownloadKind, NextStep } from "../protocol.js";
+import { countPlainly } from "./finding-wording.js";
 import { isUnread } from "./reading.js";
 import { inPageWords, sentence, wayToOpen } from "./wording.js";
 
@@ -63,9 +63,9 @@ function withoutTheirForks(items: readonly Item[]): Item[] {
   return empty.filter((item) => FONT_ENDING.test(item.path) || OLD_MAC_NAME.test(nameOf(item)));
 }
 
-/** Such as "1 download address and 2 quarantine records", or nothing. */
+/** Such as "1 download address and 2 screenshots", or nothing. */
 function leaksIn(findings: readonly Finding[]): string {
-  const counts = countFindings(findings.filter((one) => one.removable && one.level !== "info" && !isUnread(one)));
+  const counts = countPlainly(findings.filter((one) => one.removable && one.level !== "info" && !isUnread(one)));
   return listed([...counts.slice(0, MOST_NAMED).map(({ phrase }) => phrase), counts.length > MOST_NAMED && "more"]);
 }
 
@@ -294,7 +294,7 @@ const otherMetadata: Rule = ({ plan }) => {
 function nothingToRemove({ plan, findings, traits, items }: Facts): NextStep {
   if (plan.unread.length > 0 || findings.some(isUnread))
     return { headline: "Not all of it could be read", why: "The parts that were read have no junk." };
-  const counts = countFindings(findings.filter(({ level }) => level !== "info"));
+  const counts = countPlainly(findings.filter(({ level }) => level !== "info"));
   if (counts.length > 0)
     return {
       headline: `It has ${listed(counts.slice(0, MOST_NAMED).map(({ phrase }) => phrase))}`,
@@ -351,7 +351,7 @@ function mostPressing(facts: Facts): NextStep {
 /** What the user must know before a download, whatever the step is. */
 function cautionsFor({ traits, findings, items }: Facts, { action }: NextStep): string[] {
   const secrets = findings.filter(({ code, action }) => code === "secret-file" && action === "leave-out");
-  const [count] = countFindings(secrets);
+  const [count] = countPlainly(secrets);
   const isRecovery = action?.kind === "fonts" || action?.kind === "recover";
   const hasOwnFiles =
     items.some(({ size }) => size) && items.some(({ kind, path }) => kind === "directory" && !path.includes("!/"));

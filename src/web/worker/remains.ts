@@ -8,11 +8,11 @@ import {
   type StripPlan,
   ZipforkError,
 } from "../../index.js";
-import { countFindings } from "../../present/findings.js";
 import { plural } from "../../present/for-front-ends.js";
 import { mergeFindings } from "../../present/sentences.js";
 import { CONTROLS } from "../controls.js";
 import type { DownloadRequest } from "../protocol.js";
+import { countPlainly } from "./finding-wording.js";
 import { findingsOf, isUnread } from "./reading.js";
 import { pageFailureOf } from "./wording.js";
 
@@ -69,7 +69,7 @@ async function describeContents(archive: Archive, request: DownloadRequest): Pro
   const findings = mergeFindings(await findingsOf(archive));
   const plan = await planStrip(archive, { nested: true });
   const unread = findings.filter(isUnread);
-  const found = countFindings(findings.filter((finding) => !isUnread(finding))).map(({ phrase }) => phrase);
+  const found = countPlainly(findings.filter((finding) => !isUnread(finding))).map(({ phrase }) => phrase);
   const parts = [...found, ...describeMetadata(plan)];
   const none = unread.length > 0 ? "No Mac metadata is left in the parts that were read." : NOTHING_LEFT;
   return [
