@@ -28,7 +28,7 @@ test("inner archives open in the tree, and each finding leads to its own file", 
       .locator("#findings li", { hasText: `${site}.example` })
       .getByRole("button")
       .click();
-    await page.waitForSelector(`#details pre:has-text("${site}.example")`);
+    await page.waitForSelector(`#details dd:has-text("${site}.example")`);
   }
 });
 

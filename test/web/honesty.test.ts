@@ -80,7 +80,7 @@ test("Recover it reaches inner archives, names what it could not recover, and is
     "inner.zip/Inner",
     "w.bin/Wrapped",
   ]);
-  expect(await page.textContent("#losses")).toContain("inner.zip!/Inner");
+  expect(await page.textContent("#losses")).not.toContain("inner.zip");
   const failures = await page.locator("#outcome .bad + ul li").allTextContents();
   expect(failures.map((text) => text.split(" (")[0])).toEqual([
     "Game: it could not be recovered",
@@ -129,11 +129,10 @@ test("each download says what is still in it", async () => {
   expect(await outcomeOf(page)).not.toContain("._ header");
 });
 
-test("each file that is not read gets its own message", async () => {
-  const page = await pageWith({ "a.pdf": bytes("%PDF-1.4"), "b.txt": bytes("text"), "c.sit": STUFFIT });
+test("each input that is not read gets its own message", async () => {
+  const page = await pageWith({ "a.pdf": bytes("%PDF-1.4"), "c.sit": STUFFIT });
   for (const [name, message] of [
     ["a.pdf", /^a.pdf: it is not an archive.*PDF/],
-    ["b.txt", /^b.txt: it is not an archive/],
     ["c.sit", /^c.sit: it is a StuffIt archive.*the zipfork command can open it/],
   ]) {
     await press(page, name);

@@ -73,7 +73,7 @@ test("the guard names the file, and each choice gives what the command gives", a
 test("icons, pictures, sounds, text and fonts have previews", async () => {
   const fork = resourceFork(sampleResources().filter(({ id }) => id !== 131));
   const page = await pageWith({ "a.zip": zip(pair("a", header({ fork, finder: finderInfo("rsrcRSED") }), "")) });
-  expect(await textOf(page, "#details dl")).toContain("RSED");
+  expect(await textOf(page, "#details .technical")).toContain("RSED");
   await page.waitForFunction(
     () =>
       [...document.images].every((image) => image.naturalWidth > 0) && document.querySelector("audio").readyState > 0,

@@ -2,7 +2,8 @@ import { formatSize, type PreviewFile } from "../../present/for-front-ends.js";
 import { element, fill, lines } from "../dom.js";
 
 const SENTENCE = "The quick brown fox jumps over the lazy dog";
-const LONGEST_TEXT = 4000;
+const LONGEST_TEXT = 8000;
+const DRAWING_SIZE = 1024;
 
 const LATIN = Array.from({ length: 94 }, (_, at) => String.fromCharCode(33 + at));
 
@@ -15,6 +16,27 @@ function sampleTextFor(family: string): string {
     [...text.replaceAll(" ", "")].every((one) => widthIn("serif", one) === widthIn("monospace", one));
   const whole = [SENTENCE, SENTENCE.toUpperCase()].find(hasLetters);
   return whole ?? (LATIN.filter(hasLetters).join("") || "(The font has no Latin letters.)");
+}
+
+/**
+ * An SVG as a PNG. No script runs in an `img`, but one would if its address were opened in a tab, so the SVG gets no
+ * address that anyone can reach.
+ */
+async function painted(svg: Uint8Array): Promise<string> {
+  const drawing = element("img", {});
+  drawing.src = `data:image/svg+xml,${encodeURIComponent(new TextDecoder().decode(svg))}`;
+  await drawing.decode();
+  const [width, height] = [drawing.width || DRAWING_SIZE, drawing.height || DRAWING_SIZE];
+  const scale = Math.min(2, DRAWING_SIZE / Math.max(width, height));
+  const canvas = element("canvas", { width: Math.ceil(width * scale), height: Math.ceil(height * scale) });
+  canvas.getContext("2d")?.drawImage(drawing, 0, 0, canvas.width, canvas.height);
+  return canvas.toDataURL();
+}
+
+/** Puts the text in its place if the browser does not know the format. */
+function orElse<Media extends HTMLElement>(media: Media, text: string): Media {
+  media.addEventListener("error", () => media.replaceWith(note(text)));
+  return media;
 }
 
 /** The previews of one item. They hold addresses and fonts until they are released. */
@@ -53,31 +75,56 @@ export class Previews {
         { className: "specimen", tabIndex: 0 },
         element("img", { src: this.urlOf(specimen, "image/png"), alt: "A line of text in the font" }),
       );
-    if (/^image\/(png|jpeg|gif|svg\+xml)$/.test(mediaType))
-      return element("img", { src: this.urlOf(bytes, mediaType), alt: `Preview of ${name}` });
-    if (mediaType === "audio/wav")
-      return element("audio", { src: this.urlOf(bytes, mediaType), controls: true, ariaLabel: name });
-    if (mediaType.startsWith("video/")) return this.movie(name, bytes);
+    if (/^image\/(png|jpeg|gif|svg\+xml)$/.test(mediaType)) return this.picture(name, mediaType, bytes);
+    if (mediaType === "audio/wav") return this.sound(name, mediaType, bytes);
+    if (mediaType.startsWith("video/")) return this.movie(name, mediaType, bytes);
     if (mediaType.startsWith("font/")) return this.outlineFont(bytes);
     if (kind === "font") return companion ? null : note("Browsers cannot draw this kind of font.");
     if (!/^text\/(plain|html)/.test(mediaType) && kind !== "link") return null;
     const source = new TextDecoder().decode(bytes);
     const text = mediaType.startsWith("text/html") ? textOfPage(source) : source;
     const start = `${text.slice(0, LONGEST_TEXT)}${text.length > LONGEST_TEXT ? "…" : ""}`;
-    return Object.assign(lines(start.trim().split(/\r?\n/)), { tabIndex: 0 });
+    const rows = start
+      .replace(/^[\r\n]+/, "")
+      .trimEnd()
+      .replaceAll("\t", "    ")
+      .split(/\r\n?|\n/);
+    return Object.assign(lines(rows), { tabIndex: 0 });
+  }
+
+  private picture(name: string, mediaType: string, bytes: Uint8Array): HTMLElement {
+    const refusal = "This browser cannot show the picture. Save it, and open it in another program.";
+    const image = orElse(element("img", { alt: `Preview of ${name}` }), refusal);
+    if (mediaType !== "image/svg+xml") image.src = this.urlOf(bytes, mediaType);
+    else
+      painted(bytes).then(
+        (src) => Object.assign(image, { src }),
+        () => image.replaceWith(note(refusal)),
+      );
+    return image;
+  }
+
+  private sound(name: string, mediaType: string, bytes: Uint8Array): HTMLElement {
+    const audio = element("audio", { src: this.urlOf(bytes, mediaType), controls: true, ariaLabel: name });
+    return orElse(audio, "This browser cannot play the sound. Save it, and open it in a player such as VLC.");
   }
 
   /** QuickTime's container is that of MP4, under which name more browsers will try it. */
-  private movie(name: string, bytes: Uint8Array): HTMLElement {
-    const video = element("video", { src: this.urlOf(bytes, "video/mp4"), controls: true, ariaLabel: name });
-    video.addEventListener("error", () =>
-      video.replaceWith(note("This browser cannot play the movie. Save it, and open it in a player such as VLC.")),
-    );
-    return video;
+  private movie(name: string, mediaType: string, bytes: Uint8Array): HTMLElement {
+    const src = this.urlOf(bytes, mediaType === "video/webm" ? mediaType : "video/mp4");
+    const video = element("video", { src, controls: true, ariaLabel: name });
+    return orElse(video, "This browser cannot play the movie. Save it, and open it in a player such as VLC.");
   }
 
   private link({ name, bytes }: PreviewFile): HTMLElement {
     return element("a", { href: this.urlOf(bytes, "application/octet-stream"), download: name }, name);
+  }
+
+  /** A file's own data. It is tried in any format, since browsers differ in those that they know. */
+  content(file: PreviewFile): HTMLElement {
+    const { name, kind, mediaType, bytes } = file;
+    const medium = kind === "picture" || kind === "sound" ? this[kind](name, mediaType, bytes) : this.body(file);
+    return element("figure", { className: `content ${kind}` }, medium);
   }
 
   /** A figure for each file that can be shown, and a bare link for each of the others. */

@@ -57,8 +57,10 @@ export class TreeView {
   private applyFilter(): void {
     const { model } = this;
     model.filter(this.search.value, this.marked.checked);
-    const files = model.nodes.filter(({ isFolder }) => !isFolder).length;
-    fill(byId("count"), model.isFiltered ? plural(model.rows.length, "match", "matches") : plural(files, "file"));
+    fill(
+      byId("count"),
+      model.isFiltered ? plural(model.rows.length, "match", "matches") : plural(model.fileCount, "file"),
+    );
     this.box.scrollTop = 0;
     if (!model.isFiltered) model.openDownTo(this.chosen);
     // The canvas needs its new height before it can be scrolled.
@@ -125,7 +127,8 @@ export class TreeView {
         ariaLevel: String(depth + 1),
         ariaSelected: String(index === this.chosen),
         ariaExpanded: isOpen === null ? null : String(isOpen),
-        onclick: () => this.activate(index),
+        // The first click on a document is to see or save it, and not to see its parts.
+        onclick: () => (node.isDocument && index !== this.chosen ? this.choose(index) : this.activate(index)),
       },
       element("span", { className: "name" }, node.name),
       tagOf(node),

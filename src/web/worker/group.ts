@@ -1,16 +1,20 @@
 import { type NamedInput, type OpenOptions, open, ZipforkError } from "../../index.js";
-import { laterParts, plural, splitArchiveName } from "../../present/for-front-ends.js";
+import { isZipDocument, laterParts, plural, splitArchiveName } from "../../present/for-front-ends.js";
 import type { InputSet } from "../protocol.js";
 import { isOneFile } from "./reading.js";
 import type { Stages } from "./stages.js";
 
-/** A Mac file is a header, wrapper or bare fork. An archive that is broken or of an unread kind is still an archive. */
-async function kindOf({ data }: NamedInput, { signal }: OpenOptions): Promise<"archive" | "mac-file" | "other"> {
+const HEAD_SIZE = 64;
+
+/** A header, wrapper or bare fork is a plain file here. An archive that is broken or of an unread kind is still an archive. */
+async function kindOf({ path, data }: NamedInput, { signal }: OpenOptions): Promise<"archive" | "document" | "plain"> {
+  const head = new Uint8Array(await (data as Blob).slice(0, HEAD_SIZE).arrayBuffer());
+  if (isZipDocument(path, head)) return "document";
   try {
-    return (await open(data, { signal })).traits.isOneFile ? "mac-file" : "archive";
+    return (await open(data, { signal })).traits.isOneFile ? "plain" : "archive";
   } catch (error) {
     if (!(error instanceof ZipforkError)) throw error;
-    return error.code === "input.unknown" ? "other" : "archive";
+    return error.code === "input.unknown" ? "plain" : "archive";
   }
 }
 
@@ -33,7 +37,8 @@ function together(files: readonly NamedInput[]): InputSet {
   if (isOneFile({ files })) return named(files[0] as NamedInput);
   const [top = "", ...others] = new Set(files.map(({ path }) => path.replace(/\/.*/s, "")));
   const isFolder = others.length === 0 && files.every(({ path }) => path.includes("/"));
-  return isFolder ? { name: top, stem: top, files } : { name: plural(files.length, "file"), stem: "files", files };
+  const count = files.filter(({ path }) => !path.endsWith("/")).length;
+  return isFolder ? { name: top, stem: top, files } : { name: plural(count, "file"), stem: "files", files };
 }
 
 /** Makes one file `a.zip` of `a.zip.001`, `a.zip.002` and so on. */
@@ -61,7 +66,7 @@ function withDistinctNames(inputs: readonly InputSet[]): InputSet[] {
 
 /**
  * Each archive is an input of its own, with its header if that came too. The other files are one input, so that a header
- * finds its data and a font its suitcase. If none of those has to do with a Mac, each gets its own message.
+ * finds its data and a font its suitcase. Documents go with them, or where there are none, are inputs too.
  */
 export async function groupFiles(given: readonly NamedInput[], stages: Stages): Promise<InputSet[]> {
   const files = await withPartsJoined(given);
@@ -69,17 +74,17 @@ export async function groupFiles(given: readonly NamedInput[], stages: Stages): 
   if (files.length === 1 || outsideFolders.length === 0) return [together(files)];
   stages.begin("sorting the files", "working");
   const headers = await headersIn(files, stages.options);
+  const kinds = new Map<NamedInput, string>();
+  for (const file of outsideFolders) kinds.set(file, await kindOf(file, stages.options));
+  const headerFiles = new Set(headers.values());
+  const hasPlainFiles = outsideFolders.some((file) => kinds.get(file) === "plain" && !headerFiles.has(file));
   const inputs: InputSet[] = [];
-  let belongTogether = outsideFolders.length < files.length;
-  const macFiles: NamedInput[] = [];
-  for (const file of outsideFolders) {
-    const [kind, header] = [await kindOf(file, stages.options), headers.get(file.path.normalize())];
-    if (kind === "archive" && !header?.path.includes("/")) inputs.push(header ? named(file, header) : named(file));
-    else if (kind === "mac-file") macFiles.push(file);
-    else if (header) belongTogether = true;
+  for (const [file, kind] of kinds) {
+    const header = headers.get(file.path.normalize());
+    const standsAlone = kind === "archive" || (kind === "document" && !hasPlainFiles);
+    if (standsAlone && !header?.path.includes("/")) inputs.push(header ? named(file, header) : named(file));
   }
   const taken = new Set(inputs.flatMap((input) => input.files));
   const loose = files.filter((file) => !taken.has(file));
-  belongTogether ||= macFiles.some((file) => !taken.has(file));
-  return withDistinctNames([...inputs, ...(belongTogether ? [together(loose)] : loose.map((file) => named(file)))]);
+  return withDistinctNames(loose.length > 0 ? [...inputs, together(loose)] : inputs);
 }

@@ -1,6 +1,6 @@
 // A file's own data: all of it to save, or as much as a preview needs.
 import { type Item, toBlob, toBytes } from "../../index.js";
-import type { PreviewFile } from "../../present/for-front-ends.js";
+import { decodeUtf8OrMacRoman, type PreviewFile } from "../../present/for-front-ends.js";
 import type { Details } from "../protocol.js";
 
 const MIB = 2 ** 20;
@@ -56,7 +56,9 @@ export function dataOf(item: Item, signal?: AbortSignal): Promise<Blob> {
 /** Null for data that is not text. */
 function textOf(start: Uint8Array, head: string): string | null {
   const wide = head.startsWith("\xff\xfe") ? "utf-16le" : head.startsWith("\xfe\xff") ? "utf-16be" : null;
-  const text = new TextDecoder(wide ?? "utf-8").decode(start, { stream: true });
+  // A character that was cut in two would make UTF-8 look like something else.
+  const end = start.length < START_SIZE ? undefined : start.findLastIndex((byte) => (byte & 0xc0) !== 0x80);
+  const text = wide ? new TextDecoder(wide).decode(start) : decodeUtf8OrMacRoman(start.subarray(0, end));
   return /[^\P{Cc}\t\n\f\r]/u.test(text) || head.startsWith("%PDF-") ? null : text;
 }
 

@@ -1,7 +1,8 @@
 import type { Item } from "../../index.js";
+import { isZipDocument } from "../../present/for-front-ends.js";
 import type { TreeNode } from "../protocol.js";
 
-const DOCUMENT_NAME = /\.(docx|xlsx|pptx|epub|od[tsp])$/i;
+const ZIP_START = Uint8Array.of(0x50, 0x4b, 3, 4);
 
 interface Branch {
   readonly name: string;
@@ -49,6 +50,11 @@ function gather(items: readonly Item[]): Branch {
   return top;
 }
 
+/** An item that was opened says what it holds, but no longer has its first bytes. */
+function isDocument({ path, holds }: Item & { readonly holds?: { readonly format: string } }): boolean {
+  return holds?.format === "zip" && isZipDocument(path, ZIP_START);
+}
+
 /** Folders first, and numbers in their order. It keeps its own stack, since a path can be deeper than the call stack. */
 export function treeOf(items: readonly Item[], markOf: (item: Item) => TreeNode["mark"]): TreeNode[] {
   const { compare } = new Intl.Collator(undefined, { numeric: true });
@@ -72,7 +78,7 @@ export function treeOf(items: readonly Item[], markOf: (item: Item) => TreeNode[
       depth,
       end: 0,
       isFolder,
-      isDocument: !isFolder && DOCUMENT_NAME.test(name),
+      isDocument: !!found && isDocument(found),
       item,
       size: found?.size ?? null,
       mark: found ? markOf(found) : null,
