@@ -126,15 +126,24 @@ test("the lead button cleans inner archives, indexes and sidecars, and a copy to
     ["[a]*/.env", "KEY=1"],
     ["[a]b/.envoy", "stays"],
     ["Thumbs.db", "x"],
+    [".git/HEAD", "ref"],
   ]);
   expect(await leadFor(page, "site.zip", site)).toMatch(/^A Mac left 3 junk.*leaves out the 1 file with secrets/);
   const cleaned = contentsOf((await download(page, "Remove 3 junk")).data);
-  expect(Object.keys(cleaned)).toEqual(["inner.zip", "page.html", "[a]*/.env", "[a]b/.envoy", "Thumbs.db"]);
+  expect(Object.keys(cleaned)).toEqual([
+    "inner.zip",
+    "page.html",
+    "[a]*/.env",
+    "[a]b/.envoy",
+    "Thumbs.db",
+    ".git/HEAD",
+  ]);
   expect(namesIn(cleaned["inner.zip"])).toEqual(["a"]);
 
   const { name, data } = await download(page, "Copy to publish");
   expect([name, ...namesIn(data)]).toEqual(["site.public.zip", "inner.zip", "page.html", "[a]b/.envoy"]);
   expect(await outcomeOf(page)).toContain("[a]*/.env: left out (file with secrets)");
+  expect(await outcomeOf(page)).toContain(".git: left out, with all that is in it");
 });
 
 testWith("chromium", "hmount")("a zipped DMG gives its files, and hfsutils reads a disk for an emulator", async () => {

@@ -73,6 +73,22 @@ function patternFor({ path }: Finding): string {
   return `./${path?.replace(/^\//, "").replace(/[[{]/g, "\\$&").replace(/[*?]/g, "[$&]")}`;
 }
 
+/** A note for each of these files that the plan does leave out. It cannot take one out of a wrapper. */
+function omissionsIn(plan: StripPlan, unwanted: readonly Finding[]): Product["diagnostics"] {
+  if (unwanted.length === 0) return [];
+  const changed = Array.from(plan.changes(), ({ path }) => path);
+  const entries = new Set(changed);
+  const folders = new Set(
+    changed.flatMap((path) => Array.from(path.matchAll(/\//g), ({ index }) => path.slice(0, index))),
+  );
+  return unwanted.flatMap(({ code, path }) => {
+    const [entry = ""] = path?.split("!/") ?? [];
+    if (!entries.has(entry) && !folders.has(entry)) return [];
+    const message = `left out${folders.has(entry) ? ", with all that is in it" : ""} (${FINDING_CODES[code].noun[0]})`;
+    return [{ code, severity: "note", path, message }];
+  });
+}
+
 function extrasFor({ kind, owner, sidecars }: DownloadRequest): NonNullable<StripOptions["also"]> {
   if (kind === "publish") return ["all"];
   return [...(owner ? (["owner", "volume"] as const) : []), ...(sidecars ? (["sidecars"] as const) : [])];
@@ -120,12 +136,7 @@ export async function rewritten(
         path: path === "." ? null : path,
         message: `repaired: ${message}`,
       })),
-      ...unwanted.map(({ code, path }) => ({
-        code,
-        severity: "note" as const,
-        path,
-        message: `left out (${FINDING_CODES[code].noun[0]})`,
-      })),
+      ...omissionsIn(plan, unwanted),
       ...plan.diagnostics,
     ],
   };

@@ -63,7 +63,8 @@ function someOf(parts: readonly { readonly path: string | null }[]): string {
 }
 
 async function describeContents(archive: Archive, request: DownloadRequest): Promise<string[]> {
-  if (request.kind === "fonts") return ["Unzip it, and open each font to install it."];
+  if (request.kind === "fonts")
+    return ["Unzip it, and open each font to install it. A font that came as several files is now one."];
   if (request.kind === "hfs")
     return ["Add it as a disk in an emulator, such as Mini vMac, Basilisk II or SheepShaver."];
   const findings = mergeFindings(await findingsOf(archive));
