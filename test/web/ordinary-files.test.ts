@@ -137,3 +137,17 @@ test("dates are in the reader's form, and raw keys, flags and ids wait until the
   await page.getByText("Technical details").click();
   expect(await page.innerText("#details")).toMatch(/ttxt.*com\.apple\.quarantine/s);
 });
+
+test("an icon shows in its best size, and the pane does not open on a .DS_Store", async () => {
+  const fork = resourceFork([
+    { type: "ICN#", id: 128, data: zeros(256).fill(255) },
+    { type: "ics#", id: 128, data: zeros(64).fill(255) },
+  ]);
+  const page = await pageWith({ "a.zip": zip(pair("a", header({ fork }))) });
+  await page.waitForSelector("figure.icon");
+  expect(await page.locator("figure.icon:visible a").allTextContents()).toEqual(["ICN# 128.png"]);
+  expect(await page.locator(".technical figure.icon a").allTextContents()).toEqual(["ics# 128.png"]);
+
+  await choose(page, { "b.zip": zip([...pair(".DS_Store", HEADER, "Bud1"), ["b", "x"]]) });
+  await page.waitForSelector("#details h2:text-is('b')");
+});

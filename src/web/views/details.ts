@@ -1,7 +1,7 @@
 // The pane beside the tree: one file's preview and facts, and folded away, its raw metadata.
 import type { Json, ShowRecord } from "../../index.js";
 import { describeValue } from "../../present/findings.js";
-import { formatSize, plural, type XattrTopic, xattrTopic } from "../../present/for-front-ends.js";
+import { formatSize, type PreviewFile, plural, type XattrTopic, xattrTopic } from "../../present/for-front-ends.js";
 import { dateText } from "../../present/item.js";
 import { ask } from "../client.js";
 import { byId, element, fill, lines } from "../dom.js";
@@ -113,7 +113,13 @@ function resourceTable(resources: ShowRecord["resources"]): HTMLElement {
   );
 }
 
-function technicalDetails({ record: { xattrs, resources }, fields }: Details): HTMLElement {
+/** An old icon comes in half a dozen sizes and depths, of which the best is enough at first. */
+function isLesserIcon({ variant }: PreviewFile, files: readonly PreviewFile[]): boolean {
+  return !!variant && files.some((other) => other.variant?.of === variant.of && other.variant.rank > variant.rank);
+}
+
+function technicalDetails({ record: { xattrs, resources }, fields, previews: files }: Details): HTMLElement {
+  const icons = files.filter((file) => isLesserIcon(file, files));
   const fold: HTMLDetailsElement = element(
     "details",
     { className: "technical", open: showsTechnical },
@@ -121,6 +127,7 @@ function technicalDetails({ record: { xattrs, resources }, fields }: Details): H
     factList(fields),
     xattrs.length > 0 && section("Attributes", ...xattrs.slice(0, MOST_ROWS).map(attribute)),
     resources.length > 0 && section("Resources", resourceTable(resources)),
+    icons.length > 0 && section("Other sizes of its icons", ...previews.gallery(icons)),
   );
   fold.addEventListener("toggle", () => {
     showsTechnical = fold.open;
@@ -160,6 +167,7 @@ function saveControls(node: TreeNode, record: ShowRecord): HTMLElement {
 
 function sectionsOf(node: TreeNode, details: Details): (HTMLElement | false | null)[] {
   const { record, warnings, content, previews: files, hasMorePreviews } = details;
+  const best = files.filter((file) => !isLesserIcon(file, files));
   const more = hasMorePreviews && remark("There are more among the recovered files.");
   const save = !node.isFolder && record.size !== null && saveControls(node, record);
   // What was recovered from an old document shows it better than its raw data does.
@@ -168,7 +176,7 @@ function sectionsOf(node: TreeNode, details: Details): (HTMLElement | false | nu
     ...warnings.map((message) => element("p", { className: "notice warning small" }, message)),
     own === "too-large" ? remark("It is too large for a preview. Save it to open it.") : own && previews.content(own),
     !!record.size && save,
-    files.length > 0 && section("What can be recovered", ...previews.gallery(files), more),
+    files.length > 0 && section("What can be recovered", ...previews.gallery(best), more),
     !record.size && save,
     factList(plainFacts(record)),
     technicalDetails(details),

@@ -98,7 +98,7 @@ export function firstNodeOf(nodes: readonly TreeNode[], items: readonly Item[]):
   const ranks: readonly ((node: TreeNode) => boolean)[] = [
     ({ mark, item }) => mark === "fork" && isOutlineFont(items[item] as Item),
     ({ mark }) => mark === "fork",
-    ({ mark, isFolder }) => mark !== null && !isFolder,
+    ({ mark, isFolder, name }) => mark !== null && !isFolder && name !== ".DS_Store",
     ({ isFolder, name, size }) => !isFolder && !!size && !name.startsWith("."),
     () => true,
   ];
