@@ -1,14 +1,16 @@
 // Playwright drives only its own build of Firefox, so Debian's is driven by Puppeteer.
+import { encode } from "fast-png";
 import puppeteer from "puppeteer-core";
 import { expect, onTestFinished, vi } from "vitest";
 import { latin1 } from "../support/bytes.js";
 import { tree, workspace } from "../support/cli.js";
 import { serve } from "../support/serve.js";
 import { findProgram, scratch, testWith } from "../support/tools.js";
-import { namesIn } from "../support/zip.js";
+import { namesIn, zip } from "../support/zip.js";
 import { EPUB, FONTS, fontFolders, MIXED } from "./inputs.js";
 
 const PATIENCE = { timeout: 90_000 };
+const PHOTOS = zip([["beach.png", encode({ width: 3, height: 1, data: new Uint8Array(12) })]]);
 const FOLDER = { "index.html": "<p>", ".DS_Store": "Bud1", css: { "main.css": "p {}" } };
 
 /** Runs in the page. Firefox's driver cannot hand over a folder, so the drop's entries are stand-ins. */
@@ -28,7 +30,7 @@ function dropFolder(folder) {
 testWith("firefox-esr")(
   "Firefox fixes, recovers, previews, cleans and reports, and reads a dropped folder",
   async () => {
-    const inputs = workspace({ "book.epub": EPUB, "fonts.zip": FONTS, "a.zip": MIXED });
+    const inputs = workspace({ "book.epub": EPUB, "fonts.zip": FONTS, "a.zip": MIXED, "photos.zip": PHOTOS });
     const [saved, server] = [workspace(), await serve()];
     onTestFinished(server.stop);
     const browser = await puppeteer.launch({
@@ -66,10 +68,15 @@ testWith("firefox-esr")(
 
     expect(await open("fonts.zip")).toBe("3 fonts will unzip as 0 bytes");
     await page.waitForFunction(() => [...document.fonts].some(({ status }) => status === "loaded"));
-    expect(fontFolders(await download("fonts.recovered.zip", "#step"))).toHaveLength(3);
+    expect(namesIn(await download("fonts.fonts.zip", "#step"))).toContainEqual(expect.stringMatching(/\.ttf$/));
+    const recovered = await download("fonts.recovered.zip", "#fold", "#downloads [value=recover]");
+    expect(fontFolders(recovered)).toHaveLength(3);
+
+    await open("photos.zip");
+    await page.waitForFunction(() => document.querySelector("#details img")?.naturalWidth === 3);
 
     await open("a.zip");
-    const cleaned = await download("a.clean.zip", "#fold", "#downloads [value=clean]", "#guard [value=keep]");
+    const cleaned = await download("a.clean.zip", "#downloads [value=clean]", "#guard [value=keep]");
     expect(namesIn(cleaned)).toEqual(["d/report.pdf", "d/note", "__MACOSX/d/._note"]);
     expect(latin1(await download("a.report.html", "#downloads [value=report]"))).toContain("download-url");
 
