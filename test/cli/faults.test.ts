@@ -117,7 +117,10 @@ test("a rewritten archive that the second reader rejects does not replace the or
   const { path, read, tree } = workspace({ "a.zip": DIRTY });
   await using(path("a.zip"), {}, async (archive) => {
     const plan = await planStrip(archive);
-    plan.write = async (sink) => sink(zip([["a", "something else"]]));
+    archive.container.rewriter.write = async (_, sink) => {
+      await sink(zip([["a", "something else"]]));
+      return [];
+    };
     await expect(writeInPlace(plan)).rejects.toMatchObject({ code: "output.rejected" });
   });
   expect([tree(), read("a.zip")]).toEqual([["a.zip"], DIRTY]);

@@ -48,7 +48,7 @@ testWith("bash")("the guard names the files, and the command that it offers work
     ["it's mine.zip"],
   ]);
   expect(shell(/zipfork recover .*/.exec(err)[0]).status).toBe(0);
-  expect(tree("recovered")).toEqual(["note/note.txt"]);
+  expect(tree("recovered")).toEqual(["index.html", "note/note.txt"]);
 });
 
 test("with several inputs each is tried, and the highest code wins", () => {

@@ -45,7 +45,9 @@ describe.each(NAMES)("%s", (name) => {
     const { output } = await stripped(path, { force: true });
     const isJunk = ({ name }) => /(^|\/)(__MACOSX\/|\._|\.DS_Store$|Icon\r$)/.test(name);
     const kept = readZip(read()).filter((entry) => !isJunk(entry));
-    expect(readZip(output).map(storedForm)).toEqual(kept.map(storedForm));
+    // An inner archive with junk of its own is rewritten.
+    const form = (entry) => (entry.name.endsWith(".zip") ? entry.name : storedForm(entry));
+    expect(readZip(output).map(form)).toEqual(kept.map(form));
     expect(junkInZip(readZip(output))).toEqual([]);
     if (kept.length === 0 || isEncrypted) return;
     const { tool } = workspace({ before: read(), after: output });
