@@ -134,7 +134,7 @@ test("dates are in the reader's form, and raw keys, flags and ids wait until the
     /Modified\s+14\.11\.2023, 23:13\s+Came through\s+Safari, \d\d\.\d\d\.\d{4}, [\d:]+\s+Tags\s+Work\s/,
   );
   expect(plain).not.toMatch(/com\.apple|quarantine|ttxt|flags|eventId|AppleDouble/i);
-  await page.getByText("Technical details").click();
+  await page.getByText("Technical details", { exact: true }).click();
   expect(await page.innerText("#details")).toMatch(/ttxt.*com\.apple\.quarantine/s);
 });
 
