@@ -27,7 +27,8 @@ describe.each([
   ["deno", ["run", "--allow-all", "--no-config", "--no-lock", "--node-modules-dir=manual"]],
 ])("%s", (runtime, flags) => {
   const env = { ...process.env, DENO_NO_UPDATE_CHECK: "1", DO_NOT_TRACK: "1" };
-  const start = (cwd, ...args) => run(runtime, [...flags, ...args], { cwd, env });
+  // Deno's cache can hold the code of an earlier build at the same path.
+  const start = (cwd, ...args) => run(runtime, [...flags, ...args], { cwd, env: { ...env, DENO_DIR: scratch() } });
 
   testWith(runtime)("runs the library", () => {
     const folder = scratch();
