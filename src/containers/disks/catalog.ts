@@ -9,6 +9,10 @@ import { damagedDisk, segmentFor } from "./disk.js";
 import type { Extent, StatedFile, StatedFork, Volume } from "./volume.js";
 
 export const ROOT_ID = 2;
+/** The types of catalog record. */
+export const RECORD = { folder: 1, file: 2, folderThread: 3, fileThread: 4 } as const;
+/** How the key of an overflow record names its fork. */
+export const FORK_TYPE = { data: 0, resource: 0xff } as const;
 const LOST_AND_FOUND = "lost+found";
 /** Far more than a Mac could use. It keeps the paths of a chain of folders from taking quadratic space. */
 const LONGEST_FOLDER = 2048;

@@ -12,7 +12,7 @@ import type { Xattr } from "../../formats/attributes/xattr.js";
 import type { EntryKind } from "../container.js";
 import { type ForkedFile, lostSource } from "../files/forked-files.js";
 import { type LeafRecord, readLeaves, type TreeLayout } from "./b-tree.js";
-import { type CatalogEntry, checkCatalog, Overflow, placeInFolders, ROOT_ID } from "./catalog.js";
+import { type CatalogEntry, checkCatalog, FORK_TYPE, Overflow, placeInFolders, RECORD, ROOT_ID } from "./catalog.js";
 import { DECMPFS, uncompressed } from "./decmpfs.js";
 import { damagedDisk, SECTOR, type VolumeFiles } from "./disk.js";
 import { wrappedVolume } from "./hfs.js";
@@ -25,14 +25,12 @@ const JOURNAL = { placeInInfo: 36, start: 8, end: 16 } as const;
 /** Each tree's file id, and where the header describes its fork. */
 const TREE = { overflow: { id: 3, at: 192 }, catalog: { id: 4, at: 272 }, attributes: { id: 8, at: 352 } } as const;
 const TREES: TreeLayout = { keyLengthSize: 2 };
-const FORK_TYPE = { data: 0, resource: 0xff } as const;
 const FORK = { size: 0, extents: 16, end: 80 } as const;
 /** Eight extents, each a first block and a count. */
 const EXTENT_RECORD = 64;
 
 const OVERFLOW_KEY = { fork: 0, id: 2, firstBlock: 6, size: 10 } as const;
 const CATALOG_KEY = { parent: 0, name: 4 } as const;
-const RECORD = { folder: 1, file: 2, folderThread: 3, fileThread: 4 } as const;
 /** The record of a folder ends where that of a file has its forks. */
 const ENTRY = {
   flags: 2,

@@ -8,6 +8,7 @@ import { toMacTime } from "../../base/time.js";
 import { formatSize, plural } from "../../base/words.js";
 import type { Dates } from "../../formats/apple/dates.js";
 import { firstBitsSet, NewTree, NODE_SIZE, type TreeRecord } from "./b-tree-writer.js";
+import { RECORD, ROOT_ID } from "./catalog.js";
 
 export const LONGEST_HFS_NAME = { file: 31, volume: 27 } as const;
 
@@ -111,8 +112,7 @@ function chooseGeometry(forkSizes: readonly number[], catalogNodes: number): Geo
 
 // The catalog.
 
-const ID = { aboveRoot: 1, root: 2, firstFree: 16 } as const;
-const RECORD = { folder: 1, file: 2, folderThread: 3 } as const;
+const ID = { aboveRoot: 1, root: ROOT_ID, firstFree: 16 } as const;
 const KEY_LENGTH = { overflow: 7, catalog: 37 } as const;
 /** Where a file's record has the allocated size and the extents of each fork. */
 const FORK_FIELDS = [

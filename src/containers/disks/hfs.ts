@@ -6,7 +6,7 @@ import { type Source, sliceSource } from "../../base/source.js";
 import { fromMacTime } from "../../base/time.js";
 import { type Dates, NO_DATES } from "../../formats/apple/dates.js";
 import { type LeafRecord, readLeaves, type TreeLayout } from "./b-tree.js";
-import { type CatalogEntry, checkCatalog, Overflow, placeInFolders } from "./catalog.js";
+import { type CatalogEntry, checkCatalog, FORK_TYPE, Overflow, placeInFolders, RECORD } from "./catalog.js";
 import type { VolumeFiles } from "./disk.js";
 import { classicLayout, classicVolume, type Extent, readVolume, type StatedFork, type Volume } from "./volume.js";
 
@@ -18,13 +18,11 @@ const HEADER = {
   catalogExtents: 150,
 } as const;
 const FILE_ID = { overflow: 3, catalog: 4 } as const;
-const FORK = { data: 0, resource: 0xff } as const;
 /** Three extents, each a first block and a count. */
 const EXTENT_RECORD = 12;
 
 const OVERFLOW_KEY = { fork: 0, id: 1, firstBlock: 5, size: 7 } as const;
 const CATALOG_KEY = { parent: 1, name: 5 } as const;
-const RECORD = { folder: 1, file: 2, folderThread: 3, fileThread: 4 } as const;
 const FOLDER = { id: 6, dates: 10, finderInfo: 22, size: 54 } as const;
 const FILE = {
   flags: 2,
@@ -89,8 +87,8 @@ function parseEntry({ key, data }: LeafRecord, volume: Volume, overflow: Overflo
     dates: datesAt(data, FILE.dates),
     isLocked: (u8(data, FILE.flags) & 1) !== 0,
     forks: {
-      data: forkAt(overflow, `${id} ${FORK.data}`, data, FILE.dataSize, FILE.dataExtents),
-      resource: forkAt(overflow, `${id} ${FORK.resource}`, data, FILE.resourceSize, FILE.resourceExtents),
+      data: forkAt(overflow, `${id} ${FORK_TYPE.data}`, data, FILE.dataSize, FILE.dataExtents),
+      resource: forkAt(overflow, `${id} ${FORK_TYPE.resource}`, data, FILE.resourceSize, FILE.resourceExtents),
     },
   };
 }
@@ -101,7 +99,7 @@ async function readCatalog(volume: Volume): Promise<void> {
   // Damage to the overflow tree is reported later, for each fork whose extents are missing.
   const overflowFile = forkAt(
     overflow,
-    `${FILE_ID.overflow} ${FORK.data}`,
+    `${FILE_ID.overflow} ${FORK_TYPE.data}`,
     header,
     HEADER.overflowSize,
     HEADER.overflowExtents,
@@ -111,7 +109,7 @@ async function readCatalog(volume: Volume): Promise<void> {
   const entries: CatalogEntry[] = [];
   const catalog = forkAt(
     overflow,
-    `${FILE_ID.catalog} ${FORK.data}`,
+    `${FILE_ID.catalog} ${FORK_TYPE.data}`,
     header,
     HEADER.catalogSize,
     HEADER.catalogExtents,
